@@ -1,0 +1,50 @@
+"""The command `adt-design`. Commands import what they need when they run, so that `--help` is quick."""
+
+import io
+import logging
+import sys
+from collections.abc import Sequence
+
+import typer
+
+from .._errors import InputError, NoPlanError
+from .common import tell
+from .example import example
+
+BAD_INPUT, NO_PLAN = 2, 3
+
+app = typer.Typer(
+    help="Plan accelerated life and degradation tests. Start with: adt-design example led_gamma > led.toml",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.command()(example)
+
+
+@app.callback()
+def _root() -> None:
+    """Keeps the commands named, however few there are."""
+
+
+class _Progress(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        tell(record.getMessage())
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # A title in another alphabet must not stop a plan from printing on a narrow code page.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    logger, handler = logging.getLogger("adt_design"), _Progress()
+    logger.setLevel(logging.INFO)
+    logger.addHandler(handler)
+    try:
+        app(arguments, prog_name="adt-design")
+    except (InputError, NoPlanError) as error:
+        tell(f"{'Error' if isinstance(error, InputError) else 'No plan'}: {error}")
+        sys.exit(BAD_INPUT if isinstance(error, InputError) else NO_PLAN)
+    finally:
+        logger.removeHandler(handler)

@@ -1,0 +1,73 @@
+"""What every result shares when it is shown or saved: a table, strict JSON, and users' text kept as text."""
+
+import json
+import math
+import re
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING, Any
+
+from ._files import PathLike, write_atomically
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FORMAT = 1
+"""The version of the scenario, result and sweep files that this release writes."""
+
+_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
+
+
+def printable(text: str) -> str:
+    """`text` with the characters that would steer a terminal spelt out."""
+    return _CONTROL.sub(lambda match: match.group().encode("unicode_escape").decode(), text)
+
+
+def spreadsheet_text(cell: Any) -> Any:
+    """A cell that no spreadsheet takes for a formula. Numbers pass unchanged."""
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
+
+
+def strict(value: Any) -> Any:
+    """`value` in plain Python types, with null for what JSON cannot hold."""
+    if isinstance(value, dict):
+        return {key: strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [strict(item) for item in value]
+    if hasattr(value, "tolist"):
+        return strict(value.tolist())
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def csv_text(frame: "pd.DataFrame") -> str:
+    safe = frame.astype(object).map(spreadsheet_text).rename(columns=spreadsheet_text)
+    return str(safe.to_csv(index=False, lineterminator="\n"))
+
+
+class Tabular(ABC):
+    """A result that is a dictionary for programs and a table for people."""
+
+    @abstractmethod
+    def to_dict(self) -> dict[str, Any]:
+        """Plain values that strict JSON can hold."""
+
+    @abstractmethod
+    def to_frame(self) -> "pd.DataFrame":
+        """The result as a table."""
+
+    def to_json(self, path: PathLike | None = None) -> str:
+        """The JSON text, also written to `path` if one is given."""
+        return _saved(json.dumps(self.to_dict(), indent=2, allow_nan=False) + "\n", path)
+
+    def to_csv(self, path: PathLike | None = None) -> str:
+        """The table as CSV text, also written to `path` if one is given."""
+        return _saved(csv_text(self.to_frame()), path)
+
+    def _repr_html_(self) -> str:
+        return str(self.to_frame().to_html(index=False, escape=True, max_rows=60))
+
+
+def _saved(text: str, path: PathLike | None) -> str:
+    if path is not None:
+        write_atomically(path, text)
+    return text

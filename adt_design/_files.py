@@ -1,0 +1,82 @@
+"""Reading text however it was saved, and writing files whole or not at all."""
+
+import codecs
+import os
+import secrets
+from pathlib import Path
+
+from ._errors import InputError
+
+PathLike = str | os.PathLike[str]
+
+# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: PathLike, most_bytes: int) -> bytes:
+    """The content of a file, refused unread if it is larger than `most_bytes`."""
+    try:
+        with open(path, "rb") as file:
+            size = os.fstat(file.fileno()).st_size
+            content = file.read(most_bytes + 1) if size <= most_bytes else b""
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+    if max(size, len(content)) > most_bytes:
+        raise InputError(
+            f"{path} is larger than the limit of {most_bytes / 1e6:g} MB. Check that it is the right file."
+        )
+    return content
+
+
+def decode(content: bytes) -> tuple[str, str]:
+    """The text with plain line ends, and the name of the encoding that it was in."""
+    candidates = [name for mark, name in _MARKS if content.startswith(mark)][:1]
+    if not candidates and b"\0" in content[:200]:
+        candidates = ["utf-16-le" if content[1:200:2].count(0) > content[:200:2].count(0) else "utf-16-be"]
+    for encoding in candidates or ["utf-8", "cp1252", "latin-1"]:
+        try:
+            text = content.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n"), encoding
+    raise InputError("The file is not text, or it is cut short. Save it again as UTF-8.")
+
+
+def read_text(path: PathLike, most_bytes: int = 10_000_000) -> str:
+    content = read_bytes(path, most_bytes)
+    try:
+        return decode(content)[0]
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def write_atomically(path: PathLike, content: str | bytes) -> None:
+    """Replace `path` in one step, so that a failure leaves the old file as it was."""
+    target = Path(os.path.realpath(path))
+    draft = target.parent / f".{target.name}.{secrets.token_hex(4)}.tmp"
+    data = content.encode() if isinstance(content, str) else content
+    try:
+        if target.exists() and not target.is_file():
+            # A device or a pipe must be written to, never replaced.
+            Path(path).write_bytes(data)
+            return
+        try:
+            with open(draft, "xb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                draft.chmod(target.stat().st_mode)
+            os.replace(draft, target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"Cannot write {path}: {error.strerror}. Choose a file in a folder that you can write to."
+        ) from None

@@ -1,0 +1,1 @@
+"""Data files, and the estimates that come from them."""

@@ -1,0 +1,178 @@
+"""What the test is for and what it may spend: the tables [target], [cost], [goal] and [uncertainty]."""
+
+import math
+from statistics import NormalDist
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from .._errors import InputError
+from .section import Count, NonNegative, Number, Positive, Probability, Section, refuse
+
+_NORMAL = NormalDist()
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list) else [value]
+
+
+ByLevel = Annotated[tuple[NonNegative, ...], Field(min_length=1), BeforeValidator(_as_list)]
+"""One number for all levels, or a list with one for each."""
+
+
+def by_level(values: tuple[float, ...], levels: int, key: str) -> list[float]:
+    if len(values) not in (1, levels):
+        refuse(
+            key, list(values), f"the plan has {levels} levels. Give one number, or one for each level from low to high."
+        )
+    return list(values) * (levels // len(values))
+
+
+class Target(Section):
+    kind: Literal["quantile", "mean", "reliability", "parameters"] = Field(
+        description='Write, for example, kind = "quantile".'
+    )
+    p: Probability | None = Field(None, description="Give the share that has failed: p = 0.1 for the B10 life.")
+    time: Positive | None = Field(None, description="Give the age at which the reliability is wanted.")
+
+    def check(self) -> None:
+        if self.kind == "quantile" and self.p is None:
+            raise InputError(
+                "target.p is missing. A quantile needs the share that has failed: p = 0.1 for the B10 life."
+            )
+        if self.kind == "reliability" and self.time is None:
+            raise InputError("target.time is missing. Give the age at which the reliability is wanted.")
+
+    def label(self, time_unit: str) -> str:
+        if self.kind == "quantile":
+            return f"B{100 * (self.p or 0):.6g} life"
+        if self.kind == "reliability":
+            return f"reliability at {self.time:,.10g} {time_unit}".strip()
+        return "mean life" if self.kind == "mean" else "model's parameters"
+
+
+class Cost(Section):
+    unit: NonNegative = Field(0.0, description="Give the cost of one unit, or 0.")
+    measurement: ByLevel = Field((0.0,), description="Give the cost of one reading of one unit, or 0.")
+    operation: NonNegative = Field(0.0, description="Give the cost of one time unit of the whole test, or 0.")
+    chamber: ByLevel = Field((0.0,), description="Give the cost of one time unit of one level, or 0.")
+
+    @property
+    def free(self) -> bool:
+        return not any((self.unit, self.operation, *self.measurement, *self.chamber))
+
+
+class Precision(Section):
+    factor: Annotated[
+        Number, Field(gt=1, description="Give the factor within which the estimate should fall, such as 2.")
+    ]
+    probability: Probability = Field(description="Give the chance of that as a fraction, such as 0.9.")
+    scale: Literal["log", "linear"] = "log"
+
+    def probability_at(self, cv: float) -> float:
+        if self.scale == "log":
+            return math.erf(math.log(self.factor) / cv / math.sqrt(2))
+        return _NORMAL.cdf((self.factor - 1) / cv) - _NORMAL.cdf((1 / self.factor - 1) / cv)
+
+    def largest_cv(self) -> float:
+        z = -_NORMAL.inv_cdf((1 - self.probability) / 2)
+        if self.scale == "log":
+            return math.log(self.factor) / z
+        low, high = (1 - 1 / self.factor) / z, (self.factor - 1) / z
+        while high - low > 1e-15 * high:
+            middle = (low + high) / 2
+            low, high = (middle, high) if self.probability_at(middle) >= self.probability else (low, middle)
+        return low
+
+
+class Demonstrate(Section):
+    life: Positive = Field(description="Give the life that the test should show.")
+    confidence: Probability = Field(description="Give the confidence of the lower bound as a fraction, such as 0.9.")
+    probability: Probability = Field(description="Give the chance that the test succeeds as a fraction, such as 0.8.")
+
+    def probability_at(self, cv: float, estimate: float) -> float:
+        return _NORMAL.cdf(math.log(estimate / self.life) / cv - _NORMAL.inv_cdf(self.confidence))
+
+    def largest_cv(self, estimate: float) -> float:
+        return math.log(estimate / self.life) / (_NORMAL.inv_cdf(self.confidence) + _NORMAL.inv_cdf(self.probability))
+
+
+class Goal(Section):
+    budget: Positive | None = Field(None, description="Give the most that the test may cost.")
+    precision: Precision | None = Field(None, description="Write precision = { factor = 2, probability = 0.9 }.")
+    demonstrate: Demonstrate | None = Field(
+        None, description="Write demonstrate = { life = 20000, confidence = 0.9, probability = 0.8 }."
+    )
+    robust: Literal["average", "worst_case"] | None = None
+    samples: Annotated[Count, Field(ge=2, le=1024, description="Give the number of points to average over.")] = 32
+
+    @property
+    def least_cost(self) -> bool:
+        """Whether the best plan is the cheapest that is precise enough, not the most precise."""
+        return self.precision is not None or self.demonstrate is not None
+
+    def largest_cv(self, estimate: float) -> float:
+        """The cv that a plan may not exceed."""
+        return min(
+            self.precision.largest_cv() if self.precision else math.inf,
+            self.demonstrate.largest_cv(estimate) if self.demonstrate else math.inf,
+        )
+
+    def probability_at(self, cv: float, estimate: float) -> float | None:
+        """The chance that a plan with this cv does what the goal asks; None for a goal that names no chance."""
+        if self.precision:
+            return self.precision.probability_at(cv)
+        return self.demonstrate.probability_at(cv, estimate) if self.demonstrate else None
+
+    def check(self, target: Target) -> None:
+        if self.precision and self.demonstrate:
+            raise InputError("[goal] has both precision and demonstrate. Keep one.")
+        if self.least_cost and target.kind == "parameters":
+            refuse(
+                "target.kind",
+                target.kind,
+                "it has no estimate for the goal to be precise about. Use a budget, or another target.",
+            )
+        if self.demonstrate and target.kind == "reliability":
+            refuse(
+                "target.kind",
+                target.kind,
+                'goal.demonstrate shows a life. Use kind = "quantile" with p = 1 − reliability.',
+            )
+        if self.demonstrate and self.demonstrate.confidence + self.demonstrate.probability <= 1:
+            refuse(
+                "goal.demonstrate",
+                self.demonstrate.model_dump(),
+                "any test does that. Ask for a confidence and a probability above 0.5.",
+            )
+
+
+class Uncertain(Section):
+    """How far one planning value may be off: between `min` and `max`, or normal about it with `sd`.
+
+    With `scale = "log"` the same holds of its logarithm, and `sd` is that of the logarithm.
+    """
+
+    min: Number | None = None
+    max: Number | None = None
+    sd: Positive | None = None
+    scale: Literal["linear", "log"] = "linear"
+    correlation: dict[str, Annotated[Number, Field(ge=-1, le=1)]] = Field(
+        {}, description='Map other keys of [uncertainty] to correlations: { "model.sigma" = 0.3 }.'
+    )
+
+    def check(self, key: str, planned: float, others: dict[str, "Uncertain"]) -> None:
+        written = self.model_dump(exclude_defaults=True)
+        if (self.min is None) != (self.max is None) or (self.min is None) == (self.sd is None):
+            refuse(key, written, "give either { min, max } or { sd }.")
+        if self.min is not None and self.max is not None and self.min > self.max:
+            refuse(key, written, "max is below min. Swap them.")
+        if self.scale == "log" and (planned if self.min is None else self.min) <= 0:
+            refuse(key, written, 'scale = "log" needs values above 0. Leave the scale out.')
+        for name in self.correlation:
+            if self.sd is None or name not in others or others[name].sd is None or others[name] is self:
+                refuse(
+                    f"{key}.correlation",
+                    name,
+                    "a correlation joins two different keys of [uncertainty] that each have an sd.",
+                )

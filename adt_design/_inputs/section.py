@@ -1,0 +1,92 @@
+"""The base of every table in a scenario, which turns a failed check into one clear message."""
+
+import json
+from collections.abc import Mapping
+from typing import Annotated, Any, NoReturn, Self, get_args
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, Strict, ValidationError
+
+from .._errors import InputError, suggest
+
+
+def _whole(value: Any) -> Any:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+Number = Annotated[float, Strict()]
+Positive = Annotated[float, Strict(), Field(gt=0)]
+NonNegative = Annotated[float, Strict(), Field(ge=0)]
+Probability = Annotated[float, Strict(), Field(gt=0, lt=1)]
+Whole = Annotated[int, Strict(), Field(ge=0, le=10**9), BeforeValidator(_whole)]
+Count = Annotated[int, Strict(), Field(ge=1, le=10**9), BeforeValidator(_whole)]
+
+_PLAIN_CAUSES = {
+    "model_type": "it should be a table",
+    "dict_type": "it should be a table",
+    "float_type": "it should be a number, without quotes",
+    "int_type": "it should be a whole number",
+    "tuple_type": "it should be a list",
+    "too_short": "it should not be empty",
+}
+
+
+def plain(value: Any) -> Any:
+    """A deep copy in dictionaries, lists and Python's own numbers."""
+    if type(value) in (float, int, str, bool):
+        return value
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [plain(item) for item in value]
+    return plain(value.tolist()) if hasattr(value, "tolist") else value
+
+
+def show(value: Any) -> str:
+    """A value much as the user wrote it, cut short if it is long."""
+    text = f"{value:.12g}" if isinstance(value, float) else json.dumps(value, default=str, ensure_ascii=False)
+    return text if len(text) <= 80 else f"{text[:77]}..."
+
+
+def refuse(key: str, value: Any, reason: str) -> NoReturn:
+    raise InputError(f"{key} = {show(value)}: {reason}")
+
+
+class Section(BaseModel):
+    """A table of known keys. A field's description is the remedy shown when the field is wrong or missing."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+    @classmethod
+    def read(cls, table: Any, key: str = "") -> Self:
+        """Check `table`, which stands at the dotted path `key`."""
+        try:
+            return cls.model_validate(table)
+        except ValidationError as failure:
+            # A misspelt key also makes the right one missing; the misspelling is the cause.
+            error = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
+        raise InputError(cls._explain(error, key))
+
+    @classmethod
+    def _explain(cls, error: Mapping[str, Any], key: str) -> str:
+        path = ".".join([key, *map(str, error["loc"])]).strip(".") or "The top level"
+        section: type[Section] = cls
+        owner, remedy = section, ""
+        for part in error["loc"]:
+            fields = {field.alias or name: field for name, field in section.model_fields.items()}
+            owner = section
+            if part in fields:
+                remedy = fields[part].description or ""
+                section = _nested(fields[part].annotation) or section
+        if error["type"] == "extra_forbidden":
+            valid = [field.alias or name for name, field in owner.model_fields.items()]
+            return f"{path} = {show(error['input'])}: unknown key. {suggest(error['loc'][-1], valid)}"
+        if error["type"] == "missing":
+            return f"{path} is missing. {remedy or 'Add it.'}"
+        cause = _PLAIN_CAUSES.get(error["type"], error["msg"].replace("Input", "it").removeprefix("Value error, "))
+        return f"{path} = {show(error['input'])}: {cause}. {remedy}".strip()
+
+
+def _nested(annotation: Any) -> type[Section] | None:
+    if isinstance(annotation, type) and issubclass(annotation, Section):
+        return annotation
+    return next(filter(None, map(_nested, get_args(annotation))), None)

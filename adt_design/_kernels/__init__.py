@@ -1,0 +1,1 @@
+"""Numba kernels that know no model: arrays in, arrays out."""

@@ -1,0 +1,225 @@
+"""Life distributions: ln life = location + sigma · Z, with Z smallest extreme value (Weibull; exponential where sigma
+is 1) or normal (lognormal).
+
+Under step stress exposure accumulates: F(t) = Φ(ln(Σ time in step / e^location) / sigma). A test ends at a fixed time.
+Inspected data are multinomial over the intervals; watched data carry E[∇ln h ∇ln hᵀ] over the failures, h the hazard.
+"""
+
+import math
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+
+from .._errors import InputError
+from .._inputs.aims import Target
+from .._inputs.plan import Group
+from .._inputs.section import Positive, Probability, Section, refuse
+from .._inputs.stress import Stress
+from .._inputs.test import Test
+from .._kernels.information import Paths, add_outer, gauss_legendre
+from .._kernels.jit import Floats, allocating_kernel, kernel
+from .._kernels.special import mills_ratio, normal_cdf, normal_density
+from .base import Gauge, Model
+from .parameters import PREDICTOR_REMEDY, ModelTable, Predictor, Quantity
+
+LOCATION, SIGMA = range(2)
+_NODES, _WEIGHTS = gauss_legendre(10)
+_FRACTION = "Give the share that fails by that time, above 0 and below 1; for nearly all, write 0.999."
+
+
+class _FailureProbability(Section):
+    use: Probability = Field(description=_FRACTION)
+    max: Probability = Field(description=_FRACTION)
+    by: Positive = Field(description="Give the time by which those shares have failed.")
+
+
+class _Table(ModelTable):
+    location: Predictor | None = Field(None, description=PREDICTOR_REMEDY)
+    failure_probability: _FailureProbability | None = None
+    sigma: Positive | None = Field(None, description="Give the scale of ln life; for Weibull it is 1 / shape.")
+
+
+class LifeDistribution(Model):
+    observes_failures = True
+
+    def __init__(self, table: _Table, stresses: tuple[Stress, ...], gauge: Gauge) -> None:
+        self.normal = table.kind == "lognormal"
+        if table.kind == "exponential" and table.sigma is not None:
+            refuse(
+                "model.sigma", table.sigma, 'the exponential model has no sigma. Leave it out, or use kind = "weibull".'
+            )
+        if table.kind != "exponential" and table.sigma is None:
+            raise InputError("model.sigma is missing. Give the scale of ln life; for Weibull it is 1 / shape.")
+        if (table.location is None) == (table.failure_probability is None):
+            raise InputError(
+                "A life model needs one of model.location and model.failure_probability = { use, max, by }."
+            )
+        location = table.location
+        if table.failure_probability:
+            location = self._location_from(table.failure_probability, table.sigma or 1.0, stresses)
+        quantities = (Quantity("location", location, logarithm=True), Quantity("sigma", table.sigma, default=1.0))
+        super().__init__(table, quantities, stresses, gauge)
+
+    def _location_from(
+        self, given: _FailureProbability, sigma: float, stresses: tuple[Stress, ...]
+    ) -> dict[str, float]:
+        key = "model.failure_probability"
+        if len(stresses) > 1:
+            refuse(key, given.model_dump(), "two probabilities can describe only one stress. Give model.location.")
+        if given.max < given.use:
+            refuse(
+                f"{key}.max", given.max, f"it is below use = {given.use:g}, so stress would slow failure. Swap them."
+            )
+        use, harshest = (math.log(given.by) - sigma * self.standard_quantile(p) for p in (given.use, given.max))
+        return {"intercept": use, stresses[0].name: harshest - use}
+
+    def standard_quantile(self, p: float) -> float:
+        return NormalDist().inv_cdf(p) if self.normal else math.log(-math.log1p(-p))
+
+    def effort(self, steps: int, readings: float) -> float:
+        return 60.0 * readings if readings else 2000.0 * steps
+
+    def fill_information(self, paths: Paths, out: Floats) -> None:
+        _information(paths, self.normal, out)
+
+    def pace(self, values: Floats) -> Floats:
+        return np.exp(-values[..., LOCATION])
+
+    def tails(self, values: Floats, time: Floats) -> tuple[Floats, Floats]:
+        z = (np.log(time) - values[..., LOCATION]) / values[..., SIGMA]
+        if not self.normal:
+            return -np.expm1(-np.exp(z)), np.exp(-np.exp(z))
+        from scipy.special import ndtr
+
+        return ndtr(z), ndtr(-z)
+
+    def quantile(self, values: Floats, p: float) -> Floats:
+        return np.exp(values[..., LOCATION] + values[..., SIGMA] * self.standard_quantile(p))
+
+    def mean_life(self, values: Floats) -> Floats:
+        from scipy.special import gammaln
+
+        sigma = values[..., SIGMA]
+        return np.exp(values[..., LOCATION] + (sigma**2 / 2 if self.normal else gammaln(1 + sigma)))
+
+    def check(self, test: Test, target: Target) -> None:
+        if test.resolution:
+            refuse(
+                "test.resolution",
+                test.resolution,
+                "a life test sees failures, not readings. Use test.interval for inspections.",
+            )
+
+    def check_group(self, group: Group, key: str) -> None:
+        """Any group will do: each step is watched or inspected."""
+
+
+def build(table: dict[str, Any], stresses: tuple[Stress, ...], gauge: Gauge) -> Model:
+    return LifeDistribution(_Table.read(table, "model"), stresses, gauge)
+
+
+@kernel
+def standard_tails(normal: bool, z: float) -> tuple[float, float, float]:
+    """The distribution function, the survival function and the density of Z."""
+    if normal:
+        return normal_cdf(z), normal_cdf(-z), normal_density(z)
+    hazard = math.exp(min(z, 7.0))
+    survived = math.exp(-hazard)
+    return -math.expm1(-hazard), survived, hazard * survived
+
+
+@allocating_kernel
+def _information(paths: Paths, normal: bool, out: Floats) -> None:
+    size = paths.jacobian.shape[3]
+    earlier, scratch, d_failed = np.empty(size), np.empty(size), np.empty(size)
+    for row in range(len(out)):
+        stress, schedule = paths.stress[row], paths.schedule[row]
+        # `earlier` is the gradient of the location, averaged over the exposure so far.
+        exposure = 0.0
+        earlier.fill(0.0)
+        for step in range(paths.values.shape[1]):
+            values, jacobian = paths.values[stress, step], paths.jacobian[stress, step]
+            added = paths.durations[schedule, step] * math.exp(-values[LOCATION])
+            if added == 0:
+                continue
+            readings = paths.readings[schedule, step]
+            if readings == 0:
+                _add_watched(out, row, normal, values[SIGMA], jacobian, earlier, exposure, added, scratch)
+            else:
+                _add_inspected(
+                    out, row, normal, values[SIGMA], jacobian, earlier, exposure, added, readings, scratch, d_failed
+                )
+            exposure += added
+            for i in range(size):
+                earlier[i] += added / exposure * (jacobian[LOCATION, i] - earlier[i])
+
+
+@kernel
+def _add_inspected(
+    out: Floats,
+    row: int,
+    normal: bool,
+    sigma: float,
+    jacobian: Floats,
+    earlier: Floats,
+    exposure: float,
+    added: float,
+    readings: int,
+    scratch: Floats,
+    d_failed: Floats,
+) -> None:
+    """Each interval is a trial of the units still alive: it adds S · ∇q ∇qᵀ / q(1 − q), q the chance of failing in it."""
+    failed, survived = 0.0, 1.0
+    for i in range(len(d_failed)):
+        d_failed[i] = 0.0
+    for reading in range(0 if exposure > 0 else 1, readings + 1):
+        reached = exposure + added * reading / readings
+        z = math.log(reached) / sigma
+        now_failed, now_survived, density = standard_tails(normal, z)
+        if now_survived < 1e-290:
+            return
+        for i in range(len(d_failed)):
+            d_location = jacobian[LOCATION, i] + exposure / reached * (earlier[i] - jacobian[LOCATION, i])
+            d_now = -density * (d_location + z * jacobian[SIGMA, i]) / sigma
+            scratch[i] = d_now / now_survived - d_failed[i] / survived
+            d_failed[i] = d_now
+        mass = now_failed - failed if z < 0 else survived - now_survived
+        if reading > 0 and mass > 1e-290:
+            add_outer(out, row, scratch, survived * (now_survived / mass))
+        failed, survived = now_failed, now_survived
+
+
+@kernel
+def _add_watched(
+    out: Floats,
+    row: int,
+    normal: bool,
+    sigma: float,
+    jacobian: Floats,
+    earlier: Floats,
+    exposure: float,
+    added: float,
+    scratch: Floats,
+) -> None:
+    """Integrate over z, from the end of the step back to its start or to where nothing is left to add."""
+    high = min(math.log(exposure + added) / sigma, 8.5 if normal else 3.7)
+    low = -math.sqrt(min(high, 0.0) ** 2 + 66) if normal else min(high, 0.0) - 34
+    if exposure > 0:
+        low = max(low, math.log(exposure) / sigma)
+    while high > low:
+        # Panels are as wide as the density's shape allows.
+        width = min(2.2, 5 / abs(high - 1e-9)) if normal else (1.5 if high > 0 else 2.5 - 0.7 * max(high, -8.0))
+        width = min(width, high - low, 4 / sigma if exposure > 0 else width)
+        for node in range(len(_NODES)):
+            z = high - width * _NODES[node]
+            density = normal_density(z) if normal else math.exp(z - math.exp(z))
+            hazard_slope = 1 / mills_ratio(z) - z if normal else 1.0
+            share = exposure * math.exp(-sigma * z) if exposure > 0 else 0.0
+            for i in range(len(scratch)):
+                shift = share * (earlier[i] - jacobian[LOCATION, i])
+                d_z = -(jacobian[LOCATION, i] + shift + z * jacobian[SIGMA, i]) / sigma
+                scratch[i] = hazard_slope * d_z - jacobian[SIGMA, i] / sigma + shift
+            add_outer(out, row, scratch, width * _WEIGHTS[node] * density)
+        high = low if width >= high - low else high - width

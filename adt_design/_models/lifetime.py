@@ -1,0 +1,60 @@
+"""Quantiles and the mean of a life distribution that is known only by its two tails, for many parameter sets at once."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .._kernels.information import gauss_legendre
+from .._kernels.jit import Floats
+
+Tails = Callable[[Floats, Floats], tuple[Floats, Floats]]
+
+_PANEL_EDGES = np.array([1e-11, 1e-6, 1e-3, 0.05, 0.5, 0.95, 1 - 1e-3, 1 - 1e-6, 1 - 1e-10, 1 - 1e-14])
+_NODES, _WEIGHTS = gauss_legendre(16)
+# In ln(time), about the first guess.
+_LADDER = np.array([-600, -150, -40, -12, -4, -1.5, -0.5, -0.1, 0, 0.1, 0.5, 1.5, 4, 12, 40, 150, 600])
+
+
+def solve_quantile(tails: Tails, values: Floats, p: Floats, log_guess: Floats) -> Floats:
+    """Solve logit F(t) = logit p in ln t, by secant steps that never leave a bracket. NaN where there is no root."""
+    goal = np.log(p) - np.log1p(-p)
+
+    def excess(log_time: Floats) -> Floats:
+        failed, survived = tails(values, np.exp(log_time))
+        return np.log(failed) - np.log(survived) - goal
+
+    with np.errstate(all="ignore"):
+        log_guess = np.where(np.isfinite(log_guess), log_guess, 0.0) + np.zeros_like(goal)
+        ladder = np.clip(np.add.outer(_LADDER, log_guess), -700, 700)
+        on_ladder = excess(ladder)
+        above = np.argmax(on_ladder > 0, axis=0)[None]
+        low, high = (np.take_along_axis(ladder, rung, 0)[0] for rung in (above - 1, above))
+        before, now = (np.take_along_axis(on_ladder, rung, 0)[0] for rung in (above - 1, above))
+        bracketed = (above[0] > 0) & (before <= 0)
+        previous, current, done = low, high, ~bracketed
+        for iteration in range(150):
+            change = now * (current - previous) / (now - before)
+            secant = current - change
+            usable = (secant >= low) & (secant <= high) & np.isfinite(before) & (iteration < 12 or iteration % 2 == 0)
+            previous, before = current, now
+            current = np.where(done, current, np.where(usable, secant, (low + high) / 2))
+            done = (
+                done
+                | (usable & (np.abs(change) < 1e-11) & (np.abs(now) < 1e-3))
+                | (high - low < 1e-14 * (1 + np.abs(low)))
+            )
+            if done.all():
+                break
+            now = excess(current)
+            low, high = np.where(now > 0, low, current), np.where(now > 0, current, high)
+        return np.where(bracketed, np.exp(current), np.nan)
+
+
+def integrate_mean(tails: Tails, values: Floats, log_guess: Floats) -> Floats:
+    """∫ S(t) dt, by Gauss–Legendre panels in ln t between quantiles."""
+    with np.errstate(all="ignore"):
+        edges = np.log(solve_quantile(tails, values[..., None, :], _PANEL_EDGES, log_guess[..., None]))
+        widths = np.diff(edges)[..., None]
+        time = np.exp(edges[..., :-1, None] + widths * _NODES)
+        survived = tails(values[..., None, None, :], time)[1]
+        return np.asarray(np.exp(edges[..., 0]) + (survived * time * widths * _WEIGHTS).sum(axis=(-2, -1)))

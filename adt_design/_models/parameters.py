@@ -1,0 +1,101 @@
+"""A model's parameters: the coefficients of its predictors and its plain numbers."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field
+
+from .._errors import InputError, suggest
+from .._inputs.section import Number, Positive, Section, refuse
+from .._inputs.stress import Stress
+
+_LARGEST_LOGARITHM = 150
+
+
+def _constant(value: Any) -> Any:
+    return {"intercept": value} if type(value) in (int, float) else value
+
+
+Predictor = Annotated[dict[str, Number], BeforeValidator(_constant)]
+PREDICTOR_REMEDY = "Give its coefficients on the standardized stress: { intercept = …, NAME = … }."
+
+
+class ModelTable(Section):
+    kind: str
+    known: tuple[str, ...] = Field((), description='List the values that need no estimating: ["sigma"].')
+
+
+class DegradationTable(ModelTable):
+    threshold: Positive = Field(description="Give the size of the change from the start that counts as failure.")
+    time_power: Positive | None = Field(None, description="Give the power of time in which degradation is linear.")
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A number that a model's formulas use, which may depend on stress."""
+
+    name: str
+    written: dict[str, float] | float | None
+    """A predictor, a plain number, or None where the user left it out."""
+    default: float = 0.0
+    logarithm: bool = False
+    """Whether it is the logarithm of something. Any other quantity is perturbed in proportion to its size."""
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    """Its key under [model], such as `sigma` or `log_shape.current`."""
+    quantity: int
+    term: tuple[int, ...]
+    """The stresses whose x it multiplies; none for an intercept or a plain number."""
+    value: float
+    known: bool
+
+
+def list_parameters(
+    quantities: tuple[Quantity, ...], known: tuple[str, ...], stresses: tuple[Stress, ...]
+) -> tuple[Parameter, ...]:
+    parameters = []
+    for index, quantity in enumerate(quantities):
+        if isinstance(quantity.written, dict):
+            terms = _read_terms(quantity.written, f"model.{quantity.name}", stresses)
+            if quantity.logarithm:
+                _check_size(quantity.written, f"model.{quantity.name}")
+            named = [(f"{quantity.name}.{name}", term, quantity.written[name]) for name, term in terms.items()]
+        else:
+            named = [] if quantity.written is None else [(quantity.name, (), quantity.written)]
+        for name, term, value in named:
+            parameters.append(Parameter(name, index, term, value, name in known or quantity.name in known))
+    names = [parameter.name for parameter in parameters]
+    for name in known:
+        if name not in names and all(name != quantity.name for quantity in quantities):
+            refuse("model.known", name, f"the model has no such parameter. {suggest(name, names)}")
+    if all(parameter.known for parameter in parameters):
+        refuse("model.known", list(known), "that leaves nothing for a test to estimate. List fewer.")
+    return tuple(parameters)
+
+
+def _read_terms(predictor: dict[str, float], key: str, stresses: tuple[Stress, ...]) -> dict[str, tuple[int, ...]]:
+    names = [stress.name for stress in stresses]
+    terms: dict[str, tuple[int, ...]] = {"intercept": ()}
+    for name, value in predictor.items():
+        if name == "intercept":
+            continue
+        factors = [factor.strip() for factor in name.split("*")]
+        for factor in factors:
+            if factor not in names:
+                refuse(f"{key}.{name}", value, f"unknown key. {suggest(factor, ['intercept', *names])}")
+        term = tuple(sorted(map(names.index, factors)))
+        if term in terms.values():
+            refuse(f"{key}.{name}", value, "the predictor has this term twice. Keep one.")
+        terms[name] = term
+    if "intercept" not in predictor:
+        raise InputError(f"{key}.intercept is missing. Give the value at the use condition.")
+    return terms
+
+
+def _check_size(predictor: dict[str, float], key: str) -> None:
+    if max(abs(predictor["intercept"]), abs(sum(predictor.values()))) > _LARGEST_LOGARITHM:
+        remedy = "It is a logarithm, and its coefficients multiply the standardized stress, which runs from 0 to 1."
+        refuse(key, predictor, f"e to that power is beyond any real product. {remedy}")

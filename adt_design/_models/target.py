@@ -1,0 +1,70 @@
+"""The target at the use condition, its gradient in the parameters, and its interval."""
+
+import math
+from statistics import NormalDist
+
+import numpy as np
+
+from .._errors import InputError
+from .._inputs.aims import Target
+from .._kernels.jit import Floats
+from .base import Model
+
+Z_95 = NormalDist().inv_cdf(0.975)
+# The logit of a reliability bends faster in the parameters than the logarithm of a life does.
+_STEPS = {"quantile": 1e-5, "mean": 1e-5, "reliability": 1e-6}
+
+
+def target_values(model: Model, target: Target, theta: Floats) -> tuple[Floats, Floats]:
+    """The estimate [...] and its gradient [..., parameter] for each theta [..., parameter]; NaN where there is none."""
+    use = np.zeros(len(model.stresses))
+    values, jacobian = model.values(use, theta), model.jacobian(use)
+    moving = np.flatnonzero(jacobian.any(axis=1))
+    logarithm = np.array([quantity.logarithm for quantity in model.quantities])
+    steps = _STEPS[target.kind] * np.where(logarithm | (values == 0), 1.0, np.abs(values))
+    directions = np.eye(len(logarithm))[moving]
+    shifts = np.concatenate((np.zeros((1, len(logarithm))), directions, -directions))
+    shifted = values[..., None, :] + shifts * steps[..., None, :]
+    with np.errstate(all="ignore"):
+        if target.kind == "reliability":
+            failed, survived = model.tails(shifted, np.asarray(target.time, dtype=float))
+            smooth, estimate = np.log(survived) - np.log(failed), survived[..., 0]
+            slope = estimate * failed[..., 0]
+        else:
+            life = model.mean_life(shifted) if target.kind == "mean" else model.quantile(shifted, target.p or 0.5)
+            smooth, estimate = np.log(life), life[..., 0]
+            slope = estimate
+        change = smooth[..., 1 : 1 + len(moving)] - smooth[..., 1 + len(moving) :]
+        return estimate, (slope[..., None] * change / (2 * steps[..., moving])) @ jacobian[moving]
+
+
+def planned_target(model: Model, target: Target) -> tuple[float, Floats]:
+    """The estimate and its gradient under the planning values, or the reason why there is none."""
+    estimate, gradient = target_values(model, target, model.theta)
+    size = np.abs(gradient).max()
+    if 0 < estimate < 1e140 and 1e-140 < size < 1e140:
+        return float(estimate), gradient
+    if target.kind == "reliability" and not size > 1e-140:
+        raise InputError(
+            f"target.time = {target.time:g}: under the planning values the reliability then is {estimate:.0f} to the "
+            "last digit, so no test can sharpen it. Choose a time nearer the product's life."
+        )
+    if size == 0:
+        raise InputError("model.known lists every value that the target depends on, so no test is needed. List fewer.")
+    raise InputError(
+        f"Under the planning values the {target.label('')} at the use condition is not a finite time above 0. "
+        "Check the values in [model], its threshold, and target.p."
+    )
+
+
+def target_interval(target: Target, estimate: float, variance: float, z: float = Z_95) -> tuple[float, float]:
+    """The large-sample interval: symmetric in the logarithm of a life, or in the logit of a reliability."""
+    error = math.sqrt(variance)
+    if target.kind != "reliability":
+        factor = math.exp(min(z * error / estimate, 300))
+        return estimate / factor, estimate * factor
+    if estimate >= 1:
+        return 1.0, 1.0
+    odds = (1 - estimate) / estimate
+    factor = math.exp(min(z * error / (estimate * (1 - estimate)), 300))
+    return 1 / (1 + odds * factor), 1 / (1 + odds / factor)

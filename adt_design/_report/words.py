@@ -1,0 +1,36 @@
+"""Numbers and tables as people read them."""
+
+import math
+from collections.abc import Sequence
+
+
+def number(value: float | None, digits: int = 4) -> str:
+    """About `digits` significant digits, with thousands separators; whole-number places are never rounded away."""
+    if value is None or not math.isfinite(value):
+        return "-"
+    if value == 0 or not 1e-4 <= abs(value) < 1e10:
+        return f"{value:.{digits}g}"
+    text = f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def percent(share: float | None) -> str:
+    return "-" if share is None else f"{number(100 * share, 3)}%"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def columns(header: Sequence[str], rows: Sequence[Sequence[str]], left: int = 1) -> str:
+    """An indented table whose first `left` columns are flush left and the rest flush right."""
+    lines = [header, *rows] if header else list(rows)
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    aligned = (
+        (
+            cell.ljust(width) if index < left else cell.rjust(width)
+            for index, (cell, width) in enumerate(zip(line, widths, strict=True))
+        )
+        for line in lines
+    )
+    return "\n".join(f"  {'  '.join(line)}".rstrip() for line in aligned)

@@ -1,0 +1,1 @@
+"""Studies over many plans or many runs: fronts, sweeps and simulation."""
