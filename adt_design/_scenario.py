@@ -27,7 +27,7 @@ class _Document(Section):
     stress: dict[str, Any] = Field(description="Add a table [stress.NAME] for each stress.")
     model: dict[str, Any] = Field(description="Add a table [model] with the planning values.")
     target: Target = Field(description="Add a table [target] that says what the test is to estimate.")
-    test: dict[str, Any] = {}
+    test: dict[str, Any] = Field({})
     cost: Cost = Field(default_factory=Cost)
     goal: Goal = Field(default_factory=Goal)
     uncertainty: dict[str, Uncertain] = Field(

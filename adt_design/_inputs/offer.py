@@ -71,7 +71,8 @@ class Offer:
         steps = (min(self.highest, ceiling) - self.lowest) / step
         if steps >= MOST_VALUES:
             raise InputError(
-                f"{self.key} offers {steps:.3g} values, and the limit is {MOST_VALUES:,}. Give it a larger step or a lower max."
+                f"{self.key} offers {steps:.3g} values, and the limit is {MOST_VALUES:,}. "
+                "Give it a larger step or a lower max."
             )
         return self.lowest + step * np.arange(max(0, math.floor(steps * (1 + ROUNDING) + ROUNDING) + 1))
 

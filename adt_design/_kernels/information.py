@@ -12,7 +12,7 @@ from .jit import Floats, Integers, kernel
 
 
 class Paths(NamedTuple):
-    """The test histories whose information is wanted. History n pairs stress `stress[n]` with schedule `schedule[n]`."""
+    """The histories whose information is wanted. History n pairs stress `stress[n]` with schedule `schedule[n]`."""
 
     values: Floats
     """The model's quantities: [stress, step, quantity]."""

@@ -144,7 +144,7 @@ class Model(ABC):
         return out
 
     def failed_by(self, values: Floats, durations: Floats) -> Floats:
-        """The probability of having failed by the end of each step: values [..., step, quantity], durations [..., step].
+        """The chance of having failed by the end of each step: values [..., step, quantity], durations [..., step].
 
         Earlier steps count as the time that would do the same mean damage at this one. For life models that is
         cumulative exposure; for degradation it is exact in the first step and an approximation after it.

@@ -257,7 +257,7 @@ def _add_totals(
     weight: float,
     score: Floats,
 ) -> None:
-    """Add E[score scoreᵀ] over the steps' totals of a unit with this draw, by the trapezoid rule in their logarithms."""
+    """Add E[score scoreᵀ] over the steps' totals, given this draw, by the trapezoid rule in their logarithms."""
     shape, steps = values[0, LAMBDA], len(table)
     for step in range(steps):
         table[step, _NODE], table[step, _COUNT] = 0, 1

@@ -170,7 +170,7 @@ def _add_inspected(
     scratch: Floats,
     d_failed: Floats,
 ) -> None:
-    """Each interval is a trial of the units still alive: it adds S · ∇q ∇qᵀ / q(1 − q), q the chance of failing in it."""
+    """Each interval tries the units still alive: it adds S · ∇q ∇qᵀ / q(1 − q), q the chance of failing in it."""
     failed, survived = 0.0, 1.0
     for i in range(len(d_failed)):
         d_failed[i] = 0.0

@@ -1,4 +1,4 @@
-"""Quantiles and the mean of a life distribution that is known only by its two tails, for many parameter sets at once."""
+"""Quantiles and the mean of a life distribution known only by its two tails, for many parameter sets at once."""
 
 from collections.abc import Callable
 

@@ -1,4 +1,4 @@
-"""The degradation path of destructive tests: g(y) = g(initial) ± e^log_drift · Λ(t) + sigma · N(0, 1), one reading a unit.
+"""The path of destructive tests: g(y) = g(initial) ± e^log_drift · Λ(t) + sigma · N(0, 1), one reading a unit.
 
 g is the identity or the logarithm, and the sign is that of threshold − initial. A unit keeps its rank as it ages, so
 P(T ≤ t) is the probability that a reading at t lies beyond the threshold. The gauge adds resolution² / 12 to the
