@@ -27,5 +27,9 @@ def read_model(table: dict[str, Any], stresses: tuple[Stress, ...], gauge: Gauge
         raise InputError(f"model.kind is missing. {suggest('', _MODULES)}")
     if not isinstance(kind, str) or kind not in _MODULES:
         refuse("model.kind", kind, f"unknown model. {suggest(kind, _MODULES)}")
-    model: Model = import_module(f"{__name__}.{_MODULES[kind]}").build(table, stresses, gauge)
+    module = import_module(f"{__name__}.{_MODULES[kind]}")
+    if kind == "wiener" and table.keys() - module.WienerTable.model_fields.keys():
+        # The one further key is `inspection`. Its table also suggests it for a misspelling.
+        module = import_module(f"{__name__}.inspection")
+    model: Model = module.build(table, stresses, gauge)
     return model
