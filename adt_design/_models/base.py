@@ -2,12 +2,15 @@
 
 A model's formulas are written in its *quantities*, such as a log shape or a sigma. Each quantity is linear in the
 parameters, with weights that depend on the standardized stress x. Arrays of `values` hold them on the last axis.
+
+Planning needs `fill_information`, `tails` and `pace`. Fitting and simulation need `fill_likelihood`, `guess` and
+`sample`; observations.py describes their arrays.
 """
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from enum import Enum
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -19,6 +22,7 @@ from .._inputs.test import Test
 from .._kernels.information import Paths
 from .._kernels.jit import Floats, Integers
 from . import lifetime
+from .observations import Observations, Sample
 from .parameters import ModelTable, Quantity, list_parameters
 
 
@@ -44,6 +48,16 @@ class Model(ABC):
     """True for life models; the others observe degradation."""
     monotone: ClassVar[bool] = False
     """Whether degradation can only grow."""
+    observes_changes: ClassVar[bool] = True
+    """Whether readings count from each unit's own start, and not as they were recorded."""
+    needs_start: ClassVar[bool] = False
+    """Whether the likelihood rests on the level itself, so that a later reading cannot stand in for the start."""
+    comparable: ClassVar[bool] = True
+    """Whether the likelihood covers the same data as that of other models, so that AIC can rank them."""
+    signed: tuple[str, ...] = ()
+    """The plain numbers that may lie on either side of 0. A fit keeps the others, but for `spreads`, above 0."""
+    spreads: tuple[str, ...] = ()
+    """The standard deviations that may turn out 0. The likelihood must accept them with either sign."""
 
     def __init__(
         self, table: ModelTable, quantities: tuple[Quantity, ...], stresses: tuple[Stress, ...], gauge: Gauge
@@ -68,6 +82,38 @@ class Model(ABC):
     @abstractmethod
     def pace(self, values: Floats) -> Floats:
         """The share of a typical life that one unit of Λ(t) uses up."""
+
+    @abstractmethod
+    def fill_likelihood(self, data: Any, values: Floats, runs: Integers, out: Floats, gradient: Floats) -> None:
+        """Add the log-likelihood of run `runs[n]` of the data, under values [n, level, quantity], to `out[n]`, and its
+        derivatives in those values to `gradient` [n, level, quantity].
+
+        The data are `Failures` for a life model, and otherwise `Readings`. A plain number is the same at every level,
+        so its derivative may go to any of them. Where the values are impossible, `out` may be NaN or −inf.
+        """
+
+    @abstractmethod
+    def guess(self, data: Any, power: float) -> Floats:
+        """Rough values [level, quantity] for a fit to start from, taken from the first run alone and not from the
+        planning values, if time_power is `power`. NaN where the data suggest none.
+        """
+
+    @abstractmethod
+    def sample(self, values: Floats, times: Floats, units: int, random: np.random.Generator) -> Sample:
+        """Simulate units that are read at `times` [row + 1], the first of them 0, under values [row, quantity].
+
+        For a life model the rows are the steps, and the last one lasts until the unit fails.
+        """
+
+    def check_data(self, data: Any) -> None:
+        """Refuse data for which this model has no likelihood."""
+        return
+
+    def log_likelihood(self, data: Observations, values: Floats, runs: Integers) -> tuple[Floats, Floats]:
+        """What `fill_likelihood` gives: the log-likelihoods [n] and their gradients [n, level, quantity]."""
+        out, gradient = np.zeros(len(runs)), np.zeros(values.shape)
+        self.fill_likelihood(data, np.ascontiguousarray(values), runs, out, gradient)
+        return out, gradient
 
     @property
     def memory(self) -> Memory:
@@ -158,11 +204,11 @@ class Model(ABC):
             age = np.where(age > 0, age, 0.0) ** (1 / power)
             return np.where(age > 0, np.nan_to_num(self.tails(values, age)[0]), 0.0)
 
-    def acceleration(self, x: Floats) -> Floats:
+    def acceleration(self, x: Floats, theta: Floats | None = None) -> Floats:
         """How many times sooner a typical unit wears out at x than at the use condition."""
-        values = self.values(x)
+        values = self.values(x, theta)
         with np.errstate(all="ignore"):
-            ratio = self.pace(values) / self.pace(self.values(np.zeros(x.shape[-1])))
+            ratio = self.pace(values) / self.pace(self.values(np.zeros(x.shape[-1]), theta))
             return ratio ** (1 / self.time_power(values))
 
 

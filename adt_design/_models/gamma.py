@@ -12,9 +12,11 @@ from pydantic import Field
 
 from .._inputs.stress import Stress
 from .._kernels.information import Paths, add_pair, clock
-from .._kernels.jit import Floats, allocating_kernel, kernel
+from .._kernels.jit import Floats, Integers, allocating_kernel, kernel
+from .._kernels.likelihood import clock_between
 from .._kernels.special import digamma, gamma_tail, trigamma
 from .base import Gauge, Memory, Model
+from .observations import UNRESOLVED, Readings, Sample, accumulate, rough_moments
 from .parameters import PREDICTOR_REMEDY, DegradationTable, Predictor, Quantity
 
 SHAPE, SCALE, POWER = range(3)
@@ -46,6 +48,25 @@ class GammaProcess(Model):
     def fill_information(self, paths: Paths, out: Floats) -> None:
         _information(paths, self.memory is Memory.NONE, self.gauge.resolution, out)
 
+    def fill_likelihood(self, data: Readings, values: Floats, runs: Integers, out: Floats, gradient: Floats) -> None:
+        _likelihood(data, values, runs, self.gauge.resolution, out, gradient)
+
+    def guess(self, data: Readings, power: float) -> Floats:
+        mean, variance = rough_moments(data, power)
+        scale = np.log(variance / mean)
+        if all(parameter.quantity != SCALE or not parameter.term for parameter in self.parameters):
+            scale[:] = np.log(np.nansum(variance) / mean[np.isfinite(variance)].sum())
+        return np.column_stack((np.log(mean) - scale, scale, np.full(len(mean), power)))
+
+    def sample(self, values: Floats, times: Floats, units: int, random: np.random.Generator) -> Sample:
+        shape = np.exp(values[:, SHAPE]) * np.diff(times ** values[0, POWER])
+        size = (units, len(shape))
+        # Gamma(a) = Gamma(a + 1) · U^(1/a), whose logarithm survives shapes at which the increment underflows.
+        with np.errstate(divide="ignore"):
+            log_change = np.log(random.standard_gamma(shape + 1, size)) - random.standard_exponential(size) / shape
+        log_change += values[:, SCALE]
+        return Sample(accumulate(np.exp(log_change)), log_change)
+
     def tails(self, values: Floats, time: Floats) -> tuple[Floats, Floats]:
         from scipy.special import gammainc, gammaincc
 
@@ -59,6 +80,70 @@ class GammaProcess(Model):
 
 def build(table: dict[str, Any], stresses: tuple[Stress, ...], gauge: Gauge) -> Model:
     return GammaProcess(_Table.read(table, "model"), stresses, gauge)
+
+
+@kernel
+def _tail_term(shape: float, limit: float, above: bool) -> tuple[float, float, float]:
+    """ln P(W > limit) or ln P(W ≤ limit) for W ~ Gamma(shape, 1), and its derivatives in ln shape and ln scale."""
+    # Far from any maximum, and the series would take too long.
+    if not (0 < shape < 1e10 and 0 < limit < 1e300):
+        return math.nan, 0.0, 0.0
+    upper, log_probability, log_mean, _, excess = gamma_tail(shape, limit)
+    in_shape = shape * (log_mean - digamma(shape))
+    if upper == above:
+        return log_probability, in_shape, excess
+    odds = 1 / math.expm1(-log_probability)
+    return math.log(-math.expm1(log_probability)), -odds * in_shape, -odds * excess
+
+
+# Columns of the likelihood's table of cells.
+_SHAPE, _SLOPE, _EXACT, _UNRESOLVED, _TOTAL, _LOG_TOTAL, _IN_SHAPE, _IN_SCALE = range(8)
+
+
+@allocating_kernel
+def _likelihood(
+    data: Readings, values: Floats, runs: Integers, resolution: float, out: Floats, gradient: Floats
+) -> None:
+    layout = data.layout
+    cells = np.empty((len(layout.level), 8))
+    for n in range(len(runs)):
+        run = runs[n]
+        cells.fill(0.0)
+        for cell in range(len(cells)):
+            growth, cells[cell, _SLOPE] = clock_between(layout.start[cell], layout.end[cell], values[n, 0, POWER])
+            cells[cell, _SHAPE] = growth * math.exp(values[n, layout.level[cell], SHAPE])
+        for row in range(len(layout.cell)):
+            cell, change = layout.cell[row], data.value[run, row] - data.previous[run, row]
+            if data.bound[row] != 0:
+                limit = max(change, resolution) * math.exp(-values[n, layout.level[cell], SCALE])
+                term, in_shape, in_scale = _tail_term(cells[cell, _SHAPE], limit, data.bound[row] > 0)
+                out[n] += term
+                cells[cell, _IN_SHAPE] += in_shape
+                cells[cell, _IN_SCALE] += in_scale
+            elif resolution > 0 and change < UNRESOLVED * resolution:
+                cells[cell, _UNRESOLVED] += 1
+            else:
+                cells[cell, _EXACT] += 1
+                cells[cell, _TOTAL] += change
+                cells[cell, _LOG_TOTAL] += data.log_change[run, row]
+        for cell in range(len(cells)):
+            if layout.end[cell] == layout.start[cell]:
+                continue
+            level, shape, exact = layout.level[cell], cells[cell, _SHAPE], cells[cell, _EXACT]
+            rate = math.exp(-values[n, level, SCALE])
+            total, log_total = rate * cells[cell, _TOTAL], cells[cell, _LOG_TOTAL] - exact * values[n, level, SCALE]
+            out[n] += shape * log_total - cells[cell, _LOG_TOTAL] - total - exact * math.lgamma(shape)
+            in_shape = cells[cell, _IN_SHAPE] + shape * (log_total - exact * digamma(shape))
+            in_scale = cells[cell, _IN_SCALE] + total - exact * shape
+            unresolved = cells[cell, _UNRESOLVED]
+            if unresolved > 0:
+                term, below_in_shape, below_in_scale = _tail_term(shape, resolution * rate, False)
+                out[n] += unresolved * term
+                in_shape += unresolved * below_in_shape
+                in_scale += unresolved * below_in_scale
+            gradient[n, level, SHAPE] += in_shape
+            gradient[n, level, SCALE] += in_scale
+            gradient[n, level, POWER] += in_shape * cells[cell, _SLOPE]
 
 
 @kernel

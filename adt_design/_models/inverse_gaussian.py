@@ -10,15 +10,18 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
+from .._errors import InputError
 from .._inputs.aims import Target
 from .._inputs.plan import Group
 from .._inputs.section import Positive, refuse
 from .._inputs.stress import Stress
 from .._inputs.test import Test
 from .._kernels.information import Paths, add_outer, add_pair, clock, gauss_legendre
-from .._kernels.jit import Floats, allocating_kernel, kernel
-from .._kernels.special import mills_ratio, normal_cdf, normal_density
+from .._kernels.jit import Floats, Integers, allocating_kernel, kernel
+from .._kernels.likelihood import clock_between, log_normal_cdf_slope
+from .._kernels.special import LOG_ROOT_TWO_PI, mills_ratio, normal_cdf, normal_density
 from .base import Gauge, Memory, Model
+from .observations import UNRESOLVED, Readings, Sample, accumulate, rough_moments
 from .parameters import PREDICTOR_REMEDY, DegradationTable, Predictor, Quantity
 
 DRIFT, LAMBDA, POWER, SPREAD = range(4)
@@ -40,6 +43,7 @@ class _Table(DegradationTable):
 
 class InverseGaussianProcess(Model):
     monotone = True
+    spreads = ("inverse_drift_sd",)
 
     def __init__(self, table: _Table, stresses: tuple[Stress, ...], gauge: Gauge) -> None:
         quantities = (
@@ -60,6 +64,31 @@ class InverseGaussianProcess(Model):
 
     def fill_information(self, paths: Paths, out: Floats) -> None:
         _information(paths, self.memory is Memory.NONE, self.gauge.resolution, out)
+
+    def fill_likelihood(self, data: Readings, values: Floats, runs: Integers, out: Floats, gradient: Floats) -> None:
+        _likelihood(data, values, runs, self.gauge.resolution, out, gradient)
+
+    def guess(self, data: Readings, power: float) -> Floats:
+        drift, variance = rough_moments(data, power)
+        shape = np.exp(np.nanmean(np.log(drift**3 / variance)))
+        return np.column_stack(np.broadcast_arrays(np.log(drift), shape, power, 0.2 / np.nanmax(drift[variance > 0])))
+
+    def sample(self, values: Floats, times: Floats, units: int, random: np.random.Generator) -> Sample:
+        from scipy.special import ndtr, ndtri
+
+        growth, spread = np.diff(times ** values[0, POWER]), values[0, SPREAD]
+        inverse_drift = np.exp(-values[:, DRIFT])
+        if spread:
+            share = (1 - random.random((units, 1))) * ndtr(inverse_drift.min() / spread)
+            inverse_drift = inverse_drift - spread * ndtri(share)
+        size = (units, len(growth))
+        # The two roots of Michael, Schucany and Haas are mean · e^±u, a form that loses nothing when they are far apart.
+        with np.errstate(divide="ignore", invalid="ignore"):
+            root = np.sqrt(values[:, LAMBDA] * growth * inverse_drift)
+            u = 2 * np.arcsinh(np.abs(random.standard_normal(size)) / (2 * root))
+            u = np.where(random.random(size) * (1 + np.exp(-u)) < 1, -u, u)
+            log_change = np.log(growth / inverse_drift) + u
+        return Sample(accumulate(np.exp(log_change)), log_change)
 
     def pace(self, values: Floats) -> Floats:
         return np.exp(values[..., DRIFT]) / self.threshold
@@ -116,6 +145,10 @@ class RandomDriftProcess(InverseGaussianProcess):
         if test.kind == "step":
             _check_steps("test.levels", test.level_count)
 
+    def check_data(self, data: Readings) -> None:
+        if data.bound.any():
+            raise InputError("With model.inverse_drift_sd, censored readings have no closed likelihood. Leave it out.")
+
     def check_group(self, group: Group, key: str) -> None:
         super().check_group(group, key)
         _check_steps(f"The number of {key}.steps", len(group.steps))
@@ -139,6 +172,91 @@ def below(mean: float, shape: float, limit: float) -> tuple[float, float, float]
     reflected = density * mills_ratio(root * (limit / mean + 1))
     in_mean = -2 * shape / mean * reflected
     return normal_cdf(root * (limit / mean - 1)) + reflected, in_mean, -in_mean - density * root
+
+
+@kernel
+def _tail_term(mean: float, shape: float, limit: float, above: bool) -> tuple[float, float, float]:
+    """ln P(Y > limit) or ln P(Y ≤ limit) for Y ~ IG(mean, shape), and its derivatives in ln mean and ln shape."""
+    root, sign = math.sqrt(shape / limit), -1.0 if above else 1.0
+    direct, reflected = root * (limit / mean - 1), mills_ratio(root * (limit / mean + 1))
+    log_direct, slope = log_normal_cdf_slope(sign * direct)
+    # The density at `direct` over the probability, signed.
+    ratio = sign * slope / (1 + sign * slope * reflected)
+    in_mean = -2 * shape / mean * reflected * ratio
+    return log_direct + math.log1p(sign * slope * reflected), in_mean, -in_mean - root * ratio
+
+
+@kernel
+def _draw_term(mass: float, pull: float, spread: float, floor: float) -> tuple[float, float, float, float, float]:
+    """ln E[exp(−pull · u − mass · u²/2)] for u ~ N(0, spread²) above −floor, and its derivatives in the four."""
+    sd = abs(spread)
+    shrink = 1 / (1 + sd * sd * mass)
+    variance = sd * sd * shrink
+    mean = -pull * variance
+    term = 0.5 * (math.log(shrink) - pull * mean)
+    in_mass, in_pull, in_floor = -0.5 * (variance + mean * mean), -mean, 0.0
+    in_sd = sd * shrink * (pull * pull * shrink - mass)
+    if min(floor / sd, (floor + mean) / math.sqrt(variance)) < 9:
+        root = math.sqrt(variance)
+        posterior, lift = log_normal_cdf_slope((floor + mean) / root)
+        prior, prior_lift = log_normal_cdf_slope(floor / sd)
+        term += posterior - prior
+        in_variance = -0.5 * lift * (floor / variance + pull) / root
+        in_mass -= in_variance * variance * variance
+        in_pull -= lift * root
+        in_sd += in_variance * 2 * sd * shrink * shrink + prior_lift * floor / (sd * sd)
+        in_floor = lift / root - prior_lift / sd
+    return term, in_mass, in_pull, in_sd if spread > 0 else -in_sd, in_floor
+
+
+@allocating_kernel
+def _likelihood(
+    data: Readings, values: Floats, runs: Integers, resolution: float, out: Floats, gradient: Floats
+) -> None:
+    layout = data.layout
+    size = len(layout.level)
+    growths, slopes, centres, constants = np.empty(size), np.empty(size), np.empty(size), np.empty(size)
+    for n in range(len(runs)):
+        run, shape, spread = runs[n], values[n, 0, LAMBDA], values[n, 0, SPREAD]
+        for cell in range(size):
+            growths[cell], slopes[cell] = clock_between(layout.start[cell], layout.end[cell], values[n, 0, POWER])
+            centres[cell] = math.exp(-values[n, layout.level[cell], DRIFT])
+            constants[cell] = 0.5 * math.log(shape) + math.log(growths[cell]) - LOG_ROOT_TWO_PI
+        for unit in range(len(data.start_read)):
+            mass, pull, fastest = 0.0, 0.0, layout.cell[layout.first[unit]]
+            for row in range(layout.first[unit], layout.first[unit + 1]):
+                cell, change = layout.cell[row], data.value[run, row] - data.previous[run, row]
+                growth, centre = growths[cell], centres[cell]
+                fastest = cell if centre < centres[fastest] else fastest
+                if layout.end[cell] == layout.start[cell]:
+                    continue
+                if data.bound[row] != 0 or (resolution > 0 and change < UNRESOLVED * resolution):
+                    limit = max(change, resolution)
+                    term, in_mean, in_shape = _tail_term(growth / centre, shape * growth**2, limit, data.bound[row] > 0)
+                else:
+                    log_change = data.log_change[run, row]
+                    change = change if change > 1e-6 * data.value[run, row] else math.exp(log_change)
+                    residual = centre * change - growth
+                    misfit = 0.5 * shape * residual * residual / change
+                    term = constants[cell] - 1.5 * log_change - misfit
+                    in_mean, in_shape = shape * residual * centre, 0.5 - misfit
+                    mass += shape * change
+                    pull += shape * residual
+                out[n] += term
+                gradient[n, layout.level[cell], DRIFT] += in_mean
+                gradient[n, 0, LAMBDA] += in_shape / shape
+                gradient[n, 0, POWER] += slopes[cell] * (in_mean + 2 * in_shape)
+            if spread == 0:
+                continue
+            term, in_mass, in_pull, in_spread, in_floor = _draw_term(mass, pull, spread, centres[fastest])
+            out[n] += term
+            gradient[n, 0, SPREAD] += in_spread
+            gradient[n, 0, LAMBDA] += (in_mass * mass + in_pull * pull) / shape
+            gradient[n, layout.level[fastest], DRIFT] -= in_floor * centres[fastest]
+            for row in range(layout.first[unit], layout.first[unit + 1]):
+                cell, change = layout.cell[row], data.value[run, row] - data.previous[run, row]
+                gradient[n, layout.level[cell], DRIFT] -= in_pull * shape * centres[cell] * change
+                gradient[n, 0, POWER] -= in_pull * shape * growths[cell] * slopes[cell]
 
 
 @kernel

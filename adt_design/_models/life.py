@@ -19,9 +19,11 @@ from .._inputs.section import Positive, Probability, Section, refuse
 from .._inputs.stress import Stress
 from .._inputs.test import Test
 from .._kernels.information import Paths, add_outer, gauss_legendre
-from .._kernels.jit import Floats, allocating_kernel, kernel
-from .._kernels.special import mills_ratio, normal_cdf, normal_density
+from .._kernels.jit import Floats, Integers, allocating_kernel, kernel
+from .._kernels.likelihood import log_normal_cdf_slope
+from .._kernels.special import LOG_ROOT_TWO_PI, mills_ratio, normal_cdf, normal_density
 from .base import Gauge, Model
+from .observations import Failures, Layout, Sample
 from .parameters import PREDICTOR_REMEDY, ModelTable, Predictor, Quantity
 
 LOCATION, SIGMA = range(2)
@@ -84,6 +86,34 @@ class LifeDistribution(Model):
     def fill_information(self, paths: Paths, out: Floats) -> None:
         _information(paths, self.normal, out)
 
+    def fill_likelihood(self, data: Failures, values: Floats, runs: Integers, out: Floats, gradient: Floats) -> None:
+        _likelihood(data, values, runs, self.normal, out, gradient)
+
+    def guess(self, data: Failures, power: float) -> Floats:
+        """The exponential model's estimate at each level: the time on test for one failure."""
+        layout, rows = data.layout, np.diff(data.layout.first)
+        failed, last = np.isfinite(data.high[0]), layout.first[1:] - 1
+        end, failures = layout.end[layout.cell], np.zeros(len(layout.cell))
+        end[last] = np.where(failed, (data.low[0] + data.high[0]) / 2, data.low[0])
+        failures[last] = failed * data.weight[0]
+        time = layout.by_level(np.maximum(end - layout.start[layout.cell], 0) * np.repeat(data.weight[0], rows))
+        return np.column_stack((np.log(time / np.maximum(layout.by_level(failures), 0.5)), np.ones(len(time))))
+
+    def sample(self, values: Floats, times: Floats, units: int, random: np.random.Generator) -> Sample:
+        z = random.standard_normal(units) if self.normal else np.log(random.standard_exponential(units))
+        exposure, pace = np.exp(values[0, SIGMA] * z), self.pace(values)
+        before = np.concatenate(([0.0], np.cumsum(pace * np.diff(times))[:-1]))
+        step = np.searchsorted(before, exposure, side="right") - 1
+        return Sample(times[step] + (exposure - before[step]) / pace[step])
+
+    def check_data(self, data: Failures) -> None:
+        if not data.weight[np.isfinite(data.high)].any():
+            raise InputError(
+                f"None of the {data.weight.sum():,.0f} units failed, so the data set no upper limit to the life and "
+                "cannot show how stress shortens it. Test longer or harsher, or measure degradation. If there were "
+                "failures, check the column that marks them."
+            )
+
     def pace(self, values: Floats) -> Floats:
         return np.exp(-values[..., LOCATION])
 
@@ -118,6 +148,81 @@ class LifeDistribution(Model):
 
 def build(table: dict[str, Any], stresses: tuple[Stress, ...], gauge: Gauge) -> Model:
     return LifeDistribution(_Table.read(table, "model"), stresses, gauge)
+
+
+@allocating_kernel
+def _likelihood(data: Failures, values: Floats, runs: Integers, normal: bool, out: Floats, gradient: Floats) -> None:
+    layout = data.layout
+    paces = np.empty(len(layout.x))
+    for n in range(len(runs)):
+        run, sigma = runs[n], values[n, 0, SIGMA]
+        log_sigma = math.log(sigma)
+        for level in range(len(paces)):
+            paces[level] = math.exp(-values[n, level, LOCATION])
+        for unit in range(len(layout.first) - 1):
+            weight, low, high = data.weight[run, unit], data.low[run, unit], data.high[run, unit]
+            if weight == 0:
+                continue
+            early, level = _expose(layout, unit, low, paces, gradient, n, 0.0)
+            z = math.log(early) / sigma
+            # The derivatives in the logarithms of the exposures at `low` and at `high`.
+            if low == high:
+                hazard = 0.0 if normal else math.exp(z)
+                term, slope = (-0.5 * z * z - LOG_ROOT_TWO_PI, -z) if normal else (z - hazard, 1 - hazard)
+                term -= values[n, level, LOCATION] + sigma * z + log_sigma
+                in_early, in_sigma = slope / sigma - 1, -(slope * z + 1) / sigma
+                gradient[n, level, LOCATION] -= weight
+            else:
+                late = _expose(layout, unit, high, paces, gradient, n, 0.0)[0] if high < math.inf else math.inf
+                z_late = math.log(late) / sigma
+                term, slope, slope_late = _interval_term(normal, z, z_late)
+                in_early, in_sigma = slope / sigma, -slope * z / sigma if early > 0 else 0.0
+                if high < math.inf:
+                    in_sigma -= slope_late * z_late / sigma
+                    _expose(layout, unit, high, paces, gradient, n, weight * slope_late / sigma / late)
+            out[n] += weight * term
+            gradient[n, 0, SIGMA] += weight * in_sigma
+            if early > 0:
+                _expose(layout, unit, low, paces, gradient, n, weight * in_early / early)
+
+
+@kernel
+def _expose(
+    layout: Layout, unit: int, time: float, paces: Floats, gradient: Floats, n: int, weight: float
+) -> tuple[float, int]:
+    """A unit's exposure by `time`, and its level then. Adds `weight` times the exposure's derivatives to `gradient`."""
+    exposure, row = 0.0, layout.first[unit]
+    while True:
+        cell = layout.cell[row]
+        level = layout.level[cell]
+        row += 1
+        final = row == layout.first[unit + 1] or time <= layout.end[cell]
+        added = ((time if final else layout.end[cell]) - layout.start[cell]) * paces[level]
+        exposure += added
+        gradient[n, level, LOCATION] -= weight * added
+        if final:
+            return exposure, level
+
+
+@kernel
+def _interval_term(normal: bool, low: float, high: float) -> tuple[float, float, float]:
+    """ln P(low < Z ≤ high), and its derivatives in the two ends, either of which may be infinite."""
+    if not normal:
+        early, late = math.exp(low), math.exp(high)
+        if late - early > 700:
+            return -early, -early, 0.0
+        odds = 1 / math.expm1(late - early)
+        return math.log(-math.expm1(early - late)) - early, -early * (1 + odds), late * odds
+    # By symmetry, work in the lower tail, where the logarithms are accurate.
+    mirrored = high == math.inf or low > 0
+    near, far = (-low, -high) if mirrored else (high, low)
+    log_near, in_near = log_normal_cdf_slope(near) if near < math.inf else (0.0, 0.0)
+    in_far = 0.0
+    if far > -math.inf:
+        log_far, in_far = log_normal_cdf_slope(far)
+        odds = 1 / math.expm1(log_near - log_far)
+        log_near, in_near, in_far = log_near - math.log1p(odds), in_near * (1 + odds), -in_far * odds
+    return (log_near, -in_near, -in_far) if mirrored else (log_near, in_far, in_near)
 
 
 @kernel

@@ -11,14 +11,17 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field
 
+from .._errors import InputError
 from .._inputs.aims import Target
 from .._inputs.plan import Group
 from .._inputs.section import Number, Positive, refuse
 from .._inputs.stress import Stress
 from .._inputs.test import Test
 from .._kernels.information import Paths, add_pair, clock, gauss_legendre
-from .._kernels.jit import Floats, allocating_kernel
+from .._kernels.jit import Floats, Integers, allocating_kernel
+from .._kernels.likelihood import clock_between, normal_term
 from .base import Gauge, Model
+from .observations import Readings, Sample
 from .parameters import PREDICTOR_REMEDY, ModelTable, Predictor, Quantity
 
 INITIAL, DRIFT, SIGMA, POWER = range(4)
@@ -35,6 +38,8 @@ class _Table(ModelTable):
 
 
 class DegradationPath(Model):
+    observes_changes = False
+
     def __init__(self, table: _Table, stresses: tuple[Stress, ...], gauge: Gauge) -> None:
         quantities = (
             Quantity("initial", table.initial),
@@ -45,6 +50,7 @@ class DegradationPath(Model):
         super().__init__(table, quantities, stresses, gauge)
         self.threshold = table.threshold
         self.log_transform = table.transform == "log"
+        self.signed = () if self.log_transform else ("initial",)
         self.sign = math.copysign(1.0, table.threshold - table.initial)
         if table.threshold == table.initial:
             refuse(
@@ -58,6 +64,38 @@ class DegradationPath(Model):
 
     def fill_information(self, paths: Paths, out: Floats) -> None:
         _information(paths, self.log_transform, self.sign, self.gauge.resolution**2 / 12, out)
+
+    def fill_likelihood(self, data: Readings, values: Floats, runs: Integers, out: Floats, gradient: Floats) -> None:
+        _likelihood(data, values, runs, self.log_transform, self.sign, self.gauge.resolution**2 / 12, out, gradient)
+
+    def guess(self, data: Readings, power: float) -> Floats:
+        """A line in Λ for each level, all through one initial value."""
+        layout, reading = data.layout, np.log(data.value[0]) if self.log_transform else data.value[0]
+        age = layout.growth(power)
+        squares = layout.by_level(age**2)
+
+        def slopes(amounts: Floats) -> Floats:
+            return np.nan_to_num(layout.by_level(age * amounts) / squares)
+
+        lever = 1 - slopes(np.ones(len(age)))[layout.row_level] * age
+        initial = lever @ reading / (lever @ lever) if lever @ lever > 1e-6 else reading[np.argmin(age)]
+        slope = slopes(reading - initial)
+        sigma = max(np.std(reading - initial - slope[layout.row_level] * age), 1e-3 * np.std(reading))
+        drift = np.log(np.maximum(self.sign * slope, 0.1 * sigma / np.sqrt(squares)))
+        initial = np.exp(initial) if self.log_transform else initial
+        return np.column_stack(np.broadcast_arrays(initial, drift, sigma, power))
+
+    def sample(self, values: Floats, times: Floats, units: int, random: np.random.Generator) -> Sample:
+        initial, log_drift, sigma, power = values[0]
+        change = random.normal(self.sign * np.exp(log_drift) * times**power, sigma, (units, len(times)))
+        return Sample(initial * np.exp(change) if self.log_transform else initial + change)
+
+    def check_data(self, data: Readings) -> None:
+        if self.log_transform and (data.value <= 0).any():
+            raise InputError(
+                f'model.transform = "log" needs readings above 0, and the lowest is {data.value.min():g}. '
+                "Leave the transform out."
+            )
 
     def margin(self, values: Floats) -> Floats:
         """The distance from a new unit to the threshold, on the transformed scale."""
@@ -108,6 +146,46 @@ class DegradationPath(Model):
 
 def build(table: dict[str, Any], stresses: tuple[Stress, ...], gauge: Gauge) -> Model:
     return DegradationPath(_Table.read(table, "model"), stresses, gauge)
+
+
+# Columns of the likelihood's table of cells.
+_CHANGE, _SLOPE, _GAUGE = range(3)
+
+
+@allocating_kernel
+def _likelihood(
+    data: Readings,
+    values: Floats,
+    runs: Integers,
+    log_transform: bool,
+    sign: float,
+    rounding: float,
+    out: Floats,
+    gradient: Floats,
+) -> None:
+    layout = data.layout
+    cells = np.empty((len(layout.level), 3))
+    for n in range(len(runs)):
+        initial, sigma = values[n, 0, INITIAL], values[n, 0, SIGMA]
+        origin = math.log(initial) if log_transform else initial
+        for cell in range(len(cells)):
+            growth, cells[cell, _SLOPE] = clock_between(0.0, layout.end[cell], values[n, 0, POWER])
+            change = cells[cell, _CHANGE] = sign * math.exp(values[n, layout.level[cell], DRIFT]) * growth
+            cells[cell, _GAUGE] = rounding * math.exp(min(-2 * (origin + change), 300.0)) if log_transform else rounding
+        for row in range(len(layout.cell)):
+            cell, reading = layout.cell[row], data.value[runs[n], row]
+            reading = math.log(reading) if log_transform else reading
+            change, gauge = cells[cell, _CHANGE], cells[cell, _GAUGE]
+            term, in_mean, in_variance = normal_term(reading - origin - change, sigma * sigma + gauge, data.bound[row])
+            if log_transform:
+                # The density is that of the reading itself, so that the two transforms can be compared.
+                term -= reading if data.bound[row] == 0 else 0.0
+                in_mean -= 2 * gauge * in_variance
+            out[n] += term
+            gradient[n, 0, INITIAL] += in_mean / initial if log_transform else in_mean
+            gradient[n, layout.level[cell], DRIFT] += in_mean * change
+            gradient[n, 0, SIGMA] += 2 * sigma * in_variance
+            gradient[n, 0, POWER] += in_mean * change * cells[cell, _SLOPE]
 
 
 @allocating_kernel

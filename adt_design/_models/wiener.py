@@ -16,8 +16,11 @@ from .._inputs.section import Positive, refuse
 from .._inputs.stress import Stress
 from .._inputs.test import Test
 from .._kernels.information import Paths, add_outer, add_pair, clock
-from .._kernels.jit import Floats, allocating_kernel, kernel
+from .._kernels.jit import Floats, Integers, allocating_kernel, kernel
+from .._kernels.likelihood import clock_between, normal_term
+from .._kernels.special import LOG_ROOT_TWO_PI
 from .base import Gauge, Memory, Model
+from .observations import Readings, Sample, accumulate, rough_moments
 from .parameters import PREDICTOR_REMEDY, DegradationTable, Predictor, Quantity
 
 DRIFT, SIGMA, POWER, DRIFT_CV, ERROR_SD = range(5)
@@ -49,6 +52,7 @@ class WienerProcess(Model):
         self.threshold = table.threshold
         self.correlated = bool(table.drift_cv or table.measurement_sd or gauge.resolution)
         """Whether a unit's increments depend on each other."""
+        self.spreads = ("drift_cv", "measurement_sd", *(["sigma"] if table.measurement_sd or gauge.resolution else []))
         if table.drift is not None and table.drift["intercept"] <= 0:
             remedy = "Give the drift towards the threshold as a number above 0, also for a path that falls."
             refuse(
@@ -69,6 +73,26 @@ class WienerProcess(Model):
             _filtered_information(paths, self.log_link, self.gauge.resolution**2 / 12, self.gauge.reads_start, out)
         else:
             _information(paths, self.log_link, self.memory is Memory.NONE, out)
+
+    def fill_likelihood(self, data: Readings, values: Floats, runs: Integers, out: Floats, gradient: Floats) -> None:
+        _likelihood(data, values, runs, self.log_link, self.gauge.resolution**2 / 12, out, gradient)
+
+    def guess(self, data: Readings, power: float) -> Floats:
+        drift, variance = rough_moments(data, power)
+        sigma = math.sqrt(np.nanmean(variance))
+        values = np.full((len(drift), len(self.quantities)), np.nan)
+        values[:, DRIFT] = np.log(drift) if self.log_link else drift
+        values[:, SIGMA], values[:, POWER], values[:, DRIFT_CV] = sigma, power, 0.3
+        values[:, ERROR_SD] = 0.4 * sigma * math.sqrt(data.layout.growth(power).mean())
+        return values
+
+    def sample(self, values: Floats, times: Floats, units: int, random: np.random.Generator) -> Sample:
+        growth = np.diff(times ** values[0, POWER])
+        mean = self.drift(values) * growth * random.normal(1.0, values[0, DRIFT_CV], (units, 1))
+        levels = accumulate(mean + values[:, SIGMA] * np.sqrt(growth) * random.standard_normal(mean.shape))
+        if values[0, ERROR_SD]:
+            levels += random.normal(0.0, values[0, ERROR_SD], levels.shape)
+        return Sample(levels)
 
     def drift(self, values: Floats) -> Floats:
         return np.exp(values[..., DRIFT]) if self.log_link else values[..., DRIFT]
@@ -106,6 +130,89 @@ class WienerProcess(Model):
 
 def build(table: dict[str, Any], stresses: tuple[Stress, ...], gauge: Gauge) -> Model:
     return WienerProcess(WienerTable.read(table, "model"), stresses, gauge)
+
+
+# Columns of the likelihood's tables: one for the cells, and one for the rows of a unit.
+_GROWTH, _SLOPE, _MEAN, _VARIANCE, _IN_MEAN, _IN_VARIANCE = range(6)
+_PIVOT, _SOLVED_RESIDUAL, _SOLVED_MEAN = range(3)
+
+
+@allocating_kernel
+def _likelihood(
+    data: Readings, values: Floats, runs: Integers, log_link: bool, rounding: float, out: Floats, gradient: Floats
+) -> None:
+    layout = data.layout
+    cells, rows = np.empty((len(layout.level), 6)), np.empty((len(layout.cell), 3))
+    for n in range(len(runs)):
+        sigma, cv, error_sd = values[n, 0, SIGMA], values[n, 0, DRIFT_CV], values[n, 0, ERROR_SD]
+        for cell in range(len(cells)):
+            growth, cells[cell, _SLOPE] = clock_between(layout.start[cell], layout.end[cell], values[n, 0, POWER])
+            drift = values[n, layout.level[cell], DRIFT]
+            cells[cell, _GROWTH], cells[cell, _MEAN] = growth, growth * (math.exp(drift) if log_link else drift)
+            cells[cell, _VARIANCE], cells[cell, _IN_MEAN], cells[cell, _IN_VARIANCE] = sigma * sigma * growth, 0.0, 0.0
+        for unit in range(len(data.start_read)):
+            term, in_scatter, in_error = _unit_term(data, runs[n], unit, cv * cv, error_sd**2 + rounding, cells, rows)
+            out[n] += term
+            gradient[n, 0, DRIFT_CV] += 2 * cv * in_scatter
+            gradient[n, 0, ERROR_SD] += 2 * error_sd * in_error
+        for cell in range(len(cells)):
+            growth, mean = cells[cell, _GROWTH], cells[cell, _MEAN]
+            in_mean, in_variance = cells[cell, _IN_MEAN], cells[cell, _IN_VARIANCE]
+            gradient[n, layout.level[cell], DRIFT] += in_mean * (mean if log_link else growth)
+            gradient[n, 0, SIGMA] += in_variance * 2 * sigma * growth
+            gradient[n, 0, POWER] += cells[cell, _SLOPE] * (in_mean * mean + in_variance * cells[cell, _VARIANCE])
+
+
+@kernel
+def _unit_term(
+    data: Readings, run: int, unit: int, scatter: float, error: float, cells: Floats, rows: Floats
+) -> tuple[float, float, float]:
+    """A unit's log-likelihood and its derivatives in `scatter` and `error`; the others are added to `cells`.
+
+    Its increments, with means m, have the covariance T + scatter · m mᵀ. T is tridiagonal, since neighbours share a
+    reading's error, so a pass forward factorizes it and a pass back gives the band of its inverse.
+    """
+    first, last, cell_of = data.layout.first[unit], data.layout.first[unit + 1] - 1, data.layout.cell
+    first_errors = 2.0 if data.start_read[unit] else 1.0
+    if first == last:
+        cell = cell_of[first]
+        mean = cells[cell, _MEAN]
+        if cells[cell, _GROWTH] == 0 and error == 0:
+            return 0.0, 0.0, 0.0
+        variance = cells[cell, _VARIANCE] + scatter * mean * mean + first_errors * error
+        term, in_mean, in_variance = normal_term(data.value[run, first] - mean, variance, data.bound[first])
+        cells[cell, _IN_MEAN] += in_mean + 2 * scatter * mean * in_variance
+        cells[cell, _IN_VARIANCE] += in_variance
+        return term, in_variance * mean * mean, in_variance * first_errors
+    term = square = cross = mass = residual = mean = carry = 0.0
+    for row in range(first, last + 1):
+        cell = cell_of[row]
+        pivot = cells[cell, _VARIANCE] + error * (first_errors if row == first else 2 - carry)
+        residual = data.value[run, row] - data.previous[run, row] - cells[cell, _MEAN] + carry * residual
+        mean = cells[cell, _MEAN] + carry * mean
+        inverse = rows[row, _PIVOT] = 1 / pivot
+        rows[row, _SOLVED_RESIDUAL], rows[row, _SOLVED_MEAN] = residual * inverse, mean * inverse
+        term -= 0.5 * math.log(pivot) + LOG_ROOT_TWO_PI
+        square += residual * residual * inverse
+        cross += residual * mean * inverse
+        mass += mean * mean * inverse
+        carry = error * inverse
+    shrink = 1 / (1 + scatter * mass)
+    draw, draw_variance = scatter * cross * shrink, scatter * shrink
+    in_error = residual = mean = diagonal = weight = 0.0
+    for row in range(last, first - 1, -1):
+        carry, next_weight, next_mean = error * rows[row, _PIVOT], weight, mean
+        beside = carry * diagonal
+        diagonal = rows[row, _PIVOT] + carry * beside
+        residual, mean = rows[row, _SOLVED_RESIDUAL] + carry * residual, rows[row, _SOLVED_MEAN] + carry * mean
+        weight = residual - draw * mean
+        in_variance = 0.5 * (weight * weight - diagonal + draw_variance * mean * mean)
+        cells[cell_of[row], _IN_MEAN] += weight * (1 + draw) - draw_variance * mean
+        cells[cell_of[row], _IN_VARIANCE] += in_variance
+        in_error += in_variance * (first_errors if row == first else 2.0)
+        in_error -= weight * next_weight - beside + draw_variance * mean * next_mean
+    term -= 0.5 * (square - draw * cross - math.log(shrink))
+    return term, 0.5 * shrink * (cross * cross * shrink - mass), in_error
 
 
 @kernel
