@@ -82,7 +82,7 @@ class InverseGaussianProcess(Model):
             share = (1 - random.random((units, 1))) * ndtr(inverse_drift.min() / spread)
             inverse_drift = inverse_drift - spread * ndtri(share)
         size = (units, len(growth))
-        # The two roots of Michael, Schucany and Haas are mean · e^±u, a form that loses nothing when they are far apart.
+        # The two roots of Michael, Schucany and Haas are mean · e^±u. This form stays exact when they lie far apart.
         with np.errstate(divide="ignore", invalid="ignore"):
             root = np.sqrt(values[:, LAMBDA] * growth * inverse_drift)
             u = 2 * np.arcsinh(np.abs(random.standard_normal(size)) / (2 * root))
