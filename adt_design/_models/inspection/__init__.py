@@ -5,25 +5,29 @@ inspection the drift is drift(x) + rate_increase · k, so a reading is
 
     y[k] = (1 − z) · y[k−1] + (drift + rate_increase · k) · ΔΛ + sigma · √ΔΛ · N(0, 1).
 
+With `observed`, the level just after each inspection is read too, and u and v are parameters; otherwise they are given.
 Life is that of a unit in service that is never inspected: the first passage of a Wiener path with drift(x) alone.
 """
 
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, StrictBool
 
+from ..._errors import InputError
 from ..._inputs.aims import Target
 from ..._inputs.plan import Group
 from ..._inputs.section import Number, Section, refuse
 from ..._inputs.stress import Stress
 from ..._inputs.test import Test
 from ..._kernels.information import Paths
-from ..._kernels.jit import Floats
+from ..._kernels.jit import Floats, Integers
 from ..base import Gauge, Model
+from ..observations import Readings, Sample
 from ..parameters import Quantity
 from ..wiener import WienerProcess, WienerTable
-from .information import POWER, RATE_INCREASE, SIGMA, fill, tabulate
+from .information import DRIFT, POWER, RATE_INCREASE, SIGMA, U, V, fill, tabulate
+from .likelihood import fill_likelihood, inspection_numbers, level_before, regress, removed_shares
 
 _Shape = Annotated[Number, Field(ge=0.05, le=10_000)]
 
@@ -33,6 +37,7 @@ class _Effect(Section):
         description="Give [u, v], for a share Beta(u, v) of the level that each inspection removes."
     )
     rate_increase: Number = Field(description="Give what each inspection adds to the drift, or 0.")
+    observed: StrictBool = Field(False, description="Write true if the level is also read just after each inspection.")
 
 
 class _Table(WienerTable):
@@ -40,16 +45,31 @@ class _Table(WienerTable):
 
 
 class InspectedWiener(Model):
+    needs_start = True
+    signed = ("inspection.rate_increase",)
+
     def __init__(self, table: _Table, stresses: tuple[Stress, ...], gauge: Gauge) -> None:
         for key in ("drift_cv", "measurement_sd"):
             if getattr(table, key):
                 reason = "with it a reading depends on all earlier ones, and model.inspection allows only for the last"
                 refuse(f"model.{key}", getattr(table, key), f"{reason}. Leave out one of the two.")
         self.uninspected = WienerProcess(table.model_copy(update={"known": ()}), stresses, gauge)
-        increase = Quantity("inspection.rate_increase", table.inspection.rate_increase)
-        super().__init__(table, (*self.uninspected.quantities[:RATE_INCREASE], increase), stresses, gauge)
+        effect = table.inspection
+        if effect.observed and gauge.resolution:
+            reason = "a share of rounded levels can come out 0 or 1, which no beta distribution gives"
+            refuse("test.resolution", gauge.resolution, f"{reason}. Leave it out where reductions are observed.")
+        quantities = (
+            *self.uninspected.quantities[:RATE_INCREASE],
+            Quantity("inspection.rate_increase", effect.rate_increase),
+            *(
+                Quantity(f"inspection.reduction.{index}", shape if effect.observed else None, default=shape)
+                for index, shape in enumerate(effect.reduction)
+            ),
+        )
+        super().__init__(table, quantities, stresses, gauge)
         self.threshold = table.threshold
-        self.reduction = table.inspection.reduction
+        self.reduction = effect.reduction
+        self.observed = effect.observed
 
     @property
     def rounding(self) -> tuple[float, float]:
@@ -65,7 +85,55 @@ class InspectedWiener(Model):
         return 900.0 * readings
 
     def fill_information(self, paths: Paths, out: Floats) -> None:
-        fill(paths, self.uninspected.log_link, self.rounding, tabulate(*self.reduction), out)
+        fill(paths, self.uninspected.log_link, self.rounding, tabulate(*self.reduction, self.observed), out)
+
+    def fill_likelihood(self, data: Readings, values: Floats, runs: Integers, out: Floats, gradient: Floats) -> None:
+        fill_likelihood(data, values, runs, self.uninspected.log_link, self.rounding, self.observed, out, gradient)
+
+    def guess(self, data: Readings, power: float) -> Floats:
+        """Least squares, with each hidden reduction at its mean."""
+        u, v = _guess_shapes(data) if self.observed else self.reduction
+        layout, growth = data.layout, data.layout.growth(power)
+        before = level_before(data)
+        change = data.value[0] - np.where(np.isnan(before), data.previous[0] * v / (u + v), before)
+        drift, increase = regress(layout, growth, change)
+        residual = change - (drift[layout.row_level] + increase * inspection_numbers(layout)) * growth
+        typical = np.abs(change).sum() / growth.sum()
+        drift = np.fmax(drift, 0.05 * typical)
+        values = np.empty((len(drift), len(self.quantities)))
+        values[:, DRIFT] = np.log(drift) if self.uninspected.log_link else drift
+        sigma = max(np.sqrt(np.mean(residual**2 / growth)), 1e-3 * typical * np.sqrt(growth.mean()))
+        values[:, SIGMA:] = sigma, power, increase, u, v
+        return values
+
+    def sample(self, values: Floats, times: Floats, units: int, random: np.random.Generator) -> Sample:
+        growth = np.diff(times ** values[0, POWER])
+        rate = self.drift(values) + values[:, RATE_INCREASE] * np.arange(1, len(times))
+        changes = random.normal(rate * growth, values[:, SIGMA] * np.sqrt(growth), (units, len(growth)))
+        kept = random.beta(values[0, V], values[0, U], changes.shape)
+        levels = np.zeros((units, len(times)))
+        for row in range(len(growth)):
+            levels[:, row + 1] = levels[:, row] * kept[:, row - 1] + changes[:, row]
+        return Sample(levels, after=levels[:, 1:] * kept if self.observed else None)
+
+    def check_data(self, data: Readings) -> None:
+        if data.bound.any() or (data.layout.end == data.layout.start).any():
+            raise InputError(
+                "model.inspection needs exact readings taken after time 0, and these data have censored or destructive "
+                "ones. Leave out model.inspection."
+            )
+        share = removed_shares(data)
+        if self.observed and len(share) < 2:
+            raise InputError(
+                "model.inspection.observed = true needs the levels just after the inspections. Add the column "
+                "value_after, or leave the key out."
+            )
+        outside = np.count_nonzero((share <= 0) | (share >= 1))
+        if self.observed and outside:
+            raise InputError(
+                f"In {outside} of {len(share)} inspections, value_after does not lie strictly between the unit's start "
+                "and the reading, so no beta distribution fits the share removed. Correct those, or leave them blank."
+            )
 
     def drift(self, values: Floats) -> Floats:
         return self.uninspected.drift(values)
@@ -116,6 +184,12 @@ class InspectedWiener(Model):
                 f"with model.inspection the gauge must resolve the standard deviation of an increment, which is "
                 f"{sd:.3g} for readings {interval:g} apart. Read less often, or use a finer gauge.",
             )
+
+
+def _guess_shapes(data: Readings) -> tuple[float, float]:
+    share = removed_shares(data)
+    size = np.clip(share.mean() * (1 - share.mean()) / max(share.var(), 1e-12) - 1, 0.1, 1e4)
+    return size * share.mean(), size * (1 - share.mean())
 
 
 def build(table: dict[str, Any], stresses: tuple[Stress, ...], gauge: Gauge) -> Model:

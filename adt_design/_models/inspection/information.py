@@ -13,9 +13,10 @@ import numpy as np
 
 from ..._kernels.information import Paths, add_pair, clock, gauss_legendre
 from ..._kernels.jit import Floats, Integers, allocating_kernel, kernel
+from ..._kernels.special import trigamma
 from .mixture import LOG_DENSITY, MEAN, VARIANCE, noise_given
 
-DRIFT, SIGMA, POWER, RATE_INCREASE = range(4)
+DRIFT, SIGMA, POWER, RATE_INCREASE, U, V = range(6)
 
 _NODES = 5
 _MOMENTS = 2 * _NODES
@@ -34,10 +35,12 @@ class Reduction(NamedTuple):
     """E[B^j (B − mean)^i] at [j, i]."""
     table: Floats
     """ln K₁₁, the correlation K₁₂ / √(K₁₁K₂₂) and ln K₂₂: [row, 3]. Row 1 is ρ = 0, and row 0 mirrors row 2."""
+    on_shapes: tuple[float, float, float] = (0.0, 0.0, 0.0)
+    """The information on (u, v) in one reduction that is seen."""
 
 
 @functools.lru_cache(maxsize=256)
-def tabulate(u: float, v: float) -> Reduction:
+def tabulate(u: float, v: float, observed: bool) -> Reduction:
     mean = v / (u + v)
     mixed = np.zeros((_MOMENTS, _MOMENTS))
     mixed[0, 0] = 1.0
@@ -45,6 +48,10 @@ def tabulate(u: float, v: float) -> Reduction:
         mixed[0, n + 1] = n / (u + v + n) * ((1 - 2 * mean) * mixed[0, n] + mean * (1 - mean) * mixed[0, n - 1])
     for j in range(1, _MOMENTS):
         mixed[j, :-j] = mixed[j - 1, 1 : _MOMENTS + 1 - j] + mean * mixed[j - 1, :-j]
+    if observed:
+        both = trigamma(u + v)
+        normal = np.tile((0.0, 0.0, math.log(0.5)), (_ROWS + 1, 1))
+        return Reduction(mean, mixed, normal, (trigamma(u) - both, -both, trigamma(v) - both))
     rows = [_given_level(2 * math.sinh(row * _SPACING), u, v, mean, mixed[0, 2]) for row in range(_ROWS)]
     return Reduction(mean, mixed, np.array([np.multiply(rows[1], (1, -1, 1)), *rows]))
 
@@ -121,6 +128,9 @@ def _information(
                 else:
                     k11, k12, k22 = _expected(level, moments, unit / sd, reduction.table, work)
                 add_pair(total, 0, d_mean, d_log_variance, k11, k12, k22)
+                if reduction.on_shapes[0] > 0:
+                    uu, uv, vv = reduction.on_shapes
+                    add_pair(total, 0, jacobian[U], jacobian[V], uu, uv, vv)
                 _advance(level, moments, reduction.mixed, variance / (unit * unit))
                 level = level * reduction.mean + rate * growth / unit
             if step < last:

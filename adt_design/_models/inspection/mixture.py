@@ -16,7 +16,7 @@ from ..._kernels.jit import Floats, kernel
 from ..._kernels.special import LOG_ROOT_TWO_PI
 
 LOG_DENSITY, MEAN, VARIANCE, THIRD, FOURTH = range(5)
-"""The columns of `noise_given`. The last three are central moments."""
+"""The rows of `noise_given`. The last three are central moments."""
 
 _STEP, _STRETCH = 0.5, 4.0
 _OFFSETS = _STRETCH * np.sinh(np.arange(80) * _STEP / _STRETCH)
@@ -26,12 +26,24 @@ _WIDEST = 0.4
 
 
 def noise_given(reading: Floats, level: Floats, u: float, v: float) -> Floats:
-    """The log density of each W = `reading` at ρ = `level`, and the moments of ε given it: [column, reading]."""
+    """The log density of each W = `reading` at ρ = `level`, and the moments of ε given it: [moment, reading]."""
     out = np.empty((5, len(reading)))
-    log_beta = math.lgamma(u) + math.lgamma(v) - math.lgamma(u + v)
-    _integrate(np.ascontiguousarray(reading), np.ascontiguousarray(level), float(u), float(v), out)
-    out[LOG_DENSITY] -= log_beta + LOG_ROOT_TWO_PI
+    _fill(np.ascontiguousarray(reading), np.ascontiguousarray(level), float(u), float(v), out)
     return out
+
+
+@kernel
+def log_beta(u: float, v: float) -> float:
+    return math.lgamma(u) + math.lgamma(v) - math.lgamma(u + v)
+
+
+@kernel
+def _fill(readings: Floats, levels: Floats, u: float, v: float, out: Floats) -> None:
+    normalizer = log_beta(u, v)
+    for row in range(len(readings)):
+        for moment, value in enumerate(integrate(readings[row], levels[row], u, v)):
+            out[moment, row] = value
+        out[LOG_DENSITY, row] -= normalizer
 
 
 @kernel
@@ -50,34 +62,35 @@ def _peak(reading: float, level: float, u: float, v: float) -> float:
 
 
 @kernel
-def _integrate(readings: Floats, levels: Floats, removed: float, kept: float, out: Floats) -> None:
-    for row in range(len(readings)):
-        reading, level, u, v = readings[row], levels[row], removed, kept
-        if 2 * (v - u) + level * (reading - level / 2) > 0:
-            # Work with 1 − B, which keeps its digits when the peak is near B = 1.
-            reading, level, u, v = reading - level, -level, v, u
-        share = _peak(reading, level, u, v)
-        noise, spread = reading - level * share, level * share * (1 - share)
-        width = min(_WIDEST, 1 / math.sqrt(v * (1 - share) * (1 - share) + u * share * share + spread * spread))
-        total, first, second, third, fourth = _WEIGHTS[0], 0.0, 0.0, 0.0, 0.0
-        for side in (-width, width):
-            for node in range(1, len(_OFFSETS)):
-                offset = side * _OFFSETS[node]
-                growth = math.expm1(min(offset, 700.0))
-                shift = -spread * growth / (1 + share * growth)
-                exponent = v * offset - (u + v) * math.log1p(share * growth) - shift * (noise + shift / 2)
-                if not exponent > -32 or offset > 700:
-                    break
-                term = _WEIGHTS[node] * math.exp(exponent)
-                total += term
-                first += term * shift
-                second += term * shift * shift
-                third += term * shift * shift * shift
-                fourth += term * shift * shift * shift * shift
-        first, second, third, fourth = first / total, second / total, third / total, fourth / total
-        height = v * math.log(share) + u * math.log1p(-share) - noise * noise / 2
-        out[LOG_DENSITY, row] = height + math.log(total * width)
-        out[MEAN, row] = noise + first
-        out[VARIANCE, row] = second - first * first
-        out[THIRD, row] = third - first * (3 * second - 2 * first * first)
-        out[FOURTH, row] = fourth - first * (4 * third - first * (6 * second - 3 * first * first))
+def integrate(reading: float, level: float, u: float, v: float) -> tuple[float, float, float, float, float]:
+    """One column of `noise_given`, but for the beta distribution's constant, `log_beta`."""
+    if 2 * (v - u) + level * (reading - level / 2) > 0:
+        # Work with 1 − B, which keeps its digits when the peak is near B = 1.
+        reading, level, u, v = reading - level, -level, v, u
+    share = _peak(reading, level, u, v)
+    noise, spread = reading - level * share, level * share * (1 - share)
+    width = min(_WIDEST, 1 / math.sqrt(v * (1 - share) * (1 - share) + u * share * share + spread * spread))
+    total, first, second, third, fourth = _WEIGHTS[0], 0.0, 0.0, 0.0, 0.0
+    for side in (-width, width):
+        for node in range(1, len(_OFFSETS)):
+            offset = side * _OFFSETS[node]
+            growth = math.expm1(min(offset, 700.0))
+            shift = -spread * growth / (1 + share * growth)
+            exponent = v * offset - (u + v) * math.log1p(share * growth) - shift * (noise + shift / 2)
+            if not exponent > -32 or offset > 700:
+                break
+            term = _WEIGHTS[node] * math.exp(exponent)
+            total += term
+            first += term * shift
+            second += term * shift * shift
+            third += term * shift * shift * shift
+            fourth += term * shift * shift * shift * shift
+    first, second, third, fourth = first / total, second / total, third / total, fourth / total
+    height = v * math.log(share) + u * math.log1p(-share) - noise * noise / 2 - LOG_ROOT_TWO_PI
+    return (
+        height + math.log(total * width),
+        noise + first,
+        second - first * first,
+        third - first * (3 * second - 2 * first * first),
+        fourth - first * (4 * third - first * (6 * second - 3 * first * first)),
+    )

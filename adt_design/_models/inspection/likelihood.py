@@ -1,0 +1,95 @@
+"""The likelihood of inspected units, with every reduction that was not seen integrated out."""
+
+import math
+
+import numpy as np
+
+from ..._kernels.jit import Floats, Integers, kernel
+from ..._kernels.likelihood import clock_between, normal_term
+from ..._kernels.special import digamma
+from ..observations import Layout, Readings
+from .information import DRIFT, POWER, RATE_INCREASE, SIGMA, U, V
+from .mixture import integrate, log_beta
+
+_SHAPE_STEP = 1e-4
+
+
+def inspection_numbers(layout: Layout) -> Integers:
+    """[row]: k, for the row that ends in the unit's k-th inspection."""
+    return np.arange(1, len(layout.cell) + 1) - np.repeat(layout.first[:-1], np.diff(layout.first))
+
+
+def level_before(data: Readings) -> Floats:
+    """[row]: the level from which each row of the first run sets out; NaN where a hidden reduction came first."""
+    return np.where(data.previous[0] == 0, 0.0, np.roll(data.after[0], 1))
+
+
+def removed_shares(data: Readings) -> Floats:
+    """The shares z that inspections were seen to remove in the first run."""
+    seen = np.isfinite(data.after[0]) & (data.value[0] != 0)
+    return 1 - data.after[0, seen] / data.value[0, seen]
+
+
+def regress(layout: Layout, growth: Floats, change: Floats) -> tuple[Floats, float]:
+    """A drift for each level, and the rate increase, that best explain the changes [row] between inspections."""
+    number, exposure = inspection_numbers(layout), layout.by_level(growth)
+    centre = layout.by_level(number * growth) / exposure
+    centred = number - centre[layout.row_level]
+    spread = centred**2 @ growth
+    increase = centred @ change / spread if spread > 1e-12 * exposure.sum() else 0.0
+    return layout.by_level(change) / exposure - increase * centre, float(increase)
+
+
+@kernel
+def fill_likelihood(
+    data: Readings,
+    values: Floats,
+    runs: Integers,
+    log_link: bool,
+    rounding: tuple[float, float],
+    observed: bool,
+    out: Floats,
+    gradient: Floats,
+) -> None:
+    layout = data.layout
+    for n in range(len(runs)):
+        run, sigma, u, v = runs[n], values[n, 0, SIGMA], values[n, 0, U], values[n, 0, V]
+        normalizer, in_u, in_v = log_beta(u, v), digamma(u + v) - digamma(u), digamma(u + v) - digamma(v)
+        for unit in range(len(layout.first) - 1):
+            after = 0.0
+            for row in range(layout.first[unit], layout.first[unit + 1]):
+                cell, number, value = layout.cell[row], row - layout.first[unit] + 1, data.value[run, row]
+                level = layout.level[cell]
+                growth, slope = clock_between(layout.start[cell], layout.end[cell], values[n, 0, POWER])
+                drift = math.exp(values[n, level, DRIFT]) if log_link else values[n, level, DRIFT]
+                mean, diffusion = (drift + values[n, 0, RATE_INCREASE] * number) * growth, sigma * sigma * growth
+                variance = diffusion + (rounding[0] if number == 1 else rounding[1])
+                if math.isnan(after):
+                    sd = math.sqrt(variance)
+                    reading, previous = (value - mean) / sd, data.previous[run, row] / sd
+                    term, noise, spread, _, _ = integrate(reading, previous, u, v)
+                    term -= normalizer + math.log(sd)
+                    in_mean, in_variance = noise / sd, (spread + noise * noise - 1) / (2 * variance)
+                    if observed:
+                        gradient[n, 0, U] += in_u + _slope(reading, previous, u, v, _SHAPE_STEP * u, 0.0)
+                        gradient[n, 0, V] += in_v + _slope(reading, previous, u, v, 0.0, _SHAPE_STEP * v)
+                else:
+                    term, in_mean, in_variance = normal_term(value - after - mean, variance, 0)
+                after = data.after[run, row]
+                if observed and not math.isnan(after) and value != 0:
+                    log_removed, log_kept = math.log((value - after) / value), math.log(after / value)
+                    term += (u - 1) * log_removed + (v - 1) * log_kept - normalizer
+                    gradient[n, 0, U] += in_u + log_removed
+                    gradient[n, 0, V] += in_v + log_kept
+                out[n] += term
+                gradient[n, level, DRIFT] += in_mean * growth * (drift if log_link else 1.0)
+                gradient[n, 0, RATE_INCREASE] += in_mean * growth * number
+                gradient[n, 0, SIGMA] += in_variance * 2 * sigma * growth
+                gradient[n, 0, POWER] += slope * (in_mean * mean + in_variance * diffusion)
+
+
+@kernel
+def _slope(reading: float, level: float, u: float, v: float, du: float, dv: float) -> float:
+    """The derivative in u or in v. A difference will do: only the odd blank among observed reductions needs it."""
+    above, below = integrate(reading, level, u + du, v + dv), integrate(reading, level, u - du, v - dv)
+    return (above[0] - below[0]) / (2 * (du + dv))
