@@ -34,18 +34,24 @@ def read_bytes(path: PathLike, most_bytes: int) -> bytes:
     return content
 
 
-def decode(content: bytes) -> tuple[str, str]:
-    """The text with plain line ends, and the name of the encoding that it was in."""
-    candidates = [name for mark, name in _MARKS if content.startswith(mark)][:1]
+def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
+    """The text with plain line ends, and the name of the encoding that it was in: `encoding`, if that is given."""
+    candidates = [encoding] if encoding else [name for mark, name in _MARKS if content.startswith(mark)][:1]
     if not candidates and b"\0" in content[:200]:
         candidates = ["utf-16-le" if content[1:200:2].count(0) > content[:200:2].count(0) else "utf-16-be"]
-    for encoding in candidates or ["utf-8", "cp1252", "latin-1"]:
+    for name in candidates or ["utf-8", "cp1252", "latin-1"]:
         try:
-            text = content.decode(encoding)
-        except UnicodeDecodeError:
+            text = content.decode(name)
+        except UnicodeError:
             continue
-        return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n"), encoding
-    raise InputError("The file is not text, or it is cut short. Save it again as UTF-8.")
+        except LookupError:
+            raise InputError(f"{name!r} is not an encoding. Name one such as utf-8, cp1251 or shift_jis.") from None
+        # Old programs and loggers end a file with Ctrl-Z or pad it with zeros.
+        text = text.lstrip("\ufeff").rstrip("\x1a\0")
+        if "\0" not in text:
+            return text.replace("\r\n", "\n").replace("\r", "\n"), name
+    kind = f"{encoding} text" if encoding else "text"
+    raise InputError(f"The file is not {kind}, or it is cut short. Save it again as UTF-8.")
 
 
 def read_text(path: PathLike, most_bytes: int = 10_000_000) -> str:

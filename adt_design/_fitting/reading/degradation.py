@@ -1,0 +1,118 @@
+"""Degradation data: one row for each reading of a unit."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ..._errors import InputError
+from ..._inputs.section import show
+from ..._inputs.stress import Stress
+from ..._kernels.jit import Floats
+from .labels import read_labels, separate_units
+from .layout import time_in
+from .quantities import Quantities, refuse_rows
+from .roles import Roles
+from .status import Status, read_status
+from .table import Column, check_size
+from .wording import rows_named
+
+
+def header_times(readings: list[Column]) -> Column:
+    """The times that stand as headers, as a column of their own."""
+    return Column.of(np.array([time_in(column.header) for column in readings], dtype=object), "the headers")
+
+
+def read_degradation(
+    roles: Roles, layout: str, readings: list[Column], stresses: dict[str, Floats], read: Quantities, kind: str
+) -> pd.DataFrame:
+    frame = _stack(roles, layout, readings, stresses, read)
+    missing = frame["value"].isna().to_numpy()
+    if missing.all():
+        raise InputError("Every reading is missing. Check that the right column holds the values.")
+    if missing.any():
+        count = f"{missing.sum():,} missing reading{'s' * int(missing.sum() > 1)}"
+        read.notes.append(f"Left out {count}, in {rows_named(frame['row'][missing])}.")
+        frame = frame[~missing]
+    rows = frame["row"].to_numpy()
+    refuse_rows(frame["time"].isna().to_numpy(), rows, "A reading has no time", "Give its time.")
+    labelled = "unit" in frame
+    if labelled:
+        refuse_rows(frame["unit"].isna().to_numpy(), rows, "A reading has no unit", "Give its unit's label.")
+    else:
+        frame = frame.assign(
+            unit=pd.Categorical.from_codes(np.arange(len(frame)), np.arange(1, len(frame) + 1).astype(str))
+        )
+        read.notes.append("Each reading is of a unit of its own.")
+    frame = _fill_baseline_stress(frame, roles.stresses, read.notes)
+    if kind == "destructive" or not labelled:
+        frame = _count_baseline_once(frame, list(stresses), read.notes)
+    frame = separate_units(frame, roles.stresses, kind, read.notes)
+    return frame[["unit", "time", "value", *stresses, "censored", *{"value_after"} & {*frame}, "row"]]
+
+
+def _stack(
+    roles: Roles, layout: str, readings: list[Column], stresses: dict[str, Floats], read: Quantities
+) -> pd.DataFrame:
+    """The columns of readings, one below another."""
+    height, width = len(read.rows), len(readings)
+    check_size(height * width)
+    each_row, each_column = np.tile(np.arange(height), width), np.repeat(np.arange(width), height)
+    data = {"value": np.concatenate([read.numbers(column) for column in readings]), "row": read.rows[each_row]}
+    data |= {name: values[each_row] for name, values in stresses.items()}
+    if layout == "time-columns":
+        data["time"] = replace(read, rows=np.full(width, read.rows[0] - 1)).times(header_times(readings))[each_column]
+    else:
+        data["time"] = read.times(roles.taken["time"])[each_row]
+    if layout == "unit-columns":
+        labels = read_labels(Column.of(np.array([column.header for column in readings], dtype=object)))[each_column]
+    elif "unit" in roles.taken:
+        labels = read_labels(roles.taken["unit"])[each_row]
+    else:
+        labels = pd.Categorical.from_codes(each_row, [f"row {row}" for row in read.rows]) if width > 1 else None
+    frame = pd.DataFrame(data).assign(censored=False)
+    if labels is not None:
+        frame["unit"] = labels
+    for role in {"censored", "value_after"} & {*roles.taken} if width > 1 else ():
+        raise InputError(f"{show(roles.taken[role].header)} needs a row for each reading. Lay the data out that way.")
+    if "value_after" in roles.taken:
+        frame["value_after"] = read.numbers(roles.taken["value_after"])
+    if "censored" in roles.taken:
+        status = read_status(roles.taken["censored"], "censored", "censored" in roles.chosen, read.rows)
+        unusable = np.isin(status, (Status.LEFT, Status.INTERVAL))
+        refuse_rows(unusable, read.rows, "A reading is left- or interval-censored", "Only exact and right are fitted.")
+        frame["censored"] = status == Status.RIGHT
+        if count := (frame["censored"] & frame["value"].notna()).sum():
+            read.notes.append(f"Right-censored readings, whose true value is at least the one written: {count:,}.")
+    return frame
+
+
+def _fill_baseline_stress(frame: pd.DataFrame, stresses: tuple[Stress, ...], notes: list[str]) -> pd.DataFrame:
+    """No stress has acted by time 0, so those rows may leave it blank."""
+    for stress in stresses:
+        blank = frame[stress.name].isna()
+        if blank.any():
+            rows = frame["row"].to_numpy()
+            refuse_rows((blank & (frame["time"] > 0)).to_numpy(), rows, f"{stress.name} is missing", "Give its value.")
+            following = frame.groupby("unit", observed=True)[stress.name].bfill()
+            frame = frame.assign(**{stress.name: following.fillna(stress.use)})
+            notes.append(f"{stress.name} is blank at time 0, where it has no effect, in {rows_named(rows[blank])}.")
+    return frame
+
+
+def _count_baseline_once(frame: pd.DataFrame, names: list[str], notes: list[str]) -> pd.DataFrame:
+    """Unaged units belong to no stress level, so tables often print the same ones under each."""
+    start = frame[frame["time"] == 0]
+    start = start[start.groupby(names)["value"].transform("nunique") > 1]
+    seen, copies = set(), []
+    for _, block in start.groupby(names, sort=False):
+        values = np.sort(block["value"].to_numpy()).tobytes()
+        if values in seen:
+            copies.extend(block.index)
+        seen.add(values)
+    if copies:
+        notes.append(
+            f"The same readings at time 0 stand under several stress levels. They count once: left out "
+            f"{len(copies):,} copies, in {rows_named(frame['row'][copies])}."
+        )
+    return frame.drop(index=copies)

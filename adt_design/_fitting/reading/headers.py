@@ -1,0 +1,136 @@
+"""Finding the header among a file's rows, lining it up with the columns, and setting aside rows that hold no data."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from statistics import median_low
+from typing import Any
+
+import numpy as np
+
+from ..._errors import InputError
+from ..._inputs.section import show
+from .numbers import is_number, suffix_of
+from .table import Column, Table, as_text
+from .units import read_unit
+from .wording import quoted, rows_named
+
+SUMMARY = re.compile(
+    r"(?i)((grand |sub)?totals?|sum|mean|average|avg|median|min(imum)?|max(imum)?|s\.?d\.?|std?\.? ?(dev\.?)?"
+    r"|standard deviation):?$"
+)
+_SEARCHED_ROWS = 150
+
+
+def with_headers(grid: Table, names_a_role: Callable[[str], bool], notes: list[str]) -> Table:
+    """The rows below the header, in columns that carry their headers."""
+    filled = np.flatnonzero(_cells_filled(grid))[:_SEARCHED_ROWS]
+    top = {int(index): grid.row(index) for index in filled}
+    place = _find_header(top, names_a_role)
+    headers = [as_text(cell) for cell in top[place]]
+    headers[0] = headers[0].removeprefix("# ")
+    repeats = np.logical_and.reduce([(column.cells == column.cell(place))[column.codes] for column in grid.columns])
+    if titles := [grid.rows[index] for index in top if index < place]:
+        notes.append(f"The header is row {grid.rows[place]}; skipped {rows_named(titles)} above it.")
+    if _is_row_of_units(below := top.get(place + 1, [])):
+        place += 1
+        headers = [
+            f"{header} ({unit.strip('()[]')})" if unit.strip("-()[]") else header
+            for header, unit in zip(headers, below, strict=True)
+        ]
+        notes.append(f"Row {grid.rows[place]} gives the columns' units.")
+    keep = np.arange(len(grid.rows)) > place
+    if (repeats & keep).any():
+        notes.append(f"Skipped the header's repeats in {rows_named(grid.rows[repeats & keep])}.")
+    body = data_rows(grid.take(keep & ~repeats), notes, alone_is_remark=sum(map(bool, headers)) > 1)
+    columns = [
+        replace(column, header=header or f"column {number}", named=bool(header))
+        for number, (header, column) in enumerate(_line_up(headers, body, notes), 1)
+        if header or column.filled.any()
+    ]
+    return replace(body, columns=columns)
+
+
+def data_rows(table: Table, notes: list[str], alone_is_remark: bool = False) -> Table:
+    """The table without blank rows, remarks and totals."""
+    filled = _cells_filled(table)
+    keep = filled > 0
+    if keep.any():
+        if len(blank := table.rows[: np.flatnonzero(keep)[-1]][~keep[: np.flatnonzero(keep)[-1]]]):
+            notes.append(f"Skipped blank {rows_named(blank)}.")
+        first = next(column for column in table.columns if column.filled.any())
+        aside = first.matches(SUMMARY) if re.search("[aiuAIUdD]", first.text) else np.zeros_like(keep)
+        doubtful = (filled == 1) & first.filled & alone_is_remark
+        if "#" in first.text:
+            doubtful |= first.matches(re.compile(r"#(?! ?\d)"))
+        for index in np.flatnonzero(doubtful):
+            aside[index] |= not is_number(first.cell(index))
+        if aside.any():
+            texts = quoted(first.take(aside).cells)
+            notes.append(f"Skipped remarks or totals in {rows_named(table.rows[aside])}: {texts}.")
+        keep &= ~aside
+    if not keep.any():
+        raise InputError("There are no rows of data below the header. Check that it is the right file.")
+    return table if keep.all() else table.take(keep)
+
+
+def _cells_filled(table: Table) -> Any:
+    return sum((column.filled for column in table.columns), np.zeros(len(table.rows), dtype=int))
+
+
+def _find_header(top: dict[int, list[Any]], names_a_role: Callable[[str], bool]) -> int:
+    cells = {index: [cell for cell in row if cell != ""] for index, row in top.items()}
+    usual = median_low([len(row) for row in cells.values() if any(map(is_number, row))] or [1])
+
+    def merit(index: int) -> tuple[bool, int, bool, bool]:
+        row = cells[index]
+        texts = [cell for cell in row if isinstance(cell, str) and not is_number(cell)]
+        only_text = len(texts) == len(row)
+        # Among numbers, "Failed" is a unit's status and no header.
+        roles = sum(names_a_role(text) for text in texts if only_text or not re.match("(?i)fail|cens|susp|surv", text))
+        if str(row[0]).startswith("#") and len(row) > usual + 1:
+            roles = 0
+        return 2 * len(row) > usual and bool(texts), roles, len(row) >= usual - 1, only_text
+
+    best = max(cells, key=merit, default=None)
+    if best is None or not merit(best)[0]:
+        raise InputError("No row of headers was found. Add one above the data that names each column.")
+    return best
+
+
+def _is_row_of_units(row: list[Any]) -> bool:
+    if not all(isinstance(cell, str) and suffix_of(cell) is None for cell in row):
+        return False
+    return any(read_unit(cell.strip("()[]")).known for cell in row if cell)
+
+
+def _line_up(headers: list[str], body: Table, notes: list[str]) -> list[tuple[str, Column]]:
+    """Pair headers with columns, mending the slips that affect every row alike and refusing the others."""
+    columns = body.columns
+    width = max(index for index, header in enumerate(headers) if header) + 1
+    used = [column for column in columns if column.filled.any()]
+    beyond = [column for column in columns[width:] if column.filled.any()]
+    if body.separator == "\t" and beyond and len(used) == sum(map(bool, headers)) and beyond[-1].filled.all():
+        notes.append("Every row has a doubled tab; the cells after it were moved back under their headers.")
+        return list(zip(filter(None, headers), used, strict=True))
+    if body.ragged and beyond == columns[width : width + 1] != [] and _holds_row_names(columns[0], body):
+        notes.append("The first column has no header and holds row names, as R writes them.")
+        headers, beyond, width = ["", *headers[:-1]], [], width + 1
+    if body.ragged and beyond:
+        rows = body.rows[np.logical_or.reduce([column.filled for column in beyond])]
+        raise InputError(
+            f"There are more cells than headers in {rows_named(rows)}, such as {show(beyond[0].cells[beyond[0].cells != ''][0])}. "
+            "Look for a doubled separator, or one inside a cell, which needs quotes; or add the missing header."
+        )
+    if body.separator == " " and (short := _cells_filled(body) < width).any():
+        raise InputError(
+            f"There are fewer cells than the {width} headers in {rows_named(body.rows[short])}, and spaces do not show "
+            "which is missing. Write NA for a missing cell, and put headers of several words in quotes."
+        )
+    return list(zip(headers, columns, strict=True))
+
+
+def _holds_row_names(column: Column, body: Table) -> bool:
+    if len(column.cells) < len(column.codes):
+        return False
+    return body.quoted_start or column.cells[column.codes].tolist() == list(map(str, range(1, len(column.codes) + 1)))

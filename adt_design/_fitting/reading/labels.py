@@ -1,0 +1,76 @@
+"""Which readings belong to one unit."""
+
+import numpy as np
+import pandas as pd
+
+from ..._errors import InputError
+from ..._inputs.section import show
+from ..._inputs.stress import Stress
+from .table import Column, Indices, Mask, as_text
+from .wording import rows_named
+
+
+def read_labels(column: Column) -> pd.Categorical:
+    labels = np.array([as_text(cell) for cell in column.cells], dtype=object)
+    labels[column.is_missing] = None
+    codes, distinct = pd.factorize(labels)
+    return pd.Categorical.from_codes(codes[column.codes], distinct)
+
+
+def level_codes(frame: pd.DataFrame, stresses: tuple[Stress, ...]) -> Indices:
+    """A number for each combination of stresses."""
+    return np.asarray(frame.groupby([stress.name for stress in stresses], sort=False).ngroup())
+
+
+def separate_units(frame: pd.DataFrame, stresses: tuple[Stress, ...], kind: str, notes: list[str]) -> pd.DataFrame:
+    """Tell labels reused at each stress from units that pass through steps, and sort by unit and time."""
+    label, level = frame["unit"].cat.codes.to_numpy().astype(np.intp), level_codes(frame, stresses)
+    time, rows = frame["time"].to_numpy(), frame["row"].to_numpy()
+    block = pd.factorize(label * (level.max() + 1) + level)[0]
+    first = np.unique(block, return_index=True)[1]
+    reused = np.bincount(label[first]) > 1
+    if reused.any() and kind != "destructive":
+        reused &= _clock_restarts(label, block, first, time)
+    split = reused[label]
+    if split.any() and kind == "step":
+        example = label == label[split][0]
+        raise InputError(
+            f"Unit {show(frame['unit'][example].iloc[0])} is at several stresses over the same times, in "
+            f"{rows_named(rows[example])}. In a step test, count time from the start of the test. If these are "
+            'different units, give them different labels, or set test.kind = "constant".'
+        )
+    names = frame["unit"].to_numpy(dtype=object, copy=True)
+    if split.any():
+        settings = frame.iloc[first][[stress.name for stress in stresses]].to_numpy()
+        tags = [f" ({', '.join(map(Stress.label, stresses, setting))})" for setting in settings]
+        names[split] = (names[first] + np.array(tags, dtype=object))[block[split]]
+        notes.append(
+            f"Labels are used again at each stress level for other units, now named like {show(names[split][0])}."
+        )
+    unit = pd.factorize(names if split.any() else label)[0]
+    if stepped := (np.bincount(unit[first]) > 1).sum():
+        notes.append(f"Units that pass through several stress levels: {stepped:,}.")
+    order = np.lexsort((time, unit))
+    twice = np.flatnonzero((np.diff(unit[order]) == 0) & (np.diff(time[order]) == 0))
+    if len(twice):
+        index = order[twice[0]]
+        same = (unit == unit[index]) & (time == time[index])
+        raise InputError(
+            f"Unit {show(names[index])} has {same.sum()} readings at time {time[index]:g}, in {rows_named(rows[same])}. "
+            "Keep one, or give different units different labels."
+            + (f" There are {len(twice):,} such repeats in all." if len(twice) >= same.sum() else "")
+        )
+    return frame.assign(unit=names).iloc[order]
+
+
+def _clock_restarts(label: Indices, block: Indices, first: Indices, time: np.ndarray) -> Mask:
+    """For each label, whether its stress levels share a stretch of time, which one unit's steps cannot."""
+    spans = pd.Series(time).groupby(block).agg(["min", "max"])
+    order = np.lexsort((spans["max"], spans["min"], label[first]))
+    owner, start, end = label[first][order], spans["min"].to_numpy()[order], spans["max"].to_numpy()[order]
+    overlap = (owner[1:] == owner[:-1]) & ((start[1:] < end[:-1]) | (start[1:] == start[:-1]))
+    # A stress that comes back to an earlier level overlaps too, but its clock runs on down the file.
+    listed = np.argsort(label, kind="stable")
+    goes_back = (np.diff(label[listed]) == 0) & (np.diff(time[listed]) <= 0)
+    labels = np.arange(label.max() + 1)
+    return np.isin(labels, owner[1:][overlap]) & np.isin(labels, label[listed][1:][goes_back])

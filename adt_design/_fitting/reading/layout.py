@@ -1,0 +1,104 @@
+"""The layout of degradation data: a row for each reading, a column for each unit, or a column for each time."""
+
+import re
+
+import numpy as np
+
+from ..._errors import InputError
+from .headers import SUMMARY
+from .numbers import holds_numbers, suffix_of
+from .roles import Roles
+from .table import Column, as_text
+from .units import read_unit, split_header
+from .wording import flag, quoted
+
+LAYOUTS = {
+    "long": "a row for each reading",
+    "unit-columns": "a column for each unit",
+    "time-columns": "a column for each time",
+}
+
+
+def time_in(header: str) -> str | None:
+    """The time that a header gives, with its unit if it has one: "500", "500 h", "t=500", "Week 2"."""
+    text = re.sub(r"(?i)^(time|t|x)[ _=]*(?=\d)|[()\[\]]", "", header).replace("_", " ")
+    if match := re.fullmatch(r"([^\W\d]{3,}) ?([\d.,]+)", text):
+        text = f"{match[2]} {match[1]}"
+    suffix = suffix_of(text)
+    return text if suffix == "" or (suffix and read_unit(suffix).dimension in ("time", "cycles")) else None
+
+
+def choose_layout(roles: Roles, wanted: str | None, read_once: bool) -> tuple[str, list[Column]]:
+    """The layout and the columns of readings. Roles that no header names go to the only columns that can play them."""
+    named = [column for column in roles.free if column.named and not SUMMARY.match(column.header)]
+    numeric = [column for column in named if holds_numbers(column)]
+    timed = [column for column in named if time_in(column.header)]
+    layout = wanted or "long"
+    if wanted is None and "value" not in roles.taken:
+        if "time" not in roles.taken and len(timed) > 1:
+            layout = "time-columns"
+        elif "unit" not in roles.taken and len(numeric) > 1 and _are_a_series(numeric):
+            layout = "unit-columns"
+    if layout == "time-columns":
+        if not timed:
+            raise InputError('No header is a time. Write times such as 500 or "500 h" above the readings.')
+        if roles.is_open("unit"):
+            roles.give("unit", [column for column in named if column not in timed and not holds_numbers(column)][:1])
+        return layout, timed
+    if "time" not in roles.taken:
+        raise roles.missing("time")
+    if layout == "unit-columns":
+        # A column of words under a unit's header is an error to be named, not a column to pass over.
+        stems = {_stem(column) for column in numeric}
+        readings = [column for column in named if column in numeric or _stem(column) in stems]
+        if not readings:
+            raise roles.missing("value")
+        return layout, readings
+    _complete_long(roles, named, read_once)
+    return layout, [roles.taken["value"]]
+
+
+def _stem(column: Column) -> str:
+    return re.sub(r"\d+|\b[A-Za-z]$", "#", column.header)
+
+
+def _are_a_series(columns: list[Column]) -> bool:
+    """Whether the headers count units, as 1, 2, 3 or "LED A", "LED B" do."""
+    stems = {re.sub(r"[A-Za-z]?#", "#", _stem(column)) for column in columns}
+    return len(stems) == 1 and "#" in stems.pop()
+
+
+def _complete_long(roles: Roles, named: list[Column], read_once: bool) -> None:
+    if roles.is_open("unit") and not read_once:
+        labels = [column for column in named if _holds_labels(column)]
+        if len(labels) == 1 and (len(named) > 1 or "value" in roles.taken):
+            roles.give("unit", labels)
+    if roles.is_open("value"):
+        numeric = [column for column in named if column in roles.free and holds_numbers(column)]
+        candidates = [column for column in numeric if len(column.present) > 1 and not _counts_rows(column)] or numeric
+        if len(candidates) > 1 and "unit" not in roles.taken:
+            raise InputError(
+                f"{quoted(column.header for column in candidates)} could each hold the readings. Choose one, as with "
+                f"{flag('column', candidates[0].header, 'value')}; if each is a unit, give {flag('layout', 'unit-columns')}."
+            )
+        roles.give("value", candidates)
+    if "value" not in roles.taken:
+        raise roles.missing("value")
+    if roles.is_open("unit") and not read_once:
+        raise roles.missing(
+            "unit",
+            f"; if each row is a unit of its own, give {flag('column', '', 'unit')}; "
+            f"if each column is, give {flag('layout', 'unit-columns')}",
+        )
+
+
+def _holds_labels(column: Column) -> bool:
+    cells = column.present
+    if not 1 < len(cells) <= len(column.codes) / 2 or split_header(column.header)[1]:
+        return False
+    return not holds_numbers(column) or all(as_text(cell).isdecimal() for cell in cells)
+
+
+def _counts_rows(column: Column) -> bool:
+    first = [as_text(column.cell(index)) for index in range(min(len(column.codes), 100))]
+    return len(first) > 3 and any(first == list(map(str, np.arange(len(first)) + start)) for start in (0, 1))

@@ -1,0 +1,119 @@
+"""Life data: for each row, the interval in which its units failed."""
+
+import numpy as np
+import pandas as pd
+
+from ..._errors import InputError
+from ..._inputs.section import show
+from ..._kernels.jit import Floats
+from .labels import level_codes, read_labels
+from .quantities import Quantities, refuse_rows
+from .roles import Roles
+from .status import Status, read_status
+from .wording import flag, rows_named
+
+
+def read_life(roles: Roles, stresses: dict[str, Floats], read: Quantities, kind: str) -> pd.DataFrame:
+    rows = read.rows
+    low, high = _intervals(roles, read)
+    count = read.numbers(roles.taken["count"]) if "count" in roles.taken else np.ones(len(rows))
+    whole = (count >= 0) & (count == np.round(count)) & (count <= 1e12)
+    refuse_rows(~whole, rows, "The count is not a whole number from 0", "Give the number of units.")
+    for name, values in stresses.items():
+        refuse_rows(np.isnan(values), rows, f"{name} is missing", "Give its value.")
+    frame = pd.DataFrame({"time_low": low, "time_high": high, "count": count.astype(np.int64), **stresses, "row": rows})
+    if "unit" in roles.taken:
+        frame.insert(0, "unit", read_labels(roles.taken["unit"]))
+    if not count.any():
+        raise InputError("Every count is 0. Check that the right column holds the numbers of units.")
+    if not count.all():
+        read.notes.append(f"Left out {rows_named(rows[count == 0])}, where the count is 0.")
+        frame = frame[count > 0]
+    return _link_steps(frame, roles, kind, read.notes) if "unit" in frame else frame
+
+
+def _statuses(roles: Roles, read: Quantities) -> np.ndarray:
+    found = [
+        read_status(roles.taken[role], role, role in roles.chosen, read.rows)
+        for role in ("failed", "censored")
+        if role in roles.taken
+    ]
+    if len(found) == 2:
+        clash = (found[0] == Status.RIGHT) != (found[1] == Status.RIGHT)
+        refuse_rows(clash, read.rows, "failed and censored disagree", "Keep one of the two columns.")
+    if found:
+        return found[0]
+    if "time_high" in roles.taken:
+        return np.full(len(read.rows), Status.BLANK)
+    if any(column.named for column in roles.free) and not {"failed", "censored"} & {*roles.chosen}:
+        raise roles.missing("failed", f"; if every unit failed, give {flag('column', '', 'failed')}")
+    read.notes.append("No column tells failures from survivors, so every row is a failure.")
+    return np.full(len(read.rows), Status.FAILED)
+
+
+def _intervals(roles: Roles, read: Quantities) -> tuple[Floats, Floats]:
+    taken, rows = roles.taken, read.rows
+    if "time" not in taken and "time_low" not in taken:
+        raise roles.missing("time_low" if "time_high" in taken else "time")
+    if "time" not in taken and "time_high" not in taken:
+        raise roles.missing("time_high")
+    time, low, high = (
+        read.times(taken[role], open_ended=role == "time_high") if role in taken else np.full(len(rows), np.nan)
+        for role in ("time", "time_low", "time_high")
+    )
+    status = _statuses(roles, read)
+    # Beside one end of an interval, a plain time is the other end.
+    if "time_low" not in taken and "time_high" in taken:
+        low, time = time, low
+    elif "time_low" in taken and "time_high" not in taken:
+        high = np.where(np.isnan(low) | (status == Status.RIGHT), np.nan, time)
+        low = np.where(np.isnan(high), np.nan, low)
+    single = np.isnan(low) & np.isnan(high)
+    refuse_rows(
+        single & np.isnan(time), rows, "The time is missing", "Give the time of failure, or the last time seen."
+    )
+    refuse_rows(single & (status == Status.BLANK), rows, "The status is missing", "Say whether the unit failed.")
+    low = np.where(single, time, low)
+    open_ended, right = ~np.isfinite(high), status == Status.RIGHT
+    at_low = open_ended & (np.isin(status, (Status.EXACT, Status.LEFT)) | (single & (status == Status.FAILED)))
+    no_end = open_ended & ~at_low & ~right & (status != Status.BLANK)
+    refuse_rows(no_end, rows, "A failure's interval has no end", "Give time_low and time_high, equal if it is exact.")
+    low = np.nan_to_num(low)
+    refuse_rows(low > high, rows, "The interval ends before it starts", "Check the two times.")
+    bounded = right & ~open_ended & (low > 0) & (high > low)
+    refuse_rows(bounded, rows, "A survivor has two times", "Give the last time seen as time_low, and no time_high.")
+    low = np.where(right & ~open_ended, high, low)
+    high = np.where(at_low, low, np.where(open_ended | right, np.inf, high))
+    low = np.where((status == Status.LEFT) & (low == high), 0.0, low)
+    refuse_rows(
+        high == 0, rows, "A unit failed at time 0", "A life model cannot give that: remove it, or give its time."
+    )
+    return low, high
+
+
+def _link_steps(frame: pd.DataFrame, roles: Roles, kind: str, notes: list[str]) -> pd.DataFrame:
+    """Keep the labels only where they join the rows of units that pass through steps."""
+    label = frame["unit"].cat.codes.to_numpy()
+    if not pd.Series(label[label >= 0]).duplicated().any():
+        return frame.drop(columns="unit")
+    refuse_rows(label < 0, frame["row"].to_numpy(), "The unit is missing", "Give its label.")
+    end = frame["time_high"].where(np.isfinite(frame["time_high"]), frame["time_low"]).to_numpy()
+    order = np.lexsort((end, label))
+    steps, label, end = frame.iloc[order], label[order], end[order]
+    low, high, count = (steps[name].to_numpy() for name in ("time_low", "time_high", "count"))
+    same = label[1:] == label[:-1]
+    follows = np.isinf(high[:-1]) & (end[1:] > end[:-1]) & (low[1:] >= end[:-1]) & (count[1:] == count[:-1])
+    broken = np.unique(label[1:][same & ~follows])
+    if not len(broken):
+        notes.append("Rows with one label are the steps of one unit, with times from the start of the test.")
+        return steps.assign(unit=steps["unit"].to_numpy(dtype=object))
+    once_a_level = not pd.DataFrame({"label": label, "level": level_codes(steps, roles.stresses)}).duplicated().any()
+    if kind != "step" and once_a_level and 2 * len(broken) >= len(np.unique(label[1:][same])):
+        notes.append("Labels are used again at each stress level for other units.")
+        return frame.drop(columns="unit")
+    example = steps[label == broken[0]]
+    raise InputError(
+        f"Unit {show(example['unit'].iloc[0])} is in {rows_named(example['row'])}, which are not the steps of one unit: "
+        "each but the last must be a survival to its step's end, with one count and with times from the start of the "
+        f"test. If they are different units, give {flag('column', '', 'unit')}."
+    )

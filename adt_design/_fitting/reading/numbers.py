@@ -1,0 +1,103 @@
+"""Numbers as people write them: either decimal mark, grouped thousands, a unit after the digits."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import timedelta
+from numbers import Number
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._errors import InputError
+from ..._inputs.section import show
+from ..._kernels.jit import Floats
+from .table import Column
+from .wording import flag
+
+MARKS = {".": "point", ",": "comma"}
+
+_SUFFIX = r" ?(?P<suffix>(?:[^\W\d_]|[%°])(?:[^\W\d]|[%°/ .])*)?"
+_LOOSE = re.compile(rf"[-+−–]?(?:\d{{1,3}}(?:[ '’.,]\d{{3}})+|\d+|(?=[.,]\d))(?:[.,]\d*)?(?:[eE][-+−]?\d+)?{_SUFFIX}")
+_STRICT = {
+    mark: re.compile(
+        rf"(?P<whole>[-+]?(?:[1-9]\d{{0,2}}(?:[ '’{other}]\d{{3}})+|\d+|(?=[{mark}]\d)))"
+        rf"(?:[{mark}](?P<fraction>\d*))?(?P<exponent>[eE][-+]?\d+)?{_SUFFIX}"
+    )
+    for mark, other in (".,", ",.")
+}
+# A mark that cannot be grouping thousands: not three digits after it, or a zero, nothing or four digits before it.
+_DECIMAL = {
+    mark: re.compile(
+        rf"[{mark}](?:(?<=\d.)(?!\d{{3}}(?![\deE]))|(?=\d)(?:(?<!\d.)|(?<=\d{{4}}.)|(?<=0.)(?<!\d0.)|(?<=[{other}]\d{{3}}.)))"
+        rf"|[{other}]\d{{3}}[{other}]\d{{3}}"
+    )
+    for mark, other in (".,", ",.")
+}
+_NOT_PLAIN = {mark: re.compile(rf"[^0-9eE+\-\n{mark}]") for mark in MARKS}
+
+
+def suffix_of(cell: Any) -> str | None:
+    """What follows the number in a cell, such as the C of "65C"; None if the cell does not begin with a number."""
+    if not isinstance(cell, str):
+        return "" if isinstance(cell, Number) else None
+    match = _LOOSE.fullmatch(cell)
+    return match and (match["suffix"] or "")
+
+
+def is_number(cell: Any) -> bool:
+    return suffix_of(cell) in ("", "%")
+
+
+def holds_numbers(column: Column) -> bool:
+    """Whether the column is mostly numbers. A few words in it are errors to be named later."""
+    sample = column.present[:200]
+    return len(sample) > 0 and 2 * sum(suffix_of(cell) is not None for cell in sample) >= len(sample)
+
+
+def find_decimal(columns: Sequence[Column], separator: str) -> str:
+    """The decimal mark that the columns of numbers show."""
+    text = "\n".join(column.text for column in columns)
+    shown = [mark for mark in MARKS if ("." in text or "," in text) and _DECIMAL[mark].search(text)]
+    if len(shown) == 2:
+        return max(MARKS, key=lambda mark: len(_DECIMAL[mark].findall(text)))
+    if shown or separator == ",":
+        return shown[0] if shown else "."
+    for column in columns:
+        doubtful = re.search(r"(?m)^.*\d[.,]\d{3}.*$", column.text) if {*MARKS} & {*column.text} else None
+        # A column in which every number has a point and three digits is an instrument's fixed format.
+        if doubtful and ("," in doubtful[0] or separator == ";" or re.search(r"(?m)^[1-9]\d*$", column.text)):
+            raise InputError(
+                f"In {show(column.header)}, the mark in {show(doubtful[0])} may be a decimal mark or group thousands. "
+                f"Name the decimal mark with {flag('decimal', '.')} or {flag('decimal', ',')}."
+            )
+    return "."
+
+
+def parse(column: Column, decimal: str) -> tuple[Floats, NDArray[np.object_]]:
+    """For each distinct cell, its number (NaN if it has none) and the unit written after it."""
+    values = np.full(len(column.cells), np.nan)
+    suffixes = np.full(len(column.cells), "", dtype=object)
+    left = ~column.is_missing
+    if column.text and not _NOT_PLAIN[decimal].search(column.text):
+        with suppress(ValueError):
+            values[column.is_text] = list(map(float, column.text.replace(",", ".").split("\n")))
+            left &= ~column.is_text
+    if left.any():
+        values[left], suffixes[left] = zip(*(_parse_cell(cell, decimal) for cell in column.cells[left]), strict=True)
+    return values, suffixes
+
+
+def _parse_cell(cell: Any, decimal: str) -> tuple[float, str]:
+    if isinstance(cell, timedelta):
+        return cell.total_seconds(), "s"
+    if not isinstance(cell, str):
+        return float(cell) if isinstance(cell, Number) and not isinstance(cell, complex) else np.nan, ""  # type: ignore[arg-type]
+    if cell.lower() in ("inf", "+inf", "infinity", "∞"):
+        return np.inf, ""
+    match = _STRICT[decimal].fullmatch(cell.replace("−", "-").replace("–", "-").removeprefix("'"))
+    if not match:
+        return np.nan, ""
+    whole = re.sub(r"[ '’.,]", "", match["whole"])
+    return float(f"{whole}.{match['fraction'] or 0}{match['exponent'] or ''}"), match["suffix"] or ""

@@ -1,0 +1,174 @@
+"""The cells of a text file, a workbook or a DataFrame, before any of them has a meaning."""
+
+import csv
+import io
+import re
+import zipfile
+from collections import Counter
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..._errors import InputError
+from ..._files import decode
+from ..._inputs.section import show
+from .numbers import is_number
+from .table import MOST_BYTES, Column, Table, as_text, check_size, clean
+from .wording import flag, quoted
+
+_SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "vertical bars", ",": "commas", " ": "spaces"}
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_SAMPLE_LINES = 200
+
+
+def from_frame(frame: pd.DataFrame) -> Table:
+    check_size(*frame.shape)
+    if frame.columns.nlevels > 1:
+        raise InputError("The DataFrame has several levels of headers. Give it one, with a row for each reading.")
+    levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
+    series = [(name, frame.index.get_level_values(name)) for name in levels] + list(frame.items())
+    try:
+        columns = [Column.of(values, as_text(clean(name))) for name, values in series]
+    except TypeError:
+        raise InputError("The DataFrame holds lists or the like. Keep only columns of numbers and text.") from None
+    return Table(columns, np.arange(1, len(frame) + 1))
+
+
+def from_file(content: bytes, sheet: str | int | None, encoding: str | None, notes: list[str]) -> Table:
+    """Every row of the file, titles and headers included. The content tells the format, not the name."""
+    if content.startswith(_WORKBOOK_MARKS):
+        return _from_workbook(content, sheet, notes)
+    if sheet is not None:
+        raise InputError("This is a text file, which has no sheets. Leave out --sheet (Python: sheet).")
+    text, found = decode(content, encoding)
+    table = _from_text(text)
+    notes.append(f"Read as {found} text, separated by {_SEPARATORS[table.separator]}.")
+    if encoding is None and not found.startswith("utf"):
+        notes.append(f"The encoding is a guess. If the headers look wrong, give {flag('encoding', 'NAME')}.")
+    return table
+
+
+def _split(line: str, separator: str) -> list[str]:
+    if separator == " ":
+        line = line.strip().replace("\t", " ")
+    try:
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    except csv.Error:
+        return [line]
+
+
+def _find_separator(lines: list[str]) -> str:
+    """The one that lays bare the most numbers, of those that also split a line of words."""
+
+    def merit(separator: str) -> tuple[bool, int]:
+        rows = [[is_number(clean(cell[:50])) for cell in _split(line[:2000], separator)] for line in lines]
+        return any(len(row) > 1 and not all(row) for row in rows), sum(map(sum, rows))
+
+    merits = {separator: merit(separator) for separator in _SEPARATORS}
+    return max(merits, key=merits.__getitem__)
+
+
+def _from_text(text: str) -> Table:
+    text = text.rstrip("\n")
+    check_size(text.count("\n"))
+    if not text.strip():
+        raise InputError("The file is empty. Check that it is the right file.")
+    if declared := re.match(r'(?i)"?sep=([\t;|,])"?[\t;|,]*(?=\n)', text):
+        text = text[declared.end() :]
+    lines = text.split("\n", _SAMPLE_LINES)
+    sample = lines[:_SAMPLE_LINES]
+    separator = declared[1] if declared else _find_separator(sample)
+    widths = Counter(len(_split(line, separator)) for line in sample if line.strip())
+    if separator == " ":
+        usual = widths.most_common(1)[0][0]
+        text = "\n".join([_quote_phrases(line, usual) for line in sample] + lines[_SAMPLE_LINES:])
+    del lines
+    width = max(widths, default=1)
+    frame = _parse(text, separator, width)
+    return Table(
+        [Column.of(frame[name].to_numpy()) for name in frame],
+        np.arange(1, len(frame) + 1),
+        separator,
+        ragged=len(widths) > 1 or frame.shape[1] > width,
+        quoted_start=text.startswith('"', text.rfind("\n") + 1),
+    )
+
+
+def _quote_phrases(line: str, width: int) -> str:
+    """In columns lined up with spaces, keep "Sample ID" or "Time (h)" as one cell."""
+    if '"' not in line and len(line.split()) > width:
+        for gap in (r"\s{2,}|\t", r"\s+(?![\s(\[])"):
+            if len(cells := re.split(gap, line.strip())) == width:
+                return " ".join(f'"{cell}"' for cell in cells)
+    return line
+
+
+def _parse(text: str, separator: str, width: int) -> pd.DataFrame:
+    lines = text.count("\n")
+    while True:
+        check_size(lines, width)
+        # A first line of full width keeps pandas from taking the table's shape from a title.
+        content = f"{separator.join('x' * width)}\n{text}".encode(errors="replace")
+        try:
+            return pd.read_csv(
+                io.BytesIO(content),
+                sep=r"\s+" if separator == " " else separator,
+                header=None,
+                dtype=object,
+                na_filter=False,
+                skip_blank_lines=False,
+                skipinitialspace=True,
+                low_memory=False,
+            ).iloc[1:]
+        except pd.errors.ParserError as error:
+            if longer := re.search(r"saw (\d+)", str(error)):
+                width = max(int(longer[1]), width + width // 2)
+                continue
+            place = re.search(r"row (\d+)", str(error))
+            where = f" in row {place[1]}" if place else ""
+            raise InputError(f'A quote (") opens{where} and never closes. Close it or remove it.') from None
+
+
+def _from_workbook(content: bytes, wanted: str | int | None, notes: list[str]) -> Table:
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        if content.startswith(b"PK"):
+            with zipfile.ZipFile(io.BytesIO(content)) as archive:
+                if sum(entry.file_size for entry in archive.infolist()) > 3 * MOST_BYTES:
+                    raise InputError(f"The workbook unpacks to more than {3 * MOST_BYTES / 1e6:g} MB. Save it as CSV.")
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        names = book.sheet_names if wanted is None else [_find_sheet(book.sheet_names, wanted)]
+        sheets = [book.get_sheet_by_name(name) for name in names]
+    except (CalamineError, zipfile.BadZipFile) as error:
+        raise InputError(f"The workbook cannot be opened ({error}). Save it again as .xlsx or CSV.") from None
+    sheets = [sheet for sheet in sheets if sheet.height]
+    sheets = [sheet for sheet in sheets if _holds_data(sheet)] or sheets
+    if not sheets:
+        raise InputError(f"There is nothing in {quoted(names)}. Check that it is the right file and sheet.")
+    if len(sheets) > 1:
+        raise InputError(
+            f"The sheets {quoted(sheet.name for sheet in sheets)} may each hold the data. "
+            f"Choose one, as with {flag('sheet', sheets[0].name)}."
+        )
+    sheet = sheets[0]
+    check_size(sheet.total_height, sheet.total_width + 1)
+    cells = np.array(sheet.to_python(skip_empty_area=False), dtype=object)
+    for (top, left), (bottom, right) in sheet.merged_cell_ranges or []:
+        if left == right and top < cells.shape[0] and left < cells.shape[1]:
+            cells[top : bottom + 1, left] = cells[top, left]
+    notes.append(f"Read the sheet {show(sheet.name)} of the workbook.")
+    return Table([Column.of(column) for column in cells.T], np.arange(1, len(cells) + 1))
+
+
+def _holds_data(sheet: Any) -> bool:
+    return sum(sum(map(is_number, row)) >= 2 for row in sheet.to_python(nrows=_SAMPLE_LINES)) >= 2
+
+
+def _find_sheet(names: list[str], wanted: str | int) -> str:
+    by_number = {str(number): name for number, name in enumerate(names, 1)}
+    found = (by_number | {name.strip().casefold(): name for name in names}).get(str(wanted).strip().casefold())
+    if found is None:
+        raise InputError(f"There is no sheet {show(wanted)}. Choose from {quoted(names)}, or count from 1.")
+    return found

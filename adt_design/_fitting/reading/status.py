@@ -1,0 +1,78 @@
+"""Status words and flags: whether an observation is exact or censored, and on which side."""
+
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._errors import InputError
+from ..._inputs.section import show
+from .table import Column, Indices, as_text
+from .units import words
+from .wording import flag, rows_named
+
+
+class Status(IntEnum):
+    BLANK = 0
+    FAILED = 1
+    EXACT = 2
+    RIGHT = 3
+    LEFT = 4
+    INTERVAL = 5
+
+
+_WORDS = {
+    word: status
+    for status, listing in {
+        Status.FAILED: "failed,fail,fails,failure,f,event,dead,died,broken",
+        Status.EXACT: "exact,observed,uncensored,complete,not censored",
+        Status.RIGHT: "censored,censor,cens,c,right,right censored,suspended,suspension,susp,s,survived,survivor,"
+        "surviving,alive,running,removed,withdrawn,unfailed,not failed,ok,pass,passed,runout,run out",
+        Status.LEFT: "left,left censored",
+        Status.INTERVAL: "interval,interval censored",
+    }.items()
+    for word in listing.split(",")
+}
+_FLAGS = {
+    **dict.fromkeys(("1", "1 0", "1 00", "true", "t", "yes", "y", "x", "wahr", "vrai", "ja"), True),
+    **dict.fromkeys(("0", "0 0", "0 00", "false", "no", "n", "falsch", "faux", "nein"), False),
+}
+# Under these headers, programs disagree on what a 1 stands for.
+_UNCLEAR = ("status", "state", "outcome", "cens", "censor", "censoring")
+
+
+def _word(cell: Any) -> str:
+    text = as_text(cell)
+    return text if text.startswith("-") else words(text)
+
+
+def holds_status_words(column: Column) -> bool:
+    cells = column.present
+    return 0 < len(cells) < 20 and all(_word(cell) in _WORDS for cell in cells) and max(map(len, cells)) > 1
+
+
+def read_status(column: Column, role: str, chosen: bool, rows: Indices) -> NDArray[np.int_]:
+    """The status of each row. `role`, failed or censored, says what a 1 or a yes means; words speak for themselves."""
+    texts = [_word(cell) for cell in column.cells]
+    flags = _FLAGS | ({"f": False} if "t" in texts or (role == "censored" and {*texts} <= {"f", ""}) else {})
+    statuses = np.full(len(texts), Status.BLANK)
+    for index in np.flatnonzero(~column.is_missing):
+        text = texts[index]
+        if text in flags:
+            if not chosen and {*words(column.header).split()} & {*_UNCLEAR}:
+                raise InputError(
+                    f"{show(column.header)} does not say whether 1 or true marks a failure. If it does, give "
+                    f"{flag('column', column.header, 'failed')}; if it marks censoring, give "
+                    f"{flag('column', column.header, 'censored')}."
+                )
+            statuses[index] = Status.FAILED if flags[text] == (role == "failed") else Status.RIGHT
+        elif text in _WORDS:
+            statuses[index] = _WORDS[text]
+        else:
+            raise InputError(
+                f"{show(column.header)} has {show(column.cells[index])} in {rows_named(rows[column.codes == index])}, "
+                "which is no status. Write 1 or 0, or a word such as failed, censored, exact, right, left or interval. "
+                "Numbers of units belong in a column named count."
+            )
+    return statuses[column.codes]

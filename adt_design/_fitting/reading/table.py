@@ -1,0 +1,132 @@
+"""A table of cells as the user wrote them. A column keeps each distinct cell once, so long files stay cheap."""
+
+import re
+import unicodedata
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ..._errors import InputError
+
+MOST_ROWS = 2_000_000
+MOST_CELLS = 40_000_000
+MOST_COLUMNS = 20_000
+MOST_BYTES = 300_000_000
+
+Mask = NDArray[np.bool_]
+Indices = NDArray[np.intp]
+
+_MISSING_WORDS = ("na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "missing", "-", "--", "–", "—", ".", "?")
+_MISSING = {"", "NaN", *(case(word) for word in _MISSING_WORDS for case in (str.lower, str.upper, str.title))}
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\xad"))
+
+
+def check_size(rows: int, columns: int = 1) -> None:
+    for size, limit, noun in (
+        (rows, MOST_ROWS, "rows"),
+        (columns, MOST_COLUMNS, "columns"),
+        (rows * columns, MOST_CELLS, "cells"),
+    ):
+        if size > limit:
+            raise InputError(f"There are {size:,} {noun}, and the limit is {limit:,}. Keep only what the fit needs.")
+
+
+def clean(cell: Any) -> Any:
+    """Text without padding, invisible characters or line breaks. Other cells pass unchanged."""
+    if not isinstance(cell, str):
+        return cell
+    if cell.isascii() and "\n" not in cell:
+        return cell.strip()
+    return " ".join(
+        unicodedata.normalize("NFKC", cell.replace("º", "°").replace("˚", "°")).translate(_INVISIBLE).split()
+    )
+
+
+def as_text(cell: Any) -> str:
+    """A cell as a label: a spreadsheet's 7.0 is "7"."""
+    return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    header: str
+    cells: NDArray[np.object_]
+    """The distinct cells: text, or the numbers of a workbook or a DataFrame."""
+    codes: Indices
+    """The place of each row's cell in `cells`."""
+    named: bool = True
+    """False where the file gives no header, and `header` is made up."""
+
+    @classmethod
+    def of(cls, values: Any, header: str = "") -> "Column":
+        codes, distinct = pd.factorize(values)
+        cells = np.array([*map(clean, distinct.tolist()), ""], dtype=object)
+        return cls(header, cells, codes % len(cells)).take(slice(None))
+
+    def take(self, rows: Any) -> "Column":
+        codes = self.codes[rows]
+        used = np.bincount(codes, minlength=len(self.cells)) > 0
+        return replace(self, cells=self.cells[used], codes=(np.cumsum(used) - 1)[codes])
+
+    def cell(self, index: int) -> Any:
+        return self.cells[self.codes[index]]
+
+    @cached_property
+    def filled(self) -> Mask:
+        """For each row, whether anything is written in it."""
+        return np.asarray(self.cells != "")[self.codes]
+
+    @cached_property
+    def is_missing(self) -> Mask:
+        """For each distinct cell, whether it is blank or a word for that."""
+        return np.array([cell in _MISSING for cell in self.cells], dtype=bool)
+
+    @cached_property
+    def is_text(self) -> Mask:
+        """For each distinct cell, whether it is text that says something."""
+        return np.array([isinstance(cell, str) for cell in self.cells], dtype=bool) & ~self.is_missing
+
+    @cached_property
+    def text(self) -> str:
+        """The cells of `is_text`, one a line, so that one search covers them all."""
+        return "\n".join(self.cells[self.is_text])
+
+    @property
+    def present(self) -> NDArray[np.object_]:
+        return self.cells[~self.is_missing]
+
+    def matches(self, pattern: re.Pattern[str]) -> Mask:
+        """For each row, whether its cell is text that begins with `pattern`."""
+        found = np.zeros(len(self.cells), dtype=bool)
+        found[self.is_text] = [pattern.match(cell) is not None for cell in self.cells[self.is_text]]
+        return found[self.codes]
+
+    def filled_down(self) -> "Column":
+        """The column with blanks taken from above, if it is written only at the head of each block of rows."""
+        filled = self.filled
+        if len(filled) < 2 or not filled[0] or (filled[1:] & filled[:-1]).any():
+            return self
+        return self.take(np.maximum.accumulate(np.where(filled, np.arange(len(filled)), 0)))
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: list[Column]
+    rows: Indices
+    """The number of each row in the file, from 1."""
+    separator: str = ""
+    """What parts the cells of a text file; a space stands for any run of white space."""
+    ragged: bool = False
+    """Whether the file's lines differ in their number of cells, so that cells may have slipped."""
+    quoted_start: bool = False
+    """Whether the last line begins with a quote, as the row names that R writes do."""
+
+    def take(self, keep: Any) -> "Table":
+        return replace(self, columns=[column.take(keep) for column in self.columns], rows=self.rows[keep])
+
+    def row(self, index: int) -> list[Any]:
+        return [column.cell(index) for column in self.columns]

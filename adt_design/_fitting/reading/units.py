@@ -1,0 +1,145 @@
+"""Units of time and stress: finding them in headers, and converting between them."""
+
+import re
+import unicodedata
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+from ..._inputs.stress import _KELVIN, temperature_scale
+from ..._kernels.jit import Floats
+from .table import clean
+
+_SECONDS = {
+    "ms msec millisecond": 1e-3,
+    "s sec second": 1,
+    "min minute": 60,
+    "h hr hour stunden heure hora": 3600,
+    "d day tage jour dia": 86_400,
+    "wk week wochen semaine semana": 7 * 86_400,
+    "mo month": 365.25 / 12 * 86_400,
+    "y yr year": 365.25 * 86_400,
+}
+_NAMES = {
+    "V": "volt vdc vac",
+    "A": "amp ampere",
+    "W": "watt",
+    "N": "newton",
+    "g": "gram",
+    "m": "meter metre",
+    "Pa": "pascal",
+    "Hz": "hertz",
+    "cycles": "cycle cyc",
+    "%": "percent pct rh %rh",
+}
+_SYMBOL_PREFIXES = {
+    "": 1,
+    "k": 1e3,
+    "K": 1e3,
+    "M": 1e6,
+    "G": 1e9,
+    "c": 1e-2,
+    "m": 1e-3,
+    "μ": 1e-6,
+    "u": 1e-6,
+    "n": 1e-9,
+}
+_WORD_PREFIXES = {"": 1, "k": 1e3, "kilo": 1e3, "mega": 1e6, "milli": 1e-3, "micro": 1e-6}
+_MULTIPLES = {"hundred": 1e2, "thousand": 1e3, "million": 1e6}
+_MULTIPLE = r"(?:[x×*] ?)?(?:(hundred|thousand|million)s?|(10+|1[, ]000)(?:'?s(?= ))?|1(?:0\^|e)(\d))"
+_TEMPERATURES = {"celsius": "C", "centigrade": "C", "kelvin": "K", "kelvins": "K", "fahrenheit": "F"}
+
+
+@dataclass(frozen=True)
+class Unit:
+    """A value in the dimension's base unit is (value + offset) × size. A unit that we don't know is its own dimension."""
+
+    label: str
+    dimension: str
+    size: float = 1.0
+    offset: float = 0.0
+    known: bool = True
+
+    def same_as(self, other: "Unit") -> bool:
+        if self.label.casefold() == other.label.casefold() and (self.label.isupper() or self.label.islower()):
+            return True  # Headers in one letter case write mA as MA or ma.
+        return (self.dimension, self.size, self.offset) == (other.dimension, other.size, other.offset)
+
+    def convert(self, values: Floats, target: "Unit") -> Floats:
+        converted = (values + self.offset) * (self.size / target.size) - target.offset
+        # Without rounding, 185 F would be a level apart from 85 C.
+        return converted.round(9) if self.dimension == "temperature" else converted
+
+
+@lru_cache(maxsize=4096)
+def read_unit(label: str) -> Unit:
+    text = re.sub(r"(?i)[ _]per[ _]| ?/ ?", "/", clean(label)).strip(". ")
+    if match := re.fullmatch(rf"(?i){_MULTIPLE} ?(?:of )?(\D.*)", text):
+        *multiple, rest = match.groups()
+    elif match := re.fullmatch(rf"(?i)(\D+?),? ?(?:in )?{_MULTIPLE}", text):
+        rest, *multiple = match.groups()
+    else:
+        return replace(_simple(text), label=label)
+    word, digits, power = multiple
+    factor = _MULTIPLES[word.lower()] if word else 10.0 ** int(power or digits.count("0"))
+    unit = _simple(rest)
+    return replace(unit, label=label, size=unit.size * factor)
+
+
+def _simple(text: str) -> Unit:
+    if text.count("/") == 1:
+        above, below = map(_simple, text.split("/"))
+        return Unit(
+            text, f"{above.dimension}/{below.dimension}", above.size / below.size, 0, above.known and below.known
+        )
+    word = text.lower()
+    bare = re.sub(r"^(degrees?|deg\.?|°) ?", "", word)
+    if scale := temperature_scale(_TEMPERATURES.get(bare, bare)):
+        offset, size = _KELVIN[scale]
+        return Unit(text, "temperature", size, offset)
+    for prefix, factor in _WORD_PREFIXES.items():
+        stems = {word.removeprefix(prefix), word.removeprefix(prefix).removesuffix("s")} - {"m"}
+        for names, seconds in _SECONDS.items():
+            if stems & {*names.split()}:
+                return Unit(text, "time", seconds * factor)
+        for symbol, names in _NAMES.items():
+            if stems & {*names.split()}:
+                return Unit(text, symbol, factor)
+    for symbol in _NAMES:
+        prefix = text[: -len(symbol)]
+        if word.endswith(symbol.lower()) and prefix in _SYMBOL_PREFIXES:
+            return Unit(text, symbol, _SYMBOL_PREFIXES[prefix])
+    return Unit(text, word.removesuffix("s"), known=False)
+
+
+def words(header: str) -> str:
+    """A header in small letters without accents, its words parted by single spaces: "TimeLow" is "time low"."""
+    spaced = unicodedata.normalize("NFKD", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", header))
+    return " ".join(re.findall(r"[^\W_]+", re.sub("[\u0300-\u036f]", "", spaced).casefold()))
+
+
+@lru_cache(maxsize=4096)
+def split_header(header: str) -> tuple[str, Unit | None]:
+    """The words of a header, and the unit that it states: "Temp (°C)", "temp_C", "DegreesC", "Hours Lower"."""
+    header = header[:200]
+    if match := re.fullmatch(r"(.*?)[(\[]([^()\[\]]+)[)\]](.*)", header):
+        outside, inside = f"{match[1]} {match[3]}", re.sub(r"^in ", "", match[2].strip())
+        name, stated = split_header(outside)
+        if stated and re.fullmatch(f"(?i){_MULTIPLE}s?", inside):
+            return name, read_unit(f"{stated.label} {inside.removesuffix('s')}")
+        if stated and not read_unit(inside).known:
+            return words(f"{name} {inside}"), stated
+        return words(outside), read_unit(inside)
+    parts = re.sub(r"(?<=[a-z]{3})(?=[A-Z])|(?=°)|[_.:]|,(?!000)|(?<=[a-z])-", " ", header).split()
+    if len(parts) == 1 and len(parts[0]) == 1 and parts[0] not in "CKFV%":
+        return words(header), None  # A lone y, n or d names a variable.
+    for cut in range(len(parts)):
+        unit = read_unit(" ".join(parts[cut:]))
+        if unit.known:
+            return words(" ".join(parts[:cut])).removesuffix(" in"), unit
+    if "/" in header and (unit := read_unit(header.rpartition("/")[2].strip())).known:
+        return words(header.rpartition("/")[0]), unit
+    for cut in range(len(parts) - 1, 0, -1):
+        unit = read_unit(" ".join(parts[:cut]))
+        if unit.known and len(unit.label) > 2:
+            return words(" ".join(parts[cut:])), unit
+    return words(header), None

@@ -1,0 +1,38 @@
+"""The phrases that the reader's notes and errors share."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..._inputs.section import show
+
+_SHOWN = 8
+_ARGUMENTS = {"column": "columns", "unit": "units", "stress": "stresses"}
+
+
+def flag(name: str, value: str, key: str | None = None) -> str:
+    """A command-line flag followed by the Python argument that does the same."""
+    word = value if key is None else f"{key}={value}"
+    typed = word if all(letter.isalnum() or letter in "=_-.," for letter in word) else show(word)
+    literal = value if name == "stress" else show(value)
+    argument = f"{name}={literal}" if key is None else f"{_ARGUMENTS[name]}={{{show(key)}: {literal}}}"
+    return f"--{name} {typed} (Python: {argument})"
+
+
+def _listed(words: Sequence[str], total: int) -> str:
+    if total > len(words):
+        return f"{', '.join(words)} and {total - len(words):,} more"
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def quoted(texts: Iterable[object]) -> str:
+    """The first few of the user's texts, each in quotes."""
+    every = list(texts)
+    return _listed([show(text) for text in every[:_SHOWN]], len(every))
+
+
+def rows_named(rows: ArrayLike) -> str:
+    """Such as "row 4" or "rows 4, 9 and 12"."""
+    distinct = np.unique(rows)
+    return f"row{'s' * (len(distinct) > 1)} {_listed([str(row) for row in distinct[:_SHOWN]], len(distinct))}"
