@@ -9,8 +9,23 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from ._errors import InputError as InputError
     from ._errors import NoPlanError as NoPlanError
+    from ._fitting.fit import fit as fit
+    from ._fitting.remaining import remaining_life as remaining_life
+    from ._fitting.remaining.result import RemainingLife as RemainingLife
+    from ._fitting.result import Fit as Fit
     from ._inputs.plan import Plan as Plan
+    from ._planning.evaluation import evaluate as evaluate
+    from ._planning.optimization import optimize as optimize
+    from ._planning.optimizers.exact import Exact as Exact
+    from ._planning.optimizers.genetic import Genetic as Genetic
+    from ._planning.optimizers.grid import Grid as Grid
+    from ._planning.problem import Optimizer as Optimizer
+    from ._planning.problem import Problem as Problem
+    from ._planning.problem import Solution as Solution
+    from ._planning.result import Result as Result
     from ._scenario import Scenario as Scenario
+    from ._studies.simulate import simulate as simulate
+    from ._studies.simulation import Simulation as Simulation
 
 __version__ = "0.1.0"
 
@@ -19,6 +34,21 @@ _HOMES = {
     "NoPlanError": "_errors",
     "Plan": "_inputs.plan",
     "Scenario": "_scenario",
+    "Fit": "_fitting.result",
+    "Simulation": "_studies.simulation",
+    "fit": "_fitting.fit",
+    "RemainingLife": "_fitting.remaining.result",
+    "remaining_life": "_fitting.remaining",
+    "simulate": "_studies.simulate",
+    "evaluate": "_planning.evaluation",
+    "optimize": "_planning.optimization",
+    "Result": "_planning.result",
+    "Exact": "_planning.optimizers.exact",
+    "Genetic": "_planning.optimizers.genetic",
+    "Grid": "_planning.optimizers.grid",
+    "Optimizer": "_planning.problem",
+    "Problem": "_planning.problem",
+    "Solution": "_planning.problem",
 }
 
 __all__ = sorted(_HOMES)

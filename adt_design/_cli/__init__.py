@@ -10,6 +10,10 @@ import typer
 from .._errors import InputError, NoPlanError
 from .common import tell
 from .example import example
+from .fit import fit
+from .remaining import remaining
+from .simulate import simulate
+from .plan import evaluate, plan
 
 BAD_INPUT, NO_PLAN = 2, 3
 
@@ -20,6 +24,11 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command()(plan)
+app.command()(evaluate)
+app.command()(simulate)
+app.command()(fit)
+app.command()(remaining)
 app.command()(example)
 
 

@@ -4,7 +4,8 @@ A model's formulas are written in its *quantities*, such as a log shape or a sig
 parameters, with weights that depend on the standardized stress x. Arrays of `values` hold them on the last axis.
 
 Planning needs `fill_information`, `tails` and `pace`. Fitting and simulation need `fill_likelihood`, `guess` and
-`sample`; observations.py describes their arrays.
+`sample`; observations.py describes their arrays. To be ranked by AIC against a fitted `model`, whose [model] is
+`table`, a module adds `rivals(model, table, predictor)`: its tables for the same data by label, with any valid numbers.
 """
 
 from abc import ABC, abstractmethod
@@ -114,6 +115,11 @@ class Model(ABC):
         out, gradient = np.zeros(len(runs)), np.zeros(values.shape)
         self.fill_likelihood(data, np.ascontiguousarray(values), runs, out, gradient)
         return out, gradient
+
+    @property
+    def is_process(self) -> bool:
+        """Whether it describes the changes of a unit's degradation."""
+        return self.observes_changes and not self.observes_failures
 
     @property
     def memory(self) -> Memory:

@@ -82,6 +82,13 @@ def build(table: dict[str, Any], stresses: tuple[Stress, ...], gauge: Gauge) -> 
     return GammaProcess(_Table.read(table, "model"), stresses, gauge)
 
 
+def rivals(model: Model, table: dict[str, Any], predictor: dict[str, float]) -> dict[str, dict[str, Any]]:
+    if not model.is_process:
+        return {}
+    plain = {"kind": "gamma", "threshold": table["threshold"], "log_shape": predictor, "log_scale": 0.0}
+    return {"gamma with one scale": plain}
+
+
 @kernel
 def _tail_term(shape: float, limit: float, above: bool) -> tuple[float, float, float]:
     """ln P(W > limit) or ln P(W ≤ limit) for W ~ Gamma(shape, 1), and its derivatives in ln shape and ln scale."""

@@ -164,6 +164,13 @@ def build(table: dict[str, Any], stresses: tuple[Stress, ...], gauge: Gauge) -> 
     return (RandomDriftProcess if checked.inverse_drift_sd else InverseGaussianProcess)(checked, stresses, gauge)
 
 
+def rivals(model: Model, table: dict[str, Any], predictor: dict[str, float]) -> dict[str, dict[str, Any]]:
+    if not model.is_process:
+        return {}
+    plain = {"kind": "inverse_gaussian", "threshold": table["threshold"], "log_drift": predictor, "lambda": 1.0}
+    return {"inverse_gaussian": plain, "inverse_gaussian with inverse_drift_sd": plain | {"inverse_drift_sd": 1.0}}
+
+
 @kernel
 def below(mean: float, shape: float, limit: float) -> tuple[float, float, float]:
     """P(Y ≤ limit) for Y ~ IG(mean, shape), and its derivatives in ln mean and ln shape."""

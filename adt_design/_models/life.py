@@ -150,6 +150,13 @@ def build(table: dict[str, Any], stresses: tuple[Stress, ...], gauge: Gauge) -> 
     return LifeDistribution(_Table.read(table, "model"), stresses, gauge)
 
 
+def rivals(model: Model, table: dict[str, Any], predictor: dict[str, float]) -> dict[str, dict[str, Any]]:
+    if not model.observes_failures:
+        return {}
+    tables = {kind: {"kind": kind, "location": predictor, "sigma": 1.0} for kind in ("weibull", "lognormal")}
+    return tables | {"exponential": {"kind": "exponential", "location": predictor}}
+
+
 @allocating_kernel
 def _likelihood(data: Failures, values: Floats, runs: Integers, normal: bool, out: Floats, gradient: Floats) -> None:
     layout = data.layout

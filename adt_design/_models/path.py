@@ -148,6 +148,14 @@ def build(table: dict[str, Any], stresses: tuple[Stress, ...], gauge: Gauge) -> 
     return DegradationPath(_Table.read(table, "model"), stresses, gauge)
 
 
+def rivals(model: Model, table: dict[str, Any], predictor: dict[str, float]) -> dict[str, dict[str, Any]]:
+    if not isinstance(model, DegradationPath):
+        return {}
+    other = "identity" if model.log_transform else "log"
+    shared = {key: table[key] for key in ("kind", "initial", "threshold", "sigma")}
+    return {f"path with transform {other}": shared | {"log_drift": predictor, "transform": other}}
+
+
 # Columns of the likelihood's table of cells.
 _CHANGE, _SLOPE, _GAUGE = range(3)
 

@@ -132,6 +132,14 @@ def build(table: dict[str, Any], stresses: tuple[Stress, ...], gauge: Gauge) -> 
     return WienerProcess(WienerTable.read(table, "model"), stresses, gauge)
 
 
+def rivals(model: Model, table: dict[str, Any], predictor: dict[str, float]) -> dict[str, dict[str, Any]]:
+    if not model.is_process:
+        return {}
+    plain = {"kind": "wiener", "threshold": table["threshold"], "log_drift": predictor, "sigma": 1.0}
+    extras = {f"wiener with log_drift, {name}": plain | {name: 1.0} for name in ("drift_cv", "measurement_sd")}
+    return {"wiener with log_drift": plain, **extras}
+
+
 # Columns of the likelihood's tables: one for the cells, and one for the rows of a unit.
 _GROWTH, _SLOPE, _MEAN, _VARIANCE, _IN_MEAN, _IN_VARIANCE = range(6)
 _PIVOT, _SOLVED_RESIDUAL, _SOLVED_MEAN = range(3)

@@ -1,0 +1,47 @@
+"""`adt-design simulate`: what a plan delivers when it is carried out."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .._errors import InputError
+from .common import AsJson, Changes, ScenarioFile, Seed, load_scenario, parse_changes, show, tell
+
+
+def simulate(
+    scenario: ScenarioFile,
+    plan: Annotated[
+        Path | None, typer.Argument(help="A saved plan or result; by default, the best plan.", show_default=False)
+    ] = None,
+    runs: Annotated[int, typer.Option(help="How many times to run the test.")] = 2000,
+    seed: Seed = 0,
+    truth: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=VALUE", help="A true value unlike the planning one, such as model.sigma=0.8."),
+    ] = None,
+    write_data: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the first run as a CSV file that fit reads.")
+    ] = None,
+    workers: Annotated[int | None, typer.Option(help="The number of threads; by default, one a core.")] = None,
+    changes: Changes = None,
+    as_json: AsJson = False,
+) -> None:
+    """Run a plan many times on simulated units, and compare the estimates with the prediction."""
+    loaded, true_values = load_scenario(scenario, changes), parse_changes(truth, "--truth")
+    if (
+        write_data
+        and write_data.exists()
+        and any(write_data.resolve() == path.resolve() for path in (scenario, plan) if path)
+    ):
+        raise InputError(f"--write-data {write_data} would replace the scenario or the plan. Choose another file.")
+
+    from .. import optimize
+    from .._report.simulation_text import describe_simulation
+    from .._studies.simulate import simulate as simulate_plan
+
+    result = simulate_plan(loaded, plan or optimize(loaded, seed=seed), runs, seed, truth=true_values, workers=workers)
+    show(result, as_json, lambda: describe_simulation(result))
+    if write_data:
+        result.write_data(write_data)
+        tell(f"Wrote {write_data}.")

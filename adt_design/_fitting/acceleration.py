@@ -1,0 +1,51 @@
+"""The effect of each stress in physical units, on the scale of life."""
+
+from typing import Any
+
+import numpy as np
+
+from .._inputs.stress import BOLTZMANN
+from .._models.base import Model
+from .._models.target import Z_95
+from .estimate import Caution, Estimate
+
+# The name of each law's constant, and what turns a slope on the law's own scale into it.
+_CONSTANTS = {"arrhenius": ("activation_energy", BOLTZMANN), "power": ("exponent", 1.0), "linear": ("slope", 1.0)}
+
+
+def describe_acceleration(model: Model, estimate: Estimate) -> dict[str, dict[str, Any]]:
+    """For each stress in the model, the constant of the law that gives its acceleration from `use` to `max`.
+
+    The other stresses stay at their use condition.
+    """
+    steps = 1e-4 * np.sqrt(np.diag(estimate.covariance))
+    thetas = estimate.theta + np.concatenate((np.zeros((1, len(steps))), np.diag(steps), -np.diag(steps)))
+    described = {}
+    for index in sorted({index for parameter in model.parameters for index in parameter.term}):
+        stress = model.stresses[index]
+        name, size = _CONSTANTS[stress.law]
+        with np.errstate(all="ignore"):
+            factors = model.acceleration(np.eye(len(model.stresses))[index], thetas)
+            constants = np.log(factors) * size / stress.span
+            gradient = np.subtract(*np.split(constants[1:], 2)) / (2 * steps)
+            error = float(np.sqrt(gradient @ estimate.covariance @ gradient))
+        value = float(constants[0])
+        described[stress.name] = {
+            "constant": name,
+            "estimate": value,
+            "se": error,
+            "interval": [value - Z_95 * error, value + Z_95 * error],
+            "factor_at_max": float(factors[0]) if factors[0] > 0 else np.nan,
+        }
+    return described
+
+
+def acceleration_warnings(described: dict[str, dict[str, Any]]) -> list[Caution]:
+    return [
+        Caution(
+            "stress_slows",
+            f"By this fit a higher {name} lengthens life. Check the stress column, the baseline and the model's terms.",
+        )
+        for name, constant in described.items()
+        if constant["estimate"] < 0
+    ]

@@ -1,0 +1,103 @@
+"""Whether the data suit the model, and whether a fit can be trusted."""
+
+import numpy as np
+
+from .._errors import InputError
+from .._kernels.jit import Floats
+from .._models.base import Model
+from .._models.observations import UNRESOLVED, Failures, Observations, Readings
+from .estimate import Caution, Estimate
+from .maximize import spread_parameters
+from .observe import Observed, name_rows
+
+FEW_FAILURES = 10
+LARGE_CV = 0.5
+_DIGITS = 1e-12
+"""The share of the largest reading below which a change is lost in floating-point rounding."""
+
+
+def changes_of(data: Readings) -> Floats:
+    """The increments that the likelihood takes as read; NaN for censored readings and those at time 0."""
+    layout = data.layout
+    return np.where(
+        (data.bound == 0) & (layout.end > layout.start)[layout.cell], (data.value - data.previous)[0], np.nan
+    )
+
+
+def rounding_resolution(model: Model, data: Observations) -> float | None:
+    """For computed data whose smallest changes have vanished in floating point, the resolution that this amounts to."""
+    if not model.monotone or model.gauge.resolution or not isinstance(data, Readings):
+        return None
+    change, limit = changes_of(data), _DIGITS * float(data.value.max())
+    tiny = (change > 1e-3 * _DIGITS * data.value[0]) & (change < limit)
+    return limit if (change == 0).any() and tiny.any() and not (change < 0).any() else None
+
+
+def check_trend(model: Model, observed: Observed) -> list[Caution]:
+    """Refuse or flag the readings that a model whose degradation only grows cannot explain."""
+    if not model.monotone or not isinstance(observed.data, Readings):
+        return []
+    change, resolution = changes_of(observed.data), model.gauge.resolution
+    total = int(np.isfinite(change).sum())
+    other = 'kind = "wiener", with measurement_sd if the gauge is noisy'
+    if not resolution:
+        counts = (((change < 0).sum(), "against the trend"), ((change == 0).sum(), "with no change"))
+        found = " and ".join(f"{count:,} {what}" for count, what in counts if count)
+        if found:
+            raise InputError(
+                f"The {model.kind} model needs every reading to go beyond the one before, but of {total:,} there are "
+                f"{found} ({name_rows(observed.rows[change <= 0])}). None was dropped. Set test.resolution to the "
+                f"smallest change that the gauge shows, or use {other}."
+            )
+        return []
+    warnings = []
+    resolved = change >= UNRESOLVED * resolution
+    if total and not resolved.any():
+        raise InputError(
+            f"No reading changes by as much as test.resolution = {resolution:g}, so the data show no degradation. "
+            "Check the resolution, or read less often."
+        )
+    observed.notes.append(
+        f"{total - resolved.sum():,} of the {total:,} changes count only as being below the resolution, {resolution:g}."
+    )
+    if (change < 0).any():
+        message = (
+            f"Of {total:,} readings there are {(change < 0).sum():,} against the trend, by up to "
+            f"{-np.nanmin(change):g} ({name_rows(observed.rows[change < 0])}). They count as changes below the "
+            f"resolution, which overstates the degradation if they are many or large. Then use {other}."
+        )
+        warnings.append(Caution("against_trend", message))
+    single = int((np.abs(change / resolution - 1) < 1 - UNRESOLVED).sum())
+    if single > 0.1 * resolved.sum():
+        message = (
+            f"{single:,} of the {resolved.sum():,} visible changes are a single step of the gauge. Many of those were "
+            "smaller in truth, which biases the estimates. `adt-design simulate` shows by how much."
+        )
+        warnings.append(Caution("coarse_gauge", message))
+    return warnings
+
+
+def vanished_spreads(model: Model, estimate: Estimate) -> list[str]:
+    """The standard deviations whose estimate is 0."""
+    vanished = spread_parameters(model) & (estimate.theta < 1e-3 * np.sqrt(np.diag(estimate.covariance)))
+    return [parameter.name for parameter, gone in zip(model.estimated, vanished, strict=True) if gone]
+
+
+def check_estimate(model: Model, data: Observations, estimate: Estimate, cv: float | None) -> list[Caution]:
+    if not estimate.converged:
+        message = (
+            "The fit has not converged, so the values shown are not estimates. Check that the model suits the data "
+            "and that there are more readings than parameters, or list some of them in model.known."
+        )
+        return [Caution("not_converged", message)]
+    warnings = [
+        Caution("no_spread", f"The estimate of {name} is 0: the model's other scatter explains the data.")
+        for name in vanished_spreads(model, estimate)
+    ]
+    if isinstance(data, Failures) and (failures := data.weight[np.isfinite(data.high)].sum()) < FEW_FAILURES:
+        message = f"The intervals rest on large-sample theory, but the number of failures is {failures:g}."
+        warnings.append(Caution("few_failures", f"{message} They may be too narrow."))
+    if cv is not None and cv > LARGE_CV:
+        message = f"The standard error is {cv:.0%} of the estimate, so take the estimate and its interval as rough."
+        warnings.append(Caution("imprecise", message))
+    return warnings

@@ -1,0 +1,155 @@
+"""Other models on the same data: a ranking by AIC, and likelihood-ratio tests of the stress terms."""
+
+from importlib import import_module
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from .. import _models
+from .._errors import InputError
+from .._inputs.aims import Target
+from .._models.base import Model
+from .._models.observations import UNRESOLVED, Observations, Readings
+from .._models.target import target_values
+from .._scenario import Scenario
+from .checks import changes_of
+from .estimate import Caution, Estimate, best_maximum, blind_directions
+from .maximize import Status
+from .tables import known_names, plain_table, variant
+
+_CLEARLY_BETTER = 10
+"""In AIC."""
+_SIGNIFICANT = 0.01
+
+
+def compare_models(scenario: Scenario, data: Observations, own: Estimate) -> list[dict[str, Any]]:
+    """The scenario's model and its rivals, the best first. A rival that cannot be fitted comes last, with no AIC."""
+    model, x = scenario._model, data.layout.x
+    size = len(model.estimated) - len(blind_directions(model, x))
+    rows = [_row(f"{model.kind} (as written)", size, own.log_likelihood, _target(scenario, model, own.theta))]
+    predictor, complete = _shared_predictor(model, data)
+    # Where changes are unresolved, a monotone model gives them probabilities and the others densities.
+    unresolved = isinstance(data, Readings) and (changes_of(data) <= UNRESOLVED * model.gauge.resolution).any()
+    for label, table in _rival_tables(scenario, predictor).items():
+        try:
+            rival = variant(model, table)
+            rival.check(scenario._test, Target(kind="parameters"))
+            rival.check_data(data)
+        except InputError:
+            continue
+        if (unresolved and rival.monotone != model.monotone) or len(blind_directions(rival, x)):
+            continue
+        found = best_maximum(rival, data)
+        converged, height = found.status[0] == Status.CONVERGED, float(found.log_likelihood[0])
+        if rival.kind == model.kind and len(rival.estimated) == size and abs(height - own.log_likelihood) < 1e-5:
+            continue
+        estimate = _target(scenario, rival, found.theta[0]) if converged and complete else None
+        rows.append(_row(label, len(rival.estimated), height if converged else None, estimate))
+    return sorted(rows, key=lambda row: np.inf if row["aic"] is None else row["aic"])
+
+
+def _row(label: str, size: int, height: float | None, estimate: float | None) -> dict[str, Any]:
+    aic = None if height is None else 2 * size - 2 * height
+    return {"model": label, "parameters": size, "log_likelihood": height, "aic": aic, "estimate": estimate}
+
+
+def _target(scenario: Scenario, model: Model, theta: np.ndarray) -> float | None:
+    try:
+        model.check(scenario._test, scenario._target)
+    except InputError:
+        return None
+    return None if scenario._target.kind == "parameters" else float(target_values(model, scenario._target, theta)[0])
+
+
+def _term_name(model: Model, term: tuple[int, ...]) -> str:
+    return "*".join(model.stresses[index].name for index in term) or "intercept"
+
+
+def _shared_predictor(model: Model, data: Observations) -> tuple[dict[str, float], bool]:
+    """A predictor with those of the model's stress terms that the data can estimate, and whether that is all."""
+    terms = sorted({parameter.term for parameter in model.parameters}, key=lambda term: (len(term), term))
+    kept: list[tuple[int, ...]] = []
+    for term in terms:
+        design = np.column_stack([data.layout.x[:, list(each)].prod(axis=1) for each in (*kept, term)])
+        if np.linalg.matrix_rank(design, rtol=1e-9) > len(kept):
+            kept.append(term)
+    return {_term_name(model, term): 0.0 for term in kept}, kept == terms
+
+
+def _rival_tables(scenario: Scenario, predictor: dict[str, float]) -> dict[str, dict[str, Any]]:
+    """What the models' modules offer through `rivals`, on this model's clock; and this model with a free clock."""
+    model, own = scenario._model, plain_table(scenario)
+    if not model.comparable:
+        return {}
+    known = known_names(model)
+    clock = {"time_power": own["time_power"]} if "time_power" in own else {}
+    if "time_power" in known:
+        clock["known"] = ["time_power"]
+    tables: dict[str, dict[str, Any]] = {}
+    for name in dict.fromkeys(_models._MODULES.values()):
+        module = import_module(f"{_models.__name__}.{name}")
+        if hasattr(module, "rivals"):
+            tables |= {label: table | clock for label, table in module.rivals(model, own, predictor).items()}
+    has_clock = any(quantity.name == "time_power" for quantity in model.quantities)
+    if has_clock and all(parameter.name != "time_power" for parameter in model.estimated):
+        others = [name for name in known if name != "time_power"]
+        tables[f"{model.kind} with time_power"] = own | {"time_power": 1.0, "known": others}
+    return tables
+
+
+def ratio_tests(scenario: Scenario, data: Observations, own: Estimate) -> list[dict[str, Any]]:
+    """For each interaction and each curvature that the data can show, the model with it against the model without."""
+    from scipy.special import chdtrc
+
+    model, rows = scenario._model, []
+    acting = sorted({index for parameter in model.parameters for index in parameter.term})
+    for term in [*combinations(acting, 2), *((index, index) for index in acting)]:
+        table: dict[str, Any] = {**plain_table(scenario), "known": known_names(model)}
+        present = [parameter for parameter in model.parameters if parameter.term == term]
+        if any(parameter.known for parameter in present):
+            continue
+        for parameter in present:
+            name = model.quantities[parameter.quantity].name
+            del table[name][parameter.name.removeprefix(f"{name}.")]
+        if not present:
+            for index in {parameter.quantity for parameter in model.parameters if set(parameter.term) & set(term)}:
+                table[model.quantities[index].name][_term_name(model, term)] = 0.0
+        if len(present) == len(model.estimated):
+            continue
+        other = variant(model, table)
+        if len(blind_directions(other, data.layout.x)) or len(blind_directions(model, data.layout.x)):
+            continue
+        found = best_maximum(other, data)
+        if found.status[0] != Status.CONVERGED:
+            continue
+        statistic = max(2 * (float(found.log_likelihood[0]) - own.log_likelihood) * (-1 if present else 1), 0.0)
+        degrees = abs(len(other.estimated) - len(model.estimated))
+        rows.append(
+            {
+                "kind": "curvature" if term[0] == term[1] else "interaction",
+                "term": _term_name(model, term),
+                "in_model": bool(present),
+                "statistic": statistic,
+                "df": degrees,
+                "p_value": float(chdtrc(degrees, statistic)),
+            }
+        )
+    return rows
+
+
+def comparison_warnings(aic: float, models: list[dict[str, Any]], tests: list[dict[str, Any]]) -> list[Caution]:
+    warnings = [
+        Caution(
+            "lack_of_fit",
+            f'The data show {test["kind"]} that the model lacks (the term "{test["term"]}", p = {test["p_value"]:.2g}'
+            "), so the step to the use condition is in doubt. Check the law, and whether the harshest level fails in "
+            "another way; or add the term.",
+        )
+        for test in tests
+        if not test["in_model"] and test["p_value"] < _SIGNIFICANT
+    ]
+    if models and (gain := aic - models[0]["aic"]) > _CLEARLY_BETTER:
+        message = f"Another model fits clearly better, by {gain:,.0f} in AIC: {models[0]['model']}."
+        warnings.append(Caution("better_model", f"{message} The intervals hold only if the model is right."))
+    return warnings

@@ -1,0 +1,121 @@
+"""What a method of estimation returns, and the default method: maximum likelihood from the data's own start."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._errors import InputError
+from .._kernels.jit import Floats
+from .._models.base import Model
+from .._models.observations import Failures, Observations
+from .._models.target import Z_95
+from .maximize import Likelihood, Maxima, Status, maximize, positive_parameters, spread_parameters
+
+_FEW_ROWS = 20_000
+"""Up to here every start is tried. Beyond, the likelihood is sharp enough for the first that converges."""
+
+
+class Caution(NamedTuple):
+    code: str
+    message: str
+
+
+@dataclass(frozen=True)
+class Estimate:
+    theta: Floats
+    """The values of `model.estimated`."""
+    covariance: Floats
+    log_likelihood: float
+    converged: bool = True
+    warnings: tuple[Caution, ...] = ()
+    details: dict[str, Any] = field(default_factory=dict)
+    """What else the method has to show, as plain values."""
+
+
+def maximum_likelihood(model: Model, data: Observations) -> Estimate:
+    check_design(model, data.layout.x)
+    found = best_maximum(model, data)
+    if found.status[0] == Status.UNIDENTIFIED:
+        names = [parameter.name for parameter, loose in zip(model.estimated, found.loose[0], strict=True) if loose]
+        cause = "Add data at more levels or times"
+        if isinstance(data, Failures):
+            failed = np.isfinite(data.high[0]) & (data.weight[0] > 0)
+            levels = len(np.unique(data.layout.row_level[data.layout.first[1:] - 1][failed]))
+            cause = f"Units failed at {levels} of the {len(data.layout.x)} stress levels. Add data with more failures"
+        elif not model.observes_changes:
+            cause = "Check that the readings move towards model.threshold. Add data at more levels or times"
+        raise InputError(
+            f"The data cannot identify {', '.join(names)}: the likelihood has no single highest point. {cause}, "
+            "leave a term out, or fix a value by listing it in model.known."
+        )
+    converged = found.status[0] == Status.CONVERGED
+    return Estimate(found.theta[0], found.covariance[0], float(found.log_likelihood[0]), bool(converged))
+
+
+def best_maximum(model: Model, data: Observations) -> Maxima:
+    """The highest point reached from several starts, as a batch of one. The data hold one run."""
+    likelihood = Likelihood(model, data)
+    with np.errstate(all="ignore"):
+        starts = _starts(likelihood)
+        starts = starts[np.argsort(-likelihood(starts, np.zeros(len(starts), dtype=np.int64))[0], kind="stable")]
+    batches = []
+    for batch in [starts] if len(data.layout.cell) <= _FEW_ROWS else starts[:, None]:
+        batches.append(maximize(likelihood, batch, np.zeros(len(batch), dtype=np.int64)))
+        if (batches[-1].status == Status.CONVERGED).any():
+            break
+    found = Maxima(*map(np.concatenate, zip(*batches, strict=True)))
+    # Of ends that are equally high, the one with the best verdict.
+    best = np.argmax(found.log_likelihood - 1e-4 * found.status)
+    return Maxima._make(array[best, None] for array in found)
+
+
+def _starts(likelihood: Likelihood) -> Floats:
+    """The parameters nearest to the model's rough values for each level, and last the planning values."""
+    model, data = likelihood.model, likelihood.data
+    powers = [float(model.time_power(likelihood.values(model.theta[None]))[0, 0])]
+    if any(parameter.name == "time_power" for parameter in model.estimated):
+        powers = [1.0, 0.5]
+    weights = np.sqrt(data.layout.by_level(np.ones(len(data.layout.cell)))).repeat(len(model.quantities))
+    starts = []
+    for power in powers:
+        rough = (model.guess(data, power) - likelihood.offset).ravel()
+        start = model.theta.copy()
+        for quantity in {parameter.quantity for parameter in model.estimated}:
+            own = np.array([parameter.quantity == quantity for parameter in model.estimated])
+            rows = np.flatnonzero(np.isfinite(rough) & likelihood.jacobian[:, own].any(axis=1))
+            if len(rows):
+                design = likelihood.jacobian[rows][:, own] * weights[rows, None]
+                start[own] = np.linalg.lstsq(design, rough[rows] * weights[rows])[0]
+        starts.append(start)
+    return np.array([*starts, model.theta])
+
+
+def blind_directions(model: Model, x: Floats) -> Floats:
+    """[direction, parameter]: changes of the parameters that alter nothing at the stress levels x [level, stress]."""
+    design = model.jacobian(x).reshape(-1, len(model.estimated))
+    _, sizes, directions = np.linalg.svd(np.linalg.qr(design, mode="r"))
+    return np.asarray(directions[(sizes > 1e-9 * sizes[0]).sum() :])
+
+
+def check_design(model: Model, x: Floats) -> None:
+    blind = blind_directions(model, x)
+    if not len(blind):
+        return
+    involved = np.abs(blind).max(axis=0) > 1e-6
+    names = [parameter.name for parameter, hidden in zip(model.estimated, involved, strict=True) if hidden]
+    levels = "one stress level" if len(x) == 1 else f"{len(x)} stress levels"
+    remedy = "Add data at another level, leave a term out, or fix a value by listing it in model.known."
+    if len(blind) == 1 and len(x) == 1 and x.any():
+        remedy += " Or guess the share that fails in use by some time: --failure-probability P --by TIME."
+    raise InputError(f"The data have {levels}, which cannot identify {', '.join(names)}. {remedy}")
+
+
+def parameter_intervals(model: Model, theta: Floats, error: Floats) -> tuple[Floats, Floats]:
+    """The 95% limits for theta [..., parameter], symmetric in the logarithm of a number that must be positive."""
+    positive = positive_parameters(model)
+    with np.errstate(all="ignore"):
+        factor = np.exp(Z_95 * error / theta)
+        low = np.where(positive, theta / factor, theta - Z_95 * error)
+        high = np.where(positive, theta * factor, theta + Z_95 * error)
+    return np.where(spread_parameters(model), np.maximum(low, 0), low), high

@@ -1,0 +1,131 @@
+"""`fit`: estimates of a scenario's model from test data."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._errors import InputError, suggest
+from .._files import PathLike
+from .._models.base import Model
+from .._models.observations import Observations
+from .._models.target import target_values
+from .._scenario import Scenario
+from .acceleration import acceleration_warnings, describe_acceleration
+from .checks import check_estimate, check_trend, rounding_resolution
+from .comparison import compare_models, comparison_warnings, ratio_tests
+from .estimate import Caution, Estimate, maximum_likelihood
+from .inspection_em import expectation_maximization
+from .least_squares import least_squares
+from .observe import observe
+from .pilot import Guess, fit_pilot
+from .result import Fit
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+METHODS: dict[str, Callable[[Model, Observations], Estimate]] = {
+    "ml": maximum_likelihood,
+    "least_squares": least_squares,
+    "em": expectation_maximization,
+}
+
+
+def fit(
+    scenario: Scenario,
+    data: "PathLike | pd.DataFrame",
+    *,
+    method: str = "ml",
+    baseline: float | None = None,
+    direction: str | None = None,
+    failure_probability: Mapping[str, float] | None = None,
+    compare: bool = True,
+    columns: Mapping[str, str | None] | None = None,
+    units: Mapping[str, str] | None = None,
+    stresses: Mapping[str, float] | None = None,
+    layout: str | None = None,
+    sheet: str | int | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> Fit:
+    """Estimate the terms that the scenario's model names from a data file or a DataFrame.
+
+    `baseline` is the reading of a new unit, for paths with no reading at time 0, and `direction` is "rising" or
+    "falling". `failure_probability = {"use": p, "by": time}` completes a pilot at one stress level. `compare=False`
+    skips the other models and the likelihood-ratio tests. The remaining arguments say how to read the data.
+    """
+    from .reading import read_data
+
+    if not isinstance(scenario, Scenario):
+        raise InputError("The first argument must be a Scenario. Make one with Scenario.load or Scenario.from_dict.")
+    if not isinstance(method, str) or method not in METHODS:
+        raise InputError(f"There is no method {method!r}. {suggest(method, METHODS)}")
+    guess = None if failure_probability is None else Guess.read(failure_probability, "failure_probability")
+    read = read_data(
+        scenario,
+        data,
+        columns=columns,
+        units=units,
+        stresses=stresses,
+        layout=layout,
+        sheet=sheet,
+        decimal=decimal,
+        encoding=encoding,
+    )
+    observed = observe(scenario._model, read.frame, baseline, direction)
+    seen, fitting = observed.data, scenario
+    if resolution := rounding_resolution(scenario._model, seen):
+        fitting = scenario.replace({"test.resolution": resolution})
+        observed.notes.append(
+            "The smallest changes are lost in the last digits of the readings, which sets a resolution."
+        )
+    model = fitting._model
+    model.check_data(seen)
+    warnings = [*observed.warnings, *check_trend(model, observed)]
+    found = fit_pilot(fitting, seen, guess, METHODS[method]) if guess else METHODS[method](model, seen)
+
+    estimate, variance = _target(scenario, found)
+    cv = math.sqrt(variance) / estimate if estimate and variance is not None else None
+    warnings += [*found.warnings, *check_estimate(model, seen, found, cv)]
+    if found.converged and variance is None:
+        message = (
+            f"Under the estimates the {scenario._target.label(scenario.time_unit)} at the use condition has no usable "
+            "value. Check model.threshold and the target. If drift.intercept is not above 0, use log_drift."
+        )
+        warnings.append(Caution("no_estimate", message))
+    acceleration = describe_acceleration(model, found) if found.converged else {}
+    warnings += acceleration_warnings(acceleration)
+    models: list[dict[str, Any]] = []
+    tests: list[dict[str, Any]] = []
+    aic = 2 * (len(found.theta) - bool(guess)) - 2 * found.log_likelihood
+    if compare and found.converged and method == "ml":
+        models, tests = compare_models(fitting, seen, found), ratio_tests(fitting, seen, found)
+        warnings += comparison_warnings(aic, models, tests)
+    return Fit(
+        method=method,
+        estimate=estimate,
+        variance=variance,
+        cv=cv,
+        aic=aic,
+        acceleration=acceleration,
+        models=models,
+        tests=tests,
+        notes=[*read.notes, *observed.notes],
+        warnings=warnings,
+        _source=scenario,
+        _found=found,
+        _counts=observed.counts(),
+    )
+
+
+def _target(scenario: Scenario, found: Estimate) -> tuple[float | None, float | None]:
+    """The estimate of the target and its variance."""
+    if not found.converged:
+        return None, None
+    if scenario._target.kind == "parameters":
+        return None, math.exp(np.linalg.slogdet(found.covariance)[1] / len(found.theta))
+    estimate, gradient = target_values(scenario._model, scenario._target, found.theta)
+    with np.errstate(all="ignore"):
+        variance = float(gradient @ found.covariance @ gradient)
+    return (float(estimate), variance) if 0 < estimate < math.inf and 0 <= variance < math.inf else (None, None)

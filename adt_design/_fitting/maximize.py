@@ -1,0 +1,173 @@
+"""Newton's method on a model's likelihood, for many runs at once.
+
+The likelihood and its gradient are compiled; the Hessian comes from differences of the gradient. The search works in
+coordinates that are the logarithms of positive numbers, and other parameters over their typical size.
+"""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._kernels.jit import Floats, Integers
+from .._models.base import Model
+from .._models.observations import Observations
+
+_MOST_ITERATIONS = 120
+_MOST_HALVINGS = 30
+_LONGEST_STEP = 3.0
+"""In any logarithm."""
+_SETTLED = 1e-8
+"""Twice the gain in log-likelihood that a further step promises."""
+_FLAT = 1e-8
+"""The least eigenvalue of the information, scaled to a unit diagonal, that differences can tell from 0."""
+
+
+class Status(IntEnum):
+    CONVERGED = 0
+    UNIDENTIFIED = 1
+    """The likelihood is level along some line, or keeps rising towards infinity."""
+    NOT_CONVERGED = 2
+
+
+class Maxima(NamedTuple):
+    theta: Floats
+    """[run, parameter]"""
+    covariance: Floats
+    """[run, parameter, parameter], from the observed information; NaN unless the run converged."""
+    log_likelihood: Floats
+    status: Integers
+    loose: NDArray[np.bool_]
+    """[run, parameter]: those that the data leave undetermined."""
+
+
+def positive_parameters(model: Model) -> NDArray[np.bool_]:
+    """Which of the estimated parameters must lie above 0."""
+    quantities = [model.quantities[parameter.quantity] for parameter in model.estimated]
+    free = (*model.signed, *model.spreads)
+    return np.array([not isinstance(each.written, dict) and each.name not in free for each in quantities])
+
+
+def spread_parameters(model: Model) -> NDArray[np.bool_]:
+    return np.array([parameter.name in model.spreads for parameter in model.estimated])
+
+
+class Likelihood:
+    """The log-likelihood and its gradient in the estimated parameters."""
+
+    def __init__(self, model: Model, data: Observations) -> None:
+        self.model, self.data = model, data
+        self.offset = model.offset(data.layout.x)
+        self.jacobian = model.jacobian(data.layout.x).reshape(self.offset.size, -1)
+
+    def values(self, theta: Floats) -> Floats:
+        return self.offset + np.einsum("nk,vk->nv", theta, self.jacobian).reshape(-1, *self.offset.shape)
+
+    def __call__(self, theta: Floats, runs: Integers) -> tuple[Floats, Floats]:
+        """For theta [n, parameter] on the runs [n] of the data; −inf where theta is impossible."""
+        height, gradient = self.model.log_likelihood(self.data, self.values(theta), runs)
+        gradient = np.einsum("nv,vk->nk", gradient.reshape(len(runs), len(self.jacobian)), self.jacobian)
+        return np.where(np.isfinite(height) & np.isfinite(gradient).all(axis=1), height, -np.inf), gradient
+
+
+def maximize(likelihood: Likelihood, starts: Floats, runs: Integers) -> Maxima:
+    """Climb from starts [n, parameter], each on its run [n] of the data."""
+    with np.errstate(all="ignore"):
+        search = _Search(likelihood, starts, runs)
+        active = np.flatnonzero(np.isfinite(search.height))
+        settled = np.zeros(len(runs), dtype=bool)
+        for _ in range(_MOST_ITERATIONS):
+            if not len(active):
+                break
+            step, eigenvalues, _, _ = _newton(search.information(active, central=False), search.gradient[active])
+            done = (np.einsum("nk,nk->n", step, search.gradient[active]) < _SETTLED) & (eigenvalues[:, 0] > -1e-4)
+            moved = search.advance(active, step)
+            settled[active[done]] = True
+            active = active[moved & ~done]
+        return search.conclude(np.flatnonzero(settled))
+
+
+class _Search:
+    def __init__(self, likelihood: Likelihood, starts: Floats, runs: Integers) -> None:
+        model = likelihood.model
+        self.likelihood, self.runs = likelihood, runs
+        self.positive = positive_parameters(model)
+        quantity = [parameter.quantity for parameter in model.estimated]
+        self.logarithm = self.positive | np.array([model.quantities[index].logarithm for index in quantity])
+        size = np.abs(likelihood.values(starts)).max(axis=1)[:, quantity]
+        self.scale = np.where(self.logarithm | ~(size > 0), 1.0, size)
+        self.point = np.where(self.positive, np.log(starts), starts / self.scale)
+        self.difference = np.full(starts.shape, 1e-5)
+        self.height, self.gradient = self.evaluate(np.arange(len(runs)), self.point)
+
+    def theta(self, which: Integers, point: Floats) -> tuple[Floats, Floats]:
+        """The parameters at `point`, and their derivatives in its coordinates."""
+        theta = np.where(self.positive, np.exp(point), point * self.scale[which])
+        return theta, np.where(self.positive, theta, self.scale[which])
+
+    def evaluate(self, which: Integers, point: Floats) -> tuple[Floats, Floats]:
+        theta, slope = self.theta(which, point)
+        height, gradient = self.likelihood(theta, self.runs[which])
+        return height, gradient * slope
+
+    def information(self, which: Integers, central: bool) -> Floats:
+        point, size = self.point[which], self.point.shape[1]
+        columns = np.empty((len(which), size, size))
+        for index, direction in enumerate(np.eye(size)):
+            shift = self.difference[which, index, None]
+            behind = self.evaluate(which, point - shift * direction)[1] if central else self.gradient[which]
+            columns[:, index] = (behind - self.evaluate(which, point + shift * direction)[1]) / (shift * (1 + central))
+        columns[~np.isfinite(columns)] = 0.0
+        # Later differences stay well within a standard error, however sharp the likelihood is.
+        self.difference[which] = np.clip(1e-3 / np.sqrt(np.abs(np.einsum("nkk->nk", columns))), 1e-11, 1e-5)
+        return (columns + columns.transpose(0, 2, 1)) / 2
+
+    def advance(self, which: Integers, step: Floats) -> NDArray[np.bool_]:
+        """Take the steps, halved until they lose nothing. Returns which could be taken."""
+        step = step / np.maximum(np.abs(step * self.logarithm).max(axis=1, keepdims=True) / _LONGEST_STEP, 1.0)
+        moved, waiting = np.zeros(len(which), dtype=bool), np.arange(len(which))
+        for halvings in range(_MOST_HALVINGS):
+            chosen = which[waiting]
+            point = self.point[chosen] + step[waiting] / 2**halvings
+            height, gradient = self.evaluate(chosen, point)
+            rounding = 1e-9 + 1e-11 * np.abs(self.height[chosen])
+            better = height >= self.height[chosen] - rounding
+            taken = chosen[better]
+            self.point[taken], self.height[taken], self.gradient[taken] = (
+                point[better],
+                height[better],
+                gradient[better],
+            )
+            moved[waiting[better]] = True
+            waiting = waiting[~better]
+            if not len(waiting):
+                break
+        return moved
+
+    def conclude(self, settled: Integers) -> Maxima:
+        count, size = self.point.shape
+        step, eigenvalues, vectors, inverse = _newton(self.information(settled, central=True), self.gradient[settled])
+        # On the way to infinity the gains die out, but the steps stay long and the standard errors grow.
+        runaway = self.logarithm & ((np.abs(step) > 1e-3) | (np.einsum("nkk->nk", inverse) > 1e6))
+        level = (np.abs(vectors) * (eigenvalues < _FLAT)[:, None, :]).max(axis=2) > 0.02
+        loose, status = np.zeros((count, size), dtype=bool), np.full(count, Status.NOT_CONVERGED, dtype=np.int64)
+        loose[settled] = runaway | level
+        status[settled] = np.where(loose[settled].any(axis=1), Status.UNIDENTIFIED, Status.CONVERGED)
+        theta, slope = self.theta(np.arange(count), self.point)
+        sign = np.where(spread_parameters(self.likelihood.model) & (theta < 0), -1.0, 1.0)
+        covariance = np.full((count, size, size), np.nan)
+        covariance[settled] = inverse
+        covariance[status != Status.CONVERGED] = np.nan
+        covariance *= (sign * slope)[:, :, None] * (sign * slope)[:, None, :]
+        return Maxima(sign * theta, covariance, self.height, status, loose)
+
+
+def _newton(information: Floats, gradient: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """An uphill step, the eigenvalues and vectors of the information scaled to a unit diagonal, and its inverse."""
+    root = np.sqrt(np.abs(np.einsum("nkk->nk", information)))
+    root = np.where(root > 1e-100, root, 1.0)
+    eigenvalues, vectors = np.linalg.eigh(information / root[:, :, None] / root[:, None, :])
+    axes = vectors / root[:, :, None]
+    inverse = np.einsum("nik,nk,njk->nij", axes, 1 / np.maximum(np.abs(eigenvalues), _FLAT / 10), axes)
+    return np.einsum("nij,nj->ni", inverse, gradient), eigenvalues, vectors, inverse

@@ -1,0 +1,203 @@
+"""From the reader's plain columns to the arrays of the likelihood, saying what had to be assumed on the way."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import InputError
+from .._kernels.jit import Floats, Integers
+from .._models.base import Model
+from .._models.observations import Failures, Layout, Observations, Readings, log_of_change
+from .estimate import Caution
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+DIRECTIONS = {"rising": 1, "falling": -1}
+
+
+@dataclass
+class Observed:
+    data: Observations
+    rows: Integers
+    """[row]: where each row of the data stands in the file."""
+    notes: list[str] = field(default_factory=list)
+    warnings: list[Caution] = field(default_factory=list)
+
+    def counts(self) -> dict[str, int]:
+        data, levels = self.data, len(self.data.layout.x)
+        if isinstance(data, Failures):
+            failures = int(data.weight[np.isfinite(data.high)].sum())
+            return {"units": int(data.weight.sum()), "failures": failures, "levels": levels}
+        readings = len(data.bound) + int(data.start_read.sum())
+        return {"units": len(data.start_read), "readings": readings, "levels": levels}
+
+
+def observe(
+    model: Model, frame: "pd.DataFrame", baseline: float | None = None, direction: str | None = None
+) -> Observed:
+    if not len(frame):
+        raise InputError("The data have no rows. Check that it is the right file.")
+    if direction is not None and direction not in DIRECTIONS:
+        raise InputError(f"--direction {direction}: write rising or falling.")
+    if baseline is not None and (isinstance(baseline, str) or not np.isfinite(baseline)):
+        raise InputError(f"--baseline {baseline}: give the reading of a new unit as a number.")
+    if model.is_process:
+        return _changes(model, _Units(frame, "time"), baseline, direction)
+    if baseline is not None or direction is not None:
+        raise InputError(f"--baseline and --direction do not apply to the {model.kind} model. Leave them out.")
+    return _failures(model, frame) if model.observes_failures else _single_readings(model, _Units(frame, "time"))
+
+
+def name_rows(rows: Integers) -> str:
+    listed = ", ".join(map(str, np.sort(rows)[:5]))
+    return f"row {listed}" if len(rows) == 1 else f"rows {listed}{', …' if len(rows) > 5 else ''}"
+
+
+class _Units:
+    """The rows in order of unit and then of time."""
+
+    def __init__(self, frame: "pd.DataFrame", time: str) -> None:
+        unit = frame["unit"].factorize()[0] if "unit" in frame else np.arange(len(frame))
+        self.frame = frame
+        # A failure found at the first inspection of a step ties with the end of the step before, and comes after it.
+        ties = [-frame["time_high"].to_numpy(dtype=float)] if "time_high" in frame else []
+        self.order = np.lexsort((*ties, frame[time].to_numpy(dtype=float), unit))
+        self.opens = np.diff(unit[self.order], prepend=-2) != 0
+        """Whether a row is its unit's first."""
+        self.unit = np.cumsum(self.opens) - 1
+        self.time = self.column(time)
+        self.rows = self.column("row").astype(np.int64)
+        self.refuse(self.time < 0, "The time is below 0", "Count time from the start of the test.")
+
+    def column(self, name: str, absent: float = np.nan) -> Floats:
+        if name not in self.frame:
+            return np.full(len(self.order), absent)
+        return np.asarray(self.frame[name].to_numpy(dtype=float)[self.order])
+
+    def before(self, column: Floats) -> Floats:
+        """The entry of each row's predecessor; 0 for a unit's first."""
+        return np.where(self.opens, 0.0, np.roll(column, 1))
+
+    def stresses(self, model: Model) -> Floats:
+        for stress in model.stresses:
+            stress.check(float(self.frame[stress.name].min()), f"In the data, {stress.name}")
+        return np.column_stack([stress.standardize(self.column(stress.name)) for stress in model.stresses])
+
+    def refuse(self, wrong: NDArray[np.bool_], cause: str, remedy: str) -> None:
+        if wrong.any():
+            raise InputError(f"{cause} in {name_rows(self.rows[wrong])}. {remedy}")
+
+
+def _firsts(unit: Integers) -> Integers:
+    return np.append(np.flatnonzero(np.diff(unit, prepend=-1)), len(unit))
+
+
+def _failures(model: Model, frame: "pd.DataFrame") -> Observed:
+    units = _Units(frame, "time_low")
+    low, high, closes = units.time, units.column("time_high"), np.roll(units.opens, -1)
+    units.refuse(high <= 0, "A unit fails at time 0", "Give the time by which it had failed, or leave it out.")
+    units.refuse(high < low, "An interval ends before it starts", "Swap its ends.")
+    units.refuse(~closes & np.isfinite(high), "A unit has later rows but fails", "Give each unit its own label.")
+    layout = Layout.of(_firsts(units.unit), units.stresses(model), units.before(low), np.where(closes, np.inf, low))
+    outcome = (column[None, closes] for column in (low, high, units.column("count", 1.0)))
+    return Observed(Failures(layout, *map(np.ascontiguousarray, outcome)), units.rows)
+
+
+def _single_readings(model: Model, units: _Units) -> Observed:
+    x, value, count = units.stresses(model), units.column("value")[None], len(units.time)
+    aged = ~units.opens & (units.before(units.time) > 0)
+    remedy = "Use a process model (wiener, gamma, inverse_gaussian) for step stress."
+    units.refuse(aged & (x != np.roll(x, 1, axis=0)).any(axis=1), "A unit's stress changes", remedy)
+    layout = Layout.of(np.arange(count + 1), x, np.zeros(count), units.time)
+    bound = units.column("censored", 0.0).astype(np.int64)
+    data = Readings(layout, value, 0 * value, log_of_change(value), np.nan * value, bound, np.zeros(count, dtype=bool))
+    observed = Observed(data, units.rows)
+    if not units.opens.all():
+        message = (
+            f"The {count:,} readings come from {units.opens.sum():,} units, but the {model.kind} model takes each for "
+            "another unit, so the standard errors are too small. Use a process model, such as wiener with drift_cv."
+        )
+        observed.warnings.append(Caution("repeated_readings", message))
+    return observed
+
+
+def _changes(model: Model, units: _Units, baseline: float | None, direction: str | None) -> Observed:
+    time, value, censored = units.time, units.column("value"), units.column("censored", 0.0) > 0
+    start = units.before(time)
+    units.refuse(~units.opens & (time == start), "A unit is read twice at one time", "Keep one reading, or their mean.")
+    notes: list[str] = []
+    warnings: list[Caution] = []
+    origin, start_read = _origins(model, units, baseline, notes, warnings)
+    kept = ~(units.opens & start_read[units.unit])
+    if not (kept & (time > 0)).any():
+        raise InputError("No unit has a reading after its start, so the data show no change. Check the time column.")
+    alone = np.bincount(units.unit[kept], minlength=len(origin))[units.unit] == 1
+    remedy = "Only a unit with one reading after its start may have a censored one. Leave the others out."
+    units.refuse(censored & ~(alone & kept), "A reading within a path is censored", remedy)
+
+    level = value - origin[units.unit]
+    sign = DIRECTIONS[direction] if direction else -1 if level[np.roll(units.opens, -1)].sum() < 0 else 1
+    notes.append(f"Degradation is a {'rise' if sign > 0 else 'fall'} in the readings; --direction can say otherwise.")
+    level, after = sign * level, sign * (units.column("value_after") - origin[units.unit])
+    x = units.stresses(model)
+    warnings += _missed_steps(units, x, start)
+    first = _firsts(units.unit[kept])
+    level, previous = level[None, kept], units.before(level)[None, kept]
+    data = Readings(
+        Layout.of(first, x[kept], start[kept], time[kept]),
+        np.ascontiguousarray(level),
+        np.ascontiguousarray(previous),
+        log_of_change(np.ascontiguousarray(level - previous)),
+        np.ascontiguousarray(after[None, kept]),
+        sign * censored[kept].astype(np.int64),
+        start_read[units.unit[kept][first[:-1]]],
+    )
+    return Observed(data, units.rows[kept], notes, warnings)
+
+
+def _origins(
+    model: Model, units: _Units, baseline: float | None, notes: list[str], warnings: list[Caution]
+) -> tuple[Floats, NDArray[np.bool_]]:
+    """Each unit's starting level, and whether that is its own first reading."""
+    opening, at_zero = units.column("value")[units.opens], units.time[units.opens] == 0
+    destructive, late = units.opens.all(), int((~at_zero).sum())
+    which = f"{late:,} of the {len(opening):,} units" if late < len(opening) else "The units"
+    if baseline is not None:
+        if late:
+            notes.append(f"{which} have no reading at time 0, and start from the baseline {baseline:g}.")
+        else:
+            notes.append("The baseline is not used: every unit has a reading at time 0.")
+    elif late and (destructive or model.needs_start):
+        baseline = float(opening[at_zero].mean()) if at_zero.any() else 0.0
+        source = ", the mean at time 0, as if that were exact" if at_zero.any() else ""
+        message = f"{which} have no reading at time 0, and are taken to start from {baseline:g}{source}."
+        warnings.append(Caution("assumed_baseline", f"{message} Give --baseline to confirm or change that."))
+    elif late:
+        idle = int((~at_zero & (np.bincount(units.unit) == 1)).sum())
+        notes.append(
+            f"{which} have no reading at time 0, so only changes after their first reading count"
+            f"{f', and {idle:,} with a single reading add nothing' if idle else ''}. "
+            "If the reading of a new unit is known, give it as --baseline."
+        )
+    start_read = np.full(len(opening), True) if baseline is None else at_zero & (not destructive)
+    return np.where(start_read, opening, baseline or 0.0), start_read
+
+
+def _missed_steps(units: _Units, x: Floats, start: Floats) -> list[Caution]:
+    """Find intervals that open a step earlier than those of other units that take the same step and end with them."""
+    earlier = np.roll(x, 1, axis=0)
+    steps = np.flatnonzero((start > 0) & (x != earlier).any(axis=1))
+    _, alike = np.unique(np.column_stack((earlier[steps], x[steps], units.time[steps])), axis=0, return_inverse=True)
+    latest = np.zeros(len(steps))
+    np.maximum.at(latest, alike.ravel(), start[steps])
+    missed = steps[start[steps] < latest[alike.ravel()]]
+    if not len(missed):
+        return []
+    message = (
+        f"The reading at the change of stress seems to be missing before {name_rows(units.rows[missed])}, so the whole "
+        "interval counts at the later stress. To leave it out, give the unit another label from that row on."
+    )
+    return [Caution("missing_step_reading", message)]

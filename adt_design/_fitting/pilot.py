@@ -1,0 +1,97 @@
+"""A pilot at one stress level, completed by a guess of the share that fails in use (Entropy 17(5), 2015, §4.1).
+
+Such data fix everything but one direction in the parameters: the intercept can rise as the slope falls. The fit holds
+the slope at 0, and then moves in that direction until the failure probability in use is the guessed one.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from .._errors import InputError
+from .._inputs.aims import Target
+from .._inputs.section import Number, Positive, Probability, Section
+from .._kernels.jit import Floats
+from .._models.base import Model
+from .._models.observations import Observations
+from .._models.target import Z_95, target_values
+from .._scenario import Scenario
+from .estimate import Caution, Estimate, blind_directions
+from .tables import known_names, plain_table, variant
+
+
+class Guess(Section):
+    use: Probability = Field(description="Give the share that fails at the use condition, such as 0.001.")
+    by: Positive = Field(description="Give the time by which that share has failed (--by).")
+    within: Annotated[Number, Field(gt=1, description="Give the factor by which the guess may be off.")] = 10.0
+
+
+def fit_pilot(
+    scenario: Scenario, data: Observations, guess: Guess, method: Callable[[Model, Observations], Estimate]
+) -> Estimate:
+    model = scenario._model
+    direction = _direction(model, data.layout.x)
+    held = int(np.flatnonzero(direction)[-1])
+    theta, free = model.theta.copy(), np.arange(len(direction)) != held
+    theta[held] = 0.0
+    known = [*known_names(model), model.estimated[held].name]
+    found = method(variant(model, {**plain_table(scenario, theta), "known": known}), data)
+    theta[free] = found.theta
+    covariance = np.zeros((len(theta), len(theta)))
+    covariance[np.ix_(free, free)] = found.covariance
+    if not found.converged:
+        return replace(found, theta=theta, covariance=np.nan * covariance)
+
+    theta = _meet_guess(model, theta, direction, guess)
+    gradient = target_values(model, Target(kind="reliability", time=guess.by), theta)[1] / (guess.use * (1 - guess.use))
+    along = direction / (gradient @ direction)
+    carried = np.eye(len(theta)) - np.outer(along, gradient)
+    covariance = carried @ covariance @ carried.T + np.outer(along, along) * (math.log(guess.within) / Z_95) ** 2
+    message = (
+        f"The effect of stress comes from the guess that {100 * guess.use:.3g}% fail in use by {guess.by:,.10g}, not "
+        f"from the data. The intervals allow its odds to be off by a factor of {guess.within:g} (--within)."
+    )
+    return replace(found, theta=theta, covariance=covariance, warnings=(*found.warnings, Caution("guessed", message)))
+
+
+def _direction(model: Model, x: Floats) -> Floats:
+    blind = blind_directions(model, x)
+    if not len(blind):
+        raise InputError("The data show the effect of stress themselves. Leave out the guessed failure probability.")
+    if len(blind) > 1:
+        raise InputError(
+            f"A guessed failure probability fixes one stress term, but the data leave {len(blind)} open. "
+            "Leave the others out, or list them in model.known."
+        )
+    direction = np.where(np.abs(blind[0]) > 1e-9, blind[0], 0.0)
+    if not (model.jacobian(np.zeros(x.shape[1])) @ direction).any():
+        raise InputError(
+            "The data already fix the model at the use condition, so a guess about it adds nothing. "
+            "Add data at a higher stress."
+        )
+    return direction
+
+
+def _meet_guess(model: Model, theta: Floats, direction: Floats, guess: Guess) -> Floats:
+    from scipy.optimize import brentq
+
+    use = np.zeros(len(model.stresses))
+    logarithm = model.quantities[model.estimated[np.flatnonzero(direction)[0]].quantity].logarithm
+    direction = direction * (1.0 if logarithm else np.abs(theta[direction != 0]).max())
+
+    def excess(distance: float) -> float:
+        with np.errstate(all="ignore"):
+            failed, survived = model.tails(model.values(use, theta + distance * direction), np.asarray(guess.by))
+            return float(np.clip(np.log(failed / survived), -800, 800)) - math.log(guess.use / (1 - guess.use))
+
+    for reach in (sign * 2.0**power for power in range(-3, 8) for sign in (1, -1)):
+        if excess(0.0) * excess(reach) <= 0:
+            return np.asarray(theta + brentq(excess, 0.0, reach, xtol=1e-13) * direction)
+    raise InputError(
+        f"With the scatter that the data show, no effect of stress makes {100 * guess.use:.3g}% fail in use by "
+        f"{guess.by:,.10g}. Check the guess and model.threshold."
+    )

@@ -1,0 +1,53 @@
+"""A simulation, as the terminal shows it."""
+
+import math
+from typing import TYPE_CHECKING
+
+from .words import columns, counted, number, percent
+from .wrapping import listing
+
+if TYPE_CHECKING:
+    from .._studies.simulation import Simulation
+
+
+def describe_simulation(simulation: "Simulation") -> str:
+    scenario, plan = simulation._scenario, simulation.plan
+    opening = (
+        f"{counted(simulation.runs, 'simulated run')} of a test of {counted(plan.units, 'unit')} lasting "
+        f"{f'{number(plan.duration)} {scenario.time_unit}'.strip()}; {simulation.failed_fits:,} could not be fitted."
+    )
+    rows = [
+        (name, *(number(each[key]) for key in ("true_value", "mean", "sd")), percent(each["coverage"]))
+        for name, each in simulation.parameters.items()
+    ]
+    blocks = [
+        f"{scenario.title}\n{opening}".strip(),
+        _target(simulation),
+        columns(("parameter", "true", "mean", "sd", "coverage"), rows),
+        listing("Warnings", [f"[{code}] {message}" for code, message in simulation.warnings]),
+    ]
+    return "\n\n".join(filter(None, blocks))
+
+
+def _target(simulation: "Simulation") -> str:
+    scenario, percentiles = simulation._scenario, simulation.percentiles
+    if simulation.true_value is None:
+        return ""
+    label, reliability = scenario._target.label(scenario.time_unit), scenario._target.kind == "reliability"
+    unit, digits = ("", 6) if reliability else (f" {scenario.time_unit}".rstrip(), 4)
+    bias = None if simulation.bias_log is None else math.expm1(simulation.bias_log)
+    rows = [
+        ("spread (sd of ln estimate)", percent(simulation.cv), percent(simulation.sd_log)),
+        ("bias (of the geometric mean)", "0%", percent(bias)),
+        ("coverage of the 95% interval", "95%", percent(simulation.coverage)),
+    ]
+    lines = [
+        f"True {label} at the use condition: {number(simulation.true_value, digits)}{unit}",
+        columns(("", "predicted", "simulated"), rows),
+    ]
+    if percentiles:
+        low, middle, high = (number(value, digits) for value in percentiles.values())
+        lines.append(f"  95% of the estimates lie between {low} and {high}{unit}; the median is {middle}{unit}.")
+    if simulation.true_cv != simulation.cv:
+        lines.append(f"  Under the true values, the predicted spread would have been {percent(simulation.true_cv)}.")
+    return "\n".join(lines)

@@ -1,0 +1,124 @@
+"""`simulate`: carry a plan out many times, fit each run, and see whether the large-sample promise holds."""
+
+import os
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from .._errors import InputError
+from .._fitting.estimate import best_maximum
+from .._fitting.maximize import Likelihood, Status, maximize
+from .._inputs.section import refuse
+from .._kernels.jit import Floats
+from .._models.observations import Failures
+from .._models.target import planned_target, target_values
+from .._planning.evaluation import evaluate
+from .._scenario import Scenario
+from .simulated_test import SimulatedTest, one_run
+from .simulation import Outcome, Runs, Simulation
+
+MOST_RUNS = 1_000_000
+
+
+def simulate(
+    scenario: Scenario,
+    plan: Any,
+    runs: int = 2000,
+    seed: int = 0,
+    *,
+    truth: Mapping[str, Any] | None = None,
+    workers: int | None = None,
+) -> Simulation:
+    """Simulate the plan `runs` times, and fit the scenario's model to each run by maximum likelihood.
+
+    `truth` changes the model that makes the data, as in `Scenario.replace`: `{"model.sigma": 0.8}`. The result does
+    not depend on `workers`, the number of threads.
+    """
+    if not isinstance(scenario, Scenario):
+        raise InputError("The first argument must be a Scenario. Make one with Scenario.load or Scenario.from_dict.")
+    _check_count("runs", runs, 2, MOST_RUNS)
+    _check_count("seed", seed, 0, 2**64)
+    _check_count("workers", 1 if workers is None else workers, 1, 1024)
+    plan, real = scenario._plan(plan), _true_scenario(scenario, truth)
+    cv = evaluate(scenario, plan).cv
+    test = SimulatedTest(real._model, plan, int(seed))
+    true_values = {parameter.name: parameter.value for parameter in real._model.parameters}
+    start = np.array([true_values.get(parameter.name, parameter.value) for parameter in scenario._model.estimated])
+
+    def run_batch(index: int) -> Runs:
+        return _fit_batch(scenario, test, start, index, min(test.batch_size, runs - index * test.batch_size))
+
+    # The first batch runs alone, since it may have to compile.
+    batches = [run_batch(0)]
+    pool = ThreadPoolExecutor(workers or _cores())
+    try:
+        batches += pool.map(run_batch, range(1, -(-runs // test.batch_size)))
+    finally:
+        pool.shutdown(cancel_futures=True)
+    return Simulation(
+        plan=plan,
+        seed=int(seed),
+        cv=cv,
+        true_cv=cv if real is scenario else evaluate(real, plan).cv,
+        true_value=None if real._target.kind == "parameters" else planned_target(real._model, real._target)[0],
+        _scenario=scenario,
+        _truth=true_values if real._model.kind == scenario._model.kind else {},
+        _test=test,
+        _runs=Runs(*map(np.concatenate, zip(*batches, strict=True))),
+    )
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _check_count(name: str, value: Any, least: int, most: int) -> None:
+    if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
+        refuse(name, value, f"give a whole number from {least} to {most:,}.")
+
+
+def _true_scenario(scenario: Scenario, truth: Mapping[str, Any] | None) -> Scenario:
+    if truth is not None and not isinstance(truth, Mapping):
+        refuse("truth", truth, 'give a dictionary of scenario keys, such as {"model.sigma": 0.8}.')
+    if not truth:
+        return scenario
+    for key, value in truth.items():
+        if str(key).split(".")[0] != "model":
+            refuse(key, value, "only keys of [model] have true values. Change the others in the scenario.")
+    real = scenario.replace({"uncertainty": None, "goal": None, **truth})
+    seen = [(each._model.observes_failures, each._model.observes_changes) for each in (scenario, real)]
+    if seen[0] != seen[1]:
+        refuse("model.kind", real._model.kind, f"the {scenario._model.kind} model cannot be fitted to its data.")
+    return real
+
+
+def _fit_batch(scenario: Scenario, test: SimulatedTest, start: Floats, index: int, count: int) -> Runs:
+    model, data = scenario._model, test.batch(index)
+    outcome = np.full(count, Outcome.FITTED, dtype=np.int64)
+    if isinstance(data, Failures):
+        outcome[~np.isfinite(data.high[:count]).any(axis=1)] = Outcome.NO_FAILURES
+    tried = np.flatnonzero(outcome == Outcome.FITTED)
+    found = maximize(Likelihood(model, data), np.tile(start, (len(tried), 1)), tried)
+    # A run that strays from the true values gets the starts that `fit` would find.
+    for place in np.flatnonzero(found.status == Status.NOT_CONVERGED):
+        for array, again in zip(found, best_maximum(model, one_run(data, tried[place])), strict=True):
+            array[place] = again[0]
+    outcome[tried[found.status == Status.UNIDENTIFIED]] = Outcome.UNIDENTIFIED
+    outcome[tried[found.status == Status.NOT_CONVERGED]] = Outcome.NOT_CONVERGED
+
+    good = found.status == Status.CONVERGED
+    fitted, covariance = tried[good], found.covariance[good]
+    theta, error = np.full((2, count, len(start)), np.nan)
+    estimate, variance = np.full((2, count), np.nan)
+    theta[fitted], error[fitted] = found.theta[good], np.sqrt(np.einsum("nkk->nk", covariance))
+    if scenario._target.kind != "parameters" and len(fitted):
+        estimate[fitted], gradient = target_values(model, scenario._target, theta[fitted])
+        with np.errstate(all="ignore"):
+            variance[fitted] = np.einsum("ni,nij,nj->n", gradient, covariance, gradient)
+        unusable = (outcome == Outcome.FITTED) & ~((estimate > 0) & np.isfinite(estimate) & (variance < np.inf))
+        outcome[unusable] = Outcome.NO_ESTIMATE
+        theta[unusable] = error[unusable] = estimate[unusable] = variance[unusable] = np.nan
+    return Runs(outcome, theta, error, estimate, variance)

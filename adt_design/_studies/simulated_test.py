@@ -1,0 +1,153 @@
+"""A plan carried out on simulated units, as the lab would see it: rounded readings, inspections and an end."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._errors import InputError
+from .._inputs.plan import Group, Plan
+from .._kernels.jit import Floats, Integers
+from .._models.base import Model
+from .._models.observations import Failures, Layout, Observations, Readings, Sample, log_of_change
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MOST_ROWS = 2_000_000
+_BATCH_RUNS, _BATCH_ROWS = 250, 250_000
+
+
+@dataclass(frozen=True)
+class _Schedule:
+    """What one group goes through. Its rows are its readings, or for life its steps."""
+
+    units: int
+    stress: Floats
+    """[row, stress], in the user's units."""
+    x: Floats
+    times: Floats
+    """[row + 1]"""
+    readings: Integers
+    """[step]"""
+
+    @classmethod
+    def of(cls, group: Group, model: Model) -> "_Schedule":
+        x, durations, readings = group.arrays(model.stresses)
+        rows = np.ones_like(readings) if model.observes_failures else readings
+        stress = np.array([[step.stress[each.name] for each in model.stresses] for step in group.steps])
+        edges = np.concatenate(([0.0], np.cumsum(durations)))
+        times = [np.linspace(edges[step], edges[step + 1], count + 1)[1:] for step, count in enumerate(rows)]
+        return cls(group.units, stress.repeat(rows, 0), x.repeat(rows, 0), np.concatenate(([0.0], *times)), readings)
+
+
+class SimulatedTest:
+    """Runs come in batches whose size and random numbers depend on the plan and the seed alone."""
+
+    def __init__(self, model: Model, plan: Plan, seed: int) -> None:
+        rows = sum(group.units * (1 if model.observes_failures else step.readings) for group, step in plan.levels())
+        if rows > MOST_ROWS:
+            raise InputError(
+                f"One run of the plan has {rows:,} observations, and a simulation's limit is {MOST_ROWS:,}. "
+                "At that size `evaluate` is accurate; or simulate fewer units."
+            )
+        self.model, self.seed = model, seed
+        self.batch_size = min(max(_BATCH_ROWS // rows, 1), _BATCH_RUNS)
+        self.schedules = [_Schedule.of(group, model) for group in plan.groups]
+        lengths = np.repeat([len(each.x) for each in self.schedules], [each.units for each in self.schedules])
+        self.layout = Layout.of(
+            np.concatenate(([0], np.cumsum(lengths))),
+            np.concatenate([np.tile(each.x, (each.units, 1)) for each in self.schedules]),
+            np.concatenate([np.tile(each.times[:-1], each.units) for each in self.schedules]),
+            np.concatenate([np.tile(each.times[1:], each.units) for each in self.schedules]),
+        )
+
+    def batch(self, index: int) -> Observations:
+        random, model = np.random.default_rng([self.seed, index]), self.model
+        groups = []
+        with np.errstate(all="ignore"):
+            for each in self.schedules:
+                sample = model.sample(model.values(each.x), each.times, self.batch_size * each.units, random)
+                seen = self._inspect(each, sample.value) if model.observes_failures else self._read(sample, random)
+                groups.append([array.reshape(self.batch_size, -1) for array in seen])
+        arrays = [np.concatenate(parts, axis=1) for parts in zip(*groups, strict=True)]
+        if model.observes_failures:
+            return Failures(self.layout, *arrays)
+        value, previous, log_change, after = arrays
+        exact = np.zeros(len(self.layout.cell), dtype=np.int64)
+        start_read = np.full(len(self.layout.first) - 1, model.gauge.reads_start)
+        return Readings(self.layout, value, previous, log_change, after, exact, start_read)
+
+    def _read(self, sample: Sample, random: np.random.Generator) -> tuple[Floats, ...]:
+        resolution, reads_start = self.model.gauge.resolution, self.model.gauge.reads_start
+        value = sample.value.copy()
+        after = np.full(value[:, 1:].shape, np.nan) if sample.after is None else sample.after
+        if not reads_start:
+            value[:, 0] = 0.0
+        if resolution:
+            # A new unit lies anywhere between two marks of the gauge.
+            offset = random.random((len(value), 1)) if reads_start else 0.0
+            value, after = (np.rint(levels / resolution + offset) for levels in (value, after))
+        value, after = ((levels - value[:, :1]) * (resolution or 1.0) for levels in (value, after))
+        log_change = log_of_change(np.diff(value)) if resolution or sample.log_change is None else sample.log_change
+        return value[:, 1:], value[:, :-1], log_change, after
+
+    def _inspect(self, schedule: _Schedule, lives: Floats) -> tuple[Floats, ...]:
+        lives, times = np.sort(lives.reshape(self.batch_size, -1)), schedule.times
+        step = np.clip(np.searchsorted(times, lives) - 1, 0, len(times) - 2)
+        inspected = schedule.readings[step] > 0
+        interval = (np.diff(times) / schedule.readings)[step]
+        count = np.clip(np.ceil((lives - times[step]) / interval), 1, schedule.readings[step])
+        low = np.where(inspected, times[step] + (count - 1) * interval, lives)
+        high = np.where(inspected, np.minimum(times[step] + count * interval, times[step + 1]), lives)
+        survived = lives > times[-1]
+        low, high = np.where(survived, times[-1], low), np.where(survived, np.inf, high)
+        # The first of equal outcomes stands for them all, which spares the likelihood most of its work.
+        opens = np.ones(lives.shape, dtype=bool)
+        opens[:, 1:] = (low[:, 1:] != low[:, :-1]) | (high[:, 1:] != high[:, :-1])
+        weight = np.zeros(lives.shape)
+        weight[opens] = np.diff(np.flatnonzero(opens), append=opens.size)
+        return low, high, weight
+
+    def frame(self, run: int) -> "pd.DataFrame":
+        """One run in the plain columns that `fit` reads."""
+        import pandas as pd
+
+        data, layout = one_run(self.batch(run // self.batch_size), run % self.batch_size), self.layout
+        unit = np.repeat(np.arange(len(layout.first) - 1), np.diff(layout.first))
+        start, end = layout.start[layout.cell], layout.end[layout.cell]
+        stress = np.concatenate([np.tile(each.stress, (each.units, 1)) for each in self.schedules])
+        stresses = {each.name: stress[:, index] for index, each in enumerate(self.model.stresses)}
+        if isinstance(data, Failures):
+            return self._life_frame(data, unit, start, end, stresses)
+        columns = {"value": data.value[0]} | ({} if np.isnan(data.after).all() else {"value_after": data.after[0]})
+        if resolution := self.model.gauge.resolution:
+            columns = {name: column.round(9 - int(np.log10(resolution))) + 0.0 for name, column in columns.items()}
+        frame = pd.DataFrame({"unit": unit + 1, "time": end, **columns, **stresses})
+        if self.model.gauge.reads_start:
+            starts = frame.iloc[layout.first[:-1]].assign(time=0.0, **dict.fromkeys(columns, np.nan)).assign(value=0.0)
+            frame = pd.concat((starts, frame)).sort_values("unit", kind="stable")
+        return frame.drop_duplicates(["unit", "time"]).reset_index(drop=True)
+
+    def _life_frame(
+        self, data: Failures, unit: Integers, start: Floats, end: Floats, stresses: dict[str, Floats]
+    ) -> "pd.DataFrame":
+        import pandas as pd
+
+        low, high, weight = data.low[0, unit], data.high[0, unit], data.weight[0, unit]
+        passed = high > end
+        low, high = np.where(passed, end, low), np.where(passed, np.nan, high)
+        columns: dict[str, Any] = {"time_low": low, "time_high": high}
+        if not any(each.readings.any() for each in self.schedules):
+            columns = {"time": low}
+        columns |= {"failed": (~passed).astype(int), "count": weight.astype(int)}
+        kept = (weight > 0) & (start < data.high[0, unit]) & (end > start)
+        if len(unit) > len(data.low[0]):
+            columns = {"unit": np.unique(unit * kept, return_inverse=True)[1] + 1, **columns}
+        return pd.DataFrame(columns | stresses)[kept].reset_index(drop=True)
+
+
+def one_run(data: Observations, run: int) -> Observations:
+    """The data of a single run of a batch."""
+    fields: Any = (field[run, None] if isinstance(field, np.ndarray) and field.ndim == 2 else field for field in data)
+    return type(data)(*fields)

@@ -1,0 +1,194 @@
+"""The result of a simulation: every run's estimate, and their spread, bias and coverage."""
+
+import math
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from .._display import FORMAT, Tabular, csv_text, strict
+from .._files import PathLike, write_atomically
+from .._fitting.estimate import Caution, parameter_intervals
+from .._inputs.plan import Plan
+from .._inputs.section import refuse
+from .._kernels.jit import Floats, Integers
+from .._models.target import target_interval
+from .._scenario import Scenario
+from .simulated_test import SimulatedTest
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Outcome(IntEnum):
+    FITTED = 0
+    NO_FAILURES = 1
+    UNIDENTIFIED = 2
+    NOT_CONVERGED = 3
+    NO_ESTIMATE = 4
+
+
+_CAUSES = {
+    "no_failures": "had no failures",
+    "unidentified": "could not identify the model, as when a level shows no failure or no change",
+    "not_converged": "did not converge",
+    "no_estimate": "gave no usable life, as when the fitted drift in use is not above 0",
+}
+
+
+class Runs(NamedTuple):
+    """An entry for each run; NaN where it was not fitted."""
+
+    outcome: Integers
+    theta: Floats
+    error: Floats
+    estimate: Floats
+    variance: Floats
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Simulation(Tabular):
+    """What a plan delivers. Spread, bias and coverage are those of the runs that could be fitted."""
+
+    plan: Plan
+    seed: int
+    cv: float | None
+    """As predicted under the planning values."""
+    true_cv: float | None
+    """As it would have been predicted under the true values."""
+    true_value: float | None
+    _scenario: Scenario
+    _truth: dict[str, float]
+    _test: SimulatedTest
+    _runs: Runs
+
+    @property
+    def runs(self) -> int:
+        return len(self._runs.outcome)
+
+    @property
+    def failed_fits(self) -> int:
+        return int((self._runs.outcome != Outcome.FITTED).sum())
+
+    @property
+    def failed_fit_causes(self) -> dict[str, int]:
+        counts = {cause: int((self._runs.outcome == Outcome[cause.upper()]).sum()) for cause in _CAUSES}
+        return {cause: count for cause, count in counts.items() if count}
+
+    @property
+    def estimates(self) -> Floats:
+        """The target's estimate in each run; NaN where the fit failed."""
+        return self._runs.estimate.copy()
+
+    @cached_property
+    def _log_errors(self) -> Floats:
+        estimates = self._runs.estimate
+        return np.log(estimates[np.isfinite(estimates)] / (self.true_value or 1.0))
+
+    @property
+    def sd_log(self) -> float | None:
+        """The standard deviation of ln estimate, which `cv` predicts."""
+        return float(self._log_errors.std(ddof=1)) if len(self._log_errors) > 1 else None
+
+    @property
+    def bias_log(self) -> float | None:
+        """The mean of ln(estimate / true value)."""
+        return float(self._log_errors.mean()) if len(self._log_errors) else None
+
+    @property
+    def percentiles(self) -> dict[str, float]:
+        """Of the estimates."""
+        estimates = self._runs.estimate[np.isfinite(self._runs.estimate)]
+        return {f"{p:g}": float(np.percentile(estimates, p)) for p in (2.5, 50, 97.5) if len(estimates)}
+
+    @cached_property
+    def _intervals(self) -> Floats:
+        limits = np.full((self.runs, 2), np.nan)
+        for run in np.flatnonzero(np.isfinite(self._runs.estimate)):
+            estimate, variance = float(self._runs.estimate[run]), max(float(self._runs.variance[run]), 0.0)
+            limits[run] = target_interval(self._scenario._target, estimate, variance)
+        return limits
+
+    @property
+    def coverage(self) -> float | None:
+        """The share of 95% intervals that hold the true value; for the target `parameters`, the mean of theirs."""
+        if self.true_value is None:
+            shares = [each["coverage"] for each in self.parameters.values() if each["coverage"] is not None]
+            return float(np.mean(shares)) if shares else None
+        low, high = self._intervals.T
+        held = int(((low <= self.true_value) & (self.true_value <= high)).sum())
+        return held / len(self._log_errors) if len(self._log_errors) else None
+
+    @cached_property
+    def parameters(self) -> dict[str, dict[str, float | None]]:
+        """For each parameter its true value, and the mean, standard deviation and coverage of its estimates."""
+        model, fitted = self._scenario._model, self._runs.outcome == Outcome.FITTED
+        theta = self._runs.theta[fitted]
+        low, high = parameter_intervals(model, theta, self._runs.error[fitted])
+        described = {}
+        for index, parameter in enumerate(model.estimated):
+            true = self._truth.get(parameter.name)
+            held = None if true is None else (low[:, index] <= true) & (true <= high[:, index])
+            described[parameter.name] = {
+                "true_value": true,
+                "mean": float(theta[:, index].mean()) if len(theta) else None,
+                "sd": float(theta[:, index].std(ddof=1)) if len(theta) > 1 else None,
+                "coverage": float(held.mean()) if held is not None and len(theta) else None,
+            }
+        return described
+
+    @property
+    def warnings(self) -> list[Caution]:
+        """Where the plan falls short by more than the simulation's own error."""
+        warnings = []
+        if self.failed_fits:
+            causes = "; ".join(f"{count:,} {_CAUSES[cause]}" for cause, count in self.failed_fit_causes.items())
+            message = f"{self.failed_fits:,} of {self.runs:,} runs could not be fitted: {causes}."
+            warnings.append(Caution("failed_fits", f"{message} The figures leave them out, and so flatter the plan."))
+        noise = 2 / math.sqrt(max(self.runs - self.failed_fits, 1))
+        if self.sd_log and self.cv and self.sd_log > self.cv * (1.1 + noise / math.sqrt(2)):
+            message = f"The estimates spread {self.sd_log / self.cv:.2f} times as widely as predicted."
+            warnings.append(Caution("wider_than_predicted", f"{message} Go by the simulation, or plan a larger test."))
+        if self.sd_log and self.bias_log and abs(self.bias_log) > self.sd_log * (0.25 + noise):
+            message = f"The typical estimate is {math.exp(self.bias_log):.3g} times the true value."
+            warnings.append(Caution("biased", message))
+        if self.coverage is not None and self.coverage < 0.92 - 0.27 * noise:
+            message = f"The 95% interval holds the true value in only {self.coverage:.0%} of the fitted runs."
+            warnings.append(Caution("low_coverage", message))
+        return warnings
+
+    def data(self, run: int = 0) -> "pd.DataFrame":
+        """The data of one run, counted from 0, in the plain columns that `fit` reads."""
+        if isinstance(run, bool) or not isinstance(run, int | np.integer) or not 0 <= run < self.runs:
+            refuse("run", run, f"give a whole number from 0 to {self.runs - 1}.")
+        return self._test.frame(run)
+
+    def write_data(self, path: PathLike, *, run: int = 0) -> None:
+        """Write the data of one run as CSV."""
+        write_atomically(path, csv_text(self.data(run)))
+
+    def to_dict(self) -> dict[str, Any]:
+        names = ("runs", "seed", "failed_fits", "failed_fit_causes", "true_value", "cv", "true_cv", "sd_log")
+        figures = {name: getattr(self, name) for name in (*names, "bias_log", "coverage", "percentiles", "parameters")}
+        warnings = [warning._asdict() for warning in self.warnings]
+        return dict(strict({"format": FORMAT, "plan": self.plan.to_dict(), **figures, "warnings": warnings}))
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each run: its outcome, the target's estimate and interval, and the parameters."""
+        import pandas as pd
+
+        outcomes = np.array([outcome.name.lower() for outcome in Outcome])[self._runs.outcome]
+        low, high = self._intervals.T
+        columns = {
+            "run": np.arange(self.runs),
+            "outcome": outcomes,
+            "estimate": self.estimates,
+            "low": low,
+            "high": high,
+        }
+        return pd.DataFrame(columns | dict(zip(self.parameters, self._runs.theta.T, strict=True)))
+
+    def __repr__(self) -> str:
+        return f"<Simulation of {self.runs} runs: sd_log {self.sd_log}, cv {self.cv}, {self.failed_fits} failed fits>"
