@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from ._fitting.remaining.result import RemainingLife as RemainingLife
     from ._fitting.result import Fit as Fit
     from ._inputs.plan import Plan as Plan
+    from ._planning.comparison import compare as compare
     from ._planning.evaluation import evaluate as evaluate
     from ._planning.optimization import optimize as optimize
     from ._planning.optimizers.exact import Exact as Exact
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from ._planning.problem import Optimizer as Optimizer
     from ._planning.problem import Problem as Problem
     from ._planning.problem import Solution as Solution
+    from ._planning.region import near_optimal_region as near_optimal_region
     from ._planning.result import Result as Result
     from ._scenario import Scenario as Scenario
     from ._studies.simulate import simulate as simulate
@@ -40,6 +42,8 @@ _HOMES = {
     "RemainingLife": "_fitting.remaining.result",
     "remaining_life": "_fitting.remaining",
     "simulate": "_studies.simulate",
+    "compare": "_planning.comparison",
+    "near_optimal_region": "_planning.region",
     "evaluate": "_planning.evaluation",
     "optimize": "_planning.optimization",
     "Result": "_planning.result",

@@ -1,4 +1,4 @@
-"""The two errors that users meet, and the wording that their messages share."""
+"""The errors that users meet, and the wording that their messages share."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -6,6 +6,10 @@ from difflib import get_close_matches
 
 class InputError(ValueError):
     """Bad input. The message names the cause and the remedy."""
+
+
+class TooLarge(InputError):
+    """Input past a stated limit of size."""
 
 
 class NoPlanError(Exception):

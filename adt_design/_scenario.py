@@ -98,6 +98,9 @@ class Scenario:
         self._model.check(self._test, self._target)
         by_level(self._cost.measurement, self._test.level_count, "cost.measurement")
         by_level(self._cost.chamber, self._test.level_count, "cost.chamber")
+        if self._test.rule == "near_optimal" and (self._goal.least_cost or self._goal.robust):
+            remedy = 'Use a budget or a fixed number of units and no goal.robust, or rule = "compromise".'
+            refuse("test.rule", "near_optimal", f"it is measured against the plan of least variance. {remedy}")
         if self._goal.robust and not self._uncertainty:
             refuse(
                 "goal.robust",

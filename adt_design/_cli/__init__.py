@@ -9,11 +9,12 @@ import typer
 
 from .._errors import InputError, NoPlanError
 from .common import tell
+from .compare import compare, region
 from .example import example
 from .fit import fit
+from .plan import evaluate, plan
 from .remaining import remaining
 from .simulate import simulate
-from .plan import evaluate, plan
 
 BAD_INPUT, NO_PLAN = 2, 3
 
@@ -26,6 +27,8 @@ app = typer.Typer(
 )
 app.command()(plan)
 app.command()(evaluate)
+app.command()(compare)
+app.command()(region)
 app.command()(simulate)
 app.command()(fit)
 app.command()(remaining)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import InputError
+from .._errors import TooLarge
 from .section import Number, Positive, Section, refuse
 
 ROUNDING = 1e-9
@@ -68,9 +68,9 @@ class Offer:
         if self.listed:
             return np.array([value for value in self.listed if value <= ceiling * (1 + ROUNDING)])
         step = self.step or 1.0
-        steps = (min(self.highest, ceiling) - self.lowest) / step
+        steps = max((min(self.highest, ceiling) - self.lowest) / step, -1.0)
         if steps >= MOST_VALUES:
-            raise InputError(
+            raise TooLarge(
                 f"{self.key} offers {steps:.3g} values, and the limit is {MOST_VALUES:,}. "
                 "Give it a larger step or a lower max."
             )

@@ -1,0 +1,44 @@
+"""`adt-design compare` and `adt-design region`: the best plan beside its alternatives."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .._report.alternatives_text import describe_comparison, describe_region
+from .common import AsJson, Changes, ScenarioFile, Seed, load_scenario, show
+from .plan import OptimizerName
+
+
+def compare(
+    scenario: ScenarioFile,
+    changes: Changes = None,
+    as_json: AsJson = False,
+    optimizer: OptimizerName = "auto",
+    seed: Seed = 0,
+) -> None:
+    """Show the standard rules side by side, with their efficiencies."""
+    loaded = load_scenario(scenario, changes)
+    from .._planning import comparison
+
+    result = comparison.compare(loaded, optimizer=optimizer, seed=seed)
+    show(result, as_json, lambda: describe_comparison(result))
+
+
+def region(
+    scenario: ScenarioFile,
+    plan: Annotated[
+        Path | None, typer.Argument(metavar="[PLAN]", help="A plan or a saved result; by default the best plan.")
+    ] = None,
+    changes: Changes = None,
+    as_json: AsJson = False,
+    stress: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The stress that moves, if there are several.")
+    ] = None,
+) -> None:
+    """Show how the variance grows as the lowest level or its share moves."""
+    loaded = load_scenario(scenario, changes)
+    from .._planning.region import near_optimal_region
+
+    result = near_optimal_region(loaded, plan, stress=stress)
+    show(result, as_json, lambda: describe_region(result))

@@ -1,0 +1,50 @@
+"""`adt-design plan` and `adt-design evaluate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .._errors import InputError
+from .._report.plan_text import describe_result
+from .common import AsJson, Changes, ScenarioFile, Seed, load_scenario, show
+
+OptimizerName = Annotated[str, typer.Option("--optimizer", metavar="NAME", help="auto, exact, grid or ga.")]
+
+
+def plan(
+    scenario: ScenarioFile,
+    changes: Changes = None,
+    as_json: AsJson = False,
+    optimizer: OptimizerName = "auto",
+    seed: Seed = 0,
+    time_limit: Annotated[
+        float | None,
+        typer.Option(metavar="SECONDS", help="Stop the exact search then, with the gap that it has proven."),
+    ] = None,
+) -> None:
+    """Find the best plan for a scenario."""
+    loaded = load_scenario(scenario, changes)
+    if time_limit is not None and optimizer not in ("auto", "exact"):
+        raise InputError(
+            f"--time-limit stops the exact search, and the optimizer is {optimizer}. Leave one of them out."
+        )
+    from .._planning.optimization import optimize
+    from .._planning.optimizers.exact import Exact
+
+    result = optimize(loaded, optimizer if time_limit is None else Exact(time_limit=time_limit), seed)
+    show(result, as_json, lambda: describe_result(result))
+
+
+def evaluate(
+    scenario: ScenarioFile,
+    plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan or a saved result (JSON).", show_default=False)],
+    changes: Changes = None,
+    as_json: AsJson = False,
+) -> None:
+    """Give the cost and the precision of a plan that you have."""
+    loaded = load_scenario(scenario, changes)
+    from .._planning import evaluation
+
+    result = evaluation.evaluate(loaded, plan)
+    show(result, as_json, lambda: describe_result(result))

@@ -1,0 +1,79 @@
+"""The standard rules side by side."""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from .._display import FORMAT, Tabular, strict
+from .._errors import InputError, NoPlanError
+from .._inputs.test import THREE_LEVEL_RULES
+from .._scenario import Scenario
+from .optimization import best_plan
+from .problem import Optimizer
+from .result import Result
+from .rules import with_rule
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Comparison(Tabular):
+    scenario: Scenario
+    results: dict[str, Result]
+    """By rule, starting with "optimal"."""
+    refusals: dict[str, str]
+    """Why each other rule has no plan here."""
+
+    def efficiency(self, rule: str) -> float:
+        """The optimum's variance over the rule's; under a least-cost goal, its cost over the rule's."""
+        return _objective(self.results["optimal"]) / _objective(self.results[rule])
+
+    def to_dict(self) -> dict[str, Any]:
+        rules = [
+            {"rule": rule, "efficiency": self.efficiency(rule), **result.to_dict()}
+            for rule, result in self.results.items()
+        ]
+        return dict(strict({"format": FORMAT, "rules": rules, "refusals": self.refusals}))
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each rule that has a plan."""
+        import pandas as pd
+
+        return pd.DataFrame(
+            {
+                "rule": rule,
+                "efficiency": self.efficiency(rule),
+                **{
+                    name: math.nan if (value := getattr(result, name)) is None else value
+                    for name in ("variance", "cv", "cost", "gap")
+                },
+                "units": [group.units for group in result.plan.groups],
+                **{
+                    f"stress.{stress.name}": [level.stress[stress.name] for level in result.levels]
+                    for stress in self.scenario._stresses
+                },
+                "duration": result.plan.duration,
+            }
+            for rule, result in self.results.items()
+        )
+
+
+def _objective(result: Result) -> float:
+    if result.scenario._goal.least_cost:
+        return result.cost
+    return result.robustness.value if result.robustness and result.worst_ratio is None else result.variance
+
+
+def compare(scenario: Scenario, *, optimizer: str | Optimizer = "auto", seed: int = 0) -> Comparison:
+    """The best plan under each standard rule, with its efficiency against the optimum.
+
+    The optimum has free levels, as few as can estimate the model. Levels that [test] fixes are set aside.
+    """
+    results, refusals = {"optimal": best_plan(with_rule(scenario, "optimal"), optimizer, seed)}, {}
+    for rule in THREE_LEVEL_RULES:
+        try:
+            results[rule] = best_plan(with_rule(scenario, rule), optimizer, seed)
+        except (InputError, NoPlanError) as error:
+            refusals[rule] = str(error)
+    return Comparison(scenario, results, refusals)

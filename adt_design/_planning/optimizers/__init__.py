@@ -1,0 +1,1 @@
+"""Optimizers. Each sees a `Problem`, and never a model."""

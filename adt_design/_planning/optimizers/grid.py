@@ -1,0 +1,100 @@
+"""Plain enumeration of every plan, on all cores."""
+
+import math
+import os
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import partial
+from typing import ClassVar
+
+import numpy as np
+
+from ..._errors import InputError
+from ..._inputs.section import refuse
+from ..._kernels.enumeration import count_allocations, enumerate_plans
+from ..._kernels.incumbent import Incumbent, make_incumbent
+from ..._kernels.jit import Floats
+from ..._kernels.space import LEAST_COST, UNITS, keep_better
+from ..._kernels.table import Table
+from ..problem import Problem, Solution
+from .exact import require_tables
+from .polish import polish
+
+_MOST_SECONDS = 1800.0
+"""Of one core."""
+_SECONDS_A_TASK = 0.3
+_MOST_SCHEDULES = 2e7
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Visit every plan, with `workers` threads; by default one for each core."""
+
+    workers: int | None = None
+    name: ClassVar[str] = "grid"
+
+    def __post_init__(self) -> None:
+        if self.workers is not None and not (isinstance(self.workers, int) and self.workers >= 1):
+            refuse("workers", self.workers, "it should be a whole number, 1 or more.")
+
+    def solve(self, problem: Problem, seed: int = 0) -> Solution | None:
+        require_tables(problem, self.name)
+        problem._require_estimable()
+        if problem._objective.aim == LEAST_COST:
+            # No plan that costs more than a known good one can be the cheapest.
+            scores = problem.evaluate(polish(problem, problem._sample(128)))
+            if scores.violation[0] == 0:
+                problem = problem._within_budget(scores.cost[0] * (1 + 1e-9))
+        tables, workers = problem._tables, self.workers or available_cores()
+        seconds = _seconds_by_interval(problem)
+        best = make_incumbent(len(problem.lower), tables.packed)
+        with ThreadPoolExecutor(workers) as pool:
+            for block in tables.blocks:
+                shares = {interval: max(workers, math.ceil(seconds[interval] / _SECONDS_A_TASK)) for interval in block}
+                tasks = [(interval, share, count) for interval, count in shares.items() for share in range(count)]
+                for found in pool.map(partial(_enumerate, problem, tables.table(block)), tasks):
+                    if found.ranks[0, 0] < math.inf:
+                        keep_better(found.choice, found.ranks[0], best.choice, best.ranks[0])
+        return Solution(best.choice, 0.0) if best.ranks[0, 0] < math.inf else None
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _enumerate(problem: Problem, table: Table, task: tuple[int, int, int]) -> Incumbent:
+    incumbent = make_incumbent(len(problem.lower), problem._tables.packed)
+    enumerate_plans(
+        problem._arrays(), table, problem._objective.criterion(), incumbent, problem.lower, problem.upper, *task
+    )
+    return incumbent
+
+
+def _seconds_by_interval(problem: Problem) -> Floats:
+    """Roughly the time that each interval takes on one core. Refuses a space that would take too long."""
+    space, rules = problem._space, problem._rules[0]
+    stresses = math.prod(map(float, problem.upper[space.first_stress :] + 1))
+    if space.levels.ordered and len(set(map(tuple, space.x_starts.tolist()))) == 1:
+        stresses /= (
+            math.factorial(space.count) if len(space.levels.sizes) >= space.count * space.x_starts.shape[1] else 1
+        )
+    units = slice(UNITS, space.first_length)
+    free = (problem.lower[units] < problem.upper[units]) & (rules["share"][: space.groups] == 0)
+    seconds_a_plan = (20 + problem._tables.packed * (space.groups + 3)) * 1e-9
+    schedules = (np.diff(space.schedules.first).astype(float) ** (space.first_stress - space.first_length)).sum()
+    counts, limit = np.zeros(len(space.schedules.intervals)), _MOST_SECONDS / seconds_a_plan / stresses
+    if schedules <= _MOST_SCHEDULES:
+        count_allocations(
+            problem._arrays(),
+            problem.lower,
+            problem.upper,
+            1 if rules["equal_failures"] else max(int(free.sum()), 1),
+            counts,
+            limit,
+        )
+    if schedules > _MOST_SCHEDULES or counts.sum() >= limit or problem._tables.seconds() > _MOST_SECONDS:
+        raise InputError(
+            f"This test offers over {max(counts.sum(), schedules) * stresses:.1g} plans, and visiting them all could take hours. "
+            "Use the optimizer 'exact', which proves the same answer, or offer fewer stresses, times or units."
+        )
+    return counts * stresses * seconds_a_plan

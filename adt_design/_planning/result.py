@@ -1,0 +1,137 @@
+"""A plan with all that is known about it."""
+
+import math
+from dataclasses import asdict, dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from .._display import FORMAT, Tabular, strict
+from .._inputs.plan import Plan
+from .._scenario import Scenario
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class PlanWarning:
+    code: str
+    message: str
+
+
+@dataclass(frozen=True)
+class LevelOutcome:
+    """One step of one group, and what to expect of it under the planning values."""
+
+    group: int
+    """Counted from 1."""
+    stress: dict[str, float]
+    units: int
+    duration: float
+    readings: int
+    acceleration_factor: float
+    failure_probability: float
+    expected_failures: float
+    no_failure_probability: float
+
+
+@dataclass(frozen=True)
+class Robustness:
+    """How a robust plan fares over [uncertainty], beside the plan made at the planning values."""
+
+    kind: str
+    points: int
+    measure: str
+    """What `value` is, in words."""
+    value: float
+    nominal_value: float
+    nominal_plan: Plan
+
+    @property
+    def gain(self) -> float:
+        """The share of `nominal_value` that the robust plan saves."""
+        return 1 - self.value / self.nominal_value
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**vars(self), "nominal_plan": self.nominal_plan.to_dict(), "gain": self.gain}
+
+
+@dataclass(frozen=True)
+class Result(Tabular):
+    scenario: Scenario = field(repr=False)
+    plan: Plan
+    estimate: float | None
+    """The target under the planning values; None for the target `parameters`."""
+    variance: float
+    cv: float | None
+    cost: float
+    cost_breakdown: dict[str, float] = field(repr=False)
+    interval: tuple[float, float] | None = field(repr=False)
+    """Where the estimate will fall 95 times in 100."""
+    probability: float | None
+    """The chance of doing what a precision or demonstrate goal asks."""
+    levels: tuple[LevelOutcome, ...] = field(repr=False)
+    warnings: tuple[PlanWarning, ...]
+    optimizer: str | None = None
+    gap: float | None = None
+    """Proven: this plan's objective is at most 1 + gap times the best possible. None where nothing is proven."""
+    variance_ratio: float | None = field(default=None, repr=False)
+    """Under the rule `near_optimal`, the variance over that of the best two-level plan."""
+    robustness: Robustness | None = field(default=None, repr=False)
+
+    @property
+    def standard_error(self) -> float | None:
+        return None if self.estimate is None else math.sqrt(self.variance)
+
+    @property
+    def worst_ratio(self) -> float | None:
+        return self.robustness.value if self.robustness and self.robustness.kind == "worst_case" else None
+
+    def to_dict(self) -> dict[str, Any]:
+        always = (
+            "estimate",
+            "variance",
+            "cv",
+            "standard_error",
+            "interval",
+            "cost",
+            "cost_breakdown",
+            "optimizer",
+            "gap",
+        )
+        sometimes = {
+            "probability": self.probability,
+            "variance_ratio": self.variance_ratio,
+            "worst_ratio": self.worst_ratio,
+            "robustness": self.robustness and self.robustness.to_dict(),
+        }
+        written = {
+            "format": FORMAT,
+            "plan": self.plan.to_dict(),
+            **{name: getattr(self, name) for name in always},
+            **{name: value for name, value in sometimes.items() if value is not None},
+            "levels": list(map(asdict, self.levels)),
+            "warnings": list(map(asdict, self.warnings)),
+        }
+        return dict(strict(written))
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each level."""
+        import pandas as pd
+
+        rows = []
+        for level in map(asdict, self.levels):
+            group, stress = level.pop("group"), level.pop("stress")
+            named = {f"stress.{name}" if name in (*level, "group") else name: value for name, value in stress.items()}
+            rows.append({"group": group, **named, **level})
+        return pd.DataFrame(rows)
+
+    def _repr_html_(self) -> str:
+        import pandas as pd
+
+        figures = {
+            name: getattr(self, name)
+            for name in ("estimate", "standard_error", "cv", "variance", "cost", "optimizer", "gap")
+        }
+        tables = [pd.DataFrame([figures]), *([pd.DataFrame(map(asdict, self.warnings))] if self.warnings else [])]
+        with pd.option_context("display.max_colwidth", None):
+            return super()._repr_html_() + "".join(table.to_html(index=False, escape=True) for table in tables)

@@ -1,0 +1,159 @@
+"""Solving one objective over a scenario's plans, and saying why when there is no plan."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._errors import InputError, NoPlanError, TooLarge
+from .._inputs.plan import Plan
+from .._kernels.space import LEAST_COST, LEAST_VARIANCE, WIDEST_SPREAD
+from .._scenario import Scenario
+from .optimizers.auto import run
+from .optimizers.exact import Interrupted
+from .problem import Objective, Optimizer, Problem, Solution
+from .schedules import no_schedule
+from .space import PlanSpace
+
+_ANY_BUDGET = 1e290
+_ANY_VARIANCE = 1e250
+_MOST_GROWTHS = 16
+
+
+@dataclass(frozen=True)
+class Answer:
+    plan: Plan
+    optimizer: str
+    gap: float | None
+    variance: float
+    """By the objective's own measure."""
+    cost: float
+
+
+def make_problem(scenario: Scenario, objective: Objective) -> Problem:
+    """The search that the scenario asks for. Raises NoPlanError if it has no schedule at all."""
+    problem = _problem(scenario, objective, scenario._goal.budget)
+    if problem is None:
+        raise _explain(scenario, objective, None, proven=True)
+    return problem
+
+
+def solve(
+    scenario: Scenario, objective: Objective, optimizer: Optimizer | None, seed: int, settle: bool = False
+) -> Answer:
+    """With `settle`, Ctrl-C gives the best plan so far in place of an exception."""
+    problem = make_problem(scenario, objective)
+    try:
+        name, solution = run(optimizer, problem, seed)
+    except Interrupted as stop:
+        if not settle:
+            raise
+        name, solution = "exact", stop.solution
+    if solution is None:
+        raise _explain(scenario, objective, problem, proven=name in ("exact", "grid"))
+    return _answer(problem, name, solution)
+
+
+def _answer(problem: Problem, name: str, solution: Solution) -> Answer:
+    if not isinstance(solution, Solution) or not (solution.gap is None or 0 <= solution.gap < math.inf):
+        raise InputError(
+            f"The optimizer {name} must return None, or a Solution(choice, gap) whose gap is None or at least 0."
+        )
+    scores = problem.evaluate(solution.choice)
+    if scores.violation[0] > 1e-9:
+        raise InputError(
+            f"The optimizer {name} returned a choice that breaks a rule. Return one whose violation is 0, or None."
+        )
+    return Answer(problem.plan(solution.choice), name, solution.gap, float(scores.variance[0]), float(scores.cost[0]))
+
+
+def _problem(scenario: Scenario, objective: Objective, budget: float | None) -> Problem | None:
+    if objective.aim == LEAST_COST:
+        space = _space_with_a_plan(scenario, objective, budget or _ANY_BUDGET)
+    else:
+        space = PlanSpace(scenario, budget or math.inf)
+    return None if space.empty else Problem(space, objective)
+
+
+def _space_with_a_plan(scenario: Scenario, objective: Objective, most: float) -> PlanSpace:
+    """Raise the budget until a sample holds a plan that is precise enough. The cheapest plan can cost no more."""
+    prices = scenario._cost
+    if prices.free:
+        raise InputError(
+            "The goal asks for the cheapest plan, and nothing has a cost. Add [cost]; unit = 1 asks for the fewest units."
+        )
+    space = PlanSpace(scenario, 0.0)
+    budget = 4 * (space.cost_floor or max(prices.unit, prices.operation, *prices.measurement, *prices.chamber))
+    for growth in range(_MOST_GROWTHS + 1):
+        budget = most if growth == _MOST_GROWTHS else min(budget, most)
+        try:
+            space = PlanSpace(scenario, budget)
+        except TooLarge:
+            if space.empty:
+                raise
+            break
+        shortfall = math.inf
+        if not space.empty:
+            problem = Problem(space, objective)
+            scores = problem.evaluate(problem._sample(48))
+            if (scores.violation == 0).any():
+                # A little headroom lets a heuristic optimizer find its first plan.
+                return PlanSpace(scenario, min(budget, 1.25 * scores.cost[scores.violation == 0].min()))
+            shortfall = scores.variance.min()
+            if shortfall == math.inf:
+                problem._require_estimable()
+        if budget == most:
+            break
+        budget *= min(max(1.5 * shortfall, 2.0), 8.0)
+    return space
+
+
+def _explain(scenario: Scenario, objective: Objective, problem: Problem | None, proven: bool) -> NoPlanError:
+    if not proven:
+        return NoPlanError(
+            "The optimizer found no plan that meets the goal, though one may exist. Try the optimizer 'exact', or another seed."
+        )
+    budget = scenario._goal.budget
+    if problem is not None and objective.aim != LEAST_VARIANCE:
+        best = _attempt(Problem(problem._space, replace(objective, aim=LEAST_VARIANCE)))
+        if best is not None:
+            return _out_of_reach(scenario, objective, problem._space.budget, best)
+    if budget is not None and not scenario._cost.free:
+        any_plan = replace(objective, aim=LEAST_COST, scales=np.full(len(objective.scales), _ANY_VARIANCE))
+        problem = _problem(scenario, any_plan, None)
+        cheapest = problem and _attempt(problem)
+        if cheapest is not None:
+            return NoPlanError(
+                f"goal.budget = {budget:.10g} is too small: the cheapest plan costs {cheapest.cost:.10g}. "
+                "Raise the budget, or offer smaller plans in [test]."
+            )
+    if problem is None:
+        return no_schedule()
+    if any(scenario._test.min_failures):
+        return NoPlanError(
+            f"No plan expects test.min_failures = {max(scenario._test.min_failures):g} at every level: too few units fail. "
+            "Test longer or with more units, or lower it."
+        )
+    return NoPlanError(
+        "No plan keeps every rule of [test] and can estimate the model. Check that the levels can rise from low to high, "
+        "that their units and shares fit the total, and that the test is long enough for something to happen."
+    )
+
+
+def _attempt(problem: Problem) -> Answer | None:
+    name, solution = run(None, problem, 0)
+    return solution and _answer(problem, name, solution)
+
+
+def _out_of_reach(scenario: Scenario, objective: Objective, budget: float, best: Answer) -> NoPlanError:
+    if objective.aim == WIDEST_SPREAD:
+        ratio = scenario._test.max_variance_ratio
+        return NoPlanError(
+            f"test.max_variance_ratio = {ratio:g} is out of reach: the best three-level plan has "
+            f"{best.variance * ratio:.5g} times the variance of the best two-level one. Raise it, or free a level."
+        )
+    within = f" that costs up to {budget:.4g}" if budget < _ANY_BUDGET else ""
+    return NoPlanError(
+        f"No plan{within} is precise enough: the best has a standard error {math.sqrt(best.variance):.3g} times what the goal "
+        "allows. Ask for less in [goal], or allow more units, time or money."
+    )

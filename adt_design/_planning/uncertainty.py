@@ -1,0 +1,88 @@
+"""The sets of planning values that stand for [uncertainty]."""
+
+from itertools import product
+
+import numpy as np
+
+from .._errors import InputError
+from .._kernels.jit import Floats
+from .._scenario import Scenario
+
+_REACH = 2.0
+"""A worst case looks this many standard deviations out."""
+_MOST_CORNERS = 32
+
+
+def sample_points(scenario: Scenario, seed: int) -> list[Scenario]:
+    """A scrambled Sobol sample: uniform between min and max, and normal where an sd is given."""
+    from scipy.special import ndtri
+    from scipy.stats import qmc
+
+    count = scenario._goal.samples
+    cube = qmc.Sobol(len(scenario._uncertainty), rng=seed).random_base2((count - 1).bit_length())[:count]
+    return _scenarios(scenario, np.where(_is_normal(scenario), ndtri(cube.clip(1e-9, 1 - 1e-9)), 2 * cube - 1))
+
+
+def extreme_points(scenario: Scenario, seed: int) -> list[Scenario]:
+    """A grid over the box, or with many keys its centre, faces and corners. Keys with an sd lie within an ellipsoid."""
+    size, normal = len(scenario._uncertainty), _is_normal(scenario)
+    if size <= 3:
+        points = np.array(list(product(np.linspace(-1, 1, {1: 7, 2: 4, 3: 3}[size]), repeat=size)))
+    else:
+        every = 2**size <= _MOST_CORNERS
+        corners = (
+            list(product((-1, 1), repeat=size))
+            if every
+            else np.random.default_rng(seed).choice((-1, 1), (_MOST_CORNERS, size))
+        )
+        points = np.vstack((np.zeros(size), np.eye(size), -np.eye(size), corners))
+    if normal.any():
+        spread = points[:, normal]
+        lengths = np.linalg.norm(spread, axis=1, keepdims=True)
+        points[:, normal] = _REACH * spread * np.abs(spread).max(axis=1, keepdims=True) / np.maximum(lengths, 1e-300)
+    return _scenarios(scenario, points)
+
+
+def _is_normal(scenario: Scenario) -> Floats:
+    return np.array([uncertain.sd is not None for uncertain in scenario._uncertainty.values()])
+
+
+def _correlation_root(scenario: Scenario) -> Floats:
+    keys = list(scenario._uncertainty)
+    matrix = np.eye(len(keys))
+    for row, (key, uncertain) in enumerate(scenario._uncertainty.items()):
+        for other, value in uncertain.correlation.items():
+            column = keys.index(other)
+            if matrix[row, column] not in (0, value):
+                raise InputError(f"[uncertainty] gives {key} and {other} two different correlations. Keep one.")
+            matrix[row, column] = matrix[column, row] = value
+    values, vectors = np.linalg.eigh(matrix)
+    # Correlations that were rounded when written may miss by a little.
+    if values[0] < -0.01:
+        raise InputError(
+            "The correlations in [uncertainty] contradict each other: no distribution has them all. Check them."
+        )
+    return np.asarray(vectors * np.sqrt(values.clip(min=0)) @ vectors.T)
+
+
+def _scenarios(scenario: Scenario, points: Floats) -> list[Scenario]:
+    """One for each row of `points`, which holds standard normals, or −1 for min and 1 for max."""
+    columns = {}
+    for (key, uncertain), column in zip(
+        scenario._uncertainty.items(), (points @ _correlation_root(scenario)).T, strict=True
+    ):
+        forward, back = (np.log, np.exp) if uncertain.scale == "log" else (np.positive, np.positive)
+        if uncertain.sd is not None:
+            columns[key] = back(forward(scenario.get(key)) + uncertain.sd * column)
+        else:
+            low, high = forward(np.array([uncertain.min, uncertain.max]))
+            columns[key] = back(low + (high - low) * (column + 1) / 2)
+    certain = {"goal.robust": None, "uncertainty": None}
+    try:
+        return [
+            scenario.replace({**dict(zip(columns, row, strict=True)), **certain})
+            for row in zip(*columns.values(), strict=True)
+        ]
+    except InputError as error:
+        remedy = 'Narrow it, or add scale = "log" to a value that must stay above 0.'
+        raise InputError(f"[uncertainty] reaches values that make no sense. {remedy} There, {error}") from None

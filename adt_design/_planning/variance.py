@@ -1,0 +1,74 @@
+"""The large-sample covariance of a given plan, or the parameters that it cannot estimate."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._errors import InputError
+from .._inputs.plan import Group, Plan
+from .._kernels.information import unpack
+from .._kernels.jit import Floats
+from .._models.base import Model
+from .._scenario import Scenario
+
+_NOISE = 1e-12
+_SINGULAR = 1e-9
+
+
+class Inverse(NamedTuple):
+    root: Floats
+    """R with M⁻¹ = R Rᵀ."""
+    groups: Floats
+    """Each group's information: [group, parameter, parameter]."""
+
+    def variance(self, gradient: Floats | None) -> float:
+        """That of a target with this gradient; with none, det(M⁻¹)^(1/k)."""
+        if gradient is None:
+            return float(np.exp(2 * np.linalg.slogdet(self.root)[1] / len(self.root)))
+        return float(np.square(gradient @ self.root).sum())
+
+
+def group_information(model: Model, group: Group) -> Floats:
+    return group.units * unpack(model.information(*(array[None] for array in group.arrays(model.stresses)))[0])
+
+
+def inverse_information(
+    scenario: Scenario, plan: Plan, subject: str = "This plan cannot", model: Model | None = None
+) -> Inverse:
+    """Works with square roots of the groups' information, so that a level which tells 1e-12 as much is not lost."""
+    model = model or scenario._model
+    groups = np.array([group_information(model, group) for group in plan.groups])
+    if not np.isfinite(groups).all():
+        raise InputError(
+            "This plan's information overflows. Check its stresses and times against [stress] and [model]."
+        )
+    scale = np.sqrt(np.maximum(np.einsum("gii->gi", groups), 0))
+    divisor = np.where(scale > 0, scale, 1.0)
+    values, vectors = np.linalg.eigh(groups / divisor[:, :, None] / divisor[:, None, :])
+    factors = (
+        np.sqrt(np.where(values > _NOISE, values, 0.0))[:, :, None] * vectors.transpose(0, 2, 1) * scale[:, None, :]
+    )
+    lengths = np.sqrt(np.square(scale).sum(axis=0))
+    lengths[lengths == 0] = 1.0
+    _, singular, directions = np.linalg.svd(factors.reshape(-1, len(lengths)) / lengths, full_matrices=False)
+    if singular[-1] > _SINGULAR:
+        return Inverse(directions.T / singular / lengths[:, None], groups)
+    lost = np.square(directions[singular <= _SINGULAR]).sum(axis=0) > 1e-4
+    names = [parameter.name for parameter, unseen in zip(model.estimated, lost, strict=True) if unseen]
+    remedy = "Add a level or a reading time, or list a value that you trust under model.known."
+    if model.observes_failures and expected_failures(model, plan).min() < 1e-6:
+        remedy = "Almost nothing can fail in it at some level: test longer, or at a higher stress."
+    raise InputError(
+        f"{subject} estimate {', '.join(names)}: the data could not tell {'them apart' if len(names) > 1 else 'it'}. {remedy}"
+    )
+
+
+def failure_probabilities(model: Model, plan: Plan) -> Floats:
+    """For each level, the probability that a unit which starts the test fails while at it."""
+    arrays = (group.arrays(model.stresses) for group in plan.groups)
+    failed = (np.maximum.accumulate(model.failed_by(model.values(x), durations)) for x, durations, _ in arrays)
+    return np.concatenate([np.diff(cumulative, prepend=0.0) for cumulative in failed])
+
+
+def expected_failures(model: Model, plan: Plan) -> Floats:
+    return failure_probabilities(model, plan) * [group.units for group, _ in plan.levels()]

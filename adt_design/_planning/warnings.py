@@ -1,0 +1,220 @@
+"""Ways in which a plan can be best on paper and fail on a bench, each with the setting that mends it."""
+
+import copy
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from .._errors import InputError
+from .._inputs.plan import Group, Plan
+from .._kernels.jit import Floats
+from .._scenario import Scenario
+from .result import LevelOutcome, PlanWarning
+from .rules import most_terms
+from .space import BUDGET_ROUNDING
+from .variance import Inverse, group_information, inverse_information
+
+_FINE_GAUGE = 1e-4
+"""The resolution assumed where none is given, as a share of the threshold: better than most instruments."""
+_FEW_FAILURES = 5
+_LARGE_CV = 0.5
+_AT_USE = 0.02
+
+
+@dataclass(frozen=True)
+class Evidence:
+    scenario: Scenario
+    plan: Plan
+    levels: tuple[LevelOutcome, ...]
+    inverse: Inverse
+    estimate: float | None
+    gradient: Floats | None
+    variance: float
+    cost: float
+
+    @cached_property
+    def x(self) -> Floats:
+        return np.concatenate([group.arrays(self.scenario._stresses)[0] for group in self.plan.groups])
+
+    def place(self, level: LevelOutcome) -> str:
+        return " and ".join(stress.label(level.stress[stress.name]) for stress in self.scenario._stresses)
+
+    def error_ratio(self, resolution: float) -> float:
+        """The standard error with another gauge over that with this one."""
+        model = copy.copy(self.scenario._model)
+        model.gauge = replace(model.gauge, resolution=resolution)
+        try:
+            return math.sqrt(
+                inverse_information(self.scenario, self.plan, model=model).variance(self.gradient) / self.variance
+            )
+        except InputError:
+            return math.inf
+
+
+def _unresolvable_increments(evidence: Evidence) -> str | None:
+    model, given = evidence.scenario._model, evidence.scenario._test.resolution
+    if not model.monotone:
+        if not given or evidence.error_ratio(0.0) > 1 / 1.5:
+            return None
+        return (
+            f"Rounding to {given:g} accounts for most of the error, and the variance is then only approximate. "
+            "Read less often (test.interval), test longer, or use a finer gauge (test.resolution)."
+        )
+    # An increment lies below the resolution when a unit "survives" that as its threshold for one interval.
+    gauged = copy.copy(model)
+    gauged.threshold = resolution = given or model.threshold * _FINE_GAUGE
+    read = [index for index, level in enumerate(evidence.levels) if level.duration > 0]
+    values, levels = model.values(evidence.x[read]), [evidence.levels[index] for index in read]
+    with np.errstate(all="ignore"):
+        intervals = np.array([level.duration for level in levels]) / [level.readings for level in levels] ** (
+            1 / model.time_power(values)
+        )
+        hidden = np.nan_to_num(gauged.tails(values, intervals)[1])
+    share, place = hidden.max(), evidence.place(levels[int(hidden.argmax())])
+    how_many = f"{math.floor(share * 1000) / 10:g}% of the changes between readings"
+    if given:
+        remedy = "Raise the lowest stress (its min), read less often (test.interval), or use a finer gauge."
+        return f"At {place}, {how_many} are too small for the gauge to show. {remedy}" if share > 0.9 else None
+    ratio = evidence.error_ratio(resolution) if share > 0.05 else 1.0
+    if share < 0.5 and ratio < 1.25:
+        return None
+    effect = (
+        f" With such a gauge the standard error is {ratio:.2g} times what is promised here."
+        if 1.05 < ratio < math.inf
+        else ""
+    )
+    return (
+        f"At {place}, {how_many} are below {resolution:.2g}, which few gauges can show, and the plan relies on them."
+        f"{effect} Set test.resolution to what your gauge resolves."
+    )
+
+
+def _no_acceleration(evidence: Evidence) -> str | None:
+    at_use = np.abs(evidence.x).max(axis=1) <= _AT_USE
+    if evidence.gradient is None or not at_use.any():
+        return None
+    # The variance is Σ zᵀ M z over the groups' information M, and a step test's low steps come first.
+    direction = evidence.inverse.root @ (evidence.gradient @ evidence.inverse.root)
+    carried, start = 0.0, 0
+    for group, information in zip(evidence.plan.groups, evidence.inverse.groups, strict=True):
+        steps = int(np.cumprod(at_use[start : start + len(group.steps)]).sum())
+        start += len(group.steps)
+        if steps and group.duration > 0:
+            if steps < len(group.steps):
+                information = group_information(
+                    evidence.scenario._model, Group(units=group.units, steps=group.steps[:steps])
+                )
+            carried += direction @ information @ direction
+    share = min(carried / evidence.variance, 1.0)
+    if share < 0.8:
+        return None
+    keys = " or ".join(f"stress.{stress.name}.min" for stress in evidence.scenario._stresses)
+    return (
+        f"{share:.0%} of the answer rests on units at the use condition, so the test is hardly accelerated and stretches "
+        f"a short stay there over a whole life. Raise {keys}."
+    )
+
+
+def _few_failures(evidence: Evidence) -> str | None:
+    if not evidence.scenario._model.observes_failures:
+        return None
+    total = sum(level.expected_failures for level in evidence.levels)
+    if total < 1:
+        return (
+            f"Almost nothing can fail: the whole test expects {total:.2g} failures, so it will most likely give no estimate "
+            "at all. Test longer (test.duration), with more units, or at a higher stress; test.min_failures enforces that."
+        )
+    level = min(evidence.levels, key=lambda level: level.expected_failures)
+    if level.expected_failures >= _FEW_FAILURES * (1 - 1e-9):
+        return None
+    return (
+        f"At {evidence.place(level)} only {level.expected_failures:.2g} failures are expected, with a "
+        f"{level.no_failure_probability:.0%} chance of none. Set test.min_failures = {_FEW_FAILURES}."
+    )
+
+
+def _fails_during_test(evidence: Evidence) -> str | None:
+    scenario = evidence.scenario
+    if scenario._model.observes_failures or scenario._test.kind == "destructive":
+        return None
+    shares = {level.group: 0.0 for level in evidence.levels}
+    for level in evidence.levels:
+        shares[level.group] += level.failure_probability
+    group = max(shares, key=lambda group: shares[group])
+    if shares[group] < 0.25:
+        return None
+    last = [level for level in evidence.levels if level.group == group][-1]
+    return (
+        f"About {shares[group]:.0%} of the units at {evidence.place(last)} will pass the failure threshold before the test "
+        "ends, and the plan counts on reading them after that. If they cannot be read then, lower test.max_duration."
+    )
+
+
+def _model_unchecked(evidence: Evidence) -> str | None:
+    terms = most_terms(evidence.scenario)
+    settings = {tuple(level.stress.items()) for level in evidence.levels if level.duration > 0}
+    if terms < 2 or len(settings) > terms:
+        return None
+    remedy = (
+        'test.rule = "compromise" adds a middle level' if len(evidence.scenario._stresses) == 1 else "Raise test.levels"
+    )
+    return f"{len(settings)} levels fit any acceleration law exactly, so this test cannot show that yours is wrong. {remedy}."
+
+
+def _imprecise(evidence: Evidence) -> str | None:
+    if evidence.estimate is None:
+        return None
+    size, what = evidence.estimate, "the estimate"
+    if evidence.scenario._target.kind == "reliability" and size > 0.5:
+        size, what = max(1 - size, 1e-300), "the share that fails"
+    cv = math.sqrt(evidence.variance) / size
+    if cv <= _LARGE_CV:
+        return None
+    remedy = (
+        "Ask for more in [goal]"
+        if evidence.scenario._goal.least_cost
+        else "Raise goal.budget, test.units or test.duration"
+    )
+    return (
+        f"The standard error is {f'{cv:.0%}' if cv < 10 else f'{cv:.2g} times'} {'of ' * (cv < 10)}{what}, too large for large-sample "
+        f"theory to be trusted. {remedy}, or check the plan with `simulate`."
+    )
+
+
+def _beyond_max(evidence: Evidence) -> str | None:
+    level, index = np.unravel_index(evidence.x.argmax(), evidence.x.shape)
+    if evidence.x[level, index] <= 1 + 1e-9:
+        return None
+    stress = evidence.scenario._stresses[index]
+    return (
+        f"{stress.label(evidence.levels[level].stress[stress.name])} is above stress.{stress.name}.max, beyond which the "
+        "product may fail in another way. Lower that level."
+    )
+
+
+def _over_budget(evidence: Evidence) -> str | None:
+    budget = evidence.scenario._goal.budget
+    if budget is None or evidence.cost <= budget * (1 + 2 * BUDGET_ROUNDING):
+        return None
+    return (
+        f"The plan costs {evidence.cost:,.10g}, and goal.budget is {budget:,.10g}. Cut the plan, or raise the budget."
+    )
+
+
+_CHECKS: dict[str, Callable[[Evidence], str | None]] = {
+    "unresolvable_increments": _unresolvable_increments,
+    "no_acceleration": _no_acceleration,
+    "few_failures": _few_failures,
+    "fails_during_test": _fails_during_test,
+    "imprecise": _imprecise,
+    "model_unchecked": _model_unchecked,
+    "beyond_max": _beyond_max,
+    "over_budget": _over_budget,
+}
+
+
+def list_warnings(evidence: Evidence) -> tuple[PlanWarning, ...]:
+    return tuple(PlanWarning(code, message) for code, check in _CHECKS.items() if (message := check(evidence)))

@@ -1,0 +1,169 @@
+"""A plan in words, for the terminal and the report."""
+
+import textwrap
+from typing import TYPE_CHECKING
+
+from .words import columns, counted, number, percent
+
+if TYPE_CHECKING:
+    from .._inputs.plan import Plan, Step
+    from .._planning.result import Result
+    from .._scenario import Scenario
+
+_WIDTH = 100
+
+
+def time_text(scenario: "Scenario", time: float | None, digits: int = 6) -> str:
+    return f"{number(time, digits)} {scenario.time_unit}".strip()
+
+
+def setting_text(scenario: "Scenario", stress: dict[str, float]) -> str:
+    return " / ".join(each.label(stress[each.name]) for each in scenario._stresses)
+
+
+def _listed(parts: list[str]) -> str:
+    return " and ".join(filter(None, (", ".join(parts[:-1]), parts[-1])))
+
+
+def schedule_text(scenario: "Scenario", step: "Step") -> str:
+    verb = "inspected" if scenario._model.observes_failures else "read"
+    if step.readings == 0:
+        return f"watched for {time_text(scenario, step.duration)}"
+    if step.readings == 1:
+        return f"{verb} once {f'after {time_text(scenario, step.duration)}' if step.duration else 'at the start'}"
+    return f"{verb} {step.readings:,} times every {time_text(scenario, step.duration / step.readings)}"
+
+
+def plan_sentence(scenario: "Scenario", plan: "Plan") -> str:
+    """Such as "6 units at 10 mA and 13 at 40 mA, read 26 times every 7 h"."""
+    schedules = {schedule_text(scenario, step) for _, step in plan.levels()}
+    if len(schedules) == 1 and all(len(group.steps) == 1 for group in plan.groups):
+        places = [
+            f"{f'{group.units:,}' if index else counted(group.units, 'unit')} at {setting_text(scenario, step.stress)}"
+            for index, (group, step) in enumerate(plan.levels())
+        ]
+        return f"{_listed(places)}, {schedules.pop()}"
+    return "; ".join(
+        f"{counted(group.units, 'unit')} "
+        + ", then ".join(
+            f"{f'at {setting_text(scenario, step.stress)}' if step.duration else 'new'}, {schedule_text(scenario, step)}"
+            for step in group.steps
+        )
+        for group in plan.groups
+    )
+
+
+def level_table(result: "Result") -> tuple[list[str], list[list[str]]]:
+    """The header and the rows."""
+    scenario, life = result.scenario, result.scenario._model.observes_failures
+    header = [
+        "Level",
+        "Units",
+        "Time",
+        "Inspections" if life else "Readings",
+        "Acceleration",
+        "P(fail)",
+        "Failures",
+        "P(none)",
+    ]
+    rows = [
+        [
+            setting_text(scenario, level.stress),
+            f"{level.units:,}",
+            time_text(scenario, level.duration),
+            f"{level.readings:,}" if level.readings else "watched",
+            f"x{number(level.acceleration_factor, 3)}",
+            percent(level.failure_probability),
+            number(level.expected_failures, 3),
+            percent(round(level.no_failure_probability, 5)),
+        ]
+        for level in result.levels
+    ]
+    return header, rows
+
+
+def cost_rows(result: "Result") -> list[tuple[str, float]]:
+    """What the money goes on, leaving out what is free."""
+    scenario, plan = result.scenario, result.plan
+    names = {
+        "unit": counted(plan.units, "unit"),
+        "measurement": counted(sum(group.units * step.readings for group, step in plan.levels()), "reading"),
+        "operation": f"{time_text(scenario, plan.duration)} of operation",
+        "chamber": f"{time_text(scenario, sum(step.duration for _, step in plan.levels()))} of chamber time",
+    }
+    return [(names[key], amount) for key, amount in result.cost_breakdown.items() if amount]
+
+
+def precision_sentences(result: "Result") -> list[str]:
+    scenario, goal = result.scenario, result.scenario._goal
+    if result.interval is None:
+        return [f"Generalized variance of the model's parameters, det(M^-1)^(1/k): {number(result.variance, 5)}."]
+
+    def amount(value: float | None) -> str:
+        return number(value, 5) if scenario._target.kind == "reliability" else time_text(scenario, value, 4)
+
+    low, high = map(amount, result.interval)
+    sentences = [
+        f"Expected {scenario._target.label(scenario.time_unit)} in use: {amount(result.estimate)}, "
+        f"with a standard error of {amount(result.standard_error)} ({percent(result.cv)}).",
+        f"95% range of the estimate: {low} to {high}.",
+    ]
+    if goal.precision:
+        aim, asked = f"falls within a factor of {goal.precision.factor:g} of the truth", goal.precision.probability
+    elif goal.demonstrate:
+        aim = (
+            f"shows {time_text(scenario, goal.demonstrate.life)} with {percent(goal.demonstrate.confidence)} confidence"
+        )
+        asked = goal.demonstrate.probability
+    else:
+        return sentences
+    return [
+        *sentences,
+        f"Chance that it {aim}: {number(100 * (result.probability or 0), 5)}% (asked: {percent(asked)}).",
+    ]
+
+
+def proof_sentences(result: "Result") -> list[str]:
+    sentences = []
+    better = "cheaper for this precision" if result.scenario._goal.least_cost else "better"
+    if result.variance_ratio is not None:
+        better = "more widely spread within that ratio"
+        sentences.append(f"Its variance is {result.variance_ratio:.4f} times that of the best two-level plan.")
+    if robustness := result.robustness:
+        sentences.append(
+            f"Over {robustness.points} points of [uncertainty], the {robustness.measure} is {number(robustness.value, 5)}. "
+            f"The plan made at the planning values has {number(robustness.nominal_value, 5)}: a gain of {percent(robustness.gain)}."
+        )
+    if result.gap == 0:
+        sentences.append(f"Proven optimal ({result.optimizer}): no plan that the scenario offers is {better}.")
+    elif result.gap is not None:
+        sentences.append(
+            f"Not proven the best ({result.optimizer}), but proven to be within {percent(result.gap)} of it."
+        )
+    elif result.optimizer is not None:
+        sentences.append(f"Not proven ({result.optimizer}): this is the best plan found, and a better one may exist.")
+    return sentences
+
+
+def wrap(text: str, indent: str = "", hanging: str = "") -> str:
+    return textwrap.fill(
+        text, _WIDTH, initial_indent=indent, subsequent_indent=hanging or indent, break_on_hyphens=False
+    )
+
+
+def describe_result(result: "Result") -> str:
+    scenario, budget = result.scenario, result.scenario._goal.budget
+    blocks = [
+        scenario.title,
+        wrap(f"Plan: {plan_sentence(scenario, result.plan)}.", "", "  "),
+        columns(*level_table(result)),
+    ]
+    if result.cost:
+        total = f"Cost: {number(result.cost, 7)}{f' of a budget of {number(budget, 7)}' if budget else ''}"
+        blocks.append(f"{total}\n{columns([], [(name, f'{amount:,.2f}') for name, amount in cost_rows(result)])}")
+    blocks.append("\n".join(map(wrap, [*precision_sentences(result), *proof_sentences(result)])))
+    if result.warnings:
+        blocks.append(
+            "\n".join(["Warnings", *(wrap(f"{each.code}: {each.message}", "  ", "    ") for each in result.warnings)])
+        )
+    return "\n\n".join(filter(None, blocks))
