@@ -37,13 +37,18 @@ def read_bytes(path: PathLike, most_bytes: int) -> bytes:
 def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
     """The text with plain line ends, and the name of the encoding that it was in: `encoding`, if that is given."""
     candidates = [encoding] if encoding else [name for mark, name in _MARKS if content.startswith(mark)][:1]
-    if not candidates and b"\0" in content[:200]:
+    if not candidates and 5 * content[:200].count(0) > len(content[:200]):
         candidates = ["utf-16-le" if content[1:200:2].count(0) > content[:200:2].count(0) else "utf-16-be"]
     for name in candidates or ["utf-8", "cp1252", "latin-1"]:
         try:
             text = content.decode(name)
         except UnicodeError:
-            continue
+            if encoding or not name.startswith("utf-8"):
+                continue
+            # A stray byte does not make UTF-8 a code page, which would garble every other accent.
+            text = content.decode(name, errors="replace")
+            if len(text) - len(text.encode("ascii", errors="ignore")) < 2 * text.count("\ufffd"):
+                continue
         except LookupError:
             raise InputError(f"{name!r} is not an encoding. Name one such as utf-8, cp1251 or shift_jis.") from None
         # Old programs and loggers end a file with Ctrl-Z or pad it with zeros.

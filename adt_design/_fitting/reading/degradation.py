@@ -10,12 +10,12 @@ from ..._inputs.section import show
 from ..._inputs.stress import Stress
 from ..._kernels.jit import Floats
 from .labels import read_labels, separate_units
-from .layout import time_in
 from .quantities import Quantities, refuse_rows
 from .roles import Roles
 from .status import Status, read_status
 from .table import Column, check_size
-from .wording import rows_named
+from .units import time_in
+from .wording import flag, rows_named
 
 
 def header_times(readings: list[Column]) -> Column:
@@ -48,6 +48,11 @@ def read_degradation(
     if kind == "destructive" or not labelled:
         frame = _count_baseline_once(frame, list(stresses), read.notes)
     frame = separate_units(frame, roles.stresses, kind, read.notes)
+    if kind == "destructive" and not frame["unit"].is_unique:
+        read.notes.append(
+            "The test is destructive, yet a label has readings at several times; they are taken as one unit's. "
+            f"If each is of another unit, give {flag('column', '', 'unit')}."
+        )
     return frame[["unit", "time", "value", *stresses, "censored", *{"value_after"} & {*frame}, "row"]]
 
 
@@ -64,7 +69,9 @@ def _stack(
         data["time"] = replace(read, rows=np.full(width, read.rows[0] - 1)).times(header_times(readings))[each_column]
     else:
         data["time"] = read.times(roles.taken["time"])[each_row]
-    if layout == "unit-columns":
+    if roles.chosen.get("unit") == "" and layout == "unit-columns":
+        labels = None
+    elif layout == "unit-columns":
         labels = read_labels(Column.of(np.array([column.header for column in readings], dtype=object)))[each_column]
     elif "unit" in roles.taken:
         labels = read_labels(roles.taken["unit"])[each_row]
@@ -73,8 +80,9 @@ def _stack(
     frame = pd.DataFrame(data).assign(censored=False)
     if labels is not None:
         frame["unit"] = labels
-    for role in {"censored", "value_after"} & {*roles.taken} if width > 1 else ():
-        raise InputError(f"{show(roles.taken[role].header)} needs a row for each reading. Lay the data out that way.")
+    for role in ("censored", "value_after"):
+        if role in roles.taken and width > 1:
+            raise InputError(f"{show(roles.taken[role].header)} needs a row for each reading. Lay the data out so.")
     if "value_after" in roles.taken:
         frame["value_after"] = read.numbers(roles.taken["value_after"])
     if "censored" in roles.taken:

@@ -56,15 +56,17 @@ def data_rows(table: Table, notes: list[str], alone_is_remark: bool = False) -> 
     filled = _cells_filled(table)
     keep = filled > 0
     if keep.any():
-        if len(blank := table.rows[: np.flatnonzero(keep)[-1]][~keep[: np.flatnonzero(keep)[-1]]]):
+        if len(blank := table.rows[~keep & (table.rows < table.rows[keep][-1])]):
             notes.append(f"Skipped blank {rows_named(blank)}.")
         first = next(column for column in table.columns if column.filled.any())
-        aside = first.matches(SUMMARY) if re.search("[aiuAIUdD]", first.text) else np.zeros_like(keep)
+        aside = first.matches(SUMMARY) if re.search(r"[^\W\d]", first.text) else np.zeros_like(keep)
         doubtful = (filled == 1) & first.filled & alone_is_remark
         if "#" in first.text:
-            doubtful |= first.matches(re.compile(r"#(?! ?\d)"))
-        for index in np.flatnonzero(doubtful):
-            aside[index] |= not is_number(first.cell(index))
+            aside |= first.matches(re.compile(r"#+ \D"))
+            doubtful |= first.matches(re.compile(r"#\D"))
+        # Beside numbers, "#DIV/0!" or "#A" is a cell of data and no comment.
+        for index in np.flatnonzero(doubtful).tolist():
+            aside[index] |= not any(map(is_number, table.row(index)))
         if aside.any():
             texts = quoted(first.take(aside).cells)
             notes.append(f"Skipped remarks or totals in {rows_named(table.rows[aside])}: {texts}.")
@@ -74,7 +76,7 @@ def data_rows(table: Table, notes: list[str], alone_is_remark: bool = False) -> 
     return table if keep.all() else table.take(keep)
 
 
-def _cells_filled(table: Table) -> Any:
+def _cells_filled(table: Table) -> np.ndarray:
     return sum((column.filled for column in table.columns), np.zeros(len(table.rows), dtype=int))
 
 
@@ -101,7 +103,8 @@ def _find_header(top: dict[int, list[Any]], names_a_role: Callable[[str], bool])
 def _is_row_of_units(row: list[Any]) -> bool:
     if not all(isinstance(cell, str) and suffix_of(cell) is None for cell in row):
         return False
-    return any(read_unit(cell.strip("()[]")).known for cell in row if cell)
+    labels = {cell.strip("()[]") for cell in row if cell}
+    return labels == {"-"} or any(read_unit(label).known for label in labels)
 
 
 def _line_up(headers: list[str], body: Table, notes: list[str]) -> list[tuple[str, Column]]:
@@ -113,13 +116,14 @@ def _line_up(headers: list[str], body: Table, notes: list[str]) -> list[tuple[st
     if body.separator == "\t" and beyond and len(used) == sum(map(bool, headers)) and beyond[-1].filled.all():
         notes.append("Every row has a doubled tab; the cells after it were moved back under their headers.")
         return list(zip(filter(None, headers), used, strict=True))
-    if body.ragged and beyond == columns[width : width + 1] != [] and _holds_row_names(columns[0], body):
+    if body.ragged and len(beyond) == 1 and beyond[0] is columns[width] and _holds_row_names(columns[0], body):
         notes.append("The first column has no header and holds row names, as R writes them.")
         headers, beyond, width = ["", *headers[:-1]], [], width + 1
     if body.ragged and beyond:
         rows = body.rows[np.logical_or.reduce([column.filled for column in beyond])]
+        stray = beyond[0].cell(int(beyond[0].filled.argmax()))
         raise InputError(
-            f"There are more cells than headers in {rows_named(rows)}, such as {show(beyond[0].cells[beyond[0].cells != ''][0])}. "
+            f"There are more cells than headers in {rows_named(rows)}, such as {show(stray)}. "
             "Look for a doubled separator, or one inside a cell, which needs quotes; or add the missing header."
         )
     if body.separator == " " and (short := _cells_filled(body) < width).any():

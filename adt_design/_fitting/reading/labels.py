@@ -29,8 +29,9 @@ def separate_units(frame: pd.DataFrame, stresses: tuple[Stress, ...], kind: str,
     block = pd.factorize(label * (level.max() + 1) + level)[0]
     first = np.unique(block, return_index=True)[1]
     reused = np.bincount(label[first]) > 1
-    if reused.any() and kind != "destructive":
-        reused &= _clock_restarts(label, block, first, time)
+    if reused.any():
+        read_once = (np.bincount(label[first]) == np.bincount(label)) & (kind == "destructive")
+        reused &= read_once | _clock_restarts(label, block, first, time)
     split = reused[label]
     if split.any() and kind == "step":
         example = label == label[split][0]
@@ -44,9 +45,7 @@ def separate_units(frame: pd.DataFrame, stresses: tuple[Stress, ...], kind: str,
         settings = frame.iloc[first][[stress.name for stress in stresses]].to_numpy()
         tags = [f" ({', '.join(map(Stress.label, stresses, setting))})" for setting in settings]
         names[split] = (names[first] + np.array(tags, dtype=object))[block[split]]
-        notes.append(
-            f"Labels are used again at each stress level for other units, now named like {show(names[split][0])}."
-        )
+        notes.append(f"Labels are used again at each stress for other units, named like {show(names[split][0])}.")
     unit = pd.factorize(names if split.any() else label)[0]
     if stepped := (np.bincount(unit[first]) > 1).sum():
         notes.append(f"Units that pass through several stress levels: {stepped:,}.")

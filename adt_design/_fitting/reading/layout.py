@@ -6,10 +6,10 @@ import numpy as np
 
 from ..._errors import InputError
 from .headers import SUMMARY
-from .numbers import holds_numbers, suffix_of
+from .numbers import holds_numbers, is_number
 from .roles import Roles
 from .table import Column, as_text
-from .units import read_unit, split_header
+from .units import split_header, time_in
 from .wording import flag, quoted
 
 LAYOUTS = {
@@ -17,15 +17,6 @@ LAYOUTS = {
     "unit-columns": "a column for each unit",
     "time-columns": "a column for each time",
 }
-
-
-def time_in(header: str) -> str | None:
-    """The time that a header gives, with its unit if it has one: "500", "500 h", "t=500", "Week 2"."""
-    text = re.sub(r"(?i)^(time|t|x)[ _=]*(?=\d)|[()\[\]]", "", header).replace("_", " ")
-    if match := re.fullmatch(r"([^\W\d]{3,}) ?([\d.,]+)", text):
-        text = f"{match[2]} {match[1]}"
-    suffix = suffix_of(text)
-    return text if suffix == "" or (suffix and read_unit(suffix).dimension in ("time", "cycles")) else None
 
 
 def choose_layout(roles: Roles, wanted: str | None, read_once: bool) -> tuple[str, list[Column]]:
@@ -37,6 +28,7 @@ def choose_layout(roles: Roles, wanted: str | None, read_once: bool) -> tuple[st
     if wanted is None and "value" not in roles.taken:
         if "time" not in roles.taken and len(timed) > 1:
             layout = "time-columns"
+            _check_times(roles, timed, [column for column in numeric if column not in timed])
         elif "unit" not in roles.taken and len(numeric) > 1 and _are_a_series(numeric):
             layout = "unit-columns"
     if layout == "time-columns":
@@ -58,8 +50,20 @@ def choose_layout(roles: Roles, wanted: str | None, read_once: bool) -> tuple[st
     return layout, [roles.taken["value"]]
 
 
+def _check_times(roles: Roles, timed: list[Column], others: list[Column]) -> None:
+    """Numbers as headers may be units' labels beside a time column whose name we don't know."""
+    others = [column for column in others if not _counts_rows(column)]
+    counting = [column.header for column in timed] == [str(number + 1) for number in range(len(timed))]
+    if others or (counting and "unit" not in roles.taken):
+        unclear = f", since {quoted(column.header for column in others)} has no role" if others else ""
+        raise InputError(
+            f"The headers {quoted(column.header for column in timed)} may be times or units{unclear}. If they are "
+            f"times, give {flag('layout', 'time-columns')}; if units, give {flag('column', 'HEADER', 'time')}."
+        )
+
+
 def _stem(column: Column) -> str:
-    return re.sub(r"\d+|\b[A-Za-z]$", "#", column.header)
+    return "#" if is_number(column.header) else re.sub(r"\d+|\b[A-Za-z]$", "#", column.header)
 
 
 def _are_a_series(columns: list[Column]) -> bool:
@@ -79,7 +83,8 @@ def _complete_long(roles: Roles, named: list[Column], read_once: bool) -> None:
         if len(candidates) > 1 and "unit" not in roles.taken:
             raise InputError(
                 f"{quoted(column.header for column in candidates)} could each hold the readings. Choose one, as with "
-                f"{flag('column', candidates[0].header, 'value')}; if each is a unit, give {flag('layout', 'unit-columns')}."
+                f"{flag('column', candidates[0].header, 'value')}; "
+                f"if each is a unit, give {flag('layout', 'unit-columns')}."
             )
         roles.give("value", candidates)
     if "value" not in roles.taken:

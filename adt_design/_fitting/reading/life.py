@@ -7,18 +7,20 @@ from ..._errors import InputError
 from ..._inputs.section import show
 from ..._kernels.jit import Floats
 from .labels import level_codes, read_labels
+from .numbers import holds_numbers
 from .quantities import Quantities, refuse_rows
 from .roles import Roles
 from .status import Status, read_status
+from .units import words
 from .wording import flag, rows_named
+
+_MAY_COUNT = {"number", "num", "n", "count", "counts", "frequency", "weight", "weights", "units", "failures", "anzahl"}
 
 
 def read_life(roles: Roles, stresses: dict[str, Floats], read: Quantities, kind: str) -> pd.DataFrame:
     rows = read.rows
     low, high = _intervals(roles, read)
-    count = read.numbers(roles.taken["count"]) if "count" in roles.taken else np.ones(len(rows))
-    whole = (count >= 0) & (count == np.round(count)) & (count <= 1e12)
-    refuse_rows(~whole, rows, "The count is not a whole number from 0", "Give the number of units.")
+    count = _counts(roles, read)
     for name, values in stresses.items():
         refuse_rows(np.isnan(values), rows, f"{name} is missing", "Give its value.")
     frame = pd.DataFrame({"time_low": low, "time_high": high, "count": count.astype(np.int64), **stresses, "row": rows})
@@ -30,6 +32,21 @@ def read_life(roles: Roles, stresses: dict[str, Floats], read: Quantities, kind:
         read.notes.append(f"Left out {rows_named(rows[count == 0])}, where the count is 0.")
         frame = frame[count > 0]
     return _link_steps(frame, roles, kind, read.notes) if "unit" in frame else frame
+
+
+def _counts(roles: Roles, read: Quantities) -> Floats:
+    if "count" in roles.taken:
+        count = read.numbers(roles.taken["count"])
+        whole = (count >= 0) & (count == np.round(count)) & (count <= 1e12)
+        refuse_rows(~whole, read.rows, "The count is not a whole number from 0", "Give the number of units.")
+        return count
+    for column in roles.free:
+        if roles.is_open("count") and _MAY_COUNT & {*words(column.header).split()} and holds_numbers(column):
+            raise InputError(
+                f"{show(column.header)} may count the units of each row. If it does, give "
+                f"{flag('column', column.header, 'count')}; if not, give {flag('column', '', 'count')}."
+            )
+    return np.ones(len(read.rows))
 
 
 def _statuses(roles: Roles, read: Quantities) -> np.ndarray:
@@ -53,21 +70,17 @@ def _statuses(roles: Roles, read: Quantities) -> np.ndarray:
 
 def _intervals(roles: Roles, read: Quantities) -> tuple[Floats, Floats]:
     taken, rows = roles.taken, read.rows
-    if "time" not in taken and "time_low" not in taken:
-        raise roles.missing("time_low" if "time_high" in taken else "time")
-    if "time" not in taken and "time_high" not in taken:
+    if "time_low" in taken and "time_high" not in taken:
         raise roles.missing("time_high")
+    if "time" not in taken and "time_low" not in taken:
+        raise roles.missing("time", ", or the ends of an interval as time_low and time_high")
     time, low, high = (
         read.times(taken[role], open_ended=role == "time_high") if role in taken else np.full(len(rows), np.nan)
         for role in ("time", "time_low", "time_high")
     )
     status = _statuses(roles, read)
-    # Beside one end of an interval, a plain time is the other end.
     if "time_low" not in taken and "time_high" in taken:
-        low, time = time, low
-    elif "time_low" in taken and "time_high" not in taken:
-        high = np.where(np.isnan(low) | (status == Status.RIGHT), np.nan, time)
-        low = np.where(np.isnan(high), np.nan, low)
+        low, time = time, low  # Beside the end of an interval, a plain time is its start.
     single = np.isnan(low) & np.isnan(high)
     refuse_rows(
         single & np.isnan(time), rows, "The time is missing", "Give the time of failure, or the last time seen."
@@ -113,7 +126,7 @@ def _link_steps(frame: pd.DataFrame, roles: Roles, kind: str, notes: list[str]) 
         return frame.drop(columns="unit")
     example = steps[label == broken[0]]
     raise InputError(
-        f"Unit {show(example['unit'].iloc[0])} is in {rows_named(example['row'])}, which are not the steps of one unit: "
-        "each but the last must be a survival to its step's end, with one count and with times from the start of the "
+        f"Unit {show(example['unit'].iloc[0])} is in {rows_named(example['row'])}, which are not one unit's steps: "
+        "each but the last must be a survival to its step's end, with one count and times from the start of the "
         f"test. If they are different units, give {flag('column', '', 'unit')}."
     )

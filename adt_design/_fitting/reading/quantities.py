@@ -10,9 +10,9 @@ from ..._errors import InputError
 from ..._inputs.section import show
 from ..._inputs.stress import Stress
 from ..._kernels.jit import Floats
-from .numbers import MARKS, is_number, parse
+from .numbers import MARKS, is_number, parse, suffix_of
 from .table import Column, Indices, Mask
-from .units import Unit, read_unit, split_header
+from .units import Unit, read_unit, split_header, words
 from .wording import flag, rows_named
 
 
@@ -50,10 +50,16 @@ class Quantities:
         if not np.isnan(values).all():
             lowest = int(np.nanargmin(values))
             stress.check(float(values[lowest]), f"Row {self.rows[lowest]}: {stress.name}")
-            stated = stress.name in self.units or split_header(column.header)[1] or parse(column, self.decimal)[1].any()
+            stated = self._stated(column, stress.name) or suffix_of(column.cell(lowest))
             if stress.law == "arrhenius" and not stated:
                 self._check_scale(column, stress, values[~np.isnan(values)])
         return values
+
+    def _stated(self, column: Column, role: str) -> Unit | None:
+        if role in self.units:
+            return read_unit(self.units[role])
+        # The last letter of a stress named "factor_a" is no unit.
+        return None if words(column.header) == words(role) else split_header(column.header)[1]
 
     def _note(self, note: str) -> None:
         if note not in self.notes:
@@ -72,16 +78,18 @@ class Quantities:
         others = f" Also see {rows_named(self.rows[places[1:]])}." if len(places) > 1 else ""
         remedy = "Write a number, or leave the cell blank if it is missing."
         if isinstance(cell, str) and is_number(cell) and {*cell} & {*MARKS} - {self.decimal}:
-            remedy = f"The decimal mark is read as a {MARKS[self.decimal]}: mend the cell, or give {flag('decimal', 'MARK')}."
+            mark = MARKS[self.decimal]
+            remedy = f"The decimal mark is read as a {mark}: mend the cell, or give {flag('decimal', 'MARK')}."
         elif hasattr(cell, "isoformat") or sum(map(str(cell).count, "-/:.")) >= 2:
             remedy += " For dates, give the time since the start of the test."
         raise InputError(
-            f"{show(column.header)} has {show(cell)} in row {self.rows[places[0]]}, which is not a number. {remedy}{others}"
+            f"{show(column.header)} has {show(cell)} in row {self.rows[places[0]]}, which is not a number. "
+            f"{remedy}{others}"
         )
 
     def _measure(self, column: Column, role: str, target: str, open_ended: bool = False) -> Floats:
         values, suffixes = self._parse(column, open_ended)
-        stated = read_unit(self.units[role]) if role in self.units else split_header(column.header)[1]
+        stated = self._stated(column, role)
         written = pd.unique(suffixes[~column.is_missing])
         for suffix in written:
             cells = suffixes == suffix
@@ -108,7 +116,7 @@ class Quantities:
                 f"Change the scenario's unit, or give the file's, as with {flag('unit', target, role)}."
             )
         factor = "" if unit.dimension == "temperature" else f" (× {unit.size / wanted.size:.6g})"
-        self._note(f"Converted {show(header)} from {unit.label} to {target}{factor}.")
+        self._note(f"Converted {role} from {unit.label} to {target}{factor}.")
         return unit.convert(values, wanted)
 
     def _check_scale(self, column: Column, stress: Stress, values: Floats) -> None:
@@ -124,7 +132,8 @@ class Quantities:
             return
         doubt = (
             f"{show(column.header)} runs from {values.min():g} to {values.max():g}, far from the scenario's "
-            f"{stress.use:g} to {stress.max:g} {stress.unit}. If it is in {others[0]}, give {flag('unit', others[0], stress.name)}"
+            f"{stress.use:g} to {stress.max:g} {stress.unit}. "
+            f"If it is in {others[0]}, give {flag('unit', others[0], stress.name)}"
         )
         if column.header != stress.name:
             raise InputError(f"{doubt}; if not, give {flag('unit', stress.unit, stress.name)}.")

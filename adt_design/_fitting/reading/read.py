@@ -21,7 +21,7 @@ from .life import read_life
 from .numbers import MARKS, find_decimal
 from .quantities import Quantities
 from .roles import Roles
-from .sources import from_file, from_frame
+from .sources import ENCODING_GUESSED, from_file, from_frame
 from .table import MOST_BYTES, Column, Table
 from .units import read_unit
 from .wording import flag, quoted
@@ -75,7 +75,8 @@ def read_data(
         table = with_headers(from_file(content, sheet, encoding, notes), roles.names_a_role, notes)
         return Data(_interpret(scenario, table, roles, units, stresses, layout, decimal, notes), notes)
     except InputError as error:
-        raise InputError(f"{source}: {error}") from None
+        garbled = ENCODING_GUESSED in notes and not str(error).isascii()
+        raise InputError(f"{source}: {error}{f' {ENCODING_GUESSED}' * garbled}") from None
 
 
 def _mapping(name: str, given: object) -> dict:
@@ -152,7 +153,8 @@ def _note_roles(roles: Roles, readings: list[Column], notes: list[str]) -> None:
     pairs = [f"{role} from {show(roles.taken[role].header)}" for role in roles.names if role in roles.taken]
     if pairs:
         notes.append(f"Took {', '.join(pairs)}.")
-    if unused := sorted({*roles.free} - {*readings}, key=lambda column: column.header):
+    used = {*readings}
+    if unused := [column for column in roles.free if column not in used]:
         notes.append(f"Not used: {_headers(unused)}.")
     for role in ("unit", *(stress.name for stress in roles.stresses)):
         if role in roles.taken and (whole := roles.taken[role].filled_down()) is not roles.taken[role]:

@@ -9,7 +9,7 @@ from ..._inputs.stress import Stress
 from .numbers import suffix_of
 from .status import holds_status_words
 from .table import Column, clean
-from .units import read_unit, split_header, words
+from .units import read_unit, split_header, time_in, words
 from .wording import flag, quoted
 
 DEGRADATION_ROLES = ("unit", "time", "value", "value_after", "censored")
@@ -19,8 +19,9 @@ _TIME = r"(time|times|t|age|duration|life|lifetime|ttf|zeit|temps|tiempo)"
 _TIME_WORDS = (
     rf"({_TIME}|test|elapsed|total|aging|ageing|exposure|operating|inspection|failure|fail|to|on|at|in|of|number)"
 )
-_LOW = "(low|lower|left|start|from|begin|l|lo|last good)"
-_HIGH = "(high|upper|right|end|to|stop|u|r|hi)"
+# Not "start" and "end": survival software also uses them for a stretch that a unit lived through.
+_LOW = "(low|lower|left|from|l|lo|last good)"
+_HIGH = "(high|upper|right|to|u|r|hi)"
 _THING = "(unit|sample|specimen|device|serial|part|item|dut|subject|component|probe)"
 _NUMBER = "(id|no|nr|num|number|label|name)"
 _SYNONYMS = {
@@ -34,7 +35,6 @@ _SYNONYMS = {
     "censored": r"(is |right )?(censored|suspended)|survived|cens(or|oring)?( (indicator|code|flag|status|type))?",
     "count": r"counts?|n|freq|quantity|qty|units|(number|no|num|n) (of |in )?(units|devices|items|samples|state|group)",
 }
-_WEAK_SYNONYMS = {"unit": rf".+ {_NUMBER}", "count": "frequency|weights?|case weights?|number"}
 _STRESS_SYNONYMS = ("temperature|temp|temperatur|temperatura", "voltage|volt", "humidity|relative humidity|rh")
 
 
@@ -69,13 +69,15 @@ class Roles:
         for role, header in self.chosen.items():
             if header:
                 self.give(role, [self._find(role, header, columns)])
-        self._match(lambda role, column: column.header == role)
+        for role in self.names:
+            if role not in self.chosen:
+                self.give(role, [column for column in self.free if column.header == role])
         self._match(lambda role, column: _is_plain(role, column.header))
         self._match(self._has_unit_in_cells, self.is_named)
         self._match(self.is_named)
         self._match(lambda role, column: self._has_unit(role, column.header))
-        self._match(lambda role, column: bool(re.fullmatch(_WEAK_SYNONYMS.get(role, "(?!)"), words(column.header))))
-        self._match(lambda role, column: role == "failed" and holds_status_words(column))
+        self._match(lambda role, column: role == "unit" and bool(re.search(f". {_NUMBER}$", words(column.header))))
+        self._match(lambda role, column: holds_status_words(column, role, life="failed" in self.plain))
 
     def is_open(self, role: str) -> bool:
         """Whether the role still wants a column."""
@@ -158,7 +160,8 @@ class Roles:
     def _has_unit(self, role: str, header: str) -> bool:
         unit, stress = split_header(header)[1] or read_unit(header), self._stress(role)
         if role == "time":
-            return unit.dimension in ("time", "cycles") or (bool(unit.label) and unit.same_as(self.time_unit))
+            fits = unit.dimension in ("time", "cycles") or (bool(unit.label) and unit.same_as(self.time_unit))
+            return fits and time_in(header) is None
         return bool(stress and stress.unit) and unit.dimension == read_unit(stress.unit if stress else "").dimension
 
     def _has_unit_in_cells(self, role: str, column: Column) -> bool:

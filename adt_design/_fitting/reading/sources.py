@@ -17,6 +17,8 @@ from .numbers import is_number
 from .table import MOST_BYTES, Column, Table, as_text, check_size, clean
 from .wording import flag, quoted
 
+ENCODING_GUESSED = f"The encoding is a guess. If the headers look wrong, give {flag('encoding', 'NAME')}."
+
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "vertical bars", ",": "commas", " ": "spaces"}
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _SAMPLE_LINES = 200
@@ -45,7 +47,7 @@ def from_file(content: bytes, sheet: str | int | None, encoding: str | None, not
     table = _from_text(text)
     notes.append(f"Read as {found} text, separated by {_SEPARATORS[table.separator]}.")
     if encoding is None and not found.startswith("utf"):
-        notes.append(f"The encoding is a guess. If the headers look wrong, give {flag('encoding', 'NAME')}.")
+        notes.append(ENCODING_GUESSED)
     return table
 
 

@@ -47,9 +47,13 @@ def _word(cell: Any) -> str:
     return text if text.startswith("-") else words(text)
 
 
-def holds_status_words(column: Column) -> bool:
-    cells = column.present
-    return 0 < len(cells) < 20 and all(_word(cell) in _WORDS for cell in cells) and max(map(len, cells)) > 1
+def holds_status_words(column: Column, role: str, life: bool) -> bool:
+    """Whether the cells alone show the role. Beside readings, "pass" and "fail" say nothing of censoring."""
+    if role != ("failed" if life else "censored") or len(column.present) > 20:
+        return False
+    texts = {*map(_word, column.present)}
+    telling = any(len(text) > 1 for text in texts) if life else bool(texts & {"right", "censored", "right censored"})
+    return telling and texts <= {*_WORDS} and bool(texts - {"left", "right"})
 
 
 def read_status(column: Column, role: str, chosen: bool, rows: Indices) -> NDArray[np.int_]:

@@ -7,6 +7,7 @@ from functools import lru_cache
 
 from ..._inputs.stress import _KELVIN, temperature_scale
 from ..._kernels.jit import Floats
+from .numbers import suffix_of
 from .table import clean
 
 _SECONDS = {
@@ -51,7 +52,7 @@ _TEMPERATURES = {"celsius": "C", "centigrade": "C", "kelvin": "K", "kelvins": "K
 
 @dataclass(frozen=True)
 class Unit:
-    """A value in the dimension's base unit is (value + offset) × size. A unit that we don't know is its own dimension."""
+    """In the dimension's base unit, a value is (value + offset) × size. An unknown unit is its own dimension."""
 
     label: str
     dimension: str
@@ -143,3 +144,12 @@ def split_header(header: str) -> tuple[str, Unit | None]:
         if unit.known and len(unit.label) > 2:
             return words(" ".join(parts[cut:])), unit
     return words(header), None
+
+
+def time_in(header: str) -> str | None:
+    """The time that a header gives, with its unit if it has one: "500", "500 h", "t=500", "Week 2"."""
+    text = re.sub(r"(?i)^(time|t|x)[ _=]*(?=\d)|[()\[\]]", "", header).replace("_", " ")
+    if match := re.fullmatch(r"([^\W\d]{3,}) ?([\d.,]+)", text):
+        text = f"{match[2]} {match[1]}"
+    suffix = suffix_of(text)
+    return text if suffix == "" or (suffix and read_unit(suffix).dimension in ("time", "cycles")) else None
