@@ -69,6 +69,11 @@ class Scenario:
         """The tables as they were written."""
         return dict(plain(self._tables))
 
+    @property
+    def parameters(self) -> dict[str, float]:
+        """The planning values as the model's own coefficients, in whatever form they were written."""
+        return {parameter.name: parameter.value for parameter in self._model.parameters}
+
     def get(self, key: str) -> Any:
         """The value written at a dotted path."""
         return plain(get_key(self._tables, key))

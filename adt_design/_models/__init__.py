@@ -6,6 +6,7 @@ from typing import Any
 from .._errors import InputError, suggest
 from .._inputs.section import refuse
 from .._inputs.stress import Stress
+from . import engineering
 from .base import Gauge, Model
 
 # Each module has `build(table, stresses, gauge)`.
@@ -27,6 +28,8 @@ def read_model(table: dict[str, Any], stresses: tuple[Stress, ...], gauge: Gauge
         raise InputError(f"model.kind is missing. {suggest('', _MODULES)}")
     if not isinstance(kind, str) or kind not in _MODULES:
         refuse("model.kind", kind, f"unknown model. {suggest(kind, _MODULES)}")
+    if not engineering.is_plain(table):
+        return engineering.translate(table, stresses, lambda plain: read_model(plain, stresses, gauge))
     module = import_module(f"{__name__}.{_MODULES[kind]}")
     if kind == "wiener" and table.keys() - module.WienerTable.model_fields.keys():
         # The one further key is `inspection`. Its table also suggests it for a misspelling.

@@ -55,6 +55,8 @@ class Model(ABC):
     """Whether the likelihood rests on the level itself, so that a later reading cannot stand in for the start."""
     comparable: ClassVar[bool] = True
     """Whether the likelihood covers the same data as that of other models, so that AIC can rank them."""
+    threshold: float
+    """Of the degradation models."""
     signed: tuple[str, ...] = ()
     """The plain numbers that may lie on either side of 0. A fit keeps the others, but for `spreads`, above 0."""
     spreads: tuple[str, ...] = ()
@@ -188,6 +190,11 @@ class Model(ABC):
         each = np.arange(len(x))
         schedule = np.ascontiguousarray(durations, dtype=float), np.ascontiguousarray(readings, dtype=np.int64)
         return self.information_on(Paths(*self.linearize(x), np.zeros(len(x)), *schedule, each, each))
+
+    def unit_information(self, group: Group) -> Floats:
+        """The packed information of one unit of a plan's group."""
+        x, durations, readings = group.arrays(self.stresses)
+        return np.asarray(self.information(x[None], durations[None], readings[None])[0])
 
     def information_on(self, paths: Paths) -> Floats:
         size = len(self.estimated)

@@ -54,7 +54,8 @@ class Objective:
         )
         if goal.demonstrate and goal.demonstrate.life >= estimates.min():
             raise NoPlanError(
-                f"goal.demonstrate.life = {goal.demonstrate.life:g} is not below the {estimates.min():.5g} that the planning "
+                f"goal.demonstrate.life = {goal.demonstrate.life:g} is not below the {estimates.min():.5g} "
+                "that the planning "
                 "values give, so no test can be expected to show it. Require less, or improve the product."
             )
         scales = np.array(
@@ -142,7 +143,7 @@ class Problem:
             )
         return np.ascontiguousarray(array)
 
-    def _within(self, choices: Floats) -> tuple[Integers, Floats]:
+    def _within(self, choices: Floats) -> tuple[Integers, NDArray[np.bool_]]:
         """The nearest choices that the kernels can safely index with, and whether each was already that."""
         space = self._space
         within = np.rint(np.clip(choices, self.lower, self.upper)).astype(np.int64)
@@ -181,9 +182,9 @@ class Problem:
         )
 
     def _decode(self, genes: Floats) -> Floats:
-        """Vectors from points of the unit cube. Counts and times spread logarithmically, since ratios matter to them."""
+        """Vectors from points of the unit cube. Counts and times, where ratios matter, spread logarithmically."""
         span, genes = self.upper - self.lower, np.clip(genes * (1 + 2 * _MARGIN) - _MARGIN, 0, 1)
-        return self.lower + np.where(self._is_stress, genes * span, np.expm1(genes * np.log1p(span)))
+        return np.asarray(self.lower + np.where(self._is_stress, genes * span, np.expm1(genes * np.log1p(span))))
 
     def _encode(self, choices: Integers) -> Floats:
         span, offset = np.maximum(self.upper - self.lower, 1), choices - self.lower

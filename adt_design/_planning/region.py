@@ -91,10 +91,7 @@ def near_optimal_region(scenario: Scenario, plan: Any = None, *, stress: str | N
     else:
         shares, own_share = _SHARES, groups[lowest].units / result.plan.units
         others = [group for index, group in enumerate(groups) if index != lowest]
-        rest = sum(
-            group.units * model.information(*(array[None] for array in group.arrays(model.stresses)))
-            for group in others
-        )
+        rest = np.sum([group.units * model.unit_information(group) for group in others], axis=0)
         low = model.information(moved, np.tile(durations, (len(settings), 1)), np.tile(readings, (len(settings), 1)))
         information = (
             shares[:, None] * result.plan.units * low[:, None] + (1 - shares[:, None]) / (1 - own_share) * rest

@@ -80,7 +80,8 @@ def _space_with_a_plan(scenario: Scenario, objective: Objective, most: float) ->
     prices = scenario._cost
     if prices.free:
         raise InputError(
-            "The goal asks for the cheapest plan, and nothing has a cost. Add [cost]; unit = 1 asks for the fewest units."
+            "The goal asks for the cheapest plan, and nothing has a cost. "
+            "Add [cost]; unit = 1 asks for the fewest units."
         )
     space = PlanSpace(scenario, 0.0)
     budget = 4 * (space.cost_floor or max(prices.unit, prices.operation, *prices.measurement, *prices.chamber))
@@ -111,7 +112,8 @@ def _space_with_a_plan(scenario: Scenario, objective: Objective, most: float) ->
 def _explain(scenario: Scenario, objective: Objective, problem: Problem | None, proven: bool) -> NoPlanError:
     if not proven:
         return NoPlanError(
-            "The optimizer found no plan that meets the goal, though one may exist. Try the optimizer 'exact', or another seed."
+            "The optimizer found no plan that meets the goal, though one may exist. "
+            "Try the optimizer 'exact', or another seed."
         )
     budget = scenario._goal.budget
     if problem is not None and objective.aim != LEAST_VARIANCE:
@@ -121,7 +123,7 @@ def _explain(scenario: Scenario, objective: Objective, problem: Problem | None, 
     if budget is not None and not scenario._cost.free:
         any_plan = replace(objective, aim=LEAST_COST, scales=np.full(len(objective.scales), _ANY_VARIANCE))
         problem = _problem(scenario, any_plan, None)
-        cheapest = problem and _attempt(problem)
+        cheapest = None if problem is None else _attempt(problem)
         if cheapest is not None:
             return NoPlanError(
                 f"goal.budget = {budget:.10g} is too small: the cheapest plan costs {cheapest.cost:.10g}. "
@@ -131,11 +133,13 @@ def _explain(scenario: Scenario, objective: Objective, problem: Problem | None, 
         return no_schedule()
     if any(scenario._test.min_failures):
         return NoPlanError(
-            f"No plan expects test.min_failures = {max(scenario._test.min_failures):g} at every level: too few units fail. "
+            f"No plan expects test.min_failures = {max(scenario._test.min_failures):g} at every level: "
+            "too few units fail. "
             "Test longer or with more units, or lower it."
         )
     return NoPlanError(
-        "No plan keeps every rule of [test] and can estimate the model. Check that the levels can rise from low to high, "
+        "No plan keeps every rule of [test] and can estimate the model. "
+        "Check that the levels can rise from low to high, "
         "that their units and shares fit the total, and that the test is long enough for something to happen."
     )
 
@@ -154,6 +158,7 @@ def _out_of_reach(scenario: Scenario, objective: Objective, budget: float, best:
         )
     within = f" that costs up to {budget:.4g}" if budget < _ANY_BUDGET else ""
     return NoPlanError(
-        f"No plan{within} is precise enough: the best has a standard error {math.sqrt(best.variance):.3g} times what the goal "
+        f"No plan{within} is precise enough: "
+        f"the best has a standard error {math.sqrt(best.variance):.3g} times what the goal "
         "allows. Ask for less in [goal], or allow more units, time or money."
     )

@@ -164,7 +164,7 @@ class PlanSpace:
         )
 
     def histories(self, choices: Integers) -> tuple[Floats, Floats, Integers]:
-        """What each group goes through: x [plan · group, step, stress], then durations and readings [plan · group, step]."""
+        """Each group's x [plan · group, step, stress], and its durations and readings [plan · group, step]."""
         shape = (len(choices) * self.groups, self.count // self.groups)
         x = self.x[self.x_starts + choices[:, self.stress_variables]]
         lengths = (self.schedules.first[choices[:, INTERVAL], None] + choices[:, self.length_variables]).reshape(shape)

@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import pairwise
 from math import prod
+from typing import Any
 
 import numpy as np
 
@@ -61,7 +63,7 @@ class Tables:
             return np.ones(len(lengths))
         if self.layout == CUMULATIVE:
             return schedules.readings[schedules.first[1:] - 1] * float(space.count // space.groups)
-        return lengths ** (space.first_stress - space.first_length if self.layout == WHOLE else 1)
+        return np.asarray(lengths ** (space.first_stress - space.first_length if self.layout == WHOLE else 1))
 
     @property
     def fits(self) -> bool:
@@ -115,7 +117,7 @@ class Tables:
         """x [column, step, stress] of the columns that a plan can use, and their indices."""
         space, pieces = self.space, []
         for _, levels, variables in self._sources.values():
-            values = np.indices(space.high[variables] + 1).reshape(len(variables), -1).T
+            values = np.indices((space.high[variables] + 1).tolist()).reshape(len(variables), -1).T
             pieces.append(
                 space.x[space.x_starts[levels] + values[:, np.searchsorted(variables, space.stress_variables[levels])]]
             )
@@ -135,7 +137,7 @@ class Tables:
         if self.layout < LISTED:
             between = schedules.intervals[interval]
             return index * between, between[:, None], np.ones((len(index), 1), np.int64)
-        lengths = index[:, None]
+        lengths: Any = index[:, None]
         if self.layout == WHOLE:
             counts = np.diff(schedules.first)[interval, None]
             lengths = lengths // counts ** (space.first_stress - 1 - space.length_variables) % counts
@@ -169,7 +171,7 @@ class Tables:
             information = self._scattered(information, len(start), schedule, columns[stress])
         information = information.reshape(len(start), self.columns, self.packed)
         if self.layout == CUMULATIVE:
-            for low, high in zip(first_row[:-1], first_row[1:], strict=True):
+            for low, high in pairwise(first_row):
                 np.cumsum(information[low:high], axis=0, out=information[low:high])
         failing = np.zeros((1, 1, 1))
         if self.space.counts_failures:

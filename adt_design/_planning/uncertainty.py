@@ -3,6 +3,7 @@
 from itertools import product
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._errors import InputError
 from .._kernels.jit import Floats
@@ -43,7 +44,7 @@ def extreme_points(scenario: Scenario, seed: int) -> list[Scenario]:
     return _scenarios(scenario, points)
 
 
-def _is_normal(scenario: Scenario) -> Floats:
+def _is_normal(scenario: Scenario) -> NDArray[np.bool_]:
     return np.array([uncertain.sd is not None for uncertain in scenario._uncertainty.values()])
 
 

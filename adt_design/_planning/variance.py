@@ -29,7 +29,7 @@ class Inverse(NamedTuple):
 
 
 def group_information(model: Model, group: Group) -> Floats:
-    return group.units * unpack(model.information(*(array[None] for array in group.arrays(model.stresses)))[0])
+    return group.units * unpack(model.unit_information(group))
 
 
 def inverse_information(
@@ -59,7 +59,8 @@ def inverse_information(
     if model.observes_failures and expected_failures(model, plan).min() < 1e-6:
         remedy = "Almost nothing can fail in it at some level: test longer, or at a higher stress."
     raise InputError(
-        f"{subject} estimate {', '.join(names)}: the data could not tell {'them apart' if len(names) > 1 else 'it'}. {remedy}"
+        f"{subject} estimate {', '.join(names)}: "
+        f"the data could not tell {'them apart' if len(names) > 1 else 'it'}. {remedy}"
     )
 
 

@@ -22,6 +22,8 @@ _FINE_GAUGE = 1e-4
 _FEW_FAILURES = 5
 _LARGE_CV = 0.5
 _AT_USE = 0.02
+_SAME_LEVEL = 0.05
+"""Levels this close in x say nothing about the shape of the law between them."""
 
 
 @dataclass(frozen=True)
@@ -113,7 +115,8 @@ def _no_acceleration(evidence: Evidence) -> str | None:
         return None
     keys = " or ".join(f"stress.{stress.name}.min" for stress in evidence.scenario._stresses)
     return (
-        f"{share:.0%} of the answer rests on units at the use condition, so the test is hardly accelerated and stretches "
+        f"{share:.0%} of the answer rests on units at the use condition, "
+        "so the test is hardly accelerated and stretches "
         f"a short stay there over a whole life. Raise {keys}."
     )
 
@@ -124,8 +127,10 @@ def _few_failures(evidence: Evidence) -> str | None:
     total = sum(level.expected_failures for level in evidence.levels)
     if total < 1:
         return (
-            f"Almost nothing can fail: the whole test expects {total:.2g} failures, so it will most likely give no estimate "
-            "at all. Test longer (test.duration), with more units, or at a higher stress; test.min_failures enforces that."
+            f"Almost nothing can fail: the whole test expects {total:.2g} failures, "
+            "so it will most likely give no estimate "
+            "at all. Test longer (test.duration), with more units, "
+            "or at a higher stress; test.min_failures enforces that."
         )
     level = min(evidence.levels, key=lambda level: level.expected_failures)
     if level.expected_failures >= _FEW_FAILURES * (1 - 1e-9):
@@ -148,20 +153,27 @@ def _fails_during_test(evidence: Evidence) -> str | None:
         return None
     last = [level for level in evidence.levels if level.group == group][-1]
     return (
-        f"About {shares[group]:.0%} of the units at {evidence.place(last)} will pass the failure threshold before the test "
+        f"About {shares[group]:.0%} of the units at {evidence.place(last)} will pass the failure threshold "
+        "before the test "
         "ends, and the plan counts on reading them after that. If they cannot be read then, lower test.max_duration."
     )
 
 
 def _model_unchecked(evidence: Evidence) -> str | None:
     terms = most_terms(evidence.scenario)
-    settings = {tuple(level.stress.items()) for level in evidence.levels if level.duration > 0}
+    settings: list[Floats] = []
+    for x, level in zip(evidence.x, evidence.levels, strict=True):
+        if level.duration > 0 and all(np.abs(x - other).max() > _SAME_LEVEL for other in settings):
+            settings.append(x)
     if terms < 2 or len(settings) > terms:
         return None
-    remedy = (
-        'test.rule = "compromise" adds a middle level' if len(evidence.scenario._stresses) == 1 else "Raise test.levels"
+    remedy = 'Add a middle level with test.rule = "compromise"'
+    if len(evidence.scenario._stresses) > 1 or terms > 2 or evidence.scenario._test.rule == "compromise":
+        remedy = "Add a level well apart from the others in test.levels"
+    return (
+        f"The model fits any results at {terms} distinct stresses, "
+        f"so this test cannot show that its law is wrong. {remedy}."
     )
-    return f"{len(settings)} levels fit any acceleration law exactly, so this test cannot show that yours is wrong. {remedy}."
 
 
 def _imprecise(evidence: Evidence) -> str | None:
@@ -178,9 +190,10 @@ def _imprecise(evidence: Evidence) -> str | None:
         if evidence.scenario._goal.least_cost
         else "Raise goal.budget, test.units or test.duration"
     )
+    share = f"{cv:.0%} of" if cv < 10 else f"{cv:.2g} times"
     return (
-        f"The standard error is {f'{cv:.0%}' if cv < 10 else f'{cv:.2g} times'} {'of ' * (cv < 10)}{what}, too large for large-sample "
-        f"theory to be trusted. {remedy}, or check the plan with `simulate`."
+        f"The standard error is {share} {what}, too large for large-sample theory to be trusted. {remedy}, "
+        "or check the plan with `simulate`."
     )
 
 
@@ -190,7 +203,8 @@ def _beyond_max(evidence: Evidence) -> str | None:
         return None
     stress = evidence.scenario._stresses[index]
     return (
-        f"{stress.label(evidence.levels[level].stress[stress.name])} is above stress.{stress.name}.max, beyond which the "
+        f"{stress.label(evidence.levels[level].stress[stress.name])} is above stress.{stress.name}.max, "
+        "beyond which the "
         "product may fail in another way. Lower that level."
     )
 

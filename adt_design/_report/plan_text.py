@@ -43,14 +43,18 @@ def plan_sentence(scenario: "Scenario", plan: "Plan") -> str:
             for index, (group, step) in enumerate(plan.levels())
         ]
         return f"{_listed(places)}, {schedules.pop()}"
+
+    def stay(step: "Step") -> str:
+        place = f"at {setting_text(scenario, step.stress)}" if step.duration else "with no ageing"
+        return f"{place}, {schedule_text(scenario, step)}"
+
     return "; ".join(
-        f"{counted(group.units, 'unit')} "
-        + ", then ".join(
-            f"{f'at {setting_text(scenario, step.stress)}' if step.duration else 'new'}, {schedule_text(scenario, step)}"
-            for step in group.steps
-        )
-        for group in plan.groups
+        f"{counted(group.units, 'unit')} {', then '.join(map(stay, group.steps))}" for group in plan.groups
     )
+
+
+def _chance(probability: float) -> str:
+    return "<0.01%" if probability < 1e-4 else ">99.9%" if probability > 0.999 else percent(probability)
 
 
 def level_table(result: "Result") -> tuple[list[str], list[list[str]]]:
@@ -73,9 +77,9 @@ def level_table(result: "Result") -> tuple[list[str], list[list[str]]]:
             time_text(scenario, level.duration),
             f"{level.readings:,}" if level.readings else "watched",
             f"x{number(level.acceleration_factor, 3)}",
-            percent(level.failure_probability),
-            number(level.expected_failures, 3),
-            percent(round(level.no_failure_probability, 5)),
+            _chance(level.failure_probability),
+            number(level.expected_failures, 3) if level.expected_failures >= 0.001 else "<0.001",
+            _chance(level.no_failure_probability),
         ]
         for level in result.levels
     ]
@@ -131,8 +135,10 @@ def proof_sentences(result: "Result") -> list[str]:
         sentences.append(f"Its variance is {result.variance_ratio:.4f} times that of the best two-level plan.")
     if robustness := result.robustness:
         sentences.append(
-            f"Over {robustness.points} points of [uncertainty], the {robustness.measure} is {number(robustness.value, 5)}. "
-            f"The plan made at the planning values has {number(robustness.nominal_value, 5)}: a gain of {percent(robustness.gain)}."
+            f"Over {robustness.points} points of [uncertainty], "
+            f"the {robustness.measure} is {number(robustness.value, 5)}. "
+            f"The plan made at the planning values has {number(robustness.nominal_value, 5)}: "
+            f"a gain of {percent(robustness.gain)}."
         )
     if result.gap == 0:
         sentences.append(f"Proven optimal ({result.optimizer}): no plan that the scenario offers is {better}.")

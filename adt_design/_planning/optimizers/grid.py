@@ -94,7 +94,8 @@ def _seconds_by_interval(problem: Problem) -> Floats:
         )
     if schedules > _MOST_SCHEDULES or counts.sum() >= limit or problem._tables.seconds() > _MOST_SECONDS:
         raise InputError(
-            f"This test offers over {max(counts.sum(), schedules) * stresses:.1g} plans, and visiting them all could take hours. "
+            f"This test offers over {max(counts.sum(), schedules) * stresses:.1g} plans, "
+            "and visiting them all could take hours. "
             "Use the optimizer 'exact', which proves the same answer, or offer fewer stresses, times or units."
         )
     return counts * stresses * seconds_a_plan
