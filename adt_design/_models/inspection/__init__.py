@@ -28,6 +28,10 @@ from ..parameters import Quantity
 from ..wiener import WienerProcess, WienerTable
 from .information import DRIFT, POWER, RATE_INCREASE, SIGMA, U, V, fill, tabulate
 from .likelihood import fill_likelihood, inspection_numbers, level_before, regress, removed_shares
+from .passage import first_passages
+
+MOST_INSPECTIONS = 5000
+_FAILURE_STEPS = 200_000
 
 _Shape = Annotated[Number, Field(ge=0.05, le=10_000)]
 
@@ -108,8 +112,7 @@ class InspectedWiener(Model):
 
     def sample(self, values: Floats, times: Floats, units: int, random: np.random.Generator) -> Sample:
         growth = np.diff(times ** values[0, POWER])
-        rate = self.drift(values) + values[:, RATE_INCREASE] * np.arange(1, len(times))
-        changes = random.normal(rate * growth, values[:, SIGMA] * np.sqrt(growth), (units, len(growth)))
+        changes = random.normal(self._rates(values) * growth, values[:, SIGMA] * np.sqrt(growth), (units, len(growth)))
         kept = random.beta(values[0, V], values[0, U], changes.shape)
         levels = np.zeros((units, len(times)))
         for row in range(len(growth)):
@@ -123,13 +126,19 @@ class InspectedWiener(Model):
                 "ones. Leave out model.inspection."
             )
         share = removed_shares(data)
+        if len(share) and not self.observed:
+            raise InputError(
+                "The data have value_after, the level just after an inspection. To use it, and to estimate the "
+                "reduction, add observed = true to model.inspection (--set model.inspection.observed=true). To leave "
+                "it unused, give --column value_after=."
+            )
         if self.observed and len(share) < 2:
             raise InputError(
                 "model.inspection.observed = true needs the levels just after the inspections. Add the column "
                 "value_after, or leave the key out."
             )
         outside = np.count_nonzero((share <= 0) | (share >= 1))
-        if self.observed and outside:
+        if outside:
             raise InputError(
                 f"In {outside} of {len(share)} inspections, value_after does not lie strictly between the unit's start "
                 "and the reading, so no beta distribution fits the share removed. Correct those, or leave them blank."
@@ -147,6 +156,23 @@ class InspectedWiener(Model):
     def mean_life(self, values: Floats) -> Floats:
         return self.uninspected.mean_life(self._without_inspection(values))
 
+    def failed_by(self, values: Floats, durations: Floats, readings: Integers | None = None) -> Floats:
+        """With the `readings` [step] of one group, the chance under its inspections, from a seeded simulation."""
+        if readings is None:
+            return super().failed_by(values, durations)
+        times = np.append(0.0, np.cumsum(np.repeat(durations / readings, readings)))
+        clock, rows = times ** values[0, POWER], np.repeat(values, readings, axis=0)
+        levels = np.zeros(int(np.clip(_FAILURE_STEPS / len(rows), 400, 10_000)))
+        random = np.random.default_rng(0)
+        passages = first_passages(
+            self.threshold, levels, self._rates(rows), rows[0, SIGMA], clock, self.reduction, random
+        )
+        return np.asarray((passages[:, None] <= clock[np.cumsum(readings)]).mean(axis=0))
+
+    def _rates(self, values: Floats) -> Floats:
+        """The drift before each inspection, under values [inspection, quantity]."""
+        return self.drift(values) + values[:, RATE_INCREASE] * np.arange(1, len(values) + 1)
+
     def _without_inspection(self, values: Floats) -> Floats:
         plain = np.zeros((*values.shape[:-1], len(self.uninspected.quantities)))
         plain[..., :RATE_INCREASE] = values[..., :RATE_INCREASE]
@@ -162,6 +188,8 @@ class InspectedWiener(Model):
 
     def check_group(self, group: Group, key: str) -> None:
         super().check_group(group, key)
+        if (count := sum(step.readings for step in group.steps)) > MOST_INSPECTIONS:
+            raise InputError(f"{key} has {count:,} inspections, and the limit is {MOST_INSPECTIONS:,}. Use fewer.")
         start = 0.0
         for index, step in enumerate(group.steps):
             if step.duration == 0:
@@ -186,6 +214,11 @@ class InspectedWiener(Model):
             )
 
 
+class _ObservedReductions(InspectedWiener):
+    # Its likelihood covers the levels after inspection too, which other models do not see.
+    comparable = False
+
+
 def _guess_shapes(data: Readings) -> tuple[float, float]:
     share = removed_shares(data)
     size = np.clip(share.mean() * (1 - share.mean()) / max(share.var(), 1e-12) - 1, 0.1, 1e4)
@@ -193,4 +226,5 @@ def _guess_shapes(data: Readings) -> tuple[float, float]:
 
 
 def build(table: dict[str, Any], stresses: tuple[Stress, ...], gauge: Gauge) -> Model:
-    return InspectedWiener(_Table.read(table, "model"), stresses, gauge)
+    read = _Table.read(table, "model")
+    return (_ObservedReductions if read.inspection.observed else InspectedWiener)(read, stresses, gauge)

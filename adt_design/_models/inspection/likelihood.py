@@ -30,14 +30,15 @@ def removed_shares(data: Readings) -> Floats:
     return 1 - data.after[0, seen] / data.value[0, seen]
 
 
-def regress(layout: Layout, growth: Floats, change: Floats) -> tuple[Floats, float]:
-    """A drift for each level, and the rate increase, that best explain the changes [row] between inspections."""
+def regress(layout: Layout, growth: Floats, change: Floats, increase: float | None = None) -> tuple[Floats, float]:
+    """A drift for each level, and the rate increase unless it is given, that best explain the increments [row]."""
     number, exposure = inspection_numbers(layout), layout.by_level(growth)
     centre = layout.by_level(number * growth) / exposure
     centred = number - centre[layout.row_level]
     spread = centred**2 @ growth
-    increase = centred @ change / spread if spread > 1e-12 * exposure.sum() else 0.0
-    return layout.by_level(change) / exposure - increase * centre, float(increase)
+    if increase is None:
+        increase = float(centred @ change / spread) if spread > 1e-12 * exposure.sum() else 0.0
+    return layout.by_level(change) / exposure - increase * centre, increase
 
 
 @kernel
