@@ -1,0 +1,61 @@
+"""From the reader's plain columns to each unit's history."""
+
+import numpy as np
+import pandas as pd
+
+from ..._errors import InputError
+from ..._models.gamma import GammaProcess
+from ..._models.inspection import InspectedWiener
+from ..._models.observations import UNRESOLVED, Readings
+from ..checks import changes_of, check_trend
+from ..estimate import Caution
+from ..observe import name_rows, observe
+from .outlook import History
+
+
+def read_histories(
+    model: GammaProcess | InspectedWiener,
+    frame: pd.DataFrame,
+    baseline: float | None,
+    direction: str | None,
+    notes: list[str],
+    warnings: list[Caution],
+) -> dict[str, History]:
+    """The histories by unit label. Adds to `notes` and `warnings`."""
+    if frame["censored"].any():
+        rows = name_rows(frame["row"][frame["censored"]].to_numpy())
+        raise InputError(f"A forecast needs exact readings, and there is a censored one in {rows}. Leave it out.")
+    times = frame.groupby("unit", observed=True, sort=False)["time"].agg(["min", "max"])
+    if baseline is None and (late := times.index[times["min"] > 0]).size:
+        raise InputError(
+            f"Unit {late[0]} has no reading at time 0, so its distance from the threshold is unknown. Give the reading "
+            "of a new unit as --baseline."
+        )
+    used = times.index[times["max"] > 0]
+    if 0 < len(used) < len(times):
+        notes.append(f"Left out {len(times) - len(used):,} of the {len(times):,} units, read only at time 0.")
+        frame = frame[frame["unit"].isin(used)]
+    observed = observe(model, frame, baseline, direction)
+    data = observed.data
+    assert isinstance(data, Readings)
+    # A fit needs some visible change, but a unit in service may well show none.
+    if not model.gauge.resolution or (changes_of(data) >= UNRESOLVED * model.gauge.resolution).any():
+        warnings += check_trend(model, observed)
+    notes += observed.notes
+    warnings += observed.warnings
+    if isinstance(model, InspectedWiener):
+        beyond = (data.after[0] >= model.threshold) & (data.value[0] < model.threshold)
+        if beyond.any():
+            rows = name_rows(observed.rows[beyond])
+            raise InputError(f"value_after is past the threshold, and the reading is not, in {rows}. Correct it.")
+
+    layout, histories = data.layout, {}
+    for unit, first, stop in zip(used, layout.first[:-1], layout.first[1:], strict=True):
+        cells = layout.cell[first:stop]
+        time, level, after = (
+            np.append(0.0, column)
+            for column in (layout.end[cells], data.value[0, first:stop], data.after[0, first:stop])
+        )
+        x = layout.x[layout.level[np.append(cells[0], cells)]]
+        histories[str(unit)] = History(time, level, after, x, model.threshold)
+    return histories
