@@ -1,5 +1,6 @@
 """However a table is saved, it reads the same."""
 
+import numpy as np
 import openpyxl
 import pytest
 from hypothesis import given, settings
@@ -109,6 +110,23 @@ def test_a_mark_that_may_group_thousands_is_put_to_the_user(tmp_path, mark, othe
 def test_broken_files_are_refused_by_name(tmp_path, content, message):
     with pytest.raises(InputError, match=f"data.txt: .*{message}"):
         readings(saved(tmp_path, content))
+
+
+@pytest.mark.parametrize("marks", [",.", ";,", " .", "\t."])
+@pytest.mark.parametrize("odd", ["NA", "broken", "True"])
+def test_a_long_file_reads_like_a_short_one(tmp_path, marks, odd):
+    values = np.random.default_rng(0).normal(size=5000).round(9).tolist()
+    expected = [[f"u{index // 7}", index % 7, value, 65] for index, value in enumerate(values)]
+    lines = [marks[0].join(map(str, row)).replace(".", marks[1]) for row in expected]
+    lines.insert(4500, marks[0].join(["v", "1", odd, "65"]))
+    top = ['"A title\nof two lines"', "", marks[0].join(["unit", "time", "value", "temp"])]
+    path = saved(tmp_path, "\n".join(top + lines))
+    if odd == "NA":
+        assert readings(path) == expected
+        assert "Left out 1 missing reading, in row 4504." in read_data(PATHS, path).notes
+    else:
+        with pytest.raises(InputError, match=f'"{odd}" in row 4504'):
+            readings(path)
 
 
 def workbook(folder, merge=None, **sheets):

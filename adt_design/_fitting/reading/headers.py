@@ -25,7 +25,7 @@ _SEARCHED_ROWS = 150
 def with_headers(grid: Table, names_a_role: Callable[[str], bool], notes: list[str]) -> Table:
     """The rows below the header, in columns that carry their headers."""
     filled = np.flatnonzero(_cells_filled(grid))[:_SEARCHED_ROWS]
-    top = {int(index): grid.row(index) for index in filled}
+    top = {index: grid.row(index) for index in filled.tolist()}
     place = _find_header(top, names_a_role)
     headers = [as_text(cell) for cell in top[place]]
     headers[0] = headers[0].removeprefix("# ")

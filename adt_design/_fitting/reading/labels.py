@@ -45,7 +45,7 @@ def separate_units(frame: pd.DataFrame, stresses: tuple[Stress, ...], kind: str,
         settings = frame.iloc[first][[stress.name for stress in stresses]].to_numpy()
         tags = [f" ({', '.join(map(Stress.label, stresses, setting))})" for setting in settings]
         names[split] = (names[first] + np.array(tags, dtype=object))[block[split]]
-        notes.append(f"Labels are used again at each stress for other units, named like {show(names[split][0])}.")
+        notes.append(f"Each stress reuses the labels for other units, now named like {show(names[split][0])}.")
     unit = pd.factorize(names if split.any() else label)[0]
     if stepped := (np.bincount(unit[first]) > 1).sum():
         notes.append(f"Units that pass through several stress levels: {stepped:,}.")
@@ -55,8 +55,8 @@ def separate_units(frame: pd.DataFrame, stresses: tuple[Stress, ...], kind: str,
         index = order[twice[0]]
         same = (unit == unit[index]) & (time == time[index])
         raise InputError(
-            f"Unit {show(names[index])} has {same.sum()} readings at time {time[index]:g}, in {rows_named(rows[same])}. "
-            "Keep one, or give different units different labels."
+            f"Unit {show(names[index])} has {same.sum()} readings at time {time[index]:g}, "
+            f"in {rows_named(rows[same])}. Keep one, or give different units different labels."
             + (f" There are {len(twice):,} such repeats in all." if len(twice) >= same.sum() else "")
         )
     return frame.assign(unit=names).iloc[order]

@@ -28,21 +28,23 @@ def choose_layout(roles: Roles, wanted: str | None, read_once: bool) -> tuple[st
     if wanted is None and "value" not in roles.taken:
         if "time" not in roles.taken and len(timed) > 1:
             layout = "time-columns"
-            _check_times(roles, timed, [column for column in numeric if column not in timed])
+            _check_times(roles, timed, [column for column in numeric if not time_in(column.header)])
         elif "unit" not in roles.taken and len(numeric) > 1 and _are_a_series(numeric):
             layout = "unit-columns"
     if layout == "time-columns":
         if not timed:
             raise InputError('No header is a time. Write times such as 500 or "500 h" above the readings.')
         if roles.is_open("unit"):
-            roles.give("unit", [column for column in named if column not in timed and not holds_numbers(column)][:1])
+            roles.give(
+                "unit", [column for column in named if not (time_in(column.header) or holds_numbers(column))][:1]
+            )
         return layout, timed
     if "time" not in roles.taken:
         raise roles.missing("time")
     if layout == "unit-columns":
         # A column of words under a unit's header is an error to be named, not a column to pass over.
         stems = {_stem(column) for column in numeric}
-        readings = [column for column in named if column in numeric or _stem(column) in stems]
+        readings = [column for column in named if _stem(column) in stems]
         if not readings:
             raise roles.missing("value")
         return layout, readings

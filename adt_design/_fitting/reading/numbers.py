@@ -52,8 +52,17 @@ def is_number(cell: Any) -> bool:
 
 def holds_numbers(column: Column) -> bool:
     """Whether the column is mostly numbers. A few words in it are errors to be named later."""
-    sample = column.present[:200]
+    sample = column.present[:50]
     return len(sample) > 0 and 2 * sum(suffix_of(cell) is not None for cell in sample) >= len(sample)
+
+
+def measured_mark(cells: Sequence[str]) -> str | None:
+    """The decimal mark of cells that are plainly measurements: mostly different, with many digits after the mark."""
+    text = "\n".join(cells)
+    for mark in MARKS:
+        if re.search(rf"[{mark}]\d{{3}}", text) and _DECIMAL[mark].search(text) and not _NOT_PLAIN[mark].search(text):
+            return mark if 2 * len({*cells}) > len(cells) else None
+    return None
 
 
 def find_decimal(columns: Sequence[Column], separator: str) -> str:
@@ -77,9 +86,9 @@ def find_decimal(columns: Sequence[Column], separator: str) -> str:
 
 def parse(column: Column, decimal: str) -> tuple[Floats, NDArray[np.object_]]:
     """For each distinct cell, its number (NaN if it has none) and the unit written after it."""
-    values = np.full(len(column.cells), np.nan)
+    values = column.numbers.copy()
     suffixes = np.full(len(column.cells), "", dtype=object)
-    left = ~column.is_missing
+    left = np.isnan(values) & ~column.is_missing
     if column.text and not _NOT_PLAIN[decimal].search(column.text):
         with suppress(ValueError):
             values[column.is_text] = list(map(float, column.text.replace(",", ".").split("\n")))

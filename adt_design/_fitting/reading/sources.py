@@ -13,8 +13,8 @@ import pandas as pd
 from ..._errors import InputError
 from ..._files import decode
 from ..._inputs.section import show
-from .numbers import is_number
-from .table import MOST_BYTES, Column, Table, as_text, check_size, clean
+from .numbers import is_number, measured_mark
+from .table import MISSING, MOST_BYTES, Column, Table, as_text, check_size, clean
 from .wording import flag, quoted
 
 ENCODING_GUESSED = f"The encoding is a guess. If the headers look wrong, give {flag('encoding', 'NAME')}."
@@ -22,6 +22,7 @@ ENCODING_GUESSED = f"The encoding is a guess. If the headers look wrong, give {f
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "vertical bars", ",": "commas", " ": "spaces"}
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _SAMPLE_LINES = 200
+_HEAD_ROWS = 400
 
 
 def from_frame(frame: pd.DataFrame) -> Table:
@@ -87,12 +88,12 @@ def _from_text(text: str) -> Table:
         text = "\n".join([_quote_phrases(line, usual) for line in sample] + lines[_SAMPLE_LINES:])
     del lines
     width = max(widths, default=1)
-    frame = _parse(text, separator, width)
+    columns = _parse(text, separator, width)
     return Table(
-        [Column.of(frame[name].to_numpy()) for name in frame],
-        np.arange(1, len(frame) + 1),
+        columns,
+        np.arange(1, len(columns[0].codes) + 1),
         separator,
-        ragged=len(widths) > 1 or frame.shape[1] > width,
+        ragged=len(widths) > 1 or len(columns) > width,
         quoted_start=text.startswith('"', text.rfind("\n") + 1),
     )
 
@@ -106,23 +107,15 @@ def _quote_phrases(line: str, width: int) -> str:
     return line
 
 
-def _parse(text: str, separator: str, width: int) -> pd.DataFrame:
+def _parse(text: str, separator: str, width: int) -> list[Column]:
     lines = text.count("\n")
     while True:
         check_size(lines, width)
         # A first line of full width keeps pandas from taking the table's shape from a title.
-        content = f"{separator.join('x' * width)}\n{text}".encode(errors="replace")
+        content = f"{separator.join('0' * width)}\n{text}".encode(errors="replace")
         try:
-            return pd.read_csv(
-                io.BytesIO(content),
-                sep=r"\s+" if separator == " " else separator,
-                header=None,
-                dtype=object,
-                na_filter=False,
-                skip_blank_lines=False,
-                skipinitialspace=True,
-                low_memory=False,
-            ).iloc[1:]
+            quick = _parse_long(content, separator) if lines > 10 * _HEAD_ROWS else None
+            return quick or _read_csv(content, separator)
         except pd.errors.ParserError as error:
             if longer := re.search(r"saw (\d+)", str(error)):
                 width = max(int(longer[1]), width + width // 2)
@@ -130,6 +123,49 @@ def _parse(text: str, separator: str, width: int) -> pd.DataFrame:
             place = re.search(r"row (\d+)", str(error))
             where = f" in row {place[1]}" if place else ""
             raise InputError(f'A quote (") opens{where} and never closes. Close it or remove it.') from None
+
+
+def _parse_long(content: bytes, separator: str) -> list[Column] | None:
+    """Below the head, read measurements straight into numbers, which saves a string for each. None if that fails."""
+    head = _read_csv(content, separator, nrows=_HEAD_ROWS + 1)
+    samples = [column.cells[column.codes[_SAMPLE_LINES:]] for column in head]
+    marks = [measured_mark([cell for cell in sample if cell not in MISSING]) for sample in samples]
+    if len(found := {*marks} - {None}) != 1:
+        return None
+    # Between spaces, a blank is a slipped cell and must not pass for NA.
+    blanks = [""] if separator == " " else list(MISSING)
+    try:
+        tail = _read_csv(
+            content,
+            separator,
+            skiprows=range(1, _HEAD_ROWS + 1),
+            dtype={place: float if mark else object for place, mark in enumerate(marks)},
+            na_filter=True,
+            na_values={place: blanks for place, mark in enumerate(marks) if mark},
+            decimal=found.pop(),
+        )
+    except ValueError:
+        return None
+    return [top.above(rest) if mark else _joined(top, rest) for top, rest, mark in zip(head, tail, marks, strict=True)]
+
+
+def _joined(top: Column, rest: Column) -> Column:
+    both = top.above(rest)
+    return Column.of(both.cells).take(both.codes)
+
+
+def _read_csv(content: bytes, separator: str, **options: Any) -> list[Column]:
+    frame = pd.read_csv(
+        io.BytesIO(content),
+        sep=r"\s+" if separator == " " else separator,
+        header=None,
+        keep_default_na=False,
+        skip_blank_lines=False,
+        skipinitialspace=True,
+        low_memory=False,
+        **{"dtype": object, "na_filter": False} | options,
+    )
+    return [Column.of(frame[name].to_numpy()[1:]) for name in frame]
 
 
 def _from_workbook(content: bytes, wanted: str | int | None, notes: list[str]) -> Table:

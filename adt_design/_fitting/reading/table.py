@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -11,6 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..._errors import InputError
+from ..._kernels.jit import Floats
 
 MOST_ROWS = 2_000_000
 MOST_CELLS = 40_000_000
@@ -21,7 +23,7 @@ Mask = NDArray[np.bool_]
 Indices = NDArray[np.intp]
 
 _MISSING_WORDS = ("na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "missing", "-", "--", "–", "—", ".", "?")
-_MISSING = {"", "NaN", *(case(word) for word in _MISSING_WORDS for case in (str.lower, str.upper, str.title))}
+MISSING = {"", "NaN", *(case(word) for word in _MISSING_WORDS for case in (str.lower, str.upper, str.title))}
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\xad"))
 
 
@@ -56,6 +58,8 @@ class Column:
     header: str
     cells: NDArray[np.object_]
     """The distinct cells: text, or the numbers of a workbook or a DataFrame."""
+    numbers: Floats
+    """For each distinct cell, the number that it is; NaN for text."""
     codes: Indices
     """The place of each row's cell in `cells`."""
     named: bool = True
@@ -64,31 +68,51 @@ class Column:
     @classmethod
     def of(cls, values: Any, header: str = "") -> "Column":
         codes, distinct = pd.factorize(values)
-        cells = np.array([*map(clean, distinct.tolist()), ""], dtype=object)
-        return cls(header, cells, codes % len(cells)).take(slice(None))
+        if distinct.dtype.kind == "f":
+            numbers = np.append(np.asarray(distinct, dtype=float), np.nan)
+            cells = numbers.astype(object)
+            cells[-1] = ""
+        else:
+            cells = np.array([*map(clean, distinct.tolist()), ""], dtype=object)
+            numbers = np.array([cell if isinstance(cell, int | float) else np.nan for cell in cells], dtype=float)
+        return cls(header, cells, numbers, codes % len(cells)).take(slice(None))
+
+    def above(self, other: "Column") -> "Column":
+        return Column(
+            self.header,
+            np.concatenate((self.cells, other.cells)),
+            np.concatenate((self.numbers, other.numbers)),
+            np.concatenate((self.codes, other.codes + len(self.cells))),
+        )
 
     def take(self, rows: Any) -> "Column":
         codes = self.codes[rows]
         used = np.bincount(codes, minlength=len(self.cells)) > 0
-        return replace(self, cells=self.cells[used], codes=(np.cumsum(used) - 1)[codes])
+        return replace(self, cells=self.cells[used], numbers=self.numbers[used], codes=(np.cumsum(used) - 1)[codes])
 
     def cell(self, index: int) -> Any:
         return self.cells[self.codes[index]]
 
+    def _ask(self, test: Callable[[Any], bool]) -> Mask:
+        """For each distinct cell, whether it is no number and passes `test`."""
+        passed = np.isnan(self.numbers)
+        passed[passed] = list(map(test, self.cells[passed]))
+        return passed
+
     @cached_property
     def filled(self) -> Mask:
         """For each row, whether anything is written in it."""
-        return np.asarray(self.cells != "")[self.codes]
+        return ~self._ask(lambda cell: cell == "")[self.codes]
 
     @cached_property
     def is_missing(self) -> Mask:
         """For each distinct cell, whether it is blank or a word for that."""
-        return np.array([cell in _MISSING for cell in self.cells], dtype=bool)
+        return self._ask(MISSING.__contains__)
 
     @cached_property
     def is_text(self) -> Mask:
         """For each distinct cell, whether it is text that says something."""
-        return np.array([isinstance(cell, str) for cell in self.cells], dtype=bool) & ~self.is_missing
+        return self._ask(lambda cell: isinstance(cell, str)) & ~self.is_missing
 
     @cached_property
     def text(self) -> str:

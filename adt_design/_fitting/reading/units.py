@@ -8,7 +8,7 @@ from functools import lru_cache
 from ..._inputs.stress import _KELVIN, temperature_scale
 from ..._kernels.jit import Floats
 from .numbers import suffix_of
-from .table import clean
+from .table import MOST_COLUMNS, clean
 
 _SECONDS = {
     "ms msec millisecond": 1e-3,
@@ -71,7 +71,7 @@ class Unit:
         return converted.round(9) if self.dimension == "temperature" else converted
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=MOST_COLUMNS)
 def read_unit(label: str) -> Unit:
     text = re.sub(r"(?i)[ _]per[ _]| ?/ ?", "/", clean(label)).strip(". ")
     if match := re.fullmatch(rf"(?i){_MULTIPLE} ?(?:of )?(\D.*)", text):
@@ -112,13 +112,14 @@ def _simple(text: str) -> Unit:
     return Unit(text, word.removesuffix("s"), known=False)
 
 
+@lru_cache(maxsize=MOST_COLUMNS)
 def words(header: str) -> str:
     """A header in small letters without accents, its words parted by single spaces: "TimeLow" is "time low"."""
     spaced = unicodedata.normalize("NFKD", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", header))
     return " ".join(re.findall(r"[^\W_]+", re.sub("[\u0300-\u036f]", "", spaced).casefold()))
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=MOST_COLUMNS)
 def split_header(header: str) -> tuple[str, Unit | None]:
     """The words of a header, and the unit that it states: "Temp (°C)", "temp_C", "DegreesC", "Hours Lower"."""
     header = header[:200]
