@@ -25,9 +25,20 @@ if TYPE_CHECKING:
     from ._planning.problem import Solution as Solution
     from ._planning.region import near_optimal_region as near_optimal_region
     from ._planning.result import Result as Result
+    from ._report.page.report import report as report
+    from ._report.plots.front import plot_front as plot_front
+    from ._report.plots.sensitivity import plot_sensitivity as plot_sensitivity
+    from ._report.plots.paths import plot_paths as plot_paths
+    from ._report.plots.region import plot_region as plot_region
+    from ._report.plots.simulation import plot_simulation as plot_simulation
+    from ._report.run_sheet import run_sheet as run_sheet
     from ._scenario import Scenario as Scenario
+    from ._studies.fronts.result import Front as Front
+    from ._studies.fronts.run import pareto as pareto
     from ._studies.simulate import simulate as simulate
     from ._studies.simulation import Simulation as Simulation
+    from ._studies.sweeps.result import Sweep as Sweep
+    from ._studies.sweeps.run import sweep as sweep
 
 __version__ = "0.1.0"
 
@@ -42,11 +53,22 @@ _HOMES = {
     "RemainingLife": "_fitting.remaining.result",
     "remaining_life": "_fitting.remaining",
     "simulate": "_studies.simulate",
+    "Front": "_studies.fronts.result",
+    "pareto": "_studies.fronts.run",
+    "Sweep": "_studies.sweeps.result",
+    "sweep": "_studies.sweeps.run",
     "compare": "_planning.comparison",
     "near_optimal_region": "_planning.region",
     "evaluate": "_planning.evaluation",
     "optimize": "_planning.optimization",
     "Result": "_planning.result",
+    "report": "_report.page.report",
+    "run_sheet": "_report.run_sheet",
+    "plot_front": "_report.plots.front",
+    "plot_sensitivity": "_report.plots.sensitivity",
+    "plot_paths": "_report.plots.paths",
+    "plot_region": "_report.plots.region",
+    "plot_simulation": "_report.plots.simulation",
     "Exact": "_planning.optimizers.exact",
     "Genetic": "_planning.optimizers.genetic",
     "Grid": "_planning.optimizers.grid",

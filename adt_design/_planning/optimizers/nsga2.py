@@ -1,0 +1,92 @@
+"""pymoo's NSGA-II over the batch evaluator, keeping every non-dominated plan that it meets."""
+
+from functools import partial
+
+import numpy as np
+
+from ..._kernels import repair
+from ..._kernels.jit import Floats, Integers
+from ..._kernels.space import INTERVAL, TOTAL, UNITS
+from ..problem import Problem
+
+_POPULATION, _GENERATIONS = 100, 60
+_MOST_ROUNDS, _PARENTS_A_ROUND = 30, 400
+
+
+def non_dominated(objectives: Floats) -> Integers:
+    """The rows that no other matches or beats in every column, in rising order. Rounding error makes no difference."""
+    from moocore import is_nondominated
+
+    if not len(objectives):
+        return np.zeros(0, np.int64)
+    ranks = np.empty(objectives.shape)
+    for column, values in enumerate(objectives.T):
+        order = np.argsort(values)
+        ranks[order, column] = np.cumsum(np.diff(values[order], prepend=0.0) > 1e-10 * values[order])
+    kept = np.flatnonzero(is_nondominated(ranks))
+    return kept[np.lexsort(ranks[kept].T[::-1])]
+
+
+def durations(problem: Problem, choices: Integers) -> Floats:
+    """The time of each whole test."""
+    return np.asarray(problem._space.histories(choices)[1].sum(axis=1).reshape(len(choices), -1).max(axis=1))
+
+
+class _Archive:
+    def __init__(self, problem: Problem, timed: bool) -> None:
+        self.problem, self.timed = problem, timed
+        self.choices, self.objectives = np.zeros((0, len(problem.lower)), np.int64), np.zeros((0, 2 + timed))
+
+    def judge(self, choices: Integers) -> tuple[Floats, Floats]:
+        choices = self.problem._within(choices.astype(float))[0]
+        scores = self.problem.evaluate(choices)
+        columns = [scores.cost, scores.variance, *([durations(self.problem, choices)] if self.timed else [])]
+        objectives, valid = np.column_stack(columns), scores.violation == 0
+        met, values = np.vstack((self.choices, choices[valid])), np.vstack((self.objectives, objectives[valid]))
+        kept = non_dominated(values)
+        self.choices, self.objectives = met[kept], values[kept]
+        # Variance spans many orders of magnitude, and on its own scale all the crowding would be at the cheap end.
+        objectives[:, 1] = np.log(objectives[:, 1])
+        return np.minimum(objectives, 1e100), scores.violation
+
+
+def search_front(problem: Problem, seed: int, timed: bool = False) -> Integers:
+    """Choices that trade cost against variance, and against duration if `timed`, by rising cost."""
+    from pymoo.algorithms.moo.nsga2 import NSGA2
+
+    from .evolution import evolve
+
+    problem._require_estimable()
+    archive = _Archive(problem, timed)
+    algorithm = partial(NSGA2, pop_size=_POPULATION)
+    evolve(problem, algorithm, _GENERATIONS, seed, archive.judge, 2 + timed, partial(_repair, problem))
+    _fill_in(archive, seed)
+    return archive.choices
+
+
+def _repair(problem: Problem, vectors: Floats) -> Integers:
+    """Unlike `Problem.repair` it buys no more units than a vector asks for, since a front needs plans at every cost."""
+    choices = np.rint(np.clip(vectors, problem.lower, problem.upper)).astype(np.int64)
+    space, lower, upper = problem._arrays(), problem.lower, problem.upper
+    repair.repair_layouts(space, choices, lower, upper)
+    repair.repair_all_units(space, choices, choices[:, TOTAL].copy(), lower, upper, problem._failing(choices))
+    return choices
+
+
+def _fill_in(archive: _Archive, seed: int) -> None:
+    """Try the neighbours of each plan kept: a front has far more steps than the population has members."""
+    problem, random = archive.problem, np.random.default_rng(seed)
+    axes, space = np.eye(len(problem.lower), dtype=np.int64), problem._space
+    groups, lengths = axes[UNITS : space.first_length], axes[space.first_length : space.first_stress].sum(axis=0)
+    stride = int(problem._rules["total_step"][0]) * axes[TOTAL]
+    moves = [*axes, *(groups + axes[TOTAL]), stride, stride - lengths, axes[INTERVAL] - lengths]
+    steps = np.unique(np.vstack((moves, np.negative(moves))), axis=0)
+    tried: set[bytes] = set()
+    for _ in range(_MOST_ROUNDS):
+        fresh = [choice for choice in archive.choices if choice.tobytes() not in tried]
+        if not fresh:
+            return
+        parents = random.permutation(np.array(fresh))[:_PARENTS_A_ROUND]
+        tried.update(parent.tobytes() for parent in parents)
+        near = (parents[:, None] + steps).reshape(-1, len(axes))
+        archive.judge(np.unique(_repair(problem, near), axis=0))

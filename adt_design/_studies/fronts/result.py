@@ -1,0 +1,173 @@
+"""A front of cost against variance, and what it says about spending more."""
+
+import math
+import numbers
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from ..._display import FORMAT, Tabular, strict
+from ..._errors import NoPlanError
+from ..._inputs.plan import Plan
+from ..._inputs.section import refuse
+from ..._planning.evaluation import assess_plan
+from ..._planning.result import Result
+from ..._planning.space import BUDGET_ROUNDING
+from ..plan_columns import plan_columns
+from .trade import Trade
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MORE, LEAST_GAIN = 0.2, 0.05
+
+
+class Point(NamedTuple):
+    plan: Plan
+    cost: float
+    variance: float
+    value: float
+    """What the front minimizes: the variance, or for a robust goal its measure over [uncertainty]."""
+    gap: float | None
+
+
+@dataclass(frozen=True)
+class Purchase:
+    """The best plan at a budget, and at a larger one."""
+
+    budget: float
+    larger_budget: float
+    before: Result
+    after: Result
+    variance_ratio: float
+    """After over before; for a robust goal, by its own measure."""
+
+    @property
+    def gain(self) -> float:
+        """The share by which the standard error falls."""
+        return 1 - math.sqrt(self.variance_ratio)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**vars(self), "before": self.before.to_dict(), "after": self.after.to_dict(), "gain": self.gain}
+
+
+class Front(Tabular):
+    """Plans by rising cost. `front[i]` is the whole result of one."""
+
+    def __init__(self, trade: Trade, points: tuple[Point, ...], optimizer: str, complete: bool, timed: bool) -> None:
+        self._trade, self._points, self._timed = trade, points, timed
+        self._solved: dict[float, tuple[Plan, float, float]] = {}
+        self.scenario, self.optimizer = trade.scenario, optimizer
+        self.budget = trade.budget
+        """goal.budget, or else the cost of the scenario's own plan."""
+        self.max_cost = trade.max_cost
+        self.proven = all(point.gap == 0 for point in points)
+        """Whether each plan is proven the best at its cost."""
+        self.complete = bool(complete)
+        """Whether it is also proven that no plan is missing."""
+
+    def __len__(self) -> int:
+        return len(self._points)
+
+    def __getitem__(self, index: int) -> Result:
+        point = self._points[index]
+        # Its own cost is the budget at which a point is proven the best.
+        result = self._assess(point.plan, point.cost or self.max_cost)
+        return replace(result, optimizer=self.optimizer, gap=self._own_gap(point))
+
+    def __repr__(self) -> str:
+        return f"<Front of {len(self):,} plans up to a cost of {self.max_cost:g} ({self.optimizer})>"
+
+    def best_within(self, budget: float) -> Result:
+        """The most precise plan on the front that costs no more than `budget`."""
+        within = [index for index, point in enumerate(self._points) if point.cost <= budget * (1 + BUDGET_ROUNDING)]
+        if not within:
+            raise NoPlanError(f"The cheapest plan on the front costs {self._points[0].cost:.10g}, over {budget:.10g}.")
+        return self[min(within, key=lambda index: self._points[index].value)]
+
+    def what_more_buys(self, share: float = MORE, *, budget: float | None = None) -> Purchase:
+        """What `share` more than the budget would buy. Both plans are searched for, so they may lie past the front."""
+        budget = self.budget if budget is None else budget
+        for name, value in (("share", share), ("budget", budget)):
+            if not (isinstance(value, numbers.Real) and 0 < value < math.inf):
+                refuse(name, value, "it should be a number above 0. A share of 0.2 is 20% more.")
+        larger = float(f"{budget * (1 + share):.14g}")
+        before, after = self._best(budget), self._best(larger)
+        # A search that proves nothing may do worse with more, and the first plan is still on offer.
+        after = after if after[2] < before[2] * (1 - 1e-9) else before
+        return Purchase(
+            budget, larger, self._assess(before[0], budget), self._assess(after[0], larger), after[2] / before[2]
+        )
+
+    def stops_paying(self, least_gain: float = LEAST_GAIN) -> Result | None:
+        """The plan past which no dearer one cuts the standard error by `least_gain` for each 20% more that it costs.
+
+        None if money still pays at the end of the front, as it does while it can buy more of the same: 20% more units
+        cut the standard error by 9%.
+        """
+        if not (isinstance(least_gain, numbers.Real) and 0 < least_gain < 1):
+            refuse("least_gain", least_gain, "it should be a share between 0 and 1, such as 0.05.")
+        # Plans that just earn their keep have the same variance · cost^power.
+        power = -2 * math.log1p(-least_gain) / math.log1p(MORE)
+
+        def burden(cost: float, value: float) -> float:
+            return math.log(value) + power * math.log(cost) if cost else math.inf
+
+        burdens = [burden(point.cost, point.value) for point in self._points]
+        _, cost, value = self._best(float(f"{self.max_cost * (1 + MORE):.14g}"))
+        if cost > self.max_cost * (1 + BUDGET_ROUNDING) and burden(cost, value) < min(burdens):
+            return None
+        return self[burdens.index(min(burdens))]
+
+    def to_dict(self) -> dict[str, Any]:
+        enough = self.stops_paying()
+        written = {
+            "format": FORMAT,
+            "objectives": ["cost", "robust_value" if self.scenario._goal.robust else "variance", "duration"][
+                : 2 + self._timed
+            ],
+            **{name: getattr(self, name) for name in ("optimizer", "proven", "complete", "budget", "max_cost")},
+            "what_more_buys": self._purchase and self._purchase.to_dict(),
+            "stops_paying": enough and enough.to_dict(),
+            "points": [
+                {**self._figures(point), "duration": point.plan.duration, "plan": point.plan.to_dict()}
+                for point in self._points
+            ],
+        }
+        return dict(strict(written))
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        rows = ({**self._figures(point), **plan_columns(point.plan.to_dict())} for point in self._points)
+        return pd.DataFrame(rows).astype({"cv": float, "gap": float})
+
+    @property
+    def _purchase(self) -> Purchase | None:
+        """None where the front reaches further than a budget that buys nothing."""
+        try:
+            return self.what_more_buys()
+        except NoPlanError:
+            return None
+
+    def _figures(self, point: Point) -> dict[str, Any]:
+        goal, estimate = self.scenario._goal, self._trade.nominal.target(0)[0]
+        cv = estimate and math.sqrt(point.variance) / estimate
+        figures = {"cost": point.cost, "variance": point.variance, "cv": cv}
+        if goal.least_cost and cv and estimate:
+            figures["probability"] = goal.probability_at(cv, estimate)
+        if goal.robust:
+            figures["robust_value"] = point.value
+        return {**figures, "gap": point.gap}
+
+    def _own_gap(self, point: Point) -> float | None:
+        """A result's gap is about the scenario's own goal, which the proof of a point covers only in the plain case."""
+        goal = self.scenario._goal
+        return None if self._timed or goal.robust or goal.least_cost else point.gap
+
+    def _best(self, budget: float) -> tuple[Plan, float, float]:
+        if budget not in self._solved:
+            self._solved[budget] = self._trade.best(budget)
+        return self._solved[budget]
+
+    def _assess(self, plan: Plan, budget: float) -> Result:
+        return assess_plan(self.scenario.replace({"goal.budget": budget}), plan, *self._trade.nominal.target(0))

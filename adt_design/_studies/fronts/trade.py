@@ -1,0 +1,75 @@
+"""What a front trades against cost, and up to which cost."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..._errors import InputError
+from ..._inputs.plan import Plan
+from ..._kernels.space import LEAST_VARIANCE
+from ..._planning.optimization import best_plan
+from ..._planning.problem import Objective, Problem
+from ..._planning.solving import make_problem, solve
+from ..._planning.uncertainty import extreme_points, sample_points
+from ..._scenario import Scenario
+
+_NO_DEMAND = {"goal.precision": None, "goal.demonstrate": None}
+
+
+@dataclass(frozen=True)
+class Trade:
+    scenario: Scenario
+    seed: int
+    budget: float
+    """What the user means to spend: goal.budget, or else the cost of the scenario's own plan."""
+    max_cost: float
+
+    @classmethod
+    def of(cls, scenario: Scenario, seed: int, max_cost: float | None) -> "Trade":
+        if scenario._cost.free:
+            raise InputError(
+                "Nothing in this scenario has a cost, so there is no front of cost against variance. "
+                "Add [cost] and a goal.budget, and leave test.units free; unit = 1 counts the units."
+            )
+        goal = scenario._goal
+        if goal.budget or (max_cost and not goal.least_cost):
+            budget = goal.budget or max_cost or 0.0
+        else:
+            budget = best_plan(scenario, seed=seed).cost
+        # A goal of precision is a point on the front, and what lies past it is of interest too.
+        return cls(scenario, seed, budget, max_cost or goal.budget or budget * (2 if goal.least_cost else 1))
+
+    def within(self, budget: float) -> Scenario:
+        """The scenario that asks for the most precise plan within a budget."""
+        return self.scenario.replace({**_NO_DEMAND, "goal.budget": budget})
+
+    @cached_property
+    def nominal(self) -> Objective:
+        return Objective.of([self.within(self.max_cost)])
+
+    @cached_property
+    def objective(self) -> Objective:
+        """A worst case measures every plan against the optima at one budget, or cheap plans would look as good as dear."""
+        goal = self.scenario._goal
+        if not goal.robust:
+            return self.nominal
+        worst_case = goal.robust == "worst_case"
+        asked = self.scenario if goal.least_cost else self.within(self.budget)
+        points = (extreme_points if worst_case else sample_points)(asked, self.seed)
+        objective = replace(Objective.of(points, worst_case), aim=LEAST_VARIANCE)
+        if worst_case and not goal.least_cost:
+            least = [solve(point, Objective.of([point]), None, self.seed).variance for point in points]
+            return replace(objective, scales=np.array(least))
+        return objective
+
+    def problem(self) -> Problem:
+        return make_problem(self.within(self.max_cost), self.objective)
+
+    def best(self, budget: float) -> tuple[Plan, float, float]:
+        """The best plan within any budget, its cost, and its variance by the front's measure."""
+        if self.scenario._test.rule == "near_optimal":
+            result = best_plan(self.within(budget), seed=self.seed)
+            return result.plan, result.cost, result.variance
+        answer = solve(self.within(budget), self.objective, None, self.seed)
+        return answer.plan, answer.cost, answer.variance

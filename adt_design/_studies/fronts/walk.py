@@ -1,0 +1,123 @@
+"""The exact front, by solving at one budget after another.
+
+The best plan within a budget is also the best at every budget down to its own cost. So each search settles a stretch
+of budgets, and the front is complete when no stretch is left open.
+"""
+
+import heapq
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._errors import InputError
+from ..._kernels.bound import WORK
+from ..._kernels.jit import Integers
+from ..._planning.optimizers.exact import Search, Undecided
+from ..._planning.optimizers.nsga2 import durations
+from ..._planning.problem import Problem
+
+MOST_POINTS = 20_000
+_JUST_UNDER = 1 - 1e-9
+_SPREAD_POINTS = 48
+_FEWEST_POINTS = 12
+_TIMED_POINTS = 400
+# In the search's own count of work, roughly nanoseconds, so that a front never depends on the machine.
+_SETUP_WORK, _PATIENT_WORK, _MOST_WORK, _FRONT_WORK = 3e6, 1e9, 5e9, 5e9
+
+
+class Found(NamedTuple):
+    choice: Integers
+    gap: float | None
+    cost: float
+    duration: float
+
+
+class Walk:
+    """With `hurried`, a slow search stops at a proven gap, and a slow front at fewer points."""
+
+    def __init__(self, problem: Problem, hurried: bool, count: Callable[[], None]) -> None:
+        self.problem, self.hurried, self.count = problem, hurried, count
+        self.found: dict[bytes, Found] = {}
+        self.complete = True
+        self._work = 0.0
+        self._answers: list[Found] = []
+        self._settled = np.zeros((0, 4))
+        """For each answer, the least and most budget and the least and most duration at which it is the best."""
+
+    def costs(self, most_points: int | None) -> None:
+        self._descend(math.inf, most_points or MOST_POINTS, most_points is not None, _FRONT_WORK)
+
+    def costs_and_durations(self, most_points: int | None) -> None:
+        """A front of costs under each of a falling series of limits on the duration."""
+        most_points = most_points or (_TIMED_POINTS if self.hurried else None)
+        longest = math.inf
+        if most_points is None:
+            while len(self.found) < MOST_POINTS and (met := self._descend(longest, MOST_POINTS, False, math.inf)):
+                if (longest := max(found.duration for found in met) * _JUST_UNDER) == 0:
+                    return
+            self.complete &= len(self.found) < MOST_POINTS
+            return
+        self.complete, limits = False, max(1, math.isqrt(most_points // 3))
+        for left in range(limits, 0, -1):
+            share = len(self.found) + (most_points - len(self.found)) // left
+            met = self._descend(longest, share, True, self._work + _FRONT_WORK / limits)
+            if not met:
+                return
+            longest = max(found.duration for found in met) * (left - 1) / left
+
+    def _descend(self, longest: float, most_points: int, spread: bool, most_work: float) -> list[Found]:
+        """Settle the widest open stretch first, so that a front which is cut short is evenly covered."""
+        met: dict[bytes, Found] = {}
+        stretches = [(0.0, 0.0, self.problem._space.budget, False)]
+        while stretches:
+            tired = self.hurried and self._work > most_work and len(met) >= _FEWEST_POINTS
+            if tired or len(self.found) >= most_points:
+                self.complete = False
+                break
+            _, low, high, halve = heapq.heappop(stretches)
+            # Halving spreads the points; asking just under a known plan wastes fewer searches.
+            halve = halve and (spread or len(met) < _SPREAD_POINTS)
+            budget = ((math.sqrt(low) + math.sqrt(high)) / 2) ** 2 if halve else high
+            found = self._best(budget, longest)
+            new = found is not None and found.choice.tobytes() not in met
+            if found:
+                met[found.choice.tobytes()] = found
+            for start, stop in ((low, found.cost * _JUST_UNDER if found else 0.0), (budget, high)):
+                if start < stop:
+                    heapq.heappush(stretches, (math.sqrt(start) - math.sqrt(stop), start, stop, new))
+        return list(met.values())
+
+    def _best(self, budget: float, longest: float) -> Found | None:
+        cost, most_cost, duration, most_duration = self._settled.T
+        fitting = (cost <= budget) & (duration <= longest)
+        if len(known := np.flatnonzero(fitting & (budget <= most_cost) & (longest <= most_duration))):
+            return self._answers[known[0]]
+        nearest = self._answers[int(np.abs(cost - budget).argmin())].choice if self._answers else None
+        problem = self.problem._within_budget(budget, nearest)
+        problem._rules["max_duration"] = min(problem._rules["max_duration"][0], longest)
+        search = Search(problem)
+        try:
+            solution = search.run(
+                lambda work, gap: self.hurried and work > (_PATIENT_WORK if gap <= 0.01 else _MOST_WORK)
+            )
+        except Undecided:
+            solution, self.complete = None, False
+        except InputError:
+            # So little money or time buys only plans that cannot estimate the model.
+            if not self.found:
+                raise
+            solution = None
+        self._work += _SETUP_WORK + search.scratch.counters[WORK]
+        if solution is None:
+            return None
+        choice = np.asarray(solution.choice)
+        found = Found(choice, solution.gap, problem.evaluate(choice).cost[0], durations(problem, choice[None])[0])
+        self._answers.append(found)
+        self._settled = np.vstack((self._settled, (found.cost, budget, found.duration, longest)))
+        self.complete &= solution.gap == 0
+        if choice.tobytes() not in self.found:
+            self.found[choice.tobytes()] = found
+            self.count()
+        return found

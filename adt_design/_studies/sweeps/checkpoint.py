@@ -1,0 +1,133 @@
+"""The file that a sweep writes as it runs: a line of JSON that describes it, then one for each finished row."""
+
+import json
+import os
+import sys
+import time
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from ..._display import FORMAT
+from ..._errors import InputError
+from ..._files import PathLike
+
+_OPENING = b'{"kind": "sweep"'
+_SYNC_SECONDS = 2.0
+_IDENTITY = {
+    "scenario": "another scenario",
+    "vary": "other keys or values",
+    "one_at_a_time": "another way of combining the values",
+    "given_plan": "another original plan",
+    "optimizer": "another optimizer",
+    "seed": "another seed",
+}
+
+
+class Checkpoint:
+    """Open for appending, and locked against a second run. `header` is None while the file is new."""
+
+    def __init__(self, path: PathLike) -> None:
+        self.path, self._synced = path, time.monotonic()
+        if Path(path).exists() and not Path(path).is_file():
+            raise InputError(f"{path} is not an ordinary file, so a sweep cannot resume from it. Name a file.")
+        try:
+            self._file = open(path, "a+b", buffering=0)  # noqa: SIM115 - closed by __exit__
+        except OSError as error:
+            raise self._unwritable(error) from None
+        try:
+            _lock(self._file, path)
+            with open(path, "rb") as reader:
+                self.header, self.rows, self._whole = read_checkpoint(reader, path)
+        except BaseException:
+            self._file.close()
+            raise
+
+    def __enter__(self) -> "Checkpoint":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._file.close()
+
+    def require_same(self, request: dict[str, Any]) -> None:
+        if self.header is None:
+            return
+        for key, difference in _IDENTITY.items():
+            # The order of the varied keys decides how the rows are numbered.
+            if self.header.get(key) != request[key] or (key == "vary" and list(self.header[key]) != list(request[key])):
+                raise InputError(
+                    f"{self.path} holds rows of a sweep with {difference}, and they cannot be mixed with these. "
+                    "Choose another file, or delete that one."
+                )
+
+    def begin(self, header: dict[str, Any]) -> None:
+        """Drop a line that a kill cut short, and describe the sweep if the file is new."""
+        self._file.truncate(self._whole)
+        if self.header is None:
+            self.append(json.dumps(header, allow_nan=False))
+
+    def append(self, line: str) -> None:
+        data = f"{line}\n".encode()
+        try:
+            while data:
+                data = data[self._file.write(data) :]
+            # What is written survives a kill; only a power cut needs the slower step.
+            if time.monotonic() > self._synced + _SYNC_SECONDS:
+                os.fsync(self._file.fileno())
+                self._synced = time.monotonic()
+        except OSError as error:
+            raise self._unwritable(error) from None
+
+    def _unwritable(self, error: OSError) -> InputError:
+        return InputError(f"Cannot write {self.path}: {error.strerror}. Make room, or choose another folder.")
+
+
+def is_checkpoint(start: bytes) -> bool:
+    return start.startswith(_OPENING)
+
+
+def read_checkpoint(file: BinaryIO, path: PathLike) -> tuple[dict[str, Any] | None, dict[int, str], int]:
+    """The header, the rows by index, and the number of bytes in whole lines."""
+    start = file.read(len(_OPENING))
+    if not _OPENING.startswith(start):
+        raise InputError(f"{path} is not the checkpoint of a sweep, and it is left as it is. Choose another file.")
+    file.seek(0)
+    header, rows, whole = None, {}, 0
+    for number, line in enumerate(file, 1):
+        if not line.endswith(b"\n"):
+            break
+        whole += len(line)
+        try:
+            if header is None:
+                header = json.loads(line)
+                check_format(header, path)
+            elif line.strip():
+                entry = json.loads(line)
+                if not (type(entry["index"]) is int and 0 <= entry["index"] < header["points"] and entry["status"]):
+                    raise ValueError
+                rows[entry["index"]] = line.decode().strip()
+        except InputError:
+            raise
+        except (ValueError, KeyError, TypeError):
+            remedy = "Delete that line, and its row will be made again." if number > 1 else "Choose another file."
+            raise InputError(f"Line {number} of {path} is damaged. {remedy}") from None
+    return header, rows, whole
+
+
+def check_format(header: dict[str, Any], path: PathLike) -> None:
+    if header["format"] != FORMAT:
+        raise InputError(f"{path} has format {header['format']}, and this release reads {FORMAT}. Upgrade adt-design.")
+
+
+def _lock(file: Any, path: PathLike) -> None:
+    """The system lifts the lock when the process ends, however it ends."""
+    if sys.platform == "win32":
+        return
+    import fcntl
+
+    try:
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        raise InputError(f"Another sweep is writing {path}. Wait for it, or choose another file.") from None
+    except OSError:
+        # Some network drives have no locks.
+        return

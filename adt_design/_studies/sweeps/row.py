@@ -1,0 +1,72 @@
+"""One row of a sweep: the plan that is best at a point, beside the original plan there."""
+
+import contextlib
+import json
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from ..._display import strict
+from ..._errors import InputError, NoPlanError
+from ..._inputs.plan import Plan
+from ..._planning.evaluation import cost_breakdown, target_of
+from ..._planning.optimization import best_plan
+from ..._planning.variance import inverse_information
+from ..._scenario import Scenario
+
+
+@dataclass(frozen=True)
+class RowMaker:
+    """All that a worker needs. It turns (index, changes) into (index, a line of JSON)."""
+
+    scenario: Scenario
+    base_plan: Plan | None
+    optimizer: Any
+    seed: int
+
+    def __call__(self, point: tuple[int, dict[str, Any]]) -> tuple[int, str]:
+        index, changes = point
+        return index, json.dumps({"index": index, **strict(self.row(changes))}, separators=(",", ":"))
+
+    def row(self, changes: dict[str, Any]) -> dict[str, Any]:
+        try:
+            scenario = self.scenario.replace(changes)
+        except InputError as error:
+            return {"status": "invalid", "message": str(error)}
+        row = {**self._kept(scenario), **self._best(scenario)}
+        if "variance" in row and "base_variance" in row:
+            row["ratio"] = row["base_variance"] / row["variance"]
+        return row
+
+    def _best(self, scenario: Scenario) -> dict[str, Any]:
+        try:
+            result = best_plan(scenario, self.optimizer, self.seed)
+        except (InputError, NoPlanError) as error:
+            return {"status": "no_plan" if isinstance(error, NoPlanError) else "invalid", "message": str(error)}
+        figures = {name: getattr(result, name) for name in ("variance", "cost", "cv", "estimate", "probability", "gap")}
+        figures["robust_value"] = result.robustness and result.robustness.value
+        return {
+            "status": "ok",
+            **{name: value for name, value in figures.items() if value is not None},
+            "warnings": [warning.code for warning in result.warnings],
+            "plan": result.plan.to_dict(),
+        }
+
+    def _kept(self, scenario: Scenario) -> dict[str, Any]:
+        """What the original plan gives here. It needs no warnings, which are most of the work of `evaluate`."""
+        if self.base_plan is None:
+            return {}
+        try:
+            estimate, gradient = target_of(scenario)
+            variance = inverse_information(scenario, scenario._plan(self.base_plan)).variance(gradient)
+        except InputError as error:
+            return {"message": f"The original plan fails here. {error}"}
+        row = {"base_variance": variance}
+        # Prices listed by level say nothing of a plan with another number of levels.
+        with contextlib.suppress(InputError):
+            row["base_cost"] = float(f"{sum(cost_breakdown(scenario, self.base_plan).values()):.14g}")
+        if estimate and variance > 0:
+            cv = row["base_cv"] = math.sqrt(variance) / estimate
+            if (probability := scenario._goal.probability_at(cv, estimate)) is not None:
+                row["base_probability"] = probability
+        return row

@@ -1,0 +1,123 @@
+"""`sweep`: solving a scenario again at many values of its keys."""
+
+import dataclasses
+import logging
+import numbers
+from collections.abc import Mapping
+from contextlib import ExitStack
+from typing import Any
+
+from ..._display import FORMAT
+from ..._errors import InputError, NoPlanError
+from ..._files import PathLike
+from ..._inputs.plan import Plan
+from ..._inputs.section import refuse
+from ..._planning.evaluation import evaluate
+from ..._planning.optimization import best_plan, check_seed
+from ..._planning.optimizers.auto import resolve
+from ..._planning.problem import Optimizer
+from ..._scenario import Scenario
+from ..progress import progress_bar
+from ..running.backlog import Backlog
+from ..running.cluster import connected, run_on_cluster
+from ..running.processes import run_here
+from .checkpoint import Checkpoint
+from .points import Points
+from .result import Sweep
+from .row import RowMaker
+
+_LOG = logging.getLogger("adt_design")
+_MOST_WORKERS = 1024
+
+
+def sweep(
+    scenario: Scenario,
+    vary: Mapping[str, Any],
+    *,
+    one_at_a_time: bool = False,
+    plan: Any = None,
+    optimizer: str | Optimizer = "auto",
+    seed: int = 0,
+    workers: int | None = None,
+    client: Any = None,
+    checkpoint: PathLike | None = None,
+    progress: bool | None = None,
+) -> Sweep:
+    """The best plan at each combination of values, and what keeping the original plan would lose there.
+
+    `vary` maps dotted keys to a list, a range ("1000:4000:500", or a dictionary of min, max, and step or count), or a
+    percentage of the planning value ("+-10%"). The original plan is `plan`, or else the scenario's best.
+
+    The rows do not depend on where they are made: in `workers` processes (by default one a core, where that pays), or
+    by `client`, a Dask client or its scheduler's address. Each is added to the file `checkpoint` when it is finished,
+    and the same call then resumes from that file. `progress` shows a bar; by default, only on a terminal.
+    """
+    resolve(optimizer)
+    check_seed(seed)
+    if workers is not None and not (isinstance(workers, numbers.Integral) and 1 <= workers <= _MOST_WORKERS):
+        refuse("workers", workers, f"it should be a whole number from 1 to {_MOST_WORKERS}.")
+    if workers is not None and client is not None:
+        raise InputError("workers counts processes on this machine, and a cluster has its own. Leave one of them out.")
+    points = Points.read(scenario, vary, one_at_a_time)
+    given = None if plan is None else evaluate(scenario, plan).plan
+    request = {
+        "kind": "sweep",
+        "format": FORMAT,
+        "scenario": scenario.to_dict(),
+        "vary": points.values,
+        "one_at_a_time": points.one_at_a_time,
+        "points": points.count,
+        "given_plan": given and given.to_dict(),
+        "optimizer": _describe(optimizer),
+        "seed": int(seed),
+    }
+    with ExitStack() as stack:
+        cluster = stack.enter_context(connected(client))
+        file = None if checkpoint is None else stack.enter_context(Checkpoint(checkpoint))
+        header, rows = None, {}
+        if file:
+            file.require_same(request)
+            header, rows = file.header, file.rows
+        header = header or {**request, **_original(scenario, points, given, optimizer, seed)}
+        if file:
+            file.begin(header)
+        if rows:
+            _LOG.info(f"Resuming from {checkpoint}: {len(rows):,} of {points.count:,} rows are done.")
+        advance = stack.enter_context(progress_bar("Sweeping", points.count, len(rows), progress))
+
+        def deliver(row: tuple[int, str]) -> None:
+            if file:
+                file.append(row[1])
+            rows[row[0]] = row[1]
+            advance()
+
+        work = RowMaker(scenario, header["base_plan"] and Plan.from_dict(header["base_plan"]), optimizer, seed)
+        pending = ((index, points.changes(index)) for index in range(points.count) if index not in rows)
+        backlog = Backlog(pending, points.count - len(rows), deliver)
+        if cluster is None:
+            run_here(work, backlog, workers and int(workers))
+        else:
+            run_on_cluster(work, backlog, cluster)
+    return Sweep(header, rows)
+
+
+def _describe(optimizer: Any) -> str:
+    """The same in every run, which a plain object's repr is not."""
+    if isinstance(optimizer, str):
+        return optimizer
+    plain = dataclasses.is_dataclass(optimizer) and " at 0x" not in repr(optimizer)
+    return repr(optimizer) if plain else type(optimizer).__qualname__
+
+
+def _original(scenario: Scenario, points: Points, given: Plan | None, optimizer: Any, seed: int) -> dict[str, Any]:
+    """The original plan. A scenario that has none can still be swept, to find the values that give it one."""
+    try:
+        return {"base_plan": (given or best_plan(scenario, optimizer, seed).plan).to_dict(), "base_message": None}
+    except NoPlanError as error:
+        return {"base_plan": None, "base_message": str(error)}
+    except InputError as error:
+        # The varied keys may supply what the scenario lacks, such as its budget.
+        maker = RowMaker(scenario, None, optimizer, seed)
+        if all(maker.row(points.changes(index))["status"] == "invalid" for index in {0, points.count - 1}):
+            raise
+        return {"base_plan": None, "base_message": str(error)}
