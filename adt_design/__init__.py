@@ -27,9 +27,9 @@ if TYPE_CHECKING:
     from ._planning.result import Result as Result
     from ._report.page.report import report as report
     from ._report.plots.front import plot_front as plot_front
-    from ._report.plots.sensitivity import plot_sensitivity as plot_sensitivity
     from ._report.plots.paths import plot_paths as plot_paths
     from ._report.plots.region import plot_region as plot_region
+    from ._report.plots.sensitivity import plot_sensitivity as plot_sensitivity
     from ._report.plots.simulation import plot_simulation as plot_simulation
     from ._report.run_sheet import run_sheet as run_sheet
     from ._scenario import Scenario as Scenario

@@ -153,4 +153,6 @@ def read_tables(path: PathLike) -> dict[str, Any]:
         place = re.search(r"line (\d+)", str(error))
         line = text.split("\n")[int(place[1]) - 1].strip()[:100] if place else ""
         remedy = 'Write key = value, with text in straight "quotes" and numbers like 1234.5.'
+        if odd := next((character for character in line if character.isspace() and character not in " \t"), None):
+            remedy = f"That line holds an invisible character, U+{ord(odd):04X}: type a plain space in its place."
         raise InputError(f"{path} is not valid TOML: {error}{': ' if line else ''}{line}. {remedy}") from None

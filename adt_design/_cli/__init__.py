@@ -12,9 +12,12 @@ from .common import tell
 from .compare import compare, region
 from .example import example
 from .fit import fit
+from .pareto import pareto
 from .plan import evaluate, plan
 from .remaining import remaining
+from .report import report
 from .simulate import simulate
+from .sweep import sweep
 
 BAD_INPUT, NO_PLAN = 2, 3
 
@@ -29,9 +32,12 @@ app.command()(plan)
 app.command()(evaluate)
 app.command()(compare)
 app.command()(region)
+app.command()(pareto)
+app.command()(sweep)
 app.command()(simulate)
 app.command()(fit)
 app.command()(remaining)
+app.command()(report)
 app.command()(example)
 
 

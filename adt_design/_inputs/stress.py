@@ -17,7 +17,7 @@ BOLTZMANN = 8.617333262e-5
 """In eV per kelvin."""
 
 # kelvin = (value + offset) × factor
-_KELVIN = {"C": (273.15, 1.0), "K": (0.0, 1.0), "F": (459.67, 5 / 9)}
+KELVIN = {"C": (273.15, 1.0), "K": (0.0, 1.0), "F": (459.67, 5 / 9)}
 _RESERVED = ("intercept", "units", "share")
 _DEFAULT_GRID = np.arange(101) / 100
 
@@ -34,7 +34,7 @@ class _StressTable(Section):
 def temperature_scale(unit: str) -> str | None:
     """C, K or F for a unit written with or without a degree sign; None for any other."""
     letter = unit.replace("℃", "C").replace("℉", "F").strip(" °º˚").upper()
-    return letter if letter in _KELVIN else None
+    return letter if letter in KELVIN else None
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ class Stress:
             refuse(key, value, f"that is not above absolute zero in {self.unit}. Check the value and the unit.")
 
     def kelvin(self, value: Any) -> Any:
-        offset, factor = _KELVIN[temperature_scale(self.unit) or "K"]
+        offset, factor = KELVIN[temperature_scale(self.unit) or "K"]
         return (value + offset) * factor
 
     def transform(self, value: Any) -> Any:
@@ -105,7 +105,7 @@ class Stress:
         """The stress in the user's units at standardized `x`."""
         line = self.transform(self.use) + np.asarray(x, dtype=float) * self.span
         if self.law == "arrhenius":
-            offset, factor = _KELVIN[temperature_scale(self.unit) or "K"]
+            offset, factor = KELVIN[temperature_scale(self.unit) or "K"]
             line = -1 / line / factor - offset
         value = np.exp(line) if self.law == "power" else line
         return np.where(np.equal(x, 0), self.use, np.where(np.equal(x, 1), self.max, value))

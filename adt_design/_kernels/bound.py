@@ -225,7 +225,6 @@ def best_score(
     )
     groups, length, needed = rules.groups, rules.first_length, rules.least_precision
     shared = rules.first_stress == length + 1
-    scratch.counters[_PLANE] += len(table.information)
     list_columns(space, table, scratch, low, high)
     for variable in (INTERVAL, TOTAL, length):
         kept_low[variable], kept_high[variable] = high[variable], low[variable]
@@ -291,6 +290,7 @@ def best_score(
                     _knapsack(floats, groups, low, high, _UNIT_COST, _SCORE, _UNIT_COST, needed - base, _OTHER)[0],
                 )
             cheapest = min(cheapest, cost + extra)
+    scratch.counters[_PLANE] += len(table.information)
     scratch.counters[WORK] += 60 * schedules + 100
     if cheapest < math.inf:
         if low[INTERVAL] == high[INTERVAL] and (low[length] == high[length] or not shared):

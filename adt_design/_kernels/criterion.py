@@ -1,8 +1,10 @@
 """The precision of a plan, 1 / variance, from its information M; and a plane that bounds the precision of every plan.
 
-For a target with gradient c, cᵀM⁻¹c ≥ (cᵀz)² / zᵀMz for any z. For all parameters, det(M)^(1/k) ≤ det(A)^(1/k) ·
-tr(A⁻¹M) / k for any positive definite A. Both say precision(M) ≤ ⟨W, M⟩ for every M, with equality at the M from which W
-was made. A robust plan has one packed matrix for each parameter point, end to end; the geometric mean and the minimum
+For a target with gradient c, cᵀM⁻¹c ≥ (cᵀz)² / zᵀMz for any z. For all k parameters, det(M)^(1/k) ≤
+det(A)^(1/k) · tr(A⁻¹M) / k for any positive definite A. Both say precision(M) ≤ ⟨W, M⟩ for every M, with equality
+where W was made.
+
+A robust plan has one packed matrix for each parameter point, end to end; the geometric mean and the minimum
 of their precisions lie below a weighted sum, so the same holds.
 """
 

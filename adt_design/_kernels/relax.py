@@ -15,12 +15,12 @@ from .jit import Floats, Integers, kernel
 from .space import UNITS, Space, copy
 from .table import Table
 
-_MIXTURE, _PLANE, _TRIAL, _ATOMS = range(4)
+_MIXTURE, _PLANE, _ATOMS = range(3)
 
 
 class Mixture(NamedTuple):
     matrices: Floats
-    """The mixture's information, its plane, a scratch row, and then the information of each plan in it."""
+    """The mixture's information, its plane, and then the information of each plan in it."""
     weights: Floats
     picks: Integers
     units: Floats
@@ -43,7 +43,7 @@ def _reweigh(criterion: Criterion, mixture: Mixture, atoms: int, tolerance: floa
     Returns the mixture's precision and the number of planes made.
     """
     matrices, weights = mixture.matrices, mixture.weights
-    current, plane, trial = matrices[_MIXTURE], matrices[_PLANE], matrices[_TRIAL]
+    current, plane = matrices[_MIXTURE], matrices[_PLANE]
     value, planes = 0.0, 0
     for turn in range(3 * atoms):
         best = worst = 0
@@ -60,9 +60,14 @@ def _reweigh(criterion: Criterion, mixture: Mixture, atoms: int, tolerance: floa
         near, far, near_slope, far_slope = 0.0, weights[worst], highest - lowest, -math.inf
         step = far if far < 0.9 else 0.5 * far
         for _ in range(12):
-            for i in range(len(trial)):
-                trial[i] = current[i] + step * (matrices[_ATOMS + best, i] - matrices[_ATOMS + worst, i])
-            value, planes, taken = tangent(criterion, trial, plane), planes + 1, step
+            # Summed afresh: subtracting a plan could leave rounding error where there is no information.
+            for i in range(len(current)):
+                current[i] = step * matrices[_ATOMS + best, i]
+            for atom in range(atoms):
+                weight = weights[atom] - (step if atom == worst else 0.0)
+                for i in range(len(current) if weight > 0 else 0):
+                    current[i] += weight * matrices[_ATOMS + atom, i]
+            value, planes, taken = tangent(criterion, current, plane), planes + 1, step
             slope = inner(plane, matrices[_ATOMS + best]) - inner(plane, matrices[_ATOMS + worst])
             if abs(slope) <= max(0.5 * tolerance, 0.03 * min(highest - lowest, value)) or (
                 slope > 0 and step == weights[worst]
@@ -80,7 +85,6 @@ def _reweigh(criterion: Criterion, mixture: Mixture, atoms: int, tolerance: floa
             )
         weights[best] += taken
         weights[worst] -= taken
-        copy(trial, current)
     return value, planes
 
 
@@ -106,11 +110,13 @@ def relax(
     copy(start, mixture.picks[0])
     for group in range(rules.groups):
         mixture.units[0, group] = start[UNITS + group]
-    copy(information, matrices[_MIXTURE])
     copy(information, matrices[_ATOMS])
     value = tangent(criterion, information, matrices[_PLANE])
     bound, cheapest, needed = math.inf, 0.0, rules.least_precision
     for atom in range(1, len(weights)):
+        # A plane that has overflowed or vanished bounds nothing.
+        if not 0 < inner(matrices[_PLANE], matrices[_PLANE]) < math.inf:
+            break
         score, cost = best_score(space, table, scratch, matrices[_PLANE], low, high, mixture.picks[atom])
         bound, cheapest = min(bound, score), max(cheapest, cost)
         # Once the mixture clears the bar, no plane can rule the box out, and a rough bound will do.

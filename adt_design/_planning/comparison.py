@@ -2,11 +2,11 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from .._display import FORMAT, Tabular, strict
 from .._errors import InputError, NoPlanError
-from .._inputs.test import THREE_LEVEL_RULES
 from .._scenario import Scenario
 from .optimization import best_plan
 from .problem import Optimizer
@@ -15,6 +15,8 @@ from .rules import with_rule
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_STANDARD_RULES = ("compromise", "equal", "4:2:1", "equal_failures")
 
 
 @dataclass(frozen=True)
@@ -66,14 +68,17 @@ def _objective(result: Result) -> float:
 
 
 def compare(scenario: Scenario, *, optimizer: str | Optimizer = "auto", seed: int = 0) -> Comparison:
-    """The best plan under each standard rule, with its efficiency against the optimum.
+    """The best plan under each standard rule, and under the scenario's own, with its efficiency against the optimum.
 
     The optimum has free levels, as few as can estimate the model. Levels that [test] fixes are set aside.
     """
     results, refusals = {"optimal": best_plan(with_rule(scenario, "optimal"), optimizer, seed)}, {}
-    for rule in THREE_LEVEL_RULES:
+    rivals = {rule: partial(with_rule, scenario, rule) for rule in _STANDARD_RULES}
+    if scenario._test.rule not in ("optimal", *_STANDARD_RULES):
+        rivals[scenario._test.rule] = partial(scenario.replace, {})
+    for rule, rival in rivals.items():
         try:
-            results[rule] = best_plan(with_rule(scenario, rule), optimizer, seed)
+            results[rule] = best_plan(rival(), optimizer, seed)
         except (InputError, NoPlanError) as error:
             refusals[rule] = str(error)
     return Comparison(scenario, results, refusals)

@@ -34,7 +34,7 @@ def make_problem(scenario: Scenario, objective: Objective) -> Problem:
     """The search that the scenario asks for. Raises NoPlanError if it has no schedule at all."""
     problem = _problem(scenario, objective, scenario._goal.budget)
     if problem is None:
-        raise _explain(scenario, objective, None, proven=True)
+        raise _explain(scenario, objective, None)
     return problem
 
 
@@ -101,7 +101,7 @@ def _space_with_a_plan(scenario: Scenario, objective: Objective, most: float) ->
                 # A little headroom lets a heuristic optimizer find its first plan.
                 return PlanSpace(scenario, min(budget, 1.25 * scores.cost[scores.violation == 0].min()))
             shortfall = scores.variance.min()
-            if shortfall == math.inf:
+            if shortfall == math.inf and growth >= _MOST_GROWTHS // 4:
                 problem._require_estimable()
         if budget == most:
             break
@@ -109,8 +109,9 @@ def _space_with_a_plan(scenario: Scenario, objective: Objective, most: float) ->
     return space
 
 
-def _explain(scenario: Scenario, objective: Objective, problem: Problem | None, proven: bool) -> NoPlanError:
-    if not proven:
+def _explain(scenario: Scenario, objective: Objective, problem: Problem | None, proven: bool = True) -> NoPlanError:
+    if problem is not None and not proven:
+        problem._require_estimable()
         return NoPlanError(
             "The optimizer found no plan that meets the goal, though one may exist. "
             "Try the optimizer 'exact', or another seed."
@@ -131,6 +132,7 @@ def _explain(scenario: Scenario, objective: Objective, problem: Problem | None, 
             )
     if problem is None:
         return no_schedule()
+    problem._require_estimable()
     if any(scenario._test.min_failures):
         return NoPlanError(
             f"No plan expects test.min_failures = {max(scenario._test.min_failures):g} at every level: "

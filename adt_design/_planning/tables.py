@@ -58,11 +58,11 @@ class Tables:
 
     def _count_rows(self) -> Floats:
         space, schedules = self.space, self.space.schedules
-        lengths = np.diff(schedules.first).astype(float)
+        lengths: Floats = np.diff(schedules.first).astype(np.float64)
         if self.layout == REPEATED:
             return np.ones(len(lengths))
         if self.layout == CUMULATIVE:
-            return schedules.readings[schedules.first[1:] - 1] * float(space.count // space.groups)
+            return schedules.readings[schedules.first[1:] - 1].astype(np.float64) * (space.count // space.groups)
         return np.asarray(lengths ** (space.first_stress - space.first_length if self.layout == WHOLE else 1))
 
     @property

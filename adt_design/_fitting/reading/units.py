@@ -5,7 +5,7 @@ import unicodedata
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from ..._inputs.stress import _KELVIN, temperature_scale
+from ..._inputs.stress import KELVIN, temperature_scale
 from ..._kernels.jit import Floats
 from .numbers import suffix_of
 from .table import MOST_COLUMNS, clean
@@ -95,7 +95,7 @@ def _simple(text: str) -> Unit:
     word = text.lower()
     bare = re.sub(r"^(degrees?|deg\.?|°) ?", "", word)
     if scale := temperature_scale(_TEMPERATURES.get(bare, bare)):
-        offset, size = _KELVIN[scale]
+        offset, size = KELVIN[scale]
         return Unit(text, "temperature", size, offset)
     for prefix, factor in _WORD_PREFIXES.items():
         stems = {word.removeprefix(prefix), word.removeprefix(prefix).removesuffix("s")} - {"m"}

@@ -21,6 +21,7 @@ PROVEN = 1e-9
 # Work is counted in steps of roughly a nanosecond, not by the clock, so that a result never depends on the machine.
 _FIRST_LOOK = 1_000_000
 _SLICE = 20_000_000
+_SUSPICIOUS = 200_000_000
 _GRACE_SECONDS = 1.0
 
 
@@ -65,6 +66,7 @@ class Search:
         self.incumbent = make_incumbent(variables, self.tables.packed)
         self.open: dict[range, branch.Queue] = {}
         self.unseen = len(self.tables.blocks)
+        self.checked = False
 
     @property
     def found(self) -> bool:
@@ -78,8 +80,6 @@ class Search:
             for block in self.tables.blocks:
                 self._advance(block, self._first_queue(block), _FIRST_LOOK)
                 self.unseen -= 1
-                if block.start == 0 and not self.found:
-                    self.problem._require_estimable()
                 if self.found and time.monotonic() > deadline + _GRACE_SECONDS:
                     return self._solution()
             while self.open and not enough(int(self.scratch.counters[WORK]), self._gap()):
@@ -120,6 +120,9 @@ class Search:
         # Listed first, so that Ctrl-C cannot lose a box between here and the next line.
         self.open[block] = queue
         branch.search(self.space, table, self.criterion, self.scratch, self.mixture, self.incumbent, queue, work)
+        if not (self.found or self.checked) and self.scratch.counters[WORK] > _SUSPICIOUS:
+            self.checked = True
+            self.problem._require_estimable()
         if queue.counters[branch.SIZE]:
             self.tables.keep(table)
         else:

@@ -31,7 +31,6 @@ class Genetic:
 
         from .evolution import evolve
 
-        problem._require_estimable()
         champions = []
 
         def judge(choices: Integers) -> tuple[Floats, Floats]:

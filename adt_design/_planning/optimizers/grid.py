@@ -39,7 +39,6 @@ class Grid:
 
     def solve(self, problem: Problem, seed: int = 0) -> Solution | None:
         require_tables(problem, self.name)
-        problem._require_estimable()
         if problem._objective.aim == LEAST_COST:
             # No plan that costs more than a known good one can be the cheapest.
             scores = problem.evaluate(polish(problem, problem._sample(128)))
