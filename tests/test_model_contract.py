@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from model_cases import CASES, LIVES, PATHS, PROCESSES, TESTS, plan_for, scenario_for
-from scipy import integrate, stats
+from scipy import integrate, special, stats
 
 import adt_design as adt
 from adt_design._fitting.maximize import Likelihood
@@ -30,7 +30,7 @@ def test_information_is_the_covariance_of_the_scores(name, kind, inspected):
     runs = 40_000
     model, plan, test = simulated(name, kind, inspected, runs=runs)
     if model.monotone and model.gauge.resolution:
-        # These likelihoods hide small increments and do not round the rest, so draw them unrounded.
+        # The information is that of hiding small increments and not rounding the rest, so draw them unrounded.
         test.model = adt.Scenario(scenario_for(name, kind)).replace({"test.resolution": None})._model
     scores = Likelihood(model, test.batch(0))(np.tile(model.theta, (runs, 1)), np.arange(runs))[1]
     information = sum(
@@ -51,6 +51,10 @@ def test_the_gradient_is_that_of_the_likelihood(name, kind, inspected):
     data = test.batch(0)
     if kind == "destructive" and name not in (*LIVES, "inverse_gaussian_random_drift"):
         data = data._replace(bound=np.arange(len(data.bound)) % 3 - 1)
+    check_gradient(model, data)
+
+
+def check_gradient(model, data):
     likelihood, theta = Likelihood(model, data), model.theta * 1.05
     steps, runs = 1e-6 * np.diag(theta), np.zeros(len(theta), dtype=np.int64)
     differences = (likelihood(theta + steps, runs)[0] - likelihood(theta - steps, runs)[0]) / 2e-6
@@ -69,12 +73,22 @@ def units_of(model, data):
 
 
 def bounded(law, value, bound):
-    return np.select([bound > 0, bound < 0], [law.logsf(value), law.logcdf(value)], law.logpdf(value)).sum()
+    return np.select([bound > 0, bound < 0], [law.logsf(value), law.logcdf(value)], law.logpdf(value))
 
 
-def monotone_term(law, change, bound, resolution):
-    hidden = change < 0.999 * resolution
-    return bounded(law, np.maximum(change, resolution), np.where(hidden & (bound == 0), -1, bound))
+def monotone_term(law, change, bound, resolution, rounded):
+    term = bounded(law, np.maximum(change, resolution), bound)
+    if not resolution:
+        return term.sum()
+    if not rounded:
+        return np.where((change < resolution) & (bound == 0), law.logcdf(resolution), term).sum()
+    # Average over where the unit lay between two marks; a known start lies on one.
+    nodes, weights = special.roots_legendre(400) if rounded == 2 else (np.zeros(1), np.full(1, 2.0))
+    top = change + resolution * (nodes[:, None] + 1) / 2
+    probability = weights / 2 @ (law.cdf(top) - law.cdf(top - resolution))
+    with np.errstate(divide="ignore"):
+        small = np.log(probability / np.where(change > 0, resolution, 1))
+    return np.where((change < 7.5 * resolution) & (bound == 0), small, term).sum()
 
 
 def inverse_gaussian(mean, shape):
@@ -97,14 +111,33 @@ def wiener_term(model, named, growth, level, bound):
     )
     covariance += error * (np.eye(len(mean)) + model.gauge.reads_start)
     if len(mean) == 1:
-        return bounded(stats.norm(mean, covariance[0] ** 0.5), level, bound)
+        return bounded(stats.norm(mean, covariance[0] ** 0.5), level, bound).sum()
     return stats.multivariate_normal(mean, covariance).logpdf(level)
 
 
+COARSE = [(name, 0.7, rounds) for name in ("gamma", "inverse_gaussian") for rounds in (True, False)]
+
+
+def with_gauge(name, kind, resolution, rounds, units):
+    """A model with this resolution, and data that are or are not rounded to it."""
+    model, _, test = simulated(name, kind, units=units)
+    if resolution:
+        model = adt.Scenario(scenario_for(name, kind)).replace({"test.resolution": resolution})._model
+        test.model = model if rounds else test.model
+    return model, test
+
+
+@pytest.mark.parametrize("kind", ["constant", "destructive"])
+@pytest.mark.parametrize(("name", "resolution", "rounds"), COARSE)
+def test_the_gradient_holds_under_a_coarse_gauge(name, resolution, rounds, kind):
+    model, test = with_gauge(name, kind, resolution, rounds, units=20)
+    check_gradient(model, test.batch(0))
+
+
 @pytest.mark.parametrize("kind", ["constant", "step", "destructive"])
-@pytest.mark.parametrize("name", PROCESSES)
-def test_process_likelihoods_agree_with_scipy(name, kind):
-    model, _, test = simulated(name, kind, units=3)
+@pytest.mark.parametrize(("name", "resolution", "rounds"), [*((name, None, True) for name in PROCESSES), *COARSE])
+def test_process_likelihoods_agree_with_scipy(name, resolution, rounds, kind):
+    model, test = with_gauge(name, kind, resolution, rounds, units=3)
     data, expected = test.batch(0), 0.0
     if kind == "destructive" and "random_drift" not in name:
         data = data._replace(bound=np.arange(len(data.bound)) % 3 - 1)
@@ -116,10 +149,10 @@ def test_process_likelihoods_agree_with_scipy(name, kind):
             expected += random_drift_term(named, growth, change)
         elif model.kind == "gamma":
             law = stats.gamma(np.exp(named["log_shape"]) * growth, scale=np.exp(named["log_scale"]))
-            expected += monotone_term(law, change, bound, model.gauge.resolution)
+            expected += monotone_term(law, change, bound, model.gauge.resolution, data.rounded)
         else:
             law = inverse_gaussian(np.exp(named["log_drift"]) * growth, named["lambda"] * growth**2)
-            expected += monotone_term(law, change, bound, model.gauge.resolution)
+            expected += monotone_term(law, change, bound, model.gauge.resolution, data.rounded)
     assert log_likelihood(model, data) == pytest.approx(expected, rel=1e-7)
 
 
@@ -135,7 +168,7 @@ def test_path_likelihoods_agree_with_scipy(name):
             law = stats.lognorm(np.hypot(named["sigma"], model.gauge.resolution / median / 12**0.5), scale=median)
         else:
             law = stats.norm(named["initial"] + change, named["sigma"])
-        expected += bounded(law, data.value[0, rows], data.bound[rows])
+        expected += bounded(law, data.value[0, rows], data.bound[rows]).sum()
     assert log_likelihood(model, data) == pytest.approx(expected, rel=1e-10)
 
 

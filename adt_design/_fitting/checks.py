@@ -12,8 +12,6 @@ from .observe import Observed, name_rows
 
 FEW_FAILURES = 10
 LARGE_CV = 0.5
-_DIGITS = 1e-12
-"""The share of the largest reading below which a change is lost in floating-point rounding."""
 
 
 def changes_of(data: Readings) -> Floats:
@@ -22,15 +20,6 @@ def changes_of(data: Readings) -> Floats:
     return np.where(
         (data.bound == 0) & (layout.end > layout.start)[layout.cell], (data.value - data.previous)[0], np.nan
     )
-
-
-def rounding_resolution(model: Model, data: Observations) -> float | None:
-    """For computed data whose smallest changes have vanished in floating point, the resolution that this amounts to."""
-    if not model.monotone or model.gauge.resolution or not isinstance(data, Readings):
-        return None
-    change, limit = changes_of(data), _DIGITS * float(data.value.max())
-    tiny = (change > 1e-3 * _DIGITS * data.value[0]) & (change < limit)
-    return limit if (change == 0).any() and tiny.any() and not (change < 0).any() else None
 
 
 def check_trend(model: Model, observed: Observed) -> list[Caution]:
@@ -57,9 +46,11 @@ def check_trend(model: Model, observed: Observed) -> list[Caution]:
             f"No reading changes by as much as test.resolution = {resolution:g}, so the data show no degradation. "
             "Check the resolution, or read less often."
         )
-    observed.notes.append(
-        f"{total - resolved.sum():,} of the {total:,} changes count only as being below the resolution, {resolution:g}."
-    )
+    note = f"{total - resolved.sum():,} of the {total:,} changes are below the resolution, {resolution:g}"
+    if observed.data.rounded:
+        observed.notes.append(f"{note}. All are whole steps of it, so the likelihood allows for the rounding.")
+    else:
+        observed.notes.append(f"{note}, and count only as being below it. The others count as exact.")
     if (change < 0).any():
         message = (
             f"Of {total:,} readings there are {(change < 0).sum():,} against the trend, by up to "
@@ -67,13 +58,6 @@ def check_trend(model: Model, observed: Observed) -> list[Caution]:
             f"resolution, which overstates the degradation if they are many or large. Then use {other}."
         )
         warnings.append(Caution("against_trend", message))
-    single = int((np.abs(change / resolution - 1) < 1 - UNRESOLVED).sum())
-    if single > 0.1 * resolved.sum():
-        message = (
-            f"{single:,} of the {resolved.sum():,} visible changes are a single step of the gauge. Many of those were "
-            "smaller in truth, which biases the estimates. `adt-design simulate` shows by how much."
-        )
-        warnings.append(Caution("coarse_gauge", message))
     return warnings
 
 

@@ -30,7 +30,10 @@ def compare_models(scenario: Scenario, data: Observations, own: Estimate) -> lis
     rows = [_row(f"{model.kind} (as written)", size, own.log_likelihood, _target(scenario, model, own.theta))]
     predictor, complete = _shared_predictor(model, data)
     # Where changes are unresolved, a monotone model gives them probabilities and the others densities.
-    unresolved = isinstance(data, Readings) and (changes_of(data) <= UNRESOLVED * model.gauge.resolution).any()
+    unresolved = isinstance(data, Readings) and (
+        (changes_of(data) <= UNRESOLVED * model.gauge.resolution).any()
+        or (data.bound.any() and len(data.bound) > len(data.start_read))
+    )
     for label, table in _rival_tables(scenario, predictor).items():
         try:
             rival = variant(model, table)

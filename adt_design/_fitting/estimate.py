@@ -56,9 +56,7 @@ def maximum_likelihood(model: Model, data: Observations) -> Estimate:
 def best_maximum(model: Model, data: Observations) -> Maxima:
     """The highest point reached from several starts, as a batch of one. The data hold one run."""
     likelihood = Likelihood(model, data)
-    with np.errstate(all="ignore"):
-        starts = _starts(likelihood)
-        starts = starts[np.argsort(-likelihood(starts, np.zeros(len(starts), dtype=np.int64))[0], kind="stable")]
+    starts = find_starts(likelihood)
     batches = []
     for batch in [starts] if len(data.layout.cell) <= _FEW_ROWS else starts[:, None]:
         batches.append(maximize(likelihood, batch, np.zeros(len(batch), dtype=np.int64)))
@@ -70,8 +68,9 @@ def best_maximum(model: Model, data: Observations) -> Maxima:
     return Maxima._make(array[best, None] for array in found)
 
 
-def _starts(likelihood: Likelihood) -> Floats:
-    """The parameters nearest to the model's rough values for each level, and last the planning values."""
+@np.errstate(all="ignore")
+def find_starts(likelihood: Likelihood) -> Floats:
+    """The parameters nearest to the model's rough values for each level, and the planning values; the likeliest first."""
     model, data = likelihood.model, likelihood.data
     powers = [float(model.time_power(likelihood.values(model.theta[None]))[0, 0])]
     if any(parameter.name == "time_power" for parameter in model.estimated):
@@ -88,7 +87,8 @@ def _starts(likelihood: Likelihood) -> Floats:
                 design = likelihood.jacobian[rows][:, own] * weights[rows, None]
                 start[own] = np.linalg.lstsq(design, rough[rows] * weights[rows])[0]
         starts.append(start)
-    return np.array([*starts, model.theta])
+    found = np.array([*starts, model.theta])
+    return found[np.argsort(-likelihood(found, np.zeros(len(found), dtype=np.int64))[0], kind="stable")]
 
 
 def blind_directions(model: Model, x: Floats) -> Floats:

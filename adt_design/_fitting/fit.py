@@ -13,7 +13,7 @@ from .._models.observations import Observations
 from .._models.target import target_values
 from .._scenario import Scenario
 from .acceleration import acceleration_warnings, describe_acceleration
-from .checks import check_estimate, check_trend, rounding_resolution
+from .checks import check_estimate, check_trend
 from .comparison import compare_models, comparison_warnings, ratio_tests
 from .estimate import Caution, Estimate, maximum_likelihood
 from .inspection_em import expectation_maximization
@@ -74,16 +74,10 @@ def fit(
         encoding=encoding,
     )
     observed = observe(scenario._model, read.frame, baseline, direction)
-    seen, fitting = observed.data, scenario
-    if resolution := rounding_resolution(scenario._model, seen):
-        fitting = scenario.replace({"test.resolution": resolution})
-        observed.notes.append(
-            "The smallest changes are lost in the last digits of the readings, which sets a resolution."
-        )
-    model = fitting._model
+    model, seen = scenario._model, observed.data
     model.check_data(seen)
     warnings = [*observed.warnings, *check_trend(model, observed)]
-    found = fit_pilot(fitting, seen, guess, METHODS[method]) if guess else METHODS[method](model, seen)
+    found = fit_pilot(scenario, seen, guess, METHODS[method]) if guess else METHODS[method](model, seen)
 
     estimate, variance = _target(scenario, found)
     cv = math.sqrt(variance) / estimate if estimate and variance is not None else None
@@ -100,7 +94,7 @@ def fit(
     tests: list[dict[str, Any]] = []
     aic = 2 * (len(found.theta) - bool(guess)) - 2 * found.log_likelihood
     if compare and found.converged and method == "ml":
-        models, tests = compare_models(fitting, seen, found), ratio_tests(fitting, seen, found)
+        models, tests = compare_models(scenario, seen, found), ratio_tests(scenario, seen, found)
         warnings += comparison_warnings(aic, models, tests)
     return Fit(
         method=method,

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from .._errors import InputError
 from .._kernels.jit import Floats, Integers
 from .._models.base import Model
-from .._models.observations import Failures, Layout, Observations, Readings, log_of_change
+from .._models.observations import UNRESOLVED, Failures, Layout, Observations, Readings, log_of_change
 from .estimate import Caution
 
 if TYPE_CHECKING:
@@ -154,8 +154,31 @@ def _changes(model: Model, units: _Units, baseline: float | None, direction: str
         np.ascontiguousarray(after[None, kept]),
         sign * censored[kept].astype(np.int64),
         start_read[units.unit[kept][first[:-1]]],
+        _rounded_ends(level - previous, model.gauge.resolution, destructive=bool(units.opens.all())),
     )
+    if model.monotone and not model.gauge.resolution:
+        _bound_lost_changes(data, value[kept], notes)
     return Observed(data, units.rows[kept], notes, warnings)
+
+
+def _rounded_ends(change: Floats, resolution: float, destructive: bool) -> int:
+    if not resolution or np.abs(change / resolution - np.rint(change / resolution)).max() > 1 - UNRESOLVED:
+        return 0
+    return 1 if destructive else 2
+
+
+def _bound_lost_changes(data: Readings, recorded: Floats, notes: list[str]) -> None:
+    """Simulated gamma paths have changes too small for floating point to hold. Make each an upper bound, in place.
+
+    Such data give themselves away by other changes that are far finer than any gauge shows.
+    """
+    change, limit = (data.value - data.previous)[0], np.maximum(1e-13 * np.abs(recorded), 1e-300)
+    lost = (np.abs(change) < limit) & (data.bound == 0)
+    if (change == 0).any() and ((change >= limit) & (change < 1e-12 * change.max())).any():
+        data.previous[0, lost], data.value[0, lost], data.bound[lost] = 0.0, limit[lost], -1
+        notes.append(
+            f"{lost.sum():,} changes are lost in the last digits of computed readings, and count as that small."
+        )
 
 
 def _origins(

@@ -1,7 +1,8 @@
 """The gamma process: an increment is Gamma(shape e^log_shape · ΔΛ, scale e^log_scale), with Λ(t) = t^time_power.
 
 A unit has failed by t when its degradation exceeds the threshold D: P(T ≤ t) = Q(e^log_shape · Λ(t), D / scale).
-An increment below the gauge's resolution is known only to be below it.
+An increment below the gauge's resolution is known only to be below it. In data that are rounded to the resolution, a
+change of a few steps counts with the probability of showing as just that many.
 """
 
 import math
@@ -16,8 +17,9 @@ from .._kernels.jit import Floats, Integers, allocating_kernel, kernel
 from .._kernels.likelihood import clock_between
 from .._kernels.special import digamma, gamma_tail, trigamma
 from .base import Gauge, Memory, Model
-from .observations import UNRESOLVED, Readings, Sample, accumulate, rough_moments
+from .observations import Readings, Sample, accumulate, rough_moments
 from .parameters import PREDICTOR_REMEDY, DegradationTable, Predictor, Quantity
+from .rounding import FEW_STEPS, Term, few_steps, step_limits, step_term
 
 SHAPE, SCALE, POWER = range(3)
 # Below this shape, rounding swamps the censored information, which by then is proportional to the shape.
@@ -90,7 +92,7 @@ def rivals(model: Model, table: dict[str, Any], predictor: dict[str, float]) -> 
 
 
 @kernel
-def _tail_term(shape: float, limit: float, above: bool) -> tuple[float, float, float]:
+def _tail_term(shape: float, limit: float, above: bool) -> Term:
     """ln P(W > limit) or ln P(W ≤ limit) for W ~ Gamma(shape, 1), and its derivatives in ln shape and ln scale."""
     # Far from any maximum, and the series would take too long.
     if not (0 < shape < 1e10 and 0 < limit < 1e300):
@@ -103,8 +105,36 @@ def _tail_term(shape: float, limit: float, above: bool) -> tuple[float, float, f
     return math.log(-math.expm1(log_probability)), -odds * in_shape, -odds * excess
 
 
-# Columns of the likelihood's table of cells.
-_SHAPE, _SLOPE, _EXACT, _UNRESOLVED, _TOTAL, _LOG_TOTAL, _IN_SHAPE, _IN_SCALE = range(8)
+@kernel
+def _gauge_term(shape: float, scale: float, limit: float, above: bool, rounded: int) -> Term:
+    """A term of `step_term`: the tail of an increment beyond `limit`, or the integral of that tail."""
+    if not limit > 0:
+        whole = (math.log(shape * scale), 1.0, 1.0) if rounded == 2 else (0.0, 0.0, 0.0)
+        return whole if above else (-math.inf, 0.0, 0.0)
+    limit /= scale
+    log_tail, in_shape, in_scale = _tail_term(shape, limit, above)
+    if rounded < 2:
+        return log_tail, in_shape, in_scale
+    sign = -1.0 if above else 1.0
+    density = -sign * in_scale
+    gap = sign * (limit - shape) + density
+    in_shape = sign * ((limit - shape) * in_shape - shape) + density * shape * (math.log(limit) - digamma(shape))
+    return log_tail + math.log(gap * scale), in_shape / gap, 1 - sign * limit / gap
+
+
+@kernel
+def _few_steps_term(shape: float, scale: float, steps: int, resolution: float, rounded: int) -> Term:
+    above = steps * resolution > shape * scale
+    near, middle, far = step_limits(steps, rounded, above)
+    first = _gauge_term(shape, scale, near * resolution, above, rounded)
+    second = _gauge_term(shape, scale, middle * resolution, above, rounded)
+    return step_term(
+        first, second, _gauge_term(shape, scale, far * resolution, above, rounded), steps, resolution, rounded
+    )
+
+
+# Columns of the likelihood's table of cells. The last ones count the changes of 0, 1, … steps of the gauge.
+_SHAPE, _SLOPE, _EXACT, _TOTAL, _LOG_TOTAL, _IN_SHAPE, _IN_SCALE, _STEPS = range(8)
 
 
 @allocating_kernel
@@ -112,7 +142,7 @@ def _likelihood(
     data: Readings, values: Floats, runs: Integers, resolution: float, out: Floats, gradient: Floats
 ) -> None:
     layout = data.layout
-    cells = np.empty((len(layout.level), 8))
+    cells = np.empty((len(layout.level), _STEPS + (FEW_STEPS if data.rounded else 1)))
     for n in range(len(runs)):
         run = runs[n]
         cells.fill(0.0)
@@ -121,14 +151,15 @@ def _likelihood(
             cells[cell, _SHAPE] = growth * math.exp(values[n, layout.level[cell], SHAPE])
         for row in range(len(layout.cell)):
             cell, change = layout.cell[row], data.value[run, row] - data.previous[run, row]
+            steps = few_steps(change, resolution, data.rounded)
             if data.bound[row] != 0:
                 limit = max(change, resolution) * math.exp(-values[n, layout.level[cell], SCALE])
                 term, in_shape, in_scale = _tail_term(cells[cell, _SHAPE], limit, data.bound[row] > 0)
                 out[n] += term
                 cells[cell, _IN_SHAPE] += in_shape
                 cells[cell, _IN_SCALE] += in_scale
-            elif resolution > 0 and change < UNRESOLVED * resolution:
-                cells[cell, _UNRESOLVED] += 1
+            elif steps >= 0:
+                cells[cell, _STEPS + steps] += 1
             else:
                 cells[cell, _EXACT] += 1
                 cells[cell, _TOTAL] += change
@@ -142,12 +173,13 @@ def _likelihood(
             out[n] += shape * log_total - cells[cell, _LOG_TOTAL] - total - exact * math.lgamma(shape)
             in_shape = cells[cell, _IN_SHAPE] + shape * (log_total - exact * digamma(shape))
             in_scale = cells[cell, _IN_SCALE] + total - exact * shape
-            unresolved = cells[cell, _UNRESOLVED]
-            if unresolved > 0:
-                term, below_in_shape, below_in_scale = _tail_term(shape, resolution * rate, False)
-                out[n] += unresolved * term
-                in_shape += unresolved * below_in_shape
-                in_scale += unresolved * below_in_scale
+            for steps in range(cells.shape[1] - _STEPS):
+                count = cells[cell, _STEPS + steps]
+                if count > 0:
+                    small = _few_steps_term(shape, 1 / rate, steps, resolution, data.rounded)
+                    out[n] += count * small[0]
+                    in_shape += count * small[1]
+                    in_scale += count * small[2]
             gradient[n, level, SHAPE] += in_shape
             gradient[n, level, SCALE] += in_scale
             gradient[n, level, POWER] += in_shape * cells[cell, _SLOPE]

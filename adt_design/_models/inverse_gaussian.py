@@ -2,6 +2,7 @@
 
 With `inverse_drift_sd`, a unit's 1/drift is e^−log_drift plus one normal draw, truncated so that the drift is positive
 at every stress that the unit meets. An increment below the gauge's resolution is known only to be below it.
+In data that are rounded to the resolution, a change of a few steps counts with the probability of showing as that many.
 """
 
 import math
@@ -21,8 +22,9 @@ from .._kernels.jit import Floats, Integers, allocating_kernel, kernel
 from .._kernels.likelihood import clock_between, log_normal_cdf_slope
 from .._kernels.special import LOG_ROOT_TWO_PI, mills_ratio, normal_cdf, normal_density
 from .base import Gauge, Memory, Model
-from .observations import UNRESOLVED, Readings, Sample, accumulate, rough_moments
+from .observations import Readings, Sample, accumulate, rough_moments
 from .parameters import PREDICTOR_REMEDY, DegradationTable, Predictor, Quantity
+from .rounding import FEW_STEPS, Term, few_steps, step_limits, step_term
 
 DRIFT, LAMBDA, POWER, SPREAD = range(4)
 MOST_RANDOM_STEPS = 4
@@ -182,7 +184,7 @@ def below(mean: float, shape: float, limit: float) -> tuple[float, float, float]
 
 
 @kernel
-def _tail_term(mean: float, shape: float, limit: float, above: bool) -> tuple[float, float, float]:
+def _tail_term(mean: float, shape: float, limit: float, above: bool) -> Term:
     """ln P(Y > limit) or ln P(Y ≤ limit) for Y ~ IG(mean, shape), and its derivatives in ln mean and ln shape."""
     root, sign = math.sqrt(shape / limit), -1.0 if above else 1.0
     direct, reflected = root * (limit / mean - 1), mills_ratio(root * (limit / mean + 1))
@@ -191,6 +193,33 @@ def _tail_term(mean: float, shape: float, limit: float, above: bool) -> tuple[fl
     ratio = sign * slope / (1 + sign * slope * reflected)
     in_mean = -2 * shape / mean * reflected * ratio
     return log_direct + math.log1p(sign * slope * reflected), in_mean, -in_mean - root * ratio
+
+
+@kernel
+def _gauge_term(mean: float, shape: float, limit: float, above: bool, rounded: int) -> Term:
+    """A term of `step_term`: the tail of an increment beyond `limit`, or the integral of that tail."""
+    if not limit > 0:
+        whole = (math.log(mean), 1.0, 0.0) if rounded == 2 else (0.0, 0.0, 0.0)
+        return whole if above else (-math.inf, 0.0, 0.0)
+    if rounded < 2:
+        return _tail_term(mean, shape, limit, above)
+    root, sign = math.sqrt(shape / limit), -1.0 if above else 1.0
+    log_direct, slope = log_normal_cdf_slope(sign * root * (limit / mean - 1))
+    reflected = slope * mills_ratio(root * (limit / mean + 1))
+    gap = sign * (limit - mean) + (limit + mean) * reflected
+    in_shape = 2 * (shape / mean * (limit + mean) * reflected - slope * root * limit)
+    return log_direct + math.log(gap), (mean * (reflected - sign) - in_shape) / gap, in_shape / gap
+
+
+@kernel
+def _few_steps_term(mean: float, shape: float, steps: int, resolution: float, rounded: int) -> Term:
+    above = steps * resolution > mean
+    near, middle, far = step_limits(steps, rounded, above)
+    first = _gauge_term(mean, shape, near * resolution, above, rounded)
+    second = _gauge_term(mean, shape, middle * resolution, above, rounded)
+    return step_term(
+        first, second, _gauge_term(mean, shape, far * resolution, above, rounded), steps, resolution, rounded
+    )
 
 
 @kernel
@@ -223,7 +252,10 @@ def _likelihood(
     layout = data.layout
     size = len(layout.level)
     growths, slopes, centres, constants = np.empty(size), np.empty(size), np.empty(size), np.empty(size)
+    # The terms of small changes, worked out when they are first met.
+    small = np.empty((size if resolution > 0 else 0, FEW_STEPS if data.rounded else 1, 3))
     for n in range(len(runs)):
+        small.fill(math.nan)
         run, shape, spread = runs[n], values[n, 0, LAMBDA], values[n, 0, SPREAD]
         for cell in range(size):
             growths[cell], slopes[cell] = clock_between(layout.start[cell], layout.end[cell], values[n, 0, POWER])
@@ -237,9 +269,15 @@ def _likelihood(
                 fastest = cell if centre < centres[fastest] else fastest
                 if layout.end[cell] == layout.start[cell]:
                     continue
-                if data.bound[row] != 0 or (resolution > 0 and change < UNRESOLVED * resolution):
+                steps = few_steps(change, resolution, data.rounded)
+                if data.bound[row] != 0:
                     limit = max(change, resolution)
                     term, in_mean, in_shape = _tail_term(growth / centre, shape * growth**2, limit, data.bound[row] > 0)
+                elif steps >= 0:
+                    if math.isnan(small[cell, steps, 0]):
+                        found = _few_steps_term(growth / centre, shape * growth**2, steps, resolution, data.rounded)
+                        small[cell, steps, 0], small[cell, steps, 1], small[cell, steps, 2] = found
+                    term, in_mean, in_shape = small[cell, steps, 0], small[cell, steps, 1], small[cell, steps, 2]
                 else:
                     log_change = data.log_change[run, row]
                     change = change if change > 1e-6 * data.value[run, row] else math.exp(log_change)

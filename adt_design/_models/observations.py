@@ -64,9 +64,14 @@ class Readings(NamedTuple):
     after: Floats
     """[run, row]: the level just after the inspection that ends the row; NaN where it was not seen."""
     bound: Integers
-    """[row]: 0, or 1 where the truth is at least `value` and −1 where it is at most. Only in units of one row."""
+    """[row]: 0, or 1 where the truth is at least `value` and −1 where it is at most.
+
+    Only a unit of one row has a bound, except under a monotone model, where it bounds the row's change.
+    """
     start_read: NDArray[np.bool_]
     """[unit]: whether its start is a reading, with a reading's error, and not a known level."""
+    rounded: int = 0
+    """How many of a change's two ends are rounded to the gauge's resolution: 0, 1 if the start is known, or 2."""
 
 
 class Failures(NamedTuple):

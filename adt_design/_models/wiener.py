@@ -140,9 +140,9 @@ def rivals(model: Model, table: dict[str, Any], predictor: dict[str, float]) -> 
     return {"wiener with log_drift": plain, **extras}
 
 
-# Columns of the likelihood's tables: one for the cells, and one for the rows of a unit.
+# Columns of the likelihood's tables: one for the cells, and one for the rows.
 _GROWTH, _SLOPE, _MEAN, _VARIANCE, _IN_MEAN, _IN_VARIANCE = range(6)
-_PIVOT, _SOLVED_RESIDUAL, _SOLVED_MEAN = range(3)
+_INVERSE_PIVOT, _SOLVED_RESIDUAL, _SOLVED_MEAN = range(3)
 
 
 @allocating_kernel
@@ -158,11 +158,10 @@ def _likelihood(
             drift = values[n, layout.level[cell], DRIFT]
             cells[cell, _GROWTH], cells[cell, _MEAN] = growth, growth * (math.exp(drift) if log_link else drift)
             cells[cell, _VARIANCE], cells[cell, _IN_MEAN], cells[cell, _IN_VARIANCE] = sigma * sigma * growth, 0.0, 0.0
-        for unit in range(len(data.start_read)):
-            term, in_scatter, in_error = _unit_term(data, runs[n], unit, cv * cv, error_sd**2 + rounding, cells, rows)
-            out[n] += term
-            gradient[n, 0, DRIFT_CV] += 2 * cv * in_scatter
-            gradient[n, 0, ERROR_SD] += 2 * error_sd * in_error
+        term, in_scatter, in_error = _run_term(data, runs[n], cv * cv, error_sd**2 + rounding, cells, rows)
+        out[n] += term
+        gradient[n, 0, DRIFT_CV] += 2 * cv * in_scatter
+        gradient[n, 0, ERROR_SD] += 2 * error_sd * in_error
         for cell in range(len(cells)):
             growth, mean = cells[cell, _GROWTH], cells[cell, _MEAN]
             in_mean, in_variance = cells[cell, _IN_MEAN], cells[cell, _IN_VARIANCE]
@@ -172,55 +171,64 @@ def _likelihood(
 
 
 @kernel
-def _unit_term(
-    data: Readings, run: int, unit: int, scatter: float, error: float, cells: Floats, rows: Floats
+def _run_term(
+    data: Readings, run: int, scatter: float, error: float, cells: Floats, rows: Floats
 ) -> tuple[float, float, float]:
-    """A unit's log-likelihood and its derivatives in `scatter` and `error`; the others are added to `cells`.
+    """A run's log-likelihood and its derivatives in `scatter` and `error`; the others are added to `cells`.
 
-    Its increments, with means m, have the covariance T + scatter · m mᵀ. T is tridiagonal, since neighbours share a
-    reading's error, so a pass forward factorizes it and a pass back gives the band of its inverse.
+    A unit's increments, with means m, have the covariance T + scatter · m mᵀ. T is tridiagonal, since neighbours share
+    a reading's error, so a pass forward factorizes it and a pass back gives the band of its inverse.
     """
-    first, last, cell_of = data.layout.first[unit], data.layout.first[unit + 1] - 1, data.layout.cell
-    first_errors = 2.0 if data.start_read[unit] else 1.0
-    if first == last:
-        cell = cell_of[first]
-        mean = cells[cell, _MEAN]
+    cell_of, value, previous = data.layout.cell, data.value, data.previous
+    total = in_scatter = in_error = inverse = constant = 0.0
+    last_pivot = math.nan
+    for unit in range(len(data.start_read)):
+        first, last = data.layout.first[unit], data.layout.first[unit + 1] - 1
+        first_errors, cell = 2.0 if data.start_read[unit] else 1.0, cell_of[first]
         if cells[cell, _GROWTH] == 0 and error == 0:
-            return 0.0, 0.0, 0.0
-        variance = cells[cell, _VARIANCE] + scatter * mean * mean + first_errors * error
-        term, in_mean, in_variance = normal_term(data.value[run, first] - mean, variance, data.bound[first])
-        cells[cell, _IN_MEAN] += in_mean + 2 * scatter * mean * in_variance
-        cells[cell, _IN_VARIANCE] += in_variance
-        return term, in_variance * mean * mean, in_variance * first_errors
-    term = square = cross = mass = residual = mean = carry = 0.0
-    for row in range(first, last + 1):
-        cell = cell_of[row]
-        pivot = cells[cell, _VARIANCE] + error * (first_errors if row == first else 2 - carry)
-        residual = data.value[run, row] - data.previous[run, row] - cells[cell, _MEAN] + carry * residual
-        mean = cells[cell, _MEAN] + carry * mean
-        inverse = rows[row, _PIVOT] = 1 / pivot
-        rows[row, _SOLVED_RESIDUAL], rows[row, _SOLVED_MEAN] = residual * inverse, mean * inverse
-        term -= 0.5 * math.log(pivot) + LOG_ROOT_TWO_PI
-        square += residual * residual * inverse
-        cross += residual * mean * inverse
-        mass += mean * mean * inverse
-        carry = error * inverse
-    shrink = 1 / (1 + scatter * mass)
-    draw, draw_variance = scatter * cross * shrink, scatter * shrink
-    in_error = residual = mean = diagonal = weight = 0.0
-    for row in range(last, first - 1, -1):
-        carry, next_weight, next_mean = error * rows[row, _PIVOT], weight, mean
-        beside = carry * diagonal
-        diagonal = rows[row, _PIVOT] + carry * beside
-        residual, mean = rows[row, _SOLVED_RESIDUAL] + carry * residual, rows[row, _SOLVED_MEAN] + carry * mean
-        weight = residual - draw * mean
-        in_variance = 0.5 * (weight * weight - diagonal + draw_variance * mean * mean)
-        cells[cell_of[row], _IN_MEAN] += weight * (1 + draw) - draw_variance * mean
-        cells[cell_of[row], _IN_VARIANCE] += in_variance
-        in_error += in_variance * (first_errors if row == first else 2.0)
-        in_error -= weight * next_weight - beside + draw_variance * mean * next_mean
-    term -= 0.5 * (square - draw * cross - math.log(shrink))
-    return term, 0.5 * shrink * (cross * cross * shrink - mass), in_error
+            continue
+        if first == last:
+            mean = cells[cell, _MEAN]
+            variance = cells[cell, _VARIANCE] + scatter * mean * mean + first_errors * error
+            term, in_mean, in_variance = normal_term(value[run, first] - mean, variance, data.bound[first])
+            total += term
+            cells[cell, _IN_MEAN] += in_mean + 2 * scatter * mean * in_variance
+            cells[cell, _IN_VARIANCE] += in_variance
+            in_scatter += in_variance * mean * mean
+            in_error += in_variance * first_errors
+            continue
+        square = cross = mass = residual = mean = carry = 0.0
+        for row in range(first, last + 1):
+            cell = cell_of[row]
+            pivot = cells[cell, _VARIANCE] + error * (first_errors if row == first else 2 - carry)
+            if pivot != last_pivot:
+                last_pivot, inverse, constant = pivot, 1 / pivot, 0.5 * math.log(pivot) + LOG_ROOT_TWO_PI
+            residual = value[run, row] - previous[run, row] - cells[cell, _MEAN] + carry * residual
+            mean = cells[cell, _MEAN] + carry * mean
+            rows[row, _INVERSE_PIVOT] = inverse
+            rows[row, _SOLVED_RESIDUAL], rows[row, _SOLVED_MEAN] = residual * inverse, mean * inverse
+            total -= constant
+            square += residual * residual * inverse
+            cross += residual * mean * inverse
+            mass += mean * mean * inverse
+            carry = error * inverse
+        shrink = 1 / (1 + scatter * mass)
+        draw, draw_variance = scatter * cross * shrink, scatter * shrink
+        residual = mean = diagonal = weight = 0.0
+        for row in range(last, first - 1, -1):
+            carry, next_weight, next_mean = error * rows[row, _INVERSE_PIVOT], weight, mean
+            beside = carry * diagonal
+            diagonal = rows[row, _INVERSE_PIVOT] + carry * beside
+            residual, mean = rows[row, _SOLVED_RESIDUAL] + carry * residual, rows[row, _SOLVED_MEAN] + carry * mean
+            weight = residual - draw * mean
+            in_variance = 0.5 * (weight * weight - diagonal + draw_variance * mean * mean)
+            cells[cell_of[row], _IN_MEAN] += weight * (1 + draw) - draw_variance * mean
+            cells[cell_of[row], _IN_VARIANCE] += in_variance
+            in_error += in_variance * (first_errors if row == first else 2.0)
+            in_error -= weight * next_weight - beside + draw_variance * mean * next_mean
+        total -= 0.5 * (square - draw * cross - math.log(shrink))
+        in_scatter += 0.5 * shrink * (cross * cross * shrink - mass)
+    return total, in_scatter, in_error
 
 
 @kernel

@@ -48,6 +48,6 @@ def _target(simulation: "Simulation") -> str:
     if percentiles:
         low, middle, high = (number(value, digits) for value in percentiles.values())
         lines.append(f"  95% of the estimates lie between {low} and {high}{unit}; the median is {middle}{unit}.")
-    if simulation.true_cv != simulation.cv:
+    if simulation.true_cv not in (None, simulation.cv):
         lines.append(f"  Under the true values, the predicted spread would have been {percent(simulation.true_cv)}.")
     return "\n".join(lines)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError
-from .._fitting.estimate import best_maximum
+from .._fitting.estimate import find_starts
 from .._fitting.maximize import Likelihood, Status, maximize
 from .._inputs.section import refuse
 from .._kernels.jit import Floats
@@ -62,13 +62,21 @@ def simulate(
         plan=plan,
         seed=int(seed),
         cv=cv,
-        true_cv=cv if real is scenario else evaluate(real, plan).cv,
+        true_cv=cv if real is scenario else _true_cv(real, plan),
         true_value=None if real._target.kind == "parameters" else planned_target(real._model, real._target)[0],
         _scenario=scenario,
         _truth=true_values if real._model.kind == scenario._model.kind else {},
         _test=test,
         _runs=Runs(*map(np.concatenate, zip(*batches, strict=True))),
     )
+
+
+def _true_cv(real: Scenario, plan: Any) -> float | None:
+    try:
+        return evaluate(real, plan).cv
+    except InputError:
+        # The truth may have terms that the plan cannot estimate.
+        return None
 
 
 def _cores() -> int:
@@ -101,11 +109,13 @@ def _fit_batch(scenario: Scenario, test: SimulatedTest, start: Floats, index: in
     if isinstance(data, Failures):
         outcome[~np.isfinite(data.high[:count]).any(axis=1)] = Outcome.NO_FAILURES
     tried = np.flatnonzero(outcome == Outcome.FITTED)
-    found = maximize(Likelihood(model, data), np.tile(start, (len(tried), 1)), tried)
-    # A run that strays from the true values gets the starts that `fit` would find.
-    for place in np.flatnonzero(found.status == Status.NOT_CONVERGED):
-        for array, again in zip(found, best_maximum(model, one_run(data, tried[place])), strict=True):
-            array[place] = again[0]
+    likelihood = Likelihood(model, data)
+    found = maximize(likelihood, np.tile(start, (len(tried), 1)), tried)
+    # A run that strays from the true values gets the start that `fit` would find.
+    if len(strays := np.flatnonzero(found.status == Status.NOT_CONVERGED)):
+        starts = np.array([find_starts(Likelihood(model, one_run(data, run)))[0] for run in tried[strays]])
+        for array, again in zip(found, maximize(likelihood, starts, tried[strays]), strict=True):
+            array[strays] = again
     outcome[tried[found.status == Status.UNIDENTIFIED]] = Outcome.UNIDENTIFIED
     outcome[tried[found.status == Status.NOT_CONVERGED]] = Outcome.NOT_CONVERGED
 

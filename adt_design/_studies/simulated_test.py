@@ -76,7 +76,8 @@ class SimulatedTest:
         value, previous, log_change, after = arrays
         exact = np.zeros(len(self.layout.cell), dtype=np.int64)
         start_read = np.full(len(self.layout.first) - 1, model.gauge.reads_start)
-        return Readings(self.layout, value, previous, log_change, after, exact, start_read)
+        rounded = 1 + model.gauge.reads_start if model.gauge.resolution else 0
+        return Readings(self.layout, value, previous, log_change, after, exact, start_read, rounded)
 
     def _read(self, sample: Sample, random: np.random.Generator) -> tuple[Floats, ...]:
         resolution, reads_start = self.model.gauge.resolution, self.model.gauge.reads_start

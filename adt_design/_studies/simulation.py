@@ -33,7 +33,7 @@ class Outcome(IntEnum):
 _CAUSES = {
     "no_failures": "had no failures",
     "unidentified": "could not identify the model, as when a level shows no failure or no change",
-    "not_converged": "did not converge",
+    "not_converged": "did not converge, as when a level has too few readings for its parameters",
     "no_estimate": "gave no usable life, as when the fitted drift in use is not above 0",
 }
 
