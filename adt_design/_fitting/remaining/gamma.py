@@ -23,6 +23,8 @@ _SPAN = 60.0
 _DEPTH = 30.0
 """How far the log posterior falls before the rest is left out."""
 _MOST_NODES = 1500
+_SMOOTHEST = 1e6
+"""The shape of an increment that varies by 0.1%."""
 
 
 @dataclass(frozen=True)
@@ -112,6 +114,11 @@ def _nodes(prior: Prior, evidence: _Evidence, distance: float) -> Floats:
         raise InputError(
             "The prior and the readings leave the shape all but unbounded. Give a narrower prior on the shape, or more "
             "readings."
+        )
+    if len(evidence.exposure) and prior.shape * math.exp(offsets[peak]) * evidence.exposure.min() > _SMOOTHEST:
+        raise InputError(
+            "The changes show almost no scatter, and the prior lets the shape run away with them. Check that the "
+            "readings are not smoothed or coarsely rounded, or give a narrower prior on the shape."
         )
     sd = math.sqrt(weights @ (offsets - weights @ offsets) ** 2)
     step_width = math.sqrt(1 / a[peak] + 1 / (rate[peak] * distance + 1)) / (1 + abs(prior.slope))

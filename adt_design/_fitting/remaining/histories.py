@@ -38,6 +38,9 @@ def read_histories(
     observed = observe(model, frame, baseline, direction)
     data = observed.data
     assert isinstance(data, Readings)
+    if data.bound.any():
+        rows = name_rows(observed.rows[data.bound != 0])
+        raise InputError(f"The readings show no change in {rows}. Set test.resolution to the least that they can show.")
     # A fit needs some visible change, but a unit in service may well show none.
     if not model.gauge.resolution or (changes_of(data) >= UNRESOLVED * model.gauge.resolution).any():
         warnings += check_trend(model, observed)

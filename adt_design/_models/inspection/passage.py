@@ -14,6 +14,9 @@ def passage_tails(distance: Floats, drift: float, sigma: float, growth: Floats) 
     process = _unit_process()
     values = np.tile(process.values(np.empty(0)), (len(distance), 1))
     values[:, :2] = np.outer(1 / distance, (drift, sigma))
+    if drift < 0:
+        # Whatever is going to cross has long since done so, and later times only lose digits.
+        growth = np.minimum(growth, 1e3 * (distance / -drift + (sigma / drift) ** 2))
     return process.tails(values, growth)
 
 
