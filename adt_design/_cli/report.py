@@ -1,0 +1,51 @@
+"""`adt-design report`: the plan as a page to hand over."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .._errors import InputError
+from .common import Changes, ScenarioFile, Seed, load_scenario, tell
+
+
+def report(
+    scenario: ScenarioFile,
+    output: Annotated[Path, typer.Option(metavar="FILE", help="The HTML file to write.", show_default=False)],
+    plan: Annotated[
+        Path | None, typer.Argument(metavar="[PLAN]", help="A plan or a saved result; by default the best plan.")
+    ] = None,
+    sheet: Annotated[
+        Path | None, typer.Option("--run-sheet", metavar="FILE", help="Also write the run sheet as CSV.")
+    ] = None,
+    runs: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Simulated tests: by default 1000, or fewer for a large plan. 0 for none."),
+    ] = None,
+    seed: Seed = 0,
+    changes: Changes = None,
+) -> None:
+    """Write a plan, its run sheet and its studies as one HTML page."""
+    loaded = load_scenario(scenario, changes)
+    _check_outputs({"the scenario": scenario, "the plan": plan}, {"--output": output, "--run-sheet": sheet})
+    from .._report.page.report import report as write_report
+    from .._report.run_sheet import run_sheet
+
+    result = write_report(loaded, plan, output=output, runs=runs, seed=seed).result
+    tell(f"Wrote {output}.")
+    if sheet:
+        run_sheet(loaded, result).to_csv(sheet)
+        tell(f"Wrote {sheet}.")
+
+
+def _check_outputs(inputs: dict[str, Path | None], outputs: dict[str, Path | None]) -> None:
+    """Refuse, before the work is done, a file that cannot be written or must not be."""
+    taken = {path.resolve(): name for name, path in inputs.items() if path}
+    for flag, path in outputs.items():
+        if path is None:
+            continue
+        if path.resolve() in taken:
+            raise InputError(f"{flag} {path} would replace {taken[path.resolve()]}. Choose another file.")
+        if path.is_dir() or not path.parent.is_dir():
+            raise InputError(f"{flag} {path} is a folder, or lies in none. Name a file in a folder that exists.")
+        taken[path.resolve()] = f"the file of {flag}"

@@ -1,0 +1,82 @@
+"""What the plan's figures rest on, in words."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from ..._inputs.section import show
+from ..._planning.result import Result
+from ..._scenario import Scenario
+from ..words import counted, number
+
+_MODELS = {
+    "gamma": "Degradation is a gamma process",
+    "wiener": "Degradation is a Wiener process",
+    "inverse_gaussian": "Degradation is an inverse Gaussian process",
+    "path": "Readings scatter normally about one degradation path",
+    "weibull": "Life has a Weibull distribution",
+    "lognormal": "Life has a lognormal distribution",
+    "exponential": "Life has an exponential distribution",
+}
+_LAWS = {"arrhenius": "the Arrhenius law", "power": "a power law", "linear": "a linear law"}
+
+
+def list_assumptions(result: Result) -> list[str]:
+    return [*_of_product(result.scenario), *_of_test(result)]
+
+
+def _of_product(scenario: Scenario) -> Iterator[str]:
+    model = scenario._model
+    failure = ""
+    if not model.observes_failures:
+        failure = f", and a unit fails when its {'change from the start' if model.is_process else 'reading'} "
+        failure += f"reaches {number(model.threshold, 6)}"
+    yield f"{_MODELS.get(model.kind, f'The model is {model.kind}')}{failure}. Units are independent of each other."
+    for stress in scenario._stresses:
+        yield (
+            f"The stress {stress.name} acts by {_LAWS[stress.law]} from {stress.label(stress.use)} in use up to "
+            f"{stress.label(stress.max)}, and the product fails in the same way throughout."
+        )
+    if "inspection" in scenario.get("model"):
+        yield "Each inspection changes the unit. The life is that of units in service, which are never inspected."
+    yield "The planning values below are guesses made before the test. Every figure on this page rests on them."
+    if known := [parameter.name for parameter in model.parameters if parameter.known]:
+        yield f"Taken as known exactly, and not estimated: {', '.join(known)}. An error there biases the result."
+
+
+def _of_test(result: Result) -> Iterator[str]:
+    scenario, model = result.scenario, result.scenario._model
+    if any(len(group.steps) > 1 for group in result.plan.groups):
+        yield "A change of setting is instant and does no harm of its own. Damage carries over from step to step."
+    if model.observes_failures:
+        yield "The test ends at its set time, however many units have failed. Survivors count in the analysis."
+    elif resolution := model.gauge.resolution:
+        yield f"The gauge shows changes of {number(resolution)} or more."
+    else:
+        yield "The gauge shows any change, however small: test.resolution is not set."
+    if model.gauge.reads_start and not model.observes_failures:
+        extra = f" ({counted(result.plan.units, 'reading')} in all)"
+        yield (
+            f"Each unit is also read at time 0, for its starting level{extra}. That reading is on the run sheet, "
+            "but it is not counted in the plan's readings or in its cost."
+        )
+    if scenario._cost.free:
+        yield "The scenario gives no costs."
+    yield "Standard errors are those of maximum likelihood in large samples. A small test can do worse."
+
+
+def scenario_values(scenario: Scenario) -> list[tuple[str, str]]:
+    """Every value that the scenario holds, by the keys that `--set` takes."""
+    tables = {key: value for key, value in scenario.to_dict().items() if key != "title"}
+    return [(key, show(value)) for key, value in written_values(tables)]
+
+
+def written_values(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
+    """The dotted path and the value of everything inside a table that is not a table itself."""
+    if isinstance(value, list) and any(isinstance(item, dict) for item in value):
+        value = {str(index): item for index, item in enumerate(value)}
+    if not isinstance(value, dict) or not value:
+        yield key, value
+        return
+    for name, item in value.items():
+        part = f'"{name}"' if any(mark in name for mark in ".[]") else name
+        yield from written_values(item, f"{key}.{part}" if key else part)

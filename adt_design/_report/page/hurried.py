@@ -1,0 +1,44 @@
+"""Sweeps for the page, whose dozens of searches must each be short."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+from ..._inputs.plan import Plan
+from ..._planning.optimizers.auto import exact_applies
+from ..._planning.optimizers.exact import Search, Undecided
+from ..._planning.optimizers.genetic import Genetic
+from ..._planning.problem import Problem, Solution
+from ..._scenario import Scenario
+from ..._studies.sweeps.result import Sweep
+from ..._studies.sweeps.run import sweep
+from ..words import percent
+
+# By the search's own estimates and count of work, so that the page does not depend on the machine.
+_TABLE_SECONDS, _WORK, _WORK_FOR_ANY_PLAN = 1.0, 1e8, 1e9
+
+
+class _Hurried:
+    name = "hurried"
+
+    def solve(self, problem: Problem, seed: int) -> Solution | None:
+        if exact_applies(problem) and problem._tables.seconds() <= _TABLE_SECONDS:
+            with suppress(Undecided):
+                return Search(problem).run(lambda work, gap: work > (_WORK if gap < 1 else _WORK_FOR_ANY_PLAN))
+        return Genetic(population=24, generations=10, polish=True).solve(problem, seed)
+
+
+def hurried_sweep(scenario: Scenario, vary: Mapping[str, Any], plan: Plan, seed: int) -> Sweep:
+    """One key at a time, with the values at each point taken as certain."""
+    certain = scenario.replace({"goal.robust": None, "uncertainty": None})
+    return sweep(
+        certain, vary, one_at_a_time=True, plan=plan, optimizer=_Hurried(), seed=seed, workers=1, progress=False
+    )
+
+
+def proof_note(rows: list[dict[str, Any]]) -> str:
+    """How far the rows' plans are proven, as the end of a caption."""
+    gaps = [row["gap"] for row in rows if row["plan"]]
+    if None in gaps:
+        return " Those come from short searches, and better ones may exist."
+    return f" Those are proven to be within {percent(max(gaps))} of the best." if any(gaps) else ""

@@ -1,0 +1,61 @@
+"""The page's study of what more money, or more units, would buy."""
+
+import math
+
+from ..._planning.result import Result
+from ..plots.front import plot_budgets, plot_units
+from ..words import number, percent
+from .hurried import hurried_sweep, proof_note
+from .section import Section, measure_name, precision_text
+
+_MORE = 1.2
+_BUDGETS = (0.2, 0.3, 0.4, 0.5, 0.65, 0.8, 1, _MORE, 1.45, 1.7, 2)
+"""As multiples of the plan's cost."""
+
+
+def price_section(result: Result, seed: int) -> Section:
+    if not result.cost:
+        return _by_units(result, "The scenario gives this plan no cost")
+    budgets = [result.cost * multiple for multiple in _BUDGETS]
+    scenario = result.scenario.replace({"goal": {"budget": result.cost}})
+    rows = list(hurried_sweep(scenario, {"goal.budget": budgets}, result.plan, seed).rows())
+    front: list[dict] = []
+    for row in sorted((row for row in rows if row["plan"]), key=lambda row: (row["cost"], row["variance"])):
+        if not front or row["variance"] < front[-1]["variance"] * (1 - 1e-9):
+            front.append(row)
+    same, more = (rows[_BUDGETS.index(multiple)] for multiple in (1, _MORE))
+    if same["status"] == "invalid":
+        return _by_units(result, f"No other plan can be searched for ({same['message'].rstrip('.')})")
+    if len(front) < 3:
+        return _by_units(result, "The scenario's [test] offers few plans of other costs")
+
+    measure, own = measure_name(result), precision_text(result.cv, result.variance)
+    sentences = [f"This plan costs {number(result.cost, 4)}, for a {measure} of {own}."]
+    if same["plan"] and same["variance"] < 0.99 * result.variance:
+        sentences.append(
+            f"At the planning values, the same money can buy {precision_text(same['cv'], same['variance'])}."
+        )
+    if more["plan"]:
+        better = more["variance"] < result.variance * (1 - 1e-9)
+        gain = (
+            f"buys {precision_text(more['cv'], more['variance'])}" if better else "buys no better plan that was found"
+        )
+        sentences.append(f"A budget {_MORE - 1:.0%} larger, {number(more['goal.budget'], 4)}, {gain}.")
+    caption = f"Each dot is a whole plan, made afresh for its budget at the planning values.{proof_note(front)}"
+    costs, heights = [row["cost"] for row in front], [row["cv"] or row["variance"] for row in front]
+    gaps = [
+        (row["status"], f"At a budget of {number(row['goal.budget'])}: {row['message']}")
+        for row in rows
+        if not row["plan"] and row["goal.budget"] > front[0]["goal.budget"]
+    ]
+    return Section(sentences, plot_budgets(result, costs, heights), caption, warnings=gaps)
+
+
+def _by_units(result: Result, reason: str) -> Section:
+    effect = "halve the generalized variance"
+    if result.cv:
+        effect = f"cut the standard error from {percent(result.cv)} to {percent(result.cv / math.sqrt(2))}"
+    sentences = [f"{reason}, so precision is shown against the number of units.", f"Twice as many would {effect}."]
+    return Section(
+        sentences, plot_units(result), "The levels, their shares of the units and the times stay as they are."
+    )

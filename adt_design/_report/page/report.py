@@ -1,0 +1,90 @@
+"""`report`: run the studies, and fill the page."""
+
+import logging
+from dataclasses import dataclass, field
+from html import escape
+from numbers import Integral
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from matplotlib import style
+
+from ... import __version__
+from ..._display import FORMAT, printable
+from ..._errors import InputError, NoPlanError
+from ..._files import PathLike, write_atomically
+from ..._inputs.section import refuse
+from ..._planning.evaluation import evaluate
+from ..._planning.optimization import best_plan, check_seed
+from ..._planning.result import Result
+from ..._scenario import Scenario
+from ..._studies.simulate import MOST_RUNS
+from .overview import describe_plan
+from .section import picture_address
+from .studies import list_studies
+
+_LOG = logging.getLogger("adt_design")
+# The user's own style stays out of the page. The browser draws the text, with whatever fonts its characters need.
+_STYLE: list[Any] = ["default", {"svg.fonttype": "none", "svg.hashsalt": "adt-design", "font.size": 9.5}]
+
+
+@dataclass(frozen=True)
+class Report:
+    html: str = field(repr=False)
+    result: Result = field(repr=False)
+    failures: dict[str, str]
+    """By heading, why each missing part could not be made. The page says the same."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"format": FORMAT, "plan": self.result.plan.to_dict(), "failures": self.failures, "html": self.html}
+
+    def _repr_html_(self) -> str:
+        # A frame keeps the page's style out of the notebook.
+        return f'<iframe sandbox="allow-downloads" width="100%" height="700" srcdoc="{escape(self.html)}"></iframe>'
+
+
+def report(
+    scenario: Scenario, plan: Any = None, *, output: PathLike | None = None, runs: int | None = None, seed: int = 0
+) -> Report:
+    """The report on `plan`, or else on the best plan, also written to `output` if that is given.
+
+    `runs` is the number of simulated tests: by default 1,000, or fewer for a large plan. 0 leaves the simulation out.
+    """
+    if not isinstance(scenario, Scenario):
+        raise InputError("The first argument must be a Scenario. Make one with Scenario.load or Scenario.from_dict.")
+    check_seed(seed)
+    if runs is not None and (not isinstance(runs, Integral) or runs == 1 or not 0 <= int(runs) <= MOST_RUNS):
+        refuse("runs", runs, f"give a whole number from 2 to {MOST_RUNS:,}, or 0 for no simulation.")
+    if plan is None:
+        result = best_plan(scenario, seed=seed)
+    else:
+        result = plan if isinstance(plan, Result) and plan.scenario == scenario else evaluate(scenario, plan)
+
+    studies, failures, alarms = [], {}, []
+    for anchor, heading, study in list_studies(result, runs, seed):
+        section = picture = None
+        try:
+            with style.context(_STYLE):
+                section = study()
+                picture = section.figure and picture_address(section.figure)
+            alarms += section.alarms
+        except Exception as error:  # The plan and its run sheet are worth having, whatever stops one study.
+            foreseen = isinstance(error, InputError | NoPlanError)
+            failures[heading] = str(error) if foreseen else f"{type(error).__name__}: {error}"
+            _LOG.warning('The report lacks "%s". %s', heading, failures[heading])
+        studies.append((anchor, heading, section, picture))
+
+    templates = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+    )
+    page = templates.get_template("report.html.j2").render(
+        **describe_plan(result), studies=studies, failures=failures, alarms=alarms, version=__version__, seed=seed
+    )
+    html = printable(page)
+    if output is not None:
+        write_atomically(output, html)
+    return Report(html, result, failures)

@@ -1,0 +1,60 @@
+"""The page's study of wrong guesses: this plan, and the best one, as each planning value moves."""
+
+from typing import Any
+
+from ..._planning.result import Result
+from ..plots.sensitivity import plot_sensitivity
+from ..words import number, percent
+from .doubts import list_doubts
+from .hurried import hurried_sweep, proof_note
+from .section import Section, Table, measure_name, precision_text
+
+
+def sensitivity_section(result: Result, seed: int) -> Section:
+    doubts = {doubt.key: doubt for doubt in list_doubts(result.scenario)}
+    scenario = result.scenario
+    swept = hurried_sweep(scenario, {key: [each.low, each.high] for key, each in doubts.items()}, result.plan, seed)
+    rows, measure, least_cost = list(swept.rows()), measure_name(result), scenario._goal.least_cost
+
+    source = "over its range in [uncertainty]" if scenario._uncertainty else "as the table says"
+    sentences = [f"Each planning value was moved in turn, {source}."]
+    if kept := [row for row in rows if row["base_variance"]]:
+        worst = max(kept, key=lambda row: row["base_cv"] or row["base_variance"])
+        sentences.append(
+            f"This plan's {measure} is at its worst, {_kept(worst)}, at {_place(worst)}; "
+            f"as planned it is {precision_text(result.cv, result.variance)}."
+        )
+    if least_cost and (chances := [row["base_probability"] for row in kept if "base_probability" in row]):
+        sentences.append(f"Its chance of meeting the goal is, at worst, {percent(min(chances))}.")
+    elif ratios := [row["ratio"] for row in rows if row["ratio"]]:
+        sentences.append(
+            f"Its variance is up to {number(max(ratios), 3)} times that of a plan made knowing the true value."
+        )
+
+    table = []
+    for key, doubt in doubts.items():
+        ends = [row for row in rows if row["varied"] == key]
+        best = (number(row["cost"], 4) if least_cost else precision_text(row["cv"], row["variance"]) for row in ends)
+        table.append((key, doubt.meaning, "\u00a0/\u00a0".join(map(_kept, ends)), "\u00a0/\u00a0".join(best)))
+    header = (
+        "Value",
+        "Change",
+        f"{measure.capitalize()} of this plan",
+        "Cost to meet the goal" if least_cost else "Of the best plan",
+    )
+    caption = "Bars show this plan, kept as it is. Diamonds show the plans that one would make knowing each value."
+    caption += proof_note(rows)
+    gaps = [
+        (row["status"].replace("ok", "plan_fails"), f"At {_place(row)}: {row['message']}")
+        for row in rows
+        if row["message"]
+    ]
+    return Section(sentences, plot_sensitivity(swept), caption, Table(header, table, left=2), gaps)
+
+
+def _kept(row: dict[str, Any]) -> str:
+    return precision_text(row["base_cv"], row["base_variance"])
+
+
+def _place(row: dict[str, Any]) -> str:
+    return f"{row['varied']} = {number(row[row['varied']])}"

@@ -1,0 +1,134 @@
+"""The page's studies: what each runs, and what it says of the outcome."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+from ..._models.inspection import InspectedWiener
+from ..._planning.region import near_optimal_region
+from ..._planning.result import Result
+from ..._studies.simulate import simulate
+from ..._studies.simulated_test import MOST_ROWS
+from ..._studies.simulation import Simulation
+from ..plan_text import setting_text
+from ..plots.paths import plot_paths
+from ..plots.region import plot_region
+from ..plots.simulation import plot_simulation
+from ..words import counted, number, percent
+from .price import price_section
+from .section import Section, Table
+from .sensitivity import sensitivity_section
+
+_RUNS, _FEWEST_RUNS = 1000, 20
+_SIMULATED_ROWS = 2_000_000
+"""In all runs together, by default."""
+_INSPECTED_ROW = 50
+"""A reading of a unit that inspections change takes about as long to fit as this many others."""
+_NEAR = 1.1
+
+
+def list_studies(result: Result, runs: int | None, seed: int) -> list[tuple[str, str, Callable[[], Section]]]:
+    """The anchor, the heading and the work of each."""
+    expected = "Expected failures" if result.scenario._model.observes_failures else "Expected degradation"
+    return [
+        ("expected", expected, partial(_expected, result)),
+        ("front", "The price of precision", partial(price_section, result, seed)),
+        ("region", "Room to move", partial(_region, result)),
+        ("sensitivity", "If the guesses are wrong", partial(sensitivity_section, result, seed)),
+        ("simulation", "Simulated tests", partial(_simulation, result, runs, seed)),
+    ]
+
+
+def _expected(result: Result) -> Section:
+    model, failures = result.scenario._model, sum(level.expected_failures for level in result.levels)
+    verb = "fail" if model.observes_failures else "pass the failure threshold"
+    if failures < 0.05:
+        sentence = f"Under the planning values, no unit is expected to {verb} during the test."
+    else:
+        sentence = (
+            f"Under the planning values, about {number(failures, 2)} of the {counted(result.plan.units, 'unit')} "
+            f"will {verb} during the test."
+        )
+    caption = "The share of each group that is expected to have failed."
+    if not model.observes_failures:
+        caption = "Thick lines are the mean of simulated units. Where they are drawn, bands hold 80% of units, and "
+        caption += (
+            "thin lines are single units." if model.gauge.reads_start else "dots are readings as a test may give."
+        )
+    if isinstance(model, InspectedWiener):
+        caption = "The mean of simulated units, with a band that holds 80% of them. Each drop is an inspection."
+    return Section([sentence, "Compare the real test with this plot as it runs."], plot_paths(result), caption)
+
+
+def _region(result: Result) -> Section:
+    if sum(level.duration > 0 for level in result.levels) < 2:
+        return Section(["This plan has one level, so there is no low stress to trade against another."])
+    scenario = result.scenario
+    region = near_optimal_region(scenario, result.plan)
+    if region.ratios.size == 1:
+        return Section(["The lowest level has only one setting and one share on offer, so it has no room to move."])
+    stress = scenario._stresses[0]
+    lowest = next(level for level in result.levels if level.duration > 0)
+    sentences = [
+        f"The lowest level is at {setting_text(scenario, lowest.stress)}, "
+        f"with {region.share:.0%} of the {region.share_of}."
+    ]
+    near = region.ratios <= _NEAR
+    if near.any():
+        settings, shares = region.settings[near.any(axis=1)], region.shares[near.any(axis=0)]
+        sentences.append(
+            f"The plans whose variance is at most {_NEAR - 1:.0%} larger have it "
+            f"{_span(stress.label(settings[0]), stress.label(settings[-1]))}, with a share "
+            f"{_span(f'{shares[0]:.0%}', f'{shares[-1]:.0%}')}. The plot shows which pairs those are."
+        )
+    caption = "The other levels keep their settings, and the test its size. Cost and the limits in [test] are not held"
+    caption += ", and the variance is that at the planning values." if scenario._goal.robust else "."
+    return Section(sentences, plot_region(region), caption)
+
+
+def _span(first: str, last: str) -> str:
+    return f"at {first}" if first == last else f"from {first} to {last}"
+
+
+def _simulation(result: Result, runs: int | None, seed: int) -> Section:
+    scenario, life = result.scenario, result.scenario._model.observes_failures
+    rows = sum(level.units * (1 if life else level.readings) for level in result.levels)
+    if runs == 0:
+        return Section(["No simulation was asked for, so the standard error above has not been checked."])
+    if runs is None and rows > _SIMULATED_ROWS // _FEWEST_RUNS:
+        remedy = " To simulate it all the same, give the number of runs." * (rows <= MOST_ROWS)
+        return Section([f"One run of this plan has {rows:,} observations, too many to simulate in passing.{remedy}"])
+    simulation = simulate(scenario, result.plan, runs, seed) if runs else _short_simulation(result, rows, seed)
+    sentences = [
+        f"The test was run {simulation.runs:,} times on simulated units, and the model was fitted to each run.",
+        f"{simulation.failed_fits:,} could not be fitted." if simulation.failed_fits else "Every run could be fitted.",
+    ]
+    if simulation.failed_fits == simulation.runs:
+        sentences.append("So there are no estimates to plot, and the real test is likely to give none either.")
+        return Section(sentences, alarms=simulation.warnings)
+    table = [("Runs whose 95% interval holds the truth", "95%", percent(simulation.coverage))]
+    if simulation.bias_log is not None:
+        table[:0] = [
+            ("Spread (standard deviation of ln estimate)", percent(simulation.cv), percent(simulation.sd_log)),
+            ("Bias (of the geometric mean)", "0%", percent(math.expm1(simulation.bias_log))),
+        ]
+    caption = "The estimates from the simulated tests, beside what large-sample theory predicts."
+    if not life and not scenario._model.gauge.resolution:
+        caption += " The simulated gauge is perfect, since test.resolution is not set."
+    return Section(
+        sentences,
+        plot_simulation(simulation),
+        caption,
+        Table(("", "Predicted", "Simulated"), table),
+        alarms=simulation.warnings,
+    )
+
+
+def _short_simulation(result: Result, rows: int, seed: int) -> Simulation:
+    """As many runs as take seconds. A fit that does not converge is the slowest, so a pilot looks for those."""
+    scenario = result.scenario
+    pilot = simulate(scenario, result.plan, _FEWEST_RUNS, seed)
+    work = rows * (_INSPECTED_ROW if isinstance(scenario._model, InspectedWiener) else 1)
+    stuck = pilot.failed_fit_causes.get("not_converged", 0)
+    runs = min(_RUNS // max(stuck, 1), _SIMULATED_ROWS // work) // 10 * 10
+    return simulate(scenario, result.plan, runs, seed) if runs > _FEWEST_RUNS else pilot

@@ -1,0 +1,134 @@
+"""What the lab should see: degradation paths, destructive readings, or failures adding up."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ..._inputs.plan import Group
+from ..._kernels.jit import Floats, Integers
+from ..._models.base import Model
+from ..._models.inspection import InspectedWiener
+from ..._planning.result import Result
+from ..plan_text import setting_text, time_text
+from ..words import counted, number
+from .canvas import GREY, LEVELS, axes_for, finish, plain_ticks, short, with_unit
+
+_POINTS = 80
+_MOST_LABELS = 8
+_MOST_GROUPS = 32
+_SIMULATED_UNITS = 2000
+
+
+def plot_paths(result: Result, *, ax: Axes | None = None) -> Figure:
+    """For degradation, the mean path at each level, a band that holds 80% of units, and a few simulated units.
+
+    For a life test, the share of units expected to have failed.
+    """
+    ax = axes_for(result, Result, "optimize or evaluate", ax)
+    scenario, model, groups = result.scenario, result.scenario._model, result.plan.groups
+    colours = LEVELS(np.linspace(0, 1, len(result.levels)))
+    firsts = np.cumsum([0, *(len(group.steps) for group in groups)])
+    drawn, detailed = _spaced(len(groups), _MOST_GROUPS), len(groups) <= _MOST_LABELS
+    for index in drawn:
+        group, own = groups[index], colours[firsts[index] : firsts[index + 1]]
+        if model.observes_failures:
+            _draw_failures(ax, model, group, own)
+        elif model.gauge.reads_start or len(group.steps) > 1:
+            _draw_process(ax, model, group, own, index, detailed)
+        else:
+            _draw_destructive(ax, model, group, own[0], index, detailed)
+
+    levels = np.concatenate([np.arange(firsts[index], firsts[index + 1]) for index in drawn])
+    for index in levels[_spaced(len(levels), _MOST_LABELS)]:
+        level = result.levels[index]
+        place = f"at {short(setting_text(scenario, level.stress), 36)}" if level.duration else "with no ageing"
+        stay = f"\nfor {short(time_text(scenario, level.duration), 30)}" if level.duration and len(levels) <= 5 else ""
+        ax.plot([], [], color=colours[index], linewidth=2, label=f"{counted(level.units, 'unit')} {place}{stay}")
+    if model.observes_failures:
+        ax.set_ylim(bottom=0)
+    else:
+        _draw_threshold(ax, model.threshold)
+    title = f"{_MOST_LABELS} of {len(result.levels):,} levels" if len(result.levels) > _MOST_LABELS else None
+    ax.legend(title=title, loc="upper left", bbox_to_anchor=(1.0, 1.0), frameon=False, fontsize="small")
+    ax.margins(x=0.02)
+    plain_ticks(ax.xaxis)
+    plain_ticks(ax.yaxis, percent=model.observes_failures)
+    shown = "Units failed" if model.observes_failures else "Change from the start" if model.is_process else "Reading"
+    return finish(ax, with_unit("Time", scenario.time_unit), shown)
+
+
+def _spaced(count: int, most: int) -> Integers:
+    return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(np.int64))
+
+
+def _grid(model: Model, group: Group, at_readings: bool = False) -> tuple[Floats, Floats, Integers]:
+    """The model's values [row, quantity], the times [row + 1] and each row's step. Every step ends on a row."""
+    x, durations, readings = group.arrays(model.stresses)
+    rows = readings if at_readings else np.full(len(durations), max(_POINTS // len(durations), 2))
+    steps = np.repeat(np.arange(len(rows)), rows)
+    return model.values(x)[steps], np.append(0.0, np.cumsum((durations / rows)[steps])), steps
+
+
+def _points_of(steps: Integers, step: int, most: int = 300) -> Integers:
+    """The places in `times` that belong to a step, its start included."""
+    rows = np.flatnonzero(steps == step)
+    return rows[0] + _spaced(len(rows) + 1, most)
+
+
+def _draw_failures(ax: Axes, model: Model, group: Group, colours: Floats) -> None:
+    values, times, steps = _grid(model, group)
+    failed = np.append(0.0, model.failed_by(values, np.diff(times)))
+    for step, colour in enumerate(colours):
+        points = _points_of(steps, step)
+        ax.plot(times[points], failed[points], color=colour, linewidth=2, marker="o", markevery=[-1])
+
+
+def _draw_process(ax: Axes, model: Model, group: Group, colours: Floats, seed: int, detailed: bool) -> None:
+    # Where an inspection changes the unit, the path depends on when they are.
+    values, times, steps = _grid(model, group, at_readings=isinstance(model, InspectedWiener))
+    units = int(np.clip(2e6 // len(times), 20, _SIMULATED_UNITS))
+    with np.errstate(all="ignore"):
+        paths = model.sample(values, times, units, np.random.default_rng(seed)).value
+    for step, colour in enumerate(colours):
+        points = _points_of(steps, step)
+        time, levels = times[points], paths[:, points]
+        if isinstance(model, InspectedWiener):
+            # Just after each inspection, a path is drawn at the share that is kept on average.
+            kept = model.reduction[1] / sum(model.reduction)
+            time, levels = time.repeat(2)[1:-1], (levels[..., None] * [1, kept]).reshape(units, -1)[:, 1:-1]
+        elif detailed:
+            ax.plot(time, levels[: min(group.units, 3)].T, color=colour, linewidth=0.6, alpha=0.55)
+        _draw_spread(ax, time, levels, colour, detailed)
+
+
+def _draw_destructive(ax: Axes, model: Model, group: Group, colour: Any, seed: int, detailed: bool) -> None:
+    values, times, _ = _grid(model, group)
+    # The same random numbers at every time make the band smooth.
+    with np.errstate(all="ignore"):
+        samples = [
+            model.sample(values[:1], np.array([0.0, time]), _SIMULATED_UNITS, np.random.default_rng(seed)).value[:, 1]
+            for time in times
+        ]
+    levels = np.nan_to_num(samples).T
+    _draw_spread(ax, times, levels, colour, detailed)
+    readings = levels[: min(group.units, 100), -1]
+    ax.plot(np.full(len(readings), times[-1]), readings, "o", color=colour, markersize=4, alpha=0.6, markeredgewidth=0)
+
+
+def _draw_spread(ax: Axes, time: Floats, levels: Floats, colour: Any, band: bool) -> None:
+    if band:
+        low, high = np.quantile(levels, [0.1, 0.9], axis=0)
+        ax.fill_between(time, low, high, color=colour, alpha=0.15, linewidth=0)
+    ax.plot(time, levels.mean(axis=0), color=colour, linewidth=2 if band else 1.2, zorder=3)
+
+
+def _draw_threshold(ax: Axes, threshold: float) -> None:
+    """A threshold far beyond the paths would flatten them, so it is only named."""
+    low, high = ax.get_ylim()
+    style: dict[str, Any] = {"color": GREY, "linestyle": "--", "linewidth": 1}
+    if 2 * low - high <= threshold <= 2 * high - low:
+        ax.axhline(threshold, label=f"failure at {number(threshold)}", **style)
+    else:
+        ax.plot([], [], linestyle="none", label=f"failure at {number(threshold)},\noff the chart")

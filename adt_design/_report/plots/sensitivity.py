@@ -1,0 +1,89 @@
+"""How the precision moves with the scenario's keys, for the original plan and for the best plan at each point."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ..._errors import InputError
+from ..._inputs.section import show
+from ..._kernels.jit import Floats
+from ..._planning.evaluation import evaluate
+from ..._studies.sweeps.result import Sweep
+from ..words import number
+from .canvas import BLUE, GREY, ORANGE, axes_for, finish, keep_as_text, plain_ticks, precision_label, short
+
+MOST_KEYS = 12
+_FEWEST_FOR_CURVE = 4
+_BEST = "best plan for that value"
+
+
+def plot_sensitivity(sweep: Sweep, *, ax: Axes | None = None) -> Figure:
+    """A bar for the first and the last value of each key, the key that matters most on top.
+
+    In a crossed sweep each is a geometric mean over the other keys. One key with four or more numbers gives curves.
+    """
+    keys = sweep.keys if isinstance(sweep, Sweep) else ()
+    ax = axes_for(sweep, Sweep, "sweep", ax, height=max(2.8, 1.2 + 0.5 * min(len(keys), MOST_KEYS)))
+    measure = "variance" if sweep.scenario._target.kind == "parameters" else "cv"
+    lines = {key: _line(sweep, key, measure) for key in keys}
+    if not any(np.isfinite(figures).any() for _, figures in lines.values()):
+        raise InputError("No row of this sweep has a plan, so there is nothing to plot. See its column `message`.")
+    values, figures = lines[keys[0]]
+    if len(keys) == 1 and len(values) >= _FEWEST_FOR_CURVE and all(type(value) in (int, float) for value in values):
+        along, order = np.sort(values), np.argsort(values)
+        ax.plot(along, figures[order, 0], color=ORANGE, marker=".", label="original plan")
+        ax.plot(along, figures[order, 1], color=BLUE, marker=".", label=_BEST)
+        ax.set_ylim(bottom=0)
+        ax.legend(frameon=False, fontsize="small")
+        plain_ticks(ax.xaxis)
+        plain_ticks(ax.yaxis, percent=measure == "cv")
+        return finish(ax, short(keys[0], 60), precision_label(sweep.scenario))
+
+    planned = getattr(evaluate(sweep.scenario, sweep.base_plan), measure) if sweep.base_plan else np.nan
+    _draw_bars(ax, lines, planned)
+    plain_ticks(ax.xaxis, percent=measure == "cv")
+    figure = finish(ax, precision_label(sweep.scenario), "")
+    ax.yaxis.grid(False)
+    return figure
+
+
+def _line(sweep: Sweep, key: str, measure: str) -> tuple[list[Any], Floats]:
+    """The key's values, and at each the measure of [the original plan, the best plan]. NaN where there is none."""
+    found: dict[str, tuple[Any, list[Any]]] = {}
+    for row in sweep.rows():
+        if row.get("varied", key) == key:
+            found.setdefault(repr(row[key]), (row[key], []))[1].append((row[f"base_{measure}"], row[measure]))
+    logarithms = (np.ma.masked_invalid(np.log(np.array(pairs, dtype=float))) for _, pairs in found.values())
+    means = [np.exp(each.mean(axis=0).filled(np.nan)) for each in logarithms]
+    return [value for value, _ in found.values()], np.reshape(means, (-1, 2))
+
+
+def _draw_bars(ax: Axes, lines: dict[str, tuple[list[Any], Floats]], planned: float) -> None:
+    def swing(key: str) -> tuple[float, ...]:
+        ends = np.vstack((lines[key][1][[0, -1]], [planned, planned]))
+        return tuple(np.nan_to_num(np.fmax.reduce(ends) / np.fmin.reduce(ends)).round(6))
+
+    ranked = sorted((key for key in lines if lines[key][0]), key=swing, reverse=True)
+    keys, rows = ranked[:MOST_KEYS], np.arange(min(len(ranked), MOST_KEYS))
+    for end, shift, colour, name in ((0, -0.19, "#679fcc", "first"), (-1, 0.19, "#eb9a6e", "second")):
+        kept, best = np.array([lines[key][1][end] for key in keys]).T
+        ax.barh(rows + shift, kept - planned, 0.36, planned, color=colour, label=f"original plan, {name} value")
+        ax.plot(best, rows + shift, "D", color="#1c242c", markersize=3.5, label=_BEST if end else None)
+    if np.isfinite(planned):
+        ax.axvline(planned, color=GREY, linewidth=1, label="as planned")
+    ax.use_sticky_edges = False
+    if ax.dataLim.x1 > 8 * ax.dataLim.x0:
+        ax.set_xscale("log")
+    ax.autoscale_view()
+    ax.set_yticks(rows, [f"{short(key, 44)}\n{_name(lines[key][0][0])} or {_name(lines[key][0][-1])}" for key in keys])
+    ax.set_ylim(len(keys) - 0.5, -0.5)
+    ax.tick_params(axis="y", length=0, labelsize="small")
+    keep_as_text(*ax.get_yticklabels())
+    title = f"{MOST_KEYS} of {len(ranked)} keys" if len(ranked) > MOST_KEYS else None
+    ax.legend(title=title, loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, fontsize="small")
+
+
+def _name(value: Any) -> str:
+    return number(value) if type(value) in (int, float) else short(show(value), 20)

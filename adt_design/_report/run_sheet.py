@@ -1,0 +1,121 @@
+"""The run sheet: which units go to which setting, and when each is read."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._display import FORMAT, Tabular, strict
+from .._errors import TooLarge
+from .._inputs.plan import Plan, Step
+from .._kernels.jit import Floats
+from .._scenario import Scenario
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MOST_ROWS = 1_000_000
+"""A little under what a spreadsheet opens."""
+
+
+@dataclass(frozen=True)
+class Stay:
+    """One group at one level."""
+
+    group: int
+    """Counted from 1, as the units are."""
+    units: range
+    step: Step
+    start: float
+    """On the clock of the whole test."""
+    first: bool
+    last: bool
+    reads_start: bool
+    """Whether it opens with a reading of the starting level, which the plan does not count."""
+
+    @property
+    def end(self) -> float:
+        return self.start + self.step.duration
+
+    @property
+    def visits(self) -> int:
+        return self.reads_start + max(self.step.readings, 1)
+
+    def times(self) -> Floats:
+        """When its units are read; for units that are watched, when the watch ends."""
+        times = np.linspace(self.start, self.end, max(self.step.readings, 1) + 1)[0 if self.reads_start else 1 :]
+        return np.array([float(f"{time:.12g}") for time in times])
+
+
+def list_stays(scenario: Scenario, plan: Plan) -> list[Stay]:
+    model, stays, next_unit = scenario._model, [], 1
+    reads_start = model.gauge.reads_start and not model.observes_failures
+    for number, group in enumerate(plan.groups, 1):
+        units, start = range(next_unit, next_unit + group.units), 0.0
+        for index, step in enumerate(group.steps):
+            first, last = index == 0, index == len(group.steps) - 1
+            stays.append(Stay(number, units, step, start, first, last, reads_start and first))
+            start += step.duration
+        next_unit = units.stop
+    return stays
+
+
+def count_rows(stays: list[Stay]) -> int:
+    return sum(len(stay.units) * stay.visits for stay in stays)
+
+
+@dataclass(frozen=True)
+class RunSheet(Tabular):
+    plan: Plan
+    _scenario: Scenario = field(repr=False)
+    _stays: list[Stay] = field(repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        levels = [
+            {
+                "group": stay.group,
+                "first_unit": stay.units[0],
+                "last_unit": stay.units[-1],
+                "stress": dict(stay.step.stress),
+                "start": stay.start,
+                "action": self._action(stay),
+                "times": stay.times(),
+            }
+            for stay in self._stays
+        ]
+        return dict(strict({"format": FORMAT, "plan": self.plan.to_dict(), "levels": levels}))
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each unit at each of its times, in the order of the work. The last column is left to fill in."""
+        import pandas as pd
+
+        blank = "notes" if self._scenario._model.observes_failures else "value"
+        own, parts = ("unit", "time", "action", blank), []
+        for stay in self._stays:
+            times = np.repeat(stay.times(), len(stay.units))
+            stresses = {
+                f"stress.{stress.name}" if stress.name in own else stress.name: stay.step.stress[stress.name]
+                for stress in self._scenario._stresses
+            }
+            starting = np.arange(len(times)) < stay.reads_start * len(stay.units)
+            actions = np.where(starting, "read before stress", self._action(stay))
+            units = np.tile(stay.units, stay.visits)
+            parts.append(pd.DataFrame({"unit": units, "time": times, **stresses, "action": actions, blank: np.nan}))
+        return pd.concat(parts).sort_values(["time", "unit"], kind="stable", ignore_index=True)
+
+    def _action(self, stay: Stay) -> str:
+        if self._scenario._model.observes_failures:
+            return "inspect" if stay.step.readings else "end of watch"
+        return "read" if self._scenario._model.gauge.reads_start else "read destructively"
+
+
+def run_sheet(scenario: Scenario, plan: Any) -> RunSheet:
+    """Every reading of every unit of a plan. `plan` is a Plan, a result, the dictionary of either, or a saved one."""
+    checked = scenario._plan(plan)
+    stays = list_stays(scenario, checked)
+    if (rows := count_rows(stays)) > MOST_ROWS:
+        raise TooLarge(
+            f"The run sheet would have {rows:,} rows, and the limit is {MOST_ROWS:,}. "
+            "Use fewer units or readings, or work from the plan itself (`adt-design plan --json`)."
+        )
+    return RunSheet(checked, scenario, stays)
