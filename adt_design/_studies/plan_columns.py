@@ -10,7 +10,8 @@ def plan_columns(plan: dict[str, Any]) -> dict[str, float]:
         "units": sum(group["units"] for group in groups),
         "duration": max(sum(step["duration"] for step in group["steps"]) for group in groups),
     }
-    for number, (group, step) in enumerate(((group, step) for group in groups for step in group["steps"]), 1):
+    levels = [(group, step) for group in groups for step in group["steps"]]
+    for number, (group, step) in enumerate(levels, 1):
         columns[f"level{number}.units"] = group["units"]
         columns.update({f"level{number}.stress.{name}": value for name, value in step["stress"].items()})
         columns[f"level{number}.duration"] = step["duration"]

@@ -56,7 +56,6 @@ def search_front(problem: Problem, seed: int, timed: bool = False) -> Integers:
 
     from .evolution import evolve
 
-    problem._require_estimable()
     archive = _Archive(problem, timed)
     algorithm = partial(NSGA2, pop_size=_POPULATION)
     evolve(problem, algorithm, _GENERATIONS, seed, archive.judge, 2 + timed, partial(_repair, problem))

@@ -50,7 +50,7 @@ class Trade:
 
     @cached_property
     def objective(self) -> Objective:
-        """A worst case measures every plan against the optima at one budget, or cheap plans would look as good as dear."""
+        """A worst case measures all plans against the optima at one budget, or a cheap one would seem as good."""
         goal = self.scenario._goal
         if not goal.robust:
             return self.nominal

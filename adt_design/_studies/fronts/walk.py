@@ -106,8 +106,6 @@ class Walk:
             solution, self.complete = None, False
         except InputError:
             # So little money or time buys only plans that cannot estimate the model.
-            if not self.found:
-                raise
             solution = None
         self._work += _SETUP_WORK + search.scratch.counters[WORK]
         if solution is None:

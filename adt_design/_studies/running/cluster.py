@@ -66,7 +66,7 @@ def run_on_cluster(work: Work, backlog: Backlog, client: Any) -> None:
         ) from None
     except ImportError as error:
         raise InputError(
-            f"The cluster cannot load the study: {error}. Install adt-design {__version__} on its scheduler and workers."
+            f"The cluster cannot load the study: {error}. Install adt-design {__version__} on each of its machines."
         ) from None
     except (CancelledError, OSError) as error:
         raise InputError(f"The Dask cluster was lost: {error}. Start it again, and repeat the sweep.") from None

@@ -34,8 +34,12 @@ def serve() -> None:
             os._exit(0)
 
     threading.Thread(target=listen, daemon=True).start()
-    work, answer = pickle.loads(requests.get()), None
-    while True:
-        pickle.dump(answer, answers)
-        answers.flush()
-        answer = run_batch(work, requests.get())
+    try:
+        work, answer = pickle.loads(requests.get()), None
+        while True:
+            pickle.dump(answer, answers)
+            answers.flush()
+            answer = run_batch(work, requests.get())
+    finally:
+        # An ordinary exit would abort on the lock that the listener holds.
+        os._exit(1)

@@ -46,7 +46,10 @@ class Checkpoint:
         return self
 
     def __exit__(self, *_: object) -> None:
+        empty = os.fstat(self._file.fileno()).st_size == 0
         self._file.close()
+        if empty:
+            Path(self.path).unlink(missing_ok=True)
 
     def require_same(self, request: dict[str, Any]) -> None:
         if self.header is None:

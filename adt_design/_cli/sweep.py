@@ -1,0 +1,89 @@
+"""`adt-design sweep`: how the best plan moves with the scenario's keys."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .._errors import InputError
+from .common import AsJson, Changes, ScenarioFile, Seed, load_scenario, split_assignment, tell
+from .plan import OptimizerName
+from .table_output import AsCsv, Output, TableOutput
+
+_INTERRUPTED = 130
+
+
+def sweep(
+    scenario: ScenarioFile,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="KEY=VALUES",
+            help="A key and its values: A,B,C, or LOW:HIGH:STEP, or +-10% of the planning value. Repeat for more keys.",
+        ),
+    ] = None,
+    one_at_a_time: Annotated[
+        bool, typer.Option("--one-at-a-time", help="Move each key alone, in place of crossing them.")
+    ] = False,
+    plan: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The original plan; by default, the scenario's best.")
+    ] = None,
+    optimizer: OptimizerName = "auto",
+    seed: Seed = 0,
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", help="The number of processes; by default one a core, where that pays.")
+    ] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+    checkpoint: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="Keep each finished row in this file, and resume from it. --output does so in FILE.partial.",
+        ),
+    ] = None,
+    changes: Changes = None,
+    as_json: AsJson = False,
+    as_csv: AsCsv = False,
+    output: Output = None,
+) -> None:
+    """Plan again at other values of any keys, and show what keeping the original plan would lose."""
+    loaded, table, values = load_scenario(scenario, changes), TableOutput(as_json, as_csv, output), _parse(vary)
+    if output and any(output.resolve() == path.resolve() for path in (scenario, plan, checkpoint) if path):
+        raise InputError(f"--output {output} would replace the scenario, the plan or the checkpoint. Choose another.")
+    kept = checkpoint or (output and output.with_name(f"{output.name}.partial"))
+    from .._report.sweep_text import describe_sweep
+    from .._studies.sweeps import run
+
+    try:
+        result = run.sweep(
+            loaded,
+            values,
+            one_at_a_time=one_at_a_time,
+            plan=plan,
+            optimizer=optimizer,
+            seed=seed,
+            workers=workers,
+            client=scheduler,
+            checkpoint=kept,
+        )
+    except KeyboardInterrupt:
+        tell(
+            f"Stopped. The finished rows are in {kept}; run the same command again to resume."
+            if kept
+            else "Stopped. With --output FILE, a sweep keeps its finished rows and can resume."
+        )
+        raise typer.Exit(_INTERRUPTED) from None
+    table.deliver(result, lambda: describe_sweep(result))
+    if kept and not checkpoint:
+        kept.unlink(missing_ok=True)
+
+
+def _parse(assignments: list[str] | None) -> dict[str, str]:
+    if not assignments:
+        raise InputError("Say what to sweep, such as --vary goal.budget=1000,2000,3000 or --vary cost.unit=+-20%.")
+    values = {}
+    for key, text in (split_assignment(assignment, "--vary") for assignment in assignments):
+        if key in values:
+            raise InputError(f"--vary names {key} twice. Give all its values at once, with commas between.")
+        values[key] = text
+    return values

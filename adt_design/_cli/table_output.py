@@ -1,0 +1,45 @@
+"""Where the table of a study goes: `--csv`, `--json` and `--output`."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .._display import Tabular
+from .._errors import InputError
+from .common import show, tell
+
+AsCsv = Annotated[bool, typer.Option("--csv", help="Print the whole table as CSV.")]
+Output = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Also write the whole table to a .csv or .json file.")
+]
+
+
+@dataclass(frozen=True)
+class TableOutput:
+    """Checked when it is made, so that a long study does not end in a bad file name."""
+
+    as_json: bool
+    as_csv: bool
+    path: Path | None
+
+    def __post_init__(self) -> None:
+        if self.as_json and self.as_csv:
+            raise InputError("--json and --csv both print the result. Keep one, and write the other with --output.")
+        if self.path is None:
+            return
+        if self.path.suffix.lower() not in (".csv", ".json") or self.path.is_dir():
+            raise InputError(f"--output {self.path}: name a file that ends in .csv or .json.")
+        if not (self.path.parent.is_dir() and os.access(self.path.parent, os.W_OK)):
+            raise InputError(
+                f"Cannot write {self.path}. Choose a file in a folder that exists and that you can write to."
+            )
+
+    def deliver(self, result: Tabular, describe: Callable[[], str]) -> None:
+        if self.path:
+            (result.to_csv if self.path.suffix.lower() == ".csv" else result.to_json)(self.path)
+            tell(f"Wrote {self.path}.")
+        show(result, self.as_json, (lambda: result.to_csv().removesuffix("\n")) if self.as_csv else describe)
