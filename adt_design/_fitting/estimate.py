@@ -70,7 +70,7 @@ def best_maximum(model: Model, data: Observations) -> Maxima:
 
 @np.errstate(all="ignore")
 def find_starts(likelihood: Likelihood) -> Floats:
-    """The parameters nearest to the model's rough values for each level, and the planning values; the likeliest first."""
+    """The parameters nearest to the model's rough values, and the planning values; the likeliest first."""
     model, data = likelihood.model, likelihood.data
     powers = [float(model.time_power(likelihood.values(model.theta[None]))[0, 0])]
     if any(parameter.name == "time_power" for parameter in model.estimated):

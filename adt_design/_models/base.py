@@ -191,22 +191,18 @@ class Model(ABC):
         schedule = np.ascontiguousarray(durations, dtype=float), np.ascontiguousarray(readings, dtype=np.int64)
         return self.information_on(Paths(*self.linearize(x), np.zeros(len(x)), *schedule, each, each))
 
-    def unit_information(self, group: Group) -> Floats:
-        """The packed information of one unit of a plan's group."""
-        x, durations, readings = group.arrays(self.stresses)
-        return np.asarray(self.information(x[None], durations[None], readings[None])[0])
-
     def information_on(self, paths: Paths) -> Floats:
         size = len(self.estimated)
         out = np.zeros((len(paths.stress), size * (size + 1) // 2))
         self.fill_information(paths, out)
         return out
 
-    def failed_by(self, values: Floats, durations: Floats) -> Floats:
+    def failed_by(self, values: Floats, durations: Floats, readings: Integers | None = None) -> Floats:
         """The chance of having failed by the end of each step: values [..., step, quantity], durations [..., step].
 
         Earlier steps count as the time that would do the same mean damage at this one. For life models that is
         cumulative exposure; for degradation it is exact in the first step and an approximation after it.
+        `readings` matter only where reading a unit changes it.
         """
         with np.errstate(all="ignore"):
             power, pace = self.time_power(values), self.pace(values)

@@ -125,9 +125,8 @@ def _distinct(*columns: Floats | Integers) -> tuple[Integers, Integers]:
     """A number for each row, shared by rows that are alike in every column, and one row that has each number."""
     code = np.zeros(len(columns[0]), dtype=np.int64)
     for column in columns:
-        values = np.unique(column)
-        combined = code * len(values) + np.searchsorted(values, column)
-        code = np.searchsorted(np.unique(combined), combined)
+        values, place = np.unique(column, return_inverse=True)
+        code = np.unique(code * len(values) + place, return_inverse=True)[1] if code.any() else place
     rows = np.empty(code.max() + 1, dtype=np.int64)
     rows[code] = np.arange(len(code))
     return code, rows

@@ -108,11 +108,12 @@ class WienerProcess(Model):
         sd = np.sqrt(age) * np.sqrt(diffusion + scatter * age)
         direct = (drift * age - self.threshold) / sd
         mirror = (drift * age + self.threshold * (1 + 2 * scatter * age / diffusion)) / sd
+        reach = self.threshold / diffusion
         # Paths that crossed and came back. The first form cannot overflow; the second serves a drift below 0.
         returned = np.where(
             mirror > 0,
             0.5 * np.exp(-0.5 * direct**2) * erfcx(np.abs(mirror) / math.sqrt(2)),
-            np.exp(np.minimum(0.5 * (mirror**2 - direct**2) + log_ndtr(-mirror), 0)),
+            np.exp(np.minimum(2 * reach * (drift + scatter * reach) + log_ndtr(-mirror), 0)),
         )
         return ndtr(direct) + returned, np.maximum(ndtr(-direct) - returned, 0)
 

@@ -27,7 +27,7 @@ def describe_fit(fit: "Fit") -> str:
         _models(fit),
         _tests(fit),
         listing("Notes", fit.notes),
-        listing("Warnings", [f"[{code}] {message}" for code, message in fit.warnings]),
+        listing("Warnings", [f"{code}: {message}" for code, message in fit.warnings]),
     ]
     return "\n\n".join(filter(None, blocks))
 

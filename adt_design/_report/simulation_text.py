@@ -24,7 +24,7 @@ def describe_simulation(simulation: "Simulation") -> str:
         f"{scenario.title}\n{opening}".strip(),
         _target(simulation),
         columns(("parameter", "true", "mean", "sd", "coverage"), rows),
-        listing("Warnings", [f"[{code}] {message}" for code, message in simulation.warnings]),
+        listing("Warnings", [f"{code}: {message}" for code, message in simulation.warnings]),
     ]
     return "\n\n".join(filter(None, blocks))
 

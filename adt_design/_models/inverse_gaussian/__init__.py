@@ -1,0 +1,169 @@
+"""The inverse Gaussian process: an increment is IG(mean drift · ΔΛ, shape lambda · ΔΛ²), with Λ(t) = t^time_power.
+
+With `inverse_drift_sd`, a unit's 1/drift is e^−log_drift plus one normal draw, truncated so that the drift is positive
+at every stress that the unit meets. An increment below the gauge's resolution is known only to be below it.
+In data that are rounded to the resolution, a change of a few steps counts with the probability of showing as that many.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+
+from ..._errors import InputError
+from ..._inputs.aims import Target
+from ..._inputs.plan import Group
+from ..._inputs.section import Positive, refuse
+from ..._inputs.stress import Stress
+from ..._inputs.test import Test
+from ..._kernels.information import Paths, gauss_legendre
+from ..._kernels.jit import Floats, Integers
+from ..base import Gauge, Memory, Model
+from ..observations import Readings, Sample, accumulate, rough_moments
+from ..parameters import PREDICTOR_REMEDY, DegradationTable, Predictor, Quantity
+from .information import DRAW_NODES, DRIFT, LAMBDA, POWER, SPREAD, plain_information, random_drift_information
+from .likelihood import likelihood
+
+MOST_RANDOM_STEPS = 4
+"""The information under random drift is an integral with one dimension for each step."""
+
+_LIFE_NODES, _LIFE_WEIGHTS = gauss_legendre(32)
+
+
+class _Table(DegradationTable):
+    log_drift: Predictor = Field(description=PREDICTOR_REMEDY)
+    lambda_: Positive = Field(alias="lambda", description="Give the shape: the variance over Λ = 1 is drift³ / lambda.")
+    inverse_drift_sd: Positive | None = Field(
+        None, description="Give the spread of 1/drift among units, or leave it out."
+    )
+
+
+class InverseGaussianProcess(Model):
+    monotone = True
+    spreads = ("inverse_drift_sd",)
+
+    def __init__(self, table: _Table, stresses: tuple[Stress, ...], gauge: Gauge) -> None:
+        quantities = (
+            Quantity("log_drift", table.log_drift, logarithm=True),
+            Quantity("lambda", table.lambda_),
+            Quantity("time_power", table.time_power, default=1.0),
+            Quantity("inverse_drift_sd", table.inverse_drift_sd),
+        )
+        super().__init__(table, quantities, stresses, gauge)
+        self.threshold = table.threshold
+
+    @property
+    def memory(self) -> Memory:
+        return Memory.NONE if self.quantities[POWER].written is None else Memory.CLOCK
+
+    def effort(self, steps: int, readings: float) -> float:
+        return (1500.0 if self.gauge.resolution else 100.0) * readings
+
+    def fill_information(self, paths: Paths, out: Floats) -> None:
+        plain_information(paths, self.memory is Memory.NONE, self.gauge.resolution, out)
+
+    def fill_likelihood(self, data: Readings, values: Floats, runs: Integers, out: Floats, gradient: Floats) -> None:
+        likelihood(data, values, runs, self.gauge.resolution, out, gradient)
+
+    def guess(self, data: Readings, power: float) -> Floats:
+        drift, variance = rough_moments(data, power)
+        shape = np.exp(np.nanmean(np.log(drift**3 / variance)))
+        return np.column_stack(np.broadcast_arrays(np.log(drift), shape, power, 0.2 / np.nanmax(drift[variance > 0])))
+
+    def sample(self, values: Floats, times: Floats, units: int, random: np.random.Generator) -> Sample:
+        from scipy.special import ndtr, ndtri
+
+        growth, spread = np.diff(times ** values[0, POWER]), values[0, SPREAD]
+        inverse_drift = np.exp(-values[:, DRIFT])
+        if spread:
+            share = (1 - random.random((units, 1))) * ndtr(inverse_drift.min() / spread)
+            inverse_drift = inverse_drift - spread * ndtri(share)
+        size = (units, len(growth))
+        # The two roots of Michael, Schucany and Haas are mean · e^±u. This form stays exact when they lie far apart.
+        with np.errstate(divide="ignore", invalid="ignore"):
+            root = np.sqrt(values[:, LAMBDA] * growth * inverse_drift)
+            u = 2 * np.arcsinh(np.abs(random.standard_normal(size)) / (2 * root))
+            u = np.where(random.random(size) * (1 + np.exp(-u)) < 1, -u, u)
+            log_change = np.log(growth / inverse_drift) + u
+        return Sample(accumulate(np.exp(log_change)), log_change)
+
+    def pace(self, values: Floats) -> Floats:
+        return np.exp(values[..., DRIFT]) / self.threshold
+
+    def tails(self, values: Floats, time: Floats) -> tuple[Floats, Floats]:
+        return self._tails_given(np.exp(-values[..., DRIFT]), values[..., LAMBDA], time ** values[..., POWER])
+
+    def _tails_given(self, inverse_drift: Floats, shape: Floats, age: Floats) -> tuple[Floats, Floats]:
+        from scipy.special import erfcx, ndtr
+
+        root = np.sqrt(shape / self.threshold)
+        direct, mirror = root * (age - self.threshold * inverse_drift), root * (age + self.threshold * inverse_drift)
+        # e^(2·lambda·Λ/drift) · Φ(−mirror), in a form that cannot overflow.
+        reflected = 0.5 * np.exp(-0.5 * direct**2) * erfcx(mirror / math.sqrt(2))
+        return np.maximum(ndtr(direct) - reflected, 0), ndtr(-direct) + reflected
+
+
+class RandomDriftProcess(InverseGaussianProcess):
+    @property
+    def memory(self) -> Memory:
+        return Memory.HISTORY
+
+    def effort(self, steps: int, readings: float) -> float:
+        return 100.0 * (readings + len(DRAW_NODES) * 15**steps)
+
+    def fill_information(self, paths: Paths, out: Floats) -> None:
+        random_drift_information(paths, out)
+
+    def tails(self, values: Floats, time: Floats) -> tuple[Floats, Floats]:
+        centre, spread, shape, age = (
+            array[..., None, None]
+            for array in np.broadcast_arrays(
+                np.exp(-values[..., DRIFT]), values[..., SPREAD], values[..., LAMBDA], time ** values[..., POWER]
+            )
+        )
+        # A unit with 1/drift = age/threshold is just failing. Panels meet around it, where the integrand turns.
+        low, high = np.maximum(centre - 8.5 * spread, 0), centre + 8.5 * spread
+        turn = age / self.threshold + np.array([[-8.0], [0.0], [8.0]]) / np.sqrt(shape * self.threshold)
+        edges = np.concatenate((low, np.clip(turn, low, high), high), axis=-2)
+        widths = np.diff(edges, axis=-2)
+        inverse_drift = edges[..., :-1, :] + widths * _LIFE_NODES
+        weights = widths * _LIFE_WEIGHTS * np.exp(-0.5 * ((inverse_drift - centre) / spread) ** 2)
+        weights /= weights.sum(axis=(-2, -1), keepdims=True)
+        failed, survived = self._tails_given(inverse_drift, shape, age)
+        return (weights * failed).sum(axis=(-2, -1)), (weights * survived).sum(axis=(-2, -1))
+
+    def check(self, test: Test, target: Target) -> None:
+        super().check(test, target)
+        if test.resolution:
+            reason = "with model.inverse_drift_sd, increments below it have no closed likelihood"
+            refuse(
+                "test.resolution", test.resolution, f"{reason}. Leave one out, or use the wiener model with drift_cv."
+            )
+        if test.kind == "step":
+            _check_steps("test.levels", test.level_count)
+
+    def check_data(self, data: Readings) -> None:
+        if data.bound.any():
+            raise InputError("With model.inverse_drift_sd, censored readings have no closed likelihood. Leave it out.")
+
+    def check_group(self, group: Group, key: str) -> None:
+        super().check_group(group, key)
+        _check_steps(f"The number of {key}.steps", len(group.steps))
+
+
+def _check_steps(key: str, steps: int) -> None:
+    if steps > MOST_RANDOM_STEPS:
+        refuse(key, steps, f"with model.inverse_drift_sd the limit is {MOST_RANDOM_STEPS} steps. Use fewer.")
+
+
+def build(table: dict[str, Any], stresses: tuple[Stress, ...], gauge: Gauge) -> Model:
+    checked = _Table.read(table, "model")
+    return (RandomDriftProcess if checked.inverse_drift_sd else InverseGaussianProcess)(checked, stresses, gauge)
+
+
+def rivals(model: Model, table: dict[str, Any], predictor: dict[str, float]) -> dict[str, dict[str, Any]]:
+    if not model.is_process:
+        return {}
+    plain = {"kind": "inverse_gaussian", "threshold": table["threshold"], "log_drift": predictor, "lambda": 1.0}
+    return {"inverse_gaussian": plain, "inverse_gaussian with inverse_drift_sd": plain | {"inverse_drift_sd": 1.0}}

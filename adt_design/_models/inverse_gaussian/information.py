@@ -1,0 +1,202 @@
+"""The Fisher information of an inverse Gaussian unit."""
+
+import math
+
+import numpy as np
+
+from ..._kernels.information import Paths, add_outer, add_pair, clock, gauss_legendre
+from ..._kernels.jit import Floats, allocating_kernel, kernel
+from ..._kernels.special import mills_ratio, normal_cdf, normal_density
+
+DRIFT, LAMBDA, POWER, SPREAD = range(4)
+
+_NODES, _WEIGHTS = gauss_legendre(12)
+DRAW_NODES, _DRAW_WEIGHTS = gauss_legendre(28)
+
+
+@kernel
+def below(mean: float, shape: float, limit: float) -> tuple[float, float, float]:
+    """P(Y ≤ limit) for Y ~ IG(mean, shape), and its derivatives in ln mean and ln shape."""
+    root = math.sqrt(shape / limit)
+    density = normal_density(root * (limit / mean - 1))
+    reflected = density * mills_ratio(root * (limit / mean + 1))
+    in_mean = -2 * shape / mean * reflected
+    return normal_cdf(root * (limit / mean - 1)) + reflected, in_mean, -in_mean - density * root
+
+
+@kernel
+def censored_information(mean: float, shape: float, limit: float) -> tuple[float, float, float]:
+    """The information on (ln mean, ln shape) when values below `limit` cannot be told apart.
+
+    In u = ln(Y / mean), w = 2√(shape/mean) · sinh(u/2) is close to standard normal, which sets the range to integrate.
+    """
+    ratio = shape / mean
+    probability, in_mean, in_shape = below(mean, shape, limit)
+    if probability < 1e-15:
+        return ratio, 0.0, 0.5
+    k11, k12, k22 = in_mean * in_mean / probability, in_mean * in_shape / probability, in_shape * in_shape / probability
+    root, low = math.sqrt(ratio), math.log(limit / mean)
+    first = 2 * root * math.sinh(low / 2)
+    last = math.sqrt(max(first, 0.0) ** 2 + 72)
+    high = 2 * math.asinh(last / (2 * root))
+    panels = 2 + int(max((high - low) / 2.5, (last - first) / 4))
+    width = (high - low) / panels
+    for panel in range(panels):
+        for node in range(len(_NODES)):
+            half = math.exp((low + (panel + _NODES[node]) * width) / 2)
+            w = root * (half - 1 / half)
+            weight = width * _WEIGHTS[node] * root / half * normal_density(w)
+            in_mean, in_shape = ratio * (half * half - 1), (1 - w * w) / 2
+            k11 += weight * in_mean * in_mean
+            k12 += weight * in_mean * in_shape
+            k22 += weight * in_shape * in_shape
+    return k11, k12, k22
+
+
+@allocating_kernel
+def plain_information(paths: Paths, stationary: bool, resolution: float, out: Floats) -> None:
+    size = paths.jacobian.shape[3]
+    log_mean, log_shape = np.empty(size), np.empty(size)
+    for row in range(len(out)):
+        stress, schedule = paths.stress[row], paths.schedule[row]
+        time = paths.start[schedule]
+        for step in range(paths.values.shape[1]):
+            values, jacobian = paths.values[stress, step], paths.jacobian[stress, step]
+            duration, readings = paths.durations[schedule, step], paths.readings[schedule, step]
+            if duration == 0:
+                continue
+            interval, repeats, drift = duration / readings, readings if stationary else 1, math.exp(values[DRIFT])
+            for reading in range(1 if stationary else readings):
+                growth, slope = (
+                    (interval, 0.0) if stationary else clock(time + reading * interval, interval, values[POWER])
+                )
+                mean, shape = drift * growth, values[LAMBDA] * growth**2
+                k11, k12, k22 = (
+                    censored_information(mean, shape, resolution) if resolution > 0 else (shape / mean, 0.0, 0.5)
+                )
+                for i in range(size):
+                    log_mean[i] = jacobian[DRIFT, i] + slope * jacobian[POWER, i]
+                    log_shape[i] = jacobian[LAMBDA, i] / values[LAMBDA] + 2 * slope * jacobian[POWER, i]
+                add_pair(out, row, log_mean, log_shape, repeats * k11, repeats * k12, repeats * k22)
+            time += duration
+
+
+# Columns of the table that describes a unit's steps under random drift.
+_CENTRE, _GROWTH, _SLOPE, _TOTAL, _NODE, _COUNT, _REACH = range(7)
+
+
+@allocating_kernel
+def random_drift_information(paths: Paths, out: Floats) -> None:
+    """A step's total is sufficient for the unit's drift. So the information is that of the totals, by quadrature, plus
+    that of the increments given the totals, in closed form.
+    """
+    size, steps = paths.jacobian.shape[3], paths.values.shape[1]
+    table, score = np.empty((steps, 7)), np.empty(size)
+    for row in range(len(out)):
+        values, jacobian = paths.values[paths.stress[row]], paths.jacobian[paths.stress[row]]
+        durations, readings = paths.durations[paths.schedule[row]], paths.readings[paths.schedule[row]]
+        shape, power, spread = values[0, LAMBDA], values[0, POWER], values[0, SPREAD]
+        fastest = 0
+        for step in range(steps):
+            table[step, _CENTRE] = math.exp(-values[step, DRIFT])
+            fastest = step if table[step, _CENTRE] < table[fastest, _CENTRE] else fastest
+        cut = table[fastest, _CENTRE] / spread
+        time = 0.0
+        for step in range(steps):
+            table[step, _GROWTH] = table[step, _SLOPE] = 0.0
+            if durations[step] == 0:
+                continue
+            table[step, _GROWTH], table[step, _SLOPE] = clock(time, durations[step], power)
+            inverse_drift = table[step, _CENTRE] + spread * normal_density(cut) / normal_cdf(cut)
+            interval = durations[step] / readings[step]
+            for reading in range(readings[step] + 1 if readings[step] > 1 else 0):
+                whole = reading == readings[step]
+                growth, slope = table[step, _GROWTH], table[step, _SLOPE]
+                if not whole:
+                    growth, slope = clock(time + reading * interval, interval, power)
+                sign = -1.0 if whole else 1.0
+                for i in range(size):
+                    score[i] = jacobian[0, LAMBDA, i] / shape + 2 * slope * jacobian[0, POWER, i]
+                add_pair(
+                    out, row, jacobian[0, POWER], score, sign * shape * growth * inverse_drift * slope**2, 0.0, sign / 2
+                )
+            time += durations[step]
+        low = -min(cut, 6.0)
+        for node in range(len(DRAW_NODES) if time > 0 else 0):
+            draw = low + (6.0 - low) * DRAW_NODES[node]
+            weight = (6.0 - low) * _DRAW_WEIGHTS[node] * normal_density(draw) / normal_cdf(cut)
+            _add_totals(out, row, table, values, jacobian, fastest, draw * spread, weight, score)
+
+
+@kernel
+def _add_totals(
+    out: Floats,
+    row: int,
+    table: Floats,
+    values: Floats,
+    jacobian: Floats,
+    fastest: int,
+    draw: float,
+    weight: float,
+    score: Floats,
+) -> None:
+    """Add E[score scoreᵀ] over the steps' totals, given this draw, by the trapezoid rule in their logarithms."""
+    shape, steps = values[0, LAMBDA], len(table)
+    for step in range(steps):
+        table[step, _NODE], table[step, _COUNT] = 0, 1
+        if table[step, _GROWTH] > 0:
+            ratio = shape * table[step, _GROWTH] * (table[step, _CENTRE] + draw)
+            table[step, _REACH] = 2 * math.asinh(3.25 / math.sqrt(ratio))
+            table[step, _COUNT] = max(15, int(3 * table[step, _REACH]))
+    while True:
+        product = weight
+        for step in range(steps):
+            if table[step, _GROWTH] > 0:
+                inverse_drift, width = table[step, _CENTRE] + draw, 2 * table[step, _REACH] / table[step, _COUNT]
+                half = math.exp(((table[step, _NODE] + 0.5) * width - table[step, _REACH]) / 2)
+                root = math.sqrt(shape * table[step, _GROWTH] * inverse_drift)
+                product *= width * root / half * normal_density(root * (half - 1 / half))
+                table[step, _TOTAL] = table[step, _GROWTH] / inverse_drift * half * half
+        if product > 1e-14:
+            _totals_score(table, values, jacobian, fastest, score)
+            add_outer(out, row, score, product)
+        step = 0
+        while step < steps and table[step, _NODE] + 1 == table[step, _COUNT]:
+            table[step, _NODE] = 0
+            step += 1
+        if step == steps:
+            return
+        table[step, _NODE] += 1
+
+
+@kernel
+def _totals_score(table: Floats, values: Floats, jacobian: Floats, fastest: int, score: Floats) -> None:
+    """The score of the steps' totals: the complete score, averaged over the draw's posterior, a truncated normal."""
+    shape, spread, floor = values[0, LAMBDA], values[0, SPREAD], table[fastest, _CENTRE]
+    precision, pull = 1 / spread**2, 0.0
+    for step in range(len(table)):
+        if table[step, _GROWTH] > 0:
+            precision += shape * table[step, _TOTAL]
+            pull -= shape * (table[step, _CENTRE] * table[step, _TOTAL] - table[step, _GROWTH])
+    sd = 1 / math.sqrt(precision)
+    cut = (pull / precision + floor) / sd
+    lift = 1 / mills_ratio(-cut) if cut < 8 else 0.0
+    mean, variance = pull / precision + sd * lift, sd * sd * (1 - lift * (cut + lift))
+    prior_lift = normal_density(floor / spread) / normal_cdf(floor / spread)
+    in_floor = (mean / spread - prior_lift) / spread
+    in_spread = ((mean * mean + variance) / spread**2 - 1 + prior_lift * floor / spread) / spread
+    in_shape = in_power = 0.0
+    for i in range(len(score)):
+        score[i] = 0.0
+    for step in range(len(table)):
+        growth, total, centre = table[step, _GROWTH], table[step, _TOTAL], table[step, _CENTRE]
+        if growth > 0:
+            residual = (centre + mean) * total - growth
+            in_shape += 0.5 / shape - 0.5 * (residual * residual / total + variance * total)
+            in_power += table[step, _SLOPE] * (1 + shape * growth * residual / total)
+            # The hidden variable is the fastest step's 1/drift, whose support does not move with the parameters.
+            for i in range(len(score)):
+                score[i] += shape * residual * (centre * jacobian[step, DRIFT, i] - floor * jacobian[fastest, DRIFT, i])
+    for i in range(len(score)):
+        score[i] += in_shape * jacobian[0, LAMBDA, i] + in_power * jacobian[0, POWER, i]
+        score[i] += in_spread * jacobian[0, SPREAD, i] - in_floor * floor * jacobian[fastest, DRIFT, i]

@@ -1,0 +1,133 @@
+"""The log-likelihood of inverse Gaussian data, with its gradient."""
+
+import math
+
+import numpy as np
+
+from ..._kernels.jit import Floats, Integers, allocating_kernel, kernel
+from ..._kernels.likelihood import clock_between, log_normal_cdf_slope
+from ..._kernels.special import LOG_ROOT_TWO_PI, mills_ratio
+from ..observations import Readings
+from ..rounding import FEW_STEPS, Term, few_steps, step_limits, step_term
+from .information import DRIFT, LAMBDA, POWER, SPREAD
+
+
+@kernel
+def _tail_term(mean: float, shape: float, limit: float, above: bool) -> Term:
+    """ln P(Y > limit) or ln P(Y ≤ limit) for Y ~ IG(mean, shape), and its derivatives in ln mean and ln shape."""
+    root, sign = math.sqrt(shape / limit), -1.0 if above else 1.0
+    direct, reflected = root * (limit / mean - 1), mills_ratio(root * (limit / mean + 1))
+    log_direct, slope = log_normal_cdf_slope(sign * direct)
+    # The density at `direct` over the probability, signed.
+    ratio = sign * slope / (1 + sign * slope * reflected)
+    in_mean = -2 * shape / mean * reflected * ratio
+    return log_direct + math.log1p(sign * slope * reflected), in_mean, -in_mean - root * ratio
+
+
+@kernel
+def _gauge_term(mean: float, shape: float, limit: float, above: bool, rounded: int) -> Term:
+    """A term of `step_term`: the tail of an increment beyond `limit`, or the integral of that tail."""
+    if not limit > 0:
+        whole = (math.log(mean), 1.0, 0.0) if rounded == 2 else (0.0, 0.0, 0.0)
+        return whole if above else (-math.inf, 0.0, 0.0)
+    if rounded < 2:
+        return _tail_term(mean, shape, limit, above)
+    root, sign = math.sqrt(shape / limit), -1.0 if above else 1.0
+    log_direct, slope = log_normal_cdf_slope(sign * root * (limit / mean - 1))
+    reflected = slope * mills_ratio(root * (limit / mean + 1))
+    gap = sign * (limit - mean) + (limit + mean) * reflected
+    in_shape = 2 * (shape / mean * (limit + mean) * reflected - slope * root * limit)
+    return log_direct + math.log(gap), (mean * (reflected - sign) - in_shape) / gap, in_shape / gap
+
+
+@kernel
+def _few_steps_term(mean: float, shape: float, steps: int, resolution: float, rounded: int) -> Term:
+    above = steps * resolution > mean
+    near, middle, far = step_limits(steps, rounded, above)
+    first = _gauge_term(mean, shape, near * resolution, above, rounded)
+    second = _gauge_term(mean, shape, middle * resolution, above, rounded)
+    return step_term(
+        first, second, _gauge_term(mean, shape, far * resolution, above, rounded), steps, resolution, rounded
+    )
+
+
+@kernel
+def _draw_term(mass: float, pull: float, spread: float, floor: float) -> tuple[float, float, float, float, float]:
+    """ln E[exp(−pull · u − mass · u²/2)] for u ~ N(0, spread²) above −floor, and its derivatives in the four."""
+    sd = abs(spread)
+    shrink = 1 / (1 + sd * sd * mass)
+    variance = sd * sd * shrink
+    mean = -pull * variance
+    term = 0.5 * (math.log(shrink) - pull * mean)
+    in_mass, in_pull, in_floor = -0.5 * (variance + mean * mean), -mean, 0.0
+    in_sd = sd * shrink * (pull * pull * shrink - mass)
+    if min(floor / sd, (floor + mean) / math.sqrt(variance)) < 9:
+        root = math.sqrt(variance)
+        posterior, lift = log_normal_cdf_slope((floor + mean) / root)
+        prior, prior_lift = log_normal_cdf_slope(floor / sd)
+        term += posterior - prior
+        in_variance = -0.5 * lift * (floor / variance + pull) / root
+        in_mass -= in_variance * variance * variance
+        in_pull -= lift * root
+        in_sd += in_variance * 2 * sd * shrink * shrink + prior_lift * floor / (sd * sd)
+        in_floor = lift / root - prior_lift / sd
+    return term, in_mass, in_pull, in_sd if spread > 0 else -in_sd, in_floor
+
+
+@allocating_kernel
+def likelihood(
+    data: Readings, values: Floats, runs: Integers, resolution: float, out: Floats, gradient: Floats
+) -> None:
+    layout = data.layout
+    size = len(layout.level)
+    growths, slopes, centres, constants = np.empty(size), np.empty(size), np.empty(size), np.empty(size)
+    # The terms of small changes, worked out when they are first met.
+    small = np.empty((size if resolution > 0 else 0, FEW_STEPS if data.rounded else 1, 3))
+    for n in range(len(runs)):
+        small.fill(math.nan)
+        run, shape, spread = runs[n], values[n, 0, LAMBDA], values[n, 0, SPREAD]
+        for cell in range(size):
+            growths[cell], slopes[cell] = clock_between(layout.start[cell], layout.end[cell], values[n, 0, POWER])
+            centres[cell] = math.exp(-values[n, layout.level[cell], DRIFT])
+            constants[cell] = 0.5 * math.log(shape) + math.log(growths[cell]) - LOG_ROOT_TWO_PI
+        for unit in range(len(data.start_read)):
+            mass, pull, fastest = 0.0, 0.0, layout.cell[layout.first[unit]]
+            for row in range(layout.first[unit], layout.first[unit + 1]):
+                cell, change = layout.cell[row], data.value[run, row] - data.previous[run, row]
+                growth, centre = growths[cell], centres[cell]
+                fastest = cell if centre < centres[fastest] else fastest
+                if layout.end[cell] == layout.start[cell]:
+                    continue
+                steps = few_steps(change, resolution, data.rounded)
+                if data.bound[row] != 0:
+                    limit = max(change, resolution)
+                    term, in_mean, in_shape = _tail_term(growth / centre, shape * growth**2, limit, data.bound[row] > 0)
+                elif steps >= 0:
+                    if math.isnan(small[cell, steps, 0]):
+                        found = _few_steps_term(growth / centre, shape * growth**2, steps, resolution, data.rounded)
+                        small[cell, steps, 0], small[cell, steps, 1], small[cell, steps, 2] = found
+                    term, in_mean, in_shape = small[cell, steps, 0], small[cell, steps, 1], small[cell, steps, 2]
+                else:
+                    log_change = data.log_change[run, row]
+                    change = change if change > 1e-6 * data.value[run, row] else math.exp(log_change)
+                    residual = centre * change - growth
+                    misfit = 0.5 * shape * residual * residual / change
+                    term = constants[cell] - 1.5 * log_change - misfit
+                    in_mean, in_shape = shape * residual * centre, 0.5 - misfit
+                    mass += shape * change
+                    pull += shape * residual
+                out[n] += term
+                gradient[n, layout.level[cell], DRIFT] += in_mean
+                gradient[n, 0, LAMBDA] += in_shape / shape
+                gradient[n, 0, POWER] += slopes[cell] * (in_mean + 2 * in_shape)
+            if spread == 0:
+                continue
+            term, in_mass, in_pull, in_spread, in_floor = _draw_term(mass, pull, spread, centres[fastest])
+            out[n] += term
+            gradient[n, 0, SPREAD] += in_spread
+            gradient[n, 0, LAMBDA] += (in_mass * mass + in_pull * pull) / shape
+            gradient[n, layout.level[fastest], DRIFT] -= in_floor * centres[fastest]
+            for row in range(layout.first[unit], layout.first[unit + 1]):
+                cell, change = layout.cell[row], data.value[run, row] - data.previous[run, row]
+                gradient[n, layout.level[cell], DRIFT] -= in_pull * shape * centres[cell] * change
+                gradient[n, 0, POWER] -= in_pull * shape * growths[cell] * slopes[cell]
