@@ -1,8 +1,9 @@
 """A plan: which units go to which stresses, for how long, and how often they are read."""
 
 import json
-from collections.abc import Iterator, Mapping
-from typing import Annotated, Any
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,9 +39,26 @@ class Group(Section):
         self, stresses: tuple[Stress, ...]
     ) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.int64]]:
         """Standardized stress [step, stress], duration [step] and readings [step]."""
-        x = np.array([stress.standardize([step.stress[stress.name] for step in self.steps]) for stress in stresses]).T
-        durations = np.array([step.duration for step in self.steps])
-        return x, durations, np.array([step.readings for step in self.steps], dtype=np.int64)
+        batch = Batch.of([self], stresses)
+        return batch.x[0], batch.durations[0], batch.readings[0]
+
+
+class Batch(NamedTuple):
+    """Groups with the same number of steps, as arrays [group, step, ...]."""
+
+    x: NDArray[np.float64]
+    durations: NDArray[np.float64]
+    readings: NDArray[np.int64]
+    units: NDArray[np.int64]
+
+    @classmethod
+    def of(cls, groups: Sequence[Group], stresses: tuple[Stress, ...]) -> "Batch":
+        x = np.empty((len(groups), len(groups[0].steps), len(stresses)))
+        for index, stress in enumerate(stresses):
+            x[..., index] = stress.standardize([[step.stress[stress.name] for step in group.steps] for group in groups])
+        durations = np.array([[step.duration for step in group.steps] for group in groups])
+        readings = np.array([[step.readings for step in group.steps] for group in groups], dtype=np.int64)
+        return cls(x, durations, readings, np.array([group.units for group in groups], dtype=np.int64))
 
 
 class Plan(Section):
@@ -87,6 +105,10 @@ class Plan(Section):
     def duration(self) -> float:
         """The time of the whole test: groups run side by side, and steps one after another."""
         return max(group.duration for group in self.groups)
+
+    def batches(self, stresses: tuple[Stress, ...]) -> list[Batch]:
+        """All groups, in order."""
+        return [Batch.of(list(run), stresses) for _, run in groupby(self.groups, lambda group: len(group.steps))]
 
     def levels(self) -> Iterator[tuple[Group, Step]]:
         """Every step of every group, low to high."""

@@ -1,6 +1,7 @@
 """A stress, its acceleration law, and the standardized scale x: 0 at the use condition and 1 at the harshest level."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -93,7 +94,7 @@ class Stress:
             return -1 / self.kelvin(value)
         return np.log(value) if self.law == "power" else value
 
-    @property
+    @cached_property
     def span(self) -> float:
         """The length of one unit of x on the law's own scale."""
         return float(self.transform(self.max) - self.transform(self.use))

@@ -10,7 +10,7 @@ from .criterion import Criterion
 from .incumbent import Incumbent, polish, try_near
 from .jit import Floats, Integers, kernel
 from .relax import Mixture, relax, round_mixture
-from .space import TOTAL, UNITS, Space, compare, copy, fill_rank, fixed, narrow
+from .space import LEAST_COST, LEAST_VARIANCE, TIE, TOTAL, UNITS, Space, compare, copy, fill_rank, fixed, narrow
 from .table import Table, plan_information
 
 LOW, HIGH, START, _SPLIT = range(4)
@@ -131,7 +131,8 @@ def _examine(
     """Narrow and bound the box in `slot`, and try the plans that it suggests. False if it needs no splitting."""
     rules, box, floats, rank = space.rules[0], queue.boxes[slot], queue.floats, queue.ranks[slot]
     low, high, start = box[LOW], box[HIGH], box[START]
-    bound, cheapest = 1 / rank[1] if rules.aim else 1 / rank[0], 0.0
+    bound = 1 / rank[0 if rules.aim == LEAST_VARIANCE else 1]
+    cheapest = rank[0] if rules.aim == LEAST_COST else 0.0
     for turn in range(2):
         if rules.counts_failures:
             failing_range(space, table, scratch, low, high, floats[_LEAST], floats[_MOST])
@@ -149,7 +150,12 @@ def _examine(
         if single:
             return False
         if turn == 0:
+            needed, best = rules.least_precision, incumbent.ranks[0]
+            if rules.aim != LEAST_VARIANCE and rank[0] >= best[0] * (1 - TIE):
+                # The box can at best tie on the aim, so only more precision would win.
+                rules.least_precision = max(needed, (1 - 2 * TIE) / best[1])
             score, cheapest = relax(space, table, criterion, scratch, mixture, start, incumbent.information, low, high)
+            rules.least_precision = needed
             if cheapest == math.inf:
                 return False
             bound = min(bound, score)

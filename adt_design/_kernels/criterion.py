@@ -16,7 +16,7 @@ import numpy as np
 from .jit import Floats, kernel, summing_kernel
 
 SINGULAR = 1e-11
-"""A pivot this small against its diagonal entry is rounding error: the plan cannot estimate the model."""
+"""An eigenvalue this small, with the diagonal scaled to 1, is rounding error: the plan cannot estimate the model."""
 _RIDGE = 1e-10
 _SHARPNESS = 300.0
 
@@ -45,11 +45,31 @@ def inner(first: Floats, second: Floats) -> float:
 
 
 @kernel
+def _solve_transposed(factor: Floats, vector: Floats, size: int) -> None:
+    for i in range(size - 1, -1, -1):
+        for j in range(i + 1, size):
+            vector[i] -= factor[j, i] * vector[j]
+
+
+@kernel
+def _is_singular(factor: Floats, information: Floats, start: int, size: int) -> bool:
+    """By the trace of the scaled inverse. Pivots alone can hide it, when an early one is small."""
+    vector, trace = factor[size], 0.0
+    for column in range(size):
+        for i in range(size):
+            vector[i] = 1.0 if i == column else 0.0
+        _solve_transposed(factor, vector, column + 1)
+        for i in range(column + 1):
+            trace += factor[column, column] * vector[i] ** 2 * information[start + i * (i + 3) // 2]
+    return trace * SINGULAR > 1
+
+
+@kernel
 def _point_precision(criterion: Criterion, information: Floats, point: int, ridge: float) -> float:
     """Factor the point's matrix as L D Lᵀ into the scratch rows, with 1/D on the diagonal and L⁻¹c in the next row."""
     size, factor = criterion.gradients.shape[1], criterion.scratch
-    position = point * (size * (size + 1) // 2)
-    total = 0.0
+    start = position = point * (size * (size + 1) // 2)
+    total, inflation = 0.0, 1.0
     for i in range(size):
         pivot, solved = information[position + i], criterion.gradients[point, i]
         for j in range(i):
@@ -66,7 +86,10 @@ def _point_precision(criterion: Criterion, information: Floats, point: int, ridg
             return 0.0
         factor[i, i], factor[size, i] = 1 / pivot, solved
         total += math.log(pivot) if criterion.determinant else solved * solved * factor[i, i]
+        inflation *= information[position + i] * factor[i, i]
         position += i + 1
+    if ridge == 0 and inflation * SINGULAR > 0.01 and _is_singular(factor, information, start, size):
+        return 0.0
     return criterion.scales[point] * (math.exp(total / size) if criterion.determinant else 1 / total)
 
 
@@ -108,11 +131,9 @@ def tangent(criterion: Criterion, information: Floats, plane: Floats) -> float:
     for point in range(points):
         value = values[point] = _point_precision(criterion, information, point, _RIDGE)
         for column in range(size if criterion.determinant else 1):
-            for i in range(size - 1, -1, -1):
-                entry = (1.0 if i == column else 0.0) if criterion.determinant else vector[i] * factor[i, i]
-                for j in range(i + 1, size):
-                    entry -= factor[j, i] * vector[j]
-                vector[i] = entry
+            for i in range(size):
+                vector[i] = (1.0 if i == column else 0.0) if criterion.determinant else vector[i] * factor[i, i]
+            _solve_transposed(factor, vector, size)
             weight = (
                 value * factor[column, column] / size if criterion.determinant else value**2 / criterion.scales[point]
             )

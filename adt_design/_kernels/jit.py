@@ -8,6 +8,8 @@ import functools
 import hashlib
 import logging
 import os
+import pickle
+import shutil
 import sys
 import tempfile
 import threading
@@ -57,21 +59,30 @@ class _Kernel:
 
         with _LOCK:
             folder = _cache_folder(f"{self.function.__name__.strip('_')}-{self.fingerprint()}")
-            # Numba reads the setting once, here; other users of Numba must not see it changed.
-            previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
-            try:
-                entry = numba.njit(cache=folder is not None, **self.options)(self.function)
-            finally:
-                numba.config.CACHE_DIR = previous
+            types = tuple(map(numba.typeof, arguments))
             with event.install_listener("numba:compile", Announce()):
-                types = tuple(map(numba.typeof, arguments))
                 try:
-                    entry.compile(types)
-                except OSError:
-                    # A full disk or an unreadable cache costs time, not the answer.
-                    entry = numba.njit(**self.options)(self.function)
+                    entry = self._compile(types, folder)
+                except (pickle.UnpicklingError, EOFError):
+                    shutil.rmtree(folder or "", ignore_errors=True)
+                    entry = self._compile(types, folder)
             self.entry = entry
         return entry(*arguments)
+
+    def _compile(self, types: tuple[Any, ...], folder: Path | None) -> Any:
+        import numba
+
+        # Numba reads the setting once, here; other users of Numba must not see it changed.
+        previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
+        try:
+            entry = numba.njit(cache=folder is not None, **self.options)(self.function)
+            entry.compile(types)
+        except OSError:
+            # A full disk or an unreadable cache costs time, not the answer.
+            entry = numba.njit(**self.options)(self.function)
+        finally:
+            numba.config.CACHE_DIR = previous
+        return entry
 
     def fingerprint(self) -> str:
         parts, seen, waiting = {_file_hash(__file__)}, {self}, [self]
@@ -111,7 +122,7 @@ def _is_ours(value: Any) -> bool:
 
 @functools.cache
 def _announce() -> None:
-    _LOG.info("Compiling for this machine. This happens once; later runs start at once.")
+    _LOG.info("Compiling for this machine, which can take up to a minute. Each part is compiled once and then kept.")
 
 
 @functools.cache

@@ -37,6 +37,14 @@ def make_mixture(variables: int, groups: int, packed: int, rounds: int) -> Mixtu
 
 
 @kernel
+def _size(plane: Floats) -> float:
+    total = 0.0
+    for entry in plane:
+        total += abs(entry)
+    return total
+
+
+@kernel
 def _reweigh(criterion: Criterion, mixture: Mixture, atoms: int, tolerance: float) -> tuple[float, int]:
     """Shift weight from the plan that scores lowest to the one that scores highest, until they nearly agree.
 
@@ -115,7 +123,7 @@ def relax(
     bound, cheapest, needed = math.inf, 0.0, rules.least_precision
     for atom in range(1, len(weights)):
         # A plane that has overflowed or vanished bounds nothing.
-        if not 0 < inner(matrices[_PLANE], matrices[_PLANE]) < math.inf:
+        if not 0 < _size(matrices[_PLANE]) < 1e200:
             break
         score, cost = best_score(space, table, scratch, matrices[_PLANE], low, high, mixture.picks[atom])
         bound, cheapest = min(bound, score), max(cheapest, cost)

@@ -97,6 +97,12 @@ def _coefficients(name: str, predictor: dict[str, Any], stresses: tuple[Stress, 
                 "that acceleration is beyond any real product. Check its unit; an activation energy is in eV.",
             )
         if name == "drift":
+            if written.keys() != {"acceleration_factor"}:
+                refuse(
+                    key,
+                    written,
+                    "a drift that is linear in stress takes only an acceleration_factor at max. Use log_drift.",
+                )
             intercept = predictor.get("intercept")
             coefficients[term] = (intercept if isinstance(intercept, int | float) else 0.0) * math.expm1(
                 power * log_factor

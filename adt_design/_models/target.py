@@ -7,7 +7,7 @@ import numpy as np
 
 from .._errors import InputError
 from .._inputs.aims import Target
-from .._kernels.jit import Floats
+from .._kernels.jit import Floats, Integers
 from .base import Model
 
 Z_95 = NormalDist().inv_cdf(0.975)
@@ -22,20 +22,35 @@ def target_values(model: Model, target: Target, theta: Floats) -> tuple[Floats, 
     moving = np.flatnonzero(jacobian.any(axis=1))
     logarithm = np.array([quantity.logarithm for quantity in model.quantities])
     steps = _STEPS[target.kind] * np.where(logarithm | (values == 0), 1.0, np.abs(values))
-    directions = np.eye(len(logarithm))[moving]
-    shifts = np.concatenate((np.zeros((1, len(logarithm))), directions, -directions))
-    shifted = values[..., None, :] + shifts * steps[..., None, :]
     with np.errstate(all="ignore"):
-        if target.kind == "reliability":
-            failed, survived = model.tails(shifted, np.asarray(target.time, dtype=float))
-            smooth, estimate = np.log(survived) - np.log(failed), survived[..., 0]
-            slope = estimate * failed[..., 0]
-        else:
-            life = model.mean_life(shifted) if target.kind == "mean" else model.quantile(shifted, target.p or 0.5)
-            smooth, estimate = np.log(life), life[..., 0]
-            slope = estimate
-        change = smooth[..., 1 : 1 + len(moving)] - smooth[..., 1 + len(moving) :]
+        estimate, slope, change = _differences(model, target, values, steps, moving)
+        # A linear drift can be so near 0 that a step in proportion to it is lost in rounding.
+        linear = np.array([isinstance(quantity.written, dict) for quantity in model.quantities]) & ~logarithm
+        for _ in range(4):
+            faint = linear[moving] & (np.abs(change) < 1e-7)
+            if not faint.any():
+                break
+            steps[..., moving] *= np.where(faint, 1e-5 / np.maximum(np.abs(change), 1e-12), 1.0)
+            change = _differences(model, target, values, steps, moving)[2]
         return estimate, (slope[..., None] * change / (2 * steps[..., moving])) @ jacobian[moving]
+
+
+def _differences(
+    model: Model, target: Target, values: Floats, steps: Floats, moving: Integers
+) -> tuple[Floats, Floats, Floats]:
+    """The estimate, its slope in a smooth transform of it, and that transform's central differences."""
+    directions = np.eye(values.shape[-1])[moving]
+    shifts = np.concatenate((np.zeros((1, values.shape[-1])), directions, -directions))
+    shifted = values[..., None, :] + shifts * steps[..., None, :]
+    if target.kind == "reliability":
+        failed, survived = model.tails(shifted, np.asarray(target.time, dtype=float))
+        smooth, estimate = np.log(survived) - np.log(failed), survived[..., 0]
+        slope = estimate * failed[..., 0]
+    else:
+        life = model.mean_life(shifted) if target.kind == "mean" else model.quantile(shifted, target.p or 0.5)
+        smooth, estimate = np.log(life), life[..., 0]
+        slope = estimate
+    return estimate, slope, smooth[..., 1 : 1 + len(moving)] - smooth[..., 1 + len(moving) :]
 
 
 def planned_target(model: Model, target: Target) -> tuple[float, Floats]:

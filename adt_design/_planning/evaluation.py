@@ -7,12 +7,12 @@ import numpy as np
 
 from .._errors import InputError
 from .._inputs.aims import by_level
-from .._inputs.plan import Plan
+from .._inputs.plan import Batch, Plan
 from .._kernels.jit import Floats
 from .._models.target import planned_target, target_interval
 from .._scenario import Scenario
 from .result import LevelOutcome, Result
-from .variance import failure_probabilities, inverse_information
+from .variance import failure_probabilities, invert
 from .warnings import Evidence, list_warnings
 
 
@@ -30,7 +30,9 @@ def target_of(scenario: Scenario) -> tuple[float, Floats] | tuple[None, None]:
 
 
 def assess_plan(scenario: Scenario, plan: Plan, estimate: float | None, gradient: Floats | None) -> Result:
-    inverse = inverse_information(scenario, plan)
+    batches = plan.batches(scenario._stresses)
+    inverse = invert(scenario._model, batches)
+    x = np.concatenate([batch.x.reshape(-1, len(scenario._stresses)) for batch in batches])
     with np.errstate(over="ignore"):
         variance = inverse.variance(gradient)
     if not 0 < variance < math.inf:
@@ -38,7 +40,7 @@ def assess_plan(scenario: Scenario, plan: Plan, estimate: float | None, gradient
             "This plan's variance is beyond the range of numbers. Check the values in [model] and the plan's times."
         )
     cv = None if estimate is None else math.sqrt(variance) / estimate
-    breakdown, levels = cost_breakdown(scenario, plan), _level_outcomes(scenario, plan)
+    breakdown, levels = cost_breakdown(scenario, plan), _level_outcomes(scenario, plan, batches, x)
     cost = float(f"{sum(breakdown.values()):.14g}")
     return Result(
         scenario=scenario,
@@ -51,7 +53,9 @@ def assess_plan(scenario: Scenario, plan: Plan, estimate: float | None, gradient
         interval=None if estimate is None else target_interval(scenario._target, estimate, variance),
         probability=scenario._goal.probability_at(cv, estimate) if cv and estimate else None,
         levels=levels,
-        warnings=list_warnings(Evidence(scenario, plan, levels, inverse, estimate, gradient, variance, cost)),
+        warnings=list_warnings(
+            Evidence(scenario, plan, batches, x, levels, inverse, estimate, gradient, variance, cost)
+        ),
     )
 
 
@@ -70,9 +74,9 @@ def cost_breakdown(scenario: Scenario, plan: Plan) -> dict[str, float]:
     return {name: float(f"{amount:.15g}") for name, amount in amounts.items()}
 
 
-def _level_outcomes(scenario: Scenario, plan: Plan) -> tuple[LevelOutcome, ...]:
+def _level_outcomes(scenario: Scenario, plan: Plan, batches: list[Batch], x: Floats) -> tuple[LevelOutcome, ...]:
     model = scenario._model
-    factors = model.acceleration(np.concatenate([group.arrays(model.stresses)[0] for group in plan.groups])).tolist()
+    factors = model.acceleration(x).tolist()
     steps = [(number, group.units, step) for number, group in enumerate(plan.groups, 1) for step in group.steps]
     return tuple(
         LevelOutcome(
@@ -87,6 +91,6 @@ def _level_outcomes(scenario: Scenario, plan: Plan) -> tuple[LevelOutcome, ...]:
             math.exp(units * math.log1p(-failing)) if failing < 1 else 0.0,
         )
         for (number, units, step), factor, failing in zip(
-            steps, factors, failure_probabilities(model, plan).tolist(), strict=True
+            steps, factors, failure_probabilities(model, batches).tolist(), strict=True
         )
     )

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._display import FORMAT, Tabular, strict
 from .._errors import InputError, suggest
+from .._inputs.plan import Batch
 from .._inputs.section import refuse
 from .._kernels.criterion import precisions
 from .._kernels.jit import Floats
@@ -91,7 +92,10 @@ def near_optimal_region(scenario: Scenario, plan: Any = None, *, stress: str | N
     else:
         shares, own_share = _SHARES, groups[lowest].units / result.plan.units
         others = [group for index, group in enumerate(groups) if index != lowest]
-        rest = np.sum([group.units * model.unit_information(group) for group in others], axis=0)
+        batches = [Batch.of([group], model.stresses) for group in others]
+        rest = np.sum(
+            [batch.units * model.information(batch.x, batch.durations, batch.readings)[0] for batch in batches], axis=0
+        )
         low = model.information(moved, np.tile(durations, (len(settings), 1)), np.tile(readings, (len(settings), 1)))
         information = (
             shares[:, None] * result.plan.units * low[:, None] + (1 - shares[:, None]) / (1 - own_share) * rest

@@ -3,8 +3,6 @@
 import math
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from .._errors import InputError, NoPlanError, TooLarge
 from .._inputs.plan import Plan
 from .._kernels.space import LEAST_COST, LEAST_VARIANCE, WIDEST_SPREAD
@@ -16,7 +14,7 @@ from .schedules import no_schedule
 from .space import PlanSpace
 
 _ANY_BUDGET = 1e290
-_ANY_VARIANCE = 1e250
+_ANY_VARIANCE = 1e60
 _MOST_GROWTHS = 16
 
 
@@ -122,7 +120,7 @@ def _explain(scenario: Scenario, objective: Objective, problem: Problem | None, 
         if best is not None:
             return _out_of_reach(scenario, objective, problem._space.budget, best)
     if budget is not None and not scenario._cost.free:
-        any_plan = replace(objective, aim=LEAST_COST, scales=np.full(len(objective.scales), _ANY_VARIANCE))
+        any_plan = replace(objective, aim=LEAST_COST, scales=_ANY_VARIANCE * objective.estimates**2)
         problem = _problem(scenario, any_plan, None)
         cheapest = None if problem is None else _attempt(problem)
         if cheapest is not None:

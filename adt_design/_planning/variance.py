@@ -1,11 +1,12 @@
 """The large-sample covariance of a given plan, or the parameters that it cannot estimate."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from .._errors import InputError
-from .._inputs.plan import Group, Plan
+from .._inputs.plan import Batch, Plan
 from .._kernels.information import unpack
 from .._kernels.jit import Floats
 from .._models.base import Model
@@ -28,16 +29,22 @@ class Inverse(NamedTuple):
         return float(np.square(gradient @ self.root).sum())
 
 
-def group_information(model: Model, group: Group) -> Floats:
-    return group.units * unpack(model.unit_information(group))
+def group_information(model: Model, batches: Sequence[Batch]) -> Floats:
+    """[group, parameter, parameter]"""
+    return unpack(
+        np.concatenate(
+            [batch.units[:, None] * model.information(batch.x, batch.durations, batch.readings) for batch in batches]
+        )
+    )
 
 
-def inverse_information(
-    scenario: Scenario, plan: Plan, subject: str = "This plan cannot", model: Model | None = None
-) -> Inverse:
+def inverse_information(scenario: Scenario, plan: Plan, subject: str = "This plan cannot") -> Inverse:
+    return invert(scenario._model, plan.batches(scenario._stresses), subject)
+
+
+def invert(model: Model, batches: Sequence[Batch], subject: str = "This plan cannot") -> Inverse:
     """Works with square roots of the groups' information, so that a level which tells 1e-12 as much is not lost."""
-    model = model or scenario._model
-    groups = np.array([group_information(model, group) for group in plan.groups])
+    groups = group_information(model, batches)
     if not np.isfinite(groups).all():
         raise InputError(
             "This plan's information overflows. Check its stresses and times against [stress] and [model]."
@@ -56,7 +63,7 @@ def inverse_information(
     lost = np.square(directions[singular <= _SINGULAR]).sum(axis=0) > 1e-4
     names = [parameter.name for parameter, unseen in zip(model.estimated, lost, strict=True) if unseen]
     remedy = "Add a level or a reading time, or list a value that you trust under model.known."
-    if model.observes_failures and expected_failures(model, plan).min() < 1e-6:
+    if model.observes_failures and failure_probabilities(model, batches).min() < 1e-8:
         remedy = "Almost nothing can fail in it at some level: test longer, or at a higher stress."
     raise InputError(
         f"{subject} estimate {', '.join(names)}: "
@@ -64,12 +71,11 @@ def inverse_information(
     )
 
 
-def failure_probabilities(model: Model, plan: Plan) -> Floats:
+def failure_probabilities(model: Model, batches: Sequence[Batch]) -> Floats:
     """For each level, the probability that a unit which starts the test fails while at it."""
-    arrays = (group.arrays(model.stresses) for group in plan.groups)
-    failed = (np.maximum.accumulate(model.failed_by(model.values(x), durations)) for x, durations, _ in arrays)
-    return np.concatenate([np.diff(cumulative, prepend=0.0) for cumulative in failed])
-
-
-def expected_failures(model: Model, plan: Plan) -> Floats:
-    return failure_probabilities(model, plan) * [group.units for group, _ in plan.levels()]
+    by_level = []
+    for batch in batches:
+        failed = np.maximum.accumulate(model.failed_by(model.values(batch.x), batch.durations, batch.readings), axis=1)
+        failed[:, 1:] = np.diff(failed)
+        by_level.append(failed.ravel())
+    return np.concatenate(by_level)

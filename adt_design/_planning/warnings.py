@@ -4,18 +4,17 @@ import copy
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from .._errors import InputError
-from .._inputs.plan import Group, Plan
+from .._inputs.plan import Batch, Group, Plan
 from .._kernels.jit import Floats
 from .._scenario import Scenario
 from .result import LevelOutcome, PlanWarning
 from .rules import most_terms
 from .space import BUDGET_ROUNDING
-from .variance import Inverse, group_information, inverse_information
+from .variance import Inverse, group_information, invert
 
 _FINE_GAUGE = 1e-4
 """The resolution assumed where none is given, as a share of the threshold: better than most instruments."""
@@ -30,16 +29,15 @@ _SAME_LEVEL = 0.05
 class Evidence:
     scenario: Scenario
     plan: Plan
+    batches: list[Batch]
+    x: Floats
+    """[level, stress]"""
     levels: tuple[LevelOutcome, ...]
     inverse: Inverse
     estimate: float | None
     gradient: Floats | None
     variance: float
     cost: float
-
-    @cached_property
-    def x(self) -> Floats:
-        return np.concatenate([group.arrays(self.scenario._stresses)[0] for group in self.plan.groups])
 
     def place(self, level: LevelOutcome) -> str:
         return " and ".join(stress.label(level.stress[stress.name]) for stress in self.scenario._stresses)
@@ -49,9 +47,7 @@ class Evidence:
         model = copy.copy(self.scenario._model)
         model.gauge = replace(model.gauge, resolution=resolution)
         try:
-            return math.sqrt(
-                inverse_information(self.scenario, self.plan, model=model).variance(self.gradient) / self.variance
-            )
+            return math.sqrt(invert(model, self.batches).variance(self.gradient) / self.variance)
         except InputError:
             return math.inf
 
@@ -106,9 +102,8 @@ def _no_acceleration(evidence: Evidence) -> str | None:
         start += len(group.steps)
         if steps and group.duration > 0:
             if steps < len(group.steps):
-                information = group_information(
-                    evidence.scenario._model, Group(units=group.units, steps=group.steps[:steps])
-                )
+                at_start = Batch.of([Group(units=group.units, steps=group.steps[:steps])], evidence.scenario._stresses)
+                information = group_information(evidence.scenario._model, [at_start])[0]
             carried += direction @ information @ direction
     share = min(carried / evidence.variance, 1.0)
     if share < 0.8:

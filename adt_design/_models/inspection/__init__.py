@@ -157,9 +157,11 @@ class InspectedWiener(Model):
         return self.uninspected.mean_life(self._without_inspection(values))
 
     def failed_by(self, values: Floats, durations: Floats, readings: Integers | None = None) -> Floats:
-        """With the `readings` [step] of one group, the chance under its inspections, from a seeded simulation."""
+        """With `readings`, the chance under those inspections, from a seeded simulation."""
         if readings is None:
             return super().failed_by(values, durations)
+        if readings.ndim > 1:
+            return np.array([self.failed_by(*group) for group in zip(values, durations, readings, strict=True)])
         times = np.append(0.0, np.cumsum(np.repeat(durations / readings, readings)))
         clock, rows = times ** values[0, POWER], np.repeat(values, readings, axis=0)
         levels = np.zeros(int(np.clip(_FAILURE_STEPS / len(rows), 400, 10_000)))

@@ -57,7 +57,8 @@ def search_front(problem: Problem, seed: int, timed: bool = False) -> Integers:
     from .evolution import evolve
 
     archive = _Archive(problem, timed)
-    algorithm = partial(NSGA2, pop_size=_POPULATION)
+    # Where there are few plans, pymoo would spend most of its time looking for ones that it has not seen.
+    algorithm = partial(NSGA2, pop_size=_POPULATION, eliminate_duplicates=False)
     evolve(problem, algorithm, _GENERATIONS, seed, archive.judge, 2 + timed, partial(_repair, problem))
     _fill_in(archive, seed)
     return archive.choices

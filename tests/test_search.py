@@ -1,0 +1,232 @@
+"""The optimizers against each other, and against an enumeration that shares none of their code."""
+
+import itertools
+import math
+
+import numpy as np
+import pytest
+from hypothesis import HealthCheck, given, settings
+from model_cases import CASES, LIVES, TESTS, scenario_for
+from small_scenarios import small_scenarios
+from support import bundled, plan_of
+
+import adt_design as adt
+from adt_design._kernels import branch
+from adt_design._planning import tables
+
+LED_VARIANCE = 53_915_027
+
+
+def outcome(scenario, optimizer):
+    try:
+        result = adt.optimize(scenario, optimizer)
+    except (adt.InputError, adt.NoPlanError) as error:
+        return str(error)
+    assert result.gap == 0
+    return result.plan
+
+
+@settings(max_examples=200, suppress_health_check=list(HealthCheck))
+@given(small_scenarios())
+def test_exact_equals_grid(tables):
+    scenario = adt.Scenario.from_dict(tables)
+    assert outcome(scenario, "exact") == outcome(scenario, "grid")
+
+
+@pytest.mark.parametrize(("name", "kind", "inspected"), TESTS)
+def test_exact_equals_grid_for_every_model_and_kind_of_test(name, kind, inspected):
+    watched = name in LIVES and not inspected
+    schedule = (
+        {"duration": [10, 40, 90]} if watched or kind == "destructive" else {"interval": [10, 25], "readings": [1, 3]}
+    )
+    two = len(CASES[name]["stress"]) == 2
+    changes = {f"test.{key}": value for key, value in schedule.items()} | {
+        "test.levels": 4 if name.startswith("path_") else 3 if two or kind == "destructive" else 2,
+        "stress.heat.step": 0.5 if two else 0.25,
+        **({"stress.load.step": 1.5} if two else {}),
+        "cost": {"unit": 10, "measurement": 2, "operation": 0.5},
+        "goal.budget": 190,
+    }
+    scenario = adt.Scenario.from_dict(scenario_for(name, kind)).replace(changes)
+    plan = outcome(scenario, "exact")
+    assert isinstance(plan, adt.Plan)
+    assert plan == outcome(scenario, "grid")
+
+
+@pytest.mark.parametrize("kind", ["constant", "step"])
+@pytest.mark.parametrize("changes", [{}, {"model.time_power": 0.8}, {"target.kind": "parameters"}])
+def test_many_blocks_give_the_answer_of_one(monkeypatch, kind, changes):
+    scenario = bundled("led_gamma", {"test.kind": kind, "stress.current.step": 5, "goal.budget": 400, **changes})
+    whole = adt.optimize(scenario, "grid").plan
+    monkeypatch.setattr(tables, "_BLOCK_BYTES", 4000)
+    monkeypatch.setattr(tables, "_KEPT_BYTES", 8000)
+    assert outcome(scenario, "exact") == whole
+
+
+def every_plan(kind, rule):
+    """The contract's rules, written out: 4 settings, 2 intervals, up to 3 readings and up to 6 units."""
+    for interval, low in itertools.product((20, 45), (0, 0.25, 0.5, 0.75)):
+        layouts = (
+            [(low, (low + 1) / 2, 1)]
+            if rule == "compromise"
+            else [(low, high) for high in (0.25, 0.5, 0.75, 1) if high > low]
+        )
+        for levels in layouts:
+            if rule == "compromise":
+                levels = (low, math.ceil(levels[1] * 4 - 0.5) / 4, 1)
+                if len(set(levels)) < 3:
+                    continue
+            for readings in itertools.product((1, 2, 3), repeat=len(levels)):
+                steps = [(x, interval * count, count) for x, count in zip(levels, readings, strict=True)]
+                if kind == "step":
+                    if rule == "optimal" or readings[1] == max(1, int(0.3 * sum(readings))):
+                        yield from (plan_of("heat", (units, *steps)) for units in range(1, 7))
+                elif len(set(readings)) == 1:
+                    for units in itertools.product(range(1, 6), repeat=len(levels)):
+                        if sum(units) <= 6 and (rule == "optimal" or units[1] == max(1, int(0.3 * sum(units)))):
+                            yield plan_of("heat", *zip(units, steps, strict=True))
+
+
+@pytest.mark.parametrize("rule", ["optimal", "compromise"])
+@pytest.mark.parametrize(
+    ("name", "kind"),
+    [("gamma_time_power", "step"), ("wiener", "constant"), ("weibull", "step"), ("lognormal", "constant")],
+)
+def test_exact_equals_plain_python(name, kind, rule):
+    test = {
+        "kind": kind,
+        "rule": rule,
+        "middle_share": 0.3,
+        "interval": [20, 45],
+        "readings": {"max": 3},
+        "max_units": 6,
+    }
+    costs = {"unit": 10, "measurement": 3, "operation": 0.2, "chamber": 0.1}
+    scenario = adt.Scenario.from_dict({**CASES[name], "test": test, "cost": costs}).replace({"stress.heat.step": 0.25})
+    results = []
+    for plan in every_plan(kind, rule):
+        try:
+            results.append(adt.evaluate(scenario, plan))
+        except adt.InputError:
+            continue
+    best = min(result.variance for result in results if result.cost <= 125)
+    assert adt.optimize(scenario.replace({"goal.budget": 125})).variance == pytest.approx(best, rel=1e-9)
+    ceiling = 1.05 * math.sqrt(best) / results[0].estimate
+    precision = {"factor": math.exp(1.959963984540054 * ceiling), "probability": 0.95}
+    cheapest = min(result.cost for result in results if result.cv <= ceiling)
+    assert adt.optimize(scenario.replace({"goal.precision": precision})).cost == pytest.approx(cheapest)
+
+
+def test_ga_comes_within_one_percent():
+    results = [adt.optimize(bundled("led_gamma"), "ga", seed=seed) for seed in range(10)]
+    assert sum(result.variance <= 1.01 * LED_VARIANCE for result in results) >= 9
+    assert {(result.optimizer, result.gap) for result in results} == {("ga", None)}
+    assert all(result.cost <= 2000 for result in results)
+
+
+@pytest.mark.parametrize("name", ["display_wiener", "display_wiener_three_step", "capacitor_demonstration"])
+def test_ga_meets_a_least_cost_goal(name):
+    scenario = bundled(name)
+    found, best = adt.optimize(scenario, adt.Genetic(generations=25, polish=True)), adt.optimize(scenario)
+    assert best.cost <= found.cost <= 1.05 * best.cost
+    assert (
+        found.probability >= (scenario.get("goal").get("precision") or scenario.get("goal.demonstrate"))["probability"]
+    )
+
+
+def test_a_seed_repeats_and_another_differs():
+    first, again, other = (adt.optimize(bundled("led_gamma"), adt.Genetic(12, 3), seed=seed).plan for seed in (5, 5, 6))
+    assert first == again != other
+
+
+def test_grid_is_the_same_on_any_number_of_threads():
+    scenario = bundled(
+        "adhesive_destructive", {"stress.temperature.step": 5, "test.duration.step": 4, "test.units": 12}
+    )
+    assert adt.optimize(scenario, adt.Grid(workers=1)).plan == adt.optimize(scenario, adt.Grid(workers=3)).plan
+
+
+@pytest.mark.parametrize(("name", "changes"), [("led_gamma", {"goal.budget": 20_000}), ("resistor_two_stress", {})])
+def test_grid_refuses_hours_of_work(name, changes):
+    with pytest.raises(adt.InputError, match=r"could take hours.*'exact'"):
+        adt.optimize(bundled(name, changes), "grid")
+
+
+def test_auto_falls_back_where_the_tables_do_not_fit():
+    stresses = {name: {"law": "linear", "use": 0, "max": 1} for name in "abcd"}
+    model = {
+        "kind": "wiener",
+        "threshold": 1,
+        "sigma": 0.01,
+        "drift": {"intercept": 1e-3, **dict.fromkeys("abcd", 1e-3)},
+    }
+    test = {"levels": 5, "units": 40, "interval": 10, "readings": 5}
+    scenario = adt.Scenario.from_dict({"stress": stresses, "model": model, "target": {"kind": "mean"}, "test": test})
+    result = adt.optimize(scenario)
+    assert (result.optimizer, result.gap) == ("ga", None)
+    # A straight line is best estimated at 0 by 36 units there, the other levels having one each.
+    assert result.cv <= 1.02 * 0.01 / math.sqrt(36 * 50) / 1e-3
+    with pytest.raises(adt.InputError, match="too many stresses"):
+        adt.optimize(scenario, "exact")
+
+
+HARD = {"test.kind": "step", "test.levels": 3, "goal.budget": 1200}
+
+
+@pytest.mark.parametrize("optimizer", [adt.Exact(time_limit=0), adt.Exact(gap=0.05)])
+def test_an_early_stop_reports_a_true_gap(optimizer):
+    scenario = bundled("led_gamma", HARD)
+    early, best = adt.optimize(scenario, optimizer), adt.optimize(scenario, "exact")
+    assert 0 < early.gap <= (optimizer.gap or math.inf)
+    assert best.variance <= early.variance * (1 + 1e-9) <= best.variance * (1 + early.gap)
+
+
+def test_ctrl_c_returns_the_best_plan_so_far(monkeypatch):
+    scenario = bundled("led_gamma", HARD)
+    best, search = adt.optimize(scenario, "exact"), branch.search
+
+    def interrupted(*arguments):
+        resumed = arguments[6].counters[branch.SIZE] > 0
+        search(*arguments)
+        if resumed:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(branch, "search", interrupted)
+    early = adt.optimize(scenario, "exact")
+    assert early.gap > 0
+    assert early.variance <= best.variance * (1 + early.gap)
+
+
+class RandomSearch:
+    def solve(self, problem, seed):
+        choices = problem.repair(
+            np.random.default_rng(seed).uniform(problem.lower, problem.upper, (3000, len(problem.lower)))
+        )
+        scores = problem.evaluate(choices)
+        return adt.Solution(choices[np.lexsort((scores.objective, scores.violation))[0]])
+
+
+def test_a_users_own_optimizer():
+    result = adt.optimize(bundled("weibull_life"), RandomSearch())
+    assert (result.optimizer, result.gap) == ("RandomSearch", None)
+    assert 0.549361 <= result.cv**2 <= 0.7
+
+
+@pytest.mark.parametrize(
+    "answer",
+    [lambda problem: adt.Solution(problem.upper), lambda problem: adt.Solution([1, 2]), lambda problem: problem.lower],
+)
+def test_a_users_optimizer_cannot_pass_off_a_broken_plan(answer):
+    class Careless:
+        def solve(self, problem, seed):
+            return answer(problem)
+
+    with pytest.raises(adt.InputError, match="optimizer"):
+        adt.optimize(bundled("led_gamma"), Careless())
+
+
+def test_ties_go_to_the_cheaper_plan_and_then_the_wider_range():
+    # With a straight line and the low level at use, the high level's place changes nothing.
+    test = {"levels": [{"x": 0, "units": 5}, {}], "interval": 240, "readings": 2, "max_units": 9}
+    result = adt.optimize(bundled("display_wiener", {"test": test, "goal": {}}))
+    assert [(level.units, level.stress["x"]) for level in result.levels] == [(5, 0), (1, 1)]

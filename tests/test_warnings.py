@@ -1,0 +1,58 @@
+import pytest
+from support import bundled, plan_of
+
+import adt_design as adt
+
+PUBLISHED_LED = plan_of("current", (6, (10, 182, 26)), (13, (40, 182, 26)))
+
+
+def warnings(name, changes=None, plan=None):
+    scenario = bundled(name, changes)
+    result = adt.evaluate(scenario, plan) if plan else adt.optimize(scenario)
+    return {warning.code: warning.message for warning in result.warnings}
+
+
+@pytest.mark.parametrize(
+    ("code", "name", "setting", "mended"),
+    [
+        ("unresolvable_increments", "led_gamma", "test.resolution", {"test.resolution": 1e-4}),
+        ("fails_during_test", "led_gamma", "test.max_duration", {"test.max_duration": 70}),
+        ("model_unchecked", "adhesive_life", "compromise", {"test.rule": "compromise"}),
+        ("no_acceleration", "connector_inverse_gaussian", "stress.temperature.min", {"stress.temperature.min": 55}),
+        ("imprecise", "weibull_life", "test.units", {"test.units": 1000}),
+    ],
+)
+def test_a_warning_names_the_setting_that_mends_it(code, name, setting, mended):
+    assert setting in warnings(name)[code]
+    assert code not in warnings(name, mended)
+
+
+def test_few_failures():
+    assert "test.min_failures = 5" in warnings("weibull_life", {"test.units": 40})["few_failures"]
+    assert "few_failures" not in warnings("weibull_life", {"test.units": 40, "test.min_failures": 5})
+
+
+def test_a_test_in_which_almost_nothing_can_fail_says_so():
+    changes = {"model.failure_probability.use": 1e-12, "model.failure_probability.max": 1e-6}
+    assert warnings("weibull_life", changes)["few_failures"].startswith("Almost nothing can fail")
+
+
+def test_a_gauge_that_is_too_coarse():
+    assert "too small for the gauge" in warnings("led_gamma_resolution", plan=PUBLISHED_LED)["unresolvable_increments"]
+    assert "unresolvable_increments" in warnings("display_wiener", {"test.resolution": 0.3, "test.interval": 960})
+    assert "unresolvable_increments" not in warnings("display_wiener", {"test.resolution": 1e-3})
+
+
+def test_neighbouring_levels_do_not_check_the_law():
+    assert "model_unchecked" in warnings("led_gamma", {"test.levels": 3})
+
+
+def test_a_plan_outside_the_scenarios_limits():
+    found = warnings("led_gamma", plan=plan_of("current", (60, (20, 50, 5)), (13, (45, 50, 5))))
+    assert "45 mA is above stress.current.max" in found["beyond_max"]
+    assert "costs 3,018.5" in found["over_budget"]
+
+
+@pytest.mark.parametrize("name", ["capacitor_demonstration", "display_wiener_three_step"])
+def test_a_sound_plan_has_none(name):
+    assert warnings(name) == {}
