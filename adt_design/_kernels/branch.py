@@ -51,7 +51,8 @@ def enlarged(queue: Queue) -> Queue:
     if queue.counters[SIZE] + 2 < capacity:
         return queue
     extra = min(3 * capacity, _CROWDED // 2)
-    boxes, ranks = (np.concatenate((array, np.empty((extra, *array.shape[1:]), array.dtype))) for array in queue[:2])
+    boxes = np.concatenate((queue.boxes, np.empty((extra, *queue.boxes.shape[1:]), np.int64)))
+    ranks = np.concatenate((queue.ranks, np.empty((extra, queue.ranks.shape[1]))))
     return queue._replace(boxes=boxes, ranks=ranks, order=np.append(queue.order, capacity + np.arange(extra)))
 
 

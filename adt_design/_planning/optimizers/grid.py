@@ -9,7 +9,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..._errors import InputError
+from ..._errors import TooLarge
 from ..._inputs.section import refuse
 from ..._kernels.enumeration import count_allocations, enumerate_plans
 from ..._kernels.incumbent import Incumbent, make_incumbent
@@ -20,22 +20,26 @@ from ..problem import Problem, Solution
 from .exact import require_tables
 from .polish import polish
 
-_MOST_SECONDS = 1800.0
-"""Of one core."""
 _SECONDS_A_TASK = 0.3
 _MOST_SCHEDULES = 2e7
 
 
 @dataclass(frozen=True)
 class Grid:
-    """Visit every plan, with `workers` threads; by default one for each core."""
+    """Visit every plan, with `workers` threads; by default one for each core.
+
+    It refuses at once a space that it expects to take more than `max_seconds` of one core.
+    """
 
     workers: int | None = None
+    max_seconds: float = 1800.0
     name: ClassVar[str] = "grid"
 
     def __post_init__(self) -> None:
         if self.workers is not None and not (isinstance(self.workers, int) and self.workers >= 1):
             refuse("workers", self.workers, "it should be a whole number, 1 or more.")
+        if not (isinstance(self.max_seconds, int | float) and self.max_seconds > 0):
+            refuse("max_seconds", self.max_seconds, "it should be a number above 0.")
 
     def solve(self, problem: Problem, seed: int = 0) -> Solution | None:
         require_tables(problem, self.name)
@@ -45,7 +49,7 @@ class Grid:
             if scores.violation[0] == 0:
                 problem = problem._within_budget(scores.cost[0] * (1 + 1e-9))
         tables, workers = problem._tables, self.workers or available_cores()
-        seconds = _seconds_by_interval(problem)
+        seconds = _seconds_by_interval(problem, self.max_seconds)
         best = make_incumbent(len(problem.lower), tables.packed)
         with ThreadPoolExecutor(workers) as pool:
             for block in tables.blocks:
@@ -69,7 +73,7 @@ def _enumerate(problem: Problem, table: Table, task: tuple[int, int, int]) -> In
     return incumbent
 
 
-def _seconds_by_interval(problem: Problem) -> Floats:
+def _seconds_by_interval(problem: Problem, most_seconds: float) -> Floats:
     """Roughly the time that each interval takes on one core. Refuses a space that would take too long."""
     space, rules = problem._space, problem._rules[0]
     stresses = math.prod(map(float, problem.upper[space.first_stress :] + 1))
@@ -81,7 +85,7 @@ def _seconds_by_interval(problem: Problem) -> Floats:
     free = (problem.lower[units] < problem.upper[units]) & (rules["share"][: space.groups] == 0)
     seconds_a_plan = (20 + problem._tables.packed * (space.groups + 3)) * 1e-9
     schedules = (np.diff(space.schedules.first).astype(float) ** (space.first_stress - space.first_length)).sum()
-    counts, limit = np.zeros(len(space.schedules.intervals)), _MOST_SECONDS / seconds_a_plan / stresses
+    counts, limit = np.zeros(len(space.schedules.intervals)), most_seconds / seconds_a_plan / stresses
     if schedules <= _MOST_SCHEDULES:
         count_allocations(
             problem._arrays(),
@@ -91,8 +95,8 @@ def _seconds_by_interval(problem: Problem) -> Floats:
             counts,
             limit,
         )
-    if schedules > _MOST_SCHEDULES or counts.sum() >= limit or problem._tables.seconds() > _MOST_SECONDS:
-        raise InputError(
+    if schedules > _MOST_SCHEDULES or counts.sum() >= limit or problem._tables.seconds() > most_seconds:
+        raise TooLarge(
             f"This test offers over {max(counts.sum(), schedules) * stresses:.1g} plans, "
             "and visiting them all could take hours. "
             "Use the optimizer 'exact', which proves the same answer, or offer fewer stresses, times or units."

@@ -1,0 +1,142 @@
+"""Print the quality and speed tables. The exit status is 1 if a plan disagrees with its reference or a target is missed."""
+
+import argparse
+import operator
+import os
+import sys
+from collections.abc import Iterator
+from importlib.util import find_spec
+
+# One thread each, unless a measurement asks for more. The libraries read these when they load.
+for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+    os.environ[variable] = "1"
+
+import adt_design as adt
+from tests.published import bundled
+
+from . import baseline, fitting, planning, quality, simulation, sweep
+
+# What is measured, ours, the baseline, their ratio, and the target.
+Figure = tuple[str, float | None, float | None, float, str, float]
+_HOLDS = {">=": operator.ge, "<=": operator.le}
+
+
+def show(title: str, rows: list[dict]) -> None:
+    """A Markdown table."""
+
+    def cell(value: object) -> str:
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        if isinstance(value, float):
+            return f"{value:,.1f}" if value >= 1000 else f"{value:.3g}"
+        return "-" if value is None else ", ".join(value) if isinstance(value, list) else str(value)
+
+    lines = [list(rows[0]), *([cell(value) for value in row.values()] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    lines.insert(1, ["-" * width for width in widths])
+    print(f"\n## {title}\n")
+    for line in lines:
+        print("|", " | ".join(text.ljust(width) for text, width in zip(line, widths, strict=True)), "|", flush=True)
+
+
+def planning_figures(quick: bool, slowest: float) -> Iterator[Figure]:
+    variance, plans, enumeration = baseline.enumerate_led()
+    led = bundled("led_gamma")
+    if abs(adt.optimize(led).variance / variance - 1) > 1e-8:
+        raise RuntimeError("The search and the enumeration disagree on the LED case.")
+    ours = planning.planning_seconds(led, 50)
+    yield (
+        f"LED optimum: times faster than enumerating {plans:.2g} plans",
+        ours,
+        enumeration,
+        enumeration / ours,
+        ">=",
+        1000,
+    )
+    display = planning.display_seconds()
+    yield "259 display rows: share of that enumeration", display, enumeration, display / enumeration, "<=", 1
+    yield "Slowest bundled scenario: share of that enumeration", slowest, enumeration, slowest / enumeration, "<=", 0.1
+    richer = planning.planning_seconds(led.replace({"goal.budget": 20_000}), 10)
+    yield "LED, ten times the budget: times as long", richer, ours, richer / ours, "<=", 20
+    if sys.platform == "linux":
+        yield "LED, budget 20,000: peak MB", None, None, planning.peak_megabytes(20_000), "<=", 500
+    command, imports = planning.command_against_imports(3 if quick else 9)
+    yield (
+        "Warm `adt-design plan`: times importing Numba and scipy.optimize",
+        command,
+        imports,
+        command / imports,
+        "<=",
+        2.5,
+    )
+
+
+def surpyval_figures(quick: bool) -> Iterator[Figure]:
+    plan = planning.against_surpyval(1 if quick else 5)
+    yield (
+        "Weibull plan: times faster than surpyval",
+        plan["ours"],
+        plan["theirs"],
+        plan["theirs"] / plan["ours"],
+        ">=",
+        200,
+    )
+    yield "Weibull plan: % more variance than surpyval's", None, None, 100 * (plan["variance_ratio"] - 1), "<=", 0.1
+    run = simulation.against_surpyval(quick)
+    yield (
+        "Simulated life test: times faster than surpyval",
+        run["seconds"],
+        run["surpyval_seconds"],
+        run["speedup"],
+        ">=",
+        200,
+    )
+
+
+def scaling_figures(quick: bool) -> Iterator[Figure]:
+    small, *_, large = fitting.gamma_fit_scaling(quick)
+    name = f"Gamma fit, {small['rows']:,} to {large['rows']:,} rows"
+    yield f"{name}: times as long", large["seconds"], small["seconds"], large["seconds"] / small["seconds"], "<=", 10
+    yield f"{name}: times the memory", None, None, large["peak_megabytes"] / small["peak_megabytes"], "<=", 10
+    if quick:
+        return
+    cores = sweep.two_cores_against_one(quick)
+    seconds = cores["two_cores_seconds"], cores["one_core_seconds"]
+    yield f"Sweep of {cores['points']:,} points: times faster on two cores", *seconds, cores["speedup"], ">=", 1.6
+    memory = sweep.memory(quick)
+    name = f"Sweep, {memory['small_points']:,} to {memory['large_points']:,} points"
+    yield f"{name}: times the memory, table aside", None, None, memory["growth"], "<=", 1.1
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("--quick", action="store_true", help="fewer repeats, no long enumerations and no sweeps")
+    quick = parser.parse_args().quick
+    plans = quality.published_beside_ours()
+    show("Quality: every published plan beside ours", plans)
+    show("Quality: by source", quality.summary(plans))
+    show("Quality: the promise against simulation", simulation.promises(quick))
+    optimizers = planning.optimizers_side_by_side(quick)
+    show("Speed: the optimizers side by side", optimizers)
+    figures = [*planning_figures(quick, max(row["exact s"] for row in optimizers)), *scaling_figures(quick)]
+    if find_spec("surpyval"):
+        figures += surpyval_figures(quick)
+    else:
+        print('\nsurpyval is missing, so its rows are left out: pip install -e ".[benchmark]"', file=sys.stderr)
+    speeds = [
+        {
+            "measure": name,
+            "ours s": ours,
+            "baseline s": theirs,
+            "result": value,
+            "target": f"{sign} {target:,}",
+            "met": bool(_HOLDS[sign](value, target)),
+        }
+        for name, ours, theirs, value, sign, target in figures
+    ]
+    show("Speed: against the baselines", speeds)
+    return 0 if all(row["agrees"] for row in plans) and all(row["met"] for row in speeds) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
