@@ -66,7 +66,10 @@ def client(alone):
     distributed = pytest.importorskip("distributed")
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     scheduler = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
-    with distributed.LocalCluster(**options, scheduler_kwargs=scheduler) as cluster, distributed.Client(cluster) as own:
+    with (
+        distributed.LocalCluster(**options, scheduler_kwargs=scheduler) as cluster,
+        distributed.Client(cluster, set_as_default=False) as own,
+    ):
         yield own
 
 
@@ -105,6 +108,23 @@ def test_the_cluster_listens_on_this_machine_only(client):
     processes = [psutil.Process(), *psutil.Process().children(recursive=True)]
     sockets = [each for process in processes for each in process.net_connections() if each.status == "LISTEN"]
     assert {each.laddr.ip for each in sockets} == {"127.0.0.1"}
+
+
+def test_a_lost_cluster_is_a_message(alone, client):
+    class HangsUp:
+        def solve(self, problem, seed):
+            own.close()
+            return adt.Exact().solve(problem, seed)
+
+    own = type(client)(client.scheduler.address, set_as_default=False)
+    with pytest.raises(adt.InputError, match="cluster was lost"):
+        adt.sweep(alone.scenario, VARY, optimizer=HangsUp(), client=own)
+
+
+@pytest.mark.parametrize("address", ["tpc://127.0.0.1:8786", "127.0.0.1:port"])
+def test_a_malformed_address_is_a_message(command, address):
+    pytest.importorskip("distributed")
+    assert "Cannot reach a Dask scheduler" in command("sweep", LED, "--vary", "cost.unit=1", "--scheduler", address).err
 
 
 def test_a_missing_dask_names_the_extra(monkeypatch):
