@@ -51,8 +51,10 @@ def gamma_fit_scaling(quick: bool) -> list[dict[str, float]]:
             slope = result.parameters["log_shape.temperature"]
             if abs(slope["estimate"] - 2) > 5 * slope["se"]:
                 raise RuntimeError(f"The fit of {size:,} rows is wrong: {slope}")
+            # From a frame, since reading a file reserves a buffer of the largest size allowed.
+            frame = pd.read_csv(path)
             tracemalloc.start()
-            adt.fit(scenario, path, compare=False)
+            adt.fit(scenario, frame, compare=False)
             row["peak_megabytes"] = tracemalloc.get_traced_memory()[1] / 1e6
             tracemalloc.stop()
             rows.append(row)

@@ -97,6 +97,15 @@ def test_the_units_of_time_and_of_the_readings_do_not_matter(name, size):
     assert (result.estimate / 3600, result.cv) == pytest.approx((plain.estimate, plain.cv), rel=1e-4)
 
 
+@pytest.mark.parametrize("shift", [-50, 1e7])
+def test_the_zero_of_a_destructive_reading_does_not_matter(shift):
+    scenario = adt.Scenario(CASES["path"])
+    data = run_of(scenario, plan_for("path", "destructive", units=10))
+    moved = scenario.replace({"model.initial": 50 + shift, "model.threshold": 75 + shift})
+    result, plain = adt.fit(moved, data.assign(value=data.value + shift)), adt.fit(scenario, data)
+    assert (result.estimate, result.cv) == pytest.approx((plain.estimate, plain.cv), rel=1e-4)
+
+
 def test_known_values_stay_as_they_are():
     scenario = adt.Scenario(CASES["exponential"]).replace({"model.known": ["location.heat"]})
     data = pd.DataFrame({"time": [5.0, 20, 30], "failed": [1, 1, 0], "count": [1, 2, 7], "heat": 1.0})
@@ -222,13 +231,18 @@ def test_a_drift_below_zero_in_use_gives_no_life():
     assert "stress_slows" in dict(adt.fit(scenario, data.assign(heat=1 - data.heat)).warnings)
 
 
-def test_a_spread_of_zero_is_an_estimate_and_leaves_the_scenario():
-    scenario = adt.Scenario(CASES["wiener_drift_cv"]).replace({"model.log_drift": -3.0})
+@pytest.mark.parametrize(
+    ("name", "spread"), [("wiener_drift_cv", "drift_cv"), ("inverse_gaussian_random_drift", "inverse_drift_sd")]
+)
+def test_a_spread_of_zero_is_an_estimate_and_leaves_the_scenario(name, spread):
+    scenario = adt.Scenario(CASES[name]).replace({"model.log_drift": -3.0})
     one = run_of(scenario, plan_of("heat", (1, (0, 100, 30))))
     result = adt.fit(scenario, pd.concat(one.assign(unit=unit) for unit in range(4)))
-    assert result.parameters["drift_cv"]["estimate"] == pytest.approx(0, abs=1e-6)
+    assert result.parameters[spread]["estimate"] == pytest.approx(0, abs=1e-6)
     assert "no_spread" in dict(result.warnings)
-    assert "drift_cv" not in result.scenario.get("model")
+    assert spread not in result.scenario.get("model")
+    without = adt.fit(result.scenario, pd.concat(one.assign(unit=unit) for unit in range(4)))
+    assert (result.estimate, result.cv) == pytest.approx((without.estimate, without.cv), rel=1e-4)
 
 
 def test_a_gamma_pilot_with_a_guess_follows_the_entropy_paper():
@@ -283,7 +297,9 @@ def test_least_squares_has_yangs_closed_form_and_the_stated_bias():
     variance = ((change - 100 * np.exp(line.intercept + line.slope * heat)) ** 2).sum() / (count - 1) / 100
     result = adt.fit(scenario, data, method="least_squares")
     assert estimates(result) == pytest.approx([line.intercept, line.slope, variance**0.5])
-    assert errors(result)[:2] == pytest.approx([line.intercept_stderr, line.stderr])
+    # The intercept weighs the means of the three levels by 5/6, 1/3 and −1/6.
+    variances = np.log(change).groupby(heat).var() / 1200
+    assert errors(result)[0] == pytest.approx(np.sqrt(variances @ np.array([25, 4, 1]) / 36), rel=0.01)
 
     mean, shape, details = 20 / np.exp(line.intercept), 400 / variance, result.to_dict()["details"]
     half = np.sqrt(stats.f.ppf(0.95, 1, count - 1) / ((count - 1) * mean * shape))

@@ -46,7 +46,9 @@ def least_squares(model: Model, data: Observations) -> Estimate:
     theta, covariance = model.theta.copy(), np.zeros((len(slopes), len(slopes)))
     theta[slopes] = inverse @ (design.T @ response)
     residual = response - design @ theta[slopes]
-    covariance[np.ix_(slopes, slopes)] = inverse * (residual @ residual) / (count - slopes.sum())
+    # The logarithms scatter more where the drift is lower, so the covariance is a sandwich.
+    influence = (design * residual[:, None]) @ inverse
+    covariance[np.ix_(slopes, slopes)] = influence.T @ influence * count / (count - slopes.sum())
     mean = model.drift(model.values(layout.x, theta))[layout.row_level] * growth
     diffusion = ((change - mean) ** 2 / growth).sum() / (count - 1)
     theta[~slopes], covariance[~slopes, ~slopes] = math.sqrt(diffusion), diffusion / (2 * (count - 1))
@@ -54,7 +56,8 @@ def least_squares(model: Model, data: Observations) -> Estimate:
     noisiest = float((diffusion * growth / mean**2).max())
     message = (
         "Least squares on logarithms underestimates the drift, here by up to about "
-        f"{-math.expm1(-noisiest / 2):.1%} at a tested level, and the intervals do not allow for it. Prefer ml."
+        f"{-math.expm1(-noisiest / 2):.1%} at a tested level, and the intervals do not allow for it. Yang's "
+        "own interval for the mean also ignores the step to the use condition, and can be far too narrow. Prefer ml."
     )
     use = model.values(np.zeros(len(model.stresses)), theta)
     passage = _passage_intervals(float(1 / model.pace(use)), float((model.threshold / use[SIGMA]) ** 2), count)

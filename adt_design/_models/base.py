@@ -135,6 +135,11 @@ class Model(ABC):
         names = [quantity.name for quantity in self.quantities]
         return values[..., names.index("time_power")] if "time_power" in names else np.ones(values.shape[:-1])
 
+    def sizes(self, values: Floats) -> Floats:
+        """For each quantity, a change that would matter to the life."""
+        logarithm = np.array([quantity.logarithm for quantity in self.quantities])
+        return np.where(logarithm | (values == 0), 1.0, np.abs(values))
+
     def quantile(self, values: Floats, p: float) -> Floats:
         """The age by which a share `p` has failed; NaN where there is none."""
         return lifetime.solve_quantile(self.tails, values, np.asarray(p), self._log_typical_life(values))

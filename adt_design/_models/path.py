@@ -102,6 +102,11 @@ class DegradationPath(Model):
         initial = values[..., INITIAL]
         return self.sign * (np.log(self.threshold / initial) if self.log_transform else self.threshold - initial)
 
+    def sizes(self, values: Floats) -> Floats:
+        sizes, distance = super().sizes(values), np.abs(self.threshold - values[..., INITIAL])
+        sizes[..., INITIAL] = np.minimum(distance, sizes[..., INITIAL]) if self.log_transform else distance
+        return sizes
+
     def pace(self, values: Floats) -> Floats:
         return np.exp(values[..., DRIFT]) / self.margin(values)
 

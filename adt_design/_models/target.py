@@ -21,7 +21,7 @@ def target_values(model: Model, target: Target, theta: Floats) -> tuple[Floats, 
     values, jacobian = model.values(use, theta), model.jacobian(use)
     moving = np.flatnonzero(jacobian.any(axis=1))
     logarithm = np.array([quantity.logarithm for quantity in model.quantities])
-    steps = _STEPS[target.kind] * np.where(logarithm | (values == 0), 1.0, np.abs(values))
+    steps = _STEPS[target.kind] * model.sizes(values)
     with np.errstate(all="ignore"):
         estimate, slope, change = _differences(model, target, values, steps, moving)
         # A linear drift can be so near 0 that a step in proportion to it is lost in rounding.

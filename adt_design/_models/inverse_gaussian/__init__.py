@@ -122,6 +122,8 @@ class RandomDriftProcess(InverseGaussianProcess):
                 np.exp(-values[..., DRIFT]), values[..., SPREAD], values[..., LAMBDA], time ** values[..., POWER]
             )
         )
+        # A fitted spread can be too small for the nodes to differ.
+        spread = np.maximum(spread, 1e-7 * centre)
         # A unit with 1/drift = age/threshold is just failing. Panels meet around it, where the integrand turns.
         low, high = np.maximum(centre - 8.5 * spread, 0), centre + 8.5 * spread
         turn = age / self.threshold + np.array([[-8.0], [0.0], [8.0]]) / np.sqrt(shape * self.threshold)
