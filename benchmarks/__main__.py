@@ -1,4 +1,4 @@
-"""Print the quality and speed tables. The exit status is 1 if a plan disagrees with its reference or a target is missed."""
+"""Print the quality and speed tables. Exit with 1 if a plan disagrees with its reference or a target is missed."""
 
 import argparse
 import operator

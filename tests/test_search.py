@@ -139,11 +139,10 @@ def test_a_seed_repeats_and_another_differs():
     assert first == again != other
 
 
-def test_grid_is_the_same_on_any_number_of_threads():
-    scenario = bundled(
-        "adhesive_destructive", {"stress.temperature.step": 5, "test.duration.step": 4, "test.units": 12}
-    )
-    assert adt.optimize(scenario, adt.Grid(workers=1)).plan == adt.optimize(scenario, adt.Grid(workers=3)).plan
+@pytest.mark.parametrize("workers", [1, 2, 3, 7])
+def test_grid_is_the_same_on_any_number_of_threads(workers):
+    scenario = bundled("display_wiener")
+    assert adt.optimize(scenario, adt.Grid(workers=workers)).plan == adt.optimize(scenario, "exact").plan
 
 
 @pytest.mark.parametrize(("name", "changes"), [("led_gamma", {"goal.budget": 20_000}), ("resistor_two_stress", {})])

@@ -19,6 +19,7 @@ def warnings(name, changes=None, plan=None):
         ("fails_during_test", "led_gamma", "test.max_duration", {"test.max_duration": 70}),
         ("model_unchecked", "adhesive_life", "compromise", {"test.rule": "compromise"}),
         ("no_acceleration", "connector_inverse_gaussian", "stress.temperature.min", {"stress.temperature.min": 55}),
+        ("too_few_readings", "resistor_two_stress", "test.readings", {"test.readings": 5}),
         ("imprecise", "weibull_life", "test.units", {"test.units": 1000}),
     ],
 )

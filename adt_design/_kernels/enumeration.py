@@ -87,7 +87,7 @@ def enumerate_plans(
     fewest, largest = np.empty(size, np.int64), np.empty(size, np.int64)
     unit_costs, failing = np.empty(size), np.zeros(size)
     information, one_unit = incumbent.information, np.empty((rules.groups, len(incumbent.information)))
-    final, turn, more = UNITS + rules.groups - 1, 0, True
+    final, more = UNITS + rules.groups - 1, True
     _start_interval(space, interval, low, high, choice, last)
     while more:
         most = _most_units(space, choice, high, unit_costs)
@@ -101,13 +101,15 @@ def enumerate_plans(
                 column = column_of(space, table, choice, part)
                 add_part(table.information, row, minus, column, multiplier, one_unit[0 if rules.stepped else part])
             plan_failing(space, table, choice, failing)
-            total = total_at_least(space, low[TOTAL])
+            # Shares go by the plan itself, not by a count: each thread lowers its own budget, and so skips other plans.
+            total, turn = total_at_least(space, low[TOTAL]), 0
+            for variable in range(rules.first_length, size):
+                turn = (turn * 103 + choice[variable]) % shares
             while total <= most:
-                turn = turn + 1 if turn + 1 < shares else 0
                 for variable in range(UNITS, final + 1):
                     fewest[variable], largest[variable] = low[variable], high[variable]
                 fewest[TOTAL] = largest[TOTAL] = choice[TOTAL] = total
-                allocating = turn == share and narrow_units(space, fewest, largest, failing, failing)
+                allocating = (turn + total) % shares == share and narrow_units(space, fewest, largest, failing, failing)
                 for variable in range(UNITS, final):
                     choice[variable] = fewest[variable]
                 while allocating:

@@ -103,7 +103,8 @@ def polish(
     """Move one variable of the best plan at a time, in halving steps, while that helps. Returns the plans tried."""
     rules, trial = space.rules[0], incumbent.integers[_TRIAL]
     tried, improved = 0, True
-    while improved and tried < 4000:
+    # The search itself finishes the job sooner than further sweeps would.
+    while improved and tried < 15 * len(low):
         improved = False
         for variable in range(len(low)):
             step = 0 if variable == TOTAL else high[variable] - low[variable]

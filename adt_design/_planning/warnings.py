@@ -136,6 +136,24 @@ def _few_failures(evidence: Evidence) -> str | None:
     )
 
 
+def _too_few_readings(evidence: Evidence) -> str | None:
+    if evidence.scenario._model.observes_failures:
+        return None
+    # A group's leverage, tr(M⁻¹ M_group), is the number of parameters that its readings have to carry.
+    root = evidence.inverse.root
+    leverages = ((evidence.inverse.groups @ root) * root).sum(axis=(1, 2))
+    for number, (group, leverage) in enumerate(zip(evidence.plan.groups, leverages, strict=True), 1):
+        readings = group.units * sum(step.readings for step in group.steps)
+        if leverage > 0.75 * readings:
+            place = evidence.place(next(level for level in evidence.levels if level.group == number))
+            return (
+                f"At {place}, {readings} reading{'s have' if readings > 1 else ' has'} to carry "
+                f"{leverage:.2g} parameters, so the fit may fail altogether. "
+                "Raise test.min_units_per_level or test.readings."
+            )
+    return None
+
+
 def _fails_during_test(evidence: Evidence) -> str | None:
     scenario = evidence.scenario
     if scenario._model.observes_failures or scenario._test.kind == "destructive":
@@ -217,6 +235,7 @@ _CHECKS: dict[str, Callable[[Evidence], str | None]] = {
     "unresolvable_increments": _unresolvable_increments,
     "no_acceleration": _no_acceleration,
     "few_failures": _few_failures,
+    "too_few_readings": _too_few_readings,
     "fails_during_test": _fails_during_test,
     "imprecise": _imprecise,
     "model_unchecked": _model_unchecked,

@@ -40,4 +40,7 @@ def evolve(
             return problem._encode(mend(problem._decode(genes)))
 
     genes = Genes(n_var=len(problem.lower), n_obj=objectives, n_ieq_constr=1, xl=0.0, xu=1.0)
-    minimize(genes, algorithm(repair=Mend()), ("n_gen", generations), seed=seed, copy_algorithm=False)
+    method = algorithm(repair=Mend())
+    # In a small space new offspring run out, and pymoo would try a hundred times a generation.
+    method.mating.n_max_iterations = 3
+    minimize(genes, method, ("n_gen", generations), seed=seed, copy_algorithm=False)
