@@ -33,7 +33,7 @@ def _of_product(scenario: Scenario) -> Iterator[str]:
     yield f"{_MODELS.get(model.kind, f'The model is {model.kind}')}{failure}. Units are independent of each other."
     for stress in scenario._stresses:
         yield (
-            f"The stress {stress.name} acts by {_LAWS[stress.law]} from {stress.label(stress.use)} in use up to "
+            f"The effect of {stress.name} follows {_LAWS[stress.law]} from {stress.label(stress.use)} in use up to "
             f"{stress.label(stress.max)}, and the product fails in the same way throughout."
         )
     if "inspection" in scenario.get("model"):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from ..._scenario import Scenario
 from ..plan_text import time_text
 from ..run_sheet import Stay
-from ..words import counted, number
+from ..words import number
 
 MOST_BOXES = 600
 _MOST_ON_A_CARD, _LAST_ON_A_CARD = 120, 3
@@ -55,7 +55,7 @@ def _instruction(scenario: Scenario, stay: Stay) -> str:
         sentences.append(f"At {time_text(scenario, stay.start, 8)}, change to this setting. The clock keeps running.")
     when = f"once, at {end}"
     if step.readings > 1:
-        when = f"every {time_text(scenario, step.duration / step.readings)}, {counted(step.readings, 'time')} in all"
+        when = f"{step.readings:,} times, every {time_text(scenario, step.duration / step.readings)}"
     if not step.readings:
         sentences.append("Watch throughout, and note the time of each failure.")
     elif model.observes_failures:

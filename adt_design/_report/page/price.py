@@ -1,6 +1,7 @@
 """The page's study of what more money, or more units, would buy."""
 
 import math
+from typing import Any
 
 from ..._planning.result import Result
 from ..plots.front import plot_budgets, plot_units
@@ -9,21 +10,23 @@ from .hurried import hurried_sweep, proof_note
 from .section import Section, measure_name, precision_text
 
 _MORE = 1.2
-_BUDGETS = (0.2, 0.3, 0.4, 0.5, 0.65, 0.8, 1, _MORE, 1.45, 1.7, 2)
+_BUDGETS = (2, 1.7, 1.45, _MORE, 1, 0.8, 0.65, 0.5, 0.4, 0.3, 0.2)
 """As multiples of the plan's cost."""
 
 
 def price_section(result: Result, seed: int) -> Section:
     if not result.cost:
         return _by_units(result, "The scenario gives this plan no cost")
-    budgets = [result.cost * multiple for multiple in _BUDGETS]
-    scenario = result.scenario.replace({"goal": {"budget": result.cost}})
-    rows = list(hurried_sweep(scenario, {"goal.budget": budgets}, result.plan, seed).rows())
-    front: list[dict] = []
-    for row in sorted((row for row in rows if row["plan"]), key=lambda row: (row["cost"], row["variance"])):
+    scenario, rows, front = result.scenario.replace({"goal": {"budget": result.cost}}), {}, list[dict[str, Any]]()
+    for multiple in _BUDGETS:
+        (rows[multiple],) = hurried_sweep(scenario, {"goal.budget": [result.cost * multiple]}, result.plan, seed).rows()
+        # Showing that a budget buys nothing can be slow, and then no smaller one does.
+        if multiple < 1 and not rows[multiple]["plan"]:
+            break
+    for row in sorted((row for row in rows.values() if row["plan"]), key=lambda row: (row["cost"], row["variance"])):
         if not front or row["variance"] < front[-1]["variance"] * (1 - 1e-9):
             front.append(row)
-    same, more = (rows[_BUDGETS.index(multiple)] for multiple in (1, _MORE))
+    same, more = rows[1], rows[_MORE]
     if same["status"] == "invalid":
         return _by_units(result, f"No other plan can be searched for ({same['message'].rstrip('.')})")
     if len(front) < 3:
@@ -45,7 +48,7 @@ def price_section(result: Result, seed: int) -> Section:
     costs, heights = [row["cost"] for row in front], [row["cv"] or row["variance"] for row in front]
     gaps = [
         (row["status"], f"At a budget of {number(row['goal.budget'])}: {row['message']}")
-        for row in rows
+        for row in rows.values()
         if not row["plan"] and row["goal.budget"] > front[0]["goal.budget"]
     ]
     return Section(sentences, plot_budgets(result, costs, heights), caption, warnings=gaps)

@@ -40,8 +40,9 @@ class Report:
         return {"format": FORMAT, "plan": self.result.plan.to_dict(), "failures": self.failures, "html": self.html}
 
     def _repr_html_(self) -> str:
-        # A frame keeps the page's style out of the notebook.
-        return f'<iframe sandbox="allow-downloads" width="100%" height="700" srcdoc="{escape(self.html)}"></iframe>'
+        # A frame keeps the page's style out of the notebook. Without the base, its links would load the notebook.
+        framed = escape(self.html.replace("<head>", '<head><base href="about:srcdoc">', 1))
+        return f'<iframe sandbox="allow-downloads" width="100%" height="700" srcdoc="{framed}"></iframe>'
 
 
 def report(
@@ -61,7 +62,8 @@ def report(
     else:
         result = plan if isinstance(plan, Result) and plan.scenario == scenario else evaluate(scenario, plan)
 
-    studies, failures, alarms = [], {}, []
+    studies, failures = [], {}
+    alarms: list[tuple[str, str]] = []
     for anchor, heading, study in list_studies(result, runs, seed):
         section = picture = None
         try:

@@ -27,29 +27,43 @@ def sensitivity_section(result: Result, seed: int) -> Section:
     if least_cost and (chances := [row["base_probability"] for row in kept if "base_probability" in row]):
         sentences.append(f"Its chance of meeting the goal is, at worst, {percent(min(chances))}.")
     elif ratios := [row["ratio"] for row in rows if row["ratio"]]:
-        sentences.append(
-            f"Its variance is up to {number(max(ratios), 3)} times that of a plan made knowing the true value."
-        )
+        loss = f"Its variance is up to {number(max(ratios), 3)} times that of a plan made knowing the true value."
+        sentences.append(loss if max(ratios) >= 1.005 else "Knowing the true value led to no better plan.")
 
     table = []
     for key, doubt in doubts.items():
         ends = [row for row in rows if row["varied"] == key]
         best = (number(row["cost"], 4) if least_cost else precision_text(row["cv"], row["variance"]) for row in ends)
-        table.append((key, doubt.meaning, "\u00a0/\u00a0".join(map(_kept, ends)), "\u00a0/\u00a0".join(best)))
+        table.append(
+            (
+                key.removeprefix("model."),
+                doubt.meaning,
+                "\u00a0/\u00a0".join(map(_kept, ends)),
+                "\u00a0/\u00a0".join(best),
+            )
+        )
     header = (
         "Value",
         "Change",
         f"{measure.capitalize()} of this plan",
         "Cost to meet the goal" if least_cost else "Of the best plan",
     )
-    caption = "Bars show this plan, kept as it is. Diamonds show the plans that one would make knowing each value."
+    caption = "Bars show this plan, kept as it is. Diamonds show the plans made for the goal, knowing each value."
     caption += proof_note(rows)
-    gaps = [
-        (row["status"].replace("ok", "plan_fails"), f"At {_place(row)}: {row['message']}")
-        for row in rows
-        if row["message"]
+    return Section(sentences, plot_sensitivity(swept), caption, Table(header, table, left=2), _gaps(rows))
+
+
+def _gaps(rows: list[dict[str, Any]]) -> list[tuple[str, str]]:
+    """Why figures are missing, with each reason given once."""
+    places: dict[tuple[str, str], list[str]] = {}
+    for row in rows:
+        if row["message"]:
+            code = "plan_fails" if row["status"] == "ok" else row["status"]
+            places.setdefault((code, row["message"]), []).append(_place(row))
+    return [
+        (code, f"At {'every value' if len(where) == len(rows) else ', '.join(where)}: {message}")
+        for (code, message), where in places.items()
     ]
-    return Section(sentences, plot_sensitivity(swept), caption, Table(header, table, left=2), gaps)
 
 
 def _kept(row: dict[str, Any]) -> str:

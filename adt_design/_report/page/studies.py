@@ -57,6 +57,7 @@ def _expected(result: Result) -> Section:
         )
     if isinstance(model, InspectedWiener):
         caption = "The mean of simulated units, with a band that holds 80% of them. Each drop is an inspection."
+        sentence += " That count, and the chances under Levels, are for units that are not inspected."
     return Section([sentence, "Compare the real test with this plot as it runs."], plot_paths(result), caption)
 
 

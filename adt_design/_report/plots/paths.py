@@ -89,15 +89,15 @@ def _draw_process(ax: Axes, model: Model, group: Group, colours: Floats, seed: i
     # Where an inspection changes the unit, the path depends on when they are.
     values, times, steps = _grid(model, group, at_readings=isinstance(model, InspectedWiener))
     units = int(np.clip(2e6 // len(times), 20, _SIMULATED_UNITS))
+    random = np.random.default_rng(seed)
     with np.errstate(all="ignore"):
-        paths = model.sample(values, times, units, np.random.default_rng(seed)).value
+        paths = model.sample(values, times, units, random).value
     for step, colour in enumerate(colours):
         points = _points_of(steps, step)
         time, levels = times[points], paths[:, points]
         if isinstance(model, InspectedWiener):
-            # Just after each inspection, a path is drawn at the share that is kept on average.
-            kept = model.reduction[1] / sum(model.reduction)
-            time, levels = time.repeat(2)[1:-1], (levels[..., None] * [1, kept]).reshape(units, -1)[:, 1:-1]
+            after = levels * (1 - random.beta(*model.reduction, levels.shape))
+            time, levels = time.repeat(2)[1:-1], np.stack((levels, after), axis=-1).reshape(units, -1)[:, 1:-1]
         elif detailed:
             ax.plot(time, levels[: min(group.units, 3)].T, color=colour, linewidth=0.6, alpha=0.55)
         _draw_spread(ax, time, levels, colour, detailed)

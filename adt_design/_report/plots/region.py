@@ -10,6 +10,7 @@ from .canvas import LEVELS, PLAN_MARK, axes_for, finish, plain_ticks, short, wit
 _RATIOS = (1.05, 1.1, 1.25, 1.5, 2, 3, 5, 10)
 _SHADES = ("#123f69", "#1f5f99", "#3d7fb8", "#679fcc", "#93bddc", "#b9d3e8", "#d6e5f2", "#eaf1f8", "#f7f8fa")
 _FEWEST_FOR_CONTOUR = 5
+_TOP = 5
 
 
 def plot_region(region: Region, *, ax: Axes | None = None) -> Figure:
@@ -27,7 +28,7 @@ def plot_region(region: Region, *, ax: Axes | None = None) -> Figure:
         bar = ax.figure.colorbar(contour, ax=ax, label=ratio_label, pad=0.02)
         bar.set_ticks(np.log(ratios).tolist(), labels=[f"×{ratio:g}" for ratio in ratios])
         ax.plot(region.setting, region.share, label="this plan", **PLAN_MARK)
-        ax.legend(loc="lower left", bbox_to_anchor=(0, 1), frameon=False, fontsize="small", borderaxespad=0.1)
+        ax.legend(loc="lower right", bbox_to_anchor=(1, 1), frameon=False, fontsize="small", borderaxespad=0.1)
         plain_ticks(ax.xaxis)
         plain_ticks(ax.yaxis, percent=True)
         return finish(ax, setting_label, share_label, grid=False)
@@ -37,12 +38,11 @@ def plot_region(region: Region, *, ax: Axes | None = None) -> Figure:
     names = map(stress.label, region.settings) if by_share else (f"{share:.0%}" for share in region.shares)
     curves = region.ratios if by_share else region.ratios.T
     for name, curve, colour in zip(names, curves, LEVELS(np.linspace(0, 1, len(curves))), strict=True):
-        note = "" if np.isfinite(curve).any() else ": no estimate"
-        note = note or (": off the chart" if curve.min() > 5 else "")
+        note = "" if curve.min() <= _TOP else ": off the chart" if np.isfinite(curve).any() else ": no estimate"
         along = region.shares if by_share else region.settings
         ax.plot(along, curve, color=colour, marker=".", markersize=4, label=f"at {short(name, 30)}{note}")
     ax.plot(region.share if by_share else region.setting, 1, label="this plan", **PLAN_MARK)
-    ax.set_ylim(0, 5)
+    ax.set_ylim(0, _TOP)
     ax.legend(title="Lowest level", loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
     plain_ticks(ax.xaxis, percent=by_share)
     return finish(ax, share_label if by_share else setting_label, ratio_label)

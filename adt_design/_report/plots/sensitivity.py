@@ -12,7 +12,7 @@ from ..._kernels.jit import Floats
 from ..._planning.evaluation import evaluate
 from ..._studies.sweeps.result import Sweep
 from ..words import number
-from .canvas import BLUE, GREY, ORANGE, axes_for, finish, keep_as_text, plain_ticks, precision_label, short
+from .canvas import BLUE, GREY, ORANGE, axes_for, finish, name_rows, plain_ticks, precision_label, short
 
 MOST_KEYS = 12
 _FEWEST_FOR_CURVE = 4
@@ -77,10 +77,8 @@ def _draw_bars(ax: Axes, lines: dict[str, tuple[list[Any], Floats]], planned: fl
     if ax.dataLim.x1 > 8 * ax.dataLim.x0:
         ax.set_xscale("log")
     ax.autoscale_view()
-    ax.set_yticks(rows, [f"{short(key, 44)}\n{_name(lines[key][0][0])} or {_name(lines[key][0][-1])}" for key in keys])
-    ax.set_ylim(len(keys) - 0.5, -0.5)
     ax.tick_params(axis="y", length=0, labelsize="small")
-    keep_as_text(*ax.get_yticklabels())
+    name_rows(ax, [f"{short(key, 44)}\n{_name(lines[key][0][0])} or {_name(lines[key][0][-1])}" for key in keys])
     title = f"{MOST_KEYS} of {len(ranked)} keys" if len(ranked) > MOST_KEYS else None
     ax.legend(title=title, loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, fontsize="small")
 

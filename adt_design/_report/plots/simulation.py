@@ -10,7 +10,7 @@ from ..._models.target import Z_95
 from ..._planning.variance import inverse_information
 from ..._studies.simulation import Simulation
 from ..words import number
-from .canvas import BLUE, GREY, ORANGE, PALE, axes_for, finish, keep_as_text, plain_ticks, short, with_unit
+from .canvas import BLUE, GREY, ORANGE, PALE, axes_for, finish, name_rows, plain_ticks, short, with_unit
 
 _BINS = 40
 
@@ -87,7 +87,5 @@ def _draw_parameters(ax: Axes, simulation: Simulation) -> tuple[str, str]:
     ax.axvline(0, color=GREY, linewidth=1)
     ax.hlines(rows, low, high, color=BLUE, linewidth=2, label="simulated 95% range")
     ax.plot(middle, rows, "o", color=BLUE, label="median")
-    ax.set_yticks(rows, [short(name) for name in names])
-    ax.set_ylim(len(names) - 0.5, -0.5)
-    keep_as_text(*ax.get_yticklabels())
+    name_rows(ax, [short(name) for name in names])
     return "Error, in predicted standard errors", ""
