@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .criterion import inner
-from .jit import Floats, Integers, kernel
+from .jit import Floats, Integers, inlined_kernel, kernel
 from .space import INTERVAL, LEAST_COST, TOTAL, UNITS, Space, advance, copy, schedule_cost, total_at_most
 from .table import LISTED, REPEATED, Table, add_part, column_of, rows_of
 
@@ -59,7 +59,7 @@ def list_columns(space: Space, table: Table, scratch: Scratch, low: Integers, hi
         scratch.integers[_ENDS, part + 1] = count
 
 
-@kernel
+@inlined_kernel
 def _clip_lengths(
     space: Space, interval: int, low: Integers, high: Integers, shortest: Integers, longest: Integers
 ) -> bool:
@@ -73,7 +73,7 @@ def _clip_lengths(
     return True
 
 
-@kernel
+@inlined_kernel
 def _length_variables(space: Space, table: Table, part: int) -> tuple[int, int]:
     """The variables whose values must be tried one by one to find a part's best row."""
     rules = space.rules[0]
@@ -109,7 +109,7 @@ def failing_range(
                 more = advance(cursor, shortest, longest, start, stop)
 
 
-@kernel
+@inlined_kernel
 def _best_column(
     information: Floats, scratch: Scratch, plane: Floats, part: int, row: int, minus: int
 ) -> tuple[float, int]:
@@ -127,7 +127,7 @@ def _best_column(
     return best, chosen
 
 
-@kernel
+@inlined_kernel
 def _score_parts(space: Space, table: Table, scratch: Scratch, plane: Floats, fresh: bool) -> None:
     """Each group's best score for one unit. `fresh` says that the interval has changed since the last call."""
     rules, integers, floats = space.rules[0], scratch.integers, scratch.floats
@@ -155,7 +155,7 @@ def _score_parts(space: Space, table: Table, scratch: Scratch, plane: Floats, fr
         floats[_SCORE, 0 if rules.stepped else part] += multiplier * floats[_ONCE, part]
 
 
-@kernel
+@inlined_kernel
 def _knapsack(
     floats: Floats,
     groups: int,

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import Floats, Integers, kernel
+from .jit import Floats, Integers, inlined_kernel, kernel
 
 
 class Paths(NamedTuple):
@@ -52,7 +52,7 @@ def clock(start: float, interval: float, power: float) -> tuple[float, float]:
     return start**power * growth, math.log(start) + log_ratio * (1 + 1 / growth)
 
 
-@kernel
+@inlined_kernel
 def add_outer(out: Floats, row: int, gradient: Floats, weight: float) -> None:
     """Add weight · g gᵀ to the packed matrix `out[row]`."""
     position = 0
@@ -63,7 +63,7 @@ def add_outer(out: Floats, row: int, gradient: Floats, weight: float) -> None:
             position += 1
 
 
-@kernel
+@inlined_kernel
 def add_pair(out: Floats, row: int, first: Floats, second: Floats, k11: float, k12: float, k22: float) -> None:
     """Add JᵀKJ to the packed matrix `out[row]`, where J's rows are `first` and `second`."""
     position = np.uint64(0)

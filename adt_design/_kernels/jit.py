@@ -106,14 +106,19 @@ def kernel(function: Function) -> Function:
     return cast(Function, _Kernel(function, _nrt=False))
 
 
+def inlined_kernel(function: Function) -> Function:
+    """Like `kernel`, for the innermost loops, where passing the arguments would cost more than the work."""
+    return cast(Function, _Kernel(function, _nrt=False, forceinline=True))
+
+
 def allocating_kernel(function: Function) -> Function:
     """Like `kernel`, for a function that makes arrays or assigns to slices."""
     return cast(Function, _Kernel(function, _nrt=True))
 
 
 def summing_kernel(function: Function) -> Function:
-    """Like `kernel`, but free to reorder its sums, so that they run on the processor's vector units."""
-    return cast(Function, _Kernel(function, _nrt=False, fastmath={"reassoc", "contract"}))
+    """Like `inlined_kernel`, but free to reorder its sums, so that they run on the processor's vector units."""
+    return cast(Function, _Kernel(function, _nrt=False, forceinline=True, fastmath={"reassoc", "contract"}))
 
 
 def _is_ours(value: Any) -> bool:

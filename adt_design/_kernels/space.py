@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .jit import Floats, Integers, kernel
+from .jit import Floats, Integers, inlined_kernel, kernel
 
 INTERVAL, TOTAL, UNITS = range(3)
 LEAST_VARIANCE, LEAST_COST, WIDEST_SPREAD = range(3)
@@ -69,7 +69,7 @@ class Space(NamedTuple):
     """The numbers of units on offer; empty where they form a range."""
 
 
-@kernel
+@inlined_kernel
 def copy(source: Any, target: Any) -> None:
     for i in range(len(source)):
         target[i] = source[i]
@@ -83,7 +83,7 @@ def fixed(low: Integers, high: Integers, start: int, stop: int) -> bool:
     return True
 
 
-@kernel
+@inlined_kernel
 def advance(choice: Integers, low: Integers, high: Integers, start: int, stop: int) -> bool:
     """Step the variables from `start` to `stop` like an odometer. False once they have come full circle."""
     for i in range(stop - 1, start - 1, -1):
@@ -100,12 +100,12 @@ def stress_at(space: Space, choice: Integers, level: int, stress: int) -> float:
     return space.x[rules.x_start[level, stress] + choice[rules.stress_variable[level, stress]]]
 
 
-@kernel
+@inlined_kernel
 def length_at(space: Space, choice: Integers, level: int) -> int:
     return space.first[choice[INTERVAL]] + choice[space.rules[0].length_variable[level]]
 
 
-@kernel
+@inlined_kernel
 def schedule_cost(space: Space, choice: Integers, unit_costs: Floats) -> float:
     """The cost that does not depend on the units, infinite if the test is too long. Fills each group's cost a unit."""
     rules = space.rules[0]
@@ -132,7 +132,7 @@ def least_cost(space: Space, choice: Integers, unit_costs: Floats) -> float:
     return cost + max(rest, 0) * cheapest
 
 
-@kernel
+@inlined_kernel
 def total_at_most(space: Space, units: int) -> int:
     """The largest number of units on offer that is at most `units`; below all of them if there is none."""
     rules = space.rules[0]

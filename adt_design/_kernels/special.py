@@ -2,7 +2,7 @@
 
 import math
 
-from .jit import kernel
+from .jit import inlined_kernel, kernel
 
 LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
 _ROOT_HALF = math.sqrt(0.5)
@@ -19,7 +19,7 @@ def digamma(x: float) -> float:
     return total + math.log(x) - 0.5 / x - series
 
 
-@kernel
+@inlined_kernel
 def trigamma(x: float) -> float:
     total = 0.0
     while x < 10:

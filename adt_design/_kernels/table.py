@@ -6,7 +6,7 @@ depends on those before it. A part's stresses pick a column, and its schedule a 
 
 from typing import NamedTuple
 
-from .jit import Floats, Integers, kernel
+from .jit import Floats, Integers, inlined_kernel, kernel
 from .space import INTERVAL, UNITS, Space, length_at
 
 # A row holds one reading, to be repeated; the first so many readings, to be differenced; one length; or a whole path.
@@ -38,7 +38,7 @@ def column_of(space: Space, table: Table, choice: Integers, part: int) -> int:
     return column
 
 
-@kernel
+@inlined_kernel
 def rows_of(space: Space, table: Table, shortest: Integers, longest: Integers, part: int) -> tuple[int, int, float]:
     """(row, row to subtract or −1, multiplier) for a part of a plan, which is passed twice.
 
