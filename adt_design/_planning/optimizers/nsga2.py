@@ -10,7 +10,7 @@ from ..._kernels.space import INTERVAL, TOTAL, UNITS
 from ..problem import Problem
 
 _POPULATION, _GENERATIONS = 100, 60
-_MOST_ROUNDS, _PARENTS_A_ROUND = 30, 400
+_MOST_ROUNDS, _PARENTS_A_ROUND, _JUMPS_A_ROUND = 30, 400, 3000
 
 
 def non_dominated(objectives: Floats) -> Integers:
@@ -89,4 +89,13 @@ def _fill_in(archive: _Archive, seed: int) -> None:
         parents = random.permutation(np.array(fresh))[:_PARENTS_A_ROUND]
         tried.update(parent.tobytes() for parent in parents)
         near = (parents[:, None] + steps).reshape(-1, len(axes))
-        archive.judge(np.unique(_repair(problem, near), axis=0))
+        archive.judge(np.unique(_repair(problem, np.vstack((near, _jumps(archive, random)))), axis=0))
+
+
+def _jumps(archive: _Archive, random: np.random.Generator) -> Floats:
+    """Kept plans with a whole new schedule or whole new stresses, which no series of better single steps may reach."""
+    problem, variables = archive.problem, np.arange(len(archive.problem.lower))
+    is_schedule = (variables == INTERVAL) | ((variables >= problem._space.first_length) & ~problem._is_stress)
+    redrawn = random.choice([is_schedule, problem._is_stress], _JUMPS_A_ROUND)
+    drawn = problem._decode(random.random(redrawn.shape))
+    return np.where(redrawn, drawn, random.choice(archive.choices, _JUMPS_A_ROUND))
