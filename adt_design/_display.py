@@ -28,6 +28,12 @@ def spreadsheet_text(cell: Any) -> Any:
     return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
 
 
+def spaced(count: int, most: int) -> list[int]:
+    """Up to `most` evenly spaced indices into `count` things, the first and the last among them."""
+    shown = min(count, most)
+    return [round(index * (count - 1) / max(shown - 1, 1)) for index in range(shown)]
+
+
 def strict(value: Any) -> Any:
     """`value` in plain Python types, with null for what JSON cannot hold."""
     if isinstance(value, dict):

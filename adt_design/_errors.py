@@ -1,7 +1,8 @@
-"""The errors that users meet, and the wording that their messages share."""
+"""The errors and warnings that users meet, and the wording that their messages share."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import NamedTuple
 
 
 class InputError(ValueError):
@@ -14,6 +15,13 @@ class TooLarge(InputError):
 
 class NoPlanError(Exception):
     """No plan on offer meets the goal."""
+
+
+class Caution(NamedTuple):
+    """A warning in a result: a stable code for programs, and a message for people."""
+
+    code: str
+    message: str
 
 
 def suggest(word: object, valid: Iterable[str]) -> str:

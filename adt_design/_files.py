@@ -23,8 +23,9 @@ def read_bytes(path: PathLike, most_bytes: int) -> bytes:
     """The content of a file, refused unread if it is larger than `most_bytes`."""
     try:
         with open(path, "rb") as file:
+            # A pipe has no size, so it is read up to the limit.
             size = os.fstat(file.fileno()).st_size
-            content = file.read(most_bytes + 1) if size <= most_bytes else b""
+            content = file.read((size or most_bytes) + 1) if size <= most_bytes else b""
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
     if max(size, len(content)) > most_bytes:

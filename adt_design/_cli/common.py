@@ -48,6 +48,19 @@ def load_scenario(path: Path, assignments: list[str] | None) -> "Scenario":
     return Scenario(tables)
 
 
+def check_outputs(inputs: dict[str, Path | None], outputs: dict[str, Path | None]) -> None:
+    """Refuse, before the work is done, a file that cannot be written or must not be."""
+    taken = {path.resolve(): name for name, path in inputs.items() if path}
+    for flag, path in outputs.items():
+        if path is None:
+            continue
+        if path.resolve() in taken:
+            raise InputError(f"{flag} {path} would replace {taken[path.resolve()]}. Choose another file.")
+        if path.is_dir() or not path.parent.is_dir():
+            raise InputError(f"{flag} {path} is a folder, or lies in none. Name a file in a folder that exists.")
+        taken[path.resolve()] = f"the file of {flag}"
+
+
 def show(result: Tabular, as_json: bool, describe: Callable[[], str]) -> None:
     """Print a result on standard output."""
     print(result.to_json().rstrip() if as_json else printable(describe()))

@@ -23,6 +23,12 @@ Stresses = Annotated[
     list[str] | None,
     _option("--stress", "NAME=VALUE", "The value of a stress that the file lacks, in the scenario's unit."),
 ]
+Baseline = Annotated[
+    float | None, _option("--baseline", "VALUE", "The reading of a new unit, for units not read at time 0.")
+]
+Direction = Annotated[
+    str | None, _option("--direction", "WAY", "rising or falling; by default, the way that the data go.")
+]
 Layout = Annotated[str | None, _option("--layout", "LAYOUT", "long, unit-columns or time-columns.")]
 Sheet = Annotated[str | None, _option("--sheet", "SHEET", "The workbook's sheet, by name or by number from 1.")]
 Decimal = Annotated[str | None, _option("--decimal", "MARK", "The decimal mark: . or ,")]

@@ -7,7 +7,7 @@ import typer
 
 from .._errors import InputError
 from . import data_flags
-from .common import AsJson, Changes, ScenarioFile, load_scenario, show, tell
+from .common import AsJson, Changes, ScenarioFile, check_outputs, load_scenario, show, tell
 
 
 def fit(
@@ -19,12 +19,8 @@ def fit(
     method: Annotated[
         str, typer.Option(metavar="NAME", help="ml (maximum likelihood), least_squares, or em for inspection effects.")
     ] = "ml",
-    baseline: Annotated[
-        float | None, typer.Option(metavar="VALUE", help="The reading of a new unit, for units not read at time 0.")
-    ] = None,
-    direction: Annotated[
-        str | None, typer.Option(metavar="WAY", help="rising or falling; by default, the way that the data go.")
-    ] = None,
+    baseline: data_flags.Baseline = None,
+    direction: data_flags.Direction = None,
     failure_probability: Annotated[
         float | None,
         typer.Option(metavar="P", help="For a pilot at one level: a guess of the share that fails in use."),
@@ -50,8 +46,7 @@ def fit(
     given = {name: value for name, value in guess.items() if value is not None}
     if given and None in (failure_probability, by):
         raise InputError("A guess needs both --failure-probability P and --by TIME. Give both.")
-    if write and write.exists() and data.exists() and write.samefile(data):
-        raise InputError(f"--write {write} would replace the data. Choose another file.")
+    check_outputs({"the data": data}, {"--write": write})
     reading = data_flags.reading_options(
         columns=columns, units=units, stresses=stresses, layout=layout, sheet=sheet, decimal=decimal, encoding=encoding
     )

@@ -7,7 +7,7 @@ import typer
 
 from .._errors import InputError
 from . import data_flags
-from .common import AsJson, Changes, ScenarioFile, Seed, load_scenario, show, tell
+from .common import AsJson, Changes, ScenarioFile, Seed, check_outputs, load_scenario, show, tell
 
 
 def remaining(
@@ -30,12 +30,8 @@ def remaining(
         Path | None, typer.Option(metavar="FILE", help="Write the reliability against remaining time as CSV.")
     ] = None,
     seed: Seed = 0,
-    baseline: Annotated[
-        float | None, typer.Option(metavar="VALUE", help="The reading of a new unit, for units not read at time 0.")
-    ] = None,
-    direction: Annotated[
-        str | None, typer.Option(metavar="WAY", help="rising or falling; by default, the way that the data go.")
-    ] = None,
+    baseline: data_flags.Baseline = None,
+    direction: data_flags.Direction = None,
     columns: data_flags.Columns = None,
     units: data_flags.Units = None,
     stresses: data_flags.Stresses = None,
@@ -48,8 +44,7 @@ def remaining(
 ) -> None:
     """Forecast the life that units in service have left, from their own readings."""
     loaded = load_scenario(scenario, changes)
-    if curve and curve.exists() and any(source.exists() and curve.samefile(source) for source in (data, scenario)):
-        raise InputError(f"--curve {curve} would replace an input. Choose another file.")
+    check_outputs({"the scenario": scenario, "the data": data}, {"--curve": curve})
     reading = data_flags.reading_options(
         columns=columns, units=units, stresses=stresses, layout=layout, sheet=sheet, decimal=decimal, encoding=encoding
     )

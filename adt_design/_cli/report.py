@@ -5,8 +5,7 @@ from typing import Annotated
 
 import typer
 
-from .._errors import InputError
-from .common import Changes, ScenarioFile, Seed, load_scenario, tell
+from .common import Changes, ScenarioFile, Seed, check_outputs, load_scenario, tell
 
 
 def report(
@@ -27,7 +26,7 @@ def report(
 ) -> None:
     """Write a plan, its run sheet and its studies as one HTML page."""
     loaded = load_scenario(scenario, changes)
-    _check_outputs({"the scenario": scenario, "the plan": plan}, {"--output": output, "--run-sheet": sheet})
+    check_outputs({"the scenario": scenario, "the plan": plan}, {"--output": output, "--run-sheet": sheet})
     from .._report.page.report import report as write_report
     from .._report.run_sheet import run_sheet
 
@@ -36,16 +35,3 @@ def report(
     if sheet:
         run_sheet(loaded, result).to_csv(sheet)
         tell(f"Wrote {sheet}.")
-
-
-def _check_outputs(inputs: dict[str, Path | None], outputs: dict[str, Path | None]) -> None:
-    """Refuse, before the work is done, a file that cannot be written or must not be."""
-    taken = {path.resolve(): name for name, path in inputs.items() if path}
-    for flag, path in outputs.items():
-        if path is None:
-            continue
-        if path.resolve() in taken:
-            raise InputError(f"{flag} {path} would replace {taken[path.resolve()]}. Choose another file.")
-        if path.is_dir() or not path.parent.is_dir():
-            raise InputError(f"{flag} {path} is a folder, or lies in none. Name a file in a folder that exists.")
-        taken[path.resolve()] = f"the file of {flag}"

@@ -5,8 +5,7 @@ from typing import Annotated
 
 import typer
 
-from .._errors import InputError
-from .common import AsJson, Changes, ScenarioFile, Seed, load_scenario, parse_changes, show, tell
+from .common import AsJson, Changes, ScenarioFile, Seed, check_outputs, load_scenario, parse_changes, show, tell
 
 
 def simulate(
@@ -29,18 +28,13 @@ def simulate(
 ) -> None:
     """Run a plan many times on simulated units, and compare the estimates with the prediction."""
     loaded, true_values = load_scenario(scenario, changes), parse_changes(truth, "--truth")
-    if (
-        write_data
-        and write_data.exists()
-        and any(write_data.resolve() == path.resolve() for path in (scenario, plan) if path)
-    ):
-        raise InputError(f"--write-data {write_data} would replace the scenario or the plan. Choose another file.")
+    check_outputs({"the scenario": scenario, "the plan": plan}, {"--write-data": write_data})
 
-    from .. import optimize
+    from .._planning.optimization import best_plan
     from .._report.simulation_text import describe_simulation
     from .._studies.simulate import simulate as simulate_plan
 
-    result = simulate_plan(loaded, plan or optimize(loaded, seed=seed), runs, seed, truth=true_values, workers=workers)
+    result = simulate_plan(loaded, plan or best_plan(loaded, seed=seed), runs, seed, truth=true_values, workers=workers)
     show(result, as_json, lambda: describe_simulation(result))
     if write_data:
         result.write_data(write_data)

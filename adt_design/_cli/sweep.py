@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from .._errors import InputError
-from .common import AsJson, Changes, ScenarioFile, Seed, load_scenario, split_assignment, tell
+from .common import AsJson, Changes, ScenarioFile, Seed, check_outputs, load_scenario, split_assignment, tell
 from .plan import OptimizerName
 from .table_output import AsCsv, Output, TableOutput
 
@@ -48,8 +48,7 @@ def sweep(
 ) -> None:
     """Plan again at other values of any keys, and show what keeping the original plan would lose."""
     loaded, table, values = load_scenario(scenario, changes), TableOutput(as_json, as_csv, output), _parse(vary)
-    if output and any(output.resolve() == path.resolve() for path in (scenario, plan, checkpoint) if path):
-        raise InputError(f"--output {output} would replace the scenario, the plan or the checkpoint. Choose another.")
+    check_outputs({"the scenario": scenario, "the plan": plan, "the checkpoint": checkpoint}, {"--output": output})
     kept = checkpoint or (output and output.with_name(f"{output.name}.partial"))
     from .._report.sweep_text import describe_sweep
     from .._studies.sweeps import run

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from .._errors import InputError
+from .._errors import Caution, InputError
 from .._kernels.jit import Floats
 from .._models.base import Model
 from .._models.observations import UNRESOLVED, Failures, Observations, Readings
-from .estimate import Caution, Estimate
+from .estimate import Estimate
 from .maximize import spread_parameters
 from .observe import Observed, name_rows
 

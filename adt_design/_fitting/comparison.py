@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from .. import _models
-from .._errors import InputError
+from .._errors import Caution, InputError
 from .._inputs.aims import Target
 from .._models.base import Model
 from .._models.observations import UNRESOLVED, Observations, Readings
 from .._models.target import target_values
 from .._scenario import Scenario
 from .checks import changes_of
-from .estimate import Caution, Estimate, best_maximum, blind_directions
+from .estimate import Estimate, best_maximum, blind_directions
 from .maximize import Status
 from .tables import known_names, plain_table, variant
 

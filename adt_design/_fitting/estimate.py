@@ -1,11 +1,11 @@
 """What a method of estimation returns, and the default method: maximum likelihood from the data's own start."""
 
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from .._errors import InputError
+from .._errors import Caution, InputError
 from .._kernels.jit import Floats
 from .._models.base import Model
 from .._models.observations import Failures, Observations
@@ -14,11 +14,6 @@ from .maximize import Likelihood, Maxima, Status, maximize, positive_parameters,
 
 _FEW_ROWS = 20_000
 """Up to here every start is tried. Beyond, the likelihood is sharp enough for the first that converges."""
-
-
-class Caution(NamedTuple):
-    code: str
-    message: str
 
 
 @dataclass(frozen=True)

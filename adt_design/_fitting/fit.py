@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._errors import InputError, suggest
+from .._errors import Caution, InputError, suggest
 from .._files import PathLike
 from .._models.base import Model
 from .._models.observations import Observations
@@ -15,7 +15,7 @@ from .._scenario import Scenario
 from .acceleration import acceleration_warnings, describe_acceleration
 from .checks import check_estimate, check_trend
 from .comparison import compare_models, comparison_warnings, ratio_tests
-from .estimate import Caution, Estimate, maximum_likelihood
+from .estimate import Estimate, maximum_likelihood
 from .inspection_em import expectation_maximization
 from .least_squares import least_squares
 from .observe import observe

@@ -8,12 +8,12 @@ import math
 
 import numpy as np
 
-from .._errors import InputError
+from .._errors import Caution, InputError
 from .._models.base import Model
 from .._models.observations import Observations, Readings
 from .._models.wiener import DRIFT, POWER, SIGMA, WienerProcess
 from .checks import changes_of
-from .estimate import Caution, Estimate, check_design
+from .estimate import Estimate, check_design
 from .maximize import Likelihood
 
 

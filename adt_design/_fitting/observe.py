@@ -6,11 +6,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import InputError
+from .._errors import Caution, InputError
 from .._kernels.jit import Floats, Integers
 from .._models.base import Model
 from .._models.observations import UNRESOLVED, Failures, Layout, Observations, Readings, log_of_change
-from .estimate import Caution
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -12,7 +12,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from .._errors import InputError
+from .._errors import Caution, InputError
 from .._inputs.aims import Target
 from .._inputs.section import Number, Positive, Probability, Section
 from .._kernels.jit import Floats
@@ -20,7 +20,7 @@ from .._models.base import Model
 from .._models.observations import Observations
 from .._models.target import Z_95, target_values
 from .._scenario import Scenario
-from .estimate import Caution, Estimate, blind_directions
+from .estimate import Estimate, blind_directions
 from .tables import known_names, plain_table, variant
 
 

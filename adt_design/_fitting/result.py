@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._display import FORMAT, Tabular, strict
+from .._errors import Caution
 from .._files import PathLike, write_atomically
 from .._kernels.jit import Floats
 from .._models.target import target_interval
 from .._scenario import Scenario
-from .estimate import Caution, Estimate, parameter_intervals
+from .estimate import Estimate, parameter_intervals
 from .writing import fitted_scenario, scenario_text
 
 if TYPE_CHECKING:

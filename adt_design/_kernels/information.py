@@ -43,6 +43,30 @@ def unpack(packed: Floats) -> Floats:
 
 
 @kernel
+def carry_on(paths: Paths, row: int, out: Floats) -> bool:
+    """If this history is the one before it with a longer last step, start its information from that one's.
+
+    A search lists histories in that order, which makes a table's cost linear in the readings and not quadratic.
+    """
+    if row == 0 or paths.stress[row] != paths.stress[row - 1]:
+        return False
+    now, before, last = paths.schedule[row], paths.schedule[row - 1], paths.durations.shape[1] - 1
+    for step in range(last):
+        if (
+            paths.durations[now, step] != paths.durations[before, step]
+            or paths.readings[now, step] != paths.readings[before, step]
+        ):
+            return False
+    duration, readings = paths.durations[before, last], paths.readings[before, last]
+    uneven = abs(duration * paths.readings[now, last] - paths.durations[now, last] * readings)
+    if not (0 < duration < paths.durations[now, last] and uneven <= 1e-14 * duration * paths.readings[now, last]):
+        return False
+    for position in range(out.shape[1]):
+        out[row, position] = out[row - 1, position]
+    return True
+
+
+@kernel
 def clock(start: float, interval: float, power: float) -> tuple[float, float]:
     """The growth of Λ(t) = t^power over an interval, and the derivative of its logarithm in the power."""
     if start == 0:

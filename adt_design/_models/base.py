@@ -76,7 +76,7 @@ class Model(ABC):
 
     @abstractmethod
     def fill_information(self, paths: Paths, out: Floats) -> None:
-        """Add the Fisher information of one unit on each path to the packed rows of `out`."""
+        """Add the Fisher information of one unit on each path to the packed rows of `out`, which start at 0."""
 
     @abstractmethod
     def tails(self, values: Floats, time: Floats) -> tuple[Floats, Floats]:
@@ -128,7 +128,10 @@ class Model(ABC):
         return Memory.HISTORY
 
     def effort(self, steps: int, readings: float) -> float:
-        """Roughly the nanoseconds that the information of one path takes, so that a search can size its tables."""
+        """Roughly the nanoseconds that the information of one path takes, so that a search can size its tables.
+
+        `readings` counts those that the path adds to the one before it; see `carry_on`.
+        """
         return 100.0 * max(readings, steps)
 
     def time_power(self, values: Floats) -> Floats:

@@ -212,7 +212,10 @@ def censored_information(shape: float, limit: float) -> tuple[float, float, floa
 @allocating_kernel
 def _information(paths: Paths, stationary: bool, resolution: float, out: Floats) -> None:
     values, jacobian = paths.values, paths.jacobian
-    log_shape = np.empty(jacobian.shape[3])
+    log_shape, rates = np.empty(jacobian.shape[3]), np.empty((len(values), values.shape[1]))
+    for stress in range(len(rates)):
+        for step in range(values.shape[1]):
+            rates[stress, step] = math.exp(values[stress, step, SHAPE])
     for row in range(len(out)):
         stress, schedule = paths.stress[row], paths.schedule[row]
         time = paths.start[schedule]
@@ -220,8 +223,7 @@ def _information(paths: Paths, stationary: bool, resolution: float, out: Floats)
             duration, readings = paths.durations[schedule, step], paths.readings[schedule, step]
             if duration == 0:
                 continue
-            interval = duration / readings
-            rate = math.exp(values[stress, step, SHAPE])
+            interval, rate = duration / readings, rates[stress, step]
             limit = resolution * math.exp(-values[stress, step, SCALE]) if resolution > 0 else 0.0
             repeats = readings if stationary else 1
             for reading in range(1 if stationary else readings):

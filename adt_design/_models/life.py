@@ -18,7 +18,7 @@ from .._inputs.plan import Group
 from .._inputs.section import Positive, Probability, Section, refuse
 from .._inputs.stress import Stress
 from .._inputs.test import Test
-from .._kernels.information import Paths, add_outer, gauss_legendre
+from .._kernels.information import Paths, add_outer, carry_on, gauss_legendre
 from .._kernels.jit import Floats, Integers, allocating_kernel, kernel
 from .._kernels.likelihood import log_normal_cdf_slope
 from .._kernels.special import LOG_ROOT_TWO_PI, mills_ratio, normal_cdf, normal_density
@@ -81,7 +81,7 @@ class LifeDistribution(Model):
         return NormalDist().inv_cdf(p) if self.normal else math.log(-math.log1p(-p))
 
     def effort(self, steps: int, readings: float) -> float:
-        return 60.0 * readings if readings else 2000.0 * steps
+        return 100.0 + 60.0 * readings if readings else 400.0
 
     def fill_information(self, paths: Paths, out: Floats) -> None:
         _information(paths, self.normal, out)
@@ -246,17 +246,23 @@ def standard_tails(normal: bool, z: float) -> tuple[float, float, float]:
 def _information(paths: Paths, normal: bool, out: Floats) -> None:
     size = paths.jacobian.shape[3]
     earlier, scratch, d_failed = np.empty(size), np.empty(size), np.empty(size)
+    exposure = 0.0
     for row in range(len(out)):
         stress, schedule = paths.stress[row], paths.schedule[row]
-        # `earlier` is the gradient of the location, averaged over the exposure so far.
-        exposure = 0.0
-        earlier.fill(0.0)
+        resumed = carry_on(paths, row, out)
+        if not resumed:
+            # `earlier` is the gradient of the location, averaged over the exposure so far.
+            exposure = 0.0
+            earlier.fill(0.0)
         for step in range(paths.values.shape[1]):
             values, jacobian = paths.values[stress, step], paths.jacobian[stress, step]
-            added = paths.durations[schedule, step] * math.exp(-values[LOCATION])
+            duration, readings = paths.durations[schedule, step], paths.readings[schedule, step]
+            if resumed:
+                duration -= paths.durations[paths.schedule[row - 1], step]
+                readings -= paths.readings[paths.schedule[row - 1], step]
+            added = duration * math.exp(-values[LOCATION])
             if added == 0:
                 continue
-            readings = paths.readings[schedule, step]
             if readings == 0:
                 _add_watched(out, row, normal, values[SIGMA], jacobian, earlier, exposure, added, scratch)
             else:

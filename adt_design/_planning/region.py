@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._display import FORMAT, Tabular, strict
+from .._display import FORMAT, Tabular, spaced, strict
 from .._errors import InputError, suggest
 from .._inputs.plan import Batch
 from .._inputs.section import refuse
@@ -78,10 +78,15 @@ def near_optimal_region(scenario: Scenario, plan: Any = None, *, stress: str | N
     x, durations, readings = groups[lowest].arrays(model.stresses)
     own_setting = groups[lowest].steps[0].stress[names[moving]]
     settings = model.stresses[moving].settings()
-    settings = settings[np.unique(np.linspace(0, len(settings) - 1, _MOST_SETTINGS).round().astype(int))]
+    settings = settings[spaced(len(settings), _MOST_SETTINGS)]
     moved = np.repeat(x[None], len(settings), axis=0)
     moved[:, 0, moving] = model.stresses[moving].standardize(settings)
     if stepped:
+        intervals = np.where(readings > 0, durations / np.maximum(readings, 1), 0.0)
+        if not np.allclose(intervals, intervals[0]):
+            raise InputError(
+                "The region moves readings between steps, which needs one interval for all of them. Use `evaluate`."
+            )
         own_share = durations[0] / durations.sum()
         shares, schedules = _step_schedules(durations, readings)
         by_share = [

@@ -5,17 +5,12 @@ from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from .._display import FORMAT, Tabular, strict
+from .._errors import Caution
 from .._inputs.plan import Plan
 from .._scenario import Scenario
 
 if TYPE_CHECKING:
     import pandas as pd
-
-
-@dataclass(frozen=True)
-class PlanWarning:
-    code: str
-    message: str
 
 
 @dataclass(frozen=True)
@@ -70,7 +65,7 @@ class Result(Tabular):
     probability: float | None
     """The chance of doing what a precision or demonstrate goal asks."""
     levels: tuple[LevelOutcome, ...] = field(repr=False)
-    warnings: tuple[PlanWarning, ...]
+    warnings: tuple[Caution, ...]
     optimizer: str | None = None
     gap: float | None = None
     """Proven: this plan's objective is at most 1 + gap times the best possible. None where nothing is proven."""
@@ -110,7 +105,7 @@ class Result(Tabular):
             **{name: getattr(self, name) for name in always},
             **{name: value for name, value in sometimes.items() if value is not None},
             "levels": list(map(asdict, self.levels)),
-            "warnings": list(map(asdict, self.warnings)),
+            "warnings": [warning._asdict() for warning in self.warnings],
         }
         return dict(strict(written))
 
@@ -132,6 +127,6 @@ class Result(Tabular):
             name: getattr(self, name)
             for name in ("estimate", "standard_error", "cv", "variance", "cost", "optimizer", "gap")
         }
-        tables = [pd.DataFrame([figures]), *([pd.DataFrame(map(asdict, self.warnings))] if self.warnings else [])]
+        tables = [pd.DataFrame([figures]), *([pd.DataFrame(self.warnings)] if self.warnings else [])]
         with pd.option_context("display.max_colwidth", None):
             return super()._repr_html_() + "".join(table.to_html(index=False, escape=True) for table in tables)

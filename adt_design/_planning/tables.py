@@ -77,7 +77,9 @@ class Tables:
     @cached_property
     def _seconds_a_row(self) -> float:
         steps = self.space.count if self.layout == WHOLE else 1
-        readings = 1.0 if self.layout < LISTED else float(self.space.schedules.readings.mean()) * steps
+        schedules = self.space.schedules
+        longest = schedules.readings[schedules.first[1:] - 1]
+        readings = 1.0 if self.layout < LISTED else float(longest.sum() / len(schedules.readings)) * steps
         # Most paths of a step test fall somewhere, and are never computed.
         computed = self.columns / prod(range(1, steps + 1))
         return computed * (len(self.models) * self.models[0].effort(steps, readings) + self.packed) / 1e9
@@ -157,7 +159,7 @@ class Tables:
         start, durations, readings = self._schedules(block, first_row)
         x, columns = self._stresses
         rows = self._possible(durations, readings) if self.layout == WHOLE else np.arange(len(start))
-        if self.layout == LISTED:
+        if self.layout >= LISTED:
             # Each stress runs through its lengths in turn, which lets a model carry on from the one before.
             stress, schedule = np.repeat(np.arange(len(x)), len(rows)), np.tile(rows, len(x))
         else:

@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._errors import InputError
+from .._errors import Caution, InputError
 from .._inputs.plan import Batch, Group, Plan
 from .._kernels.jit import Floats
 from .._scenario import Scenario
-from .result import LevelOutcome, PlanWarning
+from .result import LevelOutcome
 from .rules import most_terms
 from .space import BUDGET_ROUNDING
 from .variance import Inverse, group_information, invert
@@ -244,5 +244,5 @@ _CHECKS: dict[str, Callable[[Evidence], str | None]] = {
 }
 
 
-def list_warnings(evidence: Evidence) -> tuple[PlanWarning, ...]:
-    return tuple(PlanWarning(code, message) for code, check in _CHECKS.items() if (message := check(evidence)))
+def list_warnings(evidence: Evidence) -> tuple[Caution, ...]:
+    return tuple(Caution(code, message) for code, check in _CHECKS.items() if (message := check(evidence)))

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from .._display import spaced
 from .plan_text import plan_sentence, wrap
 from .words import columns, number, percent
 
@@ -38,14 +39,10 @@ def describe_comparison(comparison: "Comparison") -> str:
     return "\n\n".join(filter(None, blocks))
 
 
-def _spaced(count: int, most: int) -> list[int]:
-    return sorted({round(index * (count - 1) / (most - 1)) for index in range(most)})
-
-
 def describe_region(region: "Region") -> str:
     scenario = region.result.scenario
     stress = next(stress for stress in scenario._stresses if stress.name == region.stress)
-    shares = _spaced(len(region.shares), 11)
+    shares = spaced(len(region.shares), 11)
     shares = shares[1:-1] if len(shares) == 11 else shares
     # Only the settings from which some share comes within a factor of 3 are worth a row.
     near = [index for index, ratios in enumerate(region.ratios) if ratios.min() <= 3] or list(range(len(region.ratios)))
@@ -54,7 +51,7 @@ def describe_region(region: "Region") -> str:
             stress.label(region.settings[row]),
             *(f"{ratio:.2f}" if ratio < 100 else "-" for ratio in region.ratios[row, shares]),
         ]
-        for row in (near[index] for index in _spaced(len(near), 15))
+        for row in (near[index] for index in spaced(len(near), 15))
     ]
     blocks = [
         scenario.title,

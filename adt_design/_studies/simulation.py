@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from .._display import FORMAT, Tabular, csv_text, strict
+from .._errors import Caution
 from .._files import PathLike, write_atomically
-from .._fitting.estimate import Caution, parameter_intervals
+from .._fitting.estimate import parameter_intervals
 from .._inputs.plan import Plan
 from .._inputs.section import refuse
 from .._kernels.jit import Floats, Integers

@@ -8,13 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._errors import InputError
+from ..._errors import Caution, InputError
 from ..._files import PathLike
 from ..._inputs.section import plain, refuse
 from ..._models.gamma import GammaProcess
 from ..._models.inspection import MOST_INSPECTIONS, InspectedWiener
 from ..._scenario import Scenario
-from ..estimate import Caution
 from ..reading import read_data
 from . import gamma, inspected
 from .histories import read_histories

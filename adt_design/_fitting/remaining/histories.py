@@ -3,12 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from ..._errors import InputError
+from ..._errors import Caution, InputError
 from ..._models.gamma import GammaProcess
 from ..._models.inspection import InspectedWiener
 from ..._models.observations import UNRESOLVED, Readings
 from ..checks import changes_of, check_trend
-from ..estimate import Caution
 from ..observe import name_rows, observe
 from .outlook import History
 

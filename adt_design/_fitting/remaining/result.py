@@ -8,8 +8,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..._display import FORMAT, Tabular, strict
+from ..._errors import Caution
 from ..._inputs.section import plain, refuse
-from ..estimate import Caution
 from .outlook import Outlook
 
 _CURVE = np.concatenate(([0.001], np.arange(1, 100) / 100, [0.999]))

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._kernels.information import Paths, add_pair, clock, gauss_legendre
-from ..._kernels.jit import Floats, Integers, allocating_kernel, kernel
+from ..._kernels.information import Paths, add_pair, carry_on, clock, gauss_legendre
+from ..._kernels.jit import Floats, allocating_kernel, kernel
 from ..._kernels.special import trigamma
 from .mixture import LOG_DENSITY, MEAN, VARIANCE, noise_given
 
@@ -70,46 +70,24 @@ def _given_level(level: float, u: float, v: float, mean: float, variance: float)
     return math.log(k11), k12 / math.sqrt(k11 * k22), math.log(k22)
 
 
+@allocating_kernel
 def fill(paths: Paths, log_link: bool, rounding: tuple[float, float], reduction: Reduction, out: Floats) -> None:
     """`rounding` is the variance that the gauge adds to the first increment, and to each later one."""
-    intervals = paths.durations / np.maximum(paths.readings, 1)
-    # In this order a schedule follows those that it extends, and the kernel carries on from where they ended.
-    keys = [key for step in range(intervals.shape[1]) for key in (intervals[:, step], paths.readings[:, step])]
-    rank = np.argsort(np.lexsort(keys[::-1]))
-    order = np.argsort(paths.stress * len(rank) + rank[paths.schedule])
-    _information(paths, intervals, order, log_link, rounding, reduction, out)
-
-
-@allocating_kernel
-def _information(
-    paths: Paths,
-    intervals: Floats,
-    order: Integers,
-    log_link: bool,
-    rounding: tuple[float, float],
-    reduction: Reduction,
-    out: Floats,
-) -> None:
     size, last = paths.jacobian.shape[3], paths.values.shape[1] - 1
-    d_mean, d_log_variance, total = np.empty(size), np.empty(size), np.empty((1, out.shape[1]))
+    d_mean, d_log_variance = np.empty(size), np.empty(size)
     moments, work = np.empty(_MOMENTS), np.empty((6, _MOMENTS))
-    stress = schedule = -1
     count, level, unit, start = 0, 0.0, 1.0, 0.0
-    for row in order:
-        before, schedule = schedule, paths.schedule[row]
-        extends = paths.stress[row] == stress
-        for step in range(last + 1):
-            extends = extends and intervals[schedule, step] == intervals[before, step]
-            extends = extends and (step == last or paths.readings[schedule, step] == paths.readings[before, step])
-        stress = paths.stress[row]
+    for row in range(len(out)):
+        stress, schedule, before = paths.stress[row], paths.schedule[row], paths.schedule[row - 1]
+        extends = carry_on(paths, row, out)
         if not extends:
             count, level, start = 0, 0.0, 0.0
-            total.fill(0.0)
             moments.fill(0.0)
             moments[0] = 1.0
         for step in range(last if extends else 0, last + 1):
             values, jacobian = paths.values[stress, step], paths.jacobian[stress, step]
-            interval, readings = intervals[schedule, step], paths.readings[schedule, step]
+            readings = paths.readings[schedule, step]
+            interval = paths.durations[schedule, step] / max(readings, 1)
             drift = math.exp(values[DRIFT]) if log_link else values[DRIFT]
             for reading in range(paths.readings[before, step] if extends else 0, readings if interval > 0 else 0):
                 growth, slope = clock(start + reading * interval, interval, values[POWER])
@@ -127,16 +105,14 @@ def _information(
                     unit, k11, k12, k22 = sd, 1.0, 0.0, 0.5
                 else:
                     k11, k12, k22 = _expected(level, moments, unit / sd, reduction.table, work)
-                add_pair(total, 0, d_mean, d_log_variance, k11, k12, k22)
+                add_pair(out, row, d_mean, d_log_variance, k11, k12, k22)
                 if reduction.on_shapes[0] > 0:
                     uu, uv, vv = reduction.on_shapes
-                    add_pair(total, 0, jacobian[U], jacobian[V], uu, uv, vv)
+                    add_pair(out, row, jacobian[U], jacobian[V], uu, uv, vv)
                 _advance(level, moments, reduction.mixed, variance / (unit * unit))
                 level = level * reduction.mean + rate * growth / unit
             if step < last:
                 start += interval * readings
-        for position in range(out.shape[1]):
-            out[row, position] += total[0, position]
 
 
 @kernel

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ..._display import spaced
 from ..._inputs.plan import Group
 from ..._kernels.jit import Floats, Integers
 from ..._models.base import Model
@@ -30,7 +31,7 @@ def plot_paths(result: Result, *, ax: Axes | None = None) -> Figure:
     scenario, model, groups = result.scenario, result.scenario._model, result.plan.groups
     colours = LEVELS(np.linspace(0, 1, len(result.levels)))
     firsts = np.cumsum([0, *(len(group.steps) for group in groups)])
-    drawn, detailed = _spaced(len(groups), _MOST_GROUPS), len(groups) <= _MOST_LABELS
+    drawn, detailed = spaced(len(groups), _MOST_GROUPS), len(groups) <= _MOST_LABELS
     for index in drawn:
         group, own = groups[index], colours[firsts[index] : firsts[index + 1]]
         if model.observes_failures:
@@ -41,7 +42,7 @@ def plot_paths(result: Result, *, ax: Axes | None = None) -> Figure:
             _draw_destructive(ax, model, group, own[0], index, detailed)
 
     levels = np.concatenate([np.arange(firsts[index], firsts[index + 1]) for index in drawn])
-    for index in levels[_spaced(len(levels), _MOST_LABELS)]:
+    for index in levels[spaced(len(levels), _MOST_LABELS)]:
         level = result.levels[index]
         place = f"at {short(setting_text(scenario, level.stress), 36)}" if level.duration else "with no ageing"
         stay = f"\nfor {short(time_text(scenario, level.duration), 30)}" if level.duration and len(levels) <= 5 else ""
@@ -59,10 +60,6 @@ def plot_paths(result: Result, *, ax: Axes | None = None) -> Figure:
     return finish(ax, with_unit("Time", scenario.time_unit), shown)
 
 
-def _spaced(count: int, most: int) -> Integers:
-    return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(np.int64))
-
-
 def _grid(model: Model, group: Group, at_readings: bool = False) -> tuple[Floats, Floats, Integers]:
     """The model's values [row, quantity], the times [row + 1] and each row's step. Every step ends on a row."""
     x, durations, readings = group.arrays(model.stresses)
@@ -74,7 +71,7 @@ def _grid(model: Model, group: Group, at_readings: bool = False) -> tuple[Floats
 def _points_of(steps: Integers, step: int, most: int = 300) -> Integers:
     """The places in `times` that belong to a step, its start included."""
     rows = np.flatnonzero(steps == step)
-    return rows[0] + _spaced(len(rows) + 1, most)
+    return np.asarray(rows[0] + np.array(spaced(len(rows) + 1, most)))
 
 
 def _draw_failures(ax: Axes, model: Model, group: Group, colours: Floats) -> None:

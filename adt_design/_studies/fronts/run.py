@@ -14,7 +14,6 @@ from ..._planning.optimizers.auto import exact_applies
 from ..._planning.optimizers.exact import require_tables
 from ..._planning.optimizers.nsga2 import non_dominated, search_front
 from ..._planning.problem import Problem
-from ..._planning.variance import inverse_information
 from ..._scenario import Scenario
 from ..progress import progress_bar
 from .result import Front, Point
@@ -23,7 +22,6 @@ from .walk import MOST_POINTS, Walk
 
 _OPTIMIZERS = ("auto", "exact", "nsga2")
 _RUNGS = 40
-_DOUBTFUL = 1e3
 
 
 def pareto(
@@ -57,9 +55,6 @@ def pareto(
             name, points, complete = *_by_budget(trade, optimizer, duration, max_points or _RUNGS, count), False
         else:
             name, points, complete = _search(trade, optimizer, duration, max_points, count)
-    # A search can take a plan that is singular but for rounding error for a very poor one.
-    doubtful = _DOUBTFUL * min((point.variance for point in points), default=0.0)
-    points = [point for point in points if point.variance < doubtful or _can_estimate(scenario, point)]
     if not points:
         # This says why there is no plan, where that can be known.
         trade.best(trade.max_cost)
@@ -99,14 +94,6 @@ def _points(trade: Trade, problem: Problem, choices: Integers, gaps: list[float 
             choices, scores.cost, variances, scores.variance, gaps, strict=True
         )
     ]
-
-
-def _can_estimate(scenario: Scenario, point: Point) -> bool:
-    try:
-        inverse_information(scenario, point.plan)
-    except InputError:
-        return False
-    return True
 
 
 def _by_budget(

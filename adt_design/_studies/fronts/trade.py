@@ -3,15 +3,13 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-import numpy as np
-
 from ..._errors import InputError
 from ..._inputs.plan import Plan
 from ..._kernels.space import LEAST_VARIANCE
 from ..._planning.optimization import best_plan
 from ..._planning.problem import Objective, Problem
+from ..._planning.robustness import robust_objective
 from ..._planning.solving import make_problem, solve
-from ..._planning.uncertainty import extreme_points, sample_points
 from ..._scenario import Scenario
 
 _NO_DEMAND = {"goal.precision": None, "goal.demonstrate": None}
@@ -54,14 +52,8 @@ class Trade:
         goal = self.scenario._goal
         if not goal.robust:
             return self.nominal
-        worst_case = goal.robust == "worst_case"
         asked = self.scenario if goal.least_cost else self.within(self.budget)
-        points = (extreme_points if worst_case else sample_points)(asked, self.seed)
-        objective = replace(Objective.of(points, worst_case), aim=LEAST_VARIANCE)
-        if worst_case and not goal.least_cost:
-            least = [solve(point, Objective.of([point]), None, self.seed).variance for point in points]
-            return replace(objective, scales=np.array(least))
-        return objective
+        return replace(robust_objective(asked, None, self.seed).objective, aim=LEAST_VARIANCE)
 
     def problem(self) -> Problem:
         return make_problem(self.within(self.max_cost), self.objective)

@@ -1,0 +1,139 @@
+"""The Wiener process: an increment is N(drift · ΔΛ, sigma² · ΔΛ), with Λ(t) = t^time_power.
+
+With `drift_cv`, a unit's drift is the model's times N(1, drift_cv²). Each reading, the one at time 0 included, has an
+independent error of variance measurement_sd² + resolution² / 12. Life is the first passage of the true path.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+
+from ..._errors import InputError
+from ..._inputs.aims import Target
+from ..._inputs.section import Positive, refuse
+from ..._inputs.stress import Stress
+from ..._inputs.test import Test
+from ..._kernels.information import Paths
+from ..._kernels.jit import Floats, Integers
+from ..base import Gauge, Memory, Model
+from ..observations import Readings, Sample, accumulate, rough_moments
+from ..parameters import PREDICTOR_REMEDY, DegradationTable, Predictor, Quantity
+from .information import DRIFT, DRIFT_CV, ERROR_SD, POWER, SIGMA, filtered_information, plain_information
+from .likelihood import add_likelihood
+
+
+class WienerTable(DegradationTable):
+    drift: Predictor | None = Field(None, description=PREDICTOR_REMEDY)
+    log_drift: Predictor | None = Field(None, description=PREDICTOR_REMEDY)
+    sigma: Positive = Field(description="Give the standard deviation of the change over one time unit.")
+    drift_cv: Positive | None = Field(
+        None, description="Give the drift's relative spread among units, or leave it out."
+    )
+    measurement_sd: Positive | None = Field(None, description="Give the error of one reading, or leave it out.")
+
+
+class WienerProcess(Model):
+    def __init__(self, table: WienerTable, stresses: tuple[Stress, ...], gauge: Gauge) -> None:
+        if (table.drift is None) == (table.log_drift is None):
+            raise InputError(f"A Wiener model needs one of model.drift and model.log_drift. {PREDICTOR_REMEDY}")
+        self.log_link = table.drift is None
+        quantities = (
+            Quantity("log_drift", table.log_drift, logarithm=True) if self.log_link else Quantity("drift", table.drift),
+            Quantity("sigma", table.sigma),
+            Quantity("time_power", table.time_power, default=1.0),
+            Quantity("drift_cv", table.drift_cv),
+            Quantity("measurement_sd", table.measurement_sd),
+        )
+        super().__init__(table, quantities, stresses, gauge)
+        self.threshold = table.threshold
+        self.correlated = bool(table.drift_cv or table.measurement_sd or gauge.resolution)
+        """Whether a unit's increments depend on each other."""
+        self.spreads = ("drift_cv", "measurement_sd", *(["sigma"] if table.measurement_sd or gauge.resolution else []))
+        if table.drift is not None and table.drift["intercept"] <= 0:
+            remedy = "Give the drift towards the threshold as a number above 0, also for a path that falls."
+            refuse(
+                "model.drift.intercept", table.drift["intercept"], f"the product would not wear out in use. {remedy}"
+            )
+
+    @property
+    def memory(self) -> Memory:
+        if self.correlated:
+            return Memory.HISTORY
+        return Memory.NONE if self.quantities[POWER].written is None else Memory.CLOCK
+
+    def effort(self, steps: int, readings: float) -> float:
+        return (700.0 if self.correlated else 100.0) * readings
+
+    def fill_information(self, paths: Paths, out: Floats) -> None:
+        if self.correlated:
+            filtered_information(paths, self.log_link, self.gauge.resolution**2 / 12, self.gauge.reads_start, out)
+        else:
+            plain_information(paths, self.log_link, self.memory is Memory.NONE, out)
+
+    def fill_likelihood(self, data: Readings, values: Floats, runs: Integers, out: Floats, gradient: Floats) -> None:
+        add_likelihood(data, values, runs, self.log_link, self.gauge.resolution**2 / 12, out, gradient)
+
+    def guess(self, data: Readings, power: float) -> Floats:
+        drift, variance = rough_moments(data, power)
+        sigma = math.sqrt(np.nanmean(variance))
+        values = np.full((len(drift), len(self.quantities)), np.nan)
+        values[:, DRIFT] = np.log(drift) if self.log_link else drift
+        values[:, SIGMA], values[:, POWER], values[:, DRIFT_CV] = sigma, power, 0.3
+        values[:, ERROR_SD] = 0.4 * sigma * math.sqrt(data.layout.growth(power).mean())
+        return values
+
+    def sample(self, values: Floats, times: Floats, units: int, random: np.random.Generator) -> Sample:
+        growth = np.diff(times ** values[0, POWER])
+        mean = self.drift(values) * growth * random.normal(1.0, values[0, DRIFT_CV], (units, 1))
+        levels = accumulate(mean + values[:, SIGMA] * np.sqrt(growth) * random.standard_normal(mean.shape))
+        if values[0, ERROR_SD]:
+            levels += random.normal(0.0, values[0, ERROR_SD], levels.shape)
+        return Sample(levels)
+
+    def drift(self, values: Floats) -> Floats:
+        return np.exp(values[..., DRIFT]) if self.log_link else values[..., DRIFT]
+
+    def pace(self, values: Floats) -> Floats:
+        return self.drift(values) / self.threshold
+
+    def tails(self, values: Floats, time: Floats) -> tuple[Floats, Floats]:
+        from scipy.special import erfcx, log_ndtr, ndtr
+
+        drift, diffusion, age = self.drift(values), values[..., SIGMA] ** 2, time ** values[..., POWER]
+        scatter = (drift * values[..., DRIFT_CV]) ** 2
+        sd = np.sqrt(age) * np.sqrt(diffusion + scatter * age)
+        direct = (drift * age - self.threshold) / sd
+        mirror = (drift * age + self.threshold * (1 + 2 * scatter * age / diffusion)) / sd
+        reach = self.threshold / diffusion
+        # Paths that crossed and came back. The first form cannot overflow; the second serves a drift below 0.
+        returned = np.where(
+            mirror > 0,
+            0.5 * np.exp(-0.5 * direct**2) * erfcx(np.abs(mirror) / math.sqrt(2)),
+            np.exp(np.minimum(2 * reach * (drift + scatter * reach) + log_ndtr(-mirror), 0)),
+        )
+        return ndtr(direct) + returned, np.maximum(ndtr(-direct) - returned, 0)
+
+    def mean_life(self, values: Floats) -> Floats:
+        pace = self.pace(values)
+        life = 1 / pace if self.quantities[POWER].written is None else super().mean_life(values)
+        return np.where(pace > 0, life, np.nan)
+
+    def check(self, test: Test, target: Target) -> None:
+        super().check(test, target)
+        if target.kind == "mean" and self.quantities[DRIFT_CV].written:
+            reason = "with model.drift_cv some units never fail, so the mean life is infinite"
+            refuse("target.kind", "mean", f'{reason}. Use kind = "quantile" with p = 0.5.')
+
+
+def build(table: dict[str, Any], stresses: tuple[Stress, ...], gauge: Gauge) -> Model:
+    return WienerProcess(WienerTable.read(table, "model"), stresses, gauge)
+
+
+def rivals(model: Model, table: dict[str, Any], predictor: dict[str, float]) -> dict[str, dict[str, Any]]:
+    if not model.is_process:
+        return {}
+    plain = {"kind": "wiener", "threshold": table["threshold"], "log_drift": predictor, "sigma": 1.0}
+    extras = {f"wiener with log_drift, {name}": plain | {name: 1.0} for name in ("drift_cv", "measurement_sd")}
+    return {"wiener with log_drift": plain, **extras}

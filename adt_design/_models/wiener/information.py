@@ -1,0 +1,142 @@
+"""The Fisher information of the Wiener process."""
+
+import math
+
+import numpy as np
+
+from ..._kernels.information import Paths, add_outer, add_pair, carry_on, clock
+from ..._kernels.jit import Floats, allocating_kernel, kernel
+
+DRIFT, SIGMA, POWER, DRIFT_CV, ERROR_SD = range(5)
+
+
+@kernel
+def _increment_moments(
+    values: Floats,
+    jacobian: Floats,
+    log_link: bool,
+    growth: float,
+    slope: float,
+    d_mean: Floats,
+    d_log_variance: Floats,
+) -> tuple[float, float]:
+    """The mean and variance of an increment. Fills the gradients of the mean and of the variance's logarithm."""
+    drift = math.exp(values[DRIFT]) if log_link else values[DRIFT]
+    for i in range(len(d_mean)):
+        d_clock = slope * jacobian[POWER, i]
+        d_mean[i] = growth * ((drift if log_link else 1.0) * jacobian[DRIFT, i] + drift * d_clock)
+        d_log_variance[i] = 2 * jacobian[SIGMA, i] / values[SIGMA] + d_clock
+    return drift * growth, values[SIGMA] ** 2 * growth
+
+
+@allocating_kernel
+def plain_information(paths: Paths, log_link: bool, stationary: bool, out: Floats) -> None:
+    size = paths.jacobian.shape[3]
+    d_mean, d_log_variance = np.empty(size), np.empty(size)
+    for row in range(len(out)):
+        stress, schedule = paths.stress[row], paths.schedule[row]
+        time = paths.start[schedule]
+        for step in range(paths.values.shape[1]):
+            values, jacobian = paths.values[stress, step], paths.jacobian[stress, step]
+            duration, readings = paths.durations[schedule, step], paths.readings[schedule, step]
+            if duration == 0:
+                continue
+            interval, repeats = duration / readings, readings if stationary else 1
+            for reading in range(1 if stationary else readings):
+                growth, slope = (
+                    (interval, 0.0) if stationary else clock(time + reading * interval, interval, values[POWER])
+                )
+                _, variance = _increment_moments(values, jacobian, log_link, growth, slope, d_mean, d_log_variance)
+                add_pair(out, row, d_mean, d_log_variance, repeats / variance, 0.0, repeats / 2)
+            time += duration
+
+
+@allocating_kernel
+def filtered_information(paths: Paths, log_link: bool, rounding: float, reads_start: bool, out: Floats) -> None:
+    """The information of a unit's correlated readings, in time proportional to their number.
+
+    A Kalman filter tracks the level y and the unit's relative drift u. Its innovations e are independent with
+    variance s, so the information is Σ ∇s∇sᵀ / 2s² + E[∇e∇eᵀ] / s. The expectation comes from `moments`: the second
+    moments of the vector (1 + û, ∇ŷ, ∇û), which the filter updates linearly.
+    """
+    size = paths.jacobian.shape[3]
+    d_mean, d_log_variance, d_error, d_innovation = np.empty(size), np.empty(size), np.empty(size), np.empty(size)
+    d_yy, d_yu, d_uu = np.empty(size), np.empty(size), np.empty(size)
+    moments, shock = np.empty((1 + 2 * size, 1 + 2 * size)), np.empty((1, 1 + 2 * size))
+    last = paths.values.shape[1] - 1
+    yy = yu = uu = 0.0
+    for row in range(len(out)):
+        stress, schedule = paths.stress[row], paths.schedule[row]
+        values, jacobian = paths.values[stress, 0], paths.jacobian[stress, 0]
+        error, time = values[ERROR_SD] ** 2 + rounding, 0.0
+        resumed = carry_on(paths, row, out)
+        if not resumed:
+            yy, yu, uu = error if reads_start else 0.0, 0.0, values[DRIFT_CV] ** 2
+            for i in range(size):
+                d_error[i] = 2 * values[ERROR_SD] * jacobian[ERROR_SD, i]
+                d_yy[i], d_yu[i] = d_error[i] if reads_start else 0.0, 0.0
+                d_uu[i] = 2 * values[DRIFT_CV] * jacobian[DRIFT_CV, i]
+            moments.fill(0.0)
+            moments[0, 0] = 1.0
+        for step in range(last + 1):
+            values, jacobian = paths.values[stress, step], paths.jacobian[stress, step]
+            duration, readings = paths.durations[schedule, step], paths.readings[schedule, step]
+            interval, done = duration / readings, paths.readings[paths.schedule[row - 1], step] if resumed else 0
+            for reading in range(done, readings if duration > 0 or error > 0 else 0):
+                growth, slope = (
+                    clock(time + reading * interval, interval, values[POWER]) if duration > 0 else (0.0, 0.0)
+                )
+                mean, variance = _increment_moments(values, jacobian, log_link, growth, slope, d_mean, d_log_variance)
+                for i in range(size):
+                    d_yy[i] += 2 * d_mean[i] * (yu + mean * uu) + mean * (2 * d_yu[i] + mean * d_uu[i])
+                    d_yy[i] += variance * d_log_variance[i]
+                    d_yu[i] += d_mean[i] * uu + mean * d_uu[i]
+                yy += mean * (2 * yu + mean * uu) + variance
+                yu += mean * uu
+                innovation = yy + error
+                gain_y, gain_u = yy / innovation, yu / innovation
+                _predict_moments(moments, d_mean, mean)
+                position = 0
+                shock[0, 0] = gain_u
+                for i in range(size):
+                    for j in range(i + 1):
+                        out[row, position] += moments[1 + i, 1 + j] / innovation
+                        position += 1
+                    d_innovation[i] = d_yy[i] + d_error[i]
+                    d_gain_y = shock[0, 1 + i] = (d_yy[i] - gain_y * d_innovation[i]) / innovation
+                    d_gain_u = shock[0, 1 + size + i] = (d_yu[i] - gain_u * d_innovation[i]) / innovation
+                    d_uu[i] -= d_gain_u * yu + gain_u * d_yu[i]
+                    d_yy[i] = d_gain_y * error + gain_y * d_error[i]
+                    d_yu[i] = d_gain_u * error + gain_u * d_error[i]
+                add_outer(out, row, d_innovation, 0.5 / innovation**2)
+                _update_moments(moments, shock[0], innovation, error / innovation, gain_u)
+                yy, yu, uu = gain_y * error, gain_u * error, uu - gain_u * yu
+            time += duration
+
+
+@kernel
+def _predict_moments(moments: Floats, d_mean: Floats, mean: float) -> None:
+    """∇ŷ ← ∇ŷ + ∇mean · (1 + û) + mean · ∇û, applied to the rows and then to the columns."""
+    size = len(d_mean)
+    for i in range(size):
+        for other in range(len(moments)):
+            moments[1 + i, other] += d_mean[i] * moments[0, other] + mean * moments[1 + size + i, other]
+    for other in range(len(moments)):
+        for i in range(size):
+            moments[other, 1 + i] += d_mean[i] * moments[other, 0] + mean * moments[other, 1 + size + i]
+
+
+@kernel
+def _update_moments(moments: Floats, shock: Floats, innovation: float, kept: float, gain_u: float) -> None:
+    """∇û ← ∇û − gain · ∇ŷ and ∇ŷ ← kept · ∇ŷ; then the innovation enters every entry with the weights `shock`."""
+    size = len(moments) // 2
+    for i in range(size):
+        for other in range(len(moments)):
+            moments[1 + size + i, other] -= gain_u * moments[1 + i, other]
+            moments[1 + i, other] *= kept
+    for other in range(len(moments)):
+        for i in range(size):
+            moments[other, 1 + size + i] -= gain_u * moments[other, 1 + i]
+            moments[other, 1 + i] *= kept
+        for i in range(len(moments)):
+            moments[other, i] += innovation * shock[other] * shock[i]
