@@ -94,7 +94,7 @@ def peak_megabytes(budget: float) -> float:
 def optimizers_side_by_side(quick: bool) -> list[dict]:
     """`loss` is how much worse than the exact plan's the objective is. `grid` is left out where it would take long."""
     rivals = {
-        "grid": adt.Grid(max_seconds=1 if quick else 600),
+        "grid": adt.Grid(max_seconds=1 if quick else 200),
         "ga": adt.Genetic(generations=15) if quick else adt.Genetic(),
     }
     for optimizer in rivals.values():

@@ -1,4 +1,4 @@
-"""Plain enumeration of every plan, with no bound: the check on the bounded search."""
+"""Plain enumeration of the plans, with no bound: the check on the bounded search."""
 
 import math
 
@@ -17,10 +17,12 @@ from .space import (
     levels_in_order,
     narrow_units,
     schedule_cost,
-    total_at_least,
     total_at_most,
 )
 from .table import Table, add_part, column_of, plan_failing, rows_of
+
+_SETTING_UP = 5
+"""Starting on a total takes about as long as this many plans."""
 
 
 @kernel
@@ -63,8 +65,12 @@ def count_allocations(
             ways = 1.0
             for taken in range(1, free_groups):
                 ways *= max(most - taken, 1) / taken
-            # Summed over totals from few to many, the ways average a share of their largest.
-            added = 1 + (max(totals * ways / free_groups, ways) if most >= low[TOTAL] else 0.0)
+            alike = not rules.shared_units
+            for group in range(rules.groups):
+                alike = alike and unit_costs[group] == unit_costs[0]
+            # The largest total is mostly the only one visited. Over all of them, the ways average a share of its.
+            visited = 1.0 if alike else max(totals / free_groups, 1.0)
+            added = 1 + (visited * (ways + _SETTING_UP) if most >= low[TOTAL] else 0.0)
             counts[interval], limit = counts[interval] + added, limit - added
             more = advance(choice, low, last, rules.first_length, rules.first_stress)
 
@@ -81,7 +87,11 @@ def enumerate_plans(
     share: int,
     shares: int,
 ) -> None:
-    """Offer every plan of one interval, or one of `shares` equal shares of them."""
+    """Offer the plans of one interval, or one of `shares` equal shares of them.
+
+    Another unit never lowers the precision. So where no rule ties the groups to the total, totals are visited from the
+    largest down, until one has no plan that is precise enough to count.
+    """
     rules, size = space.rules[0], len(low)
     choice, last = np.empty(size, np.int64), np.empty(size, np.int64)
     fewest, largest = np.empty(size, np.int64), np.empty(size, np.int64)
@@ -89,10 +99,17 @@ def enumerate_plans(
     information, one_unit = incumbent.information, np.empty((rules.groups, len(incumbent.information)))
     final, more = UNITS + rules.groups - 1, True
     _start_interval(space, interval, low, high, choice, last)
+    # Shares go by the leading variables, not by a count: each thread lowers its own budget, and so skips other plans.
+    leading, combinations = rules.first_length, 1
+    while leading < size and combinations < 8 * shares:
+        leading, combinations = leading + 1, combinations * (last[leading] + 1)
     while more:
-        most = _most_units(space, choice, high, unit_costs)
-        if most < low[TOTAL]:
-            for variable in range(rules.first_stress, size):
+        turn = 0
+        for variable in range(rules.first_length, leading):
+            turn = turn * (last[variable] + 1) + choice[variable]
+        total = _most_units(space, choice, high, unit_costs) if turn % shares == share else -1
+        if total < low[TOTAL]:
+            for variable in range(rules.first_stress if turn % shares == share else leading, size):
                 choice[variable] = last[variable]
         elif levels_in_order(space, choice):
             one_unit.fill(0.0)
@@ -101,15 +118,13 @@ def enumerate_plans(
                 column = column_of(space, table, choice, part)
                 add_part(table.information, row, minus, column, multiplier, one_unit[0 if rules.stepped else part])
             plan_failing(space, table, choice, failing)
-            # Shares go by the plan itself, not by a count: each thread lowers its own budget, and so skips other plans.
-            total, turn = total_at_least(space, low[TOTAL]), 0
-            for variable in range(rules.first_length, size):
-                turn = (turn * 103 + choice[variable]) % shares
-            while total <= most:
+            promising = True
+            while total >= low[TOTAL] and promising:
                 for variable in range(UNITS, final + 1):
                     fewest[variable], largest[variable] = low[variable], high[variable]
                 fewest[TOTAL] = largest[TOTAL] = choice[TOTAL] = total
-                allocating = (turn + total) % shares == share and narrow_units(space, fewest, largest, failing, failing)
+                allocating = narrow_units(space, fewest, largest, failing, failing)
+                promising = rules.shared_units or not allocating
                 for variable in range(UNITS, final):
                     choice[variable] = fewest[variable]
                 while allocating:
@@ -125,8 +140,9 @@ def enumerate_plans(
                         value = precision(criterion, information)
                         if value >= rules.least_precision and value > 0:
                             offer(space, incumbent, choice, value, failing)
+                            promising = True
                     elif choice[final] < fewest[final]:
                         choice[final - 1] = largest[final - 1]
                     allocating = advance(choice, fewest, largest, UNITS, final)
-                total = total_at_least(space, total + 1)
+                total = total_at_most(space, total - 1)
         more = advance(choice, low, last, rules.first_length, size)

@@ -83,7 +83,7 @@ def _seconds_by_interval(problem: Problem, most_seconds: float) -> Floats:
         )
     units = slice(UNITS, space.first_length)
     free = (problem.lower[units] < problem.upper[units]) & (rules["share"][: space.groups] == 0)
-    seconds_a_plan = (20 + problem._tables.packed * (space.groups + 3)) * 1e-9
+    seconds_a_plan = (30 + problem._tables.packed * (space.groups + 3)) * 1e-9
     schedules = (np.diff(space.schedules.first).astype(float) ** (space.first_stress - space.first_length)).sum()
     counts, limit = np.zeros(len(space.schedules.intervals)), most_seconds / seconds_a_plan / stresses
     if schedules <= _MOST_SCHEDULES:
