@@ -142,6 +142,14 @@ class Scenario:
         return plan
 
 
+def require_scenario(given: Any) -> None:
+    if not isinstance(given, Scenario):
+        raise InputError(
+            f"The first argument must be a Scenario, and it is a {type(given).__name__}. "
+            "Make one with Scenario.load(path) or Scenario.from_dict(tables)."
+        )
+
+
 def read_tables(path: PathLike) -> dict[str, Any]:
     """The tables of a scenario file, unchecked."""
     text = read_text(path, most_bytes=1_000_000)

@@ -198,3 +198,9 @@ def test_a_linear_drift_takes_an_acceleration_factor_only():
     assert bundled("display_wiener", changes).parameters == pytest.approx(bundled("display_wiener").parameters)
     with pytest.raises(adt.InputError, match="Use log_drift"):
         bundled("display_wiener", {"model.drift.x": {"doubles_every": 0.2}})
+
+
+@pytest.mark.parametrize("name", ["optimize", "compare", "near_optimal_region", "pareto", "report"])
+def test_a_path_in_place_of_a_scenario(name):
+    with pytest.raises(adt.InputError, match=r"it is a str\. Make one with Scenario\.load"):
+        getattr(adt, name)("led.toml")

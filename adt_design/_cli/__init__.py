@@ -41,11 +41,6 @@ app.command()(report)
 app.command()(example)
 
 
-@app.callback()
-def _root() -> None:
-    """Keeps the commands named, however few there are."""
-
-
 class _Progress(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         tell(record.getMessage())

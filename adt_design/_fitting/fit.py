@@ -11,7 +11,7 @@ from .._files import PathLike
 from .._models.base import Model
 from .._models.observations import Observations
 from .._models.target import target_values
-from .._scenario import Scenario
+from .._scenario import Scenario, require_scenario
 from .acceleration import acceleration_warnings, describe_acceleration
 from .checks import check_estimate, check_trend
 from .comparison import compare_models, comparison_warnings, ratio_tests
@@ -57,8 +57,7 @@ def fit(
     """
     from .reading import read_data
 
-    if not isinstance(scenario, Scenario):
-        raise InputError("The first argument must be a Scenario. Make one with Scenario.load or Scenario.from_dict.")
+    require_scenario(scenario)
     if not isinstance(method, str) or method not in METHODS:
         raise InputError(f"There is no method {method!r}. {suggest(method, METHODS)}")
     guess = None if failure_probability is None else Guess.read(failure_probability, "failure_probability")

@@ -15,6 +15,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from .._errors import InputError
 from .._inputs.aims import Target
 from .._inputs.plan import Group
 from .._inputs.section import refuse
@@ -86,7 +87,6 @@ class Model(ABC):
     def pace(self, values: Floats) -> Floats:
         """The share of a typical life that one unit of Λ(t) uses up."""
 
-    @abstractmethod
     def fill_likelihood(self, data: Any, values: Floats, runs: Integers, out: Floats, gradient: Floats) -> None:
         """Add the log-likelihood of run `runs[n]` of the data, under values [n, level, quantity], to `out[n]`, and its
         derivatives in those values to `gradient` [n, level, quantity].
@@ -94,19 +94,25 @@ class Model(ABC):
         The data are `Failures` for a life model, and otherwise `Readings`. A plain number is the same at every level,
         so its derivative may go to any of them. Where the values are impossible, `out` may be NaN or −inf.
         """
+        raise self._plans_only()
 
-    @abstractmethod
     def guess(self, data: Any, power: float) -> Floats:
         """Rough values [level, quantity] for a fit to start from, taken from the first run alone and not from the
         planning values, if time_power is `power`. NaN where the data suggest none.
         """
+        raise self._plans_only()
 
-    @abstractmethod
     def sample(self, values: Floats, times: Floats, units: int, random: np.random.Generator) -> Sample:
         """Simulate units that are read at `times` [row + 1], the first of them 0, under values [row, quantity].
 
         For a life model the rows are the steps, and the last one lasts until the unit fails.
         """
+        raise self._plans_only()
+
+    def _plans_only(self) -> InputError:
+        return InputError(
+            f"The {self.kind} model can be planned, but not fitted or simulated. Use another model for that."
+        )
 
     def check_data(self, data: Any) -> None:
         """Refuse data for which this model has no likelihood."""

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from .._display import FORMAT, Tabular, strict
 from .._errors import InputError, NoPlanError
-from .._scenario import Scenario
+from .._scenario import Scenario, require_scenario
 from .optimization import best_plan
 from .problem import Optimizer
 from .result import Result
@@ -72,6 +72,7 @@ def compare(scenario: Scenario, *, optimizer: str | Optimizer = "auto", seed: in
 
     The optimum has free levels, as few as can estimate the model. Levels that [test] fixes are set aside.
     """
+    require_scenario(scenario)
     results, refusals = {"optimal": best_plan(with_rule(scenario, "optimal"), optimizer, seed)}, {}
     rivals = {rule: partial(with_rule, scenario, rule) for rule in _STANDARD_RULES}
     if scenario._test.rule not in ("optimal", *_STANDARD_RULES):

@@ -10,7 +10,7 @@ from .._inputs.aims import by_level
 from .._inputs.plan import Batch, Plan
 from .._kernels.jit import Floats
 from .._models.target import planned_target, target_interval
-from .._scenario import Scenario
+from .._scenario import Scenario, require_scenario
 from .result import LevelOutcome, Result
 from .variance import failure_probabilities, invert
 from .warnings import Evidence, list_warnings
@@ -21,6 +21,7 @@ def evaluate(scenario: Scenario, plan: Any) -> Result:
 
     `plan` is a Plan, a result, the dictionary of either, or the path of a saved one.
     """
+    require_scenario(scenario)
     return assess_plan(scenario, scenario._plan(plan), *target_of(scenario))
 
 

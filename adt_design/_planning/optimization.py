@@ -8,7 +8,7 @@ import numpy as np
 
 from .._inputs.section import refuse
 from .._kernels.space import WIDEST_SPREAD
-from .._scenario import Scenario
+from .._scenario import Scenario, require_scenario
 from .evaluation import assess_plan
 from .optimizers.auto import resolve
 from .problem import Objective, Optimizer
@@ -29,6 +29,7 @@ def optimize(scenario: Scenario, optimizer: str | Optimizer = "auto", seed: int 
 
 def best_plan(scenario: Scenario, optimizer: Any = "auto", seed: int = 0, settle: bool = False) -> Result:
     """`optimize` as a step of something longer, which Ctrl-C should stop."""
+    require_scenario(scenario)
     chosen = resolve(optimizer)
     check_seed(seed)
     if scenario._goal.robust:

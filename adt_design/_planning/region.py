@@ -11,7 +11,7 @@ from .._inputs.plan import Batch
 from .._inputs.section import refuse
 from .._kernels.criterion import precisions
 from .._kernels.jit import Floats
-from .._scenario import Scenario
+from .._scenario import Scenario, require_scenario
 from .evaluation import evaluate
 from .optimization import best_plan
 from .problem import Objective
@@ -63,6 +63,7 @@ def near_optimal_region(scenario: Scenario, plan: Any = None, *, stress: str | N
     The other levels keep their stresses, and their proportions to each other. In a step test the share is of the time.
     With several stresses, `stress` names the one that moves; by default the first.
     """
+    require_scenario(scenario)
     names = [each.name for each in scenario._stresses]
     if stress is not None and stress not in names:
         refuse("stress", stress, f"the scenario has no such stress. {suggest(stress, names)}")

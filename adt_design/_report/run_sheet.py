@@ -9,7 +9,7 @@ from .._display import FORMAT, Tabular, strict
 from .._errors import TooLarge
 from .._inputs.plan import Plan, Step
 from .._kernels.jit import Floats
-from .._scenario import Scenario
+from .._scenario import Scenario, require_scenario
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -111,6 +111,7 @@ class RunSheet(Tabular):
 
 def run_sheet(scenario: Scenario, plan: Any) -> RunSheet:
     """Every reading of every unit of a plan. `plan` is a Plan, a result, the dictionary of either, or a saved one."""
+    require_scenario(scenario)
     checked = scenario._plan(plan)
     stays = list_stays(scenario, checked)
     if (rows := count_rows(stays)) > MOST_ROWS:

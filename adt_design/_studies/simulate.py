@@ -16,7 +16,7 @@ from .._kernels.jit import Floats
 from .._models.observations import Failures
 from .._models.target import planned_target, target_values
 from .._planning.evaluation import evaluate
-from .._scenario import Scenario
+from .._scenario import Scenario, require_scenario
 from .simulated_test import SimulatedTest, one_run
 from .simulation import Outcome, Runs, Simulation
 
@@ -37,11 +37,7 @@ def simulate(
     `truth` changes the model that makes the data, as in `Scenario.replace`: `{"model.sigma": 0.8}`. The result does
     not depend on `workers`, the number of threads.
     """
-    if not isinstance(scenario, Scenario):
-        raise InputError("The first argument must be a Scenario. Make one with Scenario.load or Scenario.from_dict.")
-    _check_count("runs", runs, 2, MOST_RUNS)
-    _check_count("seed", seed, 0, 2**64)
-    _check_count("workers", 1 if workers is None else workers, 1, 1024)
+    require_scenario(scenario)
     plan, real = scenario._plan(plan), _true_scenario(scenario, truth)
     cv = evaluate(scenario, plan).cv
     test = SimulatedTest(real._model, plan, int(seed))

@@ -13,7 +13,7 @@ from ..._files import PathLike
 from ..._inputs.section import plain, refuse
 from ..._models.gamma import GammaProcess
 from ..._models.inspection import MOST_INSPECTIONS, InspectedWiener
-from ..._scenario import Scenario
+from ..._scenario import Scenario, require_scenario
 from ..reading import read_data
 from . import gamma, inspected
 from .histories import read_histories
@@ -53,8 +53,7 @@ def remaining_life(
     `inspection` is left alone from now on, or inspected at the interval `inspect_every`, which is simulated from
     `seed`. The other arguments say how to read the data, as for `fit`.
     """
-    if not isinstance(scenario, Scenario):
-        raise InputError("The first argument must be a Scenario. Make one with Scenario.load or Scenario.from_dict.")
+    require_scenario(scenario)
     shares, assumptions, warnings = _read_shares(p), list[str](), list[Caution]()
     model = scenario._model
     if not isinstance(model, GammaProcess | InspectedWiener):

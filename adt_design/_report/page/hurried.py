@@ -15,7 +15,7 @@ from ..._studies.sweeps.run import sweep
 from ..words import percent
 
 # By the search's own estimates and count of work, so that the page does not depend on the machine.
-_TABLE_SECONDS, _WORK, _WORK_FOR_ANY_PLAN = 1.0, 1e8, 1e9
+_TABLE_SECONDS, _WORK, _WORK_FOR_A_FAIR_GAP = 1.0, 1e8, 5e8
 
 
 class _Hurried:
@@ -24,7 +24,7 @@ class _Hurried:
     def solve(self, problem: Problem, seed: int) -> Solution | None:
         if exact_applies(problem) and problem._tables.seconds() <= _TABLE_SECONDS:
             with suppress(Undecided):
-                return Search(problem).run(lambda work, gap: work > (_WORK if gap < 1 else _WORK_FOR_ANY_PLAN))
+                return Search(problem).run(lambda work, gap: work > (_WORK if gap < 0.1 else _WORK_FOR_A_FAIR_GAP))
         return Genetic(population=24, generations=10, polish=True).solve(problem, seed)
 
 

@@ -18,7 +18,7 @@ from ..._inputs.section import refuse
 from ..._planning.evaluation import evaluate
 from ..._planning.optimization import best_plan, check_seed
 from ..._planning.result import Result
-from ..._scenario import Scenario
+from ..._scenario import Scenario, require_scenario
 from ..._studies.simulate import MOST_RUNS
 from .overview import describe_plan
 from .section import picture_address
@@ -52,8 +52,7 @@ def report(
 
     `runs` is the number of simulated tests: by default 1,000, or fewer for a large plan. 0 leaves the simulation out.
     """
-    if not isinstance(scenario, Scenario):
-        raise InputError("The first argument must be a Scenario. Make one with Scenario.load or Scenario.from_dict.")
+    require_scenario(scenario)
     check_seed(seed)
     if runs is not None and (not isinstance(runs, Integral) or runs == 1 or not 0 <= int(runs) <= MOST_RUNS):
         refuse("runs", runs, f"give a whole number from 2 to {MOST_RUNS:,}, or 0 for no simulation.")

@@ -14,7 +14,7 @@ from ..._planning.optimizers.auto import exact_applies
 from ..._planning.optimizers.exact import require_tables
 from ..._planning.optimizers.nsga2 import non_dominated, search_front
 from ..._planning.problem import Problem
-from ..._scenario import Scenario
+from ..._scenario import Scenario, require_scenario
 from ..progress import progress_bar
 from .result import Front, Point
 from .trade import Trade
@@ -42,6 +42,7 @@ def pareto(
     The front ends at `max_cost`: by default goal.budget, or else the cost of the scenario's own plan, doubled for a
     goal of precision. `progress` shows a bar; by default, only on a terminal.
     """
+    require_scenario(scenario)
     if optimizer not in _OPTIMIZERS:
         refuse("optimizer", optimizer, f"it cannot find a front. {suggest(optimizer, _OPTIMIZERS)}")
     check_seed(seed)

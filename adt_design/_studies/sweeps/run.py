@@ -16,7 +16,7 @@ from ..._planning.evaluation import evaluate
 from ..._planning.optimization import best_plan, check_seed
 from ..._planning.optimizers.auto import resolve
 from ..._planning.problem import Optimizer
-from ..._scenario import Scenario
+from ..._scenario import Scenario, require_scenario
 from ..progress import progress_bar
 from ..running.backlog import Backlog
 from ..running.cluster import connected, run_on_cluster
@@ -52,6 +52,7 @@ def sweep(
     by `client`, a Dask client or its scheduler's address. Each is added to the file `checkpoint` when it is finished,
     and the same call then resumes from that file. `progress` shows a bar; by default, only on a terminal.
     """
+    require_scenario(scenario)
     resolve(optimizer)
     check_seed(seed)
     if workers is not None and not (isinstance(workers, numbers.Integral) and 1 <= workers <= _MOST_WORKERS):
