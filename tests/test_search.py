@@ -53,14 +53,31 @@ def test_exact_equals_grid_for_every_model_and_kind_of_test(name, kind, inspecte
     assert plan == outcome(scenario, "grid")
 
 
+WATCHED = {
+    "model": {"kind": "weibull", "sigma": 0.5, "location": {"intercept": 7, "current": -4}},
+    "test.interval": None,
+    "test.duration": {"step": 4},
+    "test.min_failures": 0.2,
+}
+
+
 @pytest.mark.parametrize("kind", ["constant", "step"])
-@pytest.mark.parametrize("changes", [{}, {"model.time_power": 0.8}, {"target.kind": "parameters"}])
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {},
+        {"model.time_power": 0.8},
+        {"target.kind": "parameters"},
+        WATCHED,
+        {**WATCHED, "test.levels": [{"share": 0.6}, {}]},
+    ],
+)
 def test_many_blocks_give_the_answer_of_one(monkeypatch, kind, changes):
     scenario = bundled("led_gamma", {"test.kind": kind, "stress.current.step": 5, "goal.budget": 400, **changes})
     whole = adt.optimize(scenario, "grid").plan
     monkeypatch.setattr(tables, "_BLOCK_BYTES", 4000)
     monkeypatch.setattr(tables, "_KEPT_BYTES", 8000)
-    assert outcome(scenario, "exact") == whole
+    assert outcome(scenario, "exact") == outcome(scenario, "grid") == whole
 
 
 def every_plan(kind, rule):

@@ -46,7 +46,7 @@ def _start_interval(
     copy(high, last)
     choice[INTERVAL] = interval
     for variable in range(rules.first_length, rules.first_stress):
-        last[variable] = space.first[interval + 1] - space.first[interval] - 1
+        last[variable] = min(high[variable], space.first[interval + 1] - space.first[interval] - 1)
 
 
 @allocating_kernel

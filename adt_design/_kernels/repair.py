@@ -72,7 +72,10 @@ def repair_layout(
         for sweep in range(4 * rules.levels if rules.stepped else 0):
             level = sweep % rules.levels
             if rules.share[level] > 0:
-                choice[rules.length_variable[level]] = time_share(space, choice, level)
+                variable = rules.length_variable[level]
+                choice[variable] = min(
+                    max(time_share(space, choice, level), low[variable]), high[variable], lengths - 1
+                )
         corner[INTERVAL] = choice[INTERVAL]
         for variable in range(rules.first_length, rules.first_stress):
             corner[variable] = choice[variable]

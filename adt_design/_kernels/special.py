@@ -109,10 +109,3 @@ def gamma_tail(shape: float, limit: float) -> tuple[bool, float, float, float, f
     log_limit = math.log(limit)
     log_probability = shape * log_limit - limit - math.lgamma(shape + 1) + math.log(size * shape)
     return upper, min(log_probability, 0.0), log_limit + first, second, (1 if upper else -1) / size
-
-
-@kernel
-def log_gamma_cdf(shape: float, limit: float) -> float:
-    """ln P(W ≤ limit) for W ~ Gamma(shape, 1)."""
-    upper, log_probability, _, _, _ = gamma_tail(shape, limit)
-    return math.log1p(-math.exp(log_probability)) if upper else log_probability

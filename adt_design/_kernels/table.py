@@ -14,12 +14,12 @@ REPEATED, CUMULATIVE, LISTED, WHOLE = range(4)
 
 
 class Table(NamedTuple):
-    """The rows of a block of consecutive intervals."""
+    """The rows of a block: consecutive intervals, or some values of the first length at one interval."""
 
     layout: int
     first_interval: int
     first_row: Integers
-    """[interval − first_interval]"""
+    """[interval − first_interval]. Below 0 where the block leaves out the shortest lengths."""
     first_column: Integers
     """[part]"""
     strides: Integers

@@ -4,21 +4,27 @@ from collections.abc import Sequence
 from functools import cached_property
 from itertools import pairwise
 from math import prod
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._kernels.information import Paths
 from .._kernels.jit import Floats, Integers
-from .._kernels.space import TOTAL
+from .._kernels.space import INTERVAL, TOTAL
 from .._kernels.table import CUMULATIVE, LISTED, REPEATED, WHOLE, Table
 from .._models.base import Memory, Model
 from .space import PlanSpace
 
 MOST_BYTES = 250e6
-"""Of the table of one interval."""
+"""Of the smallest block that a table can be cut into."""
 _BLOCK_BYTES = 3e6
 _KEPT_BYTES = 60e6
+
+
+class Block(NamedTuple):
+    intervals: range
+    lengths: range | None = None
+    """The values of the first length, where one interval's table is too large to hold at once."""
 
 
 class Tables:
@@ -33,9 +39,12 @@ class Tables:
         self.packed = len(models) * size * (size + 1) // 2
         self._lay_out_columns()
         self.rows = self._count_rows()
+        # Rows can be cut by the first length if no other part has a length of its own.
+        cut = self.layout == WHOLE or (self.layout == LISTED and space.first_stress == space.first_length + 1)
+        self._slices = np.diff(space.schedules.first) if cut else np.ones(len(self.rows), np.int64)
         self.reused = False
         """Whether several searches will read these tables."""
-        self._kept: dict[int, Table] = {}
+        self._kept: dict[Block, Table] = {}
         self._kept_bytes = 0
 
     def _lay_out_columns(self) -> None:
@@ -67,12 +76,19 @@ class Tables:
 
     @property
     def fits(self) -> bool:
-        """Whether each interval's table fits in memory."""
-        return bool(8.0 * self.packed * self.columns * self.rows.max() <= MOST_BYTES)
+        return bool(self._bytes_a_row * (self.rows / self._slices).max() <= MOST_BYTES)
 
-    def seconds(self, block: range | None = None) -> float:
+    @property
+    def _bytes_a_row(self) -> float:
+        return 8.0 * self.packed * self.columns
+
+    def _rows_of(self, block: Block) -> Floats:
+        rows = self.rows[block.intervals.start : block.intervals.stop]
+        return rows / self._slices[block.intervals.start] * len(block.lengths) if block.lengths else rows
+
+    def seconds(self, block: Block | None = None) -> float:
         """Roughly the time that it takes to fill a block's table, or all of them."""
-        return float(self.rows[block.start : block.stop].sum() if block else self.rows.sum()) * self._seconds_a_row
+        return float((self._rows_of(block) if block else self.rows).sum()) * self._seconds_a_row
 
     @cached_property
     def _seconds_a_row(self) -> float:
@@ -85,33 +101,44 @@ class Tables:
         return computed * (len(self.models) * self.models[0].effort(steps, readings) + self.packed) / 1e9
 
     @cached_property
-    def blocks(self) -> list[range]:
+    def blocks(self) -> list[Block]:
         """Small blocks first: a good plan found early rules the later ones out in one pass each."""
-        ends = np.cumsum(self.rows) * (8.0 * self.packed * self.columns)
-        blocks: list[range] = []
+        sizes = self.rows * self._bytes_a_row
+        ends, blocks = np.cumsum(sizes), []
         start, size = 0, _BLOCK_BYTES / 16
         while start < len(ends):
-            stop = max(start + 1, int(np.searchsorted(ends, (ends[start - 1] if start else 0) + size, side="right")))
-            blocks.append(range(start, stop))
+            stop = max(start + 1, int(np.searchsorted(ends, ends[start] - sizes[start] + size, side="right")))
+            slices = int(self._slices[start])
+            at_once = max(1, int(slices * _KEPT_BYTES / 4 / sizes[start]))
+            cuts = [range(first, min(first + at_once, slices)) for first in range(0, slices, at_once)]
+            blocks += [Block(range(start, stop), lengths if len(cuts) > 1 else None) for lengths in cuts]
             start, size = stop, min(3 * size, _BLOCK_BYTES)
         return blocks
 
-    def holds(self, block: range) -> bool:
-        return block.start in self._kept
+    def corners(self, block: Block) -> tuple[Integers, Integers]:
+        """The box of the choices that a block's table covers."""
+        low, high = self.space.low.copy(), self.space.high.copy()
+        low[INTERVAL], high[INTERVAL] = block.intervals[0], block.intervals[-1]
+        if block.lengths:
+            low[self.space.first_length], high[self.space.first_length] = block.lengths[0], block.lengths[-1]
+        return low, high
 
-    def table(self, block: range) -> Table:
-        table = self._kept.get(block.start) or self._fill(block)
+    def holds(self, block: Block) -> bool:
+        return block in self._kept
+
+    def table(self, block: Block) -> Table:
+        table = self._kept.get(block) or self._fill(block)
         if self.reused:
-            self.keep(table)
+            self.keep(block, table)
         return table
 
-    def keep(self, table: Table) -> None:
+    def keep(self, block: Block, table: Table) -> None:
         """Hold a table for the next call, within a limit on memory."""
-        if table.first_interval in self._kept:
+        if block in self._kept:
             return
         while self._kept and self._kept_bytes + table.information.nbytes > _KEPT_BYTES:
             self._kept_bytes -= self._kept.popitem()[1].information.nbytes
-        self._kept[table.first_interval] = table
+        self._kept[block] = table
         self._kept_bytes += table.information.nbytes
 
     @cached_property
@@ -131,18 +158,18 @@ class Tables:
     def _linearized(self) -> list[tuple[Floats, Floats]]:
         return [model.linearize(self._stresses[0]) for model in self.models]
 
-    def _schedules(self, block: range, first_row: Integers) -> tuple[Floats, Floats, Integers]:
+    def _schedules(self, intervals: range, counts: Integers, first_row: Integers) -> tuple[Floats, Floats, Integers]:
         """The start [row], the durations [row, step] and the readings [row, step] of a block's rows."""
         space, schedules = self.space, self.space.schedules
-        interval = np.repeat(np.arange(block.start, block.stop), np.diff(first_row))
-        index = np.arange(first_row[-1]) - first_row[interval - block.start]
+        interval = np.repeat(np.arange(intervals.start, intervals.stop), counts)
+        index = np.arange(first_row[-1]) - first_row[interval - intervals.start]
         if self.layout < LISTED:
             between = schedules.intervals[interval]
             return index * between, between[:, None], np.ones((len(index), 1), np.int64)
         lengths: Any = index[:, None]
         if self.layout == WHOLE:
-            counts = np.diff(schedules.first)[interval, None]
-            lengths = lengths // counts ** (space.first_stress - 1 - space.length_variables) % counts
+            offered = np.diff(schedules.first)[interval, None]
+            lengths = lengths // offered ** (space.first_stress - 1 - space.length_variables) % offered
         lengths = lengths + schedules.first[interval, None]
         return np.zeros(len(index)), schedules.durations[lengths], schedules.readings[lengths]
 
@@ -154,9 +181,12 @@ class Tables:
         within = cost + rules["operation_cost"] * time <= rules["budget"] * (1 + 1e-9)
         return np.flatnonzero(within & (time <= rules["max_duration"] * (1 + 1e-9)))
 
-    def _fill(self, block: range) -> Table:
-        first_row = np.append(0, np.cumsum(self.rows[block.start : block.stop], dtype=np.int64))
-        start, durations, readings = self._schedules(block, first_row)
+    def _fill(self, block: Block) -> Table:
+        counts = self._rows_of(block).astype(np.int64)
+        first_row = np.append(0, np.cumsum(counts))
+        if block.lengths:
+            first_row[0] = -block.lengths.start * (counts[0] // len(block.lengths))
+        start, durations, readings = self._schedules(block.intervals, counts, first_row)
         x, columns = self._stresses
         rows = self._possible(durations, readings) if self.layout == WHOLE else np.arange(len(start))
         if self.layout >= LISTED:
@@ -180,7 +210,9 @@ class Tables:
             model = self.space.scenario._model
             failed = model.failed_by(model.values(x)[stress], durations[schedule])
             failing = self._scattered(np.diff(failed, prepend=0.0), len(start), schedule, columns[stress])
-        return Table(self.layout, block.start, first_row, self.first_column, self.strides, information, failing)
+        return Table(
+            self.layout, block.intervals.start, first_row, self.first_column, self.strides, information, failing
+        )
 
     def _scattered(self, entries: Floats, rows: int, row: Integers, column: Integers) -> Floats:
         table = np.zeros((rows, self.columns, entries.shape[1]))

@@ -14,8 +14,9 @@ from ..._kernels import branch
 from ..._kernels.bound import WORK, make_scratch
 from ..._kernels.incumbent import make_incumbent
 from ..._kernels.relax import make_mixture
-from ..._kernels.space import INTERVAL, TOTAL, UNITS, WIDEST_SPREAD
+from ..._kernels.space import TOTAL, UNITS, WIDEST_SPREAD
 from ..problem import Problem, Solution
+from ..tables import Block
 
 PROVEN = 1e-9
 # Work is counted in steps of roughly a nanosecond, not by the clock, so that a result never depends on the machine.
@@ -64,7 +65,7 @@ class Search:
         self.scratch = make_scratch(variables, self.tables.columns, len(self.tables.first_column))
         self.mixture = make_mixture(variables, groups, self.tables.packed, rounds=4 + 2 * problem._space.count)
         self.incumbent = make_incumbent(variables, self.tables.packed)
-        self.open: dict[range, branch.Queue] = {}
+        self.open: dict[Block, branch.Queue] = {}
         self.unseen = len(self.tables.blocks)
         self.checked = False
 
@@ -98,10 +99,9 @@ class Search:
             raise Undecided("The search stopped before it found a plan, though one may exist. Give it more time.")
         return self._solution()
 
-    def _first_queue(self, block: range) -> branch.Queue:
+    def _first_queue(self, block: Block) -> branch.Queue:
         problem, space = self.problem, self.problem._space
-        low, high = problem.lower.copy(), problem.upper.copy()
-        low[INTERVAL], high[INTERVAL] = block.start, block.stop - 1
+        low, high = self.tables.corners(block)
         start = self.incumbent.choice if self.found else problem._start
         if start is None:
             # Levels spread over their ranges, equal groups, and a schedule on the short side.
@@ -111,12 +111,12 @@ class Search:
             start[space.stress_variables[::-1]] = (high[space.stress_variables] * place)[::-1]
         return branch.make_queue(low, high, start)
 
-    def _advance(self, block: range, queue: branch.Queue, work: int) -> None:
-        filling = 0 if self.tables.holds(block) else int(1e9 * self.tables.seconds(block))
+    def _advance(self, block: Block, queue: branch.Queue, work: int) -> None:
+        refilling = int(1e9 * self.tables.seconds(block)) if block in self.open and not self.tables.holds(block) else 0
         table = self.tables.table(block)
-        self.scratch.counters[WORK] += filling
+        self.scratch.counters[WORK] += refilling
         # A table that is dear to fill is worth a longer stay.
-        work += filling if block in self.open else 0
+        work += refilling
         # Listed first, so that Ctrl-C cannot lose a box between here and the next line.
         self.open[block] = queue
         branch.search(self.space, table, self.criterion, self.scratch, self.mixture, self.incumbent, queue, work)
@@ -124,7 +124,7 @@ class Search:
             self.checked = True
             self.problem._require_estimable()
         if queue.counters[branch.SIZE]:
-            self.tables.keep(table)
+            self.tables.keep(block, table)
         else:
             del self.open[block]
 

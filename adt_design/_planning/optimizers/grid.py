@@ -13,7 +13,7 @@ from ..._errors import TooLarge
 from ..._inputs.section import refuse
 from ..._kernels.enumeration import count_allocations, enumerate_plans
 from ..._kernels.incumbent import Incumbent, make_incumbent
-from ..._kernels.jit import Floats
+from ..._kernels.jit import Floats, Integers
 from ..._kernels.space import LEAST_COST, UNITS, keep_better
 from ..._kernels.table import Table
 from ..problem import Problem, Solution
@@ -53,9 +53,12 @@ class Grid:
         best = make_incumbent(len(problem.lower), tables.packed)
         with ThreadPoolExecutor(workers) as pool:
             for block in tables.blocks:
-                shares = {interval: max(workers, math.ceil(seconds[interval] / _SECONDS_A_TASK)) for interval in block}
+                shares = {
+                    interval: max(workers, math.ceil(seconds[interval] / _SECONDS_A_TASK))
+                    for interval in block.intervals
+                }
                 tasks = [(interval, share, count) for interval, count in shares.items() for share in range(count)]
-                for found in pool.map(partial(_enumerate, problem, tables.table(block)), tasks):
+                for found in pool.map(partial(_enumerate, problem, tables.table(block), *tables.corners(block)), tasks):
                     if found.ranks[0, 0] < math.inf:
                         keep_better(found.choice, found.ranks[0], best.choice, best.ranks[0])
         return Solution(best.choice, 0.0) if best.ranks[0, 0] < math.inf else None
@@ -65,11 +68,9 @@ def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _enumerate(problem: Problem, table: Table, task: tuple[int, int, int]) -> Incumbent:
+def _enumerate(problem: Problem, table: Table, low: Integers, high: Integers, task: tuple[int, int, int]) -> Incumbent:
     incumbent = make_incumbent(len(problem.lower), problem._tables.packed)
-    enumerate_plans(
-        problem._arrays(), table, problem._objective.criterion(), incumbent, problem.lower, problem.upper, *task
-    )
+    enumerate_plans(problem._arrays(), table, problem._objective.criterion(), incumbent, low, high, *task)
     return incumbent
 
 
