@@ -21,6 +21,8 @@ _MARKS = (
 
 def read_bytes(path: PathLike, most_bytes: int) -> bytes:
     """The content of a file, refused unread if it is larger than `most_bytes`."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"A file's path is wanted, and this is a {type(path).__name__}. For tables, use from_dict.")
     try:
         with open(path, "rb") as file:
             # A pipe has no size, so it is read up to the limit.

@@ -15,7 +15,7 @@ from ._inputs.keys import get_key, set_key
 from ._inputs.plan import Plan
 from ._inputs.section import Count, Section, plain, refuse
 from ._inputs.stress import read_stresses
-from ._inputs.test import Test
+from ._inputs.test import HALFWAY_RULES, Test
 from ._models import read_model
 from ._models.base import Gauge
 
@@ -106,6 +106,7 @@ class Scenario:
         if self._test.rule == "near_optimal" and (self._goal.least_cost or self._goal.robust):
             remedy = 'Use a budget or a fixed number of units and no goal.robust, or rule = "compromise".'
             refuse("test.rule", "near_optimal", f"it is measured against the plan of least variance. {remedy}")
+        self._check_middle_level()
         if self._goal.robust and not self._uncertainty:
             refuse(
                 "goal.robust",
@@ -123,6 +124,19 @@ class Scenario:
             if type(planned) not in (int, float):
                 refuse(key, planned, "[uncertainty] names it, but it is not a number. Name a number inside it.")
             uncertain.check(f'uncertainty."{key}"', planned, self._uncertainty)
+
+    def _check_middle_level(self) -> None:
+        test = self._test
+        if test.rule not in HALFWAY_RULES or test.levels[1].stress:
+            return
+        slopes = [parameter.quantity for parameter in self._model.estimated if len(parameter.term) == 1]
+        if len(slopes) > len(set(slopes)):
+            reason = "its three levels lie on one line, which cannot tell the effects of two stresses apart"
+            refuse(
+                "test.rule",
+                test.rule,
+                f'{reason}. Use rule = "factorial", or give the middle level its own stresses in test.levels.',
+            )
 
     def _plan(self, given: Any) -> Plan:
         """The plan in `given`, checked against the stresses and the model."""

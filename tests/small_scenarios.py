@@ -34,10 +34,12 @@ def small_scenarios(draw):
     case, life = CASES[name], name in LIVES
     kind = "destructive" if name in PATHS else draw(st.sampled_from(["constant", "step", "destructive"]))
     two = len(case["stress"]) == 2
-    rules = ["optimal", "optimal", "compromise", "equal", "4:2:1", "near_optimal"]
+    rules = ["optimal", "optimal", "near_optimal"] + ["compromise", "equal", "4:2:1"] * (not two)
     rules += ["equal_failures"] * (life and kind != "step") + ["factorial"] * (two and kind != "step") * 3
-    rule = draw(st.sampled_from(rules))
-    levels = {"optimal": 3 if two else draw(st.integers(2, 3)), "factorial": 2}.get(rule, 3)
+    # Three steps under random drift take a quadrature that is too slow to repeat hundreds of times.
+    slow = name == "inverse_gaussian_random_drift" and kind == "step"
+    rule = "optimal" if slow else draw(st.sampled_from(rules))
+    levels = {"optimal": 3 if two else 2 if slow else draw(st.integers(2, 3)), "factorial": 2}.get(rule, 3)
     count = 4 if rule == "factorial" else levels
     test = {**case["test"], "kind": kind, "rule": rule, "levels": levels, **_schedule(draw, kind, life)}
     if rule == "optimal" and draw(st.booleans()):

@@ -126,3 +126,17 @@ def test_changes_that_floating_point_loses_still_fit(tmp_path):
     result = adt.fit(scenario, tmp_path / "run.csv")
     assert np.log(result.estimate / simulation.true_value) == pytest.approx(0, abs=3 * result.cv)
     assert any("lost in the last digits" in note for note in result.notes)
+
+
+def test_a_misplaced_decimal_mark_is_named():
+    scenario = bundled("display_wiener")
+    data = adt.simulate(scenario, adt.optimize(scenario), runs=2).data()
+    data["value"] += 1
+
+    def outliers():
+        return [each.message for each in adt.fit(scenario, data, compare=False).warnings if each.code == "outlier"]
+
+    assert outliers() == []
+    data.loc[45, "value"] *= 10
+    assert len(outliers()) == 1
+    assert "in row 46," in outliers()[0]

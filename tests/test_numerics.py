@@ -263,3 +263,39 @@ def test_the_reliability_target_by_the_delta_method():
         (hazard * math.exp(-hazard)) ** 2 * line_variance(1 / 30, 1 / 10, 0.4), rel=1e-7
     )
     assert 0 < result.interval[0] < result.estimate < result.interval[1] < 1
+
+
+@pytest.mark.parametrize(("shape", "spread"), [(0.02, 0.45), (3, 4.5), (30, 2.2), (30, 13)])
+def test_random_drift_information_where_the_truncation_matters(shape, spread):
+    model = {
+        "kind": "inverse_gaussian",
+        "threshold": 20,
+        "log_drift": {"intercept": -3, "x": 1.5},
+        "lambda": shape,
+        "inverse_drift_sd": spread,
+    }
+    groups, theta, information = [(0.3, 100), (1, 50), (1, 100)], np.array([-3, 1.5, shape, spread]), 0
+
+    def log_density(y, x, time, intercept, slope, shape, sd):
+        centre, widening = np.exp(-intercept - slope * x), 1 + shape * sd**2 * y
+        kept = special.log_ndtr((centre + shape * sd**2 * time) / (sd * np.sqrt(widening))) - special.log_ndtr(
+            centre / sd
+        )
+        return (
+            0.5 * np.log(shape * time**2 / (2 * np.pi * y**3 * widening))
+            - shape * (centre * y - time) ** 2 / (2 * y * widening)
+            + kept
+        )
+
+    for x, time in groups:
+        w, width = np.linspace(-13.5, 13.5, 40_001, retstep=True)
+        y = time * np.exp(-3 + 1.5 * x + 1e-4 * np.sinh(w))
+        weights = np.exp(log_density(y, x, time, *theta)) * y * 1e-4 * np.cosh(w) * width
+        steps = np.diag(1e-4 * np.abs(theta))
+        scores = np.array(
+            [(log_density(y, x, time, *theta + h) - log_density(y, x, time, *theta - h)) / (2 * h.sum()) for h in steps]
+        )
+        information += 20 * (scores * weights) @ scores.T
+    plan = plan_of("x", *((20, (x, time, 1)) for x, time in groups))
+    result = adt.evaluate(with_model(model, {"kind": "parameters"}), plan)
+    assert result.variance == pytest.approx(np.linalg.det(information) ** -0.25, rel=1e-3)

@@ -206,3 +206,8 @@ def test_the_command_answers_both_questions(command, tmp_path):
     assert "More money still pays" in run.out
     assert (tmp_path / "front.csv").read_text() == command("pareto", LED, "--max-points", 30, "--csv").out
     assert "Length" in command("pareto", LED, "--max-points", 30, "--duration").out
+
+
+def test_money_stops_paying_at_a_limit_just_past_the_front():
+    scenario = bundled("adhesive_life", {"test.units": {"max": 103}, "cost.unit": 10, "goal.budget": 1000})
+    assert adt.pareto(scenario).stops_paying().cost == 1030

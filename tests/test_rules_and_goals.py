@@ -208,3 +208,27 @@ def test_evaluate_takes_plans_that_test_does_not_offer():
     result = adt.evaluate(bundled("led_gamma"), plan)
     assert result.cost == pytest.approx(5 * 30 + (2 * 5 + 3 * 3) * 1.9 + 100 * 2.7)
     assert (result.optimizer, result.gap) == (None, None)
+
+
+@pytest.mark.parametrize(
+    ("test", "durations"),
+    [
+        ({"interval": 10, "readings": {"max": 12}, "levels": [{}, {"share": 0.8}]}, [30, 120]),
+        ({"duration": [10, 100, 200], "levels": [{"share": 0.67}, {"share": 0.33}]}, [200, 100]),
+        ({"duration": [24, 48, 96, 1000], "rule": "4:2:1"}, [96, 48, 24]),
+    ],
+)
+def test_a_step_keeps_its_share_of_the_time(test, durations):
+    result = weibull({"test": {"kind": "step", "units": 300, **test}})
+    assert [level.duration for level in result.levels] == durations
+
+
+def test_a_share_that_the_times_on_offer_cannot_give():
+    test = {"kind": "step", "units": 300, "interval": 10, "readings": {"min": 5}, "max_duration": 100}
+    with pytest.raises(adt.NoPlanError, match="shares fit the units or the times"):
+        weibull({"test": {**test, "levels": [{}, {"share": 0.1}]}})
+
+
+def test_halfway_needs_one_top_level():
+    with pytest.raises(adt.InputError, match=r"test\.levels\.2\.x must be one value"):
+        weibull({"test.rule": "equal", "test.levels": [{}, {}, {"x": {"min": 0.5}}]})

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import bundled, plan_of
+from support import SCENARIOS, bundled, plan_of
 
 import adt_design as adt
 
@@ -73,9 +73,55 @@ def test_fit_reads_the_sheet_once_it_is_filled_in(name, tmp_path):
 def test_a_stress_is_neither_a_formula_nor_another_column(name, header):
     stress = bundled("weibull_life").get("stress.x")
     scenario = bundled("weibull_life", {"stress": {name: stress}})
-    assert rows_of(scenario, plan_of(name, (1, (1, 5, 0))))[0] == ["unit", "time", header, "action", "notes"]
+    assert rows_of(scenario, plan_of(name, (1, (1, 5, 0))))[0] == ["unit", "time", header, "action", "failed"]
 
 
 def test_a_sheet_past_the_limit_is_refused():
     with pytest.raises(adt.InputError, match="1,000,001,000,000 rows, and the limit is 1,000,000"):
         adt.run_sheet(bundled("led_gamma"), plan_of("current", (10**6, (10, 100, 10**6))))
+
+
+@pytest.mark.parametrize("readings", [0, 4])
+@pytest.mark.parametrize("stepped", [False, True])
+@pytest.mark.parametrize("later_rows", ["", "1", "dropped", "no action"])
+def test_a_filled_in_life_sheet_fits_as_its_intervals_do(readings, stepped, later_rows):
+    scenario = bundled("weibull_life", {"test.kind": "step" if stepped else "constant"})
+    steps = (0.8, 200, readings), (1, 100, readings)
+    plan = plan_of("x", (80, *steps)) if stepped else plan_of("x", *((40, step) for step in steps))
+    sheet = adt.run_sheet(scenario, plan).to_frame()
+    lives = dict(enumerate(np.random.default_rng(1).exponential(250, 80), 1))
+    life = sheet.unit.map(lives)
+    before = sheet.groupby("unit").time.shift(fill_value=0.0)
+    fails, gone = (before < life) & (life <= sheet.time), life <= before
+
+    low = np.where(fails, before if readings else life, sheet.time)
+    intervals = sheet.assign(time_low=low, time_high=np.where(fails, sheet.time if readings else life, np.nan))[~gone]
+    expected = adt.fit(scenario, intervals[["unit", "x", "time_low", "time_high"]], compare=False)
+
+    sheet["failed"] = np.where(gone, "1" if later_rows == "1" else "", np.where(fails, "1", "0"))
+    if not readings:
+        sheet.loc[fails, "time"] = life[fails]
+    if later_rows in ("dropped", "no action"):
+        sheet = sheet[~gone].drop(columns=["action"] * (later_rows == "no action"))
+    fitted = adt.fit(scenario, sheet, compare=False)
+    assert fitted.to_dict()["data"]["units"] == 80
+    assert fitted.to_dict()["log_likelihood"] == pytest.approx(expected.to_dict()["log_likelihood"], abs=1e-8)
+
+
+def test_a_unit_with_no_entry_is_asked_for():
+    scenario = bundled("weibull_life")
+    sheet = adt.run_sheet(scenario, plan_of("x", (2, (0.8, 200, 2)), (2, (1, 200, 2)))).to_frame()
+    sheet["failed"] = ["0", "", "1", "0", "1", "", "", "0"]
+    with pytest.raises(adt.InputError, match="status is missing"):
+        adt.fit(scenario, sheet)
+
+
+def test_results_are_never_overwritten(command, tmp_path):
+    sheet, path = adt.run_sheet(bundled("led_gamma"), plan_of("current", (2, (20, 10, 2)))), tmp_path / "sheet.csv"
+    sheet.to_csv(path)
+    filled = sheet.to_csv(path).replace("read,\n", "read,0.1\n", 1)
+    path.write_text(filled)
+    with pytest.raises(adt.InputError, match="may hold results"):
+        sheet.to_csv(path)
+    run = command("report", SCENARIOS / "led_gamma.toml", "--output", tmp_path / "page.html", "--run-sheet", path)
+    assert (run.status, path.read_text()) == (2, filled)

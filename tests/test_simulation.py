@@ -1,6 +1,7 @@
 """`simulate`: whether plans deliver what they promise, and that it says so where they do not."""
 
 import json
+import math
 
 import numpy as np
 import pytest
@@ -145,3 +146,10 @@ def test_the_command_simulates_the_best_plan_and_writes_a_run(command, tmp_path)
     assert "200 simulated runs of a test of 300 units" in text
     assert "Under the true values" in text
     assert command("simulate", scenario, plan, "--write-data", plan).status == 2
+
+
+def test_a_reliability_is_judged_on_the_scale_of_its_interval():
+    scenario = bundled("adhesive_life", {"target": {"kind": "reliability", "time": 1500}})
+    result = adt.simulate(scenario, adt.optimize(scenario))
+    assert result.sd_log > (1.1 + math.sqrt(2 / 2000)) * result.cv, "on the log scale it would be flagged"
+    assert [warning.code for warning in result.warnings if warning.code != "biased"] == []

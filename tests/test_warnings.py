@@ -57,3 +57,25 @@ def test_a_plan_outside_the_scenarios_limits():
 @pytest.mark.parametrize("name", ["capacitor_demonstration", "display_wiener_three_step"])
 def test_a_sound_plan_has_none(name):
     assert warnings(name) == {}
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"model.location.temperature.activation_energy": 8}, "times as fast at 135 C"),
+        ({"model.location.temperature.activation_energy": -0.1}, "Check the sign"),
+        ({"stress.temperature.unit": "K"}, "check stress.temperature.unit"),
+    ],
+)
+def test_a_slip_of_unit_or_sign(changes, message):
+    plan = plan_of("temperature", (20, (66, 3e4, 0)), (20, (70, 3e4, 0)))
+    assert message in warnings("capacitor_demonstration", changes, plan)["doubtful_input"]
+
+
+def test_a_token_step_does_not_check_the_law():
+    plan = plan_of("current", (8, (20, 744, 31), (28, 24, 1), (40, 168, 7)))
+    assert "model_unchecked" in warnings("led_gamma", plan=plan)
+
+
+def test_the_limit_on_units_is_stated():
+    assert "search_limit" in warnings("weibull_life", {"test.units": None, "cost.unit": 1, "goal.budget": 1e9})

@@ -4,9 +4,11 @@ import io
 import logging
 import sys
 from collections.abc import Sequence
+from typing import Annotated
 
 import typer
 
+from .. import __version__
 from .._errors import InputError, NoPlanError
 from .common import tell
 from .compare import compare, region
@@ -39,6 +41,21 @@ app.command()(fit)
 app.command()(remaining)
 app.command()(report)
 app.command()(example)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"adt-design {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
 
 
 class _Progress(logging.Handler):

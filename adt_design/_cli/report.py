@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from .._errors import InputError
 from .common import Changes, ScenarioFile, Seed, check_outputs, load_scenario, tell
 
 
@@ -28,8 +29,14 @@ def report(
     loaded = load_scenario(scenario, changes)
     check_outputs({"the scenario": scenario, "the plan": plan}, {"--output": output, "--run-sheet": sheet})
     from .._report.page.report import report as write_report
-    from .._report.run_sheet import run_sheet
+    from .._report.run_sheet import protect_results, run_sheet
 
+    if output.suffix.lower() == ".pdf":
+        raise InputError(
+            f"--output {output}: the report is HTML. Name an .html file, and print that to PDF from a browser."
+        )
+    if sheet:
+        protect_results(sheet)
     result = write_report(loaded, plan, output=output, runs=runs, seed=seed).result
     tell(f"Wrote {output}.")
     if sheet:

@@ -12,6 +12,8 @@ from .observe import Observed, name_rows
 
 FEW_FAILURES = 10
 LARGE_CV = 0.5
+_SPIKE = 10
+"""In multiples of a large ordinary change."""
 
 
 def changes_of(data: Readings) -> Floats:
@@ -59,6 +61,23 @@ def check_trend(model: Model, observed: Observed) -> list[Caution]:
         )
         warnings.append(Caution("against_trend", message))
     return warnings
+
+
+def check_spikes(model: Model, observed: Observed) -> list[Caution]:
+    """Flag a reading that leaps away from its path and straight back, as one with a misplaced decimal mark does."""
+    if not (model.is_process and isinstance(observed.data, Readings)):
+        return []
+    change = changes_of(observed.data)
+    moved = np.abs(change[np.abs(change) > 0])
+    if len(moved) < 20:
+        return []
+    same_unit = observed.data.previous[0, 1:] == observed.data.value[0, :-1]
+    leap = np.where(same_unit & (change[:-1] * change[1:] < 0), np.minimum(np.abs(change[:-1]), np.abs(change[1:])), 0)
+    spikes = np.flatnonzero(leap > _SPIKE * np.quantile(moved, 0.75))
+    if not len(spikes):
+        return []
+    message = f"The path leaps away and straight back in {name_rows(observed.rows[spikes])}, which sways the whole fit."
+    return [Caution("outlier", f"{message} Check for a typing error, or leave the reading blank.")]
 
 
 def vanished_spreads(model: Model, estimate: Estimate) -> list[str]:

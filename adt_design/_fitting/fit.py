@@ -13,7 +13,7 @@ from .._models.observations import Observations
 from .._models.target import target_values
 from .._scenario import Scenario, require_scenario
 from .acceleration import acceleration_warnings, describe_acceleration
-from .checks import check_estimate, check_trend
+from .checks import check_estimate, check_spikes, check_trend
 from .comparison import compare_models, comparison_warnings, ratio_tests
 from .estimate import Estimate, maximum_likelihood
 from .inspection_em import expectation_maximization
@@ -75,7 +75,7 @@ def fit(
     observed = observe(scenario._model, read.frame, baseline, direction)
     model, seen = scenario._model, observed.data
     model.check_data(seen)
-    warnings = [*observed.warnings, *check_trend(model, observed)]
+    warnings = [*observed.warnings, *check_trend(model, observed), *check_spikes(model, observed)]
     found = fit_pilot(scenario, seen, guess, METHODS[method]) if guess else METHODS[method](model, seen)
 
     estimate, variance = _target(scenario, found)

@@ -23,7 +23,7 @@ Count = Annotated[int, Strict(), Field(ge=1, le=10**9), BeforeValidator(_whole)]
 _PLAIN_CAUSES = {
     "model_type": "it should be a table",
     "dict_type": "it should be a table",
-    "float_type": "it should be a number, without quotes",
+    "float_type": "it should be a number like 1234.5, with no quotes, commas or unit",
     "int_type": "it should be a whole number",
     "tuple_type": "it should be a list",
     "too_short": "it should not be empty",
@@ -78,8 +78,12 @@ class Section(BaseModel):
                 remedy = fields[part].description or ""
                 section = _nested(fields[part].annotation) or section
         if error["type"] == "extra_forbidden":
-            valid = [field.alias or name for name, field in owner.model_fields.items()]
-            return f"{path} = {show(error['input'])}: unknown key. {suggest(error['loc'][-1], valid)}"
+            word = error["loc"][-1]
+            fields = {field.alias or name: field for name, field in owner.model_fields.items()}
+            inner = {name: _nested(field.annotation) for name, field in fields.items()}
+            home = next((name for name, section in inner.items() if section and word in section.model_fields), None)
+            hint = f"Did you mean {f'{home}.{word}'!r}?" if home else suggest(word, fields)
+            return f"{path} = {show(error['input'])}: unknown key. {hint}"
         if error["type"] == "missing":
             return f"{path} is missing. {remedy or 'Add it.'}"
         cause = _PLAIN_CAUSES.get(error["type"], error["msg"].replace("Input", "it").removeprefix("Value error, "))

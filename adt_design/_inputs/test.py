@@ -14,7 +14,8 @@ from .stress import Stress
 MOST_LEVELS = 32
 MOST_UNITS = 1_000_000
 MOST_READINGS = 1_000_000
-THREE_LEVEL_RULES = ("compromise", "equal", "4:2:1", "equal_failures", "near_optimal")
+HALFWAY_RULES = ("compromise", "equal", "4:2:1", "equal_failures")
+THREE_LEVEL_RULES = (*HALFWAY_RULES, "near_optimal")
 
 
 class _TestTable(Section):
@@ -136,6 +137,14 @@ class Test:
                 self.rule,
                 'it shares units among groups, and a step test has one group. Use kind = "constant".',
             )
+        for name, offer in self.levels[2].stress.items() if self.rule in HALFWAY_RULES else ():
+            if len(offer.listed) != 1 and name not in self.levels[1].stress:
+                refuse(
+                    "test.rule",
+                    self.rule,
+                    f"the middle level lies halfway to the top, so {offer.key} must be one value. Fix it, "
+                    f"or give the middle level its own {name}.",
+                )
         for index, level in enumerate(self.levels):
             key = f"test.levels.{index}"
             if level.units is not None and self.kind == "step":

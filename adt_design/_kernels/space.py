@@ -16,6 +16,7 @@ LEAST_VARIANCE, LEAST_COST, WIDEST_SPREAD = range(3)
 TIE = 1e-10
 """Relative difference below which two plans tie."""
 _LEVELS, _STRESSES = 32, 4
+_SHARE_SLACK = 0.02
 
 RULES = np.dtype(
     [
@@ -222,7 +223,7 @@ def narrow_stresses(space: Space, low: Integers, high: Integers) -> bool:
 
 @kernel
 def time_share(space: Space, choice: Integers, level: int) -> int:
-    """The length that its share gives a step beside the other steps of `choice`: the longest within the share."""
+    """The length that its share gives a step beside the other steps of `choice`: the nearest, or rounded down."""
     rules = space.rules[0]
     others = 0.0
     for other in range(rules.levels):
@@ -234,7 +235,28 @@ def time_share(space: Space, choice: Integers, level: int) -> int:
     while low < high:
         middle = (low + high + 1) // 2
         low, high = (middle, high) if space.durations[start + middle] <= allowed else (low, middle - 1)
+    if rules.share_rounding > 0 and start + low + 1 < space.first[choice[INTERVAL] + 1]:
+        return low + (space.durations[start + low] + space.durations[start + low + 1] <= 2 * allowed)
     return low
+
+
+@kernel
+def _time_shares_hold(space: Space, choice: Integers) -> bool:
+    """Whether each step has about its share. The nearest length on offer can still be far from it."""
+    rules, time = space.rules[0], 0.0
+    for level in range(rules.levels):
+        time += space.durations[length_at(space, choice, level)]
+    for level in range(rules.levels):
+        duration, readings = (
+            space.durations[length_at(space, choice, level)],
+            space.readings[length_at(space, choice, level)],
+        )
+        rounding = (1 - rules.share_rounding) * duration / readings if readings else 0.0
+        if rules.share[level] > 0 and abs(duration - rules.share[level] * time) > max(rounding, _SHARE_SLACK * time) * (
+            1 + 1e-9
+        ):
+            return False
+    return True
 
 
 @kernel
@@ -294,6 +316,8 @@ def narrow(
     if low[INTERVAL] < high[INTERVAL]:
         return True
     if not narrow_lengths(space, low, high, unit_costs):
+        return False
+    if rules.stepped and fixed(low, high, rules.first_length, rules.first_stress) and not _time_shares_hold(space, low):
         return False
     return not fixed(low, high, rules.first_length, len(low)) or levels_in_order(space, low)
 

@@ -133,6 +133,12 @@ class Model(ABC):
     def memory(self) -> Memory:
         return Memory.HISTORY
 
+    @property
+    def most_terms(self) -> int:
+        """The estimated coefficients of the longest predictor: as many different levels fit it exactly."""
+        quantities = [parameter.quantity for parameter in self.estimated]
+        return max(map(quantities.count, quantities))
+
     def effort(self, steps: int, readings: float) -> float:
         """Roughly the nanoseconds that the information of one path takes, so that a search can size its tables.
 

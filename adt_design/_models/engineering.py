@@ -11,7 +11,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from .._errors import InputError, suggest
+from .._errors import suggest
 from .._inputs.section import Number, Positive, Probability, Section, refuse
 from .._inputs.stress import BOLTZMANN, Stress
 from .._kernels.jit import Floats
@@ -179,9 +179,12 @@ def _match_life(table: dict[str, Any], life: _Life, power: float, build: Callabl
         misses, _first_guess(table, model_at, rate, spread, ages[0] ** power, life.scatter and life.scatter**power)
     )
     if point is None:
-        raise InputError(
-            f"model.life = {written}: no {table['kind']} model with the other values given has that life. "
-            "Try a smaller scatter, a median in place of a mean, or another model."
+        remedy = "Its other spreads may already scatter life more than that, and each model has a largest scatter."
+        refuse(
+            "model.life",
+            written,
+            f"no {table['kind']} model with the other values given has that life. "
+            f"{remedy} Change the scatter, or the model.",
         )
     return model_at(point)
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from .._display import FORMAT, Tabular, strict
 from .._errors import InputError, NoPlanError
+from .._inputs.test import HALFWAY_RULES
 from .._scenario import Scenario, require_scenario
 from .optimization import best_plan
 from .problem import Optimizer
@@ -15,8 +16,6 @@ from .rules import with_rule
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_STANDARD_RULES = ("compromise", "equal", "4:2:1", "equal_failures")
 
 
 @dataclass(frozen=True)
@@ -74,8 +73,8 @@ def compare(scenario: Scenario, *, optimizer: str | Optimizer = "auto", seed: in
     """
     require_scenario(scenario)
     results, refusals = {"optimal": best_plan(with_rule(scenario, "optimal"), optimizer, seed)}, {}
-    rivals = {rule: partial(with_rule, scenario, rule) for rule in _STANDARD_RULES}
-    if scenario._test.rule not in ("optimal", *_STANDARD_RULES):
+    rivals = {rule: partial(with_rule, scenario, rule) for rule in HALFWAY_RULES}
+    if scenario._test.rule not in ("optimal", *HALFWAY_RULES):
         rivals[scenario._test.rule] = partial(scenario.replace, {})
     for rule, rival in rivals.items():
         try:

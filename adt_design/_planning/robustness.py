@@ -50,6 +50,8 @@ def robust_plan(scenario: Scenario, optimizer: Optimizer | None, seed: int, sett
         _variance(point, nominal, objective.target(index)[1]) for index, point in enumerate(points)
     ] / objective.scales
     nominal_value = float(ratios.max() if objective.worst_case else np.exp(np.log(ratios).mean()))
+    if nominal == answer.plan:
+        nominal_value = answer.variance
     return replace(
         evaluate(scenario, answer.plan),
         optimizer=answer.optimizer,

@@ -26,13 +26,7 @@ def with_rule(scenario: Scenario, rule: str) -> Scenario:
     return scenario.replace(changes)
 
 
-def most_terms(scenario: Scenario) -> int:
-    """The estimated coefficients of the longest predictor: as many different levels fit it exactly."""
-    quantities = [parameter.quantity for parameter in scenario._model.estimated]
-    return max(map(quantities.count, quantities))
-
-
 def fewest_levels(scenario: Scenario) -> int:
     # Groups of a destructive test differ in time too, and each yields only one mean.
     own = len(scenario._test.levels) if scenario._test.kind == "destructive" else 0
-    return max(2, most_terms(scenario), own)
+    return max(2, scenario._model.most_terms, own)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from .._errors import InputError, NoPlanError, TooLarge
 from .._inputs.plan import Plan
+from .._inputs.test import MOST_UNITS
 from .._kernels.space import LEAST_COST, LEAST_VARIANCE, WIDEST_SPREAD
 from .._scenario import Scenario
 from .optimizers.auto import run
@@ -140,7 +141,7 @@ def _explain(scenario: Scenario, objective: Objective, problem: Problem | None, 
     return NoPlanError(
         "No plan keeps every rule of [test] and can estimate the model. "
         "Check that the levels can rise from low to high, "
-        "that their units and shares fit the total, and that the test is long enough for something to happen."
+        "that their shares fit the units or the times on offer, and that the test is long enough to see something."
     )
 
 
@@ -157,6 +158,7 @@ def _out_of_reach(scenario: Scenario, objective: Objective, budget: float, best:
             f"{best.variance * ratio:.5g} times the variance of the best two-level one. Raise it, or free a level."
         )
     within = f" that costs up to {budget:.4g}" if budget < _ANY_BUDGET else ""
+    within += f" within the limit of {MOST_UNITS:,} units" if best.plan.units == MOST_UNITS else ""
     return NoPlanError(
         f"No plan{within} is precise enough: "
         f"the best has a standard error {math.sqrt(best.variance):.3g} times what the goal "

@@ -62,7 +62,9 @@ def invert(model: Model, batches: Sequence[Batch], subject: str = "This plan can
         return Inverse(directions.T / singular / lengths[:, None], groups)
     lost = np.square(directions[singular <= _SINGULAR]).sum(axis=0) > 1e-4
     names = [parameter.name for parameter, unseen in zip(model.estimated, lost, strict=True) if unseen]
-    remedy = "Add a level or a reading time, or list a value that you trust under model.known."
+    terms, levels = model.most_terms, sum(batch.durations.size for batch in batches)
+    advice = f"Raise test.levels to {max(terms, levels + 1)} or more, or offer more settings or reading times"
+    remedy = f"{advice}; or list a value that you trust under model.known."
     if model.observes_failures and failure_probabilities(model, batches).min() < 1e-8:
         remedy = "Almost nothing can fail in it at some level: test longer, or at a higher stress."
     raise InputError(

@@ -9,10 +9,10 @@ import numpy as np
 
 from .._errors import Caution, InputError
 from .._inputs.plan import Batch, Group, Plan
+from .._inputs.test import MOST_READINGS, MOST_UNITS
 from .._kernels.jit import Floats
 from .._scenario import Scenario
 from .result import LevelOutcome
-from .rules import most_terms
 from .space import BUDGET_ROUNDING
 from .variance import Inverse, group_information, invert
 
@@ -21,6 +21,9 @@ _FINE_GAUGE = 1e-4
 _FEW_FAILURES = 5
 _LARGE_CV = 0.5
 _AT_USE = 0.02
+_TOKEN = 0.15
+_LARGEST_ACCELERATION = 1e8
+_COLDEST_KELVIN = 150
 _SAME_LEVEL = 0.05
 """Levels this close in x say nothing about the shape of the law between them."""
 
@@ -131,8 +134,8 @@ def _few_failures(evidence: Evidence) -> str | None:
     if level.expected_failures >= _FEW_FAILURES * (1 - 1e-9):
         return None
     return (
-        f"At {evidence.place(level)} only {level.expected_failures:.2g} failures are expected, with a "
-        f"{level.no_failure_probability:.0%} chance of none. Set test.min_failures = {_FEW_FAILURES}."
+        f"At {evidence.place(level)} only {level.expected_failures:.2g} failures are expected, and the "
+        f"chance of none is {level.no_failure_probability:.0%}. Set test.min_failures = {_FEW_FAILURES}."
     )
 
 
@@ -146,10 +149,10 @@ def _too_few_readings(evidence: Evidence) -> str | None:
         readings = group.units * sum(step.readings for step in group.steps)
         if leverage > 0.75 * readings:
             place = evidence.place(next(level for level in evidence.levels if level.group == number))
+            remedy = "" if evidence.scenario._test.kind == "destructive" else " or test.readings"
             return (
-                f"At {place}, {readings} reading{'s have' if readings > 1 else ' has'} to carry "
-                f"{leverage:.2g} parameters, so the fit may fail altogether. "
-                "Raise test.min_units_per_level or test.readings."
+                f"At {place} there are too few readings ({readings}) for the parameters that rest on them "
+                f"({leverage:.1f}), so the fit may fail altogether. Raise test.min_units_per_level{remedy}."
             )
     return None
 
@@ -173,10 +176,13 @@ def _fails_during_test(evidence: Evidence) -> str | None:
 
 
 def _model_unchecked(evidence: Evidence) -> str | None:
-    terms = most_terms(evidence.scenario)
+    terms = evidence.scenario._model.most_terms
     settings: list[Floats] = []
-    for x, level in zip(evidence.x, evidence.levels, strict=True):
-        if level.duration > 0 and all(np.abs(x - other).max() > _SAME_LEVEL for other in settings):
+    # A level that gets only a token of the effort shows nothing either.
+    stepped = len(evidence.plan.groups) == 1
+    efforts = np.array([level.duration if stepped else level.units * (level.duration > 0) for level in evidence.levels])
+    for x, effort in zip(evidence.x, efforts, strict=True):
+        if effort >= _TOKEN * efforts.mean() and all(np.abs(x - other).max() > _SAME_LEVEL for other in settings):
             settings.append(x)
     if terms < 2 or len(settings) > terms:
         return None
@@ -210,6 +216,42 @@ def _imprecise(evidence: Evidence) -> str | None:
     )
 
 
+def _doubtful_input(evidence: Evidence) -> str | None:
+    model = evidence.scenario._model
+    for stress, factor in zip(model.stresses, model.acceleration(np.eye(len(model.stresses))), strict=True):
+        if stress.law == "arrhenius" and stress.kelvin(stress.use) < _COLDEST_KELVIN:
+            return (
+                f"The use condition is {stress.kelvin(stress.use):.4g} kelvin. If that is not meant, "
+                f"check stress.{stress.name}.unit."
+            )
+        if not 1 - 1e-9 <= factor <= _LARGEST_ACCELERATION:
+            return (
+                f"The planning values make units wear {factor:.3g} times as fast at {stress.label(stress.max)} as "
+                f"in use. Check the sign and the unit of the term for {stress.name} in [model]."
+            )
+    return None
+
+
+def _search_limit(evidence: Evidence) -> str | None:
+    test = evidence.scenario._test
+    sizes = (
+        ("units", evidence.plan.units, MOST_UNITS, min(test.units.highest, test.max_units or math.inf)),
+        (
+            "readings",
+            max(level.readings for level in evidence.levels),
+            MOST_READINGS,
+            test.readings.highest if test.readings else math.inf,
+        ),
+    )
+    for name, size, limit, allowed in sizes:
+        if 0.9999 * limit < size <= limit < allowed:
+            return (
+                f"The search stops at {limit:,} {name}, and the goal might take more. Check [goal] and [cost], "
+                f"or limit test.{name}."
+            )
+    return None
+
+
 def _beyond_max(evidence: Evidence) -> str | None:
     level, index = np.unravel_index(evidence.x.argmax(), evidence.x.shape)
     if evidence.x[level, index] <= 1 + 1e-9:
@@ -232,6 +274,7 @@ def _over_budget(evidence: Evidence) -> str | None:
 
 
 _CHECKS: dict[str, Callable[[Evidence], str | None]] = {
+    "doubtful_input": _doubtful_input,
     "unresolvable_increments": _unresolvable_increments,
     "no_acceleration": _no_acceleration,
     "few_failures": _few_failures,
@@ -239,6 +282,7 @@ _CHECKS: dict[str, Callable[[Evidence], str | None]] = {
     "fails_during_test": _fails_during_test,
     "imprecise": _imprecise,
     "model_unchecked": _model_unchecked,
+    "search_limit": _search_limit,
     "beyond_max": _beyond_max,
     "over_budget": _over_budget,
 }

@@ -72,11 +72,11 @@ def level_table(result: "Result") -> tuple[list[str], list[list[str]]]:
     ]
     rows = [
         [
-            setting_text(scenario, level.stress),
+            setting_text(scenario, level.stress) if level.duration else "no ageing",
             f"{level.units:,}",
             time_text(scenario, level.duration),
             f"{level.readings:,}" if level.readings else "watched",
-            f"x{number(level.acceleration_factor, 3)}",
+            f"x{number(level.acceleration_factor, 3)}" if level.duration else "-",
             _chance(level.failure_probability),
             number(level.expected_failures, 3) if level.expected_failures >= 0.001 else "<0.001",
             _chance(level.no_failure_probability),
@@ -164,9 +164,11 @@ def describe_result(result: "Result") -> str:
         wrap(f"Plan: {plan_sentence(scenario, result.plan)}.", "", "  "),
         columns(*level_table(result)),
     ]
-    if result.cost:
+    if result.cost or budget:
         total = f"Cost: {number(result.cost, 7)}{f' of a budget of {number(budget, 7)}' if budget else ''}"
-        blocks.append(f"{total}\n{columns([], [(name, f'{amount:,.2f}') for name, amount in cost_rows(result)])}")
+        blocks.append(
+            f"{total}\n{columns([], [(name, f'{amount:,.2f}') for name, amount in cost_rows(result)])}".rstrip()
+        )
     blocks.append("\n".join(map(wrap, [*precision_sentences(result), *proof_sentences(result)])))
     if result.warnings:
         blocks.append(

@@ -1,12 +1,14 @@
 """The run sheet: which units go to which setting, and when each is read."""
 
+import os
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .._display import FORMAT, Tabular, strict
-from .._errors import TooLarge
+from .._errors import InputError, TooLarge
+from .._files import PathLike, read_text
 from .._inputs.plan import Plan, Step
 from .._kernels.jit import Floats
 from .._scenario import Scenario, require_scenario
@@ -89,7 +91,7 @@ class RunSheet(Tabular):
         """A row for each unit at each of its times, in the order of the work. The last column is left to fill in."""
         import pandas as pd
 
-        blank = "notes" if self._scenario._model.observes_failures else "value"
+        blank = "failed" if self._scenario._model.observes_failures else "value"
         own, parts = ("unit", "time", "action", blank), []
         for stay in self._stays:
             times = np.repeat(stay.times(), len(stay.units))
@@ -103,10 +105,29 @@ class RunSheet(Tabular):
             parts.append(pd.DataFrame({"unit": units, "time": times, **stresses, "action": actions, blank: np.nan}))
         return pd.concat(parts).sort_values(["time", "unit"], kind="stable", ignore_index=True)
 
+    def to_csv(self, path: PathLike | None = None) -> str:
+        """The sheet as CSV text, also written to `path` unless that would erase results."""
+        if path is not None:
+            protect_results(path)
+        return super().to_csv(path)
+
     def _action(self, stay: Stay) -> str:
+        from .._fitting.reading.inspection_log import INSPECT, WATCH
+
         if self._scenario._model.observes_failures:
-            return "inspect" if stay.step.readings else "end of watch"
+            return INSPECT if stay.step.readings else WATCH
         return "read" if self._scenario._model.gauge.reads_start else "read destructively"
+
+
+def protect_results(path: PathLike) -> None:
+    """Refuse to replace any file but a run sheet whose last column is still blank."""
+    if not os.path.isfile(path):
+        return
+    lines = read_text(path, most_bytes=200 * MOST_ROWS).splitlines()
+    if lines and not (
+        lines[0].endswith((",action,value", ",action,failed")) and all(line.endswith(",") for line in lines[1:])
+    ):
+        raise InputError(f"{path} is not a blank run sheet, and may hold results. Choose another file, or delete it.")
 
 
 def run_sheet(scenario: Scenario, plan: Any) -> RunSheet:

@@ -1,6 +1,5 @@
 """`simulate`: carry a plan out many times, fit each run, and see whether the large-sample promise holds."""
 
-import os
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from numbers import Integral
@@ -16,6 +15,7 @@ from .._kernels.jit import Floats
 from .._models.observations import Failures
 from .._models.target import planned_target, target_values
 from .._planning.evaluation import evaluate
+from .._planning.optimizers.grid import available_cores
 from .._scenario import Scenario, require_scenario
 from .simulated_test import SimulatedTest, one_run
 from .simulation import Outcome, Runs, Simulation
@@ -38,6 +38,9 @@ def simulate(
     not depend on `workers`, the number of threads.
     """
     require_scenario(scenario)
+    _check_count("runs", runs, 2, MOST_RUNS)
+    _check_count("seed", seed, 0, 2**64)
+    _check_count("workers", 1 if workers is None else workers, 1, 1024)
     plan, real = scenario._plan(plan), _true_scenario(scenario, truth)
     cv = evaluate(scenario, plan).cv
     test = SimulatedTest(real._model, plan, int(seed))
@@ -49,7 +52,7 @@ def simulate(
 
     # The first batch runs alone, since it may have to compile.
     batches = [run_batch(0)]
-    pool = ThreadPoolExecutor(workers or _cores())
+    pool = ThreadPoolExecutor(workers or available_cores())
     try:
         batches += pool.map(run_batch, range(1, -(-runs // test.batch_size)))
     finally:
@@ -73,10 +76,6 @@ def _true_cv(real: Scenario, plan: Any) -> float | None:
     except InputError:
         # The truth may have terms that the plan cannot estimate.
         return None
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _check_count(name: str, value: Any, least: int, most: int) -> None:

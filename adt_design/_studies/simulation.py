@@ -141,6 +141,16 @@ class Simulation(Tabular):
         return described
 
     @property
+    def _widening(self) -> float:
+        """The simulated spread over the predicted one, on the scale of the interval; 0 where there is none."""
+        if not (self.sd_log and self.cv and self.true_value):
+            return 0.0
+        if self._scenario._target.kind != "reliability":
+            return self.sd_log / self.cv
+        estimates = self._runs.estimate[np.isfinite(self._runs.estimate)].clip(1e-300, 1 - 1e-16)
+        return float((np.log(estimates) - np.log1p(-estimates)).std(ddof=1) * (1 - self.true_value) / self.cv)
+
+    @property
     def warnings(self) -> list[Caution]:
         """Where the plan falls short by more than the simulation's own error."""
         warnings = []
@@ -149,8 +159,8 @@ class Simulation(Tabular):
             message = f"{self.failed_fits:,} of {self.runs:,} runs could not be fitted: {causes}."
             warnings.append(Caution("failed_fits", f"{message} The figures leave them out, and so flatter the plan."))
         noise = 2 / math.sqrt(max(self.runs - self.failed_fits, 1))
-        if self.sd_log and self.cv and self.sd_log > self.cv * (1.1 + noise / math.sqrt(2)):
-            message = f"The estimates spread {self.sd_log / self.cv:.2f} times as widely as predicted."
+        if self._widening > 1.1 + noise / math.sqrt(2):
+            message = f"The estimates spread {self._widening:.2f} times as widely as predicted."
             warnings.append(Caution("wider_than_predicted", f"{message} Go by the simulation, or plan a larger test."))
         if self.sd_log and self.bias_log and abs(self.bias_log) > self.sd_log * (0.25 + noise):
             message = f"The typical estimate is {math.exp(self.bias_log):.3g} times the true value."

@@ -6,11 +6,13 @@ import pandas as pd
 from ..._errors import InputError
 from ..._inputs.section import show
 from ..._kernels.jit import Floats
+from .inspection_log import read_log
 from .labels import level_codes, read_labels
 from .numbers import holds_numbers
 from .quantities import Quantities, refuse_rows
 from .roles import Roles
 from .status import Status, read_status
+from .table import Mask
 from .units import words
 from .wording import flag, rows_named
 
@@ -19,7 +21,7 @@ _MAY_COUNT = {"number", "num", "n", "count", "counts", "frequency", "weight", "w
 
 def read_life(roles: Roles, stresses: dict[str, Floats], read: Quantities, kind: str) -> pd.DataFrame:
     rows = read.rows
-    low, high = _intervals(roles, read)
+    low, high, kept = _intervals(roles, stresses, read)
     count = _counts(roles, read)
     for name, values in stresses.items():
         refuse_rows(np.isnan(values), rows, f"{name} is missing", "Give its value.")
@@ -30,7 +32,7 @@ def read_life(roles: Roles, stresses: dict[str, Floats], read: Quantities, kind:
         raise InputError("Every count is 0. Check that the right column holds the numbers of units.")
     if not count.all():
         read.notes.append(f"Left out {rows_named(rows[count == 0])}, where the count is 0.")
-        frame = frame[count > 0]
+    frame = frame[kept & (count > 0)]
     return _link_steps(frame, roles, kind, read.notes) if "unit" in frame else frame
 
 
@@ -68,7 +70,8 @@ def _statuses(roles: Roles, read: Quantities) -> np.ndarray:
     return np.full(len(read.rows), Status.FAILED)
 
 
-def _intervals(roles: Roles, read: Quantities) -> tuple[Floats, Floats]:
+def _intervals(roles: Roles, stresses: dict[str, Floats], read: Quantities) -> tuple[Floats, Floats, Mask]:
+    """The ends of each row's interval, and whether the row tells anything."""
     taken, rows = roles.taken, read.rows
     if "time_low" in taken and "time_high" not in taken:
         raise roles.missing("time_high")
@@ -85,7 +88,9 @@ def _intervals(roles: Roles, read: Quantities) -> tuple[Floats, Floats]:
     refuse_rows(
         single & np.isnan(time), rows, "The time is missing", "Give the time of failure, or the last time seen."
     )
-    refuse_rows(single & (status == Status.BLANK), rows, "The status is missing", "Say whether the unit failed.")
+    log = read_log(roles, time, status, stresses, read)
+    kept = log.kept if log else np.ones(len(rows), dtype=bool)
+    refuse_rows(kept & single & (status == Status.BLANK), rows, "The status is missing", "Say whether the unit failed.")
     low = np.where(single, time, low)
     open_ended, right = ~np.isfinite(high), status == Status.RIGHT
     at_low = open_ended & (np.isin(status, (Status.EXACT, Status.LEFT)) | (single & (status == Status.FAILED)))
@@ -101,7 +106,7 @@ def _intervals(roles: Roles, read: Quantities) -> tuple[Floats, Floats]:
     refuse_rows(
         high == 0, rows, "A unit failed at time 0", "A life model cannot give that: remove it, or give its time."
     )
-    return low, high
+    return np.where(log.found, log.previous, low) if log else low, high, kept
 
 
 def _link_steps(frame: pd.DataFrame, roles: Roles, kind: str, notes: list[str]) -> pd.DataFrame:

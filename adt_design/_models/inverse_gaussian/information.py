@@ -12,6 +12,7 @@ DRIFT, LAMBDA, POWER, SPREAD = range(4)
 
 _NODES, _WEIGHTS = gauss_legendre(12)
 DRAW_NODES, _DRAW_WEIGHTS = gauss_legendre(28)
+_CUT_NODES, _CUT_WEIGHTS = gauss_legendre(48)
 
 
 @kernel
@@ -122,9 +123,14 @@ def random_drift_information(paths: Paths, out: Floats) -> None:
                 )
             time += durations[step]
         low = -min(cut, 6.0)
-        for node in range(len(DRAW_NODES) if time > 0 else 0):
-            draw = low + (6.0 - low) * DRAW_NODES[node]
-            weight = (6.0 - low) * _DRAW_WEIGHTS[node] * normal_density(draw) / normal_cdf(cut)
+        for node in range(0 if time == 0 else len(_CUT_NODES) if cut < 6 else len(DRAW_NODES)):
+            if cut < 6:
+                # Much of the information on lambda lies in a thin layer at the truncation, so the nodes crowd there.
+                place, width = _CUT_NODES[node] ** 3, 3 * _CUT_NODES[node] ** 2 * _CUT_WEIGHTS[node]
+            else:
+                place, width = DRAW_NODES[node], _DRAW_WEIGHTS[node]
+            draw = low + (6.0 - low) * place
+            weight = (6.0 - low) * width * normal_density(draw) / normal_cdf(cut)
             _add_totals(out, row, table, values, jacobian, fastest, draw * spread, weight, score)
 
 

@@ -113,9 +113,11 @@ class Front(Tabular):
             return math.log(value) + power * math.log(cost) if cost else math.inf
 
         burdens = [burden(point.cost, point.value) for point in self._points]
-        _, cost, value = self._best(float(f"{self.max_cost * (1 + MORE):.14g}"))
+        larger = float(f"{self.max_cost * (1 + MORE):.14g}")
+        plan, cost, value = self._best(larger)
         if cost > self.max_cost * (1 + BUDGET_ROUNDING) and burden(cost, value) < min(burdens):
-            return None
+            # If it would not pay at the full price, a limit has stopped it just past the front.
+            return None if burden(larger, value) < min(burdens) else self._assess(plan, cost)
         return self[burdens.index(min(burdens))]
 
     def to_dict(self) -> dict[str, Any]:

@@ -47,7 +47,7 @@ def pareto(
         refuse("optimizer", optimizer, f"it cannot find a front. {suggest(optimizer, _OPTIMIZERS)}")
     check_seed(seed)
     if max_points is not None and not (isinstance(max_points, numbers.Integral) and 2 <= max_points <= MOST_POINTS):
-        refuse("max_points", max_points, f"it should be a whole number from 2 to {MOST_POINTS:,}.")
+        refuse("max_points", max_points, f"it should be an int from 2 to {MOST_POINTS:,}.")
     if max_cost is not None and not (isinstance(max_cost, numbers.Real) and 0 < max_cost < math.inf):
         refuse("max_cost", max_cost, "it should be a number above 0.")
     trade = Trade.of(scenario, seed, max_cost and float(max_cost))

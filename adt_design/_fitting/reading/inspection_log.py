@@ -1,0 +1,57 @@
+"""Life data kept as a log, such as a filled-in run sheet: a row for each unit each time that it is looked at."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..._kernels.jit import Floats
+from .labels import read_labels
+from .quantities import Quantities, refuse_rows
+from .roles import Roles
+from .status import Status
+from .table import Mask
+
+INSPECT, WATCH = "inspect", "end of watch"
+"""The actions of a run sheet."""
+
+
+class Log(NamedTuple):
+    kept: Mask
+    """False after a unit's failure, and after its last entry."""
+    found: Mask
+    """Failures that were found at an inspection, and so happened since `previous`."""
+    previous: Floats
+
+
+def read_log(
+    roles: Roles, time: Floats, status: np.ndarray, stresses: dict[str, Floats], read: Quantities
+) -> Log | None:
+    """None unless the rows have a run sheet's actions, or show units that are looked at again at the same stress."""
+    if "unit" not in roles.taken or "time_high" in roles.taken:
+        return None
+    unit = read_labels(roles.taken["unit"]).codes
+    rows = pd.DataFrame({"unit": unit, "time": time, "status": status}).sort_values(["unit", "time"], kind="stable")
+    actions = (
+        np.asarray(read_labels(column), dtype=object) for column in roles.free if column.header.lower() == "action"
+    )
+    action = next((each for each in actions if set(each) <= {INSPECT, WATCH}), None)
+    if action is None:
+        repeated = pd.DataFrame(np.column_stack((unit, *stresses.values()))).iloc[rows.index].duplicated()
+        survived_before = rows.groupby("unit")["status"].shift() == Status.RIGHT
+        if not (repeated & survived_before).any():
+            return None
+    entered, failed = rows["status"] != Status.BLANK, ~rows["status"].isin((Status.BLANK, Status.RIGHT))
+    after_failure = failed.groupby(rows["unit"]).cumsum() > failed
+    revived = (after_failure & (rows["status"] == Status.RIGHT)).sort_index().to_numpy()
+    refuse_rows(revived, read.rows, "A unit works again after it failed", "Check its label and its earlier rows.")
+    # A unit with no entry at all keeps its rows, so that it is asked for and not lost.
+    entries = entered.groupby(rows["unit"])
+    past_last_entry = ~entered & (entries.cumsum() == entries.transform("sum")) & entries.transform("any")
+    kept = (~after_failure & ~past_last_entry).sort_index().to_numpy()
+    found = kept & (status == Status.FAILED) & (True if action is None else action == INSPECT)
+    read.notes.append(
+        f"The rows are a log of each unit's checks. {found.sum():,} failures were found at an inspection, and lie "
+        f"between it and the one before. {(~kept).sum():,} rows after a unit's failure or last entry add nothing."
+    )
+    return Log(kept, found, rows.groupby("unit")["time"].shift(fill_value=0.0).sort_index().to_numpy())
