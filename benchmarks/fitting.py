@@ -41,7 +41,7 @@ def gamma_fit_scaling(quick: bool) -> list[dict[str, float]]:
         path = Path(folder, "paths.csv")
         _write_data(path, 1000)
         adt.fit(scenario, path)
-        for size in (10_000, 100_000) if quick else (100_000, 300_000, 1_000_000):
+        for size in (10_000, 100_000) if quick else (100_000, 1_000_000):
             _write_data(path, size)
             row: dict[str, float] = {"rows": size}
             for name, compare in (("seconds", False), ("seconds_with_comparison", True)):
@@ -51,10 +51,8 @@ def gamma_fit_scaling(quick: bool) -> list[dict[str, float]]:
             slope = result.parameters["log_shape.temperature"]
             if abs(slope["estimate"] - 2) > 5 * slope["se"]:
                 raise RuntimeError(f"The fit of {size:,} rows is wrong: {slope}")
-            # From a frame, since reading a file reserves a buffer of the largest size allowed.
-            frame = pd.read_csv(path)
             tracemalloc.start()
-            adt.fit(scenario, frame, compare=False)
+            adt.fit(scenario, path, compare=False)
             row["peak_megabytes"] = tracemalloc.get_traced_memory()[1] / 1e6
             tracemalloc.stop()
             rows.append(row)

@@ -36,6 +36,10 @@ class Layout(NamedTuple):
         """The layout of rows with stresses x [row, stress], start [row] and end [row]."""
         level, level_rows = _distinct(*x.T)
         cell, rows = _distinct(level, start, end)
+        # Cells in the order of their rows let a kernel walk through both without jumping about in memory.
+        stands_for_cell = np.zeros(len(cell), dtype=bool)
+        stands_for_cell[rows] = True
+        cell, rows = (np.cumsum(stands_for_cell) - 1)[rows][cell], np.flatnonzero(stands_for_cell)
         return cls(first.astype(np.int64), cell, level[rows], start[rows], end[rows], x[level_rows])
 
     @property
