@@ -13,7 +13,7 @@ from ._files import PathLike, read_text
 from ._inputs.aims import Cost, Goal, Target, Uncertain, by_level
 from ._inputs.keys import get_key, set_key
 from ._inputs.plan import Plan
-from ._inputs.section import Count, Section, plain, refuse
+from ._inputs.section import Count, Section, check_format, plain, refuse
 from ._inputs.stress import read_stresses
 from ._inputs.test import HALFWAY_RULES, Test
 from ._models import read_model
@@ -40,8 +40,7 @@ class Scenario:
 
     def __init__(self, tables: Mapping[str, Any]) -> None:
         self._tables = plain(tables)
-        if isinstance(self._tables, dict) and self._tables.get("format", FORMAT) != FORMAT:
-            refuse("format", self._tables["format"], f"this release reads format {FORMAT}. Upgrade adt-design.")
+        check_format(self._tables)
         document = _Document.read(self._tables)
         self.title = document.title
         self.time_unit = document.time_unit
@@ -175,6 +174,8 @@ def read_tables(path: PathLike) -> dict[str, Any]:
         place = re.search(r"line (\d+)", str(error))
         line = text.split("\n")[int(place[1]) - 1].strip()[:100] if place else ""
         remedy = 'Write key = value, with text in straight "quotes" and numbers like 1234.5.'
+        if not line.isascii():
+            remedy += " If the line looks garbled here, save the file as UTF-8."
         if odd := next((character for character in line if character.isspace() and character not in " \t"), None):
             remedy = f"That line holds an invisible character, U+{ord(odd):04X}: type a plain space in its place."
         raise InputError(f"{path} is not valid TOML: {error}{': ' if line else ''}{line}. {remedy}") from None

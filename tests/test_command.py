@@ -1,11 +1,12 @@
 import json
 import os
+import re
 import subprocess
 import sys
 import tomllib
 
 import pytest
-from support import SCENARIOS, bundled
+from support import REFERENCE, ROOT, SCENARIOS, bundled
 
 import adt_design as adt
 
@@ -117,3 +118,19 @@ def test_help_and_scenario_errors_load_nothing_heavy(arguments):
 
 def test_every_public_name_loads():
     assert all(callable(getattr(adt, name)) for name in adt.__all__)
+
+
+def test_type_checkers_see_every_public_name():
+    source = (ROOT / "adt_design" / "__init__.py").read_text()
+    assert sorted(re.findall(r"import \w+ as (\w+)", source)) == adt.__all__
+
+
+def test_a_saved_result_of_format_1_opens(command):
+    saved = REFERENCE / "result_format_1.json"
+    evaluated, written = json.loads(command("evaluate", LED, saved, "--json").out), json.loads(saved.read_text())
+    assert evaluated["plan"] == written["plan"]
+    assert evaluated.keys() >= written.keys()
+
+
+def test_version(command):
+    assert command("--version").out == f"adt-design {adt.__version__}\n"

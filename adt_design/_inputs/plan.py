@@ -9,10 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from .._display import FORMAT
 from .._errors import InputError
 from .._files import PathLike, read_text
-from .section import Count, NonNegative, Number, Section, Whole, plain, refuse
+from .section import Count, NonNegative, Number, Section, Whole, check_format, plain
 from .stress import Stress
 from .test import MOST_READINGS
 
@@ -73,8 +72,7 @@ class Plan(Section):
         """Read a plan's dictionary, or that of a result that holds one."""
         table = plain(written)
         if isinstance(table, dict) and "plan" in table:
-            if table.get("format", FORMAT) != FORMAT:
-                refuse("format", table["format"], f"this release reads format {FORMAT}. Upgrade adt-design.")
+            check_format(table)
             table = table["plan"]
         return cls.read(table, "plan")
 

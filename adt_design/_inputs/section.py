@@ -6,6 +6,7 @@ from typing import Annotated, Any, NoReturn, Self, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, Strict, ValidationError
 
+from .._display import FORMAT
 from .._errors import InputError, suggest
 
 
@@ -49,6 +50,18 @@ def show(value: Any) -> str:
 
 def refuse(key: str, value: Any, reason: str) -> NoReturn:
     raise InputError(f"{key} = {show(value)}: {reason}")
+
+
+def check_format(tables: Any) -> None:
+    """Refuse a file of another format first, since its other keys would only seem misspelt."""
+    written = tables.get("format", FORMAT) if isinstance(tables, dict) else FORMAT
+    if written != FORMAT:
+        newer = isinstance(written, int) and written > FORMAT
+        refuse(
+            "format",
+            written,
+            f"this release reads format {FORMAT}. {'Upgrade adt-design' if newer else 'Write that number'}.",
+        )
 
 
 class Section(BaseModel):

@@ -9,8 +9,10 @@ from .bound import WORK, Scratch, failing_range
 from .criterion import Criterion
 from .incumbent import Incumbent, polish, try_near
 from .jit import Floats, Integers, kernel
+from .narrowing import narrow
+from .ranking import TIE, compare, fill_rank
 from .relax import Mixture, relax, round_mixture
-from .space import LEAST_COST, LEAST_VARIANCE, TIE, TOTAL, UNITS, Space, compare, copy, fill_rank, fixed, narrow
+from .space import LEAST_COST, LEAST_VARIANCE, TOTAL, UNITS, Space, copy, fixed
 from .table import Table, plan_information
 
 LOW, HIGH, START, _SPLIT = range(4)

@@ -7,18 +7,8 @@ import numpy as np
 from .criterion import Criterion, precision
 from .incumbent import Incumbent, offer
 from .jit import Floats, Integers, allocating_kernel, kernel
-from .space import (
-    INTERVAL,
-    TOTAL,
-    UNITS,
-    Space,
-    advance,
-    copy,
-    levels_in_order,
-    narrow_units,
-    schedule_cost,
-    total_at_most,
-)
+from .narrowing import levels_in_order, narrow_units
+from .space import INTERVAL, TOTAL, UNITS, Space, advance, copy, schedule_cost, total_at_most
 from .table import Table, add_part, column_of, plan_failing, rows_of
 
 _SETTING_UP = 5

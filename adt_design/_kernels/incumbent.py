@@ -7,19 +7,9 @@ import numpy as np
 
 from .criterion import Criterion, precision
 from .jit import Floats, Integers, kernel
+from .ranking import TIE, fill_rank, keep_better
 from .repair import keeps_rules, repair_layout, repair_units
-from .space import (
-    LEAST_COST,
-    LEAST_VARIANCE,
-    TIE,
-    TOTAL,
-    UNITS,
-    Space,
-    copy,
-    fill_rank,
-    keep_better,
-    least_cost,
-)
+from .space import LEAST_COST, LEAST_VARIANCE, TOTAL, UNITS, Space, copy, least_cost
 from .table import Table, plan_failing, plan_information
 
 _CORNERS, _TRIAL = 0, 2

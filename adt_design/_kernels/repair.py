@@ -5,19 +5,17 @@ import math
 import numpy as np
 
 from .jit import Floats, Integers, allocating_kernel, kernel
+from .narrowing import narrow, narrow_units, time_share
+from .ranking import fill_rank
 from .space import (
     INTERVAL,
     TOTAL,
     UNITS,
     Space,
     copy,
-    fill_rank,
     least_cost,
-    narrow,
-    narrow_units,
     schedule_cost,
     stress_at,
-    time_share,
     total_at_least,
     total_at_most,
 )

@@ -54,9 +54,8 @@ class Objective:
         )
         if goal.demonstrate and goal.demonstrate.life >= estimates.min():
             raise NoPlanError(
-                f"goal.demonstrate.life = {goal.demonstrate.life:g} is not below the {estimates.min():.5g} "
-                "that the planning "
-                "values give, so no test can be expected to show it. Require less, or improve the product."
+                f"goal.demonstrate.life = {goal.demonstrate.life:g} is not below the {estimates.min():.5g} that the "
+                "planning values give, so no test can be expected to show it. Require less, or improve the product."
             )
         scales = np.array(
             [(goal.largest_cv(estimate) * estimate) ** 2 if goal.least_cost else 1.0 for estimate in estimates]

@@ -134,14 +134,13 @@ def _explain(scenario: Scenario, objective: Objective, problem: Problem | None, 
     problem._require_estimable()
     if any(scenario._test.min_failures):
         return NoPlanError(
-            f"No plan expects test.min_failures = {max(scenario._test.min_failures):g} at every level: "
-            "too few units fail. "
-            "Test longer or with more units, or lower it."
+            f"No plan expects test.min_failures = {max(scenario._test.min_failures):g} at every level: too few units "
+            "fail. Test longer or with more units, or lower it."
         )
     return NoPlanError(
-        "No plan keeps every rule of [test] and can estimate the model. "
-        "Check that the levels can rise from low to high, "
-        "that their shares fit the units or the times on offer, and that the test is long enough to see something."
+        "No plan keeps every rule of [test] and can estimate the model. Check that the levels can rise from low to "
+        "high, that their shares fit the units or the times on offer, and that the test is long enough to see "
+        "something."
     )
 
 
@@ -160,7 +159,6 @@ def _out_of_reach(scenario: Scenario, objective: Objective, budget: float, best:
     within = f" that costs up to {budget:.4g}" if budget < _ANY_BUDGET else ""
     within += f" within the limit of {MOST_UNITS:,} units" if best.plan.units == MOST_UNITS else ""
     return NoPlanError(
-        f"No plan{within} is precise enough: "
-        f"the best has a standard error {math.sqrt(best.variance):.3g} times what the goal "
-        "allows. Ask for less in [goal], or allow more units, time or money."
+        f"No plan{within} is precise enough: the best has a standard error {math.sqrt(best.variance):.3g} times what "
+        "the goal allows. Ask for less in [goal], or allow more units, time or money."
     )

@@ -113,9 +113,8 @@ def _no_acceleration(evidence: Evidence) -> str | None:
         return None
     keys = " or ".join(f"stress.{stress.name}.min" for stress in evidence.scenario._stresses)
     return (
-        f"{share:.0%} of the answer rests on units at the use condition, "
-        "so the test is hardly accelerated and stretches "
-        f"a short stay there over a whole life. Raise {keys}."
+        f"{share:.0%} of the answer rests on units at the use condition, so the test is hardly accelerated and "
+        f"stretches a short stay there over a whole life. Raise {keys}."
     )
 
 
@@ -125,10 +124,9 @@ def _few_failures(evidence: Evidence) -> str | None:
     total = sum(level.expected_failures for level in evidence.levels)
     if total < 1:
         return (
-            f"Almost nothing can fail: the whole test expects {total:.2g} failures, "
-            "so it will most likely give no estimate "
-            "at all. Test longer (test.duration), with more units, "
-            "or at a higher stress; test.min_failures enforces that."
+            f"Almost nothing can fail: the whole test expects {total:.2g} failures, so it will most likely give no "
+            "estimate at all. Test longer (test.duration), with more units, or at a higher stress; test.min_failures "
+            "enforces that."
         )
     level = min(evidence.levels, key=lambda level: level.expected_failures)
     if level.expected_failures >= _FEW_FAILURES * (1 - 1e-9):
@@ -169,9 +167,9 @@ def _fails_during_test(evidence: Evidence) -> str | None:
         return None
     last = [level for level in evidence.levels if level.group == group][-1]
     return (
-        f"About {shares[group]:.0%} of the units at {evidence.place(last)} will pass the failure threshold "
-        "before the test "
-        "ends, and the plan counts on reading them after that. If they cannot be read then, lower test.max_duration."
+        f"About {shares[group]:.0%} of the units at {evidence.place(last)} will pass the failure threshold before the "
+        "test ends, and the plan counts on reading them after that. If they cannot be read then, lower "
+        "test.max_duration."
     )
 
 
@@ -258,9 +256,8 @@ def _beyond_max(evidence: Evidence) -> str | None:
         return None
     stress = evidence.scenario._stresses[index]
     return (
-        f"{stress.label(evidence.levels[level].stress[stress.name])} is above stress.{stress.name}.max, "
-        "beyond which the "
-        "product may fail in another way. Lower that level."
+        f"{stress.label(evidence.levels[level].stress[stress.name])} is above stress.{stress.name}.max, beyond which "
+        "the product may fail in another way. Lower that level."
     )
 
 

@@ -135,10 +135,9 @@ def proof_sentences(result: "Result") -> list[str]:
         sentences.append(f"Its variance is {result.variance_ratio:.4f} times that of the best two-level plan.")
     if robustness := result.robustness:
         sentences.append(
-            f"Over {robustness.points} points of [uncertainty], "
-            f"the {robustness.measure} is {number(robustness.value, 5)}. "
-            f"The plan made at the planning values has {number(robustness.nominal_value, 5)}: "
-            f"a gain of {percent(robustness.gain)}."
+            f"Over {robustness.points} points of [uncertainty], the {robustness.measure} is "
+            f"{number(robustness.value, 5)}. The plan made at the planning values has "
+            f"{number(robustness.nominal_value, 5)}: a gain of {percent(robustness.gain)}."
         )
     if result.gap == 0:
         sentences.append(f"Proven optimal ({result.optimizer}): no plan that the scenario offers is {better}.")

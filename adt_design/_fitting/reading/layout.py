@@ -85,8 +85,8 @@ def _complete_long(roles: Roles, named: list[Column], read_once: bool) -> None:
         if len(candidates) > 1 and "unit" not in roles.taken:
             raise InputError(
                 f"{quoted(column.header for column in candidates)} could each hold the readings. Choose one, as with "
-                f"{flag('column', candidates[0].header, 'value')}; "
-                f"if each is a unit, give {flag('layout', 'unit-columns')}."
+                f"{flag('column', candidates[0].header, 'value')}; if each is a unit, give "
+                f"{flag('layout', 'unit-columns')}."
             )
         roles.give("value", candidates)
     if "value" not in roles.taken:

@@ -132,8 +132,8 @@ class Quantities:
             return
         doubt = (
             f"{show(column.header)} runs from {values.min():g} to {values.max():g}, far from the scenario's "
-            f"{stress.use:g} to {stress.max:g} {stress.unit}. "
-            f"If it is in {others[0]}, give {flag('unit', others[0], stress.name)}"
+            f"{stress.use:g} to {stress.max:g} {stress.unit}. If it is in {others[0]}, give "
+            f"{flag('unit', others[0], stress.name)}"
         )
         if column.header != stress.name:
             raise InputError(f"{doubt}; if not, give {flag('unit', stress.unit, stress.name)}.")

@@ -14,7 +14,8 @@ from ..._inputs.section import refuse
 from ..._kernels.enumeration import count_allocations, enumerate_plans
 from ..._kernels.incumbent import Incumbent, make_incumbent
 from ..._kernels.jit import Floats, Integers
-from ..._kernels.space import LEAST_COST, UNITS, keep_better
+from ..._kernels.ranking import keep_better
+from ..._kernels.space import LEAST_COST, UNITS
 from ..._kernels.table import Table
 from ..problem import Problem, Solution
 from .exact import require_tables
@@ -98,8 +99,8 @@ def _seconds_by_interval(problem: Problem, most_seconds: float) -> Floats:
         )
     if schedules > _MOST_SCHEDULES or counts.sum() >= limit or problem._tables.seconds() > most_seconds:
         raise TooLarge(
-            f"This test offers over {max(counts.sum(), schedules) * stresses:.1g} plans, "
-            "and visiting them all could take hours. "
-            "Use the optimizer 'exact', which proves the same answer, or offer fewer stresses, times or units."
+            f"This test offers over {max(counts.sum(), schedules) * stresses:.1g} plans, and visiting them all could "
+            "take hours. Use the optimizer 'exact', which proves the same answer, or offer fewer stresses, times or "
+            "units."
         )
     return counts * stresses * seconds_a_plan
