@@ -232,3 +232,9 @@ def test_a_share_that_the_times_on_offer_cannot_give():
 def test_halfway_needs_one_top_level():
     with pytest.raises(adt.InputError, match=r"test\.levels\.2\.x must be one value"):
         weibull({"test.rule": "equal", "test.levels": [{}, {}, {"x": {"min": 0.5}}]})
+
+
+def test_a_step_compromise_of_fixed_length_only_places_the_levels():
+    low, middle, high = weibull({"test.kind": "step", "test.rule": "compromise", "test.duration": 100}).levels
+    assert (low.duration, middle.duration, high.duration) == (100, 100, 100)
+    assert middle.stress["x"] == pytest.approx((low.stress["x"] + 1) / 2)

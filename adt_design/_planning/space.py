@@ -29,7 +29,7 @@ class PlanSpace:
         self.count = count = test.level_count
         self.stepped = test.kind == "step"
         self.groups = 1 if self.stepped else count
-        shared = test.same_duration or count == 1 or (self.stepped and test.rule == "equal")
+        shared = test.same_duration or count == 1 or (self.stepped and _steps_are_equal(test))
         self.first_length = UNITS + self.groups
         self.first_stress = self.first_length + (1 if shared else count)
         self.length_variables = self.first_length + np.arange(count) * (not shared)
@@ -117,7 +117,7 @@ class PlanSpace:
         elif test.rule in _RATIOS:
             shares = [part / sum(_RATIOS[test.rule]) for part in _RATIOS[test.rule]]
         if self.stepped and shared:
-            if any(shares) and test.rule != "equal":
+            if any(shares) and test.rule not in ("equal", "compromise"):
                 raise InputError(
                     "In a step test a level's share is one of time, so test.same_duration cannot be true. Leave it out."
                 )
@@ -191,6 +191,12 @@ class PlanSpace:
         return Plan(
             groups=tuple(Group(units=int(choice[UNITS + index]), steps=path) for index, path in enumerate(paths))
         )
+
+
+def _steps_are_equal(test: Test) -> bool:
+    """Where [test] fixes a step's length, a compromise only places the levels."""
+    fixed = any(offer and len(offer.listed) == 1 and offer.lowest > 0 for offer in (test.readings, test.duration))
+    return test.rule == "equal" or (test.rule == "compromise" and fixed)
 
 
 def _tidy(value: float) -> float:
