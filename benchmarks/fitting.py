@@ -25,7 +25,8 @@ def _write_data(path: Path, rows: int) -> None:
     x = (1 / 313.15 - 1 / (temperature + 273.15)) / (1 / 313.15 - 1 / 393.15)
     intervals = random.uniform(50, 150, (units, READINGS)) * (np.arange(READINGS) > 0)
     columns = {
-        "unit": np.arange(units)[:, None],
+        # Labels of one width keep a row equally long in every size of file.
+        "unit": 100_000 + np.arange(units)[:, None],
         "time": intervals.cumsum(axis=1),
         "value": random.gamma(np.exp(-4 + 2 * x) * intervals, 0.5).cumsum(axis=1),
         "temperature": temperature,

@@ -140,3 +140,15 @@ def test_a_misplaced_decimal_mark_is_named():
     data.loc[45, "value"] *= 10
     assert len(outliers()) == 1
     assert "in row 46," in outliers()[0]
+
+
+@pytest.mark.parametrize(
+    "name", ["led_gamma_resolution", "connector_random_drift", "adhesive_destructive", "switch_inspection"]
+)
+def test_data_in_pieces_give_the_fit_of_the_whole(monkeypatch, name):
+    scenario = bundled(name)
+    data = adt.simulate(scenario, adt.optimize(scenario), runs=2).data()
+    whole = adt.fit(scenario, data, compare=False)
+    monkeypatch.setattr("adt_design._fitting.maximize._ROWS_A_PIECE", 17)
+    pieces = adt.fit(scenario, data, compare=False)
+    assert (pieces.estimate, pieces.variance, pieces.aic) == pytest.approx((whole.estimate, whole.variance, whole.aic))

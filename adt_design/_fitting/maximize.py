@@ -4,16 +4,19 @@ The likelihood and its gradient are compiled; the Hessian comes from differences
 coordinates that are the logarithms of positive numbers, and other parameters over their typical size.
 """
 
+from concurrent.futures import ThreadPoolExecutor
 from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._kernels.jit import Floats, Integers
+from .._kernels.jit import Floats, Integers, available_cores
 from .._models.base import Model
-from .._models.observations import Observations
+from .._models.observations import Observations, Readings
 
+_ROWS_A_PIECE = 60_000
+"""Large data are summed in pieces that stay in the processor's cache, and that cores can share."""
 _MOST_ITERATIONS = 120
 _MOST_HALVINGS = 30
 _LONGEST_STEP = 3.0
@@ -58,6 +61,9 @@ class Likelihood:
 
     def __init__(self, model: Model, data: Observations) -> None:
         self.model, self.data = model, data
+        self.pieces: list[Readings] = []
+        if isinstance(data, Readings) and len(data.value) == 1 and len(data.bound) > 2 * _ROWS_A_PIECE:
+            self.pieces = data.pieces(_ROWS_A_PIECE)
         self.offset = model.offset(data.layout.x)
         self.jacobian = model.jacobian(data.layout.x).reshape(self.offset.size, -1)
 
@@ -66,7 +72,13 @@ class Likelihood:
 
     def __call__(self, theta: Floats, runs: Integers) -> tuple[Floats, Floats]:
         """For theta [n, parameter] on the runs [n] of the data; −inf where theta is impossible."""
-        height, gradient = self.model.log_likelihood(self.data, self.values(theta), runs)
+        values = self.values(theta)
+        if self.pieces:
+            with ThreadPoolExecutor(available_cores()) as pool:
+                parts = list(pool.map(lambda piece: self.model.log_likelihood(piece, values, runs), self.pieces))
+            height, gradient = (np.sum(terms, axis=0) for terms in zip(*parts, strict=True))
+        else:
+            height, gradient = self.model.log_likelihood(self.data, values, runs)
         gradient = np.einsum("nv,vk->nk", gradient.reshape(len(runs), len(self.jacobian)), self.jacobian)
         return np.where(np.isfinite(height) & np.isfinite(gradient).all(axis=1), height, -np.inf), gradient
 

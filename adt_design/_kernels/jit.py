@@ -121,6 +121,10 @@ def summing_kernel(function: Function) -> Function:
     return cast(Function, _Kernel(function, _nrt=False, forceinline=True, fastmath={"reassoc", "contract"}))
 
 
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def _is_ours(value: Any) -> bool:
     return isinstance(value, ModuleType) and value.__name__.startswith("adt_design")
 

@@ -1,5 +1,6 @@
 """What a test has shown, laid out for the likelihood kernels. One layout serves many runs of the same test."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -76,6 +77,28 @@ class Readings(NamedTuple):
     """[unit]: whether its start is a reading, with a reading's error, and not a known level."""
     rounded: int = 0
     """How many of a change's two ends are rounded to the gauge's resolution: 0, 1 if the start is known, or 2."""
+
+    def pieces(self, rows: int) -> list["Readings"]:
+        """The same data in pieces of whole units, of about `rows` rows each."""
+        layout, pieces = self.layout, []
+        edges = np.unique(
+            np.searchsorted(layout.first, np.append(np.arange(0, len(layout.cell), rows), len(layout.cell)))
+        )
+        for low, high in pairwise(edges):
+            first = layout.first[low : high + 1]
+            taken = slice(first[0], first[-1])
+            cells, cell = np.unique(layout.cell[taken], return_inverse=True)
+            part = Layout(first - first[0], cell, layout.level[cells], layout.start[cells], layout.end[cells], layout.x)
+            value, previous, log_change, after = (
+                np.ascontiguousarray(array[:, taken])
+                for array in (self.value, self.previous, self.log_change, self.after)
+            )
+            pieces.append(
+                Readings(
+                    part, value, previous, log_change, after, self.bound[taken], self.start_read[low:high], self.rounded
+                )
+            )
+        return pieces
 
 
 class Failures(NamedTuple):

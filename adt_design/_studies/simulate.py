@@ -11,11 +11,10 @@ from .._errors import InputError
 from .._fitting.estimate import find_starts
 from .._fitting.maximize import Likelihood, Status, maximize
 from .._inputs.section import refuse
-from .._kernels.jit import Floats
+from .._kernels.jit import Floats, available_cores
 from .._models.observations import Failures
 from .._models.target import planned_target, target_values
 from .._planning.evaluation import evaluate
-from .._planning.optimizers.grid import available_cores
 from .._scenario import Scenario, require_scenario
 from .simulated_test import SimulatedTest, one_run
 from .simulation import Outcome, Runs, Simulation

@@ -1,7 +1,6 @@
 """Plain enumeration of every plan, on all cores."""
 
 import math
-import os
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
@@ -13,7 +12,7 @@ from ..._errors import TooLarge
 from ..._inputs.section import refuse
 from ..._kernels.enumeration import count_allocations, enumerate_plans
 from ..._kernels.incumbent import Incumbent, make_incumbent
-from ..._kernels.jit import Floats, Integers
+from ..._kernels.jit import Floats, Integers, available_cores
 from ..._kernels.ranking import keep_better
 from ..._kernels.space import LEAST_COST, UNITS
 from ..._kernels.table import Table
@@ -63,10 +62,6 @@ class Grid:
                     if found.ranks[0, 0] < math.inf:
                         keep_better(found.choice, found.ranks[0], best.choice, best.ranks[0])
         return Solution(best.choice, 0.0) if best.ranks[0, 0] < math.inf else None
-
-
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _enumerate(problem: Problem, table: Table, low: Integers, high: Integers, task: tuple[int, int, int]) -> Incumbent:

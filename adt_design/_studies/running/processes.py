@@ -13,7 +13,7 @@ import sys
 import threading
 from typing import Any
 
-from ..._planning.optimizers.grid import available_cores
+from ..._kernels.jit import available_cores
 from . import worker
 from .backlog import Backlog
 from .worker import Work, run_batch
