@@ -44,7 +44,7 @@ def planning_figures(quick: bool, slowest: float) -> Iterator[Figure]:
     led = bundled("led_gamma")
     if abs(adt.optimize(led).variance / variance - 1) > 1e-8:
         raise RuntimeError("The search and the enumeration disagree on the LED case.")
-    ours = planning.planning_seconds(led, 50)
+    ours = planning.planning_seconds(led, 300)
     yield (
         f"LED optimum: times faster than enumerating {plans:.2g} plans",
         ours,

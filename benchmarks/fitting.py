@@ -4,6 +4,7 @@ import tempfile
 import time
 import tracemalloc
 from pathlib import Path
+from statistics import median
 
 import numpy as np
 import pandas as pd
@@ -46,9 +47,12 @@ def gamma_fit_scaling(quick: bool) -> list[dict[str, float]]:
             _write_data(path, size)
             row: dict[str, float] = {"rows": size}
             for name, compare in (("seconds", False), ("seconds_with_comparison", True)):
-                start = time.perf_counter()
-                result = adt.fit(scenario, path, compare=compare)
-                row[name] = time.perf_counter() - start
+                times = []
+                for _ in range(1 if compare else 5):
+                    start = time.perf_counter()
+                    result = adt.fit(scenario, path, compare=compare)
+                    times.append(time.perf_counter() - start)
+                row[name] = median(times)
             slope = result.parameters["log_shape.temperature"]
             if abs(slope["estimate"] - 2) > 5 * slope["se"]:
                 raise RuntimeError(f"The fit of {size:,} rows is wrong: {slope}")
