@@ -4,6 +4,7 @@ import json
 import math
 import re
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from ._files import PathLike, write_atomically
@@ -26,6 +27,11 @@ def printable(text: str) -> str:
 def spreadsheet_text(cell: Any) -> Any:
     """A cell that no spreadsheet takes for a formula. Numbers pass unchanged."""
     return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
+
+
+def listed(words: Sequence[str]) -> str:
+    """Such as "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def spaced(count: int, most: int) -> list[int]:

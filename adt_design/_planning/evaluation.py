@@ -42,7 +42,7 @@ def assess_plan(scenario: Scenario, plan: Plan, estimate: float | None, gradient
         )
     cv = None if estimate is None else math.sqrt(variance) / estimate
     breakdown, levels = cost_breakdown(scenario, plan), _level_outcomes(scenario, plan, batches, x)
-    cost = float(f"{sum(breakdown.values()):.14g}")
+    cost = total_cost(breakdown)
     return Result(
         scenario=scenario,
         plan=plan,
@@ -73,6 +73,10 @@ def cost_breakdown(scenario: Scenario, plan: Plan) -> dict[str, float]:
         "chamber": sum(price * step.duration for price, (_, step) in zip(chamber, levels, strict=True)),
     }
     return {name: float(f"{amount:.15g}") for name, amount in amounts.items()}
+
+
+def total_cost(breakdown: dict[str, float]) -> float:
+    return float(f"{sum(breakdown.values()):.14g}")
 
 
 def _level_outcomes(scenario: Scenario, plan: Plan, batches: list[Batch], x: Floats) -> tuple[LevelOutcome, ...]:

@@ -114,17 +114,11 @@ class Problem:
 
         Each buys as many units as the budget allows, or as few as the precision needs. Most then keep the rules.
         """
-        repaired = np.rint(np.clip(self._checked(choices), self.lower, self.upper)).astype(np.int64)
-        space = self._arrays()
-        repair.repair_layouts(space, repaired, self.lower, self.upper)
-        failing = self._failing(repaired)
-        repair.repair_all_units(
-            space, repaired, np.full(len(repaired), self.upper[TOTAL]), self.lower, self.upper, failing
-        )
+        repaired, failing = self._repair(self._checked(choices), spend=True)
         if self._objective.aim == LEAST_COST:
             enough = np.ceil(repaired[:, TOTAL] / np.maximum(self._precision(repaired), 1.0)).astype(np.int64)
             step = int(self._rules["total_step"][0])
-            repair.repair_all_units(space, repaired, enough + step - 1, self.lower, self.upper, failing)
+            repair.repair_all_units(self._arrays(), repaired, enough + step - 1, self.lower, self.upper, failing)
         return repaired
 
     def evaluate(self, choices: ArrayLike) -> Scores:
@@ -133,6 +127,16 @@ class Problem:
 
     def plan(self, choice: ArrayLike) -> Plan:
         return self._space.plan(self._within(self._checked(choice))[0][0])
+
+    def _repair(self, vectors: Floats, spend: bool) -> tuple[Integers, Floats]:
+        """The plans and their levels' failure probabilities. Without `spend`, none buys more units than it asks for."""
+        choices = np.rint(np.clip(vectors, self.lower, self.upper)).astype(np.int64)
+        space = self._arrays()
+        repair.repair_layouts(space, choices, self.lower, self.upper)
+        failing = self._failing(choices)
+        most = np.full(len(choices), self.upper[TOTAL]) if spend else choices[:, TOTAL].copy()
+        repair.repair_all_units(space, choices, most, self.lower, self.upper, failing)
+        return choices, failing
 
     def _checked(self, choices: ArrayLike) -> Floats:
         array = np.atleast_2d(np.asarray(choices, dtype=float))

@@ -3,6 +3,7 @@
 import textwrap
 from typing import TYPE_CHECKING
 
+from .._display import listed
 from .words import columns, counted, number, percent
 
 if TYPE_CHECKING:
@@ -19,10 +20,6 @@ def time_text(scenario: "Scenario", time: float | None, digits: int = 6) -> str:
 
 def setting_text(scenario: "Scenario", stress: dict[str, float]) -> str:
     return " / ".join(each.label(stress[each.name]) for each in scenario._stresses)
-
-
-def _listed(parts: list[str]) -> str:
-    return " and ".join(filter(None, (", ".join(parts[:-1]), parts[-1])))
 
 
 def schedule_text(scenario: "Scenario", step: "Step") -> str:
@@ -42,7 +39,7 @@ def plan_sentence(scenario: "Scenario", plan: "Plan") -> str:
             f"{f'{group.units:,}' if index else counted(group.units, 'unit')} at {setting_text(scenario, step.stress)}"
             for index, (group, step) in enumerate(plan.levels())
         ]
-        return f"{_listed(places)}, {schedules.pop()}"
+        return f"{listed(places)}, {schedules.pop()}"
 
     def stay(step: "Step") -> str:
         place = f"at {setting_text(scenario, step.stress)}" if step.duration else "with no ageing"

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..._display import listed
 from ..._inputs.section import show
 
 _SHOWN = 8
@@ -21,9 +22,7 @@ def flag(name: str, value: str, key: str | None = None) -> str:
 
 
 def _listed(words: Sequence[str], total: int) -> str:
-    if total > len(words):
-        return f"{', '.join(words)} and {total - len(words):,} more"
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+    return listed([*words, f"{total - len(words):,} more"] if total > len(words) else words)
 
 
 def quoted(texts: Iterable[object]) -> str:

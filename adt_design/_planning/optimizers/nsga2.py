@@ -4,7 +4,6 @@ from functools import partial
 
 import numpy as np
 
-from ..._kernels import repair
 from ..._kernels.jit import Floats, Integers
 from ..._kernels.space import INTERVAL, TOTAL, UNITS
 from ..problem import Problem
@@ -65,12 +64,8 @@ def search_front(problem: Problem, seed: int, timed: bool = False) -> Integers:
 
 
 def _repair(problem: Problem, vectors: Floats) -> Integers:
-    """Unlike `Problem.repair` it buys no more units than a vector asks for, since a front needs plans at every cost."""
-    choices = np.rint(np.clip(vectors, problem.lower, problem.upper)).astype(np.int64)
-    space, lower, upper = problem._arrays(), problem.lower, problem.upper
-    repair.repair_layouts(space, choices, lower, upper)
-    repair.repair_all_units(space, choices, choices[:, TOTAL].copy(), lower, upper, problem._failing(choices))
-    return choices
+    """A front needs plans at every cost, so these do not spend the budget."""
+    return problem._repair(vectors, spend=False)[0]
 
 
 def _fill_in(archive: _Archive, seed: int) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 from ..._display import strict
 from ..._errors import InputError, NoPlanError
 from ..._inputs.plan import Plan
-from ..._planning.evaluation import cost_breakdown, target_of
+from ..._planning.evaluation import cost_breakdown, target_of, total_cost
 from ..._planning.optimization import best_plan
 from ..._planning.variance import inverse_information
 from ..._scenario import Scenario
@@ -64,7 +64,7 @@ class RowMaker:
         row = {"base_variance": variance}
         # Prices listed by level say nothing of a plan with another number of levels.
         with contextlib.suppress(InputError):
-            row["base_cost"] = float(f"{sum(cost_breakdown(scenario, self.base_plan).values()):.14g}")
+            row["base_cost"] = total_cost(cost_breakdown(scenario, self.base_plan))
         if estimate and variance > 0:
             cv = row["base_cv"] = math.sqrt(variance) / estimate
             if (probability := scenario._goal.probability_at(cv, estimate)) is not None:
