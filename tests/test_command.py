@@ -134,3 +134,11 @@ def test_a_saved_result_of_format_1_opens(command):
 
 def test_version(command):
     assert command("--version").out == f"adt-design {adt.__version__}\n"
+
+
+def test_an_input_is_protected_under_another_name(command, tmp_path):
+    (data := tmp_path / "pilot.csv").write_text("unit,time,value")
+    os.link(data, alias := tmp_path / "alias.csv")
+    run = command("fit", LED, data, "--write", alias)
+    assert run.status == 2
+    assert "would replace the data" in run.err

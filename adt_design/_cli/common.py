@@ -50,15 +50,17 @@ def load_scenario(path: Path, assignments: list[str] | None) -> "Scenario":
 
 def check_outputs(inputs: dict[str, Path | None], outputs: dict[str, Path | None]) -> None:
     """Refuse, before the work is done, a file that cannot be written or must not be."""
-    taken = {path.resolve(): name for name, path in inputs.items() if path}
+    taken = {name: path for name, path in inputs.items() if path}
     for flag, path in outputs.items():
         if path is None:
             continue
-        if path.resolve() in taken:
-            raise InputError(f"{flag} {path} would replace {taken[path.resolve()]}. Choose another file.")
+        for name, other in taken.items():
+            # Two spellings can name one file, as where a file system ignores letter case.
+            if path.resolve() == other.resolve() or (path.exists() and other.exists() and path.samefile(other)):
+                raise InputError(f"{flag} {path} would replace {name}. Choose another file.")
         if path.is_dir() or not path.parent.is_dir():
             raise InputError(f"{flag} {path} is a folder, or lies in none. Name a file in a folder that exists.")
-        taken[path.resolve()] = f"the file of {flag}"
+        taken[f"the file of {flag}"] = path
 
 
 def show(result: Tabular, as_json: bool, describe: Callable[[], str]) -> None:
