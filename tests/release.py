@@ -1,0 +1,125 @@
+"""What a release offers to programs. `python tests/release.py FILE` records it, for test_release.py to hold."""
+
+import dataclasses
+import inspect
+import json
+import sys
+
+import typer
+from published import ROOT, bundled
+
+import adt_design as adt
+from adt_design._cli import app
+
+
+def _arguments(function):
+    return [
+        [each.name, each.kind.name, None if each.default is each.empty else repr(each.default)]
+        for each in inspect.signature(function).parameters.values()
+        if not each.name.startswith("_")
+    ]
+
+
+def _members(kind):
+    own = [base for base in kind.__mro__ if base.__module__.startswith("adt_design")]
+    names = {name for base in own for name in (*vars(base), *vars(base).get("__annotations__", ()))}
+    return sorted(name for name in names if not name.startswith(("_", "model_")))
+
+
+def signatures():
+    """The arguments of every exported call and method; None for a plain attribute."""
+    found = {}
+    for name in adt.__all__:
+        value = getattr(adt, name)
+        if not inspect.isclass(value):
+            found[name] = _arguments(value)
+            continue
+        built_by_users = name in ("Exact", "Genetic", "Grid", "Plan", "Scenario", "Solution")
+        found[name] = _arguments(value) if built_by_users else None
+        for member in _members(value):
+            attribute = getattr(value, member, None)
+            is_call = inspect.isfunction(attribute) or inspect.ismethod(attribute)
+            found[f"{name}.{member}"] = _arguments(attribute) if is_call else None
+    return found
+
+
+def flags():
+    """For each command, its positional arguments in order and its options."""
+    return {
+        name: {
+            "arguments": [each.name for each in command.params if each.param_type_name == "argument"],
+            "options": {
+                flag: [each.required, each.is_flag, repr(each.default)]
+                for each in command.params
+                if each.param_type_name == "option"
+                for flag in each.opts
+            },
+        }
+        for name, command in typer.main.get_command(app).commands.items()
+    }
+
+
+def key_paths(value, path=""):
+    if isinstance(value, dict):
+        return {found for key, item in value.items() for found in (f"{path}.{key}", *key_paths(item, f"{path}.{key}"))}
+    return {found for item in value for found in key_paths(item, f"{path}[]")} if isinstance(value, list) else set()
+
+
+def results():
+    """One of each kind of result."""
+    life, led = bundled("adhesive_life"), bundled("led_gamma_resolution", {"goal.budget": 600})
+    plan = adt.optimize(life)
+    data = adt.simulate(led, adt.optimize(led), runs=2).data()
+    return {
+        "optimize": plan,
+        "least_cost": adt.optimize(bundled("capacitor_demonstration")),
+        "near_optimal": adt.optimize(bundled("weibull_life_near_optimal")),
+        "robust": adt.optimize(bundled("weibull_life_robust")),
+        "evaluate": adt.evaluate(life, plan),
+        "compare": adt.compare(life),
+        "region": adt.near_optimal_region(life, plan),
+        "pareto": adt.pareto(led, max_points=3),
+        "sweep": adt.sweep(life, {"test.units": [100, 200]}, workers=1),
+        "simulate": adt.simulate(life, plan, runs=20),
+        "fit": adt.fit(life, adt.simulate(life, plan, runs=2).data()),
+        "remaining": adt.remaining_life(led, data[data["unit"] == data["unit"].max()]),
+        "run_sheet": adt.run_sheet(life, plan),
+    }
+
+
+def outputs():
+    """The JSON keys, the table's columns and the public attributes of each kind of result."""
+    return {
+        name: {
+            "keys": sorted(key_paths(result.to_dict())),
+            "columns": list(result.to_frame().columns),
+            "attributes": sorted(
+                {each for each in dir(result) if not each.startswith("_")}
+                | {each.name for each in (dataclasses.fields(result) if dataclasses.is_dataclass(result) else ())}
+                - {each for each in dir(result) if each.startswith("_")}
+            ),
+        }
+        for name, result in results().items()
+    }
+
+
+def plans():
+    """Each bundled scenario's tables, with its plan."""
+    recorded = {}
+    for path in sorted((ROOT / "scenarios").glob("*.toml")):
+        scenario = adt.Scenario.load(path)
+        result = adt.optimize(scenario).to_dict()
+        figures = {name: result[name] for name in ("plan", "variance", "cost", "gap")}
+        recorded[path.stem] = {"scenario": scenario.to_dict(), **figures}
+    return recorded
+
+
+if __name__ == "__main__":
+    parts = {"signatures": signatures(), "flags": flags(), "outputs": outputs(), "plans": plans()}
+    # An entry a line keeps the file short and its changes readable.
+    blocks = [
+        f'"{part}": {{\n' + ",\n".join(f"{json.dumps(key)}: {json.dumps(item)}" for key, item in entries.items()) + "}"
+        for part, entries in parts.items()
+    ]
+    with open(sys.argv[1], "w", encoding="utf-8") as file:
+        file.write("{" + ",\n".join(blocks) + "}\n")
