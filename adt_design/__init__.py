@@ -17,12 +17,6 @@ if TYPE_CHECKING:
     from ._planning.comparison import compare as compare
     from ._planning.evaluation import evaluate as evaluate
     from ._planning.optimization import optimize as optimize
-    from ._planning.optimizers.exact import Exact as Exact
-    from ._planning.optimizers.genetic import Genetic as Genetic
-    from ._planning.optimizers.grid import Grid as Grid
-    from ._planning.problem import Optimizer as Optimizer
-    from ._planning.problem import Problem as Problem
-    from ._planning.problem import Solution as Solution
     from ._planning.region import near_optimal_region as near_optimal_region
     from ._planning.result import Result as Result
     from ._report.page.report import report as report
@@ -33,6 +27,12 @@ if TYPE_CHECKING:
     from ._report.plots.simulation import plot_simulation as plot_simulation
     from ._report.run_sheet import run_sheet as run_sheet
     from ._scenario import Scenario as Scenario
+    from ._search.optimizers.exact import Exact as Exact
+    from ._search.optimizers.genetic import Genetic as Genetic
+    from ._search.optimizers.grid import Grid as Grid
+    from ._search.problem import Optimizer as Optimizer
+    from ._search.problem import Problem as Problem
+    from ._search.problem import Solution as Solution
     from ._studies.fronts.result import Front as Front
     from ._studies.fronts.run import pareto as pareto
     from ._studies.simulate import simulate as simulate
@@ -69,12 +69,12 @@ _HOMES = {
     "plot_paths": "_report.plots.paths",
     "plot_region": "_report.plots.region",
     "plot_simulation": "_report.plots.simulation",
-    "Exact": "_planning.optimizers.exact",
-    "Genetic": "_planning.optimizers.genetic",
-    "Grid": "_planning.optimizers.grid",
-    "Optimizer": "_planning.problem",
-    "Problem": "_planning.problem",
-    "Solution": "_planning.problem",
+    "Exact": "_search.optimizers.exact",
+    "Genetic": "_search.optimizers.genetic",
+    "Grid": "_search.optimizers.grid",
+    "Optimizer": "_search.problem",
+    "Problem": "_search.problem",
+    "Solution": "_search.problem",
 }
 
 __all__ = sorted(_HOMES)

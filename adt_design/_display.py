@@ -34,6 +34,11 @@ def listed(words: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
+def spaced_out(numbers: Sequence[float]) -> str:
+    """Numbers for one cell of a table, such as "24 168 500"."""
+    return " ".join(f"{number:.12g}" for number in numbers)
+
+
 def spaced(count: int, most: int) -> list[int]:
     """Up to `most` evenly spaced indices into `count` things, the first and the last among them."""
     shown = min(count, most)

@@ -56,6 +56,8 @@ def planning_figures(quick: bool, slowest: float) -> Iterator[Figure]:
     display = planning.display_seconds()
     yield "259 display rows: share of that enumeration", display, enumeration, display / enumeration, "<=", 1
     yield "Slowest bundled scenario: share of that enumeration", slowest, enumeration, slowest / enumeration, "<=", 0.1
+    picked = planning.picking_seconds(3 if quick else 7)
+    yield "8 of 365 times, proven: share of that enumeration", picked, enumeration, picked / enumeration, "<=", 0.2
     richer = planning.planning_seconds(led.replace({"goal.budget": 20_000}), 10)
     yield "LED, ten times the budget: times as long", richer, ours, richer / ours, "<=", 20
     if sys.platform == "linux":

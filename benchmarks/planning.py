@@ -42,6 +42,13 @@ def display_seconds() -> float:
     return time.perf_counter() - start
 
 
+def picking_seconds(repeats: int) -> float:
+    scenario = bundled("readout_times", {"test.times": {"max": 365}, "test.readings": 8})
+    if adt.optimize(scenario).gap != 0:
+        raise RuntimeError("The picked times are not proven.")
+    return planning_seconds(scenario, repeats)
+
+
 def against_surpyval(repeats: int) -> dict[str, float]:
     """The two-level Weibull plan of weibull_life, for the B10 life."""
     import surpyval

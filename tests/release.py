@@ -34,7 +34,7 @@ def signatures():
         if not inspect.isclass(value):
             found[name] = _arguments(value)
             continue
-        built_by_users = name in ("Exact", "Genetic", "Grid", "Plan", "Scenario", "Solution")
+        built_by_users = name in ("Exact", "Genetic", "Grid", "Scenario", "Solution")
         found[name] = _arguments(value) if built_by_users else None
         for member in _members(value):
             attribute = getattr(value, member, None)

@@ -1,7 +1,11 @@
-"""Random scenarios small enough to enumerate, over every model, kind of test, rule, target and goal."""
+"""Random scenarios small enough to enumerate, over every model, kind of test, schedule, rule, target and goal."""
 
-from hypothesis import strategies as st
+import math
+import random
+
 from model_cases import CASES, LIVES, PATHS
+
+import adt_design as adt
 
 _TARGETS = [
     {"kind": "quantile", "p": 0.1},
@@ -11,67 +15,107 @@ _TARGETS = [
 ]
 
 
-def _schedule(draw, kind, life):
-    durations = draw(st.sampled_from([[30, 60, 90], {"min": 20, "max": 80, "step": 20}, 70]))
+def _even(pick, kind, life):
+    durations = pick([[30, 60, 90], {"min": 20, "max": 80, "step": 20}, 70])
     if kind == "destructive":
-        return {"duration": draw(st.sampled_from([durations, [0, 25, 50, 100]]))}
-    return draw(
-        st.sampled_from(
-            [
-                {"interval": {"min": 10, "max": 30, "step": 10}, "readings": {"max": 4}},
-                {"interval": [8, 20], "max_duration": 90},
-                {"interval": 15, "duration": {"min": 30, "max": 75}},
-                {"duration": durations, "readings": [2, 3]},
-                {"duration": durations} if life else {"interval": 20, "readings": 3},
-            ]
-        )
+        return {"duration": pick([[20, 50, 100], [0, 25, 50, 100]])}
+    return pick(
+        [
+            {"interval": {"min": 10, "max": 30, "step": 10}, "readings": {"max": 4}},
+            {"interval": [8, 20], "max_duration": 90},
+            {"interval": 15, "duration": {"min": 30, "max": 75}},
+            {"duration": durations, "readings": [2, 3]},
+            {"duration": durations} if life else {"interval": 20, "readings": {"min": 2, "max": 5}},
+        ]
     )
 
 
-@st.composite
-def small_scenarios(draw):
-    name = draw(st.sampled_from(sorted(CASES)))
+def _times(pick, kind):
+    if kind == "destructive":
+        return {"times": pick([[0, 40, 100], [15, 50, 100]])}
+    times, steps = pick([[5, 12, 30, 60, 100], [10, 20, 35, 50, 80, 120]]), int(kind == "step")
+    readings = [
+        {"readings": 3 + steps},
+        {"readings": {"min": 2 + steps, "max": 4}},
+        {"readings": [3, 5], "duration": {"min": 55}},
+    ]
+    return {"times": times, **pick([{}, {"duration": {"min": 30}}, *readings])}
+
+
+def _own_schedule(pick, kind):
+    if kind == "destructive":
+        return pick([{"duration": [10, 70]}, {"times": [20, 60]}])
+    return pick(
+        [
+            {"readings": [1, 2]},
+            {"interval": 12, "readings": [2, 3]},
+            {"times": [3, 9, 28] if kind == "step" else [3, 28, 60], "readings": 2},
+        ]
+    )
+
+
+def small_scenario(seed, uneven):
+    """With `uneven`, its levels have times or schedules of their own."""
+    pick = random.Random(f"{seed} {uneven}").choice
+    name = pick(sorted(CASES))
     case, life = CASES[name], name in LIVES
-    kind = "destructive" if name in PATHS else draw(st.sampled_from(["constant", "step", "destructive"]))
+    kind = "destructive" if name in PATHS else pick(["constant", "step", "destructive"])
     two = len(case["stress"]) == 2
+    schedule = _times(pick, kind) if uneven and (two or pick([True, True, False])) else _even(pick, kind, life)
+    fewest = len(
+        adt.Scenario.from_dict({**case, "test": {**case["test"], "kind": kind, **schedule}})._setup.test.levels
+    )
     rules = ["optimal", "optimal", "near_optimal"] + ["compromise", "equal", "4:2:1"] * (not two)
     rules += ["equal_failures"] * (life and kind != "step") + ["factorial"] * (two and kind != "step") * 3
     # Three steps under random drift take a quadrature that is too slow to repeat hundreds of times.
     slow = name == "inverse_gaussian_random_drift" and kind == "step"
-    rule = "optimal" if slow else draw(st.sampled_from(rules))
-    levels = {"optimal": 3 if two else 2 if slow else draw(st.integers(2, 3)), "factorial": 2}.get(rule, 3)
+    rule = "optimal" if slow or fewest > 3 or (two and uneven) else pick(rules)
+    levels = {"optimal": max(fewest, 2 if slow else pick([2, 3])), "factorial": 2}.get(rule, 3)
     count = 4 if rule == "factorial" else levels
-    test = {**case["test"], "kind": kind, "rule": rule, "levels": levels, **_schedule(draw, kind, life)}
-    if rule == "optimal" and draw(st.booleans()):
+    test = {**case["test"], "kind": kind, "rule": rule, "levels": levels, **schedule}
+    if rule == "optimal" and pick([False, True]):
         pins = [{}, {"heat": {"max": 0.5}}, {"share": 0.3}] + [{"units": 2}] * (kind != "step")
-        test["levels"] = [draw(st.sampled_from(pins)), *[{}] * (levels - 2), draw(st.sampled_from([{}, {"heat": 1}]))]
-    if kind != "step" and count < 4:
-        test["same_duration"] = draw(st.booleans())
-    test["units"] = draw(st.sampled_from([{"max": 12}, {"min": 4, "max": 14, "step": 2}, [7, 11], 9]))
-    test["min_units_per_level"] = draw(st.sampled_from([1, 1, 2]))
+        test["levels"] = [pick(pins), *[{}] * (levels - 2), pick([{}, {"heat": 1}])]
+    if uneven and not two and ("times" not in test or pick([False, False, True])):
+        first, *others = test["levels"] if isinstance(test["levels"], list) else [{}] * levels
+        test["levels"] = [first | _own_schedule(pick, kind), *others]
+    if kind == "constant" and count < (3 if uneven else 4):
+        test["same_duration"] = pick([False, True])
+    elif kind == "destructive" and "times" in test:
+        test["same_duration"] = pick([False, False, True])
+    test["units"] = pick([{"max": 12}, {"min": 4, "max": 14, "step": 2}, [7, 11], 9])
+    if uneven and kind == "destructive":
+        test["units"] = pick([{"max": 8}, [6, 8]])
+    test["min_units_per_level"] = pick([1, 1, 2])
     if life:
-        test["min_failures"] = draw(st.sampled_from([0, 0, 0.6]))
-
-    def price(*choices):
-        return draw(st.sampled_from(choices))
-
+        test["min_failures"] = pick([0, 0, 0.2])
     cost = {
-        "unit": price(0, 5, 20),
-        "measurement": price(0, 1.5, [1 + level for level in range(count)]),
-        "operation": price(0, 0.7),
-        "chamber": price(0, 0.2, [0.5 / (1 + level) for level in range(count)]),
+        "unit": pick([1, 5, 20]),
+        "measurement": pick([0, 1.5, [1 + level for level in range(count)]]),
+        "operation": pick([0, 0.7]),
+        "chamber": pick([0, 0.2, [0.5 / (1 + level) for level in range(count)]]),
     }
-    target = draw(st.sampled_from(_TARGETS))
-    goal = draw(st.sampled_from([{}, {"budget": 130}, {"budget": 200}, {"budget": 320}]))
-    if rule != "near_optimal" and target["kind"] == "quantile" and draw(st.booleans()):
-        goal = {"precision": {"factor": draw(st.sampled_from([1.5, 2.5, 6, 30])), "probability": 0.8}}
-        cost["unit"] += 1
-    step = 0.5 if two else draw(st.sampled_from([0.2, 0.25]))
+    target = pick(_TARGETS)
+    step = 0.5 if two else pick([0.2, 0.25])
     stress = {key: {**table, "step": step * (table["max"] - table["use"])} for key, table in case["stress"].items()}
-    tables = {**case, "stress": stress, "target": target, "test": test, "cost": cost, "goal": goal}
-    if rule != "near_optimal" and draw(st.integers(0, 5)) == 0:
+    tables = {**case, "stress": stress, "target": target, "test": test, "cost": cost}
+    tables["goal"] = _goal(pick, tables)
+    if rule == "near_optimal":
+        test["max_variance_ratio"] = 2
+    elif pick(range(6)) == 0:
         predictor = next(key for key, value in case["model"].items() if isinstance(value, dict))
         slope = case["model"][predictor]["heat"]
-        tables["goal"] = {**goal, "robust": draw(st.sampled_from(["average", "worst_case"])), "samples": 4}
-        tables["uncertainty"] = {f"model.{predictor}.heat": {"sd": abs(slope) / 5}}
-    return tables
+        tables["goal"] |= {"robust": pick(["average", "worst_case"]), "samples": 4}
+        tables["uncertainty"] = {f"model.{predictor}.heat": {"sd": abs(slope) / 10}}
+    return adt.Scenario.from_dict(tables)
+
+
+def _goal(pick, tables):
+    """One that binds and can mostly be met, judged by the best plan without one."""
+    try:
+        free = adt.optimize(adt.Scenario.from_dict(tables))
+    except (adt.InputError, adt.NoPlanError):
+        return {}
+    if tables["test"]["rule"] != "near_optimal" and tables["target"]["kind"] == "quantile" and pick([False, True]):
+        return {"precision": {"factor": math.exp(min(free.cv * pick([1.6, 2, 3]), 600)), "probability": 0.8}}
+    return pick([{}, {"budget": 0.7 * free.cost}, {"budget": 0.8 * free.cost}, {"budget": 0.95 * free.cost}])

@@ -29,7 +29,7 @@ def run_of(scenario, plan, **options):
 
 def far_off(scenario):
     """Every estimated value wrong, most by orders of magnitude."""
-    model = scenario._model
+    model = scenario._setup.model
     changes = {}
     for index, quantity in enumerate(model.quantities):
         if isinstance(quantity.written, dict):
@@ -46,7 +46,7 @@ def test_a_simulated_file_gives_back_the_parameters_from_any_start(name, kind, i
     simulation = adt.simulate(scenario, plan_for(name, kind, inspected, units=300), runs=2)
     simulation.write_data(tmp_path / "run.csv", run=1)
     result = adt.fit(far_off(scenario), tmp_path / "run.csv", compare=False)
-    assert np.abs((estimates(result) - scenario._model.theta) / errors(result)).max() < 4
+    assert np.abs((estimates(result) - scenario._setup.model.theta) / errors(result)).max() < 4
     assert result.estimate == pytest.approx(simulation.estimates[1], rel=1e-6)
 
 
@@ -89,7 +89,7 @@ def test_the_units_of_time_and_of_the_readings_do_not_matter(name, size):
     keys = [
         "model.threshold",
         *["model.initial"] * (name in PATHS),
-        *["test.resolution"] * bool(scenario._test.resolution),
+        *["test.resolution"] * bool(scenario._setup.test.resolution),
     ]
     rescaled = scenario.replace({key: scenario.get(key) * size for key in keys})
     result = adt.fit(rescaled, data.assign(value=data.value * size, time=data.time * 3600), compare=False)

@@ -7,6 +7,7 @@ from scipy import optimize, stats
 from support import bundled
 
 import adt_design as adt
+from adt_design._kernels.intervals import Intervals
 
 SCENARIO = bundled("switch_inspection")
 OBSERVED = SCENARIO.replace({"model.inspection.observed": True})
@@ -158,11 +159,12 @@ def test_the_exact_search_finds_what_enumeration_finds(kind):
 
 
 def test_the_chance_of_failing_in_the_test_allows_for_the_inspections():
-    model = SCENARIO.replace({"model.threshold": 7.5})._model
+    model = SCENARIO.replace({"model.threshold": 7.5})._setup.model
     values, random = model.values(np.array([[0.0, 0.0], [0.0, 0.5]])), np.random.default_rng(0)
     level, highest, expected = np.zeros(5000), np.zeros(5000), []
     for drift in (2, 3, np.exp(1.76336 / 2) + 3):
         path = level + random.normal(drift / 400, 0.54772 / 20, (400, 5000)).cumsum(axis=0)
         level, highest = path[-1] * random.beta(3, 2, 5000), np.maximum(highest, path.max(axis=0))
         expected.append((highest >= 7.5).mean())
-    assert model.failed_by(values, np.array([2.0, 1.0]), np.array([2, 1])) == pytest.approx(expected[1:], abs=0.03)
+    intervals = Intervals.even(np.array([[2.0, 1.0]]), np.array([[2, 1]]))
+    assert model.failed_on(values[None], intervals)[0] == pytest.approx(expected[1:], abs=0.03)

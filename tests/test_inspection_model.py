@@ -8,7 +8,8 @@ from scipy import special, stats
 from support import bundled, plan_of
 
 import adt_design as adt
-from adt_design._kernels.information import Paths, unpack
+from adt_design._kernels.information import Histories, unpack
+from adt_design._kernels.intervals import Intervals
 from adt_design._models.inspection.mixture import noise_given
 from adt_design._models.observations import Layout, Readings, log_of_change
 
@@ -52,7 +53,7 @@ def likelihood(model, data, theta):
 
 def information(model, steps):
     heats, durations, readings = (np.array([column]) for column in zip(*steps, strict=True))
-    return unpack(model.information(heats[..., None].astype(float), durations, readings))[0]
+    return unpack(model.information(heats[..., None].astype(float), Intervals.even(durations, readings)))[0]
 
 
 @settings(max_examples=30)
@@ -105,7 +106,7 @@ def rows_of(steps):
 @pytest.mark.parametrize("name", VARIANTS)
 def test_the_information_is_the_covariance_of_simulated_scores(name):
     changes, steps = VARIANTS[name]
-    model, runs = scenario_of(changes)._model, 30_000
+    model, runs = scenario_of(changes)._setup.model, 30_000
     scores = likelihood(model, simulated(model, *rows_of(steps), runs), model.theta)[1]
     products = scores[:, :, None] * scores[:, None, :]
     assert (np.abs(scores.mean(axis=0)) <= 4 * scores.std(axis=0) / runs**0.5).all()
@@ -115,7 +116,7 @@ def test_the_information_is_the_covariance_of_simulated_scores(name):
 @pytest.mark.parametrize("name", VARIANTS)
 def test_the_score_is_the_slope_of_the_likelihood(name):
     changes, steps = VARIANTS[name]
-    model = scenario_of(changes)._model
+    model = scenario_of(changes)._setup.model
     data = simulated(model, *rows_of(steps), 5)
     data.after[:, 1] = np.nan
     slopes = [
@@ -126,7 +127,7 @@ def test_the_score_is_the_slope_of_the_likelihood(name):
 
 
 def test_the_likelihood_follows_the_papers_equations():
-    model = scenario_of({"model.inspection.observed": True})._model
+    model = scenario_of({"model.inspection.observed": True})._setup.model
     data = simulated(model, [0.0] * 3, [0, 1, 3, 4], 1)
     data.value[0], data.previous[0], data.after[0] = [1.7, 5.0, 5.5], [0, 1.7, 5.0], [1.2, np.nan, 2.2]
     hidden = stats.beta(2, 3).expect(lambda z: stats.norm.pdf(5.5, 5.0 * (1 - z) + 2.5, 0.5))
@@ -136,25 +137,25 @@ def test_the_likelihood_follows_the_papers_equations():
 
 
 def test_a_reduction_that_hardly_varies_hides_nothing():
-    exact = scenario_of({"model.inspection.observed": True})._model
-    nearly = scenario_of({"model.inspection.reduction": [4000, 6000], "model.sigma": 0.5})._model
+    exact = scenario_of({"model.inspection.observed": True})._setup.model
+    nearly = scenario_of({"model.inspection.reduction": [4000, 6000], "model.sigma": 0.5})._setup.model
     assert information(nearly, [(0.0, 3.0, 3)]) == pytest.approx(
         information(exact, [(0.0, 3.0, 3)])[:4, :4], rel=2e-3, abs=1e-3
     )
 
 
 def test_schedules_that_share_a_beginning_get_what_each_gets_alone():
-    model, random = scenario_of({"model.time_power": 0.8})._model, np.random.default_rng(1)
+    model, random = scenario_of({"model.time_power": 0.8})._setup.model, np.random.default_rng(1)
     x, readings = np.sort(random.random((3, 2, 1)), axis=1), random.integers(1, 4, (30, 2))
-    durations = readings * random.choice([0.1, 0.5], (30, 1))
+    intervals = Intervals.even(readings * random.choice([0.1, 0.5], (30, 1)), readings)
     stress, schedule = random.integers(0, 3, 150), random.integers(0, 30, 150)
-    together = model.information_on(Paths(*model.linearize(x), np.zeros(30), durations, readings, stress, schedule))
-    alone = [model.information(x[[i]], durations[[j]], readings[[j]])[0] for i, j in zip(stress, schedule, strict=True)]
+    together = model.information_on(Histories(*model.linearize(x), intervals, stress, schedule))
+    alone = [model.information(x[[i]], intervals.take(np.array([j])))[0] for i, j in zip(stress, schedule, strict=True)]
     assert np.array_equal(together, alone)
 
 
 def test_life_is_that_of_a_unit_never_inspected():
-    model = scenario_of()._model
+    model = scenario_of()._setup.model
     values, life = model.values(np.zeros(1)), stats.invgauss(60 / 14_400, scale=14_400)
     assert [model.quantile(values, 0.1), model.mean_life(values)] == pytest.approx([life.ppf(0.1), 60])
 
@@ -163,11 +164,11 @@ def test_the_bundled_scenario_has_the_drifts_of_zhaos_table_3():
     scenario = bundled("switch_inspection")
     temperature, humidity = np.repeat([30, 45, 60], 3), np.tile([60, 75, 90], 3)
     x = np.transpose(
-        [stress.standardize(at) for stress, at in zip(scenario._stresses, (temperature, humidity), strict=True)]
+        [stress.standardize(at) for stress, at in zip(scenario._setup.stresses, (temperature, humidity), strict=True)]
     )
     printed = [2.104, 4.110, 7.101, 2.751, 5.373, 9.284, 3.511, 6.857, 11.849]
     # The table counts from 293 K, where the text says 293.15 K.
-    drifts = scenario._model.drift(scenario._model.values(x)) * np.exp(2e7 / 11605 * (1 / 293 - 1 / 293.15))
+    drifts = scenario._setup.model.drift(scenario._setup.model.values(x)) * np.exp(2e7 / 11605 * (1 / 293 - 1 / 293.15))
     assert drifts == pytest.approx(printed, abs=6e-4)
 
 
@@ -193,4 +194,4 @@ def test_what_cannot_be_done_right_is_refused(changes, message):
 @pytest.mark.parametrize(("step", "message"), [((1, 0, 1), "need time between"), ((1, 1, 10), "finer gauge")])
 def test_a_plan_that_inspects_too_often_is_refused(step, message):
     with pytest.raises(adt.InputError, match=message):
-        scenario_of(resolution=0.3)._plan(plan_of("heat", (5, step)))
+        scenario_of(resolution=0.3)._setup.check_plan(plan_of("heat", (5, step)))

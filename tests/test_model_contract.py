@@ -8,6 +8,7 @@ from scipy import integrate, special, stats
 import adt_design as adt
 from adt_design._fitting.maximize import Likelihood
 from adt_design._kernels.information import unpack
+from adt_design._models.variance import group_information
 from adt_design._studies.simulated_test import SimulatedTest, one_run
 
 every_test = pytest.mark.parametrize(("name", "kind", "inspected"), TESTS)
@@ -15,10 +16,10 @@ every_test = pytest.mark.parametrize(("name", "kind", "inspected"), TESTS)
 
 def simulated(name, kind, inspected=False, units=1, runs=1):
     scenario = adt.Scenario(scenario_for(name, kind))
-    plan = scenario._plan(plan_for(name, kind, inspected, units))
-    test = SimulatedTest(scenario._model, plan, seed=1)
+    plan = scenario._setup.check_plan(plan_for(name, kind, inspected, units))
+    test = SimulatedTest(scenario._setup.model, plan, seed=1)
     test.batch_size = runs
-    return scenario._model, plan, test
+    return scenario._setup.model, plan, test
 
 
 def log_likelihood(model, data):
@@ -31,11 +32,9 @@ def test_information_is_the_covariance_of_the_scores(name, kind, inspected):
     model, plan, test = simulated(name, kind, inspected, runs=runs)
     if model.monotone and model.gauge.resolution:
         # The information is that of hiding small increments and not rounding the rest, so draw them unrounded.
-        test.model = adt.Scenario(scenario_for(name, kind)).replace({"test.resolution": None})._model
+        test.model = adt.Scenario(scenario_for(name, kind)).replace({"test.resolution": None})._setup.model
     scores = Likelihood(model, test.batch(0))(np.tile(model.theta, (runs, 1)), np.arange(runs))[1]
-    information = sum(
-        unpack(model.information(*(array[None] for array in group.arrays(model.stresses))))[0] for group in plan.groups
-    )
+    information = unpack(group_information(model, plan.batches(model.stresses)).sum(axis=0))
     products = scores[:, :, None] * scores[:, None, :]
     assert np.abs(scores.mean(axis=0) / scores.std(axis=0)).max() < 4.5 / runs**0.5
     allowed = 4.5 * products.std(axis=0) / runs**0.5
@@ -122,7 +121,7 @@ def with_gauge(name, kind, resolution, rounds, units):
     """A model with this resolution, and data that are or are not rounded to it."""
     model, _, test = simulated(name, kind, units=units)
     if resolution:
-        model = adt.Scenario(scenario_for(name, kind)).replace({"test.resolution": resolution})._model
+        model = adt.Scenario(scenario_for(name, kind)).replace({"test.resolution": resolution})._setup.model
         test.model = model if rounds else test.model
     return model, test
 
@@ -190,7 +189,7 @@ def test_life_likelihoods_agree_with_scipy(name, kind, inspected):
 
 @pytest.mark.parametrize("name", ["gamma_time_power", "inverse_gaussian", "inverse_gaussian_random_drift", *LIVES])
 def test_sampled_units_fail_as_the_life_distribution_says(name):
-    model, units = adt.Scenario(CASES[name])._model, 40_000
+    model, units = adt.Scenario(CASES[name])._setup.model, 40_000
     values = model.values(np.zeros((1, 1)))
     life = float(model.quantile(values[0], 0.3))
     sample = model.sample(values, np.array([0.0, life]), units, np.random.default_rng(0)).value

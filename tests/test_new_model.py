@@ -10,7 +10,7 @@ from support import bundled, plan_of
 import adt_design as adt
 from adt_design import _models
 from adt_design._models.base import Model
-from adt_design._models.parameters import DegradationTable, Predictor, Quantity
+from adt_design._models.parameters import DegradationTable, Predictor, Quantity, Role, read_quantities
 
 
 class Table(DegradationTable):
@@ -20,22 +20,27 @@ class Table(DegradationTable):
 class Defects(Model):
     """Defects arrive as a Poisson process, and a unit fails at the `threshold`-th."""
 
-    def fill_information(self, paths, out):
-        counts = np.exp(paths.values[paths.stress, :, 0]) * paths.durations[paths.schedule]
-        jacobian = paths.jacobian[paths.stress, :, 0]
+    def fill_information(self, histories, out):
+        durations = histories.intervals.lengths(histories.values.shape[1])[0]
+        counts = np.exp(histories.values[histories.stress, :, 0]) * durations[histories.schedule]
+        jacobian = histories.jacobian[histories.stress, :, 0]
         out += np.einsum("ns,nsi,nsj->nij", counts, jacobian, jacobian)[:, *np.tril_indices(len(self.theta))]
 
-    def tails(self, values, time):
+    def cdf_and_sf(self, values, time):
         count = np.exp(values[..., 0]) * time
         return special.gammainc(self.threshold, count), special.gammaincc(self.threshold, count)
 
-    def pace(self, values):
+    def damage_rate(self, values):
         return np.exp(values[..., 0]) / self.threshold
+
+
+def quantities(kind):
+    return (Quantity("log_rate", Role.RATE, "rate of defects", logarithm=True),)
 
 
 def build(table, stresses, gauge):
     checked = Table.read(table, "model")
-    model = Defects(checked, (Quantity("log_rate", checked.log_rate, logarithm=True),), stresses, gauge)
+    model = Defects(checked, read_quantities(quantities("defects"), checked), stresses, gauge)
     model.threshold = checked.threshold
     return model
 

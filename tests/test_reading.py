@@ -7,11 +7,10 @@ from datetime import timedelta
 
 import pandas as pd
 import pytest
-from support import bundled
+from support import bundled, read_data
 
 from adt_design import InputError
 from adt_design._cli.data_flags import reading_options
-from adt_design._fitting.reading import read_data
 
 PATHS = bundled("connector_inverse_gaussian")
 STEPS = bundled("display_wiener_step")
@@ -93,7 +92,7 @@ def test_times_are_converted(read, header, written, hours):
 )
 def test_stresses_are_found_and_converted(read, scenario, header, written, expected):
     data = read(scenario, f"unit,time,value,{header} / a,100,1.5,{written}")
-    assert data.frame[scenario._stresses[0].name].tolist() == [pytest.approx(expected, rel=1e-14)]
+    assert data.frame[scenario._setup.stresses[0].name].tolist() == [pytest.approx(expected, rel=1e-14)]
 
 
 def test_options_settle_roles_units_and_an_absent_stress(read):

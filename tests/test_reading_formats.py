@@ -5,10 +5,9 @@ import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import bundled
+from support import bundled, read_data
 
 from adt_design import InputError
-from adt_design._fitting.reading import read_data
 
 PATHS = bundled("connector_inverse_gaussian")
 LIFE = bundled("adhesive_life")

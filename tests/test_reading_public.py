@@ -3,9 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support import PUBLIC_DATA, bundled, needs_public_data
-
-from adt_design._fitting.reading import read_data
+from support import PUBLIC_DATA, bundled, needs_public_data, read_data
 
 pytestmark = needs_public_data
 

@@ -9,7 +9,8 @@ from support import SCENARIOS, bundled, plan_of
 
 import adt_design as adt
 from adt_design._report.page import studies
-from adt_design._report.page.doubts import list_doubts
+from adt_design._report.page.perturbations import list_perturbations
+from adt_design._scenario import setup_of
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 LIFE = SCENARIOS / "adhesive_life.toml"
@@ -194,7 +195,7 @@ def test_guesses_move_by_amounts_that_mean_something():
 
     model = {"kind": "weibull", "shape": 2, "location": {"intercept": 9, "temperature": {"activation_energy": 0.6}}}
     scenario = bundled("adhesive_life", {"model": model})
-    doubts = {doubt.key: (doubt.low, doubt.high) for doubt in list_doubts(scenario)}
+    doubts = {doubt.key: (doubt.low, doubt.high) for doubt in list_perturbations(setup_of(scenario))}
     lives = [life(scenario.replace({"model.location.intercept": end})) for end in doubts["model.location.intercept"]]
     assert [each.estimate / life(scenario).estimate for each in lives] == pytest.approx([0.5, 2])
     assert doubts["model.location.temperature.activation_energy"] == pytest.approx((0.51, 0.69))
@@ -207,7 +208,9 @@ def test_guesses_move_by_amounts_that_mean_something():
     assert "life.p" not in page.text["sensitivity"]
 
     stated = bundled("adhesive_life", {"uncertainty": {"model.sigma": {"sd": 0.1, "scale": "log"}}})
-    assert [doubt[1:3] for doubt in list_doubts(stated)] == [pytest.approx((0.6 / math.exp(0.2), 0.6 * math.exp(0.2)))]
+    assert [doubt[1:3] for doubt in list_perturbations(setup_of(stated))] == [
+        pytest.approx((0.6 / math.exp(0.2), 0.6 * math.exp(0.2)))
+    ]
 
 
 def test_the_command_writes_the_same_page_as_the_call(command, tmp_path):

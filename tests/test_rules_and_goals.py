@@ -191,7 +191,7 @@ def test_uncertainty_keeps_its_correlation():
 
     keys = "model.log_shape.intercept", "model.threshold"
     uncertainty = {keys[0]: {"sd": 0.5, "correlation": {keys[1]: -0.8}}, keys[1]: {"sd": 0.2, "scale": "log"}}
-    points = sample_points(bundled("led_gamma", {"uncertainty": uncertainty, "goal.samples": 256}), seed=0)
+    points = sample_points(bundled("led_gamma", {"uncertainty": uncertainty, "goal.samples": 256})._setup, seed=0)
     first, second = np.array([[point.get(key) for point in points] for key in keys])
     assert np.cov(first, np.log(second)) == pytest.approx(np.array([[0.25, -0.08], [-0.08, 0.04]]), rel=0.05)
     assert (first.mean(), np.log(second).mean()) == pytest.approx((-9.32, math.log(0.5)), abs=0.01)

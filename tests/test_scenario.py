@@ -129,7 +129,7 @@ def test_a_file_from_notepad_reads_like_a_clean_one(tmp_path, encoding, line_end
         ("[goal]\nbudget = 2,000", "line 2.*budget = 2,000"),
         ("budget =\xa05", r"U\+00A0"),
         ("#" * 2_000_000, "limit of 1 MB"),
-        ("", "stress is missing"),
+        ("", "model is missing"),
     ],
     ids=["comma", "no-break space", "huge", "empty"],
 )

@@ -5,14 +5,13 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import HealthCheck, given, settings
 from model_cases import CASES, LIVES, TESTS, scenario_for
-from small_scenarios import small_scenarios
+from small_scenarios import small_scenario
 from support import bundled, plan_of
 
 import adt_design as adt
-from adt_design._kernels import branch
-from adt_design._planning import tables
+from adt_design._search import branch, tables
+from adt_design._search.even import tables as even_tables
 
 LED_VARIANCE = 53_915_027
 
@@ -26,11 +25,24 @@ def outcome(scenario, optimizer):
     return result.plan
 
 
-@settings(max_examples=200, suppress_health_check=list(HealthCheck))
-@given(small_scenarios())
-def test_exact_equals_grid(tables):
-    scenario = adt.Scenario.from_dict(tables)
-    assert outcome(scenario, "exact") == outcome(scenario, "grid")
+def figures(scenario, optimizer):
+    """What the search ranks plans by. Among picked times and pulls, plans that tie in all of it may differ."""
+    plan = outcome(scenario, optimizer)
+    if isinstance(plan, str):
+        return plan
+    result = adt.optimize(scenario, optimizer) if scenario.get("goal").get("robust") else adt.evaluate(scenario, plan)
+    return pytest.approx([result.robustness.value if result.robustness else result.variance, result.cost], rel=1e-8)
+
+
+@pytest.mark.parametrize(("uneven", "measure"), [(False, outcome), (True, figures)])
+def test_exact_equals_grid(uneven, measure):
+    compared = 0
+    for seed in range(200):
+        scenario = small_scenario(seed, uneven)
+        exact, grid = measure(scenario, "exact"), measure(scenario, "grid")
+        assert getattr(exact, "expected", exact) == grid, seed
+        compared += not isinstance(exact, str)
+    assert compared >= 180
 
 
 @pytest.mark.parametrize(("name", "kind", "inspected"), TESTS)
@@ -75,8 +87,8 @@ WATCHED = {
 def test_many_blocks_give_the_answer_of_one(monkeypatch, kind, changes):
     scenario = bundled("led_gamma", {"test.kind": kind, "stress.current.step": 5, "goal.budget": 400, **changes})
     whole = adt.optimize(scenario, "grid").plan
-    monkeypatch.setattr(tables, "_BLOCK_BYTES", 4000)
-    monkeypatch.setattr(tables, "_KEPT_BYTES", 8000)
+    monkeypatch.setattr(even_tables, "_BLOCK_BYTES", 4000)
+    monkeypatch.setattr(tables, "KEPT_BYTES", 8000)
     assert outcome(scenario, "exact") == outcome(scenario, "grid") == whole
 
 
@@ -202,7 +214,7 @@ def test_ctrl_c_returns_the_best_plan_so_far(monkeypatch):
     best, search = adt.optimize(scenario, "exact"), branch.search
 
     def interrupted(*arguments):
-        resumed = arguments[6].counters[branch.SIZE] > 0
+        resumed = arguments[7].size > 0
         search(*arguments)
         if resumed:
             raise KeyboardInterrupt

@@ -55,7 +55,9 @@ def test_every_bundled_scenario_can_be_swept(path):
     scenario = adt.Scenario.load(path)
     key = next(f"model.{name}" for name in ("threshold", "sigma", "shape") if name in scenario.get("model"))
     quick = adt.Genetic(population=20, generations=2, polish=True)
-    study = adt.sweep(scenario, {key: "+1%"}, optimizer=quick if scenario._model.kind in ("gamma", "path") else "auto")
+    study = adt.sweep(
+        scenario, {key: "+1%"}, optimizer=quick if scenario._setup.model.kind in ("gamma", "path") else "auto"
+    )
     (row,) = json.loads(study.to_json())["rows"]
     there = scenario.replace({key: row[key]})
     assert row["variance"] == pytest.approx(adt.evaluate(there, row).variance)
@@ -119,7 +121,7 @@ def test_a_given_plan_is_the_one_that_is_kept():
     ],
 )
 def test_ways_to_give_values(key, given, expected):
-    assert Points.read(bundled("led_gamma"), {key: given}, False).values == {key: expected}
+    assert Points.read(bundled("led_gamma")._setup, {key: given}, False).values == {key: expected}
 
 
 @given(st.lists(st.integers(1, 4), min_size=1, max_size=4))

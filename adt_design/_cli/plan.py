@@ -30,7 +30,7 @@ def plan(
             f"--time-limit stops the exact search, and the optimizer is {optimizer}. Leave one of them out."
         )
     from .._planning.optimization import optimize
-    from .._planning.optimizers.exact import Exact
+    from .._search.optimizers.exact import Exact
 
     result = optimize(loaded, optimizer if time_limit is None else Exact(time_limit=time_limit), seed)
     show(result, as_json, lambda: describe_result(result))

@@ -32,9 +32,12 @@ def simulate(
 
     from .._planning.optimization import best_plan
     from .._report.simulation_text import describe_simulation
+    from .._scenario import setup_of
     from .._studies.simulate import simulate as simulate_plan
 
-    result = simulate_plan(loaded, plan or best_plan(loaded, seed=seed), runs, seed, truth=true_values, workers=workers)
+    result = simulate_plan(
+        loaded, plan or best_plan(setup_of(loaded), seed=seed), runs, seed, truth=true_values, workers=workers
+    )
     show(result, as_json, lambda: describe_simulation(result))
     if write_data:
         result.write_data(write_data)

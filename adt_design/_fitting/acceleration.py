@@ -7,8 +7,8 @@ import numpy as np
 from .._errors import Caution
 from .._inputs.stress import BOLTZMANN
 from .._models.base import Model
+from .._models.estimate import Estimate
 from .._models.target import Z_95
-from .estimate import Estimate
 
 # The name of each law's constant, and what turns a slope on the law's own scale into it.
 _CONSTANTS = {"arrhenius": ("activation_energy", BOLTZMANN), "power": ("exponent", 1.0), "linear": ("slope", 1.0)}

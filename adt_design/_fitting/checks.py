@@ -3,10 +3,9 @@
 import numpy as np
 
 from .._errors import Caution, InputError
-from .._kernels.jit import Floats
 from .._models.base import Model
+from .._models.estimate import Estimate
 from .._models.observations import UNRESOLVED, Failures, Observations, Readings
-from .estimate import Estimate
 from .maximize import spread_parameters
 from .observe import Observed, name_rows
 
@@ -16,19 +15,11 @@ _SPIKE = 10
 """In multiples of a large ordinary change."""
 
 
-def changes_of(data: Readings) -> Floats:
-    """The increments that the likelihood takes as read; NaN for censored readings and those at time 0."""
-    layout = data.layout
-    return np.where(
-        (data.bound == 0) & (layout.end > layout.start)[layout.cell], (data.value - data.previous)[0], np.nan
-    )
-
-
 def check_trend(model: Model, observed: Observed) -> list[Caution]:
     """Refuse or flag the readings that a model whose degradation only grows cannot explain."""
     if not model.monotone or not isinstance(observed.data, Readings):
         return []
-    change, resolution = changes_of(observed.data), model.gauge.resolution
+    change, resolution = observed.data.changes, model.gauge.resolution
     total = int(np.isfinite(change).sum())
     other = 'kind = "wiener", with measurement_sd if the gauge is noisy'
     if not resolution:
@@ -67,7 +58,7 @@ def check_spikes(model: Model, observed: Observed) -> list[Caution]:
     """Flag a reading that leaps away from its path and straight back, as one with a misplaced decimal mark does."""
     if not (model.is_process and isinstance(observed.data, Readings)):
         return []
-    change = changes_of(observed.data)
+    change = observed.data.changes
     moved = np.abs(change[np.abs(change) > 0])
     if len(moved) < 20:
         return []

@@ -1,20 +1,20 @@
 """Other models on the same data: a ranking by AIC, and likelihood-ratio tests of the stress terms."""
 
-from importlib import import_module
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 
-from .. import _models
 from .._errors import Caution, InputError
 from .._inputs.aims import Target
+from .._models import rival_tables
 from .._models.base import Model
+from .._models.estimate import Estimate, blind_directions
 from .._models.observations import UNRESOLVED, Observations, Readings
+from .._models.parameters import TIME_POWER, Role
 from .._models.target import target_values
-from .._scenario import Scenario
-from .checks import changes_of
-from .estimate import Estimate, best_maximum, blind_directions
+from .._setup import Setup
+from .estimate import best_maximum
 from .maximize import Status
 from .tables import known_names, plain_table, variant
 
@@ -23,46 +23,50 @@ _CLEARLY_BETTER = 10
 _SIGNIFICANT = 0.01
 
 
-def compare_models(scenario: Scenario, data: Observations, own: Estimate) -> list[dict[str, Any]]:
+def compare_models(setup: Setup, data: Observations, own: Estimate) -> list[dict[str, Any]]:
     """The scenario's model and its rivals, the best first. A rival that cannot be fitted comes last, with no AIC."""
-    model, x = scenario._model, data.layout.x
+    model, x = setup.model, data.layout.x
     size = len(model.estimated) - len(blind_directions(model, x))
-    rows = [_row(f"{model.kind} (as written)", size, own.log_likelihood, _target(scenario, model, own.theta))]
+    rows = [_row(f"{model.kind} (as written)", size, own.log_likelihood, _target(setup, model, own.theta))]
     predictor, complete = _shared_predictor(model, data)
     # Where changes are unresolved, a monotone model gives them probabilities and the others densities.
     unresolved = isinstance(data, Readings) and (
-        (changes_of(data) <= UNRESOLVED * model.gauge.resolution).any()
+        (data.changes <= UNRESOLVED * model.gauge.resolution).any()
         or (data.bound.any() and len(data.bound) > len(data.start_read))
     )
-    for label, table in _rival_tables(scenario, predictor).items():
+    for label, table in _rival_tables(setup, predictor).items():
         try:
             rival = variant(model, table)
-            rival.check(scenario._test, Target(kind="parameters"))
+            rival.check(setup.test, Target(kind="parameters"))
             rival.check_data(data)
         except InputError:
             continue
         if (unresolved and rival.monotone != model.monotone) or len(blind_directions(rival, x)):
             continue
         found = best_maximum(rival, data)
-        converged, height = found.status[0] == Status.CONVERGED, float(found.log_likelihood[0])
-        if rival.kind == model.kind and len(rival.estimated) == size and abs(height - own.log_likelihood) < 1e-5:
+        converged, log_likelihood = found.status[0] == Status.CONVERGED, float(found.log_likelihood[0])
+        if (
+            rival.kind == model.kind
+            and len(rival.estimated) == size
+            and abs(log_likelihood - own.log_likelihood) < 1e-5
+        ):
             continue
-        estimate = _target(scenario, rival, found.theta[0]) if converged and complete else None
-        rows.append(_row(label, len(rival.estimated), height if converged else None, estimate))
+        estimate = _target(setup, rival, found.theta[0]) if converged and complete else None
+        rows.append(_row(label, len(rival.estimated), log_likelihood if converged else None, estimate))
     return sorted(rows, key=lambda row: np.inf if row["aic"] is None else row["aic"])
 
 
-def _row(label: str, size: int, height: float | None, estimate: float | None) -> dict[str, Any]:
-    aic = None if height is None else 2 * size - 2 * height
-    return {"model": label, "parameters": size, "log_likelihood": height, "aic": aic, "estimate": estimate}
+def _row(label: str, size: int, log_likelihood: float | None, estimate: float | None) -> dict[str, Any]:
+    aic = None if log_likelihood is None else 2 * size - 2 * log_likelihood
+    return {"model": label, "parameters": size, "log_likelihood": log_likelihood, "aic": aic, "estimate": estimate}
 
 
-def _target(scenario: Scenario, model: Model, theta: np.ndarray) -> float | None:
+def _target(setup: Setup, model: Model, theta: np.ndarray) -> float | None:
     try:
-        model.check(scenario._test, scenario._target)
+        model.check(setup.test, setup.target)
     except InputError:
         return None
-    return None if scenario._target.kind == "parameters" else float(target_values(model, scenario._target, theta)[0])
+    return None if setup.target.kind == "parameters" else float(target_values(model, setup.target, theta)[0])
 
 
 def _term_name(model: Model, term: tuple[int, ...]) -> str:
@@ -80,35 +84,29 @@ def _shared_predictor(model: Model, data: Observations) -> tuple[dict[str, float
     return {_term_name(model, term): 0.0 for term in kept}, kept == terms
 
 
-def _rival_tables(scenario: Scenario, predictor: dict[str, float]) -> dict[str, dict[str, Any]]:
+def _rival_tables(setup: Setup, predictor: dict[str, float]) -> dict[str, dict[str, Any]]:
     """What the models' modules offer through `rivals`, on this model's clock; and this model with a free clock."""
-    model, own = scenario._model, plain_table(scenario)
+    model, own = setup.model, plain_table(setup)
     if not model.comparable:
         return {}
-    known = known_names(model)
-    clock = {"time_power": own["time_power"]} if "time_power" in own else {}
-    if "time_power" in known:
-        clock["known"] = ["time_power"]
-    tables: dict[str, dict[str, Any]] = {}
-    for name in dict.fromkeys(_models._MODULES.values()):
-        module = import_module(f"{_models.__name__}.{name}")
-        if hasattr(module, "rivals"):
-            tables |= {label: table | clock for label, table in module.rivals(model, own, predictor).items()}
-    has_clock = any(quantity.name == "time_power" for quantity in model.quantities)
-    if has_clock and all(parameter.name != "time_power" for parameter in model.estimated):
-        others = [name for name in known if name != "time_power"]
-        tables[f"{model.kind} with time_power"] = own | {"time_power": 1.0, "known": others}
+    known, power = known_names(model), TIME_POWER.name
+    clock = {power: own[power]} if power in own else {}
+    if power in known:
+        clock["known"] = [power]
+    tables = {label: table | clock for label, table in rival_tables(model, own, predictor).items()}
+    if any(quantity.role is Role.TIME_POWER for quantity in model.quantities) and not model.count(Role.TIME_POWER):
+        tables[f"{model.kind} with {power}"] = own | {power: 1.0, "known": [name for name in known if name != power]}
     return tables
 
 
-def ratio_tests(scenario: Scenario, data: Observations, own: Estimate) -> list[dict[str, Any]]:
+def ratio_tests(setup: Setup, data: Observations, own: Estimate) -> list[dict[str, Any]]:
     """For each interaction and each curvature that the data can show, the model with it against the model without."""
     from scipy.special import chdtrc
 
-    model, rows = scenario._model, []
+    model, rows = setup.model, []
     acting = sorted({index for parameter in model.parameters for index in parameter.term})
     for term in [*combinations(acting, 2), *((index, index) for index in acting)]:
-        table: dict[str, Any] = {**plain_table(scenario), "known": known_names(model)}
+        table: dict[str, Any] = {**plain_table(setup), "known": known_names(model)}
         present = [parameter for parameter in model.parameters if parameter.term == term]
         if any(parameter.known for parameter in present):
             continue

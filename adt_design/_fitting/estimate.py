@@ -1,31 +1,18 @@
-"""What a method of estimation returns, and the default method: maximum likelihood from the data's own start."""
-
-from dataclasses import dataclass, field
-from typing import Any
+"""The default method of estimation: maximum likelihood from the data's own start."""
 
 import numpy as np
 
-from .._errors import Caution, InputError
+from .._errors import InputError
 from .._kernels.jit import Floats
 from .._models.base import Model
+from .._models.estimate import Estimate, check_design
 from .._models.observations import Failures, Observations
+from .._models.parameters import Role
 from .._models.target import Z_95
 from .maximize import Likelihood, Maxima, Status, maximize, positive_parameters, spread_parameters
 
 _FEW_ROWS = 20_000
 """Up to here every start is tried. Beyond, the likelihood is sharp enough for the first that converges."""
-
-
-@dataclass(frozen=True)
-class Estimate:
-    theta: Floats
-    """The values of `model.estimated`."""
-    covariance: Floats
-    log_likelihood: float
-    converged: bool = True
-    warnings: tuple[Caution, ...] = ()
-    details: dict[str, Any] = field(default_factory=dict)
-    """What else the method has to show, as plain values."""
 
 
 def maximum_likelihood(model: Model, data: Observations) -> Estimate:
@@ -68,7 +55,7 @@ def find_starts(likelihood: Likelihood) -> Floats:
     """The parameters nearest to the model's rough values, and the planning values; the likeliest first."""
     model, data = likelihood.model, likelihood.data
     powers = [float(model.time_power(likelihood.values(model.theta[None]))[0, 0])]
-    if any(parameter.name == "time_power" for parameter in model.estimated):
+    if model.count(Role.TIME_POWER):
         powers = [1.0, 0.5]
     weights = np.sqrt(data.layout.by_level(np.ones(len(data.layout.cell)))).repeat(len(model.quantities))
     starts = []
@@ -84,26 +71,6 @@ def find_starts(likelihood: Likelihood) -> Floats:
         starts.append(start)
     found = np.array([*starts, model.theta])
     return found[np.argsort(-likelihood(found, np.zeros(len(found), dtype=np.int64))[0], kind="stable")]
-
-
-def blind_directions(model: Model, x: Floats) -> Floats:
-    """[direction, parameter]: changes of the parameters that alter nothing at the stress levels x [level, stress]."""
-    design = model.jacobian(x).reshape(-1, len(model.estimated))
-    _, sizes, directions = np.linalg.svd(np.linalg.qr(design, mode="r"))
-    return np.asarray(directions[(sizes > 1e-9 * sizes[0]).sum() :])
-
-
-def check_design(model: Model, x: Floats) -> None:
-    blind = blind_directions(model, x)
-    if not len(blind):
-        return
-    involved = np.abs(blind).max(axis=0) > 1e-6
-    names = [parameter.name for parameter, hidden in zip(model.estimated, involved, strict=True) if hidden]
-    levels = "one stress level" if len(x) == 1 else f"{len(x)} stress levels"
-    remedy = "Add data at another level, leave a term out, or fix a value by listing it in model.known."
-    if len(blind) == 1 and len(x) == 1 and x.any():
-        remedy += " Or guess the share that fails in use by some time: --failure-probability P --by TIME."
-    raise InputError(f"The data have {levels}, which cannot identify {', '.join(names)}. {remedy}")
 
 
 def parameter_intervals(model: Model, theta: Floats, error: Floats) -> tuple[Floats, Floats]:

@@ -2,22 +2,24 @@
 
 import math
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .._errors import Caution, InputError, suggest
 from .._files import PathLike
+from .._models import OWN_METHODS, estimate_by
 from .._models.base import Model
+from .._models.estimate import Estimate
 from .._models.observations import Observations
 from .._models.target import target_values
-from .._scenario import Scenario, require_scenario
+from .._scenario import Scenario, setup_of
+from .._setup import Setup
 from .acceleration import acceleration_warnings, describe_acceleration
 from .checks import check_estimate, check_spikes, check_trend
 from .comparison import compare_models, comparison_warnings, ratio_tests
-from .estimate import Estimate, maximum_likelihood
-from .inspection_em import expectation_maximization
-from .least_squares import least_squares
+from .estimate import maximum_likelihood
 from .observe import observe
 from .pilot import Guess, fit_pilot
 from .result import Fit
@@ -27,8 +29,7 @@ if TYPE_CHECKING:
 
 METHODS: dict[str, Callable[[Model, Observations], Estimate]] = {
     "ml": maximum_likelihood,
-    "least_squares": least_squares,
-    "em": expectation_maximization,
+    **{name: partial(estimate_by, name) for name in OWN_METHODS},
 }
 
 
@@ -57,12 +58,12 @@ def fit(
     """
     from .reading import read_data
 
-    require_scenario(scenario)
+    setup = setup_of(scenario)
     if not isinstance(method, str) or method not in METHODS:
         raise InputError(f"There is no method {method!r}. {suggest(method, METHODS)}")
     guess = None if failure_probability is None else Guess.read(failure_probability, "failure_probability")
     read = read_data(
-        scenario,
+        setup,
         data,
         columns=columns,
         units=units,
@@ -72,19 +73,20 @@ def fit(
         decimal=decimal,
         encoding=encoding,
     )
-    observed = observe(scenario._model, read.frame, baseline, direction)
-    model, seen = scenario._model, observed.data
+    observed = observe(setup.model, read.frame, baseline, direction)
+    model, seen = setup.model, observed.data
     model.check_data(seen)
     warnings = [*observed.warnings, *check_trend(model, observed), *check_spikes(model, observed)]
-    found = fit_pilot(scenario, seen, guess, METHODS[method]) if guess else METHODS[method](model, seen)
+    found = fit_pilot(setup, seen, guess, METHODS[method]) if guess else METHODS[method](model, seen)
 
-    estimate, variance = _target(scenario, found)
+    estimate, variance = _target(setup, found)
     cv = math.sqrt(variance) / estimate if estimate and variance is not None else None
     warnings += [*found.warnings, *check_estimate(model, seen, found, cv)]
     if found.converged and variance is None:
         message = (
-            f"Under the estimates the {scenario._target.label(scenario.time_unit)} at the use condition has no usable "
-            "value. Check model.threshold and the target. If drift.intercept is not above 0, use log_drift."
+            f"Under the estimates the {setup.target.label(setup.time_unit)} at the use condition has no usable "
+            "value. Check model.threshold and the target. If a rate that is linear in stress is not above 0 there, "
+            "use its logarithm (log_drift)."
         )
         warnings.append(Caution("no_estimate", message))
     acceleration = describe_acceleration(model, found) if found.converged else {}
@@ -93,7 +95,7 @@ def fit(
     tests: list[dict[str, Any]] = []
     aic = 2 * (len(found.theta) - bool(guess)) - 2 * found.log_likelihood
     if compare and found.converged and method == "ml":
-        models, tests = compare_models(scenario, seen, found), ratio_tests(scenario, seen, found)
+        models, tests = compare_models(setup, seen, found), ratio_tests(setup, seen, found)
         warnings += comparison_warnings(aic, models, tests)
     return Fit(
         method=method,
@@ -106,19 +108,19 @@ def fit(
         tests=tests,
         notes=[*read.notes, *observed.notes],
         warnings=warnings,
-        _source=scenario,
+        _source=setup,
         _found=found,
         _counts=observed.counts(),
     )
 
 
-def _target(scenario: Scenario, found: Estimate) -> tuple[float | None, float | None]:
+def _target(setup: Setup, found: Estimate) -> tuple[float | None, float | None]:
     """The estimate of the target and its variance."""
     if not found.converged:
         return None, None
-    if scenario._target.kind == "parameters":
+    if setup.target.kind == "parameters":
         return None, math.exp(np.linalg.slogdet(found.covariance)[1] / len(found.theta))
-    estimate, gradient = target_values(scenario._model, scenario._target, found.theta)
+    estimate, gradient = target_values(setup.model, setup.target, found.theta)
     with np.errstate(all="ignore"):
         variance = float(gradient @ found.covariance @ gradient)
     return (float(estimate), variance) if 0 < estimate < math.inf and 0 <= variance < math.inf else (None, None)

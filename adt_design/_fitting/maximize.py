@@ -76,18 +76,20 @@ class Likelihood:
         if self.pieces:
             with ThreadPoolExecutor(available_cores()) as pool:
                 parts = list(pool.map(lambda piece: self.model.log_likelihood(piece, values, runs), self.pieces))
-            height, gradient = (np.sum(terms, axis=0) for terms in zip(*parts, strict=True))
+            log_likelihood, gradient = (np.sum(terms, axis=0) for terms in zip(*parts, strict=True))
         else:
-            height, gradient = self.model.log_likelihood(self.data, values, runs)
+            log_likelihood, gradient = self.model.log_likelihood(self.data, values, runs)
         gradient = np.einsum("nv,vk->nk", gradient.reshape(len(runs), len(self.jacobian)), self.jacobian)
-        return np.where(np.isfinite(height) & np.isfinite(gradient).all(axis=1), height, -np.inf), gradient
+        return np.where(
+            np.isfinite(log_likelihood) & np.isfinite(gradient).all(axis=1), log_likelihood, -np.inf
+        ), gradient
 
 
 def maximize(likelihood: Likelihood, starts: Floats, runs: Integers) -> Maxima:
     """Climb from starts [n, parameter], each on its run [n] of the data."""
     with np.errstate(all="ignore"):
         search = _Search(likelihood, starts, runs)
-        active = np.flatnonzero(np.isfinite(search.height))
+        active = np.flatnonzero(np.isfinite(search.log_likelihood))
         settled = np.zeros(len(runs), dtype=bool)
         for _ in range(_MOST_ITERATIONS):
             if not len(active):
@@ -111,7 +113,7 @@ class _Search:
         self.scale = np.where(self.logarithm | ~(size > 0), 1.0, size)
         self.point = np.where(self.positive, np.log(starts), starts / self.scale)
         self.difference = np.full(starts.shape, 1e-5)
-        self.height, self.gradient = self.evaluate(np.arange(len(runs)), self.point)
+        self.log_likelihood, self.gradient = self.evaluate(np.arange(len(runs)), self.point)
 
     def theta(self, which: Integers, point: Floats) -> tuple[Floats, Floats]:
         """The parameters at `point`, and their derivatives in its coordinates."""
@@ -120,8 +122,8 @@ class _Search:
 
     def evaluate(self, which: Integers, point: Floats) -> tuple[Floats, Floats]:
         theta, slope = self.theta(which, point)
-        height, gradient = self.likelihood(theta, self.runs[which])
-        return height, gradient * slope
+        log_likelihood, gradient = self.likelihood(theta, self.runs[which])
+        return log_likelihood, gradient * slope
 
     def information(self, which: Integers, central: bool) -> Floats:
         point, size = self.point[which], self.point.shape[1]
@@ -142,13 +144,13 @@ class _Search:
         for halvings in range(_MOST_HALVINGS):
             chosen = which[waiting]
             point = self.point[chosen] + step[waiting] / 2**halvings
-            height, gradient = self.evaluate(chosen, point)
-            rounding = 1e-9 + 1e-11 * np.abs(self.height[chosen])
-            better = height >= self.height[chosen] - rounding
+            log_likelihood, gradient = self.evaluate(chosen, point)
+            rounding = 1e-9 + 1e-11 * np.abs(self.log_likelihood[chosen])
+            better = log_likelihood >= self.log_likelihood[chosen] - rounding
             taken = chosen[better]
-            self.point[taken], self.height[taken], self.gradient[taken] = (
+            self.point[taken], self.log_likelihood[taken], self.gradient[taken] = (
                 point[better],
-                height[better],
+                log_likelihood[better],
                 gradient[better],
             )
             moved[waiting[better]] = True
@@ -172,7 +174,7 @@ class _Search:
         covariance[settled] = inverse
         covariance[status != Status.CONVERGED] = np.nan
         covariance *= (sign * slope)[:, :, None] * (sign * slope)[:, None, :]
-        return Maxima(sign * theta, covariance, self.height, status, loose)
+        return Maxima(sign * theta, covariance, self.log_likelihood, status, loose)
 
 
 def _newton(information: Floats, gradient: Floats) -> tuple[Floats, Floats, Floats, Floats]:

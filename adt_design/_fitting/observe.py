@@ -83,7 +83,8 @@ class _Units:
     def stresses(self, model: Model) -> Floats:
         for stress in model.stresses:
             stress.check(float(self.frame[stress.name].min()), f"In the data, {stress.name}")
-        return np.column_stack([stress.standardize(self.column(stress.name)) for stress in model.stresses])
+        columns = [stress.standardize(self.column(stress.name)) for stress in model.stresses]
+        return np.column_stack([np.empty((len(self.order), 0)), *columns])
 
     def refuse(self, wrong: NDArray[np.bool_], cause: str, remedy: str) -> None:
         if wrong.any():

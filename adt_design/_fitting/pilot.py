@@ -17,10 +17,10 @@ from .._inputs.aims import Target
 from .._inputs.section import Number, Positive, Probability, Section
 from .._kernels.jit import Floats
 from .._models.base import Model
+from .._models.estimate import Estimate, blind_directions
 from .._models.observations import Observations
 from .._models.target import Z_95, target_values
-from .._scenario import Scenario
-from .estimate import Estimate, blind_directions
+from .._setup import Setup
 from .tables import known_names, plain_table, variant
 
 
@@ -31,15 +31,15 @@ class Guess(Section):
 
 
 def fit_pilot(
-    scenario: Scenario, data: Observations, guess: Guess, method: Callable[[Model, Observations], Estimate]
+    setup: Setup, data: Observations, guess: Guess, method: Callable[[Model, Observations], Estimate]
 ) -> Estimate:
-    model = scenario._model
+    model = setup.model
     direction = _direction(model, data.layout.x)
     held = int(np.flatnonzero(direction)[-1])
     theta, free = model.theta.copy(), np.arange(len(direction)) != held
     theta[held] = 0.0
     known = [*known_names(model), model.estimated[held].name]
-    found = method(variant(model, {**plain_table(scenario, theta), "known": known}), data)
+    found = method(variant(model, {**plain_table(setup, theta), "known": known}), data)
     theta[free] = found.theta
     covariance = np.zeros((len(theta), len(theta)))
     covariance[np.ix_(free, free)] = found.covariance
@@ -68,7 +68,7 @@ def _direction(model: Model, x: Floats) -> Floats:
             "Leave the others out, or list them in model.known."
         )
     direction = np.where(np.abs(blind[0]) > 1e-9, blind[0], 0.0)
-    if not (model.jacobian(np.zeros(x.shape[1])) @ direction).any():
+    if not (model.jacobian(model.use) @ direction).any():
         raise InputError(
             "The data already fix the model at the use condition, so a guess about it adds nothing. "
             "Add data at a higher stress."
@@ -79,13 +79,12 @@ def _direction(model: Model, x: Floats) -> Floats:
 def _meet_guess(model: Model, theta: Floats, direction: Floats, guess: Guess) -> Floats:
     from scipy.optimize import brentq
 
-    use = np.zeros(len(model.stresses))
     logarithm = model.quantities[model.estimated[np.flatnonzero(direction)[0]].quantity].logarithm
     direction = direction * (1.0 if logarithm else np.abs(theta[direction != 0]).max())
 
     def excess(distance: float) -> float:
         with np.errstate(all="ignore"):
-            failed, survived = model.tails(model.values(use, theta + distance * direction), np.asarray(guess.by))
+            failed, survived = model.cdf_and_sf(model.values_in_use(theta + distance * direction), np.asarray(guess.by))
             return float(np.clip(np.log(failed / survived), -800, 800)) - math.log(guess.use / (1 - guess.use))
 
     for reach in (sign * 2.0**power for power in range(-3, 8) for sign in (1, -1)):

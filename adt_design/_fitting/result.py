@@ -9,9 +9,11 @@ from .._display import FORMAT, Tabular, strict
 from .._errors import Caution
 from .._files import PathLike, write_atomically
 from .._kernels.jit import Floats
+from .._models.estimate import Estimate
 from .._models.target import target_interval
-from .._scenario import Scenario
-from .estimate import Estimate, parameter_intervals
+from .._scenario import Scenario, setup_of
+from .._setup import Setup
+from .estimate import parameter_intervals
 from .writing import fitted_scenario, scenario_text
 
 if TYPE_CHECKING:
@@ -36,7 +38,7 @@ class Fit(Tabular):
     notes: list[str]
     """How the data were read, and what was assumed."""
     warnings: list[Caution]
-    _source: Scenario
+    _source: Setup
     _found: Estimate
     _counts: dict[str, int]
 
@@ -56,7 +58,7 @@ class Fit(Tabular):
     @property
     def parameters(self) -> dict[str, dict[str, Any]]:
         """The estimate, standard error and interval of each parameter that is not known."""
-        model, theta, error = self._source._model, self._found.theta, np.sqrt(np.diag(self._found.covariance))
+        model, theta, error = self._source.model, self._found.theta, np.sqrt(np.diag(self._found.covariance))
         rows = zip(model.estimated, theta, error, *parameter_intervals(model, theta, error), strict=True)
         return {each.name: strict({"estimate": value, "se": se, "interval": ends}) for each, value, se, *ends in rows}
 
@@ -64,16 +66,16 @@ class Fit(Tabular):
     def interval(self) -> tuple[float, float] | None:
         if self.estimate is None or self.variance is None:
             return None
-        return target_interval(self._source._target, self.estimate, self.variance)
+        return target_interval(self._source.target, self.estimate, self.variance)
 
     @property
     def scenario(self) -> Scenario:
         """The scenario with the estimates as its planning values and their errors as its [uncertainty]."""
-        return fitted_scenario(self._source, self._found)
+        return Scenario(fitted_scenario(self._source, self._found))
 
     def write(self, path: PathLike, *, template: PathLike | None = None) -> None:
         """Write `scenario` as TOML, with the layout and comments of the scenario file `template`."""
-        write_atomically(path, scenario_text(self.scenario, template))
+        write_atomically(path, scenario_text(setup_of(self.scenario), template))
 
     def to_dict(self) -> dict[str, Any]:
         return dict(
@@ -110,4 +112,4 @@ class Fit(Tabular):
 
     def __repr__(self) -> str:
         state = f"estimate {self.estimate}, cv {self.cv}" if self.converged else "not converged"
-        return f"<Fit of the {self._source._model.kind} model: {state}>"
+        return f"<Fit of the {self._source.model.kind} model: {state}>"

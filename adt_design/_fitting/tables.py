@@ -6,16 +6,16 @@ from .._inputs.keys import set_key
 from .._kernels.jit import Floats
 from .._models import read_model
 from .._models.base import Model
-from .._scenario import Scenario
+from .._setup import Setup
 
 # Other ways to give the coefficients.
 _REPLACED = ("life", "shape", "failure_probability")
 
 
-def plain_table(scenario: Scenario, theta: Floats | None = None) -> dict[str, Any]:
+def plain_table(setup: Setup, theta: Floats | None = None) -> dict[str, Any]:
     """The scenario's [model] with each parameter as a plain number: its planning value, or that in `theta`."""
-    model = scenario._model
-    table = {key: value for key, value in scenario.get("model").items() if key not in _REPLACED}
+    model = setup.model
+    table = {key: value for key, value in setup.get("model").items() if key not in _REPLACED}
     fitted = {} if theta is None else dict(zip(model.estimated, theta.tolist(), strict=True))
     for index, quantity in enumerate(model.quantities):
         numbers = {

@@ -9,9 +9,10 @@ import numpy as np
 from .._errors import InputError
 from .._files import PathLike, read_text
 from .._inputs.keys import get_key
-from .._scenario import Scenario, read_tables
+from .._models.estimate import Estimate
+from .._scenario import read_tables
+from .._setup import Setup
 from .checks import vanished_spreads
-from .estimate import Estimate
 from .maximize import positive_parameters
 from .tables import plain_table
 
@@ -19,16 +20,17 @@ _WIDEST_LOG_SD = 1.0
 """se / estimate is the sd of the logarithm only while it is small; beyond, it would put weight on absurd values."""
 
 
-def fitted_scenario(scenario: Scenario, estimate: Estimate) -> Scenario:
+def fitted_scenario(setup: Setup, estimate: Estimate) -> Setup:
     if not estimate.converged:
         raise InputError("The fit has not converged, so it has no planning values to give. See its warnings.")
-    model, tables = scenario._model, scenario.to_dict()
-    tables["model"] = plain_table(scenario, np.array([_digits(value, 8) for value in estimate.theta]))
+    model, tables = setup.model, setup.to_dict()
+    tables["model"] = plain_table(setup, np.array([_digits(value, 8) for value in estimate.theta]))
     # A spread of 0 is written by leaving it out.
-    absent = [name for name in vanished_spreads(model, estimate) if name != "sigma"]
+    optional = [quantity.name for quantity in model.quantities if quantity.default == 0]
+    absent = [name for name in vanished_spreads(model, estimate) if name in optional]
     for name in absent:
         del tables["model"][name]
-    fresh = _uncertainty(scenario, estimate, absent)
+    fresh = _uncertainty(setup, estimate, absent)
     kept = {
         key: entry
         for key, entry in tables.get("uncertainty", {}).items()
@@ -38,7 +40,7 @@ def fitted_scenario(scenario: Scenario, estimate: Estimate) -> Scenario:
         if "correlation" in entry:
             entry["correlation"] = {key: value for key, value in entry["correlation"].items() if key in kept}
     try:
-        return Scenario(tables | {"uncertainty": kept | fresh})
+        return Setup(tables | {"uncertainty": kept | fresh})
     except InputError as error:
         raise InputError(f"The estimates cannot serve as planning values. {error}") from None
 
@@ -55,16 +57,18 @@ def _is_written(tables: dict[str, Any], key: str) -> bool:
     return True
 
 
-def _uncertainty(scenario: Scenario, estimate: Estimate, absent: list[str]) -> dict[str, Any]:
-    model, error = scenario._model, np.sqrt(np.diag(estimate.covariance))
+def _uncertainty(setup: Setup, estimate: Estimate, absent: list[str]) -> dict[str, Any]:
+    model, error = setup.model, np.sqrt(np.diag(estimate.covariance))
     correlation = np.clip(estimate.covariance / np.outer(error, error), -1, 1)
     positive = positive_parameters(model)
     keys = {index: f"model.{each.name}" for index, each in enumerate(model.estimated) if each.name not in absent}
     entries: dict[str, Any] = {}
     for index, key in keys.items():
-        value, name = estimate.theta[index], model.estimated[index].name
+        value, parameter = estimate.theta[index], model.estimated[index]
+        quantity = model.quantities[parameter.quantity]
+        linear_rate = isinstance(quantity.written, dict) and not quantity.logarithm and not parameter.term
         entry: dict[str, Any] = {"sd": _digits(error[index], 6)}
-        if value > 0 and (positive[index] or name in (*model.spreads, "drift.intercept")):
+        if value > 0 and (positive[index] or linear_rate or parameter.name in model.spreads):
             entry = {"sd": _digits(min(error[index] / value, _WIDEST_LOG_SD), 6), "scale": "log"}
         pairs = {other: round(float(correlation[index, later]), 8) for later, other in keys.items() if later > index}
         pairs = {other: r for other, r in pairs.items() if not math.isclose(r, 0, abs_tol=1e-6)}
@@ -72,13 +76,13 @@ def _uncertainty(scenario: Scenario, estimate: Estimate, absent: list[str]) -> d
     return entries
 
 
-def scenario_text(scenario: Scenario, template: PathLike | None) -> str:
+def scenario_text(setup: Setup, template: PathLike | None) -> str:
     """The scenario as TOML: the file `template`, changed only where the scenario differs from it."""
     import tomlkit
 
     before = {} if template is None else read_tables(template)
     document = tomlkit.parse("" if template is None else read_text(template).rstrip("\n") + "\n")
-    _update(document, before, scenario.to_dict(), ())
+    _update(document, before, setup.to_dict(), ())
     return tomlkit.dumps(document)
 
 

@@ -16,6 +16,11 @@ ROUNDING = 1e-9
 MOST_VALUES = 2_000_000
 
 
+def tidy(value: float) -> float:
+    """Without the last digits' rounding error, so that 0.7 is not 0.7000000000000001."""
+    return float(f"{value:.13g}")
+
+
 class _Range(Section):
     min: Number | None = None
     max: Number | None = None
@@ -76,7 +81,7 @@ class Offer:
             )
         return self.lowest + step * np.arange(max(0, math.floor(steps * (1 + ROUNDING) + ROUNDING) + 1))
 
-    def holds(self, values: NDArray[np.float64]) -> NDArray[np.bool_]:
+    def holds(self, values: NDArray[Any]) -> NDArray[np.bool_]:
         """Which of `values` are on offer. Here a range without a step only limits."""
         if self.listed:
             listed = np.array(self.listed)

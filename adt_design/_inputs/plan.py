@@ -2,26 +2,37 @@
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import groupby
-from typing import Annotated, Any, NamedTuple
+from contextlib import suppress
+from itertools import groupby, pairwise
+from typing import Annotated, Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import Field
+from pydantic import Field, SerializerFunctionWrapHandler, field_validator, model_serializer, model_validator
 
 from .._errors import InputError
 from .._files import PathLike, read_text
-from .section import Count, NonNegative, Number, Section, Whole, check_format, plain
+from .._kernels.intervals import Intervals
+from .offer import ROUNDING, tidy
+from .schedule import MOST_READINGS, MOST_TIMES
+from .section import Count, NonNegative, Number, Section, Whole, check_format, plain, show
 from .stress import Stress
-from .test import MOST_READINGS
 
 
 class Step(Section):
-    """A stay at one level. Readings are evenly spaced, the last at its end; 0 readings is continuous watching."""
+    """A stay at one level. Its last reading is at its end; 0 readings is continuous monitoring."""
 
-    stress: dict[str, Number] = Field(description='Give each stress its value: {"temperature": 85}.')
+    stress: dict[str, Number] = Field({}, description='Give each stress its value: {"temperature": 85}.')
     duration: NonNegative = Field(description="Give the time at this level.")
     readings: Annotated[Whole, Field(le=MOST_READINGS, description="Give the number of readings at this level.")] = 0
+    times: tuple[NonNegative, ...] | None = Field(
+        None, min_length=1, description="List the times of the readings since the start of the test."
+    )
+    """Absent where the readings are evenly spaced."""
+
+    @model_serializer(mode="wrap")
+    def _without_absent_times(self, write: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        return {key: value for key, value in write(self).items() if value is not None}
 
 
 class Group(Section):
@@ -30,24 +41,82 @@ class Group(Section):
     units: Count = Field(description="Give the number of units in the group.")
     steps: tuple[Step, ...] = Field(min_length=1, description="List the levels that the group passes through.")
 
+    @field_validator("steps", mode="before")
+    @classmethod
+    def _complete(cls, steps: Any) -> Any:
+        """A step's `times` imply its readings and its duration."""
+        if not isinstance(steps, list):
+            return steps
+        start, completed = 0.0, []
+        for step in steps:
+            with suppress(TypeError, LookupError):
+                step = {"duration": max(tidy(step["times"][-1] - start), 0), "readings": len(step["times"]), **step}
+            with suppress(TypeError, LookupError):
+                start += step["duration"]
+            completed.append(step)
+        return completed
+
+    @model_validator(mode="after")
+    def _check_times(self) -> Self:
+        start = 0.0
+        for index, step in enumerate(self.steps):
+            if step.times and (cause := _fault_in_times(step.times, start, start + step.duration, step.readings)):
+                raise ValueError(f"steps.{index}.times = {show(step.times)} {cause}")
+            start += step.duration
+        return self
+
     @property
     def duration(self) -> float:
         return sum(step.duration for step in self.steps)
 
-    def arrays(
-        self, stresses: tuple[Stress, ...]
-    ) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.int64]]:
-        """Standardized stress [step, stress], duration [step] and readings [step]."""
-        batch = Batch.of([self], stresses)
-        return batch.x[0], batch.durations[0], batch.readings[0]
+
+def _fault_in_times(times: tuple[float, ...], start: float, end: float, readings: int) -> str | None:
+    if len(times) > MOST_TIMES:
+        return f"has {len(times):,} times, and the limit is {MOST_TIMES:,}. Use fewer, or space the readings evenly"
+    if any(later <= earlier for earlier, later in pairwise(times)):
+        return "does not rise. List each time once, in order"
+    if times[-1] > end * (1 + ROUNDING):
+        return f"goes past the step's duration, which ends at {end:g}. Lengthen the step, or drop those times"
+    if times[0] <= start < end:
+        return f"must begin after the step does, at {start:g}. Count from the start of the test, and leave that one out"
+    if times[-1] < end * (1 - ROUNDING):
+        return f"must end where the step does, at {end:g}. Add that time, or shorten the step"
+    return None if readings == len(times) else f"is not {readings} readings. Write readings = {len(times)}"
+
+
+def intervals_of(groups: Sequence[Group]) -> Intervals:
+    """A schedule for each group."""
+    first, runs = [0], []
+    for group in groups:
+        start = 0.0
+        for index, step in enumerate(group.steps):
+            for end in step.times or [start + step.duration]:
+                runs.append((index, start, end, 1 if step.times else step.readings))
+                start = end
+        first.append(len(runs))
+    return Intervals(np.array(first), *map(np.array, zip(*runs, strict=True)))
+
+
+def steps_of(intervals: Intervals, schedule: int, settings: Sequence[dict[str, float]]) -> tuple[Step, ...]:
+    """The reverse of `intervals_of`, for one schedule with a setting for each step."""
+    runs = range(intervals.first[schedule], intervals.first[schedule + 1])
+    steps = []
+    for stress, (_, grouped) in zip(settings, groupby(runs, intervals.step.item), strict=True):
+        own = list(grouped)
+        duration = tidy(intervals.end[own[-1]] - intervals.start[own[0]])
+        widths = [(intervals.end[run] - intervals.start[run]) for run in own]
+        times = None if max(widths) - min(widths) <= ROUNDING * duration else tuple(map(tidy, intervals.end[own]))
+        steps.append(Step(stress=stress, duration=duration, readings=int(intervals.readings[own].sum()), times=times))
+    return tuple(steps)
 
 
 class Batch(NamedTuple):
-    """Groups with the same number of steps, as arrays [group, step, ...]."""
+    """Groups with the same number of steps, as arrays."""
 
     x: NDArray[np.float64]
-    durations: NDArray[np.float64]
-    readings: NDArray[np.int64]
+    """The standardized stress: [group, step, stress]."""
+    intervals: Intervals
+    """A schedule for each group."""
     units: NDArray[np.int64]
 
     @classmethod
@@ -55,9 +124,7 @@ class Batch(NamedTuple):
         x = np.empty((len(groups), len(groups[0].steps), len(stresses)))
         for index, stress in enumerate(stresses):
             x[..., index] = stress.standardize([[step.stress[stress.name] for step in group.steps] for group in groups])
-        durations = np.array([[step.duration for step in group.steps] for group in groups])
-        readings = np.array([[step.readings for step in group.steps] for group in groups], dtype=np.int64)
-        return cls(x, durations, readings, np.array([group.units for group in groups], dtype=np.int64))
+        return cls(x, intervals_of(groups), np.array([group.units for group in groups], dtype=np.int64))
 
 
 class Plan(Section):

@@ -99,6 +99,9 @@ class Section(BaseModel):
             return f"{path} = {show(error['input'])}: unknown key. {hint}"
         if error["type"] == "missing":
             return f"{path} is missing. {remedy or 'Add it.'}"
+        if error["type"] == "value_error" and isinstance(error["input"], dict):
+            # A table's own check names the key inside it, and the remedy.
+            return f"{path}.{error['ctx']['error']}."
         cause = _PLAIN_CAUSES.get(error["type"], error["msg"].replace("Input", "it").removeprefix("Value error, "))
         return f"{path} = {show(error['input'])}: {cause}. {remedy}".strip()
 

@@ -143,8 +143,8 @@ class Stress:
 
 
 def read_stresses(written: dict[str, Any]) -> tuple[Stress, ...]:
-    if not 1 <= len(written) <= MOST_STRESSES:
-        raise InputError(f"The scenario has {len(written)} stresses. Give 1 to {MOST_STRESSES} tables [stress.NAME].")
-    if not any(isinstance(table, dict) for table in written.values()):
+    if len(written) > MOST_STRESSES:
+        raise InputError(f"The scenario has {len(written)} stresses. Give up to {MOST_STRESSES} tables [stress.NAME].")
+    if written and not any(isinstance(table, dict) for table in written.values()):
         raise InputError("[stress] needs a name. Write, for example, [stress.temperature].")
     return tuple(Stress.read(name, table) for name, table in written.items())

@@ -1,31 +1,34 @@
 """The table [test]: the plans to choose from."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, StrictBool
 
 from .._errors import InputError, suggest
-from .aims import ByLevel, by_level
+from .aims import ByLevel
 from .offer import ROUNDING, Offer
+from .schedule import KEYS, Schedule
 from .section import Count, Number, Positive, Probability, Section, refuse
 from .stress import Stress
 
 MOST_LEVELS = 32
 MOST_UNITS = 1_000_000
-MOST_READINGS = 1_000_000
 HALFWAY_RULES = ("compromise", "equal", "4:2:1", "equal_failures")
 THREE_LEVEL_RULES = (*HALFWAY_RULES, "near_optimal")
 
 
-class _TestTable(Section):
-    kind: Literal["constant", "step", "destructive"] = "constant"
+class TestTable(Section):
+    kind: Literal["constant", "step", "destructive"] | None = None
     levels: Any = None
     rule: Literal["optimal", "factorial", "compromise", "equal", "4:2:1", "equal_failures", "near_optimal"] = "optimal"
     middle_share: Probability = Field(0.2, description="Give the middle level's share as a fraction, such as 0.2.")
     max_variance_ratio: Annotated[Number, Field(ge=1, description="Write 1.1 to give up 10% of the precision.")] = 1.1
     units: Any = None
     min_units_per_level: Count = 1
+    times: Any = None
     interval: Any = None
     readings: Any = None
     duration: Any = None
@@ -50,6 +53,8 @@ class Level:
     stress: dict[str, Offer]
     units: int | None = None
     share: float | None = None
+    schedule: Schedule | None = None
+    """Its own keys, as they were written."""
 
 
 @dataclass(frozen=True)
@@ -62,73 +67,85 @@ class Test:
     middle_share: float
     max_variance_ratio: float
     units: Offer
-    min_units_per_level: int
-    interval: Offer | None
-    readings: Offer | None
-    duration: Offer | None
+    schedule: Schedule
     same_duration: bool
-    max_units: int | None
-    max_duration: float | None
-    min_failures: tuple[float, ...]
     resolution: float | None
 
     @classmethod
-    def read(cls, written: Any, stresses: tuple[Stress, ...]) -> "Test":
-        table = _TestTable.read(written, "test")
-        levels = _read_levels(table, stresses)
-        level_count = len(levels) ** len(stresses) if table.rule == "factorial" else len(levels)
+    def of(cls, table: TestTable, kind: str, stresses: tuple[Stress, ...], fewest_levels: int) -> "Test":
+        """`fewest_levels` serves where the table has no `levels`."""
+        written = {name: getattr(table, name) for name in KEYS}
+        duration = None if table.duration is None else Offer.read(table.duration, "test.duration", 0)
+        longest = min(table.max_duration or math.inf, duration.highest if duration else math.inf)
+        schedule = Schedule.read(written, "test", kind == "destructive", longest)
+        levels = _read_levels(table, kind, stresses, fewest_levels)
+        level_count = len(levels) ** len(stresses) if table.rule == "factorial" and stresses else len(levels)
         if level_count > MOST_LEVELS:
             refuse(
                 "test.levels",
                 table.levels,
                 f"that makes {level_count} levels, and the limit is {MOST_LEVELS}. Use fewer.",
             )
-
-        def offer(name: str, whole: bool = False) -> Offer | None:
-            value = getattr(table, name)
-            return None if value is None else Offer.read(value, f"test.{name}", 0, whole)
-
         test = cls(
-            kind=table.kind,
+            kind=kind,
             rule=table.rule,
             levels=levels,
             level_count=level_count,
             middle_share=table.middle_share,
             max_variance_ratio=table.max_variance_ratio,
             units=Offer.read({} if table.units is None else table.units, "test.units", 1, whole=True),
-            min_units_per_level=table.min_units_per_level,
-            interval=offer("interval"),
-            readings=offer("readings", whole=True),
-            duration=offer("duration"),
-            same_duration=table.kind == "constant" if table.same_duration is None else table.same_duration,
-            max_units=table.max_units,
-            max_duration=table.max_duration,
-            min_failures=tuple(by_level(table.min_failures, level_count, "test.min_failures")),
+            schedule=schedule,
+            same_duration=kind == "constant" if table.same_duration is None else table.same_duration,
             resolution=table.resolution,
         )
-        test._check_schedule(table)
+        test._check_schedules(table)
         test._check_allocation(table)
+        if level_count > 1 and not stresses and (kind != "destructive" or test.has_pulls):
+            raise InputError(
+                f"The test has {level_count} levels, and the scenario has no stress for them to differ in. "
+                "Add a table [stress.NAME], or leave out test.levels, test.rule and test.kind."
+            )
         return test
 
-    def _check_schedule(self, table: _TestTable) -> None:
-        if self.interval and self.interval.lowest <= 0:
-            refuse("test.interval", table.interval, "the time between readings must be above 0. Raise it.")
-        if self.readings and self.readings.lowest > MOST_READINGS:
-            refuse("test.readings", table.readings, f"the limit is {MOST_READINGS:,} readings a level. Use fewer.")
-        if self.duration and self.duration.highest <= 0:
-            refuse("test.duration", table.duration, "the test needs some time. Raise it above 0.")
-        if self.kind != "destructive":
-            return
-        if self.readings and self.readings.listed != (1,):
-            refuse("test.readings", table.readings, "a destructive test reads each unit once. Leave it out.")
-        if self.interval:
-            refuse(
-                "test.interval",
-                table.interval,
-                "a destructive test reads each unit once. Give the times as test.duration.",
-            )
+    @property
+    def crossed(self) -> tuple[Level, ...]:
+        """One for each level. Tables that a factorial rule crosses say nothing of units or times."""
+        return self.levels if len(self.levels) == self.level_count else (Level({}),) * self.level_count
 
-    def _check_allocation(self, table: _TestTable) -> None:
+    @cached_property
+    def schedules(self) -> tuple[Schedule, ...]:
+        """For each level, what its own keys and those of [test] offer."""
+        stepped = self.kind == "step"
+        return tuple(
+            level.schedule.within(self.schedule, stepped) if level.schedule else self.schedule for level in self.crossed
+        )
+
+    @property
+    def has_pulls(self) -> bool:
+        """Whether a level is a condition whose units are dealt to several pull times."""
+        return self.kind == "destructive" and any(schedule.times for schedule in self.schedules)
+
+    def _check_schedules(self, table: TestTable) -> None:
+        if self.schedule.times:
+            self.schedule.check_overrun("test.times", table.times)
+            self.schedule.check_times("test.times", self.level_count if self.kind == "step" else 1)
+        for index, level in enumerate(self.levels):
+            if not level.schedule:
+                continue
+            if len(self.levels) < self.level_count:
+                reason = "with several stresses it crosses the level tables, so they cannot have schedules"
+                refuse("test.rule", self.rule, f'{reason}. Use rule = "optimal" with a table for each level.')
+            key, schedule = (
+                f"test.levels.{index}.times" if level.schedule.times else "test.times",
+                self.schedules[index],
+            )
+            if level.schedule.times and self.kind != "step":
+                schedule.check_overrun(key, table.levels[index]["times"])
+            if schedule.times:
+                # A later step's duration counts from a start that the search has yet to choose.
+                (replace(schedule, duration=None) if self.kind == "step" and index else schedule).check_times(key)
+
+    def _check_allocation(self, table: TestTable) -> None:
         if self.units.lowest > MOST_UNITS:
             refuse("test.units", table.units, f"the limit is {MOST_UNITS:,} units. Use fewer.")
         if self.kind == "step" and self.rule in ("factorial", "equal_failures"):
@@ -162,14 +179,14 @@ class Test:
             refuse("test.levels", shares, "the shares must add up to 1, or leave some for the levels without one.")
 
 
-def _read_levels(table: _TestTable, stresses: tuple[Stress, ...]) -> tuple[Level, ...]:
+def _read_levels(table: TestTable, kind: str, stresses: tuple[Stress, ...], fewest: int) -> tuple[Level, ...]:
     written = table.levels
     if written is None:
-        written = 3 if table.rule in THREE_LEVEL_RULES else 2
+        written = 3 if table.rule in THREE_LEVEL_RULES else fewest
     if type(written) in (int, float) and written in range(1, MOST_LEVELS + 1):
         written = [{}] * int(written)
     if not isinstance(written, list) or not written or not all(isinstance(level, dict) for level in written):
-        example = f"[{{}}, {{ {stresses[0].name} = {stresses[0].max:g} }}]"
+        example = f"[{{}}, {{ {stresses[0].name} = {stresses[0].max:g} }}]" if stresses else "[{}]"
         refuse(
             "test.levels", written, f"write a count from 1 to {MOST_LEVELS}, or one table for each level: {example}."
         )
@@ -178,17 +195,24 @@ def _read_levels(table: _TestTable, stresses: tuple[Stress, ...]) -> tuple[Level
         written = [{}] * 3
     if table.rule in THREE_LEVEL_RULES and len(written) != 3:
         refuse("test.levels", table.levels, f'rule = "{table.rule}" has three levels. Leave levels out, or give three.')
-    return tuple(_read_level(level, f"test.levels.{index}", stresses) for index, level in enumerate(written))
+    return tuple(
+        _read_level(level, f"test.levels.{index}", kind, stresses, table.max_duration or math.inf)
+        for index, level in enumerate(written)
+    )
 
 
-def _read_level(written: dict[str, Any], key: str, stresses: tuple[Stress, ...]) -> Level:
+def _read_level(written: dict[str, Any], key: str, kind: str, stresses: tuple[Stress, ...], longest: float) -> Level:
     by_name = {stress.name: stress for stress in stresses}
+    # A stress may bear the name of a schedule's key, and then it is the stress that is meant.
+    timing = {name: value for name, value in written.items() if name in KEYS and name not in by_name}
     offers = {}
     for name, value in written.items():
-        if name in _Allocation.model_fields:
+        if name in _Allocation.model_fields or name in timing:
             continue
         if name not in by_name:
-            refuse(f"{key}.{name}", value, f"unknown key. {suggest(name, [*by_name, *_Allocation.model_fields])}")
+            refuse(
+                f"{key}.{name}", value, f"unknown key. {suggest(name, [*by_name, *_Allocation.model_fields, *KEYS])}"
+            )
         stress = by_name[name]
         offer = offers[name] = Offer.read(value, f"{key}.{name}")
         slack = ROUNDING * (stress.max - stress.use)
@@ -203,5 +227,6 @@ def _read_level(written: dict[str, Any], key: str, stresses: tuple[Stress, ...])
             refuse(offer.key, value, f"no setting of stress.{name}.step lies in it. Widen it.")
     if len(offers) == len(written):
         return Level(offers)
-    allocation = _Allocation.read({name: value for name, value in written.items() if name not in offers}, key)
-    return Level(offers, allocation.units, allocation.share)
+    allocation = _Allocation.read({name: written[name] for name in _Allocation.model_fields if name in written}, key)
+    schedule = Schedule.read(timing, key, kind == "destructive", longest) if timing else None
+    return Level(offers, allocation.units, allocation.share, schedule)

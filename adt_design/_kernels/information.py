@@ -8,22 +8,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .intervals import Intervals, runs_of, width_of
 from .jit import Floats, Integers, inlined_kernel, kernel
 
 
-class Paths(NamedTuple):
-    """The histories whose information is wanted. History n pairs stress `stress[n]` with schedule `schedule[n]`."""
+class Histories(NamedTuple):
+    """What units go through. History n pairs the stresses `stress[n]` with the schedule `schedule[n]`."""
 
     values: Floats
     """The model's quantities: [stress, step, quantity]."""
     jacobian: Floats
     """Their derivatives in the estimated parameters: [stress, step, quantity, parameter]."""
-    start: Floats
-    """The clock when the first step begins: [schedule]. Above 0 only for models with independent increments."""
-    durations: Floats
-    """[schedule, step]"""
-    readings: Integers
-    """[schedule, step]"""
+    intervals: Intervals
+    """A schedule that starts after time 0 is a piece of a longer one, which only a model without history is given."""
     stress: Integers
     schedule: Integers
 
@@ -43,27 +40,38 @@ def unpack(packed: Floats) -> Floats:
 
 
 @kernel
-def carry_on(paths: Paths, row: int, out: Floats) -> bool:
-    """If this history is the one before it with a longer last step, start its information from that one's.
+def carry_on(histories: Histories, row: int, out: Floats) -> float:
+    """If the history before this one is its beginning, start from that one's information and return its end; else 0.
 
     A search lists histories in that order, which makes a table's cost linear in the readings and not quadratic.
     """
-    if row == 0 or paths.stress[row] != paths.stress[row - 1]:
-        return False
-    now, before, last = paths.schedule[row], paths.schedule[row - 1], paths.durations.shape[1] - 1
-    for step in range(last):
-        if (
-            paths.durations[now, step] != paths.durations[before, step]
-            or paths.readings[now, step] != paths.readings[before, step]
+    if row == 0 or histories.stress[row] != histories.stress[row - 1]:
+        return 0.0
+    intervals = histories.intervals
+    first, stop = runs_of(intervals, histories.schedule[row - 1])
+    own, own_stop = runs_of(intervals, histories.schedule[row])
+    if stop - first > own_stop - own or not intervals.end[stop - 1] > intervals.start[stop - 1]:
+        return 0.0
+    for run in range(first, stop):
+        if not _begins(intervals, run, own + run - first) or (
+            run < stop - 1 and intervals.end[run] != intervals.end[own + run - first]
         ):
-            return False
-    duration, readings = paths.durations[before, last], paths.readings[before, last]
-    uneven = abs(duration * paths.readings[now, last] - paths.durations[now, last] * readings)
-    if not (0 < duration < paths.durations[now, last] and uneven <= 1e-14 * duration * paths.readings[now, last]):
-        return False
+            return 0.0
     for position in range(out.shape[1]):
         out[row, position] = out[row - 1, position]
-    return True
+    return intervals.end[stop - 1]
+
+
+@inlined_kernel
+def _begins(intervals: Intervals, run: int, longer: int) -> bool:
+    """Whether one run is the beginning of another, or all of it."""
+    if intervals.step[run] != intervals.step[longer] or intervals.start[run] != intervals.start[longer]:
+        return False
+    if intervals.end[run] > intervals.end[longer]:
+        return False
+    if intervals.readings[run] == 0 or intervals.readings[longer] == 0:
+        return intervals.readings[run] == intervals.readings[longer]
+    return abs(width_of(intervals, run) - width_of(intervals, longer)) <= 1e-14 * intervals.end[run]
 
 
 @kernel

@@ -1,12 +1,13 @@
 """The `kernel` decorator: Numba, loaded on first call and cached on disk without ever running stale code.
 
 Numba's own cache misses an edit to a callee in another file. So each entry point gets a folder named after a hash of
-every source file and constant that it reaches.
+every source file and constant that it reaches. With NUMBA_DISABLE_JIT=1 the kernels run as plain Python.
 """
 
 import functools
 import hashlib
 import logging
+import math
 import os
 import pickle
 import shutil
@@ -15,7 +16,7 @@ import tempfile
 import threading
 from collections.abc import Callable
 from pathlib import Path
-from types import ModuleType
+from types import FunctionType, ModuleType, SimpleNamespace
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -27,6 +28,13 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _LOG = logging.getLogger("adt_design")
 _LOCK = threading.RLock()
+_UNCOMPILED = os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0")
+_UNANNOUNCED: list[Any] = []
+"""The functions of `by_first_argument` that Numba has yet to be told of."""
+_IEEE_MATH = SimpleNamespace(
+    **{name: getattr(np, name) for name in ("exp", "expm1", "log", "log1p", "sinh", "sqrt", "asinh", "inf", "nan")},
+    **{name: getattr(math, name) for name in ("ceil", "erfc", "isinf", "isnan", "lgamma", "pi")},
+)
 
 
 class _Kernel:
@@ -34,19 +42,26 @@ class _Kernel:
         functools.update_wrapper(self, function)
         self.function = function
         self.options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options}
-        self.entry: Callable[..., Any] | None = None
+        self.entries: dict[type, Callable[..., Any]] = {}
+        """By the type of the first argument, on which the functions that it calls may depend."""
 
     @functools.cached_property
     def _numba_type_(self) -> Any:
-        """How another kernel sees this one. It needs no Python wrapper there, which saves much compiling."""
+        """How another kernel sees this one."""
         import numba
 
-        self.callee = numba.njit(no_cpython_wrapper=True, **self.options)(self.function)
+        from .callees import compile_callee
+
+        self.callee = compile_callee(self.function, self.options)
         return numba.typeof(self.callee)
 
     def __call__(self, *arguments: Any) -> Any:
-        if self.entry is not None:
-            return self.entry(*arguments)
+        kind = type(arguments[0])
+        if kind not in self.entries:
+            self.entries[kind] = _uncompiled(self.function) if _UNCOMPILED else self._load(arguments)
+        return self.entries[kind](*arguments)
+
+    def _load(self, arguments: tuple[Any, ...]) -> Any:
         import numba
         from numba.core import event
 
@@ -58,16 +73,16 @@ class _Kernel:
                 pass
 
         with _LOCK:
-            folder = _cache_folder(f"{self.function.__name__.strip('_')}-{self.fingerprint()}")
-            types = tuple(map(numba.typeof, arguments))
+            while _UNANNOUNCED:
+                _overload(_UNANNOUNCED.pop())
+            name = f"{self.function.__name__.strip('_')}-{type(arguments[0]).__name__}"
+            folder, types = _cache_folder(f"{name}-{self.fingerprint()}"), tuple(map(numba.typeof, arguments))
             with event.install_listener("numba:compile", Announce()):
                 try:
-                    entry = self._compile(types, folder)
+                    return self._compile(types, folder)
                 except (pickle.UnpicklingError, EOFError):
                     shutil.rmtree(folder or "", ignore_errors=True)
-                    entry = self._compile(types, folder)
-            self.entry = entry
-        return entry(*arguments)
+                    return self._compile(types, folder)
 
     def _compile(self, types: tuple[Any, ...], folder: Path | None) -> Any:
         import numba
@@ -85,7 +100,8 @@ class _Kernel:
         return entry
 
     def fingerprint(self) -> str:
-        parts, seen, waiting = {_file_hash(__file__)}, {self}, [self]
+        parts = {_file_hash(__file__), _file_hash(str(Path(__file__).with_name("callees.py")))}
+        seen, waiting = {self}, [self]
         while waiting:
             function = waiting.pop().function
             parts.add(_file_hash(function.__code__.co_filename))
@@ -93,10 +109,11 @@ class _Kernel:
             scopes = [function.__globals__]
             scopes += [vars(module) for module in map(function.__globals__.get, names) if _is_ours(module)]
             for name, value in ((name, scope[name]) for scope in scopes for name in names if name in scope):
-                if isinstance(value, _Kernel) and value not in seen:
-                    seen.add(value)
-                    waiting.append(value)
-                elif isinstance(value, int | float | tuple | np.ndarray):
+                for callee in value.kernels.values() if hasattr(value, "kernels") else [value]:
+                    if isinstance(callee, _Kernel) and callee not in seen:
+                        seen.add(callee)
+                        waiting.append(callee)
+                if isinstance(value, int | float | tuple | np.ndarray):
                     parts.add(f"{name}={value.tobytes().hex() if isinstance(value, np.ndarray) else value!r}")
         return hashlib.sha256("\n".join(sorted(parts)).encode()).hexdigest()[:16]
 
@@ -119,6 +136,61 @@ def allocating_kernel(function: Function) -> Function:
 def summing_kernel(function: Function) -> Function:
     """Like `inlined_kernel`, but free to reorder its sums, so that they run on the processor's vector units."""
     return cast(Function, _Kernel(function, _nrt=False, forceinline=True, fastmath={"reassoc", "contract"}))
+
+
+def by_first_argument(kernels: dict[type, Callable[..., Any]]) -> Callable[..., Any]:
+    """A function that calls the kernel for the class of its first argument, a NamedTuple.
+
+    Compiled code makes that choice as it is compiled. Passing it a kernel would do the same, but defeats the cache.
+    """
+
+    def choose(*arguments: Any) -> Any:
+        return kernels[type(arguments[0])](*arguments)
+
+    choose.kernels = kernels  # type: ignore[attr-defined]
+    _UNANNOUNCED.append(choose)
+    return choose
+
+
+def _overload(choose: Any) -> None:
+    from numba.extending import overload
+
+    from .callees import callee_options
+
+    for kind, callee in choose.kernels.items():
+
+        def select(*types: Any, wanted: type = kind, function: Any = callee.function) -> Any:
+            return function if types[0].instance_class is wanted else None
+
+        overload(choose, jit_options=callee_options() | callee.options, strict=False)(select)
+
+
+def record(fields: np.dtype) -> Any:
+    """One record of zeros. Kernels pass it on as a single pointer, and reach its fields by name."""
+    return np.zeros(1, fields)[0]
+
+
+def record_type(*fields: tuple[Any, ...]) -> np.dtype:
+    # Uncompiled code would get NumPy's own attribute in place of the field.
+    assert not any(hasattr(np.record, name) for name, *_ in fields)
+    plain = np.dtype(list(fields), align=True)
+    return np.dtype((np.record, plain)) if _UNCOMPILED else plain
+
+
+def _uncompiled(function: Callable[..., Any]) -> Callable[..., Any]:
+    """The function in plain Python, where overflow and division by zero give infinity as they do in compiled code."""
+    plain = FunctionType(function.__code__, {**function.__globals__, "math": _IEEE_MATH})
+
+    def as_numpy(value: Any) -> Any:
+        if type(value) is tuple:
+            return tuple(map(as_numpy, value))
+        return np.float64(value) if type(value) is float else value
+
+    @np.errstate(all="ignore")
+    def call(*arguments: Any) -> Any:
+        return as_numpy(plain(*as_numpy(arguments)))
+
+    return call
 
 
 def available_cores() -> int:

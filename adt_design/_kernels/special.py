@@ -21,12 +21,16 @@ def digamma(x: float) -> float:
 
 @inlined_kernel
 def trigamma(x: float) -> float:
-    total = 0.0
+    # The terms of the recurrence are summed as one fraction, since divisions are slow.
+    numerator, denominator = 0.0, 1.0
     while x < 10:
-        # Two terms of the recurrence for one division.
         first, second = x * x, (x + 1) * (x + 1)
-        total += (first + second) / (first * second)
+        numerator, denominator = (
+            numerator * (first * second) + denominator * (first + second),
+            denominator * (first * second),
+        )
         x += 2
+    total = numerator / denominator
     inverse = 1 / x
     y = inverse * inverse
     series = y * (1 / 6 - y * (1 / 30 - y * (1 / 42 - y * (1 / 30 - y * (5 / 66 - y * (691 / 2730 - y * (7 / 6)))))))

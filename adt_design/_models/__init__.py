@@ -8,8 +8,9 @@ from .._inputs.section import refuse
 from .._inputs.stress import Stress
 from . import engineering
 from .base import Gauge, Model
+from .estimate import Estimate
+from .observations import Observations
 
-# Each module has `build(table, stresses, gauge)`.
 _MODULES = {
     "gamma": "gamma",
     "wiener": "wiener",
@@ -19,6 +20,8 @@ _MODULES = {
     "lognormal": "life",
     "exponential": "life",
 }
+# Ways to estimate that suit one model. Each module has `estimate(model, data)`, which refuses any other.
+OWN_METHODS = {"least_squares": "wiener.least_squares", "em": "inspection.em"}
 
 
 def read_model(table: dict[str, Any], stresses: tuple[Stress, ...], gauge: Gauge) -> Model:
@@ -28,11 +31,24 @@ def read_model(table: dict[str, Any], stresses: tuple[Stress, ...], gauge: Gauge
         raise InputError(f"model.kind is missing. {suggest('', _MODULES)}")
     if not isinstance(kind, str) or kind not in _MODULES:
         refuse("model.kind", kind, f"unknown model. {suggest(kind, _MODULES)}")
-    if not engineering.is_plain(table):
-        return engineering.translate(table, stresses, lambda plain: read_model(plain, stresses, gauge))
     module = import_module(f"{__name__}.{_MODULES[kind]}")
+    quantities = module.quantities(kind)
+    if not engineering.is_plain(table, quantities):
+        return engineering.translate(table, quantities, stresses, lambda plain: read_model(plain, stresses, gauge))
     if kind == "wiener" and table.keys() - module.WienerTable.model_fields.keys():
         # The one further key is `inspection`. Its table also suggests it for a misspelling.
         module = import_module(f"{__name__}.inspection")
     model: Model = module.build(table, stresses, gauge)
     return model
+
+
+def estimate_by(method: str, model: Model, data: Observations) -> Estimate:
+    found: Estimate = import_module(f"{__name__}.{OWN_METHODS[method]}").estimate(model, data)
+    return found
+
+
+def rival_tables(model: Model, table: dict[str, Any], predictor: dict[str, float]) -> dict[str, dict[str, Any]]:
+    """By label, the tables that the modules offer for the data of `model`, whose own is `table`."""
+    modules = (import_module(f"{__name__}.{name}") for name in dict.fromkeys(_MODULES.values()))
+    offers = (module.rivals(model, table, predictor) for module in modules if hasattr(module, "rivals"))
+    return {label: rival for offer in offers for label, rival in offer.items()}

@@ -3,9 +3,10 @@
 A model's formulas are written in its *quantities*, such as a log shape or a sigma. Each quantity is linear in the
 parameters, with weights that depend on the standardized stress x. Arrays of `values` hold them on the last axis.
 
-Planning needs `fill_information`, `tails` and `pace`. Fitting and simulation need `fill_likelihood`, `guess` and
-`sample`; observations.py describes their arrays. To be ranked by AIC against a fitted `model`, whose [model] is
-`table`, a module adds `rivals(model, table, predictor)`: its tables for the same data by label, with any valid numbers.
+A module has `build(table, stresses, gauge)` and `quantities(kind)`. Planning needs `fill_information`, `cdf_and_sf` and
+`damage_rate`. Fitting and simulation need `fill_likelihood`, `guess` and `sample`; observations.py describes their
+arrays. To be ranked by AIC against a fitted `model`, whose [model] is `table`, a module adds
+`rivals(model, table, predictor)`: its tables for the same data by label, with any valid numbers.
 """
 
 from abc import ABC, abstractmethod
@@ -21,11 +22,12 @@ from .._inputs.plan import Group
 from .._inputs.section import refuse
 from .._inputs.stress import Stress
 from .._inputs.test import Test
-from .._kernels.information import Paths
+from .._kernels.information import Histories
+from .._kernels.intervals import Intervals
 from .._kernels.jit import Floats, Integers
 from . import lifetime
 from .observations import Observations, Sample
-from .parameters import ModelTable, Quantity, list_parameters
+from .parameters import ModelTable, Quantity, Role, list_parameters
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,7 @@ class Memory(Enum):
 
     NONE = "nothing"
     CLOCK = "the time since the start"
+    EXPOSURE = "the time since the start, and the stresses of earlier steps"
     HISTORY = "all that the unit has been through"
 
 
@@ -56,6 +59,14 @@ class Model(ABC):
     """Whether the likelihood rests on the level itself, so that a later reading cannot stand in for the start."""
     comparable: ClassVar[bool] = True
     """Whether the likelihood covers the same data as that of other models, so that AIC can rank them."""
+    changed_by_reading: ClassVar[bool] = False
+    """Whether a reading alters the unit."""
+    destructive: ClassVar[bool] = False
+    """Whether it allows only one reading a unit."""
+    fit_effort: ClassVar[float] = 1.0
+    """The time that fitting one reading takes, as a multiple of the usual."""
+    description: str
+    """A clause for a report, such as "Life has a Weibull distribution"."""
     threshold: float
     """Of the degradation models."""
     signed: tuple[str, ...] = ()
@@ -70,21 +81,23 @@ class Model(ABC):
         self.quantities = quantities
         self.stresses = stresses
         self.gauge = gauge
+        self.use = np.zeros(len(stresses))
+        """The standardized stress of the use condition, at which the target is wanted."""
         self.parameters = list_parameters(quantities, table.known, stresses)
         self.estimated = tuple(parameter for parameter in self.parameters if not parameter.known)
         self.theta = np.array([parameter.value for parameter in self.estimated])
         """The planning values of the estimated parameters."""
 
     @abstractmethod
-    def fill_information(self, paths: Paths, out: Floats) -> None:
-        """Add the Fisher information of one unit on each path to the packed rows of `out`, which start at 0."""
+    def fill_information(self, histories: Histories, out: Floats) -> None:
+        """Add the Fisher information of one unit on each history to the packed rows of `out`, which start at 0."""
 
     @abstractmethod
-    def tails(self, values: Floats, time: Floats) -> tuple[Floats, Floats]:
+    def cdf_and_sf(self, values: Floats, time: Floats) -> tuple[Floats, Floats]:
         """The probabilities of having failed and of having survived by `time`, each accurate when it is small."""
 
     @abstractmethod
-    def pace(self, values: Floats) -> Floats:
+    def damage_rate(self, values: Floats) -> Floats:
         """The share of a typical life that one unit of Λ(t) uses up."""
 
     def fill_likelihood(self, data: Any, values: Floats, runs: Integers, out: Floats, gradient: Floats) -> None:
@@ -108,6 +121,10 @@ class Model(ABC):
         For a life model the rows are the steps, and the last one lasts until the unit fails.
         """
         raise self._plans_only()
+
+    def after_reading(self, levels: Floats, random: np.random.Generator) -> Floats:
+        """Simulate what a reading leaves of these levels."""
+        return levels
 
     def _plans_only(self) -> InputError:
         return InputError(
@@ -139,16 +156,34 @@ class Model(ABC):
         quantities = [parameter.quantity for parameter in self.estimated]
         return max(map(quantities.count, quantities))
 
-    def effort(self, steps: int, readings: float) -> float:
-        """Roughly the nanoseconds that the information of one path takes, so that a search can size its tables.
+    def fewest_levels(self, read_once: bool) -> int:
+        """The fewest levels that can estimate the model. A level that is read once shows a mean and a variance."""
+        return (
+            max(self.most_terms, -(-len(self.estimated) // 2), self.count(Role.SPREAD))
+            if read_once
+            else self.most_terms
+        )
 
-        `readings` counts those that the path adds to the one before it; see `carry_on`.
+    def count(self, role: Role) -> int:
+        """The estimated parameters that have this role."""
+        return sum(self.quantities[parameter.quantity].role is role for parameter in self.estimated)
+
+    def guess_spread(self, log_rate: float, log_distance: float, log_cv: float) -> tuple[float, float]:
+        """The logarithms of the rate and of the first spread that roughly give Λ(life) this cv, if a unit that wears
+        at that rate fails after that distance.
+        """
+        return log_rate, log_cv + log_distance
+
+    def effort(self, steps: int, readings: float) -> float:
+        """Roughly the nanoseconds that the information of one history takes, so that a search can size its tables.
+
+        `readings` counts those that the history adds to the one before it; see `carry_on`.
         """
         return 100.0 * max(readings, steps)
 
     def time_power(self, values: Floats) -> Floats:
-        names = [quantity.name for quantity in self.quantities]
-        return values[..., names.index("time_power")] if "time_power" in names else np.ones(values.shape[:-1])
+        roles = [quantity.role for quantity in self.quantities]
+        return values[..., roles.index(Role.TIME_POWER)] if Role.TIME_POWER in roles else np.ones(values.shape[:-1])
 
     def sizes(self, values: Floats) -> Floats:
         """For each quantity, a change that would matter to the life."""
@@ -157,22 +192,21 @@ class Model(ABC):
 
     def quantile(self, values: Floats, p: float) -> Floats:
         """The age by which a share `p` has failed; NaN where there is none."""
-        return lifetime.solve_quantile(self.tails, values, np.asarray(p), self._log_typical_life(values))
+        return lifetime.solve_quantile(self.cdf_and_sf, values, np.asarray(p), self._log_typical_life(values))
 
     def mean_life(self, values: Floats) -> Floats:
-        return lifetime.integrate_mean(self.tails, values, self._log_typical_life(values))
+        return lifetime.integrate_mean(self.cdf_and_sf, values, self._log_typical_life(values))
 
     def _log_typical_life(self, values: Floats) -> Floats:
-        return -np.log(self.pace(values)) / self.time_power(values)
+        return -np.log(self.damage_rate(values)) / self.time_power(values)
 
     def check(self, test: Test, target: Target) -> None:
         """Refuse a test or a target that makes no sense for this model."""
         if test.rule == "equal_failures":
             refuse("test.rule", test.rule, 'a degradation test counts no failures. Use "equal" or "compromise".')
-        if any(test.min_failures):
-            refuse("test.min_failures", max(test.min_failures), "a degradation test counts no failures. Leave it out.")
-        if test.readings and test.readings.lowest == 0:
-            refuse("test.readings", 0, "a degradation test needs readings. Offer 1 or more.")
+        for schedule in test.schedules:
+            if schedule.readings and schedule.readings.lowest == 0:
+                refuse(schedule.readings.key, 0, "a degradation test needs readings. Offer 1 or more.")
 
     def check_group(self, group: Group, key: str) -> None:
         """Refuse a group of a plan that makes no sense for this model."""
@@ -200,44 +234,49 @@ class Model(ABC):
         """The quantities at standardized stress x [..., stress], under the planning values or `theta`."""
         return self.offset(x) + np.einsum("...qk,...k->...q", self.jacobian(x), self.theta if theta is None else theta)
 
+    def values_in_use(self, theta: Floats | None = None) -> Floats:
+        return self.values(self.use, theta)
+
     def linearize(self, x: Floats) -> tuple[Floats, Floats]:
-        """The first two fields of `Paths` for the stresses x [history, step, stress]."""
+        """The first two fields of `Histories` for the stresses x [history, step, stress]."""
         jacobian = self.jacobian(x)
         return self.offset(x) + np.einsum("...k,k->...", jacobian, self.theta), jacobian
 
-    def information(self, x: Floats, durations: Floats, readings: Integers) -> Floats:
-        """The packed information of one unit on each history: x [history, step, stress], the others [history, step]."""
+    def information(self, x: Floats, intervals: Intervals) -> Floats:
+        """The packed information of one unit on each schedule, at the stresses x [schedule, step, stress]."""
         each = np.arange(len(x))
-        schedule = np.ascontiguousarray(durations, dtype=float), np.ascontiguousarray(readings, dtype=np.int64)
-        return self.information_on(Paths(*self.linearize(x), np.zeros(len(x)), *schedule, each, each))
+        return self.information_on(Histories(*self.linearize(x), intervals, each, each))
 
-    def information_on(self, paths: Paths) -> Floats:
+    def information_on(self, histories: Histories) -> Floats:
         size = len(self.estimated)
-        out = np.zeros((len(paths.stress), size * (size + 1) // 2))
-        self.fill_information(paths, out)
+        out = np.zeros((len(histories.stress), size * (size + 1) // 2))
+        self.fill_information(histories, out)
         return out
 
-    def failed_by(self, values: Floats, durations: Floats, readings: Integers | None = None) -> Floats:
+    def failed_on(self, values: Floats, intervals: Intervals) -> Floats:
+        """`failed_by` for units that are read on schedules: values [schedule, step, quantity]."""
+        return self.failed_by(values, intervals.lengths(values.shape[1])[0])
+
+    def failed_by(self, values: Floats, durations: Floats) -> Floats:
         """The chance of having failed by the end of each step: values [..., step, quantity], durations [..., step].
 
         Earlier steps count as the time that would do the same mean damage at this one. For life models that is
         cumulative exposure; for degradation it is exact in the first step and an approximation after it.
-        `readings` matter only where reading a unit changes it.
         """
         with np.errstate(all="ignore"):
-            power, pace = self.time_power(values), self.pace(values)
+            power, damage_rate = self.time_power(values), self.damage_rate(values)
             clock = np.cumsum(durations, axis=-1) ** power
             growth = np.diff(clock, axis=-1, prepend=0.0)
-            age = np.cumsum(pace * growth, axis=-1) / pace
+            age = np.cumsum(damage_rate * growth, axis=-1) / damage_rate
             age[..., 0] = clock[..., 0]
             age = np.where(age > 0, age, 0.0) ** (1 / power)
-            return np.where(age > 0, np.nan_to_num(self.tails(values, age)[0]), 0.0)
+            return np.where(age > 0, np.nan_to_num(self.cdf_and_sf(values, age)[0]), 0.0)
 
     def acceleration(self, x: Floats, theta: Floats | None = None) -> Floats:
         """How many times sooner a typical unit wears out at x than at the use condition."""
         values = self.values(x, theta)
         with np.errstate(all="ignore"):
-            ratio = self.pace(values) / self.pace(self.values(np.zeros(x.shape[-1]), theta))
+            ratio = self.damage_rate(values) / self.damage_rate(self.values_in_use(theta))
             return ratio ** (1 / self.time_power(values))
 
 

@@ -16,11 +16,9 @@ from .._inputs.section import Number, Positive, Probability, Section, refuse
 from .._inputs.stress import BOLTZMANN, Stress
 from .._kernels.jit import Floats
 from .base import Model
+from .parameters import Quantity, Role
 
 KEYS = ("life", "shape")
-_RATES = ("location", "log_shape", "log_drift", "drift")
-_SPREADS = {"gamma": "log_scale", "inverse_gaussian": "lambda", "exponential": None}
-"""The key that sets the scatter of life, where it is not sigma."""
 
 
 class _Acceleration(Section):
@@ -47,46 +45,63 @@ class _Forms(Section):
     time_power: Positive = 1.0
 
 
-def is_plain(table: dict[str, Any]) -> bool:
+def is_plain(table: dict[str, Any], quantities: tuple[Quantity, ...]) -> bool:
     """Whether the table holds coefficients only."""
-    terms = (
-        term for name in (*_RATES, "log_scale") if isinstance(table.get(name), dict) for term in table[name].values()
-    )
+    terms = (term for quantity in _predictors(table, quantities) for term in table[quantity.name].values())
     return not any(key in table for key in KEYS) and not any(isinstance(term, dict) for term in terms)
 
 
-def translate(table: dict[str, Any], stresses: tuple[Stress, ...], build: Callable[[dict[str, Any]], Model]) -> Model:
+def _predictors(table: dict[str, Any], quantities: tuple[Quantity, ...]) -> list[Quantity]:
+    return [
+        each for each in quantities if (each.sets_life or each.logarithm) and isinstance(table.get(each.name), dict)
+    ]
+
+
+def translate(
+    table: dict[str, Any],
+    quantities: tuple[Quantity, ...],
+    stresses: tuple[Stress, ...],
+    build: Callable[[dict[str, Any]], Model],
+) -> Model:
     """The model that `build` makes of the table, once that is written in coefficients."""
     forms = _Forms.read({key: table[key] for key in _Forms.model_fields if key in table}, "model")
     table = {key: value for key, value in table.items() if key not in KEYS}
     if forms.shape is not None:
-        if table["kind"] != "weibull" or "sigma" in table:
+        inverse = next((each.name for each in quantities if each.reciprocal == "shape"), None)
+        if inverse is None or inverse in table:
             refuse(
                 "model.shape",
                 forms.shape,
                 "it stands for 1 / sigma of a Weibull model. Give it or sigma, and only there.",
             )
-        table["sigma"] = 1 / forms.shape
+        table[inverse] = 1 / forms.shape
         if isinstance(table.get("known"), list):
-            table["known"] = ["sigma" if name == "shape" else name for name in table["known"]]
+            table["known"] = [inverse if name == "shape" else name for name in table["known"]]
 
     def build_with(changes: dict[str, Any]) -> Model:
         written = {**table, **changes}
-        for name in (*_RATES, "log_scale"):
-            if isinstance(written.get(name), dict):
-                written[name] = _coefficients(name, written[name], stresses, forms.time_power)
+        for quantity in _predictors(written, quantities):
+            written[quantity.name] = _coefficients(quantity, written[quantity.name], stresses, forms.time_power)
         return build(written)
 
-    return build_with({}) if forms.life is None else _match_life(table, forms.life, forms.time_power, build_with)
+    if forms.life is None:
+        return build_with({})
+    rates = [each.name for each in quantities if each.sets_life]
+    if not stresses and not table.keys() & rates:
+        # With no stress, `life` says all that the predictor would.
+        table[rates[0]] = {}
+    return _match_life(table, quantities, forms.life, forms.time_power, build_with)
 
 
-def _coefficients(name: str, predictor: dict[str, Any], stresses: tuple[Stress, ...], power: float) -> dict[str, Any]:
+def _coefficients(
+    quantity: Quantity, predictor: dict[str, Any], stresses: tuple[Stress, ...], power: float
+) -> dict[str, Any]:
     by_name = {stress.name: stress for stress in stresses}
     coefficients = dict(predictor)
     for term, written in predictor.items():
         if not isinstance(written, dict):
             continue
-        key = f"model.{name}.{term}"
+        key = f"model.{quantity.name}.{term}"
         if term not in by_name:
             refuse(key, written, f"only a single stress can be given this way. {suggest(term, by_name)}")
         log_factor = _log_acceleration(written, key, by_name[term])
@@ -96,7 +111,7 @@ def _coefficients(name: str, predictor: dict[str, Any], stresses: tuple[Stress, 
                 written,
                 "that acceleration is beyond any real product. Check its unit; an activation energy is in eV.",
             )
-        if name == "drift":
+        if not quantity.logarithm:
             if written.keys() != {"acceleration_factor"}:
                 refuse(
                     key,
@@ -108,7 +123,7 @@ def _coefficients(name: str, predictor: dict[str, Any], stresses: tuple[Stress, 
                 power * log_factor
             )
         else:
-            coefficients[term] = -log_factor if name == "location" else power * log_factor
+            coefficients[term] = -log_factor if quantity.role is Role.LOCATION else power * log_factor
     return coefficients
 
 
@@ -140,33 +155,41 @@ def _log_acceleration(written: dict[str, Any], key: str, stress: Stress) -> floa
     return math.log(given.acceleration_factor or 1.0) / float(stress.standardize(at))
 
 
-def _match_life(table: dict[str, Any], life: _Life, power: float, build: Callable[[dict[str, Any]], Model]) -> Model:
+def _match_life(
+    table: dict[str, Any],
+    quantities: tuple[Quantity, ...],
+    life: _Life,
+    power: float,
+    build: Callable[[dict[str, Any]], Model],
+) -> Model:
     """Solve for the intercept, and the spread if `scatter` is given, that give this life at the use condition."""
     written = life.model_dump(exclude_none=True)
     ages = [age for age in (life.median, life.mean, life.time) if age is not None]
     if len(ages) != 1 or (life.time is None) != (life.p is None):
         refuse("model.life", written, "give one of median, mean, or time with p.")
-    rate = next((name for name in _RATES if isinstance(table.get(name), dict)), None)
-    if rate is None or "intercept" in table[rate] or "failure_probability" in table:
-        remedy = f"Give the model's predictor ({', '.join(_RATES)}) with its stress terms and no intercept."
+    rate = next((each for each in _predictors(table, quantities) if each.sets_life), None)
+    if rate is None or "intercept" in table[rate.name] or "failure_probability" in table:
+        names = " or ".join(each.name for each in quantities if each.sets_life)
+        remedy = f"Give the model's predictor ({names}) with its stress terms and no intercept."
         refuse("model.life", written, f"it takes the place of the intercept. {remedy}")
-    spread = _SPREADS.get(table["kind"], "sigma")
-    others = table.get(spread or "", {})
+    spread = next((each for each in quantities if each.role is Role.SPREAD), None)
+    others = table.get(spread.name, {}) if spread else {}
     if life.scatter and (spread is None or not isinstance(others, dict) or "intercept" in others):
-        cause = f"it takes the place of model.{spread}" if spread else "the exponential model's scatter is fixed"
+        cause = (
+            f"it takes the place of model.{spread.name}" if spread else f"the {table['kind']} model's scatter is fixed"
+        )
         refuse("model.life.scatter", life.scatter, f"{cause}. Leave one out.")
 
     def model_at(point: Floats) -> Model:
-        changes: dict[str, Any] = {
-            rate: {"intercept": math.exp(point[0]) if rate == "drift" else float(point[0]), **table[rate]}
-        }
+        intercept = float(point[0]) if rate.logarithm else math.exp(point[0])
+        changes: dict[str, Any] = {rate.name: {"intercept": intercept, **table[rate.name]}}
         if life.scatter and spread:
-            changes[spread] = {"intercept": float(point[1]), **others} if spread == "log_scale" else math.exp(point[1])
+            changes[spread.name] = {"intercept": float(point[1]), **others} if spread.logarithm else math.exp(point[1])
         return build(changes)
 
     def misses(point: Floats) -> Floats:
         model = model_at(point)
-        values = model.values(np.zeros(len(model.stresses)))
+        values = model.values_in_use()
         with np.errstate(all="ignore"):
             ratios = [(model.mean_life(values) if life.mean else model.quantile(values, life.p or 0.5)) / ages[0]]
             if life.scatter:
@@ -175,9 +198,7 @@ def _match_life(table: dict[str, Any], life: _Life, power: float, build: Callabl
                 )
             return np.log(ratios)
 
-    point = _newton(
-        misses, _first_guess(table, model_at, rate, spread, ages[0] ** power, life.scatter and life.scatter**power)
-    )
+    point = _newton(misses, _first_guess(model_at, rate, ages[0] ** power, life.scatter and life.scatter**power))
     if point is None:
         remedy = "Its other spreads may already scatter life more than that, and each model has a largest scatter."
         refuse(
@@ -189,31 +210,17 @@ def _match_life(table: dict[str, Any], life: _Life, power: float, build: Callabl
     return model_at(point)
 
 
-def _first_guess(
-    table: dict[str, Any],
-    model_at: Callable[[Floats], Model],
-    rate: str,
-    spread: str | None,
-    age: float,
-    scatter: float | None,
-) -> Floats:
+def _first_guess(model_at: Callable[[Floats], Model], rate: Quantity, age: float, scatter: float | None) -> Floats:
     """From the normal approximation, in which Λ(life) has the relative spread `cv`."""
-    point = np.zeros(2 if scatter else 1)
-    model = model_at(point)
-    pace = float(model.pace(model.values(np.zeros(len(model.stresses)))))
-    point[0] = math.log(pace * age) * (1 if rate == "location" else -1)
-    if scatter:
-        log_cv = math.log(math.log(scatter) / 2.56 if rate == "location" else math.tanh(math.log(scatter) / 2) / 1.28)
-        # With an intercept of 0 the pace is one over the distance to failure.
-        log_distance = -math.log(pace)
-        if spread == "log_scale":
-            point[1] = log_distance + 2 * log_cv
-            point[0] -= point[1]
-        elif spread == "lambda":
-            point[1] = 2 * point[0] - log_distance - 2 * log_cv
-        else:
-            point[1] = log_cv + ((log_distance + point[0]) / 2 if table["kind"] == "wiener" else log_distance)
-    return point
+    model = model_at(np.zeros(2 if scatter else 1))
+    # With an intercept of 0 the damage rate is one over the distance to failure.
+    log_distance = -math.log(model.damage_rate(model.values_in_use()))
+    is_location = rate.role is Role.LOCATION
+    intercept = (math.log(age) - log_distance) * (1 if is_location else -1)
+    if not scatter:
+        return np.array([intercept])
+    log_cv = math.log(math.log(scatter) / 2.56 if is_location else math.tanh(math.log(scatter) / 2) / 1.28)
+    return np.array(model.guess_spread(intercept, log_distance, log_cv))
 
 
 def _newton(misses: Callable[[Floats], Floats], point: Floats) -> Floats | None:

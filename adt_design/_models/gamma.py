@@ -12,13 +12,14 @@ import numpy as np
 from pydantic import Field
 
 from .._inputs.stress import Stress
-from .._kernels.information import Paths, add_pair, clock
+from .._kernels.information import Histories, add_pair, clock
+from .._kernels.intervals import runs_of, width_of
 from .._kernels.jit import Floats, Integers, allocating_kernel, kernel
 from .._kernels.likelihood import clock_between
 from .._kernels.special import digamma, gamma_tail, trigamma
 from .base import Gauge, Memory, Model
 from .observations import Readings, Sample, accumulate, rough_moments
-from .parameters import PREDICTOR_REMEDY, DegradationTable, Predictor, Quantity
+from .parameters import PREDICTOR_REMEDY, TIME_POWER, DegradationTable, Predictor, Quantity, Role, read_quantities
 from .rounding import FEW_STEPS, Term, few_steps, step_limits, step_term
 
 SHAPE, SCALE, POWER = range(3)
@@ -32,23 +33,19 @@ class _Table(DegradationTable):
 
 
 class GammaProcess(Model):
+    description = "Degradation is a gamma process"
     monotone = True
 
     def __init__(self, table: _Table, stresses: tuple[Stress, ...], gauge: Gauge) -> None:
-        quantities = (
-            Quantity("log_shape", table.log_shape, logarithm=True),
-            Quantity("log_scale", table.log_scale, logarithm=True),
-            Quantity("time_power", table.time_power, default=1.0),
-        )
-        super().__init__(table, quantities, stresses, gauge)
+        super().__init__(table, read_quantities(quantities(table.kind), table), stresses, gauge)
         self.threshold = table.threshold
 
     @property
     def memory(self) -> Memory:
         return Memory.NONE if self.quantities[POWER].written is None else Memory.CLOCK
 
-    def fill_information(self, paths: Paths, out: Floats) -> None:
-        _information(paths, self.memory is Memory.NONE, self.gauge.resolution, out)
+    def fill_information(self, histories: Histories, out: Floats) -> None:
+        _information(histories, self.memory is Memory.NONE, self.gauge.resolution, out)
 
     def fill_likelihood(self, data: Readings, values: Floats, runs: Integers, out: Floats, gradient: Floats) -> None:
         _likelihood(data, values, runs, self.gauge.resolution, out, gradient)
@@ -60,6 +57,10 @@ class GammaProcess(Model):
             scale[:] = np.log(np.nansum(variance) / mean[np.isfinite(variance)].sum())
         return np.column_stack((np.log(mean) - scale, scale, np.full(len(mean), power)))
 
+    def guess_spread(self, log_rate: float, log_distance: float, log_cv: float) -> tuple[float, float]:
+        log_scale = log_distance + 2 * log_cv
+        return log_rate - log_scale, log_scale
+
     def sample(self, values: Floats, times: Floats, units: int, random: np.random.Generator) -> Sample:
         shape = np.exp(values[:, SHAPE]) * np.diff(times ** values[0, POWER])
         size = (units, len(shape))
@@ -69,15 +70,23 @@ class GammaProcess(Model):
         log_change += values[:, SCALE]
         return Sample(accumulate(np.exp(log_change)), log_change)
 
-    def tails(self, values: Floats, time: Floats) -> tuple[Floats, Floats]:
+    def cdf_and_sf(self, values: Floats, time: Floats) -> tuple[Floats, Floats]:
         from scipy.special import gammainc, gammaincc
 
         shape = np.exp(values[..., SHAPE]) * time ** values[..., POWER]
         limit = self.threshold * np.exp(-values[..., SCALE])
         return gammaincc(shape, limit), gammainc(shape, limit)
 
-    def pace(self, values: Floats) -> Floats:
+    def damage_rate(self, values: Floats) -> Floats:
         return np.exp(values[..., SHAPE] + values[..., SCALE]) / self.threshold
+
+
+def quantities(kind: str) -> tuple[Quantity, ...]:
+    return (
+        Quantity("log_shape", Role.RATE, "rate of wear", logarithm=True),
+        Quantity("log_scale", Role.SPREAD, "size of the jumps", logarithm=True),
+        TIME_POWER,
+    )
 
 
 def build(table: dict[str, Any], stresses: tuple[Stress, ...], gauge: Gauge) -> Model:
@@ -210,27 +219,25 @@ def censored_information(shape: float, limit: float) -> tuple[float, float, floa
 
 
 @allocating_kernel
-def _information(paths: Paths, stationary: bool, resolution: float, out: Floats) -> None:
-    values, jacobian = paths.values, paths.jacobian
+def _information(histories: Histories, stationary: bool, resolution: float, out: Floats) -> None:
+    values, jacobian, intervals = histories.values, histories.jacobian, histories.intervals
     log_shape, rates = np.empty(jacobian.shape[3]), np.empty((len(values), values.shape[1]))
     for stress in range(len(rates)):
         for step in range(values.shape[1]):
             rates[stress, step] = math.exp(values[stress, step, SHAPE])
     for row in range(len(out)):
-        stress, schedule = paths.stress[row], paths.schedule[row]
-        time = paths.start[schedule]
-        for step in range(values.shape[1]):
-            duration, readings = paths.durations[schedule, step], paths.readings[schedule, step]
-            if duration == 0:
+        stress = histories.stress[row]
+        for run in range(*runs_of(intervals, histories.schedule[row])):
+            step, width, readings = intervals.step[run], width_of(intervals, run), intervals.readings[run]
+            if width == 0:
                 continue
-            interval, rate = duration / readings, rates[stress, step]
             limit = resolution * math.exp(-values[stress, step, SCALE]) if resolution > 0 else 0.0
             repeats = readings if stationary else 1
             for reading in range(1 if stationary else readings):
-                growth, slope = interval, 0.0
+                growth, slope = width, 0.0
                 if not stationary:
-                    growth, slope = clock(time + reading * interval, interval, values[stress, step, POWER])
-                shape = rate * growth
+                    growth, slope = clock(intervals.start[run] + reading * width, width, values[stress, step, POWER])
+                shape = rates[stress, step] * growth
                 if limit > 0:
                     k11, k12, k22 = censored_information(shape, limit)
                 else:
@@ -240,4 +247,3 @@ def _information(paths: Paths, stationary: bool, resolution: float, out: Floats)
                 add_pair(
                     out, row, log_shape, jacobian[stress, step, SCALE], repeats * k11, repeats * k12, repeats * k22
                 )
-            time += duration

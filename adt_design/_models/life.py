@@ -2,7 +2,8 @@
 is 1) or normal (lognormal).
 
 Under step stress exposure accumulates: F(t) = Φ(ln(Σ time in step / e^location) / sigma). A test ends at a fixed time.
-Inspected data are multinomial over the intervals; watched data carry E[∇ln h ∇ln hᵀ] over the failures, h the hazard.
+Inspected data are multinomial over the intervals; continuously monitored data carry E[∇ln h ∇ln hᵀ] over the
+failures, h the hazard.
 """
 
 import math
@@ -18,16 +19,18 @@ from .._inputs.plan import Group
 from .._inputs.section import Positive, Probability, Section, refuse
 from .._inputs.stress import Stress
 from .._inputs.test import Test
-from .._kernels.information import Paths, add_outer, carry_on, gauss_legendre
+from .._kernels.information import Histories, add_outer, carry_on, gauss_legendre
+from .._kernels.intervals import readings_by, runs_of
 from .._kernels.jit import Floats, Integers, allocating_kernel, kernel
 from .._kernels.likelihood import log_normal_cdf_slope
 from .._kernels.special import LOG_ROOT_TWO_PI, mills_ratio, normal_cdf, normal_density
-from .base import Gauge, Model
+from .base import Gauge, Memory, Model
 from .observations import Failures, Layout, Sample
-from .parameters import PREDICTOR_REMEDY, ModelTable, Predictor, Quantity
+from .parameters import PREDICTOR_REMEDY, ModelTable, Predictor, Quantity, Role
 
 LOCATION, SIGMA = range(2)
 _NODES, _WEIGHTS = gauss_legendre(10)
+_NAMES = {"weibull": "a Weibull", "lognormal": "a lognormal", "exponential": "an exponential"}
 _FRACTION = "Give the share that fails by that time, above 0 and below 1; for nearly all, write 0.999."
 
 
@@ -61,14 +64,15 @@ class LifeDistribution(Model):
         location = table.location
         if table.failure_probability:
             location = self._location_from(table.failure_probability, table.sigma or 1.0, stresses)
-        quantities = (Quantity("location", location, logarithm=True), Quantity("sigma", table.sigma, default=1.0))
-        super().__init__(table, quantities, stresses, gauge)
+        centre, spread = quantities(table.kind)
+        super().__init__(table, (centre.given(location), spread.given(table.sigma)), stresses, gauge)
+        self.description = f"Life has {_NAMES[table.kind]} distribution"
 
     def _location_from(
         self, given: _FailureProbability, sigma: float, stresses: tuple[Stress, ...]
     ) -> dict[str, float]:
         key = "model.failure_probability"
-        if len(stresses) > 1:
+        if len(stresses) != 1:
             refuse(key, given.model_dump(), "two probabilities can describe only one stress. Give model.location.")
         if given.max < given.use:
             refuse(
@@ -80,11 +84,19 @@ class LifeDistribution(Model):
     def standard_quantile(self, p: float) -> float:
         return NormalDist().inv_cdf(p) if self.normal else math.log(-math.log1p(-p))
 
+    @property
+    def memory(self) -> Memory:
+        return Memory.EXPOSURE
+
+    def fewest_levels(self, read_once: bool) -> int:
+        # Units that are inspected once show one number: the share that has failed.
+        return len(self.estimated) if read_once else self.most_terms
+
     def effort(self, steps: int, readings: float) -> float:
         return 100.0 + 60.0 * readings if readings else 400.0
 
-    def fill_information(self, paths: Paths, out: Floats) -> None:
-        _information(paths, self.normal, out)
+    def fill_information(self, histories: Histories, out: Floats) -> None:
+        _information(histories, self.normal, out)
 
     def fill_likelihood(self, data: Failures, values: Floats, runs: Integers, out: Floats, gradient: Floats) -> None:
         _likelihood(data, values, runs, self.normal, out, gradient)
@@ -101,10 +113,10 @@ class LifeDistribution(Model):
 
     def sample(self, values: Floats, times: Floats, units: int, random: np.random.Generator) -> Sample:
         z = random.standard_normal(units) if self.normal else np.log(random.standard_exponential(units))
-        exposure, pace = np.exp(values[0, SIGMA] * z), self.pace(values)
-        before = np.concatenate(([0.0], np.cumsum(pace * np.diff(times))[:-1]))
+        exposure, damage_rate = np.exp(values[0, SIGMA] * z), self.damage_rate(values)
+        before = np.concatenate(([0.0], np.cumsum(damage_rate * np.diff(times))[:-1]))
         step = np.searchsorted(before, exposure, side="right") - 1
-        return Sample(times[step] + (exposure - before[step]) / pace[step])
+        return Sample(times[step] + (exposure - before[step]) / damage_rate[step])
 
     def check_data(self, data: Failures) -> None:
         if not data.weight[np.isfinite(data.high)].any():
@@ -114,10 +126,10 @@ class LifeDistribution(Model):
                 "failures, check the column that marks them."
             )
 
-    def pace(self, values: Floats) -> Floats:
+    def damage_rate(self, values: Floats) -> Floats:
         return np.exp(-values[..., LOCATION])
 
-    def tails(self, values: Floats, time: Floats) -> tuple[Floats, Floats]:
+    def cdf_and_sf(self, values: Floats, time: Floats) -> tuple[Floats, Floats]:
         z = (np.log(time) - values[..., LOCATION]) / values[..., SIGMA]
         if not self.normal:
             return -np.expm1(-np.exp(z)), np.exp(-np.exp(z))
@@ -143,7 +155,13 @@ class LifeDistribution(Model):
             )
 
     def check_group(self, group: Group, key: str) -> None:
-        """Any group will do: each step is watched or inspected."""
+        """Any group will do: each step is monitored or inspected."""
+
+
+def quantities(kind: str) -> tuple[Quantity, ...]:
+    sigma = Quantity("sigma", Role.SPREAD, "scatter of life", reciprocal="shape" if kind == "weibull" else None)
+    fixed = Quantity("sigma", Role.OTHER, "scatter of life", default=1.0)
+    return Quantity("location", Role.LOCATION, "life", logarithm=True), fixed if kind == "exponential" else sigma
 
 
 def build(table: dict[str, Any], stresses: tuple[Stress, ...], gauge: Gauge) -> Model:
@@ -160,17 +178,17 @@ def rivals(model: Model, table: dict[str, Any], predictor: dict[str, float]) -> 
 @allocating_kernel
 def _likelihood(data: Failures, values: Floats, runs: Integers, normal: bool, out: Floats, gradient: Floats) -> None:
     layout = data.layout
-    paces = np.empty(len(layout.x))
+    damage_rates = np.empty(len(layout.x))
     for n in range(len(runs)):
         run, sigma = runs[n], values[n, 0, SIGMA]
         log_sigma = math.log(sigma)
-        for level in range(len(paces)):
-            paces[level] = math.exp(-values[n, level, LOCATION])
+        for level in range(len(damage_rates)):
+            damage_rates[level] = math.exp(-values[n, level, LOCATION])
         for unit in range(len(layout.first) - 1):
             weight, low, high = data.weight[run, unit], data.low[run, unit], data.high[run, unit]
             if weight == 0:
                 continue
-            early, level = _expose(layout, unit, low, paces, gradient, n, 0.0)
+            early, level = _expose(layout, unit, low, damage_rates, gradient, n, 0.0)
             z = math.log(early) / sigma
             # The derivatives in the logarithms of the exposures at `low` and at `high`.
             if low == high:
@@ -180,22 +198,22 @@ def _likelihood(data: Failures, values: Floats, runs: Integers, normal: bool, ou
                 in_early, in_sigma = slope / sigma - 1, -(slope * z + 1) / sigma
                 gradient[n, level, LOCATION] -= weight
             else:
-                late = _expose(layout, unit, high, paces, gradient, n, 0.0)[0] if high < math.inf else math.inf
+                late = _expose(layout, unit, high, damage_rates, gradient, n, 0.0)[0] if high < math.inf else math.inf
                 z_late = math.log(late) / sigma
                 term, slope, slope_late = _interval_term(normal, z, z_late)
                 in_early, in_sigma = slope / sigma, -slope * z / sigma if early > 0 else 0.0
                 if high < math.inf:
                     in_sigma -= slope_late * z_late / sigma
-                    _expose(layout, unit, high, paces, gradient, n, weight * slope_late / sigma / late)
+                    _expose(layout, unit, high, damage_rates, gradient, n, weight * slope_late / sigma / late)
             out[n] += weight * term
             gradient[n, 0, SIGMA] += weight * in_sigma
             if early > 0:
-                _expose(layout, unit, low, paces, gradient, n, weight * in_early / early)
+                _expose(layout, unit, low, damage_rates, gradient, n, weight * in_early / early)
 
 
 @kernel
 def _expose(
-    layout: Layout, unit: int, time: float, paces: Floats, gradient: Floats, n: int, weight: float
+    layout: Layout, unit: int, time: float, damage_rates: Floats, gradient: Floats, n: int, weight: float
 ) -> tuple[float, int]:
     """A unit's exposure by `time`, and its level then. Adds `weight` times the exposure's derivatives to `gradient`."""
     exposure, row = 0.0, layout.first[unit]
@@ -204,7 +222,7 @@ def _expose(
         level = layout.level[cell]
         row += 1
         final = row == layout.first[unit + 1] or time <= layout.end[cell]
-        added = ((time if final else layout.end[cell]) - layout.start[cell]) * paces[level]
+        added = ((time if final else layout.end[cell]) - layout.start[cell]) * damage_rates[level]
         exposure += added
         gradient[n, level, LOCATION] -= weight * added
         if final:
@@ -233,7 +251,7 @@ def _interval_term(normal: bool, low: float, high: float) -> tuple[float, float,
 
 
 @kernel
-def standard_tails(normal: bool, z: float) -> tuple[float, float, float]:
+def standard_law(normal: bool, z: float) -> tuple[float, float, float]:
     """The distribution function, the survival function and the density of Z."""
     if normal:
         return normal_cdf(z), normal_cdf(-z), normal_density(z)
@@ -243,28 +261,27 @@ def standard_tails(normal: bool, z: float) -> tuple[float, float, float]:
 
 
 @allocating_kernel
-def _information(paths: Paths, normal: bool, out: Floats) -> None:
-    size = paths.jacobian.shape[3]
+def _information(histories: Histories, normal: bool, out: Floats) -> None:
+    size = histories.jacobian.shape[3]
     earlier, scratch, d_failed = np.empty(size), np.empty(size), np.empty(size)
-    exposure = 0.0
+    exposure, intervals = 0.0, histories.intervals
     for row in range(len(out)):
-        stress, schedule = paths.stress[row], paths.schedule[row]
-        resumed = carry_on(paths, row, out)
-        if not resumed:
+        stress, done = histories.stress[row], carry_on(histories, row, out)
+        first, stop = runs_of(intervals, histories.schedule[row])
+        if done == 0:
             # `earlier` is the gradient of the location, averaged over the exposure so far.
-            exposure = 0.0
-            earlier.fill(0.0)
-        for step in range(paths.values.shape[1]):
-            values, jacobian = paths.values[stress, step], paths.jacobian[stress, step]
-            duration, readings = paths.durations[schedule, step], paths.readings[schedule, step]
-            if resumed:
-                duration -= paths.durations[paths.schedule[row - 1], step]
-                readings -= paths.readings[paths.schedule[row - 1], step]
-            added = duration * math.exp(-values[LOCATION])
+            exposure = intervals.start[first] * math.exp(-histories.values[stress, 0, LOCATION])
+            for i in range(size):
+                earlier[i] = histories.jacobian[stress, 0, LOCATION, i] if exposure > 0 else 0.0
+        for run in range(first, stop):
+            step = intervals.step[run]
+            values, jacobian = histories.values[stress, step], histories.jacobian[stress, step]
+            readings = intervals.readings[run] - readings_by(intervals, run, done)
+            added = max(intervals.end[run] - max(intervals.start[run], done), 0.0) * math.exp(-values[LOCATION])
             if added == 0:
                 continue
             if readings == 0:
-                _add_watched(out, row, normal, values[SIGMA], jacobian, earlier, exposure, added, scratch)
+                _add_monitored(out, row, normal, values[SIGMA], jacobian, earlier, exposure, added, scratch)
             else:
                 _add_inspected(
                     out, row, normal, values[SIGMA], jacobian, earlier, exposure, added, readings, scratch, d_failed
@@ -295,7 +312,7 @@ def _add_inspected(
     for reading in range(0 if exposure > 0 else 1, readings + 1):
         reached = exposure + added * reading / readings
         z = math.log(reached) / sigma
-        now_failed, now_survived, density = standard_tails(normal, z)
+        now_failed, now_survived, density = standard_law(normal, z)
         if now_survived < 1e-290:
             return
         for i in range(len(d_failed)):
@@ -310,7 +327,7 @@ def _add_inspected(
 
 
 @kernel
-def _add_watched(
+def _add_monitored(
     out: Floats,
     row: int,
     normal: bool,

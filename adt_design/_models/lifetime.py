@@ -7,7 +7,7 @@ import numpy as np
 from .._kernels.information import gauss_legendre
 from .._kernels.jit import Floats
 
-Tails = Callable[[Floats, Floats], tuple[Floats, Floats]]
+CdfAndSf = Callable[[Floats, Floats], tuple[Floats, Floats]]
 
 _PANEL_EDGES = np.array([1e-11, 1e-6, 1e-3, 0.05, 0.5, 0.95, 1 - 1e-3, 1 - 1e-6, 1 - 1e-10, 1 - 1e-14])
 _NODES, _WEIGHTS = gauss_legendre(16)
@@ -15,12 +15,12 @@ _NODES, _WEIGHTS = gauss_legendre(16)
 _LADDER = np.array([-600, -150, -40, -12, -4, -1.5, -0.5, -0.1, 0, 0.1, 0.5, 1.5, 4, 12, 40, 150, 600])
 
 
-def solve_quantile(tails: Tails, values: Floats, p: Floats, log_guess: Floats) -> Floats:
+def solve_quantile(cdf_and_sf: CdfAndSf, values: Floats, p: Floats, log_guess: Floats) -> Floats:
     """Solve logit F(t) = logit p in ln t, by secant steps that never leave a bracket. NaN where there is no root."""
     goal = np.log(p) - np.log1p(-p)
 
     def excess(log_time: Floats) -> Floats:
-        failed, survived = tails(values, np.exp(log_time))
+        failed, survived = cdf_and_sf(values, np.exp(log_time))
         return np.log(failed) - np.log(survived) - goal
 
     with np.errstate(all="ignore"):
@@ -50,11 +50,11 @@ def solve_quantile(tails: Tails, values: Floats, p: Floats, log_guess: Floats) -
         return np.where(bracketed, np.exp(current), np.nan)
 
 
-def integrate_mean(tails: Tails, values: Floats, log_guess: Floats) -> Floats:
+def integrate_mean(cdf_and_sf: CdfAndSf, values: Floats, log_guess: Floats) -> Floats:
     """∫ S(t) dt, by Gauss–Legendre panels in ln t between quantiles."""
     with np.errstate(all="ignore"):
-        edges = np.log(solve_quantile(tails, values[..., None, :], _PANEL_EDGES, log_guess[..., None]))
+        edges = np.log(solve_quantile(cdf_and_sf, values[..., None, :], _PANEL_EDGES, log_guess[..., None]))
         widths = np.diff(edges)[..., None]
         time = np.exp(edges[..., :-1, None] + widths * _NODES)
-        survived = tails(values[..., None, None, :], time)[1]
+        survived = cdf_and_sf(values[..., None, None, :], time)[1]
         return np.asarray(np.exp(edges[..., 0]) + (survived * time * widths * _WEIGHTS).sum(axis=(-2, -1)))

@@ -35,7 +35,7 @@ class Layout(NamedTuple):
     @classmethod
     def of(cls, first: Integers, x: Floats, start: Floats, end: Floats) -> "Layout":
         """The layout of rows with stresses x [row, stress], start [row] and end [row]."""
-        level, level_rows = _distinct(*x.T)
+        level, level_rows = _distinct(*x.T) if x.shape[1] else _distinct(np.zeros(len(x)))
         cell, rows = _distinct(level, start, end)
         # Cells in the order of their rows let a kernel walk through both without jumping about in memory.
         stands_for_cell = np.zeros(len(cell), dtype=bool)
@@ -78,6 +78,12 @@ class Readings(NamedTuple):
     rounded: int = 0
     """How many of a change's two ends are rounded to the gauge's resolution: 0, 1 if the start is known, or 2."""
 
+    @property
+    def changes(self) -> Floats:
+        """The first run's increments; NaN for censored readings and for those at time 0."""
+        exact = (self.bound == 0) & (self.layout.end > self.layout.start)[self.layout.cell]
+        return np.where(exact, (self.value - self.previous)[0], np.nan)
+
     def pieces(self, rows: int) -> list["Readings"]:
         """The same data in pieces of whole units, of about `rows` rows each."""
         layout, pieces = self.layout, []
@@ -108,7 +114,7 @@ class Failures(NamedTuple):
     low: Floats
     """[run, unit]: the last time at which it was known to work."""
     high: Floats
-    """[run, unit]: the first time at which it was known to have failed: `low` if watched, inf for a survivor."""
+    """[run, unit]: the first time at which it was known to have failed: `low` if monitored, inf for a survivor."""
     weight: Floats
     """[run, unit]: how many units had this history and outcome; it may be 0."""
 

@@ -1,6 +1,7 @@
 """A model's parameters: the coefficients of its predictors and its plain numbers."""
 
 from dataclasses import dataclass
+from enum import Enum
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
@@ -30,16 +31,50 @@ class DegradationTable(ModelTable):
     time_power: Positive | None = Field(None, description="Give the power of time in which degradation is linear.")
 
 
+class Role(Enum):
+    """What a quantity does. Code outside a model goes by this, and never by the quantity's name."""
+
+    LOCATION = "the logarithm of a typical life"
+    RATE = "how fast a unit wears"
+    SPREAD = "how much units or readings scatter"
+    START = "the reading of a new unit"
+    TIME_POWER = "the power of time in which wear is linear"
+    OTHER = "anything else"
+
+
 @dataclass(frozen=True)
 class Quantity:
     """A number that a model's formulas use, which may depend on stress."""
 
     name: str
-    written: dict[str, float] | float | None
-    """A predictor, a plain number, or None where the user left it out."""
-    default: float = 0.0
+    role: Role
+    label: str
+    """What it stands for, in an engineer's words."""
     logarithm: bool = False
-    """Whether it is the logarithm of something. Any other quantity is perturbed in proportion to its size."""
+    """Whether it is the logarithm of that. Any other quantity is perturbed in proportion to its size."""
+    default: float | None = None
+    """Its value where it is left out; None if it cannot be."""
+    reciprocal: str | None = None
+    """A key that may give 1 / this in its place."""
+    written: dict[str, float] | float | None = None
+    """A predictor, a plain number, or None where the user left it out."""
+
+    @property
+    def sets_life(self) -> bool:
+        return self.role in (Role.LOCATION, Role.RATE)
+
+    def given(self, written: dict[str, float] | float | None) -> "Quantity":
+        return Quantity(self.name, self.role, self.label, self.logarithm, self.default, self.reciprocal, written)
+
+
+TIME_POWER = Quantity("time_power", Role.TIME_POWER, "power of time", default=1.0)
+LOG_DRIFT = Quantity("log_drift", Role.RATE, "rate of wear", logarithm=True)
+
+
+def read_quantities(quantities: tuple[Quantity, ...], table: ModelTable) -> tuple[Quantity, ...]:
+    """The quantities with what the table says of each."""
+    written = table.model_dump(by_alias=True)
+    return tuple(quantity.given(written[quantity.name]) for quantity in quantities)
 
 
 @dataclass(frozen=True)

@@ -17,12 +17,12 @@ from .._inputs.plan import Group
 from .._inputs.section import Number, Positive, refuse
 from .._inputs.stress import Stress
 from .._inputs.test import Test
-from .._kernels.information import Paths, add_pair, clock, gauss_legendre
+from .._kernels.information import Histories, add_pair, clock, gauss_legendre
 from .._kernels.jit import Floats, Integers, allocating_kernel
 from .._kernels.likelihood import clock_between, normal_term
 from .base import Gauge, Model
 from .observations import Readings, Sample
-from .parameters import PREDICTOR_REMEDY, ModelTable, Predictor, Quantity
+from .parameters import LOG_DRIFT, PREDICTOR_REMEDY, TIME_POWER, ModelTable, Predictor, Quantity, Role, read_quantities
 
 INITIAL, DRIFT, SIGMA, POWER = range(4)
 _NODES, _WEIGHTS = gauss_legendre(96)
@@ -38,16 +38,12 @@ class _Table(ModelTable):
 
 
 class DegradationPath(Model):
+    description = "Readings scatter normally about one degradation path"
     observes_changes = False
+    destructive = True
 
     def __init__(self, table: _Table, stresses: tuple[Stress, ...], gauge: Gauge) -> None:
-        quantities = (
-            Quantity("initial", table.initial),
-            Quantity("log_drift", table.log_drift, logarithm=True),
-            Quantity("sigma", table.sigma),
-            Quantity("time_power", table.time_power, default=1.0),
-        )
-        super().__init__(table, quantities, stresses, gauge)
+        super().__init__(table, read_quantities(quantities(table.kind), table), stresses, gauge)
         self.threshold = table.threshold
         self.log_transform = table.transform == "log"
         self.signed = () if self.log_transform else ("initial",)
@@ -62,8 +58,8 @@ class DegradationPath(Model):
             if self.log_transform and value <= 0:
                 refuse(f"model.{name}", value, 'transform = "log" needs readings above 0. Leave the transform out.')
 
-    def fill_information(self, paths: Paths, out: Floats) -> None:
-        _information(paths, self.log_transform, self.sign, self.gauge.resolution**2 / 12, out)
+    def fill_information(self, histories: Histories, out: Floats) -> None:
+        _information(histories, self.log_transform, self.sign, self.gauge.resolution**2 / 12, out)
 
     def fill_likelihood(self, data: Readings, values: Floats, runs: Integers, out: Floats, gradient: Floats) -> None:
         _likelihood(data, values, runs, self.log_transform, self.sign, self.gauge.resolution**2 / 12, out, gradient)
@@ -97,6 +93,10 @@ class DegradationPath(Model):
                 "Leave the transform out."
             )
 
+    def fewest_levels(self, read_once: bool) -> int:
+        # Each level shows one point of the path.
+        return max(len(self.estimated) - self.count(Role.SPREAD), 1) if read_once else self.most_terms
+
     def margin(self, values: Floats) -> Floats:
         """The distance from a new unit to the threshold, on the transformed scale."""
         initial = values[..., INITIAL]
@@ -107,10 +107,10 @@ class DegradationPath(Model):
         sizes[..., INITIAL] = np.minimum(distance, sizes[..., INITIAL]) if self.log_transform else distance
         return sizes
 
-    def pace(self, values: Floats) -> Floats:
+    def damage_rate(self, values: Floats) -> Floats:
         return np.exp(values[..., DRIFT]) / self.margin(values)
 
-    def tails(self, values: Floats, time: Floats) -> tuple[Floats, Floats]:
+    def cdf_and_sf(self, values: Floats, time: Floats) -> tuple[Floats, Floats]:
         from scipy.special import ndtr
 
         z = (np.exp(values[..., DRIFT]) * time ** values[..., POWER] - self.margin(values)) / values[..., SIGMA]
@@ -147,6 +147,15 @@ class DegradationPath(Model):
                 readings,
                 "the path model has one reading a unit. Give one step with 1 reading.",
             )
+
+
+def quantities(kind: str) -> tuple[Quantity, ...]:
+    return (
+        Quantity("initial", Role.START, "reading of a new unit"),
+        LOG_DRIFT,
+        Quantity("sigma", Role.SPREAD, "scatter among units"),
+        TIME_POWER,
+    )
 
 
 def build(table: dict[str, Any], stresses: tuple[Stress, ...], gauge: Gauge) -> Model:
@@ -202,12 +211,12 @@ def _likelihood(
 
 
 @allocating_kernel
-def _information(paths: Paths, log_transform: bool, sign: float, rounding: float, out: Floats) -> None:
-    size = paths.jacobian.shape[3]
+def _information(histories: Histories, log_transform: bool, sign: float, rounding: float, out: Floats) -> None:
+    size = histories.jacobian.shape[3]
     d_mean, d_variance = np.empty(size), np.empty(size)
     for row in range(len(out)):
-        values, jacobian = paths.values[paths.stress[row], 0], paths.jacobian[paths.stress[row], 0]
-        duration = paths.durations[paths.schedule[row], 0]
+        values, jacobian = histories.values[histories.stress[row], 0], histories.jacobian[histories.stress[row], 0]
+        duration = histories.intervals.end[histories.intervals.first[histories.schedule[row]]]
         growth, slope = clock(0.0, duration, values[POWER]) if duration > 0 else (0.0, 0.0)
         change = sign * math.exp(values[DRIFT]) * growth
         gauge = rounding

@@ -17,8 +17,7 @@ _STEPS = {"quantile": 1e-5, "mean": 1e-5, "reliability": 1e-6}
 
 def target_values(model: Model, target: Target, theta: Floats) -> tuple[Floats, Floats]:
     """The estimate [...] and its gradient [..., parameter] for each theta [..., parameter]; NaN where there is none."""
-    use = np.zeros(len(model.stresses))
-    values, jacobian = model.values(use, theta), model.jacobian(use)
+    values, jacobian = model.values_in_use(theta), model.jacobian(model.use)
     moving = np.flatnonzero(jacobian.any(axis=1))
     logarithm = np.array([quantity.logarithm for quantity in model.quantities])
     steps = _STEPS[target.kind] * model.sizes(values)
@@ -43,7 +42,7 @@ def _differences(
     shifts = np.concatenate((np.zeros((1, values.shape[-1])), directions, -directions))
     shifted = values[..., None, :] + shifts * steps[..., None, :]
     if target.kind == "reliability":
-        failed, survived = model.tails(shifted, np.asarray(target.time, dtype=float))
+        failed, survived = model.cdf_and_sf(shifted, np.asarray(target.time, dtype=float))
         smooth, estimate = np.log(survived) - np.log(failed), survived[..., 0]
         slope = estimate * failed[..., 0]
     else:

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 from .._display import FORMAT, Tabular, strict
 from .._errors import InputError, NoPlanError
 from .._inputs.test import HALFWAY_RULES
-from .._scenario import Scenario, require_scenario
+from .._scenario import Scenario, setup_of
+from .._search.problem import Optimizer
 from .optimization import best_plan
-from .problem import Optimizer
 from .result import Result
 from .rules import with_rule
 
@@ -52,7 +52,7 @@ class Comparison(Tabular):
                 "units": [group.units for group in result.plan.groups],
                 **{
                     f"stress.{stress.name}": [level.stress[stress.name] for level in result.levels]
-                    for stress in self.scenario._stresses
+                    for stress in setup_of(self.scenario).stresses
                 },
                 "duration": result.plan.duration,
             }
@@ -61,7 +61,7 @@ class Comparison(Tabular):
 
 
 def _objective(result: Result) -> float:
-    if result.scenario._goal.least_cost:
+    if setup_of(result.scenario).goal.least_cost:
         return result.cost
     return result.robustness.value if result.robustness and result.worst_ratio is None else result.variance
 
@@ -71,11 +71,11 @@ def compare(scenario: Scenario, *, optimizer: str | Optimizer = "auto", seed: in
 
     The optimum has free levels, as few as can estimate the model. Levels that [test] fixes are set aside.
     """
-    require_scenario(scenario)
-    results, refusals = {"optimal": best_plan(with_rule(scenario, "optimal"), optimizer, seed)}, {}
-    rivals = {rule: partial(with_rule, scenario, rule) for rule in HALFWAY_RULES}
-    if scenario._test.rule not in ("optimal", *HALFWAY_RULES):
-        rivals[scenario._test.rule] = partial(scenario.replace, {})
+    setup = setup_of(scenario)
+    results, refusals = {"optimal": best_plan(with_rule(setup, "optimal"), optimizer, seed)}, {}
+    rivals = {rule: partial(with_rule, setup, rule) for rule in HALFWAY_RULES}
+    if setup.test.rule not in ("optimal", *HALFWAY_RULES):
+        rivals[setup.test.rule] = partial(setup.replace, {})
     for rule, rival in rivals.items():
         try:
             results[rule] = best_plan(rival(), optimizer, seed)

@@ -10,9 +10,10 @@ from .._inputs.aims import by_level
 from .._inputs.plan import Batch, Plan
 from .._kernels.jit import Floats
 from .._models.target import planned_target, target_interval
-from .._scenario import Scenario, require_scenario
+from .._models.variance import failure_probabilities, invert
+from .._scenario import Scenario, setup_of
+from .._setup import Setup
 from .result import LevelOutcome, Result
-from .variance import failure_probabilities, invert
 from .warnings import Evidence, list_warnings
 
 
@@ -21,19 +22,22 @@ def evaluate(scenario: Scenario, plan: Any) -> Result:
 
     `plan` is a Plan, a result, the dictionary of either, or the path of a saved one.
     """
-    require_scenario(scenario)
-    return assess_plan(scenario, scenario._plan(plan), *target_of(scenario))
+    return evaluate_plan(setup_of(scenario), plan)
 
 
-def target_of(scenario: Scenario) -> tuple[float, Floats] | tuple[None, None]:
+def evaluate_plan(setup: Setup, plan: Any) -> Result:
+    return assess_plan(setup, setup.check_plan(plan), *target_of(setup))
+
+
+def target_of(setup: Setup) -> tuple[float, Floats] | tuple[None, None]:
     """The estimate and its gradient under the planning values; the target `parameters` has neither."""
-    return (None, None) if scenario._target.kind == "parameters" else planned_target(scenario._model, scenario._target)
+    return (None, None) if setup.target.kind == "parameters" else planned_target(setup.model, setup.target)
 
 
-def assess_plan(scenario: Scenario, plan: Plan, estimate: float | None, gradient: Floats | None) -> Result:
-    batches = plan.batches(scenario._stresses)
-    inverse = invert(scenario._model, batches)
-    x = np.concatenate([batch.x.reshape(-1, len(scenario._stresses)) for batch in batches])
+def assess_plan(setup: Setup, plan: Plan, estimate: float | None, gradient: Floats | None) -> Result:
+    batches = plan.batches(setup.stresses)
+    inverse = invert(setup.model, batches)
+    x = np.concatenate([np.concatenate(batch.x) for batch in batches])
     with np.errstate(over="ignore"):
         variance = inverse.variance(gradient)
     if not 0 < variance < math.inf:
@@ -41,46 +45,53 @@ def assess_plan(scenario: Scenario, plan: Plan, estimate: float | None, gradient
             "This plan's variance is beyond the range of numbers. Check the values in [model] and the plan's times."
         )
     cv = None if estimate is None else math.sqrt(variance) / estimate
-    breakdown, levels = cost_breakdown(scenario, plan), _level_outcomes(scenario, plan, batches, x)
+    breakdown, levels = cost_breakdown(setup, plan), _level_outcomes(setup, plan, batches, x)
     cost = total_cost(breakdown)
     return Result(
-        scenario=scenario,
+        scenario=Scenario(setup),
         plan=plan,
         estimate=estimate,
         variance=variance,
         cv=cv,
         cost=cost,
         cost_breakdown=breakdown,
-        interval=None if estimate is None else target_interval(scenario._target, estimate, variance),
-        probability=scenario._goal.probability_at(cv, estimate) if cv and estimate else None,
+        interval=None if estimate is None else target_interval(setup.target, estimate, variance),
+        probability=setup.goal.probability_at(cv, estimate) if cv and estimate else None,
         levels=levels,
-        warnings=list_warnings(
-            Evidence(scenario, plan, batches, x, levels, inverse, estimate, gradient, variance, cost)
-        ),
+        warnings=list_warnings(Evidence(setup, plan, batches, x, levels, inverse, estimate, gradient, variance, cost)),
     )
 
 
-def cost_breakdown(scenario: Scenario, plan: Plan) -> dict[str, float]:
-    prices, levels = scenario._cost, list(plan.levels())
-    measurement = by_level(prices.measurement, len(levels), "cost.measurement")
-    chamber = by_level(prices.chamber, len(levels), "cost.chamber")
+def cost_breakdown(setup: Setup, plan: Plan) -> dict[str, float]:
+    prices, steps, levels = setup.cost, list(plan.levels()), setup.levels_of(plan)
+    measurement = by_level(prices.measurement, max(levels) + 1, "cost.measurement")
+    chamber = by_level(prices.chamber, max(levels) + 1, "cost.chamber")
     amounts = {
         "unit": prices.unit * plan.units,
         "measurement": sum(
-            price * group.units * step.readings for price, (group, step) in zip(measurement, levels, strict=True)
+            measurement[level] * group.units * step.readings for level, (group, step) in zip(levels, steps, strict=True)
         ),
         "operation": prices.operation * plan.duration,
-        "chamber": sum(price * step.duration for price, (_, step) in zip(chamber, levels, strict=True)),
+        "chamber": sum(price * time for price, time in zip(chamber, chamber_times(setup, plan), strict=True)),
     }
     return {name: float(f"{amount:.15g}") for name, amount in amounts.items()}
+
+
+def chamber_times(setup: Setup, plan: Plan) -> list[float]:
+    """How long each level is held: where it has several pulls, until the last."""
+    levels = setup.levels_of(plan)
+    times = [0.0] * (max(levels) + 1)
+    for level, (_, step) in zip(levels, plan.levels(), strict=True):
+        times[level] = max(times[level], step.duration)
+    return times
 
 
 def total_cost(breakdown: dict[str, float]) -> float:
     return float(f"{sum(breakdown.values()):.14g}")
 
 
-def _level_outcomes(scenario: Scenario, plan: Plan, batches: list[Batch], x: Floats) -> tuple[LevelOutcome, ...]:
-    model = scenario._model
+def _level_outcomes(setup: Setup, plan: Plan, batches: list[Batch], x: Floats) -> tuple[LevelOutcome, ...]:
+    model = setup.model
     factors = model.acceleration(x).tolist()
     steps = [(number, group.units, step) for number, group in enumerate(plan.groups, 1) for step in group.steps]
     return tuple(
@@ -94,6 +105,7 @@ def _level_outcomes(scenario: Scenario, plan: Plan, batches: list[Batch], x: Flo
             failing,
             units * failing,
             math.exp(units * math.log1p(-failing)) if failing < 1 else 0.0,
+            step.times,
         )
         for (number, units, step), factor, failing in zip(
             steps, factors, failure_probabilities(model, batches).tolist(), strict=True

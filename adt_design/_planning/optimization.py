@@ -6,12 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from .._constraints import MinFailures
 from .._inputs.section import refuse
-from .._kernels.space import WIDEST_SPREAD
-from .._scenario import Scenario, require_scenario
+from .._scenario import Scenario, setup_of
+from .._search.objective import Objective
+from .._search.optimizers.auto import resolve
+from .._search.problem import Optimizer
+from .._search.rules import WIDEST_SPREAD
+from .._setup import Setup
 from .evaluation import assess_plan
-from .optimizers.auto import resolve
-from .problem import Objective, Optimizer
 from .result import Result
 from .robustness import robust_plan
 from .rules import with_rule
@@ -24,26 +27,27 @@ def optimize(scenario: Scenario, optimizer: str | Optimizer = "auto", seed: int 
     `optimizer` is "auto", "exact", "grid", "ga", or an object with a method `solve(problem, seed)`.
     Under "exact" and "auto", Ctrl-C returns the best plan so far, with the gap that has been proven.
     """
-    return best_plan(scenario, optimizer, seed, settle=True)
+    return best_plan(setup_of(scenario), optimizer, seed, interruptible=True)
 
 
-def best_plan(scenario: Scenario, optimizer: Any = "auto", seed: int = 0, settle: bool = False) -> Result:
+def best_plan(setup: Setup, optimizer: Any = "auto", seed: int = 0, interruptible: bool = False) -> Result:
     """`optimize` as a step of something longer, which Ctrl-C should stop."""
-    require_scenario(scenario)
     chosen = resolve(optimizer)
     check_seed(seed)
-    if scenario._goal.robust:
-        return robust_plan(scenario, chosen, seed, settle)
-    objective, ratio = Objective.of([scenario]), None
-    if scenario._test.rule == "near_optimal":
-        two_levels = solve(with_rule(scenario, "optimal").replace({"test.min_failures": None}), objective, chosen, seed)
-        limit = two_levels.variance * scenario._test.max_variance_ratio
-        answer = solve(scenario, replace(objective, aim=WIDEST_SPREAD, scales=np.array([limit])), chosen, seed, settle)
-        ratio = answer.variance * scenario._test.max_variance_ratio
+    if setup.goal.robust:
+        return robust_plan(setup, chosen, seed, interruptible)
+    objective, ratio = Objective.of([setup]), None
+    if setup.test.rule == "near_optimal":
+        two_levels = solve(with_rule(setup, "optimal").replace({MinFailures.key: None}), objective, chosen, seed)
+        limit = two_levels.variance * setup.test.max_variance_ratio
+        answer = solve(
+            setup, replace(objective, aim=WIDEST_SPREAD, scales=np.array([limit])), chosen, seed, interruptible
+        )
+        ratio = answer.variance * setup.test.max_variance_ratio
         answer = answer if two_levels.gap == 0 else replace(answer, gap=None)
     else:
-        answer = solve(scenario, objective, chosen, seed, settle)
-    result = assess_plan(scenario, answer.plan, *objective.target(0))
+        answer = solve(setup, objective, chosen, seed, interruptible)
+    result = assess_plan(setup, answer.plan, *objective.target(0))
     return replace(result, optimizer=answer.optimizer, gap=answer.gap, variance_ratio=ratio)
 
 

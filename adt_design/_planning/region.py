@@ -1,6 +1,7 @@
 """The near-optimal region: how much precision is lost by moving the lowest level or changing its share."""
 
 from dataclasses import dataclass
+from itertools import compress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,12 +10,14 @@ from .._display import FORMAT, Tabular, spaced, strict
 from .._errors import InputError, suggest
 from .._inputs.plan import Batch
 from .._inputs.section import refuse
-from .._kernels.criterion import precisions
+from .._kernels.intervals import Intervals
 from .._kernels.jit import Floats
-from .._scenario import Scenario, require_scenario
+from .._models.variance import group_information
+from .._scenario import Scenario, setup_of
+from .._search.criterion import precisions
+from .._search.objective import Objective
 from .evaluation import evaluate
 from .optimization import best_plan
-from .problem import Objective
 from .result import Result
 
 if TYPE_CHECKING:
@@ -63,51 +66,51 @@ def near_optimal_region(scenario: Scenario, plan: Any = None, *, stress: str | N
     The other levels keep their stresses, and their proportions to each other. In a step test the share is of the time.
     With several stresses, `stress` names the one that moves; by default the first.
     """
-    require_scenario(scenario)
-    names = [each.name for each in scenario._stresses]
+    setup = setup_of(scenario)
+    names = [each.name for each in setup.stresses]
     if stress is not None and stress not in names:
         refuse("stress", stress, f"the scenario has no such stress. {suggest(stress, names)}")
-    result = best_plan(scenario) if plan is None else evaluate(scenario, plan)
-    model, groups, moving = scenario._model, result.plan.groups, names.index(stress or names[0])
+    if not names:
+        raise InputError("The scenario has no stress, so there is no level to move. Add a table [stress.NAME].")
+    result = best_plan(setup) if plan is None else evaluate(scenario, plan)
+    model, groups, moving = setup.model, result.plan.groups, names.index(stress or names[0])
     stepped = len(groups) == 1
-    if len(result.levels) < 2:
+    if max(setup.levels_of(result.plan)) < 1:
         raise InputError(
             "A plan with one level has no low stress to trade against another. Set test.levels = 2 or more."
         )
     # New units that are read at time 0 meet no stress, so the level after them is the lowest.
     lowest = next(index for index, group in enumerate(groups) if group.duration > 0)
-    x, durations, readings = groups[lowest].arrays(model.stresses)
+    x, intervals, _ = Batch.of([groups[lowest]], model.stresses)
     own_setting = groups[lowest].steps[0].stress[names[moving]]
     settings = model.stresses[moving].settings()
     settings = settings[spaced(len(settings), _MOST_SETTINGS)]
-    moved = np.repeat(x[None], len(settings), axis=0)
+    moved = np.repeat(x, len(settings), axis=0)
     moved[:, 0, moving] = model.stresses[moving].standardize(settings)
+
+    def at_each_setting(schedules: Intervals, index: int) -> Floats:
+        return model.information(moved, schedules.take(np.full(len(settings), index)))
+
     if stepped:
-        intervals = np.where(readings > 0, durations / np.maximum(readings, 1), 0.0)
-        if not np.allclose(intervals, intervals[0]):
-            raise InputError(
-                "The region moves readings between steps, which needs one interval for all of them. Use `evaluate`."
-            )
-        own_share = durations[0] / durations.sum()
-        shares, schedules = _step_schedules(durations, readings)
-        by_share = [
-            model.information(moved, *(np.tile(array, (len(settings), 1)) for array in schedule))
-            for schedule in schedules
-        ]
+        own_share = groups[0].steps[0].duration / groups[0].duration
+        shares, schedules = _step_schedules(intervals, len(groups[0].steps))
+        by_share = [at_each_setting(schedules, index) for index in range(len(shares))]
         information = result.plan.units * np.stack(by_share, axis=1)
     else:
-        shares, own_share = _SHARES, groups[lowest].units / result.plan.units
-        others = [group for index, group in enumerate(groups) if index != lowest]
-        batches = [Batch.of([group], model.stresses) for group in others]
-        rest = np.sum(
-            [batch.units * model.information(batch.x, batch.durations, batch.readings)[0] for batch in batches], axis=0
-        )
-        low = model.information(moved, np.tile(durations, (len(settings), 1)), np.tile(readings, (len(settings), 1)))
+        # All the pulls at the lowest condition move together.
+        levels = setup.levels_of(result.plan)
+        at_lowest = [
+            level == levels[lowest] and group.duration > 0 for level, group in zip(levels, groups, strict=False)
+        ]
+        batches = [Batch.of([group], model.stresses) for group in groups]
+        low = sum(batch.units * at_each_setting(batch.intervals, 0) for batch in compress(batches, at_lowest))
+        rest = group_information(model, batches)[np.logical_not(at_lowest)].sum(axis=0)
+        shares, own_share = _SHARES, sum(group.units for group in compress(groups, at_lowest)) / result.plan.units
         information = (
-            shares[:, None] * result.plan.units * low[:, None] + (1 - shares[:, None]) / (1 - own_share) * rest
+            shares[:, None] / own_share * np.asarray(low)[:, None] + (1 - shares[:, None]) / (1 - own_share) * rest
         )
     precision = np.empty(len(settings) * len(shares))
-    objective = Objective.of([scenario.replace({"goal": None})])
+    objective = Objective.of([setup.replace({"goal": None})])
     precisions(objective.criterion(), information.reshape(len(precision), -1), precision)
     with np.errstate(divide="ignore"):
         ratios = 1 / (precision * result.variance).reshape(len(settings), len(shares))
@@ -116,19 +119,20 @@ def near_optimal_region(scenario: Scenario, plan: Any = None, *, stress: str | N
     )
 
 
-def _step_schedules(durations: Floats, readings: Any) -> tuple[Floats, list[tuple[Floats, Any]]]:
-    """Shares of the time for the first step, and the (durations, readings) of each. Readings keep their spacing."""
+def _step_schedules(intervals: Intervals, steps: int) -> tuple[Floats, Intervals]:
+    """Shares of the time for the first step, and the schedule of each. The readings stay where they are."""
+    (durations,), (readings,) = intervals.lengths(steps)
     total, later = durations.sum(), durations[1:] / durations[1:].sum()
     if not readings.all():
-        return _SHARES, [(total * np.append(share, (1 - share) * later), readings) for share in _SHARES]
-    count = int(readings.sum())
+        moved = total * np.column_stack((_SHARES, np.outer(1 - _SHARES, later)))
+        return _SHARES, Intervals.even(moved, np.tile(readings, (len(_SHARES), 1)))
+    count, times = int(readings.sum()), intervals.spelt_out(0)[0][1:]
     firsts = np.unique(
         np.clip(np.append(np.rint(_SHARES * count), readings[0]), 1, count - len(later)).astype(np.int64)
     )
-    schedules = []
-    for first in firsts:
-        extra = (readings[1:] - 1) if readings[1:].max() > 1 else np.ones(len(later))
-        ends = np.rint(np.cumsum(extra) / extra.sum() * (count - first - len(later)))
-        taken = np.append(first, 1 + np.diff(ends, prepend=0)).astype(np.int64)
-        schedules.append((taken * total / count, taken))
-    return firsts / count, schedules
+    extra = (readings[1:] - 1) if readings[1:].max() > 1 else np.ones(len(later))
+    ends = np.rint(np.outer(count - firsts - len(later), np.cumsum(extra) / extra.sum()))
+    taken = np.column_stack((firsts, 1 + np.diff(ends, prepend=0))).astype(np.int64)
+    if np.allclose(np.diff(times), times[0]):
+        return firsts / count, Intervals.even(taken * total / count, taken)
+    return times[firsts - 1] / total, Intervals.at_times(np.tile(times, (len(taken), 1)), taken)

@@ -1,10 +1,10 @@
 """A plan with all that is known about it."""
 
 import math
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from .._display import FORMAT, Tabular, strict
+from .._display import FORMAT, Tabular, spaced_out, strict
 from .._errors import Caution
 from .._inputs.plan import Plan
 from .._scenario import Scenario
@@ -27,6 +27,11 @@ class LevelOutcome:
     failure_probability: float
     expected_failures: float
     no_failure_probability: float
+    times: tuple[float, ...] | None = None
+    """Of the readings, where they are not evenly spaced."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if value is not None}
 
 
 @dataclass(frozen=True)
@@ -104,7 +109,7 @@ class Result(Tabular):
             "plan": self.plan.to_dict(),
             **{name: getattr(self, name) for name in always},
             **{name: value for name, value in sometimes.items() if value is not None},
-            "levels": list(map(asdict, self.levels)),
+            "levels": [level.to_dict() for level in self.levels],
             "warnings": [warning._asdict() for warning in self.warnings],
         }
         return dict(strict(written))
@@ -114,8 +119,10 @@ class Result(Tabular):
         import pandas as pd
 
         rows = []
-        for level in map(asdict, self.levels):
+        for level in map(LevelOutcome.to_dict, self.levels):
             group, stress = level.pop("group"), level.pop("stress")
+            if "times" in level:
+                level["times"] = spaced_out(level["times"])
             named = {f"stress.{name}" if name in (*level, "group") else name: value for name, value in stress.items()}
             rows.append({"group": group, **named, **level})
         return pd.DataFrame(rows)

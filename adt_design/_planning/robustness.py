@@ -9,28 +9,29 @@ import numpy as np
 from .._errors import InputError
 from .._inputs.plan import Plan
 from .._kernels.jit import Floats
-from .._scenario import Scenario
-from .evaluation import evaluate
-from .problem import Objective, Optimizer
+from .._models.variance import invert
+from .._search.objective import Objective
+from .._search.problem import Optimizer
+from .._setup import Setup
+from .evaluation import evaluate_plan
 from .result import Result, Robustness
 from .solving import solve
 from .uncertainty import extreme_points, sample_points
-from .variance import inverse_information
 
 
 class RobustObjective(NamedTuple):
     objective: Objective
-    points: list[Scenario]
+    points: list[Setup]
     measure: str
     gap: float | None
     """The largest gap of the points' own optima, against which a worst case is measured."""
 
 
-def robust_objective(scenario: Scenario, optimizer: Optimizer | None, seed: int) -> RobustObjective:
-    worst_case = scenario._goal.robust == "worst_case"
-    points = (extreme_points if worst_case else sample_points)(scenario, seed)
+def robust_objective(setup: Setup, optimizer: Optimizer | None, seed: int) -> RobustObjective:
+    worst_case = setup.goal.robust == "worst_case"
+    points = (extreme_points if worst_case else sample_points)(setup, seed)
     objective, measure = Objective.of(points, worst_case), f"{'worst' if worst_case else 'geometric mean'} variance"
-    if scenario._goal.least_cost:
+    if setup.goal.least_cost:
         return RobustObjective(objective, points, f"{measure} over the largest that the goal allows", 0.0)
     if not worst_case:
         return RobustObjective(objective, points, measure, 0.0)
@@ -42,10 +43,10 @@ def robust_objective(scenario: Scenario, optimizer: Optimizer | None, seed: int)
     )
 
 
-def robust_plan(scenario: Scenario, optimizer: Optimizer | None, seed: int, settle: bool) -> Result:
-    nominal = solve(scenario, Objective.of([scenario]), optimizer, seed).plan
-    objective, points, measure, points_gap = robust_objective(scenario, optimizer, seed)
-    answer = solve(scenario, objective, optimizer, seed, settle)
+def robust_plan(setup: Setup, optimizer: Optimizer | None, seed: int, interruptible: bool) -> Result:
+    nominal = solve(setup, Objective.of([setup]), optimizer, seed).plan
+    objective, points, measure, points_gap = robust_objective(setup, optimizer, seed)
+    answer = solve(setup, objective, optimizer, seed, interruptible)
     ratios = [
         _variance(point, nominal, objective.target(index)[1]) for index, point in enumerate(points)
     ] / objective.scales
@@ -53,17 +54,15 @@ def robust_plan(scenario: Scenario, optimizer: Optimizer | None, seed: int, sett
     if nominal == answer.plan:
         nominal_value = answer.variance
     return replace(
-        evaluate(scenario, answer.plan),
+        evaluate_plan(setup, answer.plan),
         optimizer=answer.optimizer,
         gap=None if answer.gap is None or points_gap is None else (1 + answer.gap) * (1 + points_gap) - 1,
-        robustness=Robustness(
-            scenario._goal.robust or "", len(points), measure, answer.variance, nominal_value, nominal
-        ),
+        robustness=Robustness(setup.goal.robust or "", len(points), measure, answer.variance, nominal_value, nominal),
     )
 
 
-def _variance(point: Scenario, plan: Plan, gradient: Floats | None) -> float:
+def _variance(point: Setup, plan: Plan, gradient: Floats | None) -> float:
     try:
-        return inverse_information(point, plan).variance(gradient)
+        return invert(point.model, plan.batches(point.stresses)).variance(gradient)
     except InputError:
         return math.inf

@@ -3,16 +3,20 @@
 import math
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from .._errors import InputError, NoPlanError, TooLarge
 from .._inputs.plan import Plan
 from .._inputs.test import MOST_UNITS
-from .._kernels.space import LEAST_COST, LEAST_VARIANCE, WIDEST_SPREAD
-from .._scenario import Scenario
-from .optimizers.auto import run
-from .optimizers.exact import Interrupted
-from .problem import Objective, Optimizer, Problem, Solution
-from .schedules import no_schedule
-from .space import PlanSpace
+from .._search.lengths import no_schedule
+from .._search.objective import Objective
+from .._search.optimizers.auto import run
+from .._search.optimizers.exact import Interrupted
+from .._search.plans import plan_space
+from .._search.problem import Optimizer, Problem, Solution
+from .._search.rules import LEAST_COST, LEAST_VARIANCE, WIDEST_SPREAD
+from .._search.space import PlanSpace
+from .._setup import Setup
 
 _ANY_BUDGET = 1e290
 _ANY_VARIANCE = 1e60
@@ -29,27 +33,27 @@ class Answer:
     cost: float
 
 
-def make_problem(scenario: Scenario, objective: Objective) -> Problem:
+def make_problem(setup: Setup, objective: Objective) -> Problem:
     """The search that the scenario asks for. Raises NoPlanError if it has no schedule at all."""
-    problem = _problem(scenario, objective, scenario._goal.budget)
+    problem = _problem(setup, objective, setup.goal.budget)
     if problem is None:
-        raise _explain(scenario, objective, None)
+        raise _explain(setup, objective, None)
     return problem
 
 
 def solve(
-    scenario: Scenario, objective: Objective, optimizer: Optimizer | None, seed: int, settle: bool = False
+    setup: Setup, objective: Objective, optimizer: Optimizer | None, seed: int, interruptible: bool = False
 ) -> Answer:
-    """With `settle`, Ctrl-C gives the best plan so far in place of an exception."""
-    problem = make_problem(scenario, objective)
+    """With `interruptible`, Ctrl-C gives the best plan so far in place of an exception."""
+    problem = make_problem(setup, objective)
     try:
         name, solution = run(optimizer, problem, seed)
     except Interrupted as stop:
-        if not settle:
+        if not interruptible:
             raise
         name, solution = "exact", stop.solution
     if solution is None:
-        raise _explain(scenario, objective, problem, proven=name in ("exact", "grid"))
+        raise _explain(setup, objective, problem, proven=name in ("exact", "grid"))
     return _answer(problem, name, solution)
 
 
@@ -63,31 +67,32 @@ def _answer(problem: Problem, name: str, solution: Solution) -> Answer:
         raise InputError(
             f"The optimizer {name} returned a choice that breaks a rule. Return one whose violation is 0, or None."
         )
-    return Answer(problem.plan(solution.choice), name, solution.gap, float(scores.variance[0]), float(scores.cost[0]))
+    choice = problem._plainest(np.rint(solution.choice).astype(np.int64).ravel())
+    return Answer(problem.plan(choice), name, solution.gap, float(scores.variance[0]), float(scores.cost[0]))
 
 
-def _problem(scenario: Scenario, objective: Objective, budget: float | None) -> Problem | None:
+def _problem(setup: Setup, objective: Objective, budget: float | None) -> Problem | None:
     if objective.aim == LEAST_COST:
-        space = _space_with_a_plan(scenario, objective, budget or _ANY_BUDGET)
+        space = _space_with_a_plan(setup, objective, budget or _ANY_BUDGET)
     else:
-        space = PlanSpace(scenario, budget or math.inf)
+        space = plan_space(setup, budget or math.inf)
     return None if space.empty else Problem(space, objective)
 
 
-def _space_with_a_plan(scenario: Scenario, objective: Objective, most: float) -> PlanSpace:
+def _space_with_a_plan(setup: Setup, objective: Objective, most: float) -> PlanSpace:
     """Raise the budget until a sample holds a plan that is precise enough. The cheapest plan can cost no more."""
-    prices = scenario._cost
+    prices = setup.cost
     if prices.free:
         raise InputError(
             "The goal asks for the cheapest plan, and nothing has a cost. "
             "Add [cost]; unit = 1 asks for the fewest units."
         )
-    space = PlanSpace(scenario, 0.0)
+    space = plan_space(setup, 0.0)
     budget = 4 * (space.cost_floor or max(prices.unit, prices.operation, *prices.measurement, *prices.chamber))
     for growth in range(_MOST_GROWTHS + 1):
         budget = most if growth == _MOST_GROWTHS else min(budget, most)
         try:
-            space = PlanSpace(scenario, budget)
+            space = plan_space(setup, budget)
         except TooLarge:
             if space.empty:
                 raise
@@ -98,7 +103,7 @@ def _space_with_a_plan(scenario: Scenario, objective: Objective, most: float) ->
             scores = problem.evaluate(problem._sample(48))
             if (scores.violation == 0).any():
                 # A little headroom lets a heuristic optimizer find its first plan.
-                return PlanSpace(scenario, min(budget, 1.25 * scores.cost[scores.violation == 0].min()))
+                return plan_space(setup, min(budget, 1.25 * scores.cost[scores.violation == 0].min()))
             shortfall = scores.variance.min()
             if shortfall == math.inf and growth >= _MOST_GROWTHS // 4:
                 problem._require_estimable()
@@ -108,21 +113,21 @@ def _space_with_a_plan(scenario: Scenario, objective: Objective, most: float) ->
     return space
 
 
-def _explain(scenario: Scenario, objective: Objective, problem: Problem | None, proven: bool = True) -> NoPlanError:
+def _explain(setup: Setup, objective: Objective, problem: Problem | None, proven: bool = True) -> NoPlanError:
     if problem is not None and not proven:
         problem._require_estimable()
         return NoPlanError(
             "The optimizer found no plan that meets the goal, though one may exist. "
             "Try the optimizer 'exact', or another seed."
         )
-    budget = scenario._goal.budget
+    budget = setup.goal.budget
     if problem is not None and objective.aim != LEAST_VARIANCE:
         best = _attempt(Problem(problem._space, replace(objective, aim=LEAST_VARIANCE)))
         if best is not None:
-            return _out_of_reach(scenario, objective, problem._space.budget, best)
-    if budget is not None and not scenario._cost.free:
+            return _out_of_reach(setup, objective, problem._space.budget, best)
+    if budget is not None and not setup.cost.free:
         any_plan = replace(objective, aim=LEAST_COST, scales=_ANY_VARIANCE * objective.estimates**2)
-        problem = _problem(scenario, any_plan, None)
+        problem = _problem(setup, any_plan, None)
         cheapest = None if problem is None else _attempt(problem)
         if cheapest is not None:
             return NoPlanError(
@@ -132,11 +137,9 @@ def _explain(scenario: Scenario, objective: Objective, problem: Problem | None, 
     if problem is None:
         return no_schedule()
     problem._require_estimable()
-    if any(scenario._test.min_failures):
-        return NoPlanError(
-            f"No plan expects test.min_failures = {max(scenario._test.min_failures):g} at every level: too few units "
-            "fail. Test longer or with more units, or lower it."
-        )
+    for constraint in setup.constraints:
+        if cause := constraint.explain():
+            return NoPlanError(cause)
     return NoPlanError(
         "No plan keeps every rule of [test] and can estimate the model. Check that the levels can rise from low to "
         "high, that their shares fit the units or the times on offer, and that the test is long enough to see "
@@ -149,9 +152,9 @@ def _attempt(problem: Problem) -> Answer | None:
     return solution and _answer(problem, name, solution)
 
 
-def _out_of_reach(scenario: Scenario, objective: Objective, budget: float, best: Answer) -> NoPlanError:
+def _out_of_reach(setup: Setup, objective: Objective, budget: float, best: Answer) -> NoPlanError:
     if objective.aim == WIDEST_SPREAD:
-        ratio = scenario._test.max_variance_ratio
+        ratio = setup.test.max_variance_ratio
         return NoPlanError(
             f"test.max_variance_ratio = {ratio:g} is out of reach: the best three-level plan has "
             f"{best.variance * ratio:.5g} times the variance of the best two-level one. Raise it, or free a level."

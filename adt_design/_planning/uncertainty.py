@@ -7,26 +7,26 @@ from numpy.typing import NDArray
 
 from .._errors import InputError
 from .._kernels.jit import Floats
-from .._scenario import Scenario
+from .._setup import Setup
 
 _REACH = 2.0
 """A worst case looks this many standard deviations out."""
 _MOST_CORNERS = 32
 
 
-def sample_points(scenario: Scenario, seed: int) -> list[Scenario]:
+def sample_points(setup: Setup, seed: int) -> list[Setup]:
     """A scrambled Sobol sample: uniform between min and max, and normal where an sd is given."""
     from scipy.special import ndtri
     from scipy.stats import qmc
 
-    count = scenario._goal.samples
-    cube = qmc.Sobol(len(scenario._uncertainty), rng=seed).random_base2((count - 1).bit_length())[:count]
-    return _scenarios(scenario, np.where(_is_normal(scenario), ndtri(cube.clip(1e-9, 1 - 1e-9)), 2 * cube - 1))
+    count = setup.goal.samples
+    cube = qmc.Sobol(len(setup.uncertainty), rng=seed).random_base2((count - 1).bit_length())[:count]
+    return _scenarios(setup, np.where(_is_normal(setup), ndtri(cube.clip(1e-9, 1 - 1e-9)), 2 * cube - 1))
 
 
-def extreme_points(scenario: Scenario, seed: int) -> list[Scenario]:
+def extreme_points(setup: Setup, seed: int) -> list[Setup]:
     """A grid over the box, or with many keys its centre, faces and corners. Keys with an sd lie within an ellipsoid."""
-    size, normal = len(scenario._uncertainty), _is_normal(scenario)
+    size, normal = len(setup.uncertainty), _is_normal(setup)
     if size <= 3:
         points = np.array(list(product(np.linspace(-1, 1, {1: 7, 2: 4, 3: 3}[size]), repeat=size)))
     else:
@@ -41,17 +41,17 @@ def extreme_points(scenario: Scenario, seed: int) -> list[Scenario]:
         spread = points[:, normal]
         lengths = np.linalg.norm(spread, axis=1, keepdims=True)
         points[:, normal] = _REACH * spread * np.abs(spread).max(axis=1, keepdims=True) / np.maximum(lengths, 1e-300)
-    return _scenarios(scenario, points)
+    return _scenarios(setup, points)
 
 
-def _is_normal(scenario: Scenario) -> NDArray[np.bool_]:
-    return np.array([uncertain.sd is not None for uncertain in scenario._uncertainty.values()])
+def _is_normal(setup: Setup) -> NDArray[np.bool_]:
+    return np.array([uncertain.sd is not None for uncertain in setup.uncertainty.values()])
 
 
-def _correlation_root(scenario: Scenario) -> Floats:
-    keys = list(scenario._uncertainty)
+def _correlation_root(setup: Setup) -> Floats:
+    keys = list(setup.uncertainty)
     matrix = np.eye(len(keys))
-    for row, (key, uncertain) in enumerate(scenario._uncertainty.items()):
+    for row, (key, uncertain) in enumerate(setup.uncertainty.items()):
         for other, value in uncertain.correlation.items():
             column = keys.index(other)
             if matrix[row, column] not in (0, value):
@@ -66,22 +66,20 @@ def _correlation_root(scenario: Scenario) -> Floats:
     return np.asarray(vectors * np.sqrt(values.clip(min=0)) @ vectors.T)
 
 
-def _scenarios(scenario: Scenario, points: Floats) -> list[Scenario]:
+def _scenarios(setup: Setup, points: Floats) -> list[Setup]:
     """One for each row of `points`, which holds standard normals, or −1 for min and 1 for max."""
     columns = {}
-    for (key, uncertain), column in zip(
-        scenario._uncertainty.items(), (points @ _correlation_root(scenario)).T, strict=True
-    ):
+    for (key, uncertain), column in zip(setup.uncertainty.items(), (points @ _correlation_root(setup)).T, strict=True):
         forward, back = (np.log, np.exp) if uncertain.scale == "log" else (np.positive, np.positive)
         if uncertain.sd is not None:
-            columns[key] = back(forward(scenario.get(key)) + uncertain.sd * column)
+            columns[key] = back(forward(setup.get(key)) + uncertain.sd * column)
         else:
             low, high = forward(np.array([uncertain.min, uncertain.max]))
             columns[key] = back(low + (high - low) * (column + 1) / 2)
     certain = {"goal.robust": None, "uncertainty": None}
     try:
         return [
-            scenario.replace({**dict(zip(columns, row, strict=True)), **certain})
+            setup.replace({**dict(zip(columns, row, strict=True)), **certain})
             for row in zip(*columns.values(), strict=True)
         ]
     except InputError as error:

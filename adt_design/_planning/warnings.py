@@ -7,14 +7,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .._constraints import Assessed
 from .._errors import Caution, InputError
 from .._inputs.plan import Batch, Group, Plan
-from .._inputs.test import MOST_READINGS, MOST_UNITS
+from .._inputs.schedule import MOST_READINGS
+from .._inputs.test import MOST_UNITS
+from .._kernels.information import unpack
 from .._kernels.jit import Floats
-from .._scenario import Scenario
+from .._models.base import Model
+from .._models.variance import Inverse, group_information, invert
+from .._setup import Setup
 from .result import LevelOutcome
-from .space import BUDGET_ROUNDING
-from .variance import Inverse, group_information, invert
 
 _FINE_GAUGE = 1e-4
 """The resolution assumed where none is given, as a share of the threshold: better than most instruments."""
@@ -30,7 +33,7 @@ _SAME_LEVEL = 0.05
 
 @dataclass(frozen=True)
 class Evidence:
-    scenario: Scenario
+    setup: Setup
     plan: Plan
     batches: list[Batch]
     x: Floats
@@ -43,11 +46,14 @@ class Evidence:
     cost: float
 
     def place(self, level: LevelOutcome) -> str:
-        return " and ".join(stress.label(level.stress[stress.name]) for stress in self.scenario._stresses)
+        return (
+            " and ".join(stress.label(level.stress[stress.name]) for stress in self.setup.stresses)
+            or "the use condition"
+        )
 
     def error_ratio(self, resolution: float) -> float:
         """The standard error with another gauge over that with this one."""
-        model = copy.copy(self.scenario._model)
+        model = copy.copy(self.setup.model)
         model.gauge = replace(model.gauge, resolution=resolution)
         try:
             return math.sqrt(invert(model, self.batches).variance(self.gradient) / self.variance)
@@ -56,7 +62,7 @@ class Evidence:
 
 
 def _unresolvable_increments(evidence: Evidence) -> str | None:
-    model, given = evidence.scenario._model, evidence.scenario._test.resolution
+    model, given = evidence.setup.model, evidence.setup.test.resolution
     if not model.monotone:
         if not given or evidence.error_ratio(0.0) > 1 / 1.5:
             return None
@@ -70,10 +76,7 @@ def _unresolvable_increments(evidence: Evidence) -> str | None:
     read = [index for index, level in enumerate(evidence.levels) if level.duration > 0]
     values, levels = model.values(evidence.x[read]), [evidence.levels[index] for index in read]
     with np.errstate(all="ignore"):
-        intervals = np.array([level.duration for level in levels]) / [level.readings for level in levels] ** (
-            1 / model.time_power(values)
-        )
-        hidden = np.nan_to_num(gauged.tails(values, intervals)[1])
+        hidden = np.array([_hidden_share(gauged, own, level) for own, level in zip(values, levels, strict=True)])
     share, place = hidden.max(), evidence.place(levels[int(hidden.argmax())])
     how_many = f"{math.floor(share * 1000) / 10:g}% of the changes between readings"
     if given:
@@ -93,9 +96,19 @@ def _unresolvable_increments(evidence: Evidence) -> str | None:
     )
 
 
+def _hidden_share(gauged: Model, values: Floats, level: LevelOutcome) -> float:
+    """Of a level's increments. Even readings count as if each saw the same growth of Λ."""
+    power = float(gauged.time_power(values))
+    if level.times:
+        growth = np.diff(np.array([max(level.times[-1] - level.duration, 0.0), *level.times]) ** power)
+    else:
+        growth = np.array([level.duration**power / level.readings])
+    return float(np.nan_to_num(gauged.cdf_and_sf(values, growth ** (1 / power))[1]).mean())
+
+
 def _no_acceleration(evidence: Evidence) -> str | None:
-    at_use = np.abs(evidence.x).max(axis=1) <= _AT_USE
-    if evidence.gradient is None or not at_use.any():
+    at_use = np.abs(evidence.x - evidence.setup.model.use).max(axis=1, initial=0.0) <= _AT_USE
+    if evidence.gradient is None or not at_use.any() or not evidence.setup.stresses:
         return None
     # The variance is Σ zᵀ M z over the groups' information M, and a step test's low steps come first.
     direction = evidence.inverse.root @ (evidence.gradient @ evidence.inverse.root)
@@ -105,13 +118,13 @@ def _no_acceleration(evidence: Evidence) -> str | None:
         start += len(group.steps)
         if steps and group.duration > 0:
             if steps < len(group.steps):
-                at_start = Batch.of([Group(units=group.units, steps=group.steps[:steps])], evidence.scenario._stresses)
-                information = group_information(evidence.scenario._model, [at_start])[0]
+                at_start = Batch.of([Group(units=group.units, steps=group.steps[:steps])], evidence.setup.stresses)
+                information = unpack(group_information(evidence.setup.model, [at_start]))[0]
             carried += direction @ information @ direction
     share = min(carried / evidence.variance, 1.0)
     if share < 0.8:
         return None
-    keys = " or ".join(f"stress.{stress.name}.min" for stress in evidence.scenario._stresses)
+    keys = " or ".join(f"stress.{stress.name}.min" for stress in evidence.setup.stresses)
     return (
         f"{share:.0%} of the answer rests on units at the use condition, so the test is hardly accelerated and "
         f"stretches a short stay there over a whole life. Raise {keys}."
@@ -119,7 +132,7 @@ def _no_acceleration(evidence: Evidence) -> str | None:
 
 
 def _few_failures(evidence: Evidence) -> str | None:
-    if not evidence.scenario._model.observes_failures:
+    if not evidence.setup.model.observes_failures:
         return None
     total = sum(level.expected_failures for level in evidence.levels)
     if total < 1:
@@ -138,7 +151,7 @@ def _few_failures(evidence: Evidence) -> str | None:
 
 
 def _too_few_readings(evidence: Evidence) -> str | None:
-    if evidence.scenario._model.observes_failures:
+    if evidence.setup.model.observes_failures:
         return None
     # A group's leverage, tr(M⁻¹ M_group), is the number of parameters that its readings have to carry.
     root = evidence.inverse.root
@@ -147,7 +160,7 @@ def _too_few_readings(evidence: Evidence) -> str | None:
         readings = group.units * sum(step.readings for step in group.steps)
         if leverage > 0.75 * readings:
             place = evidence.place(next(level for level in evidence.levels if level.group == number))
-            remedy = "" if evidence.scenario._test.kind == "destructive" else " or test.readings"
+            remedy = "" if evidence.setup.test.kind == "destructive" else " or test.readings"
             return (
                 f"At {place} there are too few readings ({readings}) for the parameters that rest on them "
                 f"({leverage:.1f}), so the fit may fail altogether. Raise test.min_units_per_level{remedy}."
@@ -156,8 +169,8 @@ def _too_few_readings(evidence: Evidence) -> str | None:
 
 
 def _fails_during_test(evidence: Evidence) -> str | None:
-    scenario = evidence.scenario
-    if scenario._model.observes_failures or scenario._test.kind == "destructive":
+    setup = evidence.setup
+    if setup.model.observes_failures or setup.test.kind == "destructive":
         return None
     shares = {level.group: 0.0 for level in evidence.levels}
     for level in evidence.levels:
@@ -174,18 +187,22 @@ def _fails_during_test(evidence: Evidence) -> str | None:
 
 
 def _model_unchecked(evidence: Evidence) -> str | None:
-    terms = evidence.scenario._model.most_terms
+    terms = evidence.setup.model.most_terms
     settings: list[Floats] = []
     # A level that gets only a token of the effort shows nothing either.
     stepped = len(evidence.plan.groups) == 1
     efforts = np.array([level.duration if stepped else level.units * (level.duration > 0) for level in evidence.levels])
+    levels = evidence.setup.levels_of(evidence.plan)
+    efforts = np.bincount(levels, efforts)[levels]
     for x, effort in zip(evidence.x, efforts, strict=True):
-        if effort >= _TOKEN * efforts.mean() and all(np.abs(x - other).max() > _SAME_LEVEL for other in settings):
+        if effort >= _TOKEN * efforts.mean() and all(
+            np.abs(x - other).max(initial=0.0) > _SAME_LEVEL for other in settings
+        ):
             settings.append(x)
     if terms < 2 or len(settings) > terms:
         return None
     remedy = 'Add a middle level with test.rule = "compromise"'
-    if len(evidence.scenario._stresses) > 1 or terms > 2 or evidence.scenario._test.rule == "compromise":
+    if len(evidence.setup.stresses) > 1 or terms > 2 or evidence.setup.test.rule == "compromise":
         remedy = "Add a level well apart from the others in test.levels"
     return (
         f"The model fits any results at {terms} distinct stresses, "
@@ -197,15 +214,13 @@ def _imprecise(evidence: Evidence) -> str | None:
     if evidence.estimate is None:
         return None
     size, what = evidence.estimate, "the estimate"
-    if evidence.scenario._target.kind == "reliability" and size > 0.5:
+    if evidence.setup.target.kind == "reliability" and size > 0.5:
         size, what = max(1 - size, 1e-300), "the share that fails"
     cv = math.sqrt(evidence.variance) / size
     if cv <= _LARGE_CV:
         return None
     remedy = (
-        "Ask for more in [goal]"
-        if evidence.scenario._goal.least_cost
-        else "Raise goal.budget, test.units or test.duration"
+        "Ask for more in [goal]" if evidence.setup.goal.least_cost else "Raise goal.budget, test.units or test.duration"
     )
     share = f"{cv:.0%} of" if cv < 10 else f"{cv:.2g} times"
     return (
@@ -215,7 +230,7 @@ def _imprecise(evidence: Evidence) -> str | None:
 
 
 def _doubtful_input(evidence: Evidence) -> str | None:
-    model = evidence.scenario._model
+    model = evidence.setup.model
     for stress, factor in zip(model.stresses, model.acceleration(np.eye(len(model.stresses))), strict=True):
         if stress.law == "arrhenius" and stress.kelvin(stress.use) < _COLDEST_KELVIN:
             return (
@@ -231,14 +246,14 @@ def _doubtful_input(evidence: Evidence) -> str | None:
 
 
 def _search_limit(evidence: Evidence) -> str | None:
-    test = evidence.scenario._test
+    test = evidence.setup.test
     sizes = (
-        ("units", evidence.plan.units, MOST_UNITS, min(test.units.highest, test.max_units or math.inf)),
+        ("units", evidence.plan.units, MOST_UNITS, min(test.units.highest, evidence.setup.constraints.max_units.limit)),
         (
             "readings",
             max(level.readings for level in evidence.levels),
             MOST_READINGS,
-            test.readings.highest if test.readings else math.inf,
+            max(each.readings.highest if each.readings else math.inf for each in test.schedules),
         ),
     )
     for name, size, limit, allowed in sizes:
@@ -250,27 +265,19 @@ def _search_limit(evidence: Evidence) -> str | None:
     return None
 
 
-def _beyond_max(evidence: Evidence) -> str | None:
-    level, index = np.unravel_index(evidence.x.argmax(), evidence.x.shape)
-    if evidence.x[level, index] <= 1 + 1e-9:
-        return None
-    stress = evidence.scenario._stresses[index]
-    return (
-        f"{stress.label(evidence.levels[level].stress[stress.name])} is above stress.{stress.name}.max, beyond which "
-        "the product may fail in another way. Lower that level."
-    )
-
-
-def _over_budget(evidence: Evidence) -> str | None:
-    budget = evidence.scenario._goal.budget
-    if budget is None or evidence.cost <= budget * (1 + 2 * BUDGET_ROUNDING):
-        return None
-    return (
-        f"The plan costs {evidence.cost:,.10g}, and goal.budget is {budget:,.10g}. Cut the plan, or raise the budget."
-    )
+def _readings_as_times(evidence: Evidence) -> str | None:
+    for schedule in evidence.setup.test.schedules:
+        if schedule.readings and schedule.readings_look_like_times:
+            key = schedule.readings.key
+            return (
+                f"{key} looks like a list of times, but it offers a choice of how many evenly spaced readings to take. "
+                f"To read at those times, write them as {key.removesuffix('readings')}times."
+            )
+    return None
 
 
 _CHECKS: dict[str, Callable[[Evidence], str | None]] = {
+    "readings_look_like_times": _readings_as_times,
     "doubtful_input": _doubtful_input,
     "unresolvable_increments": _unresolvable_increments,
     "no_acceleration": _no_acceleration,
@@ -280,10 +287,12 @@ _CHECKS: dict[str, Callable[[Evidence], str | None]] = {
     "imprecise": _imprecise,
     "model_unchecked": _model_unchecked,
     "search_limit": _search_limit,
-    "beyond_max": _beyond_max,
-    "over_budget": _over_budget,
 }
 
 
 def list_warnings(evidence: Evidence) -> tuple[Caution, ...]:
-    return tuple(Caution(code, message) for code, check in _CHECKS.items() if (message := check(evidence)))
+    setup, plan = evidence.setup, evidence.plan
+    failures = np.bincount(setup.levels_of(plan), [level.expected_failures for level in evidence.levels])
+    assessed = Assessed(plan, evidence.cost, failures.tolist())
+    found = [Caution(code, message) for code, check in _CHECKS.items() if (message := check(evidence))]
+    return (*found, *filter(None, (constraint.warning(assessed) for constraint in setup.constraints)))

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from .._display import spaced
+from .._scenario import setup_of
 from .plan_text import plan_sentence, wrap
 from .words import columns, number, percent
 
@@ -12,7 +13,7 @@ if TYPE_CHECKING:
 
 
 def describe_comparison(comparison: "Comparison") -> str:
-    scenario, results = comparison.scenario, comparison.results
+    setup, results = setup_of(comparison.scenario), comparison.results
     rows = [
         [
             rule,
@@ -26,13 +27,13 @@ def describe_comparison(comparison: "Comparison") -> str:
     ]
     header = ["Rule", "Efficiency", "Std. error" if results["optimal"].cv else "Variance", "Cost", "Proven", "Warnings"]
     table = columns(header[:-1], [row[:-1] for row in rows]).splitlines()
-    measure = "cost" if scenario._goal.least_cost else "variance"
+    measure = "cost" if setup.goal.least_cost else "variance"
     blocks = [
-        scenario.title,
+        setup.title,
         "\n".join(f"{line}  {row[-1]}" for line, row in zip(table, [header, *rows], strict=True)),
         f"Efficiency is the optimum's {measure} over the rule's.",
         "\n".join(
-            wrap(f"{rule}: {plan_sentence(scenario, result.plan)}.", "  ", "    ") for rule, result in results.items()
+            wrap(f"{rule}: {plan_sentence(setup, result.plan)}.", "  ", "    ") for rule, result in results.items()
         ),
         "\n".join(wrap(f"No {rule} plan: {reason}", "  ", "    ") for rule, reason in comparison.refusals.items()),
     ]
@@ -40,8 +41,8 @@ def describe_comparison(comparison: "Comparison") -> str:
 
 
 def describe_region(region: "Region") -> str:
-    scenario = region.result.scenario
-    stress = next(stress for stress in scenario._stresses if stress.name == region.stress)
+    setup = setup_of(region.result.scenario)
+    stress = next(stress for stress in setup.stresses if stress.name == region.stress)
     shares = spaced(len(region.shares), 11)
     shares = shares[1:-1] if len(shares) == 11 else shares
     # Only the settings from which some share comes within a factor of 3 are worth a row.
@@ -54,8 +55,8 @@ def describe_region(region: "Region") -> str:
         for row in (near[index] for index in spaced(len(near), 15))
     ]
     blocks = [
-        scenario.title,
-        wrap(f"Plan: {plan_sentence(scenario, region.result.plan)}.", "", "  "),
+        setup.title,
+        wrap(f"Plan: {plan_sentence(setup, region.result.plan)}.", "", "  "),
         f"Variance over this plan's, by the lowest level and its share of the {region.share_of}:",
         columns(["", *(f"{region.shares[index]:.0%}" for index in shares)], rows),
     ]

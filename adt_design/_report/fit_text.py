@@ -14,14 +14,14 @@ _DETAILS = {"yang_mean": "Yang's mean life", "yang_shape": "Yang's shape of life
 
 
 def describe_fit(fit: "Fit") -> str:
-    scenario, counts = fit._source, fit._counts
+    setup, counts = fit._source, fit._counts
     seen = " and ".join(counted(counts[name], name[:-1]) for name in ("readings", "failures") if name in counts)
     opening = (
-        f"The {scenario._model.kind} model, by {_METHODS.get(fit.method, fit.method)}, from {seen} of "
+        f"The {setup.model.kind} model, by {_METHODS.get(fit.method, fit.method)}, from {seen} of "
         f"{counted(counts['units'], 'unit')} at {counted(counts['levels'], 'stress level')}."
     )
     blocks = [
-        f"{scenario.title}\n{opening}".strip(),
+        f"{setup.title}\n{opening}".strip(),
         _target(fit),
         _parameters(fit),
         _models(fit),
@@ -37,14 +37,14 @@ def _span(limits: Sequence[float | None]) -> str:
 
 
 def _target(fit: "Fit") -> str:
-    scenario = fit._source
+    setup = fit._source
     if not fit.converged:
         return "NOT CONVERGED: the values below are only where the search stopped."
     if fit.interval is None:
         return ""
-    label = scenario._target.label(scenario.time_unit)
-    unit = "" if scenario._target.kind == "reliability" else f" {scenario.time_unit}".rstrip()
-    digits = 6 if scenario._target.kind == "reliability" else 4
+    label = setup.target.label(setup.time_unit)
+    unit = "" if setup.target.kind == "reliability" else f" {setup.time_unit}".rstrip()
+    digits = 6 if setup.target.kind == "reliability" else 4
     low, high = (number(limit, digits) for limit in fit.interval)
     return (
         f"{label[0].upper()}{label[1:]} at the use condition: {number(fit.estimate, digits)}{unit}\n"
@@ -54,7 +54,7 @@ def _target(fit: "Fit") -> str:
 
 def _parameters(fit: "Fit") -> str:
     entries: dict[str, dict[str, Any]] = dict(fit.parameters)
-    for stress in fit._source._stresses:
+    for stress in fit._source.stresses:
         if entry := fit.acceleration.get(stress.name):
             names = {"activation_energy": "activation energy, eV", "slope": f"slope per {stress.unit or 'unit'}"}
             entries[f"{stress.name}: {names.get(entry['constant'], entry['constant'])}"] = entry

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from .._scenario import setup_of
 from .plan_text import plan_sentence, time_text, wrap
 from .words import columns, counted, number, percent
 
@@ -18,14 +19,14 @@ def _error(result: "Result") -> str:
 
 def spending_sentences(front: "Front") -> list[str]:
     """What 20% more would buy, and where more money stops paying."""
-    sentences, scenario = [], front.scenario
-    error = "standard error" if scenario._target.kind != "parameters" else "root of the generalized variance"
-    error += " over [uncertainty]" if scenario._goal.robust else ""
+    sentences, setup = [], setup_of(front.scenario)
+    error = "standard error" if setup.target.kind != "parameters" else "root of the generalized variance"
+    error += " over [uncertainty]" if setup.goal.robust else ""
     if purchase := front._purchase:
         more = f"20% more, {number(purchase.larger_budget, 7)} in place of {number(purchase.budget, 7)},"
         sentences.append(
             f"{more} cuts the {error} by {percent(purchase.gain)}. It buys "
-            f"{plan_sentence(scenario, purchase.after.plan)}, with {_error(purchase.after)}."
+            f"{plan_sentence(setup, purchase.after.plan)}, with {_error(purchase.after)}."
             if purchase.gain
             else f"{more} buys no better plan."
         )
@@ -74,7 +75,7 @@ def _shown(front: "Front") -> list[int]:
 
 
 def describe_front(front: "Front") -> str:
-    scenario, shown = front.scenario, _shown(front)
+    setup, shown = setup_of(front.scenario), _shown(front)
     formats = {
         "cost": ("Cost", lambda cost: f"{cost:,.2f}"),
         "variance": ("Variance", number),
@@ -88,16 +89,16 @@ def describe_front(front: "Front") -> str:
     table = columns(
         [*(formats[name][0] for name in names), "Length"],
         [
-            [*(formats[name][1](row[name]) for name in names), time_text(scenario, plan.duration)]
+            [*(formats[name][1](row[name]) for name in names), time_text(setup, plan.duration)]
             for row, plan in zip(figures, plans, strict=True)
         ],
         left=0,
     )
-    sentences = ["Plan", *(plan_sentence(scenario, plan) for plan in plans)]
+    sentences = ["Plan", *(plan_sentence(setup, plan) for plan in plans)]
     rest = f" {len(shown)} are shown; --csv, --json and --output give them all." if len(shown) < len(front) else ""
     warnings = ", ".join(warning.code for warning in front.best_within(front.max_cost).warnings)
     blocks = [
-        scenario.title,
+        setup.title,
         "\n".join(f"{line}  {sentence}" for line, sentence in zip(table.splitlines(), sentences, strict=True)),
         wrap(front_proof(front) + rest),
         "\n".join(wrap(sentence, "", "  ") for sentence in spending_sentences(front)),

@@ -1,49 +1,62 @@
 """A plan in words, for the terminal and the report."""
 
 import textwrap
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from .._display import listed
+from .._scenario import setup_of
+from .._setup import Setup
 from .words import columns, counted, number, percent
 
 if TYPE_CHECKING:
     from .._inputs.plan import Plan, Step
     from .._planning.result import Result
-    from .._scenario import Scenario
 
 _WIDTH = 100
+_MOST_TIMES_SHOWN = 24
 
 
-def time_text(scenario: "Scenario", time: float | None, digits: int = 6) -> str:
-    return f"{number(time, digits)} {scenario.time_unit}".strip()
+def time_text(setup: "Setup", time: float | None, digits: int = 6) -> str:
+    return f"{number(time, digits)} {setup.time_unit}".strip()
 
 
-def setting_text(scenario: "Scenario", stress: dict[str, float]) -> str:
-    return " / ".join(each.label(stress[each.name]) for each in scenario._stresses)
+def setting_text(setup: "Setup", stress: dict[str, float]) -> str:
+    return " / ".join(each.label(stress[each.name]) for each in setup.stresses) or "the use condition"
 
 
-def schedule_text(scenario: "Scenario", step: "Step") -> str:
-    verb = "inspected" if scenario._model.observes_failures else "read"
+def times_text(setup: "Setup", times: Sequence[float]) -> str:
+    """Such as "at 24, 168 and 500 h"."""
+    shown = [number(time, 6) for time in times]
+    if len(shown) > _MOST_TIMES_SHOWN:
+        return f"{len(shown):,} times, at {', '.join(shown[:3])} and so on to {time_text(setup, times[-1])}"
+    return f"at {listed(shown)} {setup.time_unit}".strip()
+
+
+def schedule_text(setup: "Setup", step: "Step") -> str:
+    verb = "inspected" if setup.model.observes_failures else "read"
     if step.readings == 0:
-        return f"watched for {time_text(scenario, step.duration)}"
+        return f"watched for {time_text(setup, step.duration)}"
     if step.readings == 1:
-        return f"{verb} once {f'after {time_text(scenario, step.duration)}' if step.duration else 'at the start'}"
-    return f"{verb} {step.readings:,} times every {time_text(scenario, step.duration / step.readings)}"
+        return f"{verb} once {f'after {time_text(setup, step.duration)}' if step.duration else 'at the start'}"
+    if step.times:
+        return f"{verb} {times_text(setup, step.times)}"
+    return f"{verb} {step.readings:,} times every {time_text(setup, step.duration / step.readings)}"
 
 
-def plan_sentence(scenario: "Scenario", plan: "Plan") -> str:
+def plan_sentence(setup: "Setup", plan: "Plan") -> str:
     """Such as "6 units at 10 mA and 13 at 40 mA, read 26 times every 7 h"."""
-    schedules = {schedule_text(scenario, step) for _, step in plan.levels()}
+    schedules = {schedule_text(setup, step) for _, step in plan.levels()}
     if len(schedules) == 1 and all(len(group.steps) == 1 for group in plan.groups):
         places = [
-            f"{f'{group.units:,}' if index else counted(group.units, 'unit')} at {setting_text(scenario, step.stress)}"
+            f"{f'{group.units:,}' if index else counted(group.units, 'unit')} at {setting_text(setup, step.stress)}"
             for index, (group, step) in enumerate(plan.levels())
         ]
         return f"{listed(places)}, {schedules.pop()}"
 
     def stay(step: "Step") -> str:
-        place = f"at {setting_text(scenario, step.stress)}" if step.duration else "with no ageing"
-        return f"{place}, {schedule_text(scenario, step)}"
+        place = f"at {setting_text(setup, step.stress)}" if step.duration else "with no ageing"
+        return f"{place}, {schedule_text(setup, step)}"
 
     return "; ".join(
         f"{counted(group.units, 'unit')} {', then '.join(map(stay, group.steps))}" for group in plan.groups
@@ -56,7 +69,7 @@ def _chance(probability: float) -> str:
 
 def level_table(result: "Result") -> tuple[list[str], list[list[str]]]:
     """The header and the rows."""
-    scenario, life = result.scenario, result.scenario._model.observes_failures
+    setup, life = setup_of(result.scenario), setup_of(result.scenario).model.observes_failures
     header = [
         "Level",
         "Units",
@@ -69,9 +82,9 @@ def level_table(result: "Result") -> tuple[list[str], list[list[str]]]:
     ]
     rows = [
         [
-            setting_text(scenario, level.stress) if level.duration else "no ageing",
+            setting_text(setup, level.stress) if level.duration else "no ageing",
             f"{level.units:,}",
-            time_text(scenario, level.duration),
+            time_text(setup, level.duration),
             f"{level.readings:,}" if level.readings else "watched",
             f"x{number(level.acceleration_factor, 3)}" if level.duration else "-",
             _chance(level.failure_probability),
@@ -85,36 +98,36 @@ def level_table(result: "Result") -> tuple[list[str], list[list[str]]]:
 
 def cost_rows(result: "Result") -> list[tuple[str, float]]:
     """What the money goes on, leaving out what is free."""
-    scenario, plan = result.scenario, result.plan
+    from .._planning.evaluation import chamber_times
+
+    setup, plan = setup_of(result.scenario), result.plan
     names = {
         "unit": counted(plan.units, "unit"),
         "measurement": counted(sum(group.units * step.readings for group, step in plan.levels()), "reading"),
-        "operation": f"{time_text(scenario, plan.duration)} of operation",
-        "chamber": f"{time_text(scenario, sum(step.duration for _, step in plan.levels()))} of chamber time",
+        "operation": f"{time_text(setup, plan.duration)} of operation",
+        "chamber": f"{time_text(setup, sum(chamber_times(setup, plan)))} of chamber time",
     }
     return [(names[key], amount) for key, amount in result.cost_breakdown.items() if amount]
 
 
 def precision_sentences(result: "Result") -> list[str]:
-    scenario, goal = result.scenario, result.scenario._goal
+    setup, goal = setup_of(result.scenario), setup_of(result.scenario).goal
     if result.interval is None:
         return [f"Generalized variance of the model's parameters, det(M^-1)^(1/k): {number(result.variance, 5)}."]
 
     def amount(value: float | None) -> str:
-        return number(value, 5) if scenario._target.kind == "reliability" else time_text(scenario, value, 4)
+        return number(value, 5) if setup.target.kind == "reliability" else time_text(setup, value, 4)
 
     low, high = map(amount, result.interval)
     sentences = [
-        f"Expected {scenario._target.label(scenario.time_unit)} in use: {amount(result.estimate)}, "
+        f"Expected {setup.target.label(setup.time_unit)} in use: {amount(result.estimate)}, "
         f"with a standard error of {amount(result.standard_error)} ({percent(result.cv)}).",
         f"95% range of the estimate: {low} to {high}.",
     ]
     if goal.precision:
         aim, asked = f"falls within a factor of {goal.precision.factor:g} of the truth", goal.precision.probability
     elif goal.demonstrate:
-        aim = (
-            f"shows {time_text(scenario, goal.demonstrate.life)} with {percent(goal.demonstrate.confidence)} confidence"
-        )
+        aim = f"shows {time_text(setup, goal.demonstrate.life)} with {percent(goal.demonstrate.confidence)} confidence"
         asked = goal.demonstrate.probability
     else:
         return sentences
@@ -126,7 +139,7 @@ def precision_sentences(result: "Result") -> list[str]:
 
 def proof_sentences(result: "Result") -> list[str]:
     sentences = []
-    better = "cheaper for this precision" if result.scenario._goal.least_cost else "better"
+    better = "cheaper for this precision" if setup_of(result.scenario).goal.least_cost else "better"
     if result.variance_ratio is not None:
         better = "more widely spread within that ratio"
         sentences.append(f"Its variance is {result.variance_ratio:.4f} times that of the best two-level plan.")
@@ -154,10 +167,10 @@ def wrap(text: str, indent: str = "", hanging: str = "") -> str:
 
 
 def describe_result(result: "Result") -> str:
-    scenario, budget = result.scenario, result.scenario._goal.budget
+    setup, budget = setup_of(result.scenario), setup_of(result.scenario).goal.budget
     blocks = [
-        scenario.title,
-        wrap(f"Plan: {plan_sentence(scenario, result.plan)}.", "", "  "),
+        setup.title,
+        wrap(f"Plan: {plan_sentence(setup, result.plan)}.", "", "  "),
         columns(*level_table(result)),
     ]
     if result.cost or budget:

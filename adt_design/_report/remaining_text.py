@@ -3,12 +3,12 @@
 from typing import TYPE_CHECKING, Any
 
 from .._display import printable
+from .._scenario import Scenario
 from .words import columns, number
 from .wrapping import listing
 
 if TYPE_CHECKING:
     from .._fitting.remaining.result import RemainingLife
-    from .._scenario import Scenario
 
 _SPREADS = {"shape": "shape_sd", "rate": "rate_sd", "mean": "mean_se"}
 

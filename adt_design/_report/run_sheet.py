@@ -9,9 +9,10 @@ import numpy as np
 from .._display import FORMAT, Tabular, strict
 from .._errors import InputError, TooLarge
 from .._files import PathLike, read_text
-from .._inputs.plan import Plan, Step
+from .._inputs.plan import Plan, Step, intervals_of
 from .._kernels.jit import Floats
-from .._scenario import Scenario, require_scenario
+from .._scenario import Scenario, setup_of
+from .._setup import Setup
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,7 +21,7 @@ MOST_ROWS = 1_000_000
 """A little under what a spreadsheet opens."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Stay:
     """One group at one level."""
 
@@ -28,36 +29,39 @@ class Stay:
     """Counted from 1, as the units are."""
     units: range
     step: Step
-    start: float
-    """On the clock of the whole test."""
+    clock: Floats
+    """When it begins and when each of its intervals ends, on the clock of the whole test."""
     first: bool
     last: bool
     reads_start: bool
     """Whether it opens with a reading of the starting level, which the plan does not count."""
 
     @property
+    def start(self) -> float:
+        return float(self.clock[0])
+
+    @property
     def end(self) -> float:
-        return self.start + self.step.duration
+        return float(self.clock[-1])
 
     @property
     def visits(self) -> int:
         return self.reads_start + max(self.step.readings, 1)
 
     def times(self) -> Floats:
-        """When its units are read; for units that are watched, when the watch ends."""
-        times = np.linspace(self.start, self.end, max(self.step.readings, 1) + 1)[0 if self.reads_start else 1 :]
-        return np.array([float(f"{time:.12g}") for time in times])
+        """When its units are read; for units that are monitored, when that ends."""
+        return np.array([float(f"{time:.12g}") for time in self.clock[0 if self.reads_start else 1 :]])
 
 
-def list_stays(scenario: Scenario, plan: Plan) -> list[Stay]:
-    model, stays, next_unit = scenario._model, [], 1
+def list_stays(setup: Setup, plan: Plan) -> list[Stay]:
+    model, stays, next_unit, intervals = setup.model, [], 1, intervals_of(plan.groups)
     reads_start = model.gauge.reads_start and not model.observes_failures
     for number, group in enumerate(plan.groups, 1):
-        units, start = range(next_unit, next_unit + group.units), 0.0
+        units, (times, steps) = range(next_unit, next_unit + group.units), intervals.spelt_out(number - 1)
+        edges = np.searchsorted(steps, np.arange(len(group.steps) + 1))
         for index, step in enumerate(group.steps):
-            first, last = index == 0, index == len(group.steps) - 1
-            stays.append(Stay(number, units, step, start, first, last, reads_start and first))
-            start += step.duration
+            first, last, clock = index == 0, index == len(group.steps) - 1, times[edges[index] : edges[index + 1] + 1]
+            stays.append(Stay(number, units, step, clock, first, last, reads_start and first))
         next_unit = units.stop
     return stays
 
@@ -69,8 +73,8 @@ def count_rows(stays: list[Stay]) -> int:
 @dataclass(frozen=True)
 class RunSheet(Tabular):
     plan: Plan
-    _scenario: Scenario = field(repr=False)
-    _stays: list[Stay] = field(repr=False)
+    _setup: Setup = field(repr=False, compare=False)
+    _stays: list[Stay] = field(repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         levels = [
@@ -91,13 +95,13 @@ class RunSheet(Tabular):
         """A row for each unit at each of its times, in the order of the work. The last column is left to fill in."""
         import pandas as pd
 
-        blank = "failed" if self._scenario._model.observes_failures else "value"
+        blank = "failed" if self._setup.model.observes_failures else "value"
         own, parts = ("unit", "time", "action", blank), []
         for stay in self._stays:
             times = np.repeat(stay.times(), len(stay.units))
             stresses = {
                 f"stress.{stress.name}" if stress.name in own else stress.name: stay.step.stress[stress.name]
-                for stress in self._scenario._stresses
+                for stress in self._setup.stresses
             }
             starting = np.arange(len(times)) < stay.reads_start * len(stay.units)
             actions = np.where(starting, "read before stress", self._action(stay))
@@ -114,9 +118,9 @@ class RunSheet(Tabular):
     def _action(self, stay: Stay) -> str:
         from .._fitting.reading.inspection_log import INSPECT, WATCH
 
-        if self._scenario._model.observes_failures:
+        if self._setup.model.observes_failures:
             return INSPECT if stay.step.readings else WATCH
-        return "read" if self._scenario._model.gauge.reads_start else "read destructively"
+        return "read" if self._setup.model.gauge.reads_start else "read destructively"
 
 
 def protect_results(path: PathLike) -> None:
@@ -132,12 +136,12 @@ def protect_results(path: PathLike) -> None:
 
 def run_sheet(scenario: Scenario, plan: Any) -> RunSheet:
     """Every reading of every unit of a plan. `plan` is a Plan, a result, the dictionary of either, or a saved one."""
-    require_scenario(scenario)
-    checked = scenario._plan(plan)
-    stays = list_stays(scenario, checked)
+    setup = setup_of(scenario)
+    checked = setup.check_plan(plan)
+    stays = list_stays(setup, checked)
     if (rows := count_rows(stays)) > MOST_ROWS:
         raise TooLarge(
             f"The run sheet would have {rows:,} rows, and the limit is {MOST_ROWS:,}. "
             "Use fewer units or readings, or work from the plan itself (`adt-design plan --json`)."
         )
-    return RunSheet(checked, scenario, stays)
+    return RunSheet(checked, setup, stays)

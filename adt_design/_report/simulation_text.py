@@ -11,17 +11,17 @@ if TYPE_CHECKING:
 
 
 def describe_simulation(simulation: "Simulation") -> str:
-    scenario, plan = simulation._scenario, simulation.plan
+    setup, plan = simulation._setup, simulation.plan
     opening = (
         f"{counted(simulation.runs, 'simulated run')} of a test of {counted(plan.units, 'unit')} lasting "
-        f"{f'{number(plan.duration)} {scenario.time_unit}'.strip()}; {simulation.failed_fits:,} could not be fitted."
+        f"{f'{number(plan.duration)} {setup.time_unit}'.strip()}; {simulation.failed_fits:,} could not be fitted."
     )
     rows = [
         (name, *(number(each[key]) for key in ("true_value", "mean", "sd")), percent(each["coverage"]))
         for name, each in simulation.parameters.items()
     ]
     blocks = [
-        f"{scenario.title}\n{opening}".strip(),
+        f"{setup.title}\n{opening}".strip(),
         _target(simulation),
         columns(("parameter", "true", "mean", "sd", "coverage"), rows),
         listing("Warnings", [f"{code}: {message}" for code, message in simulation.warnings]),
@@ -30,11 +30,11 @@ def describe_simulation(simulation: "Simulation") -> str:
 
 
 def _target(simulation: "Simulation") -> str:
-    scenario, percentiles = simulation._scenario, simulation.percentiles
+    setup, percentiles = simulation._setup, simulation.percentiles
     if simulation.true_value is None:
         return ""
-    label, reliability = scenario._target.label(scenario.time_unit), scenario._target.kind == "reliability"
-    unit, digits = ("", 6) if reliability else (f" {scenario.time_unit}".rstrip(), 4)
+    label, reliability = setup.target.label(setup.time_unit), setup.target.kind == "reliability"
+    unit, digits = ("", 6) if reliability else (f" {setup.time_unit}".rstrip(), 4)
     bias = None if simulation.bias_log is None else math.expm1(simulation.bias_log)
     rows = [
         ("spread (sd of ln estimate)", percent(simulation.cv), percent(simulation.sd_log)),

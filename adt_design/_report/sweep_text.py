@@ -5,8 +5,10 @@ from collections import Counter
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
+from .._display import spaced_out
 from .._inputs.plan import Plan
 from .._inputs.section import show
+from .._scenario import setup_of
 from .plan_text import plan_sentence, wrap
 from .words import columns, counted, number, percent
 from .wrapping import listing
@@ -41,7 +43,9 @@ def _best_plan(sweep: "Sweep", row: dict[str, Any]) -> str:
         [f"{step.readings:,}" for _, step in levels],
     ]
     times, readings = (part[0] if len(set(part)) == 1 else ", ".join(part) for part in parts[2:])
-    text = f"{' + '.join(parts[0])} at {', '.join(parts[1])}; {times} {sweep.scenario.time_unit}".strip()
+    text = f"{' + '.join(parts[0])} at {', '.join(parts[1])}; {times} {setup_of(sweep.scenario).time_unit}".strip()
+    if picked := dict.fromkeys(spaced_out(step.times) for _, step in levels if step.times and len(step.times) <= 8):
+        return f"{text}; read at {', '.join(picked)}"
     return text if readings == "0" else f"{text}; read {readings}x"
 
 
@@ -124,7 +128,7 @@ def _summary(sweep: "Sweep") -> list[str]:
 
 
 def describe_sweep(sweep: "Sweep") -> str:
-    scenario, many = sweep.scenario, len(sweep) > _MOST_ROWS
+    setup, many = setup_of(sweep.scenario), len(sweep) > _MOST_ROWS
     rows = (
         heapq.nlargest(_ROWS_OF_MANY, sweep.rows(), key=lambda row: row["ratio"] or 0) if many else list(sweep.rows())
     )
@@ -133,12 +137,12 @@ def describe_sweep(sweep: "Sweep") -> str:
     if len(messages) > _MOST_MESSAGES:
         notes.append(f"The column `message` has {len(messages) - _MOST_MESSAGES:,} more.")
     original = (
-        f"Original plan: {plan_sentence(scenario, sweep.base_plan)}."
+        f"Original plan: {plan_sentence(setup, sweep.base_plan)}."
         if sweep.base_plan
         else f"The scenario itself has no plan, so there is no ratio. {sweep._header['base_message']}"
     )
     blocks = [
-        scenario.title,
+        setup.title,
         wrap(original, "", "  "),
         f"The {len(rows)} worst of {len(sweep):,} points; --csv, --json and --output give them all." * many,
         _table(sweep, rows),

@@ -2,8 +2,10 @@
 
 from typing import Any
 
+from .._display import spaced_out
 
-def plan_columns(plan: dict[str, Any]) -> dict[str, float]:
+
+def plan_columns(plan: dict[str, Any]) -> dict[str, Any]:
     """The totals of a plan's dictionary, then each level's units, stresses and times, counted from 1."""
     groups = plan["groups"]
     columns = {
@@ -16,4 +18,6 @@ def plan_columns(plan: dict[str, Any]) -> dict[str, float]:
         columns.update({f"level{number}.stress.{name}": value for name, value in step["stress"].items()})
         columns[f"level{number}.duration"] = step["duration"]
         columns[f"level{number}.readings"] = step["readings"]
+        if "times" in step:
+            columns[f"level{number}.times"] = spaced_out(step["times"])
     return columns

@@ -14,8 +14,9 @@ from .._inputs.section import refuse
 from .._kernels.jit import Floats, available_cores
 from .._models.observations import Failures
 from .._models.target import planned_target, target_values
-from .._planning.evaluation import evaluate
-from .._scenario import Scenario, require_scenario
+from .._planning.evaluation import evaluate_plan
+from .._scenario import Scenario, setup_of
+from .._setup import Setup
 from .simulated_test import SimulatedTest, one_run
 from .simulation import Outcome, Runs, Simulation
 
@@ -36,18 +37,18 @@ def simulate(
     `truth` changes the model that makes the data, as in `Scenario.replace`: `{"model.sigma": 0.8}`. The result does
     not depend on `workers`, the number of threads.
     """
-    require_scenario(scenario)
+    setup = setup_of(scenario)
     _check_count("runs", runs, 2, MOST_RUNS)
     _check_count("seed", seed, 0, 2**64)
     _check_count("workers", 1 if workers is None else workers, 1, 1024)
-    plan, real = scenario._plan(plan), _true_scenario(scenario, truth)
-    cv = evaluate(scenario, plan).cv
-    test = SimulatedTest(real._model, plan, int(seed))
-    true_values = {parameter.name: parameter.value for parameter in real._model.parameters}
-    start = np.array([true_values.get(parameter.name, parameter.value) for parameter in scenario._model.estimated])
+    plan, real = setup.check_plan(plan), _true_scenario(setup, truth)
+    cv = evaluate_plan(setup, plan).cv
+    test = SimulatedTest(real.model, plan, int(seed))
+    true_values = {parameter.name: parameter.value for parameter in real.model.parameters}
+    start = np.array([true_values.get(parameter.name, parameter.value) for parameter in setup.model.estimated])
 
     def run_batch(index: int) -> Runs:
-        return _fit_batch(scenario, test, start, index, min(test.batch_size, runs - index * test.batch_size))
+        return _fit_batch(setup, test, start, index, min(test.batch_size, runs - index * test.batch_size))
 
     # The first batch runs alone, since it may have to compile.
     batches = [run_batch(0)]
@@ -60,18 +61,18 @@ def simulate(
         plan=plan,
         seed=int(seed),
         cv=cv,
-        true_cv=cv if real is scenario else _true_cv(real, plan),
-        true_value=None if real._target.kind == "parameters" else planned_target(real._model, real._target)[0],
-        _scenario=scenario,
-        _truth=true_values if real._model.kind == scenario._model.kind else {},
+        true_cv=cv if real is setup else _true_cv(real, plan),
+        true_value=None if real.target.kind == "parameters" else planned_target(real.model, real.target)[0],
+        _setup=setup,
+        _truth=true_values if real.model.kind == setup.model.kind else {},
         _test=test,
         _runs=Runs(*map(np.concatenate, zip(*batches, strict=True))),
     )
 
 
-def _true_cv(real: Scenario, plan: Any) -> float | None:
+def _true_cv(real: Setup, plan: Any) -> float | None:
     try:
-        return evaluate(real, plan).cv
+        return evaluate_plan(real, plan).cv
     except InputError:
         # The truth may have terms that the plan cannot estimate.
         return None
@@ -82,23 +83,23 @@ def _check_count(name: str, value: Any, least: int, most: int) -> None:
         refuse(name, value, f"give a whole number from {least} to {most:,}.")
 
 
-def _true_scenario(scenario: Scenario, truth: Mapping[str, Any] | None) -> Scenario:
+def _true_scenario(setup: Setup, truth: Mapping[str, Any] | None) -> Setup:
     if truth is not None and not isinstance(truth, Mapping):
         refuse("truth", truth, 'give a dictionary of scenario keys, such as {"model.sigma": 0.8}.')
     if not truth:
-        return scenario
+        return setup
     for key, value in truth.items():
         if str(key).split(".")[0] != "model":
             refuse(key, value, "only keys of [model] have true values. Change the others in the scenario.")
-    real = scenario.replace({"uncertainty": None, "goal": None, **truth})
-    seen = [(each._model.observes_failures, each._model.observes_changes) for each in (scenario, real)]
+    real = setup.replace({"uncertainty": None, "goal": None, **truth})
+    seen = [(each.model.observes_failures, each.model.observes_changes) for each in (setup, real)]
     if seen[0] != seen[1]:
-        refuse("model.kind", real._model.kind, f"the {scenario._model.kind} model cannot be fitted to its data.")
+        refuse("model.kind", real.model.kind, f"the {setup.model.kind} model cannot be fitted to its data.")
     return real
 
 
-def _fit_batch(scenario: Scenario, test: SimulatedTest, start: Floats, index: int, count: int) -> Runs:
-    model, data = scenario._model, test.batch(index)
+def _fit_batch(setup: Setup, test: SimulatedTest, start: Floats, index: int, count: int) -> Runs:
+    model, data = setup.model, test.batch(index)
     outcome = np.full(count, Outcome.FITTED, dtype=np.int64)
     if isinstance(data, Failures):
         outcome[~np.isfinite(data.high[:count]).any(axis=1)] = Outcome.NO_FAILURES
@@ -118,8 +119,8 @@ def _fit_batch(scenario: Scenario, test: SimulatedTest, start: Floats, index: in
     theta, error = np.full((2, count, len(start)), np.nan)
     estimate, variance = np.full((2, count), np.nan)
     theta[fitted], error[fitted] = found.theta[good], np.sqrt(np.einsum("nkk->nk", covariance))
-    if scenario._target.kind != "parameters" and len(fitted):
-        estimate[fitted], gradient = target_values(model, scenario._target, theta[fitted])
+    if setup.target.kind != "parameters" and len(fitted):
+        estimate[fitted], gradient = target_values(model, setup.target, theta[fitted])
         with np.errstate(all="ignore"):
             variance[fitted] = np.einsum("ni,nij,nj->n", gradient, covariance, gradient)
         unusable = (outcome == Outcome.FITTED) & ~((estimate > 0) & np.isfinite(estimate) & (variance < np.inf))

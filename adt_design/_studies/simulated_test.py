@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._errors import InputError
-from .._inputs.plan import Group, Plan
+from .._inputs.plan import Batch, Group, Plan
 from .._kernels.jit import Floats, Integers
 from .._models.base import Model
 from .._models.observations import Failures, Layout, Observations, Readings, Sample, log_of_change
@@ -28,17 +29,21 @@ class _Schedule:
     x: Floats
     times: Floats
     """[row + 1]"""
-    readings: Integers
-    """[step]"""
+    looks: Floats
+    """The start, and the end of each interval of the schedule: [interval + 1]."""
+    inspected: NDArray[np.bool_]
+    """[interval]: False where units are monitored continuously."""
 
     @classmethod
     def of(cls, group: Group, model: Model) -> "_Schedule":
-        x, durations, readings = group.arrays(model.stresses)
-        rows = np.ones_like(readings) if model.observes_failures else readings
+        x, intervals, _ = Batch.of([group], model.stresses)
+        looks, steps = intervals.spelt_out(0)
+        inspected = np.array([step.readings > 0 for step in group.steps])[steps]
         stress = np.array([[step.stress[each.name] for each in model.stresses] for step in group.steps])
-        edges = np.concatenate(([0.0], np.cumsum(durations)))
-        times = [np.linspace(edges[step], edges[step + 1], count + 1)[1:] for step, count in enumerate(rows)]
-        return cls(group.units, stress.repeat(rows, 0), x.repeat(rows, 0), np.concatenate(([0.0], *times)), readings)
+        rows = np.flatnonzero(np.diff(steps, prepend=-1)) if model.observes_failures else np.arange(len(steps))
+        return cls(
+            group.units, stress[steps[rows]], x[0, steps[rows]], np.append(looks[rows], looks[-1]), looks, inspected
+        )
 
 
 class SimulatedTest:
@@ -94,13 +99,9 @@ class SimulatedTest:
         return value[:, 1:], value[:, :-1], log_change, after
 
     def _inspect(self, schedule: _Schedule, lives: Floats) -> tuple[Floats, ...]:
-        lives, times = np.sort(lives.reshape(self.batch_size, -1)), schedule.times
-        step = np.clip(np.searchsorted(times, lives) - 1, 0, len(times) - 2)
-        inspected = schedule.readings[step] > 0
-        interval = (np.diff(times) / schedule.readings)[step]
-        count = np.clip(np.ceil((lives - times[step]) / interval), 1, schedule.readings[step])
-        low = np.where(inspected, times[step] + (count - 1) * interval, lives)
-        high = np.where(inspected, np.minimum(times[step] + count * interval, times[step + 1]), lives)
+        lives, times = np.sort(lives.reshape(self.batch_size, -1)), schedule.looks
+        interval = np.clip(np.searchsorted(times, lives) - 1, 0, len(times) - 2)
+        low, high = (np.where(schedule.inspected[interval], times[interval + end], lives) for end in (0, 1))
         survived = lives > times[-1]
         low, high = np.where(survived, times[-1], low), np.where(survived, np.inf, high)
         # The first of equal outcomes stands for them all, which spares the likelihood most of its work.
@@ -139,7 +140,7 @@ class SimulatedTest:
         passed = high > end
         low, high = np.where(passed, end, low), np.where(passed, np.nan, high)
         columns: dict[str, Any] = {"time_low": low, "time_high": high}
-        if not any(each.readings.any() for each in self.schedules):
+        if not any(each.inspected.any() for each in self.schedules):
             columns = {"time": low}
         columns |= {"failed": (~passed).astype(int), "count": weight.astype(int)}
         kept = (weight > 0) & (start < data.high[0, unit]) & (end > start)

@@ -16,7 +16,7 @@ from .._inputs.plan import Plan
 from .._inputs.section import refuse
 from .._kernels.jit import Floats, Integers
 from .._models.target import target_interval
-from .._scenario import Scenario
+from .._setup import Setup
 from .simulated_test import SimulatedTest
 
 if TYPE_CHECKING:
@@ -60,7 +60,7 @@ class Simulation(Tabular):
     true_cv: float | None
     """As it would have been predicted under the true values."""
     true_value: float | None
-    _scenario: Scenario
+    _setup: Setup
     _truth: dict[str, float]
     _test: SimulatedTest
     _runs: Runs
@@ -109,7 +109,7 @@ class Simulation(Tabular):
         limits = np.full((self.runs, 2), np.nan)
         for run in np.flatnonzero(np.isfinite(self._runs.estimate)):
             estimate, variance = float(self._runs.estimate[run]), max(float(self._runs.variance[run]), 0.0)
-            limits[run] = target_interval(self._scenario._target, estimate, variance)
+            limits[run] = target_interval(self._setup.target, estimate, variance)
         return limits
 
     @property
@@ -125,7 +125,7 @@ class Simulation(Tabular):
     @cached_property
     def parameters(self) -> dict[str, dict[str, float | None]]:
         """For each parameter its true value, and the mean, standard deviation and coverage of its estimates."""
-        model, fitted = self._scenario._model, self._runs.outcome == Outcome.FITTED
+        model, fitted = self._setup.model, self._runs.outcome == Outcome.FITTED
         theta = self._runs.theta[fitted]
         low, high = parameter_intervals(model, theta, self._runs.error[fitted])
         described = {}
@@ -145,7 +145,7 @@ class Simulation(Tabular):
         """The simulated spread over the predicted one, on the scale of the interval; 0 where there is none."""
         if not (self.sd_log and self.cv and self.true_value):
             return 0.0
-        if self._scenario._target.kind != "reliability":
+        if self._setup.target.kind != "reliability":
             return self.sd_log / self.cv
         estimates = self._runs.estimate[np.isfinite(self._runs.estimate)].clip(1e-300, 1 - 1e-16)
         return float((np.log(estimates) - np.log1p(-estimates)).std(ddof=1) * (1 - self.true_value) / self.cv)

@@ -60,9 +60,9 @@ def _stack(
     roles: Roles, layout: str, readings: list[Column], stresses: dict[str, Floats], read: Quantities
 ) -> pd.DataFrame:
     """The columns of readings, one below another."""
-    height, width = len(read.rows), len(readings)
-    check_size(height * width)
-    each_row, each_column = np.tile(np.arange(height), width), np.repeat(np.arange(width), height)
+    log_likelihood, width = len(read.rows), len(readings)
+    check_size(log_likelihood * width)
+    each_row, each_column = np.tile(np.arange(log_likelihood), width), np.repeat(np.arange(width), log_likelihood)
     data = {"value": np.concatenate([read.numbers(column) for column in readings]), "row": read.rows[each_row]}
     data |= {name: values[each_row] for name, values in stresses.items()}
     if layout == "time-columns":
@@ -110,6 +110,8 @@ def _fill_baseline_stress(frame: pd.DataFrame, stresses: tuple[Stress, ...], not
 
 def _count_baseline_once(frame: pd.DataFrame, names: list[str], notes: list[str]) -> pd.DataFrame:
     """Unaged units belong to no stress level, so tables often print the same ones under each."""
+    if not names:
+        return frame
     start = frame[frame["time"] == 0]
     start = start[start.groupby(names)["value"].transform("nunique") > 1]
     seen, copies = set(), []

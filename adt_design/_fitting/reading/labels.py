@@ -19,6 +19,8 @@ def read_labels(column: Column) -> pd.Categorical:
 
 def level_codes(frame: pd.DataFrame, stresses: tuple[Stress, ...]) -> Indices:
     """A number for each combination of stresses."""
+    if not stresses:
+        return np.zeros(len(frame), np.intp)
     return np.asarray(frame.groupby([stress.name for stress in stresses], sort=False).ngroup())
 
 

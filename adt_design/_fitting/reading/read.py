@@ -13,7 +13,7 @@ from ..._errors import InputError, suggest
 from ..._files import PathLike, read_bytes
 from ..._inputs.section import refuse, show
 from ..._kernels.jit import Floats
-from ..._scenario import Scenario
+from ..._setup import Setup
 from .degradation import header_times, read_degradation
 from .headers import data_rows, with_headers
 from .layout import LAYOUTS, choose_layout
@@ -41,7 +41,7 @@ class Data:
 
 
 def read_data(
-    scenario: Scenario,
+    setup: Setup,
     source: PathLike | pd.DataFrame,
     *,
     columns: Mapping[str, str | None] | None = None,
@@ -61,19 +61,19 @@ def read_data(
         _mapping(name, given) for name, given in (("columns", columns), ("units", units), ("stresses", stresses))
     )
     decimal = next((mark for mark, name in MARKS.items() if name == decimal), decimal)
-    _check_options(scenario, columns, units, stresses, layout, decimal)
+    _check_options(setup, columns, units, stresses, layout, decimal)
     absent = dict.fromkeys(stresses, "")
-    roles = Roles(scenario._stresses, scenario._model.observes_failures, scenario.time_unit, absent | columns)
+    roles = Roles(setup.stresses, setup.model.observes_failures, setup.time_unit, absent | columns)
     notes: list[str] = []
     if isinstance(source, pd.DataFrame):
         table = data_rows(from_frame(source), notes)
-        return Data(_interpret(scenario, table, roles, units, stresses, layout, decimal, notes), notes)
+        return Data(_interpret(setup, table, roles, units, stresses, layout, decimal, notes), notes)
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"The data are of type {type(source).__name__}. Give a file's path or a pandas DataFrame.")
     content = read_bytes(source, MOST_BYTES)
     try:
         table = with_headers(from_file(content, sheet, encoding, notes), roles.names_a_role, notes)
-        return Data(_interpret(scenario, table, roles, units, stresses, layout, decimal, notes), notes)
+        return Data(_interpret(setup, table, roles, units, stresses, layout, decimal, notes), notes)
     except InputError as error:
         garbled = ENCODING_GUESSED in notes and not str(error).isascii()
         raise InputError(f"{source}: {error}{f' {ENCODING_GUESSED}' * garbled}") from None
@@ -86,9 +86,9 @@ def _mapping(name: str, given: object) -> dict:
 
 
 def _check_options(
-    scenario: Scenario, columns: dict, units: dict, stresses: dict, layout: str | None, decimal: str | None
+    setup: Setup, columns: dict, units: dict, stresses: dict, layout: str | None, decimal: str | None
 ) -> None:
-    by_name = {stress.name: stress for stress in scenario._stresses}
+    by_name = {stress.name: stress for stress in setup.stresses}
     for name, unit in units.items():
         if name != "time" and name not in by_name:
             raise InputError(f"--unit (Python: units): {show(name)} takes no unit. {suggest(name, ['time', *by_name])}")
@@ -104,14 +104,14 @@ def _check_options(
         by_name[name].check(float(value), name)
     if layout not in (None, *LAYOUTS):
         refuse("layout", layout, suggest(layout, LAYOUTS))
-    if layout not in (None, "long") and scenario._model.observes_failures:
+    if layout not in (None, "long") and setup.model.observes_failures:
         refuse("layout", layout, "life data have a row for each unit or group of units. Leave it out.")
     if decimal not in (None, *MARKS):
         refuse("decimal", decimal, 'write "." or ",".')
 
 
 def _interpret(
-    scenario: Scenario,
+    setup: Setup,
     table: Table,
     roles: Roles,
     units: dict[str, str],
@@ -120,7 +120,7 @@ def _interpret(
     decimal: str | None,
     notes: list[str],
 ) -> pd.DataFrame:
-    life, kind = scenario._model.observes_failures, scenario._test.kind
+    life, kind = setup.model.observes_failures, setup.test.kind
     roles.assign(table.columns)
     readings: list[Column] = []
     if not life:
@@ -135,13 +135,13 @@ def _interpret(
         decimal = find_decimal([*readings, *numeric, *times], table.separator)
     if table.separator or decimal == ",":
         notes.append(f"The decimal mark is a {MARKS[decimal]}.")
-    read = Quantities(table.rows, decimal, scenario.time_unit, units, notes)
+    read = Quantities(table.rows, decimal, setup.time_unit, units, notes)
     stresses = _read_stresses(roles, fixed, read)
     if life:
         frame = read_life(roles, stresses, read, kind)
     else:
         frame = read_degradation(roles, layout or "long", readings, stresses, read, kind)
-    _note_span(frame, scenario, "time" in units, notes)
+    _note_span(frame, setup, "time" in units, notes)
     return frame.reset_index(drop=True)
 
 
@@ -180,11 +180,11 @@ def _read_stresses(roles: Roles, fixed: dict[str, float], read: Quantities) -> d
     return values
 
 
-def _note_span(frame: pd.DataFrame, scenario: Scenario, unit_given: bool, notes: list[str]) -> None:
+def _note_span(frame: pd.DataFrame, setup: Setup, unit_given: bool, notes: list[str]) -> None:
     """Only the user can know that a header's unit is wrong, so show the test's length, and doubt a very short one."""
     times = frame[[name for name in ("time", "time_low", "time_high") if name in frame]].to_numpy()
-    last, unit = times[np.isfinite(times)].max(), read_unit(scenario.time_unit)
-    note = f"The last time is {last:,.6g} {scenario.time_unit}".strip() + "."
+    last, unit = times[np.isfinite(times)].max(), read_unit(setup.time_unit)
+    note = f"The last time is {last:,.6g} {setup.time_unit}".strip() + "."
     if not unit_given and unit.dimension == "time" and unit.size == 3600 and 0 < last < 24:
         note += f" That is under a day: if the file counts thousands of hours, give {flag('unit', 'kh', 'time')}."
     notes.append(note)

@@ -1,8 +1,6 @@
 """`remaining_life`: how much life units in service have left, given their own readings."""
 
-import functools
-from collections.abc import Callable, Mapping, Sequence
-from numbers import Integral, Real
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,19 +9,14 @@ import pandas as pd
 from ..._errors import Caution, InputError
 from ..._files import PathLike
 from ..._inputs.section import plain, refuse
-from ..._models.gamma import GammaProcess
-from ..._models.inspection import MOST_INSPECTIONS, InspectedWiener
-from ..._scenario import Scenario, require_scenario
+from ..._models.remaining import choose_forecaster, why_unbounded
+from ..._scenario import Scenario, setup_of
+from ..._setup import Setup
 from ..reading import read_data
-from . import gamma, inspected
 from .histories import read_histories
-from .outlook import History, Outlook
-from .priors import read_prior
 from .result import RemainingLife
 
 MOST_FORECASTS = 2000
-
-Forecaster = Callable[[History], tuple[dict[str, Any], Outlook]]
 
 
 def remaining_life(
@@ -53,14 +46,14 @@ def remaining_life(
     `inspection` is left alone from now on, or inspected at the interval `inspect_every`, which is simulated from
     `seed`. The other arguments say how to read the data, as for `fit`.
     """
-    require_scenario(scenario)
+    setup = setup_of(scenario)
     shares, assumptions, warnings = _read_shares(p), list[str](), list[Caution]()
-    model = scenario._model
-    if not isinstance(model, GammaProcess | InspectedWiener):
-        refuse("model.kind", model.kind, 'remaining life needs kind = "gamma", or "wiener" with model.inspection.')
-    forecaster = _choose(scenario, shape_prior, rate_prior, inspect_every, seed, assumptions)
+    model = setup.model
+    forecaster = choose_forecaster(
+        model, setup.uncertainty, setup.time_unit, shape_prior, rate_prior, inspect_every, seed, assumptions
+    )
     read = read_data(
-        scenario,
+        setup,
         data,
         columns=columns,
         units=units,
@@ -86,7 +79,7 @@ def remaining_life(
             forecasts.append(plain(now | summary | {"mean": outlook.mean()} | quantiles))
             outlooks.append(outlook)
     assumptions.append("Each unit is taken to stay at the stress of its last reading.")
-    warnings += _doubts(scenario, forecasts, inspect_every)
+    warnings += _doubts(setup, forecasts, inspect_every)
     return RemainingLife(forecasts, [*read.notes, *assumptions], warnings, outlooks)
 
 
@@ -98,47 +91,13 @@ def _read_shares(p: Any) -> np.ndarray:
     return np.unique(shares)
 
 
-def _choose(
-    scenario: Scenario, shape_prior: Any, rate_prior: Any, inspect_every: Any, seed: Any, notes: list[str]
-) -> Forecaster:
-    model = scenario._model
-    if not isinstance(seed, Integral) or seed < 0:
-        refuse("seed", seed, "give a whole number of 0 or more.")
-    if isinstance(model, GammaProcess):
-        if inspect_every is not None:
-            refuse(
-                "--inspect-every (Python: inspect_every)",
-                inspect_every,
-                "readings do not change a gamma unit. Leave it out.",
-            )
-        return functools.partial(gamma.forecast, model, read_prior(scenario, shape_prior, rate_prior, notes))
-    assert isinstance(model, InspectedWiener)
-    if shape_prior is not None or rate_prior is not None:
-        raise InputError("The priors on shape and rate belong to the gamma model. Leave them out.")
-    if inspect_every is None:
-        notes.append("No further inspection is assumed.")
-    elif isinstance(inspect_every, Real) and 1e-50 < float(inspect_every) < 1e50:
-        every = f"{inspect_every:g} {scenario.time_unit}".strip()
-        notes.append(f"Inspections go on, {every} apart. These lives are simulated, so the mean has a standard error.")
-    else:
-        refuse("--inspect-every (Python: inspect_every)", inspect_every, "give the time between inspections, above 0.")
-    notes.append(
-        "The planning values are taken as exact; the readings set only the level and the count of inspections."
-    )
-    return functools.partial(inspected.forecast, model, inspect_every, int(seed))
-
-
-def _doubts(scenario: Scenario, forecasts: list[dict[str, Any]], inspect_every: float | None) -> list[Caution]:
+def _doubts(setup: Setup, forecasts: list[dict[str, Any]], inspect_every: float | None) -> list[Caution]:
     warnings = []
     if unbounded := sum(any(value != value for value in forecast.values()) for forecast in forecasts):
-        cause = "the prior allows a unit that hardly wears. Narrow it"
-        if isinstance(scenario._model, InspectedWiener):
-            cause = "the drift is not above 0. Check inspection.rate_increase"
-        if inspect_every is not None:
-            cause = f"some paths outlast the {MOST_INSPECTIONS:,} inspections that are simulated"
+        cause = why_unbounded(setup.model, inspect_every)
         message = f"{unbounded:,} of the {len(forecasts):,} forecasts lack a mean or a quantile, because {cause}."
         warnings.append(Caution("unbounded_life", message))
-    resolution = scenario._model.gauge.resolution
+    resolution = setup.model.gauge.resolution
     if any(forecast.get("shape_sd") and forecast["rate"] * resolution > 1 for forecast in forecasts):
         message = (
             f"test.resolution = {resolution:g} is above the scale, 1 / rate, so rounding distorts the scatter from "

@@ -4,16 +4,15 @@ import numpy as np
 import pandas as pd
 
 from ..._errors import Caution, InputError
-from ..._models.gamma import GammaProcess
-from ..._models.inspection import InspectedWiener
+from ..._models.base import Model
 from ..._models.observations import UNRESOLVED, Readings
-from ..checks import changes_of, check_trend
+from ..._models.remaining.outlook import History
+from ..checks import check_trend
 from ..observe import name_rows, observe
-from .outlook import History
 
 
 def read_histories(
-    model: GammaProcess | InspectedWiener,
+    model: Model,
     frame: pd.DataFrame,
     baseline: float | None,
     direction: str | None,
@@ -41,11 +40,11 @@ def read_histories(
         rows = name_rows(observed.rows[data.bound != 0])
         raise InputError(f"The readings show no change in {rows}. Set test.resolution to the least that they can show.")
     # A fit needs some visible change, but a unit in service may well show none.
-    if not model.gauge.resolution or (changes_of(data) >= UNRESOLVED * model.gauge.resolution).any():
+    if not model.gauge.resolution or (data.changes >= UNRESOLVED * model.gauge.resolution).any():
         warnings += check_trend(model, observed)
     notes += observed.notes
     warnings += observed.warnings
-    if isinstance(model, InspectedWiener):
+    if model.changed_by_reading:
         beyond = (data.after[0] >= model.threshold) & (data.value[0] < model.threshold)
         if beyond.any():
             rows = name_rows(observed.rows[beyond])

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ..._display import FORMAT, Tabular, strict
 from ..._errors import Caution
 from ..._inputs.section import plain, refuse
-from .outlook import Outlook
+from ..._models.remaining.outlook import Outlook
 
 _CURVE = np.concatenate(([0.001], np.arange(1, 100) / 100, [0.999]))
 

@@ -16,15 +16,16 @@ from pydantic import Field, StrictBool
 
 from ..._errors import InputError
 from ..._inputs.aims import Target
-from ..._inputs.plan import Group
+from ..._inputs.plan import Group, intervals_of
 from ..._inputs.section import Number, Section, refuse
 from ..._inputs.stress import Stress
 from ..._inputs.test import Test
-from ..._kernels.information import Paths
+from ..._kernels.information import Histories
+from ..._kernels.intervals import Intervals
 from ..._kernels.jit import Floats, Integers
 from ..base import Gauge, Model
 from ..observations import Readings, Sample
-from ..parameters import Quantity
+from ..parameters import Quantity, Role
 from ..wiener import WienerProcess, WienerTable
 from .information import DRIFT, POWER, RATE_INCREASE, SIGMA, U, V, fill, tabulate
 from .likelihood import fill_likelihood, inspection_numbers, level_before, regress, removed_shares
@@ -49,7 +50,10 @@ class _Table(WienerTable):
 
 
 class InspectedWiener(Model):
+    description = WienerProcess.description
     needs_start = True
+    changed_by_reading = True
+    fit_effort = 50.0
     signed = ("inspection.rate_increase",)
 
     def __init__(self, table: _Table, stresses: tuple[Stress, ...], gauge: Gauge) -> None:
@@ -62,15 +66,15 @@ class InspectedWiener(Model):
         if effect.observed and gauge.resolution:
             reason = "a share of rounded levels can come out 0 or 1, which no beta distribution gives"
             refuse("test.resolution", gauge.resolution, f"{reason}. Leave it out where reductions are observed.")
-        quantities = (
-            *self.uninspected.quantities[:RATE_INCREASE],
-            Quantity("inspection.rate_increase", effect.rate_increase),
-            *(
-                Quantity(f"inspection.reduction.{index}", shape if effect.observed else None, default=shape)
-                for index, shape in enumerate(effect.reduction)
-            ),
+        increase = Quantity("inspection.rate_increase", Role.RATE, "wear added by an inspection")
+        shapes = (
+            Quantity(
+                f"inspection.reduction.{index}", Role.OTHER, "share removed by an inspection", default=shape
+            ).given(shape if effect.observed else None)
+            for index, shape in enumerate(effect.reduction)
         )
-        super().__init__(table, quantities, stresses, gauge)
+        own = (*self.uninspected.quantities[:RATE_INCREASE], increase.given(effect.rate_increase), *shapes)
+        super().__init__(table, own, stresses, gauge)
         self.threshold = table.threshold
         self.reduction = effect.reduction
         self.observed = effect.observed
@@ -88,8 +92,8 @@ class InspectedWiener(Model):
     def effort(self, steps: int, readings: float) -> float:
         return 900.0 * readings
 
-    def fill_information(self, paths: Paths, out: Floats) -> None:
-        fill(paths, self.uninspected.log_link, self.rounding, tabulate(*self.reduction, self.observed), out)
+    def fill_information(self, histories: Histories, out: Floats) -> None:
+        fill(histories, self.uninspected.log_link, self.rounding, tabulate(*self.reduction, self.observed), out)
 
     def fill_likelihood(self, data: Readings, values: Floats, runs: Integers, out: Floats, gradient: Floats) -> None:
         fill_likelihood(data, values, runs, self.uninspected.log_link, self.rounding, self.observed, out, gradient)
@@ -119,6 +123,12 @@ class InspectedWiener(Model):
             levels[:, row + 1] = levels[:, row] * kept[:, row - 1] + changes[:, row]
         return Sample(levels, after=levels[:, 1:] * kept if self.observed else None)
 
+    def after_reading(self, levels: Floats, random: np.random.Generator) -> Floats:
+        return levels * (1 - random.beta(*self.reduction, levels.shape))
+
+    def guess_spread(self, log_rate: float, log_distance: float, log_cv: float) -> tuple[float, float]:
+        return self.uninspected.guess_spread(log_rate, log_distance, log_cv)
+
     def check_data(self, data: Readings) -> None:
         if data.bound.any() or (data.layout.end == data.layout.start).any():
             raise InputError(
@@ -147,29 +157,27 @@ class InspectedWiener(Model):
     def drift(self, values: Floats) -> Floats:
         return self.uninspected.drift(values)
 
-    def pace(self, values: Floats) -> Floats:
-        return self.uninspected.pace(values)
+    def damage_rate(self, values: Floats) -> Floats:
+        return self.uninspected.damage_rate(values)
 
-    def tails(self, values: Floats, time: Floats) -> tuple[Floats, Floats]:
-        return self.uninspected.tails(self._without_inspection(values), time)
+    def cdf_and_sf(self, values: Floats, time: Floats) -> tuple[Floats, Floats]:
+        return self.uninspected.cdf_and_sf(self._without_inspection(values), time)
 
     def mean_life(self, values: Floats) -> Floats:
         return self.uninspected.mean_life(self._without_inspection(values))
 
-    def failed_by(self, values: Floats, durations: Floats, readings: Integers | None = None) -> Floats:
-        """With `readings`, the chance under those inspections, from a seeded simulation."""
-        if readings is None:
-            return super().failed_by(values, durations)
-        if readings.ndim > 1:
-            return np.array([self.failed_by(*group) for group in zip(values, durations, readings, strict=True)])
-        times = np.append(0.0, np.cumsum(np.repeat(durations / readings, readings)))
-        clock, rows = times ** values[0, POWER], np.repeat(values, readings, axis=0)
+    def failed_on(self, values: Floats, intervals: Intervals) -> Floats:
+        """The chance under those inspections, from a seeded simulation."""
+        return np.array([self._failed_on(own, *intervals.spelt_out(index)) for index, own in enumerate(values)])
+
+    def _failed_on(self, values: Floats, times: Floats, steps: Integers) -> Floats:
+        clock, rows = times ** values[0, POWER], values[steps]
         levels = np.zeros(int(np.clip(_FAILURE_STEPS / len(rows), 400, 10_000)))
         random = np.random.default_rng(0)
         passages = first_passages(
             self.threshold, levels, self._rates(rows), rows[0, SIGMA], clock, self.reduction, random
         )
-        return np.asarray((passages[:, None] <= clock[np.cumsum(readings)]).mean(axis=0))
+        return np.asarray((passages[:, None] <= clock[np.bincount(steps).cumsum()]).mean(axis=0))
 
     def _rates(self, values: Floats) -> Floats:
         """The drift before each inspection, under values [inspection, quantity]."""
@@ -185,28 +193,28 @@ class InspectedWiener(Model):
         if test.kind == "destructive":
             reason = "it reads each unit once, so no reading follows an inspection"
             refuse("test.kind", test.kind, f"{reason}. Leave out model.inspection.")
-        if test.interval:
-            self._check_gauge(0.0, test.interval.lowest)
+        for schedule in test.schedules:
+            if schedule.interval:
+                self._check_gauge(np.array([0.0, schedule.interval.lowest]))
+            if schedule.times:
+                self._check_gauge(np.array([0.0, *schedule.times]))
 
     def check_group(self, group: Group, key: str) -> None:
         super().check_group(group, key)
         if (count := sum(step.readings for step in group.steps)) > MOST_INSPECTIONS:
             raise InputError(f"{key} has {count:,} inspections, and the limit is {MOST_INSPECTIONS:,}. Use fewer.")
-        start = 0.0
         for index, step in enumerate(group.steps):
             if step.duration == 0:
                 refuse(f"{key}.steps.{index}.duration", 0, "inspections need time between them. Raise it above 0.")
-            interval = step.duration / step.readings
-            self._check_gauge(start, interval)
-            start += step.duration
-            self._check_gauge(start - interval, interval)
+        self._check_gauge(intervals_of([group]).spelt_out(0)[0])
 
-    def _check_gauge(self, start: float, interval: float) -> None:
+    def _check_gauge(self, times: Floats) -> None:
         """Rounding counts as independent noise in each increment, which holds only while it is the lesser noise."""
         if not self.gauge.resolution:
             return
-        values = self.values(np.zeros(len(self.stresses)))
-        sd = values[SIGMA] * np.sqrt((start + interval) ** values[POWER] - max(start, 0.0) ** values[POWER])
+        values = self.values_in_use()
+        sds = values[SIGMA] * np.sqrt(np.diff(times ** values[POWER]))
+        sd, interval = sds.min(), np.diff(times)[sds.argmin()]
         if self.gauge.resolution > sd:
             refuse(
                 "test.resolution",

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._kernels.information import Paths, add_pair, carry_on, clock, gauss_legendre
+from ..._kernels.information import Histories, add_pair, carry_on, clock, gauss_legendre
+from ..._kernels.intervals import readings_by, runs_of, width_of
 from ..._kernels.jit import Floats, allocating_kernel, kernel
 from ..._kernels.special import trigamma
 from .mixture import LOG_DENSITY, MEAN, VARIANCE, noise_given
@@ -71,26 +72,28 @@ def _given_level(level: float, u: float, v: float, mean: float, variance: float)
 
 
 @allocating_kernel
-def fill(paths: Paths, log_link: bool, rounding: tuple[float, float], reduction: Reduction, out: Floats) -> None:
+def fill(
+    histories: Histories, log_link: bool, rounding: tuple[float, float], reduction: Reduction, out: Floats
+) -> None:
     """`rounding` is the variance that the gauge adds to the first increment, and to each later one."""
-    size, last = paths.jacobian.shape[3], paths.values.shape[1] - 1
+    size, intervals = histories.jacobian.shape[3], histories.intervals
     d_mean, d_log_variance = np.empty(size), np.empty(size)
     moments, work = np.empty(_MOMENTS), np.empty((6, _MOMENTS))
-    count, level, unit, start = 0, 0.0, 1.0, 0.0
+    count, level, unit = 0, 0.0, 1.0
     for row in range(len(out)):
-        stress, schedule, before = paths.stress[row], paths.schedule[row], paths.schedule[row - 1]
-        extends = carry_on(paths, row, out)
-        if not extends:
-            count, level, start = 0, 0.0, 0.0
+        stress, done = histories.stress[row], carry_on(histories, row, out)
+        if done == 0:
+            count, level = 0, 0.0
             moments.fill(0.0)
             moments[0] = 1.0
-        for step in range(last if extends else 0, last + 1):
-            values, jacobian = paths.values[stress, step], paths.jacobian[stress, step]
-            readings = paths.readings[schedule, step]
-            interval = paths.durations[schedule, step] / max(readings, 1)
+        for run in range(*runs_of(intervals, histories.schedule[row])):
+            step, width = intervals.step[run], width_of(intervals, run)
+            if width == 0:
+                continue
+            values, jacobian = histories.values[stress, step], histories.jacobian[stress, step]
             drift = math.exp(values[DRIFT]) if log_link else values[DRIFT]
-            for reading in range(paths.readings[before, step] if extends else 0, readings if interval > 0 else 0):
-                growth, slope = clock(start + reading * interval, interval, values[POWER])
+            for reading in range(readings_by(intervals, run, done), intervals.readings[run]):
+                growth, slope = clock(intervals.start[run] + reading * width, width, values[POWER])
                 count += 1
                 rate, diffusion = drift + values[RATE_INCREASE] * count, values[SIGMA] * values[SIGMA] * growth
                 variance = diffusion + (rounding[0] if count == 1 else rounding[1])
@@ -111,8 +114,6 @@ def fill(paths: Paths, log_link: bool, rounding: tuple[float, float], reduction:
                     add_pair(out, row, jacobian[U], jacobian[V], uu, uv, vv)
                 _advance(level, moments, reduction.mixed, variance / (unit * unit))
                 level = level * reduction.mean + rate * growth / unit
-            if step < last:
-                start += interval * readings
 
 
 @kernel

@@ -9,7 +9,7 @@ from ..base import Gauge
 from ..wiener import WienerProcess, WienerTable
 
 
-def passage_tails(distance: Floats, drift: float, sigma: float, growth: Floats) -> tuple[Floats, Floats]:
+def passage_cdf_and_sf(distance: Floats, drift: float, sigma: float, growth: Floats) -> tuple[Floats, Floats]:
     """The chances that a plain Wiener path has, and has not, risen by `distance`."""
     process = _unit_process()
     values = np.tile(process.values(np.empty(0)), (len(distance), 1))
@@ -17,7 +17,7 @@ def passage_tails(distance: Floats, drift: float, sigma: float, growth: Floats) 
     if drift < 0:
         # Whatever is going to cross has long since done so, and later times only lose digits.
         growth = np.minimum(growth, 1e3 * (distance / -drift + (sigma / drift) ** 2))
-    return process.tails(values, growth)
+    return process.cdf_and_sf(values, growth)
 
 
 @functools.cache

@@ -17,11 +17,20 @@ from ..._inputs.plan import Group
 from ..._inputs.section import Positive, refuse
 from ..._inputs.stress import Stress
 from ..._inputs.test import Test
-from ..._kernels.information import Paths, gauss_legendre
+from ..._kernels.information import Histories, gauss_legendre
 from ..._kernels.jit import Floats, Integers
 from ..base import Gauge, Memory, Model
 from ..observations import Readings, Sample, accumulate, rough_moments
-from ..parameters import PREDICTOR_REMEDY, DegradationTable, Predictor, Quantity
+from ..parameters import (
+    LOG_DRIFT,
+    PREDICTOR_REMEDY,
+    TIME_POWER,
+    DegradationTable,
+    Predictor,
+    Quantity,
+    Role,
+    read_quantities,
+)
 from .information import DRAW_NODES, DRIFT, LAMBDA, POWER, SPREAD, plain_information, random_drift_information
 from .likelihood import likelihood
 
@@ -40,17 +49,12 @@ class _Table(DegradationTable):
 
 
 class InverseGaussianProcess(Model):
+    description = "Degradation is an inverse Gaussian process"
     monotone = True
     spreads = ("inverse_drift_sd",)
 
     def __init__(self, table: _Table, stresses: tuple[Stress, ...], gauge: Gauge) -> None:
-        quantities = (
-            Quantity("log_drift", table.log_drift, logarithm=True),
-            Quantity("lambda", table.lambda_),
-            Quantity("time_power", table.time_power, default=1.0),
-            Quantity("inverse_drift_sd", table.inverse_drift_sd),
-        )
-        super().__init__(table, quantities, stresses, gauge)
+        super().__init__(table, read_quantities(quantities(table.kind), table), stresses, gauge)
         self.threshold = table.threshold
 
     @property
@@ -60,8 +64,8 @@ class InverseGaussianProcess(Model):
     def effort(self, steps: int, readings: float) -> float:
         return (1500.0 if self.gauge.resolution else 100.0) * readings
 
-    def fill_information(self, paths: Paths, out: Floats) -> None:
-        plain_information(paths, self.memory is Memory.NONE, self.gauge.resolution, out)
+    def fill_information(self, histories: Histories, out: Floats) -> None:
+        plain_information(histories, self.memory is Memory.NONE, self.gauge.resolution, out)
 
     def fill_likelihood(self, data: Readings, values: Floats, runs: Integers, out: Floats, gradient: Floats) -> None:
         likelihood(data, values, runs, self.gauge.resolution, out, gradient)
@@ -70,6 +74,9 @@ class InverseGaussianProcess(Model):
         drift, variance = rough_moments(data, power)
         shape = np.exp(np.nanmean(np.log(drift**3 / variance)))
         return np.column_stack(np.broadcast_arrays(np.log(drift), shape, power, 0.2 / np.nanmax(drift[variance > 0])))
+
+    def guess_spread(self, log_rate: float, log_distance: float, log_cv: float) -> tuple[float, float]:
+        return log_rate, 2 * log_rate - log_distance - 2 * log_cv
 
     def sample(self, values: Floats, times: Floats, units: int, random: np.random.Generator) -> Sample:
         from scipy.special import ndtr, ndtri
@@ -88,13 +95,13 @@ class InverseGaussianProcess(Model):
             log_change = np.log(growth / inverse_drift) + u
         return Sample(accumulate(np.exp(log_change)), log_change)
 
-    def pace(self, values: Floats) -> Floats:
+    def damage_rate(self, values: Floats) -> Floats:
         return np.exp(values[..., DRIFT]) / self.threshold
 
-    def tails(self, values: Floats, time: Floats) -> tuple[Floats, Floats]:
-        return self._tails_given(np.exp(-values[..., DRIFT]), values[..., LAMBDA], time ** values[..., POWER])
+    def cdf_and_sf(self, values: Floats, time: Floats) -> tuple[Floats, Floats]:
+        return self._cdf_and_sf_given(np.exp(-values[..., DRIFT]), values[..., LAMBDA], time ** values[..., POWER])
 
-    def _tails_given(self, inverse_drift: Floats, shape: Floats, age: Floats) -> tuple[Floats, Floats]:
+    def _cdf_and_sf_given(self, inverse_drift: Floats, shape: Floats, age: Floats) -> tuple[Floats, Floats]:
         from scipy.special import erfcx, ndtr
 
         root = np.sqrt(shape / self.threshold)
@@ -109,13 +116,17 @@ class RandomDriftProcess(InverseGaussianProcess):
     def memory(self) -> Memory:
         return Memory.HISTORY
 
+    def fewest_levels(self, read_once: bool) -> int:
+        # One reading has a law with three parameters, and two levels can show all that there are.
+        return max(self.most_terms, 1 + (read_once and len(self.estimated) > 3))
+
     def effort(self, steps: int, readings: float) -> float:
         return 100.0 * (readings + len(DRAW_NODES) * 15**steps)
 
-    def fill_information(self, paths: Paths, out: Floats) -> None:
-        random_drift_information(paths, out)
+    def fill_information(self, histories: Histories, out: Floats) -> None:
+        random_drift_information(histories, out)
 
-    def tails(self, values: Floats, time: Floats) -> tuple[Floats, Floats]:
+    def cdf_and_sf(self, values: Floats, time: Floats) -> tuple[Floats, Floats]:
         centre, spread, shape, age = (
             array[..., None, None]
             for array in np.broadcast_arrays(
@@ -132,7 +143,7 @@ class RandomDriftProcess(InverseGaussianProcess):
         inverse_drift = edges[..., :-1, :] + widths * _LIFE_NODES
         weights = widths * _LIFE_WEIGHTS * np.exp(-0.5 * ((inverse_drift - centre) / spread) ** 2)
         weights /= weights.sum(axis=(-2, -1), keepdims=True)
-        failed, survived = self._tails_given(inverse_drift, shape, age)
+        failed, survived = self._cdf_and_sf_given(inverse_drift, shape, age)
         return (weights * failed).sum(axis=(-2, -1)), (weights * survived).sum(axis=(-2, -1))
 
     def check(self, test: Test, target: Target) -> None:
@@ -157,6 +168,15 @@ class RandomDriftProcess(InverseGaussianProcess):
 def _check_steps(key: str, steps: int) -> None:
     if steps > MOST_RANDOM_STEPS:
         refuse(key, steps, f"with model.inverse_drift_sd the limit is {MOST_RANDOM_STEPS} steps. Use fewer.")
+
+
+def quantities(kind: str) -> tuple[Quantity, ...]:
+    return (
+        LOG_DRIFT,
+        Quantity("lambda", Role.SPREAD, "smoothness of the wear"),
+        TIME_POWER,
+        Quantity("inverse_drift_sd", Role.SPREAD, "scatter of the rate among units", default=0.0),
+    )
 
 
 def build(table: dict[str, Any], stresses: tuple[Stress, ...], gauge: Gauge) -> Model:

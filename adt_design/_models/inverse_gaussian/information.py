@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from ..._kernels.information import Paths, add_outer, add_pair, clock, gauss_legendre
+from ..._kernels.information import Histories, add_outer, add_pair, clock, gauss_legendre
+from ..._kernels.intervals import Intervals, runs_of, width_of
 from ..._kernels.jit import Floats, allocating_kernel, kernel
 from ..._kernels.special import mills_ratio, normal_cdf, normal_density
 
@@ -55,22 +56,20 @@ def censored_information(mean: float, shape: float, limit: float) -> tuple[float
 
 
 @allocating_kernel
-def plain_information(paths: Paths, stationary: bool, resolution: float, out: Floats) -> None:
-    size = paths.jacobian.shape[3]
+def plain_information(histories: Histories, stationary: bool, resolution: float, out: Floats) -> None:
+    size = histories.jacobian.shape[3]
     log_mean, log_shape = np.empty(size), np.empty(size)
     for row in range(len(out)):
-        stress, schedule = paths.stress[row], paths.schedule[row]
-        time = paths.start[schedule]
-        for step in range(paths.values.shape[1]):
-            values, jacobian = paths.values[stress, step], paths.jacobian[stress, step]
-            duration, readings = paths.durations[schedule, step], paths.readings[schedule, step]
-            if duration == 0:
+        stress, intervals = histories.stress[row], histories.intervals
+        for run in range(*runs_of(intervals, histories.schedule[row])):
+            step, width, readings = intervals.step[run], width_of(intervals, run), intervals.readings[run]
+            if width == 0:
                 continue
-            interval, repeats, drift = duration / readings, readings if stationary else 1, math.exp(values[DRIFT])
+            values, jacobian = histories.values[stress, step], histories.jacobian[stress, step]
+            repeats, drift = readings if stationary else 1, math.exp(values[DRIFT])
             for reading in range(1 if stationary else readings):
-                growth, slope = (
-                    (interval, 0.0) if stationary else clock(time + reading * interval, interval, values[POWER])
-                )
+                start = intervals.start[run] + reading * width
+                growth, slope = (width, 0.0) if stationary else clock(start, width, values[POWER])
                 mean, shape = drift * growth, values[LAMBDA] * growth**2
                 k11, k12, k22 = (
                     censored_information(mean, shape, resolution) if resolution > 0 else (shape / mean, 0.0, 0.5)
@@ -79,7 +78,6 @@ def plain_information(paths: Paths, stationary: bool, resolution: float, out: Fl
                     log_mean[i] = jacobian[DRIFT, i] + slope * jacobian[POWER, i]
                     log_shape[i] = jacobian[LAMBDA, i] / values[LAMBDA] + 2 * slope * jacobian[POWER, i]
                 add_pair(out, row, log_mean, log_shape, repeats * k11, repeats * k12, repeats * k22)
-            time += duration
 
 
 # Columns of the table that describes a unit's steps under random drift.
@@ -87,43 +85,35 @@ _CENTRE, _GROWTH, _SLOPE, _TOTAL, _NODE, _COUNT, _REACH = range(7)
 
 
 @allocating_kernel
-def random_drift_information(paths: Paths, out: Floats) -> None:
+def random_drift_information(histories: Histories, out: Floats) -> None:
     """A step's total is sufficient for the unit's drift. So the information is that of the totals, by quadrature, plus
     that of the increments given the totals, in closed form.
     """
-    size, steps = paths.jacobian.shape[3], paths.values.shape[1]
-    table, score = np.empty((steps, 7)), np.empty(size)
+    size, steps = histories.jacobian.shape[3], histories.values.shape[1]
+    table, score, intervals = np.empty((steps, 7)), np.empty(size), histories.intervals
     for row in range(len(out)):
-        values, jacobian = paths.values[paths.stress[row]], paths.jacobian[paths.stress[row]]
-        durations, readings = paths.durations[paths.schedule[row]], paths.readings[paths.schedule[row]]
-        shape, power, spread = values[0, LAMBDA], values[0, POWER], values[0, SPREAD]
-        fastest = 0
+        values, jacobian = histories.values[histories.stress[row]], histories.jacobian[histories.stress[row]]
+        first, stop = runs_of(intervals, histories.schedule[row])
+        spread, fastest = values[0, SPREAD], 0
         for step in range(steps):
             table[step, _CENTRE] = math.exp(-values[step, DRIFT])
             fastest = step if table[step, _CENTRE] < table[fastest, _CENTRE] else fastest
         cut = table[fastest, _CENTRE] / spread
-        time = 0.0
+        if intervals.end[stop - 1] == 0:
+            continue
         for step in range(steps):
+            after = first
+            while after < stop and intervals.step[after] == step:
+                after += 1
+            start, duration = intervals.start[first], intervals.end[after - 1] - intervals.start[first]
             table[step, _GROWTH] = table[step, _SLOPE] = 0.0
-            if durations[step] == 0:
-                continue
-            table[step, _GROWTH], table[step, _SLOPE] = clock(time, durations[step], power)
-            inverse_drift = table[step, _CENTRE] + spread * normal_density(cut) / normal_cdf(cut)
-            interval = durations[step] / readings[step]
-            for reading in range(readings[step] + 1 if readings[step] > 1 else 0):
-                whole = reading == readings[step]
-                growth, slope = table[step, _GROWTH], table[step, _SLOPE]
-                if not whole:
-                    growth, slope = clock(time + reading * interval, interval, power)
-                sign = -1.0 if whole else 1.0
-                for i in range(size):
-                    score[i] = jacobian[0, LAMBDA, i] / shape + 2 * slope * jacobian[0, POWER, i]
-                add_pair(
-                    out, row, jacobian[0, POWER], score, sign * shape * growth * inverse_drift * slope**2, 0.0, sign / 2
-                )
-            time += durations[step]
+            if duration > 0:
+                table[step, _GROWTH], table[step, _SLOPE] = clock(start, duration, values[0, POWER])
+                inverse_drift = table[step, _CENTRE] + spread * normal_density(cut) / normal_cdf(cut)
+                _add_given_total(out, row, intervals, first, after, values[0], jacobian[0], inverse_drift, score)
+            first = after
         low = -min(cut, 6.0)
-        for node in range(0 if time == 0 else len(_CUT_NODES) if cut < 6 else len(DRAW_NODES)):
+        for node in range(len(_CUT_NODES) if cut < 6 else len(DRAW_NODES)):
             if cut < 6:
                 # Much of the information on lambda lies in a thin layer at the truncation, so the nodes crowd there.
                 place, width = _CUT_NODES[node] ** 3, 3 * _CUT_NODES[node] ** 2 * _CUT_WEIGHTS[node]
@@ -132,6 +122,49 @@ def random_drift_information(paths: Paths, out: Floats) -> None:
             draw = low + (6.0 - low) * place
             weight = (6.0 - low) * width * normal_density(draw) / normal_cdf(cut)
             _add_totals(out, row, table, values, jacobian, fastest, draw * spread, weight, score)
+
+
+@kernel
+def _add_given_total(
+    out: Floats,
+    row: int,
+    intervals: Intervals,
+    first: int,
+    stop: int,
+    values: Floats,
+    jacobian: Floats,
+    inverse_drift: float,
+    score: Floats,
+) -> None:
+    """Add the information of one step's increments, the runs from `first` up to `stop`, less that of their total."""
+    if stop - first == 1 and intervals.readings[first] == 1:
+        return
+    for run in range(first, stop):
+        width = width_of(intervals, run)
+        for reading in range(intervals.readings[run]):
+            start = intervals.start[run] + reading * width
+            _add_increment(out, row, start, width, values, jacobian, inverse_drift, 1.0, score)
+    start = intervals.start[first]
+    _add_increment(out, row, start, intervals.end[stop - 1] - start, values, jacobian, inverse_drift, -1.0, score)
+
+
+@kernel
+def _add_increment(
+    out: Floats,
+    row: int,
+    start: float,
+    width: float,
+    values: Floats,
+    jacobian: Floats,
+    inverse_drift: float,
+    sign: float,
+    score: Floats,
+) -> None:
+    growth, slope = clock(start, width, values[POWER])
+    for i in range(len(score)):
+        score[i] = jacobian[LAMBDA, i] / values[LAMBDA] + 2 * slope * jacobian[POWER, i]
+    on_power = values[LAMBDA] * growth * inverse_drift * slope**2
+    add_pair(out, row, jacobian[POWER], score, sign * on_power, 0.0, sign / 2)
 
 
 @kernel

@@ -15,11 +15,20 @@ from ..._inputs.aims import Target
 from ..._inputs.section import Positive, refuse
 from ..._inputs.stress import Stress
 from ..._inputs.test import Test
-from ..._kernels.information import Paths
+from ..._kernels.information import Histories
 from ..._kernels.jit import Floats, Integers
 from ..base import Gauge, Memory, Model
 from ..observations import Readings, Sample, accumulate, rough_moments
-from ..parameters import PREDICTOR_REMEDY, DegradationTable, Predictor, Quantity
+from ..parameters import (
+    LOG_DRIFT,
+    PREDICTOR_REMEDY,
+    TIME_POWER,
+    DegradationTable,
+    Predictor,
+    Quantity,
+    Role,
+    read_quantities,
+)
 from .information import DRIFT, DRIFT_CV, ERROR_SD, POWER, SIGMA, filtered_information, plain_information
 from .likelihood import add_likelihood
 
@@ -35,18 +44,14 @@ class WienerTable(DegradationTable):
 
 
 class WienerProcess(Model):
+    description = "Degradation is a Wiener process"
+
     def __init__(self, table: WienerTable, stresses: tuple[Stress, ...], gauge: Gauge) -> None:
         if (table.drift is None) == (table.log_drift is None):
             raise InputError(f"A Wiener model needs one of model.drift and model.log_drift. {PREDICTOR_REMEDY}")
         self.log_link = table.drift is None
-        quantities = (
-            Quantity("log_drift", table.log_drift, logarithm=True) if self.log_link else Quantity("drift", table.drift),
-            Quantity("sigma", table.sigma),
-            Quantity("time_power", table.time_power, default=1.0),
-            Quantity("drift_cv", table.drift_cv),
-            Quantity("measurement_sd", table.measurement_sd),
-        )
-        super().__init__(table, quantities, stresses, gauge)
+        log_drift, drift, *others = read_quantities(quantities(table.kind), table)
+        super().__init__(table, (log_drift if self.log_link else drift, *others), stresses, gauge)
         self.threshold = table.threshold
         self.correlated = bool(table.drift_cv or table.measurement_sd or gauge.resolution)
         """Whether a unit's increments depend on each other."""
@@ -66,11 +71,11 @@ class WienerProcess(Model):
     def effort(self, steps: int, readings: float) -> float:
         return (700.0 if self.correlated else 100.0) * readings
 
-    def fill_information(self, paths: Paths, out: Floats) -> None:
+    def fill_information(self, histories: Histories, out: Floats) -> None:
         if self.correlated:
-            filtered_information(paths, self.log_link, self.gauge.resolution**2 / 12, self.gauge.reads_start, out)
+            filtered_information(histories, self.log_link, self.gauge.resolution**2 / 12, self.gauge.reads_start, out)
         else:
-            plain_information(paths, self.log_link, self.memory is Memory.NONE, out)
+            plain_information(histories, self.log_link, self.memory is Memory.NONE, out)
 
     def fill_likelihood(self, data: Readings, values: Floats, runs: Integers, out: Floats, gradient: Floats) -> None:
         add_likelihood(data, values, runs, self.log_link, self.gauge.resolution**2 / 12, out, gradient)
@@ -84,6 +89,9 @@ class WienerProcess(Model):
         values[:, ERROR_SD] = 0.4 * sigma * math.sqrt(data.layout.growth(power).mean())
         return values
 
+    def guess_spread(self, log_rate: float, log_distance: float, log_cv: float) -> tuple[float, float]:
+        return log_rate, log_cv + (log_distance + log_rate) / 2
+
     def sample(self, values: Floats, times: Floats, units: int, random: np.random.Generator) -> Sample:
         growth = np.diff(times ** values[0, POWER])
         mean = self.drift(values) * growth * random.normal(1.0, values[0, DRIFT_CV], (units, 1))
@@ -95,10 +103,10 @@ class WienerProcess(Model):
     def drift(self, values: Floats) -> Floats:
         return np.exp(values[..., DRIFT]) if self.log_link else values[..., DRIFT]
 
-    def pace(self, values: Floats) -> Floats:
+    def damage_rate(self, values: Floats) -> Floats:
         return self.drift(values) / self.threshold
 
-    def tails(self, values: Floats, time: Floats) -> tuple[Floats, Floats]:
+    def cdf_and_sf(self, values: Floats, time: Floats) -> tuple[Floats, Floats]:
         from scipy.special import erfcx, log_ndtr, ndtr
 
         drift, diffusion, age = self.drift(values), values[..., SIGMA] ** 2, time ** values[..., POWER]
@@ -116,15 +124,26 @@ class WienerProcess(Model):
         return ndtr(direct) + returned, np.maximum(ndtr(-direct) - returned, 0)
 
     def mean_life(self, values: Floats) -> Floats:
-        pace = self.pace(values)
-        life = 1 / pace if self.quantities[POWER].written is None else super().mean_life(values)
-        return np.where(pace > 0, life, np.nan)
+        damage_rate = self.damage_rate(values)
+        life = 1 / damage_rate if self.quantities[POWER].written is None else super().mean_life(values)
+        return np.where(damage_rate > 0, life, np.nan)
 
     def check(self, test: Test, target: Target) -> None:
         super().check(test, target)
         if target.kind == "mean" and self.quantities[DRIFT_CV].written:
             reason = "with model.drift_cv some units never fail, so the mean life is infinite"
             refuse("target.kind", "mean", f'{reason}. Use kind = "quantile" with p = 0.5.')
+
+
+def quantities(kind: str) -> tuple[Quantity, ...]:
+    return (
+        LOG_DRIFT,
+        Quantity("drift", Role.RATE, "rate of wear"),
+        Quantity("sigma", Role.SPREAD, "scatter of the wear"),
+        TIME_POWER,
+        Quantity("drift_cv", Role.SPREAD, "scatter of the rate among units", default=0.0),
+        Quantity("measurement_sd", Role.SPREAD, "error of a reading", default=0.0),
+    )
 
 
 def build(table: dict[str, Any], stresses: tuple[Stress, ...], gauge: Gauge) -> Model:

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from ..._kernels.information import Paths, add_outer, add_pair, carry_on, clock
+from ..._kernels.information import Histories, add_outer, add_pair, carry_on, clock
+from ..._kernels.intervals import readings_by, runs_of, width_of
 from ..._kernels.jit import Floats, allocating_kernel, kernel
 
 DRIFT, SIGMA, POWER, DRIFT_CV, ERROR_SD = range(5)
@@ -30,47 +31,43 @@ def _increment_moments(
 
 
 @allocating_kernel
-def plain_information(paths: Paths, log_link: bool, stationary: bool, out: Floats) -> None:
-    size = paths.jacobian.shape[3]
+def plain_information(histories: Histories, log_link: bool, stationary: bool, out: Floats) -> None:
+    size = histories.jacobian.shape[3]
     d_mean, d_log_variance = np.empty(size), np.empty(size)
     for row in range(len(out)):
-        stress, schedule = paths.stress[row], paths.schedule[row]
-        time = paths.start[schedule]
-        for step in range(paths.values.shape[1]):
-            values, jacobian = paths.values[stress, step], paths.jacobian[stress, step]
-            duration, readings = paths.durations[schedule, step], paths.readings[schedule, step]
-            if duration == 0:
+        stress, intervals = histories.stress[row], histories.intervals
+        for run in range(*runs_of(intervals, histories.schedule[row])):
+            step, width, readings = intervals.step[run], width_of(intervals, run), intervals.readings[run]
+            if width == 0:
                 continue
-            interval, repeats = duration / readings, readings if stationary else 1
+            values, jacobian = histories.values[stress, step], histories.jacobian[stress, step]
+            repeats = readings if stationary else 1
             for reading in range(1 if stationary else readings):
-                growth, slope = (
-                    (interval, 0.0) if stationary else clock(time + reading * interval, interval, values[POWER])
-                )
+                start = intervals.start[run] + reading * width
+                growth, slope = (width, 0.0) if stationary else clock(start, width, values[POWER])
                 _, variance = _increment_moments(values, jacobian, log_link, growth, slope, d_mean, d_log_variance)
                 add_pair(out, row, d_mean, d_log_variance, repeats / variance, 0.0, repeats / 2)
-            time += duration
 
 
 @allocating_kernel
-def filtered_information(paths: Paths, log_link: bool, rounding: float, reads_start: bool, out: Floats) -> None:
+def filtered_information(histories: Histories, log_link: bool, rounding: float, reads_start: bool, out: Floats) -> None:
     """The information of a unit's correlated readings, in time proportional to their number.
 
     A Kalman filter tracks the level y and the unit's relative drift u. Its innovations e are independent with
     variance s, so the information is Σ ∇s∇sᵀ / 2s² + E[∇e∇eᵀ] / s. The expectation comes from `moments`: the second
     moments of the vector (1 + û, ∇ŷ, ∇û), which the filter updates linearly.
     """
-    size = paths.jacobian.shape[3]
+    size = histories.jacobian.shape[3]
     d_mean, d_log_variance, d_error, d_innovation = np.empty(size), np.empty(size), np.empty(size), np.empty(size)
     d_yy, d_yu, d_uu = np.empty(size), np.empty(size), np.empty(size)
     moments, shock = np.empty((1 + 2 * size, 1 + 2 * size)), np.empty((1, 1 + 2 * size))
-    last = paths.values.shape[1] - 1
+    intervals = histories.intervals
     yy = yu = uu = 0.0
     for row in range(len(out)):
-        stress, schedule = paths.stress[row], paths.schedule[row]
-        values, jacobian = paths.values[stress, 0], paths.jacobian[stress, 0]
-        error, time = values[ERROR_SD] ** 2 + rounding, 0.0
-        resumed = carry_on(paths, row, out)
-        if not resumed:
+        stress, schedule = histories.stress[row], histories.schedule[row]
+        values, jacobian = histories.values[stress, 0], histories.jacobian[stress, 0]
+        error, done = values[ERROR_SD] ** 2 + rounding, carry_on(histories, row, out)
+        if done == 0:
             yy, yu, uu = error if reads_start else 0.0, 0.0, values[DRIFT_CV] ** 2
             for i in range(size):
                 d_error[i] = 2 * values[ERROR_SD] * jacobian[ERROR_SD, i]
@@ -78,14 +75,14 @@ def filtered_information(paths: Paths, log_link: bool, rounding: float, reads_st
                 d_uu[i] = 2 * values[DRIFT_CV] * jacobian[DRIFT_CV, i]
             moments.fill(0.0)
             moments[0, 0] = 1.0
-        for step in range(last + 1):
-            values, jacobian = paths.values[stress, step], paths.jacobian[stress, step]
-            duration, readings = paths.durations[schedule, step], paths.readings[schedule, step]
-            interval, done = duration / readings, paths.readings[paths.schedule[row - 1], step] if resumed else 0
-            for reading in range(done, readings if duration > 0 or error > 0 else 0):
-                growth, slope = (
-                    clock(time + reading * interval, interval, values[POWER]) if duration > 0 else (0.0, 0.0)
-                )
+        for run in range(*runs_of(intervals, schedule)):
+            step, width = intervals.step[run], width_of(intervals, run)
+            if width == 0 and error == 0:
+                continue
+            values, jacobian = histories.values[stress, step], histories.jacobian[stress, step]
+            for reading in range(readings_by(intervals, run, done), intervals.readings[run]):
+                start = intervals.start[run] + reading * width
+                growth, slope = clock(start, width, values[POWER]) if width > 0 else (0.0, 0.0)
                 mean, variance = _increment_moments(values, jacobian, log_link, growth, slope, d_mean, d_log_variance)
                 for i in range(size):
                     d_yy[i] += 2 * d_mean[i] * (yu + mean * uu) + mean * (2 * d_yu[i] + mean * d_uu[i])
@@ -111,7 +108,6 @@ def filtered_information(paths: Paths, log_link: bool, rounding: float, reads_st
                 add_outer(out, row, d_innovation, 0.5 / innovation**2)
                 _update_moments(moments, shock[0], innovation, error / innovation, gain_u)
                 yy, yu, uu = gain_y * error, gain_u * error, uu - gain_u * yu
-            time += duration
 
 
 @kernel

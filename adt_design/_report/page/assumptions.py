@@ -5,38 +5,30 @@ from typing import Any
 
 from ..._inputs.section import show
 from ..._planning.result import Result
-from ..._scenario import Scenario
+from ..._scenario import setup_of
+from ..._setup import Setup
 from ..words import counted, number
 
-_MODELS = {
-    "gamma": "Degradation is a gamma process",
-    "wiener": "Degradation is a Wiener process",
-    "inverse_gaussian": "Degradation is an inverse Gaussian process",
-    "path": "Readings scatter normally about one degradation path",
-    "weibull": "Life has a Weibull distribution",
-    "lognormal": "Life has a lognormal distribution",
-    "exponential": "Life has an exponential distribution",
-}
 _LAWS = {"arrhenius": "the Arrhenius law", "power": "a power law", "linear": "a linear law"}
 
 
 def list_assumptions(result: Result) -> list[str]:
-    return [*_of_product(result.scenario), *_of_test(result)]
+    return [*_of_product(setup_of(result.scenario)), *_of_test(result)]
 
 
-def _of_product(scenario: Scenario) -> Iterator[str]:
-    model = scenario._model
+def _of_product(setup: Setup) -> Iterator[str]:
+    model = setup.model
     failure = ""
     if not model.observes_failures:
         failure = f", and a unit fails when its {'change from the start' if model.is_process else 'reading'} "
         failure += f"reaches {number(model.threshold, 6)}"
-    yield f"{_MODELS.get(model.kind, f'The model is {model.kind}')}{failure}. Units are independent of each other."
-    for stress in scenario._stresses:
+    yield f"{model.description}{failure}. Units are independent of each other."
+    for stress in setup.stresses:
         yield (
             f"The effect of {stress.name} follows {_LAWS[stress.law]} from {stress.label(stress.use)} in use up to "
             f"{stress.label(stress.max)}, and the product fails in the same way throughout."
         )
-    if "inspection" in scenario.get("model"):
+    if model.changed_by_reading:
         yield "Each inspection changes the unit. The life is that of units in service, which are never inspected."
     yield "The planning values below are guesses made before the test. Every figure on this page rests on them."
     if known := [parameter.name for parameter in model.parameters if parameter.known]:
@@ -44,7 +36,7 @@ def _of_product(scenario: Scenario) -> Iterator[str]:
 
 
 def _of_test(result: Result) -> Iterator[str]:
-    scenario, model = result.scenario, result.scenario._model
+    setup, model = setup_of(result.scenario), setup_of(result.scenario).model
     if any(len(group.steps) > 1 for group in result.plan.groups):
         yield "A change of setting is instant and does no harm of its own. Damage carries over from step to step."
     if model.observes_failures:
@@ -59,14 +51,14 @@ def _of_test(result: Result) -> Iterator[str]:
             f"Each unit is also read at time 0, for its starting level{extra}. That reading is on the run sheet, "
             "but it is not counted in the plan's readings or in its cost."
         )
-    if scenario._cost.free:
+    if setup.cost.free:
         yield "The scenario gives no costs."
     yield "Standard errors are those of maximum likelihood in large samples. A small test can do worse."
 
 
-def scenario_values(scenario: Scenario) -> list[tuple[str, str]]:
+def scenario_values(setup: Setup) -> list[tuple[str, str]]:
     """Every value that the scenario holds, by the keys that `--set` takes."""
-    tables = {key: value for key, value in scenario.to_dict().items() if key != "title"}
+    tables = {key: value for key, value in setup.to_dict().items() if key != "title"}
     return [(key, show(value)) for key, value in written_values(tables)]
 
 

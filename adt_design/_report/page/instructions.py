@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..._scenario import Scenario
+from ..._setup import Setup
 from ..plan_text import time_text
 from ..run_sheet import Stay
 from ..words import number
@@ -23,39 +23,41 @@ class Card:
     last_times: list[str]
 
 
-def list_cards(scenario: Scenario, stays: list[Stay]) -> list[Card]:
+def list_cards(setup: Setup, stays: list[Stay]) -> list[Card]:
     most = min(_MOST_ON_A_CARD, MOST_BOXES // len(stays))
-    return [_card(scenario, stay, most) for stay in stays]
+    return [_card(setup, stay, most) for stay in stays]
 
 
-def _card(scenario: Scenario, stay: Stay, most: int) -> Card:
+def _card(setup: Setup, stay: Stay, most: int) -> Card:
     times, units, step = stay.times(), stay.units, stay.step
     shown = len(times) if len(times) <= most else most - _LAST_ON_A_CARD
     settings = (
         f"{stress.name} {stress.label(step.stress[stress.name])}"
         if stress.unit
         else stress.label(step.stress[stress.name])
-        for stress in scenario._stresses
+        for stress in setup.stresses
     )
     return Card(
         units=f"Units {units[0]:,}–{units[-1]:,}" if len(units) > 1 else f"Unit {units[0]:,}",
-        setting=", ".join(settings) if step.duration else "no ageing",
-        period=f"{number(stay.start, 8)} to {time_text(scenario, stay.end, 8)}" if step.duration else "at the start",
-        instruction=_instruction(scenario, stay),
+        setting=(", ".join(settings) or "the use condition") if step.duration else "no ageing",
+        period=f"{number(stay.start, 8)} to {time_text(setup, stay.end, 8)}" if step.duration else "at the start",
+        instruction=_instruction(setup, stay),
         times=[number(time, 8) for time in times[:shown]],
         left_out=max(len(times) - most, 0),
         last_times=[number(time, 8) for time in times[shown:][-_LAST_ON_A_CARD:]],
     )
 
 
-def _instruction(scenario: Scenario, stay: Stay) -> str:
-    step, model, end = stay.step, scenario._model, time_text(scenario, stay.end, 8)
+def _instruction(setup: Setup, stay: Stay) -> str:
+    step, model, end = stay.step, setup.model, time_text(setup, stay.end, 8)
     sentences = ["Read each unit before any stress, for its starting level."] if stay.reads_start else []
     if not stay.first:
-        sentences.append(f"At {time_text(scenario, stay.start, 8)}, change to this setting. The clock keeps running.")
+        sentences.append(f"At {time_text(setup, stay.start, 8)}, change to this setting. The clock keeps running.")
     when = f"once, at {end}"
-    if step.readings > 1:
-        when = f"{step.readings:,} times, every {time_text(scenario, step.duration / step.readings)}"
+    if step.times and step.readings > 1:
+        when = f"{step.readings:,} times, at the times below"
+    elif step.readings > 1:
+        when = f"{step.readings:,} times, every {time_text(setup, step.duration / step.readings)}"
     if not step.readings:
         sentences.append("Watch throughout, and note the time of each failure.")
     elif model.observes_failures:

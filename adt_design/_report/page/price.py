@@ -4,10 +4,11 @@ import math
 from typing import Any
 
 from ..._planning.result import Result
+from ..._scenario import setup_of
 from ..plots.front import plot_budgets, plot_units
 from ..words import number, percent
-from .hurried import hurried_sweep, proof_note
 from .section import Section, measure_name, precision_text
+from .short_search import proof_note, short_sweep
 
 _MORE = 1.2
 _BUDGETS = (2, 1.7, 1.45, _MORE, 1, 0.8, 0.65, 0.5, 0.4, 0.3, 0.2)
@@ -17,9 +18,13 @@ _BUDGETS = (2, 1.7, 1.45, _MORE, 1, 0.8, 0.65, 0.5, 0.4, 0.3, 0.2)
 def price_section(result: Result, seed: int) -> Section:
     if not result.cost:
         return _by_units(result, "The scenario gives this plan no cost")
-    scenario, rows, front = result.scenario.replace({"goal": {"budget": result.cost}}), {}, list[dict[str, Any]]()
+    setup, rows, front = (
+        setup_of(result.scenario).replace({"goal": {"budget": result.cost}}),
+        {},
+        list[dict[str, Any]](),
+    )
     for multiple in _BUDGETS:
-        (rows[multiple],) = hurried_sweep(scenario, {"goal.budget": [result.cost * multiple]}, result.plan, seed).rows()
+        (rows[multiple],) = short_sweep(setup, {"goal.budget": [result.cost * multiple]}, result.plan, seed).rows()
         # Showing that a budget buys nothing can be slow, and then no smaller one does.
         if multiple < 1 and not rows[multiple]["plan"]:
             break

@@ -18,7 +18,7 @@ from ..._inputs.section import refuse
 from ..._planning.evaluation import evaluate
 from ..._planning.optimization import best_plan, check_seed
 from ..._planning.result import Result
-from ..._scenario import Scenario, require_scenario
+from ..._scenario import Scenario, setup_of
 from ..._studies.simulate import MOST_RUNS
 from .overview import describe_plan
 from .section import picture_address
@@ -52,12 +52,12 @@ def report(
 
     `runs` is the number of simulated tests: by default 1,000, or fewer for a large plan. 0 leaves the simulation out.
     """
-    require_scenario(scenario)
+    setup = setup_of(scenario)
     check_seed(seed)
     if runs is not None and (not isinstance(runs, Integral) or runs == 1 or not 0 <= int(runs) <= MOST_RUNS):
         refuse("runs", runs, f"give a whole number from 2 to {MOST_RUNS:,}, or 0 for no simulation.")
     if plan is None:
-        result = best_plan(scenario, seed=seed)
+        result = best_plan(setup, seed=seed)
     else:
         result = plan if isinstance(plan, Result) and plan.scenario == scenario else evaluate(scenario, plan)
 

@@ -3,20 +3,21 @@
 from typing import Any
 
 from ..._planning.result import Result
+from ..._scenario import setup_of
 from ..plots.sensitivity import plot_sensitivity
 from ..words import number, percent
-from .doubts import list_doubts
-from .hurried import hurried_sweep, proof_note
+from .perturbations import list_perturbations
 from .section import Section, Table, measure_name, precision_text
+from .short_search import proof_note, short_sweep
 
 
 def sensitivity_section(result: Result, seed: int) -> Section:
-    doubts = {doubt.key: doubt for doubt in list_doubts(result.scenario)}
-    scenario = result.scenario
-    swept = hurried_sweep(scenario, {key: [each.low, each.high] for key, each in doubts.items()}, result.plan, seed)
-    rows, measure, least_cost = list(swept.rows()), measure_name(result), scenario._goal.least_cost
+    perturbations = {perturbation.key: perturbation for perturbation in list_perturbations(setup_of(result.scenario))}
+    setup = setup_of(result.scenario)
+    swept = short_sweep(setup, {key: [each.low, each.high] for key, each in perturbations.items()}, result.plan, seed)
+    rows, measure, least_cost = list(swept.rows()), measure_name(result), setup.goal.least_cost
 
-    source = "over its range in [uncertainty]" if scenario._uncertainty else "as the table says"
+    source = "over its range in [uncertainty]" if setup.uncertainty else "as the table says"
     sentences = [f"Each planning value was moved in turn, {source}."]
     if kept := [row for row in rows if row["base_variance"]]:
         worst = max(kept, key=lambda row: row["base_cv"] or row["base_variance"])
@@ -31,13 +32,13 @@ def sensitivity_section(result: Result, seed: int) -> Section:
         sentences.append(loss if max(ratios) >= 1.005 else "Knowing the true value led to no better plan.")
 
     table = []
-    for key, doubt in doubts.items():
+    for key, perturbation in perturbations.items():
         ends = [row for row in rows if row["varied"] == key]
         best = (number(row["cost"], 4) if least_cost else precision_text(row["cv"], row["variance"]) for row in ends)
         table.append(
             (
                 key.removeprefix("model."),
-                doubt.meaning,
+                perturbation.meaning,
                 "\u00a0/\u00a0".join(map(_kept, ends)),
                 "\u00a0/\u00a0".join(best),
             )

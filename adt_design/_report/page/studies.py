@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable
 from functools import partial
 
-from ..._models.inspection import InspectedWiener
 from ..._planning.region import near_optimal_region
 from ..._planning.result import Result
+from ..._scenario import setup_of
 from ..._studies.simulate import simulate
 from ..._studies.simulated_test import MOST_ROWS
 from ..._studies.simulation import Simulation
@@ -22,14 +22,12 @@ from .sensitivity import sensitivity_section
 _RUNS, _FEWEST_RUNS = 1000, 20
 _SIMULATED_ROWS = 2_000_000
 """In all runs together, by default."""
-_INSPECTED_ROW = 50
-"""A reading of a unit that inspections change takes about as long to fit as this many others."""
 _NEAR = 1.1
 
 
 def list_studies(result: Result, runs: int | None, seed: int) -> list[tuple[str, str, Callable[[], Section]]]:
     """The anchor, the heading and the work of each."""
-    expected = "Expected failures" if result.scenario._model.observes_failures else "Expected degradation"
+    expected = "Expected failures" if setup_of(result.scenario).model.observes_failures else "Expected degradation"
     return [
         ("expected", expected, partial(_expected, result)),
         ("front", "The price of precision", partial(price_section, result, seed)),
@@ -40,7 +38,7 @@ def list_studies(result: Result, runs: int | None, seed: int) -> list[tuple[str,
 
 
 def _expected(result: Result) -> Section:
-    model, failures = result.scenario._model, sum(level.expected_failures for level in result.levels)
+    model, failures = setup_of(result.scenario).model, sum(level.expected_failures for level in result.levels)
     verb = "fail" if model.observes_failures else "pass the failure threshold"
     if failures < 0.05:
         sentence = f"Under the planning values, no unit is expected to {verb} during the test."
@@ -55,23 +53,24 @@ def _expected(result: Result) -> Section:
         caption += (
             "thin lines are single units." if model.gauge.reads_start else "dots are readings as a test may give."
         )
-    if isinstance(model, InspectedWiener):
+    if model.changed_by_reading:
         caption = "The mean of simulated units, with a band that holds 80% of them. Each drop is an inspection."
         sentence += " That count, and the chances under Levels, are for units that are not inspected."
     return Section([sentence, "Compare the real test with this plot as it runs."], plot_paths(result), caption)
 
 
 def _region(result: Result) -> Section:
-    if sum(level.duration > 0 for level in result.levels) < 2:
+    setup = setup_of(result.scenario)
+    aged = {number for number, level in zip(setup.levels_of(result.plan), result.levels, strict=True) if level.duration}
+    if len(aged) < 2 or not setup.stresses:
         return Section(["This plan has one level, so there is no low stress to trade against another."])
-    scenario = result.scenario
-    region = near_optimal_region(scenario, result.plan)
+    region = near_optimal_region(result.scenario, result.plan)
     if region.ratios.size == 1:
         return Section(["The lowest level has only one setting and one share on offer, so it has no room to move."])
-    stress = scenario._stresses[0]
+    stress = setup.stresses[0]
     lowest = next(level for level in result.levels if level.duration > 0)
     sentences = [
-        f"The lowest level is at {setting_text(scenario, lowest.stress)}, "
+        f"The lowest level is at {setting_text(setup, lowest.stress)}, "
         f"with {region.share:.0%} of the {region.share_of}."
     ]
     near = region.ratios <= _NEAR
@@ -83,7 +82,7 @@ def _region(result: Result) -> Section:
             f"{_span(f'{shares[0]:.0%}', f'{shares[-1]:.0%}')}. The plot shows which pairs those are."
         )
     caption = "The other levels keep their settings, and the test its size. Cost and the limits in [test] are not held"
-    caption += ", and the variance is that at the planning values." if scenario._goal.robust else "."
+    caption += ", and the variance is that at the planning values." if setup.goal.robust else "."
     return Section(sentences, plot_region(region), caption)
 
 
@@ -92,14 +91,14 @@ def _span(first: str, last: str) -> str:
 
 
 def _simulation(result: Result, runs: int | None, seed: int) -> Section:
-    scenario, life = result.scenario, result.scenario._model.observes_failures
+    setup, life = setup_of(result.scenario), setup_of(result.scenario).model.observes_failures
     rows = sum(level.units * (1 if life else level.readings) for level in result.levels)
     if runs == 0:
         return Section(["No simulation was asked for, so the standard error above has not been checked."])
     if runs is None and rows > _SIMULATED_ROWS // _FEWEST_RUNS:
         remedy = " To simulate it all the same, give the number of runs." * (rows <= MOST_ROWS)
         return Section([f"One run of this plan has {rows:,} observations, too many to simulate in passing.{remedy}"])
-    simulation = simulate(scenario, result.plan, runs, seed) if runs else _short_simulation(result, rows, seed)
+    simulation = simulate(result.scenario, result.plan, runs, seed) if runs else _short_simulation(result, rows, seed)
     sentences = [
         f"The test was run {simulation.runs:,} times on simulated units, and the model was fitted to each run.",
         f"{simulation.failed_fits:,} could not be fitted." if simulation.failed_fits else "Every run could be fitted.",
@@ -114,7 +113,7 @@ def _simulation(result: Result, runs: int | None, seed: int) -> Section:
             ("Bias (of the geometric mean)", "0%", percent(math.expm1(simulation.bias_log))),
         ]
     caption = "The estimates from the simulated tests, beside what large-sample theory predicts."
-    if not life and not scenario._model.gauge.resolution:
+    if not life and not setup.model.gauge.resolution:
         caption += " The simulated gauge is perfect, since test.resolution is not set."
     return Section(
         sentences,
@@ -127,9 +126,9 @@ def _simulation(result: Result, runs: int | None, seed: int) -> Section:
 
 def _short_simulation(result: Result, rows: int, seed: int) -> Simulation:
     """As many runs as take seconds. A fit that does not converge is the slowest, so a pilot looks for those."""
-    scenario = result.scenario
-    pilot = simulate(scenario, result.plan, _FEWEST_RUNS, seed)
-    work = rows * (_INSPECTED_ROW if isinstance(scenario._model, InspectedWiener) else 1)
+    setup = setup_of(result.scenario)
+    pilot = simulate(result.scenario, result.plan, _FEWEST_RUNS, seed)
+    work = int(rows * setup.model.fit_effort)
     stuck = pilot.failed_fit_causes.get("not_converged", 0)
     runs = min(_RUNS // max(stuck, 1), _SIMULATED_ROWS // work) // 10 * 10
-    return simulate(scenario, result.plan, runs, seed) if runs > _FEWEST_RUNS else pilot
+    return simulate(result.scenario, result.plan, runs, seed) if runs > _FEWEST_RUNS else pilot

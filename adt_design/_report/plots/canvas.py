@@ -15,7 +15,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 
 from ..._display import printable
 from ..._errors import InputError
-from ..._scenario import Scenario
+from ..._setup import Setup
 from ..words import number
 
 BLUE, PALE, ORANGE, GREY = "#1f5f99", "#b9d3e8", "#d1541c", "#66707a"
@@ -61,10 +61,10 @@ def with_unit(label: str, unit: str) -> str:
     return f"{short(label)} ({short(unit, 20)})" if unit else short(label)
 
 
-def precision_label(scenario: Scenario) -> str:
-    if scenario._target.kind == "parameters":
+def precision_label(setup: Setup) -> str:
+    if setup.target.kind == "parameters":
         return "Generalized variance"
-    target = short(scenario._target.label(scenario.time_unit), 34)
+    target = short(setup.target.label(setup.time_unit), 34)
     return ("\n" if len(target) > 14 else " ").join(("Standard error of the", target))
 
 

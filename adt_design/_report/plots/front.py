@@ -6,7 +6,8 @@ from matplotlib.figure import Figure
 
 from ..._planning.evaluation import evaluate, target_of
 from ..._planning.result import Result
-from ..._scenario import Scenario
+from ..._scenario import setup_of
+from ..._setup import Setup
 from ..._studies.fronts.result import Front
 from .canvas import BLUE, GREY, PLAN_MARK, axes_for, finish, plain_ticks, precision_label, with_unit
 
@@ -18,12 +19,12 @@ _HEADROOM = 5
 def plot_front(front: Front, plan: object = None, *, ax: Axes | None = None) -> Figure:
     """The standard error of the best plan at each cost, with `plan` marked if it is given."""
     ax = axes_for(front, Front, "pareto", ax)
-    scenario, frame = front.scenario, front.to_frame()
-    heights = frame["variance" if scenario._target.kind == "parameters" else "cv"]
+    setup, frame = setup_of(front.scenario), front.to_frame()
+    heights = frame["variance" if setup.target.kind == "parameters" else "cv"]
     if front._timed:
         dots = ax.scatter(frame["cost"], heights, c=frame["duration"], s=14, label="plans on the front")
         bar = ax.figure.colorbar(dots, ax=ax, pad=0.02)
-        finish(bar.ax, "", with_unit("Duration", scenario.time_unit), grid=False)
+        finish(bar.ax, "", with_unit("Duration", setup.time_unit), grid=False)
     else:
         marker, found = "o" if len(frame) <= _MOST_MARKERS else "", "" if front.proven else " found"
         ax.plot(
@@ -31,10 +32,10 @@ def plot_front(front: Front, plan: object = None, *, ax: Axes | None = None) -> 
         )
     top = min(heights.max(), _HEADROOM * heights.min())
     if plan is not None:
-        result = evaluate(scenario, plan)
+        result = evaluate(front.scenario, plan)
         ax.plot(result.cost, _height(result), label="this plan", **PLAN_MARK)
         top = max(top, _height(result))
-    return _finish(ax, scenario, "Cost", top)
+    return _finish(ax, setup, "Cost", top)
 
 
 def plot_budgets(result: Result, costs: list[float], heights: list[float]) -> Figure:
@@ -42,7 +43,9 @@ def plot_budgets(result: Result, costs: list[float], heights: list[float]) -> Fi
     ax = axes_for(result, Result, "optimize or evaluate", None)
     ax.plot(costs, heights, color=BLUE, marker="o", markersize=3.5, label="plans for other budgets")
     ax.plot(result.cost, _height(result), label="this plan", **PLAN_MARK)
-    return _finish(ax, result.scenario, "Cost", max(min(max(heights), _HEADROOM * min(heights)), _height(result)))
+    return _finish(
+        ax, setup_of(result.scenario), "Cost", max(min(max(heights), _HEADROOM * min(heights)), _height(result))
+    )
 
 
 def plot_units(result: Result) -> Figure:
@@ -52,21 +55,21 @@ def plot_units(result: Result) -> Figure:
     heights = _height(result) / (scale if result.cv is None else np.sqrt(scale))
     ax.plot(scale * result.plan.units, heights, color=BLUE, label="the same shares and times")
     ax.plot(result.plan.units, _height(result), label="this plan", **PLAN_MARK)
-    return _finish(ax, result.scenario, "Units", heights.max())
+    return _finish(ax, setup_of(result.scenario), "Units", heights.max())
 
 
 def _height(result: Result) -> float:
     return result.cv or result.variance
 
 
-def _finish(ax: Axes, scenario: Scenario, xlabel: str, top: float) -> Figure:
-    if scenario._goal.least_cost:
-        needed = scenario._goal.largest_cv(target_of(scenario)[0] or 0.0)
+def _finish(ax: Axes, setup: Setup, xlabel: str, top: float) -> Figure:
+    if setup.goal.least_cost:
+        needed = setup.goal.largest_cv(target_of(setup)[0] or 0.0)
         ax.axhline(needed, color=GREY, linestyle="--", linewidth=1, label="what the goal asks")
         top = max(top, needed)
     ax.set_xlim(left=0)
     ax.set_ylim(0, 1.08 * top)
     ax.legend(loc="upper right", frameon=False, fontsize="small")
     plain_ticks(ax.xaxis)
-    plain_ticks(ax.yaxis, percent=scenario._target.kind != "parameters")
-    return finish(ax, xlabel, precision_label(scenario))
+    plain_ticks(ax.yaxis, percent=setup.target.kind != "parameters")
+    return finish(ax, xlabel, precision_label(setup))

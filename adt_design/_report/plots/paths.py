@@ -7,11 +7,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..._display import spaced
-from ..._inputs.plan import Group
+from ..._inputs.plan import Batch, Group
+from ..._kernels.intervals import Intervals
 from ..._kernels.jit import Floats, Integers
 from ..._models.base import Model
-from ..._models.inspection import InspectedWiener
 from ..._planning.result import Result
+from ..._scenario import setup_of
 from ..plan_text import setting_text, time_text
 from ..words import counted, number
 from .canvas import GREY, LEVELS, axes_for, finish, plain_ticks, short, with_unit
@@ -28,7 +29,7 @@ def plot_paths(result: Result, *, ax: Axes | None = None) -> Figure:
     For a life test, the share of units expected to have failed.
     """
     ax = axes_for(result, Result, "optimize or evaluate", ax)
-    scenario, model, groups = result.scenario, result.scenario._model, result.plan.groups
+    setup, model, groups = setup_of(result.scenario), setup_of(result.scenario).model, result.plan.groups
     colours = LEVELS(np.linspace(0, 1, len(result.levels)))
     firsts = np.cumsum([0, *(len(group.steps) for group in groups)])
     drawn, detailed = spaced(len(groups), _MOST_GROUPS), len(groups) <= _MOST_LABELS
@@ -44,8 +45,8 @@ def plot_paths(result: Result, *, ax: Axes | None = None) -> Figure:
     levels = np.concatenate([np.arange(firsts[index], firsts[index + 1]) for index in drawn])
     for index in levels[spaced(len(levels), _MOST_LABELS)]:
         level = result.levels[index]
-        place = f"at {short(setting_text(scenario, level.stress), 36)}" if level.duration else "with no ageing"
-        stay = f"\nfor {short(time_text(scenario, level.duration), 30)}" if level.duration and len(levels) <= 5 else ""
+        place = f"at {short(setting_text(setup, level.stress), 36)}" if level.duration else "with no ageing"
+        stay = f"\nfor {short(time_text(setup, level.duration), 30)}" if level.duration and len(levels) <= 5 else ""
         ax.plot([], [], color=colours[index], linewidth=2, label=f"{counted(level.units, 'unit')} {place}{stay}")
     if model.observes_failures:
         ax.set_ylim(bottom=0)
@@ -57,15 +58,17 @@ def plot_paths(result: Result, *, ax: Axes | None = None) -> Figure:
     plain_ticks(ax.xaxis)
     plain_ticks(ax.yaxis, percent=model.observes_failures)
     shown = "Units failed" if model.observes_failures else "Change from the start" if model.is_process else "Reading"
-    return finish(ax, with_unit("Time", scenario.time_unit), shown)
+    return finish(ax, with_unit("Time", setup.time_unit), shown)
 
 
 def _grid(model: Model, group: Group, at_readings: bool = False) -> tuple[Floats, Floats, Integers]:
     """The model's values [row, quantity], the times [row + 1] and each row's step. Every step ends on a row."""
-    x, durations, readings = group.arrays(model.stresses)
-    rows = readings if at_readings else np.full(len(durations), max(_POINTS // len(durations), 2))
-    steps = np.repeat(np.arange(len(rows)), rows)
-    return model.values(x)[steps], np.append(0.0, np.cumsum((durations / rows)[steps])), steps
+    x, intervals, _ = Batch.of([group], model.stresses)
+    if not at_readings:
+        durations = intervals.lengths(len(group.steps))[0]
+        intervals = Intervals.even(durations, np.full(durations.shape, max(_POINTS // len(group.steps), 2)))
+    times, steps = intervals.spelt_out(0)
+    return model.values(x[0])[steps], times, steps
 
 
 def _points_of(steps: Integers, step: int, most: int = 300) -> Integers:
@@ -84,7 +87,7 @@ def _draw_failures(ax: Axes, model: Model, group: Group, colours: Floats) -> Non
 
 def _draw_process(ax: Axes, model: Model, group: Group, colours: Floats, seed: int, detailed: bool) -> None:
     # Where an inspection changes the unit, the path depends on when they are.
-    values, times, steps = _grid(model, group, at_readings=isinstance(model, InspectedWiener))
+    values, times, steps = _grid(model, group, at_readings=model.changed_by_reading)
     units = int(np.clip(2e6 // len(times), 20, _SIMULATED_UNITS))
     random = np.random.default_rng(seed)
     with np.errstate(all="ignore"):
@@ -92,8 +95,8 @@ def _draw_process(ax: Axes, model: Model, group: Group, colours: Floats, seed: i
     for step, colour in enumerate(colours):
         points = _points_of(steps, step)
         time, levels = times[points], paths[:, points]
-        if isinstance(model, InspectedWiener):
-            after = levels * (1 - random.beta(*model.reduction, levels.shape))
+        if model.changed_by_reading:
+            after = model.after_reading(levels, random)
             time, levels = time.repeat(2)[1:-1], np.stack((levels, after), axis=-1).reshape(units, -1)[:, 1:-1]
         elif detailed:
             ax.plot(time, levels[: min(group.units, 3)].T, color=colour, linewidth=0.6, alpha=0.55)

@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..._planning.region import Region
+from ..._scenario import setup_of
 from .canvas import LEVELS, PLAN_MARK, axes_for, finish, plain_ticks, short, with_unit
 
 _RATIOS = (1.05, 1.1, 1.25, 1.5, 2, 3, 5, 10)
@@ -16,7 +17,7 @@ _TOP = 5
 def plot_region(region: Region, *, ax: Axes | None = None) -> Figure:
     """The variance over the plan's, as the lowest level moves and its share changes."""
     ax = axes_for(region, Region, "near_optimal_region", ax)
-    stress = next(stress for stress in region.result.scenario._stresses if stress.name == region.stress)
+    stress = next(stress for stress in setup_of(region.result.scenario).stresses if stress.name == region.stress)
     setting_label = with_unit(f"Lowest level: {stress.name}", stress.unit)
     share_label, ratio_label = f"Lowest level's share of the {region.share_of}", "Variance over this plan's"
     if min(region.ratios.shape) >= _FEWEST_FOR_CONTOUR:

@@ -10,6 +10,7 @@ from ..._errors import InputError
 from ..._inputs.section import show
 from ..._kernels.jit import Floats
 from ..._planning.evaluation import evaluate
+from ..._scenario import setup_of
 from ..._studies.sweeps.result import Sweep
 from ..words import number
 from .canvas import BLUE, GREY, ORANGE, axes_for, finish, name_rows, plain_ticks, precision_label, short
@@ -26,7 +27,7 @@ def plot_sensitivity(sweep: Sweep, *, ax: Axes | None = None) -> Figure:
     """
     keys = sweep.keys if isinstance(sweep, Sweep) else ()
     ax = axes_for(sweep, Sweep, "sweep", ax, height=max(2.8, 1.2 + 0.5 * min(len(keys), MOST_KEYS)))
-    measure = "variance" if sweep.scenario._target.kind == "parameters" else "cv"
+    measure = "variance" if setup_of(sweep.scenario).target.kind == "parameters" else "cv"
     lines = {key: _line(sweep, key, measure) for key in keys}
     if not any(np.isfinite(figures).any() for _, figures in lines.values()):
         raise InputError("No row of this sweep has a plan, so there is nothing to plot. See its column `message`.")
@@ -39,12 +40,12 @@ def plot_sensitivity(sweep: Sweep, *, ax: Axes | None = None) -> Figure:
         ax.legend(frameon=False, fontsize="small")
         plain_ticks(ax.xaxis)
         plain_ticks(ax.yaxis, percent=measure == "cv")
-        return finish(ax, short(keys[0], 60), precision_label(sweep.scenario))
+        return finish(ax, short(keys[0], 60), precision_label(setup_of(sweep.scenario)))
 
     planned = getattr(evaluate(sweep.scenario, sweep.base_plan), measure) if sweep.base_plan else np.nan
     _draw_bars(ax, lines, planned)
     plain_ticks(ax.xaxis, percent=measure == "cv")
-    figure = finish(ax, precision_label(sweep.scenario), "")
+    figure = finish(ax, precision_label(setup_of(sweep.scenario)), "")
     ax.yaxis.grid(False)
     return figure
 

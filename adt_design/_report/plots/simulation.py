@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from ..._errors import InputError
 from ..._kernels.jit import Floats
 from ..._models.target import Z_95
-from ..._planning.variance import inverse_information
+from ..._models.variance import invert
 from ..._studies.simulation import Simulation
 from ..words import number
 from .canvas import BLUE, GREY, ORANGE, PALE, axes_for, finish, name_rows, plain_ticks, short, with_unit
@@ -36,8 +36,8 @@ def plot_simulation(simulation: Simulation, *, ax: Axes | None = None) -> Figure
 def _draw_estimates(ax: Axes, simulation: Simulation, truth: float, notes: list[str]) -> tuple[str, str]:
     from scipy.special import expit, logit, ndtr
 
-    scenario, estimates = simulation._scenario, simulation.estimates
-    reliability = scenario._target.kind == "reliability"
+    setup, estimates = simulation._setup, simulation.estimates
+    reliability = setup.target.kind == "reliability"
     # The scales on which the intervals are symmetric.
     forward, back = (logit, expit) if reliability else (np.log, np.exp)
     limit = 30.0 if reliability else 300.0
@@ -63,24 +63,24 @@ def _draw_estimates(ax: Axes, simulation: Simulation, truth: float, notes: list[
         ax.set_xticks(*_reliability_ticks(back(np.linspace(low, high, 11)[1::2])))
         ax.set_xticks([], minor=True)
         ax.set_xlim(back(low), back(high))
-    name = f"Estimated {scenario._target.label(scenario.time_unit)}"
-    return with_unit(name, "" if reliability else scenario.time_unit), "Runs"
+    name = f"Estimated {setup.target.label(setup.time_unit)}"
+    return with_unit(name, "" if reliability else setup.time_unit), "Runs"
 
 
 def _reliability_ticks(places: Floats) -> tuple[list[float], list[str]]:
     """Round values near `places`: what is rounded is the distance from 0 or from 1."""
-    tails = np.minimum(places, 1 - places)
-    digits = max(1, int(np.ceil(1 - np.log10(np.abs(np.diff(places) / tails[1:]).min() * 3))))
-    rounded = np.array([float(f"{tail:.{digits}g}") for tail in tails])
+    cdf_and_sf = np.minimum(places, 1 - places)
+    digits = max(1, int(np.ceil(1 - np.log10(np.abs(np.diff(places) / cdf_and_sf[1:]).min() * 3))))
+    rounded = np.array([float(f"{tail:.{digits}g}") for tail in cdf_and_sf])
     ticks = np.unique(np.where(places > 0.5, 1 - rounded, rounded)).tolist()
     return ticks, [f"1 − {1 - tick:.2g}" if tick > 1 - 1e-6 else number(tick, 8) for tick in ticks]
 
 
 def _draw_parameters(ax: Axes, simulation: Simulation) -> tuple[str, str]:
-    scenario, frame, names = simulation._scenario, simulation.to_frame(), list(simulation.parameters)
-    predicted: Floats = np.linalg.norm(inverse_information(scenario, simulation.plan).root, axis=1)
+    setup, frame, names = simulation._setup, simulation.to_frame(), list(simulation.parameters)
+    predicted: Floats = np.linalg.norm(invert(setup.model, simulation.plan.batches(setup.stresses)).root, axis=1)
     truths = [each["true_value"] for each in simulation.parameters.values()]
-    centres = np.array([own if true is None else true for own, true in zip(scenario._model.theta, truths, strict=True)])
+    centres = np.array([own if true is None else true for own, true in zip(setup.model.theta, truths, strict=True)])
     errors = (frame[names].to_numpy() - centres) / predicted
     (low, middle, high), rows = np.nanpercentile(errors, [2.5, 50, 97.5], axis=0), np.arange(len(names))
     ax.axvspan(-Z_95, Z_95, color=PALE, alpha=0.5, linewidth=0, label="predicted 95% range")

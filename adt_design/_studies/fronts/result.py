@@ -5,15 +5,16 @@ import numbers
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from ..._constraints import BUDGET_ROUNDING
 from ..._display import FORMAT, Tabular, strict
 from ..._errors import NoPlanError
 from ..._inputs.plan import Plan
 from ..._inputs.section import refuse
 from ..._planning.evaluation import assess_plan
 from ..._planning.result import Result
-from ..._planning.space import BUDGET_ROUNDING
+from ..._scenario import Scenario
 from ..plan_columns import plan_columns
-from .trade import Trade
+from .objective import FrontObjective
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -53,13 +54,15 @@ class Purchase:
 class Front(Tabular):
     """Plans by rising cost. `front[i]` is the whole result of one."""
 
-    def __init__(self, trade: Trade, points: tuple[Point, ...], optimizer: str, complete: bool, timed: bool) -> None:
-        self._trade, self._points, self._timed = trade, points, timed
+    def __init__(
+        self, objective: FrontObjective, points: tuple[Point, ...], optimizer: str, complete: bool, timed: bool
+    ) -> None:
+        self._objective, self._points, self._timed = objective, points, timed
         self._solved: dict[float, tuple[Plan, float, float]] = {}
-        self.scenario, self.optimizer = trade.scenario, optimizer
-        self.budget = trade.budget
+        self.scenario, self.optimizer = Scenario(objective.setup), optimizer
+        self.budget = objective.budget
         """goal.budget, or else the cost of the scenario's own plan."""
-        self.max_cost = trade.max_cost
+        self.max_cost = objective.max_cost
         self.proven = all(point.gap == 0 for point in points)
         """Whether each plan is proven the best at its cost."""
         self.complete = bool(complete)
@@ -124,7 +127,7 @@ class Front(Tabular):
         enough = self.stops_paying()
         written = {
             "format": FORMAT,
-            "objectives": ["cost", "robust_value" if self.scenario._goal.robust else "variance", "duration"][
+            "objectives": ["cost", "robust_value" if self._objective.setup.goal.robust else "variance", "duration"][
                 : 2 + self._timed
             ],
             **{name: getattr(self, name) for name in ("optimizer", "proven", "complete", "budget", "max_cost")},
@@ -152,7 +155,7 @@ class Front(Tabular):
             return None
 
     def _figures(self, point: Point) -> dict[str, Any]:
-        goal, estimate = self.scenario._goal, self._trade.nominal.target(0)[0]
+        goal, estimate = self._objective.setup.goal, self._objective.nominal.target(0)[0]
         cv = estimate and math.sqrt(point.variance) / estimate
         figures = {"cost": point.cost, "variance": point.variance, "cv": cv}
         if goal.least_cost and cv and estimate:
@@ -163,13 +166,15 @@ class Front(Tabular):
 
     def _own_gap(self, point: Point) -> float | None:
         """A result's gap is about the scenario's own goal, which the proof of a point covers only in the plain case."""
-        goal = self.scenario._goal
+        goal = self._objective.setup.goal
         return None if self._timed or goal.robust or goal.least_cost else point.gap
 
     def _best(self, budget: float) -> tuple[Plan, float, float]:
         if budget not in self._solved:
-            self._solved[budget] = self._trade.best(budget)
+            self._solved[budget] = self._objective.best(budget)
         return self._solved[budget]
 
     def _assess(self, plan: Plan, budget: float) -> Result:
-        return assess_plan(self.scenario.replace({"goal.budget": budget}), plan, *self._trade.nominal.target(0))
+        return assess_plan(
+            self._objective.setup.replace({"goal.budget": budget}), plan, *self._objective.nominal.target(0)
+        )

@@ -12,7 +12,7 @@ from ..._errors import InputError, TooLarge
 from ..._inputs.keys import parse_value, split_key
 from ..._inputs.offer import ROUNDING
 from ..._inputs.section import plain, refuse
-from ..._scenario import Scenario
+from ..._setup import Setup
 
 MOST_POINTS = 200_000
 _MOST_CHECKED = 500
@@ -31,7 +31,7 @@ class Points:
     one_at_a_time: bool
 
     @classmethod
-    def read(cls, scenario: Scenario, vary: Any, one_at_a_time: bool) -> "Points":
+    def read(cls, setup: Setup, vary: Any, one_at_a_time: bool) -> "Points":
         if not isinstance(vary, Mapping) or not vary or not all(isinstance(key, str) for key in vary):
             raise InputError('A sweep needs keys and their values, such as {"goal.budget": [1000, 2000]}.')
         paths = [split_key(key) for key in vary]
@@ -40,14 +40,14 @@ class Points:
                 raise InputError("cost is a column of the result. Vary a key inside it, such as cost.unit.")
             if sum(other[: len(path)] == path for other in paths) > 1 and not one_at_a_time:
                 raise InputError(f"{key} is varied twice, or together with a key inside it. Keep one.")
-        points = cls({key: _read_values(scenario, key, given) for key, given in vary.items()}, bool(one_at_a_time))
+        points = cls({key: _read_values(setup, key, given) for key, given in vary.items()}, bool(one_at_a_time))
         if points.count > MOST_POINTS:
             raise TooLarge(
                 f"The sweep has {points.count:,} points, and the limit is {MOST_POINTS:,}. "
                 "Give fewer values, or vary the keys one at a time."
             )
         for part in [cls({key: values}, True) for key, values in points.values.items()] if one_at_a_time else [points]:
-            part._require_a_scenario(scenario)
+            part._require_a_scenario(setup)
         return points
 
     @property
@@ -67,12 +67,12 @@ class Points:
             chosen[key] = values[place]
         return dict(reversed(chosen.items()))
 
-    def _require_a_scenario(self, scenario: Scenario) -> None:
+    def _require_a_scenario(self, setup: Setup) -> None:
         """Where no point makes sense the fault is the request's, such as a misspelt key, and not a point's."""
         errors = []
         for index in sorted(random.Random(0).sample(range(self.count), min(self.count, _MOST_CHECKED))):
             try:
-                scenario.replace(self.changes(index))
+                setup.replace(self.changes(index))
             except InputError as error:
                 errors.append(error)
             else:
@@ -80,15 +80,15 @@ class Points:
         raise errors[0]
 
 
-def planning_value(scenario: Scenario, key: str) -> Any:
+def planning_value(setup: Setup, key: str) -> Any:
     """None where the key is not written."""
     try:
-        return scenario.get(key)
+        return setup.get(key)
     except InputError:
         return None
 
 
-def _read_values(scenario: Scenario, key: str, given: Any) -> list[Any]:
+def _read_values(setup: Setup, key: str, given: Any) -> list[Any]:
     if isinstance(given, Mapping):
         return _from_table(key, plain(given))
     if isinstance(given, range) and len(given) > MOST_POINTS:
@@ -99,7 +99,7 @@ def _read_values(scenario: Scenario, key: str, given: Any) -> list[Any]:
         items = sorted(plain(list(given)), key=lambda item: (0, item) if _is_number(item) else (1, str(item)))
     else:
         items = plain(list(given) if isinstance(given, Iterable) else [given])
-    values = [value for item in items for value in _expand(scenario, key, item)]
+    values = [value for item in items for value in _expand(setup, key, item)]
     if not values:
         raise InputError(f"{key} has no values to sweep. {_FORMS}")
     try:
@@ -128,24 +128,24 @@ def _split(text: str) -> list[Any]:
     return [part.strip() if ":" in part else parse_value(part) for part in text.split(",") if part.strip()]
 
 
-def _expand(scenario: Scenario, key: str, item: Any) -> list[Any]:
+def _expand(setup: Setup, key: str, item: Any) -> list[Any]:
     # The rule 4:2:1 is no range, and a label may hold anything.
     path = split_key(key)
     if not isinstance(item, str) or path[-1] in ("rule", "title", "time_unit") or path[::2] == ["stress", "unit"]:
         return [item]
     if match := _PERCENT.fullmatch(item.strip()):
         signs = {"+": [1], "-": [-1]}.get(match[1], [-1, 0, 1])
-        return _relative(scenario, key, [sign * float(match[2]) for sign in signs])
+        return _relative(setup, key, [sign * float(match[2]) for sign in signs])
     if (match := _RANGE.fullmatch(item)) and match[2] == match[4] == match[6]:
         steps = _steps(key, item, float(match[1]), float(match[3]), float(match[5]))
-        return _relative(scenario, key, steps) if match[2] else steps
+        return _relative(setup, key, steps) if match[2] else steps
     if re.search(r"[%:±]|\+-|\d\.\.", item):
         refuse(key, item, f"that is neither a range nor a percentage with a sign. {_FORMS}")
     return [item]
 
 
-def _relative(scenario: Scenario, key: str, percents: list[float]) -> list[float]:
-    planned = scenario.get(key)
+def _relative(setup: Setup, key: str, percents: list[float]) -> list[float]:
+    planned = setup.get(key)
     if not _is_number(planned) or planned == 0:
         refuse(key, planned, "a percentage needs a planning value that is one number other than 0. List the values.")
     values = [_tidy(planned * (1 + percent / 100)) if percent else planned for percent in percents]

@@ -10,7 +10,7 @@ from ..._display import Tabular, strict
 from ..._errors import InputError
 from ..._files import PathLike, decode, read_bytes
 from ..._inputs.plan import Plan
-from ..._scenario import Scenario
+from ..._scenario import Scenario, setup_of
 from ..plan_columns import plan_columns
 from .checkpoint import check_format, is_checkpoint, read_checkpoint
 from .points import Points, planning_value
@@ -78,7 +78,7 @@ class Sweep(Tabular):
 
     def rows(self) -> Iterator[dict[str, Any]]:
         """Each row as in the JSON. One that has a plan is accepted wherever a plan is."""
-        planned = {key: planning_value(self.scenario, key) for key in self.keys} if self.one_at_a_time else {}
+        planned = {key: planning_value(setup_of(self.scenario), key) for key in self.keys} if self.one_at_a_time else {}
         for index in sorted(self._lines):
             changes, saved = self._points.changes(index), json.loads(self._lines[index])
             yield {
@@ -124,7 +124,7 @@ class Sweep(Tabular):
         """The plan is spread over columns; each `…_change` is its value less the original plan's."""
         import pandas as pd
 
-        base = plan_columns(self._header["base_plan"]) if self.base_plan else {}
+        base = _numbers(plan_columns(self._header["base_plan"])) if self.base_plan else {}
         records = []
         for row in self.rows():
             plan = row.pop("plan")
@@ -133,9 +133,15 @@ class Sweep(Tabular):
             if plan:
                 columns = plan_columns(plan)
                 # Levels correspond only between plans that have equally many.
-                comparable = base if base.keys() == columns.keys() else [name for name in base if "." not in name]
+                comparable = (
+                    base if base.keys() == _numbers(columns).keys() else [name for name in base if "." not in name]
+                )
                 row |= columns | {f"{name}_change": float(f"{columns[name] - base[name]:.10g}") for name in comparable}
             records.append(row)
         frame = pd.DataFrame(records) if records else pd.DataFrame(columns=[*self.keys, "status", *_FIGURES])
         notes = [name for name in ("warnings", "message") if name in frame]
         return frame[[*frame.columns.drop(notes), *notes]].astype(dict.fromkeys(_FIGURES, float))
+
+
+def _numbers(columns: dict[str, Any]) -> dict[str, float]:
+    return {name: value for name, value in columns.items() if not isinstance(value, str)}

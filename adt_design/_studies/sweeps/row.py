@@ -9,17 +9,17 @@ from typing import Any
 from ..._display import strict
 from ..._errors import InputError, NoPlanError
 from ..._inputs.plan import Plan
+from ..._models.variance import invert
 from ..._planning.evaluation import cost_breakdown, target_of, total_cost
 from ..._planning.optimization import best_plan
-from ..._planning.variance import inverse_information
-from ..._scenario import Scenario
+from ..._setup import Setup
 
 
 @dataclass(frozen=True)
 class RowMaker:
     """All that a worker needs. It turns (index, changes) into (index, a line of JSON)."""
 
-    scenario: Scenario
+    setup: Setup
     base_plan: Plan | None
     optimizer: Any
     seed: int
@@ -30,17 +30,17 @@ class RowMaker:
 
     def row(self, changes: dict[str, Any]) -> dict[str, Any]:
         try:
-            scenario = self.scenario.replace(changes)
+            setup = self.setup.replace(changes)
         except InputError as error:
             return {"status": "invalid", "message": str(error)}
-        row = {**self._kept(scenario), **self._best(scenario)}
+        row = {**self._kept(setup), **self._best(setup)}
         if "variance" in row and "base_variance" in row:
             row["ratio"] = row["base_variance"] / row["variance"]
         return row
 
-    def _best(self, scenario: Scenario) -> dict[str, Any]:
+    def _best(self, setup: Setup) -> dict[str, Any]:
         try:
-            result = best_plan(scenario, self.optimizer, self.seed)
+            result = best_plan(setup, self.optimizer, self.seed)
         except (InputError, NoPlanError) as error:
             return {"status": "no_plan" if isinstance(error, NoPlanError) else "invalid", "message": str(error)}
         figures = {name: getattr(result, name) for name in ("variance", "cost", "cv", "estimate", "probability", "gap")}
@@ -52,21 +52,21 @@ class RowMaker:
             "plan": result.plan.to_dict(),
         }
 
-    def _kept(self, scenario: Scenario) -> dict[str, Any]:
+    def _kept(self, setup: Setup) -> dict[str, Any]:
         """What the original plan gives here. It needs no warnings, which are most of the work of `evaluate`."""
         if self.base_plan is None:
             return {}
         try:
-            estimate, gradient = target_of(scenario)
-            variance = inverse_information(scenario, scenario._plan(self.base_plan)).variance(gradient)
+            estimate, gradient = target_of(setup)
+            variance = invert(setup.model, setup.check_plan(self.base_plan).batches(setup.stresses)).variance(gradient)
         except InputError as error:
             return {"message": f"The original plan fails here. {error}"}
         row = {"base_variance": variance}
         # Prices listed by level say nothing of a plan with another number of levels.
         with contextlib.suppress(InputError):
-            row["base_cost"] = total_cost(cost_breakdown(scenario, self.base_plan))
+            row["base_cost"] = total_cost(cost_breakdown(setup, self.base_plan))
         if estimate and variance > 0:
             cv = row["base_cv"] = math.sqrt(variance) / estimate
-            if (probability := scenario._goal.probability_at(cv, estimate)) is not None:
+            if (probability := setup.goal.probability_at(cv, estimate)) is not None:
                 row["base_probability"] = probability
         return row

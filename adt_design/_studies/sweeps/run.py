@@ -14,9 +14,10 @@ from ..._inputs.plan import Plan
 from ..._inputs.section import refuse
 from ..._planning.evaluation import evaluate
 from ..._planning.optimization import best_plan, check_seed
-from ..._planning.optimizers.auto import resolve
-from ..._planning.problem import Optimizer
-from ..._scenario import Scenario, require_scenario
+from ..._scenario import Scenario, setup_of
+from ..._search.optimizers.auto import resolve
+from ..._search.problem import Optimizer
+from ..._setup import Setup
 from ..progress import progress_bar
 from ..running.backlog import Backlog
 from ..running.cluster import connected, run_on_cluster
@@ -52,19 +53,19 @@ def sweep(
     by `client`, a Dask client or its scheduler's address. Each is added to the file `checkpoint` when it is finished,
     and the same call then resumes from that file. `progress` shows a bar; by default, only on a terminal.
     """
-    require_scenario(scenario)
+    setup = setup_of(scenario)
     resolve(optimizer)
     check_seed(seed)
     if workers is not None and not (isinstance(workers, numbers.Integral) and 1 <= workers <= _MOST_WORKERS):
         refuse("workers", workers, f"it should be a whole number from 1 to {_MOST_WORKERS}.")
     if workers is not None and client is not None:
         raise InputError("workers counts processes on this machine, and a cluster has its own. Leave one of them out.")
-    points = Points.read(scenario, vary, one_at_a_time)
+    points = Points.read(setup, vary, one_at_a_time)
     given = None if plan is None else evaluate(scenario, plan).plan
     request = {
         "kind": "sweep",
         "format": FORMAT,
-        "scenario": scenario.to_dict(),
+        "scenario": setup.to_dict(),
         "vary": points.values,
         "one_at_a_time": points.one_at_a_time,
         "points": points.count,
@@ -79,7 +80,7 @@ def sweep(
         if file:
             file.require_same(request)
             header, rows = file.header, file.rows
-        header = header or {**request, **_original(scenario, points, given, optimizer, seed)}
+        header = header or {**request, **_original(setup, points, given, optimizer, seed)}
         if file:
             file.begin(header)
         if rows:
@@ -92,7 +93,7 @@ def sweep(
             rows[row[0]] = row[1]
             advance()
 
-        work = RowMaker(scenario, header["base_plan"] and Plan.from_dict(header["base_plan"]), optimizer, seed)
+        work = RowMaker(setup, header["base_plan"] and Plan.from_dict(header["base_plan"]), optimizer, seed)
         pending = ((index, points.changes(index)) for index in range(points.count) if index not in rows)
         backlog = Backlog(pending, points.count - len(rows), deliver)
         if cluster is None:
@@ -110,15 +111,15 @@ def _describe(optimizer: Any) -> str:
     return repr(optimizer) if plain else type(optimizer).__qualname__
 
 
-def _original(scenario: Scenario, points: Points, given: Plan | None, optimizer: Any, seed: int) -> dict[str, Any]:
+def _original(setup: Setup, points: Points, given: Plan | None, optimizer: Any, seed: int) -> dict[str, Any]:
     """The original plan. A scenario that has none can still be swept, to find the values that give it one."""
     try:
-        return {"base_plan": (given or best_plan(scenario, optimizer, seed).plan).to_dict(), "base_message": None}
+        return {"base_plan": (given or best_plan(setup, optimizer, seed).plan).to_dict(), "base_message": None}
     except NoPlanError as error:
         return {"base_plan": None, "base_message": str(error)}
     except InputError as error:
         # The varied keys may supply what the scenario lacks, such as its budget.
-        maker = RowMaker(scenario, None, optimizer, seed)
+        maker = RowMaker(setup, None, optimizer, seed)
         if all(maker.row(points.changes(index))["status"] == "invalid" for index in {0, points.count - 1}):
             raise
         return {"base_plan": None, "base_message": str(error)}

@@ -1,0 +1,153 @@
+"""When the units of a level may be read: the keys `times`, `interval`, `readings` and `duration`."""
+
+import math
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import TooLarge
+from .offer import ROUNDING, Offer, tidy
+from .section import refuse, show
+
+KEYS = ("times", "interval", "readings", "duration")
+MOST_READINGS = 1_000_000
+MOST_TIMES = 1000
+MOST_PICKS = 100
+MOST_PULLS = 100
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """The schedules on offer. What is absent is left to the others and to the goal."""
+
+    times: tuple[float, ...] = ()
+    interval: Offer | None = None
+    readings: Offer | None = None
+    duration: Offer | None = None
+
+    @classmethod
+    def read(cls, written: dict[str, Any], key: str, destructive: bool, longest: float) -> "Schedule":
+        """The keys of the table at `key`, in a test that lasts no more than `longest`."""
+        interval, readings, duration = (
+            None if written.get(name) is None else Offer.read(written[name], f"{key}.{name}", 0, name == "readings")
+            for name in KEYS[1:]
+        )
+        if interval and interval.lowest <= 0:
+            refuse(interval.key, written["interval"], "the time between readings must be above 0. Raise it.")
+        if readings and readings.lowest > MOST_READINGS:
+            refuse(readings.key, written["readings"], f"the limit is {MOST_READINGS:,} readings a level. Use fewer.")
+        if duration and duration.highest <= 0 and not (destructive and key != "test"):
+            refuse(duration.key, written["duration"], "the test needs some time. Raise it above 0.")
+        if destructive and readings and readings.listed != (1,):
+            refuse(readings.key, written["readings"], "a destructive test reads each unit once. Leave it out.")
+        if destructive and interval:
+            remedy = f"Give the pull times as {key}.times, or as {key}.duration."
+            refuse(interval.key, written["interval"], f"a destructive test reads each unit once. {remedy}")
+        schedule = cls((), interval, None if destructive else readings, duration)
+        if written.get("times") is None:
+            return schedule
+        if interval:
+            refuse(interval.key, written["interval"], f"{key}.times says when to read already. Keep one of the two.")
+        return replace(schedule, times=_read_times(written["times"], f"{key}.times", destructive, longest))
+
+    def within(self, test: "Schedule", stepped: bool) -> "Schedule":
+        """A level's own keys, completed by those of [test] that do not contradict them."""
+        if test.times and stepped:
+            # There the test's readings and duration are those of all the steps together.
+            return self if self.times or self.interval else replace(self, times=test.times)
+        if self.times and not test.times:
+            return self
+        if self.interval and test.times:
+            limit = None if self.readings else test.duration or Offer("test.times", (), None, test.times[-1])
+            return replace(self, duration=self.duration or limit)
+        if not test.times and sum(map(bool, (self.interval, self.readings, self.duration))) > 1:
+            return self
+        merged = Schedule(*(getattr(self, name) or getattr(test, name) for name in KEYS))
+        if merged.interval and merged.readings and merged.duration:
+            for name in ("readings", "interval", "duration"):
+                if not getattr(self, name) and len(getattr(merged, name).listed) == 1:
+                    # Any two give the third.
+                    return Schedule(**{key: getattr(merged, key) for key in KEYS if key != name})
+        return merged
+
+    def check_times(self, key: str, steps: int = 1) -> None:
+        """Refuse `times` that leave no schedule for a unit that passes through so many steps."""
+        times, readings, duration = self.times, self.readings, self.duration
+        if duration and (not self.ends().any() or times[self.ends().nonzero()[0][-1]] == 0):
+            refuse(key, list(times), f"none of them ends the test within {duration.key}. Change one of the two.")
+        usable = int(self.ends().nonzero()[0][-1]) + 1
+        if readings and readings.lowest == 0:
+            refuse(readings.key, 0, f"that is continuous monitoring, which has no {key}. Leave one of them out.")
+        if readings and readings.lowest > usable:
+            cause = f"{key} offers only {usable:,}{' within the duration' * (usable < len(times))}"
+            refuse(readings.key, readings.lowest, f"{cause}. Offer more times, or pick fewer.")
+        if readings and min(readings.highest, usable) > MOST_PICKS:
+            remedy = "Give it a lower max, or leave it out to read at every time."
+            refuse(
+                readings.key, min(readings.highest, usable), f"the search picks at most {MOST_PICKS} times. {remedy}"
+            )
+        if min(usable, readings.highest if readings else math.inf) < steps:
+            remedy = f"Offer more in {key}{f' and {readings.key}' if readings else ''}, or use fewer levels."
+            refuse(key, list(times), f"each of the {steps} steps ends with a reading. {remedy}")
+
+    def check_overrun(self, key: str, written: Any) -> None:
+        """Listed times past a fixed duration are a slip, unless the duration is one of them and so cuts the list."""
+        if not (isinstance(written, list) and self.duration and len(self.duration.listed) == 1):
+            return
+        if self.times[-1] > self.duration.highest and not self.duration.holds(np.array(self.times)).any():
+            cause = f"{self.times[-1]:g} lies past {self.duration.key} = {self.duration.highest:g}"
+            refuse(key, written, f"{cause}. Drop the later times, or make the duration one of the times.")
+
+    def ends(self, start: float = 0.0) -> NDArray[np.bool_]:
+        """Which of the times may be the last one read, for a level that begins at `start`."""
+        elapsed, duration = np.array(self.times) - start, self.duration
+        if duration is None:
+            return np.arange(len(elapsed)) >= (0 if self.readings else len(elapsed) - 1)
+        if not (duration.listed or duration.step):
+            return (elapsed >= 0) & duration.holds(elapsed.clip(min=0))
+        # A duration that falls between two times ends at the earlier one.
+        offered = duration.values(max(elapsed[-1], duration.lowest) + (duration.step or duration.highest))
+        last = np.searchsorted(elapsed, offered * (1 + ROUNDING), side="right") - 1
+        return np.isin(np.arange(len(elapsed)), last) & (elapsed >= 0)
+
+    @property
+    def readings_look_like_times(self) -> bool:
+        """Such as readings = [24, 168, 500, 1000], which offers a choice between those numbers of readings."""
+        counts = self.readings.listed if self.readings and not self.times else ()
+        if len(counts) < 2:
+            return False
+        ends_with_the_test = self.duration is not None and counts[-1] == self.duration.highest
+        if len(counts) == 2:
+            return ends_with_the_test and counts[-1] >= 24
+        return ends_with_the_test or counts[-1] >= max(100, 4 * counts[0])
+
+
+def _read_times(written: Any, key: str, destructive: bool, longest: float) -> tuple[float, ...]:
+    most = MOST_PULLS if destructive else MOST_TIMES
+    remedy = "Give a larger step or a shorter list" + ", or test.interval for even readings" * (not destructive)
+
+    def too_many(count: float) -> TooLarge:
+        return TooLarge(f"{key} offers {count:,.0f} times, and the limit is {most:,}. {remedy}.")
+
+    if isinstance(written, list) and len(written) > most + 1:
+        raise too_many(len(written))
+    offer = Offer.read(written, key, 0)
+    for earlier, later in pairwise(written if isinstance(written, list) else ()):
+        if later <= earlier * (1 + ROUNDING):
+            cause = f"{show(later)} follows {show(earlier)}, and the times must rise"
+            refuse(key, written, f"{cause}. Count each from the start of the test, and list it once.")
+    if not offer.listed:
+        if (last := min(offer.highest, longest)) == math.inf:
+            refuse(key, written, "the range has no end. Give it a max, or set test.duration.")
+        if (count := (last - offer.lowest) / (offer.step or 1) + 1) > most + 2:
+            raise too_many(count)
+    # A unit that survives its reading is read at time 0 in any case.
+    times = tuple(tidy(time) for time in offer.listed or offer.values(longest) if time > 0 or destructive)
+    if len(times) > most:
+        raise too_many(len(times))
+    if not any(times):
+        refuse(key, written, "no time lies after the start and within the test. Add later ones, or test longer.")
+    return times

@@ -1,0 +1,47 @@
+"""What every method of estimation returns, and what it needs of the stress levels."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from .._errors import Caution, InputError
+from .._kernels.jit import Floats
+from .base import Model
+from .observations import Observations
+
+
+@dataclass(frozen=True)
+class Estimate:
+    theta: Floats
+    """The values of `model.estimated`."""
+    covariance: Floats
+    log_likelihood: float
+    converged: bool = True
+    warnings: tuple[Caution, ...] = ()
+    details: dict[str, Any] = field(default_factory=dict)
+    """What else the method has to show, as plain values."""
+
+
+def log_likelihood_at(model: Model, data: Observations, theta: Floats) -> float:
+    return float(model.log_likelihood(data, model.values(data.layout.x, theta)[None], np.zeros(1, np.int64))[0][0])
+
+
+def blind_directions(model: Model, x: Floats) -> Floats:
+    """[direction, parameter]: changes of the parameters that alter nothing at the stress levels x [level, stress]."""
+    design = model.jacobian(x).reshape(-1, len(model.estimated))
+    _, sizes, directions = np.linalg.svd(np.linalg.qr(design, mode="r"))
+    return np.asarray(directions[(sizes > 1e-9 * sizes[0]).sum() :])
+
+
+def check_design(model: Model, x: Floats) -> None:
+    blind = blind_directions(model, x)
+    if not len(blind):
+        return
+    involved = np.abs(blind).max(axis=0) > 1e-6
+    names = [parameter.name for parameter, hidden in zip(model.estimated, involved, strict=True) if hidden]
+    levels = "one stress level" if len(x) == 1 else f"{len(x)} stress levels"
+    remedy = "Add data at another level, leave a term out, or fix a value by listing it in model.known."
+    if len(blind) == 1 and len(x) == 1 and x.any():
+        remedy += " Or guess the share that fails in use by some time: --failure-probability P --by TIME."
+    raise InputError(f"The data have {levels}, which cannot identify {', '.join(names)}. {remedy}")

@@ -1,0 +1,126 @@
+"""Bayesian updating of one gamma unit's shape α and rate β (Limon 2018, chapter 5), and its remaining life.
+
+Given α, a Gamma(a, b) prior on β becomes Gamma(a + αΛ, b + level), and β integrates out of everything: the unit
+survives a further ΔΛ with probability I(d / (d + b); αΔΛ, a), the incomplete beta function, where d is its distance
+from the threshold. That leaves one dimension, ln α, for the trapezoid rule.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import betainc, gammainc, gammaincc, gammaln, softmax
+
+from ..._errors import InputError
+from ..._kernels.jit import Floats
+from ..gamma import POWER, SCALE, SHAPE, GammaProcess
+from ..observations import UNRESOLVED
+from .outlook import FAILED, History, Mixture, Outlook
+from .priors import Prior
+
+_SPAN = 60.0
+"""How far ln α may lie from the prior's centre."""
+_DEPTH = 30.0
+"""How far the log posterior falls before the rest is left out."""
+_MOST_NODES = 1500
+_SMOOTHEST = 1e6
+"""The shape of an increment that varies by 0.1%."""
+
+
+@dataclass(frozen=True)
+class _Evidence:
+    """A unit's increments, carried to the use condition: each is Gamma(α · exposure, β)."""
+
+    exposure: Floats
+    change: Floats
+    """For an unresolved increment, the most that it can be."""
+    unresolved: np.ndarray
+
+
+def forecast(model: GammaProcess, prior: Prior, history: History) -> tuple[dict[str, float], Outlook]:
+    """The posterior means and standard deviations, and the remaining life at the stress of the last reading."""
+    use = model.values_in_use()
+    faster, larger = np.exp(model.values(history.x) - use)[:, [SHAPE, SCALE]].T
+    power, resolution, change = float(use[POWER]), model.gauge.resolution, np.diff(history.level)
+    if prior.log_density is None:
+        # The rate alone needs only the total change, which rounding hardly touches unless it hides all of it.
+        change = np.diff(np.maximum(history.level[1:], resolution / 2), prepend=0.0)
+        unresolved = np.zeros(len(change), dtype=bool)
+    else:
+        unresolved = change < UNRESOLVED * resolution
+        change = np.where(unresolved, resolution, change)
+    evidence = _Evidence(faster[1:] * np.diff(history.time**power), change / larger[1:], unresolved)
+    distance = max(model.threshold - history.level[-1], 0.0) / larger[-1]
+
+    offsets = np.zeros(1) if prior.log_density is None else _nodes(prior, evidence, distance)
+    log_posterior, a, rate = _update(prior, evidence, offsets)
+    weights, shape = softmax(log_posterior), prior.shape * np.exp(offsets)
+    mean_shape, mean_rate = weights @ shape, weights @ rate
+    summary = {
+        "shape": mean_shape,
+        "shape_sd": math.sqrt(weights @ (shape - mean_shape) ** 2),
+        "rate": mean_rate,
+        "rate_sd": math.sqrt(weights @ ((rate - mean_rate) ** 2 + rate**2 / a)),
+    }
+    if history.failed:
+        return summary, FAILED
+
+    def cdf_and_sf(growth: Floats) -> tuple[Floats, Floats]:
+        wear, room = shape * faster[-1] * growth, rate * distance
+        if math.isinf(prior.weight):
+            return gammaincc(wear, room), gammainc(wear, room)
+        return betainc(a, wear, a / (room + a)), betainc(wear, a, room / (room + a))
+
+    growths = (rate * distance + 0.5) / (shape * faster[-1])
+    # Where small shapes stay likely, the mean is infinite, or rests on the tail that the nodes leave out.
+    parts = softmax(log_posterior + np.log(growths) / power)
+    has_mean = len(parts) == 1 or max(parts[0], parts[-1]) < 1e-6
+    return summary, Mixture(weights, cdf_and_sf, growths[weights.argmax()], history.time[-1], power, has_mean)
+
+
+def _update(prior: Prior, evidence: _Evidence, offsets: Floats) -> tuple[Floats, Floats, Floats]:
+    """For each ln(α / prior.shape): its log posterior but for a constant, and the weight and mean of β's posterior."""
+    shape, rate = prior.shape * np.exp(offsets), prior.rate * np.exp(prior.slope * offsets)
+    seen, wear = ~evidence.unresolved, shape * evidence.exposure.sum()
+    total, log_posterior = np.full(len(shape), evidence.change[seen].sum()), np.zeros(len(shape))
+    if prior.log_density is not None:
+        log_posterior += prior.log_density(offsets) + shape * (evidence.exposure @ np.log(evidence.change))
+        # An increment of shape A is below r with probability (βr)^A exp(−βr A / (A + 1)) / Γ(A + 1), if βr is small.
+        for node, alpha in enumerate(shape):
+            each = alpha * evidence.exposure
+            log_posterior[node] -= gammaln(each + evidence.unresolved).sum()
+            total[node] += (evidence.change * each / (each + 1)) @ evidence.unresolved
+    if math.isinf(prior.weight):
+        return log_posterior + wear * np.log(rate) - rate * total, np.full(len(shape), np.inf), rate
+    a, b = prior.weight + wear, prior.weight / rate
+    log_posterior += gammaln(a) - wear * np.log(b) - a * np.log1p(total / b)
+    return log_posterior, a, a / (b + total)
+
+
+def _nodes(prior: Prior, evidence: _Evidence, distance: float) -> Floats:
+    """Even nodes over the posterior, close enough to follow both it and the step that survival takes in α."""
+    low, high = -_SPAN, _SPAN
+    for _ in range(20):
+        offsets = np.linspace(low, high, 81)
+        with np.errstate(all="ignore"):
+            log_posterior, a, rate = _update(prior, evidence, offsets)
+        log_posterior = np.where(np.isfinite(log_posterior), log_posterior, -np.inf)
+        likely = np.flatnonzero(log_posterior >= log_posterior.max() - _DEPTH)
+        low, high = offsets[max(likely[0] - 1, 0)], offsets[min(likely[-1] + 1, len(offsets) - 1)]
+        if len(likely) > len(offsets) / 2:
+            break
+    weights, peak = softmax(log_posterior), log_posterior.argmax()
+    if max(weights[0], weights[-1]) > 1e-6:
+        raise InputError(
+            "The prior and the readings leave the shape all but unbounded. Give a narrower prior on the shape, or more "
+            "readings."
+        )
+    if len(evidence.exposure) and prior.shape * math.exp(offsets[peak]) * evidence.exposure.min() > _SMOOTHEST:
+        raise InputError(
+            "The changes show almost no scatter, and the prior lets the shape run away with them. Check that the "
+            "readings are not smoothed or coarsely rounded, or give a narrower prior on the shape."
+        )
+    sd = math.sqrt(weights @ (offsets - weights @ offsets) ** 2)
+    step_width = math.sqrt(1 / a[peak] + 1 / (rate[peak] * distance + 1)) / (1 + abs(prior.slope))
+    spacing = min(sd / 2, step_width / 1.2, 0.4)
+    return np.linspace(low, high, min(math.ceil((high - low) / spacing) + 1, _MOST_NODES))

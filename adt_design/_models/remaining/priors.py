@@ -1,0 +1,108 @@
+"""What is believed of a gamma unit's shape α = e^log_shape and rate β = e^−log_scale at the use condition."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import digamma, polygamma
+
+from ..._inputs.aims import Uncertain
+from ..._inputs.section import plain, refuse
+from ..._kernels.jit import Floats
+from ..base import Model
+from ..gamma import SCALE, SHAPE
+
+_LARGEST = 1e8
+"""Of a gamma prior's first number. It leaves a relative spread of 1e-4, which is as good as none."""
+
+
+@dataclass(frozen=True)
+class Prior:
+    """β given α is Gamma(`weight`, mean `rate` · (α / `shape`)^`slope`). An infinite weight makes it known."""
+
+    shape: float
+    log_density: Callable[[Floats], Floats] | None
+    """Of ln(α / `shape`), but for a constant. None where α is known."""
+    rate: float
+    weight: float
+    slope: float
+
+
+def read_prior(
+    model: Model, uncertainty: dict[str, Uncertain], shape_prior: Any, rate_prior: Any, notes: list[str]
+) -> Prior:
+    """Each of the two from its argument, else from [uncertainty], else fixed at its planning value."""
+    planned = model.values_in_use()
+    shape_key, scale_key = (_key(uncertainty, name) for name in ("log_shape", "log_scale"))
+    used, shape_sd, density, weight, slope = [], 0.0, None, math.inf, 0.0
+
+    shape = math.exp(planned[SHAPE])
+    if shape_prior is not None:
+        a, b = _pair(shape_prior, "--shape-prior (Python: shape_prior)")
+        shape, density = a / b, lambda offset: a * (offset - np.expm1(offset))
+        notes.append(f"The shape has the prior Gamma({a:g}, {b:g}), with mean {shape:.4g}.")
+    elif shape_key:
+        log_shape, shape_sd = _moments(uncertainty, shape_key, planned[SHAPE])
+        shape, density = math.exp(log_shape), lambda offset: -0.5 * (offset / shape_sd) ** 2
+        notes.append(f"From [uncertainty], ln(shape) has a normal prior: mean {log_shape:.4g}, sd {shape_sd:.3g}.")
+        used.append(shape_key)
+    else:
+        notes.append(f"The shape has no prior, and stays at its planning value of {shape:.4g}.")
+
+    rate = math.exp(-planned[SCALE])
+    if rate_prior is not None:
+        weight, b = _pair(rate_prior, "--rate-prior (Python: rate_prior)")
+        rate = weight / b
+        notes.append(f"The rate has the prior Gamma({weight:g}, {b:g}), with mean {rate:.4g}.")
+    elif scale_key:
+        log_scale, sd = _moments(uncertainty, scale_key, planned[SCALE])
+        correlation = _correlation(uncertainty, shape_key, scale_key) if shape_sd else 0.0
+        slope = -correlation * sd / shape_sd if correlation else 0.0
+        variance = max(sd**2 * (1 - correlation**2), 2 / _LARGEST)
+        weight = math.exp(brentq(lambda log_a: polygamma(1, math.exp(log_a)) - variance, -10, math.log(_LARGEST)))
+        rate = weight * math.exp(-log_scale - digamma(weight))
+        tie = f", and a correlation of {-correlation:.3g} with ln(shape)" if correlation else ""
+        notes.append(
+            f"From [uncertainty], the rate has a gamma prior: ln(rate) has mean {-log_scale:.4g}, sd {sd:.3g}{tie}."
+        )
+        used.append(scale_key)
+    else:
+        notes.append(f"The rate has no prior, and stays at its planning value of {rate:.4g}.")
+
+    if unused := [key for key in uncertainty if key not in used and key.startswith("model.")]:
+        notes.append(f"Not used from [uncertainty]: {', '.join(unused)}.")
+    return Prior(shape, density, rate, weight, slope)
+
+
+def _pair(given: Any, name: str) -> tuple[float, float]:
+    pair = plain(given)
+    numbers = isinstance(pair, list) and len(pair) == 2 and all(type(number) in (int, float) for number in pair)
+    if not numbers or not (1e-6 <= pair[0] <= _LARGEST and 1e-100 < pair[1] < 1e100):
+        reason = "give the two numbers a and b of a gamma distribution with mean a / b"
+        refuse(name, pair, f"{reason}. Both are above 0, and a is from 1e-6 to {_LARGEST:g}.")
+    return float(pair[0]), float(pair[1])
+
+
+def _key(uncertainty: dict[str, Uncertain], name: str) -> str:
+    """The key of [uncertainty] for this predictor at the use condition, or an empty one."""
+    return next((key for key in (f"model.{name}.intercept", f"model.{name}") if key in uncertainty), "")
+
+
+def _moments(uncertainty: dict[str, Uncertain], key: str, planned: float) -> tuple[float, float]:
+    uncertain = uncertainty[key]
+    if uncertain.scale == "log":
+        refuse(f'uncertainty."{key}".scale', "log", "the value is a logarithm already. Leave the scale out.")
+    mean, sd = planned, uncertain.sd or 0.0
+    if uncertain.min is not None and uncertain.max is not None:
+        mean, sd = (uncertain.min + uncertain.max) / 2, (uncertain.max - uncertain.min) / math.sqrt(12)
+    if sd > 10 or abs(mean) > 150:
+        remedy = "Give the uncertainty of the logarithm itself, with an sd of at most 10."
+        refuse(f'uncertainty."{key}"', uncertain.model_dump(exclude_defaults=True), f"that is too wide. {remedy}")
+    return float(mean), max(sd, 1e-8)
+
+
+def _correlation(uncertainty: dict[str, Uncertain], first: str, second: str) -> float:
+    return uncertainty[first].correlation.get(second, uncertainty[second].correlation.get(first, 0.0))

@@ -1,0 +1,74 @@
+"""The large-sample covariance of a given plan, or the parameters that it cannot estimate."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .._errors import InputError
+from .._inputs.plan import Batch
+from .._kernels.information import unpack
+from .._kernels.jit import Floats
+from .base import Model
+
+_NOISE = 1e-12
+_SINGULAR = 1e-9
+
+
+class Inverse(NamedTuple):
+    root: Floats
+    """R with M⁻¹ = R Rᵀ."""
+    groups: Floats
+    """Each group's information: [group, parameter, parameter]."""
+
+    def variance(self, gradient: Floats | None) -> float:
+        """That of a target with this gradient; with none, det(M⁻¹)^(1/k)."""
+        if gradient is None:
+            return float(np.exp(2 * np.linalg.slogdet(self.root)[1] / len(self.root)))
+        return float(np.square(gradient @ self.root).sum())
+
+
+def group_information(model: Model, batches: Sequence[Batch]) -> Floats:
+    """Each group's units times the packed information of one. A plan's information is the sum over its groups."""
+    return np.concatenate([batch.units[:, None] * model.information(batch.x, batch.intervals) for batch in batches])
+
+
+def invert(model: Model, batches: Sequence[Batch], subject: str = "This plan cannot") -> Inverse:
+    """Works with square roots of the groups' information, so that a level which tells 1e-12 as much is not lost."""
+    groups = unpack(group_information(model, batches))
+    if not np.isfinite(groups).all():
+        raise InputError(
+            "This plan's information overflows. Check its stresses and times against [stress] and [model]."
+        )
+    scale = np.sqrt(np.maximum(np.einsum("gii->gi", groups), 0))
+    divisor = np.where(scale > 0, scale, 1.0)
+    values, vectors = np.linalg.eigh(groups / divisor[:, :, None] / divisor[:, None, :])
+    factors = (
+        np.sqrt(np.where(values > _NOISE, values, 0.0))[:, :, None] * vectors.transpose(0, 2, 1) * scale[:, None, :]
+    )
+    lengths = np.sqrt(np.square(scale).sum(axis=0))
+    lengths[lengths == 0] = 1.0
+    _, singular, directions = np.linalg.svd(factors.reshape(-1, len(lengths)) / lengths, full_matrices=False)
+    if singular[-1] > _SINGULAR:
+        return Inverse(directions.T / singular / lengths[:, None], groups)
+    lost = np.square(directions[singular <= _SINGULAR]).sum(axis=0) > 1e-4
+    names = [parameter.name for parameter, unseen in zip(model.estimated, lost, strict=True) if unseen]
+    terms, levels = model.most_terms, sum(batch.x.shape[0] * batch.x.shape[1] for batch in batches)
+    advice = f"Raise test.levels to {max(terms, levels + 1)} or more, or offer more settings or reading times"
+    remedy = f"{advice}; or list a value that you trust under model.known."
+    if model.observes_failures and failure_probabilities(model, batches).min() < 1e-8:
+        remedy = "Almost nothing can fail in it at some level: test longer, or at a higher stress."
+    raise InputError(
+        f"{subject} estimate {', '.join(names)}: "
+        f"the data could not tell {'them apart' if len(names) > 1 else 'it'}. {remedy}"
+    )
+
+
+def failure_probabilities(model: Model, batches: Sequence[Batch]) -> Floats:
+    """For each level, the probability that a unit which starts the test fails while at it."""
+    by_level = []
+    for batch in batches:
+        failed = np.maximum.accumulate(model.failed_on(model.values(batch.x), batch.intervals), axis=1)
+        failed[:, 1:] = np.diff(failed)
+        by_level.append(failed.ravel())
+    return np.concatenate(by_level)

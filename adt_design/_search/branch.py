@@ -1,0 +1,163 @@
+"""Branch and bound: split the most promising box until every box is ruled out or is a single plan."""
+
+import math
+
+from .._kernels.jit import Floats, Integers, inlined_kernel, kernel
+from .columns import Table
+from .criterion import Criterion
+from .incumbent import Incumbent, plan_information, polish, try_near
+from .narrowing import narrow
+from .queue import HIGH, LOW, START, Queue, pop, push
+from .ranking import TIE, compare, fill_rank
+from .relax import Measure, relax, round_measure
+from .rules import COUNT, LEAST_COST, LEAST_VARIANCE, TIME, TOTAL, Rules, Space, copy, fixed
+from .schedules import failing_range, splits_early
+from .work import Buffers, Work
+
+
+@kernel
+def _split_layout(space: Space, low: Integers, high: Integers) -> tuple[int, int]:
+    """Halve the length or the stress that is widest for its kind; −1 if all are fixed."""
+    rules = space.rules
+    chosen, split, widest = -1, 0, 0.0
+    for variable in range(rules.first_stress):
+        if low[variable] == high[variable]:
+            continue
+        if rules.shared_units if variable == TOTAL else splits_early(space, low, high, variable):
+            width = math.log((high[variable] + 1) / (low[variable] + 1))
+            if width > widest:
+                chosen, split, widest = variable, int(math.sqrt((low[variable] + 1) * (high[variable] + 1))) - 1, width
+    for level in range(rules.levels):
+        for stress in range(rules.stresses):
+            variable, start = rules.stress_variable[level, stress], rules.x_start[level, stress]
+            width = 0.5 * (space.x[start + high[variable]] - space.x[start + low[variable]]) + 1e-300
+            if low[variable] < high[variable] and width > widest:
+                chosen, split, widest = variable, (low[variable] + high[variable]) // 2, width
+    return chosen, split
+
+
+@kernel
+def _split_relaxed(rules: Rules, work: Work, low: Integers, high: Integers, meaning: int) -> tuple[int, int]:
+    """Split the count that is most fractional, or the time that is most in dispute, where the relaxation left it."""
+    chosen, split, widest = -1, 0, 0.0
+    for variable in range(TOTAL + 1, rules.first_stress):
+        if rules.meaning[variable] != meaning or low[variable] == high[variable]:
+            continue
+        within = min(max(work.relaxed[variable], low[variable]), high[variable])
+        width = 0.501 - abs(within % 1 - 0.5) if meaning == COUNT else work.disagreement[variable]
+        width += 1e-9 * (high[variable] - low[variable])
+        if width > widest:
+            chosen, widest = variable, width
+            split = int(within) if within % 1 else (low[variable] + high[variable]) // 2
+    return chosen, split
+
+
+@kernel
+def _choose_split(space: Space, work: Work, low: Integers, high: Integers) -> tuple[int, int]:
+    """The variable on which to branch, and the last value of the lower half."""
+    chosen, split = _split_layout(space, low, high)
+    for meaning in (COUNT, TIME):
+        if chosen < 0:
+            chosen, split = _split_relaxed(space.rules, work, low, high, meaning)
+    if chosen < 0:
+        chosen, split = TOTAL, low[TOTAL]
+    return chosen, min(max(split, low[chosen]), high[chosen] - 1)
+
+
+@inlined_kernel
+def _is_ruled_out(rules: Rules, incumbent: Incumbent, rank: Floats) -> bool:
+    order = compare(incumbent.rank[:], rank)
+    return order < 0 or (order == 0 and not rules.visits_ties and incumbent.rank[0] < math.inf)
+
+
+@inlined_kernel
+def _needed_precision(rules: Rules, incumbent: Incumbent, rank: Floats) -> float:
+    if rules.aim != LEAST_VARIANCE and rank[0] >= incumbent.rank[0] * (1 - TIE):
+        # The box can at best tie on the aim, so only more precision would win.
+        return max(incumbent.least_precision, (1 - 2 * TIE) / incumbent.rank[1])
+    return incumbent.least_precision
+
+
+@kernel
+def _examine(
+    space: Space,
+    table: Table,
+    criterion: Criterion,
+    work: Work,
+    buffers: Buffers,
+    measure: Measure,
+    incumbent: Incumbent,
+    queue: Queue,
+    slot: int,
+) -> bool:
+    """Narrow and bound the box in `slot`, and try the plans that it suggests. False if it needs no splitting."""
+    rules, node, box = space.rules, queue.nodes[slot], queue.boxes[slot]
+    low, high, start, rank = box[LOW], box[HIGH], box[START], node.rank[:]
+    bound = 1 / rank[0 if rules.aim == LEAST_VARIANCE else 1]
+    cheapest = rank[0] if rules.aim == LEAST_COST else 0.0
+    for relaxed in (False, True):
+        if rules.counts_failures:
+            failing_range(space, table, work, buffers.columns, low, high)
+        if not narrow(space, work, low, high, incumbent.budget):
+            return False
+        fill_rank(space, low, high, bound, cheapest, rank)
+        if _is_ruled_out(rules, incumbent, rank):
+            return False
+        single = fixed(low, high, 0, len(low))
+        if try_near(space, table, criterion, work, buffers, incumbent, start, low, high):
+            polish(space, table, criterion, work, buffers, incumbent, queue.root[LOW], queue.root[HIGH])
+            plan_information(space, table, buffers, start)
+        if single:
+            return False
+        if not relaxed:
+            needed = _needed_precision(rules, incumbent, rank)
+            highest, cheapest = relax(
+                space, table, criterion, work, buffers, measure, start, low, high, incumbent.budget, needed
+            )
+            if cheapest == math.inf:
+                return False
+            bound = min(bound, highest)
+            round_measure(rules, work, measure, start)
+    node.variable, node.split = _choose_split(space, work, low, high)
+    return True
+
+
+@kernel
+def search(
+    space: Space,
+    table: Table,
+    criterion: Criterion,
+    work: Work,
+    buffers: Buffers,
+    measure: Measure,
+    incumbent: Incumbent,
+    queue: Queue,
+    effort: int,
+) -> None:
+    """Go on until the queue is empty or full, or about `effort` more has been spent."""
+    state, stop = queue.state, work.effort + effort
+    at_root = state.pushed == 0
+    while at_root or (0 < state.open < len(queue.order) - 2 and work.effort < stop):
+        variable, split, aim, tie_break = -1, 0, 0.0, 0.0
+        if not at_root:
+            slot = pop(queue)
+            node = queue.nodes[slot]
+            if _is_ruled_out(space.rules, incumbent, node.rank[:]):
+                continue
+            variable, split, aim, tie_break = node.variable, node.split, node.rank[0], node.rank[1]
+            _copy_box(queue.boxes[slot], queue.parent)
+        for half in range(1 if at_root else 2):
+            slot = queue.order[state.open]
+            _copy_box(queue.parent, queue.boxes[slot])
+            if not at_root:
+                queue.boxes[slot, LOW if half else HIGH, variable] = split + half
+            queue.nodes[slot].rank[0], queue.nodes[slot].rank[1] = aim, tie_break
+            if _examine(space, table, criterion, work, buffers, measure, incumbent, queue, slot):
+                push(queue)
+        at_root = False
+
+
+@kernel
+def _copy_box(source: Integers, target: Integers) -> None:
+    for row in (LOW, HIGH, START):
+        copy(source[row], target[row])

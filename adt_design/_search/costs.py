@@ -1,0 +1,49 @@
+"""What a plan costs, given the readings and the duration of each level in `work`."""
+
+import math
+
+from .._kernels.jit import Integers, inlined_kernel, kernel
+from .rules import TOTAL, UNITS, Rules, group_at
+from .work import Work
+
+COST_ROUNDING = 1e-14
+_SHARE_SLACK = 0.02
+
+
+@inlined_kernel
+def schedule_cost(rules: Rules, work: Work) -> float:
+    """The cost that does not depend on the units, infinite if the test is too long. Fills each group's `unit_cost`."""
+    for group in range(rules.groups):
+        work.unit_cost[group] = rules.unit_cost
+    cost = time = 0.0
+    for level in range(rules.levels):
+        work.unit_cost[group_at(rules, level)] += rules.measurement_cost[level] * work.readings[level]
+        cost += rules.chamber_cost[level] * work.duration[level]
+        time = time + work.duration[level] if rules.stepped else max(time, work.duration[level])
+    return cost + rules.operation_cost * time if time <= rules.max_duration else math.inf
+
+
+@kernel
+def least_cost(rules: Rules, work: Work, choice: Integers) -> float:
+    """The cost of a plan. Given a box's low corner, whose total may exceed its groups, the least cost in the box."""
+    cost, rest, cheapest = schedule_cost(rules, work), choice[TOTAL], math.inf
+    for group in range(rules.groups):
+        cost += choice[UNITS + group] * work.unit_cost[group]
+        rest -= choice[UNITS + group]
+        cheapest = min(cheapest, work.unit_cost[group])
+    return cost + max(rest, 0) * cheapest
+
+
+@kernel
+def time_shares_hold(rules: Rules, work: Work) -> bool:
+    """Whether each evenly read step has about its share of the time: to within a reading, or 2 percentage points."""
+    time = 0.0
+    for level in range(rules.levels):
+        time += work.duration[level]
+    for level in range(rules.levels):
+        duration, readings = work.duration[level], work.readings[level]
+        rounding = (1 - rules.share_rounding) * duration / readings if readings else 0.0
+        allowed = max(rounding, _SHARE_SLACK * time) * (1 + 1e-9)
+        if rules.share[level] > 0 and abs(duration - rules.share[level] * time) > allowed:
+            return False
+    return True

@@ -1,0 +1,152 @@
+"""Plain enumeration of the plans, with no bound: the check on the bounded search."""
+
+import math
+
+from .._kernels.jit import Floats, Integers, kernel
+from .columns import Table
+from .costs import COST_ROUNDING, schedule_cost
+from .criterion import Criterion, precision
+from .incumbent import Incumbent, offer, sum_information
+from .narrowing import levels_in_order, narrow_units
+from .rules import INTERVAL, TOTAL, UNITS, Space, advance, copy, total_at_most
+from .schedules import failing_range, least_lengths, narrow_schedules, unit_information, value_range
+from .work import Buffers, Work
+
+_SETTING_UP = 5
+"""Starting on a total takes about as long as this many plans."""
+
+
+@kernel
+def _next_schedule(space: Space, choice: Integers, low: Integers, high: Integers, started: bool) -> bool:
+    """Step the schedules' variables like an odometer whose wheels depend on those before them. False at the end."""
+    first, stop = space.rules.first_schedule, space.rules.first_stress
+    variable, fresh = stop - 1 if started else first, not started
+    while first <= variable < stop:
+        least, most = value_range(space, choice, low, high, variable)
+        choice[variable] = least if fresh else choice[variable] + 1
+        fresh = choice[variable] <= most
+        variable += 1 if fresh else -1
+    return variable == stop
+
+
+@kernel
+def _most_units(space: Space, work: Work, choice: Integers, low: Integers, high: Integers, budget: float) -> int:
+    """The most units that the schedules of `choice` leave money for; 0 if they break a rule."""
+    rules, least, most = space.rules, work.trial_low[: len(low)], work.trial_high[: len(low)]
+    copy(low, least)
+    copy(high, most)
+    for variable in range(rules.first_stress):
+        if variable == INTERVAL or variable >= rules.first_schedule:
+            least[variable] = most[variable] = choice[variable]
+    if not narrow_schedules(space, work, least, most, budget):
+        return 0
+    least_lengths(space, work, choice, choice)
+    spare, cheapest = budget * (1 + COST_ROUNDING) - schedule_cost(rules, work), math.inf
+    for group in range(rules.groups):
+        cheapest = min(cheapest, work.unit_cost[group])
+    return total_at_most(space, int(min(float(high[TOTAL]), spare / cheapest)) if cheapest else high[TOTAL])
+
+
+@kernel
+def count_allocations(
+    space: Space, work: Work, low: Integers, high: Integers, free_groups: int, counts: Floats, limit: float
+) -> None:
+    """Estimate for each interval the pairs of a schedule and an allocation, stopping once they add up to `limit`."""
+    rules, choice = space.rules, work.trial[: len(low)]
+    for interval in range(len(counts)):
+        choice[INTERVAL], started = interval, False
+        while limit > 0 and _next_schedule(space, choice, low, high, started):
+            most, started = _most_units(space, work, choice, low, high, rules.budget), True
+            totals = float(len(space.totals)) if len(space.totals) else (most - low[TOTAL]) // rules.total_step + 1.0
+            ways = 1.0
+            for taken in range(1, free_groups):
+                ways *= max(most - taken, 1) / taken
+            alike = not rules.shared_units
+            for group in range(rules.groups):
+                alike = alike and work.unit_cost[group] == work.unit_cost[0]
+            # The largest total is mostly the only one visited. Over all of them, the ways average a share of its.
+            visited = 1.0 if alike else max(totals / free_groups, 1.0)
+            added = 1 + (visited * (ways + _SETTING_UP) if most >= low[TOTAL] else 0.0)
+            counts[interval], limit = counts[interval] + added, limit - added
+
+
+@kernel
+def _offer_allocations(
+    space: Space,
+    criterion: Criterion,
+    work: Work,
+    buffers: Buffers,
+    incumbent: Incumbent,
+    choice: Integers,
+    low: Integers,
+    high: Integers,
+) -> bool:
+    """Offer every way to share out the total of `choice`. False if a smaller total could do no better.
+
+    Another unit never lowers the precision. So where no rule ties the groups to the total, a total that has no plan
+    precise enough to count rules out the smaller ones.
+    """
+    final, fewest, largest = space.rules.first_schedule - 1, work.shortest[: len(low)], work.longest[: len(low)]
+    for variable in range(UNITS, final + 1):
+        fewest[variable], largest[variable] = value_range(space, choice, low, high, variable)
+    fewest[TOTAL] = largest[TOTAL] = choice[TOTAL]
+    if not narrow_units(space, work, fewest, largest):
+        return True
+    promising, more = space.rules.shared_units, True
+    for variable in range(UNITS, final):
+        choice[variable] = fewest[variable]
+    while more:
+        choice[final] = choice[TOTAL]
+        for variable in range(UNITS, final):
+            choice[final] -= choice[variable]
+        if fewest[final] <= choice[final] <= largest[final]:
+            sum_information(choice, buffers.unit_information, buffers.information)
+            value = precision(criterion, buffers.information)
+            if value >= incumbent.least_precision and value > 0:
+                offer(space, work, incumbent, choice, value)
+                promising = True
+        elif choice[final] < fewest[final]:
+            choice[final - 1] = largest[final - 1]
+        more = advance(choice, fewest, largest, UNITS, final)
+    return promising
+
+
+@kernel
+def enumerate_plans(
+    space: Space,
+    table: Table,
+    criterion: Criterion,
+    work: Work,
+    buffers: Buffers,
+    incumbent: Incumbent,
+    choice: Integers,
+    low: Integers,
+    high: Integers,
+    share: int,
+    shares: int,
+    by_schedule: bool,
+) -> None:
+    """Offer one of `shares` equal shares of the plans that have the interval of `choice`.
+
+    A share has every so-manyth schedule, or else every so-manyth setting of each.
+    """
+    rules, schedules = space.rules, 0
+    while _next_schedule(space, choice, low, high, schedules > 0):
+        # Counted whether they are visited or not: each thread lowers its own budget, and so skips other plans.
+        turn, schedules = schedules, schedules + 1
+        if by_schedule and turn % shares != share:
+            continue
+        most = _most_units(space, work, choice, low, high, incumbent.budget)
+        more = most >= low[TOTAL]
+        while more:
+            turn += not by_schedule
+            if turn % shares == share and levels_in_order(space, work, choice):
+                unit_information(space, table, choice, buffers.unit_information)
+                if rules.counts_failures:
+                    failing_range(space, table, work, buffers.columns, choice, choice)
+                choice[TOTAL] = most
+                while choice[TOTAL] >= low[TOTAL] and _offer_allocations(
+                    space, criterion, work, buffers, incumbent, choice, low, high
+                ):
+                    choice[TOTAL] = total_at_most(space, choice[TOTAL] - 1)
+            more = advance(choice, low, high, rules.first_stress, len(low))

@@ -1,0 +1,197 @@
+"""The highest total sensitivity that the units of a box can reach under one schedule: a fractional knapsack.
+
+A bound calls `begin`, then for each schedule `afford`, `allocate` and `record`.
+"""
+
+import math
+
+from .._kernels.jit import Floats, Integers, inlined_kernel, kernel
+from .costs import COST_ROUNDING, schedule_cost
+from .rules import LEAST_COST, TOTAL, UNITS, Rules, Space, total_at_most
+from .work import Work
+
+
+@inlined_kernel
+def begin(work: Work, low: Integers, high: Integers) -> None:
+    work.highest, work.cheapest = 0.0, math.inf
+    work.least_total, work.most_total = high[TOTAL], low[TOTAL]
+
+
+@inlined_kernel
+def afford(space: Space, work: Work, low: Integers, high: Integers, budget: float) -> bool:
+    """What the levels' lengths in `work` leave for units beyond the box's fewest. False if they leave too little."""
+    cost, fewest, lowest, highest = schedule_cost(space.rules, work), 0, math.inf, 0.0
+    for group in range(space.rules.groups):
+        price = work.unit_cost[group]
+        fewest, cost = fewest + low[UNITS + group], cost + low[UNITS + group] * price
+        if high[UNITS + group] > low[UNITS + group]:
+            lowest, highest = min(lowest, price), max(highest, price)
+    spare = budget * (1 + COST_ROUNDING) - cost
+    if not spare >= 0:
+        return False
+    most = total_at_most(space, int(min(float(high[TOTAL]), fewest + (spare / lowest if lowest else 1e9))))
+    work.fewest_units, work.most_units, work.committed_cost, work.spare_money = fewest, most, cost, spare
+    work.lowest_price, work.highest_price = lowest, highest
+    return most >= max(low[TOTAL], fewest)
+
+
+@inlined_kernel
+def _price(work: Work, group: int, by_money: bool) -> float:
+    return work.unit_cost[group] if by_money else 1.0
+
+
+@inlined_kernel
+def _sort_groups(rules: Rules, work: Work, low: Integers, high: Integers, by_money: bool) -> int:
+    """Put the groups that can gain by more units into `order`, by falling sensitivity over price. Returns how many."""
+    count = 0
+    for group in range(rules.groups):
+        sensitivity, place = work.unit_sensitivity[group], count
+        if high[UNITS + group] == low[UNITS + group] or not sensitivity > 0:
+            continue
+        while place > 0:
+            other = work.order[place - 1]
+            if sensitivity * _price(work, other, by_money) <= work.unit_sensitivity[other] * _price(
+                work, group, by_money
+            ):
+                break
+            work.order[place], place = other, place - 1
+        work.order[place], count = group, count + 1
+    return count
+
+
+@inlined_kernel
+def _fill(rules: Rules, work: Work, low: Integers, high: Integers, by_money: bool) -> float:
+    """Add units in that order until the spare units, or the spare money, are gone. Returns the sensitivity gained."""
+    for group in range(rules.groups):
+        work.added_units[group] = 0.0
+    capacity = work.spare_money if by_money else float(work.most_units - work.fewest_units)
+    gain, work.limited_by_money, work.marginal_rate = 0.0, by_money, 0.0
+    for place in range(_sort_groups(rules, work, low, high, by_money)):
+        group = work.order[place]
+        room, price = float(high[UNITS + group] - low[UNITS + group]), _price(work, group, by_money)
+        if room * price > capacity:
+            work.added_units[group] = max(capacity, 0.0) / price
+            work.marginal_rate = work.unit_sensitivity[group] / price
+            return gain + work.added_units[group] * work.unit_sensitivity[group]
+        work.added_units[group] = room
+        gain, capacity = gain + room * work.unit_sensitivity[group], capacity - room * price
+    return gain
+
+
+@kernel
+def _fill_by_tighter_limit(rules: Rules, work: Work, low: Integers, high: Integers, by_count: float) -> float:
+    by_money = _fill(rules, work, low, high, True)
+    return by_money if by_money < by_count else _fill(rules, work, low, high, False)
+
+
+@inlined_kernel
+def allocate(rules: Rules, work: Work, low: Integers, high: Integers) -> float:
+    """The highest total sensitivity, given each group's `unit_sensitivity`."""
+    committed = top = 0.0
+    for group in range(rules.groups):
+        committed += low[UNITS + group] * work.unit_sensitivity[group]
+        top = max(top, work.unit_sensitivity[group])
+    work.committed_sensitivity, work.top_sensitivity = committed, top
+    gain = _fill(rules, work, low, high, False)
+    if work.highest_price > work.lowest_price:
+        gain = _fill_by_tighter_limit(rules, work, low, high, gain)
+    return committed + gain
+
+
+@inlined_kernel
+def is_best(rules: Rules, work: Work, low: Integers, total: float) -> bool:
+    """Whether this total sensitivity is the highest so far. If so it is kept, with its units."""
+    if not total > work.highest:
+        return False
+    work.highest = total
+    for group in range(rules.groups):
+        work.best_units[group] = low[UNITS + group] + work.added_units[group]
+    return True
+
+
+@kernel
+def _cost_of_gain(rules: Rules, work: Work, low: Integers, high: Integers, gain: float) -> float:
+    """The least that added units cost which add so much sensitivity."""
+    cost = 0.0
+    for place in range(_sort_groups(rules, work, low, high, True)):
+        group = work.order[place]
+        units = min(float(high[UNITS + group] - low[UNITS + group]), max(gain, 0.0) / work.unit_sensitivity[group])
+        cost, gain = cost + units * work.unit_cost[group], gain - units * work.unit_sensitivity[group]
+    return cost
+
+
+@inlined_kernel
+def record(rules: Rules, work: Work, low: Integers, high: Integers, total: float, needed: float) -> bool:
+    """Whether this schedule can reach the `needed` precision. If so, note the units and the cost that it takes."""
+    if total < needed or total == 0:
+        return False
+    gain = max(needed - work.committed_sensitivity, 0.0)
+    least = max(low[TOTAL], work.fewest_units + math.ceil(gain / work.top_sensitivity - 1e-7))
+    work.least_total, work.most_total = min(work.least_total, least), max(work.most_total, work.most_units)
+    extra = (least - work.fewest_units) * work.lowest_price if least > work.fewest_units else 0.0
+    if rules.aim == LEAST_COST and work.highest_price > work.lowest_price:
+        extra = max(extra, _cost_of_gain(rules, work, low, high, gain))
+    work.cheapest = min(work.cheapest, work.committed_cost + extra)
+    return True
+
+
+@kernel
+def fix_units(rules: Rules, work: Work, low: Integers, high: Integers, needed: float) -> None:
+    """Reduced-cost fixing, in a box with one schedule's price.
+
+    Each unit moved against the knapsack's order loses sensitivity at a known rate, and only the excess can be lost.
+    """
+    excess = work.highest - needed
+    for group in range(rules.groups):
+        variable = UNITS + group
+        reduced = work.unit_sensitivity[group] - work.marginal_rate * _price(work, group, work.limited_by_money)
+        if abs(reduced) * (high[variable] - low[variable]) > excess:
+            reach = int(excess / abs(reduced) + 1e-6)
+            if reduced < 0:
+                high[variable] = low[variable] + reach
+            else:
+                low[variable] = high[variable] - reach
+
+
+@kernel
+def share_out(total: int, choice: Integers, work: Work, low: Integers, high: Integers, start: int, stop: int) -> None:
+    """Give `total` to the variables from `start` up to `stop`, in proportion to `wanted` and within their limits."""
+    rest, weight = total, 0.0
+    for variable in range(start, stop):
+        if low[variable] == high[variable]:
+            rest -= low[variable]
+        else:
+            weight += work.wanted[variable]
+    scale, rest = rest / max(weight, 1e-280), total
+    for variable in range(start, stop):
+        choice[variable] = min(max(int(min(work.wanted[variable] * scale + 0.5, 1e15)), low[variable]), high[variable])
+        rest -= choice[variable]
+    while rest != 0:
+        chosen, most, sign = -1, -math.inf, 1 if rest > 0 else -1
+        for variable in range(start, stop):
+            short = (work.wanted[variable] * scale - choice[variable]) * sign
+            if choice[variable] != (high[variable] if rest > 0 else low[variable]) and short > most:
+                chosen, most = variable, short
+        if chosen < 0:
+            return
+        step = sign * (1 + abs(rest) // 2 if abs(rest) > 2 else 1)
+        step = min(max(step, low[chosen] - choice[chosen]), high[chosen] - choice[chosen])
+        choice[chosen] += step
+        rest -= step
+
+
+@inlined_kernel
+def heaviest_group(rules: Rules, work: Work) -> int:
+    heaviest = 0
+    for group in range(rules.groups):
+        heaviest = group if work.best_units[group] > work.best_units[heaviest] else heaviest
+    return heaviest
+
+
+@inlined_kernel
+def write_point(rules: Rules, work: Work, point: Floats) -> None:
+    """`best_choice`, with the fractional `best_units`."""
+    for variable in range(len(point)):
+        point[variable] = work.best_choice[variable]
+    for group in range(rules.groups):
+        point[UNITS + group] = work.best_units[group]

@@ -1,0 +1,154 @@
+"""The even schedules on offer: for each interval between readings, the lengths that a level may have."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._errors import InputError, NoPlanError, TooLarge
+from .._inputs.offer import ROUNDING, Offer
+from .._inputs.schedule import MOST_READINGS, Schedule
+from .._kernels.jit import Floats, Integers
+from .._setup import Setup
+
+MOST_SCHEDULES = 3_000_000
+
+
+def _too_many(count: float) -> TooLarge:
+    return TooLarge(
+        f"[test] and [goal] leave {count:.3g} schedules to choose from, and the limit is {MOST_SCHEDULES:,}. "
+        "Give test.interval or test.duration a larger step or a max, or limit test.readings."
+    )
+
+
+@dataclass(frozen=True)
+class Prices:
+    """A floor under the cost of any plan that has a level of a given length: fixed + reading · m + time · duration."""
+
+    fixed: float
+    reading: float
+    time: float
+
+
+@dataclass(frozen=True)
+class Lengths:
+    intervals: Floats
+    """0 where there is none, as in continuous monitoring."""
+    first: Integers
+    readings: Integers
+    durations: Floats
+
+
+def shortest_length(setup: Setup, schedule: Schedule) -> tuple[float, float]:
+    """Floors under the readings and the duration of a level."""
+    readings, duration, interval = _readings(setup, schedule), schedule.duration, schedule.interval
+    if schedule.times:
+        return readings.lowest, schedule.times[0]
+    if interval is None:
+        return readings.lowest, duration.lowest if duration else 0.0
+    least = 0.0 if duration is None else duration.lowest if duration.listed or duration.step else duration.min or 0.0
+    return max(readings.lowest, 1), max(least, interval.lowest * max(readings.lowest, 1))
+
+
+def _readings(setup: Setup, schedule: Schedule) -> Offer:
+    if setup.test.kind == "destructive":
+        return Offer("test.readings", (1.0,))
+    monitored = setup.model.observes_failures and not (schedule.interval or schedule.times)
+    return schedule.readings or Offer("test.readings", (0.0,) if monitored else ())
+
+
+def list_lengths(setup: Setup, schedule: Schedule, prices: Prices, budget: float, longest: float) -> Lengths:
+    """Every even schedule that `budget` might pay for, none lasting over `longest`."""
+    readings, spare = _readings(setup, schedule), budget * (1 + ROUNDING) - prices.fixed
+    destructive = setup.test.kind == "destructive"
+    longest = min(
+        longest,
+        schedule.duration.highest if schedule.duration else math.inf,
+        spare / prices.time if prices.time else math.inf,
+    )
+    most_readings = min(readings.highest, spare / prices.reading if prices.reading else math.inf)
+    if schedule.interval is not None:
+        return _by_interval(schedule.interval, readings, schedule.duration, prices, spare, longest, most_readings)
+    if schedule.duration is None:
+        needed = "test.duration" if setup.model.observes_failures or destructive else "test.interval or test.duration"
+        hint = "If test.readings lists the times of readings, call it test.times." * schedule.readings_look_like_times
+        remedy = "Give a time, a list of times, or a range such as { min = 24, step = 24 }; or list test.times."
+        raise InputError(f"{needed} is missing. {hint or remedy}")
+    _require_bound(longest, "the duration", "test.duration a max, set test.max_duration", "cost.operation")
+    _require_bound(
+        most_readings, "the readings", "test.readings a number or a max, give test.interval", "cost.measurement"
+    )
+    durations, counts = (
+        schedule.duration.values(longest),
+        readings.values(min(most_readings, MOST_READINGS)).astype(np.int64),
+    )
+    if not destructive:
+        durations = durations[durations > 0]
+    if len(durations) * len(counts) > MOST_SCHEDULES:
+        raise _too_many(len(durations) * len(counts))
+    counts, durations = np.repeat(counts, len(durations)), np.tile(durations, len(counts))
+    affordable = prices.reading * counts + prices.time * durations <= spare
+    counts, durations = counts[affordable], durations[affordable]
+    intervals = np.where(counts > 0, durations / np.maximum(counts, 1), 0.0) * (not destructive)
+    order = np.argsort(intervals, kind="stable")
+    starts = np.diff(intervals[order], prepend=-1.0) > ROUNDING * intervals[order]
+    order = order[np.lexsort((durations[order], np.cumsum(starts)))]
+    return Lengths(
+        intervals[order][starts], np.append(np.flatnonzero(starts), len(order)), counts[order], durations[order]
+    )
+
+
+def _by_interval(
+    interval: Offer,
+    readings: Offer,
+    duration: Offer | None,
+    prices: Prices,
+    spare: float,
+    longest: float,
+    most_readings: float,
+) -> Lengths:
+    if readings.highest == 0:
+        raise InputError(
+            "test.readings = 0 is continuous monitoring, which has no test.interval. Leave one of them out."
+        )
+    widest = min(interval.highest, longest / max(readings.lowest, 1))
+    _require_bound(widest, "the interval", "test.interval a max, set test.max_duration", "cost.operation")
+    intervals = interval.values(widest)
+    most_readings = min(most_readings, longest / interval.lowest * (1 + ROUNDING))
+    _require_bound(most_readings, "the readings", "test.readings a max, set test.max_duration", "cost.measurement")
+    offered = readings.values(min(most_readings, MOST_READINGS)).astype(np.int64)
+    offered = offered[offered > 0]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        most = np.fmin(spare / (prices.reading + prices.time * intervals), longest / intervals * (1 + ROUNDING))
+    counts = np.searchsorted(offered, most, side="right")
+    if counts.sum() > MOST_SCHEDULES:
+        raise _too_many(counts.sum())
+    owner = np.repeat(np.arange(len(intervals)), counts)
+    taken = offered[np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]]
+    durations = taken * intervals[owner]
+    if duration is not None:
+        held = duration.holds(durations)
+        taken, durations, counts = taken[held], durations[held], np.bincount(owner[held], minlength=len(intervals))
+    return Lengths(intervals[counts > 0], np.append(0, np.cumsum(counts[counts > 0])), taken, durations)
+
+
+def _require_bound(limit: float, what: str, remedy: str, price: str) -> None:
+    if limit == math.inf:
+        raise InputError(
+            f"Nothing bounds {what}, so the search has no end. Give {remedy}, or give a goal.budget and a {price}."
+        )
+
+
+def no_schedule() -> NoPlanError:
+    return NoPlanError(
+        "No schedule fits [test]: a level's duration must be its readings times the interval, and the whole test must "
+        "stay within test.max_duration. Widen test.times, test.interval, test.readings, test.duration or "
+        "test.max_duration."
+    )
+
+
+def is_fixed(schedule: Schedule) -> bool:
+    """Whether it gives a level one number of readings, or one duration."""
+    return any(
+        offer and len(offer.listed) == 1 and offer.lowest > 0 for offer in (schedule.readings, schedule.duration)
+    )

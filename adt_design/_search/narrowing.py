@@ -1,0 +1,116 @@
+"""The rules that a plan must keep, applied to a whole box of choices at once."""
+
+import math
+
+from .._kernels.jit import Integers, kernel
+from .rules import TOTAL, UNITS, Rules, Space, copy, fixed, group_at, stress_at, total_at_least, total_at_most
+from .schedules import least_lengths, narrow_schedules
+from .work import Work
+
+
+@kernel
+def _narrow_share(rules: Rules, low: Integers, high: Integers, group: int, least: float, most: float) -> None:
+    rounding, variable = rules.share_rounding + 1e-9, UNITS + group
+    low[variable] = max(low[variable], int(least * low[TOTAL] + rounding))
+    high[variable] = min(high[variable], max(rules.min_units, int(most * high[TOTAL] + rounding)))
+
+
+@kernel
+def narrow_units(space: Space, work: Work, low: Integers, high: Integers) -> bool:
+    """Tighten the units of a box, given each level's range of failure probability. False if nothing is left."""
+    rules, least_failing, most_failing = space.rules, work.least_failing, work.most_failing
+    low[TOTAL], high[TOTAL] = total_at_least(space, low[TOTAL]), total_at_most(space, high[TOTAL])
+    for level in range(rules.levels):
+        variable = UNITS + group_at(rules, level)
+        if rules.min_failures[level] > 0:
+            needed = rules.min_failures[level] * (1 - 1e-9) / max(most_failing[level], 1e-15)
+            low[variable] = max(low[variable], math.ceil(min(needed, 1e12)))
+        if rules.equal_failures and level > 0:
+            least = most = 1.0
+            for other in range(rules.levels):
+                if other != level:
+                    least += most_failing[level] / max(least_failing[other], 1e-300)
+                    most += least_failing[level] / max(most_failing[other], 1e-300)
+            _narrow_share(rules, low, high, level, 1 / least, 1 / most)
+        elif rules.share[level] > 0 and not rules.stepped:
+            _narrow_share(rules, low, high, level, rules.share[level], rules.share[level])
+    fewest = most_units = 0
+    for variable in range(UNITS, UNITS + rules.groups):
+        if low[variable] > high[variable]:
+            return False
+        fewest, most_units = fewest + low[variable], most_units + high[variable]
+    low[TOTAL] = total_at_least(space, max(low[TOTAL], fewest))
+    high[TOTAL] = total_at_most(space, min(high[TOTAL], most_units))
+    for variable in range(UNITS, UNITS + rules.groups):
+        least_units, largest = low[variable], high[variable]
+        low[variable] = max(least_units, low[TOTAL] - (most_units - largest))
+        high[variable] = min(largest, high[TOTAL] - (fewest - least_units))
+    return low[TOTAL] <= high[TOTAL]
+
+
+@kernel
+def narrow_stresses(space: Space, low: Integers, high: Integers) -> bool:
+    """Tighten the stresses of a box so that its levels can rise. False if they cannot."""
+    rules = space.rules
+    for sweep in range(2 * rules.rising_count):
+        pair = sweep if sweep < rules.rising_count else 2 * rules.rising_count - 1 - sweep
+        lower, upper, stress = rules.rising[pair, 0], rules.rising[pair, 1], rules.rising[pair, 2]
+        below, above = rules.stress_variable[lower, stress], rules.stress_variable[upper, stress]
+        from_below, from_above = rules.x_start[lower, stress], rules.x_start[upper, stress]
+        margin = 1e-12 if rules.rising[pair, 3] else -1e-12
+        while (
+            low[above] <= high[above] and space.x[from_above + low[above]] < space.x[from_below + low[below]] + margin
+        ):
+            low[above] += 1
+        if low[above] > high[above]:
+            return False
+        while (
+            low[below] <= high[below] and space.x[from_below + high[below]] > space.x[from_above + high[above]] - margin
+        ):
+            high[below] -= 1
+        if low[below] > high[below]:
+            return False
+    return True
+
+
+@kernel
+def levels_in_order(space: Space, work: Work, choice: Integers) -> bool:
+    """Whether all levels differ and, where their order is not the user's own, stand in the one order that counts.
+
+    `work` has their durations.
+    """
+    rules = space.rules
+    for upper in range(1, rules.levels):
+        for lower in range(upper):
+            rise = 0.0
+            for stress in range(rules.stresses):
+                if abs(rise) < 1e-12:
+                    rise = stress_at(space, choice, upper, stress) - stress_at(space, choice, lower, stress)
+            if abs(rise) < 1e-12 and rules.levels_may_share_stress and work.duration[upper] != work.duration[lower]:
+                rise = 1.0 if work.duration[upper] > work.duration[lower] else -1.0
+            if abs(rise) < 1e-12 or (rise < 0 and rules.sorted_levels):
+                return False
+    return True
+
+
+@kernel
+def narrow(space: Space, work: Work, low: Integers, high: Integers, budget: float) -> bool:
+    """Drop from a box only choices that break a rule. False if it is empty; for a single choice that is exact."""
+    rules = space.rules
+    if not (narrow_stresses(space, low, high) and narrow_units(space, work, low, high)):
+        return False
+    if not narrow_schedules(space, work, low, high, budget):
+        return False
+    if not (fixed(low, high, 0, TOTAL) and fixed(low, high, rules.first_schedule, len(low))):
+        return True
+    least_lengths(space, work, low, low)
+    return levels_in_order(space, work, low)
+
+
+@kernel
+def keeps_rules(space: Space, work: Work, choice: Integers, budget: float) -> bool:
+    """Whether a choice within the space's bounds is a plan on offer, within the budget."""
+    low, high = work.trial_low[: len(choice)], work.trial_high[: len(choice)]
+    copy(choice, low)
+    copy(choice, high)
+    return narrow(space, work, low, high, budget)

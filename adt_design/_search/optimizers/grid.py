@@ -1,0 +1,119 @@
+"""Plain enumeration of every plan, on all cores."""
+
+import math
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import partial
+from typing import ClassVar
+
+import numpy as np
+
+from ..._errors import TooLarge
+from ..._inputs.section import refuse
+from ..._kernels.jit import Floats, Integers, available_cores, record
+from ..columns import Table
+from ..enumeration import count_allocations, enumerate_plans
+from ..incumbent import Incumbent, make_incumbent
+from ..problem import Problem, Solution
+from ..ranking import keep_better
+from ..rules import INTERVAL, LEAST_COST, UNITS
+from ..work import WORK
+from .exact import require_tables
+from .polish import polish
+
+_SECONDS_A_TASK = 0.3
+_MOST_SCHEDULES = 2e7
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Visit every plan, with `workers` threads; by default one for each core.
+
+    It refuses at once a space that it expects to take more than `max_seconds` of one core.
+    """
+
+    workers: int | None = None
+    max_seconds: float = 1800.0
+    name: ClassVar[str] = "grid"
+
+    def __post_init__(self) -> None:
+        if self.workers is not None and not (isinstance(self.workers, int) and self.workers >= 1):
+            refuse("workers", self.workers, "it should be a whole number, 1 or more.")
+        if not (isinstance(self.max_seconds, int | float) and self.max_seconds > 0):
+            refuse("max_seconds", self.max_seconds, "it should be a number above 0.")
+
+    def solve(self, problem: Problem, seed: int = 0) -> Solution | None:
+        require_tables(problem, self.name)
+        if problem._objective.aim == LEAST_COST:
+            # No plan that costs more than a known good one can be the cheapest.
+            scores = problem.evaluate(polish(problem, problem._sample(128)))
+            if scores.violation[0] == 0:
+                problem = problem._within_limits(scores.cost[0] * (1 + 1e-9))
+        tables, workers = problem._tables, self.workers or available_cores()
+        seconds = _seconds_by_interval(problem, self.max_seconds)
+        best, size = make_incumbent(problem._rules), len(problem.lower)
+        with ThreadPoolExecutor(workers) as pool:
+            for block in tables.blocks:
+                shares = {
+                    interval: max(workers, math.ceil(seconds[interval] / _SECONDS_A_TASK))
+                    for interval in block.intervals
+                }
+                tasks = [(interval, share, count) for interval, count in shares.items() for share in range(count)]
+                for found in pool.map(partial(_enumerate, problem, tables.table(block), *tables.corners(block)), tasks):
+                    if found["rank"][0] < math.inf:
+                        keep_better(found["choice"][:size], found["rank"], best["choice"][:size], best["rank"])
+        return Solution(best["choice"][:size].copy(), 0.0) if best["rank"][0] < math.inf else None
+
+
+def _enumerate(problem: Problem, table: Table, low: Integers, high: Integers, task: tuple[int, int, int]) -> Incumbent:
+    space, criterion, buffers = problem._space, problem._objective.criterion(), problem._tables.buffers()
+    incumbent, choice = make_incumbent(problem._rules), low.copy()
+    choice[INTERVAL], share, shares = task
+    by_schedule = space.count_schedules() >= 8 * shares * space.intervals
+    enumerate_plans(
+        problem._arrays,
+        table,
+        criterion,
+        record(WORK),
+        buffers,
+        incumbent,
+        choice,
+        low,
+        high,
+        share,
+        shares,
+        by_schedule,
+    )
+    return incumbent
+
+
+def _seconds_by_interval(problem: Problem, most_seconds: float) -> Floats:
+    """Roughly the time that each interval takes on one core. Refuses a space that would take too long."""
+    space, rules = problem._space, problem._rules
+    stresses = math.prod(map(float, problem.upper[space.first_stress :] + 1))
+    if space.levels.ordered and len(set(map(tuple, space.x_starts.tolist()))) == 1:
+        stresses /= (
+            math.factorial(space.count) if len(space.levels.sizes) >= space.count * space.x_starts.shape[1] else 1
+        )
+    units = slice(UNITS, space.first_schedule)
+    free = (problem.lower[units] < problem.upper[units]) & (rules["share"][: space.groups] == 0)
+    seconds_a_plan = (30 + problem._tables.packed * (space.groups + 3)) * 1e-9
+    schedules = space.count_schedules()
+    counts, limit = np.zeros(space.intervals), most_seconds / seconds_a_plan / stresses
+    if schedules <= _MOST_SCHEDULES:
+        count_allocations(
+            problem._arrays,
+            record(WORK),
+            problem.lower,
+            problem.upper,
+            1 if rules["equal_failures"] or space.test.has_pulls else max(int(free.sum()), 1),
+            counts,
+            limit,
+        )
+    if schedules > _MOST_SCHEDULES or counts.sum() >= limit or problem._tables.seconds() > most_seconds:
+        raise TooLarge(
+            f"This test offers over {max(counts.sum(), schedules) * stresses:.1g} plans, and visiting them all could "
+            "take hours. Use the optimizer 'exact', which proves the same answer, or offer fewer stresses, times or "
+            "units."
+        )
+    return counts * stresses * seconds_a_plan

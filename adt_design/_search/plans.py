@@ -1,0 +1,16 @@
+"""Which kind of schedule a scenario's plans have."""
+
+from .._setup import Setup
+from .even.space import EvenPlans
+from .pulls.space import PullPlans
+from .space import PlanSpace
+from .timetables.space import TimetablePlans
+
+
+def plan_space(setup: Setup, budget: float) -> PlanSpace:
+    test = setup.test
+    if test.has_pulls:
+        return PullPlans(setup, budget)
+    if test.schedule.times or any(level.schedule for level in test.levels):
+        return TimetablePlans(setup, budget)
+    return EvenPlans(setup, budget)

@@ -1,0 +1,177 @@
+"""What an optimizer sees: vectors of whole numbers between two bounds, a repair step and a batch evaluator."""
+
+import copy
+from functools import cached_property
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._constraints import BUDGET_ROUNDING
+from .._errors import InputError
+from .._inputs.plan import Plan
+from .._kernels.jit import Floats, Integers, record
+from .._models.variance import group_information, invert
+from . import repair
+from .criterion import precisions
+from .objective import Objective
+from .ranking import TIE
+from .rules import LEAST_COST, LEAST_VARIANCE, TOTAL
+from .space import PlanSpace
+from .tables import Tables
+from .work import WORK
+
+# Optima often lie on a bound, so a strip of the unit cube stands for it.
+_MARGIN = 0.03
+
+
+class Scores(NamedTuple):
+    """One entry for each choice."""
+
+    objective: Floats
+    """What the goal minimizes."""
+    violation: Floats
+    """0 for a plan that keeps every rule and meets the goal; otherwise the larger, the further it is from one."""
+    variance: Floats
+    """Infinite for a plan that cannot estimate the model. Under a least-cost goal, a ratio to the largest allowed."""
+    cost: Floats
+
+
+class Solution(NamedTuple):
+    choice: ArrayLike
+    gap: float | None = None
+    """A proven limit on objective / best possible objective − 1, or None."""
+
+
+class Optimizer(Protocol):
+    """Anything with this method can be passed to `optimize`. Results name it by its `name`, or else by its class."""
+
+    def solve(self, problem: "Problem", seed: int) -> Solution | None:
+        """The best choice found, or None if none keeps the rules."""
+
+
+class Problem:
+    """A *choice* is a vector of whole numbers between `lower` and `upper` that stands for a plan."""
+
+    def __init__(self, space: PlanSpace, objective: Objective) -> None:
+        self._space, self._objective = space, objective
+        self._rules = space.rules.copy()
+        self._rules["aim"] = objective.aim
+        self._rules["least_precision"] = 0.0 if objective.aim == LEAST_VARIANCE else 1.0
+        self._arrays = space.arrays()._replace(rules=self._rules)
+        self._start: Integers | None = None
+        """A choice that is likely to be good."""
+        self.lower, self.upper = space.low, space.high
+
+    def repair(self, choices: ArrayLike) -> Integers:
+        """Plans near the given vectors [choice, variable], which need not be whole or within bounds.
+
+        Each buys as many units as the budget allows, or as few as the precision needs. Most then keep the rules.
+        """
+        repaired, failing = self._repair(self._checked(choices), spend=True)
+        if self._objective.aim == LEAST_COST:
+            enough = np.ceil(repaired[:, TOTAL] / np.maximum(self._precision(repaired), 1.0)).astype(np.int64)
+            step = int(self._rules["total_step"])
+            repair.repair_all_units(
+                self._arrays, record(WORK), repaired, enough + step - 1, self.lower, self.upper, failing
+            )
+        return repaired
+
+    def evaluate(self, choices: ArrayLike) -> Scores:
+        """Score whole-number vectors [choice, variable]."""
+        return self._assess(choices)[0]
+
+    def plan(self, choice: ArrayLike) -> Plan:
+        return self._space.plan(self._within(self._checked(choice))[0][0])
+
+    def _repair(self, vectors: Floats, spend: bool) -> tuple[Integers, Floats]:
+        """The plans and their levels' failure probabilities. Without `spend`, none buys more units than it asks for."""
+        choices = np.rint(np.clip(vectors, self.lower, self.upper)).astype(np.int64)
+        work = record(WORK)
+        repair.repair_layouts(self._arrays, work, choices, self.lower, self.upper)
+        failing = self._space.failing(choices)
+        most = np.full(len(choices), self.upper[TOTAL]) if spend else choices[:, TOTAL].copy()
+        repair.repair_all_units(self._arrays, work, choices, most, self.lower, self.upper, failing)
+        return choices, failing
+
+    def _checked(self, choices: ArrayLike) -> Floats:
+        array = np.atleast_2d(np.asarray(choices, dtype=float))
+        if array.ndim != 2 or array.shape[1] != len(self.lower) or not np.isfinite(array).all():
+            raise InputError(
+                f"A choice is {len(self.lower)} finite numbers; the optimizer gave an array of shape {array.shape}."
+            )
+        return np.ascontiguousarray(array)
+
+    def _within(self, choices: Floats) -> tuple[Integers, NDArray[np.bool_]]:
+        """The nearest choices that the kernels can safely index with, and whether each was already that."""
+        within = np.rint(np.clip(choices, self.lower, self.upper)).astype(np.int64)
+        repair.make_all_readable(self._arrays, within)
+        return within, (within == choices).all(axis=1)
+
+    def _assess(self, choices: ArrayLike) -> tuple[Scores, Floats]:
+        """The scores, and each choice's rank with its tie-breaks."""
+        within, unchanged = self._within(self._checked(choices))
+        precision = self._precision(within)
+        cost, kept, rank = np.empty(len(within)), np.empty(len(within)), np.empty((len(within), 4))
+        repair.assess(self._arrays, record(WORK), within, self._space.failing(within), precision, cost, kept, rank)
+        with np.errstate(divide="ignore", over="ignore"):
+            variance = 1 / precision
+        shortfall = np.maximum(self._rules["least_precision"] - precision, 0.0)
+        violation = shortfall + (precision == 0) + 2 * (1 - kept * unchanged)
+        return Scores(rank[:, 0], violation, variance, cost), rank
+
+    def _precision(self, choices: Integers) -> Floats:
+        out = np.empty(len(choices))
+        if len(choices):
+            batch, firsts = self._space.batch(choices)
+            groups = np.concatenate([group_information(model, [batch]) for model in self._objective.models], axis=1)
+            precisions(self._objective.criterion(), np.add.reduceat(groups, firsts[:: self._space.groups]), out)
+        return out
+
+    def _plainest(self, choice: Integers) -> Integers:
+        """The choice, or a plainer one that is just as good."""
+        plainer = self._space.plainer(choice)
+        if plainer is choice:
+            return choice
+        scores = self.evaluate([choice, plainer])
+        ties = all(figure[1] <= figure[0] * (1 + TIE) for figure in (scores.variance, scores.cost))
+        return plainer if ties and scores.violation[1] <= scores.violation[0] else choice
+
+    def _decode(self, genes: Floats) -> Floats:
+        """Vectors from points of the unit cube. Counts and times, where ratios matter, spread logarithmically."""
+        span, genes = self.upper - self.lower, np.clip(genes * (1 + 2 * _MARGIN) - _MARGIN, 0, 1)
+        return np.asarray(self.lower + np.where(self._is_stress, genes * span, np.expm1(genes * np.log1p(span))))
+
+    def _encode(self, choices: Integers) -> Floats:
+        span, offset = np.maximum(self.upper - self.lower, 1), choices - self.lower
+        genes = np.where(self._is_stress, offset / span, np.log1p(np.maximum(offset, 0)) / np.log1p(span))
+        return (genes + _MARGIN) / (1 + 2 * _MARGIN)
+
+    @property
+    def _is_stress(self) -> NDArray[np.bool_]:
+        return np.arange(len(self.lower)) >= self._space.first_stress
+
+    def _sample(self, count: int, seed: int = 0) -> Integers:
+        """Repaired plans from all over the space."""
+        return self.repair(self._decode(np.random.default_rng(seed).random((count, len(self.lower)))))
+
+    def _require_estimable(self) -> None:
+        """Refuse a test whose plans cannot estimate the model, which a search would take very long to find out."""
+        sample = self._sample(256)
+        if (self._precision(sample) == 0).all():
+            widest = self.plan(sample[np.argmin(self._assess(sample)[1][:, 3])])
+            setup = self._space.setup
+            invert(setup.model, widest.batches(setup.stresses), "No plan that [test] offers can")
+
+    @cached_property
+    def _tables(self) -> Tables:
+        return self._space.tables(self._objective.models)
+
+    def _within_limits(self, budget: float, longest: float = np.inf, start: Integers | None = None) -> "Problem":
+        """The same problem with less money or time. It shares the tables, so a series of budgets fills them once."""
+        self._tables.reused = True
+        lowered, rules = copy.copy(self), self._rules.copy()
+        rules["budget"] = min(budget * (1 + BUDGET_ROUNDING), rules["budget"])
+        rules["max_duration"] = min(longest, rules["max_duration"])
+        lowered._rules, lowered._arrays, lowered._start = rules, self._arrays._replace(rules=rules), start
+        return lowered

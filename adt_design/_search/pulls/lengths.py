@@ -1,0 +1,147 @@
+"""The rules on pulls."""
+
+from typing import NamedTuple
+
+from ..._kernels.jit import Floats, Integers, inlined_kernel, kernel
+from ..costs import least_cost
+from ..knapsack import share_out
+from ..rules import TOTAL, UNITS, Rules, copy
+from ..work import Work
+
+
+class PullSpace(NamedTuple):
+    rules: Rules
+    x: Floats
+    totals: Integers
+    first_pull: Integers
+    """[level + 1]: level l's pulls are the variables from first_pull[l] up to first_pull[l + 1], in order of time."""
+    times: Floats
+    """[variable]"""
+
+
+@inlined_kernel
+def last_pull(space: PullSpace, choice: Integers, level: int) -> int:
+    """Its variable."""
+    return space.first_pull[level] + choice[space.rules.length_variable[level]]
+
+
+@inlined_kernel
+def least_lengths(space: PullSpace, work: Work, low: Integers, high: Integers) -> None:
+    for level in range(space.rules.levels):
+        work.readings[level], work.duration[level] = 1, space.times[last_pull(space, low, level)]
+
+
+@kernel
+def _is_affordable(space: PullSpace, work: Work, choice: Integers, budget: float) -> bool:
+    least_lengths(space, work, choice, choice)
+    return least_cost(space.rules, work, choice) <= budget
+
+
+@kernel
+def _narrow_last(space: PullSpace, work: Work, low: Integers, high: Integers, level: int, budget: float) -> bool:
+    """The last pull is the latest that has units."""
+    first, variable, fewest = space.first_pull[level], space.rules.length_variable[level], space.rules.min_units
+    for pull in range(first, space.first_pull[level + 1]):
+        if low[pull] > 0:
+            low[variable] = max(low[variable], pull - first)
+    earliest, latest = high[variable] + 1, -1
+    for index in range(low[variable], high[variable] + 1):
+        low[variable] = index
+        if high[first + index] >= fewest and _is_affordable(space, work, low, budget):
+            earliest, latest = min(earliest, index), index
+    if latest < 0:
+        return False
+    low[variable], high[variable] = earliest, latest
+    if earliest == latest:
+        low[first + latest] = max(low[first + latest], fewest)
+    for pull in range(first + latest + 1, space.first_pull[level + 1]):
+        high[pull] = 0
+    return True
+
+
+@kernel
+def _narrow_pulls(space: PullSpace, low: Integers, high: Integers, level: int) -> bool:
+    """A level's pulls add up to its units."""
+    first, stop, units = space.first_pull[level], space.first_pull[level + 1], UNITS + level
+    fewest = most = 0
+    for pull in range(first, stop):
+        low[pull] = max(low[pull], space.rules.min_units) if low[pull] > 0 else 0
+        high[pull] = high[pull] if high[pull] >= space.rules.min_units else 0
+        if low[pull] > high[pull]:
+            return False
+        fewest, most = fewest + low[pull], most + high[pull]
+    low[units], high[units] = max(low[units], fewest), min(high[units], most)
+    if low[units] > high[units]:
+        return False
+    for pull in range(first, stop):
+        least, largest = low[pull], high[pull]
+        low[pull], high[pull] = max(least, low[units] - (most - largest)), min(largest, high[units] - (fewest - least))
+    return True
+
+
+@kernel
+def narrow(space: PullSpace, work: Work, low: Integers, high: Integers, budget: float) -> bool:
+    for level in range(space.rules.levels):
+        if not (_narrow_last(space, work, low, high, level, budget) and _narrow_pulls(space, low, high, level)):
+            return False
+    return True
+
+
+@kernel
+def repair(space: PullSpace, work: Work, choice: Integers, low: Integers, high: Integers, budget: float) -> None:
+    """Bring each level's last pull forward to one that the fewest units can afford."""
+    corner = work.trial_low[: len(low)]
+    copy(low, corner)
+    for level in range(space.rules.levels):
+        variable = space.rules.length_variable[level]
+        corner[variable] = choice[variable]
+        while corner[variable] > low[variable] and not _is_affordable(space, work, corner, budget):
+            corner[variable] -= 1
+        choice[variable] = corner[variable]
+    make_readable(space, choice)
+
+
+@kernel
+def make_readable(space: PullSpace, choice: Integers) -> None:
+    for level in range(space.rules.levels):
+        last = last_pull(space, choice, level)
+        choice[last] = max(choice[last], 1)
+        for pull in range(last + 1, space.first_pull[level + 1]):
+            choice[pull] = 0
+
+
+@kernel
+def deal_units(space: PullSpace, work: Work, choice: Integers, low: Integers, high: Integers) -> None:
+    fewest, least, most = space.rules.min_units, work.trial_low[: len(low)], work.trial_high[: len(low)]
+    for level in range(space.rules.levels):
+        first, last, units = space.first_pull[level], last_pull(space, choice, level), choice[UNITS + level]
+        asked = spare = 0
+        for pull in range(first, last + 1):
+            least[pull] = max(low[pull], fewest) if low[pull] > 0 or pull == last else 0
+            asked, spare = asked + choice[pull], spare - least[pull]
+        spare += units
+        for pull in range(first, last + 1):
+            work.wanted[pull] = choice[pull]
+            # A pull that would get under half of the smallest group gets none.
+            if least[pull] == 0 and 2 * choice[pull] * units >= fewest * asked and min(spare, high[pull]) >= fewest:
+                least[pull], spare = fewest, spare - fewest
+            most[pull] = max(high[pull], least[pull]) if least[pull] else 0
+        share_out(units, choice, work, least, most, first, last + 1)
+
+
+@kernel
+def value_range(space: PullSpace, choice: Integers, low: Integers, high: Integers, variable: int) -> tuple[int, int]:
+    rules, dealt = space.rules, 0
+    if UNITS <= variable < rules.first_schedule:
+        for pull in range(space.first_pull[variable - UNITS], space.first_pull[variable - UNITS + 1]):
+            dealt += choice[pull]
+        return max(dealt, low[variable]), min(dealt, high[variable])
+    if variable < space.first_pull[0]:
+        return low[variable], high[variable]
+    level = rules.group_of[variable]
+    if variable > last_pull(space, choice, level):
+        return low[variable], 0
+    for pull in range(space.first_pull[0], variable):
+        dealt += choice[pull]
+    least = max(low[variable], rules.min_units) if variable == last_pull(space, choice, level) else low[variable]
+    return least, min(high[variable], high[TOTAL] - dealt)

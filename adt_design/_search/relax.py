@@ -1,0 +1,164 @@
+"""Finding a hyperplane that bounds a box tightly, by solving its continuous relaxation.
+
+A *design measure* is a weighted mean of plans, its support points. Each round takes the hyperplane that touches at the
+measure, adds the plan of highest sensitivity, and reweighs the measure (simplicial decomposition). Every hyperplane
+gives a true bound, so stopping early costs only time.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .._kernels.jit import Floats, Integers, kernel
+from .columns import Table, add_multiple, clear
+from .criterion import Criterion, inner, supporting_hyperplane
+from .rules import COUNT, TOTAL, UNITS, Rules, Space, copy
+from .schedules import highest_sensitivity, support_point
+from .work import Buffers, Work
+
+
+class Measure(NamedTuple):
+    weights: Floats
+    points: Floats
+    """[point, variable]: like choices, but with fractional units."""
+    point_information: Floats
+    """[point, packed]"""
+    information: Floats
+    hyperplane: Floats
+
+
+def make_measure(variables: int, packed: int, rounds: int) -> Measure:
+    size = rounds + 1
+    return Measure(np.zeros(size), np.zeros((size, variables)), np.zeros((size, packed)), *np.zeros((2, packed)))
+
+
+@kernel
+def _size(hyperplane: Floats) -> float:
+    total = 0.0
+    for entry in hyperplane:
+        total += abs(entry)
+    return total
+
+
+@kernel
+def _shift_weight(
+    criterion: Criterion, work: Work, measure: Measure, best: int, worst: int, slope: float, tolerance: float
+) -> float:
+    """Move weight from one point to another, until the `slope` between them is about 0. Returns the precision there."""
+    weights, matrices, current, hyperplane = (
+        measure.weights,
+        measure.point_information,
+        measure.information,
+        measure.hyperplane,
+    )
+    # The slope falls along the step. Bracket its zero, trying first whether the worst point can go altogether.
+    first_slope, near, far, near_slope, far_slope = slope, 0.0, weights[worst], slope, -math.inf
+    step, taken, value = far if far < 0.9 else 0.5 * far, 0.0, 0.0
+    for _ in range(12):
+        # Summed afresh: subtracting a plan could leave rounding error where there is no information.
+        clear(current)
+        add_multiple(step, matrices[best], current)
+        for point in range(len(weights)):
+            weight = weights[point] - (step if point == worst else 0.0)
+            if weight > 0:
+                add_multiple(weight, matrices[point], current)
+        value, taken = supporting_hyperplane(criterion, current, hyperplane), step
+        work.effort += 12 * (len(current) + 6)
+        slope = inner(hyperplane, matrices[best]) - inner(hyperplane, matrices[worst])
+        if abs(slope) <= max(0.5 * tolerance, 0.03 * min(first_slope, value)) or (slope > 0 and step == weights[worst]):
+            break
+        if slope > 0:
+            near, near_slope = step, slope
+        else:
+            far, far_slope = step, slope
+        share = near_slope / (near_slope - far_slope)
+        step = (
+            far
+            if far_slope == -math.inf
+            else near + (far - near) * (share if 0.02 < share < 0.98 else 0.25 + share / 2)
+        )
+    weights[best] += taken
+    weights[worst] -= taken
+    return value
+
+
+@kernel
+def _reweigh(criterion: Criterion, work: Work, measure: Measure, points: int, tolerance: float) -> float:
+    """Shift weight from the least sensitive point to the most, until they nearly agree. Returns the precision."""
+    value = 0.0
+    for turn in range(3 * points):
+        best = worst = 0
+        highest, lowest = -math.inf, math.inf
+        for point in range(points):
+            sensitivity = inner(measure.hyperplane, measure.point_information[point])
+            if sensitivity > highest:
+                best, highest = point, sensitivity
+            if sensitivity < lowest and measure.weights[point] > 0:
+                worst, lowest = point, sensitivity
+        if turn > 0 and highest - value <= tolerance:
+            break
+        value = _shift_weight(criterion, work, measure, best, worst, highest - lowest, tolerance)
+    return value
+
+
+@kernel
+def relax(
+    space: Space,
+    table: Table,
+    criterion: Criterion,
+    work: Work,
+    buffers: Buffers,
+    measure: Measure,
+    start: Integers,
+    low: Integers,
+    high: Integers,
+    budget: float,
+    needed: float,
+) -> tuple[float, float]:
+    """Bound the precision in a box from above, and from below the cost of a plan precise enough; infinite if none is.
+
+    `start` is a plan in or near the box, whose information is in `buffers`.
+    """
+    weights, hyperplane = measure.weights, measure.hyperplane
+    clear(weights)
+    weights[0] = 1.0
+    copy(start, measure.points[0])
+    copy(buffers.information, measure.point_information[0])
+    value = supporting_hyperplane(criterion, buffers.information, hyperplane)
+    bound, cheapest = math.inf, 0.0
+    for point in range(1, len(weights)):
+        # A hyperplane that has overflowed or vanished bounds nothing.
+        if not 0 < _size(hyperplane) < 1e200:
+            break
+        highest_sensitivity(space, table, work, buffers, hyperplane, low, high, budget, needed)
+        work.effort += 100
+        bound, cheapest = min(bound, work.highest), max(cheapest, work.cheapest)
+        if cheapest == math.inf:
+            break
+        low[TOTAL], high[TOTAL] = work.least_total, work.most_total
+        # Once the measure clears the bar, no hyperplane can rule the box out, and a rough bound will do.
+        tolerance = max(1e-7 * value, 0.5 * min(abs(value - needed), 0.02 * value))
+        if bound - value <= tolerance or point == len(weights) - 1:
+            break
+        found, information = measure.points[point], measure.point_information[point]
+        support_point(space, table, work, buffers, hyperplane, low, high, found, information)
+        value = _reweigh(criterion, work, measure, point + 1, 0.3 * tolerance)
+    return bound, cheapest
+
+
+@kernel
+def round_measure(rules: Rules, work: Work, measure: Measure, choice: Integers) -> None:
+    """The plan nearest to the measure: its mean units, and for each group the settings that carry most of them."""
+    weights, points = measure.weights, measure.points
+    for variable in range(len(choice)):
+        group, mean, distance, heaviest, most = rules.group_of[variable], 0.0, 0.0, 0, 0.0
+        for point in range(len(weights)):
+            mean += weights[point] * points[point, variable]
+            carried = weights[point] * (points[point, UNITS + group] if group >= 0 else 1.0)
+            if carried > most:
+                heaviest, most = point, carried
+        for point in range(len(weights)):
+            distance += weights[point] * abs(points[point, variable] - mean)
+        work.relaxed[variable], work.disagreement[variable] = mean, distance
+        choice[variable] = int(mean + 0.5 if rules.meaning[variable] == COUNT else points[heaviest, variable])

@@ -1,0 +1,248 @@
+"""The plans that a scenario offers within a budget, laid out for the kernels: all but their schedules."""
+
+import math
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from .._constraints import BUDGET_ROUNDING
+from .._errors import InputError, NoPlanError, TooLarge
+from .._inputs.aims import by_level
+from .._inputs.offer import tidy
+from .._inputs.plan import Batch, Group, Plan, steps_of
+from .._inputs.test import MOST_UNITS
+from .._kernels.intervals import Intervals
+from .._kernels.jit import Floats, Integers, record
+from .._models.base import Model
+from .._setup import Setup
+from .lengths import shortest_length
+from .levels import list_levels
+from .rules import COUNT, LENGTH, MOST_VARIABLES, RULES, SETTING, UNITS, Space
+
+if TYPE_CHECKING:
+    from .tables import Tables
+
+_RATIOS = {"equal": (1, 1, 1), "4:2:1": (4, 2, 1)}
+
+
+class Variable(NamedTuple):
+    low: int
+    high: int
+    meaning: int
+    group: int = -1
+
+
+class PlanSpace(ABC):
+    """A subclass for each kind of schedule adds the variables of those."""
+
+    empty = False
+    """Whether the budget or the limits leave no schedule."""
+    patience = 1.0
+    """The effort, in about seconds, after which `auto` settles for a small gap."""
+    intervals = 1
+    """The values of the variable INTERVAL."""
+
+    def __init__(self, setup: Setup, budget: float) -> None:
+        self.setup, self.test, self.budget = setup, setup.test, budget
+        self.levels = list_levels(self.test, setup.stresses)
+        self.count, self.stepped = self.test.level_count, self.test.kind == "step"
+        self.groups = 1 if self.stepped else self.count
+        self.first_schedule = UNITS + self.groups
+        self.rules = rules = record(RULES)
+        rules["levels"], rules["groups"], rules["stresses"] = self.count, self.groups, len(setup.stresses)
+        for constraint in setup.constraints:
+            constraint.impose(rules)
+        self._lay_out_prices()
+        total, self.units, self.totals = self._lay_out_units()
+        self.fewest_units = total.low
+        self._lay_out_shares()
+        schedules = self._lay_out_schedules()
+        self.first_stress = self.first_schedule + len(schedules)
+        self.stress_variables = self.first_stress + np.array(self.levels.variables, dtype=np.int64)
+        owners = {variable: level for level, row in enumerate(self.levels.variables) for variable in row}
+        settings = [
+            Variable(0, size - 1, SETTING, -1 if self.stepped else owners[index])
+            for index, size in enumerate(self.levels.sizes)
+        ]
+        variables = [Variable(0, self.intervals - 1, LENGTH), total, *self.units, *schedules, *settings]
+        if len(variables) > MOST_VARIABLES:
+            raise TooLarge(
+                f"The levels and their times make {len(variables):,} things to choose, and the limit is "
+                f"{MOST_VARIABLES:,}. Offer fewer times or levels, or let the levels share their times."
+            )
+        self.low, self.high, meanings, groups = np.array(variables, dtype=np.int64).T.copy()
+        rules["meaning"][: len(variables)], rules["group_of"][: len(variables)] = meanings, groups
+        rules["first_schedule"], rules["first_stress"], rules["stepped"] = (
+            self.first_schedule,
+            self.first_stress,
+            self.stepped,
+        )
+        self.x = self._lay_out_stresses()
+
+    @abstractmethod
+    def _lay_out_schedules(self) -> list[Variable]:
+        """The variables from `first_schedule` on."""
+
+    @abstractmethod
+    def _intervals(self, choices: Integers) -> Intervals:
+        """The schedule of each group of each plan."""
+
+    @abstractmethod
+    def arrays(self) -> Space:
+        """What the kernels read."""
+
+    @abstractmethod
+    def tables(self, models: list[Model]) -> "Tables":
+        """The information that these models give one unit."""
+
+    @abstractmethod
+    def count_schedules(self) -> float:
+        """Roughly the combinations of the schedules' variables."""
+
+    def plainer(self, choice: Integers) -> Integers:
+        """A plan that a lab would prefer if it were just as good."""
+        return choice
+
+    def _lay_out_prices(self) -> None:
+        rules, cost, count = self.rules, self.setup.cost, self.count
+        rules["budget"] = min(self.budget * (1 + BUDGET_ROUNDING), 1e300)
+        rules["unit_cost"], rules["operation_cost"] = cost.unit, cost.operation
+        self.measurement = rules["measurement_cost"][:count] = by_level(cost.measurement, count, "cost.measurement")
+        self.chamber = rules["chamber_cost"][:count] = by_level(cost.chamber, count, "cost.chamber")
+
+    def _least_reading_price(self) -> float:
+        """The least that the readings of one unit cost."""
+        if self.stepped and any(schedule.times for schedule in self.test.schedules):
+            return sum(self.measurement)
+        prices = [
+            price * shortest_length(self.setup, schedule)[0]
+            for price, schedule in zip(self.measurement, self.test.schedules, strict=True)
+        ]
+        return sum(prices) if self.stepped else min(prices)
+
+    def _fewest_in_group(self, group: int) -> int:
+        return self.setup.constraints.min_units.limit
+
+    def _lay_out_units(self) -> tuple[Variable, list[Variable], Integers]:
+        """The total, each group's units, and the totals on offer where they are a list."""
+        rules, test, offer, cost = self.rules, self.test, self.test.units, self.setup.cost
+        pinned = [None] if self.stepped else [level.units for level in test.crossed]
+        fewest = [units or self._fewest_in_group(group) for group, units in enumerate(pinned)]
+        most = min(offer.highest, float(rules["max_units"]), sum(fewest) if all(pinned) else math.inf)
+        reading_price = self._least_reading_price()
+        if most == math.inf and not (self.budget < math.inf and (cost.unit or reading_price)):
+            raise InputError(
+                "Nothing bounds the number of units, so the search has no end. "
+                "Set test.units or test.max_units, or give a goal.budget and a cost.unit."
+            )
+        most, start, step = int(min(most, MOST_UNITS)), int(offer.lowest), int(offer.step or 1)
+        if test.rule in _RATIOS and not (self.stepped or offer.listed or offer.step):
+            whole = sum(_RATIOS[test.rule])
+            # Where the total is free, it is one that the ratio divides.
+            if most - most % whole >= start:
+                start, step = start + -start % whole, whole
+        totals = np.array([total for total in offer.listed if sum(fewest) <= total <= most], np.int64)
+        least = int(totals[0]) if len(totals) else max(start, sum(fewest) + (start - sum(fewest)) % step)
+        if least > most or (offer.listed and not len(totals)):
+            raise NoPlanError(
+                f"The levels need {'' if all(pinned) else 'at least '}{sum(fewest):,} units, and test.units and "
+                "test.max_units offer no such total. Change one of them, or use fewer levels."
+            )
+        if price := cost.unit + reading_price:
+            most = max(least, int(min(most, self.budget * (1 + 1e-9) / price)))
+        rules["total_start"], rules["total_step"] = start, step
+        groups = [Variable(fewest[group], units or most, COUNT, group) for group, units in enumerate(pinned)]
+        return Variable(least, most, COUNT), groups, totals
+
+    def _written_shares(self) -> list[float]:
+        """Of the units, or in a step test of the time; 0 for a level that has none."""
+        if self.test.rule in _RATIOS:
+            return [part / sum(_RATIOS[self.test.rule]) for part in _RATIOS[self.test.rule]]
+        shares = [level.share or 0.0 for level in self.test.crossed]
+        if self.test.rule == "compromise":
+            shares[1] = self.test.middle_share
+        if self.stepped and self.test.same_duration and any(shares) and self.test.rule != "compromise":
+            raise InputError(
+                "In a step test a level's share is one of time, so test.same_duration cannot be true. Leave it out."
+            )
+        return shares
+
+    def _shares(self) -> list[float]:
+        return self._written_shares()
+
+    def _lay_out_shares(self) -> None:
+        rules, rule, shares = self.rules, self.test.rule, self._shares()
+        if all(shares):
+            shares[0] = 0.0
+        rules["share"][: self.count] = shares
+        rules["share_rounding"] = (
+            0.0 if rule == "compromise" and not (self.test.same_duration and self.stepped) else 0.5
+        )
+        rules["equal_failures"] = rule == "equal_failures"
+        rules["shared_units"] = rule == "equal_failures" or (any(shares) and not self.stepped)
+        self.counts_failures = rules["counts_failures"] = rule == "equal_failures" or bool(rules["counts_failures"])
+
+    def _lay_out_stresses(self) -> Floats:
+        rules, stresses = self.rules, self.setup.stresses
+        rules["stress_variable"][: self.count, : len(stresses)] = self.stress_variables
+        rules["sorted_levels"], rules["rising_count"] = self.levels.ordered, len(self.levels.rising)
+        rules["levels_may_share_stress"] = self.levels.may_share_stress
+        if self.levels.rising:
+            rules["rising"][: len(self.levels.rising)] = self.levels.rising
+        starts: dict[int, int] = {}
+        x: list[Floats] = []
+        for level, row in enumerate(self.levels.settings):
+            for index, settings in enumerate(row):
+                if id(settings) not in starts:
+                    starts[id(settings)] = sum(map(len, x))
+                    x.append(stresses[index].standardize(settings))
+                rules["x_start"][level, index] = starts[id(settings)]
+        self.x_starts = rules["x_start"][: self.count, : len(stresses)]
+        return np.concatenate([np.empty(0), *x])
+
+    @property
+    def cost_floor(self) -> float:
+        """Roughly the cost of the smallest plan."""
+        cost, durations = self.setup.cost, [shortest_length(self.setup, each)[1] for each in self.test.schedules]
+        units = self.fewest_units * (cost.unit + self._least_reading_price())
+        return float(units + np.dot(self.chamber, durations) + cost.operation * max(durations))
+
+    def batch(self, choices: Integers) -> tuple[Batch, Integers]:
+        """The units of the plans as models see them, and where each group of each plan begins among those."""
+        x = self.x[self.x_starts + choices[:, self.stress_variables]]
+        x = x.reshape(len(choices) * self.groups, self.count // self.groups, x.shape[-1])
+        return Batch(x, self._intervals(choices), choices[:, UNITS : self.first_schedule].ravel()), np.arange(len(x))
+
+    def failing(self, choices: Integers) -> Floats:
+        """Each level's probability of failure [plan, level], where the rules need it."""
+        if not self.counts_failures:
+            return np.zeros((len(choices), self.count))
+        model, ((x, intervals, units), firsts) = self.setup.model, self.batch(choices)
+        failing = np.diff(model.failed_on(model.values(x), intervals), prepend=0.0) * units[:, None]
+        return (np.add.reduceat(failing, firsts) / np.add.reduceat(units, firsts)[:, None]).reshape(len(choices), -1)
+
+    def durations(self, choices: Integers) -> Floats:
+        """The time of each whole test."""
+        (_, intervals, _), firsts = self.batch(choices)
+        return np.maximum.reduceat(intervals.end[intervals.first[1:] - 1], firsts[:: self.groups])
+
+    def plan(self, choice: Integers) -> Plan:
+        settings = [
+            {
+                stress.name: tidy(values[choice[variable]])
+                for stress, values, variable in zip(self.setup.stresses, row, variables, strict=True)
+            }
+            for row, variables in zip(self.levels.settings, self.stress_variables, strict=True)
+        ]
+        (_, intervals, units), firsts = self.batch(choice[None])
+        levels = np.searchsorted(firsts, np.arange(len(units)), side="right") - 1
+        return Plan(
+            groups=tuple(
+                Group(
+                    units=int(units[index]),
+                    steps=steps_of(intervals, index, settings if self.stepped else [settings[level]]),
+                )
+                for index, level in enumerate(levels)
+            )
+        )

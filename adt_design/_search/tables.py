@@ -1,0 +1,180 @@
+"""Filling the tables of information that the compiled searches read: what the kinds of schedule share."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from functools import cached_property
+from math import prod
+from typing import NamedTuple
+
+import numpy as np
+
+from .._kernels.information import Histories
+from .._kernels.intervals import Intervals
+from .._kernels.jit import Floats, Integers
+from .._models.base import Memory, Model
+from .columns import Table
+from .space import PlanSpace
+from .work import Buffers
+
+MOST_BYTES = 600e6
+"""Of a table that is held whole."""
+KEPT_BYTES = 60e6
+_HISTORIES_AT_ONCE = 100_000
+
+
+class Block(NamedTuple):
+    """The part of a table that is filled and searched at one time."""
+
+    intervals: range
+    lengths: range | None = None
+    """The values of the first length, where one interval's table is too large to hold at once."""
+
+
+class Tables(ABC):
+    def __init__(self, space: PlanSpace, models: Sequence[Model]) -> None:
+        self.space, self.models = space, models
+        self.whole = space.stepped and models[0].memory in (Memory.EXPOSURE, Memory.HISTORY)
+        """Whether all the steps are one part."""
+        size = len(models[0].estimated)
+        self.packed = len(models) * size * (size + 1) // 2
+        self._lay_out_columns()
+        self.reused = False
+        """Whether several searches will read these tables."""
+        self._kept: dict[Block, Table] = {}
+        self._kept_bytes = 0
+
+    @property
+    @abstractmethod
+    def fits(self) -> bool:
+        """Whether a block can be held in memory."""
+
+    @property
+    def obstacle(self) -> str:
+        """Why it does not fit, for the optimizer `name`."""
+        return "This test offers too many stresses and schedules for the optimizer {name!r} to tabulate"
+
+    @abstractmethod
+    def seconds(self, block: Block | None = None) -> float:
+        """Roughly the time that it takes to fill a block's table, or all of them."""
+
+    @abstractmethod
+    def _fill(self, block: Block) -> Table: ...
+
+    @abstractmethod
+    def buffers(self) -> Buffers:
+        """Fresh work arrays for one search."""
+
+    @cached_property
+    def blocks(self) -> list[Block]:
+        return [Block(range(1))]
+
+    def corners(self, block: Block) -> tuple[Integers, Integers]:
+        """The box of the choices that a block's table covers."""
+        return self.space.low.copy(), self.space.high.copy()
+
+    @property
+    def _bytes_a_row(self) -> float:
+        return 8.0 * self.packed * self.columns
+
+    def _seconds_a_row(self, readings: float) -> float:
+        """`readings` counts those that a row adds to the one before it."""
+        steps = self.space.count if self.whole else 1
+        # Most stresses of a whole step test fall somewhere, and are never computed.
+        computed = self.columns / prod(range(1, steps + 1))
+        return computed * (len(self.models) * self.models[0].effort(steps, readings) + self.packed) / 1e9
+
+    def _common_buffers(self) -> tuple[Integers, Floats, Floats]:
+        columns = np.empty(self.columns * len(self.first_column), np.int64)
+        return columns, np.zeros(self.packed), np.zeros((self.space.groups, self.packed))
+
+    def _lay_out_columns(self) -> None:
+        """A part's columns run over its variables. Parts that offer the same settings share theirs."""
+        space = self.space
+        parts = [list(range(space.count))] if self.whole else [[level] for level in range(space.count)]
+        self._sources: dict[bytes, tuple[int, list[int], list[int]]] = {}
+        self.columns = 0
+        first_column, self.strides = [], np.zeros((len(parts), len(space.low)), np.int64)
+        for part, levels in enumerate(parts):
+            variables = sorted(set(space.stress_variables[levels].ravel().tolist()))
+            sizes = (space.high[variables] + 1).tolist()
+            self.strides[part, variables] = [min(prod(sizes[index + 1 :]), 2**62) for index in range(len(sizes))]
+            key = space.x_starts[levels].tobytes() + np.argsort(space.stress_variables[levels]).tobytes()
+            if key not in self._sources:
+                self._sources[key] = self.columns, levels, variables
+                self.columns += prod(sizes)
+            first_column.append(min(self._sources[key][0], 2**62))
+        self.first_column = np.array(first_column)
+
+    def holds(self, block: Block) -> bool:
+        return block in self._kept
+
+    def table(self, block: Block) -> Table:
+        table = self._kept.get(block) or self._fill(block)
+        if self.reused:
+            self.keep(block, table)
+        return table
+
+    def keep(self, block: Block, table: Table) -> None:
+        """Hold a table for the next call, within a limit on memory."""
+        if block in self._kept:
+            return
+        while self._kept and self._kept_bytes + table.information.nbytes > KEPT_BYTES:
+            self._kept_bytes -= self._kept.popitem()[1].information.nbytes
+        self._kept[block] = table
+        self._kept_bytes += table.information.nbytes
+
+    @cached_property
+    def _stresses(self) -> tuple[Floats, Integers]:
+        """x [column, step, stress] of the columns that a plan can use, and their indices."""
+        space, pieces = self.space, []
+        for _, levels, variables in self._sources.values():
+            sizes = (space.high[variables] + 1).tolist()
+            values = np.indices(sizes).reshape(len(variables), prod(sizes)).T
+            pieces.append(
+                space.x[space.x_starts[levels] + values[:, np.searchsorted(variables, space.stress_variables[levels])]]
+            )
+        x = np.concatenate(pieces)
+        used = np.flatnonzero((np.diff(x, axis=1) > -1e-12).all(axis=(1, 2)))
+        return x[used], used
+
+    @cached_property
+    def _linearized(self) -> list[tuple[Floats, Floats]]:
+        return [model.linearize(self._stresses[0]) for model in self.models]
+
+    def _information(self, intervals: Intervals, stress: Integers, schedule: Integers) -> Floats:
+        """[history, packed], for the used columns `stress` on the schedules `schedule`."""
+        pieces = [
+            model.information_on(Histories(*linear, intervals, stress, schedule))
+            for model, linear in zip(self.models, self._linearized, strict=True)
+        ]
+        return pieces[0] if len(pieces) == 1 else np.concatenate(pieces, axis=1)
+
+    def _by_column(self, intervals: Intervals) -> Floats:
+        """The information [column, schedule, packed] at every column on every schedule."""
+        columns, rows = self._stresses[1], intervals.schedules
+        table, at_once = np.zeros((self.columns, rows, self.packed)), max(_HISTORIES_AT_ONCE // rows, 1)
+        schedule = np.tile(np.arange(rows), min(at_once, len(columns)))
+        for start in range(0, len(columns), at_once):
+            stress = np.arange(start, min(start + at_once, len(columns))).repeat(rows)
+            if len(self.models) == 1 and len(columns) == self.columns:
+                # In place, since fresh memory costs about as much as the information itself.
+                information = table.reshape(-1, self.packed)[start * rows :][: len(stress)]
+                histories = Histories(*self._linearized[0], intervals, stress, schedule[: len(stress)])
+                self.models[0].fill_information(histories, information)
+            else:
+                information = self._information(intervals, stress, schedule[: len(stress)])
+                table[columns[stress[::rows]]] = information.reshape(-1, rows, self.packed)
+            if not np.isfinite(information.sum()):
+                column, row = np.divmod(np.flatnonzero(~np.isfinite(information).all(axis=1)), rows)
+                table[columns[start + column], row] = 0.0
+        return table
+
+    def _failing_by_column(self, durations: Floats) -> Floats:
+        """The probability of failing at each level [column, schedule, step], for durations [schedule, step]."""
+        if not self.space.counts_failures:
+            return np.zeros((1, 1, 1))
+        model, (x, columns) = self.space.setup.model, self._stresses
+        table = np.zeros((self.columns, *durations.shape))
+        values = np.broadcast_to(model.values(x)[:, None], (len(x), *durations.shape, len(model.quantities)))
+        table[columns] = np.diff(model.failed_by(values, np.broadcast_to(durations, values.shape[:-1])), prepend=0.0)
+        return table

@@ -1,0 +1,225 @@
+"""The schedules that a timetable offers: a grid of times to pick from, or a list."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain, combinations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._errors import TooLarge
+from ..._inputs.offer import ROUNDING, Offer, tidy
+from ..._inputs.schedule import MOST_PICKS, Schedule
+from ..._inputs.test import Test
+from ..._kernels.intervals import Intervals
+from ..._kernels.jit import Floats, Integers
+from ..lengths import Lengths
+from ..rules import Rules
+from .lengths import shared_end
+
+MOST_LISTED = 200_000
+
+
+@dataclass(frozen=True)
+class Grid:
+    times: Floats
+    """[node]: the start, and then the times on offer."""
+    may_end: NDArray[np.bool_]
+    """[node]"""
+    offered: NDArray[np.bool_]
+    """[step, readings]: whether a step may have so many. After the steps comes the whole test."""
+    picks: bool
+    """False where every time is read, up to the end."""
+
+    @classmethod
+    def of(cls, schedule: Schedule, by_step: Sequence[Offer | None], longest: float) -> "Grid":
+        """`by_step` has the readings that each step's own table offers."""
+        if schedule.readings is None and all(by_step):
+            schedule = replace(schedule, readings=Offer("test.readings", (), None, MOST_PICKS))
+        times = tuple(time for time in schedule.times if time <= longest * (1 + ROUNDING))
+        may_end = np.trim_zeros(np.append(False, replace(schedule, times=times).ends() if times else ()), "b")
+        counts = np.arange(len(may_end))
+        total = schedule.readings.holds(counts) & (counts <= MOST_PICKS) if schedule.readings else may_end > 0
+        offered = np.array([*(offer.holds(counts) if offer else counts > 0 for offer in by_step), total])
+        fewest = sum(int(row.argmax()) if row.any() else len(counts) for row in offered[:-1])
+        most = sum(counts[row].max(initial=0) for row in offered[:-1])
+        offered[-1] &= (counts >= max(fewest, 1)) & (counts <= most)
+        offered = offered[:, : counts[offered[-1]].max(initial=0) + 1]
+        return cls(np.array([0.0, *times])[: len(may_end)], may_end > 0, offered, schedule.readings is not None)
+
+    def __len__(self) -> int:
+        """Its entries; 0 if it offers no schedule."""
+        return len(self.times) if len(self.counts) else 0
+
+    @property
+    def steps(self) -> int:
+        return len(self.offered) - 1
+
+    @property
+    def counts(self) -> Integers:
+        """The readings that the whole test may have."""
+        return np.flatnonzero(self.offered[-1])
+
+    @property
+    def width(self) -> int:
+        """One more than the times that a schedule can skip."""
+        return len(self.times) - int(self.counts[0]) if self.picks else 1
+
+    def count_schedules(self) -> float:
+        """At most."""
+        ends = np.flatnonzero(self.may_end).tolist()
+        ways = (
+            math.comb(count - 1, self.steps - 1)
+            * (sum(math.comb(end - 1, count - 1) for end in ends) if self.picks else 1)
+            for count in self.counts.tolist()
+        )
+        return float(min(sum(ways), 10**200))
+
+    def intervals(self) -> tuple[Intervals, Integers]:
+        """Every interval that a schedule can have, and for each node the row that one from node 0 would have."""
+        nodes = np.arange(len(self.times))
+        earliest = np.maximum(nodes - self.width, 0)
+        sizes = nodes - earliest
+        offsets = sizes.cumsum() - sizes - earliest
+        ends = nodes.repeat(sizes)
+        starts = self.times[np.arange(len(ends)) - offsets[ends]]
+        return Intervals.at_times(self.times[ends, None], np.ones((len(ends), 1), np.int64), starts), offsets
+
+    def listed(self, rules: Rules) -> "Listed":
+        parts = []
+        for count in self.counts.tolist():
+            nodes = np.arange(1, count + 1)[None]
+            if self.picks:
+                ends = np.flatnonzero(self.may_end).tolist()
+                picked = ((*earlier, end) for end in ends for earlier in combinations(range(1, end), count - 1))
+                nodes = np.fromiter(chain.from_iterable(picked), np.int64).reshape(-1, count)
+            for cuts in combinations(range(1, count), self.steps - 1):
+                readings = np.diff([0, *cuts, count])
+                if self.offered[np.arange(self.steps), readings].all():
+                    kept = nodes[_keep_shares(rules, self.times, nodes[:, readings.cumsum() - 1])]
+                    parts.append(Intervals.at_times(self.times[kept], np.tile(readings, (len(kept), 1))))
+        return Listed(Intervals.concatenate(parts or [_NOTHING]))
+
+
+def _keep_shares(rules: Rules, times: Floats, ends: Integers) -> NDArray[np.bool_]:
+    """Which of the nodes [schedule, step] at which steps end give each step its share of the time."""
+    steps = ends.shape[1]
+    if steps == 1 or not rules["share"].any():
+        return np.ones(len(ends), dtype=bool)
+    distinct, which = np.unique(ends, axis=0, return_inverse=True)
+    kept = [
+        all(
+            shared_end(rules, times, step, nodes[step], nodes[step + 2], times[nodes[-1]]) in (-1, nodes[step + 1])
+            for step in range(steps - 1)
+        )
+        for nodes in np.pad(distinct, ((0, 0), (1, 0))).tolist()
+    ]
+    return np.array(kept, dtype=bool)[which.ravel()]
+
+
+_NOTHING = Intervals.even(np.zeros((0, 1)), np.zeros((0, 1), np.int64))
+
+
+@dataclass(frozen=True)
+class Listed:
+    schedules: Intervals
+    pieces: Intervals | None = None
+    """Schedules of one step that the listed ones are made of, whose information adds up if the model has no history."""
+    piece_of: Integers | None = None
+    """[schedule, step]"""
+    repeats: Floats | None = None
+    """[schedule]: how often its piece is repeated."""
+    rounds_shares: bool = False
+    """Whether steps have times of their own, and so meet their shares of the time to within rounding."""
+
+    def __len__(self) -> int:
+        return self.schedules.schedules
+
+    @classmethod
+    def of_lengths(cls, lengths: Lengths, stationary: bool) -> "Listed":
+        """`stationary` says that all the readings of a level tell the same."""
+        schedules = Intervals.even(lengths.durations[:, None], lengths.readings[:, None])
+        if not stationary:
+            return cls(schedules)
+        one_reading = Intervals.even(lengths.intervals[:, None], np.ones((len(lengths.intervals), 1), np.int64))
+        interval = np.arange(len(lengths.intervals)).repeat(np.diff(lengths.first))
+        return cls(schedules, one_reading, interval[:, None], lengths.readings.astype(float))
+
+
+Runs = tuple[tuple[float, int], ...]
+"""A step's schedule, as the end and the readings of each run."""
+
+
+def list_steps(test: Test, rules: Rules, even_lengths: Callable[[int], Lengths], longest: float) -> Listed:
+    """Every way through the steps of a test whose levels have schedules of their own."""
+    whole, count = test.schedule, test.level_count
+    longest = min(longest, whole.duration.highest if whole.times and whole.duration else math.inf) * (1 + ROUNDING)
+    pieces: list[tuple[float, Runs]] = []
+    paths: list[tuple[int, ...]] = [()]
+    for level, schedule in enumerate(test.schedules):
+        lengths = None if schedule.times else even_lengths(level)
+        following: dict[float, range] = {}
+        longer: list[tuple[int, ...]] = []
+        for path in paths:
+            start = pieces[path[-1]][1][-1][0] if path else 0.0
+            if start not in following:
+                first = len(pieces)
+                for runs in _evenly(lengths, start, longest) if lengths else _at_times(test, level, start, longest):
+                    pieces.append((start, runs))
+                    _check_size(len(pieces))
+                following[start] = range(first, len(pieces))
+            longer += [(*path, piece) for piece in following[start]]
+            _check_size(len(longer))
+        paths = longer
+    if not paths:
+        return Listed(_NOTHING)
+    ends, readings = np.array([run for _, own in pieces for run in own]).T.copy()
+    first_run = np.cumsum([0, *(len(own) for _, own in pieces)])
+    starts = np.roll(ends, 1)
+    starts[first_run[:-1]] = [start for start, _ in pieces]
+    steps = Intervals(first_run, np.zeros(len(ends), np.int64), starts, ends, readings.astype(np.int64))
+    piece_of = np.array(paths)
+    if whole.times and whole.readings:
+        piece_of = piece_of[whole.readings.holds(steps.lengths(1)[1][piece_of, 0].sum(axis=1))]
+    on_one_grid = bool(whole.times) and all(schedule.times == whole.times for schedule in test.schedules)
+    if on_one_grid:
+        times = np.array([0.0, *whole.times])
+        piece_of = piece_of[_keep_shares(rules, times, np.searchsorted(times, ends[first_run[1:] - 1][piece_of]))]
+    return Listed(steps.take(piece_of.ravel()).as_steps(count), steps, piece_of, rounds_shares=not on_one_grid)
+
+
+def _check_size(count: int) -> None:
+    if count > MOST_LISTED:
+        raise TooLarge(
+            f"The steps' own schedules combine in over {MOST_LISTED:,} ways, which is the limit. Give each level fewer "
+            "durations, readings or times, or set test.max_duration."
+        )
+
+
+def _evenly(lengths: Lengths, start: float, longest: float) -> Iterator[Runs]:
+    within = start + lengths.durations <= longest
+    for duration, readings in zip(lengths.durations[within].tolist(), lengths.readings[within].tolist(), strict=True):
+        yield ((tidy(start + duration), readings),)
+
+
+def _at_times(test: Test, level: int, start: float, longest: float) -> Iterator[Runs]:
+    whole, own, schedule = test.schedule, test.levels[level].schedule, test.schedules[level]
+    has_own_times, is_last = bool(own and own.times), level == test.level_count - 1
+    if own is None:
+        schedule = Schedule(whole.times)
+    readings = schedule.readings
+    if readings is None and whole.times and whole.readings and not has_own_times:
+        readings = Offer("test.readings", (), None, min(whole.readings.highest, MOST_PICKS) - test.level_count + 1)
+    times = np.array(schedule.times)
+    if has_own_times and readings is None and times[0] <= start:
+        return
+    may_end = schedule.ends(start) if schedule.duration or has_own_times else np.ones(len(times), dtype=bool)
+    if is_last and not has_own_times and (whole.duration or not (readings or schedule.duration)):
+        may_end &= whole.ends()
+    later = times > start * (1 + ROUNDING)
+    for end in np.flatnonzero(may_end & later & (times <= longest)):
+        inside = times[:end][later[:end]].tolist()
+        for count in readings.values(len(inside) + 1) if readings else [len(inside) + 1]:
+            for picked in combinations(inside, int(count) - 1):
+                yield tuple((time, 1) for time in (*picked, float(times[end])))

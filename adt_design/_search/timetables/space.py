@@ -1,0 +1,178 @@
+"""The plans whose schedules are timetables."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ..._inputs.schedule import Schedule
+from ..._kernels.intervals import Intervals
+from ..._kernels.jit import Integers
+from ..._models.base import Memory, Model
+from ..lengths import Lengths, Prices, is_fixed, list_lengths
+from ..rules import LENGTH, TIME
+from ..space import PlanSpace, Variable
+from ..tables import MOST_BYTES
+from .lengths import TIMETABLE, TimetableSpace
+from .offers import MOST_LISTED, Grid, Listed, list_steps
+from .tables import TimetableTables
+
+_MOST_LISTING_SECONDS = 20.0
+
+
+class TimetablePlans(PlanSpace):
+    # Here the gap is small from the first box on, and most of the effort is in closing it.
+    patience = 5.0
+
+    def _shares(self) -> list[float]:
+        shares, test = self._written_shares(), self.test
+        if self.stepped and test.same_duration:
+            return [1 / self.count] * self.count
+        # Where the middle step's length is given, a compromise only places the levels.
+        if self.stepped and test.rule == "compromise":
+            middle = test.levels[1].schedule if test.schedule.times else test.schedules[1]
+            if middle and (is_fixed(middle) or middle.times):
+                return [0.0] * self.count
+        return shares
+
+    def _lay_out_schedules(self) -> list[Variable]:
+        own = [bool(level.schedule) or not self.test.same_duration for level in self.test.crossed]
+        together = [level for level in range(self.count) if self.stepped or not own[level]]
+        members = [together] * bool(together) + [[level] for level in range(self.count) if level not in together]
+        self.timetable_of = np.empty(self.count, np.int64)
+        self.offers: list[Grid | Listed] = []
+        """For each timetable. Those that offer the same share one."""
+        for index, levels in enumerate(members):
+            self.timetable_of[levels] = index
+            schedule = self.test.schedules[levels[0]]
+            twin = (
+                offer
+                for offer, other in zip(self.offers, members, strict=False)
+                if self.test.schedules[other[0]] == schedule
+            )
+            self.offers.append(next(twin, None) or (self._step_offer() if self.stepped else self._offer(schedule)))
+        self.empty = not all(self.offers)
+        self.distinct = list({id(offer): offer for offer in self.offers}.values())
+        self.timetables = np.zeros(len(members), TIMETABLE)
+        variables: list[Variable] = []
+        for timetable, offer, levels in zip(self.timetables, self.offers, members, strict=True):
+            timetable["first_variable"] = self.first_schedule + len(variables)
+            if offer:
+                variables += self._variables(timetable, offer, levels[0] if len(levels) == 1 else -1)
+        self.rules["visits_ties"] = not self.timetables["picks"].any()
+        return variables
+
+    def _variables(self, timetable: np.void, offer: Grid | Listed, group: int) -> list[Variable]:
+        earlier = self.distinct[: [id(each) for each in self.distinct].index(id(offer))]
+        timetable["first_entry"] = sum(len(each) + isinstance(each, Listed) for each in earlier)
+        timetable["entries"], timetable["steps"] = len(offer), self.count // self.groups
+        if isinstance(offer, Listed):
+            timetable["listed"], timetable["rounds_shares"] = True, offer.rounds_shares
+            return [Variable(0, len(offer) - 1, LENGTH, group)]
+        fewest, most = offer.counts[[0, -1]].tolist()
+        timetable["picks"], timetable["most_readings"], timetable["width"] = offer.picks, most, offer.width
+        counts = [Variable(step, most - offer.steps + step, LENGTH, group) for step in range(1, offer.steps)]
+        skips = [Variable(0, min(offer.width, len(offer) - reading) - 1, TIME, group) for reading in range(1, most + 1)]
+        return [*counts, Variable(fewest, most, LENGTH, group), *(skips if offer.picks else [])]
+
+    @property
+    def _longest(self) -> float:
+        return self.setup.constraints.max_duration.limit
+
+    def _lengths(self, schedule: Schedule) -> Lengths:
+        cost, fewest = self.setup.cost, min(group.low for group in self.units) if self.groups > 1 else self.fewest_units
+        prices = Prices(
+            cost.unit * self.fewest_units, fewest * min(self.measurement), min(self.chamber) + cost.operation
+        )
+        return list_lengths(self.setup, schedule, prices, self.budget, self._longest)
+
+    def _offer(self, schedule: Schedule) -> Grid | Listed:
+        if schedule.times:
+            return self._searchable(Grid.of(schedule, [None], self._longest))
+        stationary = self.setup.model.memory is Memory.NONE and self.test.kind != "destructive"
+        return Listed.of_lengths(self._lengths(schedule), stationary)
+
+    def _step_offer(self) -> Grid | Listed:
+        test, own = self.test, [level.schedule or Schedule() for level in self.test.levels]
+        counts = [schedule.readings for schedule in own]
+        only_counts = all(replace(schedule, readings=None) == Schedule() for schedule in own)
+        if test.schedule.times and only_counts and (test.schedule.readings or all(counts) or not any(counts)):
+            return self._searchable(Grid.of(test.schedule, counts, self._longest))
+        return list_steps(test, self.rules, lambda level: self._lengths(test.schedules[level]), self._longest)
+
+    def adds_up(self) -> bool:
+        """Whether a unit's information is a sum over its intervals, each of which is known by its ends and stress."""
+        memory = self.setup.model.memory
+        return memory is not Memory.HISTORY and not (memory is Memory.EXPOSURE and self.stepped)
+
+    def _searchable(self, grid: Grid) -> Grid | Listed:
+        """Where no longest path serves, a proof needs every schedule listed. Too many of those stay a grid."""
+        if self.adds_up() or not grid or (schedules := grid.count_schedules()) > MOST_LISTED:
+            return grid
+        model, sizes = self.setup.model, [math.prod(map(len, row)) for row in self.levels.settings]
+        columns = math.prod(self.levels.sizes) if self.stepped else max(sizes)
+        readings = float(grid.counts[-1]) if grid.picks or self.stepped else 1.0
+        effort = columns / math.factorial(grid.steps) * model.effort(grid.steps, readings) / 1e9
+        size = 4 * columns * len(model.estimated) * (len(model.estimated) + 1)
+        if schedules * effort > _MOST_LISTING_SECONDS or schedules * max(size, 32 * grid.counts[-1]) > MOST_BYTES:
+            return grid
+        return grid.listed(self.rules)
+
+    def arrays(self) -> TimetableSpace:
+        steps, readings, durations, may_end = self.count // self.groups, [], [], []
+        for offer in self.distinct:
+            if isinstance(offer, Grid):
+                duration, count = offer.times[:, None].repeat(steps, axis=1), np.zeros((len(offer), steps), np.int64)
+            else:
+                duration, count = (np.vstack((each, each.min(axis=0))) for each in offer.schedules.lengths(steps))
+            readings.append(count)
+            durations.append(duration)
+            may_end.append(offer.may_end if isinstance(offer, Grid) else np.ones(len(count), dtype=bool))
+        offered = np.zeros((len(self.offers), steps + 1, self.timetables["most_readings"].max() + 1), dtype=bool)
+        for index, offer in enumerate(self.offers):
+            if isinstance(offer, Grid):
+                offered[index, :, : offer.offered.shape[1]] = offer.offered
+        return TimetableSpace(
+            self.rules,
+            self.x,
+            self.totals,
+            self.timetables,
+            self.timetable_of,
+            np.concatenate(readings),
+            np.concatenate(durations),
+            np.concatenate(may_end),
+            offered,
+        )
+
+    def tables(self, models: list[Model]) -> TimetableTables:
+        return TimetableTables(self, models)
+
+    def count_schedules(self) -> float:
+        return math.prod(
+            offer.count_schedules() if isinstance(offer, Grid) else float(len(offer)) for offer in self.offers
+        )
+
+    def _intervals(self, choices: Integers) -> Intervals:
+        parts = []
+        for first, offer in zip(self.timetables["first_variable"], self.offers, strict=True):
+            if isinstance(offer, Listed):
+                parts.append(offer.schedules.take(choices[:, first]))
+                continue
+            counts, nodes = choices[:, first : first + offer.steps], np.arange(1, offer.counts[-1] + 1)
+            skipped = (
+                choices[:, first + offer.steps :][:, : len(nodes)] if offer.picks else np.zeros_like(counts[:, :1])
+            )
+            parts.append(Intervals.at_times(offer.times[nodes + skipped], np.diff(counts, prepend=0)))
+        order = np.arange(len(choices))[:, None] + len(choices) * self.timetable_of[: self.groups]
+        return Intervals.concatenate(parts).take(order.ravel())
+
+    def plainer(self, choice: Integers) -> Integers:
+        """With the picked times spread evenly over those on offer, between the ends of the steps."""
+        plainer = choice.copy()
+        for first, offer in zip(self.timetables["first_variable"], self.offers, strict=True):
+            if isinstance(offer, Grid) and offer.picks:
+                ends, skips = np.append(0, np.sort(choice[first : first + offer.steps])), plainer[first + offer.steps :]
+                skips[: ends[-1]] = np.rint(
+                    np.interp(np.arange(1, ends[-1] + 1), ends, np.append(0, skips[ends[1:] - 1]))
+                )
+        return choice if (plainer == choice).all() else plainer

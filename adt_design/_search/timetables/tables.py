@@ -1,0 +1,106 @@
+"""Filling the table of timetables."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..._kernels.intervals import Intervals
+from ..tables import MOST_BYTES, Block, Tables
+from .lookup import TimetableBuffers, TimetableTable
+from .offers import Grid, Listed
+
+if TYPE_CHECKING:
+    from .space import TimetablePlans
+
+
+class TimetableTables(Tables):
+    space: "TimetablePlans"
+
+    @property
+    def _has_no_proof(self) -> bool:
+        return not self.space.adds_up() and any(isinstance(offer, Grid) for offer in self.space.distinct)
+
+    @property
+    def obstacle(self) -> str:
+        if not self._has_no_proof:
+            return super().obstacle
+        return (
+            "Here a reading's information depends on a unit's past, so a proof must list every choice of times, "
+            "and there are too many for the optimizer {name!r}"
+        )
+
+    def _pieces(self, offer: Listed) -> Intervals:
+        return offer.pieces if offer.pieces and self.space.adds_up() else offer.schedules
+
+    def _count_rows(self, offer: Grid | Listed) -> int:
+        if isinstance(offer, Listed):
+            return self._pieces(offer).schedules
+        return int(np.minimum(np.arange(len(offer)), offer.width).sum())
+
+    @property
+    def _rows(self) -> int:
+        return sum(map(self._count_rows, self.space.distinct))
+
+    @property
+    def fits(self) -> bool:
+        return not self._has_no_proof and self._rows * self._bytes_a_row <= MOST_BYTES
+
+    def seconds(self, block: Block | None = None) -> float:
+        return sum(
+            self._count_rows(offer) * self._seconds_a_row(self._readings(offer)) for offer in self.space.distinct
+        )
+
+    def _readings(self, offer: Grid | Listed) -> float:
+        """Those that a row adds to the one before, on average."""
+        if isinstance(offer, Grid):
+            return 1.0
+        pieces = self._pieces(offer)
+        readings = np.add.reduceat(pieces.readings, pieces.first[:-1])
+        added = np.diff(readings, prepend=0)
+        return float((readings if self.space.adds_up() else np.where(added > 0, added, readings)).mean())
+
+    def buffers(self) -> TimetableBuffers:
+        timetables, parts, groups = self.space.timetables, len(self.first_column), self.space.groups
+        on_grid = (timetables["most_readings"] + 1) * timetables["width"]
+        endings = int(np.where(timetables["listed"], timetables["entries"], on_grid).max())
+        return TimetableBuffers(
+            *self._common_buffers(),
+            np.empty(self._rows),
+            np.empty(endings),
+            np.empty(timetables["width"].max()),
+            np.empty((parts, endings)),
+            np.zeros((parts, endings), np.int64),
+            np.empty(self.columns * parts),
+            np.empty((groups, groups)),
+        )
+
+    def _fill(self, block: Block) -> TimetableTable:
+        steps, parts, rows, repeats = self.space.count // self.space.groups, list[Intervals](), [], []
+        for offer in self.space.distinct:
+            first = sum(part.schedules for part in parts)
+            if isinstance(offer, Grid):
+                intervals, offsets = offer.intervals()
+                own, weights = offsets[:, None], np.ones(len(offer))
+            else:
+                intervals = self._pieces(offer)
+                own = (
+                    offer.piece_of
+                    if offer.piece_of is not None and intervals is offer.pieces
+                    else np.arange(len(offer))[:, None]
+                )
+                # The entry after a list, which holds its least lengths, has no row.
+                own = np.vstack((own, own[:1]))
+                weights = np.ones(len(own)) if offer.repeats is None else np.append(offer.repeats, 0.0)
+            parts.append(intervals)
+            rows.append(first + np.broadcast_to(own, (len(own), steps)))
+            repeats.append(weights)
+        information = self._by_column(Intervals.concatenate(parts))
+        failing = self._failing_by_column(self.space.arrays().durations)
+        return TimetableTable(
+            self.first_column,
+            self.strides,
+            np.ascontiguousarray(np.concatenate(rows)),
+            np.concatenate(repeats),
+            information,
+            failing,
+        )

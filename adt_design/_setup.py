@@ -1,0 +1,153 @@
+"""A scenario's tables, read and checked. The package works with this, and users with the `Scenario` that wraps it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import Field
+
+from ._constraints import Constraints, MinFailures
+from ._display import FORMAT
+from ._errors import InputError, suggest
+from ._inputs.aims import Cost, Goal, Target, Uncertain, by_level
+from ._inputs.keys import get_key, set_key
+from ._inputs.plan import Plan
+from ._inputs.section import Count, Section, check_format, plain, refuse
+from ._inputs.stress import read_stresses
+from ._inputs.test import HALFWAY_RULES, Test, TestTable
+from ._models import read_model
+from ._models.base import Gauge
+
+
+class _Document(Section):
+    format: Count = FORMAT
+    title: str = Field("", description="Write it in quotes.")
+    time_unit: str = Field("", description='Write a label in quotes, such as "h".')
+    stress: dict[str, Any] = Field({}, description="Add a table [stress.NAME] for each stress.")
+    model: dict[str, Any] = Field(description="Add a table [model] with the planning values.")
+    target: Target = Field(description="Add a table [target] that says what the test is to estimate.")
+    test: dict[str, Any] = Field({})
+    cost: Cost = Field(default_factory=Cost)
+    goal: Goal = Field(default_factory=Goal)
+    uncertainty: dict[str, Uncertain] = Field(
+        {}, description='Write, for example, "model.sigma" = { min = 0.5, max = 0.8 }.'
+    )
+
+
+class Setup:
+    def __init__(self, tables: Mapping[str, Any]) -> None:
+        self.tables = plain(tables)
+        check_format(self.tables)
+        document = _Document.read(self.tables)
+        self.title = document.title
+        self.time_unit = document.time_unit
+        self.stresses = read_stresses(document.stress)
+        self.target = document.target
+        self.cost = document.cost
+        self.goal = document.goal
+        self.uncertainty = document.uncertainty
+        table = TestTable.read(document.test, "test")
+        gauge = Gauge(table.resolution or 0.0, reads_start=table.kind != "destructive")
+        self.model = read_model(document.model, self.stresses, gauge)
+        kind = table.kind or ("destructive" if self.model.destructive else "constant")
+        self.model.gauge = Gauge(gauge.resolution, reads_start=kind != "destructive")
+        self.lists_by_level = {
+            "cost.measurement": self.cost.measurement,
+            "cost.chamber": self.cost.chamber,
+            MinFailures.key: table.min_failures,
+        }
+        """The keys that hold one number, or one for each level."""
+        self.test = Test.of(table, kind, self.stresses, self._fewest_levels(table, kind))
+        self.constraints = Constraints.read(table, self.goal, self.model, [level.units for level in self.test.crossed])
+        self._check()
+
+    def to_dict(self) -> dict[str, Any]:
+        return dict(plain(self.tables))
+
+    def get(self, key: str) -> Any:
+        return plain(get_key(self.tables, key))
+
+    def replace(self, changes: Mapping[str, Any]) -> "Setup":
+        tables = self.to_dict()
+        for key, value in changes.items():
+            set_key(tables, key, plain(value))
+        return Setup(tables)
+
+    def __reduce__(self) -> tuple[type, tuple[Any]]:
+        return Setup, (self.tables,)
+
+    def levels_of(self, plan: Plan) -> list[int]:
+        """The level of each step of a plan. Each is a level of its own, but that pulls at one condition share one."""
+        steps = [step for _, step in plan.levels()]
+        if not self.test.has_pulls or len(steps) > len(plan.groups):
+            return list(range(len(steps)))
+        conditions = [tuple(sorted(step.stress.items())) for step in steps]
+        aged = dict.fromkeys(condition for condition, step in zip(conditions, steps, strict=True) if step.duration)
+        numbers = {condition: level for level, condition in enumerate(aged)}
+        return [numbers.get(condition, 0) for condition in conditions]
+
+    def _fewest_levels(self, table: TestTable, kind: str) -> int:
+        """The default of test.levels."""
+        terms = [parameter.term for parameter in self.model.estimated if parameter.term]
+        if table.rule == "factorial":
+            return 1 + max((term.count(stress) for term in terms for stress in term), default=1)
+        fewest = self.model.fewest_levels(read_once=kind == "destructive" and table.times is None)
+        two_are_meant = terms or kind == "step" or 2 in map(len, self.lists_by_level.values())
+        return max(fewest, 2 if two_are_meant else 1)
+
+    def _check(self) -> None:
+        self.target.check()
+        self.goal.check(self.target)
+        self.model.check(self.test, self.target)
+        for key, values in self.lists_by_level.items():
+            by_level(values, self.test.level_count, key)
+        if self.test.rule == "near_optimal" and (self.goal.least_cost or self.goal.robust):
+            remedy = 'Use a budget or a fixed number of units and no goal.robust, or rule = "compromise".'
+            refuse("test.rule", "near_optimal", f"it is measured against the plan of least variance. {remedy}")
+        self._check_middle_level()
+        if self.goal.robust and not self.uncertainty:
+            refuse(
+                "goal.robust",
+                self.goal.robust,
+                'it needs [uncertainty], such as "model.sigma" = { min = 0.5, max = 0.8 }.',
+            )
+        for key, uncertain in self.uncertainty.items():
+            if not key.startswith(("model.", "target.", "test.resolution")):
+                refuse(
+                    "uncertainty",
+                    key,
+                    "only keys of [model] and [target], and test.resolution, can be uncertain. Sweep the others.",
+                )
+            planned = get_key(self.tables, key)
+            if type(planned) not in (int, float):
+                refuse(key, planned, "[uncertainty] names it, but it is not a number. Name a number inside it.")
+            uncertain.check(f'uncertainty."{key}"', planned, self.uncertainty)
+
+    def _check_middle_level(self) -> None:
+        test = self.test
+        if test.rule not in HALFWAY_RULES or test.levels[1].stress:
+            return
+        slopes = [parameter.quantity for parameter in self.model.estimated if len(parameter.term) == 1]
+        if len(slopes) > len(set(slopes)):
+            reason = "its three levels lie on one line, which cannot tell the effects of two stresses apart"
+            refuse(
+                "test.rule",
+                test.rule,
+                f'{reason}. Use rule = "factorial", or give the middle level its own stresses in test.levels.',
+            )
+
+    def check_plan(self, given: Any) -> Plan:
+        """The plan in `given`, checked against the stresses and the model."""
+        plan = Plan.of(given)
+        names = [stress.name for stress in self.stresses]
+        for group_index, group in enumerate(plan.groups):
+            for step_index, step in enumerate(group.steps):
+                key = f"plan.groups.{group_index}.steps.{step_index}.stress"
+                for name in step.stress:
+                    if name not in names:
+                        refuse(key, name, f"the scenario has no such stress. {suggest(name, names)}")
+                for stress in self.stresses:
+                    if stress.name not in step.stress:
+                        raise InputError(f"{key}.{stress.name} is missing. Give every stress a value.")
+                    stress.check(step.stress[stress.name], f"{key}.{stress.name}")
+            self.model.check_group(group, f"plan.groups.{group_index}")
+        return plan
