@@ -45,7 +45,10 @@ class GammaProcess(Model):
         return Memory.NONE if self.quantities[POWER].written is None else Memory.CLOCK
 
     def fill_information(self, histories: Histories, out: Floats) -> None:
-        _information(histories, self.memory is Memory.NONE, self.gauge.resolution, out)
+        rates = np.exp(histories.values[..., SHAPE])
+        _information(
+            histories, self.memory is Memory.NONE, self.gauge.resolution, rates, np.empty(len(self.theta)), out
+        )
 
     def fill_likelihood(self, data: Readings, values: Floats, runs: Integers, out: Floats, gradient: Floats) -> None:
         _likelihood(data, values, runs, self.gauge.resolution, out, gradient)
@@ -218,13 +221,11 @@ def censored_information(shape: float, limit: float) -> tuple[float, float, floa
     return thinning * k11, thinning * k12, thinning * k22
 
 
-@allocating_kernel
-def _information(histories: Histories, stationary: bool, resolution: float, out: Floats) -> None:
+@kernel
+def _information(
+    histories: Histories, stationary: bool, resolution: float, rates: Floats, log_shape: Floats, out: Floats
+) -> None:
     values, jacobian, intervals = histories.values, histories.jacobian, histories.intervals
-    log_shape, rates = np.empty(jacobian.shape[3]), np.empty((len(values), values.shape[1]))
-    for stress in range(len(rates)):
-        for step in range(values.shape[1]):
-            rates[stress, step] = math.exp(values[stress, step, SHAPE])
     for row in range(len(out)):
         stress = histories.stress[row]
         for run in range(*runs_of(intervals, histories.schedule[row])):

@@ -96,7 +96,7 @@ class LifeDistribution(Model):
         return 100.0 + 60.0 * readings if readings else 400.0
 
     def fill_information(self, histories: Histories, out: Floats) -> None:
-        _information(histories, self.normal, out)
+        _information(histories, self.normal, np.empty((3, len(self.theta))), out)
 
     def fill_likelihood(self, data: Failures, values: Floats, runs: Integers, out: Floats, gradient: Floats) -> None:
         _likelihood(data, values, runs, self.normal, out, gradient)
@@ -260,10 +260,9 @@ def standard_law(normal: bool, z: float) -> tuple[float, float, float]:
     return -math.expm1(-hazard), survived, hazard * survived
 
 
-@allocating_kernel
-def _information(histories: Histories, normal: bool, out: Floats) -> None:
-    size = histories.jacobian.shape[3]
-    earlier, scratch, d_failed = np.empty(size), np.empty(size), np.empty(size)
+@kernel
+def _information(histories: Histories, normal: bool, work: Floats, out: Floats) -> None:
+    size, earlier, scratch, d_failed = work.shape[1], work[0], work[1], work[2]
     exposure, intervals = 0.0, histories.intervals
     for row in range(len(out)):
         stress, done = histories.stress[row], carry_on(histories, row, out)

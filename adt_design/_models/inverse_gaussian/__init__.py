@@ -65,7 +65,9 @@ class InverseGaussianProcess(Model):
         return (1500.0 if self.gauge.resolution else 100.0) * readings
 
     def fill_information(self, histories: Histories, out: Floats) -> None:
-        plain_information(histories, self.memory is Memory.NONE, self.gauge.resolution, out)
+        plain_information(
+            histories, self.memory is Memory.NONE, self.gauge.resolution, np.empty((2, len(self.theta))), out
+        )
 
     def fill_likelihood(self, data: Readings, values: Floats, runs: Integers, out: Floats, gradient: Floats) -> None:
         likelihood(data, values, runs, self.gauge.resolution, out, gradient)

@@ -55,10 +55,9 @@ def censored_information(mean: float, shape: float, limit: float) -> tuple[float
     return k11, k12, k22
 
 
-@allocating_kernel
-def plain_information(histories: Histories, stationary: bool, resolution: float, out: Floats) -> None:
-    size = histories.jacobian.shape[3]
-    log_mean, log_shape = np.empty(size), np.empty(size)
+@kernel
+def plain_information(histories: Histories, stationary: bool, resolution: float, work: Floats, out: Floats) -> None:
+    size, log_mean, log_shape = work.shape[1], work[0], work[1]
     for row in range(len(out)):
         stress, intervals = histories.stress[row], histories.intervals
         for run in range(*runs_of(intervals, histories.schedule[row])):

@@ -75,7 +75,7 @@ class WienerProcess(Model):
         if self.correlated:
             filtered_information(histories, self.log_link, self.gauge.resolution**2 / 12, self.gauge.reads_start, out)
         else:
-            plain_information(histories, self.log_link, self.memory is Memory.NONE, out)
+            plain_information(histories, self.log_link, self.memory is Memory.NONE, np.empty((2, len(self.theta))), out)
 
     def fill_likelihood(self, data: Readings, values: Floats, runs: Integers, out: Floats, gradient: Floats) -> None:
         add_likelihood(data, values, runs, self.log_link, self.gauge.resolution**2 / 12, out, gradient)

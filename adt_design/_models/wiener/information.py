@@ -30,10 +30,9 @@ def _increment_moments(
     return drift * growth, values[SIGMA] ** 2 * growth
 
 
-@allocating_kernel
-def plain_information(histories: Histories, log_link: bool, stationary: bool, out: Floats) -> None:
-    size = histories.jacobian.shape[3]
-    d_mean, d_log_variance = np.empty(size), np.empty(size)
+@kernel
+def plain_information(histories: Histories, log_link: bool, stationary: bool, work: Floats, out: Floats) -> None:
+    d_mean, d_log_variance = work[0], work[1]
     for row in range(len(out)):
         stress, intervals = histories.stress[row], histories.intervals
         for run in range(*runs_of(intervals, histories.schedule[row])):
