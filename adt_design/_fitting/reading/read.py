@@ -3,13 +3,13 @@
 import math
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from numbers import Real
 
 import numpy as np
 import pandas as pd
 
-from ..._errors import InputError, suggest
+from ..._errors import Caution, InputError, suggest
 from ..._files import PathLike, read_bytes
 from ..._inputs.section import refuse, show
 from ..._kernels.jit import Floats
@@ -38,6 +38,8 @@ class Data:
     """
     notes: list[str]
     """Sentences that say how the file was read."""
+    warnings: list[Caution] = field(default_factory=list)
+    """What was assumed or left out, and could change the answer."""
 
 
 def read_data(

@@ -63,6 +63,7 @@ def remaining_life(
         decimal=decimal,
         encoding=encoding,
     )
+    warnings += read.warnings
     histories = read_histories(model, read.frame, baseline, direction, read.notes, warnings)
     count = sum(len(history.time) if every_reading else 1 for history in histories.values())
     if count > MOST_FORECASTS:
