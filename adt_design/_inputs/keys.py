@@ -2,20 +2,65 @@
 
 import re
 import tomllib
+from collections.abc import Iterable, Iterator
 from typing import Any
 
-from .._errors import InputError, suggest
+from .._errors import InputError, TooLarge, suggest
+
+DEEPEST = 32
+"""The most parts of a key, and so the most tables and lists inside one another."""
+
+_QUOTED = r'"(?:[^"\\]|\\.)*"'
+_SUBSCRIPTS = rf"(?:\[(?:-?\d+|{_QUOTED})\])*"
+# Brackets around anything else, and a quote that does not enclose the part, belong to a name such as Temp [C].
+_PART = re.compile(rf"({_QUOTED}|[^.]*?)({_SUBSCRIPTS})(?:\.|\Z)", re.DOTALL)
 
 
 def split_key(key: str) -> list[str]:
-    parts = [quoted or bare for quoted, bare in re.findall(r'"([^"]*)"|([^.\[\]"]+)', str(key))]
+    """`a.b[0]."c.d"` has the parts a, b, 0 and c.d. Inside quotes, a backslash escapes a quote or a backslash."""
+    parts = _parts(str(key))
     if not parts:
         raise InputError(f"{key!r} is not a scenario key. Write its dotted path, such as goal.budget.")
-    if parts[0] == "uncertainty" and len(parts) > 2 and '"' not in key:
+    if len(parts) > DEEPEST:
+        raise TooLarge(
+            f"The key {key[:40]}... has {len(parts):,} parts, and the limit is {DEEPEST}. "
+            "Write a dotted path such as goal.budget."
+        )
+    if parts[0] == "uncertainty" and len(parts) > 2 and "." not in parts[1]:
         # The keys of [uncertainty] are dotted paths themselves.
         field = parts[-1:] if parts[-1] in ("min", "max", "sd", "scale") and len(parts) > 3 else []
-        return [parts[0], ".".join(parts[1 : len(parts) - len(field)]), *field]
+        return [parts[0], join_key(parts[1 : len(parts) - len(field)]), *field]
     return parts
+
+
+def _parts(key: str) -> list[str]:
+    written = (part for name, rest in _PART.findall(key) for part in [name, *re.findall(rf"-?\d+|{_QUOTED}", rest)])
+    return [
+        re.sub(r'\\(["\\])', r"\1", part[1:-1]) if re.fullmatch(_QUOTED, part) else part for part in written if part
+    ]
+
+
+def join_key(parts: Iterable[str]) -> str:
+    """The dotted path that `split_key` takes apart again, whatever the names hold."""
+    return ".".join(
+        part if _parts(part) == [part] and not re.search(r'^"|\["', part) else _quoted(part) for part in parts
+    )
+
+
+def _quoted(part: str) -> str:
+    return '"' + re.sub(r'["\\]', r"\\\g<0>", part) + '"'
+
+
+def written_values(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
+    """The dotted path and the value of everything inside a table that is not a table itself."""
+    if isinstance(value, list) and any(isinstance(item, dict) for item in value):
+        value = {str(index): item for index, item in enumerate(value)}
+    if not isinstance(value, dict) or not value:
+        yield key, value
+        return
+    for name, item in value.items():
+        part = join_key([name])
+        yield from written_values(item, f"{key}.{part}" if key else part)
 
 
 def _slot(holder: Any, part: str, key: str) -> Any:
@@ -63,3 +108,5 @@ def parse_value(text: str) -> Any:
         return tomllib.loads(f"value = {text}")["value"] if text else None
     except tomllib.TOMLDecodeError:
         return float(text) if re.fullmatch(r"[+-]?(\.\d+|\d+\.)([eE][+-]?\d+)?", text) else text
+    except (RecursionError, ValueError):
+        raise TooLarge(f"The value {text[:40]}... has too many brackets or digits. Write a plainer one.") from None

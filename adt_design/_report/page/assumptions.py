@@ -1,8 +1,8 @@
 """What the plan's figures rest on, in words."""
 
 from collections.abc import Iterator
-from typing import Any
 
+from ..._inputs.keys import written_values
 from ..._inputs.section import show
 from ..._planning.result import Result
 from ..._scenario import setup_of
@@ -60,15 +60,3 @@ def scenario_values(setup: Setup) -> list[tuple[str, str]]:
     """Every value that the scenario holds, by the keys that `--set` takes."""
     tables = {key: value for key, value in setup.to_dict().items() if key != "title"}
     return [(key, show(value)) for key, value in written_values(tables)]
-
-
-def written_values(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
-    """The dotted path and the value of everything inside a table that is not a table itself."""
-    if isinstance(value, list) and any(isinstance(item, dict) for item in value):
-        value = {str(index): item for index, item in enumerate(value)}
-    if not isinstance(value, dict) or not value:
-        yield key, value
-        return
-    for name, item in value.items():
-        part = f'"{name}"' if any(mark in name for mark in ".[]") else name
-        yield from written_values(item, f"{key}.{part}" if key else part)

@@ -3,11 +3,10 @@
 import math
 from typing import NamedTuple
 
-from ..._inputs.keys import split_key
+from ..._inputs.keys import split_key, written_values
 from ..._models.base import Model
 from ..._models.parameters import Role
 from ..._setup import Setup
-from .assumptions import written_values
 
 # Keys of the engineers' forms, which every model shares.
 _SPECIFIED = ("threshold", "at", "by", "p")
