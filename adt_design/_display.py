@@ -61,6 +61,13 @@ def csv_text(frame: "pd.DataFrame") -> str:
     return str(safe.to_csv(index=False, lineterminator="\n"))
 
 
+def write_csv(path: PathLike, frame: "pd.DataFrame") -> str:
+    """Write the table, and return its text. Excel takes a file for UTF-8 only if it has a byte-order mark."""
+    text = csv_text(frame)
+    write_atomically(path, text.encode("ascii" if text.isascii() else "utf-8-sig"))
+    return text
+
+
 class Tabular(ABC):
     """A result that is a dictionary for programs and a table for people."""
 
@@ -74,17 +81,14 @@ class Tabular(ABC):
 
     def to_json(self, path: PathLike | None = None) -> str:
         """The JSON text, also written to `path` if one is given."""
-        return _saved(json.dumps(self.to_dict(), indent=2, allow_nan=False) + "\n", path)
+        text = json.dumps(self.to_dict(), indent=2, allow_nan=False) + "\n"
+        if path is not None:
+            write_atomically(path, text)
+        return text
 
     def to_csv(self, path: PathLike | None = None) -> str:
         """The table as CSV text, also written to `path` if one is given."""
-        return _saved(csv_text(self.to_frame()), path)
+        return csv_text(self.to_frame()) if path is None else write_csv(path, self.to_frame())
 
     def _repr_html_(self) -> str:
         return str(self.to_frame().to_html(index=False, escape=True, max_rows=60))
-
-
-def _saved(text: str, path: PathLike | None) -> str:
-    if path is not None:
-        write_atomically(path, text)
-    return text
