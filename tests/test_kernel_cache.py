@@ -3,8 +3,11 @@
 import os
 import subprocess
 import sys
+import tomllib
+from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
 
 CALLEE = "from adt_design._kernels.jit import kernel\n@kernel\ndef inner(x):\n    return x + {}\n"
 CALLER = """
@@ -41,11 +44,49 @@ def test_an_upgrade_of_a_callee_or_a_constant_recompiles(run):
     assert [run(), run(), run(addend=2), run(addend=2, factor=7)] == [(20, True), (20, False), (30, True), (21, True)]
 
 
-def test_a_damaged_cache_is_passed_over(run, tmp_path):
+@pytest.mark.parametrize(
+    "damage",
+    [lambda code: code[:40], lambda code: code.replace(b"\x7fELF", b"\0\0\0\0")[:-9] + bytes(9)],
+    ids=["cut short", "overwritten"],
+)
+def test_a_damaged_cache_is_made_again(run, tmp_path, damage):
     run()
-    for path in tmp_path.glob("cache/**/*.nb?"):
-        path.write_bytes(path.read_bytes()[:40])
+    (path,) = tmp_path.glob("cache/*/*")
+    path.write_bytes(damage(path.read_bytes()))
     assert [run(), run()] == [(20, True), (20, False)]
+
+
+def test_the_code_of_another_kernel_is_not_run(run, tmp_path):
+    run(), run(addend=2)
+    first, second = tmp_path.glob("cache/*/*")
+    codes = first.read_bytes(), second.read_bytes()
+    second.write_bytes(codes[0])
+    first.write_bytes(codes[1])
+    assert run() == (20, True)
+
+
+def test_the_settings_of_the_host_program_are_never_changed(run):
+    watch = """
+import types, numba
+class Watched(types.ModuleType):
+    def __setattr__(self, name, value):
+        assert name != "CACHE_DIR"
+        super().__setattr__(name, value)
+numba.config.__class__ = Watched
+"""
+    assert [run(before=watch), run(before=watch)] == [(20, True), (20, False)]
+
+
+@pytest.mark.parametrize(("system", "machine"), [("linux", "x86_64"), ("win32", "AMD64"), ("darwin", "x86_64")])
+def test_pip_takes_no_numba_that_is_untested_or_has_no_wheel(system, machine):
+    from adt_design._kernels.callees import _TESTED
+
+    project = tomllib.loads((Path(__file__).parent.parent / "pyproject.toml").read_text("utf-8"))["project"]
+    platform = {"sys_platform": system, "platform_machine": machine}
+    needed = [each for each in map(Requirement, project["dependencies"]) if each.name == "numba"]
+    limits = [each.specifier for each in needed if not each.marker or each.marker.evaluate(platform)]
+    allowed = [minor for minor in range(200) if all(f"0.{minor}.1" in limit for limit in limits)]
+    assert (0, allowed[-1]) == ((0, 62) if system == "darwin" else _TESTED)
 
 
 def test_nowhere_to_write(run, tmp_path):

@@ -1,18 +1,14 @@
 """The `kernel` decorator: Numba, loaded on first call and cached on disk without ever running stale code.
 
 Numba's own cache misses an edit to a callee in another file. So each entry point gets a folder named after a hash of
-every source file and constant that it reaches. With NUMBA_DISABLE_JIT=1 the kernels run as plain Python.
+every source file and constant that it reaches, which cache.py fills. With NUMBA_DISABLE_JIT=1 the kernels run as plain
+Python.
 """
 
 import functools
 import hashlib
-import logging
 import math
 import os
-import pickle
-import shutil
-import sys
-import tempfile
 import threading
 from collections.abc import Callable
 from pathlib import Path
@@ -26,7 +22,6 @@ Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_LOG = logging.getLogger("adt_design")
 _LOCK = threading.RLock()
 _UNCOMPILED = os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0")
 _UNANNOUNCED: list[Any] = []
@@ -58,46 +53,19 @@ class _Kernel:
     def __call__(self, *arguments: Any) -> Any:
         kind = type(arguments[0])
         if kind not in self.entries:
-            self.entries[kind] = _uncompiled(self.function) if _UNCOMPILED else self._load(arguments)
+            with _LOCK:
+                # Another thread may have been here first.
+                if kind not in self.entries:
+                    self.entries[kind] = _uncompiled(self.function) if _UNCOMPILED else self._load(kind)
         return self.entries[kind](*arguments)
 
-    def _load(self, arguments: tuple[Any, ...]) -> Any:
-        import numba
-        from numba.core import event
+    def _load(self, kind: type) -> Any:
+        from .cache import cached_entry
 
-        class Announce(event.Listener):
-            def on_start(self, _: Any) -> None:
-                _announce()
-
-            def on_end(self, _: Any) -> None:
-                pass
-
-        with _LOCK:
-            while _UNANNOUNCED:
-                _overload(_UNANNOUNCED.pop())
-            name = f"{self.function.__name__.strip('_')}-{type(arguments[0]).__name__}"
-            folder, types = _cache_folder(f"{name}-{self.fingerprint()}"), tuple(map(numba.typeof, arguments))
-            with event.install_listener("numba:compile", Announce()):
-                try:
-                    return self._compile(types, folder)
-                except (pickle.UnpicklingError, EOFError):
-                    shutil.rmtree(folder or "", ignore_errors=True)
-                    return self._compile(types, folder)
-
-    def _compile(self, types: tuple[Any, ...], folder: Path | None) -> Any:
-        import numba
-
-        # Numba reads the setting once, here; other users of Numba must not see it changed.
-        previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
-        try:
-            entry = numba.njit(cache=folder is not None, **self.options)(self.function)
-            entry.compile(types)
-        except OSError:
-            # A full disk or an unreadable cache costs time, not the answer.
-            entry = numba.njit(**self.options)(self.function)
-        finally:
-            numba.config.CACHE_DIR = previous
-        return entry
+        while _UNANNOUNCED:
+            _overload(_UNANNOUNCED.pop())
+        name = f"{self.function.__name__.strip('_')}-{kind.__name__}-{self.fingerprint()}"
+        return cached_entry(self.function, self.options, name)
 
     def fingerprint(self) -> str:
         parts = {_file_hash(__file__), _file_hash(str(Path(__file__).with_name("callees.py")))}
@@ -202,33 +170,8 @@ def _is_ours(value: Any) -> bool:
 
 
 @functools.cache
-def _announce() -> None:
-    _LOG.info("Compiling for this machine, which can take up to a minute. Each part is compiled once and then kept.")
-
-
-@functools.cache
 def _file_hash(path: str) -> str:
     try:
         return hashlib.sha256(Path(path).read_bytes()).hexdigest()
     except OSError:
         return os.urandom(16).hex()
-
-
-def _cache_folder(name: str) -> Path | None:
-    """The first cache folder that can be written to, or None."""
-    chosen = os.environ.get("ADT_DESIGN_CACHE") or os.environ.get("NUMBA_CACHE_DIR")
-    personal = os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME")
-    roots = [chosen] if chosen else []
-    roots += [
-        os.path.join(personal or os.path.expanduser("~/.cache"), "adt-design"),
-        str(Path(__file__).parent / "__pycache__"),
-    ]
-    for root in roots:
-        folder = Path(root, name)
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-        except OSError:
-            continue
-        return folder
-    return None
