@@ -7,11 +7,12 @@ import numpy as np
 import pytest
 from model_cases import CASES, LIVES, TESTS, plan_for, scenario_for
 from scipy import stats
-from support import SCENARIOS, bundled, plan_of
+from support import ROOT, SCENARIOS, bundled, plan_of
 
 import adt_design as adt
 
 PUBLISHED_LED = plan_of("current", (6, (10, 182, 26)), (13, (40, 182, 26)))
+ANALYSIS = ROOT / "tests" / "cases" / "analysis"
 GAUGE = {"test.resolution": 1e-4}
 
 
@@ -153,3 +154,30 @@ def test_a_reliability_is_judged_on_the_scale_of_its_interval():
     result = adt.simulate(scenario, adt.optimize(scenario))
     assert result.sd_log > (1.1 + math.sqrt(2 / 2000)) * result.cv, "on the log scale it would be flagged"
     assert [warning.code for warning in result.warnings if warning.code != "biased"] == []
+
+
+def test_runs_in_which_nothing_changes_are_failed_fits():
+    scenario = adt.Scenario.load(ANALYSIS / "nothing_visible.toml")
+    plan = plan_of("temperature", (29, (40, 1008, 6)), (1, (120, 1008, 6)))
+    result = adt.simulate(scenario, plan, 300, 1, truth={"model.life.median": 996000})
+    blank = [run for run in range(300) if not result._test.batch(run // 250).value[run % 250].any()]
+    assert blank
+    assert np.isnan(result.estimates[blank]).all()
+    assert result.failed_fits == np.isnan(result.estimates).sum()
+
+
+def test_a_run_that_breaks_the_arithmetic_spares_the_others(monkeypatch):
+    scenario, plan = adt.Scenario(scenario_for("weibull", "constant")), plan_for("weibull", "constant", units=30)
+    clean = adt.simulate(scenario, plan, 12)
+    model, bad = type(clean._setup.model), clean._test.batch(0).low[5]
+    working = model.fill_likelihood
+
+    def fragile(self, data, values, runs, out, gradient):
+        if (data.low[runs] == bad).all(axis=1).any():
+            raise ZeroDivisionError
+        working(self, data, values, runs, out, gradient)
+
+    monkeypatch.setattr(model, "fill_likelihood", fragile)
+    result = adt.simulate(scenario, plan, 12)
+    assert result.failed_fit_causes == {"not_converged": 1}
+    assert result.estimates == pytest.approx(np.where(np.arange(12) == 5, np.nan, clean.estimates), nan_ok=True)

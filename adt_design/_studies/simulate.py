@@ -12,7 +12,7 @@ from .._fitting.estimate import find_starts
 from .._fitting.maximize import Likelihood, Status, maximize
 from .._inputs.section import refuse
 from .._kernels.jit import Floats, available_cores
-from .._models.observations import Failures
+from .._models.observations import Failures, Observations
 from .._models.target import planned_target, target_values
 from .._planning.evaluation import evaluate_plan
 from .._scenario import Scenario, setup_of
@@ -48,7 +48,8 @@ def simulate(
     start = np.array([true_values.get(parameter.name, parameter.value) for parameter in setup.model.estimated])
 
     def run_batch(index: int) -> Runs:
-        return _fit_batch(setup, test, start, index, min(test.batch_size, runs - index * test.batch_size))
+        count = min(test.batch_size, runs - index * test.batch_size)
+        return _fit_batch(setup, test.batch(index), start, count)
 
     # The first batch runs alone, since it may have to compile.
     batches = [run_batch(0)]
@@ -66,7 +67,7 @@ def simulate(
         _setup=setup,
         _truth=true_values if real.model.kind == setup.model.kind else {},
         _test=test,
-        _runs=Runs(*map(np.concatenate, zip(*batches, strict=True))),
+        _runs=Runs.joined(batches),
     )
 
 
@@ -98,11 +99,30 @@ def _true_scenario(setup: Setup, truth: Mapping[str, Any] | None) -> Setup:
     return real
 
 
-def _fit_batch(setup: Setup, test: SimulatedTest, start: Floats, index: int, count: int) -> Runs:
-    model, data = setup.model, test.batch(index)
+def _unfitted(count: int, size: int, outcome: Outcome) -> Runs:
+    theta, error = np.full((2, count, size), np.nan)
+    return Runs(np.full(count, outcome, dtype=np.int64), theta, error, *np.full((2, count), np.nan))
+
+
+def _fit_batch(setup: Setup, data: Observations, start: Floats, count: int) -> Runs:
+    """The first `count` runs of the data. One that breaks the arithmetic is a failed fit, and spares the others."""
+    try:
+        return _fit_runs(setup, data, start, count)
+    except InputError:
+        raise
+    except (ArithmeticError, ValueError):
+        if count == 1:
+            return _unfitted(1, len(start), Outcome.NOT_CONVERGED)
+    return Runs.joined([_fit_batch(setup, one_run(data, run), start, 1) for run in range(count)])
+
+
+def _fit_runs(setup: Setup, data: Observations, start: Floats, count: int) -> Runs:
+    model = setup.model
     outcome = np.full(count, Outcome.FITTED, dtype=np.int64)
     if isinstance(data, Failures):
         outcome[~np.isfinite(data.high[:count]).any(axis=1)] = Outcome.NO_FAILURES
+    elif model.monotone and model.gauge.resolution:
+        outcome[~data.value[:count].any(axis=1)] = Outcome.UNIDENTIFIED
     tried = np.flatnonzero(outcome == Outcome.FITTED)
     likelihood = Likelihood(model, data)
     found = maximize(likelihood, np.tile(start, (len(tried), 1)), tried)

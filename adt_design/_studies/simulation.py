@@ -48,6 +48,10 @@ class Runs(NamedTuple):
     estimate: Floats
     variance: Floats
 
+    @classmethod
+    def joined(cls, batches: list["Runs"]) -> "Runs":
+        return cls(*map(np.concatenate, zip(*batches, strict=True)))
+
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Simulation(Tabular):

@@ -74,6 +74,8 @@ class InverseGaussianProcess(Model):
 
     def guess(self, data: Readings, power: float) -> Floats:
         drift, variance = rough_moments(data, power)
+        if not (variance > 0).any():
+            return np.full((len(drift), len(self.quantities)), np.nan)
         shape = np.exp(np.nanmean(np.log(drift**3 / variance)))
         return np.column_stack(np.broadcast_arrays(np.log(drift), shape, power, 0.2 / np.nanmax(drift[variance > 0])))
 
