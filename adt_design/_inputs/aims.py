@@ -7,9 +7,27 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from .._errors import InputError
-from .section import Count, NonNegative, Number, Positive, Probability, Section, refuse
+from .section import Count, NonNegative, Number, Positive, Probability, Section, Whole, refuse
 
 _NORMAL = NormalDist()
+_HOURS = {
+    1 / 3600: ("s", "sec", "second"),
+    1 / 60: ("min", "minute"),
+    1.0: ("h", "hr", "hour"),
+    24.0: ("d", "day"),
+    168.0: ("wk", "week"),
+    730.5: ("mo", "month"),
+    8766.0: ("y", "yr", "year"),
+}
+
+
+def hours_in(time_unit: str) -> float:
+    """The hours in one unit of the scenario's time, for a rate in FIT."""
+    word = time_unit.strip().lower()
+    for hours, names in _HOURS.items():
+        if word in names or (len(word) > 2 and word.removesuffix("s") in names):
+            return hours
+    refuse("time_unit", time_unit, 'FIT are failures in 10⁹ hours. Write a unit of time, such as "h" or "days".')
 
 
 def _as_list(value: Any) -> Any:
@@ -86,15 +104,64 @@ class Precision(Section):
 
 
 class Demonstrate(Section):
-    life: Positive = Field(description="Give the life that the test should show.")
-    confidence: Probability = Field(description="Give the confidence of the lower bound as a fraction, such as 0.9.")
-    probability: Probability = Field(description="Give the chance that the test succeeds as a fraction, such as 0.8.")
+    """A requirement, which is one of `life`, `reliability` and `fit`, and the confidence with which to show it."""
 
-    def probability_at(self, cv: float, estimate: float) -> float:
+    life: Positive | None = Field(None, description="Give the life that the test should show.")
+    reliability: Probability | None = Field(
+        None, description="Give the reliability that the test should show at target.time as a fraction, such as 0.99."
+    )
+    fit: Positive | None = Field(None, description="Give the most failures in 10⁹ hours that the product may have.")
+    confidence: Probability = Field(description="Give the confidence of the lower bound as a fraction, such as 0.9.")
+    probability: Probability | None = Field(
+        None, description="Give the chance that the test succeeds as a fraction, such as 0.8."
+    )
+    failures: Whole | None = Field(None, description="Give the most failures that a passing test may have, such as 0.")
+
+    def required(self, target: Target, time_unit: str) -> float:
+        """The least value of the target that meets the requirement: a life, or a reliability."""
+        if self.fit is None:
+            return self.life or self.reliability or math.nan
+        mean = 1e9 / self.fit / hours_in(time_unit)
+        if target.kind == "reliability":
+            return math.exp(-(target.time or 0.0) / mean)
+        return mean * (-math.log1p(-(target.p or 0.0)) if target.kind == "quantile" else 1.0)
+
+    def probability_at(self, cv: float, estimate: float) -> float | None:
+        """The large-sample chance of showing `life`; None for another requirement, or where failures are counted."""
+        if self.life is None or self.failures is not None:
+            return None
         return _NORMAL.cdf(math.log(estimate / self.life) / cv - _NORMAL.inv_cdf(self.confidence))
 
     def largest_cv(self, estimate: float) -> float:
+        if self.life is None or self.probability is None:
+            raise InputError(
+                "To plan for goal.demonstrate, give life and probability, or the failures that a passing test may have."
+            )
         return math.log(estimate / self.life) / (_NORMAL.inv_cdf(self.confidence) + _NORMAL.inv_cdf(self.probability))
+
+    def check(self, target: Target) -> None:
+        written = self.model_dump(exclude_none=True)
+        if sum(name in written for name in ("life", "reliability", "fit")) != 1:
+            refuse("goal.demonstrate", written, "give one requirement: life, reliability or fit (failures in 10⁹ h).")
+        if self.life is not None and target.kind == "reliability":
+            remedy = 'Require a reliability in its place, or use kind = "quantile" with p = 1 − reliability.'
+            refuse("target.kind", target.kind, f"goal.demonstrate.life shows a life. {remedy}")
+        if self.reliability is not None and target.kind != "reliability":
+            remedy = 'Use kind = "reliability" with the time at which it is required, or require a life.'
+            refuse("target.kind", target.kind, f"goal.demonstrate.reliability needs a time. {remedy}")
+        if self.failures is None and self.probability is not None and self.confidence + self.probability <= 1:
+            refuse("goal.demonstrate", written, "any test does that. Ask for a confidence and a probability above 0.5.")
+
+    def check_model(self, *, observes_failures: bool, constant_hazard: bool, time_unit: str) -> None:
+        """Refuse the keys that a model with these attributes gives no meaning."""
+        if self.failures is not None and not observes_failures:
+            remedy = "Leave it out, or use a life model (weibull, lognormal, exponential)."
+            refuse("goal.demonstrate.failures", self.failures, f"a degradation test counts no failures. {remedy}")
+        if self.fit is not None and not constant_hazard:
+            remedy = 'Use model.kind = "exponential", or require a life or a reliability.'
+            refuse("goal.demonstrate.fit", self.fit, f"this model's failure rate changes with age. {remedy}")
+        if self.fit is not None:
+            hours_in(time_unit)
 
 
 class Goal(Section):
@@ -133,18 +200,8 @@ class Goal(Section):
                 target.kind,
                 "it has no estimate for the goal to be precise about. Use a budget, or another target.",
             )
-        if self.demonstrate and target.kind == "reliability":
-            refuse(
-                "target.kind",
-                target.kind,
-                'goal.demonstrate shows a life. Use kind = "quantile" with p = 1 − reliability.',
-            )
-        if self.demonstrate and self.demonstrate.confidence + self.demonstrate.probability <= 1:
-            refuse(
-                "goal.demonstrate",
-                self.demonstrate.model_dump(),
-                "any test does that. Ask for a confidence and a probability above 0.5.",
-            )
+        if self.demonstrate:
+            self.demonstrate.check(target)
 
 
 class Uncertain(Section):

@@ -168,6 +168,23 @@ class Model(ABC):
         """The estimated parameters that have this role."""
         return sum(self.quantities[parameter.quantity].role is role for parameter in self.estimated)
 
+    @property
+    def constant_hazard(self) -> bool:
+        """Whether the failure rate is the same at every age, whatever the estimates, so that it can be given in FIT."""
+        if not self.observes_failures or self.count(Role.SPREAD):
+            return False
+        values = self.values_in_use()
+        return bool(np.isclose(self.quantile(values, 0.75), 2 * self.quantile(values, 0.5), rtol=1e-9, atol=0))
+
+    @property
+    def estimates_only_scale(self) -> bool:
+        """Whether it is a life model whose shape and acceleration are known, so that a count of failures bounds it."""
+        return (
+            self.observes_failures
+            and len(self.estimated) == self.count(Role.LOCATION) == 1
+            and not self.estimated[0].term
+        )
+
     def guess_spread(self, log_rate: float, log_distance: float, log_cv: float) -> tuple[float, float]:
         """The logarithms of the rate and of the first spread that roughly give Λ(life) this cv, if a unit that wears
         at that rate fails after that distance.
@@ -271,6 +288,11 @@ class Model(ABC):
             age[..., 0] = clock[..., 0]
             age = np.where(age > 0, age, 0.0) ** (1 / power)
             return np.where(age > 0, np.nan_to_num(self.cdf_and_sf(values, age)[0]), 0.0)
+
+    def damage_by(self, values: Floats, durations: Floats) -> Floats:
+        """A typical unit's change by the end of each step, as a share of that at failure. Arguments as for `failed_by`."""
+        growth = np.diff(np.cumsum(durations, axis=-1) ** self.time_power(values), axis=-1, prepend=0.0)
+        return np.cumsum(self.damage_rate(values) * growth, axis=-1)
 
     def acceleration(self, x: Floats, theta: Floats | None = None) -> Floats:
         """How many times sooner a typical unit wears out at x than at the use condition."""
