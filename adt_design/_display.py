@@ -61,10 +61,15 @@ def csv_text(frame: "pd.DataFrame") -> str:
     return str(safe.to_csv(index=False, lineterminator="\n"))
 
 
+def csv_file(text: str) -> str:
+    """What a CSV file holds for this text. Excel takes a file for UTF-8 only if it has a byte-order mark."""
+    return text if text.isascii() else f"\ufeff{text}"
+
+
 def write_csv(path: PathLike, frame: "pd.DataFrame") -> str:
-    """Write the table, and return its text. Excel takes a file for UTF-8 only if it has a byte-order mark."""
+    """Write the table, and return its text."""
     text = csv_text(frame)
-    write_atomically(path, text.encode("ascii" if text.isascii() else "utf-8-sig"))
+    write_atomically(path, csv_file(text))
     return text
 
 

@@ -1,6 +1,7 @@
 """Reading text however it was saved, and writing files whole or not at all."""
 
 import codecs
+import errno
 import os
 import secrets
 from pathlib import Path
@@ -29,7 +30,8 @@ def read_bytes(path: PathLike, most_bytes: int) -> bytes:
             size = os.fstat(file.fileno()).st_size
             content = file.read((size or most_bytes) + 1) if size <= most_bytes else b""
     except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+        remedy = "If it is open in Excel or another program, close it there" if _is_held(error) else "Check the path"
+        raise InputError(f"Cannot read {path}: {error.strerror}. {remedy}.") from None
     if max(size, len(content)) > most_bytes:
         raise InputError(
             f"{path} is larger than the limit of {most_bytes / 1e6:g} MB. Check that it is the right file."
@@ -62,12 +64,44 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
     raise InputError(f"The file is not {kind}, or it is cut short. Save it again as UTF-8.")
 
 
-def read_text(path: PathLike, most_bytes: int = 10_000_000) -> str:
+def read_encoded(path: PathLike, most_bytes: int) -> tuple[str, str]:
+    """The text of a file, and the name of its encoding."""
     content = read_bytes(path, most_bytes)
     try:
-        return decode(content)[0]
+        return decode(content)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def read_text(path: PathLike, most_bytes: int = 10_000_000) -> str:
+    return read_encoded(path, most_bytes)[0]
+
+
+def check_writable(path: PathLike) -> None:
+    """Refuse a file that is write-protected or held by another program. Replacing it asks only its folder."""
+    try:
+        if not os.path.isfile(path):
+            return
+        # The mode also stops an administrator, who may write to anything.
+        if not (os.stat(path).st_mode & 0o222 and os.access(path, os.W_OK)):
+            raise InputError(f"{path} is write-protected, and is left as it is. Choose another file, or unprotect it.")
+        os.close(os.open(path, os.O_WRONLY))
+    except OSError as error:
+        raise unwritable(path, error) from None
+
+
+def unwritable(path: PathLike, error: OSError) -> InputError:
+    remedy = "Choose a file in a folder that you can write to"
+    if error.errno in (errno.ENOSPC, errno.EDQUOT):
+        remedy = "Make room, or choose a file on another disk"
+    elif _is_held(error) and os.path.isfile(path):
+        remedy = "If it is open in Excel or another program, close it there and try again. Or choose another file"
+    return InputError(f"Cannot write {path}: {error.strerror}. {remedy}.")
+
+
+def _is_held(error: OSError) -> bool:
+    """Windows reports a file that another program has open as it does a lack of rights. A share reports it busy."""
+    return error.errno in (errno.EACCES, errno.EBUSY)
 
 
 def write_atomically(path: PathLike, content: str | bytes) -> None:
@@ -75,8 +109,9 @@ def write_atomically(path: PathLike, content: str | bytes) -> None:
     target = Path(os.path.realpath(path))
     draft = target.parent / f".{target.name}.{secrets.token_hex(4)}.tmp"
     data = content.encode() if isinstance(content, str) else content
+    check_writable(path)
     try:
-        if target.exists() and not target.is_file():
+        if os.path.exists(path) and not os.path.isfile(path):
             # A device or a pipe must be written to, never replaced.
             Path(path).write_bytes(data)
             return
@@ -91,6 +126,4 @@ def write_atomically(path: PathLike, content: str | bytes) -> None:
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
-        raise InputError(
-            f"Cannot write {path}: {error.strerror}. Choose a file in a folder that you can write to."
-        ) from None
+        raise unwritable(path, error) from None

@@ -72,7 +72,12 @@ def sweep(
             else "Stopped. With --output FILE, a sweep keeps its finished rows and can resume."
         )
         raise typer.Exit(_INTERRUPTED) from None
-    table.deliver(result, lambda: describe_sweep(result))
+    try:
+        table.deliver(result, lambda: describe_sweep(result))
+    except InputError as error:
+        if kept:
+            raise InputError(f"{error} Every row is kept in {kept}, so the same command will not redo them.") from None
+        raise
     if kept and not checkpoint:
         kept.unlink(missing_ok=True)
 

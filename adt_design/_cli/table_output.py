@@ -1,6 +1,5 @@
 """Where the table of a study goes: `--csv`, `--json` and `--output`."""
 
-import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,7 +9,7 @@ import typer
 
 from .._display import Tabular
 from .._errors import InputError
-from .common import show, tell
+from .common import check_output, show, tell
 
 AsCsv = Annotated[bool, typer.Option("--csv", help="Print the whole table as CSV.")]
 Output = Annotated[
@@ -33,10 +32,7 @@ class TableOutput:
             return
         if self.path.suffix.lower() not in (".csv", ".json") or self.path.is_dir():
             raise InputError(f"--output {self.path}: name a file that ends in .csv or .json.")
-        if not (self.path.parent.is_dir() and os.access(self.path.parent, os.W_OK)):
-            raise InputError(
-                f"Cannot write {self.path}. Choose a file in a folder that exists and that you can write to."
-            )
+        check_output("--output", self.path)
 
     def deliver(self, result: Tabular, describe: Callable[[], str]) -> None:
         if self.path:
