@@ -14,7 +14,7 @@ from .._models.target import Z_95
 _CONSTANTS = {"arrhenius": ("activation_energy", BOLTZMANN), "power": ("exponent", 1.0), "linear": ("slope", 1.0)}
 
 
-def describe_acceleration(model: Model, estimate: Estimate) -> dict[str, dict[str, Any]]:
+def describe_acceleration(model: Model, estimate: Estimate, z: float = Z_95) -> dict[str, dict[str, Any]]:
     """For each stress in the model, the constant of the law that gives its acceleration from `use` to `max`.
 
     The other stresses stay at their use condition.
@@ -35,7 +35,7 @@ def describe_acceleration(model: Model, estimate: Estimate) -> dict[str, dict[st
             "constant": name,
             "estimate": value,
             "se": error,
-            "interval": [value - Z_95 * error, value + Z_95 * error],
+            "interval": [value - z * error, value + z * error],
             "factor_at_max": float(factors[0]) if factors[0] > 0 else np.nan,
         }
     return described

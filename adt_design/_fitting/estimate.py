@@ -73,11 +73,11 @@ def find_starts(likelihood: Likelihood) -> Floats:
     return found[np.argsort(-likelihood(found, np.zeros(len(found), dtype=np.int64))[0], kind="stable")]
 
 
-def parameter_intervals(model: Model, theta: Floats, error: Floats) -> tuple[Floats, Floats]:
-    """The 95% limits for theta [..., parameter], symmetric in the logarithm of a number that must be positive."""
+def parameter_intervals(model: Model, theta: Floats, error: Floats, z: float = Z_95) -> tuple[Floats, Floats]:
+    """The limits for theta [..., parameter], symmetric in the logarithm of a number that must be positive."""
     positive = positive_parameters(model)
     with np.errstate(all="ignore"):
-        factor = np.exp(Z_95 * error / theta)
-        low = np.where(positive, theta / factor, theta - Z_95 * error)
-        high = np.where(positive, theta * factor, theta + Z_95 * error)
+        factor = np.exp(z * error / theta)
+        low = np.where(positive, theta / factor, theta - z * error)
+        high = np.where(positive, theta * factor, theta + z * error)
     return np.where(spread_parameters(model), np.maximum(low, 0), low), high

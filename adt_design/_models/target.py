@@ -17,6 +17,23 @@ _STEPS = {"quantile": 1e-5, "mean": 1e-5, "reliability": 1e-6}
 
 def target_values(model: Model, target: Target, theta: Floats) -> tuple[Floats, Floats]:
     """The estimate [...] and its gradient [..., parameter] for each theta [..., parameter]; NaN where there is none."""
+    return _linearize(model, target, theta, smooth=False)
+
+
+def smooth_gradient(model: Model, target: Target, theta: Floats) -> Floats:
+    """The gradient of the logarithm of a life, or of the logit of a reliability, which lasts far into the tails."""
+    return _linearize(model, target, theta, smooth=True)[1]
+
+
+def target_at(model: Model, target: Target, values: Floats) -> Floats:
+    """The target under values [..., quantity]; NaN where there is none."""
+    with np.errstate(all="ignore"):
+        if target.kind == "reliability":
+            return model.cdf_and_sf(values, np.asarray(target.time, dtype=float))[1]
+        return model.mean_life(values) if target.kind == "mean" else model.quantile(values, target.p or 0.5)
+
+
+def _linearize(model: Model, target: Target, theta: Floats, smooth: bool) -> tuple[Floats, Floats]:
     values, jacobian = model.values_in_use(theta), model.jacobian(model.use)
     moving = np.flatnonzero(jacobian.any(axis=1))
     logarithm = np.array([quantity.logarithm for quantity in model.quantities])
@@ -31,7 +48,8 @@ def target_values(model: Model, target: Target, theta: Floats) -> tuple[Floats, 
                 break
             steps[..., moving] *= np.where(faint, 1e-5 / np.maximum(np.abs(change), 1e-12), 1.0)
             change = _differences(model, target, values, steps, moving)[2]
-        return estimate, (slope[..., None] * change / (2 * steps[..., moving])) @ jacobian[moving]
+        change = change if smooth else slope[..., None] * change
+        return estimate, (change / (2 * steps[..., moving])) @ jacobian[moving]
 
 
 def _differences(
@@ -46,7 +64,7 @@ def _differences(
         smooth, estimate = np.log(survived) - np.log(failed), survived[..., 0]
         slope = estimate * failed[..., 0]
     else:
-        life = model.mean_life(shifted) if target.kind == "mean" else model.quantile(shifted, target.p or 0.5)
+        life = target_at(model, target, shifted)
         smooth, estimate = np.log(life), life[..., 0]
         slope = estimate
     return estimate, slope, smooth[..., 1 : 1 + len(moving)] - smooth[..., 1 + len(moving) :]

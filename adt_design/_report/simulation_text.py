@@ -14,8 +14,12 @@ def describe_simulation(simulation: "Simulation") -> str:
     setup, plan = simulation._setup, simulation.plan
     opening = (
         f"{counted(simulation.runs, 'simulated run')} of a test of {counted(plan.units, 'unit')} lasting "
-        f"{f'{number(plan.duration)} {setup.time_unit}'.strip()}; {simulation.failed_fits:,} could not be fitted."
+        f"{f'{number(plan.duration)} {setup.time_unit}'.strip()}"
     )
+    warnings = listing("Warnings", [f"{code}: {message}" for code, message in simulation._all_warnings])
+    if simulation.allowed_failures is not None:
+        return "\n\n".join(filter(None, [f"{setup.title}\n{opening}.".strip(), _passes(simulation), warnings]))
+    opening += f"; {simulation.failed_fits:,} could not be fitted."
     rows = [
         (name, *(number(each[key]) for key in ("true_value", "mean", "sd")), percent(each["coverage"]))
         for name, each in simulation.parameters.items()
@@ -24,9 +28,16 @@ def describe_simulation(simulation: "Simulation") -> str:
         f"{setup.title}\n{opening}".strip(),
         _target(simulation),
         columns(("parameter", "true", "mean", "sd", "coverage"), rows),
-        listing("Warnings", [f"{code}: {message}" for code, message in simulation.warnings]),
+        warnings,
     ]
     return "\n\n".join(filter(None, blocks))
+
+
+def _passes(simulation: "Simulation") -> str:
+    allowed = simulation.allowed_failures or 0
+    rule = f"at most {counted(allowed, 'failure')}" if allowed else "no failures"
+    row = (f"passes, with {rule}", percent(simulation._promised), percent(simulation.pass_rate))
+    return columns(("", "predicted", "simulated"), [row])
 
 
 def _target(simulation: "Simulation") -> str:
@@ -40,7 +51,10 @@ def _target(simulation: "Simulation") -> str:
         ("spread (sd of ln estimate)", percent(simulation.cv), percent(simulation.sd_log)),
         ("bias (of the geometric mean)", "0%", percent(bias)),
         ("coverage of the 95% interval", "95%", percent(simulation.coverage)),
+        ("of the 95% likelihood interval", "95%", percent(simulation.likelihood_coverage)),
     ]
+    if simulation.pass_rate is not None:
+        rows.append(("shows the requirement", percent(simulation._promised), percent(simulation.pass_rate)))
     lines = [
         f"True {label} at the use condition: {number(simulation.true_value, digits)}{unit}",
         columns(("", "predicted", "simulated"), rows),

@@ -9,14 +9,17 @@ import numpy as np
 
 from .._errors import InputError
 from .._fitting.estimate import find_starts
+from .._fitting.findings import check_requirement
 from .._fitting.maximize import Likelihood, Status, maximize
 from .._inputs.section import refuse
 from .._kernels.jit import Floats, available_cores
 from .._models.observations import Failures, Observations
 from .._models.target import planned_target, target_values
 from .._planning.evaluation import evaluate_plan
+from .._planning.result import Result
 from .._scenario import Scenario, setup_of
 from .._setup import Setup
+from .simulated_bounds import SimulatedBounds
 from .simulated_test import SimulatedTest, one_run
 from .simulation import Outcome, Runs, Simulation
 
@@ -42,22 +45,28 @@ def simulate(
     _check_count("seed", seed, 0, 2**64)
     _check_count("workers", 1 if workers is None else workers, 1, 1024)
     plan, real = setup.check_plan(plan), _true_scenario(setup, truth)
-    cv = evaluate_plan(setup, plan).cv
+    check_requirement(setup)
+    promise, workers = evaluate_plan(setup, plan), workers or available_cores()
+    cv, allowed = promise.cv, _allowed_failures(setup, promise)
     test = SimulatedTest(real.model, plan, int(seed))
     true_values = {parameter.name: parameter.value for parameter in real.model.parameters}
     start = np.array([true_values.get(parameter.name, parameter.value) for parameter in setup.model.estimated])
 
     def run_batch(index: int) -> Runs:
         count = min(test.batch_size, runs - index * test.batch_size)
-        return _fit_batch(setup, test.batch(index), start, count)
+        data = test.batch(index)
+        if allowed is not None and isinstance(data, Failures):
+            return _count_batch(data, len(start), count, allowed)
+        return _fit_batch(setup, data, start, count)
 
     # The first batch runs alone, since it may have to compile.
     batches = [run_batch(0)]
-    pool = ThreadPoolExecutor(workers or available_cores())
+    pool = ThreadPoolExecutor(workers)
     try:
         batches += pool.map(run_batch, range(1, -(-runs // test.batch_size)))
     finally:
         pool.shutdown(cancel_futures=True)
+    outcomes = Runs.joined(batches)
     return Simulation(
         plan=plan,
         seed=int(seed),
@@ -67,8 +76,17 @@ def simulate(
         _setup=setup,
         _truth=true_values if real.model.kind == setup.model.kind else {},
         _test=test,
-        _runs=Runs.joined(batches),
+        _runs=outcomes,
+        _bounds=SimulatedBounds(setup, test, outcomes.theta, start, workers),
+        _promised=promise.probability,
+        allowed_failures=allowed,
     )
+
+
+def _allowed_failures(setup: Setup, promise: Result) -> int | None:
+    """The most failures of a passing run, where the goal makes the test one that passes or fails by their count."""
+    goal = setup.goal.demonstrate
+    return getattr(promise, "allowed_failures", goal and goal.failures)
 
 
 def _true_cv(real: Setup, plan: Any) -> float | None:
@@ -102,6 +120,12 @@ def _true_scenario(setup: Setup, truth: Mapping[str, Any] | None) -> Setup:
 def _unfitted(count: int, size: int, outcome: Outcome) -> Runs:
     theta, error = np.full((2, count, size), np.nan)
     return Runs(np.full(count, outcome, dtype=np.int64), theta, error, *np.full((2, count), np.nan))
+
+
+def _count_batch(data: Failures, size: int, count: int, allowed: int) -> Runs:
+    runs = _unfitted(count, size, Outcome.PASSED)
+    runs.outcome[(data.weight * np.isfinite(data.high))[:count].sum(axis=1) > allowed] = Outcome.TOO_MANY_FAILURES
+    return runs
 
 
 def _fit_batch(setup: Setup, data: Observations, start: Floats, count: int) -> Runs:

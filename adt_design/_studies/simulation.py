@@ -15,8 +15,9 @@ from .._fitting.estimate import parameter_intervals
 from .._inputs.plan import Plan
 from .._inputs.section import refuse
 from .._kernels.jit import Floats, Integers
-from .._models.target import target_interval
+from .._models.target import Z_95, target_interval
 from .._setup import Setup
+from .simulated_bounds import SimulatedBounds
 from .simulated_test import SimulatedTest
 
 if TYPE_CHECKING:
@@ -29,6 +30,9 @@ class Outcome(IntEnum):
     UNIDENTIFIED = 2
     NOT_CONVERGED = 3
     NO_ESTIMATE = 4
+    PASSED = 5
+    """This and the next are the outcomes of a pass-or-fail test, which needs no fit."""
+    TOO_MANY_FAILURES = 6
 
 
 _CAUSES = {
@@ -64,6 +68,11 @@ class Simulation(Tabular):
     true_cv: float | None
     """As it would have been predicted under the true values."""
     true_value: float | None
+    allowed_failures: int | None
+    """The most failures of a run that passes; None unless it is a pass-or-fail test."""
+    _promised: float | None
+    """The chance of meeting the goal, as predicted."""
+    _bounds: SimulatedBounds
     _setup: Setup
     _truth: dict[str, float]
     _test: SimulatedTest
@@ -75,7 +84,7 @@ class Simulation(Tabular):
 
     @property
     def failed_fits(self) -> int:
-        return int((self._runs.outcome != Outcome.FITTED).sum())
+        return sum(self.failed_fit_causes.values())
 
     @property
     def failed_fit_causes(self) -> dict[str, int]:
@@ -111,9 +120,22 @@ class Simulation(Tabular):
     @cached_property
     def _intervals(self) -> Floats:
         limits = np.full((self.runs, 2), np.nan)
-        for run in np.flatnonzero(np.isfinite(self._runs.estimate)):
+        target, model, fitted = self._setup.target, self._setup.model, np.isfinite(self._runs.estimate)
+        if target.kind == "reliability" and fitted.any():
+            from scipy.special import expit
+
+            # The share that fails is worked out afresh, since the reliability may have rounded to 1.
+            with np.errstate(all="ignore"):
+                failed, survived = model.cdf_and_sf(
+                    model.values_in_use(self._runs.theta[fitted]), np.array(target.time)
+                )
+                error = np.sqrt(self._runs.variance[fitted]) / (failed * survived)
+                reach = np.where(error > 0, Z_95 * error, np.inf)[:, None] * [-1, 1]
+                limits[fitted] = expit(np.log(survived / failed)[:, None] + reach)
+            return limits
+        for run in np.flatnonzero(fitted):
             estimate, variance = float(self._runs.estimate[run]), max(float(self._runs.variance[run]), 0.0)
-            limits[run] = target_interval(self._setup.target, estimate, variance)
+            limits[run] = target_interval(target, estimate, variance)
         return limits
 
     @property
@@ -125,6 +147,24 @@ class Simulation(Tabular):
         low, high = self._intervals.T
         held = int(((low <= self.true_value) & (self.true_value <= high)).sum())
         return held / len(self._log_errors) if len(self._log_errors) else None
+
+    @cached_property
+    def likelihood_coverage(self) -> float | None:
+        """The share of 95% likelihood intervals that hold the true value. It takes a further fit of each run."""
+        if self.true_value is None or not len(self._log_errors):
+            return None
+        return int((np.abs(self._bounds.roots(self.true_value)) <= Z_95).sum()) / len(self._log_errors)
+
+    @cached_property
+    def pass_rate(self) -> float | None:
+        """The share of all runs that show what `goal.demonstrate` requires; None under another goal."""
+        goal = self._setup.goal.demonstrate
+        if goal is None:
+            return None
+        if self.allowed_failures is not None:
+            return float((self._runs.outcome == Outcome.PASSED).mean())
+        required = goal.required(self._setup.target, self._setup.time_unit)
+        return float(self._bounds.shown(required, goal.confidence).mean())
 
     @cached_property
     def parameters(self) -> dict[str, dict[str, float | None]]:
@@ -174,6 +214,20 @@ class Simulation(Tabular):
             warnings.append(Caution("low_coverage", message))
         return warnings
 
+    @property
+    def _all_warnings(self) -> list[Caution]:
+        """With those that need `likelihood_coverage` and `pass_rate`, for the text and the JSON that hold them."""
+        warnings, coverage, passed = self.warnings, self.likelihood_coverage, self.pass_rate
+        if coverage is not None and coverage < min(0.925 + 0.22 / math.sqrt(self.runs), 0.95 - 0.5 / self.runs**0.5):
+            message = f"The 95% likelihood interval holds the true value in only {coverage:.1%} of the fitted runs."
+            warnings.append(Caution("low_likelihood_coverage", f"{message} Plan a larger test."))
+        if passed is not None and self._promised and passed < self._promised - 0.02 - 1 / math.sqrt(self.runs):
+            message = (
+                f"Only {passed:.1%} of the runs show the requirement, where the plan promises {self._promised:.0%}."
+            )
+            warnings.append(Caution("passes_less_often", message))
+        return warnings
+
     def data(self, run: int = 0) -> "pd.DataFrame":
         """The data of one run, counted from 0, in the plain columns that `fit` reads."""
         if isinstance(run, bool) or not isinstance(run, int | np.integer) or not 0 <= run < self.runs:
@@ -187,7 +241,8 @@ class Simulation(Tabular):
     def to_dict(self) -> dict[str, Any]:
         names = ("runs", "seed", "failed_fits", "failed_fit_causes", "true_value", "cv", "true_cv", "sd_log")
         figures = {name: getattr(self, name) for name in (*names, "bias_log", "coverage", "percentiles", "parameters")}
-        warnings = [warning._asdict() for warning in self.warnings]
+        figures |= {name: getattr(self, name) for name in ("likelihood_coverage", "pass_rate", "allowed_failures")}
+        warnings = [warning._asdict() for warning in self._all_warnings]
         return dict(strict({"format": FORMAT, "plan": self.plan.to_dict(), **figures, "warnings": warnings}))
 
     def to_frame(self) -> "pd.DataFrame":
@@ -206,4 +261,6 @@ class Simulation(Tabular):
         return pd.DataFrame(columns | dict(zip(self.parameters, self._runs.theta.T, strict=True)))
 
     def __repr__(self) -> str:
+        if self.allowed_failures is not None:
+            return f"<Simulation of {self.runs} runs: pass_rate {self.pass_rate}>"
         return f"<Simulation of {self.runs} runs: sd_log {self.sd_log}, cv {self.cv}, {self.failed_fits} failed fits>"

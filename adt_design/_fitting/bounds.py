@@ -1,0 +1,183 @@
+"""What the data show of the life: intervals, one-sided bounds, percentiles, a thermal index, and the verdict."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+
+from .._errors import Caution
+from .._inputs.aims import Target
+from .._kernels.jit import Floats
+from .._models.base import Model
+from .._models.estimate import Estimate
+from .._models.observations import Failures, Observations
+from .._models.target import smooth_gradient, target_at
+from .claims import LARGEST_SCORE, LOG_TIME, SCORE, STRESS, claim_that, excess, normal_score
+from .exact import lowest_scale
+from .maximize import Likelihood
+from .profile import Search, find_limits
+
+_NORMAL = NormalDist()
+_WIDEST_FACTOR = math.log(1e20)
+"""A limit of life that lies further from the estimate counts as 0 or infinite."""
+_FARTHEST_STRESS = 30.0
+"""In multiples of the step from `use` to `max`."""
+
+
+def two_sided_z(confidence: float) -> float:
+    return -_NORMAL.inv_cdf((1 - confidence) / 2)
+
+
+@dataclass
+class Limits:
+    """An estimate and its limits as one entry of a claim: ln life, the score of a reliability, or a stress.
+
+    NaN stands for what is not known, and an infinity for a limit that the data do not set.
+    """
+
+    estimate: float = math.nan
+    interval: tuple[float, float] = (math.nan, math.nan)
+    bounds: dict[float, float] = field(default_factory=dict)
+    """The lower bounds, by their confidence."""
+
+
+@dataclass(frozen=True)
+class Question:
+    """The value of a target in use; or, with `stress` and `life`, the value of that stress at which it is that life."""
+
+    target: Target
+    stress: int | None = None
+    life: float = 1.0
+
+    @property
+    def entry(self) -> int:
+        if self.stress is not None:
+            return STRESS + self.stress
+        return SCORE if self.target.kind == "reliability" else LOG_TIME
+
+
+class Bounder:
+    """Answers questions from one fit. `profiled` is False where the estimates do not maximize the likelihood."""
+
+    def __init__(self, model: Model, data: Observations, found: Estimate, profiled: bool) -> None:
+        self.model, self.data, self.found = model, data, found
+        self.profiled = profiled and found.converged
+        self.exact = model.estimates_only_scale
+        """Whether lower bounds come from the count of failures."""
+        self.unfinished = False
+        """Whether a search for a limit has failed."""
+
+    def answer(self, questions: Sequence[Question], confidence: float, one_sided: Sequence[float] = ()) -> list[Limits]:
+        """For each question the interval of this confidence, and the lower bounds of those in `one_sided`."""
+        claims = [self._claim(question, self.found.theta) for question in questions]
+        answers = [Limits(float(claim[each.entry])) for each, claim in zip(questions, claims, strict=True)]
+        z = two_sided_z(confidence)
+        roots = [-z, z, *(-_NORMAL.inv_cdf(level) for level in one_sided if not self.exact)]
+        asked = [index for index, answer in enumerate(answers) if self.profiled and not math.isnan(answer.estimate)]
+        if asked:
+            searches = [self._search(questions[index], claims[index], root) for index in asked for root in roots]
+            limits, finished = find_limits(Likelihood(self.model, self.data), self.found, searches)
+            self.unfinished |= not finished.all()
+            for index, (low, high, *bounds) in zip(asked, limits.reshape(len(asked), -1).tolist(), strict=True):
+                answers[index].interval = low, high
+                answers[index].bounds = dict(zip(one_sided, bounds, strict=False))
+        if self.exact and isinstance(self.data, Failures):
+            for level in one_sided:
+                theta = lowest_scale(self.model, self.data, level)
+                for question, answer in zip(questions, answers, strict=True):
+                    answer.bounds[level] = float(self._claim(question, theta)[question.entry])
+        return answers
+
+    def smooth_error(self, target: Target) -> float:
+        """The standard error of ln life, or of the logit of a reliability."""
+        if not self.found.converged:
+            return math.nan
+        gradient = smooth_gradient(self.model, target, self.found.theta)
+        with np.errstate(all="ignore"):
+            return float(np.sqrt(gradient @ self.found.covariance @ gradient))
+
+    def warnings(self) -> list[Caution]:
+        message = (
+            "The likelihood could not be followed as far as one of the limits, which is therefore left open. "
+            "The data say little on that side."
+        )
+        return [Caution("open_limit", message)] if self.unfinished else []
+
+    @np.errstate(all="ignore")
+    def _claim(self, question: Question, theta: Floats) -> Floats:
+        """The claim that is true under theta, with NaN as its entry if there is none."""
+        model, target = self.model, question.target
+        claim = claim_that(target, 0.5 if target.kind == "reliability" else question.life, model.use)
+        if not np.isfinite(theta).all():
+            claim[question.entry] = np.nan
+        elif question.stress is not None:
+            claim[question.entry] = self._stress_for(claim, question.stress, theta)
+        elif target.kind == "reliability":
+            claim[SCORE] = normal_score(*model.cdf_and_sf(model.values_in_use(theta), np.exp(claim[LOG_TIME])))
+        else:
+            life = float(target_at(model, target, model.values_in_use(theta)))
+            claim[LOG_TIME] = math.log(life) if 0 < life < math.inf else np.nan
+        return claim
+
+    def _search(self, question: Question, claim: Floats, z: float) -> Search:
+        if question.stress is not None:
+            edges = self._stress_range(question.stress)
+        elif question.entry == SCORE:
+            edges, claim = (-LARGEST_SCORE, LARGEST_SCORE), claim.copy()
+            claim[SCORE] = np.clip(claim[SCORE], *edges)
+        else:
+            edges = claim[LOG_TIME] - _WIDEST_FACTOR, claim[LOG_TIME] + _WIDEST_FACTOR
+        return Search(claim, question.entry, z, edges[z > 0])
+
+    def _stress_range(self, index: int) -> tuple[float, float]:
+        stress = self.model.stresses[index]
+        # The Arrhenius scale ends, at an infinite temperature.
+        end = -0.99 * stress.transform(stress.use) / stress.span if stress.law == "arrhenius" else math.inf
+        return -_FARTHEST_STRESS, min(_FARTHEST_STRESS, end)
+
+    def _stress_for(self, claim: Floats, index: int, theta: Floats) -> float:
+        """Of the stresses at which the life falls through the claimed one, the nearest to the range of the test."""
+        from scipy.optimize import brentq
+
+        def surplus(x: Floats) -> Floats:
+            claims = np.tile(claim, (len(x), 1))
+            claims[:, STRESS + index] = x
+            return np.clip(excess(self.model, theta[None], claims), -1e3, 1e3)
+
+        grid = np.sinh(np.linspace(*np.arcsinh(self._stress_range(index)), 161))
+        values = surplus(grid)
+        crossings = np.flatnonzero((values[:-1] > 0) & (values[1:] <= 0))
+        if not len(crossings):
+            return math.nan
+        nearest = crossings[np.argmin(np.abs(grid[crossings] - 0.5))]
+        return float(brentq(lambda x: surplus(np.array([x]))[0], grid[nearest], grid[nearest + 1], xtol=1e-12))
+
+
+def percentile_rows(
+    bounder: Bounder, shares: Sequence[float], answers: Sequence[Limits], confidence: float, one_sided: float | None
+) -> list[dict[str, Any]]:
+    rows = []
+    for share, limits in zip(shares, answers, strict=True):
+        reach = two_sided_z(confidence) * bounder.smooth_error(Target(kind="quantile", p=share))
+        large_sample = pair(np.exp(np.clip(limits.estimate + np.array([-reach, reach]), -700, 700)))
+        rows.append({"p": share, "interval": large_sample, **describe(limits, np.exp, one_sided)})
+    return rows
+
+
+def describe(limits: Limits, convert: Any, one_sided: float | None) -> dict[str, Any]:
+    """The limits in the user's terms, into which `convert` turns an array of entries."""
+    bound = math.nan if one_sided is None else limits.bounds.get(one_sided, math.nan)
+    with np.errstate(all="ignore"):
+        estimate, bound, *interval = convert(np.array([limits.estimate, bound, *limits.interval])).tolist()
+    return {"estimate": known(estimate), "likelihood_interval": pair(interval), "lower_bound": known(bound)}
+
+
+def known(value: float) -> float | None:
+    return None if math.isnan(value) else float(value)
+
+
+def pair(ends: Any) -> tuple[float, float] | None:
+    return None if np.isnan(ends).any() else (float(ends[0]), float(ends[1]))

@@ -1,0 +1,46 @@
+"""Claims about the life, each of which is one equation in the parameters.
+
+"The p quantile is t" and "the reliability at t is 1 − p" are the same claim. It is written on the normal score of the
+reliability, which needs no quantile to be solved, keeps both tails, and stays smooth where a quantile is 0 or infinite.
+A claim is a row [ln time, score, standardized stresses…]. A score of NaN claims that the time is the mean life.
+"""
+
+import math
+
+import numpy as np
+
+from .._inputs.aims import Target
+from .._kernels.jit import Floats
+from .._models.base import Model
+
+LOG_TIME, SCORE, STRESS = range(3)
+LARGEST_SCORE = 37.0
+"""Beyond it, the smaller tail is lost to floating point."""
+
+
+def normal_score(failed: Floats | float, survived: Floats | float) -> Floats:
+    """Φ⁻¹ of the reliability, from whichever tail is smaller."""
+    from scipy.special import ndtri
+
+    return np.asarray(np.where(np.less(failed, survived), -ndtri(failed), ndtri(survived)))
+
+
+def claim_that(target: Target, value: float, x: Floats) -> Floats:
+    """The claim that the target has this value at the standardized stress x."""
+    if target.kind == "reliability":
+        return np.array([math.log(target.time or 1.0), float(normal_score(1 - value, value)), *x])
+    score = math.nan if target.kind == "mean" or target.p is None else float(normal_score(target.p, 1 - target.p))
+    return np.array([math.log(value), score, *x])
+
+
+@np.errstate(all="ignore")
+def excess(model: Model, theta: Floats, claims: Floats) -> Floats:
+    """How much better than claims [n, …] the product is under theta [..., n, parameter]; 0 where a claim holds."""
+    values = model.values(claims[:, STRESS:], theta)
+    out, mean = np.empty(values.shape[:-1]), np.isnan(claims[:, SCORE])
+    if mean.any():
+        out[..., mean] = np.log(model.mean_life(values[..., mean, :])) - claims[mean, LOG_TIME]
+    if not mean.all():
+        tails = model.cdf_and_sf(values[..., ~mean, :], np.exp(claims[~mean, LOG_TIME]))
+        out[..., ~mean] = normal_score(*tails) - claims[~mean, SCORE]
+    return out

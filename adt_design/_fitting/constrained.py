@@ -1,0 +1,217 @@
+"""The highest likelihood at which a claim about the life holds, for many claims or runs at once.
+
+The search stays on the surface where the claim holds: it takes a quasi-Newton (BFGS) step along it, and returns to it
+by solving one equation. It starts with the fit's own covariance, so large data need only two or three steps.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._kernels.jit import Floats, Integers
+from .claims import STRESS, excess
+from .maximize import Likelihood, positive_parameters, spread_parameters
+
+_MOST_ITERATIONS = 150
+_MOST_HALVINGS = 20
+_MOST_SECANTS = 40
+_LONGEST_STEP = 2.0
+"""In any logarithm."""
+_SETTLED = 1e-7
+"""Twice the gain in log-likelihood that a further step promises."""
+
+
+class Position(NamedTuple):
+    """Where searches stand, in coordinates that are the logarithms of positive numbers and the roots of spreads."""
+
+    point: Floats
+    """[n, parameter]"""
+    metric: Floats
+    """[n, parameter, parameter]: roughly the inverse of the curvature."""
+
+    def take(self, which: Integers) -> "Position":
+        return Position(self.point[which], self.metric[which])
+
+
+class Constrained:
+    """Fits under claims, near the maxima theta [n, parameter] of the runs [n] of the data."""
+
+    def __init__(self, likelihood: Likelihood, theta: Floats, covariance: Floats, runs: Integers) -> None:
+        self.likelihood, self.model, self.runs = likelihood, likelihood.model, runs
+        self.positive, self.spread = positive_parameters(self.model), spread_parameters(self.model)
+        quantities = [self.model.quantities[parameter.quantity] for parameter in self.model.estimated]
+        self.logarithm = self.positive | np.array([quantity.logarithm for quantity in quantities])
+        error = np.sqrt(np.einsum("nkk->nk", covariance))
+        # With no scatter at all a life has no distribution to make claims about.
+        self.floor = np.where(self.spread, 1e-4 * error, 0.0)
+        # A spread is a square, which makes 0 a smooth end. A search that started there would never leave it.
+        self.least_start = np.where(self.spread, np.sqrt(0.3 * error), 0.0)
+        every = np.arange(len(runs))
+        point = self.point(every, theta)
+        slope = self._slope(point)
+        self.origin = Position(point, covariance / slope[:, :, None] / slope[:, None, :])
+        self.difference = np.where(self.logarithm, np.minimum(1e-3 * error / slope, 1e-5), 1e-5 * error / slope)
+
+    @np.errstate(all="ignore")
+    def point(self, which: Integers, theta: Floats) -> Floats:
+        root = np.maximum(np.sqrt(np.maximum(theta - self.floor[which], 0.0)), self.least_start[which])
+        return np.where(self.positive, np.log(theta), np.where(self.spread, root, theta))
+
+    def theta(self, which: Integers, point: Floats) -> Floats:
+        return np.where(self.positive, np.exp(point), np.where(self.spread, self.floor[which] + point**2, point))
+
+    @np.errstate(all="ignore")
+    def _slope(self, point: Floats) -> Floats:
+        return np.where(self.positive, np.exp(point), np.where(self.spread, 2 * point, 1.0))
+
+    @np.errstate(all="ignore")
+    def maximize(self, which: Integers, claims: Floats, start: Position) -> tuple[Floats, NDArray[np.bool_], Position]:
+        """For the searches `which`: the log-likelihoods, whether each has settled, and where they ended.
+
+        One that has not settled is too low, and is −inf where no parameters were found that meet the claim.
+        """
+        stuck = np.abs(start.point) < self.least_start[which]
+        point = np.where(stuck, self.least_start[which], start.point)
+        metric = np.where(stuck.any(axis=1)[:, None, None], self.origin.metric[which], start.metric)
+        point = self._restore(which, claims, point, self.normal(which, claims, point), metric)
+        log_likelihood, gradient = self._evaluate(which, point)
+        normal = self.normal(which, claims, point)
+        settled, active = np.zeros(len(which), dtype=bool), np.flatnonzero(np.isfinite(log_likelihood))
+        for _ in range(_MOST_ITERATIONS):
+            uphill = gradient[active] - _multiplier(gradient[active], normal[active], metric[active]) * normal[active]
+            step = _times(metric[active], uphill)
+            gain = _dot(step, uphill)
+            settled[active[gain < _SETTLED]] = True
+            active, step, gain = (array[gain >= _SETTLED] for array in (active, step, gain))
+            if not len(active):
+                break
+            here = Position(point[active], metric[active])
+            there, higher, slope = self._advance(
+                which[active], claims[active], here, normal[active], step, log_likelihood[active]
+            )
+            moved = np.isfinite(higher)
+            # So small a gain can be lost in the error of the differences.
+            settled[active[~moved & (gain < 1e-4)]] = True
+            active, there, higher, slope = (array[moved] for array in (active, there, higher, slope))
+            turned = self.normal(which[active], claims[active], there)
+            # Only the turn of the normal counts. Its length is a matter of how the claim is written.
+            before, after = (_unit(each, metric[active]) for each in (normal[active], turned))
+            bend = gradient[active] - slope - _multiplier(slope, after, metric[active]) * (before - after)
+            metric[active] = _learn(metric[active], there - point[active], bend)
+            point[active], log_likelihood[active], gradient[active], normal[active] = there, higher, slope, turned
+        return log_likelihood, settled, Position(point, metric)
+
+    def normal(self, which: Integers, claims: Floats, point: Floats) -> Floats:
+        """The gradient of the claims' excess. Where a tail has underflowed, that of the typical life stands in."""
+        moving = np.flatnonzero(self.model.jacobian(claims[:, STRESS:]).any(axis=(0, 1)))
+        difference = self.difference[which]
+        shifts = np.eye(point.shape[1])[moving, None, :] * difference
+        theta = self.theta(which, point + np.stack((shifts, -shifts)))
+        change = np.subtract(*excess(self.model, theta, claims))
+        if (lost := ~np.isfinite(change).all(axis=0)).any():
+            rates = self.model.damage_rate(self.model.values(claims[lost, STRESS:], theta[:, :, lost]))
+            change[:, lost] = np.log(rates[1] / rates[0])
+        normal = np.zeros(point.shape)
+        normal[:, moving] = change.T / (2 * difference[:, moving])
+        return normal
+
+    def _evaluate(self, which: Integers, point: Floats) -> tuple[Floats, Floats]:
+        log_likelihood, gradient = np.full(len(which), -np.inf), np.zeros(point.shape)
+        if (real := np.isfinite(point).all(axis=1)).any():
+            theta = self.theta(which[real], point[real])
+            log_likelihood[real], gradient[real] = self.likelihood(theta, self.runs[which[real]])
+            gradient[real] *= self._slope(point[real])
+        return log_likelihood, gradient
+
+    def _restore(self, which: Integers, claims: Floats, point: Floats, normal: Floats, metric: Floats) -> Floats:
+        """The points at which the claims hold, reached in the direction that costs least; NaN where there is none."""
+        # The spreads stay put if anything else can move, since the way through a spread turns back at 0.
+        others = metric
+        for index in np.flatnonzero(self.spread):
+            others = others - others[:, :, [index]] * others[:, [index], :] / others[:, [index]][:, :, [index]]
+        direction = _times(others, normal)
+        movable = _dot(direction, normal) > 1e-12 * _dot(_times(metric, normal), normal)
+        direction = np.where(movable[:, None], direction, _times(metric, normal))
+        error = np.sqrt(_dot(direction, normal))
+        direction = direction / error[:, None]
+
+        def left(rows: Integers, distance: Floats) -> Floats:
+            moved = self.theta(which[rows], point[rows] + distance[:, None] * direction[rows])
+            return np.asarray(excess(self.model, moved, claims[rows]) / error[rows])
+
+        return point + _solve_rising(left, len(point))[:, None] * direction
+
+    def _advance(
+        self, which: Integers, claims: Floats, here: Position, normal: Floats, step: Floats, floor: Floats
+    ) -> tuple[Floats, Floats, Floats]:
+        """Take the steps, halved until they gain. The new points, log-likelihoods (−inf if none did) and gradients."""
+        longest = np.where(self.spread, np.abs(here.point) + self.least_start[which], np.inf)
+        longest = np.where(self.logarithm, _LONGEST_STEP, longest)
+        step = step / np.maximum((np.abs(step) / longest).max(axis=1, keepdims=True), 1.0)
+        point, height, gradient = here.point.copy(), np.full(len(which), -np.inf), np.zeros(step.shape)
+        waiting = np.arange(len(which))
+        for halvings in range(_MOST_HALVINGS):
+            trial = here.point[waiting] + step[waiting] / 2**halvings
+            trial = self._restore(which[waiting], claims[waiting], trial, normal[waiting], here.metric[waiting])
+            log_likelihood, slope = self._evaluate(which[waiting], trial)
+            better = log_likelihood > floor[waiting]
+            taken, waiting = waiting[better], waiting[~better]
+            point[taken], height[taken], gradient[taken] = trial[better], log_likelihood[better], slope[better]
+            if not len(waiting):
+                break
+        return point, height, gradient
+
+
+def _dot(left: Floats, right: Floats) -> Floats:
+    return np.asarray(np.einsum("nk,nk->n", left, right))
+
+
+def _times(matrix: Floats, vector: Floats) -> Floats:
+    return np.asarray(np.einsum("nij,nj->ni", matrix, vector))
+
+
+def _unit(normal: Floats, metric: Floats) -> Floats:
+    return np.asarray(normal / np.sqrt(_dot(_times(metric, normal), normal))[:, None])
+
+
+def _multiplier(gradient: Floats, normal: Floats, metric: Floats) -> Floats:
+    """Lagrange's, as a column."""
+    direction = _times(metric, normal)
+    return (_dot(direction, gradient) / _dot(direction, normal))[:, None]
+
+
+def _learn(metric: Floats, step: Floats, bend: Floats) -> Floats:
+    """The BFGS update. Where the step met no curvature, the next may be longer."""
+    curvature = _dot(step, bend)[:, None, None]
+    carry = np.eye(step.shape[1]) - step[:, :, None] * bend[:, None, :] / curvature
+    updated = carry @ metric @ carry.transpose(0, 2, 1) + step[:, :, None] * step[:, None, :] / curvature
+    return np.where((curvature > 0) & np.isfinite(updated).all(axis=(1, 2), keepdims=True), updated, 2 * metric)
+
+
+def _solve_rising(function: Callable[[Integers, Floats], Floats], count: int) -> Floats:
+    """The roots of functions whose slope near 0 is about 1, by secants within a bracket; NaN where none is found."""
+    roots, rows = np.full(count, np.nan), np.arange(count)
+    at, slope, low, high = np.zeros(count), np.ones(count), np.full(count, -np.inf), np.full(count, np.inf)
+    before = value_before = np.full(count, np.nan)
+    for iteration in range(_MOST_SECANTS):
+        value = function(rows, at)
+        done = np.abs(value) < 1e-8
+        roots[rows[done]] = at[done]
+        # A place with no value ends the search in its direction.
+        side = np.where(np.isnan(value), at, value)
+        low, high = np.where(side < 0, at, low), np.where(side > 0, at, high)
+        secant = (value - value_before) / (at - before)
+        slope = np.where((secant > 0) & (secant < np.inf), secant, slope / 2 if iteration else slope)
+        reach = 4 + 3 * np.abs(at)
+        trial = at - np.clip(value / slope, -reach, reach)
+        halve = ~((low < trial) & (trial < high)) | ((iteration > 8) & (iteration % 3 == 0) & (high - low < np.inf))
+        before, value_before, at = at, value, np.where(halve, (low + high) / 2, trial)
+        going = ~done & np.isfinite(at)
+        if not going.any():
+            break
+        rows, at, slope, low, high, before, value_before = (
+            array[going] for array in (rows, at, slope, low, high, before, value_before)
+        )
+    return roots
