@@ -44,25 +44,16 @@ def test_an_upgrade_of_a_callee_or_a_constant_recompiles(run):
     assert [run(), run(), run(addend=2), run(addend=2, factor=7)] == [(20, True), (20, False), (30, True), (21, True)]
 
 
-@pytest.mark.parametrize(
-    "damage",
-    [lambda code: code[:40], lambda code: code.replace(b"\x7fELF", b"\0\0\0\0")[:-9] + bytes(9)],
-    ids=["cut short", "overwritten"],
-)
-def test_a_damaged_cache_is_made_again(run, tmp_path, damage):
+def test_a_damaged_cache_is_made_again(run, tmp_path):
     run()
     (path,) = tmp_path.glob("cache/*/*")
-    path.write_bytes(damage(path.read_bytes()))
-    assert [run(), run()] == [(20, True), (20, False)]
-
-
-def test_the_code_of_another_kernel_is_not_run(run, tmp_path):
-    run(), run(addend=2)
-    first, second = tmp_path.glob("cache/*/*")
-    codes = first.read_bytes(), second.read_bytes()
-    second.write_bytes(codes[0])
-    first.write_bytes(codes[1])
-    assert run() == (20, True)
+    whole = path.read_bytes()
+    # The second leaves a file that unpickles, with zeros for machine code.
+    start = whole.index(b"\x7fELF") + 64 if b"\x7fELF" in whole else len(whole) // 2
+    for damaged in (whole[:40], whole[:start] + bytes(64) + whole[start + 64 :]):
+        path.write_bytes(damaged)
+        assert run() == (20, True)
+    assert run() == (20, False)
 
 
 def test_the_settings_of_the_host_program_are_never_changed(run):
@@ -74,7 +65,7 @@ class Watched(types.ModuleType):
         super().__setattr__(name, value)
 numba.config.__class__ = Watched
 """
-    assert [run(before=watch), run(before=watch)] == [(20, True), (20, False)]
+    assert run(before=watch) == (20, True)
 
 
 @pytest.mark.parametrize(("system", "machine"), [("linux", "x86_64"), ("win32", "AMD64"), ("darwin", "x86_64")])

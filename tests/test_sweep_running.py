@@ -1,5 +1,6 @@
 """Sweeps in several processes and on a cluster, and sweeps that are stopped."""
 
+import errno
 import json
 import os
 import signal
@@ -14,6 +15,7 @@ import pytest
 from support import SCENARIOS, bundled
 
 import adt_design as adt
+from adt_design._studies.sweeps.checkpoint import Checkpoint
 
 LED = SCENARIOS / "led_gamma.toml"
 VARY = {"goal.budget": [50, 400, 600], "model.log_shape.current": "5:7.9:0.1"}
@@ -116,6 +118,9 @@ def test_a_lost_cluster_is_a_message(alone, client):
             own.close()
             return adt.Exact().solve(problem, seed)
 
+        def __reduce__(self):
+            return adt.Exact, ()
+
     own = type(client)(client.scheduler.address, set_as_default=False)
     with pytest.raises(adt.InputError, match="cluster was lost"):
         adt.sweep(alone.scenario, VARY, optimizer=HangsUp(), client=own)
@@ -138,6 +143,42 @@ def test_an_optimizer_that_cannot_be_sent_runs_here():
     counted.lock = threading.Lock()
     assert len(adt.sweep(bundled("led_gamma"), {"cost.unit": [1, 2, 3]}, optimizer=counted, workers=2)) == 3
     assert counted.calls == 4
+
+
+@pytest.mark.parametrize("refusal", [OSError(errno.EINVAL, "Invalid argument"), NotImplementedError("no semaphores")])
+def test_this_process_does_the_work_of_workers_that_cannot_be_reached(monkeypatch, caplog, refusal):
+    class Waits(Counted):
+        def solve(self, problem, seed):
+            deadline = time.monotonic() + 60
+            while self.calls == 2 and not caplog.records and time.monotonic() < deadline:
+                time.sleep(0.01)
+            return super().solve(problem, seed)
+
+        def __reduce__(self):
+            return adt.Exact, ()
+
+    def refuse(*_):
+        raise refusal
+
+    caplog.set_level("WARNING", "adt_design")
+    monkeypatch.setattr("loky.ProcessPoolExecutor.submit", refuse)
+    assert adt.sweep(bundled("led_gamma"), {"cost.unit": [1, 2, 3]}, optimizer=Waits(), workers=2).complete
+    assert f"the others take over its work. {refusal}" in caplog.text
+
+
+def test_a_checkpoint_is_locked_by_any_name_and_can_still_be_read(tmp_path, monkeypatch):
+    scenario, vary, path = bundled("led_gamma"), {"goal.budget": [300, 400]}, tmp_path / "rows"
+    monkeypatch.chdir(tmp_path)
+    adt.sweep(scenario, vary, checkpoint=path)
+    with Checkpoint(path):
+        for name in (path, "rows"):
+            with pytest.raises(adt.InputError, match="Another sweep is writing"):
+                adt.sweep(scenario, vary, checkpoint=name)
+        assert adt.Sweep.load(path).complete
+    assert adt.sweep(scenario, vary, checkpoint=path).complete
+    with pytest.raises(adt.InputError, match="Cannot write"):
+        adt.sweep(scenario, vary, checkpoint=tmp_path / "mistyped" / "rows")
+    assert list(tmp_path.iterdir()) == [path]
 
 
 def test_resuming_does_nothing_twice(tmp_path):
@@ -216,7 +257,8 @@ def test_the_command_resumes_after_ctrl_c_and_after_a_kill(alone, command, tmp_p
             assert "Another sweep is writing" in command(*arguments).err
             process.send_signal(stop)
             process.send_signal(signal.SIGCONT)
-            said = process.communicate()[1]
+            # The pipe stays open for as long as any worker lives.
+            said = process.communicate(timeout=60)[1]
         assert process.returncode == status
         assert "Traceback" not in said
         assert ("same command again" in said) == (stop == signal.SIGINT)
@@ -225,7 +267,7 @@ def test_the_command_resumes_after_ctrl_c_and_after_a_kill(alone, command, tmp_p
     assert len(set(done)) == len(done) < 400
     assert f"{len(done)} of 400 rows are done" in command(*arguments).err
     assert output.read_text() == adt.sweep(alone.scenario, {"goal.budget": range(500, 900)}).to_csv()
-    assert not partial.exists()
+    assert list(tmp_path.iterdir()) == [output]
 
 
 def test_the_bar_shows_on_standard_error_when_asked(capsys, monkeypatch):

@@ -1,100 +1,128 @@
 """Running work on a Dask cluster."""
 
 import logging
-from collections.abc import Iterator
+import pickle
+import time
 from concurrent.futures import CancelledError
-from contextlib import contextmanager
+from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
 
 from ..._errors import InputError
-from ..._inputs.section import refuse
 from .backlog import Backlog
 from .worker import Work, run_batch
 
 _LOG = logging.getLogger("adt_design")
-_CONNECT_SECONDS = 10
 _VERSION = import_module("adt_design").__version__
-
-
-@contextmanager
-def connected(client: Any) -> Iterator[Any]:
-    """The user's own client, which stays open, or one of ours for a scheduler's address. None stays None."""
-    if client is None:
-        yield None
-        return
-    try:
-        from distributed import Client
-        from distributed.comm import get_address_host_port
-    except ImportError:
-        raise InputError("A cluster needs Dask. Install it with: pip install 'adt-design[dask]'") from None
-    if isinstance(client, Client):
-        if client.status != "running":
-            raise InputError("The Dask client is closed. Open another.")
-        yield client
-        return
-    if not isinstance(client, str) or not client.strip():
-        refuse("client", client, "give a Dask Client, or the address of its scheduler, such as tcp://127.0.0.1:8786.")
-    try:
-        # A client that is given a malformed address takes long to give up.
-        get_address_host_port(client)
-        own = Client(client, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"Cannot reach a Dask scheduler at {client}: {error}. Check that it runs, and the address that it prints."
-        ) from None
-    try:
-        yield own
-    finally:
-        # Closing a client that has lost its scheduler logs a traceback, which would bury the message.
-        log = logging.getLogger("distributed.client")
-        disabled, log.disabled = log.disabled, True
-        try:
-            own.close()
-        finally:
-            log.disabled = disabled
+_PATIENCE_SECONDS = 30
+"""How long a cluster may have no worker, or a scheduler take to answer."""
+_COUNT_SECONDS = 1.0
+_POLL_SECONDS = 0.01
+_RESUME = "A checkpoint lets the sweep resume."
 
 
 def run_on_cluster(work: Work, backlog: Backlog, client: Any) -> None:
     """Dask itself gives the batches of a worker that dies to another."""
-    from distributed import KilledWorker, as_completed
+    import cloudpickle
+    from distributed import KilledWorker
     from distributed.comm import CommClosedError
 
-    running: set[Any] = set()
-    finished = as_completed(loop=client.loop)
     try:
-        if not client.nthreads():
-            _LOG.warning("The cluster has no workers yet. Waiting for one.")
+        packed = cloudpickle.dumps(work)
+    except (pickle.PicklingError, TypeError) as error:
+        raise InputError(f"The optimizer cannot be sent to a cluster: {error}. Run it on this machine.") from None
+    running: set[Any] = set()
+    workers = _Workers(client)
+    try:
         while backlog.unfinished:
-            # Asked each time, since a cluster may grow.
-            threads = max(sum(client.nthreads().values()), 1)
+            threads = max(workers.threads(), 1)
             while len(running) < 2 * threads and (batch := backlog.take(threads)):
-                future = client.submit(_run_batch, _VERSION, work, batch, pure=False)
-                running.add(future)
-                finished.add(future)
-            for future in finished.next_batch():
-                backlog.finish(*future.result())
+                running.add(client.submit(pickle.loads, cloudpickle.dumps(_Task(packed, batch)), pure=False))
+            for future, answer in _answers(client, running):
+                backlog.finish(*answer)
                 running.remove(future)
     except KilledWorker:
-        raise InputError(
-            "One batch keeps killing the cluster's workers. Give them more memory, and check that each has "
-            f"adt-design {_VERSION} installed."
-        ) from None
+        raise InputError(f"One batch keeps killing the cluster's workers. Give them more memory. {_RESUME}") from None
     except ImportError as error:
         raise InputError(
-            f"The cluster cannot load the study: {error}. Install adt-design {_VERSION} on each of its machines."
+            f"A worker cannot load the study: {error}. Install adt-design {_VERSION} on every worker, and any module "
+            f"that the optimizer needs. {_RESUME}"
         ) from None
+    except InputError:
+        raise
     except Exception as error:
         # A client without its scheduler fails in many ways.
         if client.status == "running" and not isinstance(error, CancelledError | CommClosedError):
             raise
-        raise InputError("The Dask cluster was lost. Start it again; a checkpoint lets the sweep resume.") from error
+        raise InputError(f"The Dask cluster was lost. Start it again. {_RESUME}") from error
     finally:
         for future in running:
             future.release()
 
 
-def _run_batch(version: str, work: Work, batch: list[Any]) -> tuple[list[Any], float]:
+class _Workers:
+    """Counts a cluster's threads now and then, since it may grow, or shrink to nothing."""
+
+    def __init__(self, client: Any) -> None:
+        self._client, self._threads = client, 0
+        self._next_count = 0.0
+        self._empty_since: float | None = None
+
+    def threads(self) -> int:
+        if time.monotonic() >= self._next_count:
+            self._count()
+            self._next_count = time.monotonic() + _COUNT_SECONDS
+        return self._threads
+
+    def _count(self) -> None:
+        try:
+            self._threads = sum(self._client.nthreads(callback_timeout=_PATIENCE_SECONDS).values())
+        except TimeoutError:
+            raise InputError(
+                f"The Dask scheduler has not answered for {_PATIENCE_SECONDS} s. Check it and the network. {_RESUME}"
+            ) from None
+        if self._threads:
+            self._empty_since = None
+        elif self._empty_since is None:
+            self._empty_since = time.monotonic()
+            _LOG.warning("The cluster has no workers. Waiting up to %s s for one.", _PATIENCE_SECONDS)
+        elif time.monotonic() > self._empty_since + _PATIENCE_SECONDS:
+            raise InputError(
+                f"The Dask cluster has had no workers for {_PATIENCE_SECONDS} s. Start some, then run the sweep again. "
+                f"{_RESUME}"
+            )
+
+
+def _answers(client: Any, running: set[Any]) -> list[tuple[Any, Any]]:
+    """The finished batches with their results. It soon returns, even if they were lost with their worker."""
+    done = [future for future in running if future.done() and future.status != "lost"]
+    if not done:
+        time.sleep(_POLL_SECONDS)
+        return []
+    try:
+        results = client.sync(lambda: client.gather(done, asynchronous=True), callback_timeout=_PATIENCE_SECONDS / 3)
+    except TimeoutError:
+        if any(future.status == "error" for future in done):
+            raise
+        return []
+    return list(zip(done, results, strict=True))
+
+
+@dataclass(frozen=True)
+class _Task:
+    """Runs as it is unpickled, so that Dask sees only bytes and `pickle.loads`.
+
+    Dask shuts down a worker that cannot import a task's function. This way a missing package is the task's own error.
+    """
+
+    work: bytes
+    batch: list[Any]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _run_batch, (_VERSION, self.work, self.batch)
+
+
+def _run_batch(version: str, work: bytes, batch: list[Any]) -> tuple[list[Any], float]:
     if version != _VERSION:
         raise InputError(f"A worker has adt-design {_VERSION}, and this machine has {version}. Install the same.")
-    return run_batch(work, batch)
+    return run_batch(pickle.loads(work), batch)

@@ -1,22 +1,18 @@
 """Sharing work between this process and others on the same machine.
 
-Workers are fresh interpreters on a pipe. Unlike a multiprocessing pool they never run the user's script again, so it
-needs no `__main__` guard, and this process keeps working while they start, so starting them never costs time.
+Workers are loky's fresh interpreters. Unlike those of multiprocessing they never run the user's script again, so it
+needs no `__main__` guard. This process keeps working while they start, so starting them never costs time.
 """
 
-import contextlib
 import logging
 import os
 import pickle
-import subprocess
-import sys
 import threading
 from typing import Any
 
 from ..._kernels.jit import available_cores
-from . import worker
 from .backlog import Backlog
-from .worker import Work, run_batch
+from .worker import Work, prepare, run_batch, run_packed
 
 _LOG = logging.getLogger("adt_design")
 _START_SECONDS = 1.5
@@ -61,11 +57,11 @@ def _start(work: Work, backlog: Backlog, count: int) -> list["_Lane"]:
 
 
 class _Lane:
-    """A worker process, and the thread that feeds it."""
+    """A worker process, and the thread that feeds it. Each has a pool to itself, since one death ends a whole pool."""
 
     def __init__(self, work: bytes, backlog: Backlog, sharers: int) -> None:
         self._work, self._backlog, self._sharers = work, backlog, sharers
-        self._process: subprocess.Popen[bytes] | None = None
+        self._pool: Any = None
         self._closed, self._lock = False, threading.Lock()
         self.error: Exception | None = None
         self._thread = threading.Thread(target=self._run, daemon=True)
@@ -74,66 +70,58 @@ class _Lane:
     def close(self) -> None:
         with self._lock:
             self._closed = True
-            if self._process:
-                self._process.kill()
+        self._stop_worker()
         self._thread.join()
 
     def _run(self) -> None:
         try:
             for _ in range(_MOST_STARTS):
-                with self._lock:
-                    if self._closed:
-                        return
-                    try:
-                        process = self._process = _spawn()
-                    except OSError:
-                        break
-                # Closing the pipe of a dead worker fails too.
-                with contextlib.suppress(BrokenPipeError), process:
-                    if self._feed(process):
-                        return
-            if not self._closed:
-                _LOG.warning("A worker process keeps failing. The others take over its work.")
+                try:
+                    return self._feed()
+                except _Failed as failure:
+                    cause = str(failure).partition("\n")[0]
+                    self._stop_worker()
+                if self._closed:
+                    return
+            _LOG.warning("A worker process keeps failing, and the others take over its work. %s", cause)
         except Exception as error:
             self.error = error
 
-    def _feed(self, process: "subprocess.Popen[bytes]") -> bool:
-        """False if the worker died. Its batch then goes to whoever is free."""
-        batch: list[Any] = []
-        try:
-            _ask(process, self._work)
-            while batch := self._backlog.take(self._sharers):
-                self._backlog.finish(*_ask(process, batch))
-        except _Died:
-            self._backlog.give_back(batch)
-            return False
-        return True
+    def _feed(self) -> None:
+        """The batch of a worker that fails goes to whoever is free."""
+        # It takes no items until it has loaded the libraries.
+        self._ask([])
+        while batch := self._backlog.take(self._sharers):
+            try:
+                answer = self._ask(batch)
+            except _Failed:
+                self._backlog.give_back(batch)
+                raise
+            self._backlog.finish(*answer)
+
+    def _ask(self, batch: list[Any]) -> Any:
+        from loky import ProcessPoolExecutor
+
+        with self._lock:
+            if self._closed:
+                raise _Failed
+            try:
+                if self._pool is None:
+                    self._pool = ProcessPoolExecutor(1, initializer=prepare, initargs=(os.getpid(),), env=_ONE_THREAD)
+                future = self._pool.submit(run_packed, self._work, batch)
+            except Exception as error:
+                # Each system has its own ways to refuse a process, and to report one that is dead.
+                raise _Failed(error) from None
+        if fault := future.exception():
+            raise _Failed(fault)
+        return future.result()
+
+    def _stop_worker(self) -> None:
+        with self._lock:
+            if self._pool is not None:
+                self._pool.shutdown(kill_workers=True)
+                self._pool = None
 
 
-class _Died(Exception):
+class _Failed(Exception):
     pass
-
-
-def _spawn() -> "subprocess.Popen[bytes]":
-    path = [entry for entry in sys.path if isinstance(entry, str)]
-    return subprocess.Popen(
-        [sys.executable, "-c", f"import sys; sys.path[:] = {path!a}; from {worker.__name__} import serve; serve()"],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        # A fault in the work shows once, when this process takes the item over.
-        stderr=subprocess.DEVNULL,
-        env={**os.environ, **_ONE_THREAD},
-        # Ctrl-C is for this process alone.
-        start_new_session=True,
-    )
-
-
-def _ask(process: "subprocess.Popen[bytes]", request: Any) -> Any:
-    assert process.stdin
-    assert process.stdout
-    try:
-        pickle.dump(request, process.stdin)
-        process.stdin.flush()
-        return pickle.load(process.stdout)
-    except (OSError, EOFError, pickle.UnpicklingError):
-        raise _Died from None

@@ -1,15 +1,18 @@
-"""The far end: a batch of work, and the loop of a worker process."""
+"""The far end: a batch of work, and the life of a worker process."""
 
+import contextlib
+import functools
 import os
 import pickle
-import queue
-import sys
+import signal
 import threading
 import time
 from collections.abc import Callable
 from typing import Any
 
 Work = Callable[[Any], Any]
+
+_WATCH_SECONDS = 0.5
 
 
 def run_batch(work: Work, batch: list[Any]) -> tuple[list[Any], float]:
@@ -18,28 +21,33 @@ def run_batch(work: Work, batch: list[Any]) -> tuple[list[Any], float]:
     return [work(item) for item in batch], time.perf_counter() - start
 
 
-def serve() -> None:
-    """Read the work and then batches from standard input, and answer each on standard output."""
-    answers = os.fdopen(os.dup(1), "wb")
-    # Whatever a user's optimizer prints must stay out of the answers.
-    os.dup2(2, 1)
-    requests: queue.SimpleQueue[Any] = queue.SimpleQueue()
+def run_packed(work: bytes, batch: list[Any]) -> tuple[list[Any], float]:
+    """`run_batch` in a worker process, which unpickles the work only once."""
+    return run_batch(_unpacked(work), batch)
 
-    def listen() -> None:
-        try:
-            while True:
-                requests.put(pickle.load(sys.stdin.buffer))
-        finally:
-            # The pipe closes when the parent ends, even by a kill, so no worker outlives it.
-            os._exit(0)
 
-    threading.Thread(target=listen, daemon=True).start()
-    try:
-        work, answer = pickle.loads(requests.get()), None
-        while True:
-            pickle.dump(answer, answers)
-            answers.flush()
-            answer = run_batch(work, requests.get())
-    finally:
-        # An ordinary exit would abort on the lock that the listener holds.
-        os._exit(1)
+@functools.lru_cache(maxsize=1)
+def _unpacked(work: bytes) -> Any:
+    return pickle.loads(work)
+
+
+def prepare(parent: int) -> None:
+    """Make this process a silent worker, which does not outlive its parent."""
+    # Ctrl-C is for the parent alone.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # What an optimizer prints must stay out of the results. A fault shows once, when the parent takes the item over.
+    with open(os.devnull, "wb") as nowhere:
+        for stream in (1, 2):
+            os.dup2(nowhere.fileno(), stream)
+    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+
+
+def _end_with(parent: int) -> None:
+    """A parent that is killed cannot stop its workers. This polls: on Windows, a blocked read can hang an import."""
+    import psutil
+
+    with contextlib.suppress(psutil.NoSuchProcess):
+        process = psutil.Process(parent)
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(_WATCH_SECONDS)
+    os._exit(1)

@@ -2,14 +2,15 @@
 
 import json
 import os
-import sys
 import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from ..._display import FORMAT
 from ..._errors import InputError
-from ..._files import PathLike
+from ..._files import PathLike, check_writable, unwritable
 
 _OPENING = b'{"kind": "sweep"'
 _SYNC_SECONDS = 2.0
@@ -30,26 +31,26 @@ class Checkpoint:
         self.path, self._synced = path, time.monotonic()
         if Path(path).exists() and not Path(path).is_file():
             raise InputError(f"{path} is not an ordinary file, so a sweep cannot resume from it. Name a file.")
-        try:
-            self._file = open(path, "a+b", buffering=0)  # noqa: SIM115 - closed by __exit__
-        except OSError as error:
-            raise self._unwritable(error) from None
-        try:
-            _lock(self._file, path)
-            with open(path, "rb") as reader:
-                self.header, self.rows, self._whole = read_checkpoint(reader, path)
-        except BaseException:
-            self._file.close()
-            raise
+        check_writable(path)
+        with ExitStack() as stack:
+            stack.enter_context(_locked(path))
+            try:
+                self._file = stack.enter_context(open(path, "a+b", buffering=0))
+                with open(path, "rb") as reader:
+                    self.header, self.rows, self._whole = read_checkpoint(reader, path)
+            except OSError as error:
+                raise unwritable(path, error) from None
+            self._held = stack.pop_all()
 
     def __enter__(self) -> "Checkpoint":
         return self
 
     def __exit__(self, *_: object) -> None:
-        empty = os.fstat(self._file.fileno()).st_size == 0
-        self._file.close()
-        if empty:
-            Path(self.path).unlink(missing_ok=True)
+        with self._held:
+            if os.fstat(self._file.fileno()).st_size == 0:
+                # Windows deletes no file that is open.
+                self._file.close()
+                Path(self.path).unlink(missing_ok=True)
 
     def require_same(self, request: dict[str, Any]) -> None:
         if self.header is None:
@@ -78,10 +79,7 @@ class Checkpoint:
                 os.fsync(self._file.fileno())
                 self._synced = time.monotonic()
         except OSError as error:
-            raise self._unwritable(error) from None
-
-    def _unwritable(self, error: OSError) -> InputError:
-        return InputError(f"Cannot write {self.path}: {error.strerror}. Make room, or choose another folder.")
+            raise unwritable(self.path, error) from None
 
 
 def is_checkpoint(start: bytes) -> bool:
@@ -121,16 +119,30 @@ def check_format(header: dict[str, Any], path: PathLike) -> None:
         raise InputError(f"{path} has format {header['format']}, and this release reads {FORMAT}. Upgrade adt-design.")
 
 
-def _lock(file: Any, path: PathLike) -> None:
-    """The system lifts the lock when the process ends, however it ends."""
-    if sys.platform == "win32":
-        return
-    import fcntl
+@contextmanager
+def _locked(path: PathLike) -> Iterator[None]:
+    """The system lifts the lock when the process ends, however it ends.
 
+    It is on a file beside the checkpoint, since on Windows a lock also keeps out those who only read.
+    """
+    from filelock import FileLock, Timeout
+
+    target = Path(os.path.realpath(path))
+    marker = target.with_name(f".{target.name}.lock")
+    lock = FileLock(marker, fallback_to_soft=False)
     try:
-        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
+        # The lock would make a folder that is missing, where a mistyped name should be refused.
+        if target.parent.is_dir():
+            lock.acquire(blocking=False)
+    except Timeout:
         raise InputError(f"Another sweep is writing {path}. Wait for it, or choose another file.") from None
-    except OSError:
+    except (OSError, NotImplementedError):
         # Some network drives have no locks.
-        return
+        pass
+    try:
+        yield
+    finally:
+        # While it is still held, or it might be another sweep's by then. On Windows the release removes it.
+        with suppress(OSError):
+            marker.unlink()
+        lock.release()

@@ -20,7 +20,8 @@ from ..._search.problem import Optimizer
 from ..._setup import Setup
 from ..progress import progress_bar
 from ..running.backlog import Backlog
-from ..running.cluster import connected, run_on_cluster
+from ..running.cluster import run_on_cluster
+from ..running.connection import connected
 from ..running.processes import run_here
 from .checkpoint import Checkpoint
 from .points import Points

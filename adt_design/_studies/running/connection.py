@@ -1,0 +1,101 @@
+"""Reaching a Dask scheduler, or saying soon why not."""
+
+import logging
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from ..._errors import InputError
+from ..._inputs.section import refuse
+
+_CONNECT_SECONDS = 10
+_CLOSE_SECONDS = 2
+_RIGHT_ADDRESS = "Give the address that it prints after 'Scheduler at', and not the dashboard's or a worker's."
+_CERTIFICATES = (
+    "Name the certificates in DASK_DISTRIBUTED__COMM__TLS__CA_FILE, DASK_DISTRIBUTED__COMM__TLS__CLIENT__CERT and "
+    "DASK_DISTRIBUTED__COMM__TLS__CLIENT__KEY, or in Python pass a Client that has them."
+)
+
+
+@contextmanager
+def connected(client: Any) -> Iterator[Any]:
+    """The user's own client, which stays open, or one of ours for a scheduler's address. None stays None."""
+    if client is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("A cluster needs Dask. Install it with: pip install 'adt-design[dask]'") from None
+    if isinstance(client, Client):
+        if client.status != "running":
+            raise InputError("The Dask client is closed. Open another.")
+        yield client
+        return
+    if not isinstance(client, str) or not client.strip():
+        refuse("client", client, "give a Dask Client, or the address of its scheduler, such as tcp://127.0.0.1:8786.")
+    own = _open(client.strip())
+    try:
+        yield own
+    finally:
+        # Closing a client that has lost its scheduler logs a traceback, which would bury the message.
+        log = logging.getLogger("distributed.client")
+        disabled, log.disabled = log.disabled, True
+        try:
+            with suppress(OSError):
+                own.close(timeout=_CLOSE_SECONDS)
+        finally:
+            log.disabled = disabled
+
+
+def _open(address: str) -> Any:
+    import asyncio
+
+    from distributed import Client
+    from distributed.comm import get_address_host_port
+
+    settings = _settings(address)
+    try:
+        get_address_host_port(address)
+        # A Client waits for ever on a port that accepts it and says nothing, as the dashboard's does. A notebook's
+        # own thread already runs an event loop.
+        with ThreadPoolExecutor(1) as thread:
+            kind = thread.submit(asyncio.run, asyncio.wait_for(_kind(address, settings), _CONNECT_SECONDS)).result()
+        if kind == "Scheduler":
+            return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        cause = f"a Dask {kind} answers there"
+    except TimeoutError:
+        cause = f"none answered in {_CONNECT_SECONDS} s"
+    except Exception as error:
+        # Another kind of server can answer with anything.
+        cause = str(error.__cause__ or error).rstrip(".") or "something else answers there"
+    remedy = f"{_RIGHT_ADDRESS} {_CERTIFICATES}" if _is_encrypted(address) else _RIGHT_ADDRESS
+    raise InputError(f"Cannot reach a Dask scheduler at {address}: {cause}. Check that it runs. {remedy}")
+
+
+def _is_encrypted(address: str) -> bool:
+    return address.startswith(("tls://", "wss://"))
+
+
+def _settings(address: str) -> dict[str, Any]:
+    """Those of a connection, with the certificates that Dask's configuration names."""
+    from distributed.security import Security
+
+    try:
+        settings: dict[str, Any] = Security().get_connection_args("client")
+    except (OSError, ValueError) as error:
+        raise InputError(f"Dask's TLS certificates cannot be loaded: {error}. {_CERTIFICATES}") from None
+    if _is_encrypted(address) and settings["ssl_context"] is None:
+        raise InputError(f"{address} needs TLS certificates, and Dask has none. {_CERTIFICATES}")
+    return settings
+
+
+async def _kind(address: str, settings: dict[str, Any]) -> str:
+    """What answers at the address, such as Scheduler or Worker."""
+    from distributed.core import rpc
+
+    async with rpc(address, connection_args=settings, timeout=_CONNECT_SECONDS / 2) as server:
+        identity = await server.identity()
+    # A scheduler of a class of its own still lists workers.
+    return "Scheduler" if "workers" in identity else str(identity["type"])
