@@ -1,13 +1,23 @@
 """A scenario: everything that the user says about the product, the lab and the aim."""
 
+import logging
 import re
 import tomllib
 from collections.abc import Mapping
 from typing import Any
 
-from ._errors import InputError
-from ._files import PathLike, read_text
+from ._display import printable
+from ._errors import InputError, TooLarge
+from ._files import PathLike, read_encoded
+from ._inputs.keys import DEEPEST
 from ._setup import Setup
+
+MOST_BYTES = 1_000_000
+
+_LOG = logging.getLogger("adt_design")
+_LONG_KEY = re.compile(
+    rf"""(?m)^[ \t\[]*+(?:(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+\.[ \t]*+){{{DEEPEST}}}"""
+)
 
 
 class Scenario:
@@ -70,7 +80,33 @@ def setup_of(given: Scenario) -> Setup:
 
 def read_tables(path: PathLike) -> dict[str, Any]:
     """The tables of a scenario file, unchecked."""
-    text = read_text(path, most_bytes=1_000_000)
+    text, encoding = read_encoded(path, MOST_BYTES)
+    tables = parse_tables(text, path)
+    _warn_of_garbling(path, text, encoding)
+    return tables
+
+
+def _warn_of_garbling(path: PathLike, text: str, encoding: str) -> None:
+    """No file says which code page it is in, so the user is shown a line as it was read."""
+    if not encoding.startswith("utf"):
+        cause, odd = "is not UTF-8, and was read as Western European (Windows-1252) text", "[^\0-\x7f]"
+    else:
+        cause, odd = "has characters that could not be read, shown as \ufffd", "\ufffd"
+    lines = [(number, line.strip()) for number, line in enumerate(text.split("\n"), 1) if re.search(odd, line)]
+    if lines:
+        # A name or a title matters more than a comment.
+        number, line = next((each for each in lines if re.search(odd, each[1].partition("#")[0])), lines[0])
+        _LOG.warning(
+            f"{path} {cause}. Line {number} reads: {printable(line[:100])}\n"
+            "If that is not what you wrote, open the file in your editor and save it as UTF-8."
+        )
+
+
+def parse_tables(text: str, path: PathLike) -> dict[str, Any]:
+    # The parser's memory grows with the square of a key's length.
+    if long := _LONG_KEY.search(text):
+        number = text.count("\n", 0, long.start()) + 1
+        raise TooLarge(f"The key on line {number} of {path} has more than {DEEPEST} dotted parts. Shorten it.")
     try:
         return tomllib.loads(text)
     except RecursionError:
@@ -84,3 +120,5 @@ def read_tables(path: PathLike) -> dict[str, Any]:
         if odd := next((character for character in line if character.isspace() and character not in " \t"), None):
             remedy = f"That line holds an invisible character, U+{ord(odd):04X}: type a plain space in its place."
         raise InputError(f"{path} is not valid TOML: {error}{': ' if line else ''}{line}. {remedy}") from None
+    except ValueError:
+        raise TooLarge(f"{path} holds a number of thousands of digits. Write it like 1.5e6.") from None

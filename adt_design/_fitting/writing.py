@@ -1,21 +1,26 @@
 """The scenario with a fit's estimates as its planning values, and its file with the user's comments kept."""
 
+import logging
 import math
-from collections.abc import MutableMapping
+import re
+import tomllib
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from .._errors import InputError
-from .._files import PathLike, read_text
-from .._inputs.keys import get_key
+from .._files import PathLike, read_encoded
+from .._inputs.keys import get_key, join_key, split_key
 from .._models.estimate import Estimate
-from .._scenario import read_tables
+from .._scenario import MOST_BYTES, parse_tables
 from .._setup import Setup
 from .checks import vanished_spreads
 from .maximize import positive_parameters
 from .tables import plain_table
 
+_LOG = logging.getLogger("adt_design")
+_STRING_OR_COMMENT = re.compile(r'''(?s)"""(?:\\.|.)*?"{3,5}|'{3}.*?'{3,5}|"(?:\\.|[^"])*"|'[^']*'|(#[^\n]*)''')
 _WIDEST_LOG_SD = 1.0
 """se / estimate is the sd of the logarithm only while it is small; beyond, it would put weight on absurd values."""
 
@@ -34,7 +39,7 @@ def fitted_scenario(setup: Setup, estimate: Estimate) -> Setup:
     kept = {
         key: entry
         for key, entry in tables.get("uncertainty", {}).items()
-        if key not in fresh and _is_written(tables, key)
+        if join_key(split_key(key)) not in fresh and _is_written(tables, key)
     }
     for entry in kept.values():
         if "correlation" in entry:
@@ -61,7 +66,11 @@ def _uncertainty(setup: Setup, estimate: Estimate, absent: list[str]) -> dict[st
     model, error = setup.model, np.sqrt(np.diag(estimate.covariance))
     correlation = np.clip(estimate.covariance / np.outer(error, error), -1, 1)
     positive = positive_parameters(model)
-    keys = {index: f"model.{each.name}" for index, each in enumerate(model.estimated) if each.name not in absent}
+    keys = {
+        index: join_key(["model", *each.name.split(".")])
+        for index, each in enumerate(model.estimated)
+        if each.name not in absent
+    }
     entries: dict[str, Any] = {}
     for index, key in keys.items():
         value, parameter = estimate.theta[index], model.estimated[index]
@@ -76,40 +85,90 @@ def _uncertainty(setup: Setup, estimate: Estimate, absent: list[str]) -> dict[st
     return entries
 
 
-def scenario_text(setup: Setup, template: PathLike | None) -> str:
-    """The scenario as TOML: the file `template`, changed only where the scenario differs from it."""
+def scenario_text(setup: Setup, template: PathLike | None) -> bytes:
+    """The scenario as a TOML file: the file `template`, changed only where the scenario differs from it."""
+    after = setup.to_dict()
+    if template is None:
+        return _fresh(after).encode()
+    original, encoding = read_encoded(template, MOST_BYTES)
+    before = parse_tables(original, template)
+    # Bytes whose meaning was guessed, or unknown, go back as they came, so that the user's editor still reads them.
+    unreadable = encoding.startswith("utf-8") and "\ufffd" in original
+    if unreadable:
+        with open(template, encoding="utf-8-sig", errors="surrogateescape") as file:
+            original = file.read().rstrip("\x1a\0")
+    text = _edited(original.rstrip("\n") + "\n", before, after)
+    if text is None:
+        _LOG.warning(f"The layout of {template} could not be kept. Its comments are at the top of the new file.")
+        comments = filter(None, _STRING_OR_COMMENT.findall(original))
+        text = "\n".join([*comments, _fresh(after)])
+    if encoding.startswith("utf") and not unreadable:
+        return text.encode()
+    escapes = {ord(each): f"\\U{ord(each):08X}" for each in set(text) - set(original) if not each.isascii()}
+    return text.translate(escapes).encode("utf-8" if unreadable else encoding, "surrogateescape")
+
+
+def _fresh(tables: dict[str, Any]) -> str:
     import tomlkit
 
-    before = {} if template is None else read_tables(template)
-    document = tomlkit.parse("" if template is None else read_text(template).rstrip("\n") + "\n")
-    _update(document, before, setup.to_dict(), ())
+    document = tomlkit.document()
+    for key, value in tables.items():
+        _put(document, (key,), value)
     return tomlkit.dumps(document)
 
 
-def _update(holder: MutableMapping[str, Any], before: dict[str, Any], after: dict[str, Any], path: tuple) -> None:
+def _edited(text: str, before: dict[str, Any], after: dict[str, Any]) -> str | None:
+    """None where tomlkit cannot make the changes: with some mixes of dotted keys it fails, or writes other values."""
     import tomlkit
+    from tomlkit.exceptions import TOMLKitError
 
-    for key in before.keys() - after.keys():
-        del holder[key]
+    try:
+        document = tomlkit.parse(text)
+        for path, value in list(_changes(document, before, after, ())):
+            holder: Any = document
+            for key in path[:-1]:
+                holder = holder[key]
+            _put(holder, path, value)
+            # Its index of dotted keys goes stale with each change.
+            document = tomlkit.parse(tomlkit.dumps(document))
+        text = tomlkit.dumps(document)
+        as_read = text.encode(errors="surrogateescape").decode(errors="replace")
+        return text if tomllib.loads(as_read) == after else None
+    except (TOMLKitError, LookupError, ValueError):
+        return None
+
+
+def _changes(holder: Any, before: dict[str, Any], after: dict[str, Any], path: tuple) -> Iterator[tuple[tuple, Any]]:
+    """Paths with their new values. Removals come last, as None: a table of dotted keys vanishes with its last key."""
+    from tomlkit.items import InlineTable
+
     for key, value in after.items():
         old = before.get(key)
         if value == old:
             continue
-        if isinstance(value, dict) and isinstance(old, dict) and not _rebuilt(holder[key], old, value):
-            _update(holder[key], old, value, (*path, key))
-        elif isinstance(value, dict) and old is None and path in ((), ("stress",), ("uncertainty",)):
-            table = tomlkit.table()
-            _update(table, {}, value, (*path, key))
-            holder[key] = _inline(value) if isinstance(holder, tomlkit.items.InlineTable) else table
+        both_tables = isinstance(value, dict) and isinstance(old, dict)
+        # tomlkit spaces an inline table untidily when its keys change, and it holds no comments.
+        if both_tables and not (isinstance(holder[key], InlineTable) and old.keys() != value.keys()):
+            yield from _changes(holder[key], old, value, (*path, key))
         else:
-            holder[key] = _inline(value)
+            yield (*path, key), value
+    yield from (((*path, key), None) for key in before if key not in after)
 
 
-def _rebuilt(item: Any, old: dict[str, Any], new: dict[str, Any]) -> bool:
-    """Whether this is an inline table whose keys change: tomlkit spaces those untidily, and they hold no comments."""
-    from tomlkit.items import InlineTable
+def _put(holder: Any, path: tuple, value: Any) -> None:
+    import tomlkit
 
-    return isinstance(item, InlineTable) and old.keys() != new.keys()
+    *parents, key = path
+    has_heading = parents in ([], ["stress"], ["uncertainty"]) and not isinstance(holder, tomlkit.items.InlineTable)
+    if value is None:
+        del holder[key]
+    elif isinstance(value, dict) and has_heading and key not in holder:
+        table = tomlkit.table()
+        for name, item in value.items():
+            _put(table, (*path, name), item)
+        holder[key] = table
+    else:
+        holder[key] = _inline(value)
 
 
 def _inline(value: Any) -> Any:

@@ -1,13 +1,14 @@
 """The base of every table in a scenario, which turns a failed check into one clear message."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, NoReturn, Self, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, Strict, ValidationError
 
 from .._display import FORMAT
-from .._errors import InputError, suggest
+from .._errors import InputError, TooLarge, suggest
+from .keys import DEEPEST
 
 
 def _whole(value: Any) -> Any:
@@ -31,15 +32,17 @@ _PLAIN_CAUSES = {
 }
 
 
-def plain(value: Any) -> Any:
+def plain(value: Any, depth: int = 0) -> Any:
     """A deep copy in dictionaries, lists and Python's own numbers."""
     if type(value) in (float, int, str, bool):
         return value
+    if depth > DEEPEST:
+        raise TooLarge(f"Tables or lists lie more than {DEEPEST} deep inside one another. Check the keys and brackets.")
     if isinstance(value, Mapping):
-        return {str(key): plain(item) for key, item in value.items()}
+        return {str(key): plain(item, depth + 1) for key, item in value.items()}
     if isinstance(value, list | tuple | range):
-        return [plain(item) for item in value]
-    return plain(value.tolist()) if hasattr(value, "tolist") else value
+        return [plain(item, depth + 1) for item in value]
+    return plain(value.tolist(), depth) if hasattr(value, "tolist") else value
 
 
 def show(value: Any) -> str:
@@ -64,6 +67,17 @@ def check_format(tables: Any) -> None:
         )
 
 
+class UnknownKey(InputError):
+    """It keeps its parts, for a caller that takes further keys in the same table."""
+
+    def __init__(self, table: str, word: Any, value: Any, valid: Sequence[str]) -> None:
+        self.table, self.word, self.value, self.valid = table, word, value, valid
+        super().__init__(f"{f'{table}.{word}'.strip('.')} = {show(value)}: unknown key. {suggest(word, valid)}")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return UnknownKey, (self.table, self.word, self.value, self.valid)
+
+
 class Section(BaseModel):
     """A table of known keys. A field's description is the remedy shown when the field is wrong or missing."""
 
@@ -77,10 +91,10 @@ class Section(BaseModel):
         except ValidationError as failure:
             # A misspelt key also makes the right one missing; the misspelling is the cause.
             error = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
-        raise InputError(cls._explain(error, key))
+        raise cls._explain(error, key)
 
     @classmethod
-    def _explain(cls, error: Mapping[str, Any], key: str) -> str:
+    def _explain(cls, error: Mapping[str, Any], key: str) -> InputError:
         path = ".".join([key, *map(str, error["loc"])]).strip(".") or "The top level"
         section: type[Section] = cls
         owner, remedy = section, ""
@@ -95,15 +109,16 @@ class Section(BaseModel):
             fields = {field.alias or name: field for name, field in owner.model_fields.items()}
             inner = {name: _nested(field.annotation) for name, field in fields.items()}
             home = next((name for name, section in inner.items() if section and word in section.model_fields), None)
-            hint = f"Did you mean {f'{home}.{word}'!r}?" if home else suggest(word, fields)
-            return f"{path} = {show(error['input'])}: unknown key. {hint}"
+            if home:
+                return InputError(f"{path} = {show(error['input'])}: unknown key. Did you mean {f'{home}.{word}'!r}?")
+            return UnknownKey(".".join([key, *map(str, error["loc"][:-1])]), word, error["input"], list(fields))
         if error["type"] == "missing":
-            return f"{path} is missing. {remedy or 'Add it.'}"
+            return InputError(f"{path} is missing. {remedy or 'Add it.'}")
         if error["type"] == "value_error" and isinstance(error["input"], dict):
             # A table's own check names the key inside it, and the remedy.
-            return f"{path}.{error['ctx']['error']}."
+            return InputError(f"{path}.{error['ctx']['error']}.")
         cause = _PLAIN_CAUSES.get(error["type"], error["msg"].replace("Input", "it").removeprefix("Value error, "))
-        return f"{path} = {show(error['input'])}: {cause}. {remedy}".strip()
+        return InputError(f"{path} = {show(error['input'])}: {cause}. {remedy}".strip())
 
 
 def _nested(annotation: Any) -> type[Section] | None:

@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import Any
 
 from .._errors import InputError, suggest
-from .._inputs.section import refuse
+from .._inputs.section import UnknownKey, refuse
 from .._inputs.stress import Stress
 from . import engineering
 from .base import Gauge, Model
@@ -38,7 +38,14 @@ def read_model(table: dict[str, Any], stresses: tuple[Stress, ...], gauge: Gauge
     if kind == "wiener" and table.keys() - module.WienerTable.model_fields.keys():
         # The one further key is `inspection`. Its table also suggests it for a misspelling.
         module = import_module(f"{__name__}.inspection")
-    model: Model = module.build(table, stresses, gauge)
+    try:
+        model: Model = module.build(table, stresses, gauge)
+    except UnknownKey as error:
+        if error.table != "model":
+            raise
+        # A model's own table never sees the engineers' forms, which are valid keys all the same.
+        forms = ["life", *(quantity.reciprocal for quantity in quantities if quantity.reciprocal)]
+        raise UnknownKey(error.table, error.word, error.value, [*error.valid, *forms]) from None
     return model
 
 
