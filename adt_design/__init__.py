@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from ._search.problem import Solution as Solution
     from ._studies.fronts.result import Front as Front
     from ._studies.fronts.run import pareto as pareto
+    from ._studies.recommending.run import recommend as recommend
     from ._studies.simulate import simulate as simulate
     from ._studies.simulation import Simulation as Simulation
     from ._studies.sweeps.result import Sweep as Sweep
@@ -52,6 +53,7 @@ _HOMES = {
     "fit": "_fitting.fit",
     "RemainingLife": "_fitting.remaining.result",
     "remaining_life": "_fitting.remaining",
+    "recommend": "_studies.recommending.run",
     "simulate": "_studies.simulate",
     "Front": "_studies.fronts.result",
     "pareto": "_studies.fronts.run",

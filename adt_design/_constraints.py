@@ -5,20 +5,28 @@ why there is no plan. The compiled search enforces them in `_search/narrowing.py
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import timedelta
 from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
 
 from ._errors import Caution
 from ._inputs.aims import Goal, by_level
+from ._inputs.conditions import Region
+from ._inputs.lab import WEEKDAYS, Calendar, Lab
 from ._inputs.offer import ROUNDING
-from ._inputs.plan import Plan
+from ._inputs.plan import Plan, intervals_of
 from ._inputs.section import refuse
 from ._inputs.stress import Stress
-from ._inputs.test import TestTable
+from ._inputs.test import Test, TestTable
+from ._kernels.jit import Floats
 from ._models.base import Model
 
 BUDGET_ROUNDING = 1e-12
+LEAST_GROUP = 3
+"""A group of fewer units is a token."""
 
 
 class Assessed(NamedTuple):
@@ -33,6 +41,8 @@ class Assessed(NamedTuple):
 class Constraint:
     code: ClassVar[str]
     """Of its warning."""
+    subject: ClassVar[str] = ""
+    """What a plan must fit, for a limit that can be `loosened`."""
 
     def impose(self, rules: Any) -> None:
         """Write the limit into the search's record of rules."""
@@ -44,6 +54,10 @@ class Constraint:
     def explain(self) -> str | None:
         """The message for a search that found no plan, if this limit is the likely cause."""
         return None
+
+    def loosened(self) -> Iterator[dict[str, Any]]:
+        """Changes to the scenario that loosen the limit, the least first. They are tried when there is no plan."""
+        return iter(())
 
     def warning(self, assessed: Assessed) -> Caution | None:
         return Caution(self.code, message) if (message := self.breach(assessed)) else None
@@ -158,6 +172,143 @@ class MinFailures(Constraint):
         )
 
 
+@dataclass(frozen=True)
+class AllowedSettings(Constraint):
+    region: Region
+    stresses: tuple[Stress, ...]
+    code = "setting_not_allowed"
+    subject = "the settings that test.conditions and test.forbidden allow"
+
+    def impose(self, rules: Any) -> None:
+        if self.region:
+            conditions, boxes = self.region.conditions, self.region.forbidden
+            conditions = conditions[~self.region.is_forbidden(conditions)]
+            rules["condition_count"], rules["box_count"] = len(conditions), len(boxes)
+            rules["conditions"][: len(conditions), : len(self.stresses)] = conditions
+            rules["forbidden"][: len(boxes), : len(self.stresses)] = boxes
+
+    def breach(self, assessed: Assessed) -> str | None:
+        for _, step in assessed.plan.levels() if self.region else ():
+            x = np.array([stress.standardize(step.stress[stress.name]) for stress in self.stresses])
+            if step.duration and not self.region.allows(x):
+                place = " and ".join(stress.label(step.stress[stress.name]) for stress in self.stresses)
+                cause = "lies in test.forbidden" if self.region.is_forbidden(x) else "is not among test.conditions"
+                return f"The level at {place} {cause}. Move it to a setting that the lab allows."
+        return None
+
+    def loosened(self) -> Iterator[dict[str, Any]]:
+        for key, table in (("test.forbidden", self.region.forbidden), ("test.conditions", self.region.conditions)):
+            if len(table):
+                yield {key: None}
+        if self.region:
+            yield {"test.forbidden": None, "test.conditions": None}
+
+
+@dataclass(frozen=True)
+class MaxDegradation(Constraint):
+    """Under step stress, each step uses up the share that it takes of its own latest time, on the clock Λ."""
+
+    limit: float | None
+    model: Model
+    key: ClassVar[str] = "test.max_degradation"
+    code = "past_max_degradation"
+    subject = "within test.max_degradation"
+
+    def __post_init__(self) -> None:
+        if self.limit is not None and self.model.observes_failures:
+            refuse(self.key, self.limit, "a life test sees no degradation. Leave it out.")
+        if self.limit is not None and not (self.limit - self._start) / (self.model.threshold - self._start) > 0:
+            side = f"on the same side of {self._start:g} as model.threshold = {self.model.threshold:g}"
+            refuse(self.key, self.limit, f"a new unit is already past it. Give a value {side}.")
+
+    @property
+    def _start(self) -> float:
+        return self.model.start_in_use()
+
+    def latest(self, x: Floats) -> Floats:
+        """The time at which the median path passes the limit, at the stresses x [..., stress]."""
+        distinct, which = np.unique(x.reshape(math.prod(x.shape[:-1]), x.shape[-1]), axis=0, return_inverse=True)
+        times = self.model.median_passage(self.model.values(distinct), self.limit or 0.0)
+        return np.where(times > 0, times * (1 + ROUNDING), np.inf)[which.ravel()].reshape(x.shape[:-1])
+
+    def impose(self, rules: Any) -> None:
+        if self.limit is not None:
+            rules["limits_wear"], rules["time_power"] = True, self.model.time_power(self.model.values_in_use())
+
+    def breach(self, assessed: Assessed) -> str | None:
+        power = float(self.model.time_power(self.model.values_in_use())) if self.limit is not None else 0.0
+        for x, intervals, _ in assessed.plan.batches(self.model.stresses) if power else ():
+            growth = np.diff(intervals.lengths(x.shape[1])[0].cumsum(axis=1) ** power, prepend=0.0)
+            if (growth / self.latest(x) ** power).sum(axis=1).max() > 1 + ROUNDING:
+                remedy = "End it sooner, or lower its stress."
+                return f"A group is read after its median path has passed {self.key} = {self.limit:g}. {remedy}"
+        return None
+
+    def loosened(self) -> Iterator[dict[str, Any]]:
+        if self.limit is not None:
+            for factor in (1.25, 1.5, 2, 3, 5, 10):
+                yield {self.key: float(f"{self._start + (self.limit - self._start) * factor:.4g}")}
+            yield {self.key: None}
+
+
+@dataclass(frozen=True)
+class Chambers(Constraint):
+    lab: Lab | None
+    code = "too_many_chambers"
+    subject = "in the chambers of lab.chambers and lab.slots"
+
+    def impose(self, rules: Any) -> None:
+        if self.lab:
+            rules["has_lab"], rules["chambers"], rules["slots"] = (
+                True,
+                self.lab.chambers or 10**9,
+                self.lab.slots or 10**9,
+            )
+
+    def breach(self, assessed: Assessed) -> str | None:
+        if not (self.lab and self.lab.chambers) or (taken := len(self.lab.load(assessed.plan))) <= self.lab.chambers:
+            return None
+        remedy = f"Use fewer conditions{', or fewer units at one' * bool(self.lab.slots)}."
+        return f"The plan takes {taken:,} chambers, and lab.chambers is {self.lab.chambers:,}. {remedy}"
+
+    def loosened(self) -> Iterator[dict[str, Any]]:
+        if self.lab and self.lab.chambers:
+            yield from ({"lab.chambers": self.lab.chambers + more} for more in (1, 2, 3, 4, 6, 8, 16, 32))
+            yield {"lab.chambers": None}
+
+
+@dataclass(frozen=True)
+class WorkingTime(Constraint):
+    """The search needs no rule for it, since no schedule on offer breaks it."""
+
+    calendar: Calendar | None
+    code = "lab_closed"
+    subject = "the working times of [lab]"
+
+    def breach(self, assessed: Assessed) -> str | None:
+        if self.calendar is None:
+            return None
+        intervals, visits = intervals_of(assessed.plan.groups), []
+        for index, group in enumerate(assessed.plan.groups):
+            times = intervals.spelt_out(index)[0]
+            # Monitoring can end with nobody there.
+            visits.append(times if group.steps[-1].readings else times[:-1])
+        times = np.unique(np.concatenate(visits))
+        if not len(closed := times[~self.calendar.is_open(times)]):
+            return None
+        others = f" So do {len(closed) - 1:,} more." * (len(closed) > 2) + " So does one more." * (len(closed) == 2)
+        cause = f"The time {closed[0]:,.10g} falls on {self.calendar.label(closed[0])}, when the lab is not working."
+        return f"{cause}{others} Move the readings, or lab.start."
+
+    def loosened(self) -> Iterator[dict[str, Any]]:
+        if self.calendar is None:
+            return
+        for days in range(1, 7):
+            yield {"lab.start": (self.calendar.start + timedelta(days)).isoformat()}
+        yield {"lab.working_hours": None}
+        yield {"lab.working_hours": None, "lab.closed": None, "lab.working_days": list(WEEKDAYS)}
+
+
 class Constraints(NamedTuple):
     max_stress: MaxStress
     budget: Budget
@@ -165,10 +316,16 @@ class Constraints(NamedTuple):
     max_units: MaxUnits
     min_units: MinUnits
     min_failures: MinFailures
+    chambers: Chambers
+    max_degradation: MaxDegradation
+    allowed_settings: AllowedSettings
+    working_time: WorkingTime
 
     @classmethod
-    def read(cls, table: TestTable, goal: Goal, model: Model, pinned: list[int | None]) -> "Constraints":
-        """`pinned` has an entry for each level: the units that its table gives it."""
+    def read(
+        cls, table: TestTable, goal: Goal, model: Model, region: Region, lab: Lab | None, test: Test
+    ) -> "Constraints":
+        pinned = [level.units for level in test.crossed]
         if any(table.min_failures) and not model.observes_failures:
             refuse(MinFailures.key, max(table.min_failures), "a degradation test counts no failures. Leave it out.")
         return cls(
@@ -176,6 +333,13 @@ class Constraints(NamedTuple):
             Budget(goal.budget or math.inf),
             MaxDuration(table.max_duration or math.inf),
             MaxUnits(table.max_units or math.inf),
-            MinUnits(table.min_units_per_level, frozenset(filter(None, pinned))),
+            MinUnits(
+                table.min_units_per_level or (LEAST_GROUP if test.spreads_freely and test.kind != "step" else 1),
+                frozenset(filter(None, pinned)),
+            ),
             MinFailures(tuple(by_level(table.min_failures, len(pinned), MinFailures.key))),
+            Chambers(lab),
+            MaxDegradation(table.max_degradation, model),
+            AllowedSettings(region, model.stresses),
+            WorkingTime(lab.calendar if lab else None),
         )

@@ -1,5 +1,6 @@
 """A scenario's tables, read and checked. The package works with this, and users with the `Scenario` that wraps it."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,11 +10,14 @@ from ._constraints import Constraints, MinFailures
 from ._display import FORMAT
 from ._errors import InputError, suggest
 from ._inputs.aims import Cost, Goal, Target, Uncertain, by_level
+from ._inputs.conditions import read_region
 from ._inputs.keys import get_key, set_key
+from ._inputs.lab import Lab, dates_as_text
 from ._inputs.plan import Plan
 from ._inputs.section import Count, Section, check_format, plain, refuse
 from ._inputs.stress import read_stresses
 from ._inputs.test import HALFWAY_RULES, Test, TestTable
+from ._inputs.working_time import in_working_time
 from ._models import read_model
 from ._models.base import Gauge
 
@@ -26,6 +30,7 @@ class _Document(Section):
     model: dict[str, Any] = Field(description="Add a table [model] with the planning values.")
     target: Target = Field(description="Add a table [target] that says what the test is to estimate.")
     test: dict[str, Any] = Field({})
+    lab: dict[str, Any] | None = Field(None, description="Write a table [lab] with chambers and slots.")
     cost: Cost = Field(default_factory=Cost)
     goal: Goal = Field(default_factory=Goal)
     uncertainty: dict[str, Uncertain] = Field(
@@ -37,15 +42,18 @@ class Setup:
     def __init__(self, tables: Mapping[str, Any]) -> None:
         self.tables = plain(tables)
         check_format(self.tables)
+        if isinstance(self.tables, dict) and "lab" in self.tables:
+            self.tables["lab"] = dates_as_text(self.tables["lab"])
         document = _Document.read(self.tables)
         self.title = document.title
         self.time_unit = document.time_unit
-        self.stresses = read_stresses(document.stress)
         self.target = document.target
         self.cost = document.cost
         self.goal = document.goal
         self.uncertainty = document.uncertainty
         table = TestTable.read(document.test, "test")
+        self.region, self.stresses = read_region(table.conditions, table.forbidden, read_stresses(document.stress))
+        self.lab = None if document.lab is None else Lab.read(document.lab, self.time_unit)
         gauge = Gauge(table.resolution or 0.0, reads_start=table.kind != "destructive")
         self.model = read_model(document.model, self.stresses, gauge)
         kind = table.kind or ("destructive" if self.model.destructive else "constant")
@@ -57,7 +65,12 @@ class Setup:
         }
         """The keys that hold one number, or one for each level."""
         self.test = Test.of(table, kind, self.stresses, self._fewest_levels(table, kind))
-        self.constraints = Constraints.read(table, self.goal, self.model, [level.units for level in self.test.crossed])
+        self.calendar = self.lab.calendar if self.lab else None
+        self.skipped: list[float] = []
+        """The times that would have been read if the lab were working then."""
+        if self.calendar:
+            self.test, self.skipped = in_working_time(self.test, self.calendar, table.max_duration or math.inf)
+        self.constraints = Constraints.read(table, self.goal, self.model, self.region, self.lab, self.test)
         self._check()
 
     def to_dict(self) -> dict[str, Any]:

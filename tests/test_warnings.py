@@ -63,7 +63,7 @@ def test_a_sound_plan_has_none(name):
     ("changes", "message"),
     [
         ({"model.location.temperature.activation_energy": 8}, "times as fast at 135 C"),
-        ({"model.location.temperature.activation_energy": -0.1}, "Check the sign"),
+        ({"model.location.temperature": 0.1}, "Check the sign"),
         ({"stress.temperature.unit": "K"}, "check stress.temperature.unit"),
     ],
 )

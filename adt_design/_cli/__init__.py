@@ -1,6 +1,5 @@
 """The command `adt-design`. Commands import what they need when they run, so that `--help` is quick."""
 
-import io
 import logging
 import sys
 from collections.abc import Sequence
@@ -10,18 +9,17 @@ import typer
 
 from .. import __version__
 from .._errors import InputError, NoPlanError
-from .common import tell
+from .common import BAD_INPUT, NO_PLAN, guarded_streams, tell
 from .compare import compare, region
 from .example import example
 from .fit import fit
 from .pareto import pareto
 from .plan import evaluate, plan
+from .recommend import recommend
 from .remaining import remaining
 from .report import report
 from .simulate import simulate
 from .sweep import sweep
-
-BAD_INPUT, NO_PLAN = 2, 3
 
 app = typer.Typer(
     help="Plan accelerated life and degradation tests. Start with: adt-design example led_gamma > led.toml",
@@ -30,6 +28,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command()(recommend)
 app.command()(plan)
 app.command()(evaluate)
 app.command()(compare)
@@ -63,11 +62,8 @@ class _Progress(logging.Handler):
         tell(record.getMessage())
 
 
+@guarded_streams()
 def main(arguments: Sequence[str] | None = None) -> None:
-    for stream in (sys.stdout, sys.stderr):
-        # A title in another alphabet must not stop a plan from printing on a narrow code page.
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
     logger, handler = logging.getLogger("adt_design"), _Progress()
     logger.setLevel(logging.INFO)
     logger.addHandler(handler)

@@ -22,6 +22,7 @@ def report(
         int | None,
         typer.Option(metavar="N", help="Simulated tests: by default 1000, or fewer for a large plan. 0 for none."),
     ] = None,
+    recommended: Annotated[bool, typer.Option("--recommend", help="Report on the recommended plan.")] = False,
     seed: Seed = 0,
     changes: Changes = None,
 ) -> None:
@@ -30,6 +31,7 @@ def report(
     check_outputs({"the scenario": scenario, "the plan": plan}, {"--output": output, "--run-sheet": sheet})
     from .._report.page.report import report as write_report
     from .._report.run_sheet import protect_results, run_sheet
+    from .._studies.recommending.run import recommend
 
     if output.suffix.lower() == ".pdf":
         raise InputError(
@@ -37,7 +39,11 @@ def report(
         )
     if sheet:
         protect_results(sheet)
-    result = write_report(loaded, plan, output=output, runs=runs, seed=seed).result
+    if recommended and plan:
+        raise InputError("--recommend finds a plan, and one is given too. Leave one of them out.")
+    result = write_report(
+        loaded, recommend(loaded, seed) if recommended else plan, output=output, runs=runs, seed=seed
+    ).result
     tell(f"Wrote {output}.")
     if sheet:
         run_sheet(loaded, result).to_csv(sheet)

@@ -47,6 +47,8 @@ class Stress:
     max: float
     min: float
     step: float | None
+    only: tuple[float, ...] = ()
+    """The settings that the lab's conditions leave, where they limit them."""
 
     @classmethod
     def read(cls, name: str, written: Any) -> "Stress":
@@ -120,22 +122,24 @@ class Stress:
         slack = ROUNDING * (self.max - self.min)
         if offer is not None and offer.step:
             return Offer(offer.key, (), low, high, offer.step).values()
-        if self.step:
-            grid = Offer(f"stress.{self.name}", (), self.min, self.max, self.step).values()
-            grid = np.append(grid[grid < self.max - slack], self.max)
+        if self.only or self.step:
+            grid = np.array(self.only)
+            if not self.only:
+                grid = Offer(f"stress.{self.name}", (), self.min, self.max, self.step).values()
+                grid = np.append(grid[grid < self.max - slack], self.max)
             return grid[(grid >= low - slack) & (grid <= high + slack)]
         grid = self.value_at(_DEFAULT_GRID)
         inside = grid[(grid > low + slack) & (grid < high - slack)]
         return np.concatenate(([low], inside, [high] if high > low else []))
 
     def halfway(self, low: NDArray[np.float64], high: float) -> NDArray[np.float64]:
-        """The values halfway in x from each of `low` to `high`; the nearest settings if the chamber has a step."""
+        """The values halfway in x from each of `low` to `high`; the nearest settings if the chamber has only some."""
         x = (self.standardize(low) + self.standardize(high)) / 2
         middle = self.value_at(x)
-        if not self.step:
+        if not (self.step or self.only):
             return middle
         grid = self.settings()
-        return grid[np.searchsorted((grid[1:] + grid[:-1]) / 2, middle - ROUNDING * self.step)]
+        return grid[np.searchsorted((grid[1:] + grid[:-1]) / 2, middle - ROUNDING * (self.step or self.max - self.min))]
 
     def label(self, value: float) -> str:
         """A setting as people say it: "40 mA", or "x = 0.3" where there is no unit."""

@@ -27,12 +27,15 @@ class TestTable(Section):
     middle_share: Probability = Field(0.2, description="Give the middle level's share as a fraction, such as 0.2.")
     max_variance_ratio: Annotated[Number, Field(ge=1, description="Write 1.1 to give up 10% of the precision.")] = 1.1
     units: Any = None
-    min_units_per_level: Count = 1
+    min_units_per_level: Count | None = None
     times: Any = None
     interval: Any = None
     readings: Any = None
     duration: Any = None
     same_duration: StrictBool | None = Field(None, description="Write true or false.")
+    conditions: Any = None
+    forbidden: Any = None
+    max_degradation: Number | None = Field(None, description="Give it as model.threshold is given.")
     max_units: Count | None = None
     max_duration: Positive | None = None
     min_failures: ByLevel = (0.0,)
@@ -70,6 +73,8 @@ class Test:
     schedule: Schedule
     same_duration: bool
     resolution: float | None
+    completed: bool = False
+    """Whether the levels' schedules already hold all that they take from [test]."""
 
     @classmethod
     def of(cls, table: TestTable, kind: str, stresses: tuple[Stress, ...], fewest_levels: int) -> "Test":
@@ -116,6 +121,8 @@ class Test:
     def schedules(self) -> tuple[Schedule, ...]:
         """For each level, what its own keys and those of [test] offer."""
         stepped = self.kind == "step"
+        if self.completed:
+            return tuple(level.schedule or self.schedule for level in self.crossed)
         return tuple(
             level.schedule.within(self.schedule, stepped) if level.schedule else self.schedule for level in self.crossed
         )
@@ -124,6 +131,11 @@ class Test:
     def has_pulls(self) -> bool:
         """Whether a level is a condition whose units are dealt to several pull times."""
         return self.kind == "destructive" and any(schedule.times for schedule in self.schedules)
+
+    @property
+    def spreads_freely(self) -> bool:
+        """Whether it is the rule near_optimal with no level pinned or limited."""
+        return self.rule == "near_optimal" and not any(level.stress for level in self.levels[:2])
 
     def _check_schedules(self, table: TestTable) -> None:
         if self.schedule.times:

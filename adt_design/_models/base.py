@@ -9,6 +9,7 @@ arrays. To be ranked by AIC against a fitted `model`, whose [model] is `table`, 
 `rivals(model, table, predictor)`: its tables for the same data by label, with any valid numbers.
 """
 
+import copy
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from enum import Enum
@@ -290,9 +291,24 @@ class Model(ABC):
             return np.where(age > 0, np.nan_to_num(self.cdf_and_sf(values, age)[0]), 0.0)
 
     def damage_by(self, values: Floats, durations: Floats) -> Floats:
-        """A typical unit's change by the end of each step, as a share of that at failure. Arguments as for `failed_by`."""
+        """A typical unit's change by the end of each step, as a share of that at failure. Takes as `failed_by`."""
         growth = np.diff(np.cumsum(durations, axis=-1) ** self.time_power(values), axis=-1, prepend=0.0)
         return np.cumsum(self.damage_rate(values) * growth, axis=-1)
+
+    def start_in_use(self) -> float:
+        """A new unit's level, in the terms of `threshold`."""
+        roles = [quantity.role for quantity in self.quantities]
+        return float(self.values_in_use()[roles.index(Role.START)]) if Role.START in roles else 0.0
+
+    def median_passage(self, values: Floats, level: float) -> Floats:
+        """When the median path reaches a level that is given as `threshold` is; NaN if it never does."""
+        with np.errstate(all="ignore"):
+            if self.is_process and not self.monotone:
+                # The path is symmetric about its mean, though a unit's first passage comes sooner.
+                return np.asarray((level / self.threshold / self.damage_rate(values)) ** (1 / self.time_power(values)))
+            moved = copy.copy(self)
+            moved.threshold = level
+            return moved.quantile(values, 0.5)
 
     def acceleration(self, x: Floats, theta: Floats | None = None) -> Floats:
         """How many times sooner a typical unit wears out at x than at the use condition."""

@@ -14,7 +14,7 @@ from .._models.variance import failure_probabilities, invert
 from .._scenario import Scenario, setup_of
 from .._setup import Setup
 from .result import LevelOutcome, Result
-from .warnings import Evidence, list_warnings
+from .warnings import Evidence, can_be_fitted, list_warnings
 
 
 def evaluate(scenario: Scenario, plan: Any) -> Result:
@@ -56,7 +56,9 @@ def assess_plan(setup: Setup, plan: Plan, estimate: float | None, gradient: Floa
         cost=cost,
         cost_breakdown=breakdown,
         interval=None if estimate is None else target_interval(setup.target, estimate, variance),
-        probability=setup.goal.probability_at(cv, estimate) if cv and estimate else None,
+        probability=setup.goal.probability_at(cv, estimate)
+        if cv and estimate and setup.goal.least_cost and can_be_fitted(setup.model, plan, inverse)
+        else None,
         levels=levels,
         warnings=list_warnings(Evidence(setup, plan, batches, x, levels, inverse, estimate, gradient, variance, cost)),
     )
@@ -78,9 +80,15 @@ def cost_breakdown(setup: Setup, plan: Plan) -> dict[str, float]:
 
 
 def chamber_times(setup: Setup, plan: Plan) -> list[float]:
-    """How long each level is held: where it has several pulls, until the last."""
+    """For each level, the time of its chambers: each until its last unit leaves. Without [lab], a level has one."""
     levels = setup.levels_of(plan)
     times = [0.0] * (max(levels) + 1)
+    if setup.lab:
+        firsts = np.cumsum([0, *(len(group.steps) for group in plan.groups)])
+        for chamber in setup.lab.load(plan):
+            for index, step in enumerate(plan.groups[chamber.group].steps):
+                times[levels[firsts[chamber.group] + index]] += step.duration
+        return times
     for level, (_, step) in zip(levels, plan.levels(), strict=True):
         times[level] = max(times[level], step.duration)
     return times

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .._display import FORMAT, Tabular, spaced_out, strict
 from .._errors import Caution
@@ -55,6 +55,37 @@ class Robustness:
         return {**vars(self), "nominal_plan": self.nominal_plan.to_dict(), "gain": self.gain}
 
 
+class Remedy(NamedTuple):
+    set: dict[str, Any]
+    """Scenario keys with their new values, as `Scenario.replace` takes them."""
+    message: str
+
+
+@dataclass(frozen=True)
+class Recommendation:
+    """What backs a recommended plan."""
+
+    optimum: "Result" = field(repr=False)
+    sound: bool
+    no_estimate: float
+    """The share of simulated tests that give no estimate at the planning values."""
+    no_estimate_if_wrong: float
+    """The same under the worst surprise that was tried."""
+    surprise: str
+    runs: int
+    sd_log: float | None
+    """The simulated spread, which `cv` predicts."""
+    probability: float | None
+    """The share of simulated tests that meet a precision or demonstrate goal."""
+    shortcomings: list[str]
+    """Why it is not sound."""
+    reasons: list[str]
+    remedies: list[Remedy]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**vars(self), "optimum": self.optimum.to_dict(), "remedies": [each._asdict() for each in self.remedies]}
+
+
 @dataclass(frozen=True)
 class Result(Tabular):
     scenario: Scenario = field(repr=False)
@@ -77,6 +108,7 @@ class Result(Tabular):
     variance_ratio: float | None = field(default=None, repr=False)
     """Under the rule `near_optimal`, the variance over that of the best two-level plan."""
     robustness: Robustness | None = field(default=None, repr=False)
+    recommendation: Recommendation | None = field(default=None, repr=False)
 
     @property
     def standard_error(self) -> float | None:
@@ -103,6 +135,7 @@ class Result(Tabular):
             "variance_ratio": self.variance_ratio,
             "worst_ratio": self.worst_ratio,
             "robustness": self.robustness and self.robustness.to_dict(),
+            "recommendation": self.recommendation and self.recommendation.to_dict(),
         }
         written = {
             "format": FORMAT,

@@ -2,11 +2,14 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
+from .._display import listed
 from .._errors import InputError, NoPlanError, TooLarge
 from .._inputs.plan import Plan
+from .._inputs.section import show
 from .._inputs.test import MOST_UNITS
 from .._search.lengths import no_schedule
 from .._search.objective import Objective
@@ -120,6 +123,8 @@ def _explain(setup: Setup, objective: Objective, problem: Problem | None, proven
             "The optimizer found no plan that meets the goal, though one may exist. "
             "Try the optimizer 'exact', or another seed."
         )
+    if binding := _binding_limit(setup, objective):
+        return binding
     budget = setup.goal.budget
     if problem is not None and objective.aim != LEAST_VARIANCE:
         best = _attempt(Problem(problem._space, replace(objective, aim=LEAST_VARIANCE)))
@@ -145,6 +150,26 @@ def _explain(setup: Setup, objective: Objective, problem: Problem | None, proven
         "high, that their shares fit the units or the times on offer, and that the test is long enough to see "
         "something."
     )
+
+
+def _binding_limit(setup: Setup, objective: Objective) -> NoPlanError | None:
+    """A limit of the lab without which there is a plan, with the least change that gives one."""
+    for constraint in setup.constraints:
+        loosened = list(constraint.loosened())
+        if not loosened or not _has_plan(setup, loosened[-1], objective):
+            continue
+        changes = next(changes for changes in loosened if _has_plan(setup, changes, objective))
+        words = [f"without {key}" if value is None else f"with {key} = {show(value)}" for key, value in changes.items()]
+        return NoPlanError(f"No plan fits {constraint.subject}. There is one {listed(words)}.")
+    return None
+
+
+def _has_plan(setup: Setup, changes: dict[str, Any], objective: Objective) -> bool:
+    try:
+        problem = _problem(setup.replace(changes), objective, setup.goal.budget)
+        return problem is not None and _attempt(problem) is not None
+    except (InputError, NoPlanError):
+        return False
 
 
 def _attempt(problem: Problem) -> Answer | None:

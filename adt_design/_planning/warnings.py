@@ -1,13 +1,13 @@
 """Ways in which a plan can be best on paper and fail on a bench, each with the setting that mends it."""
 
-import copy
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from .._constraints import Assessed
+from .._display import listed
 from .._errors import Caution, InputError
 from .._inputs.plan import Batch, Group, Plan
 from .._inputs.schedule import MOST_READINGS
@@ -15,12 +15,14 @@ from .._inputs.test import MOST_UNITS
 from .._kernels.information import unpack
 from .._kernels.jit import Floats
 from .._models.base import Model
+from .._models.parameters import Role
 from .._models.variance import Inverse, group_information, invert
 from .._setup import Setup
+from .fragility import plan_chances, slower_thetas
+from .gauge import FINE_GAUGE, hidden_shares, with_resolution
 from .result import LevelOutcome
 
-_FINE_GAUGE = 1e-4
-"""The resolution assumed where none is given, as a share of the threshold: better than most instruments."""
+_FRAGILE, _FRAGILE_IF_WRONG = 0.02, 0.1
 _FEW_FAILURES = 5
 _LARGE_CV = 0.5
 _AT_USE = 0.02
@@ -53,8 +55,7 @@ class Evidence:
 
     def error_ratio(self, resolution: float) -> float:
         """The standard error with another gauge over that with this one."""
-        model = copy.copy(self.setup.model)
-        model.gauge = replace(model.gauge, resolution=resolution)
+        model = with_resolution(self.setup.model, resolution)
         try:
             return math.sqrt(invert(model, self.batches).variance(self.gradient) / self.variance)
         except InputError:
@@ -70,14 +71,9 @@ def _unresolvable_increments(evidence: Evidence) -> str | None:
             f"Rounding to {given:g} accounts for most of the error, and the variance is then only approximate. "
             "Read less often (test.interval), test longer, or use a finer gauge (test.resolution)."
         )
-    # An increment lies below the resolution when a unit "survives" that as its threshold for one interval.
-    gauged = copy.copy(model)
-    gauged.threshold = resolution = given or model.threshold * _FINE_GAUGE
-    read = [index for index, level in enumerate(evidence.levels) if level.duration > 0]
-    values, levels = model.values(evidence.x[read]), [evidence.levels[index] for index in read]
-    with np.errstate(all="ignore"):
-        hidden = np.array([_hidden_share(gauged, own, level) for own, level in zip(values, levels, strict=True)])
-    share, place = hidden.max(), evidence.place(levels[int(hidden.argmax())])
+    resolution = given or model.threshold * FINE_GAUGE
+    hidden = np.concatenate([hidden_shares(model, batch, resolution).ravel() for batch in evidence.batches])
+    share, place = hidden.max(), evidence.place(evidence.levels[int(hidden.argmax())])
     how_many = f"{math.floor(share * 1000) / 10:g}% of the changes between readings"
     if given:
         remedy = "Raise the lowest stress (its min), read less often (test.interval), or use a finer gauge."
@@ -96,14 +92,25 @@ def _unresolvable_increments(evidence: Evidence) -> str | None:
     )
 
 
-def _hidden_share(gauged: Model, values: Floats, level: LevelOutcome) -> float:
-    """Of a level's increments. Even readings count as if each saw the same growth of Λ."""
-    power = float(gauged.time_power(values))
-    if level.times:
-        growth = np.diff(np.array([max(level.times[-1] - level.duration, 0.0), *level.times]) ** power)
+def _fragile(evidence: Evidence) -> str | None:
+    model = evidence.setup.model
+    if model.monotone and not model.gauge.resolution:
+        return None
+    planned, longer, *flatter = plan_chances(model, evidence.batches, evidence.inverse, slower_thetas(model))
+    if planned > _FRAGILE:
+        chance, when = planned, "even if the guesses are right"
+    elif (chance := max([longer, *flatter])) > _FRAGILE_IF_WRONG:
+        when = (
+            "if the product lasts twice as long as guessed"
+            if chance == longer
+            else "if a stress has 15% less effect than guessed"
+        )
     else:
-        growth = np.array([level.duration**power / level.readings])
-    return float(np.nan_to_num(gauged.cdf_and_sf(values, growth ** (1 / power))[1]).mean())
+        return None
+    return (
+        f"The chance that this test gives no estimate at all is about {chance:.0%} {when}. "
+        "`recommend` finds a plan that holds up, or says what that would take."
+    )
 
 
 def _no_acceleration(evidence: Evidence) -> str | None:
@@ -150,13 +157,43 @@ def _few_failures(evidence: Evidence) -> str | None:
     )
 
 
+def _fails_before_inspection(evidence: Evidence) -> str | None:
+    model = evidence.setup.model
+    if not model.observes_failures:
+        return None
+    firsts = np.unique([level.group for level in evidence.levels], return_index=True)[1]
+    for level, x in ((evidence.levels[index], evidence.x[index]) for index in firsts):
+        if not level.readings:
+            continue
+        time = level.times[0] if level.times else level.duration / level.readings
+        share = model.failed_by(model.values(x[None]), np.array([time])).item()
+        # A single inspection tells most where well over half have failed.
+        if share > (0.5 if level.readings > 1 else 0.9):
+            return (
+                f"At {evidence.place(level)} about {share:.0%} of the units will fail before the first inspection, "
+                "and their lives stay unknown. Inspect sooner (test.times), or lower the stress."
+            )
+    return None
+
+
+def _leverages(inverse: Inverse) -> Floats:
+    """A group's leverage, tr(M⁻¹ M_group), is the number of parameters that its readings have to carry."""
+    return np.asarray(((inverse.groups @ inverse.root) * inverse.root).sum(axis=(1, 2)))
+
+
+def can_be_fitted(model: Model, plan: Plan, inverse: Inverse) -> bool:
+    """False where some group has fewer observations than parameters that rest on it alone."""
+    readings = [
+        group.units * (1 if model.observes_failures else sum(step.readings for step in group.steps))
+        for group in plan.groups
+    ]
+    return sum(readings) >= len(model.estimated) and bool((_leverages(inverse) < np.add(readings, 0.5)).all())
+
+
 def _too_few_readings(evidence: Evidence) -> str | None:
     if evidence.setup.model.observes_failures:
         return None
-    # A group's leverage, tr(M⁻¹ M_group), is the number of parameters that its readings have to carry.
-    root = evidence.inverse.root
-    leverages = ((evidence.inverse.groups @ root) * root).sum(axis=(1, 2))
-    for number, (group, leverage) in enumerate(zip(evidence.plan.groups, leverages, strict=True), 1):
+    for number, (group, leverage) in enumerate(zip(evidence.plan.groups, _leverages(evidence.inverse), strict=True), 1):
         readings = group.units * sum(step.readings for step in group.steps)
         if leverage > 0.75 * readings:
             place = evidence.place(next(level for level in evidence.levels if level.group == number))
@@ -170,7 +207,7 @@ def _too_few_readings(evidence: Evidence) -> str | None:
 
 def _fails_during_test(evidence: Evidence) -> str | None:
     setup = evidence.setup
-    if setup.model.observes_failures or setup.test.kind == "destructive":
+    if setup.model.observes_failures:
         return None
     shares = {level.group: 0.0 for level in evidence.levels}
     for level in evidence.levels:
@@ -181,8 +218,8 @@ def _fails_during_test(evidence: Evidence) -> str | None:
     last = [level for level in evidence.levels if level.group == group][-1]
     return (
         f"About {shares[group]:.0%} of the units at {evidence.place(last)} will pass the failure threshold before the "
-        "test ends, and the plan counts on reading them after that. If they cannot be read then, lower "
-        "test.max_duration."
+        "test ends, and the plan counts on reading them after that. If they cannot be read then, set "
+        "test.max_degradation, or lower test.max_duration."
     )
 
 
@@ -207,6 +244,27 @@ def _model_unchecked(evidence: Evidence) -> str | None:
     return (
         f"The model fits any results at {terms} distinct stresses, "
         f"so this test cannot show that its law is wrong. {remedy}."
+    )
+
+
+def _path_unchecked(evidence: Evidence) -> str | None:
+    model = evidence.setup.model
+    if model.observes_failures or model.count(Role.TIME_POWER) or any(level.readings > 1 for level in evidence.levels):
+        return None
+    if len(evidence.levels) > len(evidence.plan.groups):
+        return None
+    cells = {(level.duration, *level.stress.values()) if level.duration else () for level in evidence.levels}
+    times = {cell[0] for cell in cells if cell}
+    if len(times) > 1 and len(cells) > model.most_terms + model.count(Role.START):
+        return None
+    cause = (
+        "Every aged unit is read at one time"
+        if len(times) < 2
+        else "The model fits the means of all its groups exactly"
+    )
+    return (
+        f"{cause}, so a path that bends would go unseen and bias the life. Read at several times (test.times), as "
+        "`recommend` does."
     )
 
 
@@ -237,7 +295,10 @@ def _doubtful_input(evidence: Evidence) -> str | None:
                 f"The use condition is {stress.kelvin(stress.use):.4g} kelvin. If that is not meant, "
                 f"check stress.{stress.name}.unit."
             )
-        if not 1 - 1e-9 <= factor <= _LARGEST_ACCELERATION:
+        # The sign of an energy or an exponent is plain to see, so it is taken as meant.
+        terms = [table.get(stress.name) for table in evidence.setup.tables["model"].values() if isinstance(table, dict)]
+        signed = any(isinstance(term, dict) and term.keys() & {"activation_energy", "exponent"} for term in terms)
+        if not (1 / _LARGEST_ACCELERATION if signed else 1 - 1e-9) <= factor <= _LARGEST_ACCELERATION:
             return (
                 f"The planning values make units wear {factor:.3g} times as fast at {stress.label(stress.max)} as "
                 f"in use. Check the sign and the unit of the term for {stress.name} in [model]."
@@ -276,16 +337,29 @@ def _readings_as_times(evidence: Evidence) -> str | None:
     return None
 
 
+def _skipped_times(evidence: Evidence) -> str | None:
+    setup = evidence.setup
+    if not (setup.calendar and setup.skipped):
+        return None
+    shown = [f"{time:,.10g} ({setup.calendar.label(time)})" for time in setup.skipped[:3]]
+    more = [f"{len(setup.skipped) - 3:,} more"] * (len(setup.skipped) > 3)
+    return f"The lab is not working at {listed(shown + more)}, so nothing is read then. Move the times, or lab.start."
+
+
 _CHECKS: dict[str, Callable[[Evidence], str | None]] = {
     "readings_look_like_times": _readings_as_times,
     "doubtful_input": _doubtful_input,
+    "fragile": _fragile,
     "unresolvable_increments": _unresolvable_increments,
     "no_acceleration": _no_acceleration,
     "few_failures": _few_failures,
+    "fails_before_inspection": _fails_before_inspection,
     "too_few_readings": _too_few_readings,
     "fails_during_test": _fails_during_test,
     "imprecise": _imprecise,
+    "path_unchecked": _path_unchecked,
     "model_unchecked": _model_unchecked,
+    "skipped_times": _skipped_times,
     "search_limit": _search_limit,
 }
 

@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING
 from .._display import listed
 from .._scenario import setup_of
 from .._setup import Setup
+from .precision_text import precision_sentences
 from .words import columns, counted, number, percent
 
 if TYPE_CHECKING:
     from .._inputs.plan import Plan, Step
-    from .._planning.result import Result
+    from .._planning.result import Recommendation, Result
 
 _WIDTH = 100
 _MOST_TIMES_SHOWN = 24
@@ -110,33 +111,6 @@ def cost_rows(result: "Result") -> list[tuple[str, float]]:
     return [(names[key], amount) for key, amount in result.cost_breakdown.items() if amount]
 
 
-def precision_sentences(result: "Result") -> list[str]:
-    setup, goal = setup_of(result.scenario), setup_of(result.scenario).goal
-    if result.interval is None:
-        return [f"Generalized variance of the model's parameters, det(M^-1)^(1/k): {number(result.variance, 5)}."]
-
-    def amount(value: float | None) -> str:
-        return number(value, 5) if setup.target.kind == "reliability" else time_text(setup, value, 4)
-
-    low, high = map(amount, result.interval)
-    sentences = [
-        f"Expected {setup.target.label(setup.time_unit)} in use: {amount(result.estimate)}, "
-        f"with a standard error of {amount(result.standard_error)} ({percent(result.cv)}).",
-        f"95% range of the estimate: {low} to {high}.",
-    ]
-    if goal.precision:
-        aim, asked = f"falls within a factor of {goal.precision.factor:g} of the truth", goal.precision.probability
-    elif goal.demonstrate:
-        aim = f"shows {time_text(setup, goal.demonstrate.life)} with {percent(goal.demonstrate.confidence)} confidence"
-        asked = goal.demonstrate.probability
-    else:
-        return sentences
-    return [
-        *sentences,
-        f"Chance that it {aim}: {number(100 * (result.probability or 0), 5)}% (asked: {percent(asked)}).",
-    ]
-
-
 def proof_sentences(result: "Result") -> list[str]:
     sentences = []
     better = "cheaper for this precision" if setup_of(result.scenario).goal.least_cost else "better"
@@ -149,7 +123,9 @@ def proof_sentences(result: "Result") -> list[str]:
             f"{number(robustness.value, 5)}. The plan made at the planning values has "
             f"{number(robustness.nominal_value, 5)}: a gain of {percent(robustness.gain)}."
         )
-    if result.gap == 0:
+    if result.recommendation:
+        sentences += _simulated_sentences(result.recommendation)
+    elif result.gap == 0:
         sentences.append(f"Proven optimal ({result.optimizer}): no plan that the scenario offers is {better}.")
     elif result.gap is not None:
         sentences.append(
@@ -158,6 +134,33 @@ def proof_sentences(result: "Result") -> list[str]:
     elif result.optimizer is not None:
         sentences.append(f"Not proven ({result.optimizer}): this is the best plan found, and a better one may exist.")
     return sentences
+
+
+def _simulated_sentences(advice: "Recommendation") -> list[str]:
+    if not advice.runs:
+        return []
+    spread = f", and the rest spread by {percent(advice.sd_log)}" if advice.sd_log else ""
+    sentences = [f"Of {advice.runs:,} simulated tests, {percent(advice.no_estimate)} gave no estimate{spread}."]
+    if advice.probability is not None:
+        sentences.append(f"{percent(advice.probability)} of them met the goal.")
+    if advice.no_estimate_if_wrong:
+        sentences.append(
+            f"If {advice.surprise}, the worst surprise tried, {percent(advice.no_estimate_if_wrong)} give none."
+        )
+    elif advice.surprise:
+        sentences.append("Every one gave an estimate under each surprise that was tried.")
+    return sentences
+
+
+def unsound_sentences(result: "Result") -> list[str]:
+    """Nothing for a plan that is sound, or is no recommendation."""
+    advice = result.recommendation
+    if advice is None or advice.sound:
+        return []
+    remedies = [remedy.message for remedy in advice.remedies]
+    nothing_helps = "More units or time do not mend that either. Check [model], and the range of the stresses."
+    opening = "No sound plan was found within the scenario's limits. The one below is the best that was found."
+    return [opening, *advice.shortcomings, *(remedies or [nothing_helps])]
 
 
 def wrap(text: str, indent: str = "", hanging: str = "") -> str:
@@ -170,6 +173,9 @@ def describe_result(result: "Result") -> str:
     setup, budget = setup_of(result.scenario), setup_of(result.scenario).goal.budget
     blocks = [
         setup.title,
+        "\n".join(
+            wrap(sentence, "  " if index else "", "  ") for index, sentence in enumerate(unsound_sentences(result))
+        ),
         wrap(f"Plan: {plan_sentence(setup, result.plan)}.", "", "  "),
         columns(*level_table(result)),
     ]
@@ -179,6 +185,10 @@ def describe_result(result: "Result") -> str:
             f"{total}\n{columns([], [(name, f'{amount:,.2f}') for name, amount in cost_rows(result)])}".rstrip()
         )
     blocks.append("\n".join(map(wrap, [*precision_sentences(result), *proof_sentences(result)])))
+    if result.recommendation:
+        optimum = f"The optimum: {plan_sentence(setup, result.recommendation.optimum.plan)}."
+        reasons = (wrap(sentence, "  ", "    ") for sentence in (optimum, *result.recommendation.reasons))
+        blocks.append("\n".join(["Against the optimum", *reasons]))
     if result.warnings:
         blocks.append(
             "\n".join(["Warnings", *(wrap(f"{each.code}: {each.message}", "  ", "    ") for each in result.warnings)])

@@ -3,6 +3,7 @@
 import math
 
 from .._kernels.jit import Floats, Integers, inlined_kernel, kernel
+from .chambers import further_cost
 from .columns import Table
 from .criterion import Criterion
 from .incumbent import Incumbent, plan_information, polish, try_near
@@ -12,6 +13,7 @@ from .ranking import TIE, compare, fill_rank
 from .relax import Measure, relax, round_measure
 from .rules import COUNT, LEAST_COST, LEAST_VARIANCE, TIME, TOTAL, Rules, Space, copy, fixed
 from .schedules import failing_range, splits_early
+from .settings import set_latest
 from .work import Buffers, Work
 
 
@@ -98,6 +100,8 @@ def _examine(
     for relaxed in (False, True):
         if rules.counts_failures:
             failing_range(space, table, work, buffers.columns, low, high)
+        if rules.limits_wear:
+            set_latest(rules, table, work, buffers.columns, low, high)
         if not narrow(space, work, low, high, incumbent.budget):
             return False
         fill_rank(space, low, high, bound, cheapest, rank)
@@ -111,12 +115,16 @@ def _examine(
             return False
         if not relaxed:
             needed = _needed_precision(rules, incumbent, rank)
+            if rules.limits_wear:
+                # The plans just tried have left their own.
+                set_latest(rules, table, work, buffers.columns, low, high)
+            further = further_cost(space, work, low, high)
             highest, cheapest = relax(
-                space, table, criterion, work, buffers, measure, start, low, high, incumbent.budget, needed
+                space, table, criterion, work, buffers, measure, start, low, high, incumbent.budget - further, needed
             )
             if cheapest == math.inf:
                 return False
-            bound = min(bound, highest)
+            bound, cheapest = min(bound, highest), cheapest + further
             round_measure(rules, work, measure, start)
     node.variable, node.split = _choose_split(space, work, low, high)
     return True

@@ -2,7 +2,8 @@
 
 A plan's information is a sum over *parts*: its levels, or the whole of a step test in which a step's information
 depends on those before it. A part's stresses pick a column. Every table has `first_column` [part], and `strides`
-[part, variable], which say how far each variable moves a part's column.
+[part, variable], which say how far each variable moves a part's column. Where the rules limit wear, its `latest`
+[column, step] is the time after which units may not be read.
 """
 
 from typing import Any

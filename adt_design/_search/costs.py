@@ -10,6 +10,17 @@ COST_ROUNDING = 1e-14
 _SHARE_SLACK = 0.02
 
 
+@kernel
+def _is_too_late(rules: Rules, work: Work, time: float) -> bool:
+    """A step test cannot last longer than its mildest step would alone."""
+    latest = 0.0
+    for level in range(rules.levels):
+        latest = max(latest, work.latest[level])
+        if not rules.stepped and work.duration[level] > work.latest[level]:
+            return True
+    return time > latest
+
+
 @inlined_kernel
 def schedule_cost(rules: Rules, work: Work) -> float:
     """The cost that does not depend on the units, infinite if the test is too long. Fills each group's `unit_cost`."""
@@ -20,6 +31,8 @@ def schedule_cost(rules: Rules, work: Work) -> float:
         work.unit_cost[group_at(rules, level)] += rules.measurement_cost[level] * work.readings[level]
         cost += rules.chamber_cost[level] * work.duration[level]
         time = time + work.duration[level] if rules.stepped else max(time, work.duration[level])
+    if rules.limits_wear and _is_too_late(rules, work, time):
+        return math.inf
     return cost + rules.operation_cost * time if time <= rules.max_duration else math.inf
 
 

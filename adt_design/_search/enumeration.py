@@ -10,6 +10,7 @@ from .incumbent import Incumbent, offer, sum_information
 from .narrowing import levels_in_order, narrow_units
 from .rules import INTERVAL, TOTAL, UNITS, Space, advance, copy, total_at_most
 from .schedules import failing_range, least_lengths, narrow_schedules, unit_information, value_range
+from .settings import set_latest
 from .work import Buffers, Work
 
 _SETTING_UP = 5
@@ -38,6 +39,8 @@ def _most_units(space: Space, work: Work, choice: Integers, low: Integers, high:
     for variable in range(rules.first_stress):
         if variable == INTERVAL or variable >= rules.first_schedule:
             least[variable] = most[variable] = choice[variable]
+    for level in range(rules.levels):
+        work.latest[level] = math.inf
     if not narrow_schedules(space, work, least, most, budget):
         return 0
     least_lengths(space, work, choice, choice)
@@ -144,6 +147,8 @@ def enumerate_plans(
                 unit_information(space, table, choice, buffers.unit_information)
                 if rules.counts_failures:
                     failing_range(space, table, work, buffers.columns, choice, choice)
+                if rules.limits_wear:
+                    set_latest(rules, table, work, buffers.columns, choice, choice)
                 choice[TOTAL] = most
                 while choice[TOTAL] >= low[TOTAL] and _offer_allocations(
                     space, criterion, work, buffers, incumbent, choice, low, high

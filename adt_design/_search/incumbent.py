@@ -4,14 +4,15 @@ import math
 from typing import Any
 
 from .._kernels.jit import Floats, Integers, inlined_kernel, kernel, record, record_type
+from .chambers import plan_cost
 from .columns import Table, add_multiple, clear
-from .costs import least_cost
 from .criterion import Criterion, precision
 from .narrowing import keeps_rules
 from .ranking import TIE, fill_rank, keep_better
-from .repair import repair_layout, repair_units
+from .repair import repair_stresses, repair_units
 from .rules import COUNT, LEAST_COST, LEAST_VARIANCE, MOST_VARIABLES, TOTAL, UNITS, Rules, Space, copy
-from .schedules import failing_range, least_lengths, unit_information
+from .schedules import failing_range, repair_schedules, unit_information
+from .settings import set_latest
 from .work import Buffers, Work
 
 INCUMBENT = record_type(
@@ -52,8 +53,7 @@ def offer(space: Space, work: Work, incumbent: Incumbent, choice: Integers, valu
     """Keep a choice of precision `value` if it is the best plan yet, and raise the bar that others must clear."""
     if not (value >= incumbent.least_precision and value > 0 and keeps_rules(space, work, choice, incumbent.budget)):
         return False
-    least_lengths(space, work, choice, choice)
-    cost = least_cost(space.rules, work, choice)
+    cost = plan_cost(space, work, choice)
     fill_rank(space, choice, choice, value, cost, incumbent.trial_rank[:])
     if not keep_better(choice, incumbent.trial_rank[:], incumbent.choice[: len(choice)], incumbent.rank[:]):
         return False
@@ -77,7 +77,10 @@ def try_near(
     high: Integers,
 ) -> bool:
     """Repair `choice` within the box and offer it. True if it is the best plan yet."""
-    repair_layout(space, work, choice, low, high, incumbent.budget)
+    repair_stresses(space, work, choice, low, high)
+    if space.rules.limits_wear:
+        set_latest(space.rules, table, work, buffers.columns, choice, choice)
+    repair_schedules(space, work, choice, low, high, incumbent.budget)
     work.effort += 400 + 10 * len(buffers.information)
     most, improved = high[TOTAL], False
     while True:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._errors import InputError, NoPlanError, TooLarge
+from .._inputs.lab import Calendar
 from .._inputs.offer import ROUNDING, Offer
 from .._inputs.schedule import MOST_READINGS, Schedule
 from .._kernels.jit import Floats, Integers
@@ -59,6 +60,35 @@ def _readings(setup: Setup, schedule: Schedule) -> Offer:
 
 def list_lengths(setup: Setup, schedule: Schedule, prices: Prices, budget: float, longest: float) -> Lengths:
     """Every even schedule that `budget` might pay for, none lasting over `longest`."""
+    lengths = _affordable(setup, schedule, prices, budget, longest)
+    # A later step's dates depend on when it begins.
+    return _in_working_time(lengths, setup.calendar) if setup.calendar and setup.test.kind != "step" else lengths
+
+
+def _in_working_time(lengths: Lengths, calendar: Calendar) -> Lengths:
+    interval = np.arange(len(lengths.intervals)).repeat(np.diff(lengths.first))
+    open_readings, waiting, count = np.zeros(len(lengths.intervals)), np.arange(len(lengths.intervals)), 16
+    needed = lengths.readings[lengths.first[1:] - 1]
+    while len(waiting):
+        ahead = calendar.is_open(
+            lengths.intervals[waiting, None] * (open_readings[waiting, None] + np.arange(1, count + 1))
+        )
+        open_readings[waiting] += ahead.cumprod(axis=1).sum(axis=1)
+        waiting = waiting[ahead.all(axis=1) & (open_readings[waiting] < needed[waiting])]
+        count = max(min(2 * count, 1_000_000 // max(len(waiting), 1)), 1)
+    kept = (lengths.readings <= open_readings[interval]) & (
+        calendar.is_open(lengths.durations) | (lengths.readings == 0)
+    )
+    sizes = np.bincount(interval[kept], minlength=len(lengths.intervals))
+    return Lengths(
+        lengths.intervals[sizes > 0],
+        np.append(0, sizes[sizes > 0].cumsum()),
+        lengths.readings[kept],
+        lengths.durations[kept],
+    )
+
+
+def _affordable(setup: Setup, schedule: Schedule, prices: Prices, budget: float, longest: float) -> Lengths:
     readings, spare = _readings(setup, schedule), budget * (1 + ROUNDING) - prices.fixed
     destructive = setup.test.kind == "destructive"
     longest = min(

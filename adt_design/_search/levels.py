@@ -3,8 +3,6 @@
 from dataclasses import dataclass, field
 from itertools import pairwise, product
 
-import numpy as np
-
 from .._inputs.stress import Stress
 from .._inputs.test import HALFWAY_RULES, THREE_LEVEL_RULES, Test
 from .._kernels.jit import Floats
@@ -47,7 +45,7 @@ def list_levels(test: Test, stresses: tuple[Stress, ...]) -> Levels:
     if test.rule in THREE_LEVEL_RULES:
         for index, stress in enumerate(stresses):
             if stress.name not in test.levels[2].stress:
-                settings[2][index] = np.array([stress.max])
+                settings[2][index] = free[index][-1:]
             if stress.name not in test.levels[1].stress and test.rule in HALFWAY_RULES:
                 settings[1][index] = stress.halfway(settings[0][index], settings[2][index][-1])
                 halfway.add(index)

@@ -3,8 +3,11 @@
 import math
 
 from .._kernels.jit import Integers, kernel
+from .chambers import further_cost
+from .costs import least_cost
 from .rules import TOTAL, UNITS, Rules, Space, copy, fixed, group_at, stress_at, total_at_least, total_at_most
 from .schedules import least_lengths, narrow_schedules
+from .settings import narrow_settings, steps_end_in_time
 from .work import Work
 
 
@@ -13,6 +16,17 @@ def _narrow_share(rules: Rules, low: Integers, high: Integers, group: int, least
     rounding, variable = rules.share_rounding + 1e-9, UNITS + group
     low[variable] = max(low[variable], int(least * low[TOTAL] + rounding))
     high[variable] = min(high[variable], max(rules.min_units, int(most * high[TOTAL] + rounding)))
+
+
+@kernel
+def _narrow_to_chambers(rules: Rules, low: Integers, high: Integers) -> None:
+    """A group can have the chambers that the others leave."""
+    spare = rules.chambers
+    for variable in range(UNITS, UNITS + rules.groups):
+        spare -= -(-low[variable] // rules.slots)
+    for variable in range(UNITS, UNITS + rules.groups):
+        high[variable] = min(high[variable], (spare - (-low[variable] // rules.slots)) * rules.slots)
+    high[TOTAL] = min(high[TOTAL], rules.chambers * rules.slots)
 
 
 @kernel
@@ -34,6 +48,8 @@ def narrow_units(space: Space, work: Work, low: Integers, high: Integers) -> boo
             _narrow_share(rules, low, high, level, 1 / least, 1 / most)
         elif rules.share[level] > 0 and not rules.stepped:
             _narrow_share(rules, low, high, level, rules.share[level], rules.share[level])
+    if rules.has_lab and not rules.reads_once:
+        _narrow_to_chambers(rules, low, high)
     fewest = most_units = 0
     for variable in range(UNITS, UNITS + rules.groups):
         if low[variable] > high[variable]:
@@ -99,12 +115,24 @@ def narrow(space: Space, work: Work, low: Integers, high: Integers, budget: floa
     rules = space.rules
     if not (narrow_stresses(space, low, high) and narrow_units(space, work, low, high)):
         return False
+    if (rules.condition_count or rules.box_count) and not narrow_settings(space, work, low, high):
+        return False
     if not narrow_schedules(space, work, low, high, budget):
         return False
-    if not (fixed(low, high, 0, TOTAL) and fixed(low, high, rules.first_schedule, len(low))):
+    if rules.has_lab and not _fits_the_lab(space, work, low, high, budget):
+        return False
+    if not (fixed(low, high, 0, TOTAL) and fixed(low, high, rules.first_schedule, rules.first_stress)):
         return True
     least_lengths(space, work, low, low)
-    return levels_in_order(space, work, low)
+    if rules.limits_wear and rules.stepped and not steps_end_in_time(rules, work):
+        return False
+    return not fixed(low, high, rules.first_stress, len(low)) or levels_in_order(space, work, low)
+
+
+@kernel
+def _fits_the_lab(space: Space, work: Work, low: Integers, high: Integers, budget: float) -> bool:
+    further = further_cost(space, work, low, high)
+    return further == 0 or (further < math.inf and further + least_cost(space.rules, work, low) <= budget)
 
 
 @kernel

@@ -11,6 +11,6 @@ def plan_space(setup: Setup, budget: float) -> PlanSpace:
     test = setup.test
     if test.has_pulls:
         return PullPlans(setup, budget)
-    if test.schedule.times or any(level.schedule for level in test.levels):
+    if test.schedule.times or any(level.schedule for level in test.levels) or (setup.calendar and test.kind == "step"):
         return TimetablePlans(setup, budget)
     return EvenPlans(setup, budget)

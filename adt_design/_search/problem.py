@@ -56,7 +56,7 @@ class Problem:
     def __init__(self, space: PlanSpace, objective: Objective) -> None:
         self._space, self._objective = space, objective
         self._rules = space.rules.copy()
-        self._rules["aim"] = objective.aim
+        self._rules["aim"], self._rules["spreads_both_gaps"] = objective.aim, space.test.spreads_freely
         self._rules["least_precision"] = 0.0 if objective.aim == LEAST_VARIANCE else 1.0
         self._arrays = space.arrays()._replace(rules=self._rules)
         self._start: Integers | None = None
@@ -68,12 +68,12 @@ class Problem:
 
         Each buys as many units as the budget allows, or as few as the precision needs. Most then keep the rules.
         """
-        repaired, failing = self._repair(self._checked(choices), spend=True)
+        repaired, *levels = self._repair(self._checked(choices), spend=True)
         if self._objective.aim == LEAST_COST:
             enough = np.ceil(repaired[:, TOTAL] / np.maximum(self._precision(repaired), 1.0)).astype(np.int64)
             step = int(self._rules["total_step"])
             repair.repair_all_units(
-                self._arrays, record(WORK), repaired, enough + step - 1, self.lower, self.upper, failing
+                self._arrays, record(WORK), repaired, enough + step - 1, self.lower, self.upper, *levels
             )
         return repaired
 
@@ -84,15 +84,20 @@ class Problem:
     def plan(self, choice: ArrayLike) -> Plan:
         return self._space.plan(self._within(self._checked(choice))[0][0])
 
-    def _repair(self, vectors: Floats, spend: bool) -> tuple[Integers, Floats]:
-        """The plans and their levels' failure probabilities. Without `spend`, none buys more units than it asks for."""
+    def _repair(self, vectors: Floats, spend: bool) -> tuple[Integers, Floats, Floats]:
+        """The plans, with their levels' failure probabilities and latest times.
+
+        Without `spend`, none buys more units than it asks for.
+        """
         choices = np.rint(np.clip(vectors, self.lower, self.upper)).astype(np.int64)
         work = record(WORK)
-        repair.repair_layouts(self._arrays, work, choices, self.lower, self.upper)
+        repair.repair_all_stresses(self._arrays, work, choices, self.lower, self.upper)
+        latest = self._space.latest(choices)
+        repair.repair_all_schedules(self._arrays, work, choices, self.lower, self.upper, latest)
         failing = self._space.failing(choices)
         most = np.full(len(choices), self.upper[TOTAL]) if spend else choices[:, TOTAL].copy()
-        repair.repair_all_units(self._arrays, work, choices, most, self.lower, self.upper, failing)
-        return choices, failing
+        repair.repair_all_units(self._arrays, work, choices, most, self.lower, self.upper, failing, latest)
+        return choices, failing, latest
 
     def _checked(self, choices: ArrayLike) -> Floats:
         array = np.atleast_2d(np.asarray(choices, dtype=float))
@@ -108,12 +113,22 @@ class Problem:
         repair.make_all_readable(self._arrays, within)
         return within, (within == choices).all(axis=1)
 
-    def _assess(self, choices: ArrayLike) -> tuple[Scores, Floats]:
-        """The scores, and each choice's rank with its tie-breaks."""
+    def _assess(self, choices: ArrayLike, precision: Floats | None = None) -> tuple[Scores, Floats]:
+        """The scores, and each choice's rank with its tie-breaks. `precision` spares working that out again."""
         within, unchanged = self._within(self._checked(choices))
-        precision = self._precision(within)
+        precision = self._precision(within) if precision is None else precision
         cost, kept, rank = np.empty(len(within)), np.empty(len(within)), np.empty((len(within), 4))
-        repair.assess(self._arrays, record(WORK), within, self._space.failing(within), precision, cost, kept, rank)
+        repair.assess(
+            self._arrays,
+            record(WORK),
+            within,
+            self._space.failing(within),
+            self._space.latest(within),
+            precision,
+            cost,
+            kept,
+            rank,
+        )
         with np.errstate(divide="ignore", over="ignore"):
             variance = 1 / precision
         shortfall = np.maximum(self._rules["least_precision"] - precision, 0.0)

@@ -22,7 +22,10 @@ def fill_rank(space: Space, low: Integers, high: Integers, precision: float, cos
     rules = space.rules
     variance, width = 1 / precision, widest(space, low, high, 0, rules.levels - 1)
     if rules.aim == WIDEST_SPREAD:
-        rank[0], rank[1], rank[2] = rules.stresses - widest(space, low, high, 0, 1), variance, cost
+        spread = widest(space, low, high, 0, 1)
+        if rules.spreads_both_gaps:
+            spread = min(spread, widest(space, low, high, 1, 2))
+        rank[0], rank[1], rank[2] = rules.stresses - spread, variance, cost
     elif rules.aim == LEAST_COST:
         rank[0], rank[1], rank[2] = cost, variance, 0.0
     else:

@@ -3,12 +3,14 @@
 import math
 
 from .._kernels.jit import Floats, Integers, inlined_kernel, kernel
-from .costs import least_cost, schedule_cost
+from .chambers import plan_cost
+from .costs import schedule_cost
 from .knapsack import share_out
 from .narrowing import keeps_rules, narrow_units
 from .ranking import fill_rank
-from .rules import TOTAL, UNITS, Space, copy, stress_at, total_at_least, total_at_most
+from .rules import TOTAL, UNITS, Rules, Space, copy, stress_at, total_at_least, total_at_most
 from .schedules import deal_units, least_lengths, make_readable, repair_schedules
+from .settings import repair_settings
 from .work import Work
 
 
@@ -45,12 +47,51 @@ def _sort_levels(space: Space, choice: Integers, low: Integers, high: Integers) 
 
 
 @kernel
-def repair_layout(space: Space, work: Work, choice: Integers, low: Integers, high: Integers, budget: float) -> None:
-    """Move `choice` into the box, put its levels in order, and shorten it until the fewest units can afford it."""
+def repair_stresses(space: Space, work: Work, choice: Integers, low: Integers, high: Integers) -> None:
+    """Move `choice` into the box, and put its levels in order and at allowed settings."""
     for i in range(len(choice)):
         choice[i] = min(max(choice[i], low[i]), high[i])
     _sort_levels(space, choice, low, high)
-    repair_schedules(space, work, choice, low, high, budget)
+    if space.rules.condition_count or space.rules.box_count:
+        repair_settings(space, work, choice, low, high)
+        _swap_into_order(space, choice, low, high)
+
+
+@kernel
+def _swap_into_order(space: Space, choice: Integers, low: Integers, high: Integers) -> None:
+    """Move whole settings between levels that have the same ones on offer, which keeps each allowed."""
+    rules = space.rules
+    for sweep in range(rules.levels * rules.levels * rules.sorted_levels):
+        upper, rise, swappable = 1 + sweep % max(rules.levels - 1, 1), 0.0, rules.levels > 1
+        for stress in range(rules.stresses * swappable):
+            below, above = rules.stress_variable[upper - 1, stress], rules.stress_variable[upper, stress]
+            swappable = swappable and rules.x_start[upper - 1, stress] == rules.x_start[upper, stress]
+            swappable = (
+                swappable and low[below] <= choice[above] <= high[below] and low[above] <= choice[below] <= high[above]
+            )
+            rise = rise or float(choice[above] - choice[below])
+        if swappable and rise < 0:
+            for stress in range(rules.stresses):
+                _swap(choice, rules.stress_variable[upper - 1, stress], rules.stress_variable[upper, stress])
+
+
+@kernel
+def _deal_chambers(rules: Rules, work: Work, fewest: Integers, largest: Integers) -> None:
+    """Give each further chamber to the group with most units wanting one, and cap the groups at what they then hold."""
+    spare, scale = rules.chambers, 0.0
+    for group in range(rules.groups):
+        work.load_units[group] = -(-fewest[UNITS + group] // rules.slots) * rules.slots
+        spare, scale = spare - work.load_units[group] // rules.slots, scale + work.wanted[UNITS + group]
+    scale = largest[TOTAL] / scale
+    for _ in range(min(spare, largest[TOTAL] // rules.slots + rules.groups)):
+        chosen, most = 0, -math.inf
+        for group in range(rules.groups):
+            wanting = work.wanted[UNITS + group] * scale - work.load_units[group]
+            if work.load_units[group] < largest[UNITS + group] and wanting > most:
+                chosen, most = group, wanting
+        work.load_units[chosen] += rules.slots
+    for group in range(rules.groups):
+        largest[UNITS + group] = min(largest[UNITS + group], work.load_units[group])
 
 
 @kernel
@@ -66,6 +107,8 @@ def repair_units(
         wanted = work.wanted[UNITS + group] = choice[UNITS + group]
         units, spent = units + wanted, spent + wanted * work.unit_cost[group]
     total = min(most, high[TOTAL])
+    if rules.has_lab and not rules.reads_once:
+        total = min(total, rules.chambers * rules.slots)
     if spent > 0:
         total = int(max(0.0, min(float(total), spare * units / spent + 1)))
     for _ in range(12):
@@ -75,32 +118,51 @@ def repair_units(
         fewest[TOTAL] = largest[TOTAL] = total
         if not narrow_units(space, work, fewest, largest):
             break
+        if rules.has_lab and not rules.reads_once and rules.chambers * rules.slots < total + rules.groups * rules.slots:
+            _deal_chambers(rules, work, fewest, largest)
         share_out(total, choice, work, fewest, largest, UNITS, rules.first_schedule)
-        excess = least_cost(rules, work, choice) - budget
-        if not 0 < excess < math.inf or spent == 0 or total <= low[TOTAL]:
+        deal_units(space, work, choice, low, high)
+        excess = plan_cost(space, work, choice) - budget
+        if not excess > 0 or total <= low[TOTAL] or not (rules.has_lab or (excess < math.inf and spent > 0)):
             break
-        total -= max(1, int(min(excess * units / spent, 1e12)))
-    deal_units(space, work, choice, low, high)
+        total -= max(1, int(min(excess * units / spent, total / 8 if rules.has_lab else 1e12)))
 
 
 @inlined_kernel
-def _set_failing(work: Work, failing: Floats) -> None:
+def _set_levels(work: Work, failing: Floats, latest: Floats) -> None:
     copy(failing, work.least_failing)
     copy(failing, work.most_failing)
+    copy(latest, work.latest)
 
 
 @kernel
-def repair_layouts(space: Space, work: Work, choices: Integers, low: Integers, high: Integers) -> None:
+def repair_all_stresses(space: Space, work: Work, choices: Integers, low: Integers, high: Integers) -> None:
     for row in range(len(choices)):
-        repair_layout(space, work, choices[row], low, high, space.rules.budget)
+        repair_stresses(space, work, choices[row], low, high)
+
+
+@kernel
+def repair_all_schedules(
+    space: Space, work: Work, choices: Integers, low: Integers, high: Integers, latest: Floats
+) -> None:
+    for row in range(len(choices)):
+        copy(latest[row], work.latest)
+        repair_schedules(space, work, choices[row], low, high, space.rules.budget)
 
 
 @kernel
 def repair_all_units(
-    space: Space, work: Work, choices: Integers, most: Integers, low: Integers, high: Integers, failing: Floats
+    space: Space,
+    work: Work,
+    choices: Integers,
+    most: Integers,
+    low: Integers,
+    high: Integers,
+    failing: Floats,
+    latest: Floats,
 ) -> None:
     for row in range(len(choices)):
-        _set_failing(work, failing[row])
+        _set_levels(work, failing[row], latest[row])
         repair_units(space, work, choices[row], most[row], low, high, space.rules.budget)
 
 
@@ -116,6 +178,7 @@ def assess(
     work: Work,
     choices: Integers,
     failing: Floats,
+    latest: Floats,
     precision: Floats,
     cost: Floats,
     kept: Floats,
@@ -124,8 +187,7 @@ def assess(
     """Fill each plan's cost, whether it keeps the rules, and its rank."""
     for row in range(len(choices)):
         choice = choices[row]
-        _set_failing(work, failing[row])
-        least_lengths(space, work, choice, choice)
-        cost[row] = least_cost(space.rules, work, choice)
+        _set_levels(work, failing[row], latest[row])
+        cost[row] = plan_cost(space, work, choice)
         kept[row] = keeps_rules(space, work, choice, space.rules.budget)
         fill_rank(space, choice, choice, precision[row], cost[row], rank[row])

@@ -6,6 +6,7 @@ schedules, and the index of each stress setting. A *box* is all the choices betw
 
 from typing import Any
 
+from .._inputs.conditions import MOST_BOXES, MOST_CONDITIONS
 from .._inputs.stress import MOST_STRESSES
 from .._inputs.test import MOST_LEVELS
 from .._kernels.jit import Integers, inlined_kernel, kernel, record_type
@@ -20,6 +21,8 @@ LENGTH, COUNT, TIME, SETTING = range(4)
 
 RULES = record_type(
     ("aim", "i8"),
+    # Under WIDEST_SPREAD, whether the middle level must also keep away from the top.
+    ("spreads_both_gaps", "?"),
     ("budget", "f8"),
     ("least_precision", "f8"),
     # Whether a search must visit plans that tie in every respect, and so always returns the same one of them.
@@ -29,6 +32,7 @@ RULES = record_type(
     ("groups", "i8"),
     ("stresses", "i8"),
     ("stepped", "?"),
+    ("reads_once", "?"),
     ("first_schedule", "i8"),
     ("first_stress", "i8"),
     ("meaning", "i1", MOST_VARIABLES),
@@ -62,6 +66,18 @@ RULES = record_type(
     ("min_units", "i8"),
     ("min_failures", "f8", MOST_LEVELS),
     ("counts_failures", "?"),
+    ("limits_wear", "?"),
+    ("time_power", "f8"),
+    ("condition_count", "i8"),
+    ("conditions", "f8", (MOST_CONDITIONS, MOST_STRESSES)),
+    ("box_count", "i8"),
+    ("forbidden", "f8", (MOST_BOXES, MOST_STRESSES, 2)),
+    ("has_lab", "?"),
+    ("chambers", "i8"),
+    ("slots", "i8"),
+    # `chamber_cost` charges each level one chamber, or nothing where levels may share one. These are the real prices.
+    ("lab_chamber_cost", "f8", MOST_LEVELS),
+    ("least_chamber_cost", "f8"),
 )
 
 Rules = Any

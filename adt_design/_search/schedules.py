@@ -34,6 +34,9 @@ make_readable = _for_each_kind(even.make_readable, timetables.make_readable, pul
 deal_units = _for_each_kind(even.deal_units, even.deal_units, pulls.deal_units)
 """(space, work, choice, low, high): deal each level's units to its schedules, in the proportions that they have."""
 
+list_loads = _for_each_kind(even.list_loads, even.list_loads, pulls.list_loads)
+"""(space, work, low, high): list the least loads of a box, given its least lengths. Returns how many there are."""
+
 value_range = _for_each_kind(even.value_range, timetables.value_range, pulls.value_range)
 """(space, choice, low, high, variable): the first and the last value, given the earlier variables of the schedules."""
 

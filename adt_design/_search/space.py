@@ -51,6 +51,7 @@ class PlanSpace(ABC):
         self.first_schedule = UNITS + self.groups
         self.rules = rules = record(RULES)
         rules["levels"], rules["groups"], rules["stresses"] = self.count, self.groups, len(setup.stresses)
+        rules["reads_once"] = self.test.kind == "destructive"
         for constraint in setup.constraints:
             constraint.impose(rules)
         self._lay_out_prices()
@@ -109,7 +110,9 @@ class PlanSpace(ABC):
         rules["budget"] = min(self.budget * (1 + BUDGET_ROUNDING), 1e300)
         rules["unit_cost"], rules["operation_cost"] = cost.unit, cost.operation
         self.measurement = rules["measurement_cost"][:count] = by_level(cost.measurement, count, "cost.measurement")
-        self.chamber = rules["chamber_cost"][:count] = by_level(cost.chamber, count, "cost.chamber")
+        chamber = rules["lab_chamber_cost"][:count] = by_level(cost.chamber, count, "cost.chamber")
+        rules["least_chamber_cost"], may_share = min(chamber), self.setup.lab and self.levels.may_share_stress
+        self.chamber = rules["chamber_cost"][:count] = [0.0] * count if may_share else chamber
 
     def _least_reading_price(self) -> float:
         """The least that the readings of one unit cost."""
@@ -130,6 +133,9 @@ class PlanSpace(ABC):
         pinned = [None] if self.stepped else [level.units for level in test.crossed]
         fewest = [units or self._fewest_in_group(group) for group, units in enumerate(pinned)]
         most = min(offer.highest, float(rules["max_units"]), sum(fewest) if all(pinned) else math.inf)
+        if rules["has_lab"] and not rules["reads_once"] and (room := rules["chambers"] * rules["slots"]) < 10**9:
+            # Where the units on offer do not fit, the search says so, and the limit that binds can then be named.
+            most = min(most, max(int(room), offer.lowest, sum(fewest)))
         reading_price = self._least_reading_price()
         if most == math.inf and not (self.budget < math.inf and (cost.unit or reading_price)):
             raise InputError(
@@ -221,6 +227,12 @@ class PlanSpace(ABC):
         model, ((x, intervals, units), firsts) = self.setup.model, self.batch(choices)
         failing = np.diff(model.failed_on(model.values(x), intervals), prepend=0.0) * units[:, None]
         return (np.add.reduceat(failing, firsts) / np.add.reduceat(units, firsts)[:, None]).reshape(len(choices), -1)
+
+    def latest(self, choices: Integers) -> Floats:
+        """The time [plan, level] after which units may not be read, where the rules limit wear."""
+        if not self.rules["limits_wear"]:
+            return np.zeros((len(choices), self.count))
+        return self.setup.constraints.max_degradation.latest(self.x[self.x_starts + choices[:, self.stress_variables]])
 
     def durations(self, choices: Integers) -> Floats:
         """The time of each whole test."""

@@ -134,12 +134,26 @@ class Tables(ABC):
                 space.x[space.x_starts[levels] + values[:, np.searchsorted(variables, space.stress_variables[levels])]]
             )
         x = np.concatenate(pieces)
-        used = np.flatnonzero((np.diff(x, axis=1) > -1e-12).all(axis=(1, 2)))
+        usable, region = (np.diff(x, axis=1) > -1e-12).all(axis=(1, 2)), space.setup.region
+        if region:
+            usable &= np.concatenate(
+                [region.allows(part).all(axis=1) for part in np.array_split(x, 1 + len(x) // 20_000)]
+            )
+        used = np.flatnonzero(usable)
         return x[used], used
 
     @cached_property
     def _linearized(self) -> list[tuple[Floats, Floats]]:
         return [model.linearize(self._stresses[0]) for model in self.models]
+
+    @cached_property
+    def _latest(self) -> Floats:
+        if not self.space.rules["limits_wear"]:
+            return np.zeros((1, 1))
+        x, columns = self._stresses
+        latest = np.zeros((self.columns, x.shape[1]))
+        latest[columns] = self.space.setup.constraints.max_degradation.latest(x)
+        return latest
 
     def _information(self, intervals: Intervals, stress: Integers, schedule: Integers) -> Floats:
         """[history, packed], for the used columns `stress` on the schedules `schedule`."""

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from .._inputs.stress import MOST_STRESSES
 from .._inputs.test import MOST_LEVELS
 from .._kernels.jit import record_type
 from .rules import MOST_VARIABLES
@@ -16,6 +17,17 @@ WORK = record_type(
     # The range of each level's probability of failure in a box.
     ("least_failing", "f8", MOST_LEVELS),
     ("most_failing", "f8", MOST_LEVELS),
+    # The time after which a level's units may not be read, where the rules limit wear.
+    ("latest", "f8", MOST_LEVELS),
+    # The indices of one level's stresses, and their range.
+    ("setting", "i8", MOST_STRESSES),
+    ("least_setting", "i8", MOST_STRESSES),
+    ("most_setting", "i8", MOST_STRESSES),
+    # Units that wait for a chamber, in loads that each leave at one time; and the first level at each one's condition.
+    ("load_level", "i8", MOST_VARIABLES),
+    ("load_units", "i8", MOST_VARIABLES),
+    ("load_time", "f8", MOST_VARIABLES),
+    ("condition", "i8", MOST_LEVELS),
     # Part p has the columns from column_end[p] up to column_end[p + 1] of a buffer's list.
     ("column_end", "i8", MOST_LEVELS + 1),
     # `knapsack.afford`: what a schedule leaves for units.

@@ -5,7 +5,15 @@ from typing import Any
 
 from ..._planning.result import Result
 from ..._scenario import setup_of
-from ..plan_text import cost_rows, level_table, plan_sentence, precision_sentences, proof_sentences, time_text
+from ..plan_text import (
+    cost_rows,
+    level_table,
+    plan_sentence,
+    proof_sentences,
+    time_text,
+    unsound_sentences,
+)
+from ..precision_text import precision_sentences
 from ..run_sheet import MOST_ROWS, count_rows, list_stays, run_sheet
 from ..words import counted, number
 from .assumptions import list_assumptions, scenario_values
@@ -23,6 +31,7 @@ def describe_plan(result: Result) -> dict[str, Any]:
     stays = list_stays(setup, plan)
     rows = count_rows(stays)
     given = [] if result.optimizer else ["This plan was given to the report, which did not search for a better one."]
+    reasons = result.recommendation.reasons if result.recommendation else []
     return {
         "title": setup.title.strip() or "Test plan",
         "kind": _kind(result),
@@ -30,7 +39,13 @@ def describe_plan(result: Result) -> dict[str, Any]:
         if count <= _MOST_LEVELS_IN_A_SENTENCE
         else f"{counted(plan.units, 'unit')} at {count:,} levels, for {time_text(setup, plan.duration)}",
         "figures": _key_figures(result),
-        "summary": [*precision_sentences(result), *proof_sentences(result), *given],
+        "summary": [
+            *unsound_sentences(result),
+            *precision_sentences(result),
+            *proof_sentences(result),
+            *given,
+            *reasons,
+        ],
         "warnings": [(warning.code, warning.message) for warning in result.warnings],
         "levels": Table(*level_table(replace(result, levels=result.levels[:MOST_LEVELS]))),
         "levels_left_out": f"Only the first {MOST_LEVELS} of {count:,} levels are shown." * (count > MOST_LEVELS),

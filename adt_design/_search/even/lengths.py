@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from ..._kernels.jit import Floats, Integers, inlined_kernel, kernel
 from ..costs import least_cost, time_shares_hold
-from ..rules import INTERVAL, LENGTH, Rules, copy, fixed
+from ..rules import INTERVAL, LENGTH, UNITS, Rules, copy, fixed
 from ..work import Work
 
 
@@ -150,3 +150,11 @@ def splits_early(space: Any, low: Integers, high: Integers, variable: int) -> bo
 @inlined_kernel
 def deal_units(space: Any, work: Work, choice: Integers, low: Integers, high: Integers) -> None:
     """Nothing to do: all of a level's units have the same schedule."""
+
+
+@kernel
+def list_loads(space: Any, work: Work, low: Integers, high: Integers) -> int:
+    for level in range(space.rules.levels):
+        work.load_level[level], work.load_units[level] = level, low[UNITS + level]
+        work.load_time[level] = work.duration[level]
+    return space.rules.levels

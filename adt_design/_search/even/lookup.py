@@ -23,6 +23,7 @@ class EvenTable(NamedTuple):
     strides: Integers
     information: Floats
     """[row, column, packed matrices]"""
+    latest: Floats
     failing: Floats
     """The probability of failing at each level of the part, where the rules need it: [row, column, level]."""
 

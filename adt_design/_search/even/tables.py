@@ -128,7 +128,7 @@ class EvenTables(Tables):
         else:
             stress, schedule = np.tile(np.arange(len(x)), len(rows)), np.repeat(rows, len(x))
         information = self._information(Intervals.even(durations, readings, start), stress, schedule)
-        if self.layout >= LISTED:
+        if self.layout >= LISTED or len(x) < self.columns:
             information = self._scattered(information, len(start), schedule, columns[stress])
         information = information.reshape(len(start), self.columns, self.packed)
         if self.layout == CUMULATIVE:
@@ -140,7 +140,14 @@ class EvenTables(Tables):
             failed = model.failed_by(model.values(x)[stress], durations[schedule])
             failing = self._scattered(np.diff(failed, prepend=0.0), len(start), schedule, columns[stress])
         return EvenTable(
-            self.layout, block.intervals.start, first_row, self.first_column, self.strides, information, failing
+            self.layout,
+            block.intervals.start,
+            first_row,
+            self.first_column,
+            self.strides,
+            information,
+            self._latest,
+            failing,
         )
 
     def _scattered(self, entries: Floats, rows: int, row: Integers, column: Integers) -> Floats:

@@ -32,6 +32,7 @@ class PullTable(NamedTuple):
     """[variable]: a pull's row."""
     information: Floats
     """[column, row, packed matrices]"""
+    latest: Floats
     failing: Floats
     """[column, row, 1], where the rules need it."""
 

@@ -145,3 +145,19 @@ def value_range(space: PullSpace, choice: Integers, low: Integers, high: Integer
         dealt += choice[pull]
     least = max(low[variable], rules.min_units) if variable == last_pull(space, choice, level) else low[variable]
     return least, min(high[variable], high[TOTAL] - dealt)
+
+
+@kernel
+def list_loads(space: PullSpace, work: Work, low: Integers, high: Integers) -> int:
+    loads = 0
+    for level in range(space.rules.levels):
+        first, last = space.first_pull[level], last_pull(space, low, level)
+        aged = first + (space.times[first] == 0)
+        # Units that are not dealt yet may be read new, as far as that pull has room, and otherwise leave soonest.
+        waiting = low[UNITS + level] - (high[first] if aged > first else 0)
+        has_last = False
+        for pull in range(space.first_pull[level + 1] - 1, aged - 1, -1):
+            units = max(low[pull], 1 if pull == last and not has_last else 0, waiting if pull == aged else 0)
+            work.load_level[loads], work.load_units[loads], work.load_time[loads] = level, units, space.times[pull]
+            loads, waiting, has_last = loads + 1, waiting - units, has_last or units > 0
+    return loads

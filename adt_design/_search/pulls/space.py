@@ -29,12 +29,13 @@ class PullPlans(PlanSpace):
         if schedule.duration:
             longest = min(longest, schedule.duration.highest)
         if schedule.times:
-            return np.array([time for time in schedule.times if time <= longest * (1 + ROUNDING)])
+            times = np.array(schedule.times)
+            return times[times <= longest * (1 + ROUNDING)]
         if schedule.duration is None or longest == math.inf:
             raise InputError(f"test.levels.{level} has no pull times. Give it times, or give test.times for all.")
         if len(times := schedule.duration.values(longest)) > MOST_PULLS:
             raise TooLarge(f"{schedule.duration.key} offers over {MOST_PULLS} pull times. Give it a larger step.")
-        return times
+        return times[self.setup.calendar.is_open(times)] if self.setup.calendar else times
 
     def _fewest_in_group(self, group: int) -> int:
         return super()._fewest_in_group(group) * (len(self._times(group)) if self.test.rule == "factorial" else 1)
@@ -112,4 +113,4 @@ class PullTables(Tables):
     def _fill(self, block: Block) -> PullTable:
         times, rows = np.unique(self.space.times, return_inverse=True)
         information, failing = self._by_column(_read_once(times)), self._failing_by_column(times[:, None])
-        return PullTable(self.first_column, self.strides, rows, information, failing)
+        return PullTable(self.first_column, self.strides, rows, information, self._latest, failing)

@@ -18,6 +18,7 @@ class TimetableTable(NamedTuple):
     """[entry]: how often a listed schedule repeats its row."""
     information: Floats
     """[column, row, packed matrices]"""
+    latest: Floats
     failing: Floats
     """The probability of failing at each level of the part, where the rules need it: [column, entry, level]."""
 

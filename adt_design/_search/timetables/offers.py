@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._errors import TooLarge
+from ..._inputs.lab import Calendar
 from ..._inputs.offer import ROUNDING, Offer, tidy
 from ..._inputs.schedule import MOST_PICKS, Schedule
 from ..._inputs.test import Test
@@ -151,7 +152,9 @@ Runs = tuple[tuple[float, int], ...]
 """A step's schedule, as the end and the readings of each run."""
 
 
-def list_steps(test: Test, rules: Rules, even_lengths: Callable[[int], Lengths], longest: float) -> Listed:
+def list_steps(
+    test: Test, rules: Rules, calendar: Calendar | None, even_lengths: Callable[[int], Lengths], longest: float
+) -> Listed:
     """Every way through the steps of a test whose levels have schedules of their own."""
     whole, count = test.schedule, test.level_count
     longest = min(longest, whole.duration.highest if whole.times and whole.duration else math.inf) * (1 + ROUNDING)
@@ -182,11 +185,24 @@ def list_steps(test: Test, rules: Rules, even_lengths: Callable[[int], Lengths],
     piece_of = np.array(paths)
     if whole.times and whole.readings:
         piece_of = piece_of[whole.readings.holds(steps.lengths(1)[1][piece_of, 0].sum(axis=1))]
+    if calendar:
+        piece_of = piece_of[_in_working_time(steps, piece_of, calendar)]
+    if not any(level.schedule for level in test.levels) and not whole.times:
+        # Only the calendar keeps this test from the even search, and its steps have one interval as they do there.
+        widths = ((ends - starts) / np.where(readings > 0, readings, np.inf))[piece_of]
+        piece_of = piece_of[np.ptp(widths, axis=1) <= ROUNDING * widths[:, 0]]
     on_one_grid = bool(whole.times) and all(schedule.times == whole.times for schedule in test.schedules)
     if on_one_grid:
         times = np.array([0.0, *whole.times])
         piece_of = piece_of[_keep_shares(rules, times, np.searchsorted(times, ends[first_run[1:] - 1][piece_of]))]
     return Listed(steps.take(piece_of.ravel()).as_steps(count), steps, piece_of, rounds_shares=not on_one_grid)
+
+
+def _in_working_time(steps: Intervals, piece_of: Integers, calendar: Calendar) -> NDArray[np.bool_]:
+    """Which schedules need nobody in the lab when it is closed. Monitoring can end with nobody there."""
+    is_open = np.array([calendar.is_open(steps.spelt_out(piece)[0]).all() for piece in range(steps.schedules)])
+    monitored = steps.readings[steps.first[1:] - 1] == 0
+    return np.asarray(is_open[piece_of[:, :-1]].all(axis=1) & (is_open | monitored)[piece_of[:, -1]])
 
 
 def _check_size(count: int) -> None:

@@ -98,7 +98,9 @@ class TimetablePlans(PlanSpace):
         only_counts = all(replace(schedule, readings=None) == Schedule() for schedule in own)
         if test.schedule.times and only_counts and (test.schedule.readings or all(counts) or not any(counts)):
             return self._searchable(Grid.of(test.schedule, counts, self._longest))
-        return list_steps(test, self.rules, lambda level: self._lengths(test.schedules[level]), self._longest)
+        return list_steps(
+            test, self.rules, self.setup.calendar, lambda level: self._lengths(test.schedules[level]), self._longest
+        )
 
     def adds_up(self) -> bool:
         """Whether a unit's information is a sum over its intervals, each of which is known by its ends and stress."""

@@ -102,5 +102,6 @@ class TimetableTables(Tables):
             np.ascontiguousarray(np.concatenate(rows)),
             np.concatenate(repeats),
             information,
+            self._latest,
             failing,
         )

@@ -1,0 +1,179 @@
+"""The table [lab]: its chambers and its calendar."""
+
+import calendar
+import datetime as dt
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Annotated, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from pydantic import Field
+
+from .._errors import InputError, suggest
+from .plan import Plan
+from .section import Count, Number, Section, refuse
+
+SECONDS = {
+    "ms msec millisecond": 1e-3,
+    "s sec second": 1,
+    "min minute": 60,
+    "h hr hour stunden heure hora": 3600,
+    "d day tage jour dia": 86_400,
+    "wk week wochen semaine semana": 7 * 86_400,
+    "mo month": 365.25 / 12 * 86_400,
+    "y yr year": 365.25 * 86_400,
+}
+"""In each unit of time, by its names."""
+WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+_DAY, _MONTH = 86_400, SECONDS["mo month"]
+_LONGEST = 1000 * 12 * _MONTH
+
+
+class _LabTable(Section):
+    chambers: Count | None = Field(None, description="Give the number of chambers that can run at once.")
+    slots: Count | None = Field(None, description="Give the number of units that one chamber holds.")
+    start: Any = None
+    working_days: tuple[str, ...] | None = Field(None, min_length=1, description='Write ["Mon", "Tue", "Wed"].')
+    working_hours: tuple[Annotated[Number, Field(ge=0, le=24)], ...] | None = Field(
+        None, description="Give the hours of opening and closing, such as [8, 17]."
+    )
+    closed: tuple[Any, ...] = Field((), description="List dates, such as [2027-12-24, 2027-12-31].")
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """Dates are on the lab's own clock, with no change for summer time."""
+
+    start: dt.datetime
+    seconds: float
+    """In one unit of the scenario's time."""
+    working_days: tuple[int, ...]
+    """Monday is 0."""
+    working_hours: tuple[float, float]
+    closed: tuple[dt.date, ...]
+
+    def dates(self, times: ArrayLike) -> NDArray[np.datetime64]:
+        """To the second. Whole months and years are those of the calendar, so they keep the day and the hour."""
+        elapsed = np.minimum(np.asarray(times, dtype=float) * self.seconds, _LONGEST)
+        start: Any = np.datetime64(self.start, "s")
+        if self.seconds >= _MONTH:
+            months, which = np.unique(np.floor(elapsed / _MONTH + 1e-9), return_inverse=True)
+            start = np.array([self._months_on(int(count)) for count in months], "datetime64[s]")[which].reshape(
+                elapsed.shape
+            )
+            elapsed = elapsed - months[which].reshape(elapsed.shape) * _MONTH
+        return np.asarray(start + np.rint(elapsed).astype("timedelta64[s]"))
+
+    def _months_on(self, count: int) -> dt.datetime:
+        year, month = divmod(12 * self.start.year + self.start.month - 1 + count, 12)
+        return self.start.replace(year, month + 1, min(self.start.day, calendar.monthrange(year, month + 1)[1]))
+
+    def is_open(self, times: ArrayLike) -> NDArray[np.bool_]:
+        dates = self.dates(times)
+        days = dates.astype("datetime64[D]")
+        hours = (dates - days).astype(float) / 3600
+        week = [day in self.working_days for day in range(7)]
+        in_hours = (hours >= self.working_hours[0]) & (hours <= self.working_hours[1])
+        return np.asarray(in_hours & np.is_busday(days, week, list(self.closed)))
+
+    def label(self, time: float) -> str:
+        """Such as "Sat 2027-03-06 09:00"."""
+        date = dt.datetime.fromisoformat(str(self.dates(time)))
+        return f"{WEEKDAYS[date.weekday()]} {date:%Y-%m-%d %H:%M}"
+
+
+class Chamber(NamedTuple):
+    """One chamber's load. The units that stay longest are packed together, which frees the others soonest."""
+
+    units: tuple[tuple[int, int], ...]
+    """Pairs of a group's index and how many of its units are here."""
+    group: int
+    """The index of the group that leaves last, and whose steps it follows."""
+
+
+@dataclass(frozen=True)
+class Lab:
+    chambers: int | None
+    slots: int | None
+    calendar: Calendar | None
+
+    @classmethod
+    def read(cls, written: Any, time_unit: str) -> "Lab":
+        table = _LabTable.read(written, "lab")
+        if table.start is None and (table.working_days or table.working_hours or table.closed):
+            raise InputError("lab.start is missing, and working times need it. Write start = 2027-03-04T09:00:00.")
+        return cls(table.chambers, table.slots, None if table.start is None else _read_calendar(table, time_unit))
+
+    def load(self, plan: Plan) -> list[Chamber]:
+        """The chambers that a plan takes. Groups at one constant condition share, and new units need none."""
+        conditions: dict[Any, list[int]] = {}
+        for index, group in enumerate(plan.groups):
+            if group.duration > 0:
+                steps = [(sorted(step.stress.items()), step.duration * (len(group.steps) > 1)) for step in group.steps]
+                conditions.setdefault(repr(steps), []).append(index)
+        return [chamber for groups in conditions.values() for chamber in self._pack(plan, groups)]
+
+    def _pack(self, plan: Plan, groups: Sequence[int]) -> list[Chamber]:
+        loads: list[list[tuple[int, int]]] = []
+        free = 0
+        for index in sorted(groups, key=lambda index: -plan.groups[index].duration):
+            waiting = plan.groups[index].units
+            while waiting:
+                if not free:
+                    loads.append([])
+                    free = self.slots or plan.units
+                taken = min(waiting, free)
+                loads[-1].append((index, taken))
+                waiting, free = waiting - taken, free - taken
+        return [Chamber(tuple(load), load[0][0]) for load in loads]
+
+
+def dates_as_text(value: Any) -> Any:
+    """TOML has dates and JSON has none, and a scenario is saved as both."""
+    if isinstance(value, dict):
+        return {key: dates_as_text(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return list(map(dates_as_text, value))
+    return value.isoformat() if isinstance(value, dt.date | dt.time) else value
+
+
+def _read_calendar(table: _LabTable, time_unit: str) -> Calendar:
+    word = time_unit.strip().rstrip(".").lower()
+    seconds = next((size for names, size in SECONDS.items() if {word, word.removesuffix("s")} & {*names.split()}), None)
+    if seconds is None:
+        remedy = 'Use one such as "h", "days", "weeks" or "months", or leave out lab.start.'
+        refuse("time_unit", time_unit, f"a calendar needs a unit of time. {remedy}")
+    hours = table.working_hours or (0.0, 24.0)
+    if len(hours) != 2 or hours[0] >= hours[1]:
+        refuse("lab.working_hours", list(hours), "give the hours of opening and of closing, such as [8, 17].")
+    start = _read_date(table.start, "lab.start")
+    if not isinstance(start, dt.datetime):
+        start = dt.datetime.combine(start, dt.time()) + dt.timedelta(hours=hours[0])
+    days = tuple(map(_read_weekday, table.working_days or WEEKDAYS[:5]))
+    closed = [_read_date(date, f"lab.closed.{index}") for index, date in enumerate(table.closed)]
+    dates = tuple(date.date() if isinstance(date, dt.datetime) else date for date in closed)
+    read = Calendar(start.replace(tzinfo=None), seconds, days, (hours[0], hours[1]), dates)
+    if not read.is_open(0.0):
+        refuse("lab.start", read.label(0.0), "the lab is not working then. Start in its working days and hours.")
+    return read
+
+
+def _read_weekday(name: str) -> int:
+    whole = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+    for day, full in enumerate(whole):
+        if len(name.strip()) >= 2 and full.startswith(name.strip().lower()):
+            return day
+    refuse("lab.working_days", name, f"that is no day of the week. {suggest(name, WEEKDAYS)}")
+
+
+def _read_date(written: Any, key: str) -> dt.date:
+    date = written
+    if isinstance(written, str):
+        try:
+            date = (dt.date if len(written.strip()) <= 10 else dt.datetime).fromisoformat(written.strip())
+        except ValueError:
+            date = None
+    if not isinstance(date, dt.date) or not 1900 < date.year < 3000:
+        refuse(key, written, "write a date as year, month and day: 2027-03-04, or 2027-03-04T09:00:00 with the time.")
+    return date

@@ -1,0 +1,134 @@
+"""The chance that a test gives no estimate at all, without simulating it.
+
+A fit needs something to show at enough levels to fix the law of acceleration. A level of a life test shows nothing if
+no unit fails, or if all have failed by the first inspection, and those chances are closed. A level of a degradation
+test shows nothing if its change is lost in the noise or below the gauge, which is judged by its standard error.
+"""
+
+import functools
+import math
+from itertools import combinations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._inputs.plan import Batch
+from .._kernels.jit import Floats
+from .._models.base import Model
+from .._models.parameters import Role
+from .._models.variance import Inverse
+
+LIFE_FACTOR, ACCELERATION_SHARE = 2.0, 0.15
+"""The usual surprises: the life in use off by that factor, or a stress's effect by that share."""
+_MOST_ENUMERATED = 8
+
+
+def rate_of(model: Model) -> int:
+    """The quantity through which stress acts on life."""
+    return next(index for index, quantity in enumerate(model.quantities) if quantity.sets_life)
+
+
+def slower_thetas(model: Model) -> Floats:
+    """[surprise, parameter]: the planning values, a life twice as long, and each stress harder to accelerate."""
+    rate = rate_of(model)
+    quantity, own = model.quantities[rate], np.array([parameter.quantity == rate for parameter in model.estimated])
+    shift = float(model.time_power(model.values_in_use())) * math.log(LIFE_FACTOR)
+    intercept = own & [not parameter.term for parameter in model.estimated]
+    if quantity.logarithm:
+        longer = model.theta + intercept * (shift if quantity.role is Role.LOCATION else -shift)
+    else:
+        longer = model.theta * np.where(own, math.exp(-shift), 1.0)
+    slopes = np.flatnonzero(own & [len(parameter.term) == 1 for parameter in model.estimated])
+    flatter = model.theta * (1 - ACCELERATION_SHARE * np.eye(len(own))[slopes])
+    return np.vstack((model.theta, longer, flatter))
+
+
+def chance_of_nothing(model: Model, batch: Batch, thetas: Floats, covariance: Floats) -> Floats:
+    """[theta, group, step]: that a step shows nothing. `covariance` has that of each group's plan."""
+    values, (durations, readings) = (
+        model.values(batch.x, thetas[:, None, None]),
+        batch.intervals.lengths(batch.x.shape[1]),
+    )
+    with np.errstate(all="ignore"):
+        if model.observes_failures:
+            failing = np.diff(model.failed_by(values, durations), prepend=0.0).clip(0, 1)
+            nothing = (1 - failing) ** batch.units[:, None]
+            first = batch.intervals.first[:-1]
+            until = batch.intervals.end[first] / np.maximum(batch.intervals.readings[first], 1)
+            at_once = model.cdf_and_sf(values[:, :, 0], until)[0] ** batch.units
+            nothing[..., 0] += np.where(readings[:, 0] > 0, at_once, 0.0)
+            return np.asarray(nothing.clip(0, 1))
+        from scipy.special import ndtr
+
+        rate, planned = rate_of(model), model.values(batch.x)
+        gradient = model.jacobian(batch.x)[..., rate, :]
+        if not model.quantities[rate].logarithm:
+            # A line through the rates can be fitted whatever they are; see `chance_of_no_wear`.
+            return np.zeros(values.shape[:-1])
+        information = 1 / np.einsum("...si,...ij,...sj->...s", gradient, covariance, gradient)
+        slowing = model.damage_rate(values) / model.damage_rate(planned)
+        # Jumps that the gauge can show arrive in proportion to the rate, and a drift stands out from noise likewise.
+        nothing = np.exp(-information * slowing) if model.monotone else ndtr(-np.sqrt(information) * slowing)
+    return np.where(durations > 0, np.nan_to_num(nothing, nan=1.0), 1.0)
+
+
+def chance_of_no_estimate(model: Model, x: Floats, nothing: Floats) -> Floats:
+    """[theta, plan], from the stresses x [plan, level, stress] and the chances [theta, plan, level] of nothing."""
+    rate = rate_of(model)
+    design = model.jacobian(x)[..., rate, [parameter.quantity == rate for parameter in model.estimated]]
+    levels, terms = nothing.shape[-1], design.shape[-1]
+    if terms > levels:
+        return np.ones(nothing.shape[:-1])
+    if terms == 0 or levels > _MOST_ENUMERATED:
+        return fewer_than(max(terms, 1), nothing)
+    patterns, bases, holds = _subsets(levels, terms)
+    spans = np.abs(np.linalg.det(design[:, bases])) > 1e-6
+    chances = np.where(patterns, 1 - nothing[..., None, :], nothing[..., None, :]).prod(axis=-1)
+    return np.asarray((chances * ~(spans @ holds)).sum(axis=-1))
+
+
+def chance_of_no_wear(model: Model, thetas: Floats, covariance: Floats) -> Floats:
+    """[theta, plan]: that a rate which is linear in stress comes out below 0 in use, where it gives no life."""
+    rate = rate_of(model)
+    if model.quantities[rate].logarithm:
+        return np.zeros((len(thetas), len(covariance)))
+    from scipy.special import ndtr
+
+    gradient = model.jacobian(model.use)[rate]
+    with np.errstate(all="ignore"):
+        return np.asarray(ndtr(-model.values_in_use(thetas)[:, rate, None] / np.sqrt(gradient @ covariance @ gradient)))
+
+
+def plan_chances(model: Model, batches: list[Batch], inverse: Inverse, thetas: Floats) -> Floats:
+    """The chance that one plan gives no estimate, under each of `thetas`."""
+    covariance = (inverse.root @ inverse.root.T)[None]
+    nothing = np.hstack(
+        [chance_of_nothing(model, batch, thetas, covariance).reshape(len(thetas), -1) for batch in batches]
+    )
+    if (most := nothing.sum(axis=1)).max() < 1e-4:
+        return np.asarray(most + chance_of_no_wear(model, thetas, covariance)[:, 0])
+    x = np.concatenate([np.concatenate(batch.x) for batch in batches])
+    if not model.observes_failures:
+        # A level's chance counts all that the plan says of its rate, so its further pulls are no further chances.
+        x, level = np.unique(x, axis=0, return_inverse=True)
+        nothing = np.column_stack([nothing[:, level.ravel() == index].min(axis=1) for index in range(len(x))])
+    return chance_of_no_estimate(model, x[None], nothing[:, None])[:, 0]
+
+
+def fewer_than(count: int, nothing: Floats) -> Floats:
+    """The chance that fewer than so many levels show something."""
+    shown = np.zeros((*nothing.shape[:-1], count))
+    shown[..., 0] = 1.0
+    for level in range(nothing.shape[-1]):
+        missed, before = nothing[..., level, None], shown
+        shown = before * missed
+        shown[..., 1:] += before[..., :-1] * (1 - missed)
+    return np.asarray(shown.sum(axis=-1))
+
+
+@functools.cache
+def _subsets(levels: int, terms: int) -> tuple[NDArray[np.bool_], NDArray[np.intp], NDArray[np.bool_]]:
+    """Every set of levels [set, level]; those of `terms` levels; and which of the latter each holds [basis, set]."""
+    patterns = (np.arange(2**levels)[:, None] >> np.arange(levels) & 1).astype(bool)
+    bases = np.array(list(combinations(range(levels), terms)))
+    return patterns, bases, np.asarray(patterns[:, bases].all(axis=-1)).T

@@ -1,0 +1,40 @@
+"""What a plan promises, in sentences."""
+
+from typing import TYPE_CHECKING
+
+from .._scenario import setup_of
+from .words import number, percent
+
+if TYPE_CHECKING:
+    from .._planning.result import Result
+
+
+def precision_sentences(result: "Result") -> list[str]:
+    setup, goal = setup_of(result.scenario), setup_of(result.scenario).goal
+    if result.interval is None:
+        return [f"Generalized variance of the model's parameters, det(M^-1)^(1/k): {number(result.variance, 5)}."]
+
+    def amount(value: float | None) -> str:
+        if setup.target.kind == "reliability":
+            return number(value, 5)
+        return f"{number(value, 4)} {setup.time_unit}".strip()
+
+    low, high = map(amount, result.interval)
+    sentences = [
+        f"Expected {setup.target.label(setup.time_unit)} in use: {amount(result.estimate)}, "
+        f"with a standard error of {amount(result.standard_error)} ({percent(result.cv)}).",
+        f"95% range of the estimate: {low} to {high}.",
+    ]
+    if goal.precision:
+        aim, asked = f"falls within a factor of {goal.precision.factor:g} of the truth", goal.precision.probability
+    elif goal.demonstrate and goal.demonstrate.probability:
+        aim = f"shows {amount(goal.demonstrate.life)} with {percent(goal.demonstrate.confidence)} confidence"
+        asked = goal.demonstrate.probability
+    else:
+        return sentences
+    if result.probability is None:
+        return [*sentences, "It has too few readings to fit the model, so it has no chance of meeting the goal."]
+    return [
+        *sentences,
+        f"Chance that it {aim}: {number(100 * (result.probability or 0), 5)}% (asked: {percent(asked)}).",
+    ]

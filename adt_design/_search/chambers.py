@@ -1,0 +1,81 @@
+"""The chambers that a plan takes in a lab, and what those cost beyond what `costs` charges.
+
+Both rise with the units and the times, and fall as levels share a condition. So a box's low corner gives the least.
+"""
+
+import math
+
+from .._kernels.jit import Integers, inlined_kernel, kernel
+from .costs import least_cost
+from .rules import INTERVAL, TOTAL, Space, fixed, stress_at
+from .schedules import least_lengths, list_loads
+from .work import Work
+
+
+@kernel
+def _condition_of(space: Space, low: Integers, high: Integers, level: int) -> int:
+    """The first level with the same stresses. While those are open, all levels may turn out to share them."""
+    rules = space.rules
+    if not rules.levels_may_share_stress:
+        return level
+    if not fixed(low, high, rules.first_stress, len(low)):
+        return 0
+    for other in range(level):
+        distance = 0.0
+        for stress in range(rules.stresses):
+            distance += abs(stress_at(space, low, level, stress) - stress_at(space, low, other, stress))
+        if distance < 1e-12:
+            return other
+    return level
+
+
+@kernel
+def _pack(space: Space, work: Work, loads: int, condition: int, settled: bool) -> tuple[int, float]:
+    """Fill one condition's chambers, the longest stays first. Returns how many that takes, and their cost."""
+    rules, chambers, free, cost = space.rules, 0, 0, 0.0
+    while True:
+        longest = -1
+        for load in range(loads):
+            waiting = work.load_units[load] > 0 and work.condition[work.load_level[load]] == condition
+            if waiting and (longest < 0 or work.load_time[load] > work.load_time[longest]):
+                longest = load
+        if longest < 0:
+            return chambers, cost
+        units, work.load_units[longest] = work.load_units[longest], 0
+        if work.load_time[longest] > 0:
+            opened = max(-((free - units) // rules.slots), 0)
+            price = rules.lab_chamber_cost[work.load_level[longest]] if settled else rules.least_chamber_cost
+            chambers, free = chambers + opened, free + opened * rules.slots - units
+            cost += opened * price * work.load_time[longest]
+
+
+@kernel
+def further_cost(space: Space, work: Work, low: Integers, high: Integers) -> float:
+    """The least in a box, and infinite if it takes too many chambers. It fills the levels' least lengths."""
+    rules = space.rules
+    least_lengths(space, work, low, high)
+    if not rules.has_lab:
+        return 0.0
+    charged = 0.0
+    for level in range(rules.levels):
+        charged += rules.chamber_cost[level] * work.duration[level]
+    if rules.stepped:
+        chambers = -(-low[TOTAL] // rules.slots)
+        cost = chambers * charged
+    else:
+        chambers, cost, loads = 0, 0.0, list_loads(space, work, low, high)
+        settled = not rules.levels_may_share_stress or fixed(low, high, rules.first_stress, len(low))
+        for level in range(rules.levels):
+            work.condition[level] = _condition_of(space, low, high, level)
+        for level in range(rules.levels):
+            taken, price = _pack(space, work, loads, level, settled)
+            chambers, cost = chambers + taken, cost + price
+    if chambers > rules.chambers:
+        return math.inf
+    # The shortest length of one interval says nothing of another's.
+    return max(cost - charged, 0.0) if low[INTERVAL] == high[INTERVAL] else 0.0
+
+
+@inlined_kernel
+def plan_cost(space: Space, work: Work, choice: Integers) -> float:
+    return further_cost(space, work, choice, choice) + least_cost(space.rules, work, choice)

@@ -1,0 +1,1 @@
+"""The plan to run: a shortlist from the search, judged by simulation."""

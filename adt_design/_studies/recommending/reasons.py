@@ -1,0 +1,108 @@
+"""How a recommended plan differs from the optimum, and why, in sentences."""
+
+from collections.abc import Iterator
+
+from ..._constraints import LEAST_GROUP
+from ..._planning.evaluation import evaluate_plan
+from ..._planning.result import Result
+from ..._setup import Setup
+from .trial import MOST_NO_ESTIMATE, MOST_NO_ESTIMATE_IF_WRONG, Trial
+from .variants import levels_are_fixed
+
+
+def _share(share: float) -> str:
+    return "none" if share == 0 else f"{share:.1%}" if share < 0.1 else f"{share:.0%}"
+
+
+def list_shortcomings(trial: Trial) -> list[str]:
+    """Why a plan is not sound."""
+    sentences = []
+    if trial.no_estimate > MOST_NO_ESTIMATE:
+        sentences.append(
+            f"It gives no estimate in {_share(trial.no_estimate)} of simulated tests, even if the guesses are right."
+        )
+    if trial.fragile and trial.no_estimate_if_wrong > 0.8 * MOST_NO_ESTIMATE_IF_WRONG:
+        sentences.append(
+            f"If {trial.surprise}, it gives no estimate in {_share(trial.no_estimate_if_wrong)} of simulated tests."
+        )
+    if not trial.keeps_its_promise:
+        sentences.append(
+            f"Its simulated estimates spread {trial.widening:.2f} times as widely as its standard error says."
+        )
+    if not trial.meets_the_goal:
+        sentences.append(
+            f"It meets the goal in {trial.probability:.1%} of simulated tests, and {trial.asked:.1%} is asked."
+        )
+    return sentences
+
+
+def list_reasons(setup: Setup, gauged: Setup, result: Result, trial: Trial, optimum: Result, rival: Trial) -> list[str]:
+    """`rival` is the optimum's trial."""
+    if result.plan == optimum.plan:
+        differences = ["It is the optimum itself: nothing within the scenario's limits is fitter to run."]
+    else:
+        differences = [_price(setup, result, optimum), *_gains(setup, result, trial, optimum, rival)]
+    return [*differences, *_limits(setup, gauged, result, trial)]
+
+
+def _price(setup: Setup, result: Result, optimum: Result) -> str:
+    if setup.goal.least_cost:
+        return f"It costs {result.cost:,.6g}, where the optimum costs {optimum.cost:,.6g}."
+    if result.cv is None or optimum.cv is None:
+        return f"Its generalized variance is {result.variance / optimum.variance:.3g} times the optimum's."
+    return f"Its standard error is {result.cv:.1%}, where the optimum has {optimum.cv:.1%} on paper."
+
+
+def _gains(setup: Setup, result: Result, trial: Trial, optimum: Result, rival: Trial) -> Iterator[str]:
+    if rival.no_estimate > max(MOST_NO_ESTIMATE, trial.no_estimate):
+        yield (
+            f"The optimum gives no estimate in {_share(rival.no_estimate)} of simulated tests, and this plan in "
+            f"{_share(trial.no_estimate)}."
+        )
+    elif rival.no_estimate_if_wrong > max(0.02, trial.no_estimate_if_wrong):
+        yield (
+            f"If {rival.surprise}, the optimum gives no estimate in {_share(rival.no_estimate_if_wrong)} of simulated "
+            f"tests. Under its own worst surprise this plan gives none in {_share(trial.no_estimate_if_wrong)}."
+        )
+    elif rival.spread and trial.spread and rival.spread > 1.1 * trial.spread:
+        yield f"In simulation the optimum's estimates spread by {rival.spread:.0%}, and these by {trial.spread:.0%}."
+    if rival.probability is not None and trial.probability is not None and not rival.meets_the_goal:
+        shares = f"{rival.probability:.1%} of simulated tests, and this plan in {trial.probability:.1%}"
+        yield f"The optimum meets the goal in {shares}."
+    smallest = min(group.units for group in optimum.plan.groups)
+    if smallest < LEAST_GROUP <= min(group.units for group in result.plan.groups):
+        yield f"Every group has at least {LEAST_GROUP} units, where the optimum has a group of {smallest}."
+    mended = {warning.code for warning in optimum.warnings} - {warning.code for warning in result.warnings}
+    sentences = {
+        "too_few_readings": "Every group has enough readings for the parameters that rest on it.",
+        "unresolvable_increments": "It does not rest on changes too small for the gauge, as the optimum does.",
+        "fails_during_test": "It does not count on reading units after they have failed, as the optimum does.",
+        "model_unchecked": "It has a level to spare, so the data can show that the law of acceleration is wrong.",
+        "path_unchecked": "It reads units at several times, so the data can show that the path has another shape.",
+    }
+    yield from (sentence for code, sentence in sentences.items() if code in mended)
+    if setup.test.kind == "destructive" and not setup.test.has_pulls and len(result.levels) > setup.test.level_count:
+        yield "Pulls at one condition count as one level."
+
+
+def _limits(setup: Setup, gauged: Setup, result: Result, trial: Trial) -> Iterator[str]:
+    """What it could not have, and what had to be assumed."""
+    if gauged is not setup:
+        cv = evaluate_plan(gauged, result.plan).cv
+        effect = f", with which the standard error is {cv:.1%}" if cv else ""
+        yield (
+            f"The scenario has no test.resolution, so a gauge that shows changes of {gauged.test.resolution:g} was "
+            f"assumed{effect}. Give your own."
+        )
+    codes = {warning.code for warning in result.warnings}
+    if "model_unchecked" in codes:
+        cause = "The scenario fixes its levels. Leave test.levels out to allow one more."
+        if not levels_are_fixed(setup):
+            cause = "The units and settings on offer leave no room for another level."
+        yield f"It cannot show that the law of acceleration is wrong. {cause}"
+    if min(group.units for group in result.plan.groups) < LEAST_GROUP:
+        yield f"It has a group of under {LEAST_GROUP} units, since the scenario allows no larger one."
+    if not setup.model.observes_changes and all(level.duration for level in result.levels):
+        yield "It reads no unit new. Offer the time 0 in test.times or test.duration, to check the starting value."
+    if not trial.runs:
+        yield "It is too large to simulate. At that size the standard error can be trusted."

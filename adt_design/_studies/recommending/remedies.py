@@ -1,0 +1,98 @@
+"""The least extra units, or time, with which a sound plan exists."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from ..._display import listed
+from ..._errors import InputError, NoPlanError
+from ..._inputs.offer import tidy
+from ..._planning.result import Remedy
+from ..._setup import Setup
+
+_FACTORS = (1.25, 1.5, 2, 3, 4, 6, 10, 16, 32)
+Changes = dict[str, Any]
+
+
+def list_remedies(setup: Setup, is_sound: Callable[[Setup], bool]) -> list[Remedy]:
+    """Each has been tried. Where neither alone will do, more of both may."""
+
+    def both(setup: Setup, factor: float) -> Changes:
+        units, time = _more_units(setup, factor), _more_time(setup, factor)
+        return units | time if units and time else {}
+
+    ways = {"more units": _more_units, "more time": _more_time}
+    remedies = [remedy for words, way in ways.items() if (remedy := _least(setup, words, way, is_sound))]
+    return remedies or list(filter(None, [_least(setup, "more units and more time", both, is_sound)]))
+
+
+def _least(
+    setup: Setup, words: str, way: Callable[[Setup, float], Changes], is_sound: Callable[[Setup], bool]
+) -> Remedy | None:
+    low, high, found = -1, len(_FACTORS), None
+    while high - low > 1:
+        # Small changes are the likelier, so the search leans towards them.
+        middle = low + max((high - low) * 2 // 5, 1) if found or low < 3 else high - 1
+        changes = way(setup, _FACTORS[middle])
+        try:
+            helps = bool(changes) and is_sound(setup.replace(changes))
+        except (InputError, NoPlanError):
+            high = middle
+            continue
+        low, high, found = (low, middle, changes) if helps else (middle, high, found)
+    if found is None:
+        return None
+    settings = listed([f"{key} = {_written(value)}" for key, value in found.items()])
+    return Remedy(found, f"With {words} a plan is sound: set {settings}.")
+
+
+def _written(value: Any) -> str:
+    return f"[{', '.join(map(_written, value))}]" if isinstance(value, list) else f"{value:.12g}"
+
+
+def _scaled(written: dict[str, Any], key: str, scale: Callable[[float], float]) -> Changes:
+    """The change that scales a number, or the top of a list or a range. None is needed where that is open."""
+    value = written.get(key.rsplit(".", 1)[1])
+    if isinstance(value, dict):
+        return {f"{key}.max": scale(value["max"])} if "max" in value else {}
+    if isinstance(value, list):
+        return {key: [*value, scale(max(value))]}
+    return {} if value is None else {key: scale(value)}
+
+
+def _level_tables(setup: Setup) -> dict[str, dict[str, Any]]:
+    test = setup.tables.get("test", {})
+    levels = test["levels"] if isinstance(test.get("levels"), list) else []
+    return {"test": test, **{f"test.levels.{index}": level for index, level in enumerate(levels)}}
+
+
+def _more_money(setup: Setup, factor: float) -> Changes:
+    return {"goal.budget": float(f"{setup.goal.budget * factor:.3g}")} if setup.goal.budget else {}
+
+
+def _more_units(setup: Setup, factor: float) -> Changes:
+    tables, changes = _level_tables(setup), Changes()
+    if len(tables) > 1 and any("units" in table for table in list(tables.values())[1:]):
+        # Pinned groups must still add up to the total.
+        factor = math.ceil(factor)
+    for key, table in tables.items():
+        for name in ("units", "max_units"):
+            changes |= _scaled(table, f"{key}.{name}", lambda units: math.ceil(units * factor))
+    return changes | _more_money(setup, factor)
+
+
+def _more_time(setup: Setup, factor: float) -> Changes:
+    changes, schedule = Changes(), setup.test.schedule
+    grain = schedule.interval.lowest if schedule.interval else (schedule.duration and schedule.duration.step) or None
+
+    def longer(time: float) -> float:
+        return tidy(math.ceil(time * factor / grain - 1e-9) * grain if grain else time * factor)
+
+    for key, table in _level_tables(setup).items():
+        table = {name: value for name, value in table.items() if name not in [stress.name for stress in setup.stresses]}
+        for name in ("duration", "max_duration", "times"):
+            changes |= _scaled(table, f"{key}.{name}", longer)
+        if "readings" in table and "interval" in table:
+            changes |= _scaled(table, f"{key}.readings", lambda readings: math.ceil(readings * factor))
+    is_priced = setup.cost.operation or any(setup.cost.chamber) or (schedule.interval and any(setup.cost.measurement))
+    return changes | (_more_money(setup, factor) if changes and is_priced else {})

@@ -1,0 +1,156 @@
+"""From a scenario to the plan to run: search under ever stricter demands, and let simulation choose."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from statistics import NormalDist
+
+import numpy as np
+
+from ..._errors import InputError, NoPlanError, TooLarge
+from ..._kernels.jit import Integers
+from ..._models.variance import invert
+from ..._planning.evaluation import evaluate_plan
+from ..._planning.fragility import plan_chances
+from ..._planning.result import Result
+from ..._planning.robustness import robust_objective
+from ..._search.objective import Objective
+from ..._search.plans import plan_space
+from ..._search.problem import Problem
+from ..._setup import Setup
+from .evolve import best_choice
+from .merit import Demands, Merit
+from .surprises import list_surprises
+from .trial import MOST_NO_ESTIMATE, MOST_NO_ESTIMATE_IF_WRONG, Simulator, Trial
+from .variants import list_variants, with_gauge
+
+_DEMANDS = (Demands(0.004, 0.05, 3.0), Demands(0.0005, 0.01, 8.0), Demands(1e-5, 0.001, 20.0))
+_SCREENING_RUNS, _FINAL_RUNS = (300, 1000), (600, 3000)
+"""At first, and at most."""
+_MOST_TIGHTENINGS = 6
+_PRICE_OF_SOUNDNESS = 1.2
+"""A sound plan is preferred to one that is only not fragile, unless that is this many times as precise."""
+
+
+@dataclass(frozen=True)
+class Candidate:
+    result: Result
+    """Under the user's own scenario."""
+    trial: Trial
+    choice: Integers
+
+    @property
+    def rank(self) -> tuple[float, bool, float]:
+        """The lower the better."""
+        trial, result = self.trial, self.result
+        excess = max(trial.no_estimate / MOST_NO_ESTIMATE / 2, trial.no_estimate_if_wrong / MOST_NO_ESTIMATE_IF_WRONG)
+        error = max(trial.spread or 0.0, result.cv) if result.cv else math.sqrt(result.variance)
+        size = math.sqrt(result.cost) if trial.asked else error
+        return max(excess, 0.8), not trial.meets_the_goal, size / (_PRICE_OF_SOUNDNESS if trial.sound else 1.0)
+
+
+class Shortlist:
+    def __init__(self, setup: Setup, least_cost: float, seed: int, count: Callable[[], None]) -> None:
+        """`least_cost` is that of the optimum, and `count` marks progress."""
+        self.setup, self.gauged, self.least_cost, self.seed, self.count = (
+            setup,
+            with_gauge(setup),
+            least_cost,
+            seed,
+            count,
+        )
+        surprises = list_surprises(self.gauged, seed)
+        self.thetas = np.array([setup.model.theta, *(surprise.theta for surprise in surprises)])
+        self.simulator = Simulator(setup, self.gauged, surprises)
+        self.tried: dict[str, Candidate] = {}
+
+    def choose(self) -> Candidate | None:
+        """The best, with figures from fresh random numbers. None if the search finds no plan at all."""
+        found: list[Candidate] = []
+        for searched, problem in enumerate(self._problems()):
+            found += self._candidates(problem)
+            # A spare level is given up only for an estimate.
+            if found and (min(each.rank for each in found)[0] <= 1 or (searched and len(found) > 3)):
+                break
+        if not found:
+            return None
+        best = min(found, key=lambda candidate: candidate.rank)
+        return replace(best, trial=self.try_out(best.result))
+
+    def try_out(self, result: Result, screening: bool = False) -> Trial:
+        """All screenings share their random numbers. A final trial has fresh ones, which choosing cannot flatter."""
+        self.count()
+        model, batches = self.gauged.model, result.plan.batches(self.setup.stresses)
+        try:
+            chances = plan_chances(model, batches, invert(model, batches), self.thetas)
+        except InputError:
+            chances = np.ones(len(self.thetas))
+        seed, runs = (self.seed, _SCREENING_RUNS) if screening else (self.seed + 2**32, _FINAL_RUNS)
+        return self.simulator.try_out(result.plan, chances, seed, *runs)
+
+    def _problems(self) -> Iterator[Problem]:
+        goal, least = self.gauged.goal, None
+        objective = (
+            robust_objective(self.gauged, None, self.seed).objective if goal.robust else Objective.of([self.gauged])
+        )
+        for variant in list_variants(self.gauged):
+            if self.tried and variant.constraints.min_units.limit != least:
+                return
+            least = variant.constraints.min_units.limit
+            # A least-cost goal needs some budget to bound the plans, and a sound one may cost far more than the least.
+            for multiple in (40, 8, 2) if goal.least_cost else (math.inf,):
+                budget = min(goal.budget or math.inf, multiple * (self.least_cost or 1.0))
+                try:
+                    space = plan_space(variant, budget)
+                except TooLarge:
+                    continue
+                except (InputError, NoPlanError):
+                    break
+                if not space.empty:
+                    yield Problem(space, objective if goal.robust else replace(objective, models=[variant.model]))
+                break
+
+    def _candidates(self, problem: Problem) -> list[Candidate]:
+        found: list[Candidate] = []
+        for demands in _DEMANDS:
+            for _ in range(_MOST_TIGHTENINGS):
+                candidate = self._search(problem, demands, [each.choice for each in found])
+                if candidate is None:
+                    return found
+                found.append(candidate)
+                if candidate.trial.fragile or (share := _tightening(problem, candidate)) == 1:
+                    break
+                objective = problem._objective
+                problem = Problem(problem._space, replace(objective, scales=objective.scales * share))
+            if found[-1].trial.sound:
+                break
+        return found
+
+    def _search(self, problem: Problem, demands: Demands, starts: list[Integers]) -> Candidate | None:
+        merit = Merit(problem, demands, self.thetas, None if self.gauged is self.setup else self.setup.model)
+        choice = best_choice(problem, merit, self.seed, starts)
+        if choice is None:
+            return None
+        plan = problem.plan(problem._plainest(choice))
+        if (key := str(plan)) not in self.tried:
+            try:
+                result = evaluate_plan(self.setup, plan)
+            except InputError:
+                return None
+            trial = self.try_out(result, screening=True)
+            if trial.asked and trial.probability is not None:
+                # Enough above what is asked for a fresh simulation to bear it out.
+                margin = 2.5 * math.sqrt(trial.asked * (1 - trial.asked) / trial.runs)
+                trial = replace(trial, asked=min(trial.asked + margin, (1 + trial.asked) / 2))
+            self.tried[key] = Candidate(result, trial, choice)
+        return replace(self.tried[key], choice=choice)
+
+
+def _tightening(problem: Problem, candidate: Candidate) -> float:
+    """The share of the allowed variance with which the goal should hold in simulation; 1 if it does already."""
+    trial = candidate.trial
+    if trial.meets_the_goal or trial.probability is None or trial.asked is None:
+        return 1.0
+    reached, asked = (NormalDist().inv_cdf((1 + share) / 2) for share in (trial.probability, trial.asked))
+    used = float(problem.evaluate(candidate.choice).variance[0])
+    return min(used, 1.0) * min(max((reached / asked) ** 2, 0.4), 0.95)

@@ -1,0 +1,134 @@
+"""What a plan delivers in simulation, at the planning values and under the surprises."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..._inputs.plan import Plan
+from ..._kernels.jit import Floats
+from ..._planning.evaluation import evaluate_plan
+from ..._scenario import Scenario
+from ..._setup import Setup
+from ..simulate import simulate
+from ..simulated_test import MOST_ROWS
+from ..simulation import Simulation
+from .surprises import Surprise
+
+MOST_NO_ESTIMATE, MOST_NO_ESTIMATE_IF_WRONG, MOST_WIDENING = 0.01, 0.1, 1.15
+_SURPRISES_TRIED = 4
+_ROWS_IN_ALL = 1_000_000
+"""Of one simulation, but for the fewest runs that tell anything."""
+
+
+@dataclass(frozen=True)
+class Trial:
+    runs: int
+    """0 for a plan that is too large to simulate."""
+    no_estimate: float = 0.0
+    no_estimate_if_wrong: float = 0.0
+    surprise: str = ""
+    """The worst one."""
+    runs_if_wrong: int = 0
+    spread: float | None = None
+    """The standard deviation of ln estimate."""
+    widening: float | None = None
+    """That spread over the promised one."""
+    probability: float | None = None
+    """The share of the runs that meet the goal, where a failed fit is a miss."""
+    asked: float | None = None
+
+    @property
+    def fragile(self) -> bool:
+        # A share that may well lie past its limit is not taken as within it.
+        wrong = self.no_estimate_if_wrong + 1.5 * _error(self.no_estimate_if_wrong, self.runs_if_wrong)
+        return self.no_estimate > MOST_NO_ESTIMATE or wrong > MOST_NO_ESTIMATE_IF_WRONG
+
+    @property
+    def keeps_its_promise(self) -> bool:
+        margin = 1 / math.sqrt(2 * max(self.runs, 1))
+        return self.widening is None or abs(self.widening - 1) + margin <= MOST_WIDENING - 1
+
+    @property
+    def meets_the_goal(self) -> bool:
+        return self.probability is None or self.asked is None or self.probability >= self.asked
+
+    @property
+    def is_close(self) -> bool:
+        """Whether more runs might well change a verdict at the planning values."""
+        if self.no_estimate and _is_close(self.no_estimate, MOST_NO_ESTIMATE, self.runs):
+            return True
+        if self.no_estimate > MOST_NO_ESTIMATE:
+            return False
+        if self.probability is not None and self.asked and _is_close(self.probability, self.asked, self.runs):
+            return True
+        # Heavy tails make a spread less certain than the normal 1 / √(2 · runs).
+        return self.widening is not None and abs(abs(self.widening - 1) - (MOST_WIDENING - 1)) < 2 / math.sqrt(
+            self.runs
+        )
+
+    @property
+    def sound(self) -> bool:
+        return not self.fragile and self.keeps_its_promise and self.meets_the_goal
+
+
+def _error(share: float, runs: int) -> float:
+    return math.sqrt(share * (1 - share) / max(runs, 1))
+
+
+def _is_close(share: float, limit: float, runs: int) -> bool:
+    return abs(share - limit) < 2.5 * _error(limit, runs)
+
+
+class Simulator:
+    """Simulates plans under the gauge of `gauged`, and holds them to what they promise under `setup`."""
+
+    def __init__(self, setup: Setup, gauged: Setup, surprises: list[Surprise]) -> None:
+        self.setup, self.surprises = setup, surprises
+        self.scenario = Scenario(gauged)
+
+    def try_out(self, plan: Plan, chances: Floats, seed: int, runs: int, most: int) -> Trial:
+        """So many runs, or up to `most` where a figure is too near its limit to tell.
+
+        `chances` are the closed ones, which say which surprises deserve the most runs.
+        """
+        model = self.setup.model
+        rows = sum(group.units * (1 if model.observes_failures else step.readings) for group, step in plan.levels())
+        if rows > MOST_ROWS // 20:
+            return Trial(0)
+        most = int(min(max(_ROWS_IN_ALL / (rows * model.fit_effort), 200), most))
+        trial = self._as_planned(plan, seed, min(runs, most))
+        if trial.runs < most and trial.is_close:
+            trial = self._as_planned(plan, seed, most)
+        for index in np.argsort(-chances[1:], kind="stable")[:_SURPRISES_TRIED]:
+            surprise, in_doubt = self.surprises[index], chances[1 + index] > 1e-3 or trial.no_estimate > 0
+            for count in (min(runs // 2 if in_doubt else runs // 10, most), most):
+                share = simulate(self.scenario, plan, count, seed, truth=surprise.truth).failed_fits / count
+                if count == most or not (share and _is_close(share, MOST_NO_ESTIMATE_IF_WRONG, count)):
+                    break
+            if not trial.surprise or share > trial.no_estimate_if_wrong:
+                trial = replace(trial, no_estimate_if_wrong=share, surprise=surprise.clause, runs_if_wrong=count)
+        return trial
+
+    def _as_planned(self, plan: Plan, seed: int, runs: int) -> Trial:
+        simulation, promised = simulate(self.scenario, plan, runs, seed), evaluate_plan(self.setup, plan).cv
+        has_spread, aim = (
+            promised and simulation.cv and simulation.sd_log,
+            self.setup.goal.precision or self.setup.goal.demonstrate,
+        )
+        return Trial(
+            runs,
+            simulation.failed_fits / runs,
+            spread=simulation.sd_log,
+            widening=simulation._widening * (simulation.cv or 0.0) / (promised or 1.0) if has_spread else None,
+            probability=self._probability(simulation),
+            asked=aim.probability if aim else None,
+        )
+
+    def _probability(self, simulation: Simulation) -> float | None:
+        precision = self.setup.goal.precision
+        if precision is None:
+            return simulation.pass_rate if self.setup.goal.demonstrate else None
+        with np.errstate(all="ignore"):
+            misses = np.abs(np.log(simulation.estimates / (simulation.true_value or 1.0)))
+        return float((misses <= math.log(precision.factor)).mean())
