@@ -73,6 +73,12 @@ class Setup:
         self.constraints = Constraints.read(table, self.goal, self.model, self.region, self.lab, self.test)
         self._check()
 
+    @property
+    def counts_failures(self) -> bool:
+        """Whether the goal is a pass-or-fail test, which is planned exactly and estimates nothing."""
+        goal = self.goal.demonstrate
+        return goal is not None and (goal.failures is not None or self.model.estimates_only_scale)
+
     def to_dict(self) -> dict[str, Any]:
         return dict(plain(self.tables))
 

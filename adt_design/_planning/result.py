@@ -92,7 +92,8 @@ class Result(Tabular):
     plan: Plan
     estimate: float | None
     """The target under the planning values; None for the target `parameters`."""
-    variance: float
+    variance: float | None
+    """None for a pass-or-fail test, which estimates nothing. So are `cv` and `interval`."""
     cv: float | None
     cost: float
     cost_breakdown: dict[str, float] = field(repr=False)
@@ -109,10 +110,12 @@ class Result(Tabular):
     """Under the rule `near_optimal`, the variance over that of the best two-level plan."""
     robustness: Robustness | None = field(default=None, repr=False)
     recommendation: Recommendation | None = field(default=None, repr=False)
+    allowed_failures: int | None = None
+    """The most failures with which a pass-or-fail test passes; None for any other test."""
 
     @property
     def standard_error(self) -> float | None:
-        return None if self.estimate is None else math.sqrt(self.variance)
+        return None if self.estimate is None or self.variance is None else math.sqrt(self.variance)
 
     @property
     def worst_ratio(self) -> float | None:
@@ -132,6 +135,7 @@ class Result(Tabular):
         )
         sometimes = {
             "probability": self.probability,
+            "allowed_failures": self.allowed_failures,
             "variance_ratio": self.variance_ratio,
             "worst_ratio": self.worst_ratio,
             "robustness": self.robustness and self.robustness.to_dict(),
