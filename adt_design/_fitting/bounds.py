@@ -93,7 +93,7 @@ class Bounder:
 
     def smooth_error(self, target: Target) -> float:
         """The standard error of ln life, or of the logit of a reliability."""
-        if not self.found.converged:
+        if not self.found.converged or target.kind == "parameters":
             return math.nan
         gradient = smooth_gradient(self.model, target, self.found.theta)
         with np.errstate(all="ignore"):

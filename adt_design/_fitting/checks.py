@@ -1,16 +1,21 @@
 """Whether the data suit the model, and whether a fit can be trusted."""
 
+import math
+
 import numpy as np
 
 from .._errors import Caution, InputError
+from .._inputs.aims import Target
 from .._models.base import Model
 from .._models.estimate import Estimate
 from .._models.observations import UNRESOLVED, Failures, Observations, Readings
+from .._models.parameters import Role
 from .maximize import spread_parameters
 from .observe import Observed, name_rows
 
 FEW_FAILURES = 10
 LARGE_CV = 0.5
+SIGNIFICANT = 0.01
 _SPIKE = 10
 """In multiples of a large ordinary change."""
 
@@ -77,7 +82,8 @@ def vanished_spreads(model: Model, estimate: Estimate) -> list[str]:
     return [parameter.name for parameter, gone in zip(model.estimated, vanished, strict=True) if gone]
 
 
-def check_estimate(model: Model, data: Observations, estimate: Estimate, cv: float | None) -> list[Caution]:
+def check_estimate(model: Model, estimate: Estimate, target: Target, error: float) -> list[Caution]:
+    """`error` is the standard error of ln life, or of the logit of a reliability."""
     if not estimate.converged:
         message = (
             "The fit has not converged, so the values shown are not estimates. Check that the model suits the data "
@@ -88,10 +94,34 @@ def check_estimate(model: Model, data: Observations, estimate: Estimate, cv: flo
         Caution("no_spread", f"The estimate of {name} is 0: the model's other scatter explains the data.")
         for name in vanished_spreads(model, estimate)
     ]
-    if isinstance(data, Failures) and (failures := data.weight[np.isfinite(data.high)].sum()) < FEW_FAILURES:
-        message = f"The intervals rest on large-sample theory, but the number of failures is {failures:g}."
-        warnings.append(Caution("few_failures", f"{message} They may be too narrow."))
-    if cv is not None and cv > LARGE_CV:
-        message = f"The standard error is {cv:.0%} of the estimate, so take the estimate and its interval as rough."
+    if target.kind == "reliability" and not error <= 2 * LARGE_CV:
+        factor = f"a factor of {math.exp(error):.2g}" if error < 7 else "many powers of ten"
+        message = f"One standard error changes the odds of failing by {factor}, so the estimate says little."
+        warnings.append(Caution("imprecise", f"{message} Go by the limits of the likelihood interval."))
+    elif target.kind != "reliability" and LARGE_CV < error < math.inf:
+        message = f"The standard error is {error:.0%} of the estimate, so take the estimate and its interval as rough."
         warnings.append(Caution("imprecise", message))
     return warnings
+
+
+def check_sample_size(model: Model, data: Observations, confidence: float) -> list[Caution]:
+    """Flag data that are too few for the chi-square rule, by the coverage that it has in a normal regression."""
+    from scipy.special import chdtri, fdtr
+
+    if isinstance(data, Failures):
+        code, noun, count = "few_failures", "failures", int(data.weight[np.isfinite(data.high)].sum())
+    else:
+        code, noun, count = "few_readings", "changes" if model.observes_changes else "readings", len(data.bound)
+    spreads, coverage = model.count(Role.SPREAD), confidence
+    left = count - len(model.estimated) + spreads
+    if spreads and left > 0:
+        coverage = float(fdtr(1, left, left * math.expm1(chdtri(1, 1 - confidence) / count)))
+    short = left <= 0 or 1 - coverage > 1.4 * (1 - confidence)
+    if not (short or (isinstance(data, Failures) and count < FEW_FAILURES)):
+        return []
+    message = (
+        f"The intervals rest on large-sample theory, but the number of {noun} is {count:,}. They may be too narrow"
+    )
+    if short and left > 0 and isinstance(data, Readings):
+        message += f": a {100 * confidence:.6g}% interval then holds the truth about {coverage:.0%} of the time"
+    return [Caution(code, f"{message}.")]

@@ -14,13 +14,13 @@ from .._models.observations import UNRESOLVED, Observations, Readings
 from .._models.parameters import TIME_POWER, Role
 from .._models.target import target_values
 from .._setup import Setup
+from .checks import SIGNIFICANT
 from .estimate import best_maximum
 from .maximize import Status
 from .tables import known_names, plain_table, variant
 
 _CLEARLY_BETTER = 10
 """In AIC."""
-_SIGNIFICANT = 0.01
 
 
 def compare_models(setup: Setup, data: Observations, own: Estimate) -> list[dict[str, Any]]:
@@ -148,7 +148,7 @@ def comparison_warnings(aic: float, models: list[dict[str, Any]], tests: list[di
             "another way; or add the term.",
         )
         for test in tests
-        if not test["in_model"] and test["p_value"] < _SIGNIFICANT
+        if not test["in_model"] and test["p_value"] < SIGNIFICANT
     ]
     if models and (gain := aic - models[0]["aic"]) > _CLEARLY_BETTER:
         message = f"Another model fits clearly better, by {gain:,.0f} in AIC: {models[0]['model']}."

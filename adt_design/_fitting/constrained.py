@@ -5,6 +5,7 @@ by solving one equation. It starts with the fit's own covariance, so large data 
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -35,6 +36,15 @@ class Position(NamedTuple):
         return Position(self.point[which], self.metric[which])
 
 
+class _End(NamedTuple):
+    log_likelihood: Floats
+    settled: NDArray[np.bool_]
+    sure: NDArray[np.bool_]
+    """Whether it has settled by the fit's own curvature too."""
+    point: Floats
+    metric: Floats
+
+
 class Constrained:
     """Fits under claims, near the maxima theta [n, parameter] of the runs [n] of the data."""
 
@@ -43,6 +53,10 @@ class Constrained:
         self.positive, self.spread = positive_parameters(self.model), spread_parameters(self.model)
         quantities = [self.model.quantities[parameter.quantity] for parameter in self.model.estimated]
         self.logarithm = self.positive | np.array([quantity.logarithm for quantity in quantities])
+        others = np.array([not quantity.sets_life for quantity in quantities])
+        self.ways_back = ((self.spread, 12), (others, _MOST_SECANTS))
+        """The parameters that stay put on the way to a claim, and the steps allowed. The first way costs least, but
+        may turn back before it arrives. The second only speeds up or slows down the wear."""
         error = np.sqrt(np.einsum("nkk->nk", covariance))
         # With no scatter at all a life has no distribution to make claims about.
         self.floor = np.where(self.spread, 1e-4 * error, 0.0)
@@ -72,6 +86,22 @@ class Constrained:
 
         One that has not settled is too low, and is −inf where no parameters were found that meet the claim.
         """
+        end = self._climb(which, claims, start)
+        # What a search has learnt of the curvature can mislead it, so a doubtful one goes on with the fit's own.
+        for _ in range(2):
+            if not len(again := np.flatnonzero(~end.sure)):
+                break
+            found = np.isfinite(end.log_likelihood[again])
+            point = np.where(found[:, None], end.point[again], start.point[again])
+            second = self._climb(which[again], claims[again], Position(point, self.origin.metric[which[again]]))
+            better = second.log_likelihood > end.log_likelihood[again] - 1e-7
+            gained = second.log_likelihood > end.log_likelihood[again] + 1e-4
+            for array, new in zip(end, second, strict=True):
+                array[again[better]] = new[better]
+            end.sure[again[~gained]] = True
+        return end.log_likelihood, end.settled, Position(end.point, end.metric)
+
+    def _climb(self, which: Integers, claims: Floats, start: Position) -> _End:
         stuck = np.abs(start.point) < self.least_start[which]
         point = np.where(stuck, self.least_start[which], start.point)
         metric = np.where(stuck.any(axis=1)[:, None, None], self.origin.metric[which], start.metric)
@@ -101,7 +131,9 @@ class Constrained:
             bend = gradient[active] - slope - _multiplier(slope, after, metric[active]) * (before - after)
             metric[active] = _learn(metric[active], there - point[active], bend)
             point[active], log_likelihood[active], gradient[active], normal[active] = there, higher, slope, turned
-        return log_likelihood, settled, Position(point, metric)
+        own = self.origin.metric[which]
+        uphill = gradient - _multiplier(gradient, normal, own) * normal
+        return _End(log_likelihood, settled, settled & (_dot(_times(own, uphill), uphill) < 1e-4), point, metric)
 
     def normal(self, which: Integers, claims: Floats, point: Floats) -> Floats:
         """The gradient of the claims' excess. Where a tail has underflowed, that of the typical life stands in."""
@@ -126,22 +158,23 @@ class Constrained:
         return log_likelihood, gradient
 
     def _restore(self, which: Integers, claims: Floats, point: Floats, normal: Floats, metric: Floats) -> Floats:
-        """The points at which the claims hold, reached in the direction that costs least; NaN where there is none."""
-        # The spreads stay put if anything else can move, since the way through a spread turns back at 0.
-        others = metric
-        for index in np.flatnonzero(self.spread):
-            others = others - others[:, :, [index]] * others[:, [index], :] / others[:, [index]][:, :, [index]]
-        direction = _times(others, normal)
-        movable = _dot(direction, normal) > 1e-12 * _dot(_times(metric, normal), normal)
-        direction = np.where(movable[:, None], direction, _times(metric, normal))
-        error = np.sqrt(_dot(direction, normal))
-        direction = direction / error[:, None]
+        """The points at which the claims hold, near these; NaN where there is none."""
+        restored, waiting = np.full(point.shape, np.nan), np.arange(len(point))
+        for held, secants in self.ways_back:
+            direction = _holding(held, metric[waiting], normal[waiting])
+            # Distances are in the fit's standard errors, whatever has been learnt since.
+            error = np.sqrt(_dot(_holding(held, self.origin.metric[which[waiting]], normal[waiting]), normal[waiting]))
+            direction *= (error / _dot(direction, normal[waiting]))[:, None]
+            line = which[waiting], claims[waiting], point[waiting], direction, error
+            distance = _solve_rising(partial(self._excess_along, line), len(waiting), secants)
+            restored[waiting] = point[waiting] + distance[:, None] * direction
+            if not len(waiting := waiting[np.isnan(distance)]):
+                break
+        return restored
 
-        def left(rows: Integers, distance: Floats) -> Floats:
-            moved = self.theta(which[rows], point[rows] + distance[:, None] * direction[rows])
-            return np.asarray(excess(self.model, moved, claims[rows]) / error[rows])
-
-        return point + _solve_rising(left, len(point))[:, None] * direction
+    def _excess_along(self, line: tuple[np.ndarray, ...], rows: Integers, distance: Floats) -> Floats:
+        which, claims, point, direction, error = (array[rows] for array in line)
+        return np.asarray(excess(self.model, self.theta(which, point + distance[:, None] * direction), claims) / error)
 
     def _advance(
         self, which: Integers, claims: Floats, here: Position, normal: Floats, step: Floats, floor: Floats
@@ -172,6 +205,15 @@ def _times(matrix: Floats, vector: Floats) -> Floats:
     return np.asarray(np.einsum("nij,nj->ni", matrix, vector))
 
 
+def _holding(held: NDArray[np.bool_], metric: Floats, normal: Floats) -> Floats:
+    """The direction that gains on a claim at least cost with some parameters held; with none, if they all must move."""
+    others = metric
+    for index in np.flatnonzero(held):
+        others = others - others[:, :, [index]] * others[:, [index], :] / others[:, [index]][:, :, [index]]
+    direction, free = _times(others, normal), _times(metric, normal)
+    return np.where((_dot(direction, normal) > 1e-12 * _dot(free, normal))[:, None], direction, free)
+
+
 def _unit(normal: Floats, metric: Floats) -> Floats:
     return np.asarray(normal / np.sqrt(_dot(_times(metric, normal), normal))[:, None])
 
@@ -190,12 +232,12 @@ def _learn(metric: Floats, step: Floats, bend: Floats) -> Floats:
     return np.where((curvature > 0) & np.isfinite(updated).all(axis=(1, 2), keepdims=True), updated, 2 * metric)
 
 
-def _solve_rising(function: Callable[[Integers, Floats], Floats], count: int) -> Floats:
+def _solve_rising(function: Callable[[Integers, Floats], Floats], count: int, secants: int) -> Floats:
     """The roots of functions whose slope near 0 is about 1, by secants within a bracket; NaN where none is found."""
     roots, rows = np.full(count, np.nan), np.arange(count)
     at, slope, low, high = np.zeros(count), np.ones(count), np.full(count, -np.inf), np.full(count, np.inf)
     before = value_before = np.full(count, np.nan)
-    for iteration in range(_MOST_SECANTS):
+    for iteration in range(secants):
         value = function(rows, at)
         done = np.abs(value) < 1e-8
         roots[rows[done]] = at[done]

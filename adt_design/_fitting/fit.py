@@ -1,7 +1,7 @@
 """`fit`: estimates of a scenario's model from test data."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -12,17 +12,23 @@ from .._files import PathLike
 from .._models import OWN_METHODS, estimate_by
 from .._models.base import Model
 from .._models.estimate import Estimate
-from .._models.observations import Observations
+from .._models.observations import Failures, Observations
+from .._models.parameters import Role
 from .._models.target import target_values
 from .._scenario import Scenario, setup_of
 from .._setup import Setup
 from .acceleration import acceleration_warnings, describe_acceleration
-from .checks import check_estimate, check_spikes, check_trend
+from .bounds import Bounder, two_sided_z
+from .checks import check_estimate, check_sample_size, check_spikes, check_trend
 from .comparison import compare_models, comparison_warnings, ratio_tests
 from .estimate import maximum_likelihood
+from .findings import Request, check_requirement, find
+from .labels import Label, check_labels, label_warnings
 from .observe import observe
 from .pilot import Guess, fit_pilot
+from .refit import fit_levels
 from .result import Fit
+from .scatter import check_scatter, scatter_warnings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,6 +48,9 @@ def fit(
     direction: str | None = None,
     failure_probability: Mapping[str, float] | None = None,
     compare: bool = True,
+    confidence: float | None = None,
+    p: float | Sequence[float] | None = None,
+    stress_for: float | None = None,
     columns: Mapping[str, str | None] | None = None,
     units: Mapping[str, str] | None = None,
     stresses: Mapping[str, float] | None = None,
@@ -52,75 +61,165 @@ def fit(
 ) -> Fit:
     """Estimate the terms that the scenario's model names from a data file or a DataFrame.
 
-    `baseline` is the reading of a new unit, for paths with no reading at time 0, and `direction` is "rising" or
-    "falling". `failure_probability = {"use": p, "by": time}` completes a pilot at one stress level. `compare=False`
-    skips the other models and the likelihood-ratio tests. The remaining arguments say how to read the data.
+    Parameters
+    ----------
+    scenario, data
+        The model and the target, and the readings or lives.
+    method
+        "ml", "least_squares" or "em". Only maximum likelihood gives likelihood intervals and lower bounds.
+    baseline, direction
+        The reading of a new unit, for paths with no reading at time 0; and "rising" or "falling".
+    failure_probability
+        `{"use": p, "by": time}` completes a pilot at one stress level.
+    compare
+        False skips the other models, the likelihood-ratio tests and the checks of scatter and labels.
+    confidence
+        Of every interval and bound. By default 0.95, but that of `goal.demonstrate` for the lower bounds.
+    p
+        Shares that have failed, for a table of `percentiles`.
+    stress_for
+        A life. The result gives the stress at which the target reaches it.
+    columns, units, stresses, layout, sheet, decimal, encoding
+        How to read the data, where the file leaves that in doubt.
+
+    Returns
+    -------
+    Fit
     """
     from .reading import read_data
+    from .unused import unused_labels
 
     setup = setup_of(scenario)
     if not isinstance(method, str) or method not in METHODS:
         raise InputError(f"There is no method {method!r}. {suggest(method, METHODS)}")
     guess = None if failure_probability is None else Guess.read(failure_probability, "failure_probability")
-    read = read_data(
-        setup,
-        data,
-        columns=columns,
-        units=units,
-        stresses=stresses,
-        layout=layout,
-        sheet=sheet,
-        decimal=decimal,
-        encoding=encoding,
-    )
+    request = Request.read(setup, confidence, p, stress_for)
+    setup, assumed = _as_the_goal_takes_it(setup)
+    options: dict[str, Any] = {"columns": columns, "units": units, "stresses": stresses, "layout": layout}
+    options |= {"sheet": sheet, "decimal": decimal, "encoding": encoding}
+    read = read_data(setup, data, **options)
     observed = observe(setup.model, read.frame, baseline, direction)
     model, seen = setup.model, observed.data
-    model.check_data(seen)
-    warnings = [*observed.warnings, *check_trend(model, observed), *check_spikes(model, observed)]
-    found = fit_pilot(setup, seen, guess, METHODS[method]) if guess else METHODS[method](model, seen)
+    none_failed = _check_data(model, seen)
+    warnings = [*read.warnings, *observed.warnings, *check_trend(model, observed), *check_spikes(model, observed)]
+    notes = [*read.notes, *observed.notes, *assumed]
+    if none_failed and method == "ml" and not guess:
+        found = Estimate(np.full(1, np.nan), np.full((1, 1), np.nan), 0.0, converged=False)
+    else:
+        found = fit_pilot(setup, seen, guess, METHODS[method]) if guess else METHODS[method](model, seen)
 
+    bounder = Bounder(model, seen, found, profiled=method == "ml" and not guess)
+    findings = find(setup, bounder, request)
+    if found.converged and not bounder.profiled:
+        notes.append("Likelihood intervals, lower bounds and a verdict need --method ml, and no guess.")
     estimate, variance = _target(setup, found)
     cv = math.sqrt(variance) / estimate if estimate and variance is not None else None
-    warnings += [*found.warnings, *check_estimate(model, seen, found, cv)]
-    if found.converged and variance is None:
-        message = (
-            f"Under the estimates the {setup.target.label(setup.time_unit)} at the use condition has no usable "
-            "value. Check model.threshold and the target. If a rate that is linear in stress is not above 0 there, "
-            "use its logarithm (log_drift)."
-        )
-        warnings.append(Caution("no_estimate", message))
-    acceleration = describe_acceleration(model, found) if found.converged else {}
-    warnings += acceleration_warnings(acceleration)
+    if not none_failed:
+        warnings += [*found.warnings, *check_estimate(model, found, setup.target, bounder.smooth_error(setup.target))]
+    if found.converged:
+        warnings += [*check_sample_size(model, seen, request.confidence), *_no_estimate(setup, estimate, variance)]
+    acceleration = describe_acceleration(model, found, two_sided_z(request.confidence)) if found.converged else {}
+    warnings += [*findings.warnings, *acceleration_warnings(acceleration)]
     models: list[dict[str, Any]] = []
     tests: list[dict[str, Any]] = []
+    checks: list[dict[str, Any]] = []
+    labels: list[Label] = []
     aic = 2 * (len(found.theta) - bool(guess)) - 2 * found.log_likelihood
     if compare and found.converged and method == "ml":
         models, tests = compare_models(setup, seen, found), ratio_tests(setup, seen, found)
-        warnings += comparison_warnings(aic, models, tests)
+        # Reading the file again is worth it only if there is something more in it.
+        if any(note.startswith("Not used") for note in read.notes):
+            labels = unused_labels(setup, data, options, observed)
+        checks = check_scatter(model, seen, fit_levels(model, seen, found.theta))
+        checks += check_labels(model, seen, found, labels)
+        warnings += [
+            *comparison_warnings(aic, models, tests),
+            *scatter_warnings(model, checks),
+            *label_warnings(checks),
+        ]
     return Fit(
         method=method,
+        confidence=request.confidence,
+        bound_confidence=request.one_sided,
         estimate=estimate,
         variance=variance,
         cv=cv,
         aic=aic,
+        likelihood_interval=findings.likelihood_interval,
+        lower_bound=findings.lower_bound,
+        unreliability=findings.unreliability,
+        failure_rate=findings.failure_rate,
+        requirement=findings.requirement,
+        percentiles=findings.percentiles,
+        stress_for=findings.stress_for,
         acceleration=acceleration,
         models=models,
         tests=tests,
-        notes=[*read.notes, *observed.notes],
+        checks=checks,
+        notes=notes,
         warnings=warnings,
         _source=setup,
         _found=found,
         _counts=observed.counts(),
+        _bounder=bounder,
+        _logit_interval=findings.interval,
+        _labels=labels,
     )
+
+
+def _as_the_goal_takes_it(setup: Setup) -> tuple[Setup, list[str]]:
+    """A pass-or-fail test is judged as it was planned: with the shape and the acceleration taken as known."""
+    check_requirement(setup)
+    goal, model = setup.goal.demonstrate, setup.model
+    if goal is None or goal.failures is None or model.estimates_only_scale:
+        return setup, []
+    known = [
+        each for each in model.parameters if each.term or model.quantities[each.quantity].role is not Role.LOCATION
+    ]
+    names = [each.name for each in known]
+    note = (
+        f"The goal counts failures, so the fit takes {', '.join(names)} as known, as the plan did. To estimate "
+        "them, leave out goal.demonstrate.failures."
+    )
+    return setup.replace({"model.known": names}), [note]
+
+
+def _check_data(model: Model, data: Observations) -> bool:
+    """Refuse data that the model cannot use. Returns whether they are lives of which none has ended."""
+    none_failed = isinstance(data, Failures) and not data.weight[np.isfinite(data.high)].any()
+    if none_failed and model.estimates_only_scale:
+        return True
+    try:
+        model.check_data(data)
+    except InputError as error:
+        others = [each.name for each in model.estimated if each.term or not model.quantities[each.quantity].sets_life]
+        remedy = f" For a lower bound on the life, take {', '.join(others)} as known by listing that in model.known."
+        raise InputError(f"{error}{remedy if none_failed and others else ''}") from None
+    return False
 
 
 def _target(setup: Setup, found: Estimate) -> tuple[float | None, float | None]:
     """The estimate of the target and its variance."""
     if not found.converged:
         return None, None
-    if setup.target.kind == "parameters":
+    model, target = setup.model, setup.target
+    if target.kind == "parameters":
         return None, math.exp(np.linalg.slogdet(found.covariance)[1] / len(found.theta))
-    estimate, gradient = target_values(setup.model, setup.target, found.theta)
+    estimate, gradient = target_values(model, target, found.theta)
     with np.errstate(all="ignore"):
         variance = float(gradient @ found.covariance @ gradient)
+    if target.kind == "reliability" and estimate >= 0:
+        # One of its tails may be too small for floating point, and so have no gradient.
+        return float(estimate), variance if 0 <= variance < math.inf else None
     return (float(estimate), variance) if 0 < estimate < math.inf and 0 <= variance < math.inf else (None, None)
+
+
+def _no_estimate(setup: Setup, estimate: float | None, variance: float | None) -> list[Caution]:
+    if estimate is not None or variance is not None:
+        return []
+    message = f"Under the estimates the {setup.target.label(setup.time_unit)} at the use condition has no usable value."
+    if any(each.sets_life and not each.logarithm and isinstance(each.written, dict) for each in setup.model.quantities):
+        remedy = "If the rate, which is linear in stress, is not above 0 there, use its logarithm (log_drift)."
+    else:
+        remedy = "That share of the units may be beyond the threshold when new, or never reach it."
+    return [Caution("no_estimate", f"{message} Check model.threshold and the target. {remedy}")]

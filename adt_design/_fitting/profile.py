@@ -16,6 +16,7 @@ from .constrained import Constrained, Position
 from .maximize import Likelihood, Maxima
 
 _MOST_TRIALS = 60
+_MOST_STRAYS = 3
 _CLOSE = 1e-3
 """In the root. One more secant step, which is not tried, then leaves about the square of it."""
 
@@ -48,6 +49,7 @@ def find_limits(likelihood: Likelihood, found: Estimate, searches: list[Search])
     trial = np.minimum(_first_distance(fits, theta, claims, along, goal), farthest)
     distance = np.where(goal == 0, 0.0, np.inf)
     active = np.flatnonzero((goal > 0) & (farthest > 0))
+    strays = np.zeros(count, dtype=np.int64)
     for _ in range(_MOST_TRIALS):
         if not len(active):
             break
@@ -66,13 +68,18 @@ def find_limits(likelihood: Likelihood, found: Estimate, searches: list[Search])
 
         low, high = inside[active], outside[active]
         # A bracket that closes on no root was set by a search that went astray, so that point is tried again.
-        astray = high - low < 1e-4 * low
+        astray = ~close & (high - low < np.where(np.abs(root - aim) < 0.1, 1e-4, 0.02) * low)
+        strays[active] += astray
         high = outside[active] = np.where(astray, np.inf, high)
         usable = settled & (low < secant) & (secant < high)
         onward = np.where(np.isfinite(high), (low + high) / 2, np.where(astray, 1.1, 2.0) * low)
         trial[active] = np.minimum(np.where(usable, np.minimum(secant, 3 * at), onward), farthest[active])
-        active = active[~close & (low < farthest[active])]
-    return claims[every, entry] + np.where(goal > 0, np.sign(z) * distance, 0.0), ~np.isin(every, active)
+        # On a likelihood with rounding noise, a closed bracket near the root is as good as it gets.
+        noisy = astray & settled & (np.abs(root - aim) < 0.05)
+        distance[active[noisy]], strays[active[noisy]] = at[noisy], 0
+        active = active[~noisy & ~close & (low < farthest[active]) & (strays[active] < _MOST_STRAYS)]
+    finished = ~np.isin(every, active) & (strays < _MOST_STRAYS)
+    return claims[every, entry] + np.where(goal > 0, np.sign(z) * distance, 0.0), finished
 
 
 def _first_distance(fits: Constrained, theta: Floats, claims: Floats, along: Floats, goal: Floats) -> Floats:

@@ -6,41 +6,89 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._display import FORMAT, Tabular, strict
-from .._errors import Caution
+from .._errors import Caution, InputError
 from .._files import PathLike, write_atomically
 from .._kernels.jit import Floats
 from .._models.estimate import Estimate
 from .._models.target import target_interval
 from .._scenario import Scenario, setup_of
 from .._setup import Setup
+from .bounds import Bounder, two_sided_z
 from .estimate import parameter_intervals
+from .labels import Label
 from .writing import fitted_scenario, scenario_text
 
 if TYPE_CHECKING:
     import pandas as pd
 
+_BOUNDS = (
+    "confidence",
+    "likelihood_interval",
+    "bound_confidence",
+    "lower_bound",
+    "shown",
+    "requirement",
+    "unreliability",
+    "failure_rate",
+    "percentiles",
+    "stress_for",
+    "shape",
+    "failure_criterion",
+)
+
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Fit(Tabular):
-    """Estimates from test data. Intervals are 95%, and the target is at the use condition."""
+    """Estimates from test data. The target is at the use condition.
+
+    A limit that the data do not set is 0 or infinite here, and an infinite one is null in `to_dict`.
+    """
 
     method: str
+    confidence: float
+    """Of every interval."""
+    bound_confidence: float
+    """Of every one-sided bound."""
     estimate: float | None
     variance: float | None
     cv: float | None
     aic: float
+    likelihood_interval: tuple[float, float] | None
+    """Two-sided, by profile likelihood."""
+    lower_bound: float | None
+    """One-sided, by profile likelihood; exact where a life model's intercept is all that is estimated."""
+    unreliability: dict[str, Any] | None
+    """For a reliability, the share that fails, with its limits. It keeps the digits that 1 − R loses."""
+    failure_rate: dict[str, Any] | None
+    """Under a constant hazard, the failures in 10⁹ hours (FIT), with their limits."""
+    requirement: dict[str, Any] | None
+    """What `goal.demonstrate` requires of the target, and the lower bound at its confidence."""
+    percentiles: list[dict[str, Any]]
+    """For each share in `p`, the life by which it has failed, with its limits."""
+    stress_for: dict[str, dict[str, Any]]
+    """For each stress, the value at which the target is the life that was asked for, with its limits."""
     acceleration: dict[str, dict[str, Any]]
     """For each stress, its activation energy in eV, its exponent or its slope."""
     models: list[dict[str, Any]]
     """This model and others on the same data, from the lowest AIC up."""
     tests: list[dict[str, Any]]
     """Likelihood-ratio tests of interaction and curvature."""
+    checks: list[dict[str, Any]]
+    """Tests that the scatter is the same at every level, and that no unused column explains it."""
     notes: list[str]
     """How the data were read, and what was assumed."""
     warnings: list[Caution]
     _source: Setup
     _found: Estimate
     _counts: dict[str, int]
+    _bounder: Bounder
+    _logit_interval: tuple[float, float] | None
+    _labels: list[Label]
+
+    @property
+    def shown(self) -> bool | None:
+        """Whether the data show what `goal.demonstrate` requires; None without that goal, or without a bound."""
+        return self.requirement["shown"] if self.requirement else None
 
     @property
     def converged(self) -> bool:
@@ -59,18 +107,43 @@ class Fit(Tabular):
     def parameters(self) -> dict[str, dict[str, Any]]:
         """The estimate, standard error and interval of each parameter that is not known."""
         model, theta, error = self._source.model, self._found.theta, np.sqrt(np.diag(self._found.covariance))
-        rows = zip(model.estimated, theta, error, *parameter_intervals(model, theta, error), strict=True)
+        limits = parameter_intervals(model, theta, error, two_sided_z(self.confidence))
+        rows = zip(model.estimated, theta, error, *limits, strict=True)
         return {each.name: strict({"estimate": value, "se": se, "interval": ends}) for each, value, se, *ends in rows}
 
     @property
+    def shape(self) -> dict[str, Any] | None:
+        """A Weibull's shape, 1 / sigma, as an entry of `parameters` is; None if it is not estimated."""
+        for quantity in self._source.model.quantities:
+            entry = self.parameters.get(quantity.name)
+            if quantity.reciprocal and entry and entry["estimate"]:
+                value, error, ends = entry["estimate"], entry["se"], entry["interval"]
+                interval = [1 / end if end else None for end in reversed(ends)]
+                return {"estimate": 1 / value, "se": error and error / value**2, "interval": interval}
+        return None
+
+    @property
+    def failure_criterion(self) -> dict[str, Any] | None:
+        """For degradation, the `threshold`, and whether it is a "change" from the start or a "reading"."""
+        model = self._source.model
+        if model.observes_failures:
+            return None
+        return {"threshold": model.threshold, "of": "change" if model.observes_changes else "reading"}
+
+    @property
     def interval(self) -> tuple[float, float] | None:
+        """The large-sample interval, from the standard error."""
+        if self._source.target.kind == "reliability":
+            return self._logit_interval
         if self.estimate is None or self.variance is None:
             return None
-        return target_interval(self._source.target, self.estimate, self.variance)
+        return target_interval(self._source.target, self.estimate, self.variance, two_sided_z(self.confidence))
 
     @property
     def scenario(self) -> Scenario:
         """The scenario with the estimates as its planning values and their errors as its [uncertainty]."""
+        if self._counts.get("failures") == 0:
+            raise InputError("No unit failed, so there is a lower bound but no estimate to plan with.")
         return Scenario(fitted_scenario(self._source, self._found))
 
     def write(self, path: PathLike, *, template: PathLike | None = None) -> None:
@@ -93,9 +166,11 @@ class Fit(Tabular):
                     "variance": self.variance,
                     "cv": self.cv,
                     "interval": self.interval,
+                    **{name: getattr(self, name) for name in _BOUNDS},
                     "acceleration": self.acceleration,
                     "models": self.models,
                     "tests": self.tests,
+                    "checks": self.checks,
                     "details": self._found.details,
                     "notes": self.notes,
                     "warnings": [warning._asdict() for warning in self.warnings],
@@ -112,4 +187,6 @@ class Fit(Tabular):
 
     def __repr__(self) -> str:
         state = f"estimate {self.estimate}, cv {self.cv}" if self.converged else "not converged"
+        if self._counts.get("failures") == 0:
+            state = f"no failures, lower bound {self.lower_bound}"
         return f"<Fit of the {self._source.model.kind} model: {state}>"

@@ -1,91 +1,88 @@
 """A fit, as the terminal shows it."""
 
-from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from .words import columns, counted, number, percent
+from .bounds_text import Grid, assumptions, bound_tables, level, reliability, span, target_lines, verdict
+from .plan_text import wrap
+from .words import columns, counted, number
 from .wrapping import listing
 
 if TYPE_CHECKING:
     from .._fitting.result import Fit
 
+NOT_CONVERGED = "NOT CONVERGED: the values below are only where the search stopped."
 _METHODS = {"ml": "maximum likelihood", "least_squares": "least squares"}
 _DETAILS = {"yang_mean": "Yang's mean life", "yang_shape": "Yang's shape of life"}
+_CHECKS = {
+    "scatter": "{} is the same at every level",
+    "label": "{} makes no difference",
+    "mode": "{} is not tied to age or stress",
+}
 
 
 def describe_fit(fit: "Fit") -> str:
-    setup, counts = fit._source, fit._counts
-    seen = " and ".join(counted(counts[name], name[:-1]) for name in ("readings", "failures") if name in counts)
-    opening = (
-        f"The {setup.model.kind} model, by {_METHODS.get(fit.method, fit.method)}, from {seen} of "
-        f"{counted(counts['units'], 'unit')} at {counted(counts['levels'], 'stress level')}."
-    )
+    none_failed = fit._counts.get("failures") == 0
     blocks = [
-        f"{setup.title}\n{opening}".strip(),
-        _target(fit),
-        _parameters(fit),
-        _models(fit),
-        _tests(fit),
+        "\n".join([fit._source.title, opening(fit), *(wrap(each) for each in assumptions(fit))]).strip(),
+        "\n".join(target_lines(fit)) if fit.converged or none_failed else NOT_CONVERGED,
+        wrap(verdict(fit)),
+        *map(_show, bound_tables(fit)),
+        "" if none_failed else f"{columns(*parameter_table(fit)[1:])}\n  {likelihood_line(fit)}",
+        *map(_show, comparison_tables(fit)),
         listing("Notes", fit.notes),
         listing("Warnings", [f"{code}: {message}" for code, message in fit.warnings]),
     ]
     return "\n\n".join(filter(None, blocks))
 
 
-def _span(limits: Sequence[float | None]) -> str:
-    return "-" if all(limit is None for limit in limits) else " to ".join(map(number, limits))
+def _show(table: Grid) -> str:
+    return f"{table.heading}\n{columns(table.header, table.rows)}"
 
 
-def _target(fit: "Fit") -> str:
-    setup = fit._source
-    if not fit.converged:
-        return "NOT CONVERGED: the values below are only where the search stopped."
-    if fit.interval is None:
-        return ""
-    label = setup.target.label(setup.time_unit)
-    unit = "" if setup.target.kind == "reliability" else f" {setup.time_unit}".rstrip()
-    digits = 6 if setup.target.kind == "reliability" else 4
-    low, high = (number(limit, digits) for limit in fit.interval)
+def opening(fit: "Fit") -> str:
+    counts = fit._counts
+    seen = " and ".join(counted(counts[name], name[:-1]) for name in ("readings", "failures") if name in counts)
     return (
-        f"{label[0].upper()}{label[1:]} at the use condition: {number(fit.estimate, digits)}{unit}\n"
-        f"95% interval {low} to {high}{unit}; standard error {percent(fit.cv)} of the estimate"
+        f"The {fit._source.model.kind} model, by {_METHODS.get(fit.method, fit.method)}, from {seen} of "
+        f"{counted(counts['units'], 'unit')} at {counted(counts['levels'], 'stress level')}."
     )
 
 
-def _parameters(fit: "Fit") -> str:
+def likelihood_line(fit: "Fit") -> str:
+    return f"log-likelihood {fit.log_likelihood:,.3f}, AIC {fit.aic:,.2f}"
+
+
+def parameter_table(fit: "Fit") -> Grid:
     entries: dict[str, dict[str, Any]] = dict(fit.parameters)
+    for quantity in fit._source.model.quantities:
+        if quantity.reciprocal and fit.shape:
+            entries[f"{quantity.reciprocal} (1 / {quantity.name})"] = fit.shape
     for stress in fit._source.stresses:
         if entry := fit.acceleration.get(stress.name):
             names = {"activation_energy": "activation energy, eV", "slope": f"slope per {stress.unit or 'unit'}"}
             entries[f"{stress.name}: {names.get(entry['constant'], entry['constant'])}"] = entry
     for name, entry in fit._found.details.items():
         if isinstance(entry, dict) and "interval" in entry:
-            entries[_DETAILS.get(name, name)] = entry
+            entries[_DETAILS.get(name, name) + " (95%)" * (fit.confidence != 0.95)] = entry
     rows = [
-        (name, number(entry["estimate"], 5), number(entry.get("se"), 3), _span(entry["interval"]))
+        (name, number(entry["estimate"], 5), number(entry.get("se"), 3), span(entry["interval"], number))
         for name, entry in entries.items()
     ]
-    table = columns(("parameter", "estimate", "std. error", "95% interval"), rows)
-    return f"{table}\n  log-likelihood {fit.log_likelihood:,.3f}, AIC {fit.aic:,.2f}"
+    return Grid("Parameters", ("parameter", "estimate", "std. error", f"{level(fit.confidence)} interval"), rows)
 
 
-def _models(fit: "Fit") -> str:
-    if len(fit.models) < 2:
-        return ""
-    rows = [
+def comparison_tables(fit: "Fit") -> list[Grid]:
+    models = [
         (
             row["model"],
             str(row["parameters"]),
             "no fit" if row["aic"] is None else f"{row['aic'] - fit.models[0]['aic']:,.1f}",
-            number(row["estimate"]),
+            _rival_estimate(fit, row["estimate"]),
         )
         for row in fit.models
+        if len(fit.models) > 1
     ]
-    return f"Models on the same data\n{columns(('model', 'parameters', 'AIC above best', 'estimate'), rows)}"
-
-
-def _tests(fit: "Fit") -> str:
-    rows = [
+    tests = [
         (
             f"{test['kind']} {test['term']}",
             "yes" if test["in_model"] else "no",
@@ -95,4 +92,19 @@ def _tests(fit: "Fit") -> str:
         )
         for test in fit.tests
     ]
-    return f"Likelihood-ratio tests\n{columns(('term', 'in model', 'χ²', 'df', 'p'), rows)}" if rows else ""
+    checks = [
+        (_CHECKS[check["kind"]].format(check["subject"]), str(check["df"]), f"{check['p_value']:.2g}")
+        for check in fit.checks
+    ]
+    tables = [
+        Grid("Models on the same data", ("model", "parameters", "AIC above best", "estimate"), models),
+        Grid("Likelihood-ratio tests", ("term", "in model", "χ²", "df", "p"), tests),
+        Grid("Checks", ("assumption", "df", "p"), checks),
+    ]
+    return [table for table in tables if table.rows]
+
+
+def _rival_estimate(fit: "Fit", estimate: float | None) -> str:
+    if estimate is None or fit.unreliability is None:
+        return number(estimate)
+    return reliability(estimate, 1 - estimate if estimate < 1 - 1e-13 else 0.0)

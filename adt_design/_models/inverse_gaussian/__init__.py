@@ -131,6 +131,8 @@ class RandomDriftProcess(InverseGaussianProcess):
         random_drift_information(histories, out)
 
     def cdf_and_sf(self, values: Floats, time: Floats) -> tuple[Floats, Floats]:
+        from scipy.special import ndtr
+
         centre, spread, shape, age = (
             array[..., None, None]
             for array in np.broadcast_arrays(
@@ -140,15 +142,23 @@ class RandomDriftProcess(InverseGaussianProcess):
         # A fitted spread can be too small for the nodes to differ.
         spread = np.maximum(spread, 1e-7 * centre)
         # A unit with 1/drift = age/threshold is just failing. Panels meet around it, where the integrand turns.
-        low, high = np.maximum(centre - 8.5 * spread, 0), centre + 8.5 * spread
-        turn = age / self.threshold + np.array([[-8.0], [0.0], [8.0]]) / np.sqrt(shape * self.threshold)
+        failing, variance = age / self.threshold, spread**2 + 1 / (shape * self.threshold)
+        turn = failing + np.array([[-8.0], [0.0], [8.0]]) / np.sqrt(shape * self.threshold)
+        # A far tail comes from rare units, so there the panels move to where those are.
+        score = (centre - failing) / np.sqrt(variance)
+        far = (np.abs(score) > 5) & (np.abs(score) < 40)
+        middle = np.where(far, centre + (failing - centre) * spread**2 / variance, centre)
+        low, high = np.maximum(middle - 8.5 * spread, 0), middle + 8.5 * spread
         edges = np.concatenate((low, np.clip(turn, low, high), high), axis=-2)
         widths = np.diff(edges, axis=-2)
         inverse_drift = edges[..., :-1, :] + widths * _LIFE_NODES
         weights = widths * _LIFE_WEIGHTS * np.exp(-0.5 * ((inverse_drift - centre) / spread) ** 2)
-        weights /= weights.sum(axis=(-2, -1), keepdims=True)
-        failed, survived = self._cdf_and_sf_given(inverse_drift, shape, age)
-        return (weights * failed).sum(axis=(-2, -1)), (weights * survived).sum(axis=(-2, -1))
+        whole = spread * math.sqrt(2 * math.pi) * ndtr(centre / spread)
+        weights /= np.where(far, whole, weights.sum(axis=(-2, -1), keepdims=True))
+        tails = self._cdf_and_sf_given(inverse_drift, shape, age)
+        failed, survived = ((weights * tail).sum(axis=(-2, -1)) for tail in tails)
+        early, late = ((far & side)[..., 0, 0] for side in (score > 0, score < 0))
+        return np.where(late, 1 - survived, failed), np.where(early, 1 - failed, survived)
 
     def check(self, test: Test, target: Target) -> None:
         super().check(test, target)

@@ -1,0 +1,184 @@
+"""What a fit says of the life, in the sentences and tables that the terminal and the page share."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+from .words import number, percent
+
+if TYPE_CHECKING:
+    from .._fitting.result import Fit
+
+_SMALLEST_SHARE = 1e-299
+
+
+class Grid(NamedTuple):
+    heading: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+
+def level(confidence: float) -> str:
+    return f"{100 * confidence:.10g}%"
+
+
+def capital(text: str) -> str:
+    return f"{text[:1].upper()}{text[1:]}"
+
+
+def amount(value: float | None) -> str:
+    """A life or a stress, which may have no limit."""
+    if value is not None and math.isinf(value):
+        return "infinity" if value > 0 else "minus infinity"
+    return number(value)
+
+
+def span(limits: Sequence[float | None] | None, show: Callable[..., str] = amount) -> str:
+    return "-" if limits is None or all(limit is None for limit in limits) else " to ".join(map(show, limits))
+
+
+def share(value: float | None) -> str:
+    """A probability that may be too small for floating point, and is then not 0."""
+    return "under 1e-299" if value is not None and value < _SMALLEST_SHARE else number(value, 3)
+
+
+def reliability(survived: float | None, failed: float | None) -> str:
+    """Never rounded to 1: near it, the digits that count are those of the share that fails."""
+    if survived is None or failed is None:
+        return "-"
+    if failed < 1e-5:
+        return f"1 − {failed:.3g}" if failed >= _SMALLEST_SHARE else "nearly 1"
+    if survived < _SMALLEST_SHARE:
+        return "nearly 0"
+    return number(survived, max(4, 2 - math.floor(math.log10(failed))) if survived > 1e-4 else 2)
+
+
+class TargetText(NamedTuple):
+    """The target's figures, with their unit; empty where there are none."""
+
+    estimate: str
+    likelihood_interval: str
+    interval: str
+    lower_bound: str
+
+
+def target_text(fit: "Fit") -> TargetText:
+    if tail := fit.unreliability:
+        intervals = (
+            " to ".join(map(reliability, ends, tail[key][::-1])) if ends else ""
+            for key, ends in (("likelihood_interval", fit.likelihood_interval), ("interval", fit.interval))
+        )
+        estimate, bound = (
+            "" if value is None else reliability(value, tail[key])
+            for key, value in (("estimate", fit.estimate), ("upper_bound", fit.lower_bound))
+        )
+        return TargetText(estimate, next(intervals), next(intervals), bound)
+    unit = f" {fit._source.time_unit}".rstrip()
+    texts = (amount(fit.estimate), span(fit.likelihood_interval), span(fit.interval), amount(fit.lower_bound))
+    return TargetText(*("" if text == "-" else f"{text}{unit}" for text in texts))
+
+
+def target_lines(fit: "Fit") -> list[str]:
+    setup, text = fit._source, target_text(fit)
+    label, sure = capital(setup.target.label(setup.time_unit)), level(fit.confidence)
+    lines = []
+    if text.estimate:
+        lines.append(f"{label} at the use condition: {text.estimate}")
+    elif text.lower_bound:
+        lines.append(f"{label} at the use condition: no unit failed, so it has a lower bound and no estimate")
+    if text.likelihood_interval:
+        lines.append(f"{sure} likelihood interval {text.likelihood_interval}")
+    if text.lower_bound:
+        kind = ", exact" if fit._bounder.exact else ""
+        lines.append(f"At least {text.lower_bound} with {level(fit.bound_confidence)} confidence (one-sided{kind})")
+    if fit.unreliability:
+        if text.interval and not text.likelihood_interval:
+            lines.append(f"{sure} interval {text.interval}")
+    elif text.interval:
+        error = f"tandard error {percent(fit.cv)} of the estimate"
+        lines.append(
+            f"S{error}; by that alone the {sure} interval is {text.interval}"
+            if text.likelihood_interval
+            else f"{sure} interval {text.interval}; s{error}"
+        )
+    return lines + _other_terms(fit)
+
+
+def _other_terms(fit: "Fit") -> list[str]:
+    lines = []
+    tiny = fit.unreliability and min(fit.unreliability[key] or 0.0 for key in ("estimate", "upper_bound")) < 0.01
+    for name, entry, show, unit in (
+        ("Share that fails", fit.unreliability if tiny else None, share, ""),
+        ("Failure rate", fit.failure_rate, _rate, " FIT"),
+    ):
+        parts = [f"{show(entry['estimate'])}{unit}"] if entry and entry["estimate"] is not None else []
+        if entry and entry["upper_bound"] is not None:
+            parts.append(f"at most {show(entry['upper_bound'])}{unit} with {level(fit.bound_confidence)} confidence")
+        lines += [f"{name}: {'; '.join(parts)}"] * bool(parts)
+    return lines
+
+
+def _rate(value: float) -> str:
+    return number(value, 3)
+
+
+def verdict(fit: "Fit") -> str:
+    setup, goal, requirement = fit._source, fit._source.goal.demonstrate, fit.requirement
+    if goal is None or requirement is None:
+        return ""
+    required, bound, label = requirement["value"], requirement["lower_bound"], setup.target.label(setup.time_unit)
+
+    def show(value: float) -> str:
+        # Enough digits to tell a near miss from the requirement.
+        near = bound is not None and abs(bound - required) < 1e-3 * required
+        if setup.target.kind != "reliability":
+            return f"{number(value, 8 if near else 4)} {setup.time_unit}".rstrip()
+        return reliability(value, max(1 - value, 1e-16))
+
+    aim = f"a {label} of at least {show(required)}" + (f" ({number(goal.fit)} FIT)" if goal.fit else "")
+    aim += f" with {level(goal.confidence)} confidence"
+    if bound is None:
+        return f"NOT SHOWN: {aim}. This fit gives no lower bound."
+    sentence = f"{'SHOWN' if fit.shown else 'NOT SHOWN'}: {aim}. The lower bound is {show(bound)}."
+    doubts = {"lack_of_fit", "better_model", "unequal_scatter", "unused_label"} & dict(fit.warnings).keys()
+    return sentence + " That holds only if the model does, which the warnings put in doubt." * bool(
+        fit.shown and doubts
+    )
+
+
+def assumptions(fit: "Fit") -> list[str]:
+    """The failure criterion, and the values that the bounds take as known."""
+    model, criterion, sentences = fit._source.model, fit.failure_criterion, []
+    if criterion and criterion["of"] == "change":
+        sentences.append(f"A unit fails when its reading has changed by {criterion['threshold']:,.10g} from its start.")
+    elif criterion:
+        sentences.append(f"A unit fails when its reading reaches {criterion['threshold']:,.10g}.")
+    known = []
+    for parameter in model.parameters:
+        if parameter.known:
+            other = model.quantities[parameter.quantity].reciprocal
+            also = f" ({other} {number(1 / parameter.value)})" if other else ""
+            known.append(f"{parameter.name} = {number(parameter.value)}{also}")
+    return sentences + [f"Taken as known: {', '.join(known)}."] * bool(known)
+
+
+def bound_tables(fit: "Fit", percentiles: Sequence[dict] | None = None) -> list[Grid]:
+    """The percentiles, which are the fit's own unless others are given, and the stresses for a life."""
+    setup, tables = fit._source, []
+    key = "interval" if fit.converged and not fit._bounder.profiled else "likelihood_interval"
+    limits = f"{level(fit.confidence)} {key.replace('_', ' ')}", f"{level(fit.bound_confidence)} lower bound"
+
+    def cells(row: dict) -> tuple[str, ...]:
+        return amount(row["estimate"]), span(row.get(key)), amount(row["lower_bound"])
+
+    if rows := [(level(row["p"]), *cells(row)) for row in percentiles or fit.percentiles]:
+        heading = "Percentiles of life at the use condition" + (f", {setup.time_unit}" if setup.time_unit else "")
+        tables.append(Grid(heading, ("failed", "life", *limits), rows))
+    asked = [(stress, fit.stress_for[stress.name]) for stress in setup.stresses if stress.name in fit.stress_for]
+    if asked:
+        life = f"{asked[0][1]['life']:,.10g} {setup.time_unit}".rstrip()
+        heading = f"Stress at which the {setup.target.label(setup.time_unit)} is {life}"
+        rows = [(f"{stress.name}, {stress.unit}".rstrip(", "), *cells(row)) for stress, row in asked]
+        others = ", with the others as in use" * (len(setup.stresses) > 1)
+        tables.append(Grid(heading + others, ("stress", "estimate", *limits), rows))
+    return tables
