@@ -282,7 +282,7 @@ PLAIN = "unit,time,value,temperature"
         (TWO, "unit,time,value,temp_K,Stress / a,1,1,350,10", "--column voltage=HEADER"),
         (STEPS, "unit,time,value,x / a,5,1,0.3 / a,9,2,0.3 / a,5,3,1", "from the start of the test"),
         (PATHS, "Messzeit,1,2,temp / 0,0,0,65 / 9,1,2,65", "--column time=HEADER"),
-        (PATHS, "unit,temp,Initial,50,100 / a,65,0.5,1,2", '"Initial" has no role'),
+        (PATHS, "unit,temp,Mass,50,100 / a,65,0.5,1,2", '"Mass" has no role'),
         (LIFE, "time,failed,temperature / #DIV/0!,1,80 / 5,1,80", '"#DIV/0!" in row 2'),
         (LIFE, "time,failed,Weight,temperature / 5,1,3,80", "--column count=Weight"),
         (LIFE, "start,stop,event,temperature / 0,5,1,80", "--column time=HEADER"),

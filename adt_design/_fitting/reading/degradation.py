@@ -1,7 +1,5 @@
 """Degradation data: one row for each reading of a unit."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
@@ -12,10 +10,12 @@ from ..._kernels.jit import Floats
 from .labels import read_labels, separate_units
 from .quantities import Quantities, refuse_rows
 from .roles import Roles
+from .starts import add_baselines, count_from_first_dates
 from .status import Status, read_status
 from .table import Column, check_size
+from .times import Times, compare_with_dates
 from .units import time_in
-from .wording import flag, rows_named
+from .wording import Notes, flag, rows_named
 
 
 def header_times(readings: list[Column]) -> Column:
@@ -24,9 +24,10 @@ def header_times(readings: list[Column]) -> Column:
 
 
 def read_degradation(
-    roles: Roles, layout: str, readings: list[Column], stresses: dict[str, Floats], read: Quantities, kind: str
+    roles: Roles, layout: str, stresses: dict[str, Floats], read: Quantities, kind: str
 ) -> pd.DataFrame:
-    frame = _stack(roles, layout, readings, stresses, read)
+    times = Times(roles, read)
+    frame = _stack(roles, layout, stresses, times)
     missing = frame["value"].isna().to_numpy()
     if missing.all():
         raise InputError("Every reading is missing. Check that the right column holds the values.")
@@ -48,6 +49,10 @@ def read_degradation(
     if kind == "destructive" or not labelled:
         frame = _count_baseline_once(frame, list(stresses), read.notes)
     frame = separate_units(frame, roles.stresses, kind, read.notes)
+    if times.from_first_date:
+        frame = count_from_first_dates(frame, roles, kind, read.notes)
+    if "baseline" in roles.taken:
+        frame = add_baselines(frame, roles, kind == "destructive" and layout == "long", read.notes)
     if kind == "destructive" and not frame["unit"].is_unique:
         read.notes.append(
             "The test is destructive, yet a label has readings at several times; they are taken as one unit's. "
@@ -56,19 +61,22 @@ def read_degradation(
     return frame[["unit", "time", "value", *stresses, "censored", *{"value_after"} & {*frame}, "row"]]
 
 
-def _stack(
-    roles: Roles, layout: str, readings: list[Column], stresses: dict[str, Floats], read: Quantities
-) -> pd.DataFrame:
+def _stack(roles: Roles, layout: str, stresses: dict[str, Floats], times: Times) -> pd.DataFrame:
     """The columns of readings, one below another."""
-    log_likelihood, width = len(read.rows), len(readings)
-    check_size(log_likelihood * width)
-    each_row, each_column = np.tile(np.arange(log_likelihood), width), np.repeat(np.arange(width), log_likelihood)
-    data = {"value": np.concatenate([read.numbers(column) for column in readings]), "row": read.rows[each_row]}
+    read, readings = times.read, roles.readings
+    height, width = len(read.rows), len(readings)
+    check_size(height * width)
+    each_row, each_column = np.tile(np.arange(height), width), np.repeat(np.arange(width), height)
+    data = {"value": read.readings(readings), "row": read.rows[each_row]}
     data |= {name: values[each_row] for name, values in stresses.items()}
     if layout == "time-columns":
-        data["time"] = replace(read, rows=np.full(width, read.rows[0] - 1)).times(header_times(readings))[each_column]
+        data["time"] = times.in_headers(header_times(readings))[each_column]
     else:
-        data["time"] = read.times(roles.taken["time"])[each_row]
+        elapsed = times.of(roles.taken["time"])
+        compare_with_dates(roles, read, elapsed)
+        data["time"] = elapsed[each_row]
+    if "baseline" in roles.taken:
+        data["baseline"] = read.readings([roles.taken["baseline"]])[each_row]
     if roles.chosen.get("unit") == "" and layout == "unit-columns":
         labels = None
     elif layout == "unit-columns":
@@ -84,7 +92,7 @@ def _stack(
         if role in roles.taken and width > 1:
             raise InputError(f"{show(roles.taken[role].header)} needs a row for each reading. Lay the data out so.")
     if "value_after" in roles.taken:
-        frame["value_after"] = read.numbers(roles.taken["value_after"])
+        frame["value_after"] = read.readings([roles.taken["value_after"]])
     if "censored" in roles.taken:
         status = read_status(roles.taken["censored"], "censored", "censored" in roles.chosen, read.rows)
         unusable = np.isin(status, (Status.LEFT, Status.INTERVAL))
@@ -95,7 +103,7 @@ def _stack(
     return frame
 
 
-def _fill_baseline_stress(frame: pd.DataFrame, stresses: tuple[Stress, ...], notes: list[str]) -> pd.DataFrame:
+def _fill_baseline_stress(frame: pd.DataFrame, stresses: tuple[Stress, ...], notes: Notes) -> pd.DataFrame:
     """No stress has acted by time 0, so those rows may leave it blank."""
     for stress in stresses:
         blank = frame[stress.name].isna()
@@ -108,7 +116,7 @@ def _fill_baseline_stress(frame: pd.DataFrame, stresses: tuple[Stress, ...], not
     return frame
 
 
-def _count_baseline_once(frame: pd.DataFrame, names: list[str], notes: list[str]) -> pd.DataFrame:
+def _count_baseline_once(frame: pd.DataFrame, names: list[str], notes: Notes) -> pd.DataFrame:
     """Unaged units belong to no stress level, so tables often print the same ones under each."""
     if not names:
         return frame

@@ -10,27 +10,26 @@ import numpy as np
 
 from ..._errors import InputError
 from ..._inputs.section import show
-from .numbers import is_number, suffix_of
-from .table import Column, Table, as_text
+from .numbers import holds_numbers, is_number, suffix_of
+from .roles import Roles
+from .settings import find_banner, stacked
+from .summaries import SUMMARY
+from .table import ERROR, Column, Table, as_text
 from .units import read_unit
-from .wording import quoted, rows_named
+from .wording import Notes, quoted, rows_named
 
-SUMMARY = re.compile(
-    r"(?i)((grand |sub)?totals?|sum|mean|average|avg|median|min(imum)?|max(imum)?|s\.?d\.?|std?\.? ?(dev\.?)?"
-    r"|standard deviation):?$"
-)
 _SEARCHED_ROWS = 150
 
 
-def with_headers(grid: Table, names_a_role: Callable[[str], bool], notes: list[str]) -> Table:
+def with_headers(grid: Table, names_a_role: Callable[[str], bool], notes: Notes) -> Table:
     """The rows below the header, in columns that carry their headers."""
-    filled = np.flatnonzero(_cells_filled(grid))[:_SEARCHED_ROWS]
-    top = {index: grid.row(index) for index in filled.tolist()}
+    top = _top(grid)
     place = _find_header(top, names_a_role)
+    remarks = _titles(grid, top, place)
     headers = [as_text(cell) for cell in top[place]]
     headers[0] = headers[0].removeprefix("# ")
     repeats = np.logical_and.reduce([(column.cells == column.cell(place))[column.codes] for column in grid.columns])
-    if titles := [grid.rows[index] for index in top if index < place]:
+    if titles := [row for row, _ in remarks]:
         notes.append(f"The header is row {grid.rows[place]}; skipped {rows_named(titles)} above it.")
     if _is_row_of_units(below := top.get(place + 1, [])):
         place += 1
@@ -48,10 +47,34 @@ def with_headers(grid: Table, names_a_role: Callable[[str], bool], notes: list[s
         for number, (header, column) in enumerate(_line_up(headers, body, notes), 1)
         if header or column.filled.any()
     ]
-    return replace(body, columns=columns)
+    return replace(body, columns=columns, remarks=(*remarks, *body.remarks))
 
 
-def data_rows(table: Table, notes: list[str], alone_is_remark: bool = False) -> Table:
+def _top(grid: Table) -> dict[int, list[Any]]:
+    return {index: grid.row(index) for index in np.flatnonzero(_cells_filled(grid))[:_SEARCHED_ROWS].tolist()}
+
+
+def _titles(grid: Table, top: dict[int, list[Any]], header: int) -> list[tuple[int, str]]:
+    above = {int(grid.rows[index]): row for index, row in top.items() if index < header}
+    return [(number, " ".join(as_text(cell) for cell in row if cell != "")) for number, row in above.items()]
+
+
+def under_banner(grid: Table, roles: Roles, notes: Notes) -> Table | None:
+    """The readings, stacked, if stresses are written over the columns of units."""
+    if roles.life or not (banner := find_banner(top := _top(grid), roles)):
+        return None
+    headers = grid.rows[banner.first : banner.last + 1]
+    notes.append(f"The headers are in {rows_named(headers)}.")
+    body = data_rows(grid.take(slice(banner.last + 1, None)), notes, alone_is_remark=True)
+    columns = [
+        replace(column, header=header or f"column {number}", named=bool(header))
+        for number, (header, column) in enumerate(zip(banner.headers, body.columns, strict=True), 1)
+    ]
+    remarks = (*_titles(grid, top, banner.first), *body.remarks)
+    return stacked(replace(body, columns=columns, remarks=remarks), banner, roles, notes)
+
+
+def data_rows(table: Table, notes: Notes, alone_is_remark: bool = False) -> Table:
     """The table without blank rows, remarks and totals."""
     filled = _cells_filled(table)
     keep = filled > 0
@@ -59,17 +82,24 @@ def data_rows(table: Table, notes: list[str], alone_is_remark: bool = False) -> 
         if len(blank := table.rows[~keep & (table.rows < table.rows[keep][-1])]):
             notes.append(f"Skipped blank {rows_named(blank)}.")
         first = next(column for column in table.columns if column.filled.any())
-        aside = first.matches(SUMMARY) if re.search(r"[^\W\d]", first.text) else np.zeros_like(keep)
+        # Among labels, "Max" or "min" may be data. Such rows are judged once the columns have their roles.
+        plain = table.separator == " " or holds_numbers(first)
+        aside = first.matches(SUMMARY) if plain and re.search(r"[^\W\d]", first.text) else np.zeros_like(keep)
         doubtful = (filled == 1) & first.filled & alone_is_remark
         if "#" in first.text:
             aside |= first.matches(re.compile(r"#+ \D"))
             doubtful |= first.matches(re.compile(r"#\D"))
+            doubtful &= ~first.matches(ERROR)
         # Beside numbers, "#DIV/0!" or "#A" is a cell of data and no comment.
         for index in np.flatnonzero(doubtful).tolist():
             aside[index] |= not any(map(is_number, table.row(index)))
         if aside.any():
             texts = quoted(first.take(aside).cells)
             notes.append(f"Skipped remarks or totals in {rows_named(table.rows[aside])}: {texts}.")
+            table = replace(
+                table,
+                remarks=tuple((int(table.rows[at]), as_text(first.cell(at))) for at in np.flatnonzero(aside).tolist()),
+            )
         keep &= ~aside
     if not keep.any():
         raise InputError("There are no rows of data below the header. Check that it is the right file.")
@@ -89,7 +119,11 @@ def _find_header(top: dict[int, list[Any]], names_a_role: Callable[[str], bool])
         texts = [cell for cell in row if isinstance(cell, str) and not is_number(cell)]
         only_text = len(texts) == len(row)
         # Among numbers, "Failed" is a unit's status and no header.
-        roles = sum(names_a_role(text) for text in texts if only_text or not re.match("(?i)fail|cens|susp|surv", text))
+        # Nor are "24 h" and "80 °C", for all their units.
+        telling = [text for text in texts if suffix_of(text) is None or not read_unit(suffix_of(text)).known]
+        roles = sum(
+            names_a_role(text) for text in telling if only_text or not re.match("(?i)fail|cens|susp|surv", text)
+        )
         if str(row[0]).startswith("#") and len(row) > usual + 1:
             roles = 0
         return 2 * len(row) > usual and bool(texts), roles, len(row) >= usual - 1, only_text
@@ -107,7 +141,7 @@ def _is_row_of_units(row: list[Any]) -> bool:
     return labels == {"-"} or any(read_unit(label).known for label in labels)
 
 
-def _line_up(headers: list[str], body: Table, notes: list[str]) -> list[tuple[str, Column]]:
+def _line_up(headers: list[str], body: Table, notes: Notes) -> list[tuple[str, Column]]:
     """Pair headers with columns, mending the slips that affect every row alike and refusing the others."""
     columns = body.columns
     width = max(index for index, header in enumerate(headers) if header) + 1

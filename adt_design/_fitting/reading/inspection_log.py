@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 
 from ..._kernels.jit import Floats
+from .actions import INSPECT, PULL, WATCH
 from .labels import read_labels
 from .quantities import Quantities, refuse_rows
 from .roles import Roles
 from .status import Status
 from .table import Mask
 
-INSPECT, WATCH = "inspect", "end of watch"
-"""The actions of a run sheet."""
+__all__ = ["INSPECT", "PULL", "WATCH", "read_log"]
 
 
 class Log(NamedTuple):
@@ -32,10 +32,7 @@ def read_log(
         return None
     unit = read_labels(roles.taken["unit"]).codes
     rows = pd.DataFrame({"unit": unit, "time": time, "status": status}).sort_values(["unit", "time"], kind="stable")
-    actions = (
-        np.asarray(read_labels(column), dtype=object) for column in roles.free if column.header.lower() == "action"
-    )
-    action = next((each for each in actions if set(each) <= {INSPECT, WATCH}), None)
+    action = np.asarray(read_labels(roles.aside["action"]), dtype=object) if "action" in roles.aside else None
     if action is None:
         repeated = pd.DataFrame(np.column_stack((unit, *stresses.values()))).iloc[rows.index].duplicated()
         survived_before = rows.groupby("unit")["status"].shift() == Status.RIGHT
@@ -49,7 +46,7 @@ def read_log(
     entries = entered.groupby(rows["unit"])
     past_last_entry = ~entered & (entries.cumsum() == entries.transform("sum")) & entries.transform("any")
     kept = (~after_failure & ~past_last_entry).sort_index().to_numpy()
-    found = kept & (status == Status.FAILED) & (True if action is None else action == INSPECT)
+    found = kept & (status == Status.FAILED) & (True if action is None else np.isin(action, (INSPECT, PULL)))
     read.notes.append(
         f"The rows are a log of each unit's checks. {found.sum():,} failures were found at an inspection, and lie "
         f"between it and the one before. {(~kept).sum():,} rows after a unit's failure or last entry add nothing."

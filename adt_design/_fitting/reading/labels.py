@@ -6,8 +6,9 @@ import pandas as pd
 from ..._errors import InputError
 from ..._inputs.section import show
 from ..._inputs.stress import Stress
+from .roles import Roles
 from .table import Column, Indices, Mask, as_text
-from .wording import rows_named
+from .wording import Notes, rows_named, warn
 
 
 def read_labels(column: Column) -> pd.Categorical:
@@ -17,6 +18,27 @@ def read_labels(column: Column) -> pd.Categorical:
     return pd.Categorical.from_codes(codes[column.codes], distinct)
 
 
+def fill_down(roles: Roles, rows_are_units: bool, notes: Notes) -> None:
+    """Fill the blanks of labels and stresses that are written only at the head of each block of rows."""
+    heads = None
+    for role in ("unit", *roles.stress_names):
+        if (column := roles.taken.get(role)) is None:
+            continue
+        filled = column.filled
+        whole = column.filled_down(regardless=heads is not None and np.array_equal(filled, heads))
+        # A few blanks among cells that all differ may be short blocks, or slips.
+        doubtful = whole is column and len(column.cells) > filled.sum() and not (role == "unit" and rows_are_units)
+        whole = column.filled_down(regardless=True) if doubtful else whole
+        if whole is not column:
+            roles.taken[role] = whole
+            notes.append(f"{show(column.header)} is written once for each block of rows, and was filled down.")
+            if doubtful:
+                blanks = f"{show(column.header)} is blank in {rows_named(roles.rows[~filled])}"
+                warn(notes, "filled_down", f"{blanks}, and was taken from the row above. Fill it in to be sure.")
+        if role == "unit":
+            heads = np.diff(whole.codes, prepend=-1) != 0
+
+
 def level_codes(frame: pd.DataFrame, stresses: tuple[Stress, ...]) -> Indices:
     """A number for each combination of stresses."""
     if not stresses:
@@ -24,7 +46,7 @@ def level_codes(frame: pd.DataFrame, stresses: tuple[Stress, ...]) -> Indices:
     return np.asarray(frame.groupby([stress.name for stress in stresses], sort=False).ngroup())
 
 
-def separate_units(frame: pd.DataFrame, stresses: tuple[Stress, ...], kind: str, notes: list[str]) -> pd.DataFrame:
+def separate_units(frame: pd.DataFrame, stresses: tuple[Stress, ...], kind: str, notes: Notes) -> pd.DataFrame:
     """Tell labels reused at each stress from units that pass through steps, and sort by unit and time."""
     label, level = frame["unit"].cat.codes.to_numpy().astype(np.intp), level_codes(frame, stresses)
     time, rows = frame["time"].to_numpy(), frame["row"].to_numpy()

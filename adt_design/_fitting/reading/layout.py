@@ -5,11 +5,12 @@ import re
 import numpy as np
 
 from ..._errors import InputError
-from .headers import SUMMARY
-from .numbers import holds_numbers, is_number
+from .dates import holds_dates
+from .numbers import START, holds_numbers, is_number
 from .roles import Roles
+from .summaries import SUMMARY, sums_up
 from .table import Column, as_text
-from .units import split_header, time_in
+from .units import split_header, time_in, words
 from .wording import flag, quoted
 
 LAYOUTS = {
@@ -21,7 +22,11 @@ LAYOUTS = {
 
 def choose_layout(roles: Roles, wanted: str | None, read_once: bool) -> tuple[str, list[Column]]:
     """The layout and the columns of readings. Roles that no header names go to the only columns that can play them."""
-    named = [column for column in roles.free if column.named and not SUMMARY.match(column.header)]
+    _find_baseline(roles, wanted)
+    named = [column for column in roles.free if column.named and not sums_up(column.header)]
+    if wanted in (None, "long") and "time" in roles.taken and not any(map(holds_numbers, named)):
+        # With no other numbers, "Total loss" or "Mean diameter" is the reading.
+        named = [column for column in roles.free if column.named and not SUMMARY.match(column.header)]
     numeric = [column for column in named if holds_numbers(column)]
     timed = [column for column in named if time_in(column.header)]
     layout = wanted or "long"
@@ -43,8 +48,8 @@ def choose_layout(roles: Roles, wanted: str | None, read_once: bool) -> tuple[st
         raise roles.missing("time")
     if layout == "unit-columns":
         # A column of words under a unit's header is an error to be named, not a column to pass over.
-        stems = {_stem(column) for column in numeric}
-        readings = [column for column in named if _stem(column) in stems]
+        stems = {stem(column) for column in numeric if not START.match(column.header)}
+        readings = [column for column in named if stem(column) in stems]
         if not readings:
             raise roles.missing("value")
         return layout, readings
@@ -52,9 +57,18 @@ def choose_layout(roles: Roles, wanted: str | None, read_once: bool) -> tuple[st
     return layout, [roles.taken["value"]]
 
 
+def _find_baseline(roles: Roles, wanted: str | None) -> None:
+    """A column such as "Initial" holds each unit's reading at time 0, unless the units are themselves columns."""
+    found = [column for column in roles.free if START.match(words(column.header)) and holds_numbers(column)]
+    found = [column for column in found if not (roles.may_be_time(column.header) or "time" in words(column.header))]
+    by_rows = "unit" in roles.taken or "time" not in roles.taken or "value" in roles.taken
+    if roles.is_open("baseline") and len(found) == 1 and by_rows and wanted != "unit-columns":
+        roles.give("baseline", found)
+
+
 def _check_times(roles: Roles, timed: list[Column], others: list[Column]) -> None:
     """Numbers as headers may be units' labels beside a time column whose name we don't know."""
-    others = [column for column in others if not _counts_rows(column)]
+    others = [column for column in others if not counts_rows(column) and not START.match(column.header)]
     counting = [column.header for column in timed] == [str(number + 1) for number in range(len(timed))]
     if others or (counting and "unit" not in roles.taken):
         unclear = f", since {quoted(column.header for column in others)} has no role" if others else ""
@@ -64,13 +78,13 @@ def _check_times(roles: Roles, timed: list[Column], others: list[Column]) -> Non
         )
 
 
-def _stem(column: Column) -> str:
+def stem(column: Column) -> str:
     return "#" if is_number(column.header) else re.sub(r"\d+|\b[A-Za-z]$", "#", column.header)
 
 
 def _are_a_series(columns: list[Column]) -> bool:
     """Whether the headers count units, as 1, 2, 3 or "LED A", "LED B" do."""
-    stems = {re.sub(r"[A-Za-z]?#", "#", _stem(column)) for column in columns}
+    stems = {re.sub(r"[A-Za-z]?#", "#", stem(column)) for column in columns}
     return len(stems) == 1 and "#" in stems.pop()
 
 
@@ -81,7 +95,7 @@ def _complete_long(roles: Roles, named: list[Column], read_once: bool) -> None:
             roles.give("unit", labels)
     if roles.is_open("value"):
         numeric = [column for column in named if column in roles.free and holds_numbers(column)]
-        candidates = [column for column in numeric if len(column.present) > 1 and not _counts_rows(column)] or numeric
+        candidates = [column for column in numeric if len(column.present) > 1 and not counts_rows(column)] or numeric
         if len(candidates) > 1 and "unit" not in roles.taken:
             raise InputError(
                 f"{quoted(column.header for column in candidates)} could each hold the readings. Choose one, as with "
@@ -101,11 +115,11 @@ def _complete_long(roles: Roles, named: list[Column], read_once: bool) -> None:
 
 def _holds_labels(column: Column) -> bool:
     cells = column.present
-    if not 1 < len(cells) <= len(column.codes) / 2 or split_header(column.header)[1]:
+    if not 1 < len(cells) <= len(column.codes) / 2 or split_header(column.header)[1] or holds_dates(column):
         return False
     return not holds_numbers(column) or all(as_text(cell).isdecimal() for cell in cells)
 
 
-def _counts_rows(column: Column) -> bool:
+def counts_rows(column: Column) -> bool:
     first = [as_text(column.cell(index)) for index in range(min(len(column.codes), 100))]
     return len(first) > 3 and any(first == list(map(str, np.arange(len(first)) + start)) for start in (0, 1))

@@ -12,11 +12,12 @@ from .numbers import holds_numbers
 from .quantities import Quantities, refuse_rows
 from .roles import Roles
 from .status import Status, read_status
-from .table import Mask
+from .steps import last_seen
+from .table import NOT_AVAILABLE, Mask
+from .times import Times
 from .units import words
-from .wording import flag, rows_named
-
-_MAY_COUNT = {"number", "num", "n", "count", "counts", "frequency", "weight", "weights", "units", "failures", "anzahl"}
+from .unused import ask_about_counts
+from .wording import Notes, flag, rows_named
 
 
 def read_life(roles: Roles, stresses: dict[str, Floats], read: Quantities, kind: str) -> pd.DataFrame:
@@ -24,7 +25,8 @@ def read_life(roles: Roles, stresses: dict[str, Floats], read: Quantities, kind:
     low, high, kept = _intervals(roles, stresses, read)
     count = _counts(roles, read)
     for name, values in stresses.items():
-        refuse_rows(np.isnan(values), rows, f"{name} is missing", "Give its value.")
+        if name in roles.taken:
+            refuse_rows(np.isnan(values), rows, f"{name} is missing", "Give its value.")
     frame = pd.DataFrame({"time_low": low, "time_high": high, "count": count.astype(np.int64), **stresses, "row": rows})
     if "unit" in roles.taken:
         frame.insert(0, "unit", read_labels(roles.taken["unit"]))
@@ -41,14 +43,23 @@ def _counts(roles: Roles, read: Quantities) -> Floats:
         count = read.numbers(roles.taken["count"])
         whole = (count >= 0) & (count == np.round(count)) & (count <= 1e12)
         refuse_rows(~whole, read.rows, "The count is not a whole number from 0", "Give the number of units.")
+        _doubt_tallies(roles, count)
         return count
-    for column in roles.free:
-        if roles.is_open("count") and _MAY_COUNT & {*words(column.header).split()} and holds_numbers(column):
-            raise InputError(
-                f"{show(column.header)} may count the units of each row. If it does, give "
-                f"{flag('column', column.header, 'count')}; if not, give {flag('column', '', 'count')}."
-            )
+    ask_about_counts(roles)
     return np.ones(len(read.rows))
+
+
+def _doubt_tallies(roles: Roles, count: Floats) -> None:
+    """In "Sample size 20, Failures 1", the 1 is no status of twenty units."""
+    failed, size = roles.taken.get("failed"), roles.taken["count"]
+    if failed is None or "failed" in roles.chosen or words(failed.header) != "failures" or count.max() <= 1:
+        return
+    if holds_numbers(failed) and words(size.header) != "count":
+        raise InputError(
+            f"{show(failed.header)} may be a number of failures out of {show(size.header)}. If it is, give failures "
+            "and survivors rows of their own, with a status and a count. If a 1 means that all of a row's units "
+            f"failed, give {flag('column', failed.header, 'failed')}."
+        )
 
 
 def _statuses(roles: Roles, read: Quantities) -> np.ndarray:
@@ -77,8 +88,21 @@ def _intervals(roles: Roles, stresses: dict[str, Floats], read: Quantities) -> t
         raise roles.missing("time_high")
     if "time" not in taken and "time_low" not in taken:
         raise roles.missing("time", ", or the ends of an interval as time_low and time_high")
+    for role in {"time_low", "time_high"} & {*taken}:
+        # A blank end has a meaning, which a failed look-up or a doubt must not take on.
+        unknown = np.array(
+            [
+                cell in NOT_AVAILABLE or str(cell).lower() in ("?", "missing")
+                for cell in taken[role].cells[taken[role].is_missing]
+            ],
+            dtype=bool,
+        )
+        wrong = taken[role].is_missing.copy()
+        wrong[wrong] = unknown
+        read.refuse_cells(taken[role], wrong, "a time", "Write the time. Leave it blank only if the interval is open.")
+    times = Times(roles, read)
     time, low, high = (
-        read.times(taken[role], open_ended=role == "time_high") if role in taken else np.full(len(rows), np.nan)
+        times.of(taken[role], open_ended=role == "time_high") if role in taken else np.full(len(rows), np.nan)
         for role in ("time", "time_low", "time_high")
     )
     status = _statuses(roles, read)
@@ -98,7 +122,9 @@ def _intervals(roles: Roles, stresses: dict[str, Floats], read: Quantities) -> t
     refuse_rows(no_end, rows, "A failure's interval has no end", "Give time_low and time_high, equal if it is exact.")
     low = np.nan_to_num(low)
     refuse_rows(low > high, rows, "The interval ends before it starts", "Check the two times.")
-    bounded = right & ~open_ended & (low > 0) & (high > low)
+    # ReliaSoft gives a survivor both its last inspection and the time at which it left the test.
+    left_at_end = "time_high" in taken and roles.is_named("time", taken["time_high"])
+    bounded = right & ~open_ended & (low > 0) & (high > low) & (not left_at_end)
     refuse_rows(bounded, rows, "A survivor has two times", "Give the last time seen as time_low, and no time_high.")
     low = np.where(right & ~open_ended, high, low)
     high = np.where(at_low, low, np.where(open_ended | right, np.inf, high))
@@ -109,13 +135,13 @@ def _intervals(roles: Roles, stresses: dict[str, Floats], read: Quantities) -> t
     return np.where(log.found, log.previous, low) if log else low, high, kept
 
 
-def _link_steps(frame: pd.DataFrame, roles: Roles, kind: str, notes: list[str]) -> pd.DataFrame:
+def _link_steps(frame: pd.DataFrame, roles: Roles, kind: str, notes: Notes) -> pd.DataFrame:
     """Keep the labels only where they join the rows of units that pass through steps."""
     label = frame["unit"].cat.codes.to_numpy()
     if not pd.Series(label[label >= 0]).duplicated().any():
         return frame.drop(columns="unit")
     refuse_rows(label < 0, frame["row"].to_numpy(), "The unit is missing", "Give its label.")
-    end = frame["time_high"].where(np.isfinite(frame["time_high"]), frame["time_low"]).to_numpy()
+    end = last_seen(frame)
     order = np.lexsort((end, label))
     steps, label, end = frame.iloc[order], label[order], end[order]
     low, high, count = (steps[name].to_numpy() for name in ("time_low", "time_high", "count"))

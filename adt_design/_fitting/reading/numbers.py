@@ -10,13 +10,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._errors import InputError
-from ..._inputs.section import show
 from ..._kernels.jit import Floats
-from .table import Column
-from .wording import flag
+from .table import Column, Shown, is_error
 
 MARKS = {".": "point", ",": "comma"}
+DURATION = "h:mm:ss"
+"""Stands for the unit of a duration, whose number is in seconds."""
+START = re.compile(r"(?i)(initial|baseline|as[ -]received|unaged|pre[ -]?test|start(ing)?|anfangswert|ausgangswert)\b")
+"""Words for time 0."""
 
 _SUFFIX = r" ?(?P<suffix>(?:[^\W\d_]|[%°])(?:[^\W\d]|[%°/ .])*)?"
 _LOOSE = re.compile(rf"[-+−–]?(?:\d{{1,3}}(?:[ '’.,]\d{{3}})+|\d+|(?=[.,]\d))(?:[.,]\d*)?(?:[eE][-+−]?\d+)?{_SUFFIX}")
@@ -28,7 +29,7 @@ _STRICT = {
     for mark, other in (".,", ",.")
 }
 # A mark that cannot be grouping thousands: not three digits after it, or a zero, nothing or four digits before it.
-_DECIMAL = {
+DECIMAL = {
     mark: re.compile(
         rf"[{mark}](?:(?<=\d.)(?!\d{{3}}(?![\deE]))|(?=\d)(?:(?<!\d.)|(?<=\d{{4}}.)|(?<=0.)(?<!\d0.)|(?<=[{other}]\d{{3}}.)))"
         rf"|[{other}]\d{{3}}[{other}]\d{{3}}"
@@ -40,6 +41,8 @@ _NOT_PLAIN = {mark: re.compile(rf"[^0-9eE+\-\n{mark}]") for mark in MARKS}
 
 def suffix_of(cell: Any) -> str | None:
     """What follows the number in a cell, such as the C of "65C"; None if the cell does not begin with a number."""
+    if isinstance(cell, Shown):
+        return cell.unit
     if not isinstance(cell, str):
         return "" if isinstance(cell, Number) else None
     match = _LOOSE.fullmatch(cell)
@@ -51,37 +54,18 @@ def is_number(cell: Any) -> bool:
 
 
 def holds_numbers(column: Column) -> bool:
-    """Whether the column is mostly numbers. A few words in it are errors to be named later."""
+    """Whether the column is mostly numbers. A few words in it, or a spreadsheet's errors, are named later."""
     sample = column.present[:50]
-    return len(sample) > 0 and 2 * sum(suffix_of(cell) is not None for cell in sample) >= len(sample)
+    return len(sample) > 0 and 2 * sum(suffix_of(cell) is not None or is_error(cell) for cell in sample) >= len(sample)
 
 
 def measured_mark(cells: Sequence[str]) -> str | None:
     """The decimal mark of cells that are plainly measurements: mostly different, with many digits after the mark."""
     text = "\n".join(cells)
     for mark in MARKS:
-        if re.search(rf"[{mark}]\d{{3}}", text) and _DECIMAL[mark].search(text) and not _NOT_PLAIN[mark].search(text):
+        if re.search(rf"[{mark}]\d{{3}}", text) and DECIMAL[mark].search(text) and not _NOT_PLAIN[mark].search(text):
             return mark if 2 * len({*cells}) > len(cells) else None
     return None
-
-
-def find_decimal(columns: Sequence[Column], separator: str) -> str:
-    """The decimal mark that the columns of numbers show."""
-    text = "\n".join(column.text for column in columns)
-    shown = [mark for mark in MARKS if ("." in text or "," in text) and _DECIMAL[mark].search(text)]
-    if len(shown) == 2:
-        return max(MARKS, key=lambda mark: len(_DECIMAL[mark].findall(text)))
-    if shown or separator == ",":
-        return shown[0] if shown else "."
-    for column in columns:
-        doubtful = re.search(r"(?m)^.*\d[.,]\d{3}.*$", column.text) if {*MARKS} & {*column.text} else None
-        # A column in which every number has a point and three digits is an instrument's fixed format.
-        if doubtful and ("," in doubtful[0] or separator == ";" or re.search(r"(?m)^[1-9]\d*$", column.text)):
-            raise InputError(
-                f"In {show(column.header)}, the mark in {show(doubtful[0])} may be a decimal mark or group thousands. "
-                f"Name the decimal mark with {flag('decimal', '.')} or {flag('decimal', ',')}."
-            )
-    return "."
 
 
 def parse(column: Column, decimal: str) -> tuple[Floats, NDArray[np.object_]]:
@@ -100,7 +84,9 @@ def parse(column: Column, decimal: str) -> tuple[Floats, NDArray[np.object_]]:
 
 def _parse_cell(cell: Any, decimal: str) -> tuple[float, str]:
     if isinstance(cell, timedelta):
-        return cell.total_seconds(), "s"
+        return cell.total_seconds(), DURATION
+    if isinstance(cell, Shown):
+        return cell.number, cell.unit
     if not isinstance(cell, str):
         return float(cell) if isinstance(cell, Number) and not isinstance(cell, complex) else np.nan, ""  # type: ignore[arg-type]
     if cell.lower() in ("inf", "+inf", "infinity", "∞"):

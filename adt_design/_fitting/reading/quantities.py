@@ -1,7 +1,8 @@
 """Columns of cells as numbers in the scenario's units."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -10,10 +11,25 @@ from ..._errors import InputError
 from ..._inputs.section import show
 from ..._inputs.stress import Stress
 from ..._kernels.jit import Floats
-from .numbers import MARKS, is_number, parse, suffix_of
-from .table import Column, Indices, Mask
-from .units import Unit, read_unit, split_header, words
-from .wording import flag, rows_named
+from .dates import ORDERS, is_date, seconds_in
+from .numbers import DURATION, MARKS, START, is_number, parse
+from .table import ERROR, NO_VALUE, NOT_AVAILABLE, Column, Indices, Mask, as_text, is_error
+from .units import Unit, given_unit, header_unit, read_unit, words
+from .wording import Notes, cells_named, flag, note_once, rows_named, warn
+
+DATE_UNITS = ("date", *ORDERS)
+"""What `--unit time=` takes for dates."""
+ELAPSED = "elapsed"
+"""What it takes for the scenario's own unit, even if that has no name."""
+
+_OVERLOAD = 1e30
+"""Meters write 9.9E37 for an overload."""
+_PLACEHOLDER = re.compile(r"-?(9{3,}(\.9+)?|3276[78]|65535)|-99(\.9+)?")
+_PLAIN_WORDS = re.compile(
+    r"\b(\w*(time|zeit|dauer)\w*|t|age|duration|life|ttf|temps|tiempo|test|elapsed|total|ag(e?ing|ed)|exposure|operating"
+    r"|inspect\w*|fail\w*|to|on|at|in|of|or|number|state|end|start|stop|begin|last|good|low\w*|high|upper|left|right"
+    r"|from|[flrsu]|lo|hi|interval|bound|limit|endpoint|suspension|removal|column|\d+|the|headers|actual)\b"
+)
 
 
 def refuse_rows(wrong: Mask, rows: Indices, fault: str, remedy: str) -> None:
@@ -25,116 +41,259 @@ def refuse_rows(wrong: Mask, rows: Indices, fault: str, remedy: str) -> None:
 class Quantities:
     rows: Indices
     decimal: str
+    marks: Mapping[str, str]
+    """By header, the columns that have the other decimal mark."""
     time_unit: str
     units: Mapping[str, str]
     """The file's units as the user gives them, which overrule the headers."""
-    notes: list[str]
+    measures: Mapping[str, Column]
+    """The file's units as columns give them."""
+    notes: Notes
+    self_described: set[str] = field(default_factory=set)
+    """The roles whose cells leave no doubt of their unit."""
+
+    def mark(self, column: Column) -> str:
+        return self.marks.get(column.header, self.decimal)
 
     def numbers(self, column: Column) -> Floats:
         """Numbers as recorded, NaN where they are missing. A unit may follow them if it follows them all."""
-        values, suffixes = self._parse(column)
-        written = suffixes[~column.is_missing & (values != 0)]
-        if (written != "").any():
-            usual = pd.Series(suffixes[column.codes][~np.isnan(values[column.codes])]).mode()[0]
-            self._refuse_cells(column, ~column.is_missing & (values != 0) & (suffixes != usual))
-            self._note(f"Read the numbers that end in {show(usual)} as they stand, without it.")
-        return values[column.codes]
+        return self._recorded(column)[0][column.codes]
 
-    def times(self, column: Column, open_ended: bool = False) -> Floats:
-        times = self._measure(column, "time", self.time_unit, open_ended)
-        refuse_rows(times < 0, self.rows, f"{show(column.header)} is negative", "Count time from the test's start.")
-        return times
+    def _recorded(self, column: Column) -> tuple[Floats, str | None]:
+        """For each distinct cell; and the unit after them, or None if they are all blank or 0."""
+        values, suffixes = self._parse(column)
+        telling = ~column.is_missing & (values != 0)
+        if not (suffixes[telling] != "").any():
+            return values, "" if telling.any() else None
+        usual = pd.Series(suffixes[column.codes][telling[column.codes]]).mode()[0]
+        remedy = "Write all the column's numbers in one unit and format, or leave the cell blank if it is missing."
+        self.refuse_cells(column, telling & (suffixes != usual), "a number like the others", remedy)
+        note_once(self.notes, f"Read the numbers that end in {show(usual)} as they stand, without it.")
+        return values, usual
+
+    def readings(self, columns: Sequence[Column]) -> Floats:
+        """The columns one below another."""
+        recorded = [self._recorded(column) for column in columns]
+        ends = {end: column for column, (_, end) in zip(columns, recorded, strict=True) if end is not None}
+        if len(ends) > 1:
+            listing = " and ".join(
+                f"{show(end) if end else 'no unit'} in {show(each.header)}" for end, each in ends.items()
+            )
+            raise InputError(f"The readings have {listing}. Write them all in one unit and format.")
+        placeholder = _placeholder(np.concatenate([values for values, _ in recorded]))
+        for column, (values, _) in zip(columns, recorded, strict=True):
+            remedy = "It looks like a logger's code for an overload or a gap. Leave the cell blank if it is missing."
+            self.refuse_cells(column, values == placeholder, "like the other readings", remedy)
+            if lost := [cell for cell in column.cells[column.is_missing] if cell in NOT_AVAILABLE]:
+                rows = rows_named(self.rows[np.isin(column.cells, lost)[column.codes]])
+                message = f"{show(column.header)} has {lost[0]} in {rows}, which is left out as a missing reading."
+                warn(self.notes, "error_cells", f"{message} If a formula failed there, mend it.")
+        return np.concatenate([values[column.codes] for column, (values, _) in zip(columns, recorded, strict=True)])
+
+    def times(self, column: Column, open_ended: bool = False, like: Column | None = None) -> Floats:
+        """`like` lends its unit to a column that states none."""
+        values, suffixes = parse(column, self.mark(column))
+        for place in np.flatnonzero(np.isnan(values) & ~column.is_missing).tolist():
+            cell = column.cells[place]
+            if (seconds := seconds_in(cell)) is not None:
+                by_minutes = as_text(cell).count(":") == 1 and re.search(r"(?i)\b(mm?|min):s", column.header)
+                values[place], suffixes[place] = seconds / (60 if by_minutes else 1), DURATION
+            elif isinstance(cell, str) and START.fullmatch(cell):
+                values[place] = 0.0
+        if open_ended:
+            values[values == -1] = np.inf  # WeibullR's end for a survivor.
+            remedy = "It looks like a code for a survivor. If it is, leave the cell blank."
+            self.refuse_cells(
+                column, (values == _placeholder(values)) & (values > 1000), "like the other times", remedy
+            )
+        self._check(column, values, open_ended)
+        durations = suffixes == DURATION
+        if durations.any():
+            self.self_described.add("time")
+            # A duration that has lost its format shows as days.
+            bare = np.isfinite(values) & (values != 0) & (suffixes == "") & (like is None)
+            self.refuse_cells(column, bare, "a duration like the others", "Write all the column's times in one way.")
+            if read_unit(self.time_unit).dimension != "time":
+                raise InputError(
+                    f"{show(column.header)} holds durations, which cannot be counted in the scenario's time_unit, "
+                    f'{show(self.time_unit)}. Write one such as time_unit = "h".'
+                )
+        stated = self.stated(column, "time") or (self.stated(like, "time") if like else None)
+        return self._measure(column, values, suffixes, stated, "time", self.time_unit)
 
     def stress(self, column: Column, stress: Stress) -> Floats:
-        values = self._measure(column, stress.name, stress.unit)
+        stated = self.stated(column, stress.name, stress.unit)
+        values = self._measure(column, *self._parse(column), stated, stress.name, stress.unit)
         if not np.isnan(values).all():
             lowest = int(np.nanargmin(values))
             stress.check(float(values[lowest]), f"Row {self.rows[lowest]}: {stress.name}")
-            stated = self._stated(column, stress.name) or suffix_of(column.cell(lowest))
-            if stress.law == "arrhenius" and not stated:
-                self._check_scale(column, stress, values[~np.isnan(values)])
         return values
 
-    def _stated(self, column: Column, role: str) -> Unit | None:
+    def stated(self, column: Column, role: str, target: str = "") -> Unit | None:
+        """The unit that a flag or the header gives."""
+        target = self.time_unit if role == "time" else target
         if role in self.units:
-            return read_unit(self.units[role])
+            return None if self.units[role] in (ELAPSED, *DATE_UNITS) else given_unit(self.units[role])
         # The last letter of a stress named "factor_a" is no unit.
-        return None if words(column.header) == words(role) else split_header(column.header)[1]
+        return None if words(column.header) == words(role) else header_unit(column.header, read_unit(target))
 
-    def _note(self, note: str) -> None:
-        if note not in self.notes:
-            self.notes.append(note)
-
-    def _parse(self, column: Column, open_ended: bool = False) -> tuple[Floats, np.ndarray]:
-        values, suffixes = parse(column, self.decimal)
-        self._refuse_cells(column, ~column.is_missing & ~(np.isfinite(values) | (open_ended & (values > 0))))
+    def _parse(self, column: Column) -> tuple[Floats, np.ndarray]:
+        values, suffixes = parse(column, self.mark(column))
+        self._check(column, values)
         return values, suffixes
 
-    def _refuse_cells(self, column: Column, wrong: Mask) -> None:
+    def _check(self, column: Column, values: Floats, open_ended: bool = False) -> None:
+        wrong = ~column.is_missing & ~(np.isfinite(values) | (open_ended & (values > 0)))
+        if wrong.any():
+            first = column.cell(int(wrong[column.codes].argmax()))
+            self.refuse_cells(column, wrong, "a number", self._remedy(first, self.mark(column), open_ended))
+        remedy = "It looks like a meter's code for an overload. Write the true number, or leave a reading blank."
+        self.refuse_cells(column, (np.abs(values) >= _OVERLOAD) & (not open_ended), "a measurement", remedy)
+
+    def _remedy(self, cell: object, mark: str, open_ended: bool) -> str:
+        text = as_text(cell)
+        if cell == NO_VALUE:
+            return "It is a formula that was never computed: open the workbook in a spreadsheet, and save it again."
+        if is_error(cell):
+            return "It is a spreadsheet's error: mend the formula, or type its value."
+        if is_number(cell) and {*text} & {*MARKS} - {mark}:
+            return f"The column's other numbers have a decimal {MARKS[mark]}: write this one as they are."
+        if re.fullmatch(r"[<>≤≥]=? ?[-\d].*|[\d.,]+ ?\+", text):
+            return "For a limit, write the number alone and mark its row in a column named censored."
+        if is_date(cell):
+            return "It is a date, which a spreadsheet may have made of a number. Write the number."
+        return f"Write a number, or leave the cell blank {'for a survivor' if open_ended else 'if it is missing'}."
+
+    def refuse_errors(self, column: Column) -> None:
+        """Refuse a spreadsheet's errors among labels."""
+        if "#" in column.text:
+            wrong = np.zeros(len(column.cells), dtype=bool)
+            wrong[column.codes[column.matches(ERROR)]] = True
+            self.refuse_cells(column, wrong, "a label", self._remedy(next(iter(column.cells[wrong]), ""), ".", False))
+
+    def refuse_cells(self, column: Column, wrong: Mask, wanted: str, remedy: str) -> None:
+        """`wrong` is for each distinct cell."""
         if not wrong.any():
             return
         places = np.flatnonzero(wrong[column.codes])
-        cell = column.cell(places[0])
-        others = f" Also see {rows_named(self.rows[places[1:]])}." if len(places) > 1 else ""
-        remedy = "Write a number, or leave the cell blank if it is missing."
-        if isinstance(cell, str) and is_number(cell) and {*cell} & {*MARKS} - {self.decimal}:
-            mark = MARKS[self.decimal]
-            remedy = f"The decimal mark is read as a {mark}: mend the cell, or give {flag('decimal', 'MARK')}."
-        elif hasattr(cell, "isoformat") or sum(map(str(cell).count, "-/:.")) >= 2:
-            remedy += " For dates, give the time since the start of the test."
+        rows = self.rows[places]
+        others = f" Also see {rows_named(rows[1:])}." if len(rows) > 1 else ""
+        if column.letters:
+            others = f" See {cells_named(column.letters, rows)}."
         raise InputError(
-            f"{show(column.header)} has {show(cell)} in row {self.rows[places[0]]}, which is not a number. "
+            f"{show(column.header)} has {show(column.cell(places[0]))} in row {rows[0]}, which is not {wanted}. "
             f"{remedy}{others}"
         )
 
-    def _measure(self, column: Column, role: str, target: str, open_ended: bool = False) -> Floats:
-        values, suffixes = self._parse(column, open_ended)
-        stated = self._stated(column, role)
-        written = pd.unique(suffixes[~column.is_missing])
+    def _measure(
+        self, column: Column, values: Floats, suffixes: np.ndarray, stated: Unit | None, role: str, target: str
+    ) -> Floats:
+        """For each row. A unit after the number comes before that of the header, and a flag before either."""
+        telling = ~column.is_missing & (suffixes != DURATION)
+        written = pd.unique(suffixes[telling]) if (suffixes != "").any() else [""]
+        by_row = self._row_units(column, stated, role)
         for suffix in written:
             cells = suffixes == suffix
-            unit = read_unit(suffix) if suffix and not (role in self.units and len(written) == 1) else stated
-            if suffix and len(written) > 1 and unit and unit.dimension != read_unit(target).dimension:
-                self._refuse_cells(column, cells)
+            unit = read_unit(suffix) if suffix else None if by_row else stated
+            if not (cells & telling & ((values != 0) | (role != "time"))).any():
+                continue
+            if suffix and role in self.units and len(written) == 1:
+                unit = self._overruled(column, read_unit(suffix), stated)
+            elif unit and suffix and len(written) > 1 and unit.dimension != read_unit(target).dimension:
+                self.refuse_cells(
+                    column, cells, "a number", "Write a number, or leave the cell blank if it is missing."
+                )
             if unit is not None:
                 values[cells] = self._convert(values[cells], unit, role, target, column.header)
-        return values[column.codes]
+            elif not by_row and role not in self.units:
+                self._doubt_header(column, role, target)
+        if (durations := suffixes == DURATION).any():
+            values[durations] = self._convert(values[durations], read_unit("s"), role, target, column.header)
+        values = values[column.codes]
+        if by_row:
+            bare = (suffixes == "")[column.codes] & ~np.isnan(values)
+            blank = by_row.is_missing[by_row.codes]
+            if len(by_row.present) > 1:
+                refuse_rows(
+                    bare & blank & (values != 0), self.rows, f"{show(by_row.header)} is blank", "Give the unit."
+                )
+            for code in np.flatnonzero(~by_row.is_missing):
+                rows = bare & ((by_row.codes == code) | (blank & (len(by_row.present) == 1)))
+                values[rows] = self._convert(values[rows], given_unit(by_row.cells[code]), role, target, column.header)
+        return values
+
+    def _overruled(self, column: Column, own: Unit, given: Unit | None) -> Unit | None:
+        if given and own.dimension == given.dimension and not own.same_as(given):
+            message = f"The cells of {show(column.header)} say {own.label}, but are read in {given.label}, as given."
+            warn(self.notes, "unit_overruled", f"{message} Leave out --unit to have them converted.")
+        return given
+
+    def _row_units(self, column: Column, stated: Unit | None, role: str) -> Column | None:
+        by_row = self.measures.get(role)
+        if by_row is None or not len(by_row.present):
+            return None
+        units = [given_unit(cell) for cell in by_row.present]
+        if role in self.units and len(units) == 1:
+            self._overruled(column, units[0], stated)
+            return None
+        if role not in self.units and stated and not all(map(stated.same_as, units)):
+            raise InputError(
+                f"{show(column.header)} is in {stated.label} by its header, but {show(by_row.header)} says otherwise. "
+                "Mend the one that is wrong."
+            )
+        return by_row
+
+    def _doubt_header(self, column: Column, role: str, target: str) -> None:
+        """A word that is left over in a header may be a unit that we do not know."""
+        header = words(column.header)
+        if role == "time":
+            left = _PLAIN_WORDS.sub("", header).split()
+        else:
+            left = header.partition(f"{words(role)} ")[2].split()
+            left = [word for word in left if not re.fullmatch(r"level|set\w*|point|actual|nominal|value|\d+", word)]
+        if left and target:
+            warn(
+                self.notes,
+                "assumed_unit",
+                f"{show(column.header)} is read in {target}, but {show(' '.join(left))} may be another unit. "
+                + _unit_remedy(role, target),
+            )
 
     def _convert(self, values: Floats, unit: Unit, role: str, target: str, header: str) -> Floats:
-        if not target:
+        wanted = read_unit(target)
+        if not target and unit.dimension != wanted.dimension:
             if role in self.units:
                 key = "time_unit" if role == "time" else f"stress.{role}.unit"
                 raise InputError(f"The scenario has no {key} to convert {show(unit.label)} to. Write one in it.")
-            self._note(f"{show(header)} is left in {unit.label}, since the scenario gives {role} no unit.")
+            note_once(self.notes, f"{show(header)} is left in {unit.label}, since the scenario gives {role} no unit.")
+            if len({note.partition(" is left in ")[2] for note in self.notes if f"gives {role} no unit" in note}) > 1:
+                raise InputError(f"The file gives {role} in several units, and the scenario has none. Write one in it.")
             return values
-        wanted = read_unit(target)
         if unit.same_as(wanted):
             return values
         if unit.dimension != wanted.dimension:
             raise InputError(
                 f"{show(header)} is in {show(unit.label)}, which cannot be converted to the scenario's {show(target)}. "
-                f"Change the scenario's unit, or give the file's, as with {flag('unit', target, role)}."
+                f"Change the scenario's unit, or say what the file's is. {_unit_remedy(role, target)}"
             )
         factor = "" if unit.dimension == "temperature" else f" (× {unit.size / wanted.size:.6g})"
-        self._note(f"Converted {role} from {unit.label} to {target}{factor}.")
+        note_once(self.notes, f"Converted {role} from {unit.label} to {target or 'plain numbers'}{factor}.")
         return unit.convert(values, wanted)
 
-    def _check_scale(self, column: Column, stress: Stress, values: Floats) -> None:
-        """Catch temperatures without a scale that make sense only on another scale than the scenario's."""
 
-        def plausible(levels: Floats) -> bool:
-            slack = (stress.max - stress.use) / 2
-            return bool(((levels >= min(stress.use, stress.min) - slack) & (levels <= stress.max + slack)).all())
+def _unit_remedy(role: str, target: str) -> str:
+    if read_unit(target).dimension == "temperature":
+        return f"Give C, F or K with {flag('unit', 'SCALE', role)}."
+    return (
+        f"Give its size with {flag('unit', f'NUMBER {target}', role)}, or, only if the numbers are in {target} as they "
+        f"stand, {flag('unit', target, role)}."
+    )
 
-        own = read_unit(stress.unit)
-        others = [scale for scale in "KCF" if plausible(read_unit(scale).convert(values, own))]
-        if plausible(values) or not others:
-            return
-        doubt = (
-            f"{show(column.header)} runs from {values.min():g} to {values.max():g}, far from the scenario's "
-            f"{stress.use:g} to {stress.max:g} {stress.unit}. If it is in {others[0]}, give "
-            f"{flag('unit', others[0], stress.name)}"
-        )
-        if column.header != stress.name:
-            raise InputError(f"{doubt}; if not, give {flag('unit', stress.unit, stress.name)}.")
-        self._note(f"{doubt}.")
+
+def _placeholder(values: Floats) -> float:
+    """The greatest or least number, if it is such as 9999 or -999 and lies far from all the others; otherwise NaN."""
+    values = values[np.isfinite(values)]
+    ends = [end for end in (values.min(), values.max()) if _PLACEHOLDER.fullmatch(f"{end:.10g}")] if len(values) else []
+    rest = values[~np.isin(values, ends)] if ends else values[:0]
+    far = [end for end in ends if len(rest) > 3 and np.abs(rest - end).min() > 5 * np.ptp(rest) > 0]
+    return float(far[0]) if far else np.nan

@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from numbers import Real
 
 import numpy as np
@@ -14,17 +14,25 @@ from ..._files import PathLike, read_bytes
 from ..._inputs.section import refuse, show
 from ..._kernels.jit import Floats
 from ..._setup import Setup
+from .decimals import find_decimal, marks_shown
 from .degradation import header_times, read_degradation
-from .headers import data_rows, with_headers
+from .headers import data_rows, under_banner, with_headers
+from .labels import fill_down
 from .layout import LAYOUTS, choose_layout
 from .life import read_life
-from .numbers import MARKS, find_decimal
+from .measures import attach_measures
+from .numbers import MARKS
 from .quantities import Quantities
+from .ranges import check_stresses, check_times
 from .roles import Roles
+from .run_sheet import follow_run_sheet
+from .settings import from_headings, under_headings
 from .sources import ENCODING_GUESSED, from_file, from_frame
+from .steps import complete_steps, fixed_steps
+from .summaries import summary_rows
 from .table import MOST_BYTES, Column, Table
-from .units import read_unit
-from .wording import flag, quoted
+from .unused import account_for_unused
+from .wording import Notes, WarningNote, flag, quoted, rows_named, warn
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,8 +46,10 @@ class Data:
     """
     notes: list[str]
     """Sentences that say how the file was read."""
-    warnings: list[Caution] = field(default_factory=list)
+    warnings: list[Caution]
     """What was assumed or left out, and could change the answer."""
+    unused: Table
+    """The columns that have no role."""
 
 
 def read_data(
@@ -66,16 +76,18 @@ def read_data(
     _check_options(setup, columns, units, stresses, layout, decimal)
     absent = dict.fromkeys(stresses, "")
     roles = Roles(setup.stresses, setup.model.observes_failures, setup.time_unit, absent | columns)
-    notes: list[str] = []
+    notes: Notes = []
     if isinstance(source, pd.DataFrame):
         table = data_rows(from_frame(source), notes)
-        return Data(_interpret(setup, table, roles, units, stresses, layout, decimal, notes), notes)
+        return _interpret(setup, table, roles, units, stresses, layout, decimal, notes)
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"The data are of type {type(source).__name__}. Give a file's path or a pandas DataFrame.")
     content = read_bytes(source, MOST_BYTES)
     try:
-        table = with_headers(from_file(content, sheet, encoding, notes), roles.names_a_role, notes)
-        return Data(_interpret(setup, table, roles, units, stresses, layout, decimal, notes), notes)
+        grid = from_file(content, sheet, encoding, notes)
+        table = under_banner(grid, roles, notes) or with_headers(grid, roles.names_a_role, notes)
+        del grid
+        return _interpret(setup, table, roles, units, stresses, layout, decimal, notes)
     except InputError as error:
         garbled = ENCODING_GUESSED in notes and not str(error).isascii()
         raise InputError(f"{source}: {error}{f' {ENCODING_GUESSED}' * garbled}") from None
@@ -120,73 +132,99 @@ def _interpret(
     fixed: dict[str, float],
     layout: str | None,
     decimal: str | None,
-    notes: list[str],
-) -> pd.DataFrame:
-    life, kind = setup.model.observes_failures, setup.test.kind
+    notes: Notes,
+) -> Data:
+    kind = setup.test.kind
+    layout = _identify(table, roles, "long" if table.stacked else layout, kind, notes)
+    if (summaries := summary_rows(roles, notes)).all():
+        raise InputError("Every row is a mean, a total or the like. Give the rows that they sum up.")
+    if summaries.any():
+        roles.keep(~summaries)
+    fill_down(roles, roles.life or kind == "destructive", notes)
+    marks, decimal = _find_marks(roles, layout, decimal, table.separator, notes)
+    read = follow_run_sheet(
+        roles, Quantities(roles.rows, decimal, marks, setup.time_unit, units, roles.measures, notes)
+    )
+    if "unit" in roles.taken:
+        read.refuse_errors(roles.taken["unit"])
+    stresses = _read_stresses(setup, table, roles, fixed, read)
+    frame = (
+        read_life(roles, stresses, read, kind) if roles.life else read_degradation(roles, layout, stresses, read, kind)
+    )
+    if kind == "step":
+        frame = complete_steps(frame, setup, notes)
+    check_stresses(frame, roles, read)
+    check_times(frame, setup, table, roles, read)
+    account_for_unused(roles, layout, read)
+    warnings = [Caution(note.code, str(note)) for note in notes if isinstance(note, WarningNote)]
+    plain = [note for note in notes if not isinstance(note, WarningNote)]
+    return Data(frame.reset_index(drop=True), plain, warnings, Table(roles.free, roles.rows))
+
+
+def _identify(table: Table, roles: Roles, layout: str | None, kind: str, notes: Notes) -> str:
+    """Find what each column is for, and return the layout."""
+    roles.rows = table.rows
     roles.assign(table.columns)
-    readings: list[Column] = []
-    if not life:
-        layout, readings = choose_layout(roles, layout, read_once=kind == "destructive")
-        notes.append(f"The layout is {LAYOUTS[layout]}{'' if layout == 'long' else ': ' + _headers(readings)}.")
-    _note_roles(roles, readings, notes)
-    if decimal is None:
-        numeric = [
-            column for role, column in roles.taken.items() if role not in ("unit", "failed", "censored", "value")
-        ]
-        times = [header_times(readings)] if layout == "time-columns" else []
-        decimal = find_decimal([*readings, *numeric, *times], table.separator)
-    if table.separator or decimal == ",":
-        notes.append(f"The decimal mark is a {MARKS[decimal]}.")
-    read = Quantities(table.rows, decimal, setup.time_unit, units, notes)
-    stresses = _read_stresses(roles, fixed, read)
-    if life:
-        frame = read_life(roles, stresses, read, kind)
-    else:
-        frame = read_degradation(roles, layout or "long", readings, stresses, read, kind)
-    _note_span(frame, setup, "time" in units, notes)
-    return frame.reset_index(drop=True)
+    if not roles.life:
+        layout, roles.readings = choose_layout(roles, layout, read_once=kind == "destructive")
+        used = {*roles.readings}
+        roles.free = [column for column in roles.free if column not in used]
+        notes.append(f"The layout is {LAYOUTS[layout]}{'' if layout == 'long' else ': ' + _headers(roles.readings)}.")
+    attach_measures(roles, table.columns)
+    pairs = [f"{role} from {show(roles.taken[role].header)}" for role in roles.names if role in roles.taken]
+    pairs += [f"the unit of {role} from {show(column.header)}" for role, column in roles.measures.items()]
+    if pairs:
+        notes.append(f"Took {', '.join(pairs)}.")
+    if roles.free:
+        notes.append(f"{'Not stacked' if table.stacked else 'Not used'}: {_headers(roles.free)}.")
+    return layout or "long"
 
 
 def _headers(columns: list[Column]) -> str:
     return quoted(column.header for column in columns)
 
 
-def _note_roles(roles: Roles, readings: list[Column], notes: list[str]) -> None:
-    pairs = [f"{role} from {show(roles.taken[role].header)}" for role in roles.names if role in roles.taken]
-    if pairs:
-        notes.append(f"Took {', '.join(pairs)}.")
-    used = {*readings}
-    if unused := [column for column in roles.free if column not in used]:
-        notes.append(f"Not used: {_headers(unused)}.")
-    for role in ("unit", *(stress.name for stress in roles.stresses)):
-        if role in roles.taken and (whole := roles.taken[role].filled_down()) is not roles.taken[role]:
-            roles.taken[role] = whole
-            notes.append(f"{show(whole.header)} is written once for each block of rows, and was filled down.")
+def _find_marks(
+    roles: Roles, layout: str, decimal: str | None, separator: str, notes: Notes
+) -> tuple[dict[str, str], str]:
+    """By header, the decimal marks that columns show of their own; and the mark for the others."""
+    numeric = [column for role, column in roles.taken.items() if role not in ("unit", "failed", "censored")]
+    numeric += [header_times(roles.readings)] if layout == "time-columns" else []
+    numeric += [roles.aside["actual time"]] if "actual time" in roles.aside else []
+    shown = {column: marks_shown(column) for column in dict.fromkeys((*roles.readings, *numeric))}
+    decimal = decimal or find_decimal(shown, roles.readings, separator)
+    own = {column.header: marks[0] for column, marks in shown.items() if len(marks) == 1 and marks[0] != decimal}
+    if separator or decimal == ",":
+        notes.append(f"The decimal mark is a {MARKS[decimal]}{f', but not in {quoted(own)}' * bool(own)}.")
+    return own, decimal
 
 
-def _read_stresses(roles: Roles, fixed: dict[str, float], read: Quantities) -> dict[str, Floats]:
+def _read_stresses(
+    setup: Setup, table: Table, roles: Roles, fixed: dict[str, float], read: Quantities
+) -> dict[str, Floats]:
     values = {}
     for stress in roles.stresses:
         name = stress.name
+        headings = {} if name in roles.taken else from_headings(table, stress, roles)
         if name in fixed:
             if clash := [column for column in roles.free if roles.is_named(name, column)]:
                 raise InputError(
                     f"{name} is given a value, but has the column {_headers(clash)} too. Keep one of them."
                 )
+            if headings:
+                doubt = (
+                    f"Every row is taken at one {name}, but {rows_named([*headings])} name {quoted(headings.values())}."
+                )
+                warn(read.notes, "pooled_levels", f"{doubt} If the rows differ in it, give it a column.")
             values[name] = np.full(len(read.rows), float(fixed[name]))
             read.notes.append(f"Every row is at {stress.label(fixed[name])}, as given.")
         elif name in roles.taken:
             values[name] = read.stress(roles.taken[name], stress)
+        elif column := under_headings(headings, read.rows, stress, read.notes):
+            roles.taken[name] = column
+            values[name] = read.stress(column, stress)
+        elif roles.life and fixed_steps(setup):
+            values[name] = np.full(len(read.rows), np.nan)  # The schedule tells it, once the times are known.
         else:
             raise roles.missing(name, f"; if the whole test ran at one value, give {flag('stress', 'VALUE', name)}")
     return values
-
-
-def _note_span(frame: pd.DataFrame, setup: Setup, unit_given: bool, notes: list[str]) -> None:
-    """Only the user can know that a header's unit is wrong, so show the test's length, and doubt a very short one."""
-    times = frame[[name for name in ("time", "time_low", "time_high") if name in frame]].to_numpy()
-    last, unit = times[np.isfinite(times)].max(), read_unit(setup.time_unit)
-    note = f"The last time is {last:,.6g} {setup.time_unit}".strip() + "."
-    if not unit_given and unit.dimension == "time" and unit.size == 3600 and 0 < last < 24:
-        note += f" That is under a day: if the file counts thousands of hours, give {flag('unit', 'kh', 'time')}."
-    notes.append(note)

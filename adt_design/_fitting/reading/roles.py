@@ -3,38 +3,52 @@
 import re
 from collections.abc import Callable, Mapping
 
+import numpy as np
+
 from ..._errors import InputError, suggest
 from ..._inputs.section import show
 from ..._inputs.stress import Stress
-from .numbers import suffix_of
+from .actions import set_aside_run_sheet
+from .measures import set_aside_measures
+from .numbers import holds_numbers, suffix_of
+from .stamps import assign_dates, set_aside_dates
 from .status import holds_status_words
-from .table import Column, clean
-from .units import read_unit, split_header, time_in, words
+from .table import Column, Indices, Mask, clean
+from .units import header_unit, read_unit, split_header, time_in, without_multiple, words
 from .wording import flag, quoted
 
-DEGRADATION_ROLES = ("unit", "time", "value", "value_after", "censored")
-LIFE_ROLES = ("unit", "time", "time_low", "time_high", "failed", "censored", "count")
+DEGRADATION_ROLES = ("unit", "time", "value", "value_after", "censored", "baseline", "start")
+LIFE_ROLES = ("unit", "time", "time_low", "time_high", "failed", "censored", "count", "start")
 
-_TIME = r"(time|times|t|age|duration|life|lifetime|ttf|zeit|temps|tiempo)"
+_TIME = r"(time|times|t|age|duration|life|lifetime|ttf|dauer|zeit|temps|tiempo)"
 _TIME_WORDS = (
-    rf"({_TIME}|test|elapsed|total|aging|ageing|exposure|operating|inspection|failure|fail|to|on|at|in|of|number)"
+    rf"({_TIME}|test|elapsed|total|aging|ageing|exposure|operating|inspection|failure|fail|to|on|at|in|of|number"
+    r"|state end|failed|f or s|or suspension|or removal)"
 )
 # Not "start" and "end": survival software also uses them for a stretch that a unit lived through.
-_LOW = "(low|lower|left|from|l|lo|last good)"
+_LOW = "(low|lower|left|from|l|lo|last good|last inspected|last inspection)"
 _HIGH = "(high|upper|right|to|u|r|hi)"
 _THING = "(unit|sample|specimen|device|serial|part|item|dut|subject|component|probe)"
 _NUMBER = "(id|no|nr|num|number|label|name)"
 _SYNONYMS = {
-    "time_low": rf"(({_TIME_WORDS}|interval) )*{_LOW}( ({_TIME}|bound|limit|endpoint))?",
-    "time_high": rf"(({_TIME_WORDS}|interval) )*{_HIGH}( ({_TIME}|bound|limit|endpoint))?",
+    "time_low": rf"(({_TIME_WORDS}|interval|date) )*{_LOW}( ({_TIME}|date|bound|limit|endpoint))?",
+    "time_high": rf"(({_TIME_WORDS}|interval|date) )*{_HIGH}( ({_TIME}|date|bound|limit|endpoint))?",
     "time": rf"({_TIME_WORDS} )*{_TIME}( {_TIME_WORDS})*|elapsed",
     "unit": rf"(test )?{_THING}( ?{_NUMBER})?|id|sn|s n",
     "value": r"(measured )?values?|degradation|response",
     "value_after": r"((value|level|reading) )?after( inspection)?",
-    "failed": r"(is |has )?failed|fail|failures?|event|status|state|outcome|delta|(failure|event) (indicator|flag)",
+    "failed": r"(is |has )?failed|fail|failures?|event|status|state|outcome|delta|(failure|event) (indicator|flag)"
+    r"|((state|condition|status) )?(f (or )?s|s (or )?f)",
     "censored": r"(is |right )?(censored|suspended)|survived|cens(or|oring)?( (indicator|code|flag|status|type))?",
-    "count": r"counts?|n|freq|quantity|qty|units|(number|no|num|n) (of |in )?(units|devices|items|samples|state|group)",
+    "count": r"counts?|n|freq|quantity|qty|units|(number|no|num|n) (of |in )?(units|devices|items|samples|state|group)"
+    r"|sample size|group size",
 }
+_FOUND_BY_THEIR_CELLS = ("baseline", "start")
+_ENDS = {
+    "time_low": rf"(interval )?(start|begin)( {_TIME})?|{_TIME} start",
+    "time_high": rf"(interval )?end( {_TIME})?|{_TIME} end",
+}
+_GROUP = re.compile(r"\b(subset|group|batch|lot|chamber|oven|test|run|mode)\b")
 _STRESS_SYNONYMS = ("temperature|temp|temperatur|temperatura", "voltage|volt", "humidity|relative humidity|rh")
 
 
@@ -42,9 +56,10 @@ class Roles:
     """The columns that have a role, and those still free."""
 
     def __init__(self, stresses: tuple[Stress, ...], life: bool, time_unit: str, chosen: Mapping[str, str | None]):
-        self.stresses = stresses
+        self.stresses, self.life = stresses, life
+        self.stress_names = [stress.name for stress in stresses]
         self.plain = LIFE_ROLES if life else DEGRADATION_ROLES
-        self.names = (*self.plain, *(stress.name for stress in stresses))
+        self.names = (*self.plain, *self.stress_names)
         self.time_unit = read_unit(time_unit)
         for stress in stresses:
             if stress.name in (*self.plain, "row"):
@@ -55,29 +70,98 @@ class Roles:
         self.chosen = {role: "" if header is None else clean(str(header)) for role, header in chosen.items()}
         self.taken: dict[str, Column] = {}
         self.free: list[Column] = []
+        self.readings: list[Column] = []
+        self.measures: dict[str, Column] = {}
+        """For time or a stress, the column that gives its unit."""
+        self.unattached: list[Column] = []
+        """Columns of units of measure, until the layout shows what they describe."""
+        self.aside: dict[str, Column] = {}
+        """Columns that serve without a role, such as a run sheet's `action`."""
+        self.rows: Indices = np.zeros(0, np.intp)
         self._headers: list[str] = []
 
     def names_a_role(self, header: str) -> bool:
         """Whether a cell reads like a header."""
         if header in self.chosen.values():
             return True
-        return any(test(role, header) for role in self.names for test in (_is_plain, self._is_synonym, self._has_unit))
+        return any(test(role, header) for role in self.names for test in (_is_plain, self.is_synonym, self._has_unit))
+
+    def may_be_time(self, header: str) -> bool:
+        if self.chosen.get("time"):
+            return words(header) == words(self.chosen["time"])
+        return self.is_synonym("time", header) or self._has_unit("time", header) or words(header) in ("date", "datum")
 
     def assign(self, columns: list[Column]) -> None:
+        self._give_chosen(columns)
+        set_aside_run_sheet(self)
+        set_aside_measures(self)
+        dates = set_aside_dates(self)
+        self._give_others()
+        assign_dates(self, dates)
+
+    def _give_chosen(self, columns: list[Column]) -> None:
         self.free = list(columns)
         self._headers = [column.header for column in columns]
         for role, header in self.chosen.items():
             if header:
                 self.give(role, [self._find(role, header, columns)])
+        for name in self.stress_names:
+            # A run sheet writes this where the stress has the name of one of its own columns.
+            if name not in self.chosen:
+                self.give(name, [column for column in self.free if column.header == f"stress.{name}"])
+
+    def _give_others(self) -> None:
         for role in self.names:
-            if role not in self.chosen:
+            if role not in (*self.chosen, *self.taken, *_FOUND_BY_THEIR_CELLS):
                 self.give(role, [column for column in self.free if column.header == role])
+        if self.life:
+            self._match_start_and_end()
         self._match(lambda role, column: _is_plain(role, column.header))
         self._match(self._has_unit_in_cells, self.is_named)
         self._match(self.is_named)
         self._match(lambda role, column: self._has_unit(role, column.header))
-        self._match(lambda role, column: role == "unit" and bool(re.search(f". {_NUMBER}$", words(column.header))))
-        self._match(lambda role, column: holds_status_words(column, role, life="failed" in self.plain))
+        self._match(lambda role, column: role == "unit" and self.labels_units(column))
+        self._match(lambda role, column: holds_status_words(column, role, self.life))
+        if self.life and "time_low" in self.taken and self.is_open("time_high") and "time" not in self.chosen:
+            # ReliaSoft has "Last Inspected" beside "State End Time".
+            ends = [column for column in self.free if self.is_named("time", column)]
+            self.give("time_high", ends if re.search("inspect|good", words(self.taken["time_low"].header)) else [])
+
+    def _match_start_and_end(self) -> None:
+        """Minitab's and JMP's intervals. Beside a status, the two are a stretch that a unit lived through."""
+        found = {
+            role: [column for column in self.free if re.fullmatch(pattern, split_header(column.header)[0])]
+            for role, pattern in _ENDS.items()
+        }
+        if any(len(columns) != 1 for columns in found.values()) or {"time", *_ENDS} & {*self.chosen, *self.taken}:
+            return
+        others = [column for column in self.free if column not in (*found["time_low"], *found["time_high"])]
+        has_status = any(self.is_named(role, column) for role in ("failed", "censored") for column in others)
+        if any(columns[0].is_missing.any() for columns in found.values()) or (
+            not has_status and any(self.is_named("count", column) for column in others)
+        ):
+            for role, columns in found.items():
+                self.give(role, columns)
+
+    def labels_units(self, column: Column) -> bool:
+        header = words(column.header)
+        if self.is_named("unit", column):
+            return True
+        return bool(re.search(f". {_NUMBER}$", header)) and not (self.life and _GROUP.search(header))
+
+    def set_aside(self, name: str, column: Column) -> None:
+        self.free.remove(column)
+        self.aside[name] = column
+
+    def keep(self, rows: Mask) -> None:
+        """Drop the other rows from every column."""
+        every = (*self.free, *self.readings, *self.taken.values(), *self.measures.values(), *self.aside.values())
+        kept = {column: column.take(rows) for column in {*every}}
+        self.free, self.readings = ([kept[column] for column in each] for each in (self.free, self.readings))
+        self.taken, self.measures, self.aside = (
+            {name: kept[column] for name, column in each.items()} for each in (self.taken, self.measures, self.aside)
+        )
+        self.rows = self.rows[rows]
 
     def is_open(self, role: str) -> bool:
         """Whether the role still wants a column."""
@@ -85,13 +169,13 @@ class Roles:
         return role not in self.chosen and not any(name in self.taken for name in (role, *rivals))
 
     def is_named(self, role: str, column: Column) -> bool:
-        return self._is_synonym(role, column.header)
+        return self.is_synonym(role, column.header)
 
     def give(self, role: str, candidates: list[Column]) -> None:
         if len(candidates) > 1:
             raise InputError(
                 f"{quoted(column.header for column in candidates)} could each be the column for {role}. Choose one, "
-                f"as with {flag('column', self._name(candidates[0]), role)}."
+                f"as with {flag('column', self.name(candidates[0]), role)}."
             )
         if candidates:
             self.taken[role] = candidates[0]
@@ -103,8 +187,11 @@ class Roles:
             f"Name it with {flag('column', 'HEADER', role)}{otherwise}."
         )
 
-    def _name(self, column: Column) -> str:
-        if self._headers.count(column.header) == 1:
+    def name(self, column: Column) -> str:
+        """What to type for the column. A shell would change a header with quotes or a $ in it."""
+        if column.header not in self._headers or (
+            self._headers.count(column.header) == 1 and re.fullmatch(r'[^"$`!\\]{1,60}', column.header)
+        ):
             return column.header
         return f"column {self._headers.index(column.header) + 1}"
 
@@ -128,9 +215,13 @@ class Roles:
         # Stresses choose first, and the ends of an interval before the plain time.
         for role in sorted(self.names, key=lambda role: (role in self.plain, role == "time")):
             named = [column for column in self.free if column.named]
+            if role in _FOUND_BY_THEIR_CELLS:
+                continue
             if not self.is_open(role) or (unless and any(unless(role, column) for column in named)):
                 continue
             found = [column for column in named if test(role, column)]
+            if role == "time" and len(found) > 1:
+                found = [column for column in found if holds_numbers(column)] or found
             rivals = [name for name in self.names if name not in (role, *self.plain) and self.is_open(name)]
             if len(found) == 1 and role not in self.plain and (both := [n for n in rivals if test(n, found[0])]):
                 raise InputError(
@@ -142,25 +233,35 @@ class Roles:
     def _stress(self, role: str) -> Stress | None:
         return next((stress for stress in self.stresses if stress.name == role), None)
 
-    def _is_synonym(self, role: str, header: str) -> bool:
-        name, unit = split_header(header)
+    def is_synonym(self, role: str, header: str) -> bool:
+        name, unit = split_header(without_multiple(header))
         stress = self._stress(role)
         if stress is None:
+            if role in _FOUND_BY_THEIR_CELLS:
+                return False
             if role == "time" and unit and unit.dimension == "temperature":
                 return False
             measured = role.startswith(("time", "value"))
-            return re.fullmatch(_SYNONYMS[role], name if measured else words(header)) is not None
+            own = f"( {re.escape(words(self.time_unit.label))})?" * role.startswith("time")
+            return re.fullmatch(f"({_SYNONYMS[role]}){own}", name if measured else words(header)) is not None
         own = "temperature" if stress.law == "arrhenius" else words(role)
         patterns = [re.escape(words(role)), *(group for group in _STRESS_SYNONYMS if own in group.split("|"))]
         if len(self.stresses) == 1:
             patterns.append("stress( level)?")
         pattern = f"((test|oven|chamber|applied|aging|ageing|stress) )?({'|'.join(patterns)})"
-        return any(re.fullmatch(pattern, text) for text in (name, words(header)))
+        pattern += f"( {re.escape(words(stress.unit.lower()))})?"
+        return any(re.fullmatch(pattern, text) for text in (name, words(header), words(header.lower())))
 
     def _has_unit(self, role: str, header: str) -> bool:
         unit, stress = split_header(header)[1] or read_unit(header), self._stress(role)
         if role == "time":
-            fits = unit.dimension in ("time", "cycles") or (bool(unit.label) and unit.same_as(self.time_unit))
+            unit = header_unit(header, self.time_unit) or unit
+            bare = without_multiple(header)
+            if bare != header and split_header(bare)[1] is None and words(self.time_unit.label) not in words(bare):
+                return False  # Only a multiple, of who knows what.
+            fits = unit.dimension in ("time", "cycles") or (
+                bool(unit.label) and unit.dimension == self.time_unit.dimension
+            )
             return fits and time_in(header) is None
         return bool(stress and stress.unit) and unit.dimension == read_unit(stress.unit if stress else "").dimension
 

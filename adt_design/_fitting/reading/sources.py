@@ -3,7 +3,6 @@
 import csv
 import io
 import re
-import zipfile
 from collections import Counter
 from typing import Any
 
@@ -12,15 +11,14 @@ import pandas as pd
 
 from ..._errors import InputError
 from ..._files import decode
-from ..._inputs.section import show
 from .numbers import is_number, measured_mark
-from .table import MISSING, MOST_BYTES, Column, Table, as_text, check_size, clean
-from .wording import flag, quoted
+from .table import MISSING, NOT_AVAILABLE, Column, Table, as_text, check_size, clean
+from .wording import Notes, flag
+from .workbook import SIGNATURES, from_workbook
 
 ENCODING_GUESSED = f"The encoding is a guess. If the headers look wrong, give {flag('encoding', 'NAME')}."
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "vertical bars", ",": "commas", " ": "spaces"}
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _SAMPLE_LINES = 200
 _HEAD_ROWS = 400
 
@@ -38,10 +36,10 @@ def from_frame(frame: pd.DataFrame) -> Table:
     return Table(columns, np.arange(1, len(frame) + 1))
 
 
-def from_file(content: bytes, sheet: str | int | None, encoding: str | None, notes: list[str]) -> Table:
+def from_file(content: bytes, sheet: str | int | None, encoding: str | None, notes: Notes) -> Table:
     """Every row of the file, titles and headers included. The content tells the format, not the name."""
-    if content.startswith(_WORKBOOK_MARKS):
-        return _from_workbook(content, sheet, notes)
+    if content.startswith(SIGNATURES):
+        return from_workbook(content, sheet, notes)
     if sheet is not None:
         raise InputError("This is a text file, which has no sheets. Leave out --sheet (Python: sheet).")
     text, found = decode(content, encoding)
@@ -133,7 +131,7 @@ def _parse_long(content: bytes, separator: str) -> list[Column] | None:
     if len(found := {*marks} - {None}) != 1:
         return None
     # Between spaces, a blank is a slipped cell and must not pass for NA.
-    blanks = [""] if separator == " " else list(MISSING)
+    blanks = [""] if separator == " " else list(MISSING - NOT_AVAILABLE)
     try:
         tail = _read_csv(
             content,
@@ -146,11 +144,14 @@ def _parse_long(content: bytes, separator: str) -> list[Column] | None:
         )
     except ValueError:
         return None
-    return [top.above(rest) if mark else _joined(top, rest) for top, rest, mark in zip(head, tail, marks, strict=True)]
+    return [
+        Column.stack((top, rest)) if mark else _joined(top, rest)
+        for top, rest, mark in zip(head, tail, marks, strict=True)
+    ]
 
 
 def _joined(top: Column, rest: Column) -> Column:
-    both = top.above(rest)
+    both = Column.stack((top, rest))
     return Column.of(both.cells).take(both.codes)
 
 
@@ -166,47 +167,3 @@ def _read_csv(content: bytes, separator: str, **options: Any) -> list[Column]:
         **{"dtype": object, "na_filter": False} | options,
     )
     return [Column.of(frame[name].to_numpy()[1:]) for name in frame]
-
-
-def _from_workbook(content: bytes, wanted: str | int | None, notes: list[str]) -> Table:
-    from python_calamine import CalamineError, CalamineWorkbook
-
-    try:
-        if content.startswith(b"PK"):
-            with zipfile.ZipFile(io.BytesIO(content)) as archive:
-                if sum(entry.file_size for entry in archive.infolist()) > 3 * MOST_BYTES:
-                    raise InputError(f"The workbook unpacks to more than {3 * MOST_BYTES / 1e6:g} MB. Save it as CSV.")
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        names = book.sheet_names if wanted is None else [_find_sheet(book.sheet_names, wanted)]
-        sheets = [book.get_sheet_by_name(name) for name in names]
-    except (CalamineError, zipfile.BadZipFile) as error:
-        raise InputError(f"The workbook cannot be opened ({error}). Save it again as .xlsx or CSV.") from None
-    sheets = [sheet for sheet in sheets if sheet.height]
-    sheets = [sheet for sheet in sheets if _holds_data(sheet)] or sheets
-    if not sheets:
-        raise InputError(f"There is nothing in {quoted(names)}. Check that it is the right file and sheet.")
-    if len(sheets) > 1:
-        raise InputError(
-            f"The sheets {quoted(sheet.name for sheet in sheets)} may each hold the data. "
-            f"Choose one, as with {flag('sheet', sheets[0].name)}."
-        )
-    sheet = sheets[0]
-    check_size(sheet.total_height, sheet.total_width + 1)
-    cells = np.array(sheet.to_python(skip_empty_area=False), dtype=object)
-    for (top, left), (bottom, right) in sheet.merged_cell_ranges or []:
-        if left == right and top < cells.shape[0] and left < cells.shape[1]:
-            cells[top : bottom + 1, left] = cells[top, left]
-    notes.append(f"Read the sheet {show(sheet.name)} of the workbook.")
-    return Table([Column.of(column) for column in cells.T], np.arange(1, len(cells) + 1))
-
-
-def _holds_data(sheet: Any) -> bool:
-    return sum(sum(map(is_number, row)) >= 2 for row in sheet.to_python(nrows=_SAMPLE_LINES)) >= 2
-
-
-def _find_sheet(names: list[str], wanted: str | int) -> str:
-    by_number = {str(number): name for number, name in enumerate(names, 1)}
-    found = (by_number | {name.strip().casefold(): name for name in names}).get(str(wanted).strip().casefold())
-    if found is None:
-        raise InputError(f"There is no sheet {show(wanted)}. Choose from {quoted(names)}, or count from 1.")
-    return found

@@ -65,10 +65,11 @@ def read_status(column: Column, role: str, chosen: bool, rows: Indices) -> NDArr
         text = texts[index]
         if text in flags:
             if not chosen and {*words(column.header).split()} & {*_UNCLEAR}:
+                failure = f"a failure, give {flag('column', column.header, 'failed')}"
+                survivor = f"a survivor, as in JMP, give {flag('column', column.header, 'censored')}"
+                likelier, other = (survivor, failure) if role == "censored" else (failure, survivor)
                 raise InputError(
-                    f"{show(column.header)} does not say whether 1 or true marks a failure. If it does, give "
-                    f"{flag('column', column.header, 'failed')}; if it marks censoring, give "
-                    f"{flag('column', column.header, 'censored')}."
+                    f"{show(column.header)} does not say what 1 or true marks. If it marks {likelier}; if {other}."
                 )
             statuses[index] = Status.FAILED if flags[text] == (role == "failed") else Status.RIGHT
         elif text in _WORDS:
@@ -77,6 +78,6 @@ def read_status(column: Column, role: str, chosen: bool, rows: Indices) -> NDArr
             raise InputError(
                 f"{show(column.header)} has {show(column.cells[index])} in {rows_named(rows[column.codes == index])}, "
                 "which is no status. Write 1 or 0, or a word such as failed, censored, exact, right, left or interval. "
-                "Numbers of units belong in a column named count."
+                "If it counts units, give failures and survivors rows of their own, with a status and a count."
             )
     return statuses[column.codes]

@@ -2,8 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from datetime import timedelta
 from functools import cached_property
 from typing import Any
 
@@ -22,8 +23,14 @@ MOST_BYTES = 300_000_000
 Mask = NDArray[np.bool_]
 Indices = NDArray[np.intp]
 
-_MISSING_WORDS = ("na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "missing", "-", "--", "–", "—", ".", "?")
-MISSING = {"", "NaN", *(case(word) for word in _MISSING_WORDS for case in (str.lower, str.upper, str.title))}
+_MISSING_WORDS = ("na", "n/a", "n.a.", "<na>", "nan", "null", "none", "missing", "-", "--", "–", "—", ".", "?")
+NOT_AVAILABLE = {"#N/A", "#n/a", "#NV", "#N/D", "#N/B"}
+"""The one error of a spreadsheet that people also write on purpose, for a missing reading."""
+MISSING = {"", "NaN", "*", "•", *NOT_AVAILABLE}
+MISSING |= {case(word) for word in _MISSING_WORDS for case in (str.lower, str.upper, str.title)}
+NO_VALUE = "#NO VALUE!"
+"""Stands for a formula that the workbook holds no result of."""
+ERROR = re.compile(r"#[¡¿]?[^\W\d][\w/. ]*[!?]$|#{3,}$|#GETTING_DATA$|(Err|Fehler): ?\d+$")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\xad"))
 
 
@@ -37,12 +44,28 @@ def check_size(rows: int, columns: int = 1) -> None:
             raise InputError(f"There are {size:,} {noun}, and the limit is {limit:,}. Keep only what the fit needs.")
 
 
+@dataclass(frozen=True, slots=True)
+class Shown:
+    """A workbook's number with the unit that its format writes after it, such as 97.5%."""
+
+    number: float
+    unit: str
+
+    def __str__(self) -> str:
+        return f"{self.number:.15g}{' ' * (self.unit != '%')}{self.unit}"
+
+
+def is_error(cell: Any) -> bool:
+    return isinstance(cell, str) and ERROR.match(cell) is not None
+
+
 def clean(cell: Any) -> Any:
     """Text without padding, invisible characters or line breaks. Other cells pass unchanged."""
     if not isinstance(cell, str):
         return cell
     if cell.isascii() and "\n" not in cell:
         return cell.strip()
+    cell = re.sub("(?<=10)(?=[⁻²³⁴-⁹])", "^", cell)  # Or 10³ would become 103.
     return " ".join(
         unicodedata.normalize("NFKC", cell.replace("º", "°").replace("˚", "°")).translate(_INVISIBLE).split()
     )
@@ -50,6 +73,9 @@ def clean(cell: Any) -> Any:
 
 def as_text(cell: Any) -> str:
     """A cell as a label: a spreadsheet's 7.0 is "7"."""
+    if isinstance(cell, timedelta):
+        minutes, seconds = divmod(round(cell.total_seconds()), 60)
+        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
     return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
 
 
@@ -64,6 +90,9 @@ class Column:
     """The place of each row's cell in `cells`."""
     named: bool = True
     """False where the file gives no header, and `header` is made up."""
+    letters: str = ""
+    """A workbook's name for the column."""
+    hidden: bool = False
 
     @classmethod
     def of(cls, values: Any, header: str = "") -> "Column":
@@ -77,12 +106,16 @@ class Column:
             numbers = np.array([cell if isinstance(cell, int | float) else np.nan for cell in cells], dtype=float)
         return cls(header, cells, numbers, codes % len(cells)).take(slice(None))
 
-    def above(self, other: "Column") -> "Column":
-        return Column(
-            self.header,
-            np.concatenate((self.cells, other.cells)),
-            np.concatenate((self.numbers, other.numbers)),
-            np.concatenate((self.codes, other.codes + len(self.cells))),
+    @classmethod
+    def stack(cls, parts: Sequence["Column"]) -> "Column":
+        """One below another, under the header of the first. A cell that several share stays in each."""
+        offsets = np.cumsum([0, *(len(part.cells) for part in parts)])
+        return cls(
+            parts[0].header,
+            np.concatenate([part.cells for part in parts]),
+            np.concatenate([part.numbers for part in parts]),
+            np.concatenate([part.codes + offset for part, offset in zip(parts, offsets, strict=False)]),
+            hidden=any(part.hidden for part in parts),
         )
 
     def take(self, rows: Any) -> "Column":
@@ -119,7 +152,7 @@ class Column:
         """The cells of `is_text`, one a line, so that one search covers them all."""
         return "\n".join(self.cells[self.is_text])
 
-    @property
+    @cached_property
     def present(self) -> NDArray[np.object_]:
         return self.cells[~self.is_missing]
 
@@ -129,12 +162,25 @@ class Column:
         found[self.is_text] = [pattern.match(cell) is not None for cell in self.cells[self.is_text]]
         return found[self.codes]
 
-    def filled_down(self) -> "Column":
+    @property
+    def repeats_a_cell(self) -> bool:
+        """Whether a filled cell has the same one below it."""
+        return bool((self.filled[1:] & (self.codes[1:] == self.codes[:-1])).any())
+
+    def filled_down(self, regardless: bool = False) -> "Column":
         """The column with blanks taken from above, if it is written only at the head of each block of rows."""
         filled = self.filled
-        if len(filled) < 2 or not filled[0] or (filled[1:] & filled[:-1]).any():
+        if len(filled) < 2 or not filled[0] or filled.all():
             return self
-        return self.take(np.maximum.accumulate(np.where(filled, np.arange(len(filled)), 0)))
+        # Blocks of one row put filled cells side by side, but never the same one twice.
+        blocks = not (filled[1:] & filled[:-1]).any() or (
+            not self.repeats_a_cell and 3 * (~filled).sum() >= len(filled)
+        )
+        return (
+            self.take(np.maximum.accumulate(np.where(filled, np.arange(len(filled)), 0)))
+            if blocks or regardless
+            else self
+        )
 
 
 @dataclass(frozen=True)
@@ -148,6 +194,10 @@ class Table:
     """Whether the file's lines differ in their number of cells, so that cells may have slipped."""
     quoted_start: bool = False
     """Whether the last line begins with a quote, as the row names that R writes do."""
+    remarks: tuple[tuple[int, str], ...] = ()
+    """The titles, comments and headings that were skipped, each after its row."""
+    stacked: bool = False
+    """Whether the file's columns of units were already put one below another."""
 
     def take(self, keep: Any) -> "Table":
         return replace(self, columns=[column.take(keep) for column in self.columns], rows=self.rows[keep])

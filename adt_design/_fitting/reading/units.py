@@ -7,18 +7,19 @@ from functools import lru_cache
 
 from ..._inputs.stress import KELVIN, temperature_scale
 from ..._kernels.jit import Floats
+from .dates import is_date, seconds_in
 from .numbers import suffix_of
 from .table import MOST_COLUMNS, clean
 
 _SECONDS = {
     "ms msec millisecond": 1e-3,
-    "s sec second": 1,
-    "min minute": 60,
-    "h hr hour stunden heure hora": 3600,
-    "d day tage jour dia": 86_400,
-    "wk week wochen semaine semana": 7 * 86_400,
-    "mo month": 365.25 / 12 * 86_400,
-    "y yr year": 365.25 * 86_400,
+    "s sec second sekunden seconde segundo": 1,
+    "min minute minuten minuto": 60,
+    "h hr hour stunde stunden heure hora": 3600,
+    "d day tage tagen jour dia": 86_400,
+    "wk week woche wochen semaine semana": 7 * 86_400,
+    "mo mth month monat monate monaten mois meses": 365.25 / 12 * 86_400,
+    "y yr year jahr jahre jahren": 365.25 * 86_400,
 }
 _NAMES = {
     "V": "volt vdc vac",
@@ -29,7 +30,8 @@ _NAMES = {
     "m": "meter metre",
     "Pa": "pascal",
     "Hz": "hertz",
-    "cycles": "cycle cyc",
+    "cycles": "cycle cyc zyklen",
+    "revolutions": "revolution rev",
     "%": "percent pct rh %rh",
 }
 _SYMBOL_PREFIXES = {
@@ -45,8 +47,12 @@ _SYMBOL_PREFIXES = {
     "n": 1e-9,
 }
 _WORD_PREFIXES = {"": 1, "k": 1e3, "kilo": 1e3, "mega": 1e6, "milli": 1e-3, "micro": 1e-6}
-_MULTIPLES = {"hundred": 1e2, "thousand": 1e3, "million": 1e6}
-_MULTIPLE = r"(?:[x×*] ?)?(?:(hundred|thousand|million)s?|(10+|1[, ]000)(?:'?s(?= ))?|1(?:0\^|e)(\d))"
+_MULTIPLES = {"hundred": 1e2, "thousand": 1e3, "million": 1e6, "billion": 1e9}
+_MULTIPLE = r"(?:[x×*] ?)?(?:(hundred|thousand|million|billion)s?|(10+|1[, ]000)(?:'?s(?= ))?|1(?:0\^|e)(\d))"
+_MULTIPLE_IN_HEADER = re.compile(
+    r"(?i)(?<![a-z])(hundred|thousand|million|billion)s?(?![a-z])"
+    r"|(?:(?<![a-z])x|[×*/(\[]|\bin) ?(10{2,}|1[, ]000)(?!\d)(?:'?s\b)?|(?:[x×*] ?)?(?<!\d)1(?:0\^|e\+?)(\d)(?!\d)"
+)
 _TEMPERATURES = {"celsius": "C", "centigrade": "C", "kelvin": "K", "kelvins": "K", "fahrenheit": "F"}
 
 
@@ -80,10 +86,49 @@ def read_unit(label: str) -> Unit:
         rest, *multiple = match.groups()
     else:
         return replace(_simple(text), label=label)
-    word, digits, power = multiple
-    factor = _MULTIPLES[word.lower()] if word else 10.0 ** int(power or digits.count("0"))
     unit = _simple(rest)
-    return replace(unit, label=label, size=unit.size * factor)
+    return replace(unit, label=label, size=unit.size * _factor(*multiple))
+
+
+def _factor(word: str | None, digits: str | None, power: str | None) -> float:
+    return _MULTIPLES[word.lower()] if word else 10.0 ** int(power or (digits or "").count("0"))
+
+
+def given_unit(label: str) -> Unit:
+    """A unit as the user gives it, which may have any factor: "8 h" for shifts."""
+    match = re.fullmatch(r"(\d+\.?\d*(?:e[-+]?\d\d?)?) ?([^\d\s,.^].*)", label.strip())
+    if not match or not float(match[1]) or read_unit(label).known:
+        return read_unit(label)
+    unit = read_unit(match[2])
+    return replace(unit, label=label, size=unit.size * float(match[1]))
+
+
+def without_multiple(header: str) -> str:
+    """ "Life (thousands)" is "Life", and "Millions of revolutions" is "revolutions"."""
+    rest = _MULTIPLE_IN_HEADER.sub(lambda match: match[0][0] * (match[0][0] in "(["), header)
+    return header if rest == header else re.sub(r"(?i)[(\[]\s*(in|x)?\s*[)\]]|\b(of|in)\b", " ", rest).strip(" _,")
+
+
+def header_unit(header: str, wanted: Unit) -> Unit | None:
+    """The unit that a header states, which may be the scenario's own, however rare, or only a multiple of it."""
+    unit, bare = split_header(header)[1], without_multiple(header)
+    if unit is not None and unit.known and (bare == header or without_multiple(unit.label) != unit.label):
+        rare = len(words(wanted.label).split()) > 1 and unit.dimension != wanted.dimension
+        return wanted if rare and _mentions(header, wanted) else unit
+    unit = split_header(bare)[1]
+    if unit is None and not wanted.known and _mentions(bare, wanted):
+        unit = wanted
+    if not (multiple := _MULTIPLE_IN_HEADER.search(header)):
+        return unit
+    if unit is None and (counted := re.match(r"(?i)[ _]of[ _]([^\W\d_]+)", header[multiple.end() :])):
+        unit = read_unit(counted[1])
+    unit, factor = unit or wanted, _factor(*multiple.groups())
+    return replace(unit, label=f"{factor:.0f} {unit.label}".strip(), size=unit.size * factor)
+
+
+def _mentions(header: str, unit: Unit) -> bool:
+    name = words(unit.label).removesuffix("s")
+    return bool(name) and re.search(rf"(^| ){re.escape(name)}s?$", words(header.lower())) is not None
 
 
 def _simple(text: str) -> Unit:
@@ -93,6 +138,8 @@ def _simple(text: str) -> Unit:
             text, f"{above.dimension}/{below.dimension}", above.size / below.size, 0, above.known and below.known
         )
     word = text.lower()
+    if word == "fraction":
+        return Unit(text, "%", 100.0)
     bare = re.sub(r"^(degrees?|deg\.?|°) ?", "", word)
     if scale := temperature_scale(_TEMPERATURES.get(bare, bare)):
         offset, size = KELVIN[scale]
@@ -109,7 +156,7 @@ def _simple(text: str) -> Unit:
         prefix = text[: -len(symbol)]
         if word.endswith(symbol.lower()) and prefix in _SYMBOL_PREFIXES:
             return Unit(text, symbol, _SYMBOL_PREFIXES[prefix])
-    return Unit(text, word.removesuffix("s"), known=False)
+    return Unit(text, f"? {word.removesuffix('s')}", known=False)
 
 
 @lru_cache(maxsize=MOST_COLUMNS)
@@ -131,6 +178,8 @@ def split_header(header: str) -> tuple[str, Unit | None]:
         if stated and not read_unit(inside).known:
             return words(f"{name} {inside}"), stated
         return words(outside), read_unit(inside)
+    # A header without slashes writes kV/mm as kv_mm.
+    header = re.sub(r"(?i)(?<![a-z])([kmμu]?[vn])[ _]([cmμu]?m)$", r"\1/\2", header)
     parts = re.sub(r"(?<=[a-z]{3})(?=[A-Z])|(?=°)|[_.:]|,(?!000)|(?<=[a-z])-", " ", header).split()
     if len(parts) == 1 and len(parts[0]) == 1 and parts[0] not in "CKFV%":
         return words(header), None  # A lone y, n or d names a variable.
@@ -148,8 +197,10 @@ def split_header(header: str) -> tuple[str, Unit | None]:
 
 
 def time_in(header: str) -> str | None:
-    """The time that a header gives, with its unit if it has one: "500", "500 h", "t=500", "Week 2"."""
-    text = re.sub(r"(?i)^(time|t|x)[ _=]*(?=\d)|[()\[\]]", "", header).replace("_", " ")
+    """The time that a header gives, with its unit if it has one: "500", "500 h", "t=500", "Week 2", a date."""
+    if is_date(header) or seconds_in(header) is not None:
+        return header
+    text = re.sub(r"(?i)^(time|t|x|after)[ _=]*(?=\d)|[()\[\]]", "", header).replace("_", " ")
     if match := re.fullmatch(r"([^\W\d]{3,}) ?([\d.,]+)", text):
         text = f"{match[2]} {match[1]}"
     suffix = suffix_of(text)

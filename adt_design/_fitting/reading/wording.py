@@ -12,6 +12,27 @@ _SHOWN = 8
 _ARGUMENTS = {"column": "columns", "unit": "units", "stress": "stresses"}
 
 
+Notes = list[str]
+"""Sentences that say how a file was read."""
+
+
+class WarningNote(str):
+    """A note on something that could change the answer. It reaches the user as a warning."""
+
+    code: str
+
+
+def warn(notes: Notes, code: str, message: str) -> None:
+    warning = WarningNote(message)
+    warning.code = code
+    note_once(notes, warning)
+
+
+def note_once(notes: Notes, note: str) -> None:
+    if note not in notes:
+        notes.append(note)
+
+
 def flag(name: str, value: str, key: str | None = None) -> str:
     """A command-line flag followed by the Python argument that does the same."""
     word = value if key is None else f"{key}={value}"
@@ -29,6 +50,12 @@ def quoted(texts: Iterable[object]) -> str:
     """The first few of the user's texts, each in quotes."""
     every = list(texts)
     return _listed([show(text) for text in every[:_SHOWN]], len(every))
+
+
+def cells_named(letters: str, rows: ArrayLike) -> str:
+    """Such as "cells B3 and B4"."""
+    distinct = np.unique(rows)
+    return f"cell{'s' * (len(distinct) > 1)} {_listed([f'{letters}{row}' for row in distinct[:_SHOWN]], len(distinct))}"
 
 
 def rows_named(rows: ArrayLike) -> str:

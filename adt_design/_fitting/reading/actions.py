@@ -1,0 +1,31 @@
+"""The words and the columns by which a run sheet is known."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .table import Column, as_text
+from .units import words
+
+if TYPE_CHECKING:
+    from .roles import Roles
+
+INSPECT, WATCH, PULL = "inspect", "end of watch", "pull and read"
+LOAD, CHANGE, BEFORE = "load", "change stress", "read before stress"
+_ACTIONS = {LOAD, CHANGE, BEFORE, INSPECT, WATCH, PULL, "read", "read destructively"}
+_EXTRAS = ("action", "date", "weekday", "chamber", "actual time", "notes")
+
+
+def set_aside_run_sheet(roles: "Roles") -> None:
+    """Take a run sheet's own columns out of the free ones. Any file with a `time` may have an `actual_time`."""
+    own = {words(column.header): column for column in roles.free if words(column.header) in _EXTRAS}
+    if not ("action" in own and _ACTIONS & {words(as_text(cell)) for cell in own["action"].present[:50]}):
+        timed = "time" in roles.taken or any(words(column.header) == "time" for column in roles.free)
+        own = {name: own[name] for name in ("date", "actual time") if name in own and "actual time" in own and timed}
+    for name, column in own.items():
+        if name == "action":
+            roles.free.remove(column)
+            actions = np.array([words(as_text(cell)) for cell in column.cells], dtype=object)
+            roles.aside[name] = Column.of(actions, column.header).take(column.codes)
+        elif name not in roles.stress_names or name in roles.taken:
+            roles.set_aside(name, column)

@@ -1,0 +1,74 @@
+"""The decimal mark of a file. A column that shows a mark of its own keeps it, since programs mix them."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+from ..._errors import InputError
+from ..._inputs.section import show
+from .dates import holds_dates
+from .numbers import DECIMAL, MARKS
+from .table import Column
+from .wording import flag
+
+_DOUBTFUL = re.compile(r"(?m)^.*\d([.,])\d{3}.*$")
+_DATE = re.compile(r"(?m)^\d\d?\.\d\d?\.\d.*$")
+_GROUPED = re.compile(r"\d[.,]\d{3}[.,]\d")
+
+
+def marks_shown(column: Column) -> list[str]:
+    """The marks that stand somewhere in the column as no group of thousands could."""
+    if not ("." in column.text or "," in column.text) or holds_dates(column):
+        return []
+    text = _DATE.sub("", column.text) if ":" in column.text or _DATE.search(column.text[:10_000]) else column.text
+    return [mark for mark in MARKS if DECIMAL[mark].search(text)]
+
+
+def find_decimal(shown: Mapping[Column, list[str]], readings: Sequence[Column], separator: str) -> str:
+    """The mark for the columns that show none. `shown` has the marks of every column of numbers."""
+    witnesses = [column for column in readings if shown[column]] or [column for column in shown if shown[column]]
+    marks = {mark for column in witnesses for mark in shown[column]}
+    mark = marks.pop() if len(marks) == 1 else _commoner(witnesses)
+    for column in shown:
+        if shown[column] or not any(each in column.text for each in MARKS) or holds_dates(column):
+            continue
+        doubtful = _DOUBTFUL.search(column.text)
+        if not doubtful or (witnesses and doubtful[1] == mark):
+            continue
+        between_commas = separator == "," and (doubtful[1] == "." or column not in readings)
+        if witnesses:
+            grouping = _groups_thousands(column) or any(_GROUPED.search(each.text) for each in witnesses)
+            if not (grouping or (between_commas and doubtful[1] == ",")):
+                raise _two_marks(column, doubtful, next(each for each in witnesses if mark in shown[each]), mark)
+            continue
+        if between_commas or (separator == "," and _groups_thousands(column)):
+            continue
+        # A column in which every number has a point and three digits is an instrument's fixed format.
+        if doubtful[1] == "," or separator == ";" or re.search(r"(?m)^[1-9]\d*$", column.text):
+            raise InputError(
+                f"In {show(column.header)}, the mark in {show(doubtful[0])} may be a decimal mark or group "
+                f"thousands. Name the decimal mark with {flag('decimal', '.')} or {flag('decimal', ',')}."
+            )
+    return mark
+
+
+def _commoner(columns: Sequence[Column]) -> str:
+    return max(MARKS, key=lambda mark: sum(len(DECIMAL[mark].findall(column.text)) for column in columns))
+
+
+def _groups_thousands(column: Column) -> bool:
+    """Whether cells such as 1.500 continue the column's whole numbers, such as 0 or 500."""
+    plain = [int(cell) for cell in re.findall(r"(?m)^\d{1,3}$", column.text)]
+    grouped = [int(left + right) for left, right in re.findall(r"(?m)^(\d{1,3})[.,](\d{3})$", column.text)]
+    if not plain or not grouped:
+        return False
+    # A program that writes 0 without decimals would not write 1.500 for 1.5.
+    return min(grouped) <= 20 * max(plain) or (max(plain) == 0 and any(number % 10 == 0 for number in grouped))
+
+
+def _two_marks(column: Column, doubtful: re.Match[str], witness: Column, mark: str) -> InputError:
+    other = doubtful[1]
+    return InputError(
+        f"The file may have two decimal marks: {show(witness.header)} has a decimal {MARKS[mark]}, and "
+        f"{show(column.header)} has a {MARKS[other]} in {show(doubtful[0])}. If that is a decimal {MARKS[other]}, give "
+        f"{flag('decimal', other)}; if it groups thousands, give {flag('decimal', mark)}."
+    )

@@ -1,0 +1,113 @@
+"""Whether the data's stresses and times can be those of the scenario."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from ..._errors import InputError
+from ..._inputs.section import show
+from ..._inputs.stress import Stress
+from ..._kernels.jit import Floats
+from ..._setup import Setup
+from .quantities import Quantities
+from .roles import Roles
+from .table import Column, Mask, Table
+from .units import read_unit
+from .wording import flag, rows_named, warn
+
+_FACTORS = (100, 0.01, 1000, 0.001, 1e6, 1e-6)
+
+
+def _near(stress: Stress, values: Floats) -> Mask:
+    """Within half the scenario's range of it, both as written and on the law's scale."""
+    low, slack = min(stress.use, stress.min), (stress.max - stress.use) / 2
+    with np.errstate(all="ignore"):
+        on_the_law = stress.standardize(values) >= stress.standardize(low) - 0.5 if stress.law == "power" else True
+    return (values >= low - slack) & (values <= stress.max + slack) & on_the_law
+
+
+def check_stresses(frame: pd.DataFrame, roles: Roles, read: Quantities) -> None:
+    aged = frame["time"].to_numpy() > 0 if "time" in frame else np.ones(len(frame), dtype=bool)
+    for stress in roles.stresses if aged.any() else ():
+        values = frame[stress.name].to_numpy()[aged]
+        ends = np.array([values.min(), values.max()])
+        if _near(stress, ends).all():
+            continue
+        column, far = roles.taken.get(stress.name), ~_near(stress, values)
+        doubt = (
+            f"{show(column.header) if column else stress.name} runs from {ends[0]:g} to {ends[1]:g}, far from the "
+            f"scenario's {min(stress.use, stress.min):g} to {stress.max:g} {stress.unit}".strip()
+        )
+        remedy = f"Check {rows_named(frame['row'].to_numpy()[aged][far])}, or widen [stress.{stress.name}]."
+        if column is not None and stress.name not in read.units:
+            remedy = _other_scale(column, stress, ends, far, doubt, read) or remedy
+        warn(read.notes, "stress_out_of_range", f"{doubt}. {remedy}")
+
+
+def _other_scale(column: Column, stress: Stress, ends: Floats, far: Mask, doubt: str, read: Quantities) -> str:
+    """Refuse stresses that make sense only on another scale. Where that is less than sure, say how to give it."""
+    own, stated = read_unit(stress.unit), read.stated(column, stress.name, stress.unit)
+    confirm = flag("unit", stress.unit, stress.name) if stress.unit else f"a wider [stress.{stress.name}]"
+    if own.dimension == "temperature":
+        scales = [scale for scale in "KCF" if _near(stress, read_unit(scale).convert(ends, own)).all()]
+        if not scales or stated or column.text.lower() != column.text.upper():
+            return ""
+        remedy = f"If it is in {scales[0]}, give {flag('unit', scales[0], stress.name)}"
+        if column.header != stress.name:
+            raise InputError(f"{doubt}. {remedy}; if not, give {confirm}.")
+        read.notes.append(f"{remedy.replace('it', stress.name, 1)}.")
+        return f"{remedy}."
+    low, high = sorted((abs(min(stress.use, stress.min)), abs(stress.max)))
+    factors = [factor for factor in _FACTORS if _near(stress, ends * factor).all()]
+    if not (far.all() and factors and (np.abs(ends).max() < low / 10 or np.abs(ends).min() > 10 * high)):
+        return ""
+    factor = next((each for each in factors if (each in (100, 0.01)) == (own.dimension == "%")), factors[0])
+    remedy = f"multiply it by {factor:g}"
+    if stress.unit and (stated is None or stated.same_as(own)):
+        label = "fraction" if (stress.unit, factor) == ("%", 100) else f"{factor:g} {stress.unit}"
+        remedy = f"give {flag('unit', label, stress.name)}"
+    elif stated is not None and stress.unit:
+        confirm = flag("unit", stated.label, stress.name)
+    raise InputError(f"{doubt}, so it seems to be on another scale. If it is, {remedy}; if not, give {confirm}.")
+
+
+def check_times(frame: pd.DataFrame, setup: Setup, table: Table, roles: Roles, read: Quantities) -> None:
+    """Only the user can know that a unit of time is wrong, so show the test's length, and doubt an unlikely one."""
+    times = frame[[name for name in ("time", "time_low", "time_high") if name in frame]].to_numpy()
+    last, unit = times[np.isfinite(times)].max(), read_unit(setup.time_unit)
+    note = f"The last time is {last:,.6g} {setup.time_unit}".strip() + "."
+    if "time" not in read.units and "time" not in read.self_described:
+        if unit.dimension == "time" and unit.size == 3600 and 0 < last < 24 and not _may_be_short(setup):
+            note += f" That is under a day: if the file counts thousands of hours, give {flag('unit', 'kh', 'time')}."
+            warn(read.notes, "short_test", f"{note} If it counts hours, give {flag('unit', setup.time_unit, 'time')}.")
+        column = roles.taken.get("time") or roles.taken.get("time_low")
+        if "time" not in read.measures and (column is None or read.stated(column, "time") is None):
+            _doubt_titles(table, read)
+    read.notes.append(note)
+
+
+def _may_be_short(setup: Setup) -> bool:
+    """Whether the scenario itself plans a test of a few days at most."""
+    for schedule in setup.test.schedules:
+        interval, readings = schedule.interval, schedule.readings
+        longest = interval.highest * readings.highest if interval and readings else np.inf
+        if min(longest, schedule.duration.highest if schedule.duration else np.inf, *schedule.times[-1:]) <= 100:
+            return True
+    return False
+
+
+def _doubt_titles(table: Table, read: Quantities) -> None:
+    """A title or a comment such as "times in days" is too loose to act on, and too telling to pass over."""
+    own = read_unit(read.time_unit)
+    for row, text in table.remarks[:100]:
+        for label in re.findall(r"(?i)(?:\bin|\bunits?[ :=]*|[(\[:=]) ?([^\W\d_]+)\b", text[:300]):
+            unit = read_unit(label)
+            if unit.dimension == own.dimension == "time" and not unit.same_as(own):
+                warn(
+                    read.notes,
+                    "assumed_unit",
+                    f"Row {row} speaks of {label}, but the times are read in {read.time_unit}. If they are in {label}, "
+                    f"give {flag('unit', label, 'time')}.",
+                )
+                return

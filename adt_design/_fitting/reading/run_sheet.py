@@ -1,0 +1,141 @@
+"""A filled-in run sheet: its actions, its columns for the lab, and the times at which readings were really taken."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..._errors import InputError
+from ..._inputs.section import show
+from ..._kernels.jit import Floats
+from .actions import BEFORE, CHANGE, INSPECT, LOAD, PULL, WATCH
+from .dates import DAY, instants, is_date, seconds_in
+from .numbers import parse
+from .quantities import ELAPSED, Quantities, refuse_rows
+from .roles import Roles
+from .status import Status, read_status
+from .table import Column, Mask
+from .times import date_order, date_orders, read_dates, seconds_per_unit
+from .wording import rows_named, warn
+
+_SLACK = 0.02
+"""The share of the test's length by which units may be loaded, or their stress changed, off the plan."""
+
+
+def _is(roles: Roles, *actions: str) -> Mask:
+    column = roles.aside.get("action")
+    return np.zeros(len(roles.rows), bool) if column is None else np.isin(column.cells, actions)[column.codes]
+
+
+def follow_run_sheet(roles: Roles, read: Quantities) -> Quantities:
+    """Put the actual times in place of the planned ones, and drop the rows that carry no reading."""
+    idle = _is(roles, LOAD, CHANGE)
+    actual = roles.aside.get("actual time")
+    if actual is not None and len(actual.present) and "time" in roles.taken:
+        roles.taken["time"] = Column.of(_actual_times(roles, read, actual, idle), "time")
+        # These times are in the scenario's unit, whatever the file's were in.
+        roles.measures.pop("time", None)
+        read = replace(read, units={**read.units, "time": read.time_unit or ELAPSED})
+    if idle.all():
+        raise InputError("The run sheet has no row for a reading. Check that it is whole.")
+    if idle.any():
+        _doubt_entries(roles, read, idle)
+        read.notes.append(f"Skipped {rows_named(roles.rows[idle])}, where units are loaded or their stress changes.")
+        roles.keep(~idle)
+    if roles.life and "action" in roles.aside:
+        remedy = f"Write {INSPECT} if a failure there was found at an inspection, or {WATCH} if its time is exact."
+        refuse_rows(~_is(roles, INSPECT, WATCH, PULL), roles.rows, "The action is unknown", remedy)
+    return replace(read, rows=roles.rows, measures=roles.measures)
+
+
+def _doubt_entries(roles: Roles, read: Quantities, idle: Mask) -> None:
+    entered = np.zeros(len(idle), dtype=bool)
+    for column in roles.readings:
+        entered |= ~column.is_missing[column.codes]
+    if "failed" in roles.taken:
+        status = read_status(roles.taken["failed"].take(idle), "failed", True, roles.rows[idle])
+        entered[idle] = ~np.isin(status, (Status.BLANK, Status.RIGHT))
+    if (entered & idle).any():
+        warn(
+            read.notes,
+            "unused_entry",
+            f"The entries in {rows_named(roles.rows[entered & idle])} are not used, since no reading is due when units "
+            "are loaded or their stress changes. Move each to the row of its reading.",
+        )
+
+
+def _actual_times(roles: Roles, read: Quantities, actual: Column, idle: Mask) -> Floats:
+    planned = read.times(roles.taken["time"])
+    refuse_rows(np.isnan(planned), read.rows, "The planned time is missing", "Give it, even beside an actual_time.")
+    clock = np.array([(seconds := seconds_in(cell)) is not None and seconds < DAY for cell in actual.cells])
+    remedy = "A time of day alone could be on any day: write the date with it, or the elapsed time as a number."
+    read.refuse_cells(actual, clock, "a time that can be placed", remedy)
+    dated = _dated(roles, read, actual, planned)
+    cells, numbers = np.where(dated, "", actual.cells), np.where(dated, np.nan, actual.numbers)
+    times = read.times(replace(actual, cells=cells, numbers=numbers), like=roles.taken["time"])
+    if dated.any():
+        rows = dated[actual.codes]
+        times[rows] = _since_planned_start(roles, read, actual.take(rows), planned, rows)
+    entered = ~np.isnan(times)
+    # Whenever a new unit is read, no stress has acted on it.
+    entered &= ~_is(roles, BEFORE)
+    if (entered & ~idle).any():
+        read.notes.append(f"Took the time from {show(actual.header)} in {rows_named(read.rows[entered & ~idle])}.")
+    times = np.where(entered, times, planned)
+    remedy = "Check its date, or give the elapsed time."
+    refuse_rows(~idle & (times < 0), read.rows, f"{show(actual.header)} lies before the start of the test", remedy)
+    _doubt_delays(roles, read, planned, times, idle)
+    return times
+
+
+def _dated(roles: Roles, read: Quantities, actual: Column, planned: Floats) -> Mask:
+    """For each distinct cell, whether it is a date, or a date's serial number that has lost its format."""
+    dated = np.array([*map(is_date, actual.cells)])
+    numbers = parse(actual, read.mark(actual))[0]
+    if "date" in roles.aside:
+        dated |= (numbers > 2 * planned.max()) & np.isfinite(instants(actual, "dmy", numbers))
+    return dated
+
+
+def _since_planned_start(roles: Roles, read: Quantities, actual: Column, planned: Floats, rows: Mask) -> Floats:
+    date = roles.aside.get("date")
+    if date is None or not len(date.present):
+        raise InputError(
+            f"{show(actual.header)} has dates in {rows_named(read.rows[rows])}, but no column named date tells when "
+            "the test started. Add the planned dates, or give the elapsed time."
+        )
+    size = seconds_per_unit(read, actual)
+    # In the right order of day and month, every row points to the same start.
+    dates = {order: read_dates(read, date, order) for order in date_orders(read, [date, actual])}
+    spreads = {order: np.nanstd(each - planned * size) for order, each in dates.items()}
+    order = min(spreads, key=spreads.__getitem__)
+    if len(spreads) > 1 and np.ptp([*spreads.values()]) < 60:
+        order = date_order(read, [date, actual])
+    start = dates[order] - planned * size
+    start = np.where(np.isnan(start), np.nanmedian(start), start)[rows]
+    seconds = read_dates(replace(read, rows=read.rows[rows]), actual, order)
+    clockless = np.array([not isinstance(cell, str) or ":" not in cell for cell in actual.cells])
+    bare = clockless[actual.codes] & (seconds % DAY == 0)
+    of_day = np.round(start + planned[rows] * size) % DAY
+    if (bare & (of_day > 0)).any():
+        read.notes.append(f"A date alone is taken at the planned time of day, in {rows_named(read.rows[rows][bare])}.")
+    return np.asarray((seconds + bare * of_day - start) / size)
+
+
+def _doubt_delays(roles: Roles, read: Quantities, planned: Floats, times: Floats, idle: Mask) -> None:
+    length = planned.max()
+    moved = (np.abs(times - planned) > _SLACK * length) & (_is(roles, LOAD) | (idle & ~np.isin(times, times[~idle])))
+    if moved.any():
+        warn(
+            read.notes,
+            "off_schedule",
+            f"Units were loaded or their stress changed well off the plan, in {rows_named(read.rows[moved])}. The fit "
+            "counts from the planned start, and changes the stress at a reading. Give each reading's actual_time as "
+            "the elapsed time since its unit was loaded.",
+        )
+    if (late := ~idle & (times > 3 * length)).any():
+        warn(
+            read.notes,
+            "off_schedule",
+            f"The actual time in {rows_named(read.rows[late])} is over three times the planned length of the test. "
+            "Check its date or its unit.",
+        )

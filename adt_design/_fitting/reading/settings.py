@@ -1,0 +1,165 @@
+"""Stresses that stand outside the table: merged over the columns of units, or as headings over blocks of rows."""
+
+import re
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._errors import InputError
+from ..._inputs.section import show
+from ..._inputs.stress import Stress
+from .dates import is_date, seconds_in
+from .numbers import START, holds_numbers, is_number, suffix_of
+from .roles import Roles
+from .summaries import sums_up
+from .table import Column, Table, as_text, check_size
+from .units import read_unit, split_header
+from .wording import Notes, quoted, rows_named
+
+_NUMBER = r"(?<![\d.,])(?:(?<!\w)-)?\d+(?:[.,]\d+)?"
+_SETTING = re.compile(rf"({_NUMBER}) ?(%(?: ?RH)?|(?:°|deg\w*\.?)? ?[^\W\d_]+(?:/[^\W\d_]+)?)")
+_SEARCHED_ROWS = 12
+
+
+def setting_in(cell: Any, stress: Stress, roles: Roles) -> str | None:
+    """The setting that a text gives, such as the "80 °C" of "Oven 2, 80 °C", or the "80" of "Temp = 80"."""
+    text = as_text(cell)[:200]
+    dimension = read_unit(stress.unit).dimension
+    found = [f"{number} {unit}" for number, unit in _SETTING.findall(text) if read_unit(unit).dimension == dimension]
+    if stress.unit and found:
+        return found[0] if len(found) == 1 else None
+    named = re.fullmatch(rf"(\D+?)[ =:]*({_NUMBER})", text)
+    if named and roles.is_synonym(stress.name, named[1]):
+        unit = split_header(named[1])[1]
+        return f"{named[2]} {unit.label}" if unit else named[2]
+    return None
+
+
+def from_headings(table: Table, stress: Stress, roles: Roles) -> dict[int, str]:
+    """By row, the settings in titles and remarks, if they differ."""
+    found = {row: setting for row, text in table.remarks if (setting := setting_in(text, stress, roles))}
+    return found if len({*found.values()}) > 1 else {}
+
+
+def under_headings(headings: dict[int, str], rows: np.ndarray, stress: Stress, notes: Notes) -> Column | None:
+    """A column of the heading above each row. None unless each heading has rows, and each row a heading."""
+    starts = sorted(headings)
+    block = np.searchsorted(starts, rows) - 1
+    if not headings or not np.array_equal(np.unique(block), np.arange(len(starts))):
+        return None
+    notes.append(f"Took {stress.name} from the headings in {rows_named(starts)}.")
+    return Column.of(np.array([headings[row] for row in starts], dtype=object), stress.name).take(block)
+
+
+class Banner(NamedTuple):
+    """Rows of headers, of which some give the stress of the columns below."""
+
+    first: int
+    last: int
+    headers: list[str]
+    settings: dict[str, tuple[str, list[Any]]]
+    """For each stress, a header for it and the setting over each column, which is "" before the first."""
+
+
+def find_banner(top: dict[int, list[Any]], roles: Roles) -> Banner | None:
+    places = list(top)[:_SEARCHED_ROWS]
+    bands = {place: band for place in places if (band := _band(top[place], roles))}
+    if not bands:
+        return None
+    first = last = places.index(min(bands))
+    while last + 1 < len(places) and places[last + 1] in bands:
+        last += 1
+    if last + 1 == len(places):
+        return None
+    rows = [top[place] for place in places[first : last + 1]]
+    settings = {name: each for place in places[first : last + 1] for name, each in bands[place].items()}
+    below = top[places[last + 1]]
+    margin = min(next(place for place, cell in enumerate(row) if cell != "") for row in (*rows, below))
+    captions = {caption for caption, _ in settings.values()}
+    if not _is_time(below[margin]):
+        labels, last = below, last + 1
+    elif first and all(row[margin] == "" or row[margin] in captions for row in rows):
+        labels, first = top[places[first - 1]], first - 1
+    else:
+        # The settings are the only headers, so those that repeat cannot be labels.
+        alike = [cell == "" or rows[-1].count(cell) > 1 for cell in rows[-1]]
+        labels = [f"column {place + 1}" if alike[place] else cell for place, cell in enumerate(rows[-1])]
+    headers = [as_text(cell) for cell in labels]
+    for place, header in enumerate(headers):
+        if not header and not any(cells[place] for _, cells in settings.values()):
+            headers[place] = next((as_text(row[place]) for row in rows if row[place] not in ("", *captions)), "")
+    in_a_column = any(roles.is_synonym(name, header) for name in settings for header in headers if header.isalpha())
+    if in_a_column or not any(map(roles.may_be_time, headers)):
+        return None
+    return Banner(places[first], places[last], headers, settings)
+
+
+def _is_time(cell: Any) -> bool:
+    return suffix_of(cell) is not None or is_date(cell) or seconds_in(cell) is not None or bool(START.fullmatch(cell))
+
+
+def _band(row: list[Any], roles: Roles) -> dict[str, tuple[str, list[Any]]]:
+    """The stresses of which the row holds nothing but settings, after a caption or a header or two."""
+    filled = [(place, cell) for place, cell in enumerate(row) if cell != ""]
+    found = {}
+    for stress in roles.stresses:
+        if stress.name in roles.chosen:
+            continue
+        caption = next((cell for _, cell in filled[:2] if isinstance(cell, str) and _names(stress, cell, roles)), "")
+        cells = {
+            place: cell if caption and is_number(cell) else setting_in(cell, stress, roles) for place, cell in filled
+        }
+        others = [row[place] for place, setting in cells.items() if setting is None]
+        if len(cells) - len(others) < 2 or not all(isinstance(cell, str) and not _is_time(cell) for cell in others):
+            continue
+        spread: list[Any] = []
+        for place in range(len(row)):
+            setting = cells.get(place, spread[-1] if spread else None)
+            spread.append("" if setting is None else setting)
+        found[stress.name] = (caption or stress.name, spread)
+    return found
+
+
+def _names(stress: Stress, text: str, roles: Roles) -> bool:
+    return not re.search(r"\d", text) and roles.is_synonym(stress.name, text)
+
+
+def stacked(table: Table, banner: Banner, roles: Roles, notes: Notes) -> Table:
+    """A row for each reading, from columns that carry the banner's headers. Each takes the times to its left."""
+    times = [column for column in table.columns if roles.may_be_time(column.header)]
+    times = [column for column in times if column.header == times[-1].header]
+    units: list[tuple[int, Column, Column]] = []
+    shared, time = [], times[0]
+    for place, column in enumerate(table.columns):
+        if column in times:
+            time = column
+        elif not all(cells[place] != "" for _, cells in banner.settings.values()) or not holds_numbers(column):
+            shared += [column] if column.filled.any() else []
+        elif not sums_up(column.header):
+            units.append((place, column, time))
+    bare = [each.header for each in shared if holds_numbers(each) and not roles.names_a_role(each.header)]
+    if (bare := [header for header in bare if not sums_up(header)]) or not units:
+        raise InputError(
+            f"No stress stands over {quoted(bare) or 'the readings'}. Write each setting over the first of its "
+            "columns, or merge it over them all; delete a column that is no unit."
+        )
+    height, width = len(table.rows), len(units)
+    check_size(height * width)
+    each_row, each_unit = np.tile(np.arange(height), width), np.repeat(np.arange(width), height)
+
+    def repeated(cells: list[Any], header: str) -> Column:
+        return Column.of(np.array(cells, dtype=object), header).take(each_unit)
+
+    columns = [
+        repeated([column.header for _, column, _ in units], "unit"),
+        Column.stack([time for _, _, time in units]),
+        replace(Column.stack([column for _, column, _ in units]), header="value"),
+        *(repeated([cells[place] for place, _, _ in units], caption) for caption, cells in banner.settings.values()),
+        *(column.take(each_row) for column in shared),
+    ]
+    notes.append(
+        f"The columns {quoted(column.header for _, column, _ in units)} are units, at the "
+        f"{' and '.join(map(show, banner.settings))} written over them. They were stacked."
+    )
+    return replace(table, columns=columns, rows=table.rows[each_row], stacked=True)

@@ -1,0 +1,113 @@
+"""A step test whose data give each unit only one stress: the steps before it come from the scenario's schedule."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..._inputs.offer import ROUNDING, Offer
+from ..._inputs.schedule import Schedule
+from ..._kernels.jit import Floats
+from ..._setup import Setup
+from .labels import level_codes
+from .quantities import refuse_rows
+from .table import Indices
+from .wording import Notes, warn
+
+
+class Steps(NamedTuple):
+    starts: Floats
+    stresses: dict[str, Floats]
+
+    def at(self, times: Floats) -> Indices:
+        """The step in force up to each time."""
+        return np.searchsorted(self.starts[1:] * (1 + ROUNDING), times)
+
+
+def _single(offer: Offer | None) -> float | None:
+    return offer.listed[0] if offer is not None and len(offer.listed) == 1 else None
+
+
+def fixed_steps(setup: Setup) -> Steps | None:
+    """The steps, if the scenario leaves nothing of them to the search but the length of the last."""
+    test = setup.test
+    if test.kind != "step" or test.level_count < 2:
+        return None
+    stresses = {each.name: [_single(level.stress.get(each.name)) for level in test.crossed] for each in setup.stresses}
+    starts = [0.0]
+    for level, schedule in zip(test.crossed[:-1], test.schedules, strict=False):
+        own = level.schedule or Schedule()
+        length = _single(own.duration if schedule.times else schedule.duration)
+        interval, readings = _single(schedule.interval), _single(schedule.readings)
+        if length is None and own.times and not schedule.readings:
+            length = own.times[-1] - starts[-1]
+        if length is None and interval and readings:
+            length = interval * readings
+        if length is None:
+            return None
+        starts.append(starts[-1] + length)
+    if any(None in values for values in stresses.values()):
+        return None
+    return Steps(np.array(starts), {name: np.array(values) for name, values in stresses.items()})
+
+
+def last_seen(frame: pd.DataFrame) -> Floats:
+    return np.asarray(frame["time_high"].where(np.isfinite(frame["time_high"]), frame["time_low"]), dtype=float)
+
+
+def complete_steps(frame: pd.DataFrame, setup: Setup, notes: Notes) -> pd.DataFrame:
+    """The data of a step test, with a row for each step that a unit entered. Stresses that are NaN are filled in."""
+    steps, life = fixed_steps(setup), setup.model.observes_failures
+    end = last_seen(frame) if life else frame["time"].to_numpy()
+    unwritten = [stress.name for stress in setup.stresses if frame[stress.name].isna().all()]
+    if steps and unwritten:
+        frame = frame.assign(**{name: steps.stresses[name][steps.at(end)] for name in unwritten})
+        notes.append(f"Took {' and '.join(unwritten)} from the steps in test.levels.")
+    level = level_codes(frame, setup.stresses)
+    unit = frame["unit"].factorize()[0] if "unit" in frame else np.arange(len(frame))
+    if ((unit[1:] == unit[:-1]) & (level[1:] != level[:-1])).any() and not unwritten:
+        return frame
+    if steps:
+        step = steps.at(end)
+        agrees = np.logical_and.reduce(
+            [np.isclose(frame[name], values[step], rtol=1e-3) for name, values in steps.stresses.items()]
+        )
+        if agrees.all() and not step.any():
+            return frame
+        if life and agrees.mean() > 0.8 and step[agrees].any():
+            fault = "The stress is not the one that test.levels has at that time"
+            remedy = 'Mend the row or the schedule; if each unit stayed at one stress, set test.kind = "constant".'
+            refuse_rows(~agrees, frame["row"].to_numpy(), fault, remedy)
+            notes.append("The units went through the earlier steps as test.levels gives them.")
+            return _with_earlier_steps(frame, unit, steps, step)
+    remedy = (
+        "give each a row for each step that it entered, or fix every step's stress and duration in test.levels"
+        if life
+        else "give each reading the stress that was in force before it"
+    )
+    warn(
+        notes,
+        "no_steps",
+        "The scenario is of a step test, but no unit changes stress in the data, so each is fitted as if it spent all "
+        f"its time at one. If the units went through steps, count time from the start of the test and {remedy}.",
+    )
+    return frame
+
+
+def _with_earlier_steps(frame: pd.DataFrame, unit: Indices, steps: Steps, step: Indices) -> pd.DataFrame:
+    """A unit's last row holds its outcome, and the schedule says all that its earlier rows could."""
+    last = np.append(unit[1:] != unit[:-1], True)
+    frame, step = frame[last], step[last]
+    spans = frame["time_low"].to_numpy() < steps.starts[step] * (1 - ROUNDING)
+    remedy = "Give the last inspection that the unit passed, which cannot lie before the step in which it failed."
+    refuse_rows(spans, frame["row"].to_numpy(), "A failure's interval spans a change of stress", remedy)
+    source = np.repeat(np.arange(len(frame)), step + 1)
+    each = np.arange(len(source)) - np.repeat(np.cumsum(step + 1) - step - 1, step + 1)
+    whole, earlier = frame.iloc[source], each < step[source]
+    ends = np.append(steps.starts[1:], np.inf)
+    return whole.assign(
+        unit=source.astype(str).astype(object),
+        time_low=np.where(earlier, ends[each], np.maximum(whole["time_low"], steps.starts[each])),
+        time_high=np.where(earlier, np.inf, whole["time_high"]),
+        **{name: values[each] for name, values in steps.stresses.items()},
+    )

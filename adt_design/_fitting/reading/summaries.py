@@ -1,0 +1,74 @@
+"""Rows and columns that sum up others: means, totals and the like, which must not be fitted as units."""
+
+import re
+
+import numpy as np
+
+from ..._inputs.section import show
+from .roles import Roles
+from .table import Column, Mask
+from .wording import Notes, quoted, rows_named, warn
+
+_SURE = (
+    r"(grand |sub)?totals?|means?|averages?|avg|median|std?\.? ?(dev|err)\w*|standard (deviation|error)|variance"
+    r"|mittelwert|durchschnitt|summe|gesamt|stabw|standardabweichung|moyenne|promedio"
+)
+# These are also names, initials and units.
+_UNSURE = r"sum|ave|min(imum)?|max(imum)?|s\.?d|std?|sem|%?rsd|cv( ?%| \(%\))?|range|count|mw"
+_STEMS = "tot mean av med st var mi durch sum ges moy max sd s.d sem cv range count mw"
+
+SUMMARY = re.compile(rf"(?i)({_SURE}|{_UNSURE})\.?:?$")
+"""A cell that is such a word and no more."""
+_WITHIN = re.compile(rf"(?i)(.*[\W_])?({_SURE})(?![^\W\d_])")
+_SURELY = re.compile(rf"(?i)({_SURE})\.?:?$")
+
+
+def sums_up(label: str) -> bool:
+    """Whether a header or a unit's label is such as "SD", "Mean of 3" or "80 C average"."""
+    return bool(SUMMARY.match(label) or _WITHIN.match(label))
+
+
+def _may_have_any(column: Column) -> bool:
+    """A quick look, which spares a long column the patterns."""
+    text = column.text.lower()
+    return text.islower() and any(stem in text for stem in _STEMS.split())
+
+
+def summary_rows(roles: Roles, notes: Notes) -> Mask:
+    """The rows to leave out, in whichever column their label stands."""
+    found = np.zeros(len(roles.rows), dtype=bool)
+    unit = roles.taken.get("unit")
+    for column in filter(_may_have_any, dict.fromkeys((*roles.taken.values(), *roles.readings))):
+        sure, alone = column.matches(_WITHIN), column.matches(SUMMARY)
+        if column is unit and (sure | alone).all():
+            warn(notes, "summary_rows", _doubt(column, sure | alone, roles, "They are fitted as units"))
+            continue
+        if column is unit and alone.any() and not sure.any():
+            warn(notes, "summary_rows", _doubt(column, alone, roles, "They were left out; relabel any that is a unit"))
+        found |= _skipped(column, sure | alone, roles, notes)
+    for column in filter(_may_have_any, roles.free):
+        unlabelled = np.ones(len(found), dtype=bool) if unit is None else ~unit.filled
+        needed = [each.filled for role, each in roles.taken.items() if role in ("time", "time_low", "failed")]
+        incomplete = ~np.logical_and.reduce([np.ones(len(found), dtype=bool), *needed])
+        sure = column.matches(_SURELY if column.named else _WITHIN) & ~found
+        marked = sure | (column.matches(SUMMARY) & ~found & (sure.any() | (incomplete & unlabelled)))
+        dropped = marked & unlabelled & ~marked.all()
+        if (kept := marked & ~dropped).any():
+            warn(notes, "summary_rows", _doubt(column, kept, roles, "They are fitted as data; delete any that is not"))
+        if column.named and (unsure := dropped & ~incomplete).any():
+            warn(notes, "summary_rows", _doubt(column, unsure, roles, "They were left out; reword any that is data"))
+        found |= _skipped(column, dropped, roles, notes)
+    return found
+
+
+def _skipped(column: Column, rows: Mask, roles: Roles, notes: Notes) -> Mask:
+    if rows.any():
+        notes.append(f"Skipped remarks or totals in {rows_named(roles.rows[rows])}: {quoted(column.take(rows).cells)}.")
+    return rows
+
+
+def _doubt(column: Column, rows: Mask, roles: Roles, outcome: str) -> str:
+    return (
+        f"{show(column.header)} has {quoted(column.take(rows).cells)} in {rows_named(roles.rows[rows])}, so those "
+        f"rows may sum up others. {outcome}."
+    )

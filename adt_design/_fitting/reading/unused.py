@@ -1,0 +1,112 @@
+"""Columns that were not used. Most are harmless; those that could change the answer are put to the user."""
+
+import re
+
+import numpy as np
+
+from ..._errors import InputError
+from ..._inputs.section import show
+from ..._kernels.jit import Floats
+from .layout import counts_rows, stem
+from .numbers import START, holds_numbers, parse
+from .quantities import Quantities
+from .roles import Roles
+from .summaries import sums_up
+from .table import Column, is_error
+from .units import split_header, words
+from .wording import flag, quoted, warn
+
+_MAY_COUNT = {"number", "num", "n", "count", "counts", "frequency", "weight", "weights", "units", "failures", "anzahl"}
+_NAMES_A_PLACE = re.compile(
+    r"\b(id|index|row|serial|batch|lot|subset|group|chamber|oven|slot|position|socket|channel|board|rack|fixture"
+    r"|station|operator|run|order|rep|replicate|year)\b"
+)
+_STRESS = re.compile(r"\b(temp\w*|volt\w*|humidity|rh|current|load|pressure|stress)\b")
+_EXCLUDES = re.compile(r"\b(exclud\w*|includ\w*|omit\w*|ignore\w*|(in)?valid|outlier|reject\w*|discard\w*)\b")
+
+
+def ask_about_counts(roles: Roles) -> None:
+    for column in roles.free if roles.is_open("count") else ():
+        header = words(column.header)
+        if _MAY_COUNT & {*header.split()} and not _NAMES_A_PLACE.search(header) and holds_numbers(column):
+            raise InputError(f"{show(column.header)} may count the units of each row. {_count_remedy(roles, column)}")
+
+
+def _count_remedy(roles: Roles, column: Column) -> str:
+    return (
+        f"If it does, give {flag('column', roles.name(column), 'count')}; if not, give {flag('column', '', 'count')}."
+    )
+
+
+def account_for_unused(roles: Roles, layout: str, read: Quantities) -> None:
+    for column in roles.free:
+        if len(column.present) and (doubt := _doubt(column, roles, layout, read)):
+            warn(read.notes, "unused_column", f"{show(column.header)} is not used, but {doubt}")
+    used = dict.fromkeys((*roles.taken.values(), *roles.readings))
+    if hidden := [column.header for column in used if column.hidden]:
+        warn(
+            read.notes,
+            "hidden_columns",
+            f"The sheet hides {quoted(hidden)}. Hidden columns are read like the others, as a CSV export would hold "
+            "them. To leave one out, delete it.",
+        )
+
+
+def _doubt(column: Column, roles: Roles, layout: str, read: Quantities) -> str | None:
+    header, varies = words(column.header), len(column.present) > 1
+    if _EXCLUDES.search(header) and len(column.cells) > 1:
+        return "it may mark rows to leave out. All rows are fitted: delete those that should not be."
+    if roles.life and varies and re.search(r"\b(mode|cause|mechanism)s?\b", header):
+        return "it may tell modes of failure apart, and all are fitted as one. To fit one, mark the others censored."
+    if not holds_numbers(column) or (sums_up(column.header) and not roles.life) or counts_rows(column):
+        return None
+    if is_error(column.header) or not (column.named or _NAMES_A_PLACE.search(header)):
+        return "it holds numbers under no header. Give it one, or delete it."
+    numbers = parse(Column.of(column.present[:1000]), read.mark(column))[0]
+    numbers = numbers[np.isfinite(numbers)]
+    if _NAMES_A_PLACE.search(header) or not len(numbers):
+        return None
+    doubt = _doubt_in_life(column, numbers, roles) if roles.life else _doubt_in_readings(column, numbers, roles, layout)
+    unit = split_header(column.header)[1]
+    stress = _STRESS.search(header) or (unit and unit.dimension == "temperature")
+    # A second column of a stress that the scenario has, or a room's temperature that wavers, is only a record.
+    known = any(roles.is_synonym(name, word) for name in roles.stress_names for word in header.split())
+    if stress and not known and 2 * len(numbers) <= len(column.codes) and np.ptp(numbers) > 0.1 * np.abs(numbers).max():
+        return "it may be a stress, and its levels are pooled. Add it to the scenario, or fit each level alone."
+    return None if stress else doubt
+
+
+def _whole(numbers: Floats) -> bool:
+    return bool((numbers >= 0).all() and (numbers % 1 == 0).all() and numbers.max() > 1)
+
+
+def _doubt_in_life(column: Column, numbers: Floats, roles: Roles) -> str | None:
+    header = words(column.header)
+    if re.search(r"\b(start|entry|entered|truncat\w*|prior)\b", header) and numbers.any():
+        return (
+            "it may be the time at which each unit came under test, and all are fitted as watched from time 0. If it "
+            f"is a clock's reading at the start, give {flag('column', roles.name(column), 'start')}; if it opens the "
+            "interval of failure, name the two ends time_low and time_high."
+        )
+    if re.search(r"\b(surviv\w*|suspen\w*|censored|removed|withdrawn|at risk)\b", header) and _whole(numbers):
+        return "it may count survivors. Give them rows of their own, with their number as the count."
+    if roles.is_open("count") and _whole(numbers) and split_header(column.header)[1] is None:
+        return f"it may count the units of each row. {_count_remedy(roles, column)}"
+    if roles.may_be_time(column.header) and "time_high" not in roles.taken and "time" not in roles.chosen:
+        return "it may be an end of an interval. If so, name the two ends time_low and time_high."
+    return None
+
+
+def _doubt_in_readings(column: Column, numbers: Floats, roles: Roles, layout: str) -> str | None:
+    header = words(column.header)
+    if START.match(header) and "baseline" not in roles.chosen:
+        return f"it may hold the readings at time 0. If it does, give {flag('column', roles.name(column), 'baseline')}."
+    if re.fullmatch(r"n|counts?|qty|quantity|freq|sample size|(number|no) of \w+", header) and _whole(numbers):
+        return "it may count the units behind each reading. Each row is fitted as one unit: give their own readings."
+    if layout != "long":
+        kind = "its time" if layout == "time-columns" else "a header like the other units'"
+        return f"it may hold readings. If it does, give it {kind}."
+    value = roles.readings[0]
+    if "value" not in roles.chosen and re.sub(r"[ _.#]*$", "", stem(column)) == re.sub(r"[ _.#]*$", "", stem(value)):
+        return f"it may hold more readings. Give each a row of its own, or give {flag('layout', 'unit-columns')}."
+    return None

@@ -1,0 +1,175 @@
+"""The cells of a workbook, as the sheet shows them.
+
+Calamine reads the stored values quickly, but makes blanks of errors, ignores formats and fills the whole rectangle up
+to the farthest cell. So each sheet's XML is first searched for its `Appearance`.
+"""
+
+import io
+import zipfile
+import zlib
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+from xml.etree.ElementTree import ParseError
+
+import numpy as np
+import pandas as pd
+
+from ...._errors import InputError
+from ...._inputs.section import show
+from ..dates import is_date, seconds_in
+from ..numbers import suffix_of
+from ..roles import Roles
+from ..table import MOST_BYTES, Column, Table, check_size, clean, is_error
+from ..units import read_unit
+from ..wording import Notes, flag, quoted, rows_named, warn
+from . import ods, xlsx
+from .appearance import Appearance, letters
+
+SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_HEAD_ROWS = 200
+_LIFE = Roles((), True, "", {})
+
+
+@dataclass
+class _Sheet:
+    name: str
+    visible: bool
+    stored: Any
+    appearance: Appearance | None
+
+    def cells(self, most_rows: int | None = None) -> np.ndarray:
+        rows = self.stored.to_python(skip_empty_area=False, nrows=most_rows) if self.stored.height else []
+        cells = np.array(rows, dtype=object).reshape(len(rows), len(rows[0]) if rows else 0)
+        return self.appearance.applied(cells, most_rows) if self.appearance else cells
+
+
+def from_workbook(content: bytes, wanted: str | int | None, notes: Notes) -> Table:
+    from python_calamine import CalamineError
+
+    try:
+        sheet = _choose(_open(content, wanted), notes)
+    except (CalamineError, zipfile.BadZipFile, zlib.error, ParseError, KeyError) as error:
+        raise InputError(f"The workbook cannot be opened ({error}). Save it again as .xlsx or CSV.") from None
+    check_size(sheet.stored.total_height, sheet.stored.total_width + 1)
+    cells = sheet.cells()
+    merged = sheet.stored.merged_cell_ranges or (sheet.appearance.merged if sheet.appearance else [])
+    for (top, left), (bottom, right) in merged:
+        if left == right and top < cells.shape[0] and left < cells.shape[1]:
+            cells[top : bottom + 1, left] = cells[top, left]
+    notes.append(f"Read the sheet {show(sheet.name)} of the workbook.")
+    _warn_of_the_unseen(sheet.appearance, cells, notes)
+    hidden = sheet.appearance.hidden_columns if sheet.appearance else set()
+    columns = [
+        replace(_column(values), letters=letters(place), hidden=place in hidden) for place, values in enumerate(cells.T)
+    ]
+    return Table(columns, np.arange(1, len(cells) + 1))
+
+
+def _column(cells: np.ndarray) -> Column:
+    head, tail = cells[:_HEAD_ROWS], cells[_HEAD_ROWS:]
+    # Measurements are nearly all different, and far cheaper to sort out as numbers than as objects.
+    if len(tail) and 2 * len({*head}) > len(head) and pd.api.types.infer_dtype(tail, skipna=False) == "floating":
+        return Column.stack([Column.of(head), Column.of(tail.astype(float))])
+    return Column.of(cells)
+
+
+def _open(content: bytes, wanted: str | int | None) -> list[_Sheet]:
+    """The sheets that are not empty."""
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
+
+    appearances: Callable[[str], Appearance | None] = dict[str, Appearance]().get
+    if content.startswith(b"PK"):
+        archive = zipfile.ZipFile(io.BytesIO(content))
+        if sum(entry.file_size for entry in archive.infolist()) > 3 * MOST_BYTES:
+            raise InputError(f"The workbook unpacks to more than {3 * MOST_BYTES / 1e6:g} MB. Save it as CSV.")
+        if "content.xml" in archive.namelist():
+            appearances = ods.appearances(archive).get
+        elif "xl/workbook.xml" in archive.namelist():
+            appearances = xlsx.Package(archive).appearance
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    names = book.sheet_names if wanted is None else [_find_sheet(book.sheet_names, wanted)]
+    shown = {sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible}
+    sheets = []
+    for name in names:
+        appearance = appearances(name)
+        if appearance and appearance.too_large and name not in shown and wanted is None:
+            continue
+        if appearance:
+            appearance.check(name, others=len(names) > 1)
+        stored = book.get_sheet_by_name(name)
+        if stored.height or (appearance and appearance.texts):
+            sheets.append(_Sheet(name, name in shown, stored, appearance))
+    if not sheets:
+        raise InputError(f"There is nothing in {quoted(names)}. Check that it is the right file and sheet.")
+    return sheets
+
+
+def _find_sheet(names: list[str], wanted: str | int) -> str:
+    by_number = {str(number): name for number, name in enumerate(names, 1)}
+    found = (by_number | {name.strip().casefold(): name for name in names}).get(str(wanted).strip().casefold())
+    if found is None:
+        raise InputError(f"There is no sheet {show(wanted)}. Choose from {quoted(names)}, or count from 1.")
+    return found
+
+
+def _choose(sheets: list[_Sheet], notes: Notes) -> _Sheet:
+    if len(sheets) == 1:
+        return sheets[0]
+    tables = [sheet for sheet in sheets if _holds_data(sheet)]
+    found = [sheet for sheet in tables if sheet.visible] or [
+        sheet for sheet in sheets if sheet.visible or sheet in tables
+    ]
+    # A much shorter sheet is often a summary, so it is not the one to suggest.
+    longest = max(sheet.stored.height for sheet in found or sheets)
+    found = sorted(found or sheets, key=lambda sheet: sheet.stored.height < 0.7 * longest)
+    if len(found) > 1:
+        raise InputError(
+            f"The sheets {quoted(sheet.name for sheet in found)} may each hold the data. "
+            f"Choose one, as with {flag('sheet', found[0].name)}. If they are parts of one test, put them on one sheet."
+        )
+    if hidden := [sheet.name for sheet in tables if sheet is not found[0]]:
+        warn(
+            notes,
+            "hidden_sheet",
+            f"Read {show(found[0].name)}, but the workbook hides more data in {quoted(hidden)}. Name the sheet that "
+            f"you mean, as with {flag('sheet', found[0].name)}.",
+        )
+    return found[0]
+
+
+def _holds_data(sheet: _Sheet) -> bool:
+    start = sheet.stored.start[0] if sheet.stored.start else 0
+    rows = [[clean(cell) for cell in row if cell != ""] for row in sheet.cells(start + _HEAD_ROWS).tolist()]
+    if sheet.name == "Instructions" and all(isinstance(cell, str) for row in rows for cell in row):
+        return False  # A run sheet's second sheet, which quotes settings and dates.
+    counts = [sum(map(_is_measured, row)) for row in rows]
+    if sum(count >= 2 for count in counts) >= 2:
+        return True
+    # Times of failure need only one column of numbers, but then they have a header.
+    first = next((place for place, count in enumerate(counts) if count), 0)
+    return sum(map(bool, counts)) >= 3 and first > 0 and any(_LIFE.names_a_role(str(cell)) for cell in rows[first - 1])
+
+
+def _is_measured(cell: Any) -> bool:
+    suffix = suffix_of(cell)
+    if suffix is not None:
+        return not suffix or read_unit(suffix).known
+    return is_error(cell) or is_date(cell) or seconds_in(cell) is not None
+
+
+def _warn_of_the_unseen(appearance: Appearance | None, cells: np.ndarray, notes: Notes) -> None:
+    if appearance is None:
+        warn(
+            notes,
+            "unchecked_workbook",
+            "In .xls and .xlsb files an error such as #REF! reads as a blank, 97.5% reads as 0.975, and hidden rows "
+            "go unnoticed. If the sheet has any of these, save it as .xlsx or CSV.",
+        )
+    elif hidden := [row + 1 for row in appearance.hidden_rows if row < len(cells) and (cells[row] != "").any()]:
+        warn(
+            notes,
+            "hidden_rows",
+            f"The sheet hides or filters out {rows_named(hidden)}. Hidden rows are read like the others, as a CSV "
+            "export would hold them. To leave them out, delete them.",
+        )
