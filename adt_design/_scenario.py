@@ -117,6 +117,8 @@ def parse_tables(text: str, path: PathLike) -> dict[str, Any]:
         remedy = 'Write key = value, with text in straight "quotes" and numbers like 1234.5.'
         if not line.isascii():
             remedy += " If the line looks garbled here, save the file as UTF-8."
+        if line.startswith("```"):
+            remedy = "Delete the lines of backticks that were pasted with the text."
         if odd := next((character for character in line if character.isspace() and character not in " \t"), None):
             remedy = f"That line holds an invisible character, U+{ord(odd):04X}: type a plain space in its place."
         raise InputError(f"{path} is not valid TOML: {error}{': ' if line else ''}{line}. {remedy}") from None

@@ -104,6 +104,12 @@ def test_another_code_page_is_warned_of_and_written_back_unharmed(encoding, word
     assert not caplog.records
 
 
+def test_a_pasted_code_fence_is_named(tmp_path):
+    (path := tmp_path / "scenario.toml").write_text(f"```toml\n{ADHESIVE}```\n")
+    with pytest.raises(adt.InputError, match="Delete the lines of backticks"):
+        adt.Scenario.load(path)
+
+
 def test_a_stray_byte_in_utf8_is_warned_of(tmp_path, caplog):
     text = ADHESIVE.replace("Adhesive", "Größe für").encode()
     (path := tmp_path / "scenario.toml").write_bytes(text.replace(b'"days"', b'"d\xedas"'))

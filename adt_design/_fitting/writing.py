@@ -143,7 +143,7 @@ def _changes(holder: Any, before: dict[str, Any], after: dict[str, Any], path: t
     from tomlkit.items import InlineTable
 
     for key, value in after.items():
-        old = before.get(key)
+        old: Any = before.get(key)
         if value == old:
             continue
         both_tables = isinstance(value, dict) and isinstance(old, dict)

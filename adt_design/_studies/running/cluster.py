@@ -1,5 +1,6 @@
 """Running work on a Dask cluster."""
 
+import functools
 import logging
 import pickle
 import time
@@ -18,6 +19,7 @@ _PATIENCE_SECONDS = 30
 """How long a cluster may have no worker, or a scheduler take to answer."""
 _COUNT_SECONDS = 1.0
 _POLL_SECONDS = 0.01
+_MOST_FETCHED = 32
 _RESUME = "A checkpoint lets the sweep resume."
 
 
@@ -94,18 +96,21 @@ class _Workers:
 
 
 def _answers(client: Any, running: set[Any]) -> list[tuple[Any, Any]]:
-    """The finished batches with their results. It soon returns, even if they were lost with their worker."""
-    done = [future for future in running if future.done() and future.status != "lost"]
+    """Some finished batches with their results. It soon returns, even if they were lost with their worker."""
+    for future in running:
+        if future.status in ("error", "cancelled"):
+            future.result()
+    done = [future for future in running if future.status == "finished"][:_MOST_FETCHED]
     if not done:
         time.sleep(_POLL_SECONDS)
         return []
+    # One that fails meanwhile gives None, and is met again at the next call.
+    fetch = functools.partial(client.gather, dict(enumerate(done)), errors="skip", asynchronous=True)
     try:
-        results = client.sync(lambda: client.gather(done, asynchronous=True), callback_timeout=_PATIENCE_SECONDS / 3)
+        results = client.sync(fetch, callback_timeout=_PATIENCE_SECONDS / 3)
     except TimeoutError:
-        if any(future.status == "error" for future in done):
-            raise
         return []
-    return list(zip(done, results, strict=True))
+    return [(done[place], result) for place, result in results.items() if result is not None]
 
 
 @dataclass(frozen=True)

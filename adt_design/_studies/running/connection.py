@@ -36,17 +36,23 @@ def connected(client: Any) -> Iterator[Any]:
     if not isinstance(client, str) or not client.strip():
         refuse("client", client, "give a Dask Client, or the address of its scheduler, such as tcp://127.0.0.1:8786.")
     own = _open(client.strip())
-    try:
-        yield own
-    finally:
-        # Closing a client that has lost its scheduler logs a traceback, which would bury the message.
-        log = logging.getLogger("distributed.client")
-        disabled, log.disabled = log.disabled, True
+    with _silenced("distributed.batched"):
         try:
-            with suppress(OSError):
-                own.close(timeout=_CLOSE_SECONDS)
+            yield own
         finally:
-            log.disabled = disabled
+            with _silenced("distributed.client"), suppress(OSError):
+                own.close(timeout=_CLOSE_SECONDS)
+
+
+@contextmanager
+def _silenced(name: str) -> Iterator[None]:
+    """A client that has lost its scheduler logs tracebacks as it sends and closes, which would bury the message."""
+    log = logging.getLogger(name)
+    disabled, log.disabled = log.disabled, True
+    try:
+        yield
+    finally:
+        log.disabled = disabled
 
 
 def _open(address: str) -> Any:
@@ -68,8 +74,8 @@ def _open(address: str) -> Any:
     except TimeoutError:
         cause = f"none answered in {_CONNECT_SECONDS} s"
     except Exception as error:
-        # Another kind of server can answer with anything.
-        cause = str(error.__cause__ or error).rstrip(".") or "something else answers there"
+        # Another kind of server can answer with anything. Dask puts the repr of an object before a cause.
+        cause = str(error.__cause__ or "").rpartition(">: ")[2] or str(error).rstrip(".") or type(error).__name__
     remedy = f"{_RIGHT_ADDRESS} {_CERTIFICATES}" if _is_encrypted(address) else _RIGHT_ADDRESS
     raise InputError(f"Cannot reach a Dask scheduler at {address}: {cause}. Check that it runs. {remedy}")
 
