@@ -19,6 +19,10 @@ if TYPE_CHECKING:
     from ._planning.optimization import optimize as optimize
     from ._planning.region import near_optimal_region as near_optimal_region
     from ._planning.result import Result as Result
+    from ._report.analysis.acceleration import plot_acceleration as plot_acceleration
+    from ._report.analysis.degradation import plot_degradation as plot_degradation
+    from ._report.analysis.probability import plot_probability as plot_probability
+    from ._report.analysis.residuals import plot_residuals as plot_residuals
     from ._report.page.report import report as report
     from ._report.plots.front import plot_front as plot_front
     from ._report.plots.paths import plot_paths as plot_paths
@@ -71,6 +75,10 @@ _HOMES = {
     "plot_paths": "_report.plots.paths",
     "plot_region": "_report.plots.region",
     "plot_simulation": "_report.plots.simulation",
+    "plot_acceleration": "_report.analysis.acceleration",
+    "plot_degradation": "_report.analysis.degradation",
+    "plot_probability": "_report.analysis.probability",
+    "plot_residuals": "_report.analysis.residuals",
     "Exact": "_search.optimizers.exact",
     "Genetic": "_search.optimizers.genetic",
     "Grid": "_search.optimizers.grid",

@@ -29,7 +29,23 @@ def fit(
     within: Annotated[
         float | None, typer.Option(metavar="FACTOR", help="How far that guess may be off; 10 by default.")
     ] = None,
-    compare: Annotated[bool, typer.Option(help="Also fit other models, and test interaction and curvature.")] = True,
+    compare: Annotated[
+        bool, typer.Option(help="Also fit other models, and test the law, the scatter and any labels.")
+    ] = True,
+    confidence: Annotated[
+        float | None,
+        typer.Option(metavar="C", help="Of intervals and bounds: 0.95, or for lower bounds that of the goal."),
+    ] = None,
+    shares: Annotated[
+        list[str] | None,
+        typer.Option("--p", metavar="SHARES", help="Add a table of percentiles of life, such as 0.01,0.1,0.5."),
+    ] = None,
+    stress_for: Annotated[
+        float | None, typer.Option(metavar="LIFE", help="Find the stress at which the target reaches this life.")
+    ] = None,
+    report: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the analysis, with its plots, as one HTML page.")
+    ] = None,
     columns: data_flags.Columns = None,
     units: data_flags.Units = None,
     stresses: data_flags.Stresses = None,
@@ -46,7 +62,10 @@ def fit(
     given = {name: value for name, value in guess.items() if value is not None}
     if given and None in (failure_probability, by):
         raise InputError("A guess needs both --failure-probability P and --by TIME. Give both.")
-    check_outputs({"the data": data}, {"--write": write})
+    check_outputs({"the data": data}, {"--write": write, "--report": report})
+    check_outputs({"the scenario": scenario}, {"--report": report})
+    if report and report.suffix.lower() == ".pdf":
+        raise InputError(f"--report {report}: the report is HTML. Name an .html file, and print that from a browser.")
     reading = data_flags.reading_options(
         columns=columns, units=units, stresses=stresses, layout=layout, sheet=sheet, decimal=decimal, encoding=encoding
     )
@@ -62,9 +81,25 @@ def fit(
         direction=direction,
         failure_probability=given or None,
         compare=compare,
+        confidence=confidence,
+        p=_read_shares(shares or []),
+        stress_for=stress_for,
         **reading,
     )
     show(result, as_json, lambda: describe_fit(result))
+    if report:
+        from .._report.page.report import report as write_report
+
+        write_report(loaded, result, output=report)
+        tell(f"Wrote {report}.")
     if write:
         result.write(write, template=scenario)
         tell(f"Wrote {write}.")
+
+
+def _read_shares(given: list[str]) -> list[float]:
+    text = " ".join(given)
+    try:
+        return [float(word) for word in text.strip("[]").replace(",", " ").split()]
+    except ValueError:
+        raise InputError(f"--p {text}: give shares as fractions with commas between them: 0.01,0.1,0.5.") from None

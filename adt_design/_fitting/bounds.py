@@ -147,7 +147,8 @@ class Bounder:
             claims[:, STRESS + index] = x
             return np.clip(excess(self.model, theta[None], claims), -1e3, 1e3)
 
-        grid = np.sinh(np.linspace(*np.arcsinh(self._stress_range(index)), 161))
+        low, high = map(math.asinh, self._stress_range(index))
+        grid = np.sinh(np.linspace(low, high, 161))
         values = surplus(grid)
         crossings = np.flatnonzero((values[:-1] > 0) & (values[1:] <= 0))
         if not len(crossings):

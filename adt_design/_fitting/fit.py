@@ -158,6 +158,7 @@ def fit(
         checks=checks,
         notes=notes,
         warnings=warnings,
+        _scenario=scenario,
         _source=setup,
         _found=found,
         _counts=observed.counts(),

@@ -78,6 +78,8 @@ class Fit(Tabular):
     notes: list[str]
     """How the data were read, and what was assumed."""
     warnings: list[Caution]
+    _scenario: Scenario
+    """As it was given."""
     _source: Setup
     _found: Estimate
     _counts: dict[str, int]

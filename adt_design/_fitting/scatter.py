@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import Caution
+from .._inputs.stress import Stress
 from .._kernels.jit import Floats
 from .._models.base import Model
 from .._models.observations import Failures, Observations
@@ -97,7 +98,7 @@ def scatter_warnings(model: Model, checks: list[dict[str, Any]]) -> list[Caution
         if check["kind"] == "scatter" and check["p_value"] < SIGNIFICANT:
             ranked = sorted(check["levels"], key=lambda level: level["estimate"])
             low, high = (
-                f"{level['estimate']:.3g} at {', '.join(each.label(level['stress'][each.name]) for each in model.stresses)}"
+                f"{level['estimate']:.3g} at {', '.join(map(Stress.label, model.stresses, level['stress'].values()))}"
                 for level in (ranked[0], ranked[-1])
             )
             message = (

@@ -16,7 +16,6 @@ from .._kernels.jit import Floats, available_cores
 from .._models.observations import Failures, Observations
 from .._models.target import planned_target, target_values
 from .._planning.evaluation import evaluate_plan
-from .._planning.result import Result
 from .._scenario import Scenario, setup_of
 from .._setup import Setup
 from .simulated_bounds import SimulatedBounds
@@ -47,7 +46,7 @@ def simulate(
     plan, real = setup.check_plan(plan), _true_scenario(setup, truth)
     check_requirement(setup)
     promise, workers = evaluate_plan(setup, plan), workers or available_cores()
-    cv, allowed = promise.cv, _allowed_failures(setup, promise)
+    cv, allowed = promise.cv, promise.allowed_failures
     test = SimulatedTest(real.model, plan, int(seed))
     true_values = {parameter.name: parameter.value for parameter in real.model.parameters}
     start = np.array([true_values.get(parameter.name, parameter.value) for parameter in setup.model.estimated])
@@ -81,12 +80,6 @@ def simulate(
         _promised=promise.probability,
         allowed_failures=allowed,
     )
-
-
-def _allowed_failures(setup: Setup, promise: Result) -> int | None:
-    """The most failures of a passing run, where the goal makes the test one that passes or fails by their count."""
-    goal = setup.goal.demonstrate
-    return getattr(promise, "allowed_failures", goal and goal.failures)
 
 
 def _true_cv(real: Setup, plan: Any) -> float | None:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from .._fitting.claims import claim_that, excess
 from .._fitting.exact import chance_of_as_few
-from .._fitting.maximize import Likelihood, Status, maximize
+from .._fitting.maximize import Likelihood, Maxima, Status, maximize
 from .._fitting.profile import signed_roots
 from .._kernels.jit import Floats, Integers
 from .._models.observations import Failures, Observations
@@ -33,11 +33,11 @@ class SimulatedBounds:
             # The fits kept no covariance, and one step from their maxima gives it back.
             found = maximize(likelihood, theta, runs)
             if (good := found.status == Status.CONVERGED).any():
-                kept = found._make(array[good] for array in found)
+                kept = Maxima(*(array[good] for array in found))
                 roots[good] = signed_roots(likelihood, kept, runs[good], claim, self.start)
             return roots
 
-        return self._for_runs(roots_of, np.isfinite(self.theta).all(axis=1))
+        return self._for_runs(roots_of, np.isfinite(self.theta[:, 0]))
 
     def shown(self, required: float, confidence: float) -> NDArray[np.bool_]:
         """For each run, whether its lower bound reaches the required value."""

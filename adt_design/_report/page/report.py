@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from html import escape
 from numbers import Integral
 from pathlib import Path
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 import jinja2
 from matplotlib import style
@@ -14,12 +14,14 @@ from ... import __version__
 from ..._display import FORMAT, printable
 from ..._errors import InputError, NoPlanError
 from ..._files import PathLike, write_atomically
+from ..._fitting.result import Fit
 from ..._inputs.section import refuse
 from ..._planning.evaluation import evaluate
 from ..._planning.optimization import best_plan, check_seed
 from ..._planning.result import Result
 from ..._scenario import Scenario, setup_of
 from ..._studies.simulate import MOST_RUNS
+from ..analysis.page import analysis_page
 from .overview import describe_plan
 from .section import picture_address
 from .studies import list_studies
@@ -27,17 +29,21 @@ from .studies import list_studies
 _LOG = logging.getLogger("adt_design")
 # The user's own style stays out of the page. The browser draws the text, with whatever fonts its characters need.
 _STYLE: list[Any] = ["default", {"svg.fonttype": "none", "svg.hashsalt": "adt-design", "font.size": 9.5}]
+_Subject = TypeVar("_Subject", Result, Fit)
 
 
 @dataclass(frozen=True)
-class Report:
+class Report(Generic[_Subject]):
     html: str = field(repr=False)
-    result: Result = field(repr=False)
+    result: _Subject = field(repr=False)
     failures: dict[str, str]
     """By heading, why each missing part could not be made. The page says the same."""
 
     def to_dict(self) -> dict[str, Any]:
-        return {"format": FORMAT, "plan": self.result.plan.to_dict(), "failures": self.failures, "html": self.html}
+        subject = (
+            {"fit": self.result.to_dict()} if isinstance(self.result, Fit) else {"plan": self.result.plan.to_dict()}
+        )
+        return {"format": FORMAT, **subject, "failures": self.failures, "html": self.html}
 
     def _repr_html_(self) -> str:
         # A frame keeps the page's style out of the notebook. Without the base, its links would load the notebook.
@@ -47,8 +53,10 @@ class Report:
 
 def report(
     scenario: Scenario, plan: Any = None, *, output: PathLike | None = None, runs: int | None = None, seed: int = 0
-) -> Report:
+) -> Report[Any]:
     """The report on `plan`, or else on the best plan, also written to `output` if that is given.
+
+    Given what `fit` returns in place of a plan, it is the analysis of those data.
 
     `runs` is the number of simulated tests: by default 1,000, or fewer for a large plan. 0 leaves the simulation out.
     """
@@ -56,6 +64,8 @@ def report(
     check_seed(seed)
     if runs is not None and (not isinstance(runs, Integral) or runs == 1 or not 0 <= int(runs) <= MOST_RUNS):
         refuse("runs", runs, f"give a whole number from 2 to {MOST_RUNS:,}, or 0 for no simulation.")
+    if isinstance(plan, Fit):
+        return _report_on_fit(scenario, plan, output)
     if plan is None:
         result = best_plan(setup, seed=seed)
     else:
@@ -89,3 +99,13 @@ def report(
     if output is not None:
         write_atomically(output, html)
     return Report(html, result, failures)
+
+
+def _report_on_fit(scenario: Scenario, fit: Fit, output: PathLike | None) -> Report[Fit]:
+    if scenario != fit._scenario:
+        raise InputError("This fit was made with another scenario. Pass that one, or fit the data again with this one.")
+    with style.context(_STYLE):
+        html, failures = analysis_page(fit)
+    if output is not None:
+        write_atomically(output, html)
+    return Report(html, fit, failures)

@@ -1,0 +1,1 @@
+"""The plots of a fit, and the page that holds them."""

@@ -1,0 +1,98 @@
+"""Life, or the rate of wear, against stress: the fitted law beside what each level shows by itself."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ..._fitting.bounds import two_sided_z
+from ..._fitting.refit import level_of_unit, pace_quantity
+from ..._fitting.result import Fit
+from ..._kernels.jit import Floats
+from ..._models.observations import Failures
+from ..bounds_text import level as percent_level
+from ..plots.canvas import BLUE, GREY, finish, short, with_unit
+from ..words import number
+from .axes import stress_axis, tidy_ticks
+from .evidence import INK, Evidence, add_legend, begin, stress_index, thinned
+
+
+def plot_acceleration(fit: Fit, *, stress: str | None = None, ax: Axes | None = None) -> Figure:
+    """Life against stress, or for degradation the rate of wear, on the scale of the stress's law.
+
+    Each level's own estimate stands beside the law, so a level that breaks it stands out. With several stresses,
+    `stress` picks one, and the data are carried by the fit to the use condition of the others.
+    """
+    evidence, ax = begin(fit, ax)
+    index, model, x = stress_index(evidence, stress), evidence.model, evidence.layout.x
+    own = model.stresses[index]
+    grid = stress_axis(ax, own, x[:, index], float(model.use[index]))
+
+    def along(places: Floats) -> Floats:
+        return np.where(np.arange(len(model.use)) == index, places[:, None], model.use)
+
+    def height(values: Floats) -> Floats:
+        return model.quantile(values, 0.5) if model.observes_failures else model.damage_rate(values)
+
+    with np.errstate(all="ignore"):
+        law = model.values(along(grid), evidence.theta)
+        carried = height(model.values(along(x[:, index]), evidence.theta)) / height(model.values(x, evidence.theta))
+    typical = "median" if model.observes_failures else "rate"
+    logarithmic = model.quantities[pace_quantity(model)].logarithm
+    ax.set_yscale("log" if logarithmic else "linear")
+    if isinstance(evidence.data, Failures):
+        for share, dashes in ((0.9, ":"), (0.5, "-"), (0.1, "--")):
+            ax.plot(own.value_at(grid), model.quantile(law, share), dashes, color=GREY, label=f"{share:.0%} failed")
+        _draw_lives(ax, evidence, evidence.data, own.value_at(x[:, index]), carried)
+    else:
+        ax.plot(own.value_at(grid), height(law), color=GREY, label="fitted law")
+    if evidence.without_harshest is not None:
+        milder = height(model.values(along(grid), evidence.without_harshest))
+        name = f"{typical}, fitted without\n{evidence.level_name(evidence.order[-1])}"
+        ax.plot(own.value_at(grid), milder, color=BLUE, linewidth=1.8, label=name)
+    if (levels := evidence.levels) and (fixed := np.isfinite(levels.error)).any():
+        shift = np.eye(len(model.quantities))[pace_quantity(model)] * levels.error[fixed, None]
+        shift *= two_sided_z(evidence.confidence)
+        with np.errstate(all="ignore"):
+            middle, *ends = (height(levels.values[fixed] + side * shift) * carried[fixed] for side in (0, -1, 1))
+        places = own.value_at(x[fixed, index])
+        name = f"{typical} of each level,\n{percent_level(evidence.confidence)} limits"
+        ax.plot(places, middle, "D", color=INK, markerfacecolor="white", markersize=6, zorder=6, label=name)
+        ax.set_ylim(ax.get_ylim())
+        ax.vlines(places, *np.clip(ends, 1e-200 if logarithmic else -1e200, 1e200), color=INK, linewidth=1.3, zorder=5)
+    ax.axvline(float(own.value_at(model.use[index])), color=INK, linewidth=1, linestyle="-.", label="use condition")
+    tidy_ticks(ax.yaxis)
+    add_legend(ax)
+    return finish(ax, with_unit(own.name, own.unit), _height_name(evidence))
+
+
+def _draw_lives(ax: Axes, evidence: Evidence, data: Failures, places: Floats, carried: Floats) -> None:
+    """The units of a step test belong to no one level, and are left out."""
+    if (level := level_of_unit(data.layout)) is None:
+        return
+    low, high, units = data.low[0] * carried[level], data.high[0] * carried[level], np.arange(len(level))
+    evidence.mark(ax, places[level], np.where(low == high, low, np.nan), level, units)
+    between = thinned(units[(low < high) & np.isfinite(high)], high)
+    if len(between):
+        bottom = np.where(low[between] > 0, low[between], high[between] / 3)
+        ax.vlines(
+            places[level[between]],
+            bottom,
+            high[between],
+            colors=evidence.colours[level[between]],
+            linewidth=6,
+            alpha=0.4,
+        )
+        ax.plot([], [], color=GREY, linewidth=6, alpha=0.4, label="failed within")
+    if len(alive := thinned(units[np.isinf(high) & (low > 0)], low)):
+        ax.scatter(places[level[alive]], low[alive], s=36, marker="^", c=evidence.colours[level[alive]], zorder=4)
+        ax.plot([], [], "^", color=GREY, label="still working")
+    evidence.name_labels(ax, units[low == high])
+
+
+def _height_name(evidence: Evidence) -> str:
+    model, unit = evidence.model, evidence.setup.time_unit
+    if model.observes_failures:
+        return with_unit("Life", unit)
+    power = float(model.time_power(model.values_in_use(evidence.theta)))
+    per = short(unit or "time", 12) + ("" if power == 1 else f"^{number(power, 3)}")
+    return f"Rate of wear (share of the way\nto failure per {per})"

@@ -1,0 +1,111 @@
+"""The readings of a degradation test, with the fitted paths."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ..._display import spaced
+from ..._errors import InputError
+from ..._fitting.refit import unit_of_row
+from ..._fitting.result import Fit
+from ..._kernels.jit import Floats, Integers
+from ..._models.observations import Readings
+from ..plots.canvas import GREY, finish, with_unit
+from ..words import number
+from .axes import tidy_ticks
+from .evidence import Evidence, add_legend, begin
+
+_MOST_UNITS, _MOST_READINGS, _MOST_HISTORIES = 120, 200, 24
+_DRAWS = 2000
+
+
+def plot_degradation(fit: Fit, *, ax: Axes | None = None) -> Figure:
+    """The readings of each unit, the fitted path of each level, and the threshold."""
+    evidence, ax = begin(fit, ax)
+    data, model = evidence.data, evidence.model
+    if not isinstance(data, Readings):
+        raise InputError("A life test has no paths of degradation. Use plot_probability.")
+    layout, unit = data.layout, unit_of_row(data.layout)
+    time, value = layout.end[layout.cell], data.value[0] + _unseen_start(evidence)[unit]
+    repeated = np.flatnonzero(np.diff(layout.first) > 1)
+    for each in repeated[spaced(len(repeated), _MOST_UNITS)]:
+        rows = layout.first[each] + np.array(spaced(layout.first[each + 1] - layout.first[each], _MOST_READINGS))
+        times, values = time[rows], value[rows]
+        if model.observes_changes:
+            start = layout.start[layout.cell[rows[0]]]
+            times, values = np.append(start, times), np.append(value[rows[0]] - data.value[0, rows[0]], values)
+        _draw_by_level(ax, evidence, times, values, layout.row_level[rows[-len(times) + 1 :]], linewidth=0.6, alpha=0.5)
+    dotted = (np.diff(layout.first)[unit] == 1) | bool(evidence.label) | (len(unit) < 300)
+    evidence.mark(ax, time, np.where(dotted & (data.bound == 0), value, np.nan), layout.row_level, unit)
+    for side, marker, name in ((1, "^", "at least"), (-1, "v", "at most")):
+        if len(rows := np.flatnonzero(data.bound == side)[:1000]):
+            colours = evidence.colours[layout.row_level[rows]]
+            ax.scatter(time[rows], value[rows], s=30, marker=marker, facecolors="none", edgecolors=colours, zorder=4)
+            ax.plot([], [], marker, color=GREY, fillstyle="none", label=name)
+    for cells in _histories(evidence):
+        _draw_by_level(ax, evidence, *_fitted_path(evidence, cells), linewidth=2.2, zorder=5)
+    evidence.name_levels(ax, linewidth=2.2)
+    evidence.name_labels(ax, unit)
+    low, high = ax.get_ylim()
+    # A threshold far beyond the paths would flatten them, so it is only named.
+    if 2 * low - high <= model.threshold <= 2 * high - low:
+        ax.axhline(
+            model.threshold, color=GREY, linestyle="--", linewidth=1, label=f"failure at {number(model.threshold)}"
+        )
+    else:
+        ax.plot([], [], linestyle="none", label=f"failure at {number(model.threshold)},\noff the chart")
+    tidy_ticks(ax.xaxis)
+    add_legend(ax)
+    shown = "Change from the start" if model.observes_changes else "Reading"
+    return finish(ax, with_unit("Time", evidence.setup.time_unit), shown)
+
+
+def _draw_by_level(
+    ax: Axes, evidence: Evidence, times: Floats, values: Floats, level: Integers, **style: float
+) -> None:
+    """A line whose stretches between two times have the colours of their levels."""
+    edges = np.append(np.flatnonzero(np.diff(level, prepend=-1)), len(level))
+    for first, last in zip(edges[:-1], edges[1:], strict=True):
+        ax.plot(times[first : last + 1], values[first : last + 1], color=evidence.colours[level[first]])[0].set(**style)
+
+
+def _unseen_start(evidence: Evidence) -> Floats:
+    """[unit]: the fitted change before the first reading of a unit that was not read at time 0."""
+    model, layout = evidence.model, evidence.layout
+    opening = layout.cell[layout.first[:-1]]
+    values = model.values(layout.x, evidence.theta)[layout.level[opening], None]
+    return model.damage_by(values, layout.start[opening, None])[:, 0] * model.threshold * model.observes_changes
+
+
+def _histories(evidence: Evidence) -> list[Integers]:
+    """For each order of levels, the cells of the unit that stayed longest."""
+    layout = evidence.layout
+    by_end = np.argsort(layout.end[layout.cell[layout.first[1:] - 1]], kind="stable")
+    # Of very many units, a sample and the longest at each level.
+    last_level = layout.row_level[layout.first[1:] - 1][by_end]
+    places = {*spaced(len(by_end), 2000), *(len(by_end) - 1 - np.unique(last_level[::-1], return_index=True)[1])}
+    longest = {}
+    for unit in by_end[sorted(places)]:
+        cells = layout.cell[layout.first[unit] : layout.first[unit + 1]]
+        longest[layout.level[cells][np.diff(layout.level[cells], prepend=-1) != 0].tobytes()] = cells
+    histories = [cells for cells in longest.values() if layout.end[cells[-1]] > 0]
+    return [histories[index] for index in spaced(len(histories), _MOST_HISTORIES)]
+
+
+def _fitted_path(evidence: Evidence, cells: Integers) -> tuple[Floats, Floats, Integers]:
+    """Times, the mean change or the median reading at each, and the levels between them."""
+    model, layout = evidence.model, evidence.layout
+    ends = layout.end[cells]
+    times = np.append(0.0, ends)
+    if not model.changed_by_reading:
+        steps = ends[np.diff(layout.level[cells], append=-1) != 0]
+        times = np.union1d(ends[-1] * np.linspace(0, 1, 60) ** 2, steps)
+    level = layout.level[cells[np.searchsorted(ends, times[1:])]]
+    values = model.values(layout.x, evidence.theta)[level]
+    if model.changed_by_reading:
+        return times, model.sample(values, times, _DRAWS, np.random.default_rng(0)).value.mean(axis=0), level
+    if model.observes_changes:
+        return times, np.append(0.0, model.damage_by(values, np.diff(times))) * model.threshold, level
+    # The same random numbers at every time make the line smooth.
+    samples = (model.sample(values[:1], np.array([0.0, time]), 20_000, np.random.default_rng(0)) for time in times)
+    return times, np.array([np.median(sample.value[:, 1]) for sample in samples]), level

@@ -1,0 +1,141 @@
+"""What the plots of a fit share: the figures that take time to work out, and the look of levels and labels."""
+
+from functools import cached_property
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from ..._display import spaced
+from ..._errors import InputError, suggest
+from ..._fitting.bounds import Question, percentile_rows
+from ..._fitting.checks import SIGNIFICANT
+from ..._fitting.maximize import Likelihood, Status, maximize
+from ..._fitting.refit import LevelFit, fit_levels, level_of_unit, take_units
+from ..._fitting.residuals import reading_scores
+from ..._fitting.result import Fit
+from ..._fitting.scatter import setting_of
+from ..._inputs.aims import Target
+from ..._kernels.jit import Floats, Integers
+from ..._models.estimate import blind_directions
+from ..._models.observations import Readings
+from ..plan_text import setting_text
+from ..plots.canvas import GREY, LEVELS, axes_for, short
+
+INK = "#1c242c"
+MOST_POINTS = 2500
+MOST_NAMED = 12
+SHARES = (0.001, 0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.96, 0.99)
+_MARKERS = "osDPX*hp"
+
+
+class Evidence:
+    def __init__(self, fit: Fit) -> None:
+        self.setup, self.bounder, self.theta = fit._source, fit._bounder, fit._found.theta
+        self.model, self.data, self.layout = self.setup.model, self.bounder.data, self.bounder.data.layout
+        self.confidence, self.bound_confidence, self.converged = fit.confidence, fit.bound_confidence, fit.converged
+        self.bent = "lack_of_fit" in dict(fit.warnings)
+        telling = {check["subject"]: check["p_value"] for check in fit.checks if check["kind"] != "scatter"}
+        labels = [label for label in fit._labels if telling.get(label.header, 1.0) < SIGNIFICANT]
+        self.label = min(labels, key=lambda label: telling[label.header], default=None)
+        """The unused column that best explains the scatter, if any does."""
+        with np.errstate(all="ignore"):
+            self.order = np.argsort(self.model.acceleration(self.layout.x, self.theta), kind="stable")
+        """The levels from mild to harsh."""
+        self.colours: Any = LEVELS(np.argsort(self.order) / max(len(self.order) - 1, 1))
+
+    @cached_property
+    def percentiles(self) -> list[dict[str, Any]]:
+        target = self.setup.target
+        shares = sorted({*SHARES, *([target.p] if target.kind == "quantile" and target.p else [])})
+        questions = [Question(Target(kind="quantile", p=share)) for share in shares]
+        answers = self.bounder.answer(questions, self.confidence, [self.bound_confidence])
+        return percentile_rows(self.bounder, shares, answers, self.confidence, self.bound_confidence)
+
+    @cached_property
+    def levels(self) -> LevelFit | None:
+        return fit_levels(self.model, self.data, self.theta)
+
+    @cached_property
+    def without_harshest(self) -> Floats | None:
+        """Where the law is in doubt, the estimates from the other levels, from which the harshest then stands out."""
+        level = level_of_unit(self.layout)
+        if not self.bent or level is None or len(blind_directions(self.model, self.layout.x[self.order[:-1]])):
+            return None
+        milder = Likelihood(self.model, take_units(self.data, level != self.order[-1]))
+        found = maximize(milder, self.theta[None], np.zeros(1, dtype=np.int64))
+        return found.theta[0] if found.status[0] == Status.CONVERGED else None
+
+    @cached_property
+    def scores(self) -> Floats:
+        return reading_scores(self.model, self.data, self.theta) if isinstance(self.data, Readings) else np.empty(0)
+
+    def level_name(self, level: int) -> str:
+        return short(setting_text(self.setup, setting_of(self.model, self.layout.x[level])), 30) or "the test"
+
+    def name_levels(self, ax: Axes, **style: Any) -> None:
+        for level in self.order[spaced(len(self.order), MOST_NAMED)]:
+            ax.plot([], [], color=self.colours[level], label=self.level_name(level), **style)
+
+    def mark(self, ax: Axes, x: Floats, y: Floats, level: Integers, unit: Integers) -> None:
+        """Points in the colours of their levels, and the shapes of their units' labels."""
+        kept = thinned(np.flatnonzero(np.isfinite(x) & np.isfinite(y)), y)
+        codes = self.label.codes[unit[kept]] if self.label else np.zeros(len(kept), dtype=np.int64)
+        for code in np.unique(codes):
+            own, marker = kept[codes == code], _MARKERS[code % len(_MARKERS)] if code >= 0 else "."
+            colours, size = self.colours[level[own]], 26 if len(kept) < 300 else 9
+            hollow = {"facecolors": "none", "edgecolors": colours} if code % 2 else {"c": colours, "linewidths": 0}
+            ax.scatter(x[own], y[own], s=size, marker=marker, alpha=0.85, zorder=4, **hollow)
+
+    def name_labels(self, ax: Axes, units: Integers) -> None:
+        if self.label:
+            codes = np.unique(self.label.codes[units])
+            for code in codes[codes >= 0][: len(_MARKERS)]:
+                name = f"{short(self.label.header, 14)}: {short(self.label.names[code], 16)}"
+                fill: Any = "none" if code % 2 else "full"
+                ax.plot([], [], _MARKERS[code % len(_MARKERS)], color=GREY, fillstyle=fill, markersize=5, label=name)
+
+
+_KEPT: "WeakKeyDictionary[Fit, Evidence]" = WeakKeyDictionary()
+
+
+def evidence_of(fit: Fit) -> Evidence:
+    if fit not in _KEPT:
+        _KEPT[fit] = Evidence(fit)
+    return _KEPT[fit]
+
+
+def begin(fit: Fit, ax: Axes | None, *, needs_estimates: bool = True) -> tuple[Evidence, Axes]:
+    ax = axes_for(fit, Fit, "fit", ax, height=4.4)
+    none_failed = fit._counts.get("failures") == 0
+    if not fit.converged and (needs_estimates or not none_failed):
+        cause = "No unit failed" if none_failed else "The fit has not converged"
+        raise InputError(f"{cause}, so there are no estimates to plot. See the fit's own text.")
+    return evidence_of(fit), ax
+
+
+def thinned(indices: Integers, values: Floats) -> Integers:
+    """As many as a plot can show: an even sample, and those whose values are extreme."""
+    if len(indices) <= MOST_POINTS:
+        return indices
+    ranked = indices[np.argsort(values[indices], kind="stable")]
+    return np.unique(np.concatenate((ranked[:20], ranked[spaced(len(ranked), MOST_POINTS)], ranked[-20:])))
+
+
+def add_legend(ax: Axes) -> None:
+    """Beside the plot, or below it on a narrow figure."""
+    style: dict[str, Any] = {"frameon": False, "fontsize": "small"}
+    if ax.figure and ax.figure.bbox.width / ax.figure.dpi < 5:
+        ax.legend(loc="upper left", bbox_to_anchor=(-0.16, -0.2), ncols=2, columnspacing=1.0, **style)
+    else:
+        ax.legend(loc="upper left", bbox_to_anchor=(1.0, 1.0), **style)
+
+
+def stress_index(evidence: Evidence, name: str | None) -> int:
+    names = [stress.name for stress in evidence.setup.stresses]
+    if not names:
+        raise InputError("The scenario has no stress to plot against. Add a table [stress.NAME].")
+    if name is not None and name not in names:
+        raise InputError(f"There is no stress {name!r}. {suggest(name, names)}")
+    return 0 if name is None else names.index(name)

@@ -1,0 +1,169 @@
+"""The analysis of test data as one HTML page."""
+
+import logging
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import jinja2
+import numpy as np
+from matplotlib.figure import Figure
+
+from ... import __version__
+from ..._display import printable
+from ..._errors import InputError
+from ..._fitting.refit import unit_of_row
+from ..._fitting.result import Fit
+from ..._models.observations import Failures
+from ..bounds_text import Grid, assumptions, bound_tables, capital, level, target_lines, target_text, verdict
+from ..fit_text import NOT_CONVERGED, comparison_tables, likelihood_line, opening, parameter_table
+from ..page.section import picture_address
+from ..words import number
+from .acceleration import plot_acceleration
+from .degradation import plot_degradation
+from .evidence import MOST_POINTS, Evidence, evidence_of
+from .probability import plot_probability, pools_levels
+from .residuals import plot_residuals
+
+_LOG = logging.getLogger("adt_design")
+_WIDE, _NARROW = (7.6, 4.2), (3.9, 3.5)
+_TABULATED = (0.001, 0.01, 0.1, 0.5, 0.9)
+_MOST_LEVELS = 50
+
+
+class _Plot(NamedTuple):
+    heading: str
+    caption: str
+    draw: Callable[..., Figure]
+
+
+def analysis_page(fit: Fit) -> tuple[str, dict[str, str]]:
+    """The page, and by heading why each missing plot could not be made."""
+    evidence, failures, plots = evidence_of(fit), {}, []
+    has_life = fit.converged or fit._counts.get("failures") == 0
+    for heading, caption, draw in _list_plots(fit, evidence) if has_life else ():
+        pictures = None
+        try:
+            pictures = [_picture(partial(draw, fit), size) for size in (_WIDE, _NARROW)]
+        except Exception as error:  # The figures are worth having, whatever stops one plot.
+            failures[heading] = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+            _LOG.warning('The report lacks "%s". %s', heading, failures[heading])
+        plots.append((heading, caption, pictures))
+    usual = [row for row in evidence.percentiles if row["p"] in _TABULATED] if has_life else []
+    here = Path(__file__).parent
+    templates = jinja2.Environment(
+        loader=jinja2.FileSystemLoader([here, here.parent / "page"]),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+    )
+    page = templates.get_template("analysis.html.j2").render(
+        title=fit._source.title or "Analysis of test data",
+        opening=[opening(fit), *assumptions(fit)],
+        figures=_figures(fit),
+        lines=target_lines(fit) if has_life else [NOT_CONVERGED],
+        verdict=verdict(fit),
+        shown=fit.shown,
+        warnings=fit.warnings,
+        plots=plots,
+        failures=failures,
+        bounds=bound_tables(fit, fit.percentiles or usual),
+        parameters=parameter_table(fit) if fit._counts.get("failures") != 0 else None,
+        likelihood=likelihood_line(fit),
+        comparisons=comparison_tables(fit),
+        levels=_level_table(evidence),
+        notes=fit.notes,
+        version=__version__,
+    )
+    return printable(page), failures
+
+
+def _picture(draw: Callable[..., Figure], size: tuple[float, float]) -> str:
+    figure = Figure(figsize=size, layout="constrained")
+    ax = figure.add_subplot()
+    draw(ax=ax)
+    legend = ax.get_legend()
+    if size == _NARROW and legend:
+        # The legend is below, and must not take the plot's room.
+        lines = sum(text.get_text().count("\n") + 1 for text in legend.texts)
+        figure.set_figheight(size[1] + 0.1 * lines)
+    return picture_address(figure)
+
+
+def _list_plots(fit: Fit, evidence: Evidence) -> Iterator[_Plot]:
+    model, life = evidence.model, evidence.model.observes_failures
+    band = f"The band holds the {level(fit.confidence)} interval of each percentile in use."
+    sample = f" About {MOST_POINTS:,} points are shown." * (len(evidence.layout.cell) > MOST_POINTS)
+    if not fit.converged:
+        yield _Plot("Life in use", "No unit failed. The life lies to the right of this line.", plot_probability)
+        return
+    if life:
+        how = (
+            "Each life is shown as the age in use that the fit makes equivalent. The points should follow the line."
+            if pools_levels(evidence)
+            else "A bend among a level's points suggests a second failure mode, another slope another scatter, and "
+            "points beside their line a level that breaks the law."
+        )
+        points = "The points are Kaplan–Meier estimates, or Turnbull's for inspected units."
+        yield _Plot("Probability plot", f"{points} {how} {band}", plot_probability)
+    else:
+        late = (
+            model.observes_changes
+            and (evidence.layout.start[evidence.layout.cell[evidence.layout.first[:-1]]] > 0).any()
+        )
+        start = " A unit that was not read at time 0 starts from the fitted path." * bool(late)
+        caption = f"Thick lines are the fitted {'means' if model.observes_changes else 'medians'}.{start}{sample}"
+        yield _Plot("Paths", caption, plot_degradation)
+    for index in sorted({index for parameter in model.parameters for index in parameter.term}):
+        name, several = model.stresses[index].name, len(model.stresses) > 1
+        caption = (
+            "Diamonds are what each level shows by itself. One that is far from the solid grey line breaks the law."
+        )
+        caption += " The data are carried by the fit to the use condition of the other stresses." * several
+        if evidence.without_harshest is not None:
+            caption += " The blue line leaves out the harshest level, to show how much that sways the life in use."
+        heading = f"{'Life' if life else 'Rate'} against {name}"
+        yield _Plot(heading, caption, partial(plot_acceleration, stress=name))
+    what = "life" if life else "change between two readings" if model.observes_changes else "reading"
+    caption = f"A residual for each {what}. If the model is right they scatter evenly about 0, alike at every level."
+    yield _Plot(
+        "Residuals", caption + " That of a survivor lies somewhere above its triangle." * life + sample, plot_residuals
+    )
+    if not life:
+        yield _Plot("Life in use", band, plot_probability)
+
+
+def _figures(fit: Fit) -> list[tuple[str, str, str]]:
+    text, setup = target_text(fit), fit._source
+    interval = "likelihood interval" if text.likelihood_interval else "interval"
+    figures = [
+        (capital(setup.target.label(setup.time_unit)), text.estimate, "at the use condition"),
+        (f"{level(fit.confidence)} {interval}", text.likelihood_interval or text.interval, "two-sided"),
+        ("Lower bound", text.lower_bound, f"one-sided, {level(fit.bound_confidence)} confidence"),
+    ]
+    return [figure for figure in figures if figure[1]]
+
+
+def _level_table(evidence: Evidence) -> Grid:
+    data, layout, model = evidence.data, evidence.layout, evidence.model
+    size, unit = len(layout.x), unit_of_row(layout)
+    met = np.unique(unit * size + layout.row_level)
+    columns: dict[str, Any]
+    if isinstance(data, Failures):
+        last = layout.row_level[layout.first[1:] - 1]
+        columns = {
+            "units": np.bincount(met % size, data.weight[0, met // size]),
+            "failures": np.bincount(last, (data.weight * np.isfinite(data.high))[0], size),
+        }
+    else:
+        starts = np.bincount(layout.row_level[layout.first[:-1]], data.start_read, size)
+        columns = {"units": np.bincount(met % size), "readings": np.bincount(layout.row_level) + starts}
+    if evidence.converged or model.estimates_only_scale:
+        columns["acceleration"] = model.acceleration(layout.x, evidence.theta if evidence.converged else None)
+    rows = [
+        (evidence.level_name(index), *(number(float(column[index]), 3) for column in columns.values()))
+        for index in evidence.order[:_MOST_LEVELS]
+    ]
+    heading = "Levels" if size <= _MOST_LEVELS else f"The {_MOST_LEVELS} mildest of {size:,} levels"
+    return Grid(heading, ("level", *columns), rows)
