@@ -137,7 +137,7 @@ def test_failures_follow_the_weibull_distribution():
 def test_many_levels_keep_a_short_legend():
     groups = ((2, (10 + 0.3 * index, 50, 5)) for index in range(100))
     figure = adt.plot_paths(adt.evaluate(bundled("led_gamma"), plan_of("current", *groups)))
-    assert figure.axes[0].get_legend().get_title().get_text() == "8 of 100 levels"
+    assert figure.axes[0].get_legend().get_title().get_text() == "8 of 100 conditions"
     assert_unclipped(figure)
 
 
@@ -164,7 +164,7 @@ def test_sensitivity_ranks_the_keys_and_measures_the_bars(one_at_a_time):
     scenario = bundled("display_wiener")
     vary = {"model.drift.x": [8e-5, 1e-4], "model.sigma": [5e-4, 2e-3]}
     ax = adt.plot_sensitivity(adt.sweep(scenario, vary, one_at_a_time=one_at_a_time, workers=1)).axes[0]
-    assert ax.get_yticklabels()[0].get_text() == "model.sigma\n0.0005 or 0.002"
+    assert ax.get_yticklabels()[0].get_text() == "Scatter of the wear\n0.0005 or 0.002"
     # The standard error of a Wiener mean life is proportional to sigma.
     ends = [bars[0].get_x() + bars[0].get_width() for bars in ax.containers]
     assert ends == pytest.approx(adt.optimize(scenario).cv * np.array([0.5, 2]))

@@ -65,7 +65,7 @@ def test_the_led_report_has_the_published_plan_and_needs_no_network():
     report = adt.report(scenario)
     page = Page(report.html)
     assert "6 units at 10 mA and 13 at 40 mA, read 26 times every 7 h." in page.text[""]
-    assert "unresolvable_increments" in page.text["warnings"]
+    assert "Changes too small for the gauge At 10 mA" in page.text["warnings"]
     assert "494 readings 47% 938.60" in page.text["costs"]
     richer = adt.optimize(scenario.replace({"goal.budget": 2400}))
     assert f"of 15.1%. A budget 20% larger, 2,400, buys {richer.cv:.1%}." in page.text["front"]
@@ -92,7 +92,7 @@ def test_the_led_report_has_the_published_plan_and_needs_no_network():
             "led_gamma",
             {"goal.robust": "worst_case", "uncertainty": {"model.log_shape.current": {"min": 6, "max": 7}}},
             "sensitivity",
-            "log_shape.current its min and its max",
+            "Rate of wear at the highest current its min and its max",
         ),
     ],
 )
@@ -144,12 +144,12 @@ def test_a_section_that_does_not_apply_says_why():
 
 def test_a_value_that_makes_no_sense_is_a_stated_gap():
     page = page_of(bundled("led_gamma", {"uncertainty": {"model.threshold": {"sd": 0.4}}}), runs=0)
-    assert "invalid At model.threshold = -0.3:" in page.text["sensitivity"]
+    assert "An impossible value If the failure threshold is -0.3 and not 0.5:" in page.text["sensitivity"]
 
 
 def test_a_plan_that_fails_in_simulation_is_warned_of_at_the_top():
     page = page_of(bundled("adhesive_life"), plan_of("temperature", (2, (50, 30, 0)), (2, (55, 30, 0))))
-    assert "failed_fits (in simulation) 20 of 20" in page.text["warnings"]
+    assert "Tests that give no answer (in simulation) 20 of 20" in page.text["warnings"]
     assert "no estimates to plot" in page.text["simulation"]
     assert "was given to the report" in page.text[""]
 
@@ -179,7 +179,7 @@ def test_a_failed_study_is_stated_and_ctrl_c_stops_the_report(monkeypatch, comma
     ("groups", "words"),
     [
         ([(3000, (10, 5000, 2500)), (2000, (40, 5000, 2500))], "232 … 2,381 more … 4,996 4,998 5,000"),
-        ([(2, (10 + 0.1 * index, 500, 500)) for index in range(300)], "first 40 of 300 levels"),
+        ([(2, (10 + 0.1 * index, 500, 500)) for index in range(300)], "first 40 of 300 conditions"),
     ],
 )
 def test_a_large_plan_gives_a_short_page(groups, words):
@@ -203,9 +203,9 @@ def test_guesses_move_by_amounts_that_mean_something():
 
     model = {**model, "location": {"temperature": {"acceleration_factor": 80}}, "life": {"time": 900, "p": 0.1}}
     page = page_of(bundled("adhesive_life", {"model": model}))
-    assert "450 or 1,800" in page.plots["sensitivity"]
+    assert "450 days or 1,800 days" in page.plots["sensitivity"]
     assert "40 or 160" in page.plots["sensitivity"]
-    assert "life.p" not in page.text["sensitivity"]
+    assert "failed by that life" not in page.text["sensitivity"]
 
     stated = bundled("adhesive_life", {"uncertainty": {"model.sigma": {"sd": 0.1, "scale": "log"}}})
     assert [doubt[1:3] for doubt in list_perturbations(setup_of(stated))] == [

@@ -16,7 +16,10 @@ def rows_of(scenario, plan):
 
 def test_a_step_test_keeps_one_clock_and_reads_the_start():
     plan = plan_of("x", (2, (0.3, 480, 2), (1, 100, 1)))
-    assert rows_of(bundled("display_wiener_step"), plan) == [
+    rows = rows_of(bundled("display_wiener_step"), plan)
+    assert rows[0][5:] == ["actual_time", "notes", "criterion"]
+    assert rows[1][5:] == ["", "", "A unit has failed when its reading has changed by 0.5 from its own starting level."]
+    assert [row[:5] for row in rows] == [
         ["unit", "time", "x", "action", "value"],
         *([unit, "0.0", "0.3", "read before stress", ""] for unit in "12"),
         *([unit, time, "0.3", "read", ""] for time in ("240.0", "480.0") for unit in "12"),
@@ -69,11 +72,13 @@ def test_fit_reads_the_sheet_once_it_is_filled_in(name, tmp_path):
     )
 
 
-@pytest.mark.parametrize(("name", "header"), [("=1+2", "'=1+2"), ("action", "stress.action")])
+@pytest.mark.parametrize(
+    ("name", "header"), [("=1+2", "'=1+2"), ("action", "stress.action"), ("notes", "stress.notes")]
+)
 def test_a_stress_is_neither_a_formula_nor_another_column(name, header):
     stress = bundled("weibull_life").get("stress.x")
     scenario = bundled("weibull_life", {"stress": {name: stress}})
-    assert rows_of(scenario, plan_of(name, (1, (1, 5, 0))))[0] == ["unit", "time", header, "action", "failed"]
+    assert rows_of(scenario, plan_of(name, (1, (1, 5, 0))))[0][:5] == ["unit", "time", header, "action", "failed"]
 
 
 def test_a_sheet_past_the_limit_is_refused():
@@ -119,7 +124,7 @@ def test_a_unit_with_no_entry_is_asked_for():
 def test_results_are_never_overwritten(command, tmp_path):
     sheet, path = adt.run_sheet(bundled("led_gamma"), plan_of("current", (2, (20, 10, 2)))), tmp_path / "sheet.csv"
     sheet.to_csv(path)
-    filled = sheet.to_csv(path).replace("read,\n", "read,0.1\n", 1)
+    filled = sheet.to_csv(path).replace("read,,", "read,0.1,", 1)
     path.write_text(filled)
     with pytest.raises(adt.InputError, match="may hold results"):
         sheet.to_csv(path)

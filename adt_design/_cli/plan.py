@@ -8,6 +8,7 @@ import typer
 from .._errors import InputError
 from .._report.plan_text import describe_result
 from .common import AsJson, Changes, ScenarioFile, Seed, load_scenario, show
+from .sheet_output import SheetFile, check_sheet, write_sheet
 
 OptimizerName = Annotated[str, typer.Option("--optimizer", metavar="NAME", help="auto, exact, grid or ga.")]
 
@@ -22,9 +23,11 @@ def plan(
         float | None,
         typer.Option(metavar="SECONDS", help="Stop the exact search then, with the gap that it has proven."),
     ] = None,
+    sheet: SheetFile = None,
 ) -> None:
     """Find the best plan for a scenario."""
     loaded = load_scenario(scenario, changes)
+    check_sheet(sheet, {"the scenario": scenario})
     if time_limit is not None and optimizer not in ("auto", "exact"):
         raise InputError(
             f"--time-limit stops the exact search, and the optimizer is {optimizer}. Leave one of them out."
@@ -34,6 +37,7 @@ def plan(
 
     result = optimize(loaded, optimizer if time_limit is None else Exact(time_limit=time_limit), seed)
     show(result, as_json, lambda: describe_result(result))
+    write_sheet(sheet, result)
 
 
 def evaluate(
@@ -41,10 +45,13 @@ def evaluate(
     plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan or a saved result (JSON).", show_default=False)],
     changes: Changes = None,
     as_json: AsJson = False,
+    sheet: SheetFile = None,
 ) -> None:
     """Give the cost and the precision of a plan that you have."""
     loaded = load_scenario(scenario, changes)
+    check_sheet(sheet, {"the scenario": scenario, "the plan": plan})
     from .._planning import evaluation
 
     result = evaluation.evaluate(loaded, plan)
     show(result, as_json, lambda: describe_result(result))
+    write_sheet(sheet, result)

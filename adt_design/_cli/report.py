@@ -7,6 +7,7 @@ import typer
 
 from .._errors import InputError
 from .common import Changes, ScenarioFile, Seed, check_outputs, load_scenario, tell
+from .sheet_output import SheetFile, check_sheet, write_sheet
 
 
 def report(
@@ -15,9 +16,7 @@ def report(
     plan: Annotated[
         Path | None, typer.Argument(metavar="[PLAN]", help="A plan or a saved result; by default the best plan.")
     ] = None,
-    sheet: Annotated[
-        Path | None, typer.Option("--run-sheet", metavar="FILE", help="Also write the run sheet as CSV.")
-    ] = None,
+    sheet: SheetFile = None,
     runs: Annotated[
         int | None,
         typer.Option(metavar="N", help="Simulated tests: by default 1000, or fewer for a large plan. 0 for none."),
@@ -30,21 +29,17 @@ def report(
     loaded = load_scenario(scenario, changes)
     check_outputs({"the scenario": scenario, "the plan": plan}, {"--output": output, "--run-sheet": sheet})
     from .._report.page.report import report as write_report
-    from .._report.run_sheet import protect_results, run_sheet
     from .._studies.recommending.run import recommend
 
     if output.suffix.lower() == ".pdf":
         raise InputError(
             f"--output {output}: the report is HTML. Name an .html file, and print that to PDF from a browser."
         )
-    if sheet:
-        protect_results(sheet)
+    check_sheet(sheet, {})
     if recommended and plan:
         raise InputError("--recommend finds a plan, and one is given too. Leave one of them out.")
     result = write_report(
         loaded, recommend(loaded, seed) if recommended else plan, output=output, runs=runs, seed=seed
     ).result
     tell(f"Wrote {output}.")
-    if sheet:
-        run_sheet(loaded, result).to_csv(sheet)
-        tell(f"Wrote {sheet}.")
+    write_sheet(sheet, result)

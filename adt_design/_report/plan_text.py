@@ -2,13 +2,18 @@
 
 import textwrap
 from collections.abc import Sequence
+from itertools import groupby
 from typing import TYPE_CHECKING
 
 from .._display import listed
 from .._scenario import setup_of
 from .._setup import Setup
+from .condition_table import condition_table
+from .conditions import Condition, list_conditions, place_text
+from .conditions import setting_text as setting_text
+from .conditions import time_text as time_text
 from .precision_text import precision_sentences
-from .words import columns, counted, number, percent
+from .words import columns, counted, every, number, percent
 
 if TYPE_CHECKING:
     from .._inputs.plan import Plan, Step
@@ -18,20 +23,12 @@ _WIDTH = 100
 _MOST_TIMES_SHOWN = 24
 
 
-def time_text(setup: "Setup", time: float | None, digits: int = 6) -> str:
-    return f"{number(time, digits)} {setup.time_unit}".strip()
-
-
-def setting_text(setup: "Setup", stress: dict[str, float]) -> str:
-    return " / ".join(each.label(stress[each.name]) for each in setup.stresses) or "the use condition"
-
-
 def times_text(setup: "Setup", times: Sequence[float]) -> str:
     """Such as "at 24, 168 and 500 h"."""
-    shown = [number(time, 6) for time in times]
-    if len(shown) > _MOST_TIMES_SHOWN:
-        return f"{len(shown):,} times, at {', '.join(shown[:3])} and so on to {time_text(setup, times[-1])}"
-    return f"at {listed(shown)} {setup.time_unit}".strip()
+    shown = [number(time, 6) for time in times[:-1]]
+    if len(times) > _MOST_TIMES_SHOWN:
+        return f"{len(times):,} times, at {', '.join(shown[:3])} and so on to {time_text(setup, times[-1])}"
+    return f"at {listed([*shown, time_text(setup, times[-1])])}"
 
 
 def schedule_text(setup: "Setup", step: "Step") -> str:
@@ -42,59 +39,57 @@ def schedule_text(setup: "Setup", step: "Step") -> str:
         return f"{verb} once {f'after {time_text(setup, step.duration)}' if step.duration else 'at the start'}"
     if step.times:
         return f"{verb} {times_text(setup, step.times)}"
-    return f"{verb} {step.readings:,} times every {time_text(setup, step.duration / step.readings)}"
+    return f"{verb} {step.readings:,} times {every(number(step.duration / step.readings, 6), setup.time_unit)}"
 
 
-def plan_sentence(setup: "Setup", plan: "Plan") -> str:
-    """Such as "6 units at 10 mA and 13 at 40 mA, read 26 times every 7 h"."""
-    schedules = {schedule_text(setup, step) for _, step in plan.levels()}
-    if len(schedules) == 1 and all(len(group.steps) == 1 for group in plan.groups):
+def _visits_text(setup: "Setup", condition: Condition, brief: bool) -> str:
+    """When a condition's units are read or pulled."""
+    pulls = condition.pulls
+    if len(pulls) == 1:
+        return schedule_text(setup, pulls[0].step)
+    if len({pull.units for pull in pulls}) == 1:
+        return f"pulled {pulls[0].units:,} at a time {times_text(setup, [pull.step.duration for pull in pulls])}"
+    if brief or len(pulls) > _MOST_TIMES_SHOWN:
+        return f"pulled {times_text(setup, [pull.step.duration for pull in pulls])}"
+    return "with pulls of " + listed([f"{pull.units:,} at {time_text(setup, pull.step.duration)}" for pull in pulls])
+
+
+def plan_sentence(setup: "Setup", plan: "Plan", brief: bool = False) -> str:
+    """Such as "6 units at 10 mA and 13 at 40 mA, read 26 times every 7 h".
+
+    `brief` leaves the sizes of unequal pulls to a table that follows.
+    """
+    if any(len(group.steps) > 1 for group in plan.groups):
+
+        def stay(step: "Step") -> str:
+            return f"{place_text(setup, step)}, {schedule_text(setup, step)}"
+
+        return "; ".join(
+            f"{counted(group.units, 'unit')} {', then '.join(map(stay, group.steps))}" for group in plan.groups
+        )
+    clauses = []
+    for visits, alike in groupby(list_conditions(setup, plan), lambda condition: _visits_text(setup, condition, brief)):
         places = [
-            f"{f'{group.units:,}' if index else counted(group.units, 'unit')} at {setting_text(setup, step.stress)}"
-            for index, (group, step) in enumerate(plan.levels())
+            f"{f'{each.units:,}' if index else counted(each.units, 'unit')} {place_text(setup, each.step)}"
+            for index, each in enumerate(alike)
         ]
-        return f"{listed(places)}, {schedules.pop()}"
-
-    def stay(step: "Step") -> str:
-        place = f"at {setting_text(setup, step.stress)}" if step.duration else "with no ageing"
-        return f"{place}, {schedule_text(setup, step)}"
-
-    return "; ".join(
-        f"{counted(group.units, 'unit')} {', then '.join(map(stay, group.steps))}" for group in plan.groups
-    )
+        clauses.append(f"{listed(places)}, {'each ' * (len(places) > 1 and 'pull' in visits[:9])}{visits}")
+    return "; ".join(clauses)
 
 
-def _chance(probability: float) -> str:
-    return "<0.01%" if probability < 1e-4 else ">99.9%" if probability > 0.999 else percent(probability)
-
-
-def level_table(result: "Result") -> tuple[list[str], list[list[str]]]:
-    """The header and the rows."""
-    setup, life = setup_of(result.scenario), setup_of(result.scenario).model.observes_failures
-    header = [
-        "Level",
-        "Units",
-        "Time",
-        "Inspections" if life else "Readings",
-        "Acceleration",
-        "P(fail)",
-        "Failures",
-        "P(none)",
-    ]
-    rows = [
-        [
-            setting_text(setup, level.stress) if level.duration else "no ageing",
-            f"{level.units:,}",
-            time_text(setup, level.duration),
-            f"{level.readings:,}" if level.readings else "watched",
-            f"x{number(level.acceleration_factor, 3)}" if level.duration else "-",
-            _chance(level.failure_probability),
-            number(level.expected_failures, 3) if level.expected_failures >= 0.001 else "<0.001",
-            _chance(level.no_failure_probability),
-        ]
-        for level in result.levels
-    ]
-    return header, rows
+def lab_sentences(setup: "Setup", plan: "Plan") -> list[str]:
+    """The chambers and the dates; nothing without [lab]."""
+    sentences = []
+    if (lab := setup.lab) and (lab.chambers or lab.slots):
+        taken = len(lab.load(plan))
+        chambers = counted(taken, "chamber")
+        if lab.chambers and lab.chambers > 1 and taken <= lab.chambers:
+            chambers = f"{taken:,} of the lab's {lab.chambers:,} chambers"
+        slots = f", with up to {counted(lab.slots, 'unit')} in {'it' if taken == 1 else 'each'}" if lab.slots else ""
+        sentences.append(f"It takes {chambers}{slots}.")
+    if setup.calendar:
+        sentences.append(f"It runs from {setup.calendar.label(0)} to {setup.calendar.label(plan.duration)}.")
+    return sentences
 
 
 def cost_rows(result: "Result") -> list[tuple[str, float]]:
@@ -114,6 +109,8 @@ def cost_rows(result: "Result") -> list[tuple[str, float]]:
 def proof_sentences(result: "Result") -> list[str]:
     sentences = []
     better = "cheaper for this precision" if setup_of(result.scenario).goal.least_cost else "better"
+    if result.allowed_failures is not None:
+        better = "cheaper for this requirement"
     if result.variance_ratio is not None:
         better = "more widely spread within that ratio"
         sentences.append(f"Its variance is {result.variance_ratio:.4f} times that of the best two-level plan.")
@@ -176,15 +173,20 @@ def describe_result(result: "Result") -> str:
         "\n".join(
             wrap(sentence, "  " if index else "", "  ") for index, sentence in enumerate(unsound_sentences(result))
         ),
-        wrap(f"Plan: {plan_sentence(setup, result.plan)}.", "", "  "),
-        columns(*level_table(result)),
+        wrap(
+            " ".join([f"Plan: {plan_sentence(setup, result.plan, brief=True)}.", *lab_sentences(setup, result.plan)]),
+            "",
+            "  ",
+        ),
+        columns(*condition_table(result)),
     ]
     if result.cost or budget:
         total = f"Cost: {number(result.cost, 7)}{f' of a budget of {number(budget, 7)}' if budget else ''}"
         blocks.append(
             f"{total}\n{columns([], [(name, f'{amount:,.2f}') for name, amount in cost_rows(result)])}".rstrip()
         )
-    blocks.append("\n".join(map(wrap, [*precision_sentences(result), *proof_sentences(result)])))
+    guess = ["These figures follow from the planning values. They are guesses, not results."] * bool(result.interval)
+    blocks.append("\n".join(map(wrap, [*precision_sentences(result), *guess, *proof_sentences(result)])))
     if result.recommendation:
         optimum = f"The optimum: {plan_sentence(setup, result.recommendation.optimum.plan)}."
         reasons = (wrap(sentence, "  ", "    ") for sentence in (optimum, *result.recommendation.reasons))

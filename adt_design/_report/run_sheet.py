@@ -1,6 +1,7 @@
 """The run sheet: which units go to which setting, and when each is read."""
 
-import os
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -8,66 +9,23 @@ import numpy as np
 
 from .._display import FORMAT, Tabular, strict
 from .._errors import InputError, TooLarge
-from .._files import PathLike, read_text
-from .._inputs.plan import Plan, Step, intervals_of
-from .._kernels.jit import Floats
+from .._files import PathLike, write_atomically
+from .._inputs.lab import WEEKDAYS
+from .._inputs.plan import Plan
 from .._scenario import Scenario, setup_of
 from .._setup import Setup
+from .briefing import failure_criterion, filling_in, pass_rule
+from .plan_text import lab_sentences, plan_sentence
+from .sheet_files import CRITERION, HAND_WRITTEN, TO_FILL_IN, is_workbook, protect_results
+from .stays import Stay, count_rows, list_stays
 
 if TYPE_CHECKING:
     import pandas as pd
 
 MOST_ROWS = 1_000_000
 """A little under what a spreadsheet opens."""
-
-
-@dataclass(frozen=True, eq=False)
-class Stay:
-    """One group at one level."""
-
-    group: int
-    """Counted from 1, as the units are."""
-    units: range
-    step: Step
-    clock: Floats
-    """When it begins and when each of its intervals ends, on the clock of the whole test."""
-    first: bool
-    last: bool
-    reads_start: bool
-    """Whether it opens with a reading of the starting level, which the plan does not count."""
-
-    @property
-    def start(self) -> float:
-        return float(self.clock[0])
-
-    @property
-    def end(self) -> float:
-        return float(self.clock[-1])
-
-    @property
-    def visits(self) -> int:
-        return self.reads_start + max(self.step.readings, 1)
-
-    def times(self) -> Floats:
-        """When its units are read; for units that are monitored, when that ends."""
-        return np.array([float(f"{time:.12g}") for time in self.clock[0 if self.reads_start else 1 :]])
-
-
-def list_stays(setup: Setup, plan: Plan) -> list[Stay]:
-    model, stays, next_unit, intervals = setup.model, [], 1, intervals_of(plan.groups)
-    reads_start = model.gauge.reads_start and not model.observes_failures
-    for number, group in enumerate(plan.groups, 1):
-        units, (times, steps) = range(next_unit, next_unit + group.units), intervals.spelt_out(number - 1)
-        edges = np.searchsorted(steps, np.arange(len(group.steps) + 1))
-        for index, step in enumerate(group.steps):
-            first, last, clock = index == 0, index == len(group.steps) - 1, times[edges[index] : edges[index + 1] + 1]
-            stays.append(Stay(number, units, step, clock, first, last, reads_start and first))
-        next_unit = units.stop
-    return stays
-
-
-def count_rows(stays: list[Stay]) -> int:
-    return sum(len(stay.units) * stay.visits for stay in stays)
+MOST_WORKBOOK_ROWS = 100_000
+"""These take most of a minute to write."""
 
 
 @dataclass(frozen=True)
@@ -75,6 +33,7 @@ class RunSheet(Tabular):
     plan: Plan
     _setup: Setup = field(repr=False, compare=False)
     _stays: list[Stay] = field(repr=False, compare=False)
+    _allowed_failures: int | None = field(repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         levels = [
@@ -86,28 +45,34 @@ class RunSheet(Tabular):
                 "start": stay.start,
                 "action": self._action(stay),
                 "times": stay.times(),
+                **self._in_the_lab(stay),
             }
             for stay in self._stays
         ]
-        return dict(strict({"format": FORMAT, "plan": self.plan.to_dict(), "levels": levels}))
+        rule = {} if self._allowed_failures is None else {"allowed_failures": self._allowed_failures}
+        return dict(strict({"format": FORMAT, "plan": self.plan.to_dict(), "levels": levels, **rule}))
 
     def to_frame(self) -> "pd.DataFrame":
-        """A row for each unit at each of its times, in the order of the work. The last column is left to fill in."""
+        """A row for each unit at each of its times, in the order of the work, with columns left to fill in."""
         import pandas as pd
 
-        blank = "failed" if self._setup.model.observes_failures else "value"
-        own, parts = ("unit", "time", "action", blank), []
-        for stay in self._stays:
-            times = np.repeat(stay.times(), len(stay.units))
-            stresses = {
-                f"stress.{stress.name}" if stress.name in own else stress.name: stay.step.stress[stress.name]
-                for stress in self._setup.stresses
-            }
-            starting = np.arange(len(times)) < stay.reads_start * len(stay.units)
-            actions = np.where(starting, "read before stress", self._action(stay))
-            units = np.tile(stay.units, stay.visits)
-            parts.append(pd.DataFrame({"unit": units, "time": times, **stresses, "action": actions, blank: np.nan}))
-        return pd.concat(parts).sort_values(["time", "unit"], kind="stable", ignore_index=True)
+        setup = self._setup
+        frame = pd.concat([pd.DataFrame(part) for stay in self._stays for part in self._parts(stay)])
+        # Units are read before they are loaded, and before their stress changes.
+        order = np.lexsort((frame["unit"], frame["action"].isin(("load", "change stress")), frame["time"]))
+        frame = frame.iloc[order].reset_index(drop=True)
+        if setup.lab:
+            frame["chamber"] = frame["chamber"].astype("Int64").replace(0, pd.NA)
+        if setup.calendar:
+            dates = pd.Series(setup.calendar.dates(frame["time"]))
+            frame.insert(0, "date", dates)
+            frame.insert(1, "weekday", np.array(WEEKDAYS)[dates.dt.weekday])
+        frame["failed" if setup.model.observes_failures else "value"] = np.nan
+        for name in ("actual_time", "notes", CRITERION):
+            frame[name] = pd.Series("", frame.index, dtype=object)
+        # Every program that reads CSV bears with another column, and few with a line of text.
+        frame.loc[0, CRITERION] = f"{failure_criterion(setup)} {pass_rule(self._allowed_failures)}".strip()
+        return frame
 
     def to_csv(self, path: PathLike | None = None) -> str:
         """The sheet as CSV text, also written to `path` unless that would erase results."""
@@ -115,23 +80,91 @@ class RunSheet(Tabular):
             protect_results(path)
         return super().to_csv(path)
 
+    def to_excel(self, path: PathLike) -> None:
+        """Write the sheet and its instructions as an .xlsx workbook, unless that would erase results."""
+        from .workbook import workbook_bytes
+
+        if not is_workbook(path):
+            raise InputError(f"{path} does not end in .xlsx, so Excel would not open it. Rename it, or use to_csv.")
+        if (rows := count_rows(self._stays)) > MOST_WORKBOOK_ROWS:
+            raise TooLarge(
+                f"The workbook would have {rows:,} rows, and the limit is {MOST_WORKBOOK_ROWS:,}. Write a .csv file."
+            )
+        protect_results(path)
+        write_atomically(path, workbook_bytes(self.to_frame().drop(columns=CRITERION), self._instructions()))
+
+    def _parts(self, stay: Stay) -> Iterator[dict[str, Any]]:
+        """The columns of a stay's rows: its readings, and in a chamber the loading or the change of stress."""
+        setup, units = self._setup, np.array(stay.units)
+        blank = "failed" if setup.model.observes_failures else "value"
+        own = ("date", "weekday", "chamber") * bool(setup.lab) + ("unit", "time", "action", blank, CRITERION)
+        stresses = {
+            f"stress.{name}" if name in (*own, *TO_FILL_IN) else name: stay.step.stress[name]
+            for name in (stress.name for stress in setup.stresses)
+        }
+        chambers = np.zeros(len(units), dtype=int)
+        for chamber, held in stay.chambers:
+            chambers[held.start - units[0] : held.stop - units[0]] = chamber
+
+        def rows(times: Any, action: str) -> dict[str, Any]:
+            place = {"chamber": np.tile(chambers, len(times))} if setup.lab else {}
+            visits = {"unit": np.tile(units, len(times)), "time": np.repeat(times, len(units))}
+            return {**place, **visits, **stresses, "action": action}
+
+        times = stay.times()
+        if stay.reads_start:
+            yield rows(times[:1], "read before stress")
+        if stay.chambers:
+            yield rows([stay.start], "load" if stay.first else "change stress")
+        yield rows(times[int(stay.reads_start) :], self._action(stay))
+
     def _action(self, stay: Stay) -> str:
         from .._fitting.reading.inspection_log import INSPECT, WATCH
 
         if self._setup.model.observes_failures:
             return INSPECT if stay.step.readings else WATCH
-        return "read" if self._setup.model.gauge.reads_start else "read destructively"
+        if self._setup.model.gauge.reads_start:
+            return "read"
+        return "pull and read" if stay.chambers else "read destructively"
+
+    def _in_the_lab(self, stay: Stay) -> dict[str, Any]:
+        lab, calendar = self._setup.lab, self._setup.calendar
+        chambers = [{"chamber": place, "first_unit": own[0], "last_unit": own[-1]} for place, own in stay.chambers]
+        dates = {"dates": calendar.dates(stay.times()).astype(str)} if calendar else {}
+        return {"chambers": chambers, **dates} if lab else {}
+
+    def _instructions(self) -> list[tuple[str, str]]:
+        setup, plan = self._setup, self.plan
+        units = [f"{stress.name} is in {stress.unit}" for stress in setup.stresses if stress.unit]
+        time = f"time counts from the start{f', in {setup.time_unit}' if setup.time_unit else ''}"
+        stated = [
+            ("Test", setup.title.strip()),
+            ("Plan", " ".join([f"{plan_sentence(setup, plan)}.", *lab_sentences(setup, plan)])),
+            ("Failure criterion", failure_criterion(setup)),
+            ("Pass rule", pass_rule(self._allowed_failures)),
+            ("Units", f"Draw the units at random, and number them from 1 to {plan.units:,}."),
+            (
+                "The rows",
+                f"Work from the top down, and fill in the yellow cells. The column {'; '.join([time, *units])}.",
+            ),
+            *filling_in(setup, watched=any(not stay.step.readings for stay in self._stays)),
+            (
+                "Afterwards",
+                "Keep the headers as they are. adt-design fit reads this workbook, or its rows saved as CSV.",
+            ),
+        ]
+        blanks = HAND_WRITTEN if setup.model.observes_failures else HAND_WRITTEN[:-1]
+        return [*((label, text) for label, text in stated if text), *((label, "") for label in blanks)]
 
 
-def protect_results(path: PathLike) -> None:
-    """Refuse to replace any file but a run sheet whose last column is still blank."""
-    if not os.path.isfile(path):
-        return
-    lines = read_text(path, most_bytes=200 * MOST_ROWS).splitlines()
-    if lines and not (
-        lines[0].endswith((",action,value", ",action,failed")) and all(line.endswith(",") for line in lines[1:])
-    ):
-        raise InputError(f"{path} is not a blank run sheet, and may hold results. Choose another file, or delete it.")
+def _allowed_failures(setup: Setup, plan: Plan) -> int | None:
+    from .._planning.evaluation import evaluate_plan
+
+    if setup.goal.demonstrate:
+        # A plan that can estimate nothing still has a run sheet.
+        with suppress(InputError):
+            return evaluate_plan(setup, plan).allowed_failures
+    return None
 
 
 def run_sheet(scenario: Scenario, plan: Any) -> RunSheet:
@@ -144,4 +177,5 @@ def run_sheet(scenario: Scenario, plan: Any) -> RunSheet:
             f"The run sheet would have {rows:,} rows, and the limit is {MOST_ROWS:,}. "
             "Use fewer units or readings, or work from the plan itself (`adt-design plan --json`)."
         )
-    return RunSheet(checked, setup, stays)
+    allowed = getattr(plan, "allowed_failures", None) if getattr(plan, "scenario", None) == scenario else None
+    return RunSheet(checked, setup, stays, _allowed_failures(setup, checked) if allowed is None else allowed)

@@ -9,8 +9,10 @@ from .._display import spaced_out
 from .._inputs.plan import Plan
 from .._inputs.section import show
 from .._scenario import setup_of
+from .._setup import Setup
+from .conditions import Condition, list_conditions
 from .plan_text import plan_sentence, wrap
-from .words import columns, counted, number, percent
+from .words import columns, counted, number, percent, unit_for
 from .wrapping import listing
 
 if TYPE_CHECKING:
@@ -28,6 +30,16 @@ def _place(sweep: "Sweep", row: dict[str, Any]) -> str:
     return ", ".join(f"{key} = {_value(row[key])}" for key in ([row["varied"]] if sweep.one_at_a_time else sweep.keys))
 
 
+def _pulls(setup: Setup, condition: Condition) -> str:
+    """Such as "12 + 16 at 70 for 3, 7 weeks"."""
+    units = " + ".join(f"{pull.units:,}" for pull in condition.pulls)
+    if not condition.step.duration:
+        return f"{units} new"
+    setting = "/".join(map(number, condition.step.stress.values())) or "use"
+    times = ", ".join(number(pull.step.duration, 6) for pull in condition.pulls)
+    return f"{units} at {setting} for {times} {unit_for(times, setup.time_unit)}".strip()
+
+
 def _best_plan(sweep: "Sweep", row: dict[str, Any]) -> str:
     """Short enough for a table: units @ stresses, and readings in a time, for each level."""
     if row["plan"] is None:
@@ -35,7 +47,9 @@ def _best_plan(sweep: "Sweep", row: dict[str, Any]) -> str:
     plan = Plan.from_dict(row["plan"])
     if plan == sweep.base_plan:
         return "the same"
-    levels = list(plan.levels())
+    setup, levels = setup_of(sweep.scenario), list(plan.levels())
+    if any(len(condition.pulls) > 1 for condition in list_conditions(setup, plan)):
+        return "; ".join(_pulls(setup, condition) for condition in list_conditions(setup, plan))
     parts = [
         [f"{group.units:,}" for group in plan.groups],
         ["/".join(number(value) for value in step.stress.values()) for _, step in levels],
@@ -43,7 +57,7 @@ def _best_plan(sweep: "Sweep", row: dict[str, Any]) -> str:
         [f"{step.readings:,}" for _, step in levels],
     ]
     times, readings = (part[0] if len(set(part)) == 1 else ", ".join(part) for part in parts[2:])
-    text = f"{' + '.join(parts[0])} at {', '.join(parts[1])}; {times} {setup_of(sweep.scenario).time_unit}".strip()
+    text = f"{' + '.join(parts[0])} at {', '.join(parts[1])}; {times} {unit_for(times, setup.time_unit)}".strip()
     if picked := dict.fromkeys(spaced_out(step.times) for _, step in levels if step.times and len(step.times) <= 8):
         return f"{text}; read at {', '.join(picked)}"
     return text if readings == "0" else f"{text}; read {readings}x"

@@ -2,11 +2,16 @@
 
 from collections.abc import Iterator
 
-from ..._inputs.keys import written_values
+from ..._display import listed
+from ..._inputs.keys import join_key, written_values
 from ..._inputs.section import show
+from ..._models.base import Model
+from ..._models.parameters import Parameter
 from ..._planning.result import Result
 from ..._scenario import setup_of
 from ..._setup import Setup
+from ..briefing import failure_criterion
+from ..names import key_name
 from ..words import counted, number
 
 _LAWS = {"arrhenius": "the Arrhenius law", "power": "a power law", "linear": "a linear law"}
@@ -18,12 +23,13 @@ def list_assumptions(result: Result) -> list[str]:
 
 def _of_product(setup: Setup) -> Iterator[str]:
     model = setup.model
-    failure = ""
+    yield f"{model.description}. Units are independent of each other."
     if not model.observes_failures:
-        failure = f", and a unit fails when its {'change from the start' if model.is_process else 'reading'} "
-        failure += f"reaches {number(model.threshold, 6)}"
-    yield f"{model.description}{failure}. Units are independent of each other."
-    for stress in setup.stresses:
+        yield failure_criterion(setup)
+    for index, stress in enumerate(setup.stresses):
+        if not any(index in parameter.term for parameter in model.parameters):
+            yield f"The model gives {stress.name} no effect."
+            continue
         yield (
             f"The effect of {stress.name} follows {_LAWS[stress.law]} from {stress.label(stress.use)} in use up to "
             f"{stress.label(stress.max)}, and the product fails in the same way throughout."
@@ -31,8 +37,25 @@ def _of_product(setup: Setup) -> Iterator[str]:
     if model.changed_by_reading:
         yield "Each inspection changes the unit. The life is that of units in service, which are never inspected."
     yield "The planning values below are guesses made before the test. Every figure on this page rests on them."
-    if known := [parameter.name for parameter in model.parameters if parameter.known]:
-        yield f"Taken as known exactly, and not estimated: {', '.join(known)}. An error there biases the result."
+    if known := [_parameter_name(setup, parameter) for parameter in model.parameters if parameter.known]:
+        yield f"Taken as known exactly, and not estimated: {listed(known)}. An error there biases the result."
+
+
+def _parameter_name(setup: Setup, parameter: Parameter) -> str:
+    if parameter.term:
+        return f"the effect of {listed([setup.stresses[index].name for index in dict.fromkeys(parameter.term)])}"
+    return f"the {key_name(setup, join_key(['model', *parameter.name.split('.')]))}"
+
+
+def _of_gauge(model: Model) -> Iterator[str]:
+    if error := next((each.value for each in model.parameters if each.name == "measurement_sd"), 0.0):
+        yield f"Each reading has a random error of its own, with a standard deviation of {number(error)}."
+    if model.gauge.resolution:
+        yield f"The gauge shows changes of {number(model.gauge.resolution)} or more."
+    elif not model.is_process:
+        yield "Any error of the gauge is part of the scatter of the readings."
+    elif not error:
+        yield "The gauge is taken to show any change, however small, since the scenario gives it no resolution."
 
 
 def _of_test(result: Result) -> Iterator[str]:
@@ -40,11 +63,10 @@ def _of_test(result: Result) -> Iterator[str]:
     if any(len(group.steps) > 1 for group in result.plan.groups):
         yield "A change of setting is instant and does no harm of its own. Damage carries over from step to step."
     if model.observes_failures:
-        yield "The test ends at its set time, however many units have failed. Survivors count in the analysis."
-    elif resolution := model.gauge.resolution:
-        yield f"The gauge shows changes of {number(resolution)} or more."
+        if result.allowed_failures is None:
+            yield "The test ends at its set time, however many units have failed. Survivors count in the analysis."
     else:
-        yield "The gauge shows any change, however small: test.resolution is not set."
+        yield from _of_gauge(model)
     if model.gauge.reads_start and not model.observes_failures:
         extra = f" ({counted(result.plan.units, 'reading')} in all)"
         yield (
@@ -53,7 +75,12 @@ def _of_test(result: Result) -> Iterator[str]:
         )
     if setup.cost.free:
         yield "The scenario gives no costs."
-    yield "Standard errors are those of maximum likelihood in large samples. A small test can do worse."
+    if setup.calendar:
+        yield "Dates are on the lab's own clock, with no change for summer time."
+    if result.allowed_failures is None:
+        yield "Standard errors are those of maximum likelihood in large samples. A small test can do worse."
+    else:
+        yield "The test counts failures and estimates nothing. It takes the acceleration and the shape as known."
 
 
 def scenario_values(setup: Setup) -> list[tuple[str, str]]:

@@ -1,14 +1,24 @@
-"""The run sheet as the page shows it: a card for each level, with a box to tick for each time."""
+"""The run sheet as the page shows it: a card for each condition, and a box to tick for each time or day."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
+from ..._display import listed
+from ..._inputs.plan import Step
 from ..._setup import Setup
-from ..plan_text import time_text
-from ..run_sheet import Stay
-from ..words import number
+from ..conditions import Condition, place_text, setting_text, time_text
+from ..stays import Stay
+from ..words import counted, every, number
 
 MOST_BOXES = 600
 _MOST_ON_A_CARD, _LAST_ON_A_CARD = 120, 3
+_MOST_VISITS, _MOST_CHAMBERS_NAMED = 60, 12
+
+
+class Box(NamedTuple):
+    time: str
+    note: str
 
 
 @dataclass(frozen=True)
@@ -17,53 +27,136 @@ class Card:
     setting: str
     period: str
     instruction: str
-    times: list[str]
+    times: list[Box]
     left_out: int
     """How many times lie between `times` and `last_times`."""
-    last_times: list[str]
+    last_times: list[Box]
 
 
-def list_cards(setup: Setup, stays: list[Stay]) -> list[Card]:
-    most = min(_MOST_ON_A_CARD, MOST_BOXES // len(stays))
-    return [_card(setup, stay, most) for stay in stays]
+class Visit(NamedTuple):
+    """All that is to be done at one time."""
+
+    date: str
+    time: str
+    tasks: list[str]
 
 
-def _card(setup: Setup, stay: Stay, most: int) -> Card:
-    times, units, step = stay.times(), stay.units, stay.step
+def list_cards(setup: Setup, conditions: list[Condition], stays: list[Stay]) -> list[Card]:
+    most = min(_MOST_ON_A_CARD, MOST_BOXES // len(conditions))
+    return [_card(setup, [[stays[level] for level in pull.levels] for pull in each.pulls], most) for each in conditions]
+
+
+def list_visits(setup: Setup, stays: list[Stay]) -> list[Visit]:
+    """The work day by day. Nothing without a calendar, or where the list would be too long to follow."""
+    if not setup.calendar or len(stays) > _MOST_VISITS or max(stay.visits for stay in stays) > _MOST_VISITS:
+        return []
+    work: dict[float, dict[tuple[int, str], list[range]]] = {}
+    for stay in stays:
+        for time, order, task, units in _tasks(setup, stay):
+            work.setdefault(time, {}).setdefault((order, task), []).append(units)
+    if len(work) > _MOST_VISITS:
+        return []
+    return [
+        Visit(
+            setup.calendar.label(time),
+            time_text(setup, time, 8),
+            [
+                task.replace("{units}", _units(units), 1)
+                for (_, task), units in sorted(work[time].items(), key=lambda item: item[0][0])
+            ],
+        )
+        for time in sorted(work)
+    ]
+
+
+def _tasks(setup: Setup, stay: Stay) -> Iterator[tuple[float, int, str, range]]:
+    """Each with its time, its turn at that time, and its units."""
+    model, times, place = setup.model, stay.times().tolist(), place_text(setup, stay.step)
+    if stay.reads_start:
+        yield times.pop(0), 0, "Read {units} before any stress.", stay.units
+    if not stay.chambers:
+        yield 0.0, 0, "Read {units} new.", stay.units
+    for chamber, units in stay.chambers:
+        where = f"chamber {chamber:,}"
+        change = f"Change {where}, with {{units}}, to {setting_text(setup, stay.step.stress)}."
+        yield stay.start, 2, f"Load {{units}} into {where} {place}." if stay.first else change, units
+        verb = "Read" if model.gauge.reads_start else "Pull and read"
+        if model.observes_failures:
+            verb = "Inspect" if stay.step.readings else "Note the state of"
+        for time in times:
+            ends = time == times[-1] and stay.last and (model.observes_failures or model.gauge.reads_start)
+            yield time, 1, f"{verb} {{units}} ({where}, {place}){', and unload it' * ends}.", units
+
+
+def _units(ranges: Iterable[range]) -> str:
+    """Such as "units 1–4 and 9"."""
+    joined: list[range] = []
+    for each in sorted(ranges, key=lambda each: each.start):
+        joined.append(range(joined.pop().start, each.stop) if joined and joined[-1].stop == each.start else each)
+    spans = [f"{each[0]:,}–{each[-1]:,}" if len(each) > 1 else f"{each[0]:,}" for each in joined]
+    return f"unit{'s' * (sum(map(len, joined)) > 1)} {listed(spans)}"
+
+
+def _card(setup: Setup, pulls: list[list[Stay]], most: int) -> Card:
+    stays, stay = [stay for pull in pulls for stay in pull], pulls[-1][0]
+    times = [pull[0].end for pull in pulls] if len(pulls) > 1 else stay.times().tolist()
     shown = len(times) if len(times) <= most else most - _LAST_ON_A_CARD
-    settings = (
-        f"{stress.name} {stress.label(step.stress[stress.name])}"
-        if stress.unit
-        else stress.label(step.stress[stress.name])
-        for stress in setup.stresses
-    )
+
+    def box(index: int) -> Box:
+        units = _units(each.units for each in pulls[index]) if len(pulls) > 1 else ""
+        date = setup.calendar.label(times[index]) if setup.calendar else ""
+        return Box(number(times[index], 8), ", ".join(filter(None, (units, date))))
+
+    duration = stay.step.duration
     return Card(
-        units=f"Units {units[0]:,}–{units[-1]:,}" if len(units) > 1 else f"Unit {units[0]:,}",
-        setting=(", ".join(settings) or "the use condition") if step.duration else "no ageing",
-        period=f"{number(stay.start, 8)} to {time_text(setup, stay.end, 8)}" if step.duration else "at the start",
-        instruction=_instruction(setup, stay),
-        times=[number(time, 8) for time in times[:shown]],
+        units=_units(each.units for each in stays).capitalize(),
+        setting=_named_setting(setup, stay.step) if duration else "no ageing",
+        period=f"{number(stay.start, 8)} to {time_text(setup, stay.end, 8)}" if duration else "at the start",
+        instruction=_instruction(setup, pulls),
+        times=[box(index) for index in range(shown)],
         left_out=max(len(times) - most, 0),
-        last_times=[number(time, 8) for time in times[shown:][-_LAST_ON_A_CARD:]],
+        last_times=[box(index) for index in range(shown, len(times))[-_LAST_ON_A_CARD:]],
     )
 
 
-def _instruction(setup: Setup, stay: Stay) -> str:
-    step, model, end = stay.step, setup.model, time_text(setup, stay.end, 8)
+def _named_setting(setup: Setup, step: Step) -> str:
+    settings = (
+        f"{stress.name} " * bool(stress.unit) + stress.label(step.stress[stress.name]) for stress in setup.stresses
+    )
+    return ", ".join(settings) or "the use condition"
+
+
+def _loading(stays: list[Stay]) -> list[str]:
+    held: dict[int, list[range]] = {}
+    for chamber, units in (load for stay in stays for load in stay.chambers):
+        held.setdefault(chamber, []).append(units)
+    if len(held) > _MOST_CHAMBERS_NAMED:
+        return [f"Load {counted(len(held), 'chamber')}, as the run sheet's file lists them."]
+    loads = [f"{_units(held[chamber])} into chamber {chamber:,}" for chamber in sorted(held)]
+    return [f"Load {'; '.join(loads)}."] if loads else []
+
+
+def _instruction(setup: Setup, pulls: list[list[Stay]]) -> str:
+    stay, model = pulls[-1][0], setup.model
+    step, end = stay.step, time_text(setup, stay.end, 8)
     sentences = ["Read each unit before any stress, for its starting level."] if stay.reads_start else []
-    if not stay.first:
+    if stay.first:
+        sentences += _loading([each for pull in pulls for each in pull])
+    else:
         sentences.append(f"At {time_text(setup, stay.start, 8)}, change to this setting. The clock keeps running.")
-    when = f"once, at {end}"
+    when = f"once, at {end}" if step.duration else "once, at the start"
     if step.times and step.readings > 1:
         when = f"{step.readings:,} times, at the times below"
     elif step.readings > 1:
-        when = f"{step.readings:,} times, every {time_text(setup, step.duration / step.readings)}"
+        when = f"{step.readings:,} times, {every(number(step.duration / step.readings, 6), setup.time_unit)}"
     if not step.readings:
         sentences.append("Watch throughout, and note the time of each failure.")
     elif model.observes_failures:
         sentences.append(f"Inspect {when}, and note which units have failed since the last look.")
     elif model.gauge.reads_start:
         sentences.append(f"{'Then read' if stay.reads_start else 'Read'} each unit {when}.")
+    elif len(pulls) > 1:
+        sentences.append(f"Pull and read units {len(pulls):,} times, as listed below. The reading uses a unit up.")
     else:
         sentences.append(f"Read each unit {when}. The reading uses it up.")
     if stay.last and model.observes_failures:

@@ -1,86 +1,163 @@
 """All that the page says of the plan itself, which needs no study."""
 
-from dataclasses import replace
 from typing import Any
 
+from ..._display import csv_file
 from ..._planning.result import Result
 from ..._scenario import setup_of
-from ..plan_text import (
-    cost_rows,
-    level_table,
-    plan_sentence,
-    proof_sentences,
-    time_text,
-    unsound_sentences,
-)
+from ..briefing import failure_criterion, pass_rule
+from ..condition_table import condition_table
+from ..conditions import list_conditions, time_text
+from ..names import warning_title
+from ..plan_text import cost_rows, lab_sentences, plan_sentence, proof_sentences, unsound_sentences
 from ..precision_text import precision_sentences
-from ..run_sheet import MOST_ROWS, count_rows, list_stays, run_sheet
-from ..words import counted, number
+from ..run_sheet import MOST_ROWS, run_sheet
+from ..stays import count_rows, list_stays
+from ..words import capitalized, counted, number, percent
+from .advice import for_the_page, split_off_keys
 from .assumptions import list_assumptions, scenario_values
-from .instructions import list_cards
+from .instructions import list_cards, list_visits
 from .section import Table, data_address, measure_name, precision_text
 
-MOST_LEVELS = 40
+MOST_CONDITIONS = 40
 MOST_EMBEDDED_ROWS = 10_000
-_MOST_LEVELS_IN_A_SENTENCE = 6
+_MOST_CONDITIONS_IN_A_SENTENCE = 6
 
 
 def describe_plan(result: Result) -> dict[str, Any]:
     """The template's variables."""
-    setup, plan, count = setup_of(result.scenario), result.plan, len(result.levels)
-    stays = list_stays(setup, plan)
-    rows = count_rows(stays)
+    setup, plan = setup_of(result.scenario), result.plan
+    conditions, stays = list_conditions(setup, plan), list_stays(setup, plan)
+    count, rows = len(conditions), count_rows(stays)
     given = [] if result.optimizer else ["This plan was given to the report, which did not search for a better one."]
-    reasons = result.recommendation.reasons if result.recommendation else []
     return {
         "title": setup.title.strip() or "Test plan",
         "kind": _kind(result),
-        "sentence": plan_sentence(setup, plan)
-        if count <= _MOST_LEVELS_IN_A_SENTENCE
-        else f"{counted(plan.units, 'unit')} at {count:,} levels, for {time_text(setup, plan.duration)}",
+        "unsound": [for_the_page(sentence) for sentence in unsound_sentences(result)],
+        "sentence": plan_sentence(setup, plan, brief=True)
+        if count <= _MOST_CONDITIONS_IN_A_SENTENCE
+        else f"{counted(plan.units, 'unit')} at {count:,} conditions, for {time_text(setup, plan.duration)}",
+        "lab": lab_sentences(setup, plan),
         "figures": _key_figures(result),
-        "summary": [
-            *unsound_sentences(result),
-            *precision_sentences(result),
-            *proof_sentences(result),
-            *given,
-            *reasons,
-        ],
+        "summary": [*_promise(result), *proof_sentences(result), *given],
+        "guess": _guess(result),
+        "against_optimum": _against_optimum(result),
         "warnings": [(warning.code, warning.message) for warning in result.warnings],
-        "levels": Table(*level_table(replace(result, levels=result.levels[:MOST_LEVELS]))),
-        "levels_left_out": f"Only the first {MOST_LEVELS} of {count:,} levels are shown." * (count > MOST_LEVELS),
+        "doubts": _largest_doubt(result),
+        "warning_title": warning_title,
+        "for_the_page": for_the_page,
+        "split_off_keys": split_off_keys,
+        "levels": Table(*condition_table(result, MOST_CONDITIONS)),
+        "levels_note": _table_note(result),
+        "levels_left_out": f"Only the first {MOST_CONDITIONS} of {count:,} conditions are shown."
+        * (count > MOST_CONDITIONS),
         "costs": [(name, f"{amount:,.2f}", f"{amount / result.cost:.0%}") for name, amount in cost_rows(result)],
         "total": f"{result.cost:,.2f}",
         "assumptions": list_assumptions(result),
         "scenario": scenario_values(setup),
         "unit_count": f"{plan.units:,}",
         "time_unit": setup.time_unit,
-        "cards": list_cards(setup, stays[:MOST_LEVELS]),
-        "csv": data_address("text/csv", run_sheet(result.scenario, plan).to_csv())
+        "criterion": f"{failure_criterion(setup)} {pass_rule(result.allowed_failures)}".strip(),
+        "asks_for_check": setup.model.observes_failures,
+        "cards": list_cards(setup, conditions[:MOST_CONDITIONS], stays),
+        "visits": list_visits(setup, stays),
+        "csv": data_address("text/csv", csv_file(run_sheet(result.scenario, result).to_csv()))
         if rows <= MOST_EMBEDDED_ROWS
         else None,
-        "csv_note": f"The option --run-sheet writes each unit's times as a CSV file of {counted(rows, 'row')}."
+        "csv_note": f"The option --run-sheet writes {counted(rows, 'row')} to fill in, as CSV or as an Excel workbook."
         if rows <= MOST_ROWS
         else f"As CSV this sheet would have {rows:,} rows, and the limit is {MOST_ROWS:,}.",
     }
 
 
 def _kind(result: Result) -> str:
-    model = setup_of(result.scenario).model
+    model, plan = setup_of(result.scenario).model, "Recommended plan" if result.recommendation else "Plan"
     stress = "step-stress" if any(len(group.steps) > 1 for group in result.plan.groups) else "constant-stress"
     if model.observes_failures:
-        return f"Plan for a {stress} life test"
-    return f"Plan for a {stress if model.gauge.reads_start else 'destructive'} degradation test"
+        return f"{plan} for a {stress if result.allowed_failures is None else 'pass-or-fail'} life test"
+    return f"{plan} for a {stress if model.gauge.reads_start else 'destructive'} degradation test"
 
 
 def _key_figures(result: Result) -> list[tuple[str, str, str]]:
     """The name, the value and a note."""
     setup, plan, budget = setup_of(result.scenario), result.plan, setup_of(result.scenario).goal.budget
+    aged = {tuple(sorted(step.stress.items())) for _, step in plan.levels() if step.duration}
     figures = [
-        ("Units", f"{plan.units:,}", f"in {counted(len(plan.groups), 'group')}"),
+        ("Units", f"{plan.units:,}", f"at {counted(len(aged), 'condition')}"),
         ("Duration", time_text(setup, plan.duration), "from start to end"),
     ]
     if result.cost:
         figures.append(("Cost", number(result.cost, 4), f"of a budget of {number(budget, 7)}" if budget else "in all"))
+    if result.allowed_failures is not None:
+        figures.append(("Failures allowed", f"{result.allowed_failures:,}", "for the test to pass"))
+        return [*figures, ("Chance of passing", percent(result.probability), "if the guesses are right")]
     name, target = measure_name(result).capitalize(), setup.target.label(setup.time_unit)
     return [*figures, (name, precision_text(result.cv, result.variance), f"of the {target}")]
+
+
+def _promise(result: Result) -> list[str]:
+    """What the test will tell. The life itself is left to `_guess`, so that it is not taken for a result."""
+    setup = setup_of(result.scenario)
+    target = setup.target.label(setup.time_unit)
+    if result.allowed_failures is not None:
+        # What a pass shows, and what it takes as known. The rest has sections of its own.
+        return precision_sentences(result)[:2]
+    if result.estimate is None:
+        return [f"The test estimates all of the {target}. The smaller their generalized variance, the better."]
+    sentences = [each for each in precision_sentences(result) if not each.startswith((f"Expected {target}", "95% "))]
+    if result.interval is None or not result.estimate:
+        return sentences
+    opening = f"The test estimates the {target} in use, with a standard error of {percent(result.cv)}."
+    if setup.target.kind != "reliability":
+        low, high = (number(end / result.estimate, 3) for end in result.interval)
+        opening += f" Of 100 such tests, 95 would give between {low} and {high} times the true life."
+    return [opening, *sentences]
+
+
+def _guess(result: Result) -> str:
+    setup = setup_of(result.scenario)
+    if result.estimate is None:
+        return ""
+
+    def amount(value: float) -> str:
+        return number(value, 5) if setup.target.kind == "reliability" else time_text(setup, value, 4)
+
+    text = (
+        f"The plan was made on the guess that the {setup.target.label(setup.time_unit)} in use is "
+        f"{amount(result.estimate)}. No test has shown that yet."
+    )
+    if result.interval:
+        text += f" If the guess is right, expect an estimate from {' to '.join(map(amount, result.interval))}."
+    return text
+
+
+def _largest_doubt(result: Result) -> list[tuple[str, str]]:
+    """For a pass-or-fail test, the wrong guess that costs the most confidence."""
+    if result.allowed_failures is None or not (shown := result.demonstration):
+        return []
+    worst = min(shown.if_wrong, key=lambda doubt: doubt.confidence, default=None)
+    if worst is None or worst.confidence > shown.confidence - 1e-6:
+        return []
+    true, assumed = (f"{number(value, 3)} {worst.unit}".strip() for value in (worst.true, worst.assumed))
+    effect = f"a pass gives {percent(worst.confidence)} confidence in place of {percent(shown.confidence)}"
+    return [("wrong_guess", f"If the {worst.name} is {true} and not {assumed}, {effect}.")]
+
+
+def _against_optimum(result: Result) -> list[str]:
+    if not (advice := result.recommendation):
+        return []
+    optimum = f"The optimum on paper: {plan_sentence(setup_of(result.scenario), advice.optimum.plan)}."
+    return [capitalized(for_the_page(sentence)) for sentence in (optimum, *advice.reasons)]
+
+
+def _table_note(result: Result) -> str:
+    model = setup_of(result.scenario).model
+    opening = "All follow from the guesses. Acceleration is how many times sooner a unit wears out than in use."
+    if model.observes_failures:
+        return (
+            f"{opening} Failing is the share of units expected to fail at the condition, and Failures is their number."
+        )
+    return (
+        f"{opening} The change is that of a typical unit's reading since the start, by the time given. "
+        "Of the limit is the last of them, as a share of the change at which a unit fails."
+    )

@@ -35,13 +35,14 @@ def price_section(result: Result, seed: int) -> Section:
     if same["status"] == "invalid":
         return _by_units(result, f"No other plan can be searched for ({same['message'].rstrip('.')})")
     if len(front) < 3:
-        return _by_units(result, "The scenario's [test] offers few plans of other costs")
+        return _by_units(result, "The scenario offers few plans of other costs")
 
     measure, own = measure_name(result), precision_text(result.cv, result.variance)
     sentences = [f"This plan costs {number(result.cost, 4)}, for a {measure} of {own}."]
     if same["plan"] and same["variance"] < 0.99 * result.variance:
         sentences.append(
-            f"At the planning values, the same money can buy {precision_text(same['cv'], same['variance'])}."
+            f"At the planning values, the same money can buy {precision_text(same['cv'], same['variance'])}"
+            f"{' on paper, with a plan that is not the one to run' * bool(result.recommendation)}."
         )
     if more["plan"]:
         better = more["variance"] < result.variance * (1 - 1e-9)
@@ -49,7 +50,7 @@ def price_section(result: Result, seed: int) -> Section:
             f"buys {precision_text(more['cv'], more['variance'])}" if better else "buys no better plan that was found"
         )
         sentences.append(f"A budget {_MORE - 1:.0%} larger, {number(more['goal.budget'], 4)}, {gain}.")
-    caption = f"Each dot is a whole plan, made afresh for its budget at the planning values.{proof_note(front)}"
+    caption = f"Each dot is a whole plan, made afresh for its budget at the planning values.{proof_note(result, front)}"
     costs, heights = [row["cost"] for row in front], [row["cv"] or row["variance"] for row in front]
     gaps = [
         (row["status"], f"At a budget of {number(row['goal.budget'])}: {row['message']}")
@@ -65,5 +66,5 @@ def _by_units(result: Result, reason: str) -> Section:
         effect = f"cut the standard error from {percent(result.cv)} to {percent(result.cv / math.sqrt(2))}"
     sentences = [f"{reason}, so precision is shown against the number of units.", f"Twice as many would {effect}."]
     return Section(
-        sentences, plot_units(result), "The levels, their shares of the units and the times stay as they are."
+        sentences, plot_units(result), "The conditions, their shares of the units and the times stay as they are."
     )

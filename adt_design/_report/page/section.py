@@ -1,14 +1,16 @@
 """The parts of which the page is made."""
 
 import base64
+import copy
 import io
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
 from ..._planning.result import Result
+from ..plots.narrow import make_narrow
 from ..words import number, percent
 
 
@@ -31,6 +33,14 @@ class Section:
     """About the study itself."""
     alarms: Sequence[tuple[str, str]] = ()
     """About the plan. They join its other warnings, at the top of the page."""
+    narrow_picture: str = field(init=False, default="", repr=False)
+    """The address of the figure as a phone shows it."""
+
+    def __post_init__(self) -> None:
+        if self.figure:
+            narrow = copy.deepcopy(self.figure)
+            make_narrow(narrow)
+            object.__setattr__(self, "narrow_picture", picture_address(narrow))
 
 
 def measure_name(result: Result) -> str:

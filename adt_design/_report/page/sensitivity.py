@@ -4,11 +4,15 @@ from typing import Any
 
 from ..._planning.result import Result
 from ..._scenario import setup_of
+from ..._setup import Setup
+from ..names import key_name, value_name
 from ..plots.sensitivity import plot_sensitivity
-from ..words import number, percent
+from ..words import capitalized, number, percent
 from .perturbations import list_perturbations
 from .section import Section, Table, measure_name, precision_text
 from .short_search import proof_note, short_sweep
+
+_MULTIPLES = {"×0.5": "half", "×2": "twice"}
 
 
 def sensitivity_section(result: Result, seed: int) -> Section:
@@ -17,12 +21,12 @@ def sensitivity_section(result: Result, seed: int) -> Section:
     swept = short_sweep(setup, {key: [each.low, each.high] for key, each in perturbations.items()}, result.plan, seed)
     rows, measure, least_cost = list(swept.rows()), measure_name(result), setup.goal.least_cost
 
-    source = "over its range in [uncertainty]" if setup.uncertainty else "as the table says"
+    source = "over the range that the scenario gives it" if setup.uncertainty else "as the table says"
     sentences = [f"Each planning value was moved in turn, {source}."]
     if kept := [row for row in rows if row["base_variance"]]:
         worst = max(kept, key=lambda row: row["base_cv"] or row["base_variance"])
         sentences.append(
-            f"This plan's {measure} is at its worst, {_kept(worst)}, at {_place(worst)}; "
+            f"This plan's {measure} is at its worst, {_kept(worst)}, if {_place(setup, worst)}; "
             f"as planned it is {precision_text(result.cv, result.variance)}."
         )
     if least_cost and (chances := [row["base_probability"] for row in kept if "base_probability" in row]):
@@ -37,32 +41,52 @@ def sensitivity_section(result: Result, seed: int) -> Section:
         best = (number(row["cost"], 4) if least_cost else precision_text(row["cv"], row["variance"]) for row in ends)
         table.append(
             (
-                key.removeprefix("model."),
+                capitalized(key_name(setup, key)),
                 perturbation.meaning,
                 "\u00a0/\u00a0".join(map(_kept, ends)),
                 "\u00a0/\u00a0".join(best),
             )
         )
     header = (
-        "Value",
+        "Guess",
         "Change",
         f"{measure.capitalize()} of this plan",
         "Cost to meet the goal" if least_cost else "Of the best plan",
     )
     caption = "Bars show this plan, kept as it is. Diamonds show the plans made for the goal, knowing each value."
-    caption += proof_note(rows)
-    return Section(sentences, plot_sensitivity(swept), caption, Table(header, table, left=2), _gaps(rows))
+    caption += proof_note(result, rows)
+    figure, risk = plot_sensitivity(swept), _largest_risk(result, rows)
+    return Section(sentences, figure, caption, Table(header, table, left=2), _gaps(setup, rows), risk)
 
 
-def _gaps(rows: list[dict[str, Any]]) -> list[tuple[str, str]]:
+def _largest_risk(result: Result, rows: list[dict[str, Any]]) -> list[tuple[str, str]]:
+    """To stand with the warnings."""
+    setup, kept = setup_of(result.scenario), [row for row in rows if row["base_variance"]]
+    if lost := [row for row in rows if row["status"] != "invalid" and not row["base_variance"]]:
+        return [("wrong_guess", f"If {_place(setup, lost[0])}, this plan gives no estimate at all.")]
+    if not kept:
+        return []
+    worst = max(kept, key=lambda row: row["base_cv"] or row["base_variance"])
+    planned = precision_text(result.cv, result.variance)
+    if (worst["base_cv"] or worst["base_variance"]) < 1.005 * (result.cv or result.variance or 0.0):
+        return []
+    risk = f"If {_place(setup, worst)}, the {measure_name(result)} is {_kept(worst)} in place of {planned}."
+    if chances := [row for row in kept if row.get("base_probability") is not None]:
+        least = min(chances, key=lambda row: row["base_probability"])
+        when = "Then" if least is worst else f"If {_place(setup, least)},"
+        risk += f" {when} the chance of meeting the goal is {percent(least['base_probability'])}."
+    return [("wrong_guess", risk)]
+
+
+def _gaps(setup: Setup, rows: list[dict[str, Any]]) -> list[tuple[str, str]]:
     """Why figures are missing, with each reason given once."""
     places: dict[tuple[str, str], list[str]] = {}
     for row in rows:
         if row["message"]:
             code = "plan_fails" if row["status"] == "ok" else row["status"]
-            places.setdefault((code, row["message"]), []).append(_place(row))
+            places.setdefault((code, row["message"]), []).append(_place(setup, row))
     return [
-        (code, f"At {'every value' if len(where) == len(rows) else ', '.join(where)}: {message}")
+        (code, f"{'At every value' if len(where) == len(rows) else 'If ' + ', or '.join(where)}: {message}")
         for (code, message), where in places.items()
     ]
 
@@ -71,5 +95,10 @@ def _kept(row: dict[str, Any]) -> str:
     return precision_text(row["base_cv"], row["base_variance"])
 
 
-def _place(row: dict[str, Any]) -> str:
-    return f"{row['varied']} = {number(row[row['varied']])}"
+def _place(setup: Setup, row: dict[str, Any]) -> str:
+    """Such as "the activation energy is 0.6 and not 0.7"."""
+    key = row["varied"]
+    name, value = key_name(setup, key), value_name(setup, key, row[key])
+    if value.startswith("×"):
+        return f"the {name} is {_MULTIPLES.get(value, f'{value[1:]} times')} the guess"
+    return f"the {name} is {value} and not {value_name(setup, key, setup.get(key))}"

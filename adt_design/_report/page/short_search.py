@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import Any
 
 from ..._inputs.plan import Plan
+from ..._planning.result import Result
 from ..._scenario import Scenario
 from ..._search.optimizers.auto import exact_applies
 from ..._search.optimizers.exact import Search, Undecided
@@ -46,8 +47,10 @@ def short_sweep(setup: Setup, vary: Mapping[str, Any], plan: Plan, seed: int) ->
     )
 
 
-def proof_note(rows: list[dict[str, Any]]) -> str:
+def proof_note(result: Result, rows: list[dict[str, Any]]) -> str:
     """How far the rows' plans are proven, as the end of a caption."""
+    if result.recommendation:
+        return " Those aim only at the best on paper, and may not hold up as this plan is meant to."
     gaps = [row["gap"] for row in rows if row["plan"]]
     if None in gaps:
         return " Those come from short searches, and better ones may exist."

@@ -6,59 +6,75 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..._display import spaced
+from ..._display import listed, spaced
 from ..._inputs.plan import Batch, Group
 from ..._kernels.intervals import Intervals
 from ..._kernels.jit import Floats, Integers
 from ..._models.base import Model
 from ..._planning.result import Result
 from ..._scenario import setup_of
-from ..plan_text import setting_text, time_text
+from ..._setup import Setup
+from ..conditions import Condition, list_conditions, place_text, time_text
 from ..words import counted, number
 from .canvas import GREY, LEVELS, axes_for, finish, plain_ticks, short, with_unit
 
 _POINTS = 80
 _MOST_LABELS = 8
 _MOST_GROUPS = 32
-_SIMULATED_UNITS = 2000
+_SIMULATED_UNITS, _MOST_DOTS = 2000, 100
 
 
 def plot_paths(result: Result, *, ax: Axes | None = None) -> Figure:
-    """For degradation, the mean path at each level, a band that holds 80% of units, and a few simulated units.
+    """For degradation, the mean path at each condition, a band that holds 80% of units, and a few simulated units.
 
     For a life test, the share of units expected to have failed.
     """
     ax = axes_for(result, Result, "optimize or evaluate", ax)
     setup, model, groups = setup_of(result.scenario), setup_of(result.scenario).model, result.plan.groups
-    colours = LEVELS(np.linspace(0, 1, len(result.levels)))
-    firsts = np.cumsum([0, *(len(group.steps) for group in groups)])
-    drawn, detailed = spaced(len(groups), _MOST_GROUPS), len(groups) <= _MOST_LABELS
+    conditions = list_conditions(setup, result.plan)
+    colours = LEVELS(np.linspace(0, 1, len(conditions)))
+    group_of = [level.group - 1 for level in result.levels]
+    # A line follows a condition's longest stay, through all the steps of that group.
+    lines: dict[int, list[int]] = {}
+    for index, condition in enumerate(conditions):
+        lines.setdefault(group_of[condition.levels[-1]], []).append(index)
+    drawn = [list(lines)[index] for index in spaced(len(lines), _MOST_GROUPS)]
+    detailed = len(lines) <= _MOST_LABELS
     for index in drawn:
-        group, own = groups[index], colours[firsts[index] : firsts[index + 1]]
+        group, own = groups[index], colours[lines[index]]
         if model.observes_failures:
             _draw_failures(ax, model, group, own)
         elif model.gauge.reads_start or len(group.steps) > 1:
             _draw_process(ax, model, group, own, index, detailed)
         else:
-            _draw_destructive(ax, model, group, own[0], index, detailed)
+            _draw_destructive(ax, model, group, conditions[lines[index][0]], own[0], index, detailed)
 
-    levels = np.concatenate([np.arange(firsts[index], firsts[index + 1]) for index in drawn])
-    for index in levels[spaced(len(levels), _MOST_LABELS)]:
-        level = result.levels[index]
-        place = f"at {short(setting_text(setup, level.stress), 36)}" if level.duration else "with no ageing"
-        stay = f"\nfor {short(time_text(setup, level.duration), 30)}" if level.duration and len(levels) <= 5 else ""
-        ax.plot([], [], color=colours[index], linewidth=2, label=f"{counted(level.units, 'unit')} {place}{stay}")
+    shown_conditions = [index for group in drawn for index in lines[group]]
+    for index in (shown_conditions[place] for place in spaced(len(shown_conditions), _MOST_LABELS)):
+        label = _label(setup, conditions[index], with_times=len(shown_conditions) <= 5)
+        ax.plot([], [], color=colours[index], linewidth=2, label=label)
     if model.observes_failures:
         ax.set_ylim(bottom=0)
     else:
         _draw_threshold(ax, model.threshold)
-    title = f"{_MOST_LABELS} of {len(result.levels):,} levels" if len(result.levels) > _MOST_LABELS else None
+    title = f"{_MOST_LABELS} of {len(conditions):,} conditions" if len(conditions) > _MOST_LABELS else None
     ax.legend(title=title, loc="upper left", bbox_to_anchor=(1.0, 1.0), frameon=False, fontsize="small")
     ax.margins(x=0.02)
     plain_ticks(ax.xaxis)
     plain_ticks(ax.yaxis, percent=model.observes_failures)
     shown = "Units failed" if model.observes_failures else "Change from the start" if model.is_process else "Reading"
     return finish(ax, with_unit("Time", setup.time_unit), shown)
+
+
+def _label(setup: Setup, condition: Condition, with_times: bool) -> str:
+    label = f"{counted(condition.units, 'unit')} {short(place_text(setup, condition.step), 39)}"
+    if not (with_times and condition.step.duration):
+        return label
+    end, pulls = short(time_text(setup, condition.step.duration), 30), condition.pulls
+    if len(pulls) == 1:
+        return f"{label}\nfor {end}"
+    times = listed([*(number(pull.step.duration) for pull in pulls[:-1]), end])
+    return f"{label}\npulled {f'at {times}' if len(times) <= 26 else f'{len(pulls):,} times to {end}'}"
 
 
 def _grid(model: Model, group: Group, at_readings: bool = False) -> tuple[Floats, Floats, Integers]:
@@ -103,18 +119,22 @@ def _draw_process(ax: Axes, model: Model, group: Group, colours: Floats, seed: i
         _draw_spread(ax, time, levels, colour, detailed)
 
 
-def _draw_destructive(ax: Axes, model: Model, group: Group, colour: Any, seed: int, detailed: bool) -> None:
+def _draw_destructive(
+    ax: Axes, model: Model, group: Group, condition: Condition, colour: Any, seed: int, detailed: bool
+) -> None:
     values, times, _ = _grid(model, group)
-    # The same random numbers at every time make the band smooth.
-    with np.errstate(all="ignore"):
-        samples = [
-            model.sample(values[:1], np.array([0.0, time]), _SIMULATED_UNITS, np.random.default_rng(seed)).value[:, 1]
-            for time in times
-        ]
-    levels = np.nan_to_num(samples).T
-    _draw_spread(ax, times, levels, colour, detailed)
-    readings = levels[: min(group.units, 100), -1]
-    ax.plot(np.full(len(readings), times[-1]), readings, "o", color=colour, markersize=4, alpha=0.6, markeredgewidth=0)
+
+    def readings_at(time: float) -> Floats:
+        # The same random numbers at every time make the band smooth.
+        with np.errstate(all="ignore"):
+            sample = model.sample(values[:1], np.array([0.0, time]), _SIMULATED_UNITS, np.random.default_rng(seed))
+        return np.nan_to_num(sample.value[:, 1])
+
+    _draw_spread(ax, times, np.transpose([readings_at(time) for time in times]), colour, detailed)
+    for place, index in enumerate(spaced(len(condition.pulls), _SIMULATED_UNITS // _MOST_DOTS)):
+        units, step, _ = condition.pulls[index]
+        dots = readings_at(step.duration)[place * _MOST_DOTS :][: min(units, _MOST_DOTS)]
+        ax.plot(np.full(len(dots), step.duration), dots, "o", color=colour, markersize=4, alpha=0.6, markeredgewidth=0)
 
 
 def _draw_spread(ax: Axes, time: Floats, levels: Floats, colour: Any, band: bool) -> None:

@@ -7,12 +7,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..._errors import InputError
-from ..._inputs.section import show
 from ..._kernels.jit import Floats
 from ..._planning.evaluation import evaluate
 from ..._scenario import setup_of
+from ..._setup import Setup
 from ..._studies.sweeps.result import Sweep
-from ..words import number
+from ..names import key_name, value_name
+from ..words import capitalized
 from .canvas import BLUE, GREY, ORANGE, axes_for, finish, name_rows, plain_ticks, precision_label, short
 
 MOST_KEYS = 12
@@ -27,7 +28,8 @@ def plot_sensitivity(sweep: Sweep, *, ax: Axes | None = None) -> Figure:
     """
     keys = sweep.keys if isinstance(sweep, Sweep) else ()
     ax = axes_for(sweep, Sweep, "sweep", ax, height=max(2.8, 1.2 + 0.5 * min(len(keys), MOST_KEYS)))
-    measure = "variance" if setup_of(sweep.scenario).target.kind == "parameters" else "cv"
+    setup = setup_of(sweep.scenario)
+    measure = "variance" if setup.target.kind == "parameters" else "cv"
     lines = {key: _line(sweep, key, measure) for key in keys}
     if not any(np.isfinite(figures).any() for _, figures in lines.values()):
         raise InputError("No row of this sweep has a plan, so there is nothing to plot. See its column `message`.")
@@ -40,12 +42,13 @@ def plot_sensitivity(sweep: Sweep, *, ax: Axes | None = None) -> Figure:
         ax.legend(frameon=False, fontsize="small")
         plain_ticks(ax.xaxis)
         plain_ticks(ax.yaxis, percent=measure == "cv")
-        return finish(ax, short(keys[0], 60), precision_label(setup_of(sweep.scenario)))
+        coefficient = ", as a coefficient" * value_name(setup, keys[0], values[0]).startswith("×")
+        return finish(ax, capitalized(short(key_name(setup, keys[0]), 60)) + coefficient, precision_label(setup))
 
     planned = getattr(evaluate(sweep.scenario, sweep.base_plan), measure) if sweep.base_plan else np.nan
-    _draw_bars(ax, lines, planned)
+    _draw_bars(ax, setup, lines, planned)
     plain_ticks(ax.xaxis, percent=measure == "cv")
-    figure = finish(ax, precision_label(setup_of(sweep.scenario)), "")
+    figure = finish(ax, precision_label(setup), "")
     ax.yaxis.grid(False)
     return figure
 
@@ -61,7 +64,7 @@ def _line(sweep: Sweep, key: str, measure: str) -> tuple[list[Any], Floats]:
     return [value for value, _ in found.values()], np.reshape(means, (-1, 2))
 
 
-def _draw_bars(ax: Axes, lines: dict[str, tuple[list[Any], Floats]], planned: float) -> None:
+def _draw_bars(ax: Axes, setup: Setup, lines: dict[str, tuple[list[Any], Floats]], planned: float) -> None:
     def swing(key: str) -> tuple[float, ...]:
         ends = np.vstack((lines[key][1][[0, -1]], [planned, planned]))
         return tuple(np.nan_to_num(np.fmax.reduce(ends) / np.fmin.reduce(ends)).round(6))
@@ -79,10 +82,11 @@ def _draw_bars(ax: Axes, lines: dict[str, tuple[list[Any], Floats]], planned: fl
         ax.set_xscale("log")
     ax.autoscale_view()
     ax.tick_params(axis="y", length=0, labelsize="small")
-    name_rows(ax, [f"{short(key, 44)}\n{_name(lines[key][0][0])} or {_name(lines[key][0][-1])}" for key in keys])
+    name_rows(ax, [_row_name(setup, key, lines[key][0]) for key in keys])
     title = f"{MOST_KEYS} of {len(ranked)} keys" if len(ranked) > MOST_KEYS else None
     ax.legend(title=title, loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, fontsize="small")
 
 
-def _name(value: Any) -> str:
-    return number(value) if type(value) in (int, float) else short(show(value), 20)
+def _row_name(setup: Setup, key: str, values: list[Any]) -> str:
+    first, last = (short(value_name(setup, key, values[end]), 20) for end in (0, -1))
+    return f"{capitalized(short(key_name(setup, key), 48))}\n{first} or {last}"

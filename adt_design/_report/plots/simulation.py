@@ -5,10 +5,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..._errors import InputError
+from ..._inputs.keys import join_key
 from ..._kernels.jit import Floats
 from ..._models.target import Z_95
 from ..._models.variance import invert
 from ..._studies.simulation import Simulation
+from ..names import key_name
 from ..words import number
 from .canvas import BLUE, GREY, ORANGE, PALE, axes_for, finish, name_rows, plain_ticks, short, with_unit
 
@@ -87,5 +89,5 @@ def _draw_parameters(ax: Axes, simulation: Simulation) -> tuple[str, str]:
     ax.axvline(0, color=GREY, linewidth=1)
     ax.hlines(rows, low, high, color=BLUE, linewidth=2, label="simulated 95% range")
     ax.plot(middle, rows, "o", color=BLUE, label="median")
-    name_rows(ax, [short(name) for name in names])
+    name_rows(ax, [short(key_name(setup, join_key(["model", *name.split(".")])), 48) for name in names])
     return "Error, in predicted standard errors", ""

@@ -1,0 +1,35 @@
+"""`--run-sheet`, for every command that ends with one plan."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from .common import check_outputs, tell
+
+if TYPE_CHECKING:
+    from .._planning.result import Result
+
+SheetFile = Annotated[
+    Path | None,
+    typer.Option("--run-sheet", metavar="FILE", help="Also write the run sheet: a workbook for .xlsx, or else CSV."),
+]
+
+
+def check_sheet(sheet: Path | None, inputs: dict[str, Path | None]) -> None:
+    """Refuse the file before the search starts."""
+    if sheet:
+        from .._report.sheet_files import protect_results
+
+        check_outputs(inputs, {"--run-sheet": sheet})
+        protect_results(sheet)
+
+
+def write_sheet(sheet: Path | None, result: "Result") -> None:
+    if sheet:
+        from .._report.run_sheet import run_sheet
+        from .._report.sheet_files import is_workbook
+
+        rows = run_sheet(result.scenario, result)
+        (rows.to_excel if is_workbook(sheet) else rows.to_csv)(sheet)
+        tell(f"Wrote {sheet}.")

@@ -1,0 +1,52 @@
+"""What the technician is told: what counts as failure, what passes, and how to fill in the sheet."""
+
+from .._setup import Setup
+from .words import counted, number
+
+
+def failure_criterion(setup: Setup) -> str:
+    model = setup.model
+    if model.observes_failures:
+        return (
+            "A unit has failed when it no longer meets its specification. Agree on that check before the test starts."
+        )
+    limit = number(model.threshold, 6)
+    if model.is_process:
+        return f"A unit has failed when its reading has changed by {limit} from its own starting level."
+    side = "less" if model.threshold < model.start_in_use() else "more"
+    return f"A unit has failed when its reading is {limit} or {side}."
+
+
+def pass_rule(allowed_failures: int | None) -> str:
+    """Nothing for a test that estimates."""
+    if allowed_failures is None:
+        return ""
+    if not allowed_failures:
+        return "The test passes only if no unit fails."
+    verb = "fails" if allowed_failures == 1 else "fail"
+    return f"The test passes only if at most {counted(allowed_failures, 'unit')} {verb} in all."
+
+
+def filling_in(setup: Setup, watched: bool) -> list[tuple[str, str]]:
+    """The columns to fill in, each with what to write."""
+    unit = f", in {setup.time_unit}" if setup.time_unit else ""
+    if setup.model.observes_failures:
+        name, result = (
+            "failed",
+            "Write 1 if the unit has failed and 0 if it works. Its rows after a failure stay blank.",
+        )
+        result += " For a watched unit that fails, write the time of its failure under actual_time." * watched
+    else:
+        name, result = (
+            "value",
+            "Write the reading as the gauge shows it, also past the limit. Leave a missed one blank.",
+        )
+    date = ", or the date and the time of day" * bool(setup.calendar)
+    return [
+        (name, result + " Rows that say load or change stress stay blank." * bool(setup.lab)),
+        (
+            "actual_time",
+            f"Leave it blank if the work was on time. Otherwise write the time since the start{unit}{date}.",
+        ),
+        ("notes", "Write anything unusual, such as a power cut or a damaged unit."),
+    ]

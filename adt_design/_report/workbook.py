@@ -1,0 +1,84 @@
+"""The run sheet as an Excel workbook: real dates and numbers, room to write, and users' text as text."""
+
+import io
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+from openpyxl import Workbook
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.styles import Alignment, Border, Font, NamedStyle, PatternFill, Side
+from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.properties import PageSetupProperties
+
+from .._display import printable
+from .sheet_files import HAND_WRITTEN, SHEETS, TO_FILL_IN
+
+_WIDTHS = {"date": 18, "action": 19, "value": 14, "failed": 10, "actual_time": 19, "notes": 40}
+_TEXT_WIDTH = 95
+_NOT_IN_XML = re.compile("[\ud800-\udfff\ufffe\uffff]")
+
+
+def workbook_bytes(frame: pd.DataFrame, instructions: Sequence[tuple[str, str]]) -> bytes:
+    book = Workbook(write_only=True)
+    _add_styles(book, seconds="date" in frame and bool(frame["date"].dt.second.any()))
+    rows, notes = (book.create_sheet(name) for name in SHEETS)
+    for sheet in (rows, notes):
+        sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+        sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
+    _write_rows(rows, frame)
+    _write_instructions(notes, instructions)
+    content = io.BytesIO()
+    book.save(content)
+    return content.getvalue()
+
+
+def _add_styles(book: Any, seconds: bool) -> None:
+    line = Side("thin", color="B8C0C8")
+    blank = {"fill": PatternFill("solid", fgColor="FFFBE6"), "border": Border(line, line, line, line)}
+    wrapped = Alignment(wrap_text=True, vertical="top")
+    styles: dict[str, dict[str, Any]] = {
+        "header": {"fill": PatternFill("solid", fgColor="DCE8F3"), "alignment": Alignment(horizontal="center")},
+        "date": {"number_format": "yyyy-mm-dd hh:mm" + ":ss" * seconds},
+        "centred": {"alignment": Alignment(horizontal="center")},
+        "blank": blank,
+        "label": {"alignment": wrapped},
+        "sentence": {"alignment": wrapped},
+    }
+    for name, settings in styles.items():
+        book.add_named_style(NamedStyle(name, font=Font("Calibri", 11, b=name in ("header", "label")), **settings))
+
+
+def _cell(sheet: Any, value: Any, style: str) -> Any:
+    is_text = isinstance(value, str)
+    cell = WriteOnlyCell(sheet, _NOT_IN_XML.sub("?", printable(value)) or None if is_text else value)
+    cell.style = style
+    if is_text and value:
+        # openpyxl takes "=…" for a formula, and Excel would as soon as the cell is edited.
+        cell.data_type = "s"
+        if value.lstrip().startswith(("=", "+", "-", "@")):
+            cell.quotePrefix = True
+    return cell
+
+
+def _write_rows(sheet: Any, frame: pd.DataFrame) -> None:
+    for place, name in enumerate(frame.columns, 1):
+        sheet.column_dimensions[get_column_letter(place)].width = _WIDTHS.get(name, min(max(len(name) + 5, 10), 30))
+    sheet.sheet_format.defaultRowHeight, sheet.sheet_format.customHeight = 20, True
+    sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
+    sheet.auto_filter.ref = f"A1:{get_column_letter(frame.shape[1])}{len(frame) + 1}"
+    sheet.append([_cell(sheet, name, "header") for name in frame.columns])
+    styles = ["blank" if name in TO_FILL_IN else "date" if name == "date" else "centred" for name in frame.columns]
+    for row in frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None):
+        sheet.append([_cell(sheet, value, style) for value, style in zip(row, styles, strict=True)])
+
+
+def _write_instructions(sheet: Any, instructions: Sequence[tuple[str, str]]) -> None:
+    sheet.column_dimensions["A"].width, sheet.column_dimensions["B"].width = 20, _TEXT_WIDTH
+    for place, (label, text) in enumerate(instructions, 1):
+        # A row that was not written by Excel itself does not grow to fit its text.
+        sheet.row_dimensions[place].height = min(15 * (len(text) // (_TEXT_WIDTH - 5) + 1) + 7, 409)
+        sheet.append(
+            [_cell(sheet, label, "label"), _cell(sheet, text, "blank" if label in HAND_WRITTEN else "sentence")]
+        )
