@@ -79,6 +79,40 @@ class Setup:
         goal = self.goal.demonstrate
         return goal is not None and (goal.failures is not None or self.model.estimates_only_scale)
 
+    def check_requirement(self) -> None:
+        """Refuse a `demonstrate` goal that this model gives no meaning."""
+        if goal := self.goal.demonstrate:
+            model = self.model
+            goal.check_model(
+                observes_failures=model.observes_failures,
+                constant_hazard=model.constant_hazard,
+                time_unit=self.time_unit,
+            )
+
+    def check_plannable(self) -> None:
+        """Refuse a `demonstrate` goal by which `fit` can judge data, but which sets no precision to plan for."""
+        self.check_requirement()
+        goal = self.goal.demonstrate
+        if goal is None or self.counts_failures or (goal.life and goal.probability):
+            return
+        remedy = "Add probability, the chance that the test should succeed, such as 0.8"
+        if goal.life is None:
+            remedy = 'Require a life and a probability, with target.kind = "quantile" or "mean"'
+        other = " Or add failures = 0 for a pass-or-fail test, which takes the acceleration and the shape as known."
+        refuse(
+            "goal.demonstrate",
+            goal.model_dump(exclude_none=True),
+            f"that does not say how precise an estimate must be. {remedy}.{other * self.model.observes_failures}",
+        )
+
+    def refuse_pass_or_fail(self, study: str, remedy: str) -> None:
+        """For a study of the variance, which a pass-or-fail test does not have."""
+        if self.counts_failures:
+            raise InputError(
+                f"goal.demonstrate asks for a pass-or-fail test, which estimates nothing and so has no {study}. "
+                f"{remedy}"
+            )
+
     def to_dict(self) -> dict[str, Any]:
         return dict(plain(self.tables))
 
@@ -106,6 +140,8 @@ class Setup:
 
     def _fewest_levels(self, table: TestTable, kind: str) -> int:
         """The default of test.levels."""
+        if self.counts_failures:
+            return max(map(len, self.lists_by_level.values())) if table.rule != "factorial" else 1
         terms = [parameter.term for parameter in self.model.estimated if parameter.term]
         if table.rule == "factorial":
             return 1 + max((term.count(stress) for term in terms for stress in term), default=1)
@@ -143,7 +179,7 @@ class Setup:
 
     def _check_middle_level(self) -> None:
         test = self.test
-        if test.rule not in HALFWAY_RULES or test.levels[1].stress:
+        if test.rule not in HALFWAY_RULES or test.levels[1].stress or self.counts_failures:
             return
         slopes = [parameter.quantity for parameter in self.model.estimated if len(parameter.term) == 1]
         if len(slopes) > len(set(slopes)):

@@ -61,7 +61,7 @@ class Comparison(Tabular):
 
 
 def _objective(result: Result) -> float:
-    if setup_of(result.scenario).goal.least_cost:
+    if result.variance is None or setup_of(result.scenario).goal.least_cost:
         return result.cost
     return result.robustness.value if result.robustness and result.worst_ratio is None else result.variance
 
@@ -72,6 +72,7 @@ def compare(scenario: Scenario, *, optimizer: str | Optimizer = "auto", seed: in
     The optimum has free levels, as few as can estimate the model. Levels that [test] fixes are set aside.
     """
     setup = setup_of(scenario)
+    setup.refuse_pass_or_fail("rules to compare", "Set test.rule or test.levels yourself, and compare the costs.")
     results, refusals = {"optimal": best_plan(with_rule(setup, "optimal"), optimizer, seed)}, {}
     rivals = {rule: partial(with_rule, setup, rule) for rule in HALFWAY_RULES}
     if setup.test.rule not in ("optimal", *HALFWAY_RULES):

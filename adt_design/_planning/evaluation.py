@@ -9,10 +9,12 @@ from .._errors import InputError
 from .._inputs.aims import by_level
 from .._inputs.plan import Batch, Plan
 from .._kernels.jit import Floats
-from .._models.target import planned_target, target_interval
+from .._models.target import planned_target, target_at, target_interval
 from .._models.variance import failure_probabilities, invert
 from .._scenario import Scenario, setup_of
 from .._setup import Setup
+from .demonstration.assessment import PassOrFail
+from .plain_warnings import Facts, list_plain_warnings
 from .result import LevelOutcome, Result
 from .warnings import Evidence, can_be_fitted, list_warnings
 
@@ -26,6 +28,9 @@ def evaluate(scenario: Scenario, plan: Any) -> Result:
 
 
 def evaluate_plan(setup: Setup, plan: Any) -> Result:
+    if setup.counts_failures:
+        return _assess_demonstration(setup, setup.check_plan(plan))
+    setup.check_requirement()
     return assess_plan(setup, setup.check_plan(plan), *target_of(setup))
 
 
@@ -61,6 +66,28 @@ def assess_plan(setup: Setup, plan: Plan, estimate: float | None, gradient: Floa
         else None,
         levels=levels,
         warnings=list_warnings(Evidence(setup, plan, batches, x, levels, inverse, estimate, gradient, variance, cost)),
+    )
+
+
+def _assess_demonstration(setup: Setup, plan: Plan) -> Result:
+    test, batches = PassOrFail(setup, plan), plan.batches(setup.stresses)
+    x = np.concatenate([np.concatenate(batch.x) for batch in batches])
+    breakdown, levels = cost_breakdown(setup, plan), _level_outcomes(setup, plan, batches, x)
+    cost = total_cost(breakdown)
+    return Result(
+        scenario=Scenario(setup),
+        plan=plan,
+        estimate=float(target_at(setup.model, setup.target, setup.model.values_in_use())),
+        variance=None,
+        cv=None,
+        cost=cost,
+        cost_breakdown=breakdown,
+        interval=None,
+        probability=test.probability,
+        levels=levels,
+        warnings=(*test.warnings(), *list_plain_warnings(Facts(setup, plan, levels, cost))),
+        allowed_failures=test.allowed,
+        demonstration=test.describe(),
     )
 
 

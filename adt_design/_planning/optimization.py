@@ -11,10 +11,14 @@ from .._inputs.section import refuse
 from .._scenario import Scenario, setup_of
 from .._search.objective import Objective
 from .._search.optimizers.auto import resolve
+from .._search.optimizers.exact import Exact
+from .._search.optimizers.genetic import Genetic
+from .._search.optimizers.grid import Grid
 from .._search.problem import Optimizer
 from .._search.rules import WIDEST_SPREAD
 from .._setup import Setup
-from .evaluation import assess_plan
+from .demonstration.planning import cheapest_plan
+from .evaluation import assess_plan, evaluate_plan
 from .result import Result
 from .robustness import robust_plan
 from .rules import with_rule
@@ -26,6 +30,7 @@ def optimize(scenario: Scenario, optimizer: str | Optimizer = "auto", seed: int 
 
     `optimizer` is "auto", "exact", "grid", "ga", or an object with a method `solve(problem, seed)`.
     Under "exact" and "auto", Ctrl-C returns the best plan so far, with the gap that has been proven.
+    A pass-or-fail test has an exact search of its own, which serves under each of the names.
     """
     return best_plan(setup_of(scenario), optimizer, seed, interruptible=True)
 
@@ -34,6 +39,9 @@ def best_plan(setup: Setup, optimizer: Any = "auto", seed: int = 0, interruptibl
     """`optimize` as a step of something longer, which Ctrl-C should stop."""
     chosen = resolve(optimizer)
     check_seed(seed)
+    if setup.counts_failures:
+        return _best_demonstration(setup, chosen)
+    setup.check_plannable()
     if setup.goal.robust:
         return robust_plan(setup, chosen, seed, interruptible)
     objective, ratio = Objective.of([setup]), None
@@ -49,6 +57,14 @@ def best_plan(setup: Setup, optimizer: Any = "auto", seed: int = 0, interruptibl
         answer = solve(setup, objective, chosen, seed, interruptible)
     result = assess_plan(setup, answer.plan, *objective.target(0))
     return replace(result, optimizer=answer.optimizer, gap=answer.gap, variance_ratio=ratio)
+
+
+def _best_demonstration(setup: Setup, optimizer: Optimizer | None) -> Result:
+    if not isinstance(optimizer, Exact | Grid | Genetic | None):
+        cause = "a pass-or-fail test has a search of its own, with no variance to minimize"
+        refuse("optimizer", type(optimizer).__name__, f"{cause}. Leave the optimizer out.")
+    found = cheapest_plan(setup)
+    return replace(evaluate_plan(setup, found.plan), optimizer=Exact.name, gap=0.0 if found.proven else None)
 
 
 def check_seed(seed: Any) -> None:

@@ -67,6 +67,7 @@ def near_optimal_region(scenario: Scenario, plan: Any = None, *, stress: str | N
     With several stresses, `stress` names the one that moves; by default the first.
     """
     setup = setup_of(scenario)
+    setup.refuse_pass_or_fail("near-optimal region", "Use `sweep` over the stress or test.duration to see the cost.")
     names = [each.name for each in setup.stresses]
     if stress is not None and stress not in names:
         refuse("stress", stress, f"the scenario has no such stress. {suggest(stress, names)}")
@@ -112,6 +113,7 @@ def near_optimal_region(scenario: Scenario, plan: Any = None, *, stress: str | N
     precision = np.empty(len(settings) * len(shares))
     objective = Objective.of([setup.replace({"goal": None})])
     precisions(objective.criterion(), information.reshape(len(precision), -1), precision)
+    assert result.variance is not None
     with np.errstate(divide="ignore"):
         ratios = 1 / (precision * result.variance).reshape(len(settings), len(shares))
     return Region(

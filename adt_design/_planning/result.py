@@ -86,6 +86,35 @@ class Recommendation:
         return {**vars(self), "optimum": self.optimum.to_dict(), "remedies": [each._asdict() for each in self.remedies]}
 
 
+class Doubt(NamedTuple):
+    """The confidence that a pass gives if one value that was taken as known is wrong."""
+
+    parameter: str
+    name: str
+    """As engineers have it, such as an activation energy. `assumed` and `true` are in those terms."""
+    unit: str
+    assumed: float
+    true: float
+    confidence: float
+
+
+@dataclass(frozen=True)
+class Demonstration:
+    """What a pass-or-fail test shows, and what that rests on."""
+
+    confidence: float
+    """That a pass gives. Whole units make it a little more than was asked."""
+    life_ratio: float
+    """The planned life over the required one."""
+    known: dict[str, float]
+    if_wrong: list[Doubt]
+    chances: list[dict[str, float]]
+    """The `probability` of passing at some true values of the target: as a `life_ratio`, and as a `value`."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**vars(self), "if_wrong": [each._asdict() for each in self.if_wrong]}
+
+
 @dataclass(frozen=True)
 class Result(Tabular):
     scenario: Scenario = field(repr=False)
@@ -112,6 +141,7 @@ class Result(Tabular):
     recommendation: Recommendation | None = field(default=None, repr=False)
     allowed_failures: int | None = None
     """The most failures with which a pass-or-fail test passes; None for any other test."""
+    demonstration: Demonstration | None = field(default=None, repr=False)
 
     @property
     def standard_error(self) -> float | None:
@@ -136,6 +166,7 @@ class Result(Tabular):
         sometimes = {
             "probability": self.probability,
             "allowed_failures": self.allowed_failures,
+            "demonstration": self.demonstration and self.demonstration.to_dict(),
             "variance_ratio": self.variance_ratio,
             "worst_ratio": self.worst_ratio,
             "robustness": self.robustness and self.robustness.to_dict(),
@@ -167,10 +198,8 @@ class Result(Tabular):
     def _repr_html_(self) -> str:
         import pandas as pd
 
-        figures = {
-            name: getattr(self, name)
-            for name in ("estimate", "standard_error", "cv", "variance", "cost", "optimizer", "gap")
-        }
+        promise = ("allowed_failures", "probability") if self.demonstration else ("standard_error", "cv", "variance")
+        figures = {name: getattr(self, name) for name in ("estimate", *promise, "cost", "optimizer", "gap")}
         tables = [pd.DataFrame([figures]), *([pd.DataFrame(self.warnings)] if self.warnings else [])]
         with pd.option_context("display.max_colwidth", None):
             return super()._repr_html_() + "".join(table.to_html(index=False, escape=True) for table in tables)

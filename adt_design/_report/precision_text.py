@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from .._scenario import setup_of
+from .demonstration_text import demonstration_sentences
 from .words import number, percent
 
 if TYPE_CHECKING:
@@ -11,6 +12,8 @@ if TYPE_CHECKING:
 
 def precision_sentences(result: "Result") -> list[str]:
     setup, goal = setup_of(result.scenario), setup_of(result.scenario).goal
+    if result.demonstration:
+        return demonstration_sentences(result)
     if result.interval is None:
         return [f"Generalized variance of the model's parameters, det(M^-1)^(1/k): {number(result.variance, 5)}."]
 
@@ -27,14 +30,18 @@ def precision_sentences(result: "Result") -> list[str]:
     ]
     if goal.precision:
         aim, asked = f"falls within a factor of {goal.precision.factor:g} of the truth", goal.precision.probability
-    elif goal.demonstrate and goal.demonstrate.probability:
+    elif goal.demonstrate and goal.demonstrate.life and goal.demonstrate.probability:
         aim = f"shows {amount(goal.demonstrate.life)} with {percent(goal.demonstrate.confidence)} confidence"
         asked = goal.demonstrate.probability
     else:
         return sentences
     if result.probability is None:
         return [*sentences, "It has too few readings to fit the model, so it has no chance of meeting the goal."]
-    return [
-        *sentences,
-        f"Chance that it {aim}: {number(100 * (result.probability or 0), 5)}% (asked: {percent(asked)}).",
-    ]
+    rough = any(warning.code == "rough_probability" for warning in result.warnings)
+    basis = "by large-sample theory, which is not to be trusted here" if rough else "by large-sample theory"
+    return [*sentences, f"Chance that it {aim}: {_roughly(result.probability)} {basis} (asked: {percent(asked)})."]
+
+
+def _roughly(chance: float) -> str:
+    """An approximation earns no decimals."""
+    return "over 99%" if chance > 0.99 else "under 1%" if chance < 0.01 else f"about {chance:.0%}"

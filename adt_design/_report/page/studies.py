@@ -15,6 +15,7 @@ from ..plots.paths import plot_paths
 from ..plots.region import plot_region
 from ..plots.simulation import plot_simulation
 from ..words import counted, number, percent
+from .demonstration import doubts_section, passes_section, passing_section
 from .price import price_section
 from .section import Section, Table
 from .sensitivity import sensitivity_section
@@ -28,6 +29,12 @@ _NEAR = 1.1
 def list_studies(result: Result, runs: int | None, seed: int) -> list[tuple[str, str, Callable[[], Section]]]:
     """The anchor, the heading and the work of each."""
     expected = "Expected failures" if setup_of(result.scenario).model.observes_failures else "Expected degradation"
+    if result.demonstration:
+        return [
+            ("passing", "The chance of passing", partial(passing_section, result)),
+            ("sensitivity", "If the guesses are wrong", partial(doubts_section, result)),
+            ("simulation", "Simulated tests", partial(passes_section, result, runs, seed)),
+        ]
     return [
         ("expected", expected, partial(_expected, result)),
         ("front", "The price of precision", partial(price_section, result, seed)),

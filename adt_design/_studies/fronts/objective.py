@@ -26,6 +26,9 @@ class FrontObjective:
 
     @classmethod
     def of(cls, setup: Setup, seed: int, max_cost: float | None) -> "FrontObjective":
+        remedy = "Use `sweep` over test.duration or goal.demonstrate.failures to see what each costs."
+        setup.refuse_pass_or_fail("front of cost against variance", remedy)
+        setup.check_plannable()
         if setup.cost.free:
             raise InputError(
                 "Nothing in this scenario has a cost, so there is no front of cost against variance. "
@@ -63,6 +66,7 @@ class FrontObjective:
         """The best plan within any budget, its cost, and its variance by the front's measure."""
         if self.setup.test.rule == "near_optimal":
             result = best_plan(self.within(budget), seed=self.seed)
+            assert result.variance is not None
             return result.plan, result.cost, result.variance
         answer = solve(self.within(budget), self.searched, None, self.seed)
         return answer.plan, answer.cost, answer.variance

@@ -1,0 +1,150 @@
+"""What a given pass-or-fail test shows, and how far that rests on the values taken as known."""
+
+import copy
+from bisect import bisect_left
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ..._errors import Caution
+from ..._inputs.plan import Plan
+from ..._inputs.stress import BOLTZMANN
+from ..._kernels.jit import Floats, Integers
+from ..._models.base import Model
+from ..._models.parameters import Parameter, Role
+from ..._setup import Setup
+from ..result import Demonstration, Doubt
+from .chances import Requirement
+
+_ROUNDING = 1e-9
+_UNLIKELY = 0.5
+_WEAKER, _OTHER_SHAPES = (0.85, 0.7), (0.8, 1.25)
+_CHANCES_SHOWN = (0.5, 0.8, 0.95)
+
+
+class PassOrFail:
+    """A plan with its pass rule."""
+
+    def __init__(self, setup: Setup, plan: Plan) -> None:
+        self.setup, self.plan, self.requirement = setup, plan, Requirement.of(setup)
+        self.goal = self.requirement.goal
+        self.units: Integers = np.array([group.units for group in plan.groups])
+        self.ages = self.requirement.ages(plan)
+        self.allowed = self._most_failures() if self.goal.failures is None else self.goal.failures
+        self.confidence = 1 - self.chance_at(1.0)
+        self.probability = self.chance_at(self.requirement.margin)
+
+    def _shows_it(self, failures: int) -> bool:
+        risk = self.requirement.risk(failures, self.units, self.ages)
+        return bool(risk <= (1 - self.goal.confidence) * (1 + _ROUNDING))
+
+    def _most_failures(self) -> int:
+        """The most that still show the requirement; 0 if not even that does."""
+        beyond = 1
+        while beyond < self.plan.units and self._shows_it(beyond):
+            beyond *= 2
+        return max(bisect_left(range(beyond), True, key=lambda failures: not self._shows_it(failures)) - 1, 0)
+
+    def chance_at(self, multiple: float) -> float:
+        """Of passing, if the true life is this multiple of the required one."""
+        return float(self.requirement.risk(self.allowed, self.units, self.ages / multiple))
+
+    def multiple_for(self, chance: float) -> float | None:
+        """The reverse of `chance_at`; None where the test passes or fails whatever the life."""
+        from scipy.optimize import brentq
+
+        def surplus(logarithm: float) -> float:
+            return self.chance_at(np.exp(logarithm)) - chance
+
+        return float(np.exp(brentq(surplus, -200, 200))) if surplus(-200) < 0 < surplus(200) else None
+
+    def target_at(self, multiple: float) -> float:
+        """What the requirement is stated in, for a product with this multiple of the required life."""
+        if self.goal.fit is not None:
+            return self.goal.fit / multiple
+        if self.goal.life is not None:
+            return self.goal.life * multiple
+        age: Floats = np.asarray((self.setup.target.time or 0.0) * self.requirement.margin / multiple)
+        with np.errstate(over="ignore"):
+            return float(self.setup.model.cdf_and_sf(self.requirement.in_use, age)[1])
+
+    def describe(self) -> Demonstration:
+        margin = self.requirement.margin
+        others = [multiple for multiple in map(self.multiple_for, _CHANCES_SHOWN) if multiple]
+        # A row that is all but the same as one of the first two would only confuse.
+        others = [multiple for multiple in others if min(abs(np.log(multiple / np.array([1, margin])))) > 0.02]
+        chances = [
+            {"life_ratio": multiple, "value": self.target_at(multiple), "probability": self.chance_at(multiple)}
+            for multiple in sorted({1.0, margin, *others})
+        ]
+        known = {parameter.name: parameter.value for parameter in _taken_as_known(self.setup.model)}
+        return Demonstration(self.confidence, margin, known, list(self._doubts()), chances)
+
+    def _doubts(self) -> Iterator[Doubt]:
+        model = self.setup.model
+        for parameter in _taken_as_known(model):
+            if self.goal.fit is not None and not parameter.term:
+                # A rate in FIT has no meaning under another shape.
+                continue
+            name, unit, value, inverse = _as_engineers_have_it(model, parameter)
+            # A term that slows failure at the test's stress does harm by being larger.
+            weaker = _WEAKER if parameter.value <= 0 else tuple(2 - factor for factor in _WEAKER)
+            for factor in weaker if parameter.term else _OTHER_SHAPES:
+                changed = _with_value(model, parameter, parameter.value * (1 / factor if inverse else factor))
+                other = Requirement.of(self.setup, changed)
+                confidence = 1 - float(other.risk(self.allowed, self.units, other.ages(self.plan)))
+                yield Doubt(parameter.name, name, unit, value, value * factor, confidence)
+
+    def warnings(self) -> Iterator[Caution]:
+        goal = self.goal
+        if not self._shows_it(self.allowed):
+            yield Caution(
+                "not_demonstrated",
+                f"A pass would show the requirement with only {_rounded_down(self.confidence)} confidence, and the "
+                f"goal asks for {100 * goal.confidence:g}%. Test more units, for longer or at a higher stress.",
+            )
+        if self.probability >= (goal.probability or _UNLIKELY) * (1 - _ROUNDING):
+            return
+        if self.requirement.margin <= 1 + _ROUNDING:
+            remedy = "They make the product no better than the requirement. Check [model], or require less."
+        elif goal.probability:
+            remedy = f"The goal asks for {100 * goal.probability:g}%. A larger test that allows more failures gives it."
+        else:
+            remedy = "Allow more failures (goal.demonstrate.failures), or ask for a goal.demonstrate.probability."
+        chance = _rounded_down(self.probability)
+        yield Caution("unlikely_to_pass", f"Under the planning values the chance of passing is {chance}. {remedy}")
+
+
+def _rounded_down(share: float) -> str:
+    """So that a near miss never reads as the figure that was asked."""
+    digits = 1 if share < 0.99 else 4
+    return f"{np.floor(share * 10 ** (digits + 2) + 1e-6) / 10**digits:g}%"
+
+
+def _taken_as_known(model: Model) -> list[Parameter]:
+    return [each for each in model.parameters if each.term or model.quantities[each.quantity].role is not Role.LOCATION]
+
+
+def _as_engineers_have_it(model: Model, parameter: Parameter) -> tuple[str, str, float, bool]:
+    """Its name, its unit, its value, and whether that is the reciprocal of the parameter."""
+    if not parameter.term:
+        quantity = model.quantities[parameter.quantity]
+        if quantity.reciprocal:
+            return quantity.reciprocal, "", 1 / parameter.value, True
+        return quantity.name, "", parameter.value, False
+    stress = model.stresses[parameter.term[0]]
+    if len(parameter.term) > 1 or stress.law == "linear":
+        return f"coefficient of {parameter.name.partition('.')[2]}", "", parameter.value, False
+    suffix = f" of {stress.name}" * (len(model.stresses) > 1)
+    if stress.law == "arrhenius":
+        return f"activation energy{suffix}", "eV", -parameter.value * BOLTZMANN / stress.span, False
+    return f"exponent{suffix}", "", -parameter.value / stress.span, False
+
+
+def _with_value(model: Model, parameter: Parameter, value: float) -> Model:
+    other = copy.copy(model)
+    other.parameters = tuple(replace(each, value=value) if each is parameter else each for each in model.parameters)
+    other.estimated = tuple(each for each in other.parameters if not each.known)
+    other.theta = np.array([each.value for each in other.estimated])
+    return other

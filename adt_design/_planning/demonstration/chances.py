@@ -1,0 +1,92 @@
+"""The chance that a test has at most so many failures.
+
+With the shape and the acceleration known, all that matters of a unit's test is its *age*: the time in use that would
+do the same damage. A product whose life is half as long fails as the planned one does at twice the age.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..._errors import InputError
+from ..._inputs.aims import Demonstrate, hours_in
+from ..._inputs.plan import Plan
+from ..._kernels.jit import Floats, Integers
+from ..._models.base import Model
+from ..._models.target import target_at
+from ..._setup import Setup
+
+_TINY = 1e-300
+
+
+@dataclass(frozen=True)
+class Requirement:
+    goal: Demonstrate
+    model: Model
+    in_use: Floats
+    """The model's quantities at the use condition."""
+    margin: float
+    """The planned life over that of a product which only just meets the requirement."""
+
+    @classmethod
+    def of(cls, setup: Setup, model: Model | None = None) -> "Requirement":
+        """Under the scenario's model, or another in its place."""
+        goal, model, target = setup.goal.demonstrate, model or setup.model, setup.target
+        assert goal is not None
+        setup.check_requirement()
+        values = model.values_in_use()
+        with np.errstate(all="ignore"):
+            if goal.fit is not None:
+                margin = model.mean_life(values) * goal.fit * hours_in(setup.time_unit) / 1e9
+            elif goal.reliability is not None:
+                margin = model.quantile(values, 1 - goal.reliability) / (target.time or math.nan)
+            else:
+                margin = target_at(model, target, values) / (goal.life or math.nan)
+        if not 1e-100 < margin < 1e100:
+            raise InputError(
+                "The planned life and the required one are too far apart to compare. Check [model] and "
+                "goal.demonstrate, and their unit of time."
+            )
+        return cls(goal, model, values, float(margin))
+
+    def ages(self, plan: Plan) -> Floats:
+        """Of each group."""
+        ages = [
+            (self.model.acceleration(x) * intervals.lengths(x.shape[1])[0]).sum(axis=1)
+            for x, intervals, _ in plan.batches(self.model.stresses)
+        ]
+        return np.concatenate(ages)
+
+    def passing(self, failures: ArrayLike, units: Integers, ages: Floats) -> Floats:
+        """The chance that the planned product passes, for units and ages [..., group]."""
+        with np.errstate(all="ignore"):
+            return at_most(failures, units, *self.model.cdf_and_sf(self.in_use, ages))
+
+    def risk(self, failures: ArrayLike, units: Integers, ages: Floats) -> Floats:
+        """The same for a product that only just meets the requirement: 1 less the confidence that a pass gives."""
+        return self.passing(failures, units, ages * self.margin)
+
+
+def at_most(failures: ArrayLike, units: Integers, failed: Floats, survived: Floats) -> Floats:
+    """The chance of at most `failures` [...] in groups [..., group], whose units fail or survive with these chances."""
+    from scipy.special import bdtr
+
+    limit = np.asarray(failures)
+    if units.shape[-1] == 1:
+        return np.asarray(bdtr(np.minimum(limit, units[..., 0]), units[..., 0], failed[..., 0]))
+    log_failed = np.log(np.maximum(failed, _TINY))
+    log_survived = np.where(failed < 0.5, np.log1p(-np.minimum(failed, 0.5)), np.log(np.maximum(survived, _TINY)))
+    counts = np.arange(min(limit.max(initial=0), units.sum(axis=-1).max(initial=0)) + 1)
+    if len(counts) == 1:
+        return np.asarray(np.exp((units * log_survived).sum(axis=-1)))
+    size, total = 1 << (2 * len(counts) - 1).bit_length(), None
+    for group in range(units.shape[-1]):
+        count = units[..., group, None]
+        ways = np.cumsum(np.log(np.maximum(count - counts + 1, 1) / np.maximum(counts, 1)) * (counts > 0), axis=-1)
+        logs = ways + counts * log_failed[..., group, None] + (count - counts) * log_survived[..., group, None]
+        own = np.exp(np.where(counts <= count, logs, -np.inf))
+        total = own if total is None else np.fft.irfft(np.fft.rfft(total, size) * np.fft.rfft(own, size), size)
+        total = total[..., : len(counts)]
+    return np.asarray(np.sum(total * (counts <= limit[..., None]), axis=-1).clip(0, 1))

@@ -1,0 +1,147 @@
+"""The cheapest pass-or-fail plan, or why there is none."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from ..._display import listed
+from ..._errors import InputError, NoPlanError, TooLarge
+from ..._inputs.plan import Plan
+from ..._inputs.section import refuse, show
+from ..._search.lengths import no_schedule, shortest_length
+from ..._setup import Setup
+from .chances import Requirement
+from .search import MOST_FAILURES, Search
+from .space import FAILURES, Space
+
+_GROWTH, _MOST_GROWTHS = 16, 8
+
+
+class Found(NamedTuple):
+    plan: Plan
+    failures: int
+    cost: float
+    proven: bool
+
+
+def cheapest_plan(setup: Setup) -> Found:
+    requirement = Requirement.of(setup)
+    _check_search(setup)
+    goal = requirement.goal
+    if goal.probability and requirement.margin <= 1 + 1e-9 and goal.confidence + goal.probability > 1:
+        raise NoPlanError(
+            "Under the planning values the product is no better than goal.demonstrate requires, so no test can be "
+            "expected to show it. Require less, or improve the product."
+        )
+    search, complete = _search(setup, requirement)
+    if search.best is None:
+        raise _explain(setup, search, complete)
+    return _found(search, complete)
+
+
+def _check_search(setup: Setup) -> None:
+    test = setup.test
+    if test.kind != "constant":
+        remedy = 'Use kind = "constant", with readings = 1 to inspect only at the end; or `evaluate` a plan of yours.'
+        refuse("test.kind", test.kind, f"the search for a pass-or-fail test offers constant stress only. {remedy}")
+    if test.rule in ("equal_failures", "near_optimal"):
+        refuse("test.rule", test.rule, 'it serves an estimate, and a pass-or-fail test gives none. Use "optimal".')
+    if most := max(setup.constraints.min_failures.limits):
+        refuse("test.min_failures", most, "a pass-or-fail test passes by having few failures. Leave it out.")
+    if setup.goal.robust:
+        remedy = "Leave it out, and write the most cautious acceleration and shape in [model]."
+        refuse("goal.robust", setup.goal.robust, f"a pass-or-fail test takes the planning values as known. {remedy}")
+
+
+def _found(search: Search, complete: bool) -> Found:
+    assert search.best is not None
+    plan = search.space.plan(search.best)
+    return Found(plan, int(search.best[FAILURES]), float(search.rank[0]), search.finished and complete)
+
+
+def _search(setup: Setup, requirement: Requirement) -> tuple[Search, bool]:
+    """The search, and whether it was offered every schedule that could matter."""
+    budget, cost = setup.constraints.budget.limit, setup.cost
+    try:
+        space = Space(setup, budget)
+    except InputError:
+        if cost.free:
+            raise
+    else:
+        return Search(space, requirement).run(), True
+    # Only their cost bounds the schedules. Offer more until the rest would cost more than the best plan does.
+    readings, duration = map(max, zip(*(shortest_length(setup, each) for each in setup.test.schedules), strict=True))
+    floor = (cost.operation + max(cost.chamber)) * duration + max(cost.measurement) * readings
+    allowance = min(_GROWTH**2 * floor or 1.0, budget)
+    search = Search(Space(setup, allowance), requirement).run()
+    for _ in range(_MOST_GROWTHS):
+        needed = min(search.rank[0], budget) - cost.unit * search.space.totals[0]
+        if needed <= allowance:
+            return search, True
+        allowance = min(_GROWTH * allowance, needed)
+        try:
+            wider = Search(Space(setup, allowance), requirement, search.effort).run()
+        except TooLarge:
+            break
+        if not wider.finished and wider.rank[0] >= search.rank[0]:
+            break
+        search = wider
+    return search, False
+
+
+def _attempt(setup: Setup, changes: dict[str, Any], **goal: None) -> Found | None:
+    """The plan with these changes to the scenario, and these keys of the goal left out."""
+    try:
+        changed = setup.replace(changes)
+        requirement = Requirement.of(changed)
+        search, complete = _search(changed, replace(requirement, goal=requirement.goal.model_copy(update=goal)))
+    except (InputError, NoPlanError):
+        return None
+    return None if search.best is None else _found(search, complete)
+
+
+def _explain(setup: Setup, search: Search, complete: bool) -> NoPlanError:
+    budget, goal = setup.goal.budget, search.goal
+    if budget and (found := _attempt(setup, {"goal.budget": None})):
+        return NoPlanError(
+            f"goal.budget = {budget:.10g} is too small: the cheapest plan{' found' * (not found.proven)} costs "
+            f"{found.cost:.10g}. Raise the budget, or ask for less in goal.demonstrate."
+        )
+    if search.space.empty:
+        return no_schedule()
+    certain = search.finished and complete
+    opening = f"{'No plan on offer' if certain else 'The search found no plan that'} meets goal.demonstrate."
+    if goal.probability and goal.failures is not None and (found := _attempt(setup, {}, failures=None)):
+        return NoPlanError(
+            f"{opening} With failures = {goal.failures}, a test that gives the confidence is too unlikely to pass. "
+            f"There is one with goal.demonstrate.failures = {found.failures}, of {found.plan.units:,} units."
+        )
+    for changes in _loosened(setup):
+        if found := _attempt(setup, changes):
+            words = [f"without {key}" if to is None else f"with {key} = {show(to)}" for key, to in changes.items()]
+            size = f"it takes {found.plan.units:,} units for {found.plan.duration:,.10g} {setup.time_unit}".strip()
+            return NoPlanError(f"{opening} There is one {listed(words)}: {size}.")
+    if goal.probability and _attempt(setup, {}, probability=None):
+        limit = f", with up to {MOST_FAILURES:,} failures allowed" * (goal.failures is None)
+        return NoPlanError(
+            f"{opening} Those that give the confidence are too unlikely to pass{limit}. Lower "
+            "goal.demonstrate.probability, require less, or offer more choices of units, duration and stress."
+        )
+    return NoPlanError(
+        f"{opening} Even the largest, of up to {search.space.totals[-1]:,} units, gives too little "
+        "confidence, or the levels cannot rise from low to high. Allow more units, time or stress, or require less."
+    )
+
+
+def _loosened(setup: Setup) -> Iterator[dict[str, Any]]:
+    """Changes that each lift one limit, the least first."""
+    for constraint in setup.constraints:
+        changes = list(constraint.loosened())
+        if changes and _attempt(setup, changes[-1]):
+            yield from changes
+    test = setup.tables.get("test", {})
+    if limits := {f"test.{key}": None for key in ("units", "max_units") if key in test}:
+        yield limits
+    if setup.constraints.max_duration.limit < math.inf:
+        yield {"test.max_duration": None}

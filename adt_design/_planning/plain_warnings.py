@@ -1,0 +1,80 @@
+"""The warnings that need no variance, and so hold for a pass-or-fail test too: doubtful input, and broken limits."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._constraints import Assessed
+from .._display import listed
+from .._errors import Caution
+from .._inputs.plan import Plan
+from .._setup import Setup
+from .result import LevelOutcome
+
+_LARGEST_ACCELERATION = 1e8
+_COLDEST_KELVIN = 150
+
+
+@dataclass(frozen=True)
+class Facts:
+    setup: Setup
+    plan: Plan
+    levels: tuple[LevelOutcome, ...]
+    cost: float
+
+
+def doubtful_input(facts: Facts) -> str | None:
+    model = facts.setup.model
+    for stress, factor in zip(model.stresses, model.acceleration(np.eye(len(model.stresses))), strict=True):
+        if stress.law == "arrhenius" and stress.kelvin(stress.use) < _COLDEST_KELVIN:
+            return (
+                f"The use condition is {stress.kelvin(stress.use):.4g} kelvin. If that is not meant, "
+                f"check stress.{stress.name}.unit."
+            )
+        # The sign of an energy or an exponent is plain to see, so it is taken as meant.
+        terms = [table.get(stress.name) for table in facts.setup.tables["model"].values() if isinstance(table, dict)]
+        signed = any(isinstance(term, dict) and term.keys() & {"activation_energy", "exponent"} for term in terms)
+        if not (1 / _LARGEST_ACCELERATION if signed else 1 - 1e-9) <= factor <= _LARGEST_ACCELERATION:
+            return (
+                f"The planning values make units wear {factor:.3g} times as fast at {stress.label(stress.max)} as "
+                f"in use. Check the sign and the unit of the term for {stress.name} in [model]."
+            )
+    return None
+
+
+def readings_as_times(facts: Facts) -> str | None:
+    for schedule in facts.setup.test.schedules:
+        if schedule.readings and schedule.readings_look_like_times:
+            key = schedule.readings.key
+            return (
+                f"{key} looks like a list of times, but it offers a choice of how many evenly spaced readings to take. "
+                f"To read at those times, write them as {key.removesuffix('readings')}times."
+            )
+    return None
+
+
+def skipped_times(facts: Facts) -> str | None:
+    setup = facts.setup
+    if not (setup.calendar and setup.skipped):
+        return None
+    shown = [f"{time:,.10g} ({setup.calendar.label(time)})" for time in setup.skipped[:3]]
+    more = [f"{len(setup.skipped) - 3:,} more"] * (len(setup.skipped) > 3)
+    return f"The lab is not working at {listed(shown + more)}, so nothing is read then. Move the times, or lab.start."
+
+
+def broken_limits(facts: Facts) -> list[Caution]:
+    setup, plan = facts.setup, facts.plan
+    failures = np.bincount(setup.levels_of(plan), [level.expected_failures for level in facts.levels])
+    assessed = Assessed(plan, facts.cost, failures.tolist())
+    return list(filter(None, (constraint.warning(assessed) for constraint in setup.constraints)))
+
+
+def list_plain_warnings(facts: Facts) -> list[Caution]:
+    checks = {
+        "readings_look_like_times": readings_as_times,
+        "doubtful_input": doubtful_input,
+        "skipped_times": skipped_times,
+    }
+    return [Caution(code, message) for code, check in checks.items() if (message := check(facts))] + broken_limits(
+        facts
+    )
