@@ -97,7 +97,8 @@ def save_open_document(folder, rows, extra="", hidden=()):
         archive.writestr("META-INF/manifest.xml", "<manifest/>")
         archive.writestr(
             "content.xml",
-            f'<office:document-content {spaces}>{styles}<office:body><office:spreadsheet><table:table table:name="Data">'
+            f"<office:document-content {spaces}>{styles}<office:body><office:spreadsheet>"
+            '<table:table table:name="Data">'
             f"{body}{extra}</table:table></office:spreadsheet></office:body></office:document-content>",
         )
     return folder / "data.ods"

@@ -2,8 +2,10 @@
 
 import json
 
+import pandas as pd
 import pytest
 from lab_files import FILES, LIFE, STRENGTH, advice, codes
+from support import bundled
 
 import adt_design as adt
 
@@ -44,7 +46,13 @@ def test_a_hidden_sheet_is_passed_over_with_a_warning_that_reaches_the_user(comm
     result = json.loads(command("fit", FILES / "strength.toml", FILES / "hidden_sheet.xlsx", "--json").out)
     assert result["estimate"] == pytest.approx(48_379.6, rel=2e-6)
     assert '"Old"' in {each["code"]: each["message"] for each in result["warnings"]}["hidden_sheet"]
-    assert "hidden_sheet" in codes(adt.remaining_life(STRENGTH, FILES / "hidden_sheet.xlsx"))
+
+
+def test_a_forecast_passes_the_warnings_on():
+    data = pd.DataFrame(
+        {"unit": "a", "time": [0, 100, 200], "value": [0, 0.01, 0.03], "current": 10, "Omit": [0, 0, 1]}
+    )
+    assert "unused_column" in codes(adt.remaining_life(bundled("led_gamma"), data, rate_prior=(20, 1)))
 
 
 @pytest.mark.parametrize(

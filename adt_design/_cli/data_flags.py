@@ -17,7 +17,7 @@ Columns = Annotated[
 ]
 Units = Annotated[
     list[str] | None,
-    _option("--unit", "NAME=UNIT", "The file's unit of time or of a stress, such as time=weeks or temperature=F."),
+    _option("--unit", "NAME=UNIT", "The file's unit of time or of a stress: time=weeks, time=date, temperature=F."),
 ]
 Stresses = Annotated[
     list[str] | None,

@@ -22,12 +22,14 @@ _DATE = re.compile(
 )
 _DURATION = re.compile(r"(?i)(?:(\d+) ?d(?:ays?)?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))? ?([AP]M)?")
 _EPOCH = datetime(1970, 1, 1)
-# The numbers that stand for the years from about 2000 to 2050, and what one of them is in seconds since 1970.
+# The numbers that stand for the years from about 1990 to 2050, and what one of them is in seconds since 1970.
 _SERIALS = {
-    "a spreadsheet's dates": (36_500, 55_000, lambda number: np.round((number - 25_569) * DAY, 1)),
-    "dates written as year, month and day": (20_000_101, 20_501_231, lambda number: _compact(int(number))),
-    "Unix seconds": (9.4e8, 2.6e9, lambda number: number),
-    "Unix milliseconds": (9.4e11, 2.6e12, lambda number: number / 1000),
+    "a spreadsheet's dates": (32_800, 55_000, lambda number: np.round((number - 25_569) * DAY, 1)),
+    "dates written as year, month and day": (19_900_101, 20_501_231, lambda number: _compact(int(number))),
+    "Unix seconds": (6.3e8, 2.6e9, lambda number: number),
+    "Unix milliseconds": (6.3e11, 2.6e12, lambda number: number / 1000),
+    "Unix nanoseconds": (6.3e17, 2.6e18, lambda number: number / 1e9),
+    "MATLAB's dates": (726_800, 749_000, lambda number: np.round((number - 719_529) * DAY, 1)),
 }
 
 

@@ -10,7 +10,7 @@ from .numbers import DECIMAL, MARKS
 from .table import Column
 from .wording import flag
 
-_DOUBTFUL = re.compile(r"(?m)^.*\d([.,])\d{3}.*$")
+_DOUBTFUL = re.compile(r"(?m)^.*\d([.,])\d{3}(?!\d).*$")
 _DATE = re.compile(r"(?m)^\d\d?\.\d\d?\.\d.*$")
 _GROUPED = re.compile(r"\d[.,]\d{3}[.,]\d")
 

@@ -28,6 +28,11 @@ def read_degradation(
 ) -> pd.DataFrame:
     times = Times(roles, read)
     frame = _stack(roles, layout, stresses, times)
+    if times.from_first_date:
+        # A unit's first date counts even if that reading is missing. In a wide layout the date is not its own.
+        own = layout == "long" and "unit" in frame and not roles.stacked
+        blocks = frame.groupby(["unit", *stresses], observed=True, dropna=False) if own else None
+        frame["first_date"] = frame["time"] if blocks is None else blocks["time"].transform("min")
     missing = frame["value"].isna().to_numpy()
     if missing.all():
         raise InputError("Every reading is missing. Check that the right column holds the values.")

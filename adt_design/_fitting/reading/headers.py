@@ -124,7 +124,8 @@ def _find_header(top: dict[int, list[Any]], names_a_role: Callable[[str], bool])
         roles = sum(
             names_a_role(text) for text in telling if only_text or not re.match("(?i)fail|cens|susp|surv", text)
         )
-        if str(row[0]).startswith("#") and len(row) > usual + 1:
+        below_a_header = index - 1 in cells and len({*row}) < len(row) and _is_row_of_units(row)
+        if below_a_header or (str(row[0]).startswith("#") and len(row) > usual + 1):
             roles = 0
         return 2 * len(row) > usual and bool(texts), roles, len(row) >= usual - 1, only_text
 

@@ -7,12 +7,12 @@ from ..._errors import InputError
 from ..._inputs.section import show
 from ..._inputs.stress import Stress
 from .roles import Roles
-from .table import Column, Indices, Mask, as_text
+from .table import Column, Indices, Mask, are_texts, as_text
 from .wording import Notes, rows_named, warn
 
 
 def read_labels(column: Column) -> pd.Categorical:
-    labels = np.array([as_text(cell) for cell in column.cells], dtype=object)
+    labels = column.cells.copy() if are_texts(column.cells) else np.array([*map(as_text, column.cells)], dtype=object)
     labels[column.is_missing] = None
     codes, distinct = pd.factorize(labels)
     return pd.Categorical.from_codes(codes[column.codes], distinct)

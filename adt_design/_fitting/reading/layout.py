@@ -24,9 +24,6 @@ def choose_layout(roles: Roles, wanted: str | None, read_once: bool) -> tuple[st
     """The layout and the columns of readings. Roles that no header names go to the only columns that can play them."""
     _find_baseline(roles, wanted)
     named = [column for column in roles.free if column.named and not sums_up(column.header)]
-    if wanted in (None, "long") and "time" in roles.taken and not any(map(holds_numbers, named)):
-        # With no other numbers, "Total loss" or "Mean diameter" is the reading.
-        named = [column for column in roles.free if column.named and not SUMMARY.match(column.header)]
     numeric = [column for column in named if holds_numbers(column)]
     timed = [column for column in named if time_in(column.header)]
     layout = wanted or "long"
@@ -53,7 +50,10 @@ def choose_layout(roles: Roles, wanted: str | None, read_once: bool) -> tuple[st
         if not readings:
             raise roles.missing("value")
         return layout, readings
-    _complete_long(roles, named, read_once)
+    # Here "Total loss" or "Mean diameter" may well be the reading, and "Count" if nothing else can be.
+    every = [column for column in roles.free if column.named]
+    named = [column for column in every if not SUMMARY.match(column.header)]
+    _complete_long(roles, named if any(map(holds_numbers, named)) or "value" in roles.taken else every, read_once)
     return layout, [roles.taken["value"]]
 
 
@@ -62,7 +62,8 @@ def _find_baseline(roles: Roles, wanted: str | None) -> None:
     found = [column for column in roles.free if START.match(words(column.header)) and holds_numbers(column)]
     found = [column for column in found if not (roles.may_be_time(column.header) or "time" in words(column.header))]
     by_rows = "unit" in roles.taken or "time" not in roles.taken or "value" in roles.taken
-    if roles.is_open("baseline") and len(found) == 1 and by_rows and wanted != "unit-columns":
+    readings = "value" in roles.taken or any(holds_numbers(column) for column in roles.free if column not in found)
+    if roles.is_open("baseline") and len(found) == 1 and by_rows and readings and wanted != "unit-columns":
         roles.give("baseline", found)
 
 
@@ -75,6 +76,11 @@ def _check_times(roles: Roles, timed: list[Column], others: list[Column]) -> Non
         raise InputError(
             f"The headers {quoted(column.header for column in timed)} may be times or units{unclear}. If they are "
             f"times, give {flag('layout', 'time-columns')}; if units, give {flag('column', 'HEADER', 'time')}."
+            + (
+                f" Name a column of readings at time 0 as with {flag('column', others[0].header, 'baseline')}."
+                if others
+                else ""
+            )
         )
 
 

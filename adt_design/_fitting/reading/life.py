@@ -75,7 +75,8 @@ def _statuses(roles: Roles, read: Quantities) -> np.ndarray:
         return found[0]
     if "time_high" in roles.taken:
         return np.full(len(read.rows), Status.BLANK)
-    if any(column.named for column in roles.free) and not {"failed", "censored"} & {*roles.chosen}:
+    rivals = [each for each in roles.free if each.named or not holds_numbers(each) or len(each.present) <= 2]
+    if rivals and not {"failed", "censored"} & {*roles.chosen}:
         raise roles.missing("failed", f"; if every unit failed, give {flag('column', '', 'failed')}")
     read.notes.append("No column tells failures from survivors, so every row is a failure.")
     return np.full(len(read.rows), Status.FAILED)

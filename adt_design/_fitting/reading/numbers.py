@@ -16,7 +16,10 @@ from .table import Column, Shown, is_error
 MARKS = {".": "point", ",": "comma"}
 DURATION = "h:mm:ss"
 """Stands for the unit of a duration, whose number is in seconds."""
-START = re.compile(r"(?i)(initial|baseline|as[ -]received|unaged|pre[ -]?test|start(ing)?|anfangswert|ausgangswert)\b")
+START = re.compile(
+    r"(?i)(initial|baseline|as[ -]received|unaged|pre[ -]?test|start(ing)?|anfangswert|ausgangswert)\b"
+    r"|(pre|before|virgin|fresh|original)( (value|reading|test|ag(e?ing)))?$|0 \(?initial\)?$"
+)
 """Words for time 0."""
 
 _SUFFIX = r" ?(?P<suffix>(?:[^\W\d_]|[%°])(?:[^\W\d]|[%°/ .])*)?"

@@ -104,7 +104,10 @@ class Quantities:
             values[values == -1] = np.inf  # WeibullR's end for a survivor.
             remedy = "It looks like a code for a survivor. If it is, leave the cell blank."
             self.refuse_cells(
-                column, (values == _placeholder(values)) & (values > 1000), "like the other times", remedy
+                column,
+                (values == _placeholder(values)) & (values > 1000) & (values < _OVERLOAD),
+                "like the other times",
+                remedy,
             )
         self._check(column, values, open_ended)
         durations = suffixes == DURATION
@@ -147,8 +150,19 @@ class Quantities:
         if wrong.any():
             first = column.cell(int(wrong[column.codes].argmax()))
             self.refuse_cells(column, wrong, "a number", self._remedy(first, self.mark(column), open_ended))
+        self._refuse_other_mark(column, values)
         remedy = "It looks like a meter's code for an overload. Write the true number, or leave a reading blank."
         self.refuse_cells(column, (np.abs(values) >= _OVERLOAD) & (not open_ended), "a measurement", remedy)
+
+    def _refuse_other_mark(self, column: Column, values: Floats) -> None:
+        """Among numbers such as 99.47, a 99,923 has another decimal mark and no group of thousands."""
+        mark = self.mark(column)
+        other = ({*MARKS} - {mark}).pop()
+        if mark in column.text and other in column.text:
+            grouped = np.array([isinstance(cell, str) and other in cell and mark not in cell for cell in column.cells])
+            rest = np.abs(values[~grouped & np.isfinite(values)])
+            remedy = "The column has two decimal marks, a point and a comma: write all its numbers with one."
+            self.refuse_cells(column, grouped & (np.abs(values) > 20 * rest.max(initial=0)), "like the others", remedy)
 
     def _remedy(self, cell: object, mark: str, open_ended: bool) -> str:
         text = as_text(cell)
@@ -162,7 +176,10 @@ class Quantities:
             return "For a limit, write the number alone and mark its row in a column named censored."
         if is_date(cell):
             return "It is a date, which a spreadsheet may have made of a number. Write the number."
-        return f"Write a number, or leave the cell blank {'for a survivor' if open_ended else 'if it is missing'}."
+        # Elsewhere a blank has a meaning of its own, or is another error.
+        return "Write a number" + (
+            ", or leave the cell blank for a survivor." if open_ended else ". Only a missing reading may be blank."
+        )
 
     def refuse_errors(self, column: Column) -> None:
         """Refuse a spreadsheet's errors among labels."""
@@ -217,6 +234,9 @@ class Quantities:
                 refuse_rows(
                     bare & blank & (values != 0), self.rows, f"{show(by_row.header)} is blank", "Give the unit."
                 )
+                foreign = [given_unit(str(cell)).dimension != read_unit(target).dimension for cell in by_row.cells]
+                wrong = np.array(foreign) & ~by_row.is_missing & bool(target)
+                self.refuse_cells(by_row, wrong, f"a unit like {target}", "Write one that is, and convert the number.")
             for code in np.flatnonzero(~by_row.is_missing):
                 rows = bare & ((by_row.codes == code) | (blank & (len(by_row.present) == 1)))
                 values[rows] = self._convert(values[rows], given_unit(by_row.cells[code]), role, target, column.header)
@@ -291,9 +311,23 @@ def _unit_remedy(role: str, target: str) -> str:
 
 
 def _placeholder(values: Floats) -> float:
-    """The greatest or least number, if it is such as 9999 or -999 and lies far from all the others; otherwise NaN."""
+    """The greatest or least number, if it lies so far from the others that it must be a code; otherwise NaN."""
     values = values[np.isfinite(values)]
-    ends = [end for end in (values.min(), values.max()) if _PLACEHOLDER.fullmatch(f"{end:.10g}")] if len(values) else []
-    rest = values[~np.isin(values, ends)] if ends else values[:0]
-    far = [end for end in ends if len(rest) > 3 and np.abs(rest - end).min() > 5 * np.ptp(rest) > 0]
-    return float(far[0]) if far else np.nan
+    if len(values) < 5:
+        return np.nan
+    ends = [values.min(), values.max()]
+    nines = [end for end in ends if _PLACEHOLDER.fullmatch(f"{end:.10g}")]
+    for end in ends:
+        rest = values[(values != end) & ~np.isin(values, nines)] if nines else values[values != end]
+        gap, spread = (np.abs(rest - end).min(), np.ptp(rest)) if len(rest) > 3 else (0, 0)
+        if end in nines and gap > 5 * spread > 0:
+            return float(end)
+        # Skewed degradation leaps as far, but then the other readings differ by orders of magnitude too.
+        if (
+            len(rest) > 8
+            and gap > 1e4 * spread > 0
+            and gap > 1e3 * np.abs(rest).max()
+            and spread < 100 * np.median(np.abs(rest))
+        ):
+            return float(end)
+    return np.nan

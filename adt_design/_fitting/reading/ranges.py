@@ -1,4 +1,4 @@
-"""Whether the data's stresses and times can be those of the scenario."""
+"""Whether the data's stresses, readings and times can be those of the scenario."""
 
 import re
 
@@ -14,7 +14,7 @@ from .quantities import Quantities
 from .roles import Roles
 from .table import Column, Mask, Table
 from .units import read_unit
-from .wording import flag, rows_named, warn
+from .wording import Notes, flag, rows_named, warn
 
 _FACTORS = (100, 0.01, 1000, 0.001, 1e6, 1e-6)
 
@@ -72,6 +72,21 @@ def _other_scale(column: Column, stress: Stress, ends: Floats, far: Mask, doubt:
     raise InputError(f"{doubt}, so it seems to be on another scale. If it is, {remedy}; if not, give {confirm}.")
 
 
+def check_readings(frame: pd.DataFrame, setup: Setup, notes: Notes) -> None:
+    """Readings that fall from 1 and stay above 0 are shares, and cannot reach a threshold that is in percent."""
+    threshold, values = setup.tables["model"].get("threshold"), frame["value"].to_numpy()
+    if not isinstance(threshold, int | float) or threshold <= 2 or values.min() < 0 or values.max() > 1.1:
+        return
+    new = frame["time"].to_numpy() == frame["time"].min()
+    if not new.all() and values[new].mean() > max(0.9, values[~new].mean()):
+        warn(
+            notes,
+            "readings_off_scale",
+            f"The readings fall from about 1, as shares do, but model.threshold is {threshold:g}. Readings are never "
+            "converted: put the two on one scale.",
+        )
+
+
 def check_times(frame: pd.DataFrame, setup: Setup, table: Table, roles: Roles, read: Quantities) -> None:
     """Only the user can know that a unit of time is wrong, so show the test's length, and doubt an unlikely one."""
     times = frame[[name for name in ("time", "time_low", "time_high") if name in frame]].to_numpy()
@@ -81,6 +96,13 @@ def check_times(frame: pd.DataFrame, setup: Setup, table: Table, roles: Roles, r
         if unit.dimension == "time" and unit.size == 3600 and 0 < last < 24 and not _may_be_short(setup):
             note += f" That is under a day: if the file counts thousands of hours, give {flag('unit', 'kh', 'time')}."
             warn(read.notes, "short_test", f"{note} If it counts hours, give {flag('unit', setup.time_unit, 'time')}.")
+        if not roles.life and 0 < 5 * (last - times.min()) < times.min() and not frame["unit"].is_unique:
+            warn(
+                read.notes,
+                "late_start",
+                f"The readings are all between {times.min():g} and {last:g}, long after time 0. If that is a clock "
+                "which ran before the test, subtract its reading at the start, or give that in a column named start.",
+            )
         column = roles.taken.get("time") or roles.taken.get("time_low")
         if "time" not in read.measures and (column is None or read.stated(column, "time") is None):
             _doubt_titles(table, read)

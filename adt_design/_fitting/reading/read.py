@@ -23,7 +23,7 @@ from .life import read_life
 from .measures import attach_measures
 from .numbers import MARKS
 from .quantities import Quantities
-from .ranges import check_stresses, check_times
+from .ranges import check_readings, check_stresses, check_times
 from .roles import Roles
 from .run_sheet import follow_run_sheet
 from .settings import from_headings, under_headings
@@ -154,8 +154,10 @@ def _interpret(
     if kind == "step":
         frame = complete_steps(frame, setup, notes)
     check_stresses(frame, roles, read)
+    if not roles.life:
+        check_readings(frame, setup, notes)
     check_times(frame, setup, table, roles, read)
-    account_for_unused(roles, layout, read)
+    account_for_unused(frame, roles, layout, read)
     warnings = [Caution(note.code, str(note)) for note in notes if isinstance(note, WarningNote)]
     plain = [note for note in notes if not isinstance(note, WarningNote)]
     return Data(frame.reset_index(drop=True), plain, warnings, Table(roles.free, roles.rows))
@@ -163,7 +165,7 @@ def _interpret(
 
 def _identify(table: Table, roles: Roles, layout: str | None, kind: str, notes: Notes) -> str:
     """Find what each column is for, and return the layout."""
-    roles.rows = table.rows
+    roles.rows, roles.stacked = table.rows, table.stacked
     roles.assign(table.columns)
     if not roles.life:
         layout, roles.readings = choose_layout(roles, layout, read_once=kind == "destructive")

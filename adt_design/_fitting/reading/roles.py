@@ -23,7 +23,7 @@ LIFE_ROLES = ("unit", "time", "time_low", "time_high", "failed", "censored", "co
 _TIME = r"(time|times|t|age|duration|life|lifetime|ttf|dauer|zeit|temps|tiempo)"
 _TIME_WORDS = (
     rf"({_TIME}|test|elapsed|total|aging|ageing|exposure|operating|inspection|failure|fail|to|on|at|in|of|number"
-    r"|state end|failed|f or s|or suspension|or removal)"
+    r"|state end|failed|or suspension|or removal)"
 )
 # Not "start" and "end": survival software also uses them for a stretch that a unit lived through.
 _LOW = "(low|lower|left|from|l|lo|last good|last inspected|last inspection)"
@@ -78,6 +78,8 @@ class Roles:
         self.aside: dict[str, Column] = {}
         """Columns that serve without a role, such as a run sheet's `action`."""
         self.rows: Indices = np.zeros(0, np.intp)
+        self.stacked = False
+        """Whether the rows were made from a column for each unit."""
         self._headers: list[str] = []
 
     def names_a_role(self, header: str) -> bool:
@@ -257,7 +259,11 @@ class Roles:
         if role == "time":
             unit = header_unit(header, self.time_unit) or unit
             bare = without_multiple(header)
-            if bare != header and split_header(bare)[1] is None and words(self.time_unit.label) not in words(bare):
+            if (
+                bare != header
+                and split_header(bare)[1] is None
+                and f" {words(self.time_unit.label)}" not in f" {words(bare)}"
+            ):
                 return False  # Only a multiple, of who knows what.
             fits = unit.dimension in ("time", "cycles") or (
                 bool(unit.label) and unit.dimension == self.time_unit.dimension

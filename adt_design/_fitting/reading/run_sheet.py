@@ -113,8 +113,9 @@ def _since_planned_start(roles: Roles, read: Quantities, actual: Column, planned
     start = dates[order] - planned * size
     start = np.where(np.isnan(start), np.nanmedian(start), start)[rows]
     seconds = read_dates(replace(read, rows=read.rows[rows]), actual, order)
-    clockless = np.array([not isinstance(cell, str) or ":" not in cell for cell in actual.cells])
-    bare = clockless[actual.codes] & (seconds % DAY == 0)
+    # A spreadsheet gives a date alone the time 00:00, which is believed only beside other times of day.
+    clockless = np.array([isinstance(cell, str) and ":" not in cell for cell in actual.cells])
+    bare = (seconds % DAY == 0) & (clockless[actual.codes] | (not (seconds % DAY).any()))
     of_day = np.round(start + planned[rows] * size) % DAY
     if (bare & (of_day > 0)).any():
         read.notes.append(f"A date alone is taken at the planned time of day, in {rows_named(read.rows[rows][bare])}.")

@@ -106,7 +106,9 @@ def _band(row: list[Any], roles: Roles) -> dict[str, tuple[str, list[Any]]]:
     for stress in roles.stresses:
         if stress.name in roles.chosen:
             continue
-        caption = next((cell for _, cell in filled[:2] if isinstance(cell, str) and _names(stress, cell, roles)), "")
+        # After "Sample, Temp", numbers are the times of a column for each time.
+        leading = [cell for _, cell in filled[:2] if not (isinstance(cell, str) and roles.may_be_time(cell))][:1]
+        caption = next((cell for cell in leading if isinstance(cell, str) and _names(stress, cell, roles)), "")
         cells = {
             place: cell if caption and is_number(cell) else setting_in(cell, stress, roles) for place, cell in filled
         }

@@ -13,6 +13,7 @@ from ..._errors import InputError
 from ..._files import decode
 from .numbers import is_number, measured_mark
 from .table import MISSING, NOT_AVAILABLE, Column, Table, as_text, check_size, clean
+from .units import is_measured
 from .wording import Notes, flag
 from .workbook import SIGNATURES, from_workbook
 
@@ -60,14 +61,28 @@ def _split(line: str, separator: str) -> list[str]:
 
 
 def _find_separator(lines: list[str]) -> str:
-    """The one that lays bare the most numbers, of those that also split a line of words."""
+    """The first that cuts most lines into whole cells; failing that, the one that lays bare the most numbers."""
+
+    def cut(separator: str) -> list[list[str]]:
+        return [[clean(cell[:50]) for cell in _split(line[:2000], separator)] for line in lines if line.strip()]
 
     def merit(separator: str) -> tuple[bool, int]:
-        rows = [[is_number(clean(cell[:50])) for cell in _split(line[:2000], separator)] for line in lines]
+        rows = [[*map(is_number, row)] for row in cut(separator)]
         return any(len(row) > 1 and not all(row) for row in rows), sum(map(sum, rows))
 
-    merits = {separator: merit(separator) for separator in _SEPARATORS}
-    return max(merits, key=merits.__getitem__)
+    for separator in list(_SEPARATORS)[:-1]:
+        rows = cut(separator) if any(separator in line for line in lines) else []
+        whole = [row for row in rows if len(row) > 1 and any(map(is_measured, row)) and not any(map(_is_glued, row))]
+        headed = any(
+            sum(bool(re.match(r"[^\W\d]", cell)) for cell in row) > (separator == ",") for row in rows if len(row) > 1
+        )
+        if headed and 2 * len(whole) > len(rows):
+            return separator
+    return max(_SEPARATORS, key=merit)
+
+
+def _is_glued(cell: str) -> bool:
+    return re.search(r"\d[\t;|]|[\t;|]\d|\d[ ,]+-?\d", cell) is not None and not is_measured(cell)
 
 
 def _from_text(text: str) -> Table:
@@ -152,7 +167,8 @@ def _parse_long(content: bytes, separator: str) -> list[Column] | None:
 
 def _joined(top: Column, rest: Column) -> Column:
     both = Column.stack((top, rest))
-    return Column.of(both.cells).take(both.codes)
+    codes, cells = pd.factorize(both.cells)
+    return Column("", cells, np.full(len(cells), np.nan), codes[both.codes])
 
 
 def _read_csv(content: bytes, separator: str, **options: Any) -> list[Column]:

@@ -27,6 +27,10 @@ def add_baselines(frame: pd.DataFrame, roles: Roles, read_once: bool, notes: Not
         )
     if read_once or not len(late):
         return frame
+    if frame["baseline"].groupby(unit).nunique().max() > 1:
+        cause = "but changes from row to row of a unit, and is not used"
+        warn(notes, "unused_column", f"{show(header)} may hold the readings at time 0, {cause}. Give each unit one.")
+        return frame
     level, gap = late["baseline"].abs().median(), (late["baseline"] - late["value"]).abs().median()
     if "baseline" not in roles.chosen and gap > max(level / 2, 3 * np.ptp(frame["value"].to_numpy())):
         raise InputError(
@@ -46,7 +50,7 @@ def count_from_first_dates(frame: pd.DataFrame, roles: Roles, kind: str, notes: 
     if frame["unit"].is_unique or kind == "destructive":
         warn(notes, "assumed_start", f"All units are taken to have started on the file's first date. {remedy}")
         return frame
-    first = frame.groupby("unit", sort=False)["time"].transform("min")
+    first = frame.groupby("unit", sort=False)["first_date"].transform("min")
     notes.append("Counted time from each unit's first date.")
     if (late := first > 0.01 * frame["time"].max()).any():
         warn(

@@ -11,11 +11,12 @@ from .wording import Notes, quoted, rows_named, warn
 
 _SURE = (
     r"(grand |sub)?totals?|means?|averages?|avg|median|std?\.? ?(dev|err)\w*|standard (deviation|error)|variance"
-    r"|mittelwert|durchschnitt|summe|gesamt|stabw|standardabweichung|moyenne|promedio"
+    r"|mittelwert|durchschnitt|summe|gesamt|stabw|standardabweichung|moyenne|promedio|geo(metric)? ?mean|summary|x\u0304"
 )
 # These are also names, initials and units.
 _UNSURE = r"sum|ave|min(imum)?|max(imum)?|s\.?d|std?|sem|%?rsd|cv( ?%| \(%\))?|range|count|mw"
-_STEMS = "tot mean av med st var mi durch sum ges moy max sd s.d sem cv range count mw"
+_UNSURE += r"|all|overall|ø|(\d\d ?% ?)?ci|(spec )?limit|spec"
+_STEMS = "tot mean av med st var mi durch sum ges moy max sd s.d sem cv range count mw all ø ci spec x\u0304"
 
 SUMMARY = re.compile(rf"(?i)({_SURE}|{_UNSURE})\.?:?$")
 """A cell that is such a word and no more."""
@@ -39,13 +40,14 @@ def summary_rows(roles: Roles, notes: Notes) -> Mask:
     found = np.zeros(len(roles.rows), dtype=bool)
     unit = roles.taken.get("unit")
     for column in filter(_may_have_any, dict.fromkeys((*roles.taken.values(), *roles.readings))):
-        sure, alone = column.matches(_WITHIN), column.matches(SUMMARY)
+        whole = column.filled_down() if column is unit else column
+        sure, alone = whole.matches(_WITHIN), whole.matches(SUMMARY)
         if column is unit and (sure | alone).all():
             warn(notes, "summary_rows", _doubt(column, sure | alone, roles, "They are fitted as units"))
             continue
         if column is unit and alone.any() and not sure.any():
             warn(notes, "summary_rows", _doubt(column, alone, roles, "They were left out; relabel any that is a unit"))
-        found |= _skipped(column, sure | alone, roles, notes)
+        found |= _skipped(whole, sure | alone, roles, notes)
     for column in filter(_may_have_any, roles.free):
         unlabelled = np.ones(len(found), dtype=bool) if unit is None else ~unit.filled
         needed = [each.filled for role, each in roles.taken.items() if role in ("time", "time_low", "failed")]

@@ -71,6 +71,15 @@ def clean(cell: Any) -> Any:
     )
 
 
+def are_texts(cells: NDArray[np.object_]) -> bool:
+    return bool(pd.api.types.infer_dtype(cells, skipna=False) == "string")
+
+
+def _are_plain_texts(cells: NDArray[np.object_]) -> bool:
+    """Whether `clean` would only strip them, which a long column is worth asking first."""
+    return are_texts(cells) and (text := "".join(cells.tolist())).isascii() and "\n" not in text
+
+
 def as_text(cell: Any) -> str:
     """A cell as a label: a spreadsheet's 7.0 is "7"."""
     if isinstance(cell, timedelta):
@@ -101,6 +110,9 @@ class Column:
             numbers = np.append(np.asarray(distinct, dtype=float), np.nan)
             cells = numbers.astype(object)
             cells[-1] = ""
+        elif _are_plain_texts(texts := np.asarray(distinct, dtype=object)):
+            cells = np.array([*map(str.strip, texts), ""], dtype=object)
+            numbers = np.full(len(cells), np.nan)
         else:
             cells = np.array([*map(clean, distinct.tolist()), ""], dtype=object)
             numbers = np.array([cell if isinstance(cell, int | float) else np.nan for cell in cells], dtype=float)
@@ -129,13 +141,13 @@ class Column:
     def _ask(self, test: Callable[[Any], bool]) -> Mask:
         """For each distinct cell, whether it is no number and passes `test`."""
         passed = np.isnan(self.numbers)
-        passed[passed] = list(map(test, self.cells[passed]))
+        passed[passed] = np.fromiter(map(test, self.cells[passed].tolist()), dtype=bool)
         return passed
 
     @cached_property
     def filled(self) -> Mask:
         """For each row, whether anything is written in it."""
-        return ~self._ask(lambda cell: cell == "")[self.codes]
+        return ~self._ask({""}.__contains__)[self.codes]
 
     @cached_property
     def is_missing(self) -> Mask:
@@ -145,12 +157,12 @@ class Column:
     @cached_property
     def is_text(self) -> Mask:
         """For each distinct cell, whether it is text that says something."""
-        return self._ask(lambda cell: isinstance(cell, str)) & ~self.is_missing
+        return (are_texts(self.cells) or self._ask(lambda cell: isinstance(cell, str))) & ~self.is_missing
 
     @cached_property
     def text(self) -> str:
         """The cells of `is_text`, one a line, so that one search covers them all."""
-        return "\n".join(self.cells[self.is_text])
+        return "\n".join(self.cells[self.is_text].tolist())
 
     @cached_property
     def present(self) -> NDArray[np.object_]:

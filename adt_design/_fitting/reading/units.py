@@ -4,12 +4,13 @@ import re
 import unicodedata
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import Any
 
 from ..._inputs.stress import KELVIN, temperature_scale
 from ..._kernels.jit import Floats
 from .dates import is_date, seconds_in
 from .numbers import suffix_of
-from .table import MOST_COLUMNS, clean
+from .table import MOST_COLUMNS, clean, is_error
 
 _SECONDS = {
     "ms msec millisecond": 1e-3,
@@ -48,7 +49,7 @@ _SYMBOL_PREFIXES = {
 }
 _WORD_PREFIXES = {"": 1, "k": 1e3, "kilo": 1e3, "mega": 1e6, "milli": 1e-3, "micro": 1e-6}
 _MULTIPLES = {"hundred": 1e2, "thousand": 1e3, "million": 1e6, "billion": 1e9}
-_MULTIPLE = r"(?:[x×*] ?)?(?:(hundred|thousand|million|billion)s?|(10+|1[, ]000)(?:'?s(?= ))?|1(?:0\^|e)(\d))"
+_MULTIPLE = r"(?:[x×*] ?)?(?:(hundred|thousand|million|billion)s?+|(10+|1[, ]000)(?:'?s(?= ))?|1(?:0\^|e)(\d))"
 _MULTIPLE_IN_HEADER = re.compile(
     r"(?i)(?<![a-z])(hundred|thousand|million|billion)s?(?![a-z])"
     r"|(?:(?<![a-z])x|[×*/(\[]|\bin) ?(10{2,}|1[, ]000)(?!\d)(?:'?s\b)?|(?:[x×*] ?)?(?<!\d)1(?:0\^|e\+?)(\d)(?!\d)"
@@ -170,6 +171,8 @@ def words(header: str) -> str:
 def split_header(header: str) -> tuple[str, Unit | None]:
     """The words of a header, and the unit that it states: "Temp (°C)", "temp_C", "DegreesC", "Hours Lower"."""
     header = header[:200]
+    # ReliaSoft's failure or suspension is neither Fahrenheit nor seconds.
+    header = re.sub(r"(?i)[(\[]?(?<![a-z])F[ _]?(?:or|/)[ _]?S(?![a-z])[)\]]?", "failure or suspension", header)
     if match := re.fullmatch(r"(.*?)[(\[]([^()\[\]]+)[)\]](.*)", header):
         outside, inside = f"{match[1]} {match[3]}", re.sub(r"^in ", "", match[2].strip())
         name, stated = split_header(outside)
@@ -194,6 +197,14 @@ def split_header(header: str) -> tuple[str, Unit | None]:
         if unit.known and len(unit.label) > 2:
             return words(" ".join(parts[cut:])), unit
     return words(header), None
+
+
+def is_measured(cell: Any) -> bool:
+    """Whether a cell is a number, with a unit or without, a date, a duration, or an error in place of one."""
+    suffix = suffix_of(cell)
+    if suffix is not None:
+        return not suffix or read_unit(suffix).known
+    return is_error(cell) or is_date(cell) or seconds_in(cell) is not None
 
 
 def time_in(header: str) -> str | None:

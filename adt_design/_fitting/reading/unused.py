@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import pandas as pd
 
 from ..._errors import InputError
 from ..._inputs.section import show
@@ -17,6 +18,7 @@ from .units import split_header, words
 from .wording import flag, quoted, warn
 
 _MAY_COUNT = {"number", "num", "n", "count", "counts", "frequency", "weight", "weights", "units", "failures", "anzahl"}
+_MAY_COUNT |= {"size", "specimens", "samples", "devices", "pcs", "qty", "quantity", "replicates"}
 _NAMES_A_PLACE = re.compile(
     r"\b(id|index|row|serial|batch|lot|subset|group|chamber|oven|slot|position|socket|channel|board|rack|fixture"
     r"|station|operator|run|order|rep|replicate|year)\b"
@@ -28,7 +30,9 @@ _EXCLUDES = re.compile(r"\b(exclud\w*|includ\w*|omit\w*|ignore\w*|(in)?valid|out
 def ask_about_counts(roles: Roles) -> None:
     for column in roles.free if roles.is_open("count") else ():
         header = words(column.header)
-        if _MAY_COUNT & {*header.split()} and not _NAMES_A_PLACE.search(header) and holds_numbers(column):
+        # "Lot size" counts units, and "Lot number" does not.
+        hints = {*header.split()} - ({"number", "num"} if _NAMES_A_PLACE.search(header) else set())
+        if _MAY_COUNT & hints and holds_numbers(column) and not (hints & {"size"} and split_header(column.header)[1]):
             raise InputError(f"{show(column.header)} may count the units of each row. {_count_remedy(roles, column)}")
 
 
@@ -38,9 +42,9 @@ def _count_remedy(roles: Roles, column: Column) -> str:
     )
 
 
-def account_for_unused(roles: Roles, layout: str, read: Quantities) -> None:
+def account_for_unused(frame: pd.DataFrame, roles: Roles, layout: str, read: Quantities) -> None:
     for column in roles.free:
-        if len(column.present) and (doubt := _doubt(column, roles, layout, read)):
+        if len(column.present) and (doubt := _doubt(column, frame, roles, layout, read)):
             warn(read.notes, "unused_column", f"{show(column.header)} is not used, but {doubt}")
     used = dict.fromkeys((*roles.taken.values(), *roles.readings))
     if hidden := [column.header for column in used if column.hidden]:
@@ -52,7 +56,7 @@ def account_for_unused(roles: Roles, layout: str, read: Quantities) -> None:
         )
 
 
-def _doubt(column: Column, roles: Roles, layout: str, read: Quantities) -> str | None:
+def _doubt(column: Column, frame: pd.DataFrame, roles: Roles, layout: str, read: Quantities) -> str | None:
     header, varies = words(column.header), len(column.present) > 1
     if _EXCLUDES.search(header) and len(column.cells) > 1:
         return "it may mark rows to leave out. All rows are fitted: delete those that should not be."
@@ -66,7 +70,11 @@ def _doubt(column: Column, roles: Roles, layout: str, read: Quantities) -> str |
     numbers = numbers[np.isfinite(numbers)]
     if _NAMES_A_PLACE.search(header) or not len(numbers):
         return None
-    doubt = _doubt_in_life(column, numbers, roles) if roles.life else _doubt_in_readings(column, numbers, roles, layout)
+    doubt = (
+        _doubt_in_life(column, numbers, roles)
+        if roles.life
+        else _doubt_in_readings(column, numbers, frame, roles, layout)
+    )
     unit = split_header(column.header)[1]
     stress = _STRESS.search(header) or (unit and unit.dimension == "temperature")
     # A second column of a stress that the scenario has, or a room's temperature that wavers, is only a record.
@@ -97,9 +105,13 @@ def _doubt_in_life(column: Column, numbers: Floats, roles: Roles) -> str | None:
     return None
 
 
-def _doubt_in_readings(column: Column, numbers: Floats, roles: Roles, layout: str) -> str | None:
+def _doubt_in_readings(column: Column, numbers: Floats, frame: pd.DataFrame, roles: Roles, layout: str) -> str | None:
     header = words(column.header)
-    if START.match(header) and "baseline" not in roles.chosen:
+    # Under any header, a few numbers of the readings' size may be the start that the units lack.
+    level = frame["value"].iloc[0]
+    lacking = frame["time"].min() > 0 and len(numbers) <= frame["unit"].nunique() < len(frame)
+    fits = lacking and np.abs(numbers - level).min() < 0.2 * abs(level)
+    if (START.match(header) or fits) and "baseline" not in roles.chosen:
         return f"it may hold the readings at time 0. If it does, give {flag('column', roles.name(column), 'baseline')}."
     if re.fullmatch(r"n|counts?|qty|quantity|freq|sample size|(number|no) of \w+", header) and _whole(numbers):
         return "it may count the units behind each reading. Each row is fitted as one unit: give their own readings."

@@ -17,11 +17,9 @@ import pandas as pd
 
 from ...._errors import InputError
 from ...._inputs.section import show
-from ..dates import is_date, seconds_in
-from ..numbers import suffix_of
 from ..roles import Roles
-from ..table import MOST_BYTES, Column, Table, check_size, clean, is_error
-from ..units import read_unit
+from ..table import MOST_BYTES, Column, Table, check_size, clean
+from ..units import is_measured
 from ..wording import Notes, flag, quoted, rows_named, warn
 from . import ods, xlsx
 from .appearance import Appearance, letters
@@ -68,10 +66,11 @@ def from_workbook(content: bytes, wanted: str | int | None, notes: Notes) -> Tab
 
 def _column(cells: np.ndarray) -> Column:
     head, tail = cells[:_HEAD_ROWS], cells[_HEAD_ROWS:]
-    # Measurements are nearly all different, and far cheaper to sort out as numbers than as objects.
-    if len(tail) and 2 * len({*head}) > len(head) and pd.api.types.infer_dtype(tail, skipna=False) == "floating":
-        return Column.stack([Column.of(head), Column.of(tail.astype(float))])
-    return Column.of(cells)
+    if not len(tail) or pd.api.types.infer_dtype(tail, skipna=False) != "floating":
+        return Column.of(cells)
+    # Numbers are far cheaper to sort out as such than as objects.
+    both = Column.stack([Column.of(head), Column.of(tail.astype(float))])
+    return both if len(both.cells) > len(cells) / 2 else Column.of(both.cells).take(both.codes)
 
 
 def _open(content: bytes, wanted: str | int | None) -> list[_Sheet]:
@@ -143,19 +142,12 @@ def _holds_data(sheet: _Sheet) -> bool:
     rows = [[clean(cell) for cell in row if cell != ""] for row in sheet.cells(start + _HEAD_ROWS).tolist()]
     if sheet.name == "Instructions" and all(isinstance(cell, str) for row in rows for cell in row):
         return False  # A run sheet's second sheet, which quotes settings and dates.
-    counts = [sum(map(_is_measured, row)) for row in rows]
+    counts = [sum(map(is_measured, row)) for row in rows]
     if sum(count >= 2 for count in counts) >= 2:
         return True
     # Times of failure need only one column of numbers, but then they have a header.
     first = next((place for place, count in enumerate(counts) if count), 0)
     return sum(map(bool, counts)) >= 3 and first > 0 and any(_LIFE.names_a_role(str(cell)) for cell in rows[first - 1])
-
-
-def _is_measured(cell: Any) -> bool:
-    suffix = suffix_of(cell)
-    if suffix is not None:
-        return not suffix or read_unit(suffix).known
-    return is_error(cell) or is_date(cell) or seconds_in(cell) is not None
 
 
 def _warn_of_the_unseen(appearance: Appearance | None, cells: np.ndarray, notes: Notes) -> None:
