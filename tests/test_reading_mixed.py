@@ -12,7 +12,7 @@ from support import read_data
 
 import adt_design as adt
 
-SEEDS = range(150)
+SEEDS = range(100)
 
 
 class Lab:

@@ -70,6 +70,7 @@ def test_units_that_are_loaded_and_pulled(tmp_path):
     actions = ["read destructively", "load", "load", "pull and read", "pull and read"]
     rows = {"unit": [1, 2, 3, 2, 3], "time": [0, 0, 0, 48, 96], "temperature": 80, "action": actions}
     sheet = sheet_of(pd.DataFrame(rows).assign(value=[100, None, None, 99.5, 98.5]), "value")
+    sheet.loc[0, "actual_time"] = 0.5
     data = read_data(STRENGTH.replace({"test.kind": "destructive"}), saved(tmp_path, sheet, "German"))
     assert data.frame[["time", "value"]].to_numpy().tolist() == [[0, 100], [48, 99.5], [96, 98.5]]
     assert data.warnings == []

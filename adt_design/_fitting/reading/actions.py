@@ -11,9 +11,9 @@ if TYPE_CHECKING:
     from .roles import Roles
 
 INSPECT, WATCH, PULL = "inspect", "end of watch", "pull and read"
-LOAD, CHANGE, BEFORE = "load", "change stress", "read before stress"
-_ACTIONS = {LOAD, CHANGE, BEFORE, INSPECT, WATCH, PULL, "read", "read destructively"}
-_EXTRAS = ("action", "date", "weekday", "chamber", "actual time", "notes")
+LOAD, CHANGE, BEFORE, DESTROY = "load", "change stress", "read before stress", "read destructively"
+_ACTIONS = {LOAD, CHANGE, BEFORE, INSPECT, WATCH, PULL, DESTROY, "read"}
+_EXTRAS = ("action", "date", "weekday", "chamber", "actual time", "notes", "criterion")
 
 
 def set_aside_run_sheet(roles: "Roles") -> None:

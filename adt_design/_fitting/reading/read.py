@@ -178,7 +178,7 @@ def _identify(table: Table, roles: Roles, layout: str | None, kind: str, notes: 
     if pairs:
         notes.append(f"Took {', '.join(pairs)}.")
     if roles.free:
-        notes.append(f"{'Not stacked' if table.stacked else 'Not used'}: {_headers(roles.free)}.")
+        notes.append(f"Not used: {_headers(roles.free)}.")
     return layout or "long"
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from ..._errors import InputError
 from ..._inputs.section import show
 from ..._kernels.jit import Floats
-from .actions import BEFORE, CHANGE, INSPECT, LOAD, PULL, WATCH
+from .actions import BEFORE, CHANGE, DESTROY, INSPECT, LOAD, PULL, WATCH
 from .dates import DAY, instants, is_date, seconds_in
 from .numbers import parse
 from .quantities import ELAPSED, Quantities, refuse_rows
@@ -77,7 +77,7 @@ def _actual_times(roles: Roles, read: Quantities, actual: Column, idle: Mask) ->
         times[rows] = _since_planned_start(roles, read, actual.take(rows), planned, rows)
     entered = ~np.isnan(times)
     # Whenever a new unit is read, no stress has acted on it.
-    entered &= ~_is(roles, BEFORE)
+    entered &= ~(_is(roles, BEFORE, DESTROY) & (planned == 0))
     if (entered & ~idle).any():
         read.notes.append(f"Took the time from {show(actual.header)} in {rows_named(read.rows[entered & ~idle])}.")
     times = np.where(entered, times, planned)

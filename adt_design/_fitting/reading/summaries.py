@@ -11,7 +11,8 @@ from .wording import Notes, quoted, rows_named, warn
 
 _SURE = (
     r"(grand |sub)?totals?|means?|averages?|avg|median|std?\.? ?(dev|err)\w*|standard (deviation|error)|variance"
-    r"|mittelwert|durchschnitt|summe|gesamt|stabw|standardabweichung|moyenne|promedio|geo(metric)? ?mean|summary|x\u0304"
+    r"|mittelwert|durchschnitt|summe|gesamt|stabw|standardabweichung|moyenne|promedio"
+    r"|geo(metric)? ?mean|summary|x\u0304"
 )
 # These are also names, initials and units.
 _UNSURE = r"sum|ave|min(imum)?|max(imum)?|s\.?d|std?|sem|%?rsd|cv( ?%| \(%\))?|range|count|mw"
