@@ -1,10 +1,11 @@
-"""Time and memory of a gamma fit from a CSV file, as the rows grow."""
+"""Time and memory of a gamma fit from a CSV file, as the rows grow; and the cost of the likelihood interval."""
 
 import tempfile
 import time
 import tracemalloc
 from pathlib import Path
 from statistics import median
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -62,3 +63,45 @@ def gamma_fit_scaling(quick: bool) -> list[dict[str, float]]:
             tracemalloc.stop()
             rows.append(row)
     return rows
+
+
+def _write_lives(path: Path, rows: int) -> None:
+    random = np.random.default_rng(0)
+    temperature = np.resize([60, 80, 100, 120], rows)
+    life = np.exp(10 - 0.04 * temperature) * random.weibull(2, rows)
+    columns = {"time": np.minimum(life, 1000), "failed": (life < 1000).astype(int), "temperature": temperature}
+    pd.DataFrame(columns).to_csv(path, index=False)
+
+
+def likelihood_interval_cost(rows: int = 100_000) -> list[dict[str, Any]]:
+    """The processor's seconds for a fit without comparisons, and what the interval and the lower bound add to it."""
+    lives = {"kind": "weibull", "location": {"intercept": 0, "temperature": 0}, "sigma": 1}
+    wiener = {"kind": "wiener", "threshold": 100, "log_drift": lives["location"], "sigma": 1, "drift_cv": 0.1}
+    cases = (
+        ("gamma, B10", SCENARIO, _write_data),
+        ("gamma, mean", SCENARIO | {"target": {"kind": "mean"}}, _write_data),
+        ("wiener with drift_cv, B10", SCENARIO | {"model": wiener}, _write_data),
+        ("weibull, B10", SCENARIO | {"model": lives}, _write_lives),
+    )
+    found = []
+    with tempfile.TemporaryDirectory() as folder:
+        for name, tables, write in cases:
+            path, scenario = Path(folder, "data.csv"), adt.Scenario.from_dict(tables)
+            write(path, rows)
+            # The target `parameters` has no interval, and is otherwise the same fit.
+            pair = scenario.replace({"target": {"kind": "parameters"}}), scenario
+            times = np.empty((6, 2))
+            for repeat, side in np.ndindex(times.shape):
+                start = time.process_time()
+                result = adt.fit(pair[side], path, compare=False)
+                times[repeat, side] = time.process_time() - start
+            if not np.allclose(result.likelihood_interval, result.interval, rtol=0.2 * result.cv):
+                raise RuntimeError(f"The two intervals of {rows:,} rows disagree: {name}.")
+            without, whole = np.median(times[1:], axis=0).tolist()
+            found.append({"case": name, "seconds_without": without, "seconds": whole, "added": whole / without - 1})
+    return found
+
+
+if __name__ == "__main__":
+    for each in likelihood_interval_cost():
+        print("{case}: {seconds_without:.3f} s, and {seconds:.3f} s with the interval: {added:+.0%}".format(**each))

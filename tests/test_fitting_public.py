@@ -1,5 +1,6 @@
 """Fits of public data sets, against the values that others have published for them."""
 
+import numpy as np
 import pandas as pd
 import pytest
 from support import PUBLIC_DATA, bundled, needs_public_data
@@ -74,6 +75,20 @@ def test_device_a_agrees_with_smrd():
     assert result.parameters["sigma"]["estimate"] == pytest.approx(0.97782, abs=1e-5)
     assert result.log_likelihood == pytest.approx(-321.703, abs=1e-3)
     assert (result.estimate, result.variance**0.5) == pytest.approx((60_536, 26_602), rel=1e-4)
+
+
+def test_device_a_has_its_likelihood_interval_and_one_sided_bound():
+    assert fit("device_a", compare=False).likelihood_interval == pytest.approx((27_854, 165_721), abs=1)
+    assert fit("device_a", compare=False, confidence=0.9).lower_bound == pytest.approx(35_878, abs=1)
+
+
+def test_the_mylar_plot_shows_the_law_without_the_harshest_level():
+    lines = {line.get_label(): line for line in adt.plot_acceleration(fit("mylar_polyurethane")).axes[0].lines}
+    milder = pd.read_csv(PUBLIC_DATA / "tidy" / "mylar_polyurethane.csv").query("field_kV_per_mm < 300")
+    time = next(name for name in milder if name.startswith(("time", "min")))
+    slope = np.polyfit(np.log(milder.field_kV_per_mm), np.log(milder[time]), 1)[0]
+    drawn = np.polyfit(*np.log(lines["median, fitted without\n361.4 kV/mm"].get_data()), 1)[0]
+    assert drawn == pytest.approx(slope, rel=1e-5)
 
 
 def test_connector():

@@ -104,16 +104,25 @@ def check_estimate(model: Model, estimate: Estimate, target: Target, error: floa
     return warnings
 
 
+def _sample_size(model: Model, data: Observations) -> tuple[str, str, int]:
+    """The warning's code, and the name and the number of what limits the knowledge of the scatter."""
+    if isinstance(data, Failures):
+        return "few_failures", "failures", int(data.weight[np.isfinite(data.high)].sum())
+    if any(parameter.name in model.unit_effects for parameter in model.estimated):
+        return "few_readings", "units", len(data.start_read)
+    if model.monotone and model.gauge.resolution:
+        visible = int((data.changes >= UNRESOLVED * model.gauge.resolution).sum())
+        return "few_readings", "changes that the gauge shows", visible
+    return "few_readings", "changes" if model.observes_changes else "readings", len(data.bound)
+
+
 def check_sample_size(model: Model, data: Observations, confidence: float) -> list[Caution]:
     """Flag data that are too few for the chi-square rule, by the coverage that it has in a normal regression."""
     from scipy.special import chdtri, fdtr
 
-    if isinstance(data, Failures):
-        code, noun, count = "few_failures", "failures", int(data.weight[np.isfinite(data.high)].sum())
-    else:
-        code, noun, count = "few_readings", "changes" if model.observes_changes else "readings", len(data.bound)
+    code, noun, count = _sample_size(model, data)
     spreads, coverage = model.count(Role.SPREAD), confidence
-    left = count - len(model.estimated) + spreads
+    left = count - (model.most_terms if noun == "units" else len(model.estimated) - spreads)
     if spreads and left > 0:
         coverage = float(fdtr(1, left, left * math.expm1(chdtri(1, 1 - confidence) / count)))
     short = left <= 0 or 1 - coverage > 1.4 * (1 - confidence)
@@ -122,6 +131,6 @@ def check_sample_size(model: Model, data: Observations, confidence: float) -> li
     message = (
         f"The intervals rest on large-sample theory, but the number of {noun} is {count:,}. They may be too narrow"
     )
-    if short and left > 0 and isinstance(data, Readings):
+    if short and left > 0 and noun in ("changes", "readings"):
         message += f": a {100 * confidence:.6g}% interval then holds the truth about {coverage:.0%} of the time"
     return [Caution(code, f"{message}.")]

@@ -23,7 +23,7 @@ def lowest_scale(model: Model, data: Failures, confidence: float) -> Floats:
     """The model's one parameter at its lower bound, as theta."""
     from scipy.optimize import brentq
 
-    chance = chance_of_as_few(model, data)
+    chance = _chance_of_as_few(model, data)
 
     def surplus(value: float) -> float:
         with np.errstate(all="ignore"):
@@ -36,7 +36,7 @@ def lowest_scale(model: Model, data: Failures, confidence: float) -> Floats:
     raise InputError("No unit is known to have worked for any time, so the data bound no life. Check the time column.")
 
 
-def chance_of_as_few(model: Model, data: Failures) -> Callable[[Floats], float]:
+def _chance_of_as_few(model: Model, data: Failures) -> Callable[[Floats], float]:
     """As a function of theta, the chance of a result at least as good as the one that was seen."""
     from scipy.special import gammaincc
 

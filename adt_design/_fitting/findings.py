@@ -55,14 +55,6 @@ class Request:
         )
 
 
-def check_requirement(setup: Setup) -> None:
-    if goal := setup.goal.demonstrate:
-        model = setup.model
-        goal.check_model(
-            observes_failures=model.observes_failures, constant_hazard=model.constant_hazard, time_unit=setup.time_unit
-        )
-
-
 def _between(value: Any, low: float, high: float) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool) and low < float(value) < high
 

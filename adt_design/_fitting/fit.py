@@ -22,7 +22,7 @@ from .bounds import Bounder, two_sided_z
 from .checks import check_estimate, check_sample_size, check_spikes, check_trend
 from .comparison import compare_models, comparison_warnings, ratio_tests
 from .estimate import maximum_likelihood
-from .findings import Request, check_requirement, find
+from .findings import Request, find
 from .labels import Label, check_labels, label_warnings
 from .observe import observe
 from .pilot import Guess, fit_pilot
@@ -95,9 +95,17 @@ def fit(
     guess = None if failure_probability is None else Guess.read(failure_probability, "failure_probability")
     request = Request.read(setup, confidence, p, stress_for)
     setup, assumed = _as_the_goal_takes_it(setup)
-    options: dict[str, Any] = {"columns": columns, "units": units, "stresses": stresses, "layout": layout}
-    options |= {"sheet": sheet, "decimal": decimal, "encoding": encoding}
-    read = read_data(setup, data, **options)
+    read = read_data(
+        setup,
+        data,
+        columns=columns,
+        units=units,
+        stresses=stresses,
+        layout=layout,
+        sheet=sheet,
+        decimal=decimal,
+        encoding=encoding,
+    )
     observed = observe(setup.model, read.frame, baseline, direction)
     model, seen = setup.model, observed.data
     none_failed = _check_data(model, seen)
@@ -127,9 +135,7 @@ def fit(
     aic = 2 * (len(found.theta) - bool(guess)) - 2 * found.log_likelihood
     if compare and found.converged and method == "ml":
         models, tests = compare_models(setup, seen, found), ratio_tests(setup, seen, found)
-        # Reading the file again is worth it only if there is something more in it.
-        if any(note.startswith("Not used") for note in read.notes):
-            labels = unused_labels(setup, data, options, observed)
+        labels = unused_labels(read.unused, observed)
         checks = check_scatter(model, seen, fit_levels(model, seen, found.theta))
         checks += check_labels(model, seen, found, labels)
         warnings += [
@@ -170,7 +176,7 @@ def fit(
 
 def _as_the_goal_takes_it(setup: Setup) -> tuple[Setup, list[str]]:
     """A pass-or-fail test is judged as it was planned: with the shape and the acceleration taken as known."""
-    check_requirement(setup)
+    setup.check_requirement()
     goal, model = setup.goal.demonstrate, setup.model
     if goal is None or goal.failures is None or model.estimates_only_scale:
         return setup, []

@@ -10,6 +10,7 @@ arrays. To be ranked by AIC against a fitted `model`, whose [model] is `table`, 
 """
 
 import copy
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from enum import Enum
@@ -66,6 +67,8 @@ class Model(ABC):
     """Whether it allows only one reading a unit."""
     fit_effort: ClassVar[float] = 1.0
     """The time that fitting one reading takes, as a multiple of the usual."""
+    most_readings: ClassVar[float] = math.inf
+    """Of one unit, over all its steps."""
     description: str
     """A clause for a report, such as "Life has a Weibull distribution"."""
     threshold: float
@@ -74,6 +77,8 @@ class Model(ABC):
     """The plain numbers that may lie on either side of 0. A fit keeps the others, but for `spreads`, above 0."""
     spreads: tuple[str, ...] = ()
     """The standard deviations that may turn out 0. The likelihood must accept them with either sign."""
+    unit_effects: tuple[str, ...] = ()
+    """The spreads of what a unit keeps for life. More units tell more of them, and more readings do not."""
 
     def __init__(
         self, table: ModelTable, quantities: tuple[Quantity, ...], stresses: tuple[Stress, ...], gauge: Gauge

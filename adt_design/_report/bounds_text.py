@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
+from .briefing import failure_criterion
 from .words import number, percent
 
 if TYPE_CHECKING:
@@ -148,11 +149,8 @@ def verdict(fit: "Fit") -> str:
 
 def assumptions(fit: "Fit") -> list[str]:
     """The failure criterion, and the values that the bounds take as known."""
-    model, criterion, sentences = fit._source.model, fit.failure_criterion, []
-    if criterion and criterion["of"] == "change":
-        sentences.append(f"A unit fails when its reading has changed by {criterion['threshold']:,.10g} from its start.")
-    elif criterion:
-        sentences.append(f"A unit fails when its reading reaches {criterion['threshold']:,.10g}.")
+    model = fit._source.model
+    sentences = [] if model.observes_failures else [failure_criterion(fit._source)]
     known = []
     for parameter in model.parameters:
         if parameter.known:

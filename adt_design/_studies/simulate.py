@@ -9,7 +9,6 @@ import numpy as np
 
 from .._errors import InputError
 from .._fitting.estimate import find_starts
-from .._fitting.findings import check_requirement
 from .._fitting.maximize import Likelihood, Status, maximize
 from .._inputs.section import refuse
 from .._kernels.jit import Floats, available_cores
@@ -44,7 +43,6 @@ def simulate(
     _check_count("seed", seed, 0, 2**64)
     _check_count("workers", 1 if workers is None else workers, 1, 1024)
     plan, real = setup.check_plan(plan), _true_scenario(setup, truth)
-    check_requirement(setup)
     promise, workers = evaluate_plan(setup, plan), workers or available_cores()
     cv, allowed = promise.cv, promise.allowed_failures
     test = SimulatedTest(real.model, plan, int(seed))

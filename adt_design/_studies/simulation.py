@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
+from statistics import NormalDist
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -164,7 +165,7 @@ class Simulation(Tabular):
         if self.allowed_failures is not None:
             return float((self._runs.outcome == Outcome.PASSED).mean())
         required = goal.required(self._setup.target, self._setup.time_unit)
-        return float(self._bounds.shown(required, goal.confidence).mean())
+        return float((self._bounds.roots(required) >= NormalDist().inv_cdf(goal.confidence)).mean())
 
     @cached_property
     def parameters(self) -> dict[str, dict[str, float | None]]:
@@ -218,7 +219,7 @@ class Simulation(Tabular):
     def _all_warnings(self) -> list[Caution]:
         """With those that need `likelihood_coverage` and `pass_rate`, for the text and the JSON that hold them."""
         warnings, coverage, passed = self.warnings, self.likelihood_coverage, self.pass_rate
-        if coverage is not None and coverage < min(0.925 + 0.22 / math.sqrt(self.runs), 0.95 - 0.5 / self.runs**0.5):
+        if coverage is not None and coverage < min(0.925, 0.95 - 0.5 / math.sqrt(self.runs)):
             message = f"The 95% likelihood interval holds the true value in only {coverage:.1%} of the fitted runs."
             warnings.append(Caution("low_likelihood_coverage", f"{message} Plan a larger test."))
         if passed is not None and self._promised and passed < self._promised - 0.02 - 1 / math.sqrt(self.runs):

@@ -51,7 +51,7 @@ class _Table(DegradationTable):
 class InverseGaussianProcess(Model):
     description = "Degradation is an inverse Gaussian process"
     monotone = True
-    spreads = ("inverse_drift_sd",)
+    spreads = unit_effects = ("inverse_drift_sd",)
 
     def __init__(self, table: _Table, stresses: tuple[Stress, ...], gauge: Gauge) -> None:
         super().__init__(table, read_quantities(quantities(table.kind), table), stresses, gauge)

@@ -45,6 +45,7 @@ class WienerTable(DegradationTable):
 
 class WienerProcess(Model):
     description = "Degradation is a Wiener process"
+    unit_effects = ("drift_cv",)
 
     def __init__(self, table: WienerTable, stresses: tuple[Stress, ...], gauge: Gauge) -> None:
         if (table.drift is None) == (table.log_drift is None):

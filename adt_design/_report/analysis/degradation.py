@@ -1,5 +1,7 @@
 """The readings of a degradation test, with the fitted paths."""
 
+from itertools import pairwise
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -65,7 +67,7 @@ def _draw_by_level(
 ) -> None:
     """A line whose stretches between two times have the colours of their levels."""
     edges = np.append(np.flatnonzero(np.diff(level, prepend=-1)), len(level))
-    for first, last in zip(edges[:-1], edges[1:], strict=True):
+    for first, last in pairwise(edges):
         ax.plot(times[first : last + 1], values[first : last + 1], color=evidence.colours[level[first]])[0].set(**style)
 
 

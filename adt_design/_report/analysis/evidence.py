@@ -19,7 +19,7 @@ from ..._fitting.scatter import setting_of
 from ..._inputs.aims import Target
 from ..._kernels.jit import Floats, Integers
 from ..._models.estimate import blind_directions
-from ..._models.observations import Readings
+from ..._models.observations import Failures, Readings
 from ..plan_text import setting_text
 from ..plots.canvas import GREY, LEVELS, axes_for, short
 
@@ -48,7 +48,10 @@ class Evidence:
     @cached_property
     def percentiles(self) -> list[dict[str, Any]]:
         target = self.setup.target
-        shares = sorted({*SHARES, *([target.p] if target.kind == "quantile" and target.p else [])})
+        own = [target.p] if target.kind == "quantile" and target.p else []
+        # The first failure among many units lies below the usual shares.
+        first = [0.3 / units] if isinstance(self.data, Failures) and (units := self.data.weight.sum()) > 300 else []
+        shares = sorted({*SHARES, *own, *first})
         questions = [Question(Target(kind="quantile", p=share)) for share in shares]
         answers = self.bounder.answer(questions, self.confidence, [self.bound_confidence])
         return percentile_rows(self.bounder, shares, answers, self.confidence, self.bound_confidence)
