@@ -32,7 +32,9 @@ def measure_text(setup: Setup, value: float, digits: int = 3) -> str:
     """A value of that, with its unit."""
     goal = setup.goal.demonstrate
     if goal and goal.reliability:
-        nines = math.floor(-math.log10(max(1 - value, 1e-12)) + 1e-9)
+        if value > 1 - 1e-11:
+            return "over 99.999999999%"
+        nines = math.floor(-math.log10(1 - value) + 1e-9)
         return f"{number(100 * value, min(digits + nines, 13))}%"
     rounded = float(f"{value:.{digits}g}")
     return f"{number(rounded, digits)} {'FIT' if goal and goal.fit else setup.time_unit}".strip()

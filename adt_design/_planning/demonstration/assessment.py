@@ -26,12 +26,14 @@ _CHANCES_SHOWN = (0.5, 0.8, 0.95)
 class PassOrFail:
     """A plan with its pass rule."""
 
-    def __init__(self, setup: Setup, plan: Plan) -> None:
+    def __init__(self, setup: Setup, plan: Plan, allowed: int | None = None) -> None:
+        """`allowed` replaces the failures that the goal allows."""
         self.setup, self.plan, self.requirement = setup, plan, Requirement.of(setup)
         self.goal = self.requirement.goal
         self.units: Integers = np.array([group.units for group in plan.groups])
         self.ages = self.requirement.ages(plan)
-        self.allowed = self._most_failures() if self.goal.failures is None else self.goal.failures
+        given = self.goal.failures if allowed is None else allowed
+        self.allowed = self._most_failures() if given is None else given
         self.confidence = 1 - self.chance_at(1.0)
         self.probability = self.chance_at(self.requirement.margin)
 
@@ -57,7 +59,7 @@ class PassOrFail:
         def surplus(logarithm: float) -> float:
             return self.chance_at(np.exp(logarithm)) - chance
 
-        return float(np.exp(brentq(surplus, -200, 200))) if surplus(-200) < 0 < surplus(200) else None
+        return float(np.exp(brentq(surplus, -200, 200, xtol=1e-9))) if surplus(-200) < 0 < surplus(200) else None
 
     def target_at(self, multiple: float) -> float:
         """What the requirement is stated in, for a product with this multiple of the required life."""
@@ -65,9 +67,13 @@ class PassOrFail:
             return self.goal.fit / multiple
         if self.goal.life is not None:
             return self.goal.life * multiple
+        return 1 - self.share_failed(multiple)
+
+    def share_failed(self, multiple: float) -> float:
+        """By the time of a reliability target, for the same product."""
         age: Floats = np.asarray((self.setup.target.time or 0.0) * self.requirement.margin / multiple)
         with np.errstate(over="ignore"):
-            return float(self.setup.model.cdf_and_sf(self.requirement.in_use, age)[1])
+            return float(self.setup.model.cdf_and_sf(self.requirement.in_use, age)[0])
 
     def describe(self) -> Demonstration:
         margin = self.requirement.margin
@@ -132,7 +138,7 @@ def _as_engineers_have_it(model: Model, parameter: Parameter) -> tuple[str, str,
         quantity = model.quantities[parameter.quantity]
         if quantity.reciprocal:
             return quantity.reciprocal, "", 1 / parameter.value, True
-        return quantity.name, "", parameter.value, False
+        return quantity.name + " of ln life", "", parameter.value, False
     stress = model.stresses[parameter.term[0]]
     if len(parameter.term) > 1 or stress.law == "linear":
         return f"coefficient of {parameter.name.partition('.')[2]}", "", parameter.value, False

@@ -81,12 +81,16 @@ def at_most(failures: ArrayLike, units: Integers, failed: Floats, survived: Floa
     counts = np.arange(min(limit.max(initial=0), units.sum(axis=-1).max(initial=0)) + 1)
     if len(counts) == 1:
         return np.asarray(np.exp((units * log_survived).sum(axis=-1)))
-    size, total = 1 << (2 * len(counts) - 1).bit_length(), None
+    surplus, spread = limit - (units * failed).sum(axis=-1), np.sqrt((units * failed * survived).sum(axis=-1))
+    if (np.abs(surplus) > 10 * spread + 40).all():
+        # By Bernstein's inequality the other tail is below 1e-20, and a long sum is spared.
+        return np.asarray(surplus > 0, dtype=float)
+    size, total = 1 << (2 * len(counts) - 1).bit_length(), np.ones(1)
     for group in range(units.shape[-1]):
         count = units[..., group, None]
         ways = np.cumsum(np.log(np.maximum(count - counts + 1, 1) / np.maximum(counts, 1)) * (counts > 0), axis=-1)
         logs = ways + counts * log_failed[..., group, None] + (count - counts) * log_survived[..., group, None]
         own = np.exp(np.where(counts <= count, logs, -np.inf))
-        total = own if total is None else np.fft.irfft(np.fft.rfft(total, size) * np.fft.rfft(own, size), size)
+        total = np.fft.irfft(np.fft.rfft(total, size) * np.fft.rfft(own, size), size) if group else own
         total = total[..., : len(counts)]
     return np.asarray(np.sum(total * (counts <= limit[..., None]), axis=-1).clip(0, 1))

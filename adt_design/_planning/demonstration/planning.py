@@ -90,8 +90,8 @@ def _search(setup: Setup, requirement: Requirement) -> tuple[Search, bool]:
     return search, False
 
 
-def _attempt(setup: Setup, changes: dict[str, Any], **goal: None) -> Found | None:
-    """The plan with these changes to the scenario, and these keys of the goal left out."""
+def _attempt(setup: Setup, changes: dict[str, Any], **goal: float | None) -> Found | None:
+    """The plan with these changes to the scenario, and to the keys of its goal."""
     try:
         changed = setup.replace(changes)
         requirement = Requirement.of(changed)
@@ -128,9 +128,14 @@ def _explain(setup: Setup, search: Search, complete: bool) -> NoPlanError:
             f"{opening} Those that give the confidence are too unlikely to pass{limit}. Lower "
             "goal.demonstrate.probability, require less, or offer more choices of units, duration and stress."
         )
+    if _attempt(setup, {}, probability=None, failures=None, confidence=1e-300) is None:
+        return NoPlanError(
+            "No plan keeps every rule of [test]. Check that the levels can differ and rise from low to high, and that "
+            "their shares fit the units on offer."
+        )
     return NoPlanError(
-        f"{opening} Even the largest, of up to {search.space.totals[-1]:,} units, gives too little "
-        "confidence, or the levels cannot rise from low to high. Allow more units, time or stress, or require less."
+        f"{opening} Even the largest, of up to {search.space.totals[-1]:,} units, gives too little confidence. "
+        "Allow more units, time or stress, or require less."
     )
 
 

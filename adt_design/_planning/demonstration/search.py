@@ -70,7 +70,8 @@ class Search:
         """Below so many units, no age is both great enough for the confidence and small enough for the probability.
 
         That is a matter of the spread of the failure that would end the test, which narrows as units are added. Under
-        proportional hazards, groups of unequal ages only widen it. For another life that is not known to hold.
+        proportional hazards, groups of unequal ages only widen it (Yu, arXiv:1607.06564). For another law of life
+        that is not known to hold.
         """
         from scipy.special import betaincinv
 

@@ -10,7 +10,7 @@ from ..._scenario import setup_of
 from ..demonstration_text import measure_label
 from .canvas import BLUE, GREY, PLAN_MARK, axes_for, finish, plain_ticks, with_unit
 
-_POINTS = 200
+_POINTS, _FAR = 200, 5
 
 
 def plot_passing(result: Result, *, ax: Axes | None = None) -> Figure:
@@ -18,16 +18,19 @@ def plot_passing(result: Result, *, ax: Axes | None = None) -> Figure:
     setup = setup_of(result.scenario)
     test = PassOrFail(setup, result.plan)
     goal, margin = test.goal, test.requirement.margin
-    ends = [1.0, margin, *filter(None, map(test.multiple_for, (0.02, 0.98)))]
+    ends = [1.0, *filter(None, map(test.multiple_for, (0.02, 0.98)))]
+    # Planning values far out on the flat would squeeze the part that matters.
+    ends += [margin] * (shown := min(ends) / _FAR < margin < max(ends) * _FAR)
     multiples = np.geomspace(min(ends) / 1.1, max(ends) * 1.1, _POINTS)
 
     def place(multiple: float) -> float:
         # Reliabilities crowd against 1, so the axis has the share that fails.
-        return 1 - test.target_at(multiple) if goal.reliability else test.target_at(multiple)
+        return test.share_failed(multiple) if goal.reliability else test.target_at(multiple)
 
     ax.plot(list(map(place, multiples)), list(map(test.chance_at, multiples)), color=BLUE, linewidth=2)
     ax.axvline(place(1.0), color=GREY, linestyle="--", linewidth=1, label="the requirement")
-    ax.plot(place(margin), test.probability, label="the planning values", **PLAN_MARK)
+    if shown:
+        ax.plot(place(margin), test.probability, label="the planning values", **PLAN_MARK)
     ax.set_xscale("log")
     ax.set_ylim(0, 1.02)
     plain_ticks(ax.xaxis, percent=bool(goal.reliability))

@@ -29,6 +29,7 @@ def plot_sensitivity(sweep: Sweep, *, ax: Axes | None = None) -> Figure:
     keys = sweep.keys if isinstance(sweep, Sweep) else ()
     ax = axes_for(sweep, Sweep, "sweep", ax, height=max(2.8, 1.2 + 0.5 * min(len(keys), MOST_KEYS)))
     setup = setup_of(sweep.scenario)
+    setup.refuse_pass_or_fail("precision to plot", "Plot the sweep's columns `cost` and `base_confidence` instead.")
     measure = "variance" if setup.target.kind == "parameters" else "cv"
     lines = {key: _line(sweep, key, measure) for key in keys}
     if not any(np.isfinite(figures).any() for _, figures in lines.values()):

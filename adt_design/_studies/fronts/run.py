@@ -114,6 +114,7 @@ def _by_budget(
             if not points:
                 raise
             continue
+        assert result.variance is not None
         points.append(Point(result.plan, result.cost, result.variance, result.variance, None))
         count()
     return optimizer, points
