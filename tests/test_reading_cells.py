@@ -76,6 +76,11 @@ SAME = {
     "a row of units below times": [rows_of(BY_TIME)[0], [None, "C", *"hhhhhh"], *rows_of(BY_TIME)[1:]],
     "a clock that ran before": R.assign(time=R.time + 12_000, start=12_000),
     "a reading named like a total": named(R, value="Total strength"),
+    "a row of units that the times have": [
+        ["unit", "temperature", *(f"{time} h" for time in BY_TIME.columns[2:])],
+        [None, "C", *"hhhhhh"],
+        *rows_of(BY_TIME)[1:],
+    ],
     "time 0 as a word": R.assign(time=R.time.astype(object).replace(0, "Initial")),
     "baseline beside each reading": LATE.assign(Baseline=100.0),
     "baseline before the times": BY_TIME.rename(columns={0: "As received"}),

@@ -34,7 +34,7 @@ def with_headers(grid: Table, names_a_role: Callable[[str], bool], notes: Notes)
     if _is_row_of_units(below := top.get(place + 1, [])):
         place += 1
         headers = [
-            f"{header} ({unit.strip('()[]')})" if unit.strip("-()[]") else header
+            f"{header} ({unit.strip('()[]')})" if unit.strip("-()[]") and suffix_of(header) != unit else header
             for header, unit in zip(headers, below, strict=True)
         ]
         notes.append(f"Row {grid.rows[place]} gives the columns' units.")

@@ -81,12 +81,16 @@ class Roles:
         self.stacked = False
         """Whether the rows were made from a column for each unit."""
         self._headers: list[str] = []
+        self._named: dict[str, bool] = {}
 
     def names_a_role(self, header: str) -> bool:
         """Whether a cell reads like a header."""
         if header in self.chosen.values():
             return True
-        return any(test(role, header) for role in self.names for test in (_is_plain, self.is_synonym, self._has_unit))
+        if header not in self._named:
+            tests = (_is_plain, self.is_synonym, self._has_unit)
+            self._named[header] = any(test(role, header) for role in self.names for test in tests)
+        return self._named[header]
 
     def may_be_time(self, header: str) -> bool:
         if self.chosen.get("time"):
