@@ -66,6 +66,11 @@ def test_no_label_is_clipped(name, changes):
         assert_unclipped(figure)
 
 
+def test_estimates_over_many_decades_keep_their_ticks_apart():
+    plan = plan_of("temperature", (5, (114, 183, 0)), (3, (120, 183, 0)))
+    assert_unclipped(adt.plot_simulation(adt.simulate(bundled("adhesive_life"), plan, runs=100)))
+
+
 def test_users_text_is_no_mathtext_and_needs_no_glyph(caplog):
     name = "_$\\bad{$ 電流" + " long" * 40
     changes = {

@@ -105,7 +105,7 @@ def test_plan_and_evaluate_write_the_sheet_that_the_ending_names(command, tmp_pa
     life, saved = SCENARIOS / "adhesive_life.toml", tmp_path / "plan.json"
     saved.write_text(command("plan", life, "--json", "--run-sheet", tmp_path / "a.XLSX").out)
     assert command("evaluate", life, saved, "--run-sheet", tmp_path / "a.csv").status == 0
-    assert len(pd.read_excel(tmp_path / "a.XLSX")) == len(pd.read_csv(tmp_path / "a.csv")) == 300
+    assert len(pd.read_excel(tmp_path / "a.XLSX", engine="openpyxl")) == len(pd.read_csv(tmp_path / "a.csv")) == 300
     assert "would replace the plan" in command("evaluate", life, saved, "--run-sheet", saved).err
 
 

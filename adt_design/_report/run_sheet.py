@@ -16,7 +16,7 @@ from .._scenario import Scenario, setup_of
 from .._setup import Setup
 from .briefing import failure_criterion, filling_in, pass_rule
 from .plan_text import lab_sentences, plan_sentence
-from .sheet_files import CRITERION, HAND_WRITTEN, TO_FILL_IN, is_workbook, protect_results
+from .sheet_files import CHANGE, CRITERION, HAND_WRITTEN, HANDLING, LOAD, TO_FILL_IN, is_workbook, protect_results
 from .stays import Stay, count_rows, list_stays
 
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 MOST_ROWS = 1_000_000
 """A little under what a spreadsheet opens."""
 MOST_WORKBOOK_ROWS = 100_000
-"""These take most of a minute to write."""
+"""These take half a minute to write."""
 
 
 @dataclass(frozen=True)
@@ -59,14 +59,14 @@ class RunSheet(Tabular):
         setup = self._setup
         frame = pd.concat([pd.DataFrame(part) for stay in self._stays for part in self._parts(stay)])
         # Units are read before they are loaded, and before their stress changes.
-        order = np.lexsort((frame["unit"], frame["action"].isin(("load", "change stress")), frame["time"]))
+        order = np.lexsort((frame["unit"], frame["action"].isin(HANDLING), frame["time"]))
         frame = frame.iloc[order].reset_index(drop=True)
         if setup.lab:
             frame["chamber"] = frame["chamber"].astype("Int64").replace(0, pd.NA)
         if setup.calendar:
             dates = pd.Series(setup.calendar.dates(frame["time"]))
             frame.insert(0, "date", dates)
-            frame.insert(1, "weekday", np.array(WEEKDAYS)[dates.dt.weekday])
+            frame.insert(1, "weekday", np.array(WEEKDAYS)[dates.dt.day_of_week])
         frame["failed" if setup.model.observes_failures else "value"] = np.nan
         for name in ("actual_time", "notes", CRITERION):
             frame[name] = pd.Series("", frame.index, dtype=object)
@@ -115,7 +115,7 @@ class RunSheet(Tabular):
         if stay.reads_start:
             yield rows(times[:1], "read before stress")
         if stay.chambers:
-            yield rows([stay.start], "load" if stay.first else "change stress")
+            yield rows([stay.start], LOAD if stay.first else CHANGE)
         yield rows(times[int(stay.reads_start) :], self._action(stay))
 
     def _action(self, stay: Stay) -> str:

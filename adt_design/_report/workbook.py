@@ -13,7 +13,7 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.properties import PageSetupProperties
 
 from .._display import printable
-from .sheet_files import HAND_WRITTEN, SHEETS, TO_FILL_IN
+from .sheet_files import HAND_WRITTEN, HANDLING, SHEETS, TO_FILL_IN
 
 _WIDTHS = {"date": 18, "action": 19, "value": 14, "failed": 10, "actual_time": 19, "notes": 40}
 _TEXT_WIDTH = 95
@@ -70,8 +70,15 @@ def _write_rows(sheet: Any, frame: pd.DataFrame) -> None:
     sheet.auto_filter.ref = f"A1:{get_column_letter(frame.shape[1])}{len(frame) + 1}"
     sheet.append([_cell(sheet, name, "header") for name in frame.columns])
     styles = ["blank" if name in TO_FILL_IN else "date" if name == "date" else "centred" for name in frame.columns]
-    for row in frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None):
-        sheet.append([_cell(sheet, value, style) for value, style in zip(row, styles, strict=True)])
+    # A row is written as it is appended, so one styled cell serves a whole column. Its text is never the user's.
+    reading, handling = ([_cell(sheet, None, style) for style in styles] for _ in range(2))
+    action = frame.columns.get_loc("action")
+    handling[action + 1].style = "centred"
+    for row in frame.astype(object).where(frame.notna() & (frame != ""), None).itertuples(index=False, name=None):
+        cells = handling if row[action] in HANDLING else reading
+        for cell, value in zip(cells, row, strict=True):
+            cell.value = value
+        sheet.append(cells)
 
 
 def _write_instructions(sheet: Any, instructions: Sequence[tuple[str, str]]) -> None:

@@ -13,7 +13,7 @@ from ..plan_text import cost_rows, lab_sentences, plan_sentence, proof_sentences
 from ..precision_text import precision_sentences
 from ..run_sheet import MOST_ROWS, run_sheet
 from ..stays import count_rows, list_stays
-from ..words import capitalized, counted, number, percent
+from ..words import capitalized, counted, number, percent, unit_for
 from .advice import for_the_page, split_off_keys
 from .assumptions import list_assumptions, scenario_values
 from .instructions import list_cards, list_visits
@@ -56,7 +56,7 @@ def describe_plan(result: Result) -> dict[str, Any]:
         "assumptions": list_assumptions(result),
         "scenario": scenario_values(setup),
         "unit_count": f"{plan.units:,}",
-        "time_unit": setup.time_unit,
+        "time_unit": unit_for("2", setup.time_unit),
         "criterion": f"{failure_criterion(setup)} {pass_rule(result.allowed_failures)}".strip(),
         "asks_for_check": setup.model.observes_failures,
         "cards": list_cards(setup, conditions[:MOST_CONDITIONS], stays),

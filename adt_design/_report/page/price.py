@@ -16,6 +16,7 @@ _BUDGETS = (2, 1.7, 1.45, _MORE, 1, 0.8, 0.65, 0.5, 0.4, 0.3, 0.2)
 
 
 def price_section(result: Result, seed: int) -> Section:
+    assert result.variance is not None, "A pass-or-fail test has studies of its own."
     if not result.cost:
         return _by_units(result, "The scenario gives this plan no cost")
     setup, rows, front = (
@@ -65,6 +66,7 @@ def _by_units(result: Result, reason: str) -> Section:
     if result.cv:
         effect = f"cut the standard error from {percent(result.cv)} to {percent(result.cv / math.sqrt(2))}"
     sentences = [f"{reason}, so precision is shown against the number of units.", f"Twice as many would {effect}."]
-    return Section(
-        sentences, plot_units(result), "The conditions, their shares of the units and the times stay as they are."
-    )
+    lab = setup_of(result.scenario).lab
+    caption = "The conditions, their shares of the units and the times stay as they are."
+    caption += " More units may need more chambers than the lab has." * bool(lab and lab.slots and lab.chambers)
+    return Section(sentences, plot_units(result), caption)

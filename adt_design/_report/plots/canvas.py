@@ -76,9 +76,13 @@ def plain_ticks(axis: Axis, percent: bool = False) -> None:
         subs = (1, 2, 5) if decades < 2.7 else (1,)
         axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]) if decades < 1 else LogLocator(subs=subs))
     axis.set_minor_formatter(NullFormatter())
-    axis.set_major_formatter(
-        FuncFormatter(lambda value, _: f"{number(100 * value, 6)}%" if percent else number(value, 6))
-    )
+    # Over many decades, millions written out would run into each other.
+    vast = axis.get_scale() == "log" and high > 1e6 * low
+
+    def label(value: float, _: object) -> str:
+        return f"{number(100 * value, 6)}%" if percent else f"{value:g}" if vast and value >= 1e6 else number(value, 6)
+
+    axis.set_major_formatter(FuncFormatter(label))
 
 
 def finish(ax: Axes, xlabel: str, ylabel: str, grid: bool = True) -> Figure:

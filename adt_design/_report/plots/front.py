@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ..._errors import InputError
 from ..._planning.evaluation import evaluate, target_of
 from ..._planning.result import Result
 from ..._scenario import setup_of
@@ -59,6 +60,8 @@ def plot_units(result: Result) -> Figure:
 
 
 def _height(result: Result) -> float:
+    if result.variance is None:
+        raise InputError("A pass-or-fail plan estimates nothing, so it has no place on this plot. Leave it out.")
     return result.cv or result.variance
 
 
