@@ -119,3 +119,27 @@ def _goal(pick, tables):
     if tables["test"]["rule"] != "near_optimal" and tables["target"]["kind"] == "quantile" and pick([False, True]):
         return {"precision": {"factor": math.exp(min(free.cv * pick([1.6, 2, 3]), 600)), "probability": 0.8}}
     return pick([{}, {"budget": 0.7 * free.cost}, {"budget": 0.8 * free.cost}, {"budget": 0.95 * free.cost}])
+
+
+def in_a_lab(seed):
+    """A small scenario under some of the lab's limits."""
+    pick = random.Random(f"{seed} lab").choice
+    scenario = small_scenario(seed, pick([False, True]))
+    tables, changes = scenario.to_dict(), {}
+    if pick([True, False]):
+        changes |= {"lab.chambers": pick([3, 4, 5]), "lab.slots": pick([3, 5, 9])}
+    if pick([True, False]):
+        changes |= {"time_unit": "days", "lab.start": f"2027-03-0{pick('1245')}T09:00:00", "lab.closed": ["2027-03-31"]}
+        changes |= {"lab.working_days": ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat"]}
+    if "threshold" in tables["model"] and pick([True, False]):
+        start, threshold = tables["model"].get("initial", 0), tables["model"]["threshold"]
+        changes["test.max_degradation"] = start + (threshold - start) * pick([0.4, 0.7, 1])
+    if "load" in tables["stress"]:
+        corners = [{"heat": heat, "load": load} for heat in (0, 0.5, 1) for load in (1, 2.5, 4)]
+        changes |= pick(
+            [{"test.conditions": corners[1:-1]}, {"test.forbidden": [{"heat": {"min": 0.9}, "load": {"min": 3}}]}]
+        )
+    else:
+        conditions = [{"heat": heat} for heat in (0.1, 0.35, 0.55, 0.7, 1)]
+        changes |= pick([{}, {"test.conditions": conditions}, {"test.forbidden": [{"heat": {"min": 0.3, "max": 0.5}}]}])
+    return scenario, changes

@@ -195,3 +195,11 @@ def test_what_cannot_be_done_right_is_refused(changes, message):
 def test_a_plan_that_inspects_too_often_is_refused(step, message):
     with pytest.raises(adt.InputError, match=message):
         scenario_of(resolution=0.3)._setup.check_plan(plan_of("heat", (5, step)))
+
+
+def test_a_plan_has_no_more_inspections_than_evaluate_takes():
+    changes = {"goal": None, "test": {"units": 4, "duration": 100, "readings": [4000, 5001]}}
+    scenario = bundled("switch_inspection", changes)
+    assert adt.evaluate(scenario, adt.optimize(scenario)).levels[0].readings == 4000
+    with pytest.raises(adt.InputError, match="the limit is 5,000 inspections"):
+        scenario.replace({"test.readings": 5001})

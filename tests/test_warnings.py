@@ -54,9 +54,17 @@ def test_a_plan_outside_the_scenarios_limits():
     assert "costs 3,018.5" in found["over_budget"]
 
 
-@pytest.mark.parametrize("name", ["capacitor_demonstration", "display_wiener_three_step"])
-def test_a_sound_plan_has_none(name):
-    assert warnings(name) == {}
+def test_a_sound_plan_has_none():
+    assert warnings("capacitor_demonstration") == {}
+
+
+def test_a_linear_drift_that_may_come_out_below_zero_is_fragile():
+    scenario = bundled("display_wiener_three_step")
+    result = adt.optimize(scenario)
+    assert [warning.code for warning in result.warnings] == ["fragile", "rough_probability"]
+    assert "about 12% if the product lasts twice as long" in result.warnings[0].message
+    halved = {"model.drift": {term: value / 2 for term, value in scenario.get("model.drift").items()}}
+    assert adt.simulate(scenario, result, 500, 1, truth=halved).failed_fits / 500 == pytest.approx(0.12, abs=0.04)
 
 
 @pytest.mark.parametrize(

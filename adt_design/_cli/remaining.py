@@ -49,8 +49,7 @@ def remaining(
         columns=columns, units=units, stresses=stresses, layout=layout, sheet=sheet, decimal=decimal, encoding=encoding
     )
 
-    from .._display import csv_text
-    from .._files import write_atomically
+    from .._display import write_csv
     from .._fitting.remaining import remaining_life
     from .._report.remaining_text import describe_remaining
 
@@ -69,7 +68,7 @@ def remaining(
     )
     show(result, as_json, lambda: describe_remaining(loaded, result))
     if curve:
-        write_atomically(curve, csv_text(result.curve()))
+        write_csv(curve, result.curve())
         tell(f"Wrote {curve}.")
 
 

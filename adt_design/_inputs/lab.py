@@ -13,20 +13,10 @@ from pydantic import Field
 from .._errors import InputError, suggest
 from .plan import Plan
 from .section import Count, Number, Section, refuse
+from .time_units import seconds_in
 
-SECONDS = {
-    "ms msec millisecond": 1e-3,
-    "s sec second": 1,
-    "min minute": 60,
-    "h hr hour stunden heure hora": 3600,
-    "d day tage jour dia": 86_400,
-    "wk week wochen semaine semana": 7 * 86_400,
-    "mo month": 365.25 / 12 * 86_400,
-    "y yr year": 365.25 * 86_400,
-}
-"""In each unit of time, by its names."""
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
-_DAY, _MONTH = 86_400, SECONDS["mo month"]
+_DAY, _MONTH = 86_400, 365.25 / 12 * 86_400
 _LONGEST = 1000 * 12 * _MONTH
 
 
@@ -139,8 +129,7 @@ def dates_as_text(value: Any) -> Any:
 
 
 def _read_calendar(table: _LabTable, time_unit: str) -> Calendar:
-    word = time_unit.strip().rstrip(".").lower()
-    seconds = next((size for names, size in SECONDS.items() if {word, word.removesuffix("s")} & {*names.split()}), None)
+    seconds = seconds_in(time_unit)
     if seconds is None:
         remedy = 'Use one such as "h", "days", "weeks" or "months", or leave out lab.start.'
         refuse("time_unit", time_unit, f"a calendar needs a unit of time. {remedy}")

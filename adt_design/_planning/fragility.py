@@ -1,8 +1,8 @@
 """The chance that a test gives no estimate at all, without simulating it.
 
 A fit needs something to show at enough levels to fix the law of acceleration. A level of a life test shows nothing if
-no unit fails, or if all have failed by the first inspection, and those chances are closed. A level of a degradation
-test shows nothing if its change is lost in the noise or below the gauge, which is judged by its standard error.
+no unit fails, or if all have failed by the first inspection, and a level of a process that only grows if no unit's
+change reaches the gauge. Those chances are closed. A drift that is lost in noise is judged by its standard error.
 """
 
 import functools
@@ -17,6 +17,7 @@ from .._kernels.jit import Floats
 from .._models.base import Model
 from .._models.parameters import Role
 from .._models.variance import Inverse
+from .gauge import chance_unseen
 
 LIFE_FACTOR, ACCELERATION_SHARE = 2.0, 0.15
 """The usual surprises: the life in use off by that factor, or a stress's effect by that share."""
@@ -58,6 +59,9 @@ def chance_of_nothing(model: Model, batch: Batch, thetas: Floats, covariance: Fl
             at_once = model.cdf_and_sf(values[:, :, 0], until)[0] ** batch.units
             nothing[..., 0] += np.where(readings[:, 0] > 0, at_once, 0.0)
             return np.asarray(nothing.clip(0, 1))
+        if model.monotone:
+            unseen = chance_unseen(model, values, durations) if model.gauge.resolution else np.zeros(values.shape[:-1])
+            return np.where(durations > 0, unseen ** batch.units[:, None], 1.0)
         from scipy.special import ndtr
 
         rate, planned = rate_of(model), model.values(batch.x)
@@ -67,8 +71,7 @@ def chance_of_nothing(model: Model, batch: Batch, thetas: Floats, covariance: Fl
             return np.zeros(values.shape[:-1])
         information = 1 / np.einsum("...si,...ij,...sj->...s", gradient, covariance, gradient)
         slowing = model.damage_rate(values) / model.damage_rate(planned)
-        # Jumps that the gauge can show arrive in proportion to the rate, and a drift stands out from noise likewise.
-        nothing = np.exp(-information * slowing) if model.monotone else ndtr(-np.sqrt(information) * slowing)
+        nothing = ndtr(-np.sqrt(information) * slowing)
     return np.where(durations > 0, np.nan_to_num(nothing, nan=1.0), 1.0)
 
 
@@ -108,11 +111,24 @@ def plan_chances(model: Model, batches: list[Batch], inverse: Inverse, thetas: F
     if (most := nothing.sum(axis=1)).max() < 1e-4:
         return np.asarray(most + chance_of_no_wear(model, thetas, covariance)[:, 0])
     x = np.concatenate([np.concatenate(batch.x) for batch in batches])
-    if not model.observes_failures:
+    if not (model.observes_failures or model.monotone):
         # A level's chance counts all that the plan says of its rate, so its further pulls are no further chances.
         x, level = np.unique(x, axis=0, return_inverse=True)
         nothing = np.column_stack([nothing[:, level.ravel() == index].min(axis=1) for index in range(len(x))])
     return chance_of_no_estimate(model, x[None], nothing[:, None])[:, 0]
+
+
+def usual_chances(model: Model, batches: list[Batch], inverse: Inverse) -> Floats:
+    """`plan_chances` under `slower_thetas`."""
+    chances = plan_chances(model, batches, inverse, slower_thetas(model))
+    if model.monotone:
+        # A longer life with the same scatter slows the whole process, and not only its mean.
+        slowed = [
+            Batch(x, runs._replace(start=runs.start / LIFE_FACTOR, end=runs.end / LIFE_FACTOR), units)
+            for x, runs, units in batches
+        ]
+        chances[1] = max(chances[1], plan_chances(model, slowed, inverse, model.theta[None])[0])
+    return chances
 
 
 def fewer_than(count: int, nothing: Floats) -> Floats:

@@ -27,11 +27,25 @@ def hidden_shares(model: Model, batch: Batch, resolution: float) -> Floats:
     runs, steps = batch.intervals, batch.x.shape[1]
     group = np.repeat(np.arange(len(batch.x)), np.diff(runs.first))
     values = model.values(batch.x)[group, runs.step]
-    # An increment lies below the resolution when a unit "survives" that as its threshold for one interval.
-    gauged, power = copy.copy(model), model.time_power(values)
-    gauged.threshold = resolution
+    power = model.time_power(values)
     with np.errstate(all="ignore"):
         growth = (runs.end**power - runs.start**power) / runs.readings
-        hidden = np.nan_to_num(gauged.cdf_and_sf(values, growth ** (1 / power))[1]) * (runs.end > runs.start)
+        hidden = _stays_below(model, resolution, values, growth) * (runs.end > runs.start)
     place = group * steps + runs.step
     return (np.bincount(place, hidden * runs.readings) / np.bincount(place, runs.readings)).reshape(-1, steps)
+
+
+def chance_unseen(model: Model, values: Floats, durations: Floats) -> Floats:
+    """That one unit shows no change in a whole step, under values [..., step, quantity].
+
+    A path starts anywhere between two marks of the gauge, so the next one is half a resolution away on average.
+    """
+    growth = np.diff(np.cumsum(durations, axis=-1) ** model.time_power(values), axis=-1, prepend=0.0)
+    return _stays_below(model, model.gauge.resolution / 2, values, growth)
+
+
+def _stays_below(model: Model, change: float, values: Floats, growth: Floats) -> Floats:
+    """The chance over that growth of Λ, which is that of surviving with `change` as the threshold."""
+    gauged = copy.copy(model)
+    gauged.threshold = change
+    return np.nan_to_num(gauged.cdf_and_sf(values, growth ** (1 / model.time_power(values)))[1])

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._constraints import Assessed
 from .._display import listed
 from .._errors import Caution, InputError
 from .._inputs.plan import Batch, Group, Plan
@@ -17,9 +16,9 @@ from .._kernels.jit import Floats
 from .._models.base import Model
 from .._models.parameters import Role
 from .._models.variance import Inverse, group_information, invert
-from .._setup import Setup
-from .fragility import plan_chances, slower_thetas
+from .fragility import usual_chances
 from .gauge import FINE_GAUGE, hidden_shares, with_resolution
+from .plain_warnings import Facts, broken_limits, doubtful_input, readings_as_times, skipped_times
 from .result import LevelOutcome
 
 _FRAGILE, _FRAGILE_IF_WRONG = 0.02, 0.1
@@ -27,25 +26,20 @@ _FEW_FAILURES = 5
 _LARGE_CV = 0.5
 _AT_USE = 0.02
 _TOKEN = 0.15
-_LARGEST_ACCELERATION = 1e8
-_COLDEST_KELVIN = 150
 _SAME_LEVEL = 0.05
 """Levels this close in x say nothing about the shape of the law between them."""
 
 
 @dataclass(frozen=True)
-class Evidence:
-    setup: Setup
-    plan: Plan
+class Evidence(Facts):
     batches: list[Batch]
     x: Floats
     """[level, stress]"""
-    levels: tuple[LevelOutcome, ...]
     inverse: Inverse
     estimate: float | None
     gradient: Floats | None
     variance: float
-    cost: float
+    probability: float | None
 
     def place(self, level: LevelOutcome) -> str:
         return (
@@ -96,7 +90,7 @@ def _fragile(evidence: Evidence) -> str | None:
     model = evidence.setup.model
     if model.monotone and not model.gauge.resolution:
         return None
-    planned, longer, *flatter = plan_chances(model, evidence.batches, evidence.inverse, slower_thetas(model))
+    planned, longer, *flatter = usual_chances(model, evidence.batches, evidence.inverse)
     if planned > _FRAGILE:
         chance, when = planned, "even if the guesses are right"
     elif (chance := max([longer, *flatter])) > _FRAGILE_IF_WRONG:
@@ -287,25 +281,6 @@ def _imprecise(evidence: Evidence) -> str | None:
     )
 
 
-def _doubtful_input(evidence: Evidence) -> str | None:
-    model = evidence.setup.model
-    for stress, factor in zip(model.stresses, model.acceleration(np.eye(len(model.stresses))), strict=True):
-        if stress.law == "arrhenius" and stress.kelvin(stress.use) < _COLDEST_KELVIN:
-            return (
-                f"The use condition is {stress.kelvin(stress.use):.4g} kelvin. If that is not meant, "
-                f"check stress.{stress.name}.unit."
-            )
-        # The sign of an energy or an exponent is plain to see, so it is taken as meant.
-        terms = [table.get(stress.name) for table in evidence.setup.tables["model"].values() if isinstance(table, dict)]
-        signed = any(isinstance(term, dict) and term.keys() & {"activation_energy", "exponent"} for term in terms)
-        if not (1 / _LARGEST_ACCELERATION if signed else 1 - 1e-9) <= factor <= _LARGEST_ACCELERATION:
-            return (
-                f"The planning values make units wear {factor:.3g} times as fast at {stress.label(stress.max)} as "
-                f"in use. Check the sign and the unit of the term for {stress.name} in [model]."
-            )
-    return None
-
-
 def _search_limit(evidence: Evidence) -> str | None:
     test = evidence.setup.test
     sizes = (
@@ -313,7 +288,7 @@ def _search_limit(evidence: Evidence) -> str | None:
         (
             "readings",
             max(level.readings for level in evidence.levels),
-            MOST_READINGS,
+            int(min(MOST_READINGS, evidence.setup.model.most_readings / len(evidence.plan.groups[0].steps))),
             max(each.readings.highest if each.readings else math.inf for each in test.schedules),
         ),
     )
@@ -326,29 +301,9 @@ def _search_limit(evidence: Evidence) -> str | None:
     return None
 
 
-def _readings_as_times(evidence: Evidence) -> str | None:
-    for schedule in evidence.setup.test.schedules:
-        if schedule.readings and schedule.readings_look_like_times:
-            key = schedule.readings.key
-            return (
-                f"{key} looks like a list of times, but it offers a choice of how many evenly spaced readings to take. "
-                f"To read at those times, write them as {key.removesuffix('readings')}times."
-            )
-    return None
-
-
-def _skipped_times(evidence: Evidence) -> str | None:
-    setup = evidence.setup
-    if not (setup.calendar and setup.skipped):
-        return None
-    shown = [f"{time:,.10g} ({setup.calendar.label(time)})" for time in setup.skipped[:3]]
-    more = [f"{len(setup.skipped) - 3:,} more"] * (len(setup.skipped) > 3)
-    return f"The lab is not working at {listed(shown + more)}, so nothing is read then. Move the times, or lab.start."
-
-
 _CHECKS: dict[str, Callable[[Evidence], str | None]] = {
-    "readings_look_like_times": _readings_as_times,
-    "doubtful_input": _doubtful_input,
+    "readings_look_like_times": readings_as_times,
+    "doubtful_input": doubtful_input,
     "fragile": _fragile,
     "unresolvable_increments": _unresolvable_increments,
     "no_acceleration": _no_acceleration,
@@ -359,14 +314,36 @@ _CHECKS: dict[str, Callable[[Evidence], str | None]] = {
     "imprecise": _imprecise,
     "path_unchecked": _path_unchecked,
     "model_unchecked": _model_unchecked,
-    "skipped_times": _skipped_times,
+    "skipped_times": skipped_times,
     "search_limit": _search_limit,
 }
 
 
+_SMALL_SAMPLE = {
+    "fragile": "the test may give no estimate",
+    "few_failures": "too few units fail",
+    "fails_before_inspection": "many lives end unseen",
+    "too_few_readings": "there are too few readings",
+    "unresolvable_increments": "the gauge hides the changes",
+    "imprecise": "the standard error is large",
+}
+"""The warnings under which simulated tests stray far from large-sample theory."""
+
+
+def _rough_probability(evidence: Evidence, found: list[Caution]) -> list[Caution]:
+    causes = [cause for code, cause in _SMALL_SAMPLE.items() if any(each.code == code for each in found)]
+    if evidence.probability is None or not causes:
+        return []
+    setup, other = evidence.setup, ""
+    if setup.goal.demonstrate and setup.model.observes_failures:
+        other = " If the acceleration and the shape are known, goal.demonstrate.failures gives an exact plan."
+    message = (
+        f"The chance of meeting the goal comes from large-sample theory, which does not hold here: {listed(causes)}. "
+        f"The true chance may be far lower. Check it with `simulate`, or use `recommend`.{other}"
+    )
+    return [Caution("rough_probability", message)]
+
+
 def list_warnings(evidence: Evidence) -> tuple[Caution, ...]:
-    setup, plan = evidence.setup, evidence.plan
-    failures = np.bincount(setup.levels_of(plan), [level.expected_failures for level in evidence.levels])
-    assessed = Assessed(plan, evidence.cost, failures.tolist())
     found = [Caution(code, message) for code, check in _CHECKS.items() if (message := check(evidence))]
-    return (*found, *filter(None, (constraint.warning(assessed) for constraint in setup.constraints)))
+    return (*found, *_rough_probability(evidence, found), *broken_limits(evidence))

@@ -97,6 +97,8 @@ def _affordable(setup: Setup, schedule: Schedule, prices: Prices, budget: float,
         spare / prices.time if prices.time else math.inf,
     )
     most_readings = min(readings.highest, spare / prices.reading if prices.reading else math.inf)
+    steps = setup.test.level_count if setup.test.kind == "step" else 1
+    most_readings = min(most_readings, setup.model.most_readings / steps)
     if schedule.interval is not None:
         return _by_interval(schedule.interval, readings, schedule.duration, prices, spare, longest, most_readings)
     if schedule.duration is None:

@@ -7,21 +7,12 @@ from functools import lru_cache
 from typing import Any
 
 from ..._inputs.stress import KELVIN, temperature_scale
+from ..._inputs.time_units import SECONDS
 from ..._kernels.jit import Floats
 from .dates import is_date, seconds_in
 from .numbers import suffix_of
 from .table import MOST_COLUMNS, clean, is_error
 
-_SECONDS = {
-    "ms msec millisecond": 1e-3,
-    "s sec second sekunden seconde segundo": 1,
-    "min minute minuten minuto": 60,
-    "h hr hour stunde stunden heure hora": 3600,
-    "d day tage tagen jour dia": 86_400,
-    "wk week woche wochen semaine semana": 7 * 86_400,
-    "mo mth month monat monate monaten mois meses": 365.25 / 12 * 86_400,
-    "y yr year jahr jahre jahren": 365.25 * 86_400,
-}
 _NAMES = {
     "V": "volt vdc vac",
     "A": "amp ampere",
@@ -147,7 +138,7 @@ def _simple(text: str) -> Unit:
         return Unit(text, "temperature", size, offset)
     for prefix, factor in _WORD_PREFIXES.items():
         stems = {word.removeprefix(prefix), word.removeprefix(prefix).removesuffix("s")} - {"m"}
-        for names, seconds in _SECONDS.items():
+        for names, seconds in SECONDS.items():
             if stems & {*names.split()}:
                 return Unit(text, "time", seconds * factor)
         for symbol, names in _NAMES.items():

@@ -54,6 +54,7 @@ class InspectedWiener(Model):
     needs_start = True
     changed_by_reading = True
     fit_effort = 50.0
+    most_readings = MOST_INSPECTIONS
     signed = ("inspection.rate_increase",)
 
     def __init__(self, table: _Table, stresses: tuple[Stress, ...], gauge: Gauge) -> None:
@@ -193,7 +194,12 @@ class InspectedWiener(Model):
         if test.kind == "destructive":
             reason = "it reads each unit once, so no reading follows an inspection"
             refuse("test.kind", test.kind, f"{reason}. Leave out model.inspection.")
+        most = MOST_INSPECTIONS // (test.level_count if test.kind == "step" else 1)
         for schedule in test.schedules:
+            if schedule.readings and schedule.readings.lowest > most:
+                refuse(
+                    schedule.readings.key, schedule.readings.lowest, f"the limit is {most:,} inspections. Use fewer."
+                )
             if schedule.interval:
                 self._check_gauge(np.array([0.0, schedule.interval.lowest]))
             if schedule.times:

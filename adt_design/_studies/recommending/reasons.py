@@ -16,6 +16,8 @@ def _share(share: float) -> str:
 
 def list_shortcomings(trial: Trial) -> list[str]:
     """Why a plan is not sound."""
+    if trial.no_estimate and not trial.runs:
+        return ["It has too few readings to fit the model."]
     sentences = []
     if trial.no_estimate > MOST_NO_ESTIMATE:
         sentences.append(
@@ -49,12 +51,15 @@ def _price(setup: Setup, result: Result, optimum: Result) -> str:
     if setup.goal.least_cost:
         return f"It costs {result.cost:,.6g}, where the optimum costs {optimum.cost:,.6g}."
     if result.cv is None or optimum.cv is None:
-        return f"Its generalized variance is {result.variance / optimum.variance:.3g} times the optimum's."
+        ratio = (result.variance or 0.0) / (optimum.variance or 1.0)
+        return f"Its generalized variance is {ratio:.3g} times the optimum's."
     return f"Its standard error is {result.cv:.1%}, where the optimum has {optimum.cv:.1%} on paper."
 
 
 def _gains(setup: Setup, result: Result, trial: Trial, optimum: Result, rival: Trial) -> Iterator[str]:
-    if rival.no_estimate > max(MOST_NO_ESTIMATE, trial.no_estimate):
+    if rival.no_estimate > trial.no_estimate and not rival.runs:
+        yield "The optimum has too few readings to fit the model."
+    elif rival.no_estimate > max(MOST_NO_ESTIMATE, trial.no_estimate):
         yield (
             f"The optimum gives no estimate in {_share(rival.no_estimate)} of simulated tests, and this plan in "
             f"{_share(trial.no_estimate)}."
@@ -104,5 +109,5 @@ def _limits(setup: Setup, gauged: Setup, result: Result, trial: Trial) -> Iterat
         yield f"It has a group of under {LEAST_GROUP} units, since the scenario allows no larger one."
     if not setup.model.observes_changes and all(level.duration for level in result.levels):
         yield "It reads no unit new. Offer the time 0 in test.times or test.duration, to check the starting value."
-    if not trial.runs:
+    if not (trial.runs or trial.no_estimate):
         yield "It is too large to simulate. At that size the standard error can be trusted."

@@ -14,6 +14,7 @@ from ..._planning.evaluation import evaluate_plan
 from ..._planning.fragility import plan_chances
 from ..._planning.result import Result
 from ..._planning.robustness import robust_objective
+from ..._planning.warnings import can_be_fitted
 from ..._search.objective import Objective
 from ..._search.plans import plan_space
 from ..._search.problem import Problem
@@ -44,7 +45,7 @@ class Candidate:
         """The lower the better."""
         trial, result = self.trial, self.result
         excess = max(trial.no_estimate / MOST_NO_ESTIMATE / 2, trial.no_estimate_if_wrong / MOST_NO_ESTIMATE_IF_WRONG)
-        error = max(trial.spread or 0.0, result.cv) if result.cv else math.sqrt(result.variance)
+        error = max(trial.spread or 0.0, result.cv) if result.cv else math.sqrt(result.variance or math.inf)
         size = math.sqrt(result.cost) if trial.asked else error
         return max(excess, 0.8), not trial.meets_the_goal, size / (_PRICE_OF_SOUNDNESS if trial.sound else 1.0)
 
@@ -65,24 +66,24 @@ class Shortlist:
         self.tried: dict[str, Candidate] = {}
 
     def choose(self) -> Candidate | None:
-        """The best, with figures from fresh random numbers. None if the search finds no plan at all."""
+        """The best in screening. None if the search finds no plan at all."""
         found: list[Candidate] = []
         for searched, problem in enumerate(self._problems()):
             found += self._candidates(problem)
             # A spare level is given up only for an estimate.
             if found and (min(each.rank for each in found)[0] <= 1 or (searched and len(found) > 3)):
                 break
-        if not found:
-            return None
-        best = min(found, key=lambda candidate: candidate.rank)
-        return replace(best, trial=self.try_out(best.result))
+        return min(found, key=lambda candidate: candidate.rank, default=None)
 
     def try_out(self, result: Result, screening: bool = False) -> Trial:
         """All screenings share their random numbers. A final trial has fresh ones, which choosing cannot flatter."""
         self.count()
         model, batches = self.gauged.model, result.plan.batches(self.setup.stresses)
         try:
-            chances = plan_chances(model, batches, invert(model, batches), self.thetas)
+            inverse = invert(model, batches)
+            if not can_be_fitted(model, result.plan, inverse):
+                return Trial(0, no_estimate=1.0)
+            chances = plan_chances(model, batches, inverse, self.thetas)
         except InputError:
             chances = np.ones(len(self.thetas))
         seed, runs = (self.seed, _SCREENING_RUNS) if screening else (self.seed + 2**32, _FINAL_RUNS)

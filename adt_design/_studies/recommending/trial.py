@@ -24,7 +24,7 @@ _ROWS_IN_ALL = 1_000_000
 @dataclass(frozen=True)
 class Trial:
     runs: int
-    """0 for a plan that is too large to simulate."""
+    """0 for a plan that is too large to simulate, or too small to fit."""
     no_estimate: float = 0.0
     no_estimate_if_wrong: float = 0.0
     surprise: str = ""

@@ -1,0 +1,69 @@
+"""The pass-or-fail test to run. It estimates nothing, so only its groups and its chance of passing can be at fault."""
+
+import math
+from contextlib import suppress
+
+from ..._constraints import LEAST_GROUP
+from ..._errors import InputError, NoPlanError
+from ..._planning.evaluation import evaluate_plan
+from ..._planning.optimization import best_plan
+from ..._planning.result import Recommendation, Remedy, Result
+from ..._scenario import Scenario
+from ..._setup import Setup
+from ..simulate import simulate
+from ..simulated_test import MOST_ROWS
+
+_RUNS = 2000
+_LEAST_CHANCE = 0.5
+"""Of passing under the planning values, where the goal names none."""
+
+
+def recommend_pass_or_fail(setup: Setup, optimum: Result, seed: int) -> tuple[Result, Recommendation]:
+    result, goal = _without_token_groups(setup, optimum), setup.goal.demonstrate
+    runs = _RUNS if result.plan.units <= MOST_ROWS // 20 else 0
+    passing = simulate(Scenario(setup), result.plan, runs, seed).pass_rate if runs else None
+    exact, asked = result.probability or 0.0, (goal and goal.probability) or _LEAST_CHANCE
+    # The chance is exact, so the simulation only has to agree with it.
+    agrees = passing is None or abs(passing - exact) <= 4 * math.sqrt(exact * (1 - exact) / runs) + 2 / runs
+    shortcomings = [f"Even if the guesses are right, it passes only {exact:.0%} of the time."] * (exact < asked)
+    shortcomings += [] if agrees else [f"It passes in {passing:.1%} of simulated tests, and {exact:.1%} is promised."]
+    reasons = ["It is the optimum itself: nothing within the scenario's limits is fitter to run."]
+    if result.plan != optimum.plan:
+        reasons = [
+            f"It costs {result.cost:,.6g}, where the optimum costs {optimum.cost:,.6g}.",
+            f"Every group has at least {LEAST_GROUP} units.",
+        ]
+    return result, Recommendation(
+        optimum=optimum,
+        sound=not shortcomings,
+        no_estimate=0.0,
+        no_estimate_if_wrong=0.0,
+        surprise="",
+        runs=runs,
+        sd_log=None,
+        probability=passing,
+        shortcomings=shortcomings,
+        reasons=[*reasons, "A pass-or-fail test takes the acceleration and the shape as known, and cannot check them."],
+        remedies=_remedies(setup) if exact < asked else [],
+    )
+
+
+def _without_token_groups(setup: Setup, optimum: Result) -> Result:
+    if min(group.units for group in optimum.plan.groups) < LEAST_GROUP:
+        with suppress(InputError, NoPlanError):
+            return evaluate_plan(setup, best_plan(setup.replace({"test.min_units_per_level": LEAST_GROUP})).plan)
+    return optimum
+
+
+def _remedies(setup: Setup) -> list[Remedy]:
+    """The fewest allowed failures with which a good product is likely to pass."""
+    goal = setup.goal.demonstrate
+    allowed = (goal and goal.failures) or 0
+    for failures in (allowed + more for more in (1, 2, 3, 5, 8, 13, 21, 34)):
+        changed = setup.replace(changes := {"goal.demonstrate.failures": failures})
+        with suppress(InputError, NoPlanError):
+            result = _without_token_groups(changed, best_plan(changed))
+            if (result.probability or 0.0) >= _LEAST_CHANCE:
+                size = f"It takes {result.plan.units:,} units"
+                return [Remedy(changes, f"A larger test is sound: set goal.demonstrate.failures = {failures}. {size}.")]
+    return []

@@ -1,0 +1,187 @@
+"""`recommend`, judged by simulations with seeds of their own, and the warnings that lead to it."""
+
+import json
+import math
+
+import numpy as np
+import pytest
+from model_cases import scenario_for
+from support import REFERENCE, ROOT, SCENARIOS, bundled
+
+import adt_design as adt
+
+FRAGILE = 25
+ORDINARY = [json.loads(line) for line in (REFERENCE / "ordinary.jsonl").read_text("utf-8").splitlines()]
+SHELF_LIFE = {
+    "test.units": None,
+    "cost.unit": 1,
+    "goal.demonstrate": {"life": 24, "confidence": 0.95, "probability": 0.9},
+}
+
+
+def case(name, changes=None):
+    return adt.Scenario.load(ROOT / "tests" / "cases" / "plans" / f"{name}.toml").replace(changes or {})
+
+
+def ordinary(index):
+    return adt.Scenario.from_dict(ORDINARY[index]["scenario"])
+
+
+def codes(result):
+    return {warning.code for warning in result.warnings}
+
+
+def no_estimate(scenario, plan, truth=None, runs=1000):
+    return adt.simulate(scenario, plan, runs, 99, truth=truth).failed_fits / runs
+
+
+def test_a_fragile_optimum_is_flagged_and_the_recommended_plan_holds_up():
+    scenario, surprises = ordinary(FRAGILE), ORDINARY[FRAGILE]["surprises"]
+    result = adt.recommend(scenario)
+    optimum = result.recommendation.optimum
+    assert optimum.plan == adt.optimize(scenario).plan
+    assert "recommend" in dict(optimum.warnings)["fragile"]
+    assert max(no_estimate(scenario, optimum, truth) for truth in surprises) > 0.1
+    assert result.recommendation.sound
+    assert no_estimate(scenario, result) <= 0.02
+    assert max(no_estimate(scenario, result, truth) for truth in surprises) <= 0.1
+    assert len(result.levels) == 3
+    assert min(level.units for level in result.levels) >= 3
+    assert not codes(result) & {"fragile", "model_unchecked"}
+
+
+def test_the_chance_in_the_warning_is_the_closed_one():
+    scenario = bundled("weibull_life", {"test.units": 12})
+    result = adt.optimize(scenario)
+    chance = 1 - math.prod(1 - (1 - level.failure_probability) ** level.units for level in result.levels)
+    assert f"about {chance:.0%} even if" in dict(result.warnings)["fragile"]
+    assert no_estimate(scenario, result, runs=4000) == pytest.approx(chance, abs=0.03)
+
+
+def test_the_text_and_the_json(command):
+    printed = command("recommend", SCENARIOS / "adhesive_life.toml").out
+    assert "Against the optimum" in printed
+    assert "proven" not in printed.lower()
+    written = json.loads(command("recommend", SCENARIOS / "adhesive_life.toml", "--json").out)
+    assert written["gap"] is None
+    assert written["recommendation"]["optimum"] == adt.optimize(bundled("adhesive_life")).to_dict()
+    assert {"no_estimate", "no_estimate_if_wrong", "sound", "reasons", "remedies"} <= written["recommendation"].keys()
+    assert adt.evaluate(bundled("adhesive_life"), written).cv == written["cv"]
+    assert adt.recommend(bundled("adhesive_life")).to_dict() == written
+
+
+def test_with_nothing_sound_it_says_so_first_and_its_remedies_work(command, tmp_path):
+    scenario = bundled("weibull_life", {"test.units": 12})
+    advice = adt.recommend(scenario).recommendation
+    assert not advice.sound
+    assert advice.shortcomings
+    assert advice.remedies
+    for remedy in advice.remedies:
+        assert adt.recommend(scenario.replace(remedy.set)).recommendation.sound
+    printed = command("recommend", SCENARIOS / "weibull_life.toml", "--set", "test.units=12").out
+    assert printed.index("No sound plan") < printed.index("Plan:")
+
+
+@pytest.mark.parametrize(
+    ("name", "kind"),
+    [("weibull", "step"), ("lognormal", "destructive"), ("wiener_log_drift", "step"), ("gamma", "constant")],
+)
+def test_it_keeps_what_the_scenario_fixes_and_limits(name, kind):
+    schedule = {"duration": [20, 60, 120]} if kind == "destructive" else {"interval": [10, 30], "max_duration": 150}
+    changes = {f"test.{key}": value for key, value in schedule.items()} | {
+        "stress.heat.step": 0.1,
+        "test.levels": [{"heat": {"min": 0.3}}, {}, {"heat": 0.9}],
+        "test.max_units": 90,
+        "cost": {"unit": 10, "measurement": 1},
+        "goal.budget": 1000,
+    }
+    result = adt.recommend(adt.Scenario.from_dict(scenario_for(name, kind)).replace(changes))
+    low, _, high = sorted(level.stress["heat"] for level in result.levels)
+    assert (low >= 0.3 - 1e-9, high) == (True, pytest.approx(0.9))
+    assert result.cost <= 1000
+    assert result.plan.units <= 90
+    assert result.plan.duration <= 150
+
+
+def test_a_precision_goal_holds_in_simulation():
+    changes = {"test.units": None, "cost.unit": 1, "goal.precision": {"factor": 2.5, "probability": 0.9}}
+    scenario = ordinary(0).replace(changes)
+    result = adt.recommend(scenario)
+    assert result.recommendation.sound
+    estimates = adt.simulate(scenario, result, 3000, 99).estimates
+    assert (np.abs(np.log(estimates / result.estimate)) <= math.log(2.5)).sum() >= 0.885 * 3000
+
+
+def test_the_resistors_can_be_fitted():
+    scenario = bundled("resistor_two_stress")
+    result = adt.recommend(scenario)
+    simulation = adt.simulate(scenario, result, 500, 99)
+    assert simulation.failed_fits <= 5
+    assert simulation.sd_log == pytest.approx(result.cv, rel=0.15)
+
+
+def test_a_destructive_test_gets_new_units_and_several_pulls():
+    result = adt.recommend(case("vaccine"))
+    assert "path_unchecked" in codes(result.recommendation.optimum)
+    assert "path_unchecked" not in codes(result)
+    assert {level.duration for level in result.levels} == {0, 1, 3, 6}
+    assert min(level.units for level in result.levels) >= 3
+
+
+def test_no_chance_is_promised_for_a_plan_that_cannot_be_fitted():
+    scenario = case("vaccine", SHELF_LIFE)
+    result = adt.recommend(scenario)
+    assert result.recommendation.optimum.probability is None
+    assert result.recommendation.sound
+    assert adt.simulate(scenario, result, 1000, 99).pass_rate >= 0.88
+
+
+def test_a_destructive_test_past_failure_is_warned_of():
+    scenario = case("polymer", {"model.transform": None, "model.sigma": 5})
+    assert "fails_during_test" in codes(adt.optimize(scenario))
+
+
+def test_a_written_sign_is_not_doubted():
+    steps = [(80, 85, 12), (165, 85, 12), (165, 125, 12), (165, 125, 48)]
+    groups = [
+        {
+            "units": 32,
+            "steps": [{"stress": dict(zip(("dT", "Tmax", "frequency"), step, strict=True)), "duration": 6000}],
+        }
+        for step in steps
+    ]
+    assert "doubtful_input" not in codes(adt.evaluate(case("solder"), {"groups": groups}))
+    assert "doubtful_input" in codes(
+        adt.evaluate(case("solder", {"model.location.frequency": 1.06}), {"groups": groups})
+    )
+
+
+def test_runs_in_which_nothing_shows_are_failed_fits():
+    scenario = case("nothing_visible")
+    simulation = adt.simulate(scenario, adt.optimize(scenario), 300, 1, truth={"model.life.median": 996_000})
+    assert 0 < simulation.failed_fits < 300
+
+
+def test_near_optimal_with_nothing_pinned_has_no_token_level():
+    changes = {"test.levels": None, "test.min_failures": None}
+    result = adt.optimize(bundled("weibull_life_near_optimal", changes))
+    settings = np.array([next(iter(level.stress.values())) for level in result.levels])
+    assert min(level.units for level in result.levels) >= 3
+    assert np.diff(settings).min() > 0.25 * np.ptp(settings)
+    assert result.variance_ratio <= 1.1
+
+
+def test_a_pass_or_fail_test_that_a_good_product_would_mostly_fail_is_not_sound():
+    tables = {
+        "model": {"kind": "exponential", "life": {"mean": 2000}},
+        "target": {"kind": "mean"},
+        "test": {"duration": 100},
+        "cost": {"unit": 1},
+        "goal": {"demonstrate": {"life": 1000, "confidence": 0.9, "failures": 0}},
+    }
+    scenario = adt.Scenario.from_dict(tables)
+    result = adt.recommend(scenario)
+    advice = result.recommendation
+    assert (result.plan.units, result.gap, advice.sound) == (24, None, False)
+    assert advice.probability == pytest.approx(math.exp(-24 * 100 / 2000), abs=0.04)
+    assert adt.recommend(scenario.replace(advice.remedies[0].set)).recommendation.sound
