@@ -14,7 +14,7 @@ for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
 import adt_design as adt
 from tests.published import bundled
 
-from . import baseline, fitting, planning, quality, simulation, sweep
+from . import baseline, fitting, planning, quality, recommending, simulation, sweep
 
 # What is measured, ours, the baseline, their ratio, and the target.
 Figure = tuple[str, float | None, float | None, float, str, float]
@@ -58,6 +58,7 @@ def planning_figures(quick: bool, slowest: float) -> Iterator[Figure]:
     yield "Slowest bundled scenario: share of that enumeration", slowest, enumeration, slowest / enumeration, "<=", 0.1
     picked = planning.picking_seconds(3 if quick else 7)
     yield "8 of 365 times, proven: share of that enumeration", picked, enumeration, picked / enumeration, "<=", 0.2
+    yield from recommending.figures(quick, enumeration)
     richer = planning.planning_seconds(led.replace({"goal.budget": 20_000}), 10)
     yield "LED, ten times the budget: times as long", richer, ours, richer / ours, "<=", 20
     if sys.platform == "linux":
@@ -119,6 +120,7 @@ def main() -> int:
     show("Quality: every published plan beside ours", plans)
     show("Quality: by source", quality.summary(plans))
     show("Quality: the promise against simulation", simulation.promises(quick))
+    show("Quality: recommended plans against simulation", recommending.on_bundled(quick))
     optimizers = planning.optimizers_side_by_side(quick)
     show("Speed: the optimizers side by side", optimizers)
     figures = [*planning_figures(quick, max(row["exact s"] for row in optimizers)), *scaling_figures(quick)]

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from support import bundled, read_data
 
-from adt_design import InputError
+from adt_design import InputError, Scenario
 from adt_design._cli.data_flags import reading_options
 
 PATHS = bundled("connector_inverse_gaussian")
@@ -335,3 +335,12 @@ def test_malformed_flags_are_refused(columns):
 def test_the_flags_load_nothing_heavy():
     code = "import sys, adt_design._cli.data_flags; print({'pandas', 'numba', 'scipy'} & {*sys.modules})"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+@pytest.mark.parametrize("name", ["start", "baseline"])
+def test_a_stress_may_have_the_name_of_an_optional_role(name):
+    model = {"kind": "wiener", "threshold": 9, "sigma": 1, "drift": {"intercept": 1, name: 1}}
+    tables = {"stress": {name: {"law": "linear", "use": 1, "max": 4}}, "model": model, "target": {"kind": "mean"}}
+    rows = {"unit": [1, 1, 2, 2], "time": [0, 5, 0, 5], "value": [0.0, 6.5, 0.0, 9.5], name: [2, 2, 4, 4]}
+    read = read_data(Scenario.from_dict(tables), pd.DataFrame(rows)).frame
+    assert (read["time"].tolist(), read[name].tolist()) == (rows["time"], rows[name])

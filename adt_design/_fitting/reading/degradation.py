@@ -56,7 +56,7 @@ def read_degradation(
     frame = separate_units(frame, roles.stresses, kind, read.notes)
     if times.from_first_date:
         frame = count_from_first_dates(frame, roles, kind, read.notes)
-    if "baseline" in roles.taken:
+    if roles.has("baseline"):
         frame = add_baselines(frame, roles, kind == "destructive" and layout == "long", read.notes)
     if kind == "destructive" and not frame["unit"].is_unique:
         read.notes.append(
@@ -80,7 +80,7 @@ def _stack(roles: Roles, layout: str, stresses: dict[str, Floats], times: Times)
         elapsed = times.of(roles.taken["time"])
         compare_with_dates(roles, read, elapsed)
         data["time"] = elapsed[each_row]
-    if "baseline" in roles.taken:
+    if roles.has("baseline"):
         data["baseline"] = read.readings([roles.taken["baseline"]])[each_row]
     if roles.chosen.get("unit") == "" and layout == "unit-columns":
         labels = None

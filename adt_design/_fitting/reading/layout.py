@@ -63,7 +63,7 @@ def _find_baseline(roles: Roles, wanted: str | None) -> None:
     found = [column for column in found if not (roles.may_be_time(column.header) or "time" in words(column.header))]
     by_rows = "unit" in roles.taken or "time" not in roles.taken or "value" in roles.taken
     readings = "value" in roles.taken or any(holds_numbers(column) for column in roles.free if column not in found)
-    if roles.is_open("baseline") and len(found) == 1 and by_rows and readings and wanted != "unit-columns":
+    if roles.wants("baseline") and len(found) == 1 and by_rows and readings and wanted != "unit-columns":
         roles.give("baseline", found)
 
 

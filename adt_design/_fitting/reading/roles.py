@@ -58,7 +58,10 @@ class Roles:
     def __init__(self, stresses: tuple[Stress, ...], life: bool, time_unit: str, chosen: Mapping[str, str | None]):
         self.stresses, self.life = stresses, life
         self.stress_names = [stress.name for stress in stresses]
-        self.plain = LIFE_ROLES if life else DEGRADATION_ROLES
+        self._by_cells = [role for role in _FOUND_BY_THEIR_CELLS if role not in self.stress_names]
+        """A stress may have the name of one of these roles, which then has no column."""
+        plain = LIFE_ROLES if life else DEGRADATION_ROLES
+        self.plain = tuple(role for role in plain if role in self._by_cells or role not in _FOUND_BY_THEIR_CELLS)
         self.names = (*self.plain, *self.stress_names)
         self.time_unit = read_unit(time_unit)
         for stress in stresses:
@@ -118,7 +121,7 @@ class Roles:
 
     def _give_others(self) -> None:
         for role in self.names:
-            if role not in (*self.chosen, *self.taken, *_FOUND_BY_THEIR_CELLS):
+            if role not in (*self.chosen, *self.taken, *self._by_cells):
                 self.give(role, [column for column in self.free if column.header == role])
         if self.life:
             self._match_start_and_end()
@@ -174,6 +177,13 @@ class Roles:
         rivals = {"failed": ("censored",), "censored": ("failed",), "time": ("time_low",)}.get(role, ())
         return role not in self.chosen and not any(name in self.taken for name in (role, *rivals))
 
+    def has(self, role: str) -> bool:
+        """Whether the role has a column, and not a stress of its name."""
+        return role in self.plain and role in self.taken
+
+    def wants(self, role: str) -> bool:
+        return role in self.plain and self.is_open(role)
+
     def is_named(self, role: str, column: Column) -> bool:
         return self.is_synonym(role, column.header)
 
@@ -221,7 +231,7 @@ class Roles:
         # Stresses choose first, and the ends of an interval before the plain time.
         for role in sorted(self.names, key=lambda role: (role in self.plain, role == "time")):
             named = [column for column in self.free if column.named]
-            if role in _FOUND_BY_THEIR_CELLS:
+            if role in self._by_cells:
                 continue
             if not self.is_open(role) or (unless and any(unless(role, column) for column in named)):
                 continue
@@ -243,7 +253,7 @@ class Roles:
         name, unit = split_header(without_multiple(header))
         stress = self._stress(role)
         if stress is None:
-            if role in _FOUND_BY_THEIR_CELLS:
+            if role in self._by_cells:
                 return False
             if role == "time" and unit and unit.dimension == "temperature":
                 return False

@@ -52,11 +52,11 @@ def assign_dates(roles: "Roles", found: list[Column]) -> None:
         clocks, time = [time], None
         roles.free.append(roles.taken.pop("time" if "time" in roles.taken else "time_low"))
     if time is not None and not holds_calendar(time):
-        if not roles.life and roles.is_open("start"):
+        if not roles.life and roles.wants("start"):
             roles.give("start", [column for column in roles.free if column.header == "start"])
         return
     starts = [column for column in dates if _START.search(words(column.header))]
-    if roles.is_open("start") and (time is not None or len(dates) > len(starts)):
+    if roles.wants("start") and (time is not None or len(dates) > len(starts)):
         roles.give("start", starts)
     for role in ("time_low", "time_high") if roles.life else ():
         if roles.is_open(role):

@@ -35,7 +35,7 @@ class Times:
         else:
             self._doubt_numbers(column)
             times = read.times(column, open_ended)
-            if "start" in self.roles.taken:
+            if self.roles.has("start"):
                 times = times - read.times(self.roles.taken["start"])
         refuse_rows(times < 0, read.rows, f"{show(column.header)} is negative", "Count time from the test's start.")
         return times
@@ -43,7 +43,7 @@ class Times:
     def _since_start(self, column: Column) -> Floats:
         roles, read = self.roles, self.read
         read.self_described.add("time")
-        start = roles.taken.get("start")
+        start = roles.taken["start"] if roles.has("start") else None
         if start is None and roles.life:
             raise InputError(
                 f"{show(column.header)} holds dates, and nothing tells when each unit started. Add a column named "
@@ -74,7 +74,7 @@ class Times:
 
     def _doubt_numbers(self, column: Column) -> None:
         read = self.read
-        if "time" in read.units or "start" in self.roles.taken:
+        if "time" in read.units or self.roles.has("start"):
             return
         if holds_clock(column):
             if min(seconds_in(cell) or 0 for cell in column.present) > 0:
@@ -107,7 +107,7 @@ class Times:
         """The times of `header_times`."""
         rows = np.full(len(column.codes), self.read.rows[0] - 1)
         measures = {role: each.take(np.zeros(len(rows), int)) for role, each in self.read.measures.items()}
-        if len(self.read.measures.get("time", column.take([0])).present) > 1 or "start" in self.roles.taken:
+        if len(self.read.measures.get("time", column.take([0])).present) > 1 or self.roles.has("start"):
             raise InputError(
                 "Times as headers serve all rows, which cannot have units or starts of their own. "
                 "Use a row for each reading."
