@@ -4,6 +4,7 @@ import json
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 from support import ROOT, SCENARIOS, bundled
@@ -199,6 +200,15 @@ def test_simulation_agrees_with_the_exact_chances():
         assert rate == pytest.approx(chance, abs=3 * math.sqrt(chance * (1 - chance) / runs))
 
 
+def test_a_fit_of_the_finished_test_follows_the_pass_rule():
+    scenario = success_run({"goal.demonstrate.life": 45_000})
+    result = adt.optimize(scenario)
+    for failures, shown in ((result.allowed_failures, True), (result.allowed_failures + 1, False)):
+        failed = np.arange(result.plan.units) < failures
+        data = pd.DataFrame({"temperature": 85, "time": np.where(failed, 700, 1000), "failed": failed.astype(int)})
+        assert adt.fit(scenario, data).shown is shown
+
+
 @pytest.mark.parametrize(
     ("changes", "units", "expected"),
     [
@@ -221,6 +231,7 @@ def test_a_given_plan_that_falls_short_says_so(changes, units, expected):
         ({"goal.demonstrate.life": 60_000, "goal.demonstrate.failures": 0}, "goal.demonstrate.failures = 6"),
         ({"goal.demonstrate.life": 100_000}, "no better than"),
         ({"test.duration": 0.001}, "too little confidence"),
+        ({"test.levels": [{"temperature": 85}, {"temperature": 70}]}, "rise from low to high"),
         ({"test.max_duration": 10}, "No schedule"),
     ],
 )
@@ -269,3 +280,18 @@ def test_the_report_charts_the_chance_of_passing():
     assert page.failures == {}
     assert "The chance of passing" in page.html
     assert "data:image/svg+xml" in page.html
+
+
+def test_a_large_sample_chance_is_given_roughly(command):
+    text = " ".join(command("plan", SCENARIOS / "capacitor_demonstration.toml").out.split())
+    assert "about 80% by large-sample theory (asked: 80%)" in text
+    assert "rough_probability" not in text
+
+
+def test_a_large_sample_chance_that_simulation_belies_has_a_warning():
+    changes = {"test": {"duration": 1000}, "model.life.median": 500_000, "cost": {"unit": 1}}
+    scenario = bundled("capacitor_demonstration", changes)
+    result = adt.evaluate(scenario, {"groups": [group(4, (110, 1000)), group(4, (135, 4000))]})
+    assert adt.simulate(scenario, result, runs=200).pass_rate < result.probability / 2
+    assert "rough_probability" in codes(result)
+    assert "rough_probability" not in codes(adt.evaluate(scenario.replace({"goal": None}), result))

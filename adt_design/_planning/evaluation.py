@@ -51,7 +51,10 @@ def assess_plan(setup: Setup, plan: Plan, estimate: float | None, gradient: Floa
         )
     cv = None if estimate is None else math.sqrt(variance) / estimate
     breakdown, levels = cost_breakdown(setup, plan), _level_outcomes(setup, plan, batches, x)
-    cost = total_cost(breakdown)
+    cost, probability = total_cost(breakdown), None
+    if cv and estimate and setup.goal.least_cost and can_be_fitted(setup.model, plan, inverse):
+        probability = setup.goal.probability_at(cv, estimate)
+    evidence = Evidence(setup, plan, levels, cost, batches, x, inverse, estimate, gradient, variance, probability)
     return Result(
         scenario=Scenario(setup),
         plan=plan,
@@ -61,11 +64,9 @@ def assess_plan(setup: Setup, plan: Plan, estimate: float | None, gradient: Floa
         cost=cost,
         cost_breakdown=breakdown,
         interval=None if estimate is None else target_interval(setup.target, estimate, variance),
-        probability=setup.goal.probability_at(cv, estimate)
-        if cv and estimate and setup.goal.least_cost and can_be_fitted(setup.model, plan, inverse)
-        else None,
+        probability=probability,
         levels=levels,
-        warnings=list_warnings(Evidence(setup, plan, batches, x, levels, inverse, estimate, gradient, variance, cost)),
+        warnings=list_warnings(evidence),
     )
 
 
