@@ -269,6 +269,20 @@ def test_studies_of_the_variance_refuse(study):
         getattr(adt, study)(operating_life())
 
 
+def test_a_sweep_gives_the_cheapest_plan_and_what_the_original_one_shows(command):
+    key, energies = "model.location.temperature.activation_energy", [0.5, 0.8]
+    study = adt.sweep(operating_life(), {key: energies}, workers=1)
+    for row, energy in zip(study.rows(), energies, strict=True):
+        hours = 1000 * acceleration(energy)
+        assert (row["cost"], row["allowed_failures"]) == (math.ceil(-math.log(0.4) / 100e-9 / hours), 0)
+        assert row["base_confidence"] == pytest.approx(-math.expm1(-119 * hours * 100e-9))
+        assert row["base_probability"] == pytest.approx(math.exp(-119 * hours * 10e-9))
+        assert (row["base_cv"], bool(row["message"])) == (None, energy < 0.7)
+    assert "gives only" in command("sweep", SCENARIOS / "operating_life_fit.toml", "--vary", f"{key}=0.5,0.8").out
+    with pytest.raises(adt.InputError, match="no precision to plot"):
+        adt.plot_sensitivity(study)
+
+
 def test_the_text_says_what_is_taken_as_known(command):
     text = " ".join(command("plan", SCENARIOS / "operating_life_fit.toml").out.split())
     for part in ("passes if no unit fails", "at most 100 FIT", "(0.7 eV)", "really 0.595 eV", "91.2% at 10 FIT"):

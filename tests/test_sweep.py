@@ -53,7 +53,8 @@ def test_a_precision_goal_gives_the_chance_that_the_kept_plan_achieves():
 @pytest.mark.parametrize("path", sorted(SCENARIOS.glob("*.toml")), ids=lambda path: path.stem)
 def test_every_bundled_scenario_can_be_swept(path):
     scenario = adt.Scenario.load(path)
-    key = next(f"model.{name}" for name in ("threshold", "sigma", "shape") if name in scenario.get("model"))
+    keys = (f"model.{name}" for name in ("threshold", "sigma", "shape") if name in scenario.get("model"))
+    key = next(keys, "model.life.mean")
     quick = adt.Genetic(population=20, generations=2, polish=True)
     study = adt.sweep(
         scenario, {key: "+1%"}, optimizer=quick if scenario._setup.model.kind in ("gamma", "path") else "auto"

@@ -37,16 +37,16 @@ class PassOrFail:
         self.confidence = 1 - self.chance_at(1.0)
         self.probability = self.chance_at(self.requirement.margin)
 
-    def _shows_it(self, failures: int) -> bool:
+    def shows_it(self, failures: int) -> bool:
         risk = self.requirement.risk(failures, self.units, self.ages)
         return bool(risk <= (1 - self.goal.confidence) * (1 + _ROUNDING))
 
     def _most_failures(self) -> int:
         """The most that still show the requirement; 0 if not even that does."""
         beyond = 1
-        while beyond < self.plan.units and self._shows_it(beyond):
+        while beyond < self.plan.units and self.shows_it(beyond):
             beyond *= 2
-        return max(bisect_left(range(beyond), True, key=lambda failures: not self._shows_it(failures)) - 1, 0)
+        return max(bisect_left(range(beyond), True, key=lambda failures: not self.shows_it(failures)) - 1, 0)
 
     def chance_at(self, multiple: float) -> float:
         """Of passing, if the true life is this multiple of the required one."""
@@ -104,10 +104,10 @@ class PassOrFail:
 
     def warnings(self) -> Iterator[Caution]:
         goal = self.goal
-        if not self._shows_it(self.allowed):
+        if not self.shows_it(self.allowed):
             yield Caution(
                 "not_demonstrated",
-                f"A pass would show the requirement with only {_rounded_down(self.confidence)} confidence, and the "
+                f"A pass would show the requirement with only {rounded_down(self.confidence)} confidence, and the "
                 f"goal asks for {100 * goal.confidence:g}%. Test more units, for longer or at a higher stress.",
             )
         if self.probability >= (goal.probability or _UNLIKELY) * (1 - _ROUNDING):
@@ -118,11 +118,11 @@ class PassOrFail:
             remedy = f"The goal asks for {100 * goal.probability:g}%. A larger test that allows more failures gives it."
         else:
             remedy = "Allow more failures (goal.demonstrate.failures), or ask for a goal.demonstrate.probability."
-        chance = _rounded_down(self.probability)
+        chance = rounded_down(self.probability)
         yield Caution("unlikely_to_pass", f"Under the planning values the chance of passing is {chance}. {remedy}")
 
 
-def _rounded_down(share: float) -> str:
+def rounded_down(share: float) -> str:
     """So that a near miss never reads as the figure that was asked."""
     digits = 1 if share < 0.99 else 4
     return f"{np.floor(share * 10 ** (digits + 2) + 1e-6) / 10**digits:g}%"

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 _MOST_BYTES = 1_000_000_000
 _FIGURES = ("variance", "cost", "base_variance", "ratio", "cv", "base_cv", "base_cost", "estimate", "gap")
-_GOAL_FIGURES = ("probability", "base_probability", "robust_value")
+_GOAL_FIGURES = ("probability", "base_probability", "robust_value", "allowed_failures", "base_confidence")
 
 
 class Sweep(Tabular):
@@ -113,7 +113,7 @@ class Sweep(Tabular):
             from ..._planning.evaluation import evaluate
 
             base = evaluate(self.scenario, self.base_plan)
-            planned = {"ratio": 1.0, "cv": base.cv, "variance": base.variance, "cost": base.cost}
+            planned = {"ratio": base.variance and 1.0, "cv": base.cv, "variance": base.variance, "cost": base.cost}
         # A plan that the user gave need not be the best at the planning values, so it says nothing of that point.
         return rank_inputs(self._points, self.rows(), None if self._header["given_plan"] else planned)
 

@@ -10,6 +10,7 @@ from ..._display import strict
 from ..._errors import InputError, NoPlanError
 from ..._inputs.plan import Plan
 from ..._models.variance import invert
+from ..._planning.demonstration.assessment import PassOrFail, rounded_down
 from ..._planning.evaluation import cost_breakdown, target_of, total_cost
 from ..._planning.optimization import best_plan
 from ..._setup import Setup
@@ -44,6 +45,7 @@ class RowMaker:
         except (InputError, NoPlanError) as error:
             return {"status": "no_plan" if isinstance(error, NoPlanError) else "invalid", "message": str(error)}
         figures = {name: getattr(result, name) for name in ("variance", "cost", "cv", "estimate", "probability", "gap")}
+        figures["allowed_failures"] = result.allowed_failures
         figures["robust_value"] = result.robustness and result.robustness.value
         return {
             "status": "ok",
@@ -57,16 +59,30 @@ class RowMaker:
         if self.base_plan is None:
             return {}
         try:
-            estimate, gradient = target_of(setup)
-            variance = invert(setup.model, setup.check_plan(self.base_plan).batches(setup.stresses)).variance(gradient)
+            plan = setup.check_plan(self.base_plan)
+            row = self._verdict(setup, plan) if setup.counts_failures else _precision(setup, plan)
         except InputError as error:
             return {"message": f"The original plan fails here. {error}"}
-        row = {"base_variance": variance}
         # Prices listed by level say nothing of a plan with another number of levels.
         with contextlib.suppress(InputError):
             row["base_cost"] = total_cost(cost_breakdown(setup, self.base_plan))
-        if estimate and variance > 0:
-            cv = row["base_cv"] = math.sqrt(variance) / estimate
-            if (probability := setup.goal.probability_at(cv, estimate)) is not None:
-                row["base_probability"] = probability
         return row
+
+    def _verdict(self, setup: Setup, plan: Plan) -> dict[str, Any]:
+        """A pass-or-fail plan is kept with its pass rule."""
+        test = PassOrFail(setup, plan, PassOrFail(self.setup, plan).allowed if self.setup.counts_failures else None)
+        row: dict[str, Any] = {"base_probability": test.probability, "base_confidence": test.confidence}
+        if not test.shows_it(test.allowed):
+            row["message"] = f"A pass of the original plan gives only {rounded_down(test.confidence)} confidence here."
+        return row
+
+
+def _precision(setup: Setup, plan: Plan) -> dict[str, Any]:
+    estimate, gradient = target_of(setup)
+    variance = invert(setup.model, plan.batches(setup.stresses)).variance(gradient)
+    row = {"base_variance": variance}
+    if estimate and variance > 0:
+        cv = row["base_cv"] = math.sqrt(variance) / estimate
+        if (probability := setup.goal.probability_at(cv, estimate)) is not None:
+            row["base_probability"] = probability
+    return row
