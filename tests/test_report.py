@@ -92,7 +92,7 @@ def test_the_led_report_has_the_published_plan_and_needs_no_network():
             "led_gamma",
             {"goal.robust": "worst_case", "uncertainty": {"model.log_shape.current": {"min": 6, "max": 7}}},
             "sensitivity",
-            "Rate of wear at the highest current its min and its max",
+            "Rate of wear at the highest current its lowest and its highest",
         ),
     ],
 )

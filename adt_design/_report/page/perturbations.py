@@ -40,7 +40,7 @@ def list_perturbations(setup: Setup) -> list[Perturbation]:
 def _stated(setup: Setup, key: str) -> Perturbation:
     uncertain, value = setup.uncertainty[key], setup.get(key)
     if uncertain.min is not None and uncertain.max is not None:
-        return Perturbation(key, uncertain.min, uncertain.max, "its min and its max")
+        return Perturbation(key, uncertain.min, uncertain.max, "its lowest and its highest")
     reach, meaning = 2 * (uncertain.sd or 0.0), "two standard deviations either way"
     if uncertain.scale == "log":
         return Perturbation(key, value * math.exp(-reach), value * math.exp(reach), meaning)
@@ -58,11 +58,9 @@ def _usual(model: Model, key: str, value: float) -> Perturbation | None:
 
     # A predictor's own terms bear the names of stresses, which may be anything.
     if (predictor := by_name.get(name)) and isinstance(predictor.written, dict) and len(inner) < 2:
-        in_use = inner in ([], ["intercept"])
         if not predictor.logarithm:
-            return scaled(2, f"{f'{predictor.label} in use' if in_use else 'added wear at max'} halved and doubled")
-        what = predictor.label if in_use else "joint effect at max" if "*" in inner[0] else "effect at max"
-        return Perturbation(key, value - math.log(2), value + math.log(2), f"{what} halved and doubled")
+            return scaled(2, "halved and doubled")
+        return Perturbation(key, value - math.log(2), value + math.log(2), "halved and doubled")
     if last in _SPECIFIED or role is Role.START:
         return None
     if name == "failure_probability":
