@@ -44,6 +44,14 @@ def test_a_reliability_that_rounds_to_1_keeps_its_tail_and_a_wide_interval():
     assert "Share that fails: 7.09e-18" in text
 
 
+def test_a_tail_beyond_floating_point_still_has_its_limit():
+    # The 1e-250 quantile is surely later than an hour, so the reliability then is surely nearer 1 than that.
+    assert case("far_tail", p=1e-250).percentiles[0]["likelihood_interval"][0] > 1
+    result = case("far_tail", {"target.time": 1})
+    assert result.unreliability["likelihood_interval"][1] < 1e-250
+    assert "open_limit" not in dict(result.warnings)
+
+
 def test_a_tail_of_rare_units_is_integrated_where_they_are():
     result = case("farther_tail")
     intercept, _, shape, power, spread = (each["estimate"] for each in result.parameters.values())
@@ -57,7 +65,7 @@ def test_a_tail_of_rare_units_is_integrated_where_they_are():
     assert result.unreliability["estimate"] == pytest.approx(failing, rel=1e-5, abs=0)
     assert result.estimate == 1
     assert result.likelihood_interval[0] < 0.9
-    assert [code for code, _ in result.warnings] == ["imprecise"]
+    assert [code for code, _ in result.warnings] == ["imprecise", "few_readings"]
 
 
 def test_heavy_censoring_has_limits_that_agree_with_its_own_quantiles():

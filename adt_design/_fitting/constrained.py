@@ -104,7 +104,7 @@ class Constrained:
     def _climb(self, which: Integers, claims: Floats, start: Position) -> _End:
         stuck = np.abs(start.point) < self.least_start[which]
         point = np.where(stuck, self.least_start[which], start.point)
-        metric = np.where(stuck.any(axis=1)[:, None, None], self.origin.metric[which], start.metric)
+        metric = np.where(stuck[:, :, None].any(axis=1, keepdims=True), self.origin.metric[which], start.metric)
         point = self._restore(which, claims, point, self.normal(which, claims, point), metric)
         log_likelihood, gradient = self._evaluate(which, point)
         normal = self.normal(which, claims, point)
@@ -114,7 +114,8 @@ class Constrained:
             step = _times(metric[active], uphill)
             gain = _dot(step, uphill)
             settled[active[gain < _SETTLED]] = True
-            active, step, gain = (array[gain >= _SETTLED] for array in (active, step, gain))
+            going = gain >= _SETTLED
+            active, step, gain = active[going], step[going], gain[going]
             if not len(active):
                 break
             here = Position(point[active], metric[active])
@@ -124,7 +125,7 @@ class Constrained:
             moved = np.isfinite(higher)
             # So small a gain can be lost in the error of the differences.
             settled[active[~moved & (gain < 1e-4)]] = True
-            active, there, higher, slope = (array[moved] for array in (active, there, higher, slope))
+            active, there, higher, slope = active[moved], there[moved], higher[moved], slope[moved]
             turned = self.normal(which[active], claims[active], there)
             # Only the turn of the normal counts. Its length is a matter of how the claim is written.
             before, after = (_unit(each, metric[active]) for each in (normal[active], turned))
@@ -253,7 +254,6 @@ def _solve_rising(function: Callable[[Integers, Floats], Floats], count: int, se
         going = ~done & np.isfinite(at)
         if not going.any():
             break
-        rows, at, slope, low, high, before, value_before = (
-            array[going] for array in (rows, at, slope, low, high, before, value_before)
-        )
+        rows = rows[going]
+        at, slope, low, high, before, value_before = np.stack((at, slope, low, high, before, value_before))[:, going]
     return roots

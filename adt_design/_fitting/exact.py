@@ -46,7 +46,7 @@ def _chance_of_as_few(model: Model, data: Failures) -> Callable[[Floats], float]
     survivor = None if not failures or (timed and 2 * failures > weight.sum()) else _survivors_alike(data)
     if survivor is not None:
         kept, history = np.unique(survivor, return_inverse=True)
-        units = np.bincount(history, weight)
+        units = np.bincount(history, weight).astype(float)
         return lambda theta: at_most(failures, units, [_failure_probability(model, data, unit, theta) for unit in kept])
     working = data._replace(high=np.full(data.high.shape, np.inf))
     events = failures + (0 if timed and failures == weight.sum() else 1)

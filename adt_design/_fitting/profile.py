@@ -49,6 +49,7 @@ def find_limits(likelihood: Likelihood, found: Estimate, searches: list[Search])
     trial = np.minimum(_first_distance(fits, theta, claims, along, goal), farthest)
     distance = np.where(goal == 0, 0.0, np.inf)
     active = np.flatnonzero((goal > 0) & (farthest > 0))
+    beyond = np.abs(excess(fits.model, theta, claims)) > 1e-3
     strays = np.zeros(count, dtype=np.int64)
     for _ in range(_MOST_TRIALS):
         if not len(active):
@@ -75,9 +76,11 @@ def find_limits(likelihood: Likelihood, found: Estimate, searches: list[Search])
         onward = np.where(np.isfinite(high), (low + high) / 2, np.where(astray, 1.1, 2.0) * low)
         trial[active] = np.minimum(np.where(usable, np.minimum(secant, 3 * at), onward), farthest[active])
         # On a likelihood with rounding noise, a closed bracket near the root is as good as it gets.
-        noisy = astray & settled & (np.abs(root - aim) < 0.05)
-        distance[active[noisy]], strays[active[noisy]] = at[noisy], 0
-        active = active[~noisy & ~close & (low < farthest[active]) & (strays[active] < _MOST_STRAYS)]
+        ended = astray & settled & (np.abs(root - aim) < 0.05)
+        # So it is where the estimate lies beyond the range of numbers, and even the end of that range is rejected.
+        ended |= beyond[active] & settled & (high < 0.05)
+        distance[active[ended]], strays[active[ended]] = at[ended], 0
+        active = active[~ended & ~close & (low < farthest[active]) & (strays[active] < _MOST_STRAYS)]
     finished = ~np.isin(every, active) & (strays < _MOST_STRAYS)
     return claims[every, entry] + np.where(goal > 0, np.sign(z) * distance, 0.0), finished
 

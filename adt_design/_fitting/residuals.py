@@ -19,7 +19,7 @@ def ages_in_use(model: Model, data: Failures, theta: Floats) -> tuple[Floats, Fl
     start, end, factor = layout.start[layout.cell], layout.end[layout.cell], model.acceleration(layout.x, theta)
     end[layout.first[1:] - 1] = np.inf
     low, high = (
-        np.bincount(unit, (np.clip(time[0, unit], start, end) - start) * factor[layout.row_level])
+        np.bincount(unit, (np.clip(time[0, unit], start, end) - start) * factor[layout.row_level]).astype(float)
         for time in (data.low, data.high)
     )
     return low, high
