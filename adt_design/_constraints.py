@@ -160,7 +160,8 @@ class MinFailures(Constraint):
         for level, (expected, limit) in enumerate(zip(failures, limits, strict=True), 1):
             if expected < limit * (1 - 1e-6):
                 remedy = "Give it more units, more time or a higher stress."
-                return f"Level {level} expects {expected:.3g} failures, and {self.key} asks for {limit:g}. {remedy}"
+                count = f"{expected:.3g} failure{'s' * (f'{expected:.3g}' != '1')}"
+                return f"Level {level} expects {count}, and {self.key} asks for {limit:g}. {remedy}"
         return None
 
     def explain(self) -> str | None:

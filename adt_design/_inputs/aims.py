@@ -8,26 +8,16 @@ from pydantic import BeforeValidator, Field
 
 from .._errors import InputError
 from .section import Count, NonNegative, Number, Positive, Probability, Section, Whole, refuse
+from .time_units import seconds_in, unit_for
 
 _NORMAL = NormalDist()
-_HOURS = {
-    1 / 3600: ("s", "sec", "second"),
-    1 / 60: ("min", "minute"),
-    1.0: ("h", "hr", "hour"),
-    24.0: ("d", "day"),
-    168.0: ("wk", "week"),
-    730.5: ("mo", "month"),
-    8766.0: ("y", "yr", "year"),
-}
 
 
 def hours_in(time_unit: str) -> float:
     """The hours in one unit of the scenario's time, for a rate in FIT."""
-    word = time_unit.strip().lower()
-    for hours, names in _HOURS.items():
-        if word in names or (len(word) > 2 and word.removesuffix("s") in names):
-            return hours
-    refuse("time_unit", time_unit, 'FIT are failures in 10⁹ hours. Write a unit of time, such as "h" or "days".')
+    if (seconds := seconds_in(time_unit)) is None:
+        refuse("time_unit", time_unit, 'FIT are failures in 10⁹ hours. Write a unit of time, such as "h" or "days".')
+    return seconds / 3600
 
 
 def _as_list(value: Any) -> Any:
@@ -65,7 +55,8 @@ class Target(Section):
         if self.kind == "quantile":
             return f"B{100 * (self.p or 0):.6g} life"
         if self.kind == "reliability":
-            return f"reliability at {self.time:,.10g} {time_unit}".strip()
+            time = f"{self.time:,.10g}"
+            return f"reliability at {time} {unit_for(time, time_unit)}".strip()
         return "mean life" if self.kind == "mean" else "model's parameters"
 
 

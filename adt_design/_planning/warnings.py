@@ -138,15 +138,16 @@ def _few_failures(evidence: Evidence) -> str | None:
     total = sum(level.expected_failures for level in evidence.levels)
     if total < 1:
         return (
-            f"Almost nothing can fail: the whole test expects {total:.2g} failures, so it will most likely give no "
-            "estimate at all. Test longer (test.duration), with more units, or at a higher stress; test.min_failures "
-            "enforces that."
+            f"Almost nothing can fail: the whole test expects {total:.2g} of a failure, so it will most likely give "
+            "no estimate at all. Test longer (test.duration), with more units, or at a higher stress; "
+            "test.min_failures enforces that."
         )
     level = min(evidence.levels, key=lambda level: level.expected_failures)
     if level.expected_failures >= _FEW_FAILURES * (1 - 1e-9):
         return None
+    count = f"{level.expected_failures:.2g}"
     return (
-        f"At {evidence.place(level)} only {level.expected_failures:.2g} failures are expected, and the "
+        f"At {evidence.place(level)} only {count} {'failure is' if count == '1' else 'failures are'} expected, and the "
         f"chance of none is {level.no_failure_probability:.0%}. Set test.min_failures = {_FEW_FAILURES}."
     )
 

@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 from .._inputs.plan import Plan, Step
+from .._inputs.time_units import unit_for
 from .._setup import Setup
-from .words import number, unit_for
+from .words import number
 
 
 class Pull(NamedTuple):

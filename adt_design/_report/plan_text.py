@@ -6,6 +6,7 @@ from itertools import groupby
 from typing import TYPE_CHECKING
 
 from .._display import listed
+from .._inputs.time_units import every
 from .._scenario import setup_of
 from .._setup import Setup
 from .condition_table import condition_table
@@ -13,7 +14,7 @@ from .conditions import Condition, list_conditions, place_text
 from .conditions import setting_text as setting_text
 from .conditions import time_text as time_text
 from .precision_text import precision_sentences
-from .words import columns, counted, every, number, percent
+from .words import columns, counted, number, percent
 
 if TYPE_CHECKING:
     from .._inputs.plan import Plan, Step
@@ -121,7 +122,7 @@ def proof_sentences(result: "Result") -> list[str]:
             f"{number(robustness.nominal_value, 5)}: a gain of {percent(robustness.gain)}."
         )
     if result.recommendation:
-        sentences += _simulated_sentences(result.recommendation)
+        sentences += _simulated_sentences(result.recommendation, result.allowed_failures is not None)
     elif result.gap == 0:
         sentences.append(f"Proven optimal ({result.optimizer}): no plan that the scenario offers is {better}.")
     elif result.gap is not None:
@@ -133,11 +134,17 @@ def proof_sentences(result: "Result") -> list[str]:
     return sentences
 
 
-def _simulated_sentences(advice: "Recommendation") -> list[str]:
+def _simulated_sentences(advice: "Recommendation", pass_or_fail: bool) -> list[str]:
     if not advice.runs:
         return []
+    verdict = ["By simulation, the plan is sound."] * advice.sound
+    if pass_or_fail:
+        return [*verdict, f"Of {advice.runs:,} simulated tests, {percent(advice.probability)} passed."]
     spread = f", and the rest spread by {percent(advice.sd_log)}" if advice.sd_log else ""
-    sentences = [f"Of {advice.runs:,} simulated tests, {percent(advice.no_estimate)} gave no estimate{spread}."]
+    sentences = [
+        *verdict,
+        f"Of {advice.runs:,} simulated tests, {percent(advice.no_estimate)} gave no estimate{spread}.",
+    ]
     if advice.probability is not None:
         sentences.append(f"{percent(advice.probability)} of them met the goal.")
     if advice.no_estimate_if_wrong:

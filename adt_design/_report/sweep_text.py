@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Any
 from .._display import spaced_out
 from .._inputs.plan import Plan
 from .._inputs.section import show
+from .._inputs.time_units import unit_for
 from .._scenario import setup_of
 from .._setup import Setup
 from .conditions import Condition, list_conditions
 from .plan_text import plan_sentence, wrap
-from .words import columns, counted, number, percent, unit_for
+from .words import columns, counted, number, percent
 from .wrapping import listing
 
 if TYPE_CHECKING:

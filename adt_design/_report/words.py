@@ -3,8 +3,6 @@
 import math
 from collections.abc import Sequence
 
-_COUNTABLE = ("second", "minute", "hour", "day", "week", "month", "year", "cycle", "shot", "mile", "operation")
-
 
 def number(value: float | None, digits: int = 4) -> str:
     """About `digits` significant digits, with thousands separators; whole-number places are never rounded away."""
@@ -36,18 +34,6 @@ def columns(header: Sequence[str], rows: Sequence[Sequence[str]], left: int = 1)
         for line in lines
     )
     return "\n".join(f"  {'  '.join(line)}".rstrip() for line in aligned)
-
-
-def unit_for(count: str, unit: str) -> str:
-    """The unit as it reads after that number: "1 day" and "2 days". A unit that is not known stays as written."""
-    stem = unit.removesuffix("s")
-    return unit if stem.lower() not in _COUNTABLE else stem if count == "1" else f"{stem}s"
-
-
-def every(interval: str, unit: str) -> str:
-    """Such as "every 7 h", or "every day"."""
-    spelt_out = interval == "1" and unit.removesuffix("s").lower() in _COUNTABLE
-    return f"every {'' if spelt_out else f'{interval} '}{unit_for(interval, unit)}".strip()
 
 
 def capitalized(text: str) -> str:

@@ -36,8 +36,11 @@ def _narrow_to_conditions(space: Space, work: Work, low: Integers, high: Integer
     for condition in range(rules.condition_count):
         if _place_condition(space, work, low, high, level, condition):
             for stress in range(rules.stresses):
-                index = work.setting[stress]
+                index, last = work.setting[stress], high[rules.stress_variable[level, stress]]
                 work.least_setting[stress] = min(work.least_setting[stress], index) if found else index
+                # A middle level that follows the low one may have one setting at several indices.
+                while index < last and _x(space, level, stress, index + 1) < _x(space, level, stress, index) + _SLACK:
+                    index += 1
                 work.most_setting[stress] = max(work.most_setting[stress], index) if found else index
             found = True
     if found:
@@ -83,7 +86,7 @@ def _move_to_condition(space: Space, work: Work, choice: Integers, low: Integers
                 distance += 1e6
         if distance < nearest:
             nearest, chosen = distance, condition
-    if chosen >= 0 and _place_condition(space, work, low, high, level, chosen):
+    if chosen >= 0 and nearest > _SLACK and _place_condition(space, work, low, high, level, chosen):
         for stress in range(rules.stresses):
             choice[rules.stress_variable[level, stress]] = work.setting[stress]
 

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 from ..._display import listed
 from ..._inputs.plan import Step
+from ..._inputs.time_units import every
 from ..._setup import Setup
 from ..conditions import Condition, place_text, setting_text, time_text
 from ..stays import Stay
-from ..words import counted, every, number
+from ..words import counted, number
 
 MOST_BOXES = 600
 _MOST_ON_A_CARD, _LAST_ON_A_CARD = 120, 3

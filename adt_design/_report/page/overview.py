@@ -3,6 +3,7 @@
 from typing import Any
 
 from ..._display import csv_file
+from ..._inputs.time_units import unit_for
 from ..._planning.result import Result
 from ..._scenario import setup_of
 from ..briefing import failure_criterion, pass_rule
@@ -13,7 +14,7 @@ from ..plan_text import cost_rows, lab_sentences, plan_sentence, proof_sentences
 from ..precision_text import precision_sentences
 from ..run_sheet import MOST_ROWS, run_sheet
 from ..stays import count_rows, list_stays
-from ..words import capitalized, counted, number, percent, unit_for
+from ..words import capitalized, counted, number, percent
 from .advice import for_the_page, split_off_keys
 from .assumptions import list_assumptions, scenario_values
 from .instructions import list_cards, list_visits

@@ -62,7 +62,7 @@ def _expected(result: Result) -> Section:
         )
     if model.changed_by_reading:
         caption = "The mean of simulated units, with a band that holds 80% of them. Each drop is an inspection."
-        sentence += " That count, and the chances under Levels, are for units that are not inspected."
+        sentence += " That count, and the changes under Conditions, are for units that are not inspected."
     return Section([sentence, "Compare the real test with this plot as it runs."], plot_paths(result), caption)
 
 
@@ -98,7 +98,7 @@ def _span(first: str, last: str) -> str:
 
 
 def _simulation(result: Result, runs: int | None, seed: int) -> Section:
-    setup, life = setup_of(result.scenario), setup_of(result.scenario).model.observes_failures
+    life = setup_of(result.scenario).model.observes_failures
     rows = sum(level.units * (1 if life else level.readings) for level in result.levels)
     if runs == 0:
         return Section(["No simulation was asked for, so the standard error above has not been checked."])
@@ -120,8 +120,6 @@ def _simulation(result: Result, runs: int | None, seed: int) -> Section:
             ("Bias (of the geometric mean)", "0%", percent(math.expm1(simulation.bias_log))),
         ]
     caption = "The estimates from the simulated tests, beside what large-sample theory predicts."
-    if not life and not setup.model.gauge.resolution:
-        caption += " The simulated gauge is perfect, since test.resolution is not set."
     return Section(
         sentences,
         plot_simulation(simulation),

@@ -20,6 +20,8 @@ _BINS = 40
 def plot_simulation(simulation: Simulation, *, ax: Axes | None = None) -> Figure:
     """A histogram of the target's estimates; for the target `parameters`, the range of each parameter's."""
     ax = axes_for(simulation, Simulation, "simulate", ax)
+    if simulation.allowed_failures is not None:
+        raise InputError("A pass-or-fail test has no estimates to plot. See the simulation's pass_rate.")
     if simulation.failed_fits == simulation.runs:
         raise InputError("No run could be fitted, so there are no estimates to plot. See the simulation's warnings.")
     notes = [f"{simulation.failed_fits:,} of {simulation.runs:,} runs\ncould not be fitted"] * bool(

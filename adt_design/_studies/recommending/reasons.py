@@ -6,7 +6,7 @@ from ..._constraints import LEAST_GROUP
 from ..._planning.evaluation import evaluate_plan
 from ..._planning.result import Result
 from ..._setup import Setup
-from .trial import MOST_NO_ESTIMATE, MOST_NO_ESTIMATE_IF_WRONG, Trial
+from .trial import MOST_NO_ESTIMATE, MOST_NO_ESTIMATE_IF_WRONG, MOST_WIDENING, Trial
 from .variants import levels_are_fixed
 
 
@@ -28,8 +28,9 @@ def list_shortcomings(trial: Trial) -> list[str]:
             f"If {trial.surprise}, it gives no estimate in {_share(trial.no_estimate_if_wrong)} of simulated tests."
         )
     if not trial.keeps_its_promise:
+        doubt = ", and a few stray so far that it may be more" * (1 < (trial.widening or 0.0) <= MOST_WIDENING)
         sentences.append(
-            f"Its simulated estimates spread {trial.widening:.2f} times as widely as its standard error says."
+            f"Its simulated estimates spread {trial.widening:.2f} times as widely as its standard error says{doubt}."
         )
     if not trial.meets_the_goal:
         sentences.append(

@@ -31,8 +31,8 @@ def recommend(scenario: Scenario, seed: int = 0, *, progress: bool | None = None
     else:
         with progress_bar("Plans simulated", None, show=progress) as count:
             result, recommendation = _recommend_for_an_estimate(setup, optimum, seed, count)
-    # Its own simulation has answered the warning that points here.
-    warnings = tuple(warning for warning in result.warnings if warning.code != "fragile")
+    # Its own simulation has answered the warnings that point here.
+    warnings = tuple(warning for warning in result.warnings if warning.code not in ("fragile", "rough_probability"))
     return replace(result, optimizer="recommend", gap=None, warnings=warnings, recommendation=recommendation)
 
 

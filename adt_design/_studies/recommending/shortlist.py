@@ -29,6 +29,8 @@ _DEMANDS = (Demands(0.004, 0.05, 3.0), Demands(0.0005, 0.01, 8.0), Demands(1e-5,
 _SCREENING_RUNS, _FINAL_RUNS = (300, 1000), (600, 3000)
 """At first, and at most."""
 _MOST_TIGHTENINGS = 6
+_SAFE_WIDENING = 1.12
+"""Under a least-cost goal a plan grows until its spread is within this, by two simulation errors."""
 _PRICE_OF_SOUNDNESS = 1.2
 """A sound plan is preferred to one that is only not fragile, unless that is this many times as precise."""
 
@@ -41,13 +43,19 @@ class Candidate:
     choice: Integers
 
     @property
-    def rank(self) -> tuple[float, bool, float]:
+    def is_too_wide(self) -> bool:
+        trial = self.trial
+        return bool(trial.asked) and (trial.widening or 0.0) + 2 * trial.widening_error > _SAFE_WIDENING
+
+    @property
+    def rank(self) -> tuple[float, bool, bool, float]:
         """The lower the better."""
         trial, result = self.trial, self.result
         excess = max(trial.no_estimate / MOST_NO_ESTIMATE / 2, trial.no_estimate_if_wrong / MOST_NO_ESTIMATE_IF_WRONG)
         error = max(trial.spread or 0.0, result.cv) if result.cv else math.sqrt(result.variance or math.inf)
         size = math.sqrt(result.cost) if trial.asked else error
-        return max(excess, 0.8), not trial.meets_the_goal, size / (_PRICE_OF_SOUNDNESS if trial.sound else 1.0)
+        size /= _PRICE_OF_SOUNDNESS if trial.sound else 1.0
+        return max(excess, 0.8), not trial.meets_the_goal, self.is_too_wide, size
 
 
 class Shortlist:
@@ -148,10 +156,9 @@ class Shortlist:
 
 
 def _tightening(problem: Problem, candidate: Candidate) -> float:
-    """The share of the allowed variance with which the goal should hold in simulation; 1 if it does already."""
-    trial = candidate.trial
+    """The share of the allowed variance with which goal and spread should hold in simulation; 1 if they do."""
+    trial, used = candidate.trial, min(float(problem.evaluate(candidate.choice).variance[0]), 1.0)
     if trial.meets_the_goal or trial.probability is None or trial.asked is None:
-        return 1.0
+        return 0.65 * used if candidate.is_too_wide else 1.0
     reached, asked = (NormalDist().inv_cdf((1 + share) / 2) for share in (trial.probability, trial.asked))
-    used = float(problem.evaluate(candidate.choice).variance[0])
-    return min(used, 1.0) * min(max((reached / asked) ** 2, 0.4), 0.95)
+    return used * min(max((reached / asked) ** 2, 0.4), 0.95)

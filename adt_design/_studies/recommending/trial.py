@@ -34,6 +34,8 @@ class Trial:
     """The standard deviation of ln estimate."""
     widening: float | None = None
     """That spread over the promised one."""
+    kurtosis: float = 3.0
+    """Of ln estimate."""
     probability: float | None = None
     """The share of the runs that meet the goal, where a failed fit is a miss."""
     asked: float | None = None
@@ -45,9 +47,17 @@ class Trial:
         return self.no_estimate > MOST_NO_ESTIMATE or wrong > MOST_NO_ESTIMATE_IF_WRONG
 
     @property
+    def widening_error(self) -> float:
+        """A sample understates heavy tails, so the kurtosis beyond the normal's counts several times."""
+        return math.sqrt((2 + 4 * max(self.kurtosis - 3, 0)) / (4 * max(self.runs, 1)))
+
+    @property
     def keeps_its_promise(self) -> bool:
-        margin = 1 / math.sqrt(2 * max(self.runs, 1))
-        return self.widening is None or abs(self.widening - 1) + margin <= MOST_WIDENING - 1
+        if self.widening is None:
+            return True
+        return self.widening - 1 / math.sqrt(2 * self.runs) >= 2 - MOST_WIDENING and (
+            self.widening + self.widening_error <= MOST_WIDENING
+        )
 
     @property
     def meets_the_goal(self) -> bool:
@@ -76,6 +86,11 @@ def _error(share: float, runs: int) -> float:
     return math.sqrt(share * (1 - share) / max(runs, 1))
 
 
+def _kurtosis(estimates: Floats) -> float:
+    logs = np.log(estimates[estimates > 0])
+    return float(((logs - logs.mean()) ** 4).mean() / max(logs.var() ** 2, 1e-300))
+
+
 def _is_close(share: float, limit: float, runs: int) -> bool:
     return abs(share - limit) < 2.5 * _error(limit, runs)
 
@@ -96,10 +111,10 @@ class Simulator:
         rows = sum(group.units * (1 if model.observes_failures else step.readings) for group, step in plan.levels())
         if rows > MOST_ROWS // 20:
             return Trial(0)
-        most = int(min(max(_ROWS_IN_ALL / (rows * model.fit_effort), 200), most))
+        most, if_close = (int(min(max(n * _ROWS_IN_ALL / (rows * model.fit_effort), 200), most)) for n in (1, 6))
         trial = self._as_planned(plan, seed, min(runs, most))
-        if trial.runs < most and trial.is_close:
-            trial = self._as_planned(plan, seed, most)
+        if trial.runs < if_close and trial.is_close:
+            trial = self._as_planned(plan, seed, if_close)
         for index in np.argsort(-chances[1:], kind="stable")[:_SURPRISES_TRIED]:
             surprise, in_doubt = self.surprises[index], chances[1 + index] > 1e-3 or trial.no_estimate > 0
             for count in (min(runs // 2 if in_doubt else runs // 10, most), most):
@@ -121,6 +136,7 @@ class Simulator:
             simulation.failed_fits / runs,
             spread=simulation.sd_log,
             widening=simulation._widening * (simulation.cv or 0.0) / (promised or 1.0) if has_spread else None,
+            kurtosis=_kurtosis(simulation.estimates) if has_spread else 3.0,
             probability=self._probability(simulation),
             asked=aim.probability if aim else None,
         )
