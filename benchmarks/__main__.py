@@ -104,6 +104,9 @@ def scaling_figures(quick: bool) -> Iterator[Figure]:
     yield f"{name}: times the memory", None, None, large["peak_megabytes"] / small["peak_megabytes"], "<=", 10
     if quick:
         return
+    for row in fitting.likelihood_interval_cost():
+        name = f"Fit of 100,000 rows ({row['case']}): share added by the likelihood interval"
+        yield name, row["seconds"], row["seconds_without"], row["added"], "<=", 0.5
     cores = sweep.two_cores_against_one(quick)
     seconds = cores["two_cores_seconds"], cores["one_core_seconds"]
     yield f"Sweep of {cores['points']:,} points: times faster on two cores", *seconds, cores["speedup"], ">=", 1.6

@@ -87,7 +87,7 @@ def test_the_page_has_every_plot_and_the_bounds(name, kind, headings, tmp_path):
     result = simulated(name, kind)[0]
     report = adt.report(adt.Scenario(scenario_for(name, kind)), result, output=tmp_path / "fit.html")
     assert (report.failures, (tmp_path / "fit.html").read_text("utf-8")) == ({}, report.html)
-    assert re.findall('alt="Plot: (.*?)"', report.html) == headings
+    assert re.findall('class="wide" src="[^"]*" alt="Plot: (.*?)"', report.html) == headings
     assert "95% likelihood interval" in report.html
     assert report.to_dict()["fit"]["lower_bound"] == result.lower_bound
 
@@ -98,7 +98,7 @@ def test_users_text_stays_text_and_batches_get_their_own_marks():
     data = pd.read_csv(ANALYSIS / "batches.csv").replace({"L1": odd}).rename(columns={"Batch": "<b>"})
     html = adt.report(scenario, adt.fit(scenario, data, stresses={"temperature": 25})).html
     assert not re.search("<i>|<b>|\x1b|could not be made", html)
-    picture = base64.b64decode(re.search('<img src="data:image/svg.xml;base64,(.*?)"', html)[1]).decode()
+    picture = base64.b64decode(re.search('<img class="wide" src="data:image/svg.xml;base64,(.*?)"', html)[1]).decode()
     assert "&lt;b&gt;: &lt;i&gt;$\\frac$" in picture
     assert "&lt;b&gt;: L2" in picture
 

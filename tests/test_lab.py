@@ -7,6 +7,7 @@ import math
 
 import numpy as np
 import pytest
+from lab_cases import vaccine
 from model_cases import CASES
 from scipy import optimize, stats
 from small_scenarios import in_a_lab
@@ -18,23 +19,6 @@ import adt_design as adt
 
 LIMITS = {"too_many_chambers", "setting_not_allowed", "past_max_degradation", "lab_closed"}
 THURSDAY = dt.datetime(2027, 3, 4, 9)
-VACCINE = {
-    "time_unit": "months",
-    "stress": {"temperature": {"law": "arrhenius", "unit": "C", "use": 5, "max": 40, "step": 5}},
-    "model": {
-        "kind": "path",
-        "transform": "log",
-        "initial": 100,
-        "threshold": 90,
-        "sigma": 0.015,
-        "life": {"median": 36},
-        "log_drift": {"temperature": {"activation_energy": 0.86}},
-    },
-    "target": {"kind": "quantile", "p": 0.5},
-    "test": {"kind": "destructive", "levels": 3, "units": 48, "times": [0, 1, 3, 6]},
-    "cost": {"chamber": 1},
-    "lab": {"chambers": 3},
-}
 
 
 def broken(result):
@@ -190,17 +174,14 @@ def test_daily_readings_skip_the_closed_days_and_say_so():
 
 
 def test_pulls_share_their_ovens():
-    result = proven(adt.Scenario.from_dict(VACCINE))
+    scenario, every_pull = vaccine({"cost.chamber": 1})
+    result = proven(scenario)
     longest = {}
     for level in result.levels:
         setting = level.stress["temperature"]
         longest[setting] = max(longest.get(setting, 0), level.duration)
     assert result.cost == sum(longest.values()) <= 18
-    pulls = [
-        {"units": 4, "steps": [{"stress": {"temperature": heat}, "duration": time, "readings": 1}]}
-        for heat, time in [(5, 0), *itertools.product((15, 25, 35), (1, 3, 6))]
-    ]
-    full = adt.evaluate(adt.Scenario.from_dict(VACCINE), {"groups": pulls})
+    full = adt.evaluate(scenario, every_pull)
     assert (full.cost, broken(full)) == (18, set())
 
 

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -43,6 +44,25 @@ def test_exact_equals_grid(uneven, measure):
         assert getattr(exact, "expected", exact) == grid, seed
         compared += not isinstance(exact, str)
     assert compared >= 180
+
+
+class CheckedAgainstSamples:
+    """`exact` and `grid` read one table. `evaluate` does not, so it would find a plan that the table undervalues."""
+
+    def solve(self, problem, seed):
+        solution = adt.Exact().solve(problem, seed)
+        vectors = np.random.default_rng(0).uniform(problem.lower, problem.upper, (100, len(problem.lower)))
+        scores = problem.evaluate(problem.repair(vectors))
+        best = problem.evaluate(solution.choice).objective[0] if solution else math.inf
+        assert scores.objective[scores.violation == 0].min(initial=math.inf) >= best * (1 - 1e-8)
+        return solution
+
+
+@pytest.mark.parametrize("uneven", [False, True])
+def test_no_sampled_plan_beats_the_proven_one(uneven):
+    for seed in range(200, 280):
+        with suppress(adt.InputError, adt.NoPlanError):
+            adt.optimize(small_scenario(seed, uneven), CheckedAgainstSamples())
 
 
 @pytest.mark.parametrize(("name", "kind", "inspected"), TESTS)

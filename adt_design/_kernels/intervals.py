@@ -106,9 +106,9 @@ def width_of(intervals: Intervals, run: int) -> float:
 
 @inlined_kernel
 def readings_by(intervals: Intervals, run: int, time: float) -> int:
-    """How many of a run's readings have been taken by `time`, which lies outside the run or on one of them."""
+    """How many of a run's readings have been taken by `time`, which never lies between two of them."""
     if time <= intervals.start[run]:
         return 0
     if time >= intervals.end[run]:
         return intervals.readings[run]
-    return int((time - intervals.start[run]) / width_of(intervals, run) + 0.5)
+    return min(int((time - intervals.start[run]) / width_of(intervals, run) + 0.5), intervals.readings[run])

@@ -14,7 +14,6 @@ from .._kernels.intervals import Intervals
 from .._kernels.jit import Floats
 from .._models.variance import group_information
 from .._scenario import Scenario, setup_of
-from .._search.criterion import precisions
 from .._search.objective import Objective
 from .evaluation import evaluate
 from .optimization import best_plan
@@ -110,9 +109,8 @@ def near_optimal_region(scenario: Scenario, plan: Any = None, *, stress: str | N
         information = (
             shares[:, None] / own_share * np.asarray(low)[:, None] + (1 - shares[:, None]) / (1 - own_share) * rest
         )
-    precision = np.empty(len(settings) * len(shares))
     objective = Objective.of([setup.replace({"goal": None})])
-    precisions(objective.criterion(), information.reshape(len(precision), -1), precision)
+    precision = objective.precision_with(information.reshape(len(settings) * len(shares), -1))
     assert result.variance is not None
     with np.errstate(divide="ignore"):
         ratios = 1 / (precision * result.variance).reshape(len(settings), len(shares))

@@ -1,10 +1,11 @@
 """The search for the best plan. It reads tables of one unit's information, and knows no model.
 
-A plan's information is M = Σ units × (information of one unit), and its precision is 1 / cᵀM⁻¹c. Precision is concave
-in M, so it lies below each of its supporting hyperplanes: precision(M) ≤ ⟨W, M⟩ for every M. The right side is a sum
-over the units of ⟨W, information of one unit⟩, the *sensitivity* of optimal design theory. So the highest total
-sensitivity in a set of plans bounds the precision of them all. This is the equivalence theorem for c-optimal design
-(Kiefer 1974; Whittle 1973), used here to prune a branch-and-bound search over whole numbers of units.
+A plan's information is M = M₀ + Σ units × (information of one unit), where M₀ is already in hand, and its precision is
+1 / cᵀM⁻¹c. Precision is concave in M, so it lies below each of its supporting hyperplanes: precision(M) ≤ ⟨W, M⟩ for
+every M. The right side is ⟨W, M₀⟩ plus a sum over the units of ⟨W, information of one unit⟩, the *sensitivity* of
+optimal design theory. So the highest total sensitivity in a set of plans bounds the precision of them all. This is the
+equivalence theorem for c-optimal design (Kiefer 1974; Whittle 1973), used here to prune a branch-and-bound search over
+whole numbers of units.
 
 In the order in which to read them:
 

@@ -110,7 +110,7 @@ def _examine(
         single = fixed(low, high, 0, len(low))
         if try_near(space, table, criterion, work, buffers, incumbent, start, low, high):
             polish(space, table, criterion, work, buffers, incumbent, queue.root[LOW], queue.root[HIGH])
-            plan_information(space, table, buffers, start)
+            plan_information(space, table, criterion, buffers, start)
         if single:
             return False
         if not relaxed:

@@ -26,14 +26,14 @@ def schedule_cost(rules: Rules, work: Work) -> float:
     """The cost that does not depend on the units, infinite if the test is too long. Fills each group's `unit_cost`."""
     for group in range(rules.groups):
         work.unit_cost[group] = rules.unit_cost
-    cost = time = 0.0
+    cost, time = rules.settled_cost, 0.0
     for level in range(rules.levels):
         work.unit_cost[group_at(rules, level)] += rules.measurement_cost[level] * work.readings[level]
         cost += rules.chamber_cost[level] * work.duration[level]
         time = time + work.duration[level] if rules.stepped else max(time, work.duration[level])
     if rules.limits_wear and _is_too_late(rules, work, time):
         return math.inf
-    return cost + rules.operation_cost * time if time <= rules.max_duration else math.inf
+    return cost + rules.operation_cost * max(time, rules.settled_time) if time <= rules.max_duration else math.inf
 
 
 @kernel

@@ -28,13 +28,17 @@ class Criterion(NamedTuple):
     """What each point's variance is measured against."""
     determinant: bool
     worst_case: bool
+    in_hand: Floats
+    """M₀, the packed information of what has already been done. It is part of every plan's."""
     factor: Floats
     """Work rows: a factorization, then a vector, then each point's precision."""
 
 
-def make_criterion(gradients: Floats, scales: Floats, determinant: bool, worst_case: bool) -> Criterion:
+def make_criterion(
+    gradients: Floats, scales: Floats, determinant: bool, worst_case: bool, in_hand: Floats
+) -> Criterion:
     points, size = gradients.shape
-    return Criterion(gradients, scales, determinant, worst_case, np.empty((size + 2, max(size, points))))
+    return Criterion(gradients, scales, determinant, worst_case, in_hand, np.empty((size + 2, max(size, points))))
 
 
 @summing_kernel

@@ -103,7 +103,7 @@ def _offer_allocations(
         for variable in range(UNITS, final):
             choice[final] -= choice[variable]
         if fewest[final] <= choice[final] <= largest[final]:
-            sum_information(choice, buffers.unit_information, buffers.information)
+            sum_information(criterion, choice, buffers.unit_information, buffers.information)
             value = precision(criterion, buffers.information)
             if value >= incumbent.least_precision and value > 0:
                 offer(space, work, incumbent, choice, value)

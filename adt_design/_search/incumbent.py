@@ -5,7 +5,7 @@ from typing import Any
 
 from .._kernels.jit import Floats, Integers, inlined_kernel, kernel, record, record_type
 from .chambers import plan_cost
-from .columns import Table, add_multiple, clear
+from .columns import Table, add_multiple
 from .criterion import Criterion, precision
 from .narrowing import keeps_rules
 from .ranking import TIE, fill_rank, keep_better
@@ -35,17 +35,17 @@ def make_incumbent(rules: Rules) -> Incumbent:
 
 
 @inlined_kernel
-def sum_information(choice: Integers, unit_information: Floats, out: Floats) -> None:
-    """M = Σ units × the information of one."""
-    clear(out)
+def sum_information(criterion: Criterion, choice: Integers, unit_information: Floats, out: Floats) -> None:
+    """M = M₀ + Σ units × the information of one."""
+    copy(criterion.in_hand, out)
     for group in range(len(unit_information)):
         add_multiple(float(choice[UNITS + group]), unit_information[group], out)
 
 
 @kernel
-def plan_information(space: Space, table: Table, buffers: Buffers, choice: Integers) -> None:
+def plan_information(space: Space, table: Table, criterion: Criterion, buffers: Buffers, choice: Integers) -> None:
     unit_information(space, table, choice, buffers.unit_information)
-    sum_information(choice, buffers.unit_information, buffers.information)
+    sum_information(criterion, choice, buffers.unit_information, buffers.information)
 
 
 @kernel
@@ -90,13 +90,14 @@ def try_near(
         if space.rules.counts_failures:
             # Dealing units to pulls moves a level's probability of failure.
             failing_range(space, table, work, buffers.columns, choice, choice)
-        plan_information(space, table, buffers, choice)
+        plan_information(space, table, criterion, buffers, choice)
         value = precision(criterion, buffers.information)
         improved |= offer(space, work, incumbent, choice, value)
         if space.rules.aim != LEAST_COST or value <= incumbent.least_precision:
             return improved
-        # More precise than it need be: precision grows in proportion to the units.
-        fewer = math.ceil(choice[TOTAL] * incumbent.least_precision / value)
+        # More precise than it need be. Precision is concave in the units, so it lies above this line.
+        before = min(space.rules.precision_in_hand, incumbent.least_precision)
+        fewer = math.ceil(choice[TOTAL] * (incumbent.least_precision - before) / (value - before))
         if fewer >= min(most, choice[TOTAL]):
             return improved
         most = fewer

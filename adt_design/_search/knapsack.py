@@ -123,10 +123,10 @@ def _cost_of_gain(rules: Rules, work: Work, low: Integers, high: Integers, gain:
 @inlined_kernel
 def record(rules: Rules, work: Work, low: Integers, high: Integers, total: float, needed: float) -> bool:
     """Whether this schedule can reach the `needed` precision. If so, note the units and the cost that it takes."""
-    if total < needed or total == 0:
+    if total < needed or total == needed == 0:
         return False
     gain = max(needed - work.committed_sensitivity, 0.0)
-    least = max(low[TOTAL], work.fewest_units + math.ceil(gain / work.top_sensitivity - 1e-7))
+    least = max(low[TOTAL], work.fewest_units + (math.ceil(gain / work.top_sensitivity - 1e-7) if gain else 0))
     work.least_total, work.most_total = min(work.least_total, least), max(work.most_total, work.most_units)
     extra = (least - work.fewest_units) * work.lowest_price if least > work.fewest_units else 0.0
     if rules.aim == LEAST_COST and work.highest_price > work.lowest_price:

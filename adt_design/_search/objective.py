@@ -10,7 +10,7 @@ from .._kernels.jit import Floats
 from .._models.base import Model
 from .._models.target import planned_target
 from .._setup import Setup
-from .criterion import Criterion, make_criterion
+from .criterion import Criterion, make_criterion, precisions
 from .rules import LEAST_COST, LEAST_VARIANCE
 
 
@@ -25,16 +25,17 @@ class Objective:
     aim: int = LEAST_VARIANCE
     determinant: bool = False
     worst_case: bool = False
+    in_hand: Floats | None = None
+    """The packed information of what has already been done, for each point in turn."""
 
     @classmethod
     def of(cls, points: Sequence[Setup], worst_case: bool = False) -> "Objective":
         """The scenarios' own goal, over one or several sets of planning values."""
         goal, models = points[0].goal, [point.model for point in points]
+        in_hand = None
         if points[0].target.kind == "parameters":
-            ones = np.ones(len(models))
-            return cls(
-                models, np.zeros((len(models), len(models[0].theta))), ones, ones, LEAST_VARIANCE, True, worst_case
-            )
+            ones, gradients = np.ones(len(models)), np.zeros((len(models), len(models[0].theta)))
+            return cls(models, gradients, ones, ones, LEAST_VARIANCE, True, worst_case, in_hand)
         estimates, gradients = map(
             np.array, zip(*(planned_target(point.model, point.target) for point in points), strict=True)
         )
@@ -46,13 +47,24 @@ class Objective:
         scales = np.array(
             [(goal.largest_cv(estimate) * estimate) ** 2 if goal.least_cost else 1.0 for estimate in estimates]
         )
-        return cls(
-            models, gradients, estimates, scales, LEAST_COST if goal.least_cost else LEAST_VARIANCE, False, worst_case
-        )
+        aim = LEAST_COST if goal.least_cost else LEAST_VARIANCE
+        return cls(models, gradients, estimates, scales, aim, False, worst_case, in_hand)
 
     def target(self, point: int) -> tuple[float, Floats] | tuple[None, None]:
         """The estimate and its gradient at a point; the target `parameters` has neither."""
         return (None, None) if self.determinant else (float(self.estimates[point]), self.gradients[point])
 
     def criterion(self) -> Criterion:
-        return make_criterion(self.gradients, self.scales, self.determinant, self.worst_case)
+        points, size = self.gradients.shape
+        in_hand = np.zeros(points * size * (size + 1) // 2) if self.in_hand is None else self.in_hand
+        return make_criterion(self.gradients, self.scales, self.determinant, self.worst_case, in_hand)
+
+    def precision_with(self, added: Floats) -> Floats:
+        """The precision with each row of packed information added to what is in hand."""
+        criterion, out = self.criterion(), np.empty(len(added))
+        precisions(criterion, added if self.in_hand is None else added + self.in_hand, out)
+        return out
+
+    @property
+    def precision_in_hand(self) -> float:
+        return 0.0 if self.in_hand is None else float(self.precision_with(np.zeros((1, len(self.in_hand))))[0])

@@ -13,7 +13,6 @@ from .._inputs.plan import Plan
 from .._kernels.jit import Floats, Integers, record
 from .._models.variance import group_information, invert
 from . import repair
-from .criterion import precisions
 from .objective import Objective
 from .ranking import TIE
 from .rules import LEAST_COST, LEAST_VARIANCE, TOTAL
@@ -23,6 +22,7 @@ from .work import WORK
 
 # Optima often lie on a bound, so a strip of the unit cube stands for it.
 _MARGIN = 0.03
+_MOST_SECANTS = 8
 
 
 class Scores(NamedTuple):
@@ -58,6 +58,7 @@ class Problem:
         self._rules = space.rules.copy()
         self._rules["aim"], self._rules["spreads_both_gaps"] = objective.aim, space.test.spreads_freely
         self._rules["least_precision"] = 0.0 if objective.aim == LEAST_VARIANCE else 1.0
+        self._rules["precision_in_hand"] = objective.precision_in_hand
         self._arrays = space.arrays()._replace(rules=self._rules)
         self._start: Integers | None = None
         """A choice that is likely to be good."""
@@ -69,12 +70,14 @@ class Problem:
         Each buys as many units as the budget allows, or as few as the precision needs. Most then keep the rules.
         """
         repaired, *levels = self._repair(self._checked(choices), spend=True)
-        if self._objective.aim == LEAST_COST:
-            enough = np.ceil(repaired[:, TOTAL] / np.maximum(self._precision(repaired), 1.0)).astype(np.int64)
-            step = int(self._rules["total_step"])
-            repair.repair_all_units(
-                self._arrays, record(WORK), repaired, enough + step - 1, self.lower, self.upper, *levels
-            )
+        if self._objective.aim != LEAST_COST:
+            return repaired
+        before, step = min(float(self._rules["precision_in_hand"]), 1 - 1e-9), int(self._rules["total_step"])
+        # With nothing in hand, precision is in proportion to the units. Otherwise it takes a few secants.
+        for _ in range(1 if self._objective.in_hand is None else _MOST_SECANTS):
+            excess = (np.maximum(self._precision(repaired), 1.0) - before) / (1 - before)
+            enough = np.ceil(repaired[:, TOTAL] / excess).astype(np.int64) + step - 1
+            repair.repair_all_units(self._arrays, record(WORK), repaired, enough, self.lower, self.upper, *levels)
         return repaired
 
     def evaluate(self, choices: ArrayLike) -> Scores:
@@ -136,12 +139,11 @@ class Problem:
         return Scores(rank[:, 0], violation, variance, cost), rank
 
     def _precision(self, choices: Integers) -> Floats:
-        out = np.empty(len(choices))
-        if len(choices):
-            batch, firsts = self._space.batch(choices)
-            groups = np.concatenate([group_information(model, [batch]) for model in self._objective.models], axis=1)
-            precisions(self._objective.criterion(), np.add.reduceat(groups, firsts[:: self._space.groups]), out)
-        return out
+        if not len(choices):
+            return np.empty(0)
+        batch, firsts = self._space.batch(choices)
+        groups = np.concatenate([group_information(model, [batch]) for model in self._objective.models], axis=1)
+        return self._objective.precision_with(np.add.reduceat(groups, firsts[:: self._space.groups]))
 
     def _plainest(self, choice: Integers) -> Integers:
         """The choice, or a plainer one that is just as good."""

@@ -131,18 +131,20 @@ def relax(
         # A hyperplane that has overflowed or vanished bounds nothing.
         if not 0 < _size(hyperplane) < 1e200:
             break
-        highest_sensitivity(space, table, work, buffers, hyperplane, low, high, budget, needed)
+        in_hand = inner(hyperplane, criterion.in_hand)
+        highest_sensitivity(space, table, work, buffers, hyperplane, low, high, budget, needed - in_hand)
         work.effort += 100
-        bound, cheapest = min(bound, work.highest), max(cheapest, work.cheapest)
+        bound, cheapest = min(bound, in_hand + work.highest), max(cheapest, work.cheapest)
         if cheapest == math.inf:
             break
         low[TOTAL], high[TOTAL] = work.least_total, work.most_total
         # Once the measure clears the bar, no hyperplane can rule the box out, and a rough bound will do.
         tolerance = max(1e-7 * value, 0.5 * min(abs(value - needed), 0.02 * value))
-        if bound - value <= tolerance or point == len(weights) - 1:
+        if bound - value <= tolerance or point == len(weights) - 1 or work.highest == 0:
             break
         found, information = measure.points[point], measure.point_information[point]
         support_point(space, table, work, buffers, hyperplane, low, high, found, information)
+        add_multiple(1.0, criterion.in_hand, information)
         value = _reweigh(criterion, work, measure, point + 1, 0.3 * tolerance)
     return bound, cheapest
 

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from .._display import FORMAT, Tabular, csv_text, strict
+from .._display import FORMAT, Tabular, strict, write_csv
 from .._errors import Caution
-from .._files import PathLike, write_atomically
+from .._files import PathLike
 from .._fitting.estimate import parameter_intervals
 from .._inputs.plan import Plan
 from .._inputs.section import refuse
@@ -237,7 +237,7 @@ class Simulation(Tabular):
 
     def write_data(self, path: PathLike, *, run: int = 0) -> None:
         """Write the data of one run as CSV."""
-        write_atomically(path, csv_text(self.data(run)))
+        write_csv(path, self.data(run))
 
     def to_dict(self) -> dict[str, Any]:
         names = ("runs", "seed", "failed_fits", "failed_fit_causes", "true_value", "cv", "true_cv", "sd_log")

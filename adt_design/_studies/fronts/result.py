@@ -10,8 +10,10 @@ from ..._display import FORMAT, Tabular, strict
 from ..._errors import NoPlanError
 from ..._inputs.plan import Plan
 from ..._inputs.section import refuse
+from ..._models.variance import invert
 from ..._planning.evaluation import assess_plan
 from ..._planning.result import Result
+from ..._planning.warnings import can_be_fitted
 from ..._scenario import Scenario
 from ..plan_columns import plan_columns
 from .objective import FrontObjective
@@ -155,11 +157,13 @@ class Front(Tabular):
             return None
 
     def _figures(self, point: Point) -> dict[str, Any]:
-        goal, estimate = self._objective.setup.goal, self._objective.nominal.target(0)[0]
+        setup, estimate = self._objective.setup, self._objective.nominal.target(0)[0]
+        goal = setup.goal
         cv = estimate and math.sqrt(point.variance) / estimate
         figures = {"cost": point.cost, "variance": point.variance, "cv": cv}
         if goal.least_cost and cv and estimate:
-            figures["probability"] = goal.probability_at(cv, estimate)
+            fits = can_be_fitted(setup.model, point.plan, invert(setup.model, point.plan.batches(setup.stresses)))
+            figures["probability"] = goal.probability_at(cv, estimate) if fits else None
         if goal.robust:
             figures["robust_value"] = point.value
         return {**figures, "gap": point.gap}

@@ -13,7 +13,6 @@ from ..._kernels.jit import Floats, Integers
 from ..._models.base import Model
 from ..._planning.fragility import chance_of_no_estimate, chance_of_no_wear, chance_of_nothing, fewer_than
 from ..._planning.gauge import hidden_shares
-from ..._search.criterion import precisions
 from ..._search.problem import Problem
 from ..._search.rules import TOTAL
 
@@ -56,7 +55,7 @@ class Merit:
         """The lower the better; above 1,000 for a plan that breaks a rule."""
         objective, plans = self.problem._objective, _Plans(self.problem, choices)
         groups = [plans.information(model) for model in objective.models]
-        precision = self._precision(plans.total(np.concatenate(groups, axis=1)))
+        precision = objective.precision_with(plans.total(np.concatenate(groups, axis=1)))
         scores = self.problem._assess(choices, precision)[0]
         own = unpack(groups[0] if objective.models == [self.model] else plans.information(self.model))
         with np.errstate(all="ignore"):
@@ -68,11 +67,6 @@ class Merit:
             if not self.model.observes_failures:
                 merit += self._past_failure(plans) + self._unseen(plans, precision)
         return np.where((scores.violation == 0) & np.isfinite(merit), merit, 1e3 + np.minimum(scores.violation, 1e3))
-
-    def _precision(self, information: Floats) -> Floats:
-        out = np.empty(len(information))
-        precisions(self.problem._objective.criterion(), information, out)
-        return out
 
     def _fragility(self, plans: "_Plans", nothing: Floats, covariance: Floats) -> Floats:
         chances, demands = chance_of_no_estimate(self.model, plans.x, nothing), self.demands
@@ -155,7 +149,7 @@ class Merit:
             return _short(1 - hidden, 0.12)
         penalty = _short(1 - hidden, 0.52)
         if len(self.problem._objective.models) == 1:
-            perfect = self._precision(plans.total(plans.information(self.perfect_gauge)))
+            perfect = self.problem._objective.precision_with(plans.total(plans.information(self.perfect_gauge)))
             penalty += _short(precision * _MOST_GAUGE_LOSS, perfect)
         return penalty
 
