@@ -25,7 +25,7 @@ RULES = record_type(
     ("spreads_both_gaps", "?"),
     ("budget", "f8"),
     ("least_precision", "f8"),
-    # What is settled before the search: the precision with no plan, and the cost and the time of units that are kept on.
+    # Settled before the search: the precision with no plan, and the cost and the time of units that are kept on.
     ("precision_in_hand", "f8"),
     ("settled_cost", "f8"),
     ("settled_time", "f8"),
