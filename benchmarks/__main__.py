@@ -10,11 +10,13 @@ from importlib.util import find_spec
 # One thread each, unless a measurement asks for more. The libraries read these when they load.
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[variable] = "1"
+# Nothing but the first run is timed uncompiled, or beside a compiler.
+os.environ["ADT_DESIGN_COMPILE"] = "wait"
 
 import adt_design as adt
 from tests.published import bundled
 
-from . import baseline, fitting, planning, quality, recommending, simulation, sweep
+from . import baseline, first_run, fitting, planning, quality, recommending, simulation, sweep
 
 # What is measured, ours, the baseline, their ratio, and the target.
 Figure = tuple[str, float | None, float | None, float, str, float]
@@ -74,6 +76,13 @@ def planning_figures(quick: bool, slowest: float) -> Iterator[Figure]:
     )
 
 
+def first_run_figures(quick: bool) -> Iterator[Figure]:
+    for command, scenario, target in (("plan", "led_gamma", 10), ("recommend", "capacitor_demonstration", 25)):
+        ours, imports = first_run.against_imports(command, scenario, 1 if quick else 5)
+        name = f"First `adt-design {command}`, nothing compiled: times importing Numba and scipy.optimize"
+        yield name, ours, imports, ours / imports, "<=", target
+
+
 def surpyval_figures(quick: bool) -> Iterator[Figure]:
     plan = planning.against_surpyval(1 if quick else 5)
     yield (
@@ -127,6 +136,7 @@ def main() -> int:
     optimizers = planning.optimizers_side_by_side(quick)
     show("Speed: the optimizers side by side", optimizers)
     figures = [*planning_figures(quick, max(row["exact s"] for row in optimizers)), *scaling_figures(quick)]
+    figures += first_run_figures(quick)
     if find_spec("surpyval"):
         figures += surpyval_figures(quick)
     else:

@@ -1,9 +1,13 @@
+import os
 from dataclasses import dataclass
 
 import pytest
 from hypothesis import settings
 
 from adt_design._cli import main
+
+# Tests run on compiled code, and leave no compiler running. The commands that they start inherit this.
+os.environ["ADT_DESIGN_COMPILE"] = "wait"
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

@@ -46,7 +46,7 @@ def test_an_upgrade_of_a_callee_or_a_constant_recompiles(run):
 
 def test_a_damaged_cache_is_made_again(run, tmp_path):
     run()
-    (path,) = tmp_path.glob("cache/*/*")
+    (path,) = tmp_path.glob("cache/*/*.kernel")
     whole = path.read_bytes()
     # The second leaves a file that unpickles, with zeros for machine code.
     start = whole.index(b"\x7fELF") + 64 if b"\x7fELF" in whole else len(whole) // 2

@@ -21,6 +21,8 @@ from .report import report
 from .simulate import simulate
 from .sweep import sweep
 
+_INTERRUPTED = 130
+
 app = typer.Typer(
     help="Plan accelerated life and degradation tests. Start with: adt-design example led_gamma > led.toml",
     add_completion=False,
@@ -72,5 +74,11 @@ def main(arguments: Sequence[str] | None = None) -> None:
     except (InputError, NoPlanError) as error:
         tell(f"{'Error' if isinstance(error, InputError) else 'No plan'}: {error}")
         sys.exit(BAD_INPUT if isinstance(error, InputError) else NO_PLAN)
+    except SystemExit as stop:
+        if stop.code == _INTERRUPTED:
+            from .._kernels import background
+
+            background.stop()
+        raise
     finally:
         logger.removeHandler(handler)

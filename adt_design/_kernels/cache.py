@@ -31,41 +31,36 @@ _LAYOUT = 1
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
-def cached_entry(function: Callable[..., Any], options: dict[str, Any], name: str) -> Any:
-    """The function for Python to call. Its code is kept in the folder `name`, which must change when the code does."""
-    entry = numba.njit(**options)(function)
-    # The fingerprint does not see what a closure captures.
-    entry._cache = _CheckedCache(function, None if function.__closure__ else _writable_folder(name))
-    return entry
+class CheckedCache(NullCache):
+    """The files of one function. The name of `folder` must change when the code does.
 
+    A cache that cannot be read or written costs time, and never the answer.
+    """
 
-class _CheckedCache(NullCache):
-    """A cache that cannot be read or written costs time, and never the answer."""
-
-    def __init__(self, function: Callable[..., Any], folder: Path | None) -> None:
-        self._function, self._folder = function, folder
+    def __init__(self, function: Callable[..., Any], folder: Path | None, on_miss: Callable[[], None]) -> None:
+        self._function, self._folder, self._on_miss = function, folder, on_miss
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()
-        path = self._path(signature, context.codegen())
+        path = self.path(signature, context.codegen())
         if path and (code := _read(path)):
             # A whole file can still name a class that has moved since, and unpickling then fails in many ways.
             with contextlib.suppress(Exception):
                 saved_for, parts = pickle.loads(code)
                 if saved_for == signature:
                     return CompileResult._rebuild(context, *parts)
-        _announce()
+        self._on_miss()
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        path = self._path(signature, compiled.codegen)
+        path = self.path(signature, compiled.codegen)
         # Dynamic globals are addresses in this process.
         if path and not compiled.library.has_dynamic_globals:
             code = dumps((signature, compiled._reduce()))
             with contextlib.suppress(InputError):
                 write_atomically(path, _checksum(path, code) + code)
 
-    def _path(self, signature: Any, codegen: Any) -> Path | None:
+    def path(self, signature: Any, codegen: Any) -> Path | None:
         function = self._function.__module__, self._function.__qualname__
         machine = numba.__version__, sys.implementation.cache_tag, getattr(sys, "abiflags", ""), codegen.magic_tuple()
         key = hashlib.sha256(repr((_LAYOUT, function, signature, machine)).encode()).hexdigest()
@@ -91,12 +86,7 @@ def _read(path: Path) -> bytes | None:
     return None
 
 
-@functools.cache
-def _announce() -> None:
-    _LOG.info("Compiling for this machine, which can take up to a minute. Each part is compiled once and then kept.")
-
-
-def _writable_folder(name: str) -> Path | None:
+def writable_folder(name: str) -> Path | None:
     chosen = os.environ.get("ADT_DESIGN_CACHE") or os.environ.get("NUMBA_CACHE_DIR")
     personal = os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME")
     roots = [chosen] if chosen else []
@@ -105,7 +95,7 @@ def _writable_folder(name: str) -> Path | None:
         str(Path(__file__).parent / "__pycache__"),
     ]
     for root in roots:
-        folder = Path(root, name)
+        folder = Path(root, name).absolute()
         try:
             folder.mkdir(parents=True, exist_ok=True)
             # Not TemporaryFile, which on Windows tries again almost for ever in a folder that refuses it.
@@ -115,4 +105,10 @@ def _writable_folder(name: str) -> Path | None:
         except OSError:
             continue
         return folder
+    _warn_of_no_folder()
     return None
+
+
+@functools.cache
+def _warn_of_no_folder() -> None:
+    _LOG.warning("Compiled code cannot be kept, so every run starts slowly. Set ADT_DESIGN_CACHE to a writable folder.")

@@ -9,22 +9,40 @@ from collections.abc import Callable
 from typing import Any
 
 import numba
+from numba.core.registry import cpu_target
+from numba.extending import overload
 
 _TESTED = (0, 68)
 
 
-def callee_options() -> dict[str, Any]:
+def _callee_options() -> dict[str, Any]:
     options: dict[str, Any] = {"no_cpython_wrapper": True}
     return options | {"pipeline_class": _LinkOnlyCompiler} if numba.version_info.short == _TESTED else options
 
 
 def compile_callee(function: Callable[..., Any], options: dict[str, Any]) -> Any:
-    callee = numba.njit(**callee_options(), **options)(function)
+    callee = numba.njit(**_callee_options(), **options)(function)
     if numba.version_info.short == _TESTED:
         # Each constant argument would otherwise get a copy of the function for itself.
         template = callee.get_call_template
         callee.get_call_template = lambda types, named: template(tuple(map(numba.types.unliteral, types)), named)
     return callee
+
+
+def choice_type(kernels: dict[type, tuple[Callable[..., Any], dict[str, Any]]]) -> Any:
+    """The type of a function that stands for one of these, each with its options, by its first argument's class."""
+
+    def choose() -> None:
+        pass
+
+    for kind, (function, options) in kernels.items():
+
+        def select(*types: Any, wanted: type = kind, function: Any = function) -> Any:
+            return function if types[0].instance_class is wanted else None
+
+        overload(choose, jit_options=_callee_options() | options, strict=False)(select)
+    cpu_target.typing_context.refresh()
+    return cpu_target.typing_context.resolve_value_type(choose)
 
 
 if numba.version_info.short == _TESTED:

@@ -19,6 +19,8 @@ _START_SECONDS = 1.5
 """About what a worker needs to load the libraries and the compiled code."""
 _MOST_STARTS = 3
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# A worker is silent, so it must start no compiler that outlives it.
+_SETTINGS = {**_ONE_THREAD, "ADT_DESIGN_COMPILE": "wait"}
 
 
 def run_here(work: Work, backlog: Backlog, workers: int | None) -> None:
@@ -107,7 +109,7 @@ class _Lane:
                 raise _Failed
             try:
                 if self._pool is None:
-                    self._pool = ProcessPoolExecutor(1, initializer=prepare, initargs=(os.getpid(),), env=_ONE_THREAD)
+                    self._pool = ProcessPoolExecutor(1, initializer=prepare, initargs=(os.getpid(),), env=_SETTINGS)
                 future = self._pool.submit(run_packed, self._work, batch)
             except Exception as error:
                 # Each system has its own ways to refuse a process, and to report one that is dead.

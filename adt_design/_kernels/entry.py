@@ -1,0 +1,160 @@
+"""What happens when Python calls a kernel whose machine code is not loaded. Importing this loads Numba.
+
+Code in the cache is loaded. Otherwise a model's kernel is compiled on the spot, in a second or two. The search takes
+half a minute to compile and often only seconds to run as plain Python, so it starts that way while another process
+compiles it. Compiled code takes over, even within a call, as soon as it is there or the search proves long.
+"""
+
+import contextlib
+import functools
+import logging
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core import event
+
+from .._errors import InputError
+from .cache import CheckedCache
+from .jit import Kernel
+
+_LOG = logging.getLogger("adt_design")
+_STARTS_UNCOMPILED = "adt_design._search."
+_PATIENCE_PER_BYTE = 2e-4
+"""Seconds that a kernel may run uncompiled for each byte of its bytecode. Compiling a byte takes about 5e-4."""
+_LONGEST_WAIT_SECONDS = 180.0
+"""For another process that is compiling the same kernel. It may have been suspended."""
+
+
+class Entry:
+    """A kernel for one class of first argument, with its code kept in `folder`. Python calls its `dispatcher`."""
+
+    def __init__(self, kernel: Kernel, kind: type, folder: Path | None) -> None:
+        self._kernel, self._kind = kernel, kind
+        self._uncompiled_seconds = 0.0
+        self.dispatcher = numba.njit(**kernel.options)(kernel.function)
+        self._cache = self.dispatcher._cache = CheckedCache(kernel.function, folder, _announce)
+        # The dispatcher asks this what to call, whenever it has no code for the types of the arguments.
+        self.dispatcher._compile_for_args = lambda *_: self._call_without_code
+
+    def compile(self, signature: tuple[Any, ...]) -> Callable[..., Any]:
+        """Load the code, or make it. Of several processes that lack it, one makes it and the others wait."""
+        path = self._path(signature)
+        with _turn_to_make(path) if path and not path.exists() else contextlib.nullcontext(), _orderly_interrupts():
+            compiled: Callable[..., Any] = self.dispatcher.compile(signature)
+        return compiled
+
+    def _path(self, signature: tuple[Any, ...]) -> Path | None:
+        return self._cache.path(signature, self.dispatcher.targetctx.codegen())
+
+    def _call_without_code(self, *arguments: Any) -> Any:
+        signature = tuple(map(numba.typeof, arguments))
+        path = self._path(signature)
+        is_search = self._kernel.function.__module__.startswith(_STARTS_UNCOMPILED)
+        if _waits() or not is_search or (path and path.exists()):
+            return self.compile(signature)(*arguments)
+        from . import background, uncompiled
+
+        try:
+            # Where nothing can be kept, a short search is never worth compiling.
+            if path is None or background.request(path, self._kernel, self._kind, signature):
+                with contextlib.suppress(uncompiled.Abandoned), self._patience() as is_spent:
+                    return uncompiled.attempt(
+                        self._kernel, arguments, lambda: is_spent() or bool(path and path.exists())
+                    )
+            compiled = self.compile(signature)
+        except KeyboardInterrupt:
+            background.stop()
+            raise
+        return compiled(*arguments)
+
+    @contextlib.contextmanager
+    def _patience(self) -> Iterator[Callable[[], bool]]:
+        """Yields whether the kernel has run uncompiled for long enough, over all its calls."""
+        start = time.thread_time()
+        try:
+            yield lambda: self._uncompiled_seconds + time.thread_time() - start > self._most_uncompiled_seconds
+        finally:
+            spent = time.thread_time() - start
+            self._uncompiled_seconds += spent
+
+    @functools.cached_property
+    def _most_uncompiled_seconds(self) -> float:
+        return _PATIENCE_PER_BYTE * sum(len(each.function.__code__.co_code) for each in self._kernel.reach(self._kind))
+
+
+def _waits() -> bool:
+    choice = os.environ.get("ADT_DESIGN_COMPILE") or "background"
+    if choice not in ("background", "wait"):
+        raise InputError(
+            f"The environment variable ADT_DESIGN_COMPILE is {choice!r}. Set it to wait, to compile in this process, "
+            "or to background, which is the default."
+        )
+    return choice == "wait"
+
+
+@functools.cache
+def _announce() -> None:
+    # Python shows a warning even where logging is not set up. Whoever has asked to wait needs none.
+    _LOG.log(
+        logging.INFO if _waits() else logging.WARNING,
+        "Compiling for this machine, which can take up to a minute. Each part is compiled once and then kept.",
+    )
+
+
+@contextlib.contextmanager
+def _turn_to_make(path: Path) -> Iterator[None]:
+    """The lock only saves work, so a file system that has no locks is no obstacle."""
+    from filelock import FileLock
+
+    _announce()
+    with contextlib.ExitStack() as held:
+        # Locking would make a deleted folder again.
+        if path.parent.exists():
+            with contextlib.suppress(OSError, NotImplementedError):
+                held.enter_context(
+                    FileLock(path.with_suffix(".lock"), timeout=_LONGEST_WAIT_SECONDS, fallback_to_soft=False)
+                )
+        yield
+
+
+@contextlib.contextmanager
+def _orderly_interrupts() -> Iterator[None]:
+    """Hold Ctrl-C until the compiler's next pass. In a callback from LLVM it would be printed and then lost."""
+    handler = signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or not callable(handler):
+        yield
+        return
+    held = _HeldInterrupt(handler)
+    signal.signal(signal.SIGINT, held.hold)
+    try:
+        with event.install_listener("numba:run_pass", held):
+            yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+        held.release()
+
+
+class _HeldInterrupt(event.Listener):
+    def __init__(self, handler: Callable[..., Any]) -> None:
+        self._handler = handler
+        self._arguments: tuple[Any, ...] = ()
+
+    def hold(self, *arguments: Any) -> None:
+        self._arguments = arguments
+
+    def release(self) -> None:
+        if self._arguments and threading.current_thread() is threading.main_thread():
+            arguments, self._arguments = self._arguments, ()
+            self._handler(*arguments)
+
+    def on_start(self, _: Any) -> None:
+        self.release()
+
+    def on_end(self, _: Any) -> None:
+        pass
