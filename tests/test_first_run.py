@@ -151,10 +151,17 @@ def test_with_nowhere_to_write_a_short_search_is_not_compiled(toy):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Ctrl-C cannot be sent to one process")
 def test_ctrl_c_ends_the_compiler_too(toy):
-    process = toy.start(HOURS_UNCOMPILED, "import signal\nsignal.signal(signal.SIGINT, signal.default_int_handler)")
+    # As after an interrupted search, another kernel is called.
+    interrupted = f"""
+import contextlib, signal
+signal.signal(signal.SIGINT, signal.default_int_handler)
+with contextlib.suppress(KeyboardInterrupt):
+    toy.count(np.zeros(1, np.int64), {HOURS_UNCOMPILED})
+"""
+    process = toy.start(before=interrupted)
     assert "in the background" in process.stderr.readline()
     process.send_signal(signal.SIGINT)
-    assert process.communicate(timeout=60)[1].endswith("KeyboardInterrupt\n")
+    assert process.communicate(timeout=60) == ("calling\n5 uncompiled\n", "")
     assert not toy.compilers()
     assert not list(toy.cache.glob("*/*.job"))
 

@@ -28,6 +28,7 @@ _LOG = logging.getLogger("adt_design")
 _START_SECONDS = 10.0
 """By when a new compiler has surely taken its lock."""
 _LOCK = threading.Lock()
+_STOPPED = threading.Event()
 _JOBS: set[Path] = set()
 """Those that this process has asked for."""
 _COMPILERS: dict[Path, subprocess.Popen[bytes]] = {}
@@ -35,7 +36,9 @@ _COMPILERS: dict[Path, subprocess.Popen[bytes]] = {}
 
 
 def request(path: Path, kernel: Any, kind: type, signature: tuple[Any, ...]) -> bool:
-    """Have the cache's file `path` made. False if that is not going to happen, and the caller must compile."""
+    """Have the cache's file `path` made. False if the caller must compile it at once."""
+    if _STOPPED.is_set():
+        return True
     # In a frozen or an embedding program, the executable is that program.
     if getattr(sys, "frozen", False) or not Path(sys.executable or "").name.lower().startswith("python"):
         return False
@@ -64,7 +67,8 @@ def request(path: Path, kernel: Any, kind: type, signature: tuple[Any, ...]) -> 
 
 
 def stop() -> None:
-    """End the compilers that this process started, after Ctrl-C. A later call asks for its kernel afresh."""
+    """End the compilers that this process started, after Ctrl-C, and start no more."""
+    _STOPPED.set()
     with _LOCK:
         for queue, process in _COMPILERS.items():
             if process.poll() is None:
@@ -73,8 +77,6 @@ def stop() -> None:
                 for job in _jobs(queue):
                     with contextlib.suppress(OSError):
                         job.unlink()
-        _COMPILERS.clear()
-        _JOBS.clear()
 
 
 @atexit.register
