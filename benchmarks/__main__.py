@@ -119,6 +119,9 @@ def scaling_figures(quick: bool) -> Iterator[Figure]:
     cores = sweep.two_cores_against_one(quick)
     seconds = cores["two_cores_seconds"], cores["one_core_seconds"]
     yield f"Sweep of {cores['points']:,} points: times faster on two cores", *seconds, cores["speedup"], ">=", 1.6
+    if sys.platform == "linux":
+        every, one, count = planning.front_on_cores()
+        yield f"Front of the LED step test: times faster on {count} cores", every, one, one / every, ">=", 1.6
     memory = sweep.memory(quick)
     name = f"Sweep, {memory['small_points']:,} to {memory['large_points']:,} points"
     yield f"{name}: times the memory, table aside", None, None, memory["growth"], "<=", 1.1

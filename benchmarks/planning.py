@@ -1,6 +1,7 @@
 """The speed of planning. Every timed call starts from a scenario's plain tables, and nothing is kept between calls."""
 
 import math
+import os
 import subprocess
 import sys
 import time
@@ -47,6 +48,21 @@ def picking_seconds(repeats: int) -> float:
     if adt.optimize(scenario).gap != 0:
         raise RuntimeError("The picked times are not proven.")
     return planning_seconds(scenario, repeats)
+
+
+def front_on_cores() -> tuple[float, float, int]:
+    """Seconds for the front of the LED step test on every core and on one, and the number of cores. Needs Linux."""
+    scenario, cores, fronts = bundled("led_gamma_step"), os.sched_getaffinity(0), []
+    adt.pareto(scenario, max_points=2)
+    every = _once(lambda: fronts.append(adt.pareto(scenario).to_json()))
+    os.sched_setaffinity(0, {min(cores)})
+    try:
+        one = _once(lambda: fronts.append(adt.pareto(scenario).to_json()))
+    finally:
+        os.sched_setaffinity(0, cores)
+    if fronts[0] != fronts[1]:
+        raise RuntimeError("The front depends on the number of cores.")
+    return every, one, len(cores)
 
 
 def against_surpyval(repeats: int) -> dict[str, float]:

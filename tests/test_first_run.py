@@ -166,6 +166,24 @@ with contextlib.suppress(KeyboardInterrupt):
     assert not list(toy.cache.glob("*/*.job"))
 
 
+def test_leaving_a_pool_ends_a_thread_that_waits_for_compiled_code(toy):
+    left = """
+import filelock, threading
+from adt_design._kernels.threads import thread_pool
+waiting = threading.Event()
+def held_by_another(*_, **__):
+    waiting.set()
+    raise filelock.Timeout("")
+filelock.FileLock.acquire = held_by_another
+with thread_pool(1) as pool:
+    task = pool.submit(toy.count, np.zeros(1, np.int64), 1)
+    waiting.wait()
+print(repr(task.exception()))
+raise SystemExit
+"""
+    assert toy.run(before=left, mode="wait")[0] == "KeyboardInterrupt()"
+
+
 def test_ctrl_c_in_a_callback_from_llvm_is_not_lost(toy):
     interrupt = """
 import signal

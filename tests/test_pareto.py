@@ -1,5 +1,6 @@
 import json
 import math
+import threading
 from itertools import product
 
 import numpy as np
@@ -7,6 +8,8 @@ import pytest
 from support import SCENARIOS, bundled, plan_of, reference_rows
 
 import adt_design as adt
+from adt_design._search import tables
+from adt_design._studies.fronts.budgets import BudgetSearch
 
 LED = SCENARIOS / "led_gamma.toml"
 UNSURE = {"uncertainty": {"model.log_shape.current": {"min": 5.9, "max": 7.2}}, "goal.budget": 600, "goal.samples": 4}
@@ -211,3 +214,37 @@ def test_the_command_answers_both_questions(command, tmp_path):
 def test_money_stops_paying_at_a_limit_just_past_the_front():
     scenario = bundled("adhesive_life", {"test.units": {"max": 103}, "cost.unit": 10, "goal.budget": 1000})
     assert adt.pareto(scenario).stops_paying().cost == 1030
+
+
+@pytest.mark.parametrize(
+    ("changes", "duration"),
+    [({}, False), ({}, True), ({"test.rule": "near_optimal", "test.max_variance_ratio": 1.3}, False)],
+)
+def test_the_front_is_the_same_on_any_number_of_cores(monkeypatch, changes, duration):
+    # With little effort allowed and few tables held, each search depends on all that it is given.
+    for name, effort in (("_FRONT_EFFORT", 1e8), ("_PATIENT_EFFORT", 0), ("_MOST_EFFORT", 0)):
+        monkeypatch.setattr(f"adt_design._studies.fronts.budgets.{name}", effort)
+    monkeypatch.setattr(tables, "KEPT_BYTES", 1e6)
+    fronts = []
+    for cores in (1, 5):
+        monkeypatch.setattr("adt_design._studies.fronts.run.available_cores", lambda cores=cores: cores)
+        fronts.append(adt.pareto(bundled("led_gamma", changes), duration=duration, max_points=16).to_json())
+    assert fronts[0] == fronts[1]
+
+
+def test_searches_run_side_by_side_and_ctrl_c_ends_them(monkeypatch):
+    search, together, calls = BudgetSearch._search, threading.Barrier(2, timeout=30), []
+
+    def interrupted(self, problem):
+        calls.append(problem)
+        if len(calls) in (7, 8):
+            together.wait()
+            raise KeyboardInterrupt
+        return search(self, problem)
+
+    monkeypatch.setattr("adt_design._studies.fronts.run.available_cores", lambda: 2)
+    monkeypatch.setattr(BudgetSearch, "_search", interrupted)
+    threads = set(threading.enumerate())
+    with pytest.raises(KeyboardInterrupt):
+        adt.pareto(bundled("led_gamma"))
+    assert set(threading.enumerate()) <= threads

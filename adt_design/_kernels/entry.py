@@ -22,6 +22,7 @@ from numba.core import event
 from .._errors import InputError
 from .cache import CheckedCache
 from .jit import Kernel
+from .threads import check_cancelled
 
 _LOG = logging.getLogger("adt_design")
 _STARTS_UNCOMPILED = "adt_design._search."
@@ -63,10 +64,8 @@ class Entry:
         try:
             # Where nothing can be kept, a short search is never worth compiling.
             if path is None or background.request(path, self._kernel, self._kind, signature):
-                with contextlib.suppress(uncompiled.Abandoned), self._patience() as is_spent:
-                    return uncompiled.attempt(
-                        self._kernel, arguments, lambda: is_spent() or bool(path and path.exists())
-                    )
+                with contextlib.suppress(uncompiled.Abandoned), self._patience(path) as gives_up:
+                    return uncompiled.attempt(self._kernel, arguments, gives_up)
             compiled = self.compile(signature)
         except KeyboardInterrupt:
             background.stop()
@@ -74,11 +73,17 @@ class Entry:
         return compiled(*arguments)
 
     @contextlib.contextmanager
-    def _patience(self) -> Iterator[Callable[[], bool]]:
-        """Yields whether the kernel has run uncompiled for long enough, over all its calls."""
+    def _patience(self, path: Path | None) -> Iterator[Callable[[], bool]]:
+        """Yields whether the code is now at `path`, or the kernel has run uncompiled for long enough in all."""
         start = time.thread_time()
+
+        def gives_up() -> bool:
+            check_cancelled()
+            spent = self._uncompiled_seconds + time.thread_time() - start
+            return spent > self._most_uncompiled_seconds or bool(path and path.exists())
+
         try:
-            yield lambda: self._uncompiled_seconds + time.thread_time() - start > self._most_uncompiled_seconds
+            yield gives_up
         finally:
             spent = time.thread_time() - start
             self._uncompiled_seconds += spent
@@ -110,16 +115,23 @@ def _announce() -> None:
 @contextlib.contextmanager
 def _turn_to_make(path: Path) -> Iterator[None]:
     """The lock only saves work, so a file system that has no locks is no obstacle."""
-    from filelock import FileLock
+    from filelock import FileLock, Timeout
 
     _announce()
+    lock, deadline = (
+        FileLock(path.with_suffix(".lock"), fallback_to_soft=False),
+        time.monotonic() + _LONGEST_WAIT_SECONDS,
+    )
     with contextlib.ExitStack() as held:
         # Locking would make a deleted folder again.
-        if path.parent.exists():
-            with contextlib.suppress(OSError, NotImplementedError):
-                held.enter_context(
-                    FileLock(path.with_suffix(".lock"), timeout=_LONGEST_WAIT_SECONDS, fallback_to_soft=False)
-                )
+        while not lock.is_locked and path.parent.exists() and time.monotonic() < deadline:
+            check_cancelled()
+            try:
+                held.enter_context(lock.acquire(timeout=0.2))
+            except Timeout:
+                continue
+            except (OSError, NotImplementedError):
+                break
         yield
 
 
@@ -127,21 +139,18 @@ def _turn_to_make(path: Path) -> Iterator[None]:
 def _orderly_interrupts() -> Iterator[None]:
     """Hold Ctrl-C until the compiler's next pass. In a callback from LLVM it would be printed and then lost."""
     handler = signal.getsignal(signal.SIGINT)
-    if threading.current_thread() is not threading.main_thread() or not callable(handler):
-        yield
-        return
     held = _HeldInterrupt(handler)
-    signal.signal(signal.SIGINT, held.hold)
-    try:
-        with event.install_listener("numba:run_pass", held):
-            yield
-    finally:
-        signal.signal(signal.SIGINT, handler)
-        held.release()
+    with contextlib.ExitStack() as undo:
+        if threading.current_thread() is threading.main_thread() and callable(handler):
+            undo.callback(held.release)
+            undo.callback(signal.signal, signal.SIGINT, handler)
+            signal.signal(signal.SIGINT, held.hold)
+        undo.enter_context(event.install_listener("numba:run_pass", held))
+        yield
 
 
 class _HeldInterrupt(event.Listener):
-    def __init__(self, handler: Callable[..., Any]) -> None:
+    def __init__(self, handler: Any) -> None:
         self._handler = handler
         self._arguments: tuple[Any, ...] = ()
 
@@ -154,6 +163,7 @@ class _HeldInterrupt(event.Listener):
             self._handler(*arguments)
 
     def on_start(self, _: Any) -> None:
+        check_cancelled()
         self.release()
 
     def on_end(self, _: Any) -> None:

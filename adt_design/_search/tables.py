@@ -1,5 +1,6 @@
 """Filling the tables of information that the compiled searches read: what the kinds of schedule share."""
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import cached_property
@@ -104,6 +105,12 @@ class Tables(ABC):
                 self.columns += prod(sizes)
             first_column.append(min(self._sources[key][0], 2**62))
         self.first_column = np.array(first_column)
+
+    def copy(self) -> "Tables":
+        """For a search on another thread. It shares the tables held now, and from then on holds its own."""
+        twin = copy.copy(self)
+        twin._kept = dict(self._kept)
+        return twin
 
     def holds(self, block: Block) -> bool:
         return block in self._kept

@@ -2,17 +2,23 @@
 
 The best plan within a budget is also the best at every budget down to its own cost. So each search settles a stretch
 of budgets, and the front is complete when no stretch is left open.
+
+Several stretches are searched at once, on threads. Their answers are taken in the order in which they were asked for,
+and only those answers decide what is asked next, so the front is the same on any number of cores.
 """
 
 import heapq
 import math
+from collections import deque
 from collections.abc import Callable
+from concurrent.futures import Executor, Future
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._errors import InputError
 from ..._kernels.jit import Integers
+from ..._kernels.threads import check_cancelled
 from ..._search.optimizers.exact import Search, Undecided
 from ..._search.problem import Problem
 
@@ -21,6 +27,7 @@ _JUST_UNDER = 1 - 1e-9
 _SPREAD_POINTS = 48
 _FEWEST_POINTS = 12
 _TIMED_POINTS = 400
+_MOST_AT_ONCE = 32
 # In the search's own count of effort, roughly nanoseconds, so that a front never depends on the machine.
 _SETUP_EFFORT, _PATIENT_EFFORT, _MOST_EFFORT, _FRONT_EFFORT = 3e6, 1e9, 5e9, 5e9
 
@@ -32,11 +39,26 @@ class Found(NamedTuple):
     duration: float
 
 
+class _Stretch(NamedTuple):
+    """Budgets that are still open. The widest sorts first."""
+
+    narrowness: float
+    low: float
+    high: float
+    halve: bool
+
+
+class _Outcome(NamedTuple):
+    found: Found | None
+    proven: bool
+    effort: float
+
+
 class BudgetSearch:
     """With `limited`, a slow search stops at a proven gap, and a slow front at fewer points."""
 
-    def __init__(self, problem: Problem, limited: bool, count: Callable[[], None]) -> None:
-        self.problem, self.limited, self.count = problem, limited, count
+    def __init__(self, problem: Problem, limited: bool, count: Callable[[], None], pool: Executor) -> None:
+        self.problem, self.limited, self.count, self.pool = problem, limited, count, pool
         self.found: dict[bytes, Found] = {}
         self.complete = True
         self._effort = 0.0
@@ -68,51 +90,75 @@ class BudgetSearch:
     def _descend(self, longest: float, most_points: int, spread: bool, most_effort: float) -> list[Found]:
         """Settle the widest open stretch first, so that a front which is cut short is evenly covered."""
         met: dict[bytes, Found] = {}
-        stretches = [(0.0, 0.0, self.problem._space.budget, False)]
-        while stretches:
-            spent = self.limited and self._effort > most_effort and len(met) >= _FEWEST_POINTS
-            if spent or len(self.found) >= most_points:
-                self.complete = False
-                break
-            _, low, high, halve = heapq.heappop(stretches)
-            # Halving spreads the points; asking just under a known plan wastes fewer searches.
-            halve = halve and (spread or len(met) < _SPREAD_POINTS)
-            budget = ((math.sqrt(low) + math.sqrt(high)) / 2) ** 2 if halve else high
-            found = self._best(budget, longest)
+        stretches = [_Stretch(0.0, 0.0, self.problem._space.budget, False)]
+        asked: deque[tuple[_Stretch, float, Found | Future[_Outcome]]] = deque()
+
+        def may_ask() -> bool:
+            """The searches under way count as if each found a new plan, with the usual effort."""
+            effort = self._effort * (1 + len(asked) / max(len(self._answers), 1))
+            spent = self.limited and effort > most_effort and len(met) + len(asked) >= _FEWEST_POINTS
+            # The halves of a stretch that is being searched would come before a narrower one.
+            early = any(2 * stretches[0].narrowness > stretch.narrowness for stretch, *_ in asked)
+            return not (spent or early) and len(asked) < min(_MOST_AT_ONCE, most_points - len(self.found))
+
+        while True:
+            while stretches and may_ask():
+                stretch = heapq.heappop(stretches)
+                # Halving spreads the points; asking just under a known plan wastes fewer searches.
+                halve = stretch.halve and (spread or len(met) + len(asked) < _SPREAD_POINTS)
+                budget = ((math.sqrt(stretch.low) + math.sqrt(stretch.high)) / 2) ** 2 if halve else stretch.high
+                asked.append((stretch, budget, self._ask(budget, longest, alone=not (asked or stretches))))
+            if not asked:
+                self.complete &= not stretches
+                return list(met.values())
+            stretch, budget, answer = asked.popleft()
+            found = answer if isinstance(answer, Found) else self._take(answer.result(), budget, longest)
             new = found is not None and found.choice.tobytes() not in met
             if found:
                 met[found.choice.tobytes()] = found
-            for start, stop in ((low, found.cost * _JUST_UNDER if found else 0.0), (budget, high)):
-                if start < stop:
-                    heapq.heappush(stretches, (math.sqrt(start) - math.sqrt(stop), start, stop, new))
-        return list(met.values())
+            for low, high in ((stretch.low, found.cost * _JUST_UNDER if found else 0.0), (budget, stretch.high)):
+                if low < high:
+                    heapq.heappush(stretches, _Stretch(math.sqrt(low) - math.sqrt(high), low, high, new))
 
-    def _best(self, budget: float, longest: float) -> Found | None:
+    def _ask(self, budget: float, longest: float, alone: bool) -> Found | Future[_Outcome]:
+        """The best plan if it is known, or else a search for it."""
         cost, most_cost, duration, most_duration = self._settled.T
         fitting = (cost <= budget) & (duration <= longest)
         if len(known := np.flatnonzero(fitting & (budget <= most_cost) & (longest <= most_duration))):
             return self._answers[known[0]]
         nearest = self._answers[int(np.abs(cost - budget).argmin())].choice if self._answers else None
         problem = self.problem._within_limits(budget, longest, nearest)
+        # Which tables are held changes a search's effort, so only one that runs alone may change that for the others.
+        if not alone:
+            problem._tables = problem._tables.copy()
+        return self.pool.submit(self._search, problem)
+
+    def _search(self, problem: Problem) -> _Outcome:
+        def enough(effort: int, gap: float) -> bool:
+            check_cancelled()
+            return self.limited and effort > (_PATIENT_EFFORT if gap <= 0.01 else _MOST_EFFORT)
+
         search = Search(problem)
         try:
-            solution = search.run(
-                lambda effort, gap: self.limited and effort > (_PATIENT_EFFORT if gap <= 0.01 else _MOST_EFFORT)
-            )
+            solution = search.run(enough)
         except Undecided:
-            solution, self.complete = None, False
+            return _Outcome(None, False, search.effort)
         except InputError:
             # So little money or time buys only plans that cannot estimate the model.
             solution = None
-        self._effort += _SETUP_EFFORT + search.effort
         if solution is None:
-            return None
+            return _Outcome(None, True, search.effort)
         choice = np.asarray(solution.choice)
         found = Found(choice, solution.gap, problem.evaluate(choice).cost[0], problem._space.durations(choice[None])[0])
-        self._answers.append(found)
-        self._settled = np.vstack((self._settled, (found.cost, budget, found.duration, longest)))
-        self.complete &= solution.gap == 0
-        if choice.tobytes() not in self.found:
-            self.found[choice.tobytes()] = found
-            self.count()
+        return _Outcome(found, solution.gap == 0, search.effort)
+
+    def _take(self, outcome: _Outcome, budget: float, longest: float) -> Found | None:
+        self._effort += _SETUP_EFFORT + outcome.effort
+        self.complete &= outcome.proven
+        if found := outcome.found:
+            self._answers.append(found)
+            self._settled = np.vstack((self._settled, (found.cost, budget, found.duration, longest)))
+            if found.choice.tobytes() not in self.found:
+                self.found[found.choice.tobytes()] = found
+                self.count()
         return found

@@ -8,7 +8,8 @@ import numpy as np
 
 from ..._errors import InputError, NoPlanError, suggest
 from ..._inputs.section import refuse
-from ..._kernels.jit import Floats, Integers
+from ..._kernels.jit import Floats, Integers, available_cores
+from ..._kernels.threads import thread_pool
 from ..._planning.optimization import best_plan, check_seed
 from ..._scenario import Scenario, setup_of
 from ..._search.optimizers.auto import exact_applies
@@ -40,7 +41,8 @@ def pareto(
     it is not, and uses "nsga2" where the exact search does not apply. `max_points` spreads that many over the front.
 
     The front ends at `max_cost`: by default goal.budget, or else the cost of the scenario's own plan, doubled for a
-    goal of precision. `progress` shows a bar; by default, only on a terminal.
+    goal of precision. `progress` shows a bar; by default, only on a terminal. The exact search uses every core, and
+    finds the same front on any number of them.
     """
     setup = setup_of(scenario)
     if optimizer not in _OPTIMIZERS:
@@ -74,8 +76,9 @@ def _search(
     problem._require_estimable()
     if optimizer == "exact" or (optimizer == "auto" and exact_applies(problem)):
         require_tables(problem, "exact")
-        budgets = BudgetSearch(problem, optimizer == "auto", count)
-        (budgets.costs_and_durations if timed else budgets.costs)(max_points)
+        with thread_pool(available_cores()) as pool:
+            budgets = BudgetSearch(problem, optimizer == "auto", count, pool)
+            (budgets.costs_and_durations if timed else budgets.costs)(max_points)
         if budgets.found or budgets.complete:
             found = budgets.found.values()
             choices = np.array([each.choice for each in found])
@@ -107,16 +110,21 @@ def _by_budget(
             'objective to choose from. Use the optimizer auto without the duration, or rule = "compromise".'
         )
     points: list[Point] = []
-    for rung in range(rungs, 0, -1):
+
+    def best(rung: int) -> Point | None:
         try:
             result = best_plan(objective.within(objective.max_cost * rung / rungs), optimizer, objective.seed)
         except (InputError, NoPlanError):
-            if not points:
+            if rung == rungs:
                 raise
-            continue
+            return None
         assert result.variance is not None
-        points.append(Point(result.plan, result.cost, result.variance, result.variance, None))
-        count()
+        return Point(result.plan, result.cost, result.variance, result.variance, None)
+
+    with thread_pool(available_cores()) as pool:
+        for point in filter(None, pool.map(best, range(rungs, 0, -1))):
+            points.append(point)
+            count()
     return optimizer, points
 
 
