@@ -211,9 +211,10 @@ def test_auto_falls_back_where_the_tables_do_not_fit():
     test = {"levels": 5, "units": 40, "interval": 10, "readings": 5}
     scenario = adt.Scenario.from_dict({"stress": stresses, "model": model, "target": {"kind": "mean"}, "test": test})
     result = adt.optimize(scenario)
-    assert (result.optimizer, result.gap) == ("ga", None)
+    assert result.optimizer == "ga"
     # A straight line is best estimated at 0 by 36 units there, the other levels having one each.
-    assert result.cv <= 1.02 * 0.01 / math.sqrt(36 * 50) / 1e-3
+    known = 0.01 / math.sqrt(36 * 50) / 1e-3
+    assert result.cv <= min(1.02 * known, math.sqrt(1 + result.gap) * known)
     with pytest.raises(adt.InputError, match="too many stresses"):
         adt.optimize(scenario, "exact")
 

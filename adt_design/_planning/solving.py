@@ -1,6 +1,7 @@
 """Solving one objective over a scenario's plans, and saying why when there is no plan."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,21 +10,25 @@ import numpy as np
 from .._display import listed
 from .._errors import InputError, NoPlanError, TooLarge
 from .._inputs.plan import Plan
+from .._inputs.schedule import MOST_READINGS
 from .._inputs.section import show
 from .._inputs.test import MOST_UNITS
 from .._search.lengths import no_schedule
 from .._search.objective import Objective
-from .._search.optimizers.auto import run
-from .._search.optimizers.exact import Interrupted
+from .._search.optimizers.auto import exact_applies, run
+from .._search.optimizers.stopping import Undecided
 from .._search.plans import plan_space
 from .._search.problem import Optimizer, Problem, Solution
 from .._search.rules import LEAST_COST, LEAST_VARIANCE, WIDEST_SPREAD
 from .._search.space import PlanSpace
+from .._search.watch import share_of_time, waiting
 from .._setup import Setup
 
 _ANY_BUDGET = 1e290
 _ANY_VARIANCE = 1e60
 _MOST_GROWTHS = 16
+_HEADROOM = 1.25
+"""Over the cost of a known plan. It lets a heuristic optimizer find its first."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +39,8 @@ class Answer:
     variance: float
     """By the objective's own measure."""
     cost: float
+    coarse: bool = False
+    """Whether there were too many schedules, so that only some were searched."""
 
 
 def make_problem(setup: Setup, objective: Objective) -> Problem:
@@ -49,12 +56,8 @@ def solve(
 ) -> Answer:
     """With `interruptible`, Ctrl-C gives the best plan so far in place of an exception."""
     problem = make_problem(setup, objective)
-    try:
+    with waiting(interruptible=interruptible):
         name, solution = run(optimizer, problem, seed)
-    except Interrupted as stop:
-        if not interruptible:
-            raise
-        name, solution = "exact", stop.solution
     if solution is None:
         raise _explain(setup, objective, problem, proven=name in ("exact", "grid"))
     return _answer(problem, name, solution)
@@ -71,7 +74,14 @@ def _answer(problem: Problem, name: str, solution: Solution) -> Answer:
             f"The optimizer {name} returned a choice that breaks a rule. Return one whose violation is 0, or None."
         )
     choice = problem._plainest(np.rint(solution.choice).astype(np.int64).ravel())
-    return Answer(problem.plan(choice), name, solution.gap, float(scores.variance[0]), float(scores.cost[0]))
+    return Answer(
+        problem.plan(choice),
+        name,
+        solution.gap,
+        float(scores.variance[0]),
+        float(scores.cost[0]),
+        problem._space.coarse,
+    )
 
 
 def _problem(setup: Setup, objective: Objective, budget: float | None) -> Problem | None:
@@ -92,52 +102,81 @@ def _space_with_a_plan(setup: Setup, objective: Objective, most: float) -> PlanS
         )
     space = plan_space(setup, 0.0)
     budget = 4 * (space.cost_floor or max(prices.unit, prices.operation, *prices.measurement, *prices.chamber))
+    limit = ""
     for growth in range(_MOST_GROWTHS + 1):
-        budget = most if growth == _MOST_GROWTHS else min(budget, most)
+        # Only a space that stays small whatever the budget can be offered any.
+        budget = most if growth == _MOST_GROWTHS and not limit else min(budget, most)
         try:
-            space = plan_space(setup, budget)
-        except TooLarge:
+            space, limit = _listed_space(setup, budget, limit)
+        except TooLarge as error:
             if space.empty:
                 raise
+            space.limit = str(error)
             break
         shortfall = math.inf
         if not space.empty:
             problem = Problem(space, objective)
             scores = problem.evaluate(problem._sample(48))
             if (scores.violation == 0).any():
-                # A little headroom lets a heuristic optimizer find its first plan.
-                return plan_space(setup, min(budget, 1.25 * scores.cost[scores.violation == 0].min()))
+                enough = min(budget, _HEADROOM * scores.cost[scores.violation == 0].min())
+                return _whole_space(plan_space(setup, enough, space.coarse), objective)
             shortfall = scores.variance.min()
             if shortfall == math.inf and growth >= _MOST_GROWTHS // 4:
                 problem._require_estimable()
         if budget == most:
             break
         budget *= min(max(1.5 * shortfall, 2.0), 8.0)
+    return _whole_space(space, objective)
+
+
+def _listed_space(setup: Setup, budget: float, limit: str) -> tuple[PlanSpace, str]:
+    """The plans within a budget, coarse once a `limit` of size has been met; and that limit."""
+    if not limit:
+        try:
+            return plan_space(setup, budget), ""
+        except TooLarge as error:
+            limit = str(error)
+    space = plan_space(setup, budget, coarse=True)
+    space.limit = limit
+    return space, limit
+
+
+def _whole_space(space: PlanSpace, objective: Objective) -> PlanSpace:
+    """In place of a coarse space, all that costs no more than its best plan, if that is now little enough to list."""
+    if space.coarse and not space.empty:
+        with share_of_time(0.3), suppress(Undecided):
+            best = _attempt(Problem(space, objective))
+            for budget in (_HEADROOM * best.cost, best.cost) if best else ():
+                with suppress(TooLarge):
+                    return plan_space(space.setup, min(budget, space.budget))
     return space
 
 
 def _explain(setup: Setup, objective: Objective, problem: Problem | None, proven: bool = True) -> NoPlanError:
     if problem is not None and not proven:
         problem._require_estimable()
-        return NoPlanError(
-            "The optimizer found no plan that meets the goal, though one may exist. "
-            "Try the optimizer 'exact', or another seed."
-        )
+        remedy = "Try the optimizer 'exact', or another seed."
+        if not exact_applies(problem):
+            remedy = (
+                "There are too many plans to search them all: give the stresses or the times a larger step, or try "
+                "another seed."
+            )
+        return NoPlanError(f"The optimizer found no plan that meets the goal, though one may exist. {remedy}")
     if binding := _binding_limit(setup, objective):
         return binding
     budget = setup.goal.budget
     if problem is not None and objective.aim != LEAST_VARIANCE:
         best = _attempt(Problem(problem._space, replace(objective, aim=LEAST_VARIANCE)))
         if best is not None:
-            return _out_of_reach(setup, objective, problem._space.budget, best)
+            return _out_of_reach(setup, objective, problem._space, best)
     if budget is not None and not setup.cost.free:
         any_plan = replace(objective, aim=LEAST_COST, scales=_ANY_VARIANCE * objective.estimates**2)
         problem = _problem(setup, any_plan, None)
         cheapest = None if problem is None else _attempt(problem)
         if cheapest is not None:
             return NoPlanError(
-                f"goal.budget = {budget:.10g} is too small: the cheapest plan costs {cheapest.cost:.10g}. "
-                "Raise the budget, or offer smaller plans in [test]."
+                f"goal.budget = {budget:.10g} is too small: the cheapest plan{' found' * (cheapest.gap != 0)} costs "
+                f"{cheapest.cost:.10g}. Raise the budget, or offer smaller plans in [test]."
             )
     if problem is None:
         return no_schedule()
@@ -177,16 +216,24 @@ def _attempt(problem: Problem) -> Answer | None:
     return solution and _answer(problem, name, solution)
 
 
-def _out_of_reach(setup: Setup, objective: Objective, budget: float, best: Answer) -> NoPlanError:
+def _out_of_reach(setup: Setup, objective: Objective, space: PlanSpace, best: Answer) -> NoPlanError:
     if objective.aim == WIDEST_SPREAD:
         ratio = setup.test.max_variance_ratio
         return NoPlanError(
             f"test.max_variance_ratio = {ratio:g} is out of reach: the best three-level plan has "
             f"{best.variance * ratio:.5g} times the variance of the best two-level one. Raise it, or free a level."
         )
-    within = f" that costs up to {budget:.4g}" if budget < _ANY_BUDGET else ""
+    within = f" that costs up to {space.budget:.4g}" if space.budget < _ANY_BUDGET else ""
     within += f" within the limit of {MOST_UNITS:,} units" if best.plan.units == MOST_UNITS else ""
+    readings = max(step.readings for group in best.plan.groups for step in group.steps)
+    within += f" within the limit of {MOST_READINGS:,} readings" if readings == MOST_READINGS else ""
+    shortfall = f"a standard error {math.sqrt(best.variance):.3g} times what the goal allows"
+    if space.limit:
+        return NoPlanError(
+            f"The search found no plan{within} that is precise enough, though one may exist: its best has {shortfall}. "
+            f"It met a limit of its own. {space.limit} Or ask for less in [goal]."
+        )
     return NoPlanError(
-        f"No plan{within} is precise enough: the best has a standard error {math.sqrt(best.variance):.3g} times what "
-        "the goal allows. Ask for less in [goal], or allow more units, time or money."
+        f"No plan{within} is precise enough: the best{' found' * (best.gap != 0)} has {shortfall}. "
+        "Ask for less in [goal], or allow more units, time or money."
     )

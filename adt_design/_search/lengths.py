@@ -1,6 +1,7 @@
 """The even schedules on offer: for each interval between readings, the lengths that a level may have."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,8 @@ from .._kernels.jit import Floats, Integers
 from .._setup import Setup
 
 MOST_SCHEDULES = 3_000_000
+_COARSE_VALUES = 400
+_Values = Callable[[Offer, float], Floats]
 
 
 def _too_many(count: float) -> TooLarge:
@@ -58,11 +61,23 @@ def _readings(setup: Setup, schedule: Schedule) -> Offer:
     return schedule.readings or Offer("test.readings", (0.0,) if monitored else ())
 
 
-def list_lengths(setup: Setup, schedule: Schedule, prices: Prices, budget: float, longest: float) -> Lengths:
+def list_lengths(
+    setup: Setup, schedule: Schedule, prices: Prices, budget: float, longest: float, coarse: bool = False
+) -> Lengths:
     """Every even schedule that `budget` might pay for, none lasting over `longest`."""
-    lengths = _affordable(setup, schedule, prices, budget, longest)
+    lengths = _affordable(setup, schedule, prices, budget, longest, _some_values if coarse else Offer.values)
     # A later step's dates depend on when it begins.
     return _in_working_time(lengths, setup.calendar) if setup.calendar and setup.test.kind != "step" else lengths
+
+
+def _some_values(offer: Offer, ceiling: float) -> Floats:
+    """Values on offer in about equal ratios. The best plan changes little with a few percent more or less of any."""
+    step = offer.step or 1.0
+    steps = (min(offer.highest, ceiling) - offer.lowest) / step
+    if offer.listed or steps < _COARSE_VALUES:
+        return offer.values(ceiling)
+    last = np.floor(steps * (1 + ROUNDING) if steps < 1e6 else steps)
+    return np.asarray(offer.lowest + step * np.unique(np.rint(np.geomspace(1, last + 1, _COARSE_VALUES)) - 1))
 
 
 def _in_working_time(lengths: Lengths, calendar: Calendar) -> Lengths:
@@ -88,7 +103,9 @@ def _in_working_time(lengths: Lengths, calendar: Calendar) -> Lengths:
     )
 
 
-def _affordable(setup: Setup, schedule: Schedule, prices: Prices, budget: float, longest: float) -> Lengths:
+def _affordable(
+    setup: Setup, schedule: Schedule, prices: Prices, budget: float, longest: float, values: _Values
+) -> Lengths:
     readings, spare = _readings(setup, schedule), budget * (1 + ROUNDING) - prices.fixed
     destructive = setup.test.kind == "destructive"
     longest = min(
@@ -100,7 +117,9 @@ def _affordable(setup: Setup, schedule: Schedule, prices: Prices, budget: float,
     steps = setup.test.level_count if setup.test.kind == "step" else 1
     most_readings = min(most_readings, setup.model.most_readings / steps)
     if schedule.interval is not None:
-        return _by_interval(schedule.interval, readings, schedule.duration, prices, spare, longest, most_readings)
+        return _by_interval(
+            schedule.interval, readings, schedule.duration, prices, spare, longest, most_readings, values
+        )
     if schedule.duration is None:
         needed = "test.duration" if setup.model.observes_failures or destructive else "test.interval or test.duration"
         hint = "If test.readings lists the times of readings, call it test.times." * schedule.readings_look_like_times
@@ -111,8 +130,8 @@ def _affordable(setup: Setup, schedule: Schedule, prices: Prices, budget: float,
         most_readings, "the readings", "test.readings a number or a max, give test.interval", "cost.measurement"
     )
     durations, counts = (
-        schedule.duration.values(longest),
-        readings.values(min(most_readings, MOST_READINGS)).astype(np.int64),
+        values(schedule.duration, longest),
+        values(readings, min(most_readings, MOST_READINGS)).astype(np.int64),
     )
     if not destructive:
         durations = durations[durations > 0]
@@ -138,6 +157,7 @@ def _by_interval(
     spare: float,
     longest: float,
     most_readings: float,
+    values: _Values,
 ) -> Lengths:
     if readings.highest == 0:
         raise InputError(
@@ -145,10 +165,10 @@ def _by_interval(
         )
     widest = min(interval.highest, longest / max(readings.lowest, 1))
     _require_bound(widest, "the interval", "test.interval a max, set test.max_duration", "cost.operation")
-    intervals = interval.values(widest)
+    intervals = values(interval, widest)
     most_readings = min(most_readings, longest / interval.lowest * (1 + ROUNDING))
     _require_bound(most_readings, "the readings", "test.readings a max, set test.max_duration", "cost.measurement")
-    offered = readings.values(min(most_readings, MOST_READINGS)).astype(np.int64)
+    offered = values(readings, min(most_readings, MOST_READINGS)).astype(np.int64)
     offered = offered[offered > 0]
     with np.errstate(divide="ignore", invalid="ignore"):
         most = np.fmin(spare / (prices.reading + prices.time * intervals), longest / intervals * (1 + ROUNDING))

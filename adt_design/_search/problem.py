@@ -1,6 +1,7 @@
 """What an optimizer sees: vectors of whole numbers between two bounds, a repair step and a batch evaluator."""
 
 import copy
+import math
 from functools import cached_property
 from typing import NamedTuple, Protocol
 
@@ -11,18 +12,24 @@ from .._constraints import BUDGET_ROUNDING
 from .._errors import InputError
 from .._inputs.plan import Plan
 from .._kernels.jit import Floats, Integers, record
+from .._models.base import Memory
 from .._models.variance import group_information, invert
 from . import repair
+from .even.endings import longest_endings
 from .objective import Objective
 from .ranking import TIE
-from .rules import LEAST_COST, LEAST_VARIANCE, TOTAL
+from .rules import LEAST_COST, LEAST_VARIANCE, TOTAL, UNITS, WIDEST_SPREAD
 from .space import PlanSpace
-from .tables import Tables
+from .tables import Block, Tables
+from .watch import CHECK_EFFORT, check_clock, watch_of
 from .work import WORK
 
+PROVEN = 1e-9
+"""A smaller gap is rounding error."""
 # Optima often lie on a bound, so a strip of the unit cube stands for it.
 _MARGIN = 0.03
 _MOST_SECANTS = 8
+_SAMPLE_EFFORT, _FEWEST_SAMPLED = 2e9, 8
 
 
 class Scores(NamedTuple):
@@ -62,6 +69,7 @@ class Problem:
         self._arrays = space.arrays()._replace(rules=self._rules)
         self._start: Integers | None = None
         """A choice that is likely to be good."""
+        self._covered: tuple[bytes, list[Block]] = b"", []
         self.lower, self.upper = space.low, space.high
 
     def repair(self, choices: ArrayLike) -> Integers:
@@ -81,7 +89,10 @@ class Problem:
         return repaired
 
     def evaluate(self, choices: ArrayLike) -> Scores:
-        """Score whole-number vectors [choice, variable]."""
+        """Score whole-number vectors [choice, variable].
+
+        A time limit or Ctrl-C ends the optimizer here, and the best plan that it has scored is then the answer.
+        """
         return self._assess(choices)[0]
 
     def plan(self, choice: ArrayLike) -> Plan:
@@ -119,7 +130,19 @@ class Problem:
     def _assess(self, choices: ArrayLike, precision: Floats | None = None) -> tuple[Scores, Floats]:
         """The scores, and each choice's rank with its tie-breaks. `precision` spares working that out again."""
         within, unchanged = self._within(self._checked(choices))
-        precision = self._precision(within) if precision is None else precision
+        if precision is not None:
+            return self._score(within, unchanged, precision)
+        watch, parts = watch_of(self), []
+        for piece in self._pieces(within):
+            scores, ranks = self._score(within[piece], unchanged[piece], self._precision_at_once(within[piece]))
+            parts.append((*scores, ranks))
+            if watch:
+                watch.note(within[piece][scores.violation == 0], ranks[scores.violation == 0])
+                check_clock()
+        *columns, ranks = parts[0] if len(parts) == 1 else map(np.concatenate, zip(*parts, strict=True))
+        return Scores(*columns), ranks
+
+    def _score(self, within: Integers, unchanged: NDArray[np.bool_], precision: Floats) -> tuple[Scores, Floats]:
         cost, kept, rank = np.empty(len(within)), np.empty(len(within)), np.empty((len(within), 4))
         repair.assess(
             self._arrays,
@@ -138,7 +161,30 @@ class Problem:
         violation = shortfall + (precision == 0) + 2 * (1 - kept * unchanged)
         return Scores(rank[:, 0], violation, variance, cost), rank
 
+    def _pieces(self, choices: Integers) -> list[slice]:
+        """So that a slow model can be stopped between them."""
+        size = max(int(CHECK_EFFORT / self._effort(choices[:4])), 1) if len(choices) > 2 else 2
+        return [slice(start, start + size) for start in range(0, max(len(choices), 1), size)]
+
+    def _effort(self, choices: Integers) -> float:
+        """Roughly the nanoseconds that the precision of one such plan takes."""
+        (x, intervals, _), models = self._space.batch(choices)[0], self._objective.models
+        readings = len(intervals.readings) if models[0].memory is Memory.NONE else intervals.readings.sum()
+        return len(models) * len(x) * max(models[0].effort(x.shape[1], readings / len(x)), 1.0) / len(choices)
+
+    @cached_property
+    def _typical_effort(self) -> float:
+        genes = np.random.default_rng(0).random((16, len(self.lower)))
+        return self._effort(self._repair(self._decode(genes), spend=True)[0])
+
     def _precision(self, choices: Integers) -> Floats:
+        parts = []
+        for piece in self._pieces(choices):
+            parts.append(self._precision_at_once(choices[piece]))
+            check_clock()
+        return np.concatenate(parts)
+
+    def _precision_at_once(self, choices: Integers) -> Floats:
         if not len(choices):
             return np.empty(0)
         batch, firsts = self._space.batch(choices)
@@ -169,8 +215,29 @@ class Problem:
         return np.arange(len(self.lower)) >= self._space.first_stress
 
     def _sample(self, count: int, seed: int = 0) -> Integers:
-        """Repaired plans from all over the space."""
+        """Repaired plans from all over the space; fewer where the model is slow."""
+        count = min(count, max(int(_SAMPLE_EFFORT / self._typical_effort), _FEWEST_SAMPLED))
         return self.repair(self._decode(np.random.default_rng(seed).random((count, len(self.lower)))))
+
+    def _spread_out(self, low: Integers, high: Integers) -> Integers:
+        """A first guess in a box: levels spread over their ranges, equal groups, and a schedule on the short side."""
+        space, guess = self._space, low + np.sqrt(high - low).astype(np.int64)
+        guess[UNITS : space.first_schedule] = max(high[TOTAL] // space.groups, 1)
+        place = np.arange(space.count)[:, None] / max(space.count - 1, 1)
+        guess[space.stress_variables[::-1]] = (high[space.stress_variables] * place)[::-1]
+        return space.plainer(guess)
+
+    def _gap(self, best: float, floor: float) -> float:
+        """That of a plan whose first rank is `best`, if none is below `floor`. Infinite where nothing is proven."""
+        if best == math.inf or floor == -math.inf:
+            return math.inf
+        floor = min(floor, best)
+        if self._objective.aim == WIDEST_SPREAD:
+            # The rank is the number of stresses less the spread.
+            stresses = self._space.stress_variables.shape[1]
+            best, floor = stresses - floor, stresses - best
+        gap = 0.0 if best == floor else best / floor - 1 if floor > 0 else math.inf
+        return gap if gap > PROVEN else 0.0
 
     def _require_estimable(self) -> None:
         """Refuse a test whose plans cannot estimate the model, which a search would take very long to find out."""
@@ -183,6 +250,22 @@ class Problem:
     @cached_property
     def _tables(self) -> Tables:
         return self._space.tables(self._objective.models)
+
+    @property
+    def _blocks(self) -> list[Block]:
+        """Those that a proof must cover. They depend on the limits, which copies that share the tables may lower."""
+        limits = self._rules.tobytes()
+        if self._covered[0] != limits:
+            self._covered = limits, longest_endings(self) or self._tables.blocks
+        return self._covered[1]
+
+    @property
+    def _table_seconds(self) -> float:
+        """Roughly the time that it takes to fill those blocks."""
+        tables = self._tables
+        if not tables.fits or self._blocks is tables.blocks:
+            return tables.seconds()
+        return sum(map(tables.seconds, self._blocks))
 
     def _within_limits(self, budget: float, longest: float = np.inf, start: Integers | None = None) -> "Problem":
         """The same problem with less money or time. It shares the tables, so a series of budgets fills them once."""

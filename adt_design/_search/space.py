@@ -42,9 +42,13 @@ class PlanSpace(ABC):
     """The effort, in about seconds, after which `auto` settles for a small gap."""
     intervals = 1
     """The values of the variable INTERVAL."""
+    on_edges = False
+    """Whether the settings are the nodes of `edges`, which stand for all others."""
+    limit = ""
+    """The limit of size that kept this space from offering more, if one did."""
 
-    def __init__(self, setup: Setup, budget: float) -> None:
-        self.setup, self.test, self.budget = setup, setup.test, budget
+    def __init__(self, setup: Setup, budget: float, coarse: bool = False) -> None:
+        self.setup, self.test, self.budget, self.coarse = setup, setup.test, budget, coarse
         self.levels = list_levels(self.test, setup.stresses)
         self.count, self.stepped = self.test.level_count, self.test.kind == "step"
         self.groups = 1 if self.stepped else self.count

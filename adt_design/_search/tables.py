@@ -15,23 +15,49 @@ from .._kernels.jit import Floats, Integers
 from .._models.base import Memory, Model
 from .columns import Table
 from .space import PlanSpace
+from .watch import CHECK_EFFORT, check_clock
 from .work import Buffers
 
 MOST_BYTES = 600e6
 """Of a table that is held whole."""
 KEPT_BYTES = 60e6
+EDGE_NODES = 257
+"""The ends and the middles of an edge's cells."""
 _HISTORIES_AT_ONCE = 100_000
+_MOST_SAG = 0.05
+
+
+class Unresolved(Exception):
+    """The information changes too sharply along an edge for its cells to enclose it."""
 
 
 class Block(NamedTuple):
     """The part of a table that is filled and searched at one time."""
 
     intervals: range
-    lengths: range | None = None
-    """The values of the first length, where one interval's table is too large to hold at once."""
+    rows: range | None = None
+    """Of one interval, if not all. Their lengths must form a box."""
+
+
+def enclose(information: Floats, size: int) -> None:
+    """Move each cell's middle outward, so that no point of the cell is more sensitive than its three nodes.
+
+    `information` is [column, row, packed], for `size` parameters. The parabola through the nodes lies within the
+    triangle of its ends and its Bézier control point, which is one sag beyond the middle. A second sag allows for the
+    curve not being a parabola. Sensitivity is linear in the information, so this holds for every hyperplane.
+    """
+    middles = np.arange(len(information)).reshape(-1, EDGE_NODES)[:, 1::2].ravel()
+    sag = information[middles] - (information[middles - 1] + information[middles + 1]) / 2
+    diagonal = np.flatnonzero(np.resize(np.eye(size)[np.tril_indices(size)], information.shape[-1]))
+    if not (np.abs(sag).max(axis=(0, 1)) <= _MOST_SAG * information.max(axis=(0, 1)))[diagonal].all():
+        raise Unresolved
+    information[middles] += 2 * sag
 
 
 class Tables(ABC):
+    column_axis = 0
+    """Of a table's `information`."""
+
     def __init__(self, space: PlanSpace, models: Sequence[Model]) -> None:
         self.space, self.models = space, models
         self.whole = space.stepped and models[0].memory in (Memory.EXPOSURE, Memory.HISTORY)
@@ -116,7 +142,11 @@ class Tables(ABC):
         return block in self._kept
 
     def table(self, block: Block) -> Table:
-        table = self._kept.get(block) or self._fill(block)
+        table = self._kept.get(block)
+        if table is None:
+            table = self._fill(block)
+            if self.space.on_edges:
+                enclose(table.information.swapaxes(0, self.column_axis), len(self.models[0].estimated))
         if self.reused:
             self.keep(block, table)
         return table
@@ -142,7 +172,7 @@ class Tables(ABC):
             )
         x = np.concatenate(pieces)
         usable, region = (np.diff(x, axis=1) > -1e-12).all(axis=(1, 2)), space.setup.region
-        if region:
+        if region and not space.on_edges:
             usable &= np.concatenate(
                 [region.allows(part).all(axis=1) for part in np.array_split(x, 1 + len(x) // 20_000)]
             )
@@ -164,11 +194,23 @@ class Tables(ABC):
 
     def _information(self, intervals: Intervals, stress: Integers, schedule: Integers) -> Floats:
         """[history, packed], for the used columns `stress` on the schedules `schedule`."""
-        pieces = [
-            model.information_on(Histories(*linear, intervals, stress, schedule))
-            for model, linear in zip(self.models, self._linearized, strict=True)
-        ]
-        return pieces[0] if len(pieces) == 1 else np.concatenate(pieces, axis=1)
+        out = np.zeros((len(self.models), len(stress), self.packed // len(self.models)))
+        for point, information in enumerate(out):
+            self._add_information(point, Histories(*self._linearized[point], intervals, stress, schedule), information)
+        return out[0] if len(out) == 1 else np.concatenate(out, axis=1)
+
+    def _add_information(self, point: int, histories: Histories, out: Floats) -> None:
+        """In pieces, so that a slow table can be stopped."""
+        model, intervals = self.models[point], histories.intervals
+        readings = 1.0 if model.memory is Memory.NONE else intervals.readings.sum() / intervals.schedules
+        at_once = max(int(CHECK_EFFORT / max(model.effort(histories.values.shape[1], readings), 1.0)), 1)
+        for start in range(0, len(out), at_once):
+            if start:
+                check_clock()
+            piece = slice(start, start + at_once)
+            model.fill_information(
+                histories._replace(stress=histories.stress[piece], schedule=histories.schedule[piece]), out[piece]
+            )
 
     def _by_column(self, intervals: Intervals) -> Floats:
         """The information [column, schedule, packed] at every column on every schedule."""
@@ -176,12 +218,13 @@ class Tables(ABC):
         table, at_once = np.zeros((self.columns, rows, self.packed)), max(_HISTORIES_AT_ONCE // rows, 1)
         schedule = np.tile(np.arange(rows), min(at_once, len(columns)))
         for start in range(0, len(columns), at_once):
+            check_clock()
             stress = np.arange(start, min(start + at_once, len(columns))).repeat(rows)
             if len(self.models) == 1 and len(columns) == self.columns:
                 # In place, since fresh memory costs about as much as the information itself.
                 information = table.reshape(-1, self.packed)[start * rows :][: len(stress)]
                 histories = Histories(*self._linearized[0], intervals, stress, schedule[: len(stress)])
-                self.models[0].fill_information(histories, information)
+                self._add_information(0, histories, information)
             else:
                 information = self._information(intervals, stress, schedule[: len(stress)])
                 table[columns[stress[::rows]]] = information.reshape(-1, rows, self.packed)

@@ -8,8 +8,9 @@ from ..._inputs.plan import Plan
 from ..._planning.result import Result
 from ..._scenario import Scenario
 from ..._search.optimizers.auto import exact_applies
-from ..._search.optimizers.exact import Search, Undecided
 from ..._search.optimizers.genetic import Genetic
+from ..._search.optimizers.search import Search
+from ..._search.optimizers.stopping import Undecided
 from ..._search.problem import Problem, Solution
 from ..._setup import Setup
 from ..._studies.sweeps.result import Sweep

@@ -41,7 +41,7 @@ class EvenPlans(PlanSpace):
             prices = Prices(fixed + others, min(reading), min(time) + overall)
             longest -= (self.count - 1) * duration * self.stepped
         self._cost_floor = float(prices.fixed + prices.reading * readings + prices.time * duration)
-        self.lengths = list_lengths(self.setup, self.test.schedule, prices, self.budget, longest)
+        self.lengths = list_lengths(self.setup, self.test.schedule, prices, self.budget, longest, self.coarse)
         sizes = np.diff(self.lengths.first)
         self.intervals, self.empty = len(sizes), len(sizes) == 0
         self.length_variables = self.first_schedule + np.arange(self.count) * (not shared)

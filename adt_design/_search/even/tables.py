@@ -25,6 +25,7 @@ _BLOCK_BYTES = 3e6
 
 class EvenTables(Tables):
     space: "EvenPlans"
+    column_axis = 1
 
     def __init__(self, space: "EvenPlans", models: Sequence[Model]) -> None:
         super().__init__(space, models)
@@ -55,10 +56,14 @@ class EvenTables(Tables):
         return bool(self._bytes_a_row * (self.rows / self._slices).max() <= _MOST_BYTES)
 
     def _rows_of(self, block: Block) -> Floats:
-        rows = self.rows[block.intervals.start : block.intervals.stop]
-        return rows / self._slices[block.intervals.start] * len(block.lengths) if block.lengths else rows
+        return np.full(1, len(block.rows)) if block.rows else self.rows[block.intervals.start : block.intervals.stop]
 
     def seconds(self, block: Block | None = None) -> float:
+        if block and block.rows and self.whole and len(block.rows) < self._slices[block.intervals.start]:
+            # So few rows have little to carry on from.
+            lengths = self.space.lengths.first[block.intervals.start] + self._lengths_of(block, -1)
+            readings = self.space.lengths.readings[lengths].sum()
+            return len(block.rows) * self._seconds_a_row(float(readings) / len(block.rows))
         return float((self._rows_of(block) if block else self.rows).sum()) * self._row_seconds
 
     @cached_property
@@ -79,17 +84,25 @@ class EvenTables(Tables):
             stop = max(start + 1, int(np.searchsorted(ends, ends[start] - sizes[start] + size, side="right")))
             slices = int(self._slices[start])
             at_once = max(1, int(slices * tables.KEPT_BYTES / 4 / sizes[start]))
-            cuts = [range(first, min(first + at_once, slices)) for first in range(0, slices, at_once)]
-            blocks += [Block(range(start, stop), lengths if len(cuts) > 1 else None) for lengths in cuts]
+            each = int(self.rows[start]) // slices
+            cuts = [range(first * each, min(first + at_once, slices) * each) for first in range(0, slices, at_once)]
+            blocks += [Block(range(start, stop), rows if len(cuts) > 1 else None) for rows in cuts]
             start, size = stop, min(3 * size, _BLOCK_BYTES)
         return blocks
 
     def corners(self, block: Block) -> tuple[Integers, Integers]:
         low, high = super().corners(block)
         low[INTERVAL], high[INTERVAL] = block.intervals[0], block.intervals[-1]
-        if block.lengths:
-            low[self.space.first_schedule], high[self.space.first_schedule] = block.lengths[0], block.lengths[-1]
+        if block.rows:
+            lengths = slice(self.space.first_schedule, self.space.first_stress)
+            low[lengths], high[lengths] = self._lengths_of(block, 0), self._lengths_of(block, -1)
         return low, high
+
+    def _lengths_of(self, block: Block, index: int) -> Integers:
+        """The values of the lengths in one of a block's `rows`."""
+        assert block.rows
+        shape = [self._slices[block.intervals.start]] * (self.space.first_stress - self.space.first_schedule)
+        return np.array(np.unravel_index(block.rows[index], shape))
 
     def _schedules(self, intervals: range, counts: Integers, first_row: Integers) -> tuple[Floats, Floats, Integers]:
         """The start [row], the durations [row, step] and the readings [row, step] of a block's rows."""
@@ -117,8 +130,8 @@ class EvenTables(Tables):
     def _fill(self, block: Block) -> EvenTable:
         counts = self._rows_of(block).astype(np.int64)
         first_row = np.append(0, np.cumsum(counts))
-        if block.lengths:
-            first_row[0] = -block.lengths.start * (counts[0] // len(block.lengths))
+        if block.rows:
+            first_row[0] = -block.rows.start
         start, durations, readings = self._schedules(block.intervals, counts, first_row)
         x, columns = self._stresses
         rows = self._possible(durations, readings) if self.layout == WHOLE else np.arange(len(start))

@@ -1,14 +1,22 @@
 """Choosing and running an optimizer."""
 
+import logging
+import math
 from typing import Any
 
-from ..._errors import suggest
+from ..._errors import TooLarge, suggest
 from ..._inputs.section import refuse
 from ..problem import Optimizer, Problem, Solution
-from .exact import Exact, Search, Undecided
+from ..watch import Watch, check_clock, watch_of
+from .exact import Exact
 from .genetic import Genetic
 from .grid import Grid
+from .head_start import FAIR_GAP, head_start, needs_head_start, usable_edges
+from .local import is_slow
+from .search import Search
+from .stopping import Undecided, stoppable
 
+_LOG = logging.getLogger("adt_design")
 _MOST_TABLE_SECONDS = 30.0
 # In the search's own count of effort, roughly nanoseconds: when any gap must do.
 _MOST_EFFORT = 1e10
@@ -32,17 +40,63 @@ def resolve(optimizer: Any) -> Optimizer | None:
 
 
 def exact_applies(problem: Problem) -> bool:
+    """Whatever the budget: under some, the search needs only a part of its tables."""
     return problem._tables.fits and problem._tables.seconds() <= _MOST_TABLE_SECONDS
 
 
 def run(optimizer: Optimizer | None, problem: Problem, seed: int) -> tuple[str, Solution | None]:
     """The name of the optimizer that ran, and its solution."""
-    if optimizer is None and exact_applies(problem):
+    time_limit = optimizer.time_limit if isinstance(optimizer, Exact) else None
+    chosen = optimizer or _Auto()
+
+    def solve(watch: Watch) -> Solution | None:
+        nonlocal chosen
         try:
-            return Exact.name, Search(problem).run(
-                lambda effort, gap: effort > (1e9 * problem._space.patience if gap <= 0.01 else _MOST_EFFORT)
+            return chosen.solve(problem, seed)
+        except TooLarge:
+            if watch.seconds_left == math.inf or not isinstance(chosen, Exact | Grid):
+                raise
+        _LOG.info("The test offers too many plans for %r, so 'auto' searches within the time limit.", chosen.name)
+        chosen = _Auto()
+        return chosen.solve(problem, seed)
+
+    solution = stoppable(problem, solve, time_limit)
+    if problem._space.coarse and isinstance(solution, Solution):
+        # What was proven of some schedules says nothing of the rest.
+        solution = Solution(solution.choice)
+    return str(getattr(chosen, "name", type(chosen).__name__)), solution
+
+
+class _Auto:
+    """The bounded search where it applies, and a heuristic elsewhere. It takes the name of the one at work."""
+
+    name = Exact.name
+
+    def solve(self, problem: Problem, seed: int) -> Solution | None:
+        watch = watch_of(problem)
+        assert watch
+        limited = watch.seconds_left < math.inf
+        most_seconds = max(_MOST_TABLE_SECONDS, watch.seconds_left if limited else 0.0)
+        edges, tabulates = usable_edges(problem), problem._tables.fits and problem._table_seconds <= most_seconds
+        if edges or not tabulates:
+            solution = self._heuristic(watch, seed, edges)
+            goes_on = watch.seconds_left > 0 if limited else watch.gap is None or watch.gap > FAIR_GAP
+            if not (tabulates and goes_on):
+                return solution
+        elif needs_head_start(watch):
+            head_start(watch, seed, None)
+        self.name, patience = Exact.name, 1e9 * problem._space.patience
+        try:
+            # A time limit is also an offer of that much time.
+            return Search(problem).run(
+                lambda effort, gap: not limited and effort > (patience if gap <= FAIR_GAP else _MOST_EFFORT)
             )
         except Undecided:
-            pass
-    optimizer = optimizer or Genetic(polish=True)
-    return str(getattr(optimizer, "name", type(optimizer).__name__)), optimizer.solve(problem, seed)
+            return self._heuristic(watch, seed, None)
+
+    def _heuristic(self, watch: Watch, seed: int, edges: Problem | None) -> Solution | None:
+        self.name = "local" if is_slow(watch.problem) else Genetic.name
+        head_start(watch, seed, edges, thorough=True)
+        if watch.choice is None:
+            check_clock()
+        return None if watch.choice is None else Solution(watch.choice, watch.gap)

@@ -1,7 +1,6 @@
 """Plain enumeration of every plan, on all cores."""
 
 import math
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 from typing import ClassVar
@@ -11,17 +10,22 @@ import numpy as np
 from ..._errors import TooLarge
 from ..._inputs.section import refuse
 from ..._kernels.jit import Floats, Integers, available_cores, record
+from ..._kernels.threads import thread_pool
 from ..columns import Table
 from ..enumeration import count_allocations, enumerate_plans
 from ..incumbent import Incumbent, make_incumbent
 from ..problem import Problem, Solution
 from ..ranking import keep_better
 from ..rules import INTERVAL, LEAST_COST, UNITS
+from ..watch import Watch, check_clock, with_grace
 from ..work import WORK
 from .exact import require_tables
+from .local import local_plan
 from .polish import polish
+from .stopping import stoppable
 
 _SECONDS_A_TASK = 0.3
+_LONG_SECONDS = 2.0
 _MOST_SCHEDULES = 2e7
 
 
@@ -44,6 +48,10 @@ class Grid:
 
     def solve(self, problem: Problem, seed: int = 0) -> Solution | None:
         require_tables(problem, self.name)
+        return stoppable(problem, partial(self._solve, seed))
+
+    def _solve(self, seed: int, watch: Watch) -> Solution | None:
+        problem = watch.problem
         if problem._objective.aim == LEAST_COST:
             # No plan that costs more than a known good one can be the cheapest.
             scores = problem.evaluate(polish(problem, problem._sample(128)))
@@ -52,16 +60,23 @@ class Grid:
         tables, workers = problem._tables, self.workers or available_cores()
         seconds = _seconds_by_interval(problem, self.max_seconds)
         best, size = make_incumbent(problem._rules), len(problem.lower)
-        with ThreadPoolExecutor(workers) as pool:
+        if watch.seconds_left < math.inf or seconds.sum() + tables.seconds() > _LONG_SECONDS:
+            # The plans that come first in an enumeration are poor ones to be left with.
+            with with_grace(0.5):
+                local_plan(problem, seed)
+        shares = np.maximum(workers, np.ceil(seconds / _SECONDS_A_TASK)).astype(np.int64).tolist()
+        done, total = 0, sum(shares[interval] for block in tables.blocks for interval in block.intervals)
+        with thread_pool(workers) as pool:
             for block in tables.blocks:
-                shares = {
-                    interval: max(workers, math.ceil(seconds[interval] / _SECONDS_A_TASK))
-                    for interval in block.intervals
-                }
-                tasks = [(interval, share, count) for interval, count in shares.items() for share in range(count)]
+                tasks = [(each, share, shares[each]) for each in block.intervals for share in range(shares[each])]
                 for found in pool.map(partial(_enumerate, problem, tables.table(block), *tables.corners(block)), tasks):
                     if found["rank"][0] < math.inf:
                         keep_better(found["choice"][:size], found["rank"], best["choice"][:size], best["rank"])
+                        watch.note(found["choice"][None, :size], found["rank"][None])
+                    done += 1
+                    watch.visited = done / total
+                    if done < total:
+                        check_clock()
         return Solution(best["choice"][:size].copy(), 0.0) if best["rank"][0] < math.inf else None
 
 

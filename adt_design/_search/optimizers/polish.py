@@ -1,10 +1,13 @@
 """Local search over the batch evaluator."""
 
+from itertools import combinations, pairwise
+
 import numpy as np
 
 from ..._kernels.jit import Integers
 from ..problem import Problem
-from ..rules import TIME, UNITS
+from ..rules import LENGTH, TIME, UNITS
+from ..watch import first_ranked
 
 _RANDOM_MOVES = 96
 _EXCHANGES = 48
@@ -14,10 +17,7 @@ _MOST_ROUNDS = 200
 def best_of(problem: Problem, choices: Integers) -> Integers:
     """The best choice; among equals, the first."""
     scores, ranks = problem._assess(choices)
-    # Single precision lets the tie-breaks decide between values that differ by rounding error.
-    with np.errstate(over="ignore"):
-        keys = (ranks / np.clip(ranks.min(axis=0), 1e-300, 1e300)).astype(np.float32)
-    return np.asarray(choices[np.lexsort((*keys.T[::-1], scores.violation))[0]])
+    return np.asarray(choices[first_ranked(ranks, scores.violation)])
 
 
 def polish(problem: Problem, choices: Integers, seed: int = 0) -> Integers:
@@ -29,9 +29,7 @@ def polish(problem: Problem, choices: Integers, seed: int = 0) -> Integers:
         for index, span in enumerate(problem.upper - problem.lower)
         for power in range(int(span).bit_length())
     ]
-    moves += [
-        axes[to] - axes[origin] for to in range(UNITS, problem._space.first_schedule) for origin in range(UNITS, to)
-    ]
+    moves += list(paired_moves(problem))
     steps = np.array([np.zeros(size, np.int64), *moves, *(-move for move in moves)])
     best = best_of(problem, choices)
     for _ in range(_MOST_ROUNDS):
@@ -44,6 +42,21 @@ def polish(problem: Problem, choices: Integers, seed: int = 0) -> Integers:
             break
         best = better
     return best
+
+
+def paired_moves(problem: Problem) -> Integers:
+    """Of two variables at once: units or time from one level to another, and two steps that move as one."""
+    space, axes = problem._space, np.eye(len(problem.lower), dtype=np.int64)
+    free, schedules = problem.lower < problem.upper, np.arange(space.first_schedule, space.first_stress)
+    lengths = schedules[problem._rules["meaning"][schedules] == LENGTH] if space.stepped else []
+    moves = [
+        axes[to] - axes[origin]
+        for variables in (range(UNITS, space.first_schedule), lengths)
+        for origin, to in combinations(variables, 2)
+    ]
+    neighbours = pairwise(space.stress_variables) if space.stepped else ()
+    moves += [axes[one] + axes[other] for levels in neighbours for one, other in zip(*levels, strict=True)]
+    return np.array([move for move in moves if free[move != 0].all()], np.int64).reshape(-1, len(axes))
 
 
 def _exchanges(problem: Problem, choice: Integers) -> Integers:

@@ -84,7 +84,7 @@ class TimetablePlans(PlanSpace):
         prices = Prices(
             cost.unit * self.fewest_units, fewest * min(self.measurement), min(self.chamber) + cost.operation
         )
-        return list_lengths(self.setup, schedule, prices, self.budget, self._longest)
+        return list_lengths(self.setup, schedule, prices, self.budget, self._longest, self.coarse)
 
     def _offer(self, schedule: Schedule) -> Grid | Listed:
         if schedule.times:

@@ -19,7 +19,8 @@ import numpy as np
 from ..._errors import InputError
 from ..._kernels.jit import Integers
 from ..._kernels.threads import check_cancelled
-from ..._search.optimizers.exact import Search, Undecided
+from ..._search.optimizers.search import Search
+from ..._search.optimizers.stopping import Undecided
 from ..._search.problem import Problem
 
 MOST_POINTS = 20_000

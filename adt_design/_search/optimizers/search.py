@@ -1,0 +1,156 @@
+"""One run of the bounded search over all the blocks of a table, which share the best plan so far."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from ..._kernels.jit import Floats, Integers, record
+from .. import branch
+from ..even.endings import shortest_tie
+from ..incumbent import make_incumbent
+from ..problem import PROVEN, Problem, Solution
+from ..queue import Queue
+from ..ranking import TIE
+from ..relax import make_measure
+from ..rules import LEAST_COST, LEAST_VARIANCE
+from ..tables import Block
+from ..watch import CHECK_EFFORT, TimeUp, check_clock, watch_of, with_grace
+from ..work import WORK
+from .stopping import Undecided
+
+Enough = Callable[[int, float], bool]
+"""Whether to stop at this effort and this gap. The gap is infinite while no plan is known."""
+# Effort is counted in steps of roughly a nanosecond, not by the clock, so that a result never depends on the machine.
+_FIRST_LOOK = 1_000_000
+_SLICE = 20_000_000
+_SUSPICIOUS = 200_000_000
+
+
+class Search:
+    """It starts from the plan and the bound that its watch has, if any."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.tables, self.watch = problem, problem._tables, watch_of(problem)
+        self.criterion, self.work, self.buffers = problem._objective.criterion(), record(WORK), self.tables.buffers()
+        self.measure = make_measure(len(problem.lower), self.tables.packed, rounds=4 + 2 * problem._space.count)
+        self.incumbent = make_incumbent(problem._rules)
+        self.open: dict[Block, Queue] = {}
+        self.unseen = len(problem._blocks)
+        self.checked = False
+        self._floor = -math.inf
+        if self.watch and self.watch.problem is not problem:
+            self.watch = None
+        if self.watch and self.watch.choice is not None:
+            self.must_beat(self.watch.rank)
+            self.incumbent["choice"][: len(problem.lower)] = self.watch.choice
+            self._floor = self.watch.floor
+
+    def must_beat(self, rank: Floats) -> None:
+        incumbent, aim = self.incumbent, self.problem._objective.aim
+        incumbent["rank"][:] = rank
+        if aim == LEAST_VARIANCE:
+            incumbent["least_precision"] = (1 - 2 * TIE) / rank[0]
+        elif aim == LEAST_COST:
+            incumbent["budget"] = min(incumbent["budget"], rank[0] * (1 + 2 * TIE))
+
+    @property
+    def effort(self) -> int:
+        return int(self.work["effort"])
+
+    @property
+    def best_rank(self) -> float:
+        return float(self.incumbent["rank"][0])
+
+    @property
+    def best_choice(self) -> Integers:
+        return np.array(self.incumbent["choice"][: len(self.problem.lower)])
+
+    @property
+    def found(self) -> bool:
+        return self.best_rank < math.inf
+
+    @property
+    def floor(self) -> float:
+        """No plan has a first rank below this."""
+        if self.unseen:
+            return self._floor
+        return max(self._floor, min([self.best_rank, *map(Queue.least_rank, self.open.values())]))
+
+    def run(self, enough: Enough) -> Solution | None:
+        gap = self.explore(enough)
+        if not self.found:
+            if self.open:
+                raise Undecided
+            return None
+        choice = self.best_choice
+        if self.problem._blocks is not self.tables.blocks:
+            choice = shortest_tie(self.problem, choice)
+        return Solution(choice, gap if gap < math.inf else None)
+
+    def explore(self, enough: Enough) -> float:
+        """Search until the proof is complete or `enough`. Returns the gap."""
+        if self._floor > 0 and enough(0, gap := self._gap()):
+            return gap
+        # There is no gap until every block has a bound, so this first look may run a little over a time limit.
+        with with_grace(0.0 if self._floor > 0 else 1.0):
+            for block in self.problem._blocks:
+                check_clock()
+                # Whole step tests are bounded loosely, and one left open might have to be tabulated again.
+                effort = 1e9 * self.tables.seconds(block) if self.tables.whole else 0
+                self._advance(block, self._first_queue(block), max(_FIRST_LOOK, int(effort)))
+                self.unseen -= 1
+        if self.unseen:
+            raise TimeUp
+        while not enough(self.effort, gap := self._gap()) and self.open:
+            check_clock()
+            block = min(self.open, key=lambda block: self.open[block].least_rank())
+            if self.open[block].least_rank() > self.best_rank * (1 + PROVEN):
+                self.open.clear()
+            else:
+                self._advance(block, self.open[block].enlarged(), _SLICE)
+        return gap
+
+    def _first_queue(self, block: Block) -> Queue:
+        low, high = self.tables.corners(block)
+        start = self.best_choice if self.best_choice.any() else self.problem._start
+        return Queue.of(low, high, self.problem._spread_out(low, high) if start is None else start)
+
+    def _advance(self, block: Block, queue: Queue, effort: int) -> None:
+        refilling = int(1e9 * self.tables.seconds(block)) if block in self.open and not self.tables.holds(block) else 0
+        table = self.tables.table(block)
+        self.work["effort"] += refilling
+        # A table that is dear to fill is worth a longer stay.
+        stop, self.open[block] = self.effort + effort + refilling, queue
+        while True:
+            try:
+                branch.search(
+                    self.problem._arrays,
+                    table,
+                    self.criterion,
+                    self.work,
+                    self.buffers,
+                    self.measure,
+                    self.incumbent,
+                    queue,
+                    min(stop - self.effort, int(CHECK_EFFORT)),
+                )
+            finally:
+                if self.watch and self.best_rank < self.watch.rank[0]:
+                    self.watch.choice, self.watch.rank = self.best_choice, np.array(self.incumbent["rank"])
+            if self.effort >= stop or not queue.size or queue.size + 2 >= len(queue.order):
+                break
+            check_clock()
+        if not (self.found or self.checked) and self.effort > _SUSPICIOUS:
+            self.checked = True
+            self.problem._require_estimable()
+        if queue.size:
+            self.tables.keep(block, table)
+        else:
+            del self.open[block]
+
+    def _gap(self) -> float:
+        floor = self.floor
+        if self.watch:
+            self.watch.floor = floor
+        return self.problem._gap(self.best_rank, floor)
