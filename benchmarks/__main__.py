@@ -16,7 +16,7 @@ os.environ["ADT_DESIGN_COMPILE"] = "wait"
 import adt_design as adt
 from tests.published import bundled
 
-from . import baseline, first_run, fitting, planning, quality, recommending, simulation, sweep
+from . import baseline, first_run, fitting, hard_searches, planning, quality, recommending, simulation, sweep
 
 # What is measured, ours, the baseline, their ratio, and the target.
 Figure = tuple[str, float | None, float | None, float, str, float]
@@ -60,6 +60,7 @@ def planning_figures(quick: bool, slowest: float) -> Iterator[Figure]:
     yield "Slowest bundled scenario: share of that enumeration", slowest, enumeration, slowest / enumeration, "<=", 0.1
     picked = planning.picking_seconds(3 if quick else 7)
     yield "8 of 365 times, proven: share of that enumeration", picked, enumeration, picked / enumeration, "<=", 0.2
+    yield from hard_searches.figures(quick, enumeration)
     yield from recommending.figures(quick, enumeration)
     richer = planning.planning_seconds(led.replace({"goal.budget": 20_000}), 10)
     yield "LED, ten times the budget: times as long", richer, ours, richer / ours, "<=", 20
