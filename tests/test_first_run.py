@@ -181,7 +181,7 @@ with thread_pool(1) as pool:
 print(repr(task.exception()))
 raise SystemExit
 """
-    assert toy.run(before=left, mode="wait")[0] == "KeyboardInterrupt()"
+    assert toy.run(before=left, mode="wait")[0] == "Cancelled()"
 
 
 def test_ctrl_c_in_a_callback_from_llvm_is_not_lost(toy):

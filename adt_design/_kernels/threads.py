@@ -8,6 +8,10 @@ from contextlib import contextmanager
 _THIS_THREAD = threading.local()
 
 
+class Cancelled(BaseException):
+    """Nobody waits for this thread's result any more. It passes `except Exception`."""
+
+
 @contextmanager
 def thread_pool(workers: int) -> Iterator[ThreadPoolExecutor]:
     """Leaving it drops the tasks that have not begun, and ends the others at their next `check_cancelled`."""
@@ -15,6 +19,11 @@ def thread_pool(workers: int) -> Iterator[ThreadPoolExecutor]:
     pool = ThreadPoolExecutor(workers, initializer=setattr, initargs=(_THIS_THREAD, "cancelled", cancelled))
     try:
         yield pool
+    except KeyboardInterrupt:
+        from . import background
+
+        background.stop()
+        raise
     finally:
         cancelled.set()
         pool.shutdown(cancel_futures=True)
@@ -22,4 +31,4 @@ def thread_pool(workers: int) -> Iterator[ThreadPoolExecutor]:
 
 def check_cancelled() -> None:
     if hasattr(_THIS_THREAD, "cancelled") and _THIS_THREAD.cancelled.is_set():
-        raise KeyboardInterrupt
+        raise Cancelled

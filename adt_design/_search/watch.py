@@ -16,6 +16,7 @@ import numpy as np
 
 from .._inputs.section import refuse
 from .._kernels.jit import Floats, Integers
+from .._kernels.threads import check_cancelled
 from .progress import progress_line
 from .rules import LEAST_COST
 
@@ -154,7 +155,8 @@ def watch_of(problem: "Problem") -> Watch | None:
 
 
 def check_clock() -> None:
-    """Raise TimeUp once the time is over, and any grace with it."""
+    """Raise TimeUp once the time is over, and any grace with it. A thread that has been cancelled ends here too."""
+    check_cancelled()
     watch = _WATCH.get()
     if watch is None or watch.seconds_left:
         return

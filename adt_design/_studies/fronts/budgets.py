@@ -18,7 +18,6 @@ import numpy as np
 
 from ..._errors import InputError
 from ..._kernels.jit import Integers
-from ..._kernels.threads import check_cancelled
 from ..._search.optimizers.search import Search
 from ..._search.optimizers.stopping import Undecided
 from ..._search.problem import Problem
@@ -136,7 +135,6 @@ class BudgetSearch:
 
     def _search(self, problem: Problem) -> _Outcome:
         def enough(effort: int, gap: float) -> bool:
-            check_cancelled()
             return self.limited and effort > (_PATIENT_EFFORT if gap <= 0.01 else _MOST_EFFORT)
 
         search = Search(problem)
