@@ -127,6 +127,14 @@ def test_no_setting_is_more_sensitive_than_the_edges(monkeypatch, name):
     assert 1 - 1e-12 <= ratios.min() <= ratios.max() < 1.1
 
 
+def test_the_edges_can_prove_that_there_is_no_plan():
+    # The best plan has a cv of 0.577, and this asks for 0.555.
+    scenario = hard("life_four_stresses", {"cost.unit": 1, "goal.precision": {"factor": 2.49, "probability": 0.9}})
+    with pytest.raises(adt.NoPlanError, match=r"No plan .*is precise enough.* 1\.04 times"):
+        adt.optimize(scenario)
+    assert adt.optimize(scenario.replace({"goal.precision.factor": 2.6})).cv <= math.log(2.6) / 1.6448
+
+
 def test_an_interaction_leaves_no_gap():
     scenario = hard("life_four_stresses", {"model.location.temperature*humidity": 1, "test.levels": 6})
     assert adt.optimize(scenario).gap is None

@@ -11,7 +11,7 @@ from ..watch import Watch, check_clock, watch_of
 from .exact import Exact
 from .genetic import Genetic
 from .grid import Grid
-from .head_start import FAIR_GAP, head_start, needs_head_start, usable_edges
+from .head_start import FAIR_GAP, head_start, rules_out_all, started_search, usable_edges
 from .local import is_slow
 from .search import Search
 from .stopping import Undecided, stoppable
@@ -78,17 +78,18 @@ class _Auto:
         limited = watch.seconds_left < math.inf
         most_seconds = max(_MOST_TABLE_SECONDS, watch.seconds_left if limited else 0.0)
         edges, tabulates = usable_edges(problem), problem._tables.fits and problem._table_seconds <= most_seconds
+        if edges and rules_out_all(edges):
+            return None
         if edges or not tabulates:
             solution = self._heuristic(watch, seed, edges)
             goes_on = watch.seconds_left > 0 if limited else watch.gap is None or watch.gap > FAIR_GAP
             if not (tabulates and goes_on):
                 return solution
-        elif needs_head_start(watch):
-            head_start(watch, seed, None)
+        search = Search(problem) if edges else started_search(watch, seed)
         self.name, patience = Exact.name, 1e9 * problem._space.patience
         try:
             # A time limit is also an offer of that much time.
-            return Search(problem).run(
+            return search.run(
                 lambda effort, gap: not limited and effort > (patience if gap <= FAIR_GAP else _MOST_EFFORT)
             )
         except Undecided:

@@ -8,7 +8,7 @@ from ..._errors import TooLarge
 from ..._inputs.section import refuse
 from ..problem import Problem, Solution
 from ..watch import Watch, check_time_limit
-from .head_start import head_start, needs_head_start, usable_edges
+from .head_start import head_start, rules_out_all, started_search, usable_edges
 from .search import Search
 from .stopping import stoppable
 
@@ -34,10 +34,12 @@ class Exact:
         return stoppable(problem, partial(self._solve, seed), self.time_limit)
 
     def _solve(self, seed: int, watch: Watch) -> Solution | None:
-        edges = usable_edges(watch.problem)
-        if edges or needs_head_start(watch):
+        if edges := usable_edges(watch.problem):
+            if rules_out_all(edges):
+                return None
             head_start(watch, seed, edges)
-        return Search(watch.problem).run(lambda effort, gap: gap <= self.gap > 0)
+        search = Search(watch.problem) if edges else started_search(watch, seed)
+        return search.run(lambda effort, gap: gap <= self.gap > 0)
 
 
 def require_tables(problem: Problem, name: str) -> None:

@@ -1,6 +1,7 @@
 """A heuristic's plan, and where the edges give one a bound, ahead of a search that will be slow or cut short."""
 
 import math
+from contextlib import suppress
 
 from ..edges import along_edges
 from ..problem import Problem
@@ -13,18 +14,37 @@ from .search import Search
 FAIR_GAP = 0.01
 _CLOSE_GAP = 1e-3
 _SLOW_TABLE_SECONDS, _MOST_TABLE_SECONDS = 1.0, 3.0
-_BOUND_EFFORT = 3e8
+_BRIEF_EFFORT, _BOUND_EFFORT = 3e7, 3e8
 _MOST_RUNS = 4
 
 
 def usable_edges(problem: Problem) -> Problem | None:
     edges = along_edges(problem)
-    return edges if edges and edges._tables.fits and edges._tables.seconds() <= _MOST_TABLE_SECONDS else None
+    if edges is None or not edges._tables.fits or edges._tables.seconds() > _MOST_TABLE_SECONDS:
+        return None
+    edges._tables.reused = True
+    return edges
 
 
-def needs_head_start(watch: Watch) -> bool:
-    """The bounded search meets its blocks in turn, so if it were stopped early its own plan could be far from good."""
-    return watch.seconds_left < math.inf or watch.problem._table_seconds > _SLOW_TABLE_SECONDS
+def rules_out_all(edges: Problem) -> bool:
+    """Whether a short search of the edges proves that there is no plan."""
+    search = Search(edges)
+    with suppress(Unresolved), with_grace(0.2):
+        search.explore(lambda effort, gap: effort > _BRIEF_EFFORT or search.found)
+    return search.finished and not search.found
+
+
+def started_search(watch: Watch, seed: int) -> Search:
+    """The bounded search meets its blocks in turn, so where it may be stopped early a heuristic's plan goes first."""
+    problem, limited = watch.problem, watch.seconds_left < math.inf
+    search, seconds = Search(problem), problem._table_seconds
+    if limited and seconds < _BRIEF_EFFORT / 1e9:
+        # Most proofs take less time than the heuristic.
+        with with_grace(0.2):
+            search.explore(lambda effort, gap: effort > _BRIEF_EFFORT)
+    if not search.finished and (limited or seconds > _SLOW_TABLE_SECONDS):
+        head_start(watch, seed, None)
+    return search
 
 
 def head_start(watch: Watch, seed: int, edges: Problem | None, thorough: bool = False) -> None:
@@ -49,7 +69,6 @@ def head_start(watch: Watch, seed: int, edges: Problem | None, thorough: bool = 
 
 
 def _bound(watch: Watch, edges: Problem) -> None:
-    edges._tables.reused = True
     search = Search(edges)
     search.must_beat(watch.rank)
     with with_grace():

@@ -28,7 +28,7 @@ _SUSPICIOUS = 200_000_000
 
 
 class Search:
-    """It starts from the plan and the bound that its watch has, if any."""
+    """It goes on from the plan and the bound that its watch has, if any."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.tables, self.watch = problem, problem._tables, watch_of(problem)
@@ -36,21 +36,25 @@ class Search:
         self.measure = make_measure(len(problem.lower), self.tables.packed, rounds=4 + 2 * problem._space.count)
         self.incumbent = make_incumbent(problem._rules)
         self.open: dict[Block, Queue] = {}
-        self.unseen = len(problem._blocks)
-        self.checked = False
+        self.blocks = problem._blocks
+        self.unseen = len(self.blocks)
+        self.checked = problem._space.on_edges
+        """Whether there is no need to ask if any plan can estimate the model."""
         self._floor = -math.inf
         if self.watch and self.watch.problem is not problem:
             self.watch = None
-        if self.watch and self.watch.choice is not None:
+
+    def _catch_up(self) -> None:
+        if self.watch and self.watch.rank[0] < self.best_rank:
             self.must_beat(self.watch.rank)
-            self.incumbent["choice"][: len(problem.lower)] = self.watch.choice
-            self._floor = self.watch.floor
+            self.incumbent["choice"][: len(self.problem.lower)] = self.watch.choice
+        self._floor = self.watch.floor if self.watch else -math.inf
 
     def must_beat(self, rank: Floats) -> None:
         incumbent, aim = self.incumbent, self.problem._objective.aim
         incumbent["rank"][:] = rank
         if aim == LEAST_VARIANCE:
-            incumbent["least_precision"] = (1 - 2 * TIE) / rank[0]
+            incumbent["least_precision"] = max(incumbent["least_precision"], (1 - 2 * TIE) / rank[0])
         elif aim == LEAST_COST:
             incumbent["budget"] = min(incumbent["budget"], rank[0] * (1 + 2 * TIE))
 
@@ -71,6 +75,10 @@ class Search:
         return self.best_rank < math.inf
 
     @property
+    def finished(self) -> bool:
+        return not (self.unseen or self.open)
+
+    @property
     def floor(self) -> float:
         """No plan has a first rank below this."""
         if self.unseen:
@@ -84,17 +92,18 @@ class Search:
                 raise Undecided
             return None
         choice = self.best_choice
-        if self.problem._blocks is not self.tables.blocks:
+        if self.blocks is not self.tables.blocks:
             choice = shortest_tie(self.problem, choice)
         return Solution(choice, gap if gap < math.inf else None)
 
     def explore(self, enough: Enough) -> float:
         """Search until the proof is complete or `enough`. Returns the gap."""
-        if self._floor > 0 and enough(0, gap := self._gap()):
+        self._catch_up()
+        if self._floor > 0 and enough(self.effort, gap := self._gap()):
             return gap
         # There is no gap until every block has a bound, so this first look may run a little over a time limit.
         with with_grace(0.0 if self._floor > 0 else 1.0):
-            for block in self.problem._blocks:
+            for block in self.blocks[len(self.blocks) - self.unseen :]:
                 check_clock()
                 # Whole step tests are bounded loosely, and one left open might have to be tabulated again.
                 effort = 1e9 * self.tables.seconds(block) if self.tables.whole else 0
