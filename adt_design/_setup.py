@@ -14,6 +14,7 @@ from ._inputs.conditions import read_region
 from ._inputs.keys import get_key, set_key
 from ._inputs.lab import Lab, dates_as_text
 from ._inputs.plan import Plan
+from ._inputs.profile import read_profile
 from ._inputs.section import Count, Section, check_format, plain, refuse
 from ._inputs.stress import read_stresses
 from ._inputs.test import HALFWAY_RULES, Test, TestTable
@@ -56,6 +57,8 @@ class Setup:
         self.lab = None if document.lab is None else Lab.read(document.lab, self.time_unit)
         gauge = Gauge(table.resolution or 0.0, reads_start=table.kind != "destructive")
         self.model = read_model(document.model, self.stresses, gauge)
+        if self.target.profile:
+            self.model.use = read_profile(self.target.profile, self.stresses)
         kind = table.kind or ("destructive" if self.model.destructive else "constant")
         self.model.gauge = Gauge(gauge.resolution, reads_start=kind != "destructive")
         self.lists_by_level = {

@@ -16,7 +16,7 @@ _LOCATION = {"intercept": 5.6, "heat": -2.2}
 
 
 def _case(model, resolution=None, stress=HEAT):
-    test = {"kind": "destructive"} if model["kind"] == "path" else {}
+    test = {"kind": "destructive"} if model["kind"] == "path" and "drift_cv" not in model else {}
     if resolution:
         test["resolution"] = resolution
     return {"stress": stress, "model": model, "target": {"kind": "quantile", "p": 0.1}, "test": test}
@@ -43,23 +43,50 @@ PROCESSES = {
     "inverse_gaussian": _case({**_INVERSE, "time_power": 0.9}),
     "inverse_gaussian_resolution": _case(_INVERSE, resolution=0.05),
     "inverse_gaussian_random_drift": _case({**_INVERSE, "inverse_drift_sd": 2.0}),
+    "wiener_time": _case({**_LINEAR, "accelerates": "time"}),
+    "wiener_time_everything": _case({**_LOG, "accelerates": "time", "drift_cv": 0.2, "measurement_sd": 0.6}),
+    "inverse_gaussian_time": _case({**_INVERSE, "accelerates": "time", "lambda": 0.005, "time_power": 0.9}),
+    "inverse_gaussian_time_random_drift": _case(
+        {**_INVERSE, "accelerates": "time", "lambda": 0.005, "inverse_drift_sd": 4.0}
+    ),
 }
 PATHS = {
     "path": _case({**_PATH, "threshold": 75, "log_drift": {"intercept": -3.0, "heat": 2.0}, "sigma": 2}),
     "path_log": _case({**_LOG_PATH, "time_power": 0.6}),
     "path_resolution": _case({**_LOG_PATH, "time_power": 0.6}, resolution=2),
+    "path_plateau": _case({**_LOG_PATH, "log_drift": {"intercept": -4.8, "heat": 2.0}, "sigma": 0.05, "plateau": 1.1}),
+}
+_OWN_PATHS = {**_PATH, "threshold": 75, "log_drift": {"intercept": -3.0, "heat": 2.0}, "sigma": 0.5, "drift_cv": 0.2}
+MIXED = {
+    "mixed": _case({**_OWN_PATHS, "initial_sd": 1.5, "correlation": 0.4}),
+    "mixed_rate_only": _case({**_OWN_PATHS, "time_power": 0.9}),
+    "mixed_everything": _case(
+        {
+            **_LOG_PATH,
+            "log_drift": {"intercept": -4.2, "heat": 2.0},
+            "sigma": 0.01,
+            "initial_sd": 0.04,
+            "drift_cv": 0.15,
+            "correlation": -0.3,
+            "plateau": 1.2,
+            "time_power": 0.8,
+        },
+        resolution=0.1,
+    ),
 }
 LIVES = {
     "weibull": _case({"kind": "weibull", "location": _LOCATION, "sigma": 0.6}),
     "lognormal": _case({"kind": "lognormal", "location": _LOCATION, "sigma": 0.8}),
     "exponential": _case({"kind": "exponential", "location": _LOCATION}),
 }
-CASES = PROCESSES | PATHS | LIVES
+CASES = PROCESSES | PATHS | MIXED | LIVES
 
 # (case, kind of test, whether a life test is inspected and not watched)
 TESTS = [
     *((name, kind, False) for name in PROCESSES for kind in ("constant", "step", "destructive")),
     *((name, "destructive", False) for name in PATHS),
+    *((name, kind, False) for name in MIXED for kind in ("constant", "step")),
+    ("mixed_rate_only", "destructive", False),
     *((name, kind, inspected) for name in LIVES for kind in ("constant", "step") for inspected in (False, True)),
     *((name, "destructive", True) for name in LIVES),
 ]

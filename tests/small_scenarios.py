@@ -3,7 +3,7 @@
 import math
 import random
 
-from model_cases import CASES, LIVES, PATHS
+from model_cases import CASES, LIVES, MIXED, PATHS
 
 import adt_design as adt
 
@@ -59,7 +59,7 @@ def small_scenario(seed, uneven):
     pick = random.Random(f"{seed} {uneven}").choice
     name = pick(sorted(CASES))
     case, life = CASES[name], name in LIVES
-    kind = "destructive" if name in PATHS else pick(["constant", "step", "destructive"])
+    kind = "destructive" if name in PATHS else pick(["constant", "step", "destructive"][: 3 - (name in MIXED)])
     two = len(case["stress"]) == 2
     schedule = _times(pick, kind) if uneven and (two or pick([True, True, False])) else _even(pick, kind, life)
     fewest = len(
@@ -68,7 +68,7 @@ def small_scenario(seed, uneven):
     rules = ["optimal", "optimal", "near_optimal"] + ["compromise", "equal", "4:2:1"] * (not two)
     rules += ["equal_failures"] * (life and kind != "step") + ["factorial"] * (two and kind != "step") * 3
     # Three steps under random drift take a quadrature that is too slow to repeat hundreds of times.
-    slow = name == "inverse_gaussian_random_drift" and kind == "step"
+    slow = "random_drift" in name and kind == "step"
     rule = "optimal" if slow or fewest > 3 or (two and uneven) else pick(rules)
     levels = {"optimal": max(fewest, 2 if slow else pick([2, 3])), "factorial": 2}.get(rule, 3)
     count = 4 if rule == "factorial" else levels

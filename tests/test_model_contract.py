@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from model_cases import CASES, LIVES, PATHS, PROCESSES, TESTS, plan_for, scenario_for
+from model_cases import CASES, LIVES, MIXED, PATHS, PROCESSES, TESTS, plan_for, scenario_for
 from scipy import integrate, special, stats
 
 import adt_design as adt
@@ -48,7 +48,7 @@ def test_information_is_the_covariance_of_the_scores(name, kind, inspected):
 def test_the_gradient_is_that_of_the_likelihood(name, kind, inspected):
     model, _, test = simulated(name, kind, inspected, units=20)
     data = test.batch(0)
-    if kind == "destructive" and name not in (*LIVES, "inverse_gaussian_random_drift"):
+    if kind == "destructive" and name not in LIVES and "random_drift" not in name:
         data = data._replace(bound=np.arange(len(data.bound)) % 3 - 1)
     check_gradient(model, data)
 
@@ -68,7 +68,13 @@ def units_of(model, data):
         values = model.values(layout.x[layout.level[cells]])
         named = {quantity.name: values[:, index] for index, quantity in enumerate(model.quantities)}
         power = named.get("time_power", 1.0)
-        yield named, layout.end[cells] ** power - layout.start[cells] ** power, slice(first, end)
+        growth = layout.end[cells] ** power - layout.start[cells] ** power
+        if "as a whole" in model.description:
+            # Time is accelerated: the unit is one in use, on a faster clock.
+            name, in_use = model.quantities[0].name, np.full(len(cells), model.theta[0])
+            growth = growth * (named[name] / in_use if name == "drift" else np.exp(named[name] - in_use))
+            named[name] = in_use
+        yield named, growth, slice(first, end)
 
 
 def bounded(law, value, bound):
@@ -155,13 +161,35 @@ def test_process_likelihoods_agree_with_scipy(name, resolution, rounds, kind):
     assert log_likelihood(model, data) == pytest.approx(expected, rel=1e-7)
 
 
+def path_change(named, growth):
+    wear, plateau = np.cumsum(np.exp(named["log_drift"]) * growth), named["plateau"][0]
+    return plateau * (1 - np.exp(-wear / plateau)) if plateau else wear
+
+
+@pytest.mark.parametrize("kind", ["constant", "step"])
+@pytest.mark.parametrize("name", MIXED)
+def test_mixed_likelihoods_agree_with_scipy(name, kind):
+    model, _, test = simulated(name, kind, units=3)
+    data, expected, logarithm = test.batch(0), 0.0, "transform" in CASES[name]["model"]
+    for named, growth, rows in units_of(model, data):
+        assert growth[0] == 0
+        change, readings = path_change(named, growth) * (-1 if logarithm else 1), data.value[0, rows]
+        mean = (np.log if logarithm else np.positive)(named["initial"]) + change
+        sds = np.column_stack((named["initial_sd"], named["drift_cv"] * change))
+        gauge = model.gauge.resolution / (np.exp(mean) if logarithm else 1)
+        correlation = np.where(np.eye(2), 1, named["correlation"][0])
+        law = stats.multivariate_normal(mean, sds @ correlation @ sds.T + np.diag(named["sigma"] ** 2 + gauge**2 / 12))
+        expected += law.logpdf(np.log(readings)) - np.log(readings).sum() if logarithm else law.logpdf(readings)
+    assert log_likelihood(model, data) == pytest.approx(expected, rel=1e-10)
+
+
 @pytest.mark.parametrize("name", PATHS)
 def test_path_likelihoods_agree_with_scipy(name):
     model, _, test = simulated(name, "destructive", units=3)
     data, expected = test.batch(0), 0.0
     data = data._replace(bound=np.arange(len(data.bound)) % 2)
     for named, growth, rows in units_of(model, data):
-        change = np.exp(named["log_drift"]) * growth
+        change = path_change(named, growth)
         if CASES[name]["model"].get("transform") == "log":
             median = named["initial"] * np.exp(-change)
             law = stats.lognorm(np.hypot(named["sigma"], model.gauge.resolution / median / 12**0.5), scale=median)
@@ -187,10 +215,10 @@ def test_life_likelihoods_agree_with_scipy(name, kind, inspected):
     assert log_likelihood(model, data) == pytest.approx(expected, rel=1e-10)
 
 
-@pytest.mark.parametrize("name", ["gamma_time_power", "inverse_gaussian", "inverse_gaussian_random_drift", *LIVES])
+@pytest.mark.parametrize("name", ["gamma_time_power", *(name for name in PROCESSES if "inverse" in name), *LIVES])
 def test_sampled_units_fail_as_the_life_distribution_says(name):
     model, units = adt.Scenario(CASES[name])._setup.model, 40_000
-    values = model.values(np.zeros((1, 1)))
+    values = model.values(np.full((1, 1), 0.4))
     life = float(model.quantile(values[0], 0.3))
     sample = model.sample(values, np.array([0.0, life]), units, np.random.default_rng(0)).value
     failed = sample <= life if name in LIVES else sample[:, 1] > model.threshold

@@ -114,6 +114,8 @@ class Bounder:
         if not np.isfinite(theta).all():
             claim[question.entry] = np.nan
         elif question.stress is not None:
+            # The answer is one constant stress, so under a profile the other stresses stay at their `use`.
+            claim[STRESS:] = np.nan_to_num(claim[STRESS:])
             claim[question.entry] = self._stress_for(claim, question.stress, theta)
         elif target.kind == "reliability":
             claim[SCORE] = normal_score(*model.cdf_and_sf(model.values_in_use(theta), np.exp(claim[LOG_TIME])))

@@ -10,7 +10,8 @@ from .._models.base import Model
 from .._models.estimate import Estimate
 from .._models.observations import UNRESOLVED, Failures, Observations, Readings
 from .._models.parameters import Role
-from .maximize import spread_parameters
+from .._models.target import mixing_warnings
+from .maximize import correlation_parameters, spread_parameters
 from .observe import Observed, name_rows
 
 FEW_FAILURES = 10
@@ -94,6 +95,13 @@ def check_estimate(model: Model, estimate: Estimate, target: Target, error: floa
         Caution("no_spread", f"The estimate of {name} is 0: the model's other scatter explains the data.")
         for name in vanished_spreads(model, estimate)
     ]
+    for correlation in estimate.theta[correlation_parameters(model) & (np.abs(estimate.theta) > 1 - 1e-6)]:
+        message = (
+            f"The estimate of correlation is {correlation:.0f}, the end of its range: the data hardly show that units "
+            "differ in both their start and their rate. Standard errors take it as known. Try the model without it."
+        )
+        warnings.append(Caution("correlation_at_limit", message))
+    warnings += mixing_warnings(model, estimate.theta)
     if target.kind == "reliability" and not error <= 2 * LARGE_CV:
         factor = f"a factor of {math.exp(error):.2g}" if error < 7 else "many powers of ten"
         message = f"One standard error changes the odds of failing by {factor}, so the estimate says little."

@@ -7,36 +7,38 @@ import numpy as np
 
 from .._errors import Caution, InputError
 from .._inputs.aims import Target
-from .._models import rival_tables
+from .._models import rival_tables, tables_for_changes
 from .._models.base import Model
 from .._models.estimate import Estimate, blind_directions
-from .._models.observations import UNRESOLVED, Observations, Readings
+from .._models.observations import UNRESOLVED, Observations
 from .._models.parameters import TIME_POWER, Role
 from .._models.target import target_values
 from .._setup import Setup
 from .checks import SIGNIFICANT
 from .estimate import best_maximum
 from .maximize import Status
+from .observe import Observed
 from .tables import known_names, plain_table, variant
 
 _CLEARLY_BETTER = 10
 """In AIC."""
 
 
-def compare_models(setup: Setup, data: Observations, own: Estimate) -> list[dict[str, Any]]:
+def compare_models(setup: Setup, observed: Observed, own: Estimate) -> list[dict[str, Any]]:
     """The scenario's model and its rivals, the best first. A rival that cannot be fitted comes last, with no AIC."""
-    model, x = setup.model, data.layout.x
+    model, x, changes = setup.model, observed.data.layout.x, observed.as_changes(setup.model)
     size = len(model.estimated) - len(blind_directions(model, x))
     rows = [_row(f"{model.kind} (as written)", size, own.log_likelihood, _target(setup, model, own.theta))]
-    predictor, complete = _shared_predictor(model, data)
+    predictor, complete = _shared_predictor(model, observed.data)
     # Where changes are unresolved, a monotone model gives them probabilities and the others densities.
-    unresolved = isinstance(data, Readings) and (
-        (data.changes <= UNRESOLVED * model.gauge.resolution).any()
-        or (data.bound.any() and len(data.bound) > len(data.start_read))
+    unresolved = changes is not None and (
+        (changes.changes <= UNRESOLVED * model.gauge.resolution).any()
+        or (changes.bound.any() and len(changes.bound) > len(changes.start_read))
     )
-    for label, table in _rival_tables(setup, predictor).items():
+    for label, table in _rival_tables(setup, predictor, observed.start).items():
         try:
             rival = variant(model, table)
+            data = changes if changes and rival.is_process else observed.data
             rival.check(setup.test, Target(kind="parameters"))
             rival.check_data(data)
         except InputError:
@@ -54,6 +56,16 @@ def compare_models(setup: Setup, data: Observations, own: Estimate) -> list[dict
         estimate = _target(setup, rival, found.theta[0]) if converged and complete else None
         rows.append(_row(label, len(rival.estimated), log_likelihood if converged else None, estimate))
     return sorted(rows, key=lambda row: np.inf if row["aic"] is None else row["aic"])
+
+
+def start_note(model: Model, observed: Observed) -> str:
+    """Which start of the path the ranked likelihoods count."""
+    if model.is_process or observed.start is not None:
+        return "The ranked likelihoods are of each unit's changes from its start, and not of the start itself."
+    return (
+        "The ranked likelihoods are of the readings themselves, with any at time 0. Process models count only changes "
+        "from the start, so they are not ranked."
+    )
 
 
 def _row(label: str, size: int, log_likelihood: float | None, estimate: float | None) -> dict[str, Any]:
@@ -84,8 +96,8 @@ def _shared_predictor(model: Model, data: Observations) -> tuple[dict[str, float
     return {_term_name(model, term): 0.0 for term in kept}, kept == terms
 
 
-def _rival_tables(setup: Setup, predictor: dict[str, float]) -> dict[str, dict[str, Any]]:
-    """What the models' modules offer through `rivals`, on this model's clock; and this model with a free clock."""
+def _rival_tables(setup: Setup, predictor: dict[str, float], start: float | None) -> dict[str, dict[str, Any]]:
+    """What the models' modules offer, on this model's clock; and this model with a free clock."""
     model, own = setup.model, plain_table(setup)
     if not model.comparable:
         return {}
@@ -93,7 +105,13 @@ def _rival_tables(setup: Setup, predictor: dict[str, float]) -> dict[str, dict[s
     clock = {power: own[power]} if power in own else {}
     if power in known:
         clock["known"] = [power]
-    tables = {label: table | clock for label, table in rival_tables(model, own, predictor).items()}
+    offered = {}
+    if model.is_process or start is not None:
+        offered = tables_for_changes(abs(model.threshold - (start or 0.0)), predictor)
+        # The scenario's own kind is better compared on the readings as they are.
+        offered = {label: table for label, table in offered.items() if model.is_process or table["kind"] != model.kind}
+    offered |= rival_tables(model, own, predictor)
+    tables = {label: clock | table for label, table in offered.items()}
     if any(quantity.role is Role.TIME_POWER for quantity in model.quantities) and not model.count(Role.TIME_POWER):
         tables[f"{model.kind} with {power}"] = own | {power: 1.0, "known": [name for name in known if name != power]}
     return tables

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._kernels.jit import Floats, Integers
-from .claims import STRESS, excess
-from .maximize import Likelihood, positive_parameters, spread_parameters
+from .claims import STRESS, excess, values_under
+from .maximize import Likelihood, correlation_parameters, cosine_of, positive_parameters, spread_parameters
 
 _MOST_ITERATIONS = 150
 _MOST_HALVINGS = 20
@@ -25,7 +25,7 @@ _SETTLED = 1e-7
 
 
 class Position(NamedTuple):
-    """Where searches stand, in coordinates that are the logarithms of positive numbers and the roots of spreads."""
+    """Where searches stand, in logarithms of positive numbers, roots of spreads and arcsines of correlations."""
 
     point: Floats
     """[n, parameter]"""
@@ -51,10 +51,11 @@ class Constrained:
     def __init__(self, likelihood: Likelihood, theta: Floats, covariance: Floats, runs: Integers) -> None:
         self.likelihood, self.model, self.runs = likelihood, likelihood.model, runs
         self.positive, self.spread = positive_parameters(self.model), spread_parameters(self.model)
+        self.angle = correlation_parameters(self.model)
         quantities = [self.model.quantities[parameter.quantity] for parameter in self.model.estimated]
         self.logarithm = self.positive | np.array([quantity.logarithm for quantity in quantities])
         others = np.array([not quantity.sets_life for quantity in quantities])
-        self.ways_back = ((self.spread, 12), (others, _MOST_SECANTS))
+        self.ways_back = ((self.spread | self.angle, 12), (others, _MOST_SECANTS))
         """The parameters that stay put on the way to a claim, and the steps allowed. The first way costs least, but
         may turn back before it arrives. The second only speeds up or slows down the wear."""
         error = np.sqrt(np.einsum("nkk->nk", covariance))
@@ -62,23 +63,26 @@ class Constrained:
         self.floor = np.where(self.spread, 1e-4 * error, 0.0)
         # A spread is a square, which makes 0 a smooth end. A search that started there would never leave it.
         self.least_start = np.where(self.spread, np.sqrt(0.3 * error), 0.0)
-        every = np.arange(len(runs))
-        point = self.point(every, theta)
-        slope = self._slope(point)
+        # So it is with a correlation at ±1.
+        self.widest_start = np.pi / 2 - np.minimum(0.3 * error / cosine_of(theta), 0.3)
+        point = self.point(np.arange(len(runs)), theta)
+        slope = np.where(self.angle, cosine_of(theta), self._slope(point))
         self.origin = Position(point, covariance / slope[:, :, None] / slope[:, None, :])
         self.difference = np.where(self.logarithm, np.minimum(1e-3 * error / slope, 1e-5), 1e-5 * error / slope)
 
     @np.errstate(all="ignore")
     def point(self, which: Integers, theta: Floats) -> Floats:
         root = np.maximum(np.sqrt(np.maximum(theta - self.floor[which], 0.0)), self.least_start[which])
-        return np.where(self.positive, np.log(theta), np.where(self.spread, root, theta))
+        angle = np.clip(np.arcsin(theta), -self.widest_start[which], self.widest_start[which])
+        return np.select([self.positive, self.spread, self.angle], [np.log(theta), root, angle], theta)
 
     def theta(self, which: Integers, point: Floats) -> Floats:
-        return np.where(self.positive, np.exp(point), np.where(self.spread, self.floor[which] + point**2, point))
+        others = np.where(self.angle, np.sin(point), point) if self.angle.any() else point
+        return np.where(self.positive, np.exp(point), np.where(self.spread, self.floor[which] + point**2, others))
 
     @np.errstate(all="ignore")
     def _slope(self, point: Floats) -> Floats:
-        return np.where(self.positive, np.exp(point), np.where(self.spread, 2 * point, 1.0))
+        return np.where(self.positive, np.exp(point), np.where(self.spread, 2 * point, np.cos(point * self.angle)))
 
     @np.errstate(all="ignore")
     def maximize(self, which: Integers, claims: Floats, start: Position) -> tuple[Floats, NDArray[np.bool_], Position]:
@@ -144,7 +148,7 @@ class Constrained:
         theta = self.theta(which, point + np.stack((shifts, -shifts)))
         change = np.subtract(*excess(self.model, theta, claims))
         if (lost := ~np.isfinite(change).all(axis=0)).any():
-            rates = self.model.damage_rate(self.model.values(claims[lost, STRESS:], theta[:, :, lost]))
+            rates = self.model.damage_rate(values_under(self.model, theta[:, :, lost], claims[lost]))
             change[:, lost] = np.log(rates[1] / rates[0])
         normal = np.zeros(point.shape)
         normal[:, moving] = change.T / (2 * difference[:, moving])
@@ -182,7 +186,7 @@ class Constrained:
     ) -> tuple[Floats, Floats, Floats]:
         """Take the steps, halved until they gain. The new points, log-likelihoods (−inf if none did) and gradients."""
         longest = np.where(self.spread, np.abs(here.point) + self.least_start[which], np.inf)
-        longest = np.where(self.logarithm, _LONGEST_STEP, longest)
+        longest = np.where(self.logarithm, _LONGEST_STEP, np.where(self.angle, 1.0, longest))
         step = step / np.maximum((np.abs(step) / longest).max(axis=1, keepdims=True), 1.0)
         point, height, gradient = here.point.copy(), np.full(len(which), -np.inf), np.zeros(step.shape)
         waiting = np.arange(len(which))

@@ -9,7 +9,16 @@ from .._models.estimate import Estimate, check_design
 from .._models.observations import Failures, Observations
 from .._models.parameters import Role
 from .._models.target import Z_95
-from .maximize import Likelihood, Maxima, Status, maximize, positive_parameters, spread_parameters
+from .maximize import (
+    Likelihood,
+    Maxima,
+    Status,
+    correlation_parameters,
+    cosine_of,
+    maximize,
+    positive_parameters,
+    spread_parameters,
+)
 
 _FEW_ROWS = 20_000
 """Up to here every start is tried. Beyond, the likelihood is sharp enough for the first that converges."""
@@ -25,6 +34,8 @@ def maximum_likelihood(model: Model, data: Observations) -> Estimate:
             failed = np.isfinite(data.high[0]) & (data.weight[0] > 0)
             levels = len(np.unique(data.layout.row_level[data.layout.first[1:] - 1][failed]))
             cause = f"Units failed at {levels} of the {len(data.layout.x)} stress levels. Add data with more failures"
+        elif found.loose[0, correlation_parameters(model)].any():
+            cause = "The units may not differ in their start or their rate. Add units or readings"
         elif not model.observes_changes:
             cause = "Check that the readings move towards model.threshold. Add data at more levels or times"
         raise InputError(
@@ -74,10 +85,15 @@ def find_starts(likelihood: Likelihood) -> Floats:
 
 
 def parameter_intervals(model: Model, theta: Floats, error: Floats, z: float = Z_95) -> tuple[Floats, Floats]:
-    """The limits for theta [..., parameter], symmetric in the logarithm of a number that must be positive."""
+    """The limits for theta [..., parameter]: symmetric in the logarithm of a number that must be positive, and in the
+    arcsine of a correlation.
+    """
     positive = positive_parameters(model)
     with np.errstate(all="ignore"):
         factor = np.exp(z * error / theta)
         low = np.where(positive, theta / factor, theta - z * error)
         high = np.where(positive, theta * factor, theta + z * error)
+        for end, side in ((low, -z), (high, z)):
+            angle = np.clip(np.arcsin(theta) + side * error / cosine_of(theta), -np.pi / 2, np.pi / 2)
+            np.copyto(end, np.sin(angle), where=correlation_parameters(model))
     return np.where(spread_parameters(model), np.maximum(low, 0), low), high

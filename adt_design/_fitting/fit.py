@@ -20,7 +20,7 @@ from .._setup import Setup
 from .acceleration import acceleration_warnings, describe_acceleration
 from .bounds import Bounder, two_sided_z
 from .checks import check_estimate, check_sample_size, check_spikes, check_trend
-from .comparison import compare_models, comparison_warnings, ratio_tests
+from .comparison import compare_models, comparison_warnings, ratio_tests, start_note
 from .estimate import maximum_likelihood
 from .findings import Request, find
 from .labels import Label, check_labels, label_warnings
@@ -125,7 +125,9 @@ def fit(
     if not none_failed:
         warnings += [*found.warnings, *check_estimate(model, found, setup.target, bounder.smooth_error(setup.target))]
     if found.converged:
-        warnings += [*check_sample_size(model, seen, request.confidence), *_no_estimate(setup, estimate, variance)]
+        warnings += check_sample_size(model, seen, request.confidence)
+        if estimate is None and variance is None:
+            warnings.append(_no_estimate(setup, found))
     acceleration = describe_acceleration(model, found, two_sided_z(request.confidence)) if found.converged else {}
     warnings += [*findings.warnings, *acceleration_warnings(acceleration)]
     models: list[dict[str, Any]] = []
@@ -134,7 +136,9 @@ def fit(
     labels: list[Label] = []
     aic = 2 * (len(found.theta) - bool(guess)) - 2 * found.log_likelihood
     if compare and found.converged and method == "ml":
-        models, tests = compare_models(setup, seen, found), ratio_tests(setup, seen, found)
+        models, tests = compare_models(setup, observed, found), ratio_tests(setup, seen, found)
+        if len(models) > 1 and not model.observes_failures:
+            notes.append(start_note(model, observed))
         labels = unused_labels(read.unused, observed)
         checks = check_scatter(model, seen, fit_levels(model, seen, found.theta))
         checks += check_labels(model, seen, found, labels)
@@ -221,12 +225,14 @@ def _target(setup: Setup, found: Estimate) -> tuple[float | None, float | None]:
     return (float(estimate), variance) if 0 < estimate < math.inf and 0 <= variance < math.inf else (None, None)
 
 
-def _no_estimate(setup: Setup, estimate: float | None, variance: float | None) -> list[Caution]:
-    if estimate is not None or variance is not None:
-        return []
-    message = f"Under the estimates the {setup.target.label(setup.time_unit)} at the use condition has no usable value."
-    if any(each.sets_life and not each.logarithm and isinstance(each.written, dict) for each in setup.model.quantities):
+def _no_estimate(setup: Setup, found: Estimate) -> Caution:
+    message = f"Under the estimates the {setup.target.label(setup.time_unit)} {setup.target.place} has no usable value."
+    if cause := setup.model.why_no_life(setup.model.values_in_use(found.theta), setup.target):
+        remedy = cause
+    elif any(
+        each.sets_life and not each.logarithm and isinstance(each.written, dict) for each in setup.model.quantities
+    ):
         remedy = "If the rate, which is linear in stress, is not above 0 there, use its logarithm (log_drift)."
     else:
         remedy = "That share of the units may be beyond the threshold when new, or never reach it."
-    return [Caution("no_estimate", f"{message} Check model.threshold and the target. {remedy}")]
+    return Caution("no_estimate", f"{message} Check model.threshold and the target. {remedy}")

@@ -14,7 +14,7 @@ from .._models.observations import Failures, Observations, Readings
 from .._models.parameters import Role
 from .checks import SIGNIFICANT
 from .maximize import Status
-from .refit import Column, Widened, own_columns, pace_quantity, take_units, unit_of_row
+from .refit import Column, Widened, own_columns, take_units, unit_of_row
 from .residuals import life_scores, reading_scores
 
 MOST_LABELS = 30
@@ -136,9 +136,9 @@ def _test_lives(model: Model, data: Failures, theta: Floats, codes: Integers) ->
     # A label for each level would only test the law.
     if len(pairs) == len(np.unique(pairs[:, 0])):
         return None
-    columns, pace = own_columns(model, layout.x, theta), pace_quantity(model)
-    shift = replace(next(each for each in model.parameters if each.quantity == pace), value=0.0)
-    design, added = model.jacobian(layout.x)[pairs[:, 0], pace], []
+    columns, rate = own_columns(model, layout.x, theta), model.rate_quantity
+    shift = replace(next(each for each in model.parameters if each.quantity == rate), value=0.0)
+    design, added = model.jacobian(layout.x)[pairs[:, 0], rate], []
     for part, code in enumerate(present):
         wider = np.column_stack((design, pairs[:, 1] == code))
         if np.linalg.matrix_rank(wider) > np.linalg.matrix_rank(design):

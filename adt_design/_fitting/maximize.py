@@ -1,7 +1,8 @@
 """Newton's method on a model's likelihood, for many runs at once.
 
 The likelihood and its gradient are compiled; the Hessian comes from differences of the gradient. The search works in
-coordinates that are the logarithms of positive numbers, and other parameters over their typical size.
+coordinates that are the logarithms of positive numbers, the arcsine of a correlation, which makes ±1 smooth ends, and
+other parameters over their typical size.
 """
 
 from concurrent.futures import ThreadPoolExecutor
@@ -14,6 +15,7 @@ from numpy.typing import NDArray
 from .._kernels.jit import Floats, Integers, available_cores
 from .._models.base import Model
 from .._models.observations import Observations, Readings
+from .._models.parameters import Role
 
 _ROWS_A_PIECE = 60_000
 """Large data are summed in pieces that stay in the processor's cache, and that cores can share."""
@@ -49,7 +51,17 @@ def positive_parameters(model: Model) -> NDArray[np.bool_]:
     """Which of the estimated parameters must lie above 0."""
     quantities = [model.quantities[parameter.quantity] for parameter in model.estimated]
     free = (*model.signed, *model.spreads)
-    return np.array([not isinstance(each.written, dict) and each.name not in free for each in quantities])
+    plain = np.array([not isinstance(each.written, dict) and each.name not in free for each in quantities])
+    return np.asarray(plain & ~correlation_parameters(model))
+
+
+def correlation_parameters(model: Model) -> NDArray[np.bool_]:
+    return np.array([model.quantities[each.quantity].role is Role.CORRELATION for each in model.estimated])
+
+
+def cosine_of(correlation: Floats) -> Floats:
+    """A correlation's slope in its arcsine. It is kept from 0, so that a variance can be carried either way at ±1."""
+    return np.sqrt(np.maximum(1 - np.square(correlation), 1e-6))
 
 
 def spread_parameters(model: Model) -> NDArray[np.bool_]:
@@ -106,19 +118,23 @@ class _Search:
     def __init__(self, likelihood: Likelihood, starts: Floats, runs: Integers) -> None:
         model = likelihood.model
         self.likelihood, self.runs = likelihood, runs
-        self.positive = positive_parameters(model)
+        self.positive, self.angle = positive_parameters(model), np.flatnonzero(correlation_parameters(model))
         quantity = [parameter.quantity for parameter in model.estimated]
         self.logarithm = self.positive | np.array([model.quantities[index].logarithm for index in quantity])
         size = np.abs(likelihood.values(starts)).max(axis=1)[:, quantity]
         self.scale = np.where(self.logarithm | ~(size > 0), 1.0, size)
         self.point = np.where(self.positive, np.log(starts), starts / self.scale)
+        self.point[:, self.angle] = np.arcsin(starts[:, self.angle])
         self.difference = np.full(starts.shape, 1e-5)
         self.log_likelihood, self.gradient = self.evaluate(np.arange(len(runs)), self.point)
 
     def theta(self, which: Integers, point: Floats) -> tuple[Floats, Floats]:
         """The parameters at `point`, and their derivatives in its coordinates."""
         theta = np.where(self.positive, np.exp(point), point * self.scale[which])
-        return theta, np.where(self.positive, theta, self.scale[which])
+        slope = np.where(self.positive, theta, self.scale[which])
+        if len(self.angle):
+            theta[:, self.angle], slope[:, self.angle] = np.sin(point[:, self.angle]), np.cos(point[:, self.angle])
+        return theta, slope
 
     def evaluate(self, which: Integers, point: Floats) -> tuple[Floats, Floats]:
         theta, slope = self.theta(which, point)
@@ -140,6 +156,7 @@ class _Search:
     def advance(self, which: Integers, step: Floats) -> NDArray[np.bool_]:
         """Take the steps, halved until they lose nothing. Returns which could be taken."""
         step = step / np.maximum(np.abs(step * self.logarithm).max(axis=1, keepdims=True) / _LONGEST_STEP, 1.0)
+        step /= np.abs(step[:, self.angle]).max(axis=1, keepdims=True, initial=1.0)
         moved, waiting = np.zeros(len(which), dtype=bool), np.arange(len(which))
         for halvings in range(_MOST_HALVINGS):
             chosen = which[waiting]
@@ -170,6 +187,9 @@ class _Search:
         status[settled] = np.where(loose[settled].any(axis=1), Status.UNIDENTIFIED, Status.CONVERGED)
         theta, slope = self.theta(np.arange(count), self.point)
         sign = np.where(spread_parameters(self.likelihood.model) & (theta < 0), -1.0, 1.0)
+        # A correlation turns over with each of its spreads.
+        sign[:, self.angle] = sign.prod(axis=1, keepdims=True)
+        slope[:, self.angle] = np.copysign(cosine_of(theta[:, self.angle]), slope[:, self.angle])
         covariance = np.full((count, size, size), np.nan)
         covariance[settled] = inverse
         covariance[status != Status.CONVERGED] = np.nan

@@ -24,6 +24,20 @@ class Observed:
     """[row]: where each row of the data stands in the file."""
     notes: list[str] = field(default_factory=list)
     warnings: list[Caution] = field(default_factory=list)
+    start: float | None = None
+    """Of readings as they were recorded: the level that every unit had at time 0 by definition, if there is one."""
+
+    def as_changes(self, model: Model) -> Readings | None:
+        """The same readings as a process sees them; None where that would leave out what the start tells."""
+        data = self.data
+        if not isinstance(data, Readings) or model.is_process or self.start is None:
+            return data if isinstance(data, Readings) and model.is_process else None
+        sign = 1 if model.threshold > self.start else -1
+        level = sign * (data.value - self.start)
+        previous = np.roll(level, 1, axis=1)
+        previous[:, data.layout.first[:-1]] = 0.0
+        changes = data._replace(value=level, previous=previous, log_change=log_of_change(level - previous))
+        return changes._replace(bound=sign * data.bound, start_read=~data.start_read)
 
     def counts(self) -> dict[str, int]:
         data, levels = self.data, len(self.data.layout.x)
@@ -47,7 +61,7 @@ def observe(
         return _changes(model, _Units(frame, "time"), baseline, direction)
     if baseline is not None or direction is not None:
         raise InputError(f"--baseline and --direction do not apply to the {model.kind} model. Leave them out.")
-    return _failures(model, frame) if model.observes_failures else _single_readings(model, _Units(frame, "time"))
+    return _failures(model, frame) if model.observes_failures else _recorded_readings(model, _Units(frame, "time"))
 
 
 def name_rows(rows: Integers) -> str:
@@ -106,19 +120,34 @@ def _failures(model: Model, frame: "pd.DataFrame") -> Observed:
     return Observed(Failures(layout, *map(np.ascontiguousarray, outcome)), units.rows)
 
 
-def _single_readings(model: Model, units: _Units) -> Observed:
-    x, value, count = units.stresses(model), units.column("value")[None], len(units.time)
-    aged = ~units.opens & (units.before(units.time) > 0)
-    remedy = "Use a process model (wiener, gamma, inverse_gaussian) for step stress."
-    units.refuse(aged & (x != np.roll(x, 1, axis=0)).any(axis=1), "A unit's stress changes", remedy)
-    layout = Layout.of(np.arange(count + 1), x, np.zeros(count), units.time)
-    bound = units.column("censored", 0.0).astype(np.int64)
-    data = Readings(layout, value, 0 * value, log_of_change(value), np.nan * value, bound, np.zeros(count, dtype=bool))
-    observed = Observed(data, units.rows)
-    if not units.opens.all():
+def _recorded_readings(model: Model, units: _Units) -> Observed:
+    x, value, start = units.stresses(model), units.column("value"), units.before(units.time)
+    if model.destructive:
+        remedy = "For step stress, add model.initial_sd and model.drift_cv, or use a process model."
+        units.refuse((start > 0) & (x != np.roll(x, 1, axis=0)).any(axis=1), "A unit's stress changes", remedy)
+    # A reading before any stress goes with the unit's first stress, whatever the file says of it.
+    new, aged = units.time == 0, np.flatnonzero(units.time > 0)
+    if len(aged):
+        following = aged[np.searchsorted(aged, np.arange(len(x))).clip(max=len(aged) - 1)]
+        x = np.where((new & (units.unit[following] == units.unit))[:, None], x[following], x)
+    defined = not model.destructive and len(aged) > 0 and new.sum() > 2 and not np.ptp(value[new])
+    kept = ~new if defined else np.full(len(new), True)
+    first, read = _firsts(units.unit[kept]), value[None, kept]
+    layout, bound = Layout.of(first, x[kept], start[kept], units.time[kept]), units.column("censored", 0.0)[kept]
+    unread = np.zeros(len(first) - 1, dtype=bool)
+    data = Readings(layout, read, 0 * read, log_of_change(read), np.nan * read, bound.astype(np.int64), unread)
+    observed = Observed(data, units.rows[kept], start=float(value[new][0]) if defined else None)
+    if defined:
+        observed.notes.append(
+            f"Every reading at time 0 is {observed.start:g}, so those are taken to be set and not measured, and are "
+            "left out."
+        )
+    if not model.destructive:
+        observed.warnings += _missed_steps(units, x, start)
+    elif not units.opens.all():
         message = (
-            f"The {count:,} readings come from {units.opens.sum():,} units, but the {model.kind} model takes each for "
-            "another unit, so the standard errors are too small. Use a process model, such as wiener with drift_cv."
+            f"The {len(value):,} readings come from {units.opens.sum():,} units, but the {model.kind} model takes each "
+            "for another unit, so the standard errors are too small. Add model.initial_sd and model.drift_cv."
         )
         observed.warnings.append(Caution("repeated_readings", message))
     return observed

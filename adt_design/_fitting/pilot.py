@@ -68,7 +68,7 @@ def _direction(model: Model, x: Floats) -> Floats:
             "Leave the others out, or list them in model.known."
         )
     direction = np.where(np.abs(blind[0]) > 1e-9, blind[0], 0.0)
-    if not (model.jacobian(model.use) @ direction).any():
+    if not (model.jacobian_in_use(model.theta) @ direction).any():
         raise InputError(
             "The data already fix the model at the use condition, so a guess about it adds nothing. "
             "Add data at a higher stress."

@@ -65,11 +65,6 @@ def own_columns(model: Model, x: Floats, theta: Floats) -> list[Column]:
     ]
 
 
-def pace_quantity(model: Model) -> int:
-    """The quantity that sets how fast units wear or fail."""
-    return next(index for index, quantity in enumerate(model.quantities) if quantity.sets_life)
-
-
 def offset_for(values: Floats, columns: Sequence[Column]) -> Floats:
     """What is left of values [level, quantity] without the starting values of these columns, which act on all parts."""
     offset = values.copy()
@@ -84,24 +79,24 @@ class LevelFit(NamedTuple):
     values: Floats
     """[level, quantity]"""
     error: Floats
-    """[level]: the standard error of `pace_quantity`; NaN at a level that does not fix it."""
+    """[level]: the standard error of the model's `rate_quantity`; NaN at a level that does not fix it."""
     columns: list[Column]
 
 
 def fit_levels(model: Model, data: Observations, theta: Floats) -> LevelFit | None:
     """The shape of the path stays as fitted, so that the rates compare with the law's. None if there is no such fit."""
-    x, pace = data.layout.x, pace_quantity(model)
+    x, rate = data.layout.x, model.rate_quantity
     if len(x) > MOST_LEVELS:
         return None
-    values, like = model.values(x, theta), next(each for each in model.parameters if each.quantity == pace)
-    held = (Role.TIME_POWER, Role.START)
+    values, like = model.values(x, theta), next(each for each in model.parameters if each.quantity == rate)
+    held = (Role.TIME_POWER, Role.START, Role.LIMIT)
     columns = [
-        Column(replace(like, value=float(values[level, pace])), weights) for level, weights in enumerate(np.eye(len(x)))
+        Column(replace(like, value=float(values[level, rate])), weights) for level, weights in enumerate(np.eye(len(x)))
     ]
     columns += [
         column
         for column in own_columns(model, x, theta)
-        if column.parameter.quantity != pace and model.quantities[column.parameter.quantity].role not in held
+        if column.parameter.quantity != rate and model.quantities[column.parameter.quantity].role not in held
     ]
     while columns:
         likelihood = Widened(model, [data], offset_for(values, columns), columns)
@@ -114,7 +109,7 @@ def fit_levels(model: Model, data: Observations, theta: Floats) -> LevelFit | No
         if found.status[0] == Status.CONVERGED:
             error = np.full(len(x), np.nan)
             for column, variance in zip(columns, np.diag(found.covariance[0]), strict=True):
-                if column.parameter.quantity == pace:
+                if column.parameter.quantity == rate:
                     error[column.weights > 0] = np.sqrt(variance)
             return LevelFit(values, error, columns)
         if found.status[0] == Status.NOT_CONVERGED:

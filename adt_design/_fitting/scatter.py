@@ -13,7 +13,7 @@ from .._models.observations import Failures, Observations
 from .._models.parameters import Role
 from .checks import SIGNIFICANT
 from .maximize import Status
-from .refit import Column, LevelFit, Widened, offset_for, pace_quantity, split_by_level
+from .refit import Column, LevelFit, Widened, offset_for, split_by_level
 
 _FEWEST = 3
 """Failures or readings, for a level to show a scatter."""
@@ -33,11 +33,11 @@ def check_scatter(model: Model, data: Observations, levels: LevelFit | None) -> 
     kept = np.flatnonzero((sizes >= _FEWEST) & np.isfinite(levels.error))
     if len(kept) < 2:
         return []
-    pace, parts = pace_quantity(model), [parts[level] for level in kept]
+    rate, parts = model.rate_quantity, [parts[level] for level in kept]
     others = [
         column
         for column in levels.columns
-        if column is not spread and (column.parameter.quantity != pace or column.weights[kept].any())
+        if column is not spread and (column.parameter.quantity != rate or column.weights[kept].any())
     ]
     offset = offset_for(levels.values, [*others, spread])
     common = Widened(model, parts, offset, [*others, spread]).climb()

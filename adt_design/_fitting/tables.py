@@ -36,5 +36,7 @@ def known_names(model: Model) -> list[str]:
 
 
 def variant(model: Model, table: dict[str, Any]) -> Model:
-    """The model of `table`, with the stresses and gauge of `model`."""
-    return read_model(table, model.stresses, model.gauge)
+    """The model of `table`, with the stresses, the gauge and the use of `model`."""
+    other = read_model(table, model.stresses, model.gauge)
+    other.use = model.use
+    return other

@@ -5,6 +5,7 @@ import math
 import re
 import tomllib
 from collections.abc import Iterator
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,8 @@ from .._models.estimate import Estimate
 from .._scenario import MOST_BYTES, parse_tables
 from .._setup import Setup
 from .checks import vanished_spreads
-from .maximize import positive_parameters
+from .estimate import parameter_intervals
+from .maximize import correlation_parameters, positive_parameters
 from .tables import plain_table
 
 _LOG = logging.getLogger("adt_design")
@@ -33,6 +35,8 @@ def fitted_scenario(setup: Setup, estimate: Estimate) -> Setup:
     # A spread of 0 is written by leaving it out.
     optional = [quantity.name for quantity in model.quantities if quantity.default == 0]
     absent = [name for name in vanished_spreads(model, estimate) if name in optional]
+    if absent:
+        absent += [each.name for each in compress(model.estimated, correlation_parameters(model))]
     for name in absent:
         del tables["model"][name]
     fresh = _uncertainty(setup, estimate, absent)
@@ -72,6 +76,10 @@ def _uncertainty(setup: Setup, estimate: Estimate, absent: list[str]) -> dict[st
         if each.name not in absent
     }
     entries: dict[str, Any] = {}
+    # A normal would reach past ±1.
+    low, high = parameter_intervals(model, estimate.theta, error)
+    for index in keys.keys() & np.flatnonzero(correlation_parameters(model)).tolist():
+        entries[keys.pop(index)] = {"min": _digits(low[index], 6), "max": _digits(high[index], 6)}
     for index, key in keys.items():
         value, parameter = estimate.theta[index], model.estimated[index]
         quantity = model.quantities[parameter.quantity]

@@ -42,6 +42,17 @@ class Target(Section):
     )
     p: Probability | None = Field(None, description="Give the share that has failed: p = 0.1 for the B10 life.")
     time: Positive | None = Field(None, description="Give the age at which the reliability is wanted.")
+    profile: tuple[dict[str, Number], ...] | None = Field(
+        None, min_length=1, description="List the conditions of use: [{ share = 0.6, temperature = 25 }, …]."
+    )
+
+    @property
+    def where(self) -> str:
+        return "over the mission profile" if self.profile else "in use"
+
+    @property
+    def place(self) -> str:
+        return self.where if self.profile else "at the use condition"
 
     def check(self) -> None:
         if self.kind == "quantile" and self.p is None:

@@ -85,6 +85,12 @@ def clock(start: float, interval: float, power: float) -> tuple[float, float]:
 
 
 @inlined_kernel
+def speed_of(log_speed: float) -> float:
+    """How many times as fast as Λ a unit's own clock runs. Mostly it does not differ, which spares the exponential."""
+    return math.exp(log_speed) if log_speed != 0 else 1.0
+
+
+@inlined_kernel
 def add_outer(out: Floats, row: int, gradient: Floats, weight: float) -> None:
     """Add weight · g gᵀ to the packed matrix `out[row]`."""
     position = 0

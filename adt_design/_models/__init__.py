@@ -56,6 +56,15 @@ def estimate_by(method: str, model: Model, data: Observations) -> Estimate:
 
 def rival_tables(model: Model, table: dict[str, Any], predictor: dict[str, float]) -> dict[str, dict[str, Any]]:
     """By label, the tables that the modules offer for the data of `model`, whose own is `table`."""
+    return _offered("rivals", model, table, predictor)
+
+
+def tables_for_changes(threshold: float, predictor: dict[str, float]) -> dict[str, dict[str, Any]]:
+    """By label, the tables that the modules offer for the changes of units from their starts."""
+    return _offered("rivals_for_changes", threshold, predictor)
+
+
+def _offered(function: str, *arguments: Any) -> dict[str, dict[str, Any]]:
     modules = (import_module(f"{__name__}.{name}") for name in dict.fromkeys(_MODULES.values()))
-    offers = (module.rivals(model, table, predictor) for module in modules if hasattr(module, "rivals"))
+    offers = (getattr(module, function)(*arguments) for module in modules if hasattr(module, function))
     return {label: rival for offer in offers for label, rival in offer.items()}

@@ -6,7 +6,8 @@ parameters, with weights that depend on the standardized stress x. Arrays of `va
 A module has `build(table, stresses, gauge)` and `quantities(kind)`. Planning needs `fill_information`, `cdf_and_sf` and
 `damage_rate`. Fitting and simulation need `fill_likelihood`, `guess` and `sample`; observations.py describes their
 arrays. To be ranked by AIC against a fitted `model`, whose [model] is `table`, a module adds
-`rivals(model, table, predictor)`: its tables for the same data by label, with any valid numbers.
+`rivals(model, table, predictor)`: its tables for the same data by label, with any valid numbers. For data that are the
+changes of units from their starts, it adds `rivals_for_changes(threshold, predictor)`.
 """
 
 import copy
@@ -21,6 +22,7 @@ import numpy as np
 from .._errors import InputError
 from .._inputs.aims import Target
 from .._inputs.plan import Group
+from .._inputs.profile import Use
 from .._inputs.section import refuse
 from .._inputs.stress import Stress
 from .._inputs.test import Test
@@ -87,8 +89,8 @@ class Model(ABC):
         self.quantities = quantities
         self.stresses = stresses
         self.gauge = gauge
-        self.use = np.zeros(len(stresses))
-        """The standardized stress of the use condition, at which the target is wanted."""
+        self.use = Use.at_origin(len(stresses))
+        """Where the target is wanted."""
         self.parameters = list_parameters(quantities, table.known, stresses)
         self.estimated = tuple(parameter for parameter in self.parameters if not parameter.known)
         self.theta = np.array([parameter.value for parameter in self.estimated])
@@ -157,6 +159,11 @@ class Model(ABC):
         return Memory.HISTORY
 
     @property
+    def rate_quantity(self) -> int:
+        """The quantity through which stress acts on life."""
+        return next(index for index, quantity in enumerate(self.quantities) if quantity.sets_life)
+
+    @property
     def most_terms(self) -> int:
         """The estimated coefficients of the longest predictor: as many different levels fit it exactly."""
         quantities = [parameter.quantity for parameter in self.estimated]
@@ -223,6 +230,10 @@ class Model(ABC):
     def _log_typical_life(self, values: Floats) -> Floats:
         return -np.log(self.damage_rate(values)) / self.time_power(values)
 
+    def why_no_life(self, values: Floats, target: Target) -> str:
+        """A sentence on why the target has no value, where the model can tell."""
+        return ""
+
     def check(self, test: Test, target: Target) -> None:
         """Refuse a test or a target that makes no sense for this model."""
         if test.rule == "equal_failures":
@@ -258,7 +269,34 @@ class Model(ABC):
         return self.offset(x) + np.einsum("...qk,...k->...q", self.jacobian(x), self.theta if theta is None else theta)
 
     def values_in_use(self, theta: Floats | None = None) -> Floats:
-        return self.values(self.use, theta)
+        if not self.use.is_mixed:
+            return self.values(self.use.x[0], theta)
+        with np.errstate(all="ignore"):
+            return self.mixed(self.values(self.use.x, None if theta is None else theta[..., None, :]), self.use.shares)
+
+    def jacobian_in_use(self, theta: Floats) -> Floats:
+        """The derivatives of `values_in_use`: [quantity, parameter], after theta's own axes if they depend on it."""
+        if not self.use.is_mixed:
+            return self.jacobian(self.use.x[0])
+        # A complex step gives derivatives to full precision.
+        stepped: Any = theta[..., None, :] + 1e-100j * np.eye(len(self.theta))
+        return 1e100 * np.swapaxes(self.values_in_use(stepped).imag, -1, -2)
+
+    def mixed(self, values: Floats, shares: Floats) -> Floats:
+        """The one condition that wears a unit as a fine mix of these does: values [..., condition, quantity].
+
+        It must be analytic, since it is also given complex values.
+        """
+        mixed, rates = values[..., 0, :].copy(), values[..., self.rate_quantity]
+        quantity = self.quantities[self.rate_quantity]
+        sign = -1 if quantity.role is Role.LOCATION else 1
+        mean = sign * np.log(np.exp(sign * rates) @ shares) if quantity.logarithm else rates @ shares
+        mixed[..., self.rate_quantity] = mean
+        return mixed
+
+    def mixing_error(self, values: Floats, shares: Floats) -> float:
+        """Roughly the relative error in a life from `mixed`, where a mix has no law of the model's own kind."""
+        return 0.0
 
     def linearize(self, x: Floats) -> tuple[Floats, Floats]:
         """The first two fields of `Histories` for the stresses x [history, step, stress]."""
@@ -300,6 +338,10 @@ class Model(ABC):
         growth = np.diff(np.cumsum(durations, axis=-1) ** self.time_power(values), axis=-1, prepend=0.0)
         return np.cumsum(self.damage_rate(values) * growth, axis=-1)
 
+    def level_at(self, values: Floats, damage: Floats) -> Floats:
+        """A typical unit's level at so much of `damage_by`, in the terms of `threshold`."""
+        return damage * self.threshold
+
     def start_in_use(self) -> float:
         """A new unit's level, in the terms of `threshold`."""
         roles = [quantity.role for quantity in self.quantities]
@@ -321,6 +363,12 @@ class Model(ABC):
         with np.errstate(all="ignore"):
             ratio = self.damage_rate(values) / self.damage_rate(self.values_in_use(theta))
             return ratio ** (1 / self.time_power(values))
+
+    def acceleration_at_max(self, stress: int, theta: Floats | None = None) -> Floats:
+        """How many times sooner it wears out at a stress's `max` than at its `use`, with the others at theirs."""
+        axis = np.eye(len(self.stresses))[stress]
+        with np.errstate(all="ignore"):
+            return self.acceleration(axis, theta) / self.acceleration(0 * axis, theta)
 
 
 def _weight(x: Floats, term: tuple[int, ...]) -> Floats | float:

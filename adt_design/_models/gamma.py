@@ -83,6 +83,23 @@ class GammaProcess(Model):
     def damage_rate(self, values: Floats) -> Floats:
         return np.exp(values[..., SHAPE] + values[..., SCALE]) / self.threshold
 
+    def mixed(self, values: Floats, shares: Floats) -> Floats:
+        """The process with the mix's mean and variance, which is exact unless the scale depends on stress."""
+        mean, variance = (np.log(_moment(values, shares, order)) for order in (1, 2))
+        mixed = values[..., 0, :].copy()
+        mixed[..., SHAPE], mixed[..., SCALE] = 2 * mean - variance, variance - mean
+        return mixed
+
+    def mixing_error(self, values: Floats, shares: Floats) -> float:
+        """By Cornish and Fisher's term for the third cumulant."""
+        mean, variance, third = (float(_moment(values, shares, order)) for order in (1, 2, 3))
+        return (third / variance - variance / mean) / (3 * self.threshold * values[0, POWER])
+
+
+def _moment(values: Floats, shares: Floats, order: int) -> Floats:
+    """The mean over the conditions of shape · scale^order."""
+    return np.exp(values[..., SHAPE] + order * values[..., SCALE]) @ shares
+
 
 def quantities(kind: str) -> tuple[Quantity, ...]:
     return (
@@ -96,10 +113,8 @@ def build(table: dict[str, Any], stresses: tuple[Stress, ...], gauge: Gauge) -> 
     return GammaProcess(_Table.read(table, "model"), stresses, gauge)
 
 
-def rivals(model: Model, table: dict[str, Any], predictor: dict[str, float]) -> dict[str, dict[str, Any]]:
-    if not model.is_process:
-        return {}
-    plain = {"kind": "gamma", "threshold": table["threshold"], "log_shape": predictor, "log_scale": 0.0}
+def rivals_for_changes(threshold: float, predictor: dict[str, float]) -> dict[str, dict[str, Any]]:
+    plain = {"kind": "gamma", "threshold": threshold, "log_shape": predictor, "log_scale": 0.0}
     return {"gamma with one scale": plain}
 
 

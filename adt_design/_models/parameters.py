@@ -39,6 +39,8 @@ class Role(Enum):
     SPREAD = "how much units or readings scatter"
     START = "the reading of a new unit"
     TIME_POWER = "the power of time in which wear is linear"
+    CORRELATION = "the correlation of a model's two `unit_effects`"
+    LIMIT = "the change at which wear ends"
     OTHER = "anything else"
 
 
@@ -74,7 +76,7 @@ LOG_DRIFT = Quantity("log_drift", Role.RATE, "rate of wear", logarithm=True)
 def read_quantities(quantities: tuple[Quantity, ...], table: ModelTable) -> tuple[Quantity, ...]:
     """The quantities with what the table says of each."""
     written = table.model_dump(by_alias=True)
-    return tuple(quantity.given(written[quantity.name]) for quantity in quantities)
+    return tuple(quantity.given(written.get(quantity.name)) for quantity in quantities)
 
 
 @dataclass(frozen=True)

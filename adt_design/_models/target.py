@@ -5,12 +5,13 @@ from statistics import NormalDist
 
 import numpy as np
 
-from .._errors import InputError
+from .._errors import Caution, InputError
 from .._inputs.aims import Target
 from .._kernels.jit import Floats, Integers
 from .base import Model
 
 Z_95 = NormalDist().inv_cdf(0.975)
+_LARGE_MIXING_ERROR = 0.02
 # The logit of a reliability bends faster in the parameters than the logarithm of a life does.
 _STEPS = {"quantile": 1e-5, "mean": 1e-5, "reliability": 1e-6}
 
@@ -34,8 +35,8 @@ def target_at(model: Model, target: Target, values: Floats) -> Floats:
 
 
 def _linearize(model: Model, target: Target, theta: Floats, smooth: bool) -> tuple[Floats, Floats]:
-    values, jacobian = model.values_in_use(theta), model.jacobian(model.use)
-    moving = np.flatnonzero(jacobian.any(axis=1))
+    values, jacobian = model.values_in_use(theta), model.jacobian_in_use(theta)
+    moving = np.flatnonzero(jacobian.reshape(-1, *jacobian.shape[-2:]).any(axis=(0, 2)))
     logarithm = np.array([quantity.logarithm for quantity in model.quantities])
     steps = _STEPS[target.kind] * model.sizes(values)
     with np.errstate(all="ignore"):
@@ -49,7 +50,7 @@ def _linearize(model: Model, target: Target, theta: Floats, smooth: bool) -> tup
             steps[..., moving] *= np.where(faint, 1e-5 / np.maximum(np.abs(change), 1e-12), 1.0)
             change = _differences(model, target, values, steps, moving)[2]
         change = change if smooth else slope[..., None] * change
-        return estimate, (change / (2 * steps[..., moving])) @ jacobian[moving]
+        return estimate, np.einsum("...q,...qk->...k", change / (2 * steps[..., moving]), jacobian[..., moving, :])
 
 
 def _differences(
@@ -76,6 +77,11 @@ def planned_target(model: Model, target: Target) -> tuple[float, Floats]:
     size = np.abs(gradient).max()
     if 0 < estimate < 1e140 and 1e-140 < size < 1e140:
         return float(estimate), gradient
+    if cause := model.why_no_life(model.values_in_use(), target):
+        raise InputError(
+            f"Under the planning values there is no {target.label('')} in use. {cause} "
+            "Lower target.p, use a reliability as the target, or check [model] and its threshold."
+        )
     if target.kind == "reliability" and not size > 1e-140:
         raise InputError(
             f"target.time = {target.time:g}: under the planning values the reliability then is {estimate:.0f} to the "
@@ -87,6 +93,16 @@ def planned_target(model: Model, target: Target) -> tuple[float, Floats]:
         f"Under the planning values the {target.label('')} at the use condition is not a finite time above 0. "
         "Check the values in [model], its threshold, and target.p."
     )
+
+
+def mixing_warnings(model: Model, theta: Floats | None = None) -> list[Caution]:
+    with np.errstate(all="ignore"):
+        error = model.mixing_error(model.values(model.use.x, theta), model.use.shares) if model.use.is_mixed else 0.0
+    message = (
+        f"Over target.profile the wear is not quite a {model.kind} process. It is taken as the one with the same mean "
+        f"and variance, which may move a life in the tails by about {min(error, 1.0):.0%}."
+    )
+    return [Caution("approximate_profile", message)] if error > _LARGE_MIXING_ERROR else []
 
 
 def target_interval(target: Target, estimate: float, variance: float, z: float = Z_95) -> tuple[float, float]:

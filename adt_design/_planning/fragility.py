@@ -24,14 +24,9 @@ LIFE_FACTOR, ACCELERATION_SHARE = 2.0, 0.15
 _MOST_ENUMERATED = 8
 
 
-def rate_of(model: Model) -> int:
-    """The quantity through which stress acts on life."""
-    return next(index for index, quantity in enumerate(model.quantities) if quantity.sets_life)
-
-
 def slower_thetas(model: Model) -> Floats:
     """[surprise, parameter]: the planning values, a life twice as long, and each stress harder to accelerate."""
-    rate = rate_of(model)
+    rate = model.rate_quantity
     quantity, own = model.quantities[rate], np.array([parameter.quantity == rate for parameter in model.estimated])
     shift = float(model.time_power(model.values_in_use())) * math.log(LIFE_FACTOR)
     intercept = own & [not parameter.term for parameter in model.estimated]
@@ -64,7 +59,7 @@ def chance_of_nothing(model: Model, batch: Batch, thetas: Floats, covariance: Fl
             return np.where(durations > 0, unseen ** batch.units[:, None], 1.0)
         from scipy.special import ndtr
 
-        rate, planned = rate_of(model), model.values(batch.x)
+        rate, planned = model.rate_quantity, model.values(batch.x)
         gradient = model.jacobian(batch.x)[..., rate, :]
         if not model.quantities[rate].logarithm:
             # A line through the rates can be fitted whatever they are; see `chance_of_no_wear`.
@@ -77,7 +72,7 @@ def chance_of_nothing(model: Model, batch: Batch, thetas: Floats, covariance: Fl
 
 def chance_of_no_estimate(model: Model, x: Floats, nothing: Floats) -> Floats:
     """[theta, plan], from the stresses x [plan, level, stress] and the chances [theta, plan, level] of nothing."""
-    rate = rate_of(model)
+    rate = model.rate_quantity
     design = model.jacobian(x)[..., rate, [parameter.quantity == rate for parameter in model.estimated]]
     levels, terms = nothing.shape[-1], design.shape[-1]
     if terms > levels:
@@ -92,12 +87,12 @@ def chance_of_no_estimate(model: Model, x: Floats, nothing: Floats) -> Floats:
 
 def chance_of_no_wear(model: Model, thetas: Floats, covariance: Floats) -> Floats:
     """[theta, plan]: that a rate which is linear in stress comes out below 0 in use, where it gives no life."""
-    rate = rate_of(model)
+    rate = model.rate_quantity
     if model.quantities[rate].logarithm:
         return np.zeros((len(thetas), len(covariance)))
     from scipy.special import ndtr
 
-    gradient = model.jacobian(model.use)[rate]
+    gradient = model.jacobian_in_use(model.theta)[rate]
     with np.errstate(all="ignore"):
         return np.asarray(ndtr(-model.values_in_use(thetas)[:, rate, None] / np.sqrt(gradient @ covariance @ gradient)))
 

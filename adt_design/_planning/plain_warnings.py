@@ -25,7 +25,8 @@ class Facts:
 
 def doubtful_input(facts: Facts) -> str | None:
     model = facts.setup.model
-    for stress, factor in zip(model.stresses, model.acceleration(np.eye(len(model.stresses))), strict=True):
+    for index, stress in enumerate(model.stresses):
+        factor = float(model.acceleration_at_max(index))
         if stress.law == "arrhenius" and stress.kelvin(stress.use) < _COLDEST_KELVIN:
             return (
                 f"The use condition is {stress.kelvin(stress.use):.4g} kelvin. If that is not meant, "

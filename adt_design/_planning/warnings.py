@@ -15,6 +15,7 @@ from .._kernels.information import unpack
 from .._kernels.jit import Floats
 from .._models.base import Model
 from .._models.parameters import Role
+from .._models.target import mixing_warnings
 from .._models.variance import Inverse, group_information, invert
 from .fragility import usual_chances
 from .gauge import FINE_GAUGE, hidden_shares, with_resolution
@@ -108,8 +109,8 @@ def _fragile(evidence: Evidence) -> str | None:
 
 
 def _no_acceleration(evidence: Evidence) -> str | None:
-    at_use = np.abs(evidence.x - evidence.setup.model.use).max(axis=1, initial=0.0) <= _AT_USE
-    if evidence.gradient is None or not at_use.any() or not evidence.setup.stresses:
+    at_use = np.abs(evidence.x - (use := evidence.setup.model.use).x[0]).max(axis=1, initial=0.0) <= _AT_USE
+    if evidence.gradient is None or not at_use.any() or not evidence.setup.stresses or use.is_mixed:
         return None
     # The variance is Σ zᵀ M z over the groups' information M, and a step test's low steps come first.
     direction = evidence.inverse.root @ (evidence.gradient @ evidence.inverse.root)
@@ -347,4 +348,9 @@ def _rough_probability(evidence: Evidence, found: list[Caution]) -> list[Caution
 
 def list_warnings(evidence: Evidence) -> tuple[Caution, ...]:
     found = [Caution(code, message) for code, check in _CHECKS.items() if (message := check(evidence))]
-    return (*found, *_rough_probability(evidence, found), *broken_limits(evidence))
+    return (
+        *found,
+        *mixing_warnings(evidence.setup.model),
+        *_rough_probability(evidence, found),
+        *broken_limits(evidence),
+    )

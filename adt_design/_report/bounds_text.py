@@ -84,9 +84,9 @@ def target_lines(fit: "Fit") -> list[str]:
     label, sure = capital(setup.target.label(setup.time_unit)), level(fit.confidence)
     lines = []
     if text.estimate:
-        lines.append(f"{label} at the use condition: {text.estimate}")
+        lines.append(f"{label} {fit._source.target.place}: {text.estimate}")
     elif text.lower_bound:
-        lines.append(f"{label} at the use condition: no unit failed, so it has a lower bound and no estimate")
+        lines.append(f"{label} {fit._source.target.place}: no unit failed, so it has a lower bound and no estimate")
     if text.likelihood_interval:
         lines.append(f"{sure} likelihood interval {text.likelihood_interval}")
     if text.lower_bound:
@@ -170,7 +170,7 @@ def bound_tables(fit: "Fit", percentiles: Sequence[dict] | None = None) -> list[
         return amount(row["estimate"]), span(row.get(key)), amount(row["lower_bound"])
 
     if rows := [(level(row["p"]), *cells(row)) for row in percentiles or fit.percentiles]:
-        heading = "Percentiles of life at the use condition" + (f", {setup.time_unit}" if setup.time_unit else "")
+        heading = f"Percentiles of life {setup.target.place}" + (f", {setup.time_unit}" if setup.time_unit else "")
         tables.append(Grid(heading, ("failed", "life", *limits), rows))
     asked = [(stress, fit.stress_for[stress.name]) for stress in setup.stresses if stress.name in fit.stress_for]
     if asked:

@@ -93,9 +93,7 @@ def _changes(setup: Setup, plan: Plan) -> Columns:
                 for batch in plan.batches(setup.stresses)
             ]
         )
-        changes = shares * (model.threshold - start)
-        if getattr(model, "log_transform", False):
-            changes = start * np.expm1(shares * math.log(model.threshold / start))
+        changes = model.level_at(model.values_in_use(), shares) - start
     ways = changes / (model.threshold - start)
     name = "Change if not inspected" if model.changed_by_reading else "Expected change"
     return {

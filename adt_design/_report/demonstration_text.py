@@ -61,7 +61,8 @@ def demonstration_sentences(result: "Result") -> list[str]:
     assert goal is not None
     required = measure_text(setup, goal.life or goal.reliability or goal.fit or math.nan, 6)
     sentences = [
-        f"The test passes if {pass_rule(result.allowed_failures or 0)}. A pass shows that the {label} in use is "
+        f"The test passes if {pass_rule(result.allowed_failures or 0)}. A pass shows that the {label} "
+        f"{setup.target.where} is "
         f"{'at most' if goal.fit else 'at least'} {required}, with {chance_text(shown.confidence)} confidence "
         f"(asked: {100 * goal.confidence:g}%).",
         _known_sentence(setup, shown),

@@ -24,7 +24,7 @@ def precision_sentences(result: "Result") -> list[str]:
 
     low, high = map(amount, result.interval)
     sentences = [
-        f"Expected {setup.target.label(setup.time_unit)} in use: {amount(result.estimate)}, "
+        f"Expected {setup.target.label(setup.time_unit)} {setup.target.where}: {amount(result.estimate)}, "
         f"with a standard error of {amount(result.standard_error)} ({percent(result.cv)}).",
         f"95% range of the estimate: {low} to {high}.",
     ]

@@ -56,7 +56,7 @@ def _target(simulation: "Simulation") -> str:
     if simulation.pass_rate is not None:
         rows.append(("shows the requirement", percent(simulation._promised), percent(simulation.pass_rate)))
     lines = [
-        f"True {label} at the use condition: {number(simulation.true_value, digits)}{unit}",
+        f"True {label} {setup.target.place}: {number(simulation.true_value, digits)}{unit}",
         columns(("", "predicted", "simulated"), rows),
     ]
     if percentiles:

@@ -41,6 +41,9 @@ class _Schedule:
         inspected = np.array([step.readings > 0 for step in group.steps])[steps]
         stress = np.array([[step.stress[each.name] for each in model.stresses] for step in group.steps])
         rows = np.flatnonzero(np.diff(steps, prepend=-1)) if model.observes_failures else np.arange(len(steps))
+        if model.gauge.reads_start and not (model.observes_changes or model.destructive) and looks[-1] > 0:
+            # The reading at time 0 is then a row like any other.
+            rows = np.append(0, rows)
         return cls(
             group.units, stress[steps[rows]], x[0, steps[rows]], np.append(looks[rows], looks[-1]), looks, inspected
         )
@@ -57,6 +60,8 @@ class SimulatedTest:
                 "At that size `evaluate` is accurate; or simulate fewer units."
             )
         self.model, self.seed = model, seed
+        self.from_start = model.gauge.reads_start and model.observes_changes
+        """Whether readings count from one of each unit at time 0."""
         self.batch_size = min(max(_BATCH_ROWS // rows, 1), _BATCH_RUNS)
         self.schedules = [_Schedule.of(group, model) for group in plan.groups]
         lengths = np.repeat([len(each.x) for each in self.schedules], [each.units for each in self.schedules])
@@ -80,12 +85,12 @@ class SimulatedTest:
             return Failures(self.layout, *arrays)
         value, previous, log_change, after = arrays
         exact = np.zeros(len(self.layout.cell), dtype=np.int64)
-        start_read = np.full(len(self.layout.first) - 1, model.gauge.reads_start)
-        rounded = 1 + model.gauge.reads_start if model.gauge.resolution else 0
+        start_read = np.full(len(self.layout.first) - 1, self.from_start)
+        rounded = 1 + self.from_start if model.gauge.resolution else 0
         return Readings(self.layout, value, previous, log_change, after, exact, start_read, rounded)
 
     def _read(self, sample: Sample, random: np.random.Generator) -> tuple[Floats, ...]:
-        resolution, reads_start = self.model.gauge.resolution, self.model.gauge.reads_start
+        resolution, reads_start = self.model.gauge.resolution, self.from_start
         value = sample.value.copy()
         after = np.full(value[:, 1:].shape, np.nan) if sample.after is None else sample.after
         if not reads_start:
@@ -126,7 +131,7 @@ class SimulatedTest:
         if resolution := self.model.gauge.resolution:
             columns = {name: column.round(9 - int(np.log10(resolution))) + 0.0 for name, column in columns.items()}
         frame = pd.DataFrame({"unit": unit + 1, "time": end, **columns, **stresses})
-        if self.model.gauge.reads_start:
+        if self.from_start:
             starts = frame.iloc[layout.first[:-1]].assign(time=0.0, **dict.fromkeys(columns, np.nan)).assign(value=0.0)
             frame = pd.concat((starts, frame)).sort_values("unit", kind="stable")
         return frame.drop_duplicates(["unit", "time"]).reset_index(drop=True)

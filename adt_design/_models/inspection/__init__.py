@@ -62,6 +62,9 @@ class InspectedWiener(Model):
             if getattr(table, key):
                 reason = "with it a reading depends on all earlier ones, and model.inspection allows only for the last"
                 refuse(f"model.{key}", getattr(table, key), f"{reason}. Leave out one of the two.")
+        if table.accelerates == "time":
+            reason = "model.inspection adds to the drift at each inspection, which is no speeding up of time"
+            refuse("model.accelerates", "time", f"{reason}. Leave out one of the two.")
         self.uninspected = WienerProcess(table.model_copy(update={"known": ()}), stresses, gauge)
         effect = table.inspection
         if effect.observed and gauge.resolution:

@@ -31,7 +31,8 @@ from ..parameters import (
     Role,
     read_quantities,
 )
-from .information import DRAW_NODES, DRIFT, LAMBDA, POWER, SPREAD, plain_information, random_drift_information
+from ..time_acceleration import LOG_SPEED, Accelerates, TimeAcceleration, other_acceleration
+from .information import DRAW_NODES, DRIFT, LAMBDA, POWER, SPEED, SPREAD, plain_information, random_drift_information
 from .likelihood import likelihood
 
 MOST_RANDOM_STEPS = 4
@@ -46,6 +47,7 @@ class _Table(DegradationTable):
     inverse_drift_sd: Positive | None = Field(
         None, description="Give the spread of 1/drift among units, or leave it out."
     )
+    accelerates: Accelerates = "drift"
 
 
 class InverseGaussianProcess(Model):
@@ -77,7 +79,8 @@ class InverseGaussianProcess(Model):
         if not (variance > 0).any():
             return np.full((len(drift), len(self.quantities)), np.nan)
         shape = np.exp(np.nanmean(np.log(drift**3 / variance)))
-        return np.column_stack(np.broadcast_arrays(np.log(drift), shape, power, 0.2 / np.nanmax(drift[variance > 0])))
+        spread = 0.2 / np.nanmax(drift[variance > 0])
+        return np.column_stack(np.broadcast_arrays(np.log(drift), shape, power, spread, np.nan))
 
     def guess_spread(self, log_rate: float, log_distance: float, log_cv: float) -> tuple[float, float]:
         return log_rate, 2 * log_rate - log_distance - 2 * log_cv
@@ -85,7 +88,7 @@ class InverseGaussianProcess(Model):
     def sample(self, values: Floats, times: Floats, units: int, random: np.random.Generator) -> Sample:
         from scipy.special import ndtr, ndtri
 
-        growth, spread = np.diff(times ** values[0, POWER]), values[0, SPREAD]
+        growth, spread = np.diff(times ** values[0, POWER]) * np.exp(values[:, SPEED]), values[0, SPREAD]
         inverse_drift = np.exp(-values[:, DRIFT])
         if spread:
             share = (1 - random.random((units, 1))) * ndtr(inverse_drift.min() / spread)
@@ -101,6 +104,20 @@ class InverseGaussianProcess(Model):
 
     def damage_rate(self, values: Floats) -> Floats:
         return np.exp(values[..., DRIFT]) / self.threshold
+
+    def mixed(self, values: Floats, shares: Floats) -> Floats:
+        """The process with the mix's mean and variance. That variance grows with the cube of each drift."""
+        mixed = super().mixed(values, shares)
+        ratios = np.exp(values[..., DRIFT] - mixed[..., None, DRIFT])
+        mixed[..., LAMBDA] /= ratios**3 @ shares
+        mixed[..., SPREAD] *= ratios**2 @ shares
+        return mixed
+
+    def mixing_error(self, values: Floats, shares: Floats) -> float:
+        """By Cornish and Fisher's term for the third cumulant, and by the bend of the drift in a unit's draw."""
+        first, second, third, _, fifth = np.exp(np.arange(1, 6)[:, None] * values[:, DRIFT]) @ shares
+        skew = (fifth / third - third / first) / (2 * values[0, LAMBDA] * self.threshold)
+        return float(skew + values[0, SPREAD] ** 2 * (third / first - (second / first) ** 2)) / values[0, POWER]
 
     def cdf_and_sf(self, values: Floats, time: Floats) -> tuple[Floats, Floats]:
         return self._cdf_and_sf_given(np.exp(-values[..., DRIFT]), values[..., LAMBDA], time ** values[..., POWER])
@@ -179,6 +196,14 @@ class RandomDriftProcess(InverseGaussianProcess):
         _check_steps(f"The number of {key}.steps", len(group.steps))
 
 
+class TimeAcceleratedProcess(TimeAcceleration, InverseGaussianProcess):
+    spread_power = 2.0
+
+
+class TimeAcceleratedRandomDrift(TimeAcceleration, RandomDriftProcess):
+    spread_power = 2.0
+
+
 def _check_steps(key: str, steps: int) -> None:
     if steps > MOST_RANDOM_STEPS:
         refuse(key, steps, f"with model.inverse_drift_sd the limit is {MOST_RANDOM_STEPS} steps. Use fewer.")
@@ -190,16 +215,26 @@ def quantities(kind: str) -> tuple[Quantity, ...]:
         Quantity("lambda", Role.SPREAD, "smoothness of the wear"),
         TIME_POWER,
         Quantity("inverse_drift_sd", Role.SPREAD, "scatter of the rate among units", default=0.0),
+        LOG_SPEED,
     )
 
 
 def build(table: dict[str, Any], stresses: tuple[Stress, ...], gauge: Gauge) -> Model:
     checked = _Table.read(table, "model")
-    return (RandomDriftProcess if checked.inverse_drift_sd else InverseGaussianProcess)(checked, stresses, gauge)
+    plain, random = (
+        (TimeAcceleratedProcess, TimeAcceleratedRandomDrift)
+        if checked.accelerates == "time"
+        else (InverseGaussianProcess, RandomDriftProcess)
+    )
+    return (random if checked.inverse_drift_sd else plain)(checked, stresses, gauge)
+
+
+def rivals_for_changes(threshold: float, predictor: dict[str, float]) -> dict[str, dict[str, Any]]:
+    plain = {"kind": "inverse_gaussian", "threshold": threshold, "log_drift": predictor, "lambda": 1.0}
+    tables = {"inverse_gaussian": plain, "inverse_gaussian with inverse_drift_sd": plain | {"inverse_drift_sd": 1.0}}
+    timed = {"inverse_gaussian with accelerates = time": plain | {"accelerates": "time"}} if len(predictor) > 1 else {}
+    return tables | timed
 
 
 def rivals(model: Model, table: dict[str, Any], predictor: dict[str, float]) -> dict[str, dict[str, Any]]:
-    if not model.is_process:
-        return {}
-    plain = {"kind": "inverse_gaussian", "threshold": table["threshold"], "log_drift": predictor, "lambda": 1.0}
-    return {"inverse_gaussian": plain, "inverse_gaussian with inverse_drift_sd": plain | {"inverse_drift_sd": 1.0}}
+    return other_acceleration(model, table, predictor) if isinstance(model, InverseGaussianProcess) else {}

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from ..._kernels.information import Histories, add_outer, add_pair, clock, gauss_legendre
+from ..._kernels.information import Histories, add_outer, add_pair, clock, gauss_legendre, speed_of
 from ..._kernels.intervals import Intervals, runs_of, width_of
 from ..._kernels.jit import Floats, allocating_kernel, kernel
 from ..._kernels.special import mills_ratio, normal_cdf, normal_density
 
-DRIFT, LAMBDA, POWER, SPREAD = range(4)
+DRIFT, LAMBDA, POWER, SPREAD, SPEED = range(5)
 
 _NODES, _WEIGHTS = gauss_legendre(12)
 DRAW_NODES, _DRAW_WEIGHTS = gauss_legendre(28)
@@ -69,13 +69,15 @@ def plain_information(histories: Histories, stationary: bool, resolution: float,
             for reading in range(1 if stationary else readings):
                 start = intervals.start[run] + reading * width
                 growth, slope = (width, 0.0) if stationary else clock(start, width, values[POWER])
+                growth *= speed_of(values[SPEED])
                 mean, shape = drift * growth, values[LAMBDA] * growth**2
                 k11, k12, k22 = (
                     censored_information(mean, shape, resolution) if resolution > 0 else (shape / mean, 0.0, 0.5)
                 )
                 for i in range(size):
-                    log_mean[i] = jacobian[DRIFT, i] + slope * jacobian[POWER, i]
-                    log_shape[i] = jacobian[LAMBDA, i] / values[LAMBDA] + 2 * slope * jacobian[POWER, i]
+                    log_clock = slope * jacobian[POWER, i] + jacobian[SPEED, i]
+                    log_mean[i] = jacobian[DRIFT, i] + log_clock
+                    log_shape[i] = jacobian[LAMBDA, i] / values[LAMBDA] + 2 * log_clock
                 add_pair(out, row, log_mean, log_shape, repeats * k11, repeats * k12, repeats * k22)
 
 
@@ -108,8 +110,9 @@ def random_drift_information(histories: Histories, out: Floats) -> None:
             table[step, _GROWTH] = table[step, _SLOPE] = 0.0
             if duration > 0:
                 table[step, _GROWTH], table[step, _SLOPE] = clock(start, duration, values[0, POWER])
+                table[step, _GROWTH] *= speed_of(values[step, SPEED])
                 inverse_drift = table[step, _CENTRE] + spread * normal_density(cut) / normal_cdf(cut)
-                _add_given_total(out, row, intervals, first, after, values[0], jacobian[0], inverse_drift, score)
+                _add_given_total(out, row, intervals, first, after, values[step], jacobian[step], inverse_drift, score)
             first = after
         low = -min(cut, 6.0)
         for node in range(len(_CUT_NODES) if cut < 6 else len(DRAW_NODES)):
@@ -161,8 +164,9 @@ def _add_increment(
 ) -> None:
     growth, slope = clock(start, width, values[POWER])
     for i in range(len(score)):
-        score[i] = jacobian[LAMBDA, i] / values[LAMBDA] + 2 * slope * jacobian[POWER, i]
-    on_power = values[LAMBDA] * growth * inverse_drift * slope**2
+        score[i] = jacobian[LAMBDA, i] / values[LAMBDA] + 2 * (slope * jacobian[POWER, i] + jacobian[SPEED, i])
+    # The speed's own share in this term is the same for the increments as for their total.
+    on_power = values[LAMBDA] * growth * speed_of(values[SPEED]) * inverse_drift * slope**2
     add_pair(out, row, jacobian[POWER], score, sign * on_power, 0.0, sign / 2)
 
 
@@ -231,10 +235,12 @@ def _totals_score(table: Floats, values: Floats, jacobian: Floats, fastest: int,
         if growth > 0:
             residual = (centre + mean) * total - growth
             in_shape += 0.5 / shape - 0.5 * (residual * residual / total + variance * total)
-            in_power += table[step, _SLOPE] * (1 + shape * growth * residual / total)
+            in_clock = 1 + shape * growth * residual / total
+            in_power += table[step, _SLOPE] * in_clock
             # The hidden variable is the fastest step's 1/drift, whose support does not move with the parameters.
             for i in range(len(score)):
                 score[i] += shape * residual * (centre * jacobian[step, DRIFT, i] - floor * jacobian[fastest, DRIFT, i])
+                score[i] += in_clock * jacobian[step, SPEED, i]
     for i in range(len(score)):
         score[i] += in_shape * jacobian[0, LAMBDA, i] + in_power * jacobian[0, POWER, i]
         score[i] += in_spread * jacobian[0, SPREAD, i] - in_floor * floor * jacobian[fastest, DRIFT, i]

@@ -4,12 +4,13 @@ import math
 
 import numpy as np
 
+from ..._kernels.information import speed_of
 from ..._kernels.jit import Floats, Integers, allocating_kernel, kernel
 from ..._kernels.likelihood import clock_between, log_normal_cdf_slope
 from ..._kernels.special import LOG_ROOT_TWO_PI, mills_ratio
 from ..observations import Readings
 from ..rounding import FEW_STEPS, Term, few_steps, step_limits, step_term
-from .information import DRIFT, LAMBDA, POWER, SPREAD
+from .information import DRIFT, LAMBDA, POWER, SPEED, SPREAD
 
 
 @kernel
@@ -88,6 +89,7 @@ def likelihood(
         run, shape, spread = runs[n], values[n, 0, LAMBDA], values[n, 0, SPREAD]
         for cell in range(size):
             growths[cell], slopes[cell] = clock_between(layout.start[cell], layout.end[cell], values[n, 0, POWER])
+            growths[cell] *= speed_of(values[n, layout.level[cell], SPEED])
             centres[cell] = math.exp(-values[n, layout.level[cell], DRIFT])
             constants[cell] = 0.5 * math.log(shape) + math.log(growths[cell]) - LOG_ROOT_TWO_PI
         for unit in range(len(data.start_read)):
@@ -120,6 +122,7 @@ def likelihood(
                 gradient[n, layout.level[cell], DRIFT] += in_mean
                 gradient[n, 0, LAMBDA] += in_shape / shape
                 gradient[n, 0, POWER] += slopes[cell] * (in_mean + 2 * in_shape)
+                gradient[n, layout.level[cell], SPEED] += in_mean + 2 * in_shape
             if spread == 0:
                 continue
             term, in_mass, in_pull, in_spread, in_floor = _draw_term(mass, pull, spread, centres[fastest])
@@ -131,3 +134,4 @@ def likelihood(
                 cell, change = layout.cell[row], data.value[run, row] - data.previous[run, row]
                 gradient[n, layout.level[cell], DRIFT] -= in_pull * shape * centres[cell] * change
                 gradient[n, 0, POWER] -= in_pull * shape * growths[cell] * slopes[cell]
+                gradient[n, layout.level[cell], SPEED] -= in_pull * shape * growths[cell]

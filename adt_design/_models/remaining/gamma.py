@@ -39,7 +39,7 @@ class _Evidence:
 
 def forecast(model: GammaProcess, prior: Prior, history: History) -> tuple[dict[str, float], Outlook]:
     """The posterior means and standard deviations, and the remaining life at the stress of the last reading."""
-    use = model.values_in_use()
+    use = model.values(np.zeros(len(model.stresses)))
     faster, larger = np.exp(model.values(history.x) - use)[:, [SHAPE, SCALE]].T
     power, resolution, change = float(use[POWER]), model.gauge.resolution, np.diff(history.level)
     if prior.log_density is None:

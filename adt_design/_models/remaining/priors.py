@@ -35,7 +35,7 @@ def read_prior(
     model: Model, uncertainty: dict[str, Uncertain], shape_prior: Any, rate_prior: Any, notes: list[str]
 ) -> Prior:
     """Each of the two from its argument, else from [uncertainty], else fixed at its planning value."""
-    planned = model.values_in_use()
+    planned = model.values(np.zeros(len(model.stresses)))
     shape_key, scale_key = (_key(uncertainty, name) for name in ("log_shape", "log_scale"))
     used, shape_sd, density, weight, slope = [], 0.0, None, math.inf, 0.0
 

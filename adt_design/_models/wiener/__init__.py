@@ -29,7 +29,8 @@ from ..parameters import (
     Role,
     read_quantities,
 )
-from .information import DRIFT, DRIFT_CV, ERROR_SD, POWER, SIGMA, filtered_information, plain_information
+from ..time_acceleration import LOG_SPEED, Accelerates, TimeAcceleration, other_acceleration
+from .information import DRIFT, DRIFT_CV, ERROR_SD, POWER, SIGMA, SPEED, filtered_information, plain_information
 from .likelihood import add_likelihood
 
 
@@ -41,6 +42,7 @@ class WienerTable(DegradationTable):
         None, description="Give the drift's relative spread among units, or leave it out."
     )
     measurement_sd: Positive | None = Field(None, description="Give the error of one reading, or leave it out.")
+    accelerates: Accelerates = "drift"
 
 
 class WienerProcess(Model):
@@ -94,7 +96,7 @@ class WienerProcess(Model):
         return log_rate, log_cv + (log_distance + log_rate) / 2
 
     def sample(self, values: Floats, times: Floats, units: int, random: np.random.Generator) -> Sample:
-        growth = np.diff(times ** values[0, POWER])
+        growth = np.diff(times ** values[0, POWER]) * np.exp(values[:, SPEED])
         mean = self.drift(values) * growth * random.normal(1.0, values[0, DRIFT_CV], (units, 1))
         levels = accumulate(mean + values[:, SIGMA] * np.sqrt(growth) * random.standard_normal(mean.shape))
         if values[0, ERROR_SD]:
@@ -136,6 +138,10 @@ class WienerProcess(Model):
             refuse("target.kind", "mean", f'{reason}. Use kind = "quantile" with p = 0.5.')
 
 
+class TimeAcceleratedWiener(TimeAcceleration, WienerProcess):
+    spread_power = 0.5
+
+
 def quantities(kind: str) -> tuple[Quantity, ...]:
     return (
         LOG_DRIFT,
@@ -144,16 +150,21 @@ def quantities(kind: str) -> tuple[Quantity, ...]:
         TIME_POWER,
         Quantity("drift_cv", Role.SPREAD, "scatter of the rate among units", default=0.0),
         Quantity("measurement_sd", Role.SPREAD, "error of a reading", default=0.0),
+        LOG_SPEED,
     )
 
 
 def build(table: dict[str, Any], stresses: tuple[Stress, ...], gauge: Gauge) -> Model:
-    return WienerProcess(WienerTable.read(table, "model"), stresses, gauge)
+    read = WienerTable.read(table, "model")
+    return (TimeAcceleratedWiener if read.accelerates == "time" else WienerProcess)(read, stresses, gauge)
+
+
+def rivals_for_changes(threshold: float, predictor: dict[str, float]) -> dict[str, dict[str, Any]]:
+    plain = {"kind": "wiener", "threshold": threshold, "log_drift": predictor, "sigma": 1.0}
+    extras = {f"wiener with log_drift, {name}": plain | {name: 1.0} for name in ("drift_cv", "measurement_sd")}
+    timed = {"wiener with accelerates = time": plain | {"accelerates": "time"}} if len(predictor) > 1 else {}
+    return {"wiener with log_drift": plain, **extras, **timed}
 
 
 def rivals(model: Model, table: dict[str, Any], predictor: dict[str, float]) -> dict[str, dict[str, Any]]:
-    if not model.is_process:
-        return {}
-    plain = {"kind": "wiener", "threshold": table["threshold"], "log_drift": predictor, "sigma": 1.0}
-    extras = {f"wiener with log_drift, {name}": plain | {name: 1.0} for name in ("drift_cv", "measurement_sd")}
-    return {"wiener with log_drift": plain, **extras}
+    return other_acceleration(model, table, predictor) if isinstance(model, WienerProcess) else {}

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from ..._kernels.information import Histories, add_outer, add_pair, carry_on, clock
+from ..._kernels.information import Histories, add_outer, add_pair, carry_on, clock, speed_of
 from ..._kernels.intervals import readings_by, runs_of, width_of
 from ..._kernels.jit import Floats, allocating_kernel, kernel
 
-DRIFT, SIGMA, POWER, DRIFT_CV, ERROR_SD = range(5)
+DRIFT, SIGMA, POWER, DRIFT_CV, ERROR_SD, SPEED = range(6)
 
 
 @kernel
@@ -23,8 +23,9 @@ def _increment_moments(
 ) -> tuple[float, float]:
     """The mean and variance of an increment. Fills the gradients of the mean and of the variance's logarithm."""
     drift = math.exp(values[DRIFT]) if log_link else values[DRIFT]
+    growth *= speed_of(values[SPEED])
     for i in range(len(d_mean)):
-        d_clock = slope * jacobian[POWER, i]
+        d_clock = slope * jacobian[POWER, i] + jacobian[SPEED, i]
         d_mean[i] = growth * ((drift if log_link else 1.0) * jacobian[DRIFT, i] + drift * d_clock)
         d_log_variance[i] = 2 * jacobian[SIGMA, i] / values[SIGMA] + d_clock
     return drift * growth, values[SIGMA] ** 2 * growth

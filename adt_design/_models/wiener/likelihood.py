@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 
+from ..._kernels.information import speed_of
 from ..._kernels.jit import Floats, Integers, allocating_kernel, kernel
 from ..._kernels.likelihood import clock_between, normal_term
 from ..._kernels.special import LOG_ROOT_TWO_PI
 from ..observations import Readings
-from .information import DRIFT, DRIFT_CV, ERROR_SD, POWER, SIGMA
+from .information import DRIFT, DRIFT_CV, ERROR_SD, POWER, SIGMA, SPEED
 
 # Columns of the likelihood's tables: one for the cells, and one for the rows.
 _GROWTH, _SLOPE, _MEAN, _VARIANCE, _IN_MEAN, _IN_VARIANCE = range(6)
@@ -26,6 +27,7 @@ def add_likelihood(
         for cell in range(len(cells)):
             growth, cells[cell, _SLOPE] = clock_between(layout.start[cell], layout.end[cell], values[n, 0, POWER])
             drift = values[n, layout.level[cell], DRIFT]
+            growth *= speed_of(values[n, layout.level[cell], SPEED])
             cells[cell, _GROWTH], cells[cell, _MEAN] = growth, growth * (math.exp(drift) if log_link else drift)
             cells[cell, _VARIANCE], cells[cell, _IN_MEAN], cells[cell, _IN_VARIANCE] = sigma * sigma * growth, 0.0, 0.0
         term, in_scatter, in_error = _run_term(data, runs[n], cv * cv, error_sd**2 + rounding, cells, rows)
@@ -37,7 +39,9 @@ def add_likelihood(
             in_mean, in_variance = cells[cell, _IN_MEAN], cells[cell, _IN_VARIANCE]
             gradient[n, layout.level[cell], DRIFT] += in_mean * (mean if log_link else growth)
             gradient[n, 0, SIGMA] += in_variance * 2 * sigma * growth
-            gradient[n, 0, POWER] += cells[cell, _SLOPE] * (in_mean * mean + in_variance * cells[cell, _VARIANCE])
+            in_clock = in_mean * mean + in_variance * cells[cell, _VARIANCE]
+            gradient[n, 0, POWER] += cells[cell, _SLOPE] * in_clock
+            gradient[n, layout.level[cell], SPEED] += in_clock
 
 
 @kernel

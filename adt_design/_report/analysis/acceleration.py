@@ -4,8 +4,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ..._display import spaced
 from ..._fitting.bounds import two_sided_z
-from ..._fitting.refit import level_of_unit, pace_quantity
+from ..._fitting.refit import level_of_unit
 from ..._fitting.result import Fit
 from ..._kernels.jit import Floats
 from ..._models.observations import Failures
@@ -14,6 +15,8 @@ from ..plots.canvas import BLUE, GREY, finish, short, with_unit
 from ..words import number
 from .axes import stress_axis, tidy_ticks
 from .evidence import INK, Evidence, add_legend, begin, stress_index, thinned
+
+_MOST_USES = 8
 
 
 def plot_acceleration(fit: Fit, *, stress: str | None = None, ax: Axes | None = None) -> Figure:
@@ -25,10 +28,10 @@ def plot_acceleration(fit: Fit, *, stress: str | None = None, ax: Axes | None = 
     evidence, ax = begin(fit, ax)
     index, model, x = stress_index(evidence, stress), evidence.model, evidence.layout.x
     own = model.stresses[index]
-    grid = stress_axis(ax, own, x[:, index], float(model.use[index]))
+    grid = stress_axis(ax, own, np.append(x[:, index], model.use.x[:, index]), 0.0)
 
     def along(places: Floats) -> Floats:
-        return np.where(np.arange(len(model.use)) == index, places[:, None], model.use)
+        return np.where(np.arange(x.shape[1]) == index, places[:, None], 0.0)
 
     def height(values: Floats) -> Floats:
         return model.quantile(values, 0.5) if model.observes_failures else model.damage_rate(values)
@@ -37,7 +40,7 @@ def plot_acceleration(fit: Fit, *, stress: str | None = None, ax: Axes | None = 
         law = model.values(along(grid), evidence.theta)
         carried = height(model.values(along(x[:, index]), evidence.theta)) / height(model.values(x, evidence.theta))
     typical = "median" if model.observes_failures else "rate"
-    logarithmic = model.quantities[pace_quantity(model)].logarithm
+    logarithmic = model.quantities[model.rate_quantity].logarithm
     ax.set_yscale("log" if logarithmic else "linear")
     if isinstance(evidence.data, Failures):
         for share, dashes in ((0.9, ":"), (0.5, "-"), (0.1, "--")):
@@ -50,7 +53,7 @@ def plot_acceleration(fit: Fit, *, stress: str | None = None, ax: Axes | None = 
         name = f"{typical}, fitted without\n{evidence.level_name(evidence.order[-1])}"
         ax.plot(own.value_at(grid), milder, color=BLUE, linewidth=1.8, label=name)
     if (levels := evidence.levels) and (fixed := np.isfinite(levels.error)).any():
-        shift = np.eye(len(model.quantities))[pace_quantity(model)] * levels.error[fixed, None]
+        shift = np.eye(len(model.quantities))[model.rate_quantity] * levels.error[fixed, None]
         shift *= two_sided_z(evidence.confidence)
         with np.errstate(all="ignore"):
             middle, *ends = (height(levels.values[fixed] + side * shift) * carried[fixed] for side in (0, -1, 1))
@@ -59,7 +62,10 @@ def plot_acceleration(fit: Fit, *, stress: str | None = None, ax: Axes | None = 
         ax.plot(places, middle, "D", color=INK, markerfacecolor="white", markersize=6, zorder=6, label=name)
         ax.set_ylim(ax.get_ylim())
         ax.vlines(places, *np.clip(ends, 1e-200 if logarithmic else -1e200, 1e200), color=INK, linewidth=1.3, zorder=5)
-    ax.axvline(float(own.value_at(model.use[index])), color=INK, linewidth=1, linestyle="-.", label="use condition")
+    uses = np.unique(model.use.x[:, index])
+    for place in spaced(len(uses), _MOST_USES):
+        name = "_" if place else "mission profile" if model.use.is_mixed else "use condition"
+        ax.axvline(float(own.value_at(uses[place])), color=INK, linewidth=1, linestyle="-.", label=name)
     tidy_ticks(ax.yaxis)
     add_legend(ax)
     return finish(ax, with_unit(own.name, own.unit), _height_name(evidence))

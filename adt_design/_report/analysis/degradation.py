@@ -106,8 +106,4 @@ def _fitted_path(evidence: Evidence, cells: Integers) -> tuple[Floats, Floats, I
     values = model.values(layout.x, evidence.theta)[level]
     if model.changed_by_reading:
         return times, model.sample(values, times, _DRAWS, np.random.default_rng(0)).value.mean(axis=0), level
-    if model.observes_changes:
-        return times, np.append(0.0, model.damage_by(values, np.diff(times))) * model.threshold, level
-    # The same random numbers at every time make the line smooth.
-    samples = (model.sample(values[:1], np.array([0.0, time]), 20_000, np.random.default_rng(0)) for time in times)
-    return times, np.array([np.median(sample.value[:, 1]) for sample in samples]), level
+    return times, model.level_at(values[0], np.append(0.0, model.damage_by(values, np.diff(times)))), level

@@ -138,7 +138,7 @@ def _figures(fit: Fit) -> list[tuple[str, str, str]]:
     text, setup = target_text(fit), fit._source
     interval = "likelihood interval" if text.likelihood_interval else "interval"
     figures = [
-        (capital(setup.target.label(setup.time_unit)), text.estimate, "at the use condition"),
+        (capital(setup.target.label(setup.time_unit)), text.estimate, setup.target.place),
         (f"{level(fit.confidence)} {interval}", text.likelihood_interval or text.interval, "two-sided"),
         ("Lower bound", text.lower_bound, f"one-sided, {level(fit.bound_confidence)} confidence"),
     ]

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from ..._display import listed
+from ..._fitting.scatter import setting_of
 from ..._inputs.keys import join_key, written_values
 from ..._inputs.section import show
 from ..._models.base import Model
@@ -11,9 +12,11 @@ from ..._planning.result import Result
 from ..._scenario import setup_of
 from ..._setup import Setup
 from ..briefing import failure_criterion
+from ..conditions import setting_text
 from ..names import key_name
-from ..words import counted, number
+from ..words import counted, number, percent
 
+_MOST_CONDITIONS_NAMED = 12
 _LAWS = {"arrhenius": "the Arrhenius law", "power": "a power law", "linear": "a linear law"}
 
 
@@ -34,6 +37,13 @@ def _of_product(setup: Setup) -> Iterator[str]:
             f"The effect of {stress.name} follows {_LAWS[stress.law]} from {stress.label(stress.use)} in use up to "
             f"{stress.label(stress.max)}, and the product fails in the same way throughout."
         )
+    if setup.target.profile:
+        parts = [
+            f"{percent(share)} at {setting_text(setup, setting_of(model, x))}"
+            for x, share in zip(*model.use, strict=True)
+        ]
+        mission = listed(parts) if len(parts) <= _MOST_CONDITIONS_NAMED else f"at {len(parts):,} conditions"
+        yield f"In use a unit spends its life {mission}, finely mixed. Its wear at each adds up."
     if model.changed_by_reading:
         yield "Each inspection changes the unit. The life is that of units in service, which are never inspected."
     yield "The planning values below are guesses made before the test. Every figure on this page rests on them."

@@ -108,7 +108,7 @@ def _promise(result: Result) -> list[str]:
     sentences = [each for each in precision_sentences(result) if not each.startswith((f"Expected {target}", "95% "))]
     if result.interval is None or not result.estimate:
         return sentences
-    opening = f"The test estimates the {target} in use, with a standard error of {percent(result.cv)}."
+    opening = f"The test estimates the {target} {setup.target.where}, with a standard error of {percent(result.cv)}."
     if setup.target.kind != "reliability":
         low, high = (number(end / result.estimate, 3) for end in result.interval)
         opening += f" Of 100 such tests, 95 would give between {low} and {high} times the true life."
@@ -124,7 +124,7 @@ def _guess(result: Result) -> str:
         return number(value, 5) if setup.target.kind == "reliability" else time_text(setup, value, 4)
 
     text = (
-        f"The plan was made on the guess that the {setup.target.label(setup.time_unit)} in use is "
+        f"The plan was made on the guess that the {setup.target.label(setup.time_unit)} {setup.target.where} is "
         f"{amount(result.estimate)}. No test has shown that yet."
     )
     if result.interval:

@@ -108,7 +108,9 @@ def _limits(setup: Setup, gauged: Setup, result: Result, trial: Trial) -> Iterat
         yield f"It cannot show that the law of acceleration is wrong. {cause}"
     if min(group.units for group in result.plan.groups) < LEAST_GROUP:
         yield f"It has a group of under {LEAST_GROUP} units, since the scenario allows no larger one."
-    if not setup.model.observes_changes and all(level.duration for level in result.levels):
+    if not (setup.model.observes_changes or setup.model.gauge.reads_start) and all(
+        level.duration for level in result.levels
+    ):
         yield "It reads no unit new. Offer the time 0 in test.times or test.duration, to check the starting value."
     if not (trial.runs or trial.no_estimate):
         yield "It is too large to simulate. At that size the standard error can be trusted."

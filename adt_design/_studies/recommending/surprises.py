@@ -10,7 +10,7 @@ from ..._fitting.tables import plain_table
 from ..._inputs.section import plain
 from ..._kernels.jit import Floats
 from ..._models.parameters import Role
-from ..._planning.fragility import ACCELERATION_SHARE, LIFE_FACTOR, rate_of
+from ..._planning.fragility import ACCELERATION_SHARE, LIFE_FACTOR
 from ..._planning.uncertainty import extreme_points
 from ..._setup import Setup
 
@@ -41,7 +41,7 @@ def list_surprises(setup: Setup, seed: int) -> list[Surprise]:
 
 def _usual(setup: Setup) -> dict[str, dict[str, Any]]:
     model, written = setup.model, setup.get("model")
-    name = model.quantities[rate_of(model)].name
+    name = model.quantities[model.rate_quantity].name
     # Beside `life` the scatter of life stays as the user wrote it; coefficients say nothing of that.
     table = written if "life" in written else plain_table(setup)
     tables = {
@@ -63,7 +63,7 @@ def _lasting(setup: Setup, table: dict[str, Any], factor: float) -> dict[str, An
             key: table["life"][key] * factor for key in ("median", "mean", "time") if key in table["life"]
         }
         return table
-    quantity = model.quantities[rate_of(model)]
+    quantity = model.quantities[model.rate_quantity]
     predictor, slowing = table[quantity.name], factor ** float(model.time_power(model.values_in_use()))
     if quantity.logarithm:
         predictor["intercept"] += float(np.log(slowing)) * (1 if quantity.role is Role.LOCATION else -1)
@@ -83,6 +83,6 @@ def _scaled(setup: Setup, predictor: dict[str, Any], stress: str, factor: float)
             "doubles_every": lambda value: value / factor,
         }
         return {key: forms[key](value) if key in forms else value for key, value in term.items()}
-    if setup.model.quantities[rate_of(setup.model)].logarithm or "intercept" not in predictor:
+    if setup.model.quantities[setup.model.rate_quantity].logarithm or "intercept" not in predictor:
         return term * factor
     return predictor["intercept"] * (max(1 + term / predictor["intercept"], 0.0) ** factor - 1)

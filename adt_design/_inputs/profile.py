@@ -1,0 +1,58 @@
+"""The conditions of use: one, or the several of a mission profile."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .._errors import InputError, suggest
+from .._kernels.jit import Floats
+from .section import refuse
+from .stress import Stress
+
+MOST_CONDITIONS = 1000
+_ROUNDING = 2e-3
+"""Shares such as three times 0.333 are taken as meant."""
+
+
+class Use(NamedTuple):
+    x: Floats
+    """The standardized stresses: [condition, stress]."""
+    shares: Floats
+    """Of a unit's life, which add up to 1."""
+
+    @classmethod
+    def at_origin(cls, stresses: int) -> "Use":
+        return cls(np.zeros((1, stresses)), np.ones(1))
+
+    @property
+    def is_mixed(self) -> bool:
+        return len(self.shares) > 1
+
+
+def read_profile(profile: Sequence[dict[str, float]], stresses: tuple[Stress, ...]) -> Use:
+    """A stress that a condition leaves out is at its `use`."""
+    names, x = [stress.name for stress in stresses], np.zeros((len(profile), len(stresses)))
+    if len(profile) > MOST_CONDITIONS:
+        raise InputError(
+            f"target.profile has {len(profile):,} conditions, and the limit is {MOST_CONDITIONS:,}. Merge near ones."
+        )
+    for index, condition in enumerate(profile):
+        key = f"target.profile.{index}"
+        if "share" not in condition:
+            raise InputError(f"{key}.share is missing. Give the share of the life spent there, such as 0.6.")
+        if condition["share"] < 0:
+            refuse(f"{key}.share", condition["share"], "it is a share of the life. Give a fraction from 0 to 1.")
+        for name, value in condition.items():
+            if name == "share":
+                continue
+            if name not in names:
+                refuse(f"{key}.{name}", value, f"the scenario has no such stress. {suggest(name, ['share', *names])}")
+            stress = stresses[names.index(name)]
+            stress.check(value, f"{key}.{name}")
+            x[index, names.index(name)] = stress.standardize(value)
+    shares = np.array([condition["share"] for condition in profile])
+    if abs(shares.sum() - 1) > _ROUNDING:
+        remedy = "Divide each by that sum" if shares.sum() > 1 else "Add the rest of the life as another condition"
+        raise InputError(f"The shares of target.profile add up to {shares.sum():.6g}, and not to 1. {remedy}.")
+    return Use(x[shares > 0], shares[shares > 0] / shares.sum())
