@@ -11,6 +11,7 @@ from datetime import timedelta
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ._errors import Caution
 from ._inputs.aims import Goal, by_level
@@ -35,7 +36,9 @@ class Assessed(NamedTuple):
     plan: Plan
     cost: float
     failures: Sequence[float]
-    """The number expected at each level."""
+    """The number expected at each level of the new groups."""
+    histories: Plan
+    """With the groups that are kept on from their own start."""
 
 
 class Constraint:
@@ -136,7 +139,7 @@ class MinUnits(Constraint):
         rules["min_units"] = self.limit
 
     def breach(self, assessed: Assessed) -> str | None:
-        fewest = min({group.units for group in assessed.plan.groups} - self.exempt, default=self.limit)
+        fewest = min({group.units for group in assessed.plan.new_groups} - self.exempt, default=self.limit)
         if fewest >= self.limit:
             return None
         return f"The smallest group has {fewest}, and test.min_units_per_level is {self.limit}. Give it more units."
@@ -189,9 +192,9 @@ class AllowedSettings(Constraint):
             rules["forbidden"][: len(boxes), : len(self.stresses)] = boxes
 
     def breach(self, assessed: Assessed) -> str | None:
-        for _, step in assessed.plan.levels() if self.region else ():
+        for group, step in assessed.plan.levels() if self.region else ():
             x = np.array([stress.standardize(step.stress[stress.name]) for stress in self.stresses])
-            if step.duration and not self.region.allows(x):
+            if step.duration and group.age is None and not self.region.allows(x):
                 place = " and ".join(stress.label(step.stress[stress.name]) for stress in self.stresses)
                 cause = "lies in test.forbidden" if self.region.is_forbidden(x) else "is not among test.conditions"
                 return f"The level at {place} {cause}. Move it to a setting that the lab allows."
@@ -236,11 +239,17 @@ class MaxDegradation(Constraint):
         if self.limit is not None:
             rules["limits_wear"], rules["time_power"] = True, self.model.time_power(self.model.values_in_use())
 
+    def allows(self, x: Floats, durations: Floats) -> NDArray[np.bool_]:
+        """For each group, from its stresses x [group, step, stress] and its durations [group, step]."""
+        if self.limit is None:
+            return np.full(len(durations), True)
+        power = float(self.model.time_power(self.model.values_in_use()))
+        growth = np.diff(durations.cumsum(axis=1) ** power, prepend=0.0)
+        return np.asarray((growth / self.latest(x) ** power).sum(axis=1) <= 1 + ROUNDING)
+
     def breach(self, assessed: Assessed) -> str | None:
-        power = float(self.model.time_power(self.model.values_in_use())) if self.limit is not None else 0.0
-        for x, intervals, _ in assessed.plan.batches(self.model.stresses) if power else ():
-            growth = np.diff(intervals.lengths(x.shape[1])[0].cumsum(axis=1) ** power, prepend=0.0)
-            if (growth / self.latest(x) ** power).sum(axis=1).max() > 1 + ROUNDING:
+        for x, intervals, _ in assessed.histories.batches(self.model.stresses) if self.limit is not None else ():
+            if not self.allows(x, intervals.lengths(x.shape[1])[0]).all():
                 remedy = "End it sooner, or lower its stress."
                 return f"A group is read after its median path has passed {self.key} = {self.limit:g}. {remedy}"
         return None

@@ -62,7 +62,7 @@ class Scenario:
         return hash((self.title, self._setup.model.kind))
 
     def __reduce__(self) -> tuple[type, tuple[Any]]:
-        return Scenario, (self._setup.tables,)
+        return Scenario, (self._setup if self._setup.earlier else self._setup.tables,)
 
     def __repr__(self) -> str:
         return f"<Scenario {self.title!r}: {self._setup.model.kind} model, {self._setup.test.kind} test>"
@@ -76,6 +76,13 @@ def setup_of(given: Scenario) -> Setup:
             "Make one with Scenario.load(path) or Scenario.from_dict(tables)."
         )
     return given._setup
+
+
+def setup_for(scenario: Scenario, plan: Any) -> Setup:
+    """`setup_of`; but for a result that this scenario gave after an earlier test, with that test."""
+    setup, own = setup_of(scenario), getattr(plan, "scenario", None)
+    earlier = own._setup.earlier if isinstance(own, Scenario) else None
+    return own._setup if own and earlier and earlier.written == setup.tables else setup
 
 
 def read_tables(path: PathLike) -> dict[str, Any]:

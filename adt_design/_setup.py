@@ -8,6 +8,7 @@ from pydantic import Field
 
 from ._constraints import Constraints, MinFailures
 from ._display import FORMAT
+from ._earlier import Earlier
 from ._errors import InputError, suggest
 from ._inputs.aims import Cost, Goal, Target, Uncertain, by_level
 from ._inputs.conditions import read_region
@@ -20,7 +21,8 @@ from ._inputs.stress import read_stresses
 from ._inputs.test import HALFWAY_RULES, Test, TestTable
 from ._inputs.working_time import in_working_time
 from ._models import read_model
-from ._models.base import Gauge
+from ._models.base import Gauge, Model
+from ._models.variance import Inverse, invert
 
 
 class _Document(Section):
@@ -40,8 +42,8 @@ class _Document(Section):
 
 
 class Setup:
-    def __init__(self, tables: Mapping[str, Any]) -> None:
-        self.tables = plain(tables)
+    def __init__(self, tables: Mapping[str, Any], earlier: Earlier | None = None) -> None:
+        self.tables, self.earlier = plain(tables), earlier
         check_format(self.tables)
         if isinstance(self.tables, dict) and "lab" in self.tables:
             self.tables["lab"] = dates_as_text(self.tables["lab"])
@@ -53,6 +55,9 @@ class Setup:
         self.goal = document.goal
         self.uncertainty = document.uncertainty
         table = TestTable.read(document.test, "test")
+        self.extends, self.adds_units = table.extend, not (table.extend and table.units == 0)
+        """Whether the units of an earlier test may be kept on, and whether there are any others."""
+        table = table if self.adds_units else table.model_copy(update={"units": None})
         self.region, self.stresses = read_region(table.conditions, table.forbidden, read_stresses(document.stress))
         self.lab = None if document.lab is None else Lab.read(document.lab, self.time_unit)
         gauge = Gauge(table.resolution or 0.0, reads_start=table.kind != "destructive")
@@ -126,10 +131,24 @@ class Setup:
         tables = self.to_dict()
         for key, value in changes.items():
             set_key(tables, key, plain(value))
-        return Setup(tables)
+        return Setup(tables, self.earlier)
 
-    def __reduce__(self) -> tuple[type, tuple[Any]]:
-        return Setup, (self.tables,)
+    def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
+        return Setup, (self.tables, self.earlier)
+
+    def invert(self, plan: Plan, model: Model | None = None, subject: str = "This plan cannot") -> Inverse:
+        """The covariance after a plan, with what is in hand."""
+        model = model or self.model
+        in_hand = self.earlier.information(model, plan.kept_groups) if self.earlier else None
+        return invert(model, plan.batches(self.stresses), subject, in_hand)
+
+    def whole_test(self, plan: Plan) -> Plan:
+        """The plan with any earlier test, as one."""
+        return self.earlier.joined(plan) if self.earlier else plan
+
+    def histories(self, plan: Plan) -> Plan:
+        """The plan with each group from the start of its own units."""
+        return Plan(groups=tuple(map(self.earlier.history, plan.groups))) if self.earlier else plan
 
     def levels_of(self, plan: Plan) -> list[int]:
         """The level of each step of a plan. Each is a level of its own, but that pulls at one condition share one."""
@@ -150,7 +169,10 @@ class Setup:
             return 1 + max((term.count(stress) for term in terms for stress in term), default=1)
         fewest = self.model.fewest_levels(read_once=kind == "destructive" and table.times is None)
         two_are_meant = terms or kind == "step" or 2 in map(len, self.lists_by_level.values())
-        return max(fewest, 2 if two_are_meant else 1)
+        fewest = max(fewest, 2 if two_are_meant else 1)
+        # After an earlier test, one free chamber can be enough.
+        fits = self.lab.chambers if self.earlier and self.lab and kind == "constant" else None
+        return min(fewest, fits or fewest)
 
     def _check(self) -> None:
         self.target.check()
@@ -162,6 +184,8 @@ class Setup:
             remedy = 'Use a budget or a fixed number of units and no goal.robust, or rule = "compromise".'
             refuse("test.rule", "near_optimal", f"it is measured against the plan of least variance. {remedy}")
         self._check_middle_level()
+        if self.extends and self.test.kind == "destructive":
+            refuse("test.extend", True, "a destructive test uses up each unit that it reads. Leave it out.")
         if self.goal.robust and not self.uncertainty:
             refuse(
                 "goal.robust",
@@ -208,4 +232,11 @@ class Setup:
                         raise InputError(f"{key}.{stress.name} is missing. Give every stress a value.")
                     stress.check(step.stress[stress.name], f"{key}.{stress.name}")
             self.model.check_group(group, f"plan.groups.{group_index}")
-        return plan
+        if not (self.earlier or plan.groups):
+            refuse("plan.groups", [], "list the groups of units, or give the earlier test as `after` (--after).")
+        if not self.earlier and plan.kept_groups:
+            raise InputError("The plan keeps on units of an earlier test. Give that test as `after` (--after).")
+        conditions = [str(self.earlier.running_for(group)) for group in plan.kept_groups] if self.earlier else []
+        if len(set(conditions)) < len(conditions):
+            raise InputError("The plan keeps on the units of one condition in two groups. Merge them.")
+        return Plan(groups=plan.new_groups + plan.kept_groups) if conditions else plan

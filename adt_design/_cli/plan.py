@@ -1,18 +1,20 @@
 """`adt-design plan` and `adt-design evaluate`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from .._errors import InputError
 from .._report.plan_text import describe_result
+from .after_flag import after_input, takes_after
 from .common import AsJson, Changes, ScenarioFile, Seed, load_scenario, show
 from .sheet_output import SheetFile, check_sheet, write_sheet
 
 OptimizerName = Annotated[str, typer.Option("--optimizer", metavar="NAME", help="auto, exact, grid or ga.")]
 
 
+@takes_after
 def plan(
     scenario: ScenarioFile,
     changes: Changes = None,
@@ -24,10 +26,11 @@ def plan(
         typer.Option(metavar="SECONDS", help="Stop the exact search then, with the gap that it has proven."),
     ] = None,
     sheet: SheetFile = None,
+    after: Any = None,
 ) -> None:
     """Find the best plan for a scenario."""
     loaded = load_scenario(scenario, changes)
-    check_sheet(sheet, {"the scenario": scenario})
+    check_sheet(sheet, {**after_input(after), "the scenario": scenario})
     if time_limit is not None and optimizer not in ("auto", "exact"):
         raise InputError(
             f"--time-limit stops the exact search, and the optimizer is {optimizer}. Leave one of them out."
@@ -35,23 +38,25 @@ def plan(
     from .._planning.optimization import optimize
     from .._search.optimizers.exact import Exact
 
-    result = optimize(loaded, optimizer if time_limit is None else Exact(time_limit=time_limit), seed)
+    result = optimize(loaded, optimizer if time_limit is None else Exact(time_limit=time_limit), seed, after=after)
     show(result, as_json, lambda: describe_result(result))
     write_sheet(sheet, result)
 
 
+@takes_after
 def evaluate(
     scenario: ScenarioFile,
     plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan or a saved result (JSON).", show_default=False)],
     changes: Changes = None,
     as_json: AsJson = False,
     sheet: SheetFile = None,
+    after: Any = None,
 ) -> None:
     """Give the cost and the precision of a plan that you have."""
     loaded = load_scenario(scenario, changes)
-    check_sheet(sheet, {"the scenario": scenario, "the plan": plan})
+    check_sheet(sheet, {**after_input(after), "the scenario": scenario, "the plan": plan})
     from .._planning import evaluation
 
-    result = evaluation.evaluate(loaded, plan)
+    result = evaluation.evaluate(loaded, plan, after=after)
     show(result, as_json, lambda: describe_result(result))
     write_sheet(sheet, result)

@@ -1,15 +1,17 @@
 """`adt-design report`: the plan as a page to hand over."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from .._errors import InputError
+from .after_flag import after_input, takes_after
 from .common import Changes, ScenarioFile, Seed, check_outputs, load_scenario, tell
 from .sheet_output import SheetFile, check_sheet, write_sheet
 
 
+@takes_after
 def report(
     scenario: ScenarioFile,
     output: Annotated[Path, typer.Option(metavar="FILE", help="The HTML file to write.", show_default=False)],
@@ -24,10 +26,13 @@ def report(
     recommended: Annotated[bool, typer.Option("--recommend", help="Report on the recommended plan.")] = False,
     seed: Seed = 0,
     changes: Changes = None,
+    after: Any = None,
 ) -> None:
     """Write a plan, its run sheet and its studies as one HTML page."""
     loaded = load_scenario(scenario, changes)
-    check_outputs({"the scenario": scenario, "the plan": plan}, {"--output": output, "--run-sheet": sheet})
+    check_outputs(
+        {**after_input(after), "the scenario": scenario, "the plan": plan}, {"--output": output, "--run-sheet": sheet}
+    )
     from .._report.page.report import report as write_report
     from .._studies.recommending.run import recommend
 
@@ -38,8 +43,7 @@ def report(
     check_sheet(sheet, {})
     if recommended and plan:
         raise InputError("--recommend finds a plan, and one is given too. Leave one of them out.")
-    result = write_report(
-        loaded, recommend(loaded, seed) if recommended else plan, output=output, runs=runs, seed=seed
-    ).result
+    subject, after = (recommend(loaded, seed, after=after), None) if recommended else (plan, after)
+    result = write_report(loaded, subject, output=output, runs=runs, seed=seed, after=after).result
     tell(f"Wrote {output}.")
     write_sheet(sheet, result)

@@ -26,7 +26,9 @@ def check_sheet(sheet: Path | None, inputs: dict[str, Path | None]) -> None:
 
 
 def write_sheet(sheet: Path | None, result: "Result") -> None:
-    if sheet:
+    if sheet and not result.levels:
+        tell(f"The plan is to stop the test, so {sheet} was not written.")
+    elif sheet:
         from .._report.run_sheet import run_sheet
         from .._report.sheet_files import is_workbook
 

@@ -1,13 +1,15 @@
 """`adt-design simulate`: what a plan delivers when it is carried out."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
+from .after_flag import after_input, takes_after
 from .common import AsJson, Changes, ScenarioFile, Seed, check_outputs, load_scenario, parse_changes, show, tell
 
 
+@takes_after
 def simulate(
     scenario: ScenarioFile,
     plan: Annotated[
@@ -25,18 +27,21 @@ def simulate(
     workers: Annotated[int | None, typer.Option(help="The number of threads; by default, one a core.")] = None,
     changes: Changes = None,
     as_json: AsJson = False,
+    after: Any = None,
 ) -> None:
     """Run a plan many times on simulated units, and compare the estimates with the prediction."""
     loaded, true_values = load_scenario(scenario, changes), parse_changes(truth, "--truth")
-    check_outputs({"the scenario": scenario, "the plan": plan}, {"--write-data": write_data})
+    check_outputs({**after_input(after), "the scenario": scenario, "the plan": plan}, {"--write-data": write_data})
 
+    from .._planning.after import setup_after
     from .._planning.optimization import best_plan
     from .._report.simulation_text import describe_simulation
-    from .._scenario import setup_of
+    from .._scenario import Scenario
     from .._studies.simulate import simulate as simulate_plan
 
+    setup = setup_after(loaded, after)
     result = simulate_plan(
-        loaded, plan or best_plan(setup_of(loaded), seed=seed), runs, seed, truth=true_values, workers=workers
+        Scenario(setup), plan or best_plan(setup, seed=seed), runs, seed, truth=true_values, workers=workers
     )
     show(result, as_json, lambda: describe_simulation(result))
     if write_data:

@@ -96,10 +96,13 @@ class Lab:
         return cls(table.chambers, table.slots, None if table.start is None else _read_calendar(table, time_unit))
 
     def load(self, plan: Plan) -> list[Chamber]:
-        """The chambers that a plan takes. Groups at one constant condition share, and new units need none."""
+        """The chambers that a plan takes. Groups at one constant condition share.
+
+        Units that are read new need none, and those that are kept on have theirs already.
+        """
         conditions: dict[Any, list[int]] = {}
         for index, group in enumerate(plan.groups):
-            if group.duration > 0:
+            if group.duration > 0 and group.age is None:
                 steps = [(sorted(step.stress.items()), step.duration * (len(group.steps) > 1)) for step in group.steps]
                 conditions.setdefault(repr(steps), []).append(index)
         return [chamber for groups in conditions.values() for chamber in self._pack(plan, groups)]

@@ -15,11 +15,17 @@ from .._files import PathLike, read_text
 from .._kernels.intervals import Intervals
 from .offer import ROUNDING, tidy
 from .schedule import MOST_READINGS, MOST_TIMES
-from .section import Count, NonNegative, Number, Section, Whole, check_format, plain, show
+from .section import Count, NonNegative, Number, Positive, Section, Whole, check_format, plain, show
 from .stress import Stress
 
 
-class Step(Section):
+class _Sparse(Section):
+    @model_serializer(mode="wrap")
+    def _without_absent_keys(self, write: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        return {key: value for key, value in write(self).items() if value is not None}
+
+
+class Step(_Sparse):
     """A stay at one level. Its last reading is at its end; 0 readings is continuous monitoring."""
 
     stress: dict[str, Number] = Field({}, description='Give each stress its value: {"temperature": 85}.')
@@ -30,16 +36,14 @@ class Step(Section):
     )
     """Absent where the readings are evenly spaced."""
 
-    @model_serializer(mode="wrap")
-    def _without_absent_times(self, write: SerializerFunctionWrapHandler) -> dict[str, Any]:
-        return {key: value for key, value in write(self).items() if value is not None}
 
-
-class Group(Section):
+class Group(_Sparse):
     """Units that pass through the same steps together."""
 
     units: Count = Field(description="Give the number of units in the group.")
     steps: tuple[Step, ...] = Field(min_length=1, description="List the levels that the group passes through.")
+    age: Positive | None = Field(None, description="Give the time for which these units have been on test already.")
+    """Only for units of an earlier test that are kept on. Their step and its times count from today."""
 
     @field_validator("steps", mode="before")
     @classmethod
@@ -127,12 +131,18 @@ class Batch(NamedTuple):
         return cls(x, intervals_of(groups), np.array([group.units for group in groups], dtype=np.int64))
 
 
-class Plan(Section):
-    """One shape for every kind of test. Groups and their steps run from low stress to high."""
+def stresses_of(batches: Sequence[Batch], stresses: int) -> NDArray[np.float64]:
+    """x [level, stress], for every step of every group."""
+    return np.concatenate([np.empty((0, stresses)), *(np.concatenate(batch.x) for batch in batches)])
 
-    groups: tuple[Group, ...] = Field(
-        min_length=1, description="List the groups of units, as `plan --json` prints them."
-    )
+
+class Plan(Section):
+    """One shape for every kind of test. Groups and their steps run from low stress to high.
+
+    After an earlier test, the groups that are kept on come last, and a plan with no groups says to stop.
+    """
+
+    groups: tuple[Group, ...] = Field(description="List the groups of units, as `plan --json` prints them.")
 
     @classmethod
     def from_dict(cls, written: Mapping[str, Any]) -> "Plan":
@@ -164,16 +174,26 @@ class Plan(Section):
 
     @property
     def units(self) -> int:
-        return sum(group.units for group in self.groups)
+        """The new units that it takes."""
+        return sum(group.units for group in self.new_groups)
+
+    @property
+    def new_groups(self) -> tuple[Group, ...]:
+        return tuple(group for group in self.groups if group.age is None)
+
+    @property
+    def kept_groups(self) -> tuple[Group, ...]:
+        """Those of an earlier test that stay on."""
+        return tuple(group for group in self.groups if group.age is not None)
 
     @property
     def duration(self) -> float:
         """The time of the whole test: groups run side by side, and steps one after another."""
-        return max(group.duration for group in self.groups)
+        return max((group.duration for group in self.groups), default=0.0)
 
     def batches(self, stresses: tuple[Stress, ...]) -> list[Batch]:
-        """All groups, in order."""
-        return [Batch.of(list(run), stresses) for _, run in groupby(self.groups, lambda group: len(group.steps))]
+        """The new groups, in order."""
+        return [Batch.of(list(run), stresses) for _, run in groupby(self.new_groups, lambda group: len(group.steps))]
 
     def levels(self) -> Iterator[tuple[Group, Step]]:
         """Every step of every group, low to high."""

@@ -38,6 +38,7 @@ class TestTable(Section):
     max_degradation: Number | None = Field(None, description="Give it as model.threshold is given.")
     max_units: Count | None = None
     max_duration: Positive | None = None
+    extend: StrictBool = Field(False, description="Write true to offer keeping the units of an earlier test on.")
     min_failures: ByLevel = (0.0,)
     resolution: Positive | None = Field(
         None, description="Give the smallest change that the gauge shows, or leave it out."

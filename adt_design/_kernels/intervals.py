@@ -66,6 +66,14 @@ class Intervals(NamedTuple):
         runs = np.repeat(self.first[schedules] - first[:-1], sizes) + np.arange(first[-1])
         return Intervals(first, self.step[runs], self.start[runs], self.end[runs], self.readings[runs])
 
+    def followed_by(self, further: "Intervals") -> "Intervals":
+        """This one schedule, with its last step drawn out by each of the schedules `further` in turn."""
+        now = self.end[-1]
+        later = further._replace(step=further.step + self.step[-1], start=further.start + now, end=further.end + now)
+        pairs = np.column_stack((np.zeros(further.schedules, np.int64), np.arange(1, further.schedules + 1)))
+        joined = Intervals.concatenate([self, later]).take(pairs.ravel())
+        return joined._replace(first=joined.first[::2].copy())
+
     def as_steps(self, steps: int) -> "Intervals":
         """Schedules of so many steps each, made of these schedules of one step in turn."""
         step = np.repeat(np.arange(self.schedules) % steps, np.diff(self.first))

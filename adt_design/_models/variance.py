@@ -30,12 +30,18 @@ class Inverse(NamedTuple):
 
 def group_information(model: Model, batches: Sequence[Batch]) -> Floats:
     """Each group's units times the packed information of one. A plan's information is the sum over its groups."""
-    return np.concatenate([batch.units[:, None] * model.information(batch.x, batch.intervals) for batch in batches])
+    none = np.empty((0, len(model.theta) * (len(model.theta) + 1) // 2))
+    return np.concatenate(
+        [none, *(each.units[:, None] * model.information(each.x, each.intervals) for each in batches)]
+    )
 
 
-def invert(model: Model, batches: Sequence[Batch], subject: str = "This plan cannot") -> Inverse:
+def invert(
+    model: Model, batches: Sequence[Batch], subject: str = "This plan cannot", in_hand: Floats | None = None
+) -> Inverse:
     """Works with square roots of the groups' information, so that a level which tells 1e-12 as much is not lost."""
-    groups = unpack(group_information(model, batches))
+    own = group_information(model, batches)
+    groups = unpack(own if in_hand is None else np.vstack((own, in_hand)))
     if not np.isfinite(groups).all():
         raise InputError(
             "This plan's information overflows. Check its stresses and times against [stress] and [model]."
@@ -50,13 +56,13 @@ def invert(model: Model, batches: Sequence[Batch], subject: str = "This plan can
     lengths[lengths == 0] = 1.0
     _, singular, directions = np.linalg.svd(factors.reshape(-1, len(lengths)) / lengths, full_matrices=False)
     if singular[-1] > _SINGULAR:
-        return Inverse(directions.T / singular / lengths[:, None], groups)
+        return Inverse(directions.T / singular / lengths[:, None], groups[: len(own)])
     lost = np.square(directions[singular <= _SINGULAR]).sum(axis=0) > 1e-4
     names = [parameter.name for parameter, unseen in zip(model.estimated, lost, strict=True) if unseen]
     terms, levels = model.most_terms, sum(batch.x.shape[0] * batch.x.shape[1] for batch in batches)
     advice = f"Raise test.levels to {max(terms, levels + 1)} or more, or offer more settings or reading times"
     remedy = f"{advice}; or list a value that you trust under model.known."
-    if model.observes_failures and failure_probabilities(model, batches).min() < 1e-8:
+    if model.observes_failures and failure_probabilities(model, batches).min(initial=1.0) < 1e-8:
         remedy = "Almost nothing can fail in it at some level: test longer, or at a higher stress."
     raise InputError(
         f"{subject} estimate {', '.join(names)}: "
@@ -66,7 +72,7 @@ def invert(model: Model, batches: Sequence[Batch], subject: str = "This plan can
 
 def failure_probabilities(model: Model, batches: Sequence[Batch]) -> Floats:
     """For each level, the probability that a unit which starts the test fails while at it."""
-    by_level = []
+    by_level = [np.empty(0)]
     for batch in batches:
         failed = np.maximum.accumulate(model.failed_on(model.values(batch.x), batch.intervals), axis=1)
         failed[:, 1:] = np.diff(failed)

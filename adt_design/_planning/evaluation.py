@@ -1,30 +1,34 @@
 """What a given plan costs and what it will tell."""
 
 import math
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from .._errors import InputError
 from .._inputs.aims import by_level
-from .._inputs.plan import Batch, Plan
+from .._inputs.plan import Batch, Plan, stresses_of
+from .._kernels.information import unpack
 from .._kernels.jit import Floats
 from .._models.target import planned_target, target_at, target_interval
-from .._models.variance import failure_probabilities, invert
-from .._scenario import Scenario, setup_of
+from .._models.variance import failure_probabilities, group_information
+from .._scenario import Scenario
 from .._setup import Setup
+from .after import setup_after
 from .demonstration.assessment import PassOrFail
 from .plain_warnings import Facts, list_plain_warnings
 from .result import LevelOutcome, Result
 from .warnings import Evidence, can_be_fitted, list_warnings
 
 
-def evaluate(scenario: Scenario, plan: Any) -> Result:
+def evaluate(scenario: Scenario, plan: Any, *, after: Any = None) -> Result:
     """The cost and precision of a plan, which need not be one that [test] offers.
 
-    `plan` is a Plan, a result, the dictionary of either, or the path of a saved one.
+    `plan` is a Plan, a result, the dictionary of either, or the path of a saved one. `after` is as in `optimize`.
     """
-    return evaluate_plan(setup_of(scenario), plan)
+    return evaluate_plan(setup_after(scenario, after), plan)
 
 
 def evaluate_plan(setup: Setup, plan: Any) -> Result:
@@ -40,9 +44,7 @@ def target_of(setup: Setup) -> tuple[float, Floats] | tuple[None, None]:
 
 
 def assess_plan(setup: Setup, plan: Plan, estimate: float | None, gradient: Floats | None) -> Result:
-    batches = plan.batches(setup.stresses)
-    inverse = invert(setup.model, batches)
-    x = np.concatenate([np.concatenate(batch.x) for batch in batches])
+    batches, inverse = plan.batches(setup.stresses), setup.invert(plan)
     with np.errstate(over="ignore"):
         variance = inverse.variance(gradient)
     if not 0 < variance < math.inf:
@@ -50,11 +52,19 @@ def assess_plan(setup: Setup, plan: Plan, estimate: float | None, gradient: Floa
             "This plan's variance is beyond the range of numbers. Check the values in [model] and the plan's times."
         )
     cv = None if estimate is None else math.sqrt(variance) / estimate
-    breakdown, levels = cost_breakdown(setup, plan), _level_outcomes(setup, plan, batches, x)
+    breakdown, levels = cost_breakdown(setup, plan), _level_outcomes(setup, plan, batches)
     cost, probability = total_cost(breakdown), None
-    if cv and estimate and setup.goal.least_cost and can_be_fitted(setup.model, plan, inverse):
+    if cv and estimate and setup.goal.least_cost and can_be_fitted(setup, plan, inverse):
         probability = setup.goal.probability_at(cv, estimate)
-    evidence = Evidence(setup, plan, levels, cost, batches, x, inverse, estimate, gradient, variance, probability)
+    evidence = whole = Evidence(setup, plan, levels, cost, batches, inverse, estimate, gradient, variance, probability)
+    before = goal_met = None
+    if setup.earlier:
+        whole, before = _with_the_earlier_test(evidence), _variance_before(setup, gradient)
+        if estimate and setup.goal.least_cost:
+            is_precise = before is not None and math.sqrt(before) / estimate <= _largest_cv(setup, estimate)
+            goal_met = is_precise if setup.earlier.shown is None else setup.earlier.shown
+        if setup.earlier.shown and not plan.groups:
+            probability = None
     return Result(
         scenario=Scenario(setup),
         plan=plan,
@@ -66,14 +76,35 @@ def assess_plan(setup: Setup, plan: Plan, estimate: float | None, gradient: Floa
         interval=None if estimate is None else target_interval(setup.target, estimate, variance),
         probability=probability,
         levels=levels,
-        warnings=list_warnings(evidence),
+        warnings=(*(setup.earlier.warnings if setup.earlier else ()), *list_warnings(evidence, whole)),
+        variance_before=before,
+        goal_met=goal_met,
     )
+
+
+def _with_the_earlier_test(evidence: Evidence) -> Evidence:
+    setup, plan = evidence.setup, evidence.setup.whole_test(evidence.plan)
+    batches = plan.batches(setup.stresses)
+    inverse = evidence.inverse._replace(groups=unpack(group_information(setup.model, batches)))
+    return replace(evidence, plan=plan, levels=_level_outcomes(setup, plan, batches), batches=batches, inverse=inverse)
+
+
+def _variance_before(setup: Setup, gradient: Floats | None) -> float | None:
+    with suppress(InputError), np.errstate(over="ignore"):
+        return variance if (variance := setup.invert(Plan(groups=())).variance(gradient)) < math.inf else None
+    return None
+
+
+def _largest_cv(setup: Setup, estimate: float) -> float:
+    """0 for a goal that sets none."""
+    with suppress(InputError):
+        return setup.goal.largest_cv(estimate)
+    return 0.0
 
 
 def _assess_demonstration(setup: Setup, plan: Plan) -> Result:
     test, batches = PassOrFail(setup, plan), plan.batches(setup.stresses)
-    x = np.concatenate([np.concatenate(batch.x) for batch in batches])
-    breakdown, levels = cost_breakdown(setup, plan), _level_outcomes(setup, plan, batches, x)
+    breakdown, levels = cost_breakdown(setup, plan), _level_outcomes(setup, plan, batches)
     cost = total_cost(breakdown)
     return Result(
         scenario=Scenario(setup),
@@ -93,29 +124,48 @@ def _assess_demonstration(setup: Setup, plan: Plan) -> Result:
 
 
 def cost_breakdown(setup: Setup, plan: Plan) -> dict[str, float]:
-    prices, steps, levels = setup.cost, list(plan.levels()), setup.levels_of(plan)
-    measurement = by_level(prices.measurement, max(levels) + 1, "cost.measurement")
-    chamber = by_level(prices.chamber, max(levels) + 1, "cost.chamber")
+    prices, new = setup.cost, Plan(groups=plan.new_groups) if plan.kept_groups else plan
     amounts = {
         "unit": prices.unit * plan.units,
-        "measurement": sum(
-            measurement[level] * group.units * step.readings for level, (group, step) in zip(levels, steps, strict=True)
-        ),
+        "measurement": 0.0,
         "operation": prices.operation * plan.duration,
-        "chamber": sum(price * time for price, time in zip(chamber, chamber_times(setup, plan), strict=True)),
+        "chamber": 0.0,
     }
+    if new.groups:
+        levels = setup.levels_of(new)
+        measurement = by_level(prices.measurement, max(levels) + 1, "cost.measurement")
+        chamber = by_level(prices.chamber, max(levels) + 1, "cost.chamber")
+        for level, (group, step) in zip(levels, new.levels(), strict=True):
+            amounts["measurement"] += measurement[level] * group.units * step.readings
+        amounts["chamber"] = sum(price * time for price, time in zip(chamber, chamber_times(setup, new), strict=True))
+    for group in plan.kept_groups:
+        reading, chambers = cost_of_keeping(setup, group.units, group.steps[0].readings, group.duration)
+        amounts["measurement"], amounts["chamber"] = amounts["measurement"] + reading, amounts["chamber"] + chambers
     return {name: float(f"{amount:.15g}") for name, amount in amounts.items()}
+
+
+def cost_of_keeping(setup: Setup, units: int, readings: Any, duration: Any) -> tuple[Any, Any]:
+    """That of reading the units of one condition, and of their chambers. Of prices by level, the highest holds."""
+    chambers = _chambers_kept(setup, units)
+    return max(setup.cost.measurement) * units * readings, max(setup.cost.chamber) * chambers * duration
+
+
+def _chambers_kept(setup: Setup, units: int) -> int:
+    return -(-units // setup.lab.slots) if setup.lab and setup.lab.slots else 1
 
 
 def chamber_times(setup: Setup, plan: Plan) -> list[float]:
     """For each level, the time of its chambers: each until its last unit leaves. Without [lab], a level has one."""
     levels = setup.levels_of(plan)
-    times = [0.0] * (max(levels) + 1)
+    times = [0.0] * (max(levels, default=0) + 1)
     if setup.lab:
         firsts = np.cumsum([0, *(len(group.steps) for group in plan.groups)])
         for chamber in setup.lab.load(plan):
             for index, step in enumerate(plan.groups[chamber.group].steps):
                 times[levels[firsts[chamber.group] + index]] += step.duration
+        for index, group in enumerate(plan.groups):
+            if group.age is not None:
+                times[levels[firsts[index]]] += _chambers_kept(setup, group.units) * group.duration
         return times
     for level, (_, step) in zip(levels, plan.levels(), strict=True):
         times[level] = max(times[level], step.duration)
@@ -126,9 +176,17 @@ def total_cost(breakdown: dict[str, float]) -> float:
     return float(f"{sum(breakdown.values()):.14g}")
 
 
-def _level_outcomes(setup: Setup, plan: Plan, batches: list[Batch], x: Floats) -> tuple[LevelOutcome, ...]:
-    model = setup.model
-    factors = model.acceleration(x).tolist()
+def _level_outcomes(setup: Setup, plan: Plan, batches: list[Batch]) -> tuple[LevelOutcome, ...]:
+    """`batches` has the new groups."""
+    model, earlier = setup.model, setup.earlier
+    factors = model.acceleration(stresses_of(batches, len(setup.stresses))).tolist()
+    probabilities = failure_probabilities(model, batches).tolist()
+    for group in plan.kept_groups if earlier else ():
+        assert earlier
+        batch = Batch.of([earlier.history(group)], setup.stresses)
+        survival = earlier.survival(model, earlier.running_for(group).groups[0])
+        factors.append(float(model.acceleration(batch.x[0, -1])))
+        probabilities.append(min(float(failure_probabilities(model, [batch])[-1]) / survival, 1.0))
     steps = [(number, group.units, step) for number, group in enumerate(plan.groups, 1) for step in group.steps]
     return tuple(
         LevelOutcome(
@@ -143,7 +201,5 @@ def _level_outcomes(setup: Setup, plan: Plan, batches: list[Batch], x: Floats) -
             math.exp(units * math.log1p(-failing)) if failing < 1 else 0.0,
             step.times,
         )
-        for (number, units, step), factor, failing in zip(
-            steps, factors, failure_probabilities(model, batches).tolist(), strict=True
-        )
+        for (number, units, step), factor, failing in zip(steps, factors, probabilities, strict=True)
     )

@@ -12,7 +12,7 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
-from .._inputs.plan import Batch
+from .._inputs.plan import Batch, stresses_of
 from .._kernels.jit import Floats
 from .._models.base import Model
 from .._models.parameters import Role
@@ -100,17 +100,22 @@ def chance_of_no_wear(model: Model, thetas: Floats, covariance: Floats) -> Float
 def plan_chances(model: Model, batches: list[Batch], inverse: Inverse, thetas: Floats) -> Floats:
     """The chance that one plan gives no estimate, under each of `thetas`."""
     covariance = (inverse.root @ inverse.root.T)[None]
-    nothing = np.hstack(
-        [chance_of_nothing(model, batch, thetas, covariance).reshape(len(thetas), -1) for batch in batches]
-    )
+    x, nothing = nothing_by_level(model, batches, thetas, covariance)
     if (most := nothing.sum(axis=1)).max() < 1e-4:
         return np.asarray(most + chance_of_no_wear(model, thetas, covariance)[:, 0])
-    x = np.concatenate([np.concatenate(batch.x) for batch in batches])
-    if not (model.observes_failures or model.monotone):
-        # A level's chance counts all that the plan says of its rate, so its further pulls are no further chances.
-        x, level = np.unique(x, axis=0, return_inverse=True)
-        nothing = np.column_stack([nothing[:, level.ravel() == index].min(axis=1) for index in range(len(x))])
     return chance_of_no_estimate(model, x[None], nothing[:, None])[:, 0]
+
+
+def nothing_by_level(model: Model, batches: list[Batch], thetas: Floats, covariance: Floats) -> tuple[Floats, Floats]:
+    """The distinct stresses of one plan [level, stress], and the chances [theta, level] that they show nothing."""
+    chances = [chance_of_nothing(model, batch, thetas, covariance).reshape(len(thetas), -1) for batch in batches]
+    places: dict[bytes, list[int]] = {}
+    for index, level in enumerate(x := stresses_of(batches, len(model.stresses))):
+        places.setdefault(level.tobytes(), []).append(index)
+    # Under noise a level's chance counts all that the plan says of its rate, so further pulls are no further chances.
+    combine, nothing = np.multiply if model.observes_failures or model.monotone else np.minimum, np.hstack(chances)
+    by_level = [combine.reduce(nothing[:, alike], axis=1) for alike in places.values()]
+    return x[[alike[0] for alike in places.values()]], np.column_stack(by_level)
 
 
 def usual_chances(model: Model, batches: list[Batch], inverse: Inverse) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._constraints import MinFailures
 from .._inputs.section import refuse
-from .._scenario import Scenario, setup_of
+from .._scenario import Scenario
 from .._search.objective import Objective
 from .._search.optimizers.auto import resolve
 from .._search.optimizers.exact import Exact
@@ -17,22 +17,27 @@ from .._search.optimizers.grid import Grid
 from .._search.problem import Optimizer
 from .._search.rules import WIDEST_SPREAD
 from .._setup import Setup
+from .after import setup_after
 from .demonstration.planning import cheapest_plan
 from .evaluation import assess_plan, evaluate_plan
+from .extension import solve_onward
 from .result import Result
 from .robustness import robust_plan
 from .rules import with_rule
 from .solving import solve
 
 
-def optimize(scenario: Scenario, optimizer: str | Optimizer = "auto", seed: int = 0) -> Result:
+def optimize(scenario: Scenario, optimizer: str | Optimizer = "auto", seed: int = 0, *, after: Any = None) -> Result:
     """The best plan that [test] offers for the goal.
 
     `optimizer` is "auto", "exact", "grid", "ga", or an object with a method `solve(problem, seed)`.
     Under "exact" and "auto", Ctrl-C returns the best plan so far, with the gap that has been proven.
     A pass-or-fail test has an exact search of its own, which serves under each of the names.
+
+    `after` is a test so far: a plan that was carried out, its data, or what `fit` made of them. Its information
+    counts and its cost does not, and the result's plan holds only what is added.
     """
-    return best_plan(setup_of(scenario), optimizer, seed, interruptible=True)
+    return best_plan(setup_after(scenario, after), optimizer, seed, interruptible=True)
 
 
 def best_plan(setup: Setup, optimizer: Any = "auto", seed: int = 0, interruptible: bool = False) -> Result:
@@ -45,7 +50,7 @@ def best_plan(setup: Setup, optimizer: Any = "auto", seed: int = 0, interruptibl
     if setup.goal.robust:
         return robust_plan(setup, chosen, seed, interruptible)
     objective, ratio = Objective.of([setup]), None
-    if setup.test.rule == "near_optimal":
+    if setup.test.rule == "near_optimal" and not (setup.earlier and setup.extends):
         two_levels = solve(with_rule(setup, "optimal").replace({MinFailures.key: None}), objective, chosen, seed)
         limit = two_levels.variance * setup.test.max_variance_ratio
         answer = solve(
@@ -54,7 +59,7 @@ def best_plan(setup: Setup, optimizer: Any = "auto", seed: int = 0, interruptibl
         ratio = answer.variance * setup.test.max_variance_ratio
         answer = answer if two_levels.gap == 0 else replace(answer, gap=None)
     else:
-        answer = solve(setup, objective, chosen, seed, interruptible)
+        answer = solve_onward(setup, objective, chosen, seed, interruptible)
     result = assess_plan(setup, answer.plan, *objective.target(0))
     return replace(result, optimizer=answer.optimizer, gap=answer.gap, variance_ratio=ratio)
 

@@ -65,8 +65,10 @@ def skipped_times(facts: Facts) -> str | None:
 
 def broken_limits(facts: Facts) -> list[Caution]:
     setup, plan = facts.setup, facts.plan
-    failures = np.bincount(setup.levels_of(plan), [level.expected_failures for level in facts.levels])
-    assessed = Assessed(plan, facts.cost, failures.tolist())
+    if not plan.groups:
+        return []
+    failures = np.bincount(setup.levels_of(plan), [level.expected_failures for level in facts.levels]).tolist()
+    assessed = Assessed(plan, facts.cost, failures[: len(failures) - len(plan.kept_groups)], setup.histories(plan))
     return list(filter(None, (constraint.warning(assessed) for constraint in setup.constraints)))
 
 

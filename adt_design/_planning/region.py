@@ -67,6 +67,8 @@ def near_optimal_region(scenario: Scenario, plan: Any = None, *, stress: str | N
     """
     setup = setup_of(scenario)
     setup.refuse_pass_or_fail("near-optimal region", "Use `sweep` over the stress or test.duration to see the cost.")
+    if setup.earlier:
+        raise InputError("A plan made after another test has no near-optimal region. Use `evaluate` on changes to it.")
     names = [each.name for each in setup.stresses]
     if stress is not None and stress not in names:
         refuse("stress", stress, f"the scenario has no such stress. {suggest(stress, names)}")

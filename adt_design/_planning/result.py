@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from .._display import FORMAT, Tabular, spaced_out, strict
 from .._errors import Caution
 from .._inputs.plan import Plan
-from .._scenario import Scenario
+from .._scenario import Scenario, setup_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -142,6 +142,15 @@ class Result(Tabular):
     allowed_failures: int | None = None
     """The most failures with which a pass-or-fail test passes; None for any other test."""
     demonstration: Demonstration | None = field(default=None, repr=False)
+    variance_before: float | None = field(default=None, repr=False)
+    """With `after`, that of the earlier test alone; None if it cannot estimate the model."""
+    goal_met: bool | None = field(default=None, repr=False)
+    """With `after`, whether the earlier test alone meets a precision or demonstrate goal."""
+
+    @property
+    def cv_before(self) -> float | None:
+        """With `after`, the cv if the test stops today."""
+        return math.sqrt(self.variance_before) / self.estimate if self.variance_before and self.estimate else None
 
     @property
     def standard_error(self) -> float | None:
@@ -163,6 +172,7 @@ class Result(Tabular):
             "optimizer",
             "gap",
         )
+        before = ("cv_before", "variance_before", "goal_met") if setup_of(self.scenario).earlier else ()
         sometimes = {
             "probability": self.probability,
             "allowed_failures": self.allowed_failures,
@@ -175,7 +185,7 @@ class Result(Tabular):
         written = {
             "format": FORMAT,
             "plan": self.plan.to_dict(),
-            **{name: getattr(self, name) for name in always},
+            **{name: getattr(self, name) for name in (*always, *before)},
             **{name: value for name, value in sometimes.items() if value is not None},
             "levels": [level.to_dict() for level in self.levels],
             "warnings": [warning._asdict() for warning in self.warnings],

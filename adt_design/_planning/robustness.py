@@ -9,13 +9,12 @@ import numpy as np
 from .._errors import InputError
 from .._inputs.plan import Plan
 from .._kernels.jit import Floats
-from .._models.variance import invert
 from .._search.objective import Objective
 from .._search.problem import Optimizer
 from .._setup import Setup
 from .evaluation import evaluate_plan
+from .extension import solve_onward
 from .result import Result, Robustness
-from .solving import solve
 from .uncertainty import extreme_points, sample_points
 
 
@@ -35,7 +34,7 @@ def robust_objective(setup: Setup, optimizer: Optimizer | None, seed: int) -> Ro
         return RobustObjective(objective, points, f"{measure} over the largest that the goal allows", 0.0)
     if not worst_case:
         return RobustObjective(objective, points, measure, 0.0)
-    optima = [solve(point, Objective.of([point]), optimizer, seed) for point in points]
+    optima = [solve_onward(point, Objective.of([point]), optimizer, seed) for point in points]
     gaps = [answer.gap for answer in optima if answer.gap is not None]
     objective = replace(objective, scales=np.array([answer.variance for answer in optima]))
     return RobustObjective(
@@ -44,9 +43,9 @@ def robust_objective(setup: Setup, optimizer: Optimizer | None, seed: int) -> Ro
 
 
 def robust_plan(setup: Setup, optimizer: Optimizer | None, seed: int, interruptible: bool) -> Result:
-    nominal = solve(setup, Objective.of([setup]), optimizer, seed).plan
+    nominal = solve_onward(setup, Objective.of([setup]), optimizer, seed).plan
     objective, points, measure, points_gap = robust_objective(setup, optimizer, seed)
-    answer = solve(setup, objective, optimizer, seed, interruptible)
+    answer = solve_onward(setup, objective, optimizer, seed, interruptible)
     ratios = [
         _variance(point, nominal, objective.target(index)[1]) for index, point in enumerate(points)
     ] / objective.scales
@@ -63,6 +62,6 @@ def robust_plan(setup: Setup, optimizer: Optimizer | None, seed: int, interrupti
 
 def _variance(point: Setup, plan: Plan, gradient: Floats | None) -> float:
     try:
-        return invert(point.model, plan.batches(point.stresses)).variance(gradient)
+        return point.invert(plan).variance(gradient)
     except InputError:
         return math.inf

@@ -1,22 +1,22 @@
 """Ways in which a plan can be best on paper and fail on a bench, each with the setting that mends it."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .._display import listed
 from .._errors import Caution, InputError
-from .._inputs.plan import Batch, Group, Plan
+from .._inputs.plan import Batch, Group, Plan, stresses_of
 from .._inputs.schedule import MOST_READINGS
 from .._inputs.test import MOST_UNITS
 from .._kernels.information import unpack
 from .._kernels.jit import Floats
-from .._models.base import Model
 from .._models.parameters import Role
 from .._models.target import mixing_warnings
-from .._models.variance import Inverse, group_information, invert
+from .._models.variance import Inverse, group_information
+from .._setup import Setup
 from .fragility import usual_chances
 from .gauge import FINE_GAUGE, hidden_shares, with_resolution
 from .plain_warnings import Facts, broken_limits, doubtful_input, readings_as_times, skipped_times
@@ -34,13 +34,17 @@ _SAME_LEVEL = 0.05
 @dataclass(frozen=True)
 class Evidence(Facts):
     batches: list[Batch]
-    x: Floats
-    """[level, stress]"""
+    """The new groups."""
     inverse: Inverse
     estimate: float | None
     gradient: Floats | None
     variance: float
     probability: float | None
+
+    @property
+    def x(self) -> Floats:
+        """[level, stress]"""
+        return stresses_of(self.batches, len(self.setup.stresses))
 
     def place(self, level: LevelOutcome) -> str:
         return (
@@ -52,7 +56,7 @@ class Evidence(Facts):
         """The standard error with another gauge over that with this one."""
         model = with_resolution(self.setup.model, resolution)
         try:
-            return math.sqrt(invert(model, self.batches).variance(self.gradient) / self.variance)
+            return math.sqrt(self.setup.invert(self.plan, model).variance(self.gradient) / self.variance)
         except InputError:
             return math.inf
 
@@ -67,6 +71,8 @@ def _unresolvable_increments(evidence: Evidence) -> str | None:
             "Read less often (test.interval), test longer, or use a finer gauge (test.resolution)."
         )
     resolution = given or model.threshold * FINE_GAUGE
+    if not evidence.batches:
+        return None
     hidden = np.concatenate([hidden_shares(model, batch, resolution).ravel() for batch in evidence.batches])
     share, place = hidden.max(), evidence.place(evidence.levels[int(hidden.argmax())])
     how_many = f"{math.floor(share * 1000) / 10:g}% of the changes between readings"
@@ -133,6 +139,20 @@ def _no_acceleration(evidence: Evidence) -> str | None:
     )
 
 
+def _by_condition(evidence: Evidence) -> Iterable[LevelOutcome]:
+    """After an earlier test, one condition may come up in many groups, whose failures count together."""
+    if not evidence.setup.earlier:
+        return evidence.levels
+    merged: dict[str, LevelOutcome] = {}
+    for level in evidence.levels:
+        if before := merged.get(place := evidence.place(level)):
+            failures = before.expected_failures + level.expected_failures
+            none = before.no_failure_probability * level.no_failure_probability
+            level = replace(level, expected_failures=failures, no_failure_probability=none)
+        merged[place] = level
+    return merged.values()
+
+
 def _few_failures(evidence: Evidence) -> str | None:
     if not evidence.setup.model.observes_failures:
         return None
@@ -143,7 +163,7 @@ def _few_failures(evidence: Evidence) -> str | None:
             "no estimate at all. Test longer (test.duration), with more units, or at a higher stress; "
             "test.min_failures enforces that."
         )
-    level = min(evidence.levels, key=lambda level: level.expected_failures)
+    level = min(_by_condition(evidence), key=lambda level: level.expected_failures)
     if level.expected_failures >= _FEW_FAILURES * (1 - 1e-9):
         return None
     count = f"{level.expected_failures:.2g}"
@@ -158,7 +178,7 @@ def _fails_before_inspection(evidence: Evidence) -> str | None:
     if not model.observes_failures:
         return None
     firsts = np.unique([level.group for level in evidence.levels], return_index=True)[1]
-    for level, x in ((evidence.levels[index], evidence.x[index]) for index in firsts):
+    for level, x in ((evidence.levels[index], evidence.x[index]) for index in firsts[: len(evidence.plan.new_groups)]):
         if not level.readings:
             continue
         time = level.times[0] if level.times else level.duration / level.readings
@@ -177,19 +197,22 @@ def _leverages(inverse: Inverse) -> Floats:
     return np.asarray(((inverse.groups @ inverse.root) * inverse.root).sum(axis=(1, 2)))
 
 
-def can_be_fitted(model: Model, plan: Plan, inverse: Inverse) -> bool:
+def can_be_fitted(setup: Setup, plan: Plan, inverse: Inverse) -> bool:
     """False where some group has fewer observations than parameters that rest on it alone."""
-    readings = [
-        group.units * (1 if model.observes_failures else sum(step.readings for step in group.steps))
-        for group in plan.groups
-    ]
-    return sum(readings) >= len(model.estimated) and bool((_leverages(inverse) < np.add(readings, 0.5)).all())
+
+    def readings(group: Group) -> int:
+        return group.units * (1 if setup.model.observes_failures else sum(step.readings for step in group.steps))
+
+    enough = sum(map(readings, setup.whole_test(plan).groups)) >= len(setup.model.estimated)
+    return enough and bool((_leverages(inverse) < [readings(group) + 0.5 for group in plan.new_groups]).all())
 
 
 def _too_few_readings(evidence: Evidence) -> str | None:
     if evidence.setup.model.observes_failures:
         return None
-    for number, (group, leverage) in enumerate(zip(evidence.plan.groups, _leverages(evidence.inverse), strict=True), 1):
+    for number, (group, leverage) in enumerate(
+        zip(evidence.plan.new_groups, _leverages(evidence.inverse), strict=True), 1
+    ):
         readings = group.units * sum(step.readings for step in group.steps)
         if leverage > 0.75 * readings:
             place = evidence.place(next(level for level in evidence.levels if level.group == number))
@@ -219,20 +242,23 @@ def _fails_during_test(evidence: Evidence) -> str | None:
     )
 
 
+def count_distinct(x: Floats) -> int:
+    """How many of the levels x [level, stress] really differ."""
+    settings: list[Floats] = []
+    for level in x:
+        if all(np.abs(level - other).max(initial=0.0) > _SAME_LEVEL for other in settings):
+            settings.append(level)
+    return len(settings)
+
+
 def _model_unchecked(evidence: Evidence) -> str | None:
     terms = evidence.setup.model.most_terms
-    settings: list[Floats] = []
     # A level that gets only a token of the effort shows nothing either.
     stepped = len(evidence.plan.groups) == 1
     efforts = np.array([level.duration if stepped else level.units * (level.duration > 0) for level in evidence.levels])
     levels = evidence.setup.levels_of(evidence.plan)
     efforts = np.bincount(levels, efforts)[levels]
-    for x, effort in zip(evidence.x, efforts, strict=True):
-        if effort >= _TOKEN * efforts.mean() and all(
-            np.abs(x - other).max(initial=0.0) > _SAME_LEVEL for other in settings
-        ):
-            settings.append(x)
-    if terms < 2 or len(settings) > terms:
+    if terms < 2 or count_distinct(evidence.x[efforts >= _TOKEN * efforts.mean()]) > terms:
         return None
     remedy = 'Add a middle level with test.rule = "compromise"'
     if len(evidence.setup.stresses) > 1 or terms > 2 or evidence.setup.test.rule == "compromise":
@@ -346,11 +372,12 @@ def _rough_probability(evidence: Evidence, found: list[Caution]) -> list[Caution
     return [Caution("rough_probability", message)]
 
 
-def list_warnings(evidence: Evidence) -> tuple[Caution, ...]:
-    found = [Caution(code, message) for code, check in _CHECKS.items() if (message := check(evidence))]
-    return (
-        *found,
-        *mixing_warnings(evidence.setup.model),
-        *_rough_probability(evidence, found),
-        *broken_limits(evidence),
-    )
+_OF_THE_WHOLE_TEST = {"fragile", "no_acceleration", "few_failures", "imprecise", "path_unchecked", "model_unchecked"}
+
+
+def list_warnings(evidence: Evidence, whole: Evidence) -> tuple[Caution, ...]:
+    """`whole` has any earlier test too."""
+    subjects = {code: whole if code in _OF_THE_WHOLE_TEST else evidence for code in _CHECKS}
+    found = [Caution(code, text) for code, each in subjects.items() if each.levels and (text := _CHECKS[code](each))]
+    found += [*mixing_warnings(evidence.setup.model), *_rough_probability(evidence, found)]
+    return (*found, *broken_limits(evidence))

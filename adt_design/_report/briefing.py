@@ -1,5 +1,6 @@
 """What the technician is told: what counts as failure, what passes, and how to fill in the sheet."""
 
+from .._inputs.plan import Plan
 from .._setup import Setup
 from .words import counted, number
 
@@ -15,6 +16,15 @@ def failure_criterion(setup: Setup) -> str:
         return f"A unit has failed when its reading has changed by {limit} from its own starting level."
     side = "less" if model.threshold < model.start_in_use() else "more"
     return f"A unit has failed when its reading is {limit} or {side}."
+
+
+def numbering(setup: Setup, plan: Plan) -> str:
+    """New units follow those of an earlier test, so that the data of the two can be joined."""
+    first = 1 + (setup.earlier.plan.units if setup.earlier else 0)
+    new = (
+        f"Draw the {'new ' * (first > 1)}units at random, and number them from {first:,} to {first + plan.units - 1:,}."
+    )
+    return " ".join([new] * bool(plan.units) + ["Units that are kept on keep their labels."] * bool(plan.kept_groups))
 
 
 def pass_rule(allowed_failures: int | None) -> str:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._inputs.plan import Plan
+from .._inputs.plan import Batch, Plan
 from .._scenario import setup_of
 from .._setup import Setup
 from .conditions import Condition, list_conditions, setting_text, time_text
@@ -27,12 +27,17 @@ def condition_table(result: "Result", most: int | None = None) -> tuple[list[str
     def acceleration(each: Condition) -> str:
         return f"x{number(result.levels[each.levels[0]].acceleration_factor, 3)}" if each.step.duration else "-"
 
+    def place(each: Condition) -> str:
+        return (
+            setting_text(setup, each.step.stress) + ", kept on" * bool(each.age) if each.step.duration else "no ageing"
+        )
+
     def times(each: Condition) -> str:
         earlier = [number(pull.step.duration, 6) for pull in each.pulls[:-1]]
         return _cell([*earlier, time_text(setup, each.step.duration)]) if each.step.duration else "the start"
 
     columns: Columns = {
-        "Condition": lambda each: setting_text(setup, each.step.stress) if each.step.duration else "no ageing",
+        "Condition": place,
         "Units": lambda each: f"{each.units:,}",
     }
     if setup.lab and setup.lab.slots:
@@ -89,8 +94,9 @@ def _changes(setup: Setup, plan: Plan) -> Columns:
     with np.errstate(all="ignore"):
         shares = np.concatenate(
             [
-                model.damage_by(model.values(batch.x), batch.intervals.lengths(batch.x.shape[1])[0]).ravel()
-                for batch in plan.batches(setup.stresses)
+                model.damage_by(model.values(x), intervals.lengths(x.shape[1])[0])[0, -len(group.steps) :]
+                for group, lived in zip(plan.groups, setup.histories(plan).groups, strict=True)
+                for x, intervals, _ in [Batch.of([lived], setup.stresses)]
             ]
         )
         changes = model.level_at(model.values_in_use(), shares) - start

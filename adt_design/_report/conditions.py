@@ -15,6 +15,8 @@ class Pull(NamedTuple):
     step: Step
     levels: list[int]
     """Their places in `plan.levels()`."""
+    age: float | None = None
+    """Of units that are kept on from an earlier test."""
 
 
 class Condition(NamedTuple):
@@ -31,6 +33,10 @@ class Condition(NamedTuple):
         return self.pulls[-1].step
 
     @property
+    def age(self) -> float | None:
+        return self.pulls[-1].age
+
+    @property
     def levels(self) -> list[int]:
         return [level for pull in self.pulls for level in pull.levels]
 
@@ -42,9 +48,9 @@ def list_conditions(setup: Setup, plan: Plan) -> list[Condition]:
     for level, (group, step) in enumerate(plan.levels()):
         setting = tuple(sorted(step.stress.items())) if step.duration else None
         schedule = None if destructive else (step.duration, step.readings, step.times)
-        pulls = found.setdefault(level if len(group.steps) > 1 else (setting, schedule), {})
+        pulls = found.setdefault(level if len(group.steps) > 1 or group.age else (setting, schedule), {})
         before = pulls.get(step.duration, Pull(0, step, []))
-        pulls[step.duration] = Pull(before.units + group.units, step, [*before.levels, level])
+        pulls[step.duration] = Pull(before.units + group.units, step, [*before.levels, level], group.age)
     return [Condition([pulls[time] for time in sorted(pulls)]) for pulls in found.values()]
 
 

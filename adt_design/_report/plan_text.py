@@ -13,6 +13,7 @@ from .condition_table import condition_table
 from .conditions import Condition, list_conditions, place_text
 from .conditions import setting_text as setting_text
 from .conditions import time_text as time_text
+from .earlier_text import basis_sentence, earlier_sentences
 from .precision_text import precision_sentences
 from .words import columns, counted, number, percent
 
@@ -60,6 +61,14 @@ def plan_sentence(setup: "Setup", plan: "Plan", brief: bool = False) -> str:
 
     `brief` leaves the sizes of unequal pulls to a table that follows.
     """
+    if not plan.groups:
+        return "stop the test"
+    if kept := plan.kept_groups:
+        held = listed([f"{counted(group.units, 'unit')} {place_text(setup, group.steps[0])}" for group in kept])
+        schedules = listed(list(dict.fromkeys(schedule_text(setup, group.steps[0]) for group in kept)))
+        new = plan.model_copy(update={"groups": plan.new_groups})
+        added = f"; add {plan_sentence(setup, new, brief)}" if new.groups else ""
+        return f"keep on the {held}, from today {schedules}{added}"
     if any(len(group.steps) > 1 for group in plan.groups):
 
         def stay(step: "Step") -> str:
@@ -81,14 +90,14 @@ def plan_sentence(setup: "Setup", plan: "Plan", brief: bool = False) -> str:
 def lab_sentences(setup: "Setup", plan: "Plan") -> list[str]:
     """The chambers and the dates; nothing without [lab]."""
     sentences = []
-    if (lab := setup.lab) and (lab.chambers or lab.slots):
+    if (lab := setup.lab) and (lab.chambers or lab.slots) and plan.new_groups:
         taken = len(lab.load(plan))
         chambers = counted(taken, "chamber")
         if lab.chambers and lab.chambers > 1 and taken <= lab.chambers:
             chambers = f"{taken:,} of the lab's {lab.chambers:,} chambers"
         slots = f", with up to {counted(lab.slots, 'unit')} in {'it' if taken == 1 else 'each'}" if lab.slots else ""
-        sentences.append(f"It takes {chambers}{slots}.")
-    if setup.calendar:
+        sentences.append(f"{'The new units take' if plan.kept_groups else 'It takes'} {chambers}{slots}.")
+    if setup.calendar and plan.groups:
         sentences.append(f"It runs from {setup.calendar.label(0)} to {setup.calendar.label(plan.duration)}.")
     return sentences
 
@@ -121,6 +130,8 @@ def proof_sentences(result: "Result") -> list[str]:
             f"{number(robustness.value, 5)}. The plan made at the planning values has "
             f"{number(robustness.nominal_value, 5)}: a gain of {percent(robustness.gain)}."
         )
+    if not result.levels:
+        return []
     if result.recommendation:
         sentences += _simulated_sentences(result.recommendation, result.allowed_failures is not None)
     elif result.gap == 0:
@@ -180,21 +191,22 @@ def describe_result(result: "Result") -> str:
         "\n".join(
             wrap(sentence, "  " if index else "", "  ") for index, sentence in enumerate(unsound_sentences(result))
         ),
+        wrap(" ".join(earlier_sentences(result))),
         wrap(
             " ".join([f"Plan: {plan_sentence(setup, result.plan, brief=True)}.", *lab_sentences(setup, result.plan)]),
             "",
             "  ",
         ),
-        columns(*condition_table(result)),
+        columns(*condition_table(result)) if result.levels else "",
     ]
     if result.cost or budget:
         total = f"Cost: {number(result.cost, 7)}{f' of a budget of {number(budget, 7)}' if budget else ''}"
         blocks.append(
             f"{total}\n{columns([], [(name, f'{amount:,.2f}') for name, amount in cost_rows(result)])}".rstrip()
         )
-    guess = ["These figures follow from the planning values. They are guesses, not results."] * bool(result.interval)
+    guess = [basis_sentence(result)] * bool(result.interval)
     blocks.append("\n".join(map(wrap, [*precision_sentences(result), *guess, *proof_sentences(result)])))
-    if result.recommendation:
+    if result.recommendation and (result.levels or result.recommendation.optimum.levels):
         optimum = f"The optimum: {plan_sentence(setup, result.recommendation.optimum.plan)}."
         reasons = (wrap(sentence, "  ", "    ") for sentence in (optimum, *result.recommendation.reasons))
         blocks.append("\n".join(["Against the optimum", *reasons]))

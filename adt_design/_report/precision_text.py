@@ -28,6 +28,8 @@ def precision_sentences(result: "Result") -> list[str]:
         f"with a standard error of {amount(result.standard_error)} ({percent(result.cv)}).",
         f"95% range of the estimate: {low} to {high}.",
     ]
+    if result.goal_met and not result.levels:
+        return sentences
     if goal.precision:
         aim, asked = f"falls within a factor of {goal.precision.factor:g} of the truth", goal.precision.probability
     elif goal.demonstrate and goal.demonstrate.life and goal.demonstrate.probability:

@@ -12,9 +12,9 @@ from .._errors import InputError, TooLarge
 from .._files import PathLike, write_atomically
 from .._inputs.lab import WEEKDAYS
 from .._inputs.plan import Plan
-from .._scenario import Scenario, setup_of
+from .._scenario import Scenario, setup_for
 from .._setup import Setup
-from .briefing import failure_criterion, filling_in, pass_rule
+from .briefing import failure_criterion, filling_in, numbering, pass_rule
 from .plan_text import lab_sentences, plan_sentence
 from .sheet_files import CHANGE, CRITERION, HAND_WRITTEN, HANDLING, LOAD, TO_FILL_IN, is_workbook, protect_results
 from .stays import Stay, count_rows, list_stays
@@ -26,6 +26,7 @@ MOST_ROWS = 1_000_000
 """A little under what a spreadsheet opens."""
 MOST_WORKBOOK_ROWS = 100_000
 """These take half a minute to write."""
+_KEPT = "Write the unit's own label. Its time counts from its own start. Fit these rows with its earlier ones."
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,7 @@ class RunSheet(Tabular):
                 "start": stay.start,
                 "action": self._action(stay),
                 "times": stay.times(),
+                **({"age": stay.age} if stay.age else {}),
                 **self._in_the_lab(stay),
             }
             for stay in self._stays
@@ -70,6 +72,12 @@ class RunSheet(Tabular):
         frame["failed" if setup.model.observes_failures else "value"] = np.nan
         for name in ("actual_time", "notes", CRITERION):
             frame[name] = pd.Series("", frame.index, dtype=object)
+        for stay in (stay for stay in self._stays if stay.age):
+            # `fit` joins these rows to the earlier ones by each unit's own label and its own clock.
+            own = frame["unit"].isin(stay.units)
+            frame["unit"] = frame["unit"].astype(object).mask(own, "kept " + frame["unit"].astype(str))
+            frame.loc[own, "time"] += stay.age
+            frame.loc[own, "notes"] = _KEPT
         # Every program that reads CSV bears with another column, and few with a line of text.
         frame.loc[0, CRITERION] = f"{failure_criterion(setup)} {pass_rule(self._allowed_failures)}".strip()
         return frame
@@ -142,7 +150,7 @@ class RunSheet(Tabular):
             ("Plan", " ".join([f"{plan_sentence(setup, plan)}.", *lab_sentences(setup, plan)])),
             ("Failure criterion", failure_criterion(setup)),
             ("Pass rule", pass_rule(self._allowed_failures)),
-            ("Units", f"Draw the units at random, and number them from 1 to {plan.units:,}."),
+            ("Units", numbering(setup, plan)),
             (
                 "The rows",
                 f"Work from the top down, and fill in the yellow cells. The column {'; '.join([time, *units])}.",
@@ -169,8 +177,10 @@ def _allowed_failures(setup: Setup, plan: Plan) -> int | None:
 
 def run_sheet(scenario: Scenario, plan: Any) -> RunSheet:
     """Every reading of every unit of a plan. `plan` is a Plan, a result, the dictionary of either, or a saved one."""
-    setup = setup_of(scenario)
+    setup = setup_for(scenario, plan)
     checked = setup.check_plan(plan)
+    if not checked.groups:
+        raise InputError("The plan is to stop the test, so there is no run sheet. Use `fit --report` on the data.")
     stays = list_stays(setup, checked)
     if (rows := count_rows(stays)) > MOST_ROWS:
         raise TooLarge(

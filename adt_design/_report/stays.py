@@ -24,7 +24,9 @@ class Stay:
     reads_start: bool
     """Whether it opens with a reading of the starting level, which the plan does not count."""
     chambers: list[tuple[int, range]]
-    """Each chamber with the units in it. None without [lab], or for units that are read new."""
+    """Each chamber with the units in it. None without [lab], or for units that are read new or kept on."""
+    age: float = 0.0
+    """Of units that are kept on from an earlier test, which have numbers of their own already."""
 
     @property
     def start(self) -> float:
@@ -44,7 +46,8 @@ class Stay:
 
 
 def list_stays(setup: Setup, plan: Plan) -> list[Stay]:
-    model, stays, next_unit, intervals = setup.model, [], 1, intervals_of(plan.groups)
+    model, stays, intervals = setup.model, [], intervals_of(plan.groups)
+    next_unit = 1 + (setup.earlier.plan.units if setup.earlier else 0)
     reads_start = model.gauge.reads_start and not model.observes_failures
     loads: list[list[tuple[int, int]]] = [[] for _ in plan.groups]
     for place, chamber in enumerate(setup.lab.load(plan) if setup.lab else [], 1):
@@ -57,7 +60,8 @@ def list_stays(setup: Setup, plan: Plan) -> list[Stay]:
         edges = np.searchsorted(steps, np.arange(len(group.steps) + 1))
         for index, step in enumerate(group.steps):
             first, last, clock = index == 0, index == len(group.steps) - 1, times[edges[index] : edges[index + 1] + 1]
-            stays.append(Stay(number, units, step, clock, first, last, reads_start and first, chambers))
+            opens = reads_start and first and not group.age
+            stays.append(Stay(number, units, step, clock, first, last, opens, chambers, group.age or 0.0))
         next_unit = units.stop
     return stays
 

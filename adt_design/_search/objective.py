@@ -32,7 +32,7 @@ class Objective:
     def of(cls, points: Sequence[Setup], worst_case: bool = False) -> "Objective":
         """The scenarios' own goal, over one or several sets of planning values."""
         goal, models = points[0].goal, [point.model for point in points]
-        in_hand = None
+        in_hand = np.hstack([each.information(model) for model in models]) if (each := points[0].earlier) else None
         if points[0].target.kind == "parameters":
             ones, gradients = np.ones(len(models)), np.zeros((len(models), len(models[0].theta)))
             return cls(models, gradients, ones, ones, LEAST_VARIANCE, True, worst_case, in_hand)

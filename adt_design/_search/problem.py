@@ -13,7 +13,7 @@ from .._errors import InputError
 from .._inputs.plan import Plan
 from .._kernels.jit import Floats, Integers, record
 from .._models.base import Memory
-from .._models.variance import group_information, invert
+from .._models.variance import group_information
 from . import repair
 from .even.endings import longest_endings
 from .objective import Objective
@@ -244,8 +244,7 @@ class Problem:
         sample = self._sample(256)
         if (self._precision(sample) == 0).all():
             widest = self.plan(sample[np.argmin(self._assess(sample)[1][:, 3])])
-            setup = self._space.setup
-            invert(setup.model, widest.batches(setup.stresses), "No plan that [test] offers can")
+            self._space.setup.invert(widest, subject="No plan that [test] offers can")
 
     @cached_property
     def _tables(self) -> Tables:

@@ -14,8 +14,9 @@ from .._inputs.section import refuse
 from .._kernels.jit import Floats, available_cores
 from .._models.observations import Failures, Observations
 from .._models.target import planned_target, target_values
+from .._planning.after import setup_after
 from .._planning.evaluation import evaluate_plan
-from .._scenario import Scenario, setup_of
+from .._scenario import Scenario
 from .._setup import Setup
 from .simulated_bounds import SimulatedBounds
 from .simulated_test import SimulatedTest, one_run
@@ -32,20 +33,22 @@ def simulate(
     *,
     truth: Mapping[str, Any] | None = None,
     workers: int | None = None,
+    after: Any = None,
 ) -> Simulation:
     """Simulate the plan `runs` times, and fit the scenario's model to each run by maximum likelihood.
 
     `truth` changes the model that makes the data, as in `Scenario.replace`: `{"model.sigma": 0.8}`. The result does
-    not depend on `workers`, the number of threads.
+    not depend on `workers`, the number of threads. `after` is as in `optimize`: each run then has the earlier test
+    afresh too, since the predicted precision is that of the two together.
     """
-    setup = setup_of(scenario)
+    setup = setup_after(scenario, after)
     _check_count("runs", runs, 2, MOST_RUNS)
     _check_count("seed", seed, 0, 2**64)
     _check_count("workers", 1 if workers is None else workers, 1, 1024)
     plan, real = setup.check_plan(plan), _true_scenario(setup, truth)
     promise, workers = evaluate_plan(setup, plan), workers or available_cores()
     cv, allowed = promise.cv, promise.allowed_failures
-    test = SimulatedTest(real.model, plan, int(seed))
+    test = SimulatedTest(real.model, setup.whole_test(plan), int(seed))
     true_values = {parameter.name: parameter.value for parameter in real.model.parameters}
     start = np.array([true_values.get(parameter.name, parameter.value) for parameter in setup.model.estimated])
 

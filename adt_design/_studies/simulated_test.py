@@ -49,11 +49,15 @@ class _Schedule:
         )
 
 
+def count_observations(model: Model, plan: Plan) -> int:
+    return sum(group.units * (1 if model.observes_failures else step.readings) for group, step in plan.levels())
+
+
 class SimulatedTest:
     """Runs come in batches whose size and random numbers depend on the plan and the seed alone."""
 
     def __init__(self, model: Model, plan: Plan, seed: int) -> None:
-        rows = sum(group.units * (1 if model.observes_failures else step.readings) for group, step in plan.levels())
+        rows = count_observations(model, plan)
         if rows > MOST_ROWS:
             raise InputError(
                 f"One run of the plan has {rows:,} observations, and a simulation's limit is {MOST_ROWS:,}. "

@@ -46,7 +46,12 @@ def _of_product(setup: Setup) -> Iterator[str]:
         yield f"In use a unit spends its life {mission}, finely mixed. Its wear at each adds up."
     if model.changed_by_reading:
         yield "Each inspection changes the unit. The life is that of units in service, which are never inspected."
-    yield "The planning values below are guesses made before the test. Every figure on this page rests on them."
+    source = (
+        "estimates from the data so far" if setup.earlier and setup.earlier.fitted else "guesses made before the test"
+    )
+    yield f"The planning values below are {source}. Every figure on this page rests on them."
+    if setup.earlier:
+        yield "The earlier test and this one are analysed together, and their units are of the same product."
     if known := [_parameter_name(setup, parameter) for parameter in model.parameters if parameter.known]:
         yield f"Taken as known exactly, and not estimated: {listed(known)}. An error there biases the result."
 
@@ -77,7 +82,7 @@ def _of_test(result: Result) -> Iterator[str]:
             yield "The test ends at its set time, however many units have failed. Survivors count in the analysis."
     else:
         yield from _of_gauge(model)
-    if model.gauge.reads_start and not model.observes_failures:
+    if model.gauge.reads_start and not model.observes_failures and result.plan.units:
         extra = f" ({counted(result.plan.units, 'reading')} in all)"
         yield (
             f"Each unit is also read at time 0, for its starting level{extra}. That reading is on the run sheet, "

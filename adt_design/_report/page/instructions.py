@@ -73,6 +73,10 @@ def list_visits(setup: Setup, stays: list[Stay]) -> list[Visit]:
 def _tasks(setup: Setup, stay: Stay) -> Iterator[tuple[float, int, str, range]]:
     """Each with its time, its turn at that time, and its units."""
     model, times, place = setup.model, stay.times().tolist(), place_text(setup, stay.step)
+    if stay.age:
+        verb = "Inspect" if model.observes_failures else "Read"
+        yield from ((time, 1, f"{verb} the units that are kept on {place}.", stay.units) for time in times)
+        return
     if stay.reads_start:
         yield times.pop(0), 0, "Read {units} before any stress.", stay.units
     if not stay.chambers:
@@ -110,7 +114,9 @@ def _card(setup: Setup, pulls: list[list[Stay]], most: int) -> Card:
 
     duration = stay.step.duration
     return Card(
-        units=_units(each.units for each in stays).capitalize(),
+        units=f"{counted(len(stay.units), 'unit')} kept on"
+        if stay.age
+        else _units(each.units for each in stays).capitalize(),
         setting=_named_setting(setup, stay.step) if duration else "no ageing",
         period=f"{number(stay.start, 8)} to {time_text(setup, stay.end, 8)}" if duration else "at the start",
         instruction=_instruction(setup, pulls),
@@ -141,7 +147,11 @@ def _instruction(setup: Setup, pulls: list[list[Stay]]) -> str:
     stay, model = pulls[-1][0], setup.model
     step, end = stay.step, time_text(setup, stay.end, 8)
     sentences = ["Read each unit before any stress, for its starting level."] if stay.reads_start else []
-    if stay.first:
+    if stay.age:
+        sentences.append(
+            f"They have been on test for {time_text(setup, stay.age, 8)}. The times here count from today."
+        )
+    elif stay.first:
         sentences += _loading([each for pull in pulls for each in pull])
     else:
         sentences.append(f"At {time_text(setup, stay.start, 8)}, change to this setting. The clock keeps running.")

@@ -6,9 +6,10 @@ from ..._display import csv_file
 from ..._inputs.time_units import unit_for
 from ..._planning.result import Result
 from ..._scenario import setup_of
-from ..briefing import failure_criterion, pass_rule
+from ..briefing import failure_criterion, numbering, pass_rule
 from ..condition_table import condition_table
 from ..conditions import list_conditions, time_text
+from ..earlier_text import earlier_sentences
 from ..names import warning_title
 from ..plan_text import cost_rows, lab_sentences, plan_sentence, proof_sentences, unsound_sentences
 from ..precision_text import precision_sentences
@@ -40,7 +41,7 @@ def describe_plan(result: Result) -> dict[str, Any]:
         else f"{counted(plan.units, 'unit')} at {count:,} conditions, for {time_text(setup, plan.duration)}",
         "lab": lab_sentences(setup, plan),
         "figures": _key_figures(result),
-        "summary": [*_promise(result), *proof_sentences(result), *given],
+        "summary": [*earlier_sentences(result), *_promise(result), *proof_sentences(result), *given],
         "guess": _guess(result),
         "against_optimum": _against_optimum(result),
         "warnings": [(warning.code, warning.message) for warning in result.warnings],
@@ -56,7 +57,7 @@ def describe_plan(result: Result) -> dict[str, Any]:
         "total": f"{result.cost:,.2f}",
         "assumptions": list_assumptions(result),
         "scenario": scenario_values(setup),
-        "unit_count": f"{plan.units:,}",
+        "numbering": numbering(setup, plan),
         "time_unit": unit_for("2", setup.time_unit),
         "criterion": f"{failure_criterion(setup)} {pass_rule(result.allowed_failures)}".strip(),
         "asks_for_check": setup.model.observes_failures,
@@ -82,9 +83,9 @@ def _kind(result: Result) -> str:
 def _key_figures(result: Result) -> list[tuple[str, str, str]]:
     """The name, the value and a note."""
     setup, plan, budget = setup_of(result.scenario), result.plan, setup_of(result.scenario).goal.budget
-    aged = {tuple(sorted(step.stress.items())) for _, step in plan.levels() if step.duration}
+    aged = {tuple(sorted(step.stress.items())) for group, step in plan.levels() if step.duration and not group.age}
     figures = [
-        ("Units", f"{plan.units:,}", f"at {counted(len(aged), 'condition')}"),
+        ("New units" if setup.earlier else "Units", f"{plan.units:,}", f"at {counted(len(aged), 'condition')}"),
         ("Duration", time_text(setup, plan.duration), "from start to end"),
     ]
     if result.cost:
@@ -127,7 +128,12 @@ def _guess(result: Result) -> str:
         f"The plan was made on the guess that the {setup.target.label(setup.time_unit)} {setup.target.where} is "
         f"{amount(result.estimate)}. No test has shown that yet."
     )
-    if result.interval:
+    if setup.earlier and setup.earlier.fitted:
+        text = (
+            f"The plan was made on the estimate so far, that the {setup.target.label(setup.time_unit)} "
+            f"{setup.target.where} is {amount(result.estimate)}."
+        )
+    elif result.interval:
         text += f" If the guess is right, expect an estimate from {' to '.join(map(amount, result.interval))}."
     return text
 

@@ -16,10 +16,11 @@ from ..._errors import InputError, NoPlanError
 from ..._files import PathLike, write_atomically
 from ..._fitting.result import Fit
 from ..._inputs.section import refuse
-from ..._planning.evaluation import evaluate
+from ..._planning.after import setup_after
+from ..._planning.evaluation import evaluate_plan
 from ..._planning.optimization import best_plan, check_seed
 from ..._planning.result import Result
-from ..._scenario import Scenario, setup_of
+from ..._scenario import Scenario, setup_for
 from ..._studies.simulate import MOST_RUNS
 from ..analysis.page import analysis_page
 from .overview import describe_plan
@@ -52,15 +53,22 @@ class Report(Generic[_Subject]):
 
 
 def report(
-    scenario: Scenario, plan: Any = None, *, output: PathLike | None = None, runs: int | None = None, seed: int = 0
+    scenario: Scenario,
+    plan: Any = None,
+    *,
+    output: PathLike | None = None,
+    runs: int | None = None,
+    seed: int = 0,
+    after: Any = None,
 ) -> Report[Any]:
     """The report on `plan`, or else on the best plan, also written to `output` if that is given.
 
     Given what `fit` returns in place of a plan, it is the analysis of those data.
 
     `runs` is the number of simulated tests: by default 1,000, or fewer for a large plan. 0 leaves the simulation out.
+    `after` is a test so far, as in `optimize`. A result that was made after one brings it along.
     """
-    setup = setup_of(scenario)
+    setup = setup_for(scenario, plan) if after is None else setup_after(scenario, after)
     check_seed(seed)
     if runs is not None and (not isinstance(runs, Integral) or runs == 1 or not 0 <= int(runs) <= MOST_RUNS):
         refuse("runs", runs, f"give a whole number from 2 to {MOST_RUNS:,}, or 0 for no simulation.")
@@ -69,7 +77,10 @@ def report(
     if plan is None:
         result = best_plan(setup, seed=seed)
     else:
-        result = plan if isinstance(plan, Result) and plan.scenario == scenario else evaluate(scenario, plan)
+        is_own = isinstance(plan, Result) and plan.scenario == Scenario(setup)
+        result = plan if is_own and plan.scenario._setup.earlier is setup.earlier else evaluate_plan(setup, plan)
+    if not result.levels:
+        raise InputError("The plan is to stop the test, so it has no report. Use `fit --report` on the data.")
 
     studies, failures = [], {}
     alarms: list[tuple[str, str]] = []

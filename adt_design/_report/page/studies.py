@@ -8,7 +8,7 @@ from ..._planning.region import near_optimal_region
 from ..._planning.result import Result
 from ..._scenario import setup_of
 from ..._studies.simulate import simulate
-from ..._studies.simulated_test import MOST_ROWS
+from ..._studies.simulated_test import MOST_ROWS, count_observations
 from ..._studies.simulation import Simulation
 from ..plan_text import setting_text
 from ..plots.paths import plot_paths
@@ -35,10 +35,12 @@ def list_studies(result: Result, runs: int | None, seed: int) -> list[tuple[str,
             ("sensitivity", "If the guesses are wrong", partial(doubts_section, result)),
             ("simulation", "Simulated tests", partial(passes_section, result, runs, seed)),
         ]
+    # Those two studies scale the whole test, which cannot be done to one that is under way.
+    is_whole = not setup_of(result.scenario).earlier
     return [
         ("expected", expected, partial(_expected, result)),
-        ("front", "The price of precision", partial(price_section, result, seed)),
-        ("region", "Room to move", partial(_region, result)),
+        *[("front", "The price of precision", partial(price_section, result, seed))] * is_whole,
+        *[("region", "Room to move", partial(_region, result))] * is_whole,
         ("sensitivity", "If the guesses are wrong", partial(sensitivity_section, result, seed)),
         ("simulation", "Simulated tests", partial(_simulation, result, runs, seed)),
     ]
@@ -46,12 +48,13 @@ def list_studies(result: Result, runs: int | None, seed: int) -> list[tuple[str,
 
 def _expected(result: Result) -> Section:
     model, failures = setup_of(result.scenario).model, sum(level.expected_failures for level in result.levels)
+    units = sum(group.units for group in result.plan.groups)
     verb = "fail" if model.observes_failures else "pass the failure threshold"
     if failures < 0.05:
         sentence = f"Under the planning values, no unit is expected to {verb} during the test."
     else:
         sentence = (
-            f"Under the planning values, about {number(failures, 2)} of the {counted(result.plan.units, 'unit')} "
+            f"Under the planning values, about {number(failures, 2)} of the {counted(units, 'unit')} "
             f"will {verb} during the test."
         )
     caption = "The share of each group that is expected to have failed."
@@ -98,8 +101,8 @@ def _span(first: str, last: str) -> str:
 
 
 def _simulation(result: Result, runs: int | None, seed: int) -> Section:
-    life = setup_of(result.scenario).model.observes_failures
-    rows = sum(level.units * (1 if life else level.readings) for level in result.levels)
+    setup = setup_of(result.scenario)
+    rows = count_observations(setup.model, setup.whole_test(result.plan))
     if runs == 0:
         return Section(["No simulation was asked for, so the standard error above has not been checked."])
     if runs is None and rows > _SIMULATED_ROWS // _FEWEST_RUNS:

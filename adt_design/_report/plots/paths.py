@@ -30,7 +30,8 @@ def plot_paths(result: Result, *, ax: Axes | None = None) -> Figure:
     For a life test, the share of units expected to have failed.
     """
     ax = axes_for(result, Result, "optimize or evaluate", ax)
-    setup, model, groups = setup_of(result.scenario), setup_of(result.scenario).model, result.plan.groups
+    setup = setup_of(result.scenario)
+    model, groups = setup.model, setup.histories(result.plan).groups
     conditions = list_conditions(setup, result.plan)
     colours = LEVELS(np.linspace(0, 1, len(conditions)))
     group_of = [level.group - 1 for level in result.levels]
@@ -41,7 +42,7 @@ def plot_paths(result: Result, *, ax: Axes | None = None) -> Figure:
     drawn = [list(lines)[index] for index in spaced(len(lines), _MOST_GROUPS)]
     detailed = len(lines) <= _MOST_LABELS
     for index in drawn:
-        group, own = groups[index], colours[lines[index]]
+        group, own = groups[index], np.resize(colours[lines[index]], (len(groups[index].steps), 4))
         if model.observes_failures:
             _draw_failures(ax, model, group, own)
         elif model.gauge.reads_start or len(group.steps) > 1:
@@ -68,6 +69,8 @@ def plot_paths(result: Result, *, ax: Axes | None = None) -> Figure:
 
 def _label(setup: Setup, condition: Condition, with_times: bool) -> str:
     label = f"{counted(condition.units, 'unit')} {short(place_text(setup, condition.step), 39)}"
+    if condition.age:
+        return f"{label},\nkept on from {short(time_text(setup, condition.age), 30)}"
     if not (with_times and condition.step.duration):
         return label
     end, pulls = short(time_text(setup, condition.step.duration), 30), condition.pulls
@@ -132,7 +135,7 @@ def _draw_destructive(
 
     _draw_spread(ax, times, np.transpose([readings_at(time) for time in times]), colour, detailed)
     for place, index in enumerate(spaced(len(condition.pulls), _SIMULATED_UNITS // _MOST_DOTS)):
-        units, step, _ = condition.pulls[index]
+        units, step, *_ = condition.pulls[index]
         dots = readings_at(step.duration)[place * _MOST_DOTS :][: min(units, _MOST_DOTS)]
         ax.plot(np.full(len(dots), step.duration), dots, "o", color=colour, markersize=4, alpha=0.6, markeredgewidth=0)
 

@@ -8,7 +8,6 @@ from ..._errors import InputError
 from ..._inputs.keys import join_key
 from ..._kernels.jit import Floats
 from ..._models.target import Z_95
-from ..._models.variance import invert
 from ..._studies.simulation import Simulation
 from ..names import key_name
 from ..words import number
@@ -82,7 +81,7 @@ def _reliability_ticks(places: Floats) -> tuple[list[float], list[str]]:
 
 def _draw_parameters(ax: Axes, simulation: Simulation) -> tuple[str, str]:
     setup, frame, names = simulation._setup, simulation.to_frame(), list(simulation.parameters)
-    predicted: Floats = np.linalg.norm(invert(setup.model, simulation.plan.batches(setup.stresses)).root, axis=1)
+    predicted: Floats = np.linalg.norm(setup.invert(simulation.plan).root, axis=1)
     truths = [each["true_value"] for each in simulation.parameters.values()]
     centres = np.array([own if true is None else true for own, true in zip(setup.model.theta, truths, strict=True)])
     errors = (frame[names].to_numpy() - centres) / predicted

@@ -10,7 +10,6 @@ from ..._display import FORMAT, Tabular, strict
 from ..._errors import NoPlanError
 from ..._inputs.plan import Plan
 from ..._inputs.section import refuse
-from ..._models.variance import invert
 from ..._planning.evaluation import assess_plan
 from ..._planning.result import Result
 from ..._planning.warnings import can_be_fitted
@@ -162,7 +161,7 @@ class Front(Tabular):
         cv = estimate and math.sqrt(point.variance) / estimate
         figures = {"cost": point.cost, "variance": point.variance, "cv": cv}
         if goal.least_cost and cv and estimate:
-            fits = can_be_fitted(setup.model, point.plan, invert(setup.model, point.plan.batches(setup.stresses)))
+            fits = can_be_fitted(setup, point.plan, setup.invert(point.plan))
             figures["probability"] = goal.probability_at(cv, estimate) if fits else None
         if goal.robust:
             figures["robust_value"] = point.value

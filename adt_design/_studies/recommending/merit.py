@@ -8,10 +8,17 @@ from itertools import combinations
 
 import numpy as np
 
+from ..._inputs.plan import Group, Plan
 from ..._kernels.information import unpack
 from ..._kernels.jit import Floats, Integers
 from ..._models.base import Model
-from ..._planning.fragility import chance_of_no_estimate, chance_of_no_wear, chance_of_nothing, fewer_than
+from ..._planning.fragility import (
+    chance_of_no_estimate,
+    chance_of_no_wear,
+    chance_of_nothing,
+    fewer_than,
+    nothing_by_level,
+)
 from ..._planning.gauge import hidden_shares
 from ..._search.problem import Problem
 from ..._search.rules import TOTAL
@@ -46,10 +53,20 @@ def _short(amount: Floats, wanted: Floats | float) -> Floats:
 
 
 class Merit:
-    def __init__(self, problem: Problem, demands: Demands, thetas: Floats, perfect_gauge: Model | None) -> None:
+    def __init__(
+        self, problem: Problem, demands: Demands, thetas: Floats, perfect_gauge: Model | None, kept: tuple[Group, ...]
+    ) -> None:
         """`thetas` are the planning values and the surprises. `perfect_gauge` is the model if its gauge is assumed."""
         self.problem, self.space, self.model = problem, problem._space, problem._space.setup.model
         self.demands, self.thetas, self.perfect_gauge = demands, thetas, perfect_gauge
+        self.in_hand: Floats = np.zeros((1, 1))
+        self.earlier_x, self.earlier_nothing = np.empty((0, len(self.model.stresses))), np.empty((len(thetas), 0))
+        """The levels of an earlier test, with the groups that are `kept` on, and their chances of showing nothing."""
+        if earlier := self.space.setup.earlier:
+            self.in_hand = unpack(earlier.information(self.model, kept))
+            batches = earlier.joined(Plan(groups=kept)).batches(self.model.stresses)
+            covariance = _invert(self.in_hand[None])[0]
+            self.earlier_x, self.earlier_nothing = nothing_by_level(self.model, batches, thetas, covariance)
 
     def __call__(self, choices: Integers) -> Floats:
         """The lower the better; above 1,000 for a plan that breaks a rule."""
@@ -59,17 +76,34 @@ class Merit:
         scores = self.problem._assess(choices, precision)[0]
         own = unpack(groups[0] if objective.models == [self.model] else plans.information(self.model))
         with np.errstate(all="ignore"):
-            covariance, log_determinant = _invert(plans.total(own))
+            covariance, log_determinant = _invert(plans.total(own) + self.in_hand)
             merit = np.log(scores.objective) - _ALL_PARAMETERS * log_determinant / len(self.model.theta)
             nothing = plans.by_level(chance_of_nothing(self.model, plans.batch, self.thetas, covariance[plans.plan]))
-            merit += self._fragility(plans, nothing, covariance) + self._thin_groups(plans, own, covariance)
-            merit += self._unchecked_law(plans, nothing[0]) + self._unchecked_path(plans, choices)
+            x, nothing = self._with_earlier_levels(plans.x, nothing)
+            merit += self._fragility(x, nothing, covariance) + self._thin_groups(plans, own, covariance)
+            merit += (
+                self._unchecked_law(plans) + self._no_spare_level(x, nothing[0]) + self._unchecked_path(plans, choices)
+            )
             if not self.model.observes_failures:
                 merit += self._past_failure(plans) + self._unseen(plans, precision)
         return np.where((scores.violation == 0) & np.isfinite(merit), merit, 1e3 + np.minimum(scores.violation, 1e3))
 
-    def _fragility(self, plans: "_Plans", nothing: Floats, covariance: Floats) -> Floats:
-        chances, demands = chance_of_no_estimate(self.model, plans.x, nothing), self.demands
+    def _with_earlier_levels(self, x: Floats, nothing: Floats) -> tuple[Floats, Floats]:
+        earlier_x = np.broadcast_to(self.earlier_x, (len(x), *self.earlier_x.shape))
+        earlier_nothing = self.earlier_nothing[:, None].repeat(len(x), axis=1)
+        return np.concatenate((earlier_x, x), axis=1), np.concatenate((earlier_nothing, nothing), axis=2)
+
+    def _no_spare_level(self, x: Floats, nothing: Floats) -> Floats:
+        """A level beyond those that the law needs should show something, and lie apart from any earlier ones."""
+        count = len(self.earlier_x)
+        if x.shape[1] <= self.model.most_terms or x.shape[1] < 2 or not x.shape[2]:
+            return np.zeros(len(x))
+        repeats = (np.abs(x[:, count:, None] - self.earlier_x).max(axis=3) < 2 * LEAST_DISTANCE).any(axis=2)
+        nothing = np.hstack((nothing[:, :count], np.where(repeats, 1.0, nothing[:, count:])))
+        return 0.3 * fewer_than(self.model.most_terms + 1, nothing)
+
+    def _fragility(self, x: Floats, nothing: Floats, covariance: Floats) -> Floats:
+        chances, demands = chance_of_no_estimate(self.model, x, nothing), self.demands
         chances += chance_of_no_wear(self.model, self.thetas, covariance)
         planned, wrong = chances[0], chances.max(axis=0)
         excess = 40 * np.maximum(planned - demands.no_estimate, 0) + 12 * np.maximum(
@@ -87,8 +121,8 @@ class Merit:
         lack = 1 - plans.batch.units * data / (self.demands.readings_a_parameter * leverage + 1e-300)
         return np.asarray((0.3 if self.model.observes_failures else 3.0) * plans.worst(np.maximum(lack, 0)))
 
-    def _unchecked_law(self, plans: "_Plans", nothing: Floats) -> Floats:
-        """Levels should really differ and each get a real share of the test, and a spare one should show something."""
+    def _unchecked_law(self, plans: "_Plans") -> Floats:
+        """Levels should really differ, and each get a real share of the test."""
         x, levels = plans.x, self.space.count
         if levels < 2 or not x.shape[2]:
             return np.zeros(len(x))
@@ -112,8 +146,6 @@ class Merit:
         penalty += _short(distances.min(axis=0), wanted) + _short(
             np.where(effort > 0, effort, np.inf).min(axis=1), least
         )
-        if levels > self.model.most_terms:
-            penalty += 0.3 * fewer_than(self.model.most_terms + 1, nothing)
         return np.asarray(penalty)
 
     def _unchecked_path(self, plans: "_Plans", choices: Integers) -> Floats:

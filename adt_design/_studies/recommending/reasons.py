@@ -14,6 +14,10 @@ def _share(share: float) -> str:
     return "none" if share == 0 else f"{share:.1%}" if share < 0.1 else f"{share:.0%}"
 
 
+def _smallest_group(result: Result) -> int:
+    return min((group.units for group in result.plan.new_groups), default=LEAST_GROUP)
+
+
 def list_shortcomings(trial: Trial) -> list[str]:
     """Why a plan is not sound."""
     if trial.no_estimate and not trial.runs:
@@ -75,8 +79,7 @@ def _gains(setup: Setup, result: Result, trial: Trial, optimum: Result, rival: T
     if rival.probability is not None and trial.probability is not None and not rival.meets_the_goal:
         shares = f"{rival.probability:.1%} of simulated tests, and this plan in {trial.probability:.1%}"
         yield f"The optimum meets the goal in {shares}."
-    smallest = min(group.units for group in optimum.plan.groups)
-    if smallest < LEAST_GROUP <= min(group.units for group in result.plan.groups):
+    if (smallest := _smallest_group(optimum)) < LEAST_GROUP <= _smallest_group(result):
         yield f"Every group has at least {LEAST_GROUP} units, where the optimum has a group of {smallest}."
     mended = {warning.code for warning in optimum.warnings} - {warning.code for warning in result.warnings}
     sentences = {
@@ -106,7 +109,7 @@ def _limits(setup: Setup, gauged: Setup, result: Result, trial: Trial) -> Iterat
         if not levels_are_fixed(setup):
             cause = "The units and settings on offer leave no room for another level."
         yield f"It cannot show that the law of acceleration is wrong. {cause}"
-    if min(group.units for group in result.plan.groups) < LEAST_GROUP:
+    if _smallest_group(result) < LEAST_GROUP:
         yield f"It has a group of under {LEAST_GROUP} units, since the scenario allows no larger one."
     if not (setup.model.observes_changes or setup.model.gauge.reads_start) and all(
         level.duration for level in result.levels

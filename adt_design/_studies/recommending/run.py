@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
+from ..._planning.after import setup_after
 from ..._planning.optimization import best_plan, check_seed
 from ..._planning.result import Recommendation, Result
-from ..._scenario import Scenario, setup_of
+from ..._scenario import Scenario
 from ..._setup import Setup
 from ..progress import progress_bar
 from .pass_or_fail import recommend_pass_or_fail
@@ -14,20 +16,23 @@ from .remedies import list_remedies
 from .shortlist import Shortlist
 
 
-def recommend(scenario: Scenario, seed: int = 0, *, progress: bool | None = None) -> Result:
+def recommend(scenario: Scenario, seed: int = 0, *, progress: bool | None = None, after: Any = None) -> Result:
     """The plan to run, within all that the scenario fixes or limits.
 
     It gives an estimate even if the guesses are wrong, has no token group, and can show that the model is wrong. Then
     it is as precise, or as cheap, as it can be. Simulation backs it, and no proof. The result's `recommendation` says
     whether it is sound, how it differs from the optimum, and what would help if it is not sound.
 
-    `progress` shows a bar; by default, only on a terminal.
+    `progress` shows a bar; by default, only on a terminal. `after` is a test so far, as in `optimize`.
     """
-    setup = setup_of(scenario)
+    setup = setup_after(scenario, after)
     check_seed(seed)
     optimum = best_plan(setup, seed=seed)
     if setup.counts_failures:
         result, recommendation = recommend_pass_or_fail(setup, optimum, seed)
+    elif optimum.goal_met and setup.earlier and setup.earlier.fitted:
+        reasons = ["The data so far meet the goal, so the test can stop."]
+        result, recommendation = optimum, Recommendation(optimum, True, 0.0, 0.0, "", 0, None, None, [], reasons, [])
     else:
         with progress_bar("Plans simulated", None, show=progress) as count:
             result, recommendation = _recommend_for_an_estimate(setup, optimum, seed, count)

@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from statistics import NormalDist
 
 import numpy as np
 
 from ..._errors import InputError, NoPlanError, TooLarge
+from ..._inputs.plan import Group, Plan
 from ..._kernels.jit import Integers
-from ..._models.variance import invert
-from ..._planning.evaluation import evaluate_plan
+from ..._planning.evaluation import cost_breakdown, evaluate_plan
+from ..._planning.extension import keeping, solve_onward
 from ..._planning.fragility import plan_chances
 from ..._planning.result import Result
 from ..._planning.robustness import robust_objective
@@ -20,7 +22,7 @@ from ..._search.plans import plan_space
 from ..._search.problem import Problem
 from ..._setup import Setup
 from .evolve import best_choice
-from .merit import Demands, Merit
+from .merit import FURTHEST_DAMAGE, Demands, Merit
 from .surprises import list_surprises
 from .trial import MOST_NO_ESTIMATE, MOST_NO_ESTIMATE_IF_WRONG, Simulator, Trial
 from .variants import list_variants, with_gauge
@@ -72,11 +74,26 @@ class Shortlist:
         self.thetas = np.array([setup.model.theta, *(surprise.theta for surprise in surprises)])
         self.simulator = Simulator(setup, self.gauged, surprises)
         self.tried: dict[str, Candidate] = {}
+        self.objective = (
+            robust_objective(self.gauged, None, seed).objective if setup.goal.robust else Objective.of([self.gauged])
+        )
+        self.onward = self._onward() if setup.earlier else None
+        """After an earlier test, the best plan that keeps no unit on far past failure."""
+        self.kept: tuple[Group, ...] = self.onward.kept_groups if self.onward else ()
+
+    def _onward(self) -> Plan | None:
+        with suppress(NoPlanError):
+            return solve_onward(self.gauged, self.objective, None, self.seed, furthest_damage=FURTHEST_DAMAGE).plan
+        return None
 
     def choose(self) -> Candidate | None:
         """The best in screening. None if the search finds no plan at all."""
         found: list[Candidate] = []
-        for searched, problem in enumerate(self._problems()):
+        if self.onward and not self.onward.new_groups:
+            found += filter(None, [self._candidate(self.onward, np.zeros(0, np.int64))])
+            if not self.setup.adds_units or (found and found[0].trial.sound):
+                return next(iter(found), None)
+        for searched, problem in enumerate(self._problems() if self.setup.adds_units else ()):
             found += self._candidates(problem)
             # A spare level is given up only for an estimate.
             if found and (min(each.rank for each in found)[0] <= 1 or (searched and len(found) > 3)):
@@ -86,10 +103,10 @@ class Shortlist:
     def try_out(self, result: Result, screening: bool = False) -> Trial:
         """All screenings share their random numbers. A final trial has fresh ones, which choosing cannot flatter."""
         self.count()
-        model, batches = self.gauged.model, result.plan.batches(self.setup.stresses)
+        model, batches = self.gauged.model, self.setup.whole_test(result.plan).batches(self.setup.stresses)
         try:
-            inverse = invert(model, batches)
-            if not can_be_fitted(model, result.plan, inverse):
+            inverse = self.gauged.invert(result.plan)
+            if not can_be_fitted(self.gauged, result.plan, inverse):
                 return Trial(0, no_estimate=1.0)
             chances = plan_chances(model, batches, inverse, self.thetas)
         except InputError:
@@ -98,18 +115,17 @@ class Shortlist:
         return self.simulator.try_out(result.plan, chances, seed, *runs)
 
     def _problems(self) -> Iterator[Problem]:
-        goal, least = self.gauged.goal, None
-        objective = (
-            robust_objective(self.gauged, None, self.seed).objective if goal.robust else Objective.of([self.gauged])
-        )
+        goal, least, objective = self.gauged.goal, None, self.objective
         for variant in list_variants(self.gauged):
-            if self.tried and variant.constraints.min_units.limit != least:
+            if least is not None and self.tried and variant.constraints.min_units.limit != least:
                 return
             least = variant.constraints.min_units.limit
             # A least-cost goal needs some budget to bound the plans, and a sound one may cost far more than the least.
             for multiple in (40, 8, 2) if goal.least_cost else (math.inf,):
-                budget = min(goal.budget or math.inf, multiple * (self.least_cost or 1.0))
+                budget = goal.budget or math.inf
                 try:
+                    if goal.least_cost:
+                        budget = min(budget, multiple * (self.least_cost or plan_space(variant, 0.0).cost_floor or 1.0))
                     space = plan_space(variant, budget)
                 except TooLarge:
                     continue
@@ -119,15 +135,24 @@ class Shortlist:
                     yield Problem(space, objective if goal.robust else replace(objective, models=[variant.model]))
                 break
 
+    def _beside_the_kept(self, problem: Problem) -> Problem:
+        if not (self.kept and (earlier := self.setup.earlier)):
+            return problem
+        plan, models = Plan(groups=self.kept), problem._objective.models
+        added = np.hstack([earlier.information(model, self.kept) - earlier.information(model) for model in models])
+        costs = cost_breakdown(self.setup, plan)
+        return keeping(problem, added, costs["measurement"] + costs["chamber"], plan.duration)
+
     def _candidates(self, problem: Problem) -> list[Candidate]:
         found: list[Candidate] = []
         for demands in _DEMANDS:
             for _ in range(_MOST_TIGHTENINGS):
-                candidate = self._search(problem, demands, [each.choice for each in found])
+                beside = self._beside_the_kept(problem)
+                candidate = self._search(beside, demands, [each.choice for each in found])
                 if candidate is None:
                     return found
                 found.append(candidate)
-                if candidate.trial.fragile or (share := _tightening(problem, candidate)) == 1:
+                if candidate.trial.fragile or (share := _tightening(beside, candidate)) == 1:
                     break
                 objective = problem._objective
                 problem = Problem(problem._space, replace(objective, scales=objective.scales * share))
@@ -136,11 +161,13 @@ class Shortlist:
         return found
 
     def _search(self, problem: Problem, demands: Demands, starts: list[Integers]) -> Candidate | None:
-        merit = Merit(problem, demands, self.thetas, None if self.gauged is self.setup else self.setup.model)
+        merit = Merit(problem, demands, self.thetas, None if self.gauged is self.setup else self.setup.model, self.kept)
         choice = best_choice(problem, merit, self.seed, starts)
         if choice is None:
             return None
-        plan = problem.plan(problem._plainest(choice))
+        return self._candidate(Plan(groups=problem.plan(problem._plainest(choice)).groups + self.kept), choice)
+
+    def _candidate(self, plan: Plan, choice: Integers) -> Candidate | None:
         if (key := str(plan)) not in self.tried:
             try:
                 result = evaluate_plan(self.setup, plan)

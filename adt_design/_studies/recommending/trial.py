@@ -11,7 +11,7 @@ from ..._planning.evaluation import evaluate_plan
 from ..._scenario import Scenario
 from ..._setup import Setup
 from ..simulate import simulate
-from ..simulated_test import MOST_ROWS
+from ..simulated_test import MOST_ROWS, count_observations
 from ..simulation import Simulation
 from .surprises import Surprise
 
@@ -108,7 +108,7 @@ class Simulator:
         `chances` are the closed ones, which say which surprises deserve the most runs.
         """
         model = self.setup.model
-        rows = sum(group.units * (1 if model.observes_failures else step.readings) for group, step in plan.levels())
+        rows = count_observations(model, self.setup.whole_test(plan))
         if rows > MOST_ROWS // 20:
             return Trial(0)
         most, if_close = (int(min(max(n * _ROWS_IN_ALL / (rows * model.fit_effort), 200), most)) for n in (1, 6))

@@ -9,7 +9,9 @@ import numpy as np
 
 from ..._constraints import LEAST_GROUP
 from ..._errors import InputError
+from ..._inputs.plan import stresses_of
 from ..._planning.gauge import FINE_GAUGE
+from ..._planning.warnings import count_distinct
 from ..._setup import Setup
 
 _MOST_PULL_TIMES = 8
@@ -40,6 +42,11 @@ def list_variants(setup: Setup) -> Iterator[Setup]:
             (2, 1) if test.kind == "destructive" and not test.has_pulls and not setup.model.observes_failures else (1,)
         )
         counts = [{"test.levels": len(test.levels) + extra} for extra in spare] + counts
+    if setup.earlier and has_law and not levels_are_fixed(setup) and test.kind != "destructive":
+        # Its levels count towards the spare one.
+        so_far = count_distinct(stresses_of(setup.earlier.plan.batches(setup.stresses), len(setup.stresses)))
+        if so_far + len(test.levels) > setup.model.most_terms:
+            counts = [{}, {"test.levels": 1}] if test.kind == "constant" else [{}]
     if pulls := _as_pulls(setup):
         conditions = setup.model.most_terms + has_law
         conditions = min(conditions, test.level_count) if levels_are_fixed(setup) else conditions

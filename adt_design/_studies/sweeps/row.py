@@ -9,7 +9,6 @@ from typing import Any
 from ..._display import strict
 from ..._errors import InputError, NoPlanError
 from ..._inputs.plan import Plan
-from ..._models.variance import invert
 from ..._planning.demonstration.assessment import PassOrFail, rounded_down
 from ..._planning.evaluation import cost_breakdown, target_of, total_cost
 from ..._planning.optimization import best_plan
@@ -79,7 +78,7 @@ class RowMaker:
 
 def _precision(setup: Setup, plan: Plan) -> dict[str, Any]:
     estimate, gradient = target_of(setup)
-    variance = invert(setup.model, plan.batches(setup.stresses)).variance(gradient)
+    variance = setup.invert(plan).variance(gradient)
     row = {"base_variance": variance}
     if estimate and variance > 0:
         cv = row["base_cv"] = math.sqrt(variance) / estimate

@@ -1,0 +1,59 @@
+"""`after`: from a plan that was carried out, or from its data, to the scenario in which to plan what comes next."""
+
+from os import PathLike, fspath
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._earlier import Earlier
+from .._errors import InputError
+from .._inputs.plan import Plan
+from .._inputs.section import refuse
+from .._scenario import Scenario, setup_of
+from .._setup import Setup
+
+
+class DataFile(NamedTuple):
+    """Data, with the arguments of `fit` that say how to read them."""
+
+    data: Any
+    options: dict[str, Any]
+
+
+def setup_after(scenario: Scenario, after: Any) -> Setup:
+    setup = setup_of(scenario)
+    if after is None:
+        return setup
+    setup = Setup(setup.tables)
+    if setup.counts_failures:
+        raise InputError(
+            "A pass-or-fail test has its confidence only if its size is set before any result is seen, so it cannot "
+            "be planned after another. Use `fit` for the verdict on the data so far."
+        )
+    given = after.data if isinstance(after, DataFile) else after
+    is_file = isinstance(given, str | PathLike)
+    if _is_plan(given) or (is_file and fspath(given).lower().endswith(".json")):
+        if isinstance(after, DataFile) and after.options:
+            raise InputError(f"{given} is a plan, so the flags for reading data do not apply. Leave them out.")
+        return Setup(setup.tables, _earlier_plan(setup, Plan.of(given)))
+    from .._fitting.result import Fit
+    from .earlier_data import setup_with_data
+
+    if not (is_file or isinstance(given, Fit) or hasattr(given, "columns")):
+        refuse("after", type(given).__name__, "give a plan, a result, a data file, a DataFrame or what `fit` returns.")
+    return setup_with_data(setup, given, after.options if isinstance(after, DataFile) else {})
+
+
+def _is_plan(given: Any) -> bool:
+    return isinstance(given, Plan | dict) or isinstance(getattr(given, "plan", None), Plan)
+
+
+def _earlier_plan(setup: Setup, plan: Plan) -> Earlier:
+    if plan.kept_groups:
+        raise InputError(
+            "The plan given as `after` keeps on units of a still earlier test. Give the data of both, or one plan that "
+            "lists every group from its start."
+        )
+    setup.check_plan(plan)
+    units = np.array([group.units for group in plan.groups]) * setup.model.gauge.reads_start
+    return Earlier(plan, tuple(units.tolist()), setup.tables)

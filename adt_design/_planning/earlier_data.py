@@ -1,0 +1,162 @@
+"""The data of a test so far, as an `Earlier`: their estimates, their information, and the plan that they show."""
+
+from collections import Counter
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from .._earlier import STILL_ON_TEST, Earlier
+from .._errors import Caution, InputError, TooLarge
+from .._fitting.checks import check_trend
+from .._fitting.fit import fit
+from .._fitting.observe import observe
+from .._fitting.result import Fit
+from .._fitting.scatter import setting_of
+from .._inputs.plan import Group, Plan, steps_of
+from .._kernels.intervals import Intervals
+from .._models.base import Model
+from .._models.observations import Failures, Layout, Observations, Readings
+from .._scenario import Scenario, setup_of
+from .._setup import Setup
+
+MOST_HISTORIES = 5000
+_FITTED_UNDER = ("time_unit", "stress", "model", "target", "goal")
+_AT_AN_EDGE = {"no_spread", "correlation_at_limit"}
+"""Under these warnings the observed information is not that of the model which goes on."""
+
+_Rows = tuple[tuple[int, float], ...]
+"""The level and the end of each interval of a unit."""
+
+
+def setup_with_data(setup: Setup, given: Any, options: dict[str, Any]) -> Setup:
+    if isinstance(given, Fit):
+        if any(given._source.tables.get(key) != setup.tables.get(key) for key in _FITTED_UNDER):
+            raise InputError("The fit given as `after` was made with another model or goal. Fit with this scenario.")
+        return _with_estimates(setup, given)
+    try:
+        found = fit(Scenario(setup), given, compare=False, **options)
+        found.scenario  # noqa: B018 - it refuses estimates that cannot serve
+    except InputError as error:
+        return _with_guesses(setup, given, options, error)
+    return _with_estimates(setup, found)
+
+
+def _with_estimates(setup: Setup, found: Fit) -> Setup:
+    estimated = setup_of(found.scenario).tables
+    fitted = Setup(setup.tables | {key: estimated[key] for key in ("model", "uncertainty")})
+    observed = None
+    if not _AT_AN_EDGE & dict(found.warnings).keys():
+        errors = np.sqrt(np.diag(found.covariance))
+        information = np.linalg.inv(found.covariance / np.outer(errors, errors)) / np.outer(errors, errors)
+        observed = fitted.model.theta, information[np.tril_indices(len(errors))]
+    warnings = tuple(Caution(f"data_{code}", f"In the data so far: {message}") for code, message in found.warnings)
+    earlier = _as_carried_out(setup, found._bounder.data)
+    return Setup(fitted.tables, replace(earlier, fitted=True, observed=observed, shown=found.shown, warnings=warnings))
+
+
+def _with_guesses(setup: Setup, given: Any, options: dict[str, Any], cause: InputError) -> Setup:
+    """Data that cannot be fitted yet still count. Those that cannot be read, or that contradict the model, do not."""
+    from .._fitting.reading import read_data
+
+    model, options = setup.model, dict(options)
+    baseline, direction = options.pop("baseline", None), options.pop("direction", None)
+    read = read_data(setup, given, **options)
+    observed = observe(model, read.frame, baseline, direction)
+    if not model.observes_failures:
+        check_trend(model, observed)
+        model.check_data(observed.data)
+    message = (
+        f"{str(cause).split('. ')[0].rstrip('.')}. So the planning values stay the scenario's own, and the data count "
+        "as a test of their size would under those values."
+    )
+    warnings = (*read.warnings, *observed.warnings, Caution("data_not_fitted", message))
+    shown = False if setup.goal.demonstrate else None
+    return Setup(setup.tables, replace(_as_carried_out(setup, observed.data), shown=shown, warnings=warnings))
+
+
+def _as_carried_out(setup: Setup, data: Observations) -> Earlier:
+    """Units with the same stresses and times form a group."""
+    model, watched = setup.model, False
+    if isinstance(data, Failures) and not model.gauge.reads_start:
+        units, on_test = _inspected_once(data), Counter[_Rows]()
+    elif isinstance(data, Failures):
+        failed = np.isfinite(data.high[0])
+        inspects = any(each.interval or each.times or each.readings for each in setup.test.schedules)
+        watched = bool((data.low == data.high)[0, failed].mean() > 0.5) if failed.any() else not inspects
+        units, on_test = _lives(data, watched)
+    else:
+        units = _readings(model, data)
+        on_test = units if model.gauge.reads_start else Counter()
+    if len(units) > MOST_HISTORIES:
+        raise TooLarge(
+            f"The units of the data have {len(units):,} different schedules, and the limit for `after` is "
+            f"{MOST_HISTORIES:,}. Round the times, or give the plan that was carried out."
+        )
+    if not units:
+        raise InputError("No unit of the data has been on test for any time. Leave out `after`.")
+    histories = sorted(units)
+    plan = Plan(groups=tuple(_group(model, data.layout, rows, units[rows], watched) for rows in histories))
+    return Earlier(plan, tuple(on_test[rows] for rows in histories), setup.tables, from_data=True)
+
+
+def _rows_of_units(layout: Layout, ends: np.ndarray) -> list[_Rows]:
+    rows = list(zip(layout.row_level.tolist(), ends.tolist(), strict=True))
+    return [tuple(rows[first:stop]) for first, stop in pairwise(layout.first.tolist())]
+
+
+def _readings(model: Model, data: Readings) -> Counter[_Rows]:
+    histories = _rows_of_units(data.layout, data.layout.end[data.layout.cell])
+    if not model.gauge.reads_start or model.destructive:
+        return Counter((row,) for rows in histories for row in rows)
+    # A reading at time 0 goes without saying, and one at a time that was read before adds no interval.
+    aged = (tuple({end: (level, end) for level, end in rows if end > 0}.values()) for rows in histories)
+    return Counter(filter(None, aged))
+
+
+def _inspected_once(data: Failures) -> Counter[_Rows]:
+    levels, units = data.layout.row_level[data.layout.first[1:] - 1], Counter[_Rows]()
+    for level, time, count in zip(
+        levels, np.where(np.isinf(data.high), data.low, data.high)[0], data.weight[0], strict=True
+    ):
+        units[((int(level), float(time)),)] += int(count)
+    return +units
+
+
+def _lives(data: Failures, watched: bool) -> tuple[Counter[_Rows], Counter[_Rows]]:
+    """The units of each history, and its survivors. One that failed would have stayed as long as any like it."""
+    layout, low, high, weight = data.layout, data.low[0], data.high[0], data.weight[0]
+    paths = _rows_of_units(layout, layout.start[layout.cell])
+    longest = {path[:steps]: path for path in sorted(set(paths), key=len) for steps in range(1, len(path) + 1)}
+    last: dict[_Rows, float] = {}
+    looks: dict[_Rows, set[float]] = {}
+    for path, seen, found in zip(paths, low.tolist(), high.tolist(), strict=True):
+        whole = longest[path]
+        last[whole] = max(last.get(whole, 0.0), seen if found == np.inf else found)
+        looks.setdefault(whole, set()).update(() if watched or found == np.inf else (seen, found))
+    stays: Counter[tuple[_Rows, float, bool]] = Counter()
+    for path, seen, alive, count in zip(paths, low.tolist(), np.isinf(high).tolist(), weight.tolist(), strict=True):
+        stays[(path, seen, True) if alive else (longest[path], last[longest[path]], False)] += int(count)
+    units: Counter[_Rows] = Counter()
+    survivors: Counter[_Rows] = Counter()
+    for (path, end, alive), count in stays.items():
+        starts = [start for _, start in path]
+        times = sorted(time for time in {*looks[longest[path]], *starts, end} if 0 < time <= end)
+        rows = tuple((path[np.searchsorted(starts, time) - 1][0], time) for time in times)
+        if rows and count:
+            units[rows] += count
+            survivors[rows] += count * (alive and end >= STILL_ON_TEST * last[longest[path]])
+    return units, survivors
+
+
+def _group(model: Model, layout: Layout, rows: _Rows, units: int, watched: bool) -> Group:
+    levels, ends = map(np.array, zip(*rows, strict=True))
+    opens = np.diff(levels, prepend=-1) != 0
+    readings = np.full(len(ends), int(not watched))
+    if watched:
+        # Monitoring is one interval a step.
+        levels, ends, readings = (column[np.roll(opens, -1)] for column in (levels, ends, readings))
+        opens = np.full(len(ends), True)
+    intervals = Intervals(np.array([0, len(ends)]), opens.cumsum() - 1, np.append(0.0, ends[:-1]), ends, readings)
+    return Group(units=units, steps=steps_of(intervals, 0, [setting_of(model, x) for x in layout.x[levels[opens]]]))
