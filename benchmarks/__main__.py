@@ -16,7 +16,7 @@ os.environ["ADT_DESIGN_COMPILE"] = "wait"
 import adt_design as adt
 from tests.published import bundled
 
-from . import baseline, first_run, fitting, hard_searches, planning, quality, recommending, simulation, sweep
+from . import baseline, first_run, fitting, hard_searches, mixed_fit, planning, quality, recommending, simulation, sweep
 
 # What is measured, ours, the baseline, their ratio, and the target.
 Figure = tuple[str, float | None, float | None, float, str, float]
@@ -112,6 +112,12 @@ def scaling_figures(quick: bool) -> Iterator[Figure]:
     for key, what in (("seconds", "times as long"), ("seconds_with_comparison", "times as long, with rival models")):
         yield f"{name}: {what}", large[key], small[key], large[key] / small[key], "<=", 10
     yield f"{name}: times the memory", None, None, large["peak_megabytes"] / small["peak_megabytes"], "<=", 10
+    rows = 100_000 if quick else 1_000_000
+    many, few = mixed_fit.scaling(rows)
+    yield f"Mixed-effects fit, {rows // 10:,} to {rows:,} rows: times as long", many, few, many / few, "<=", 12
+    if find_spec("statsmodels"):
+        ours, theirs = mixed_fit.against_statsmodels()
+        yield "Mixed-effects fit of 1,000 units: times faster than statsmodels", ours, theirs, theirs / ours, ">=", 20
     if quick:
         return
     for row in fitting.likelihood_interval_cost():

@@ -24,11 +24,13 @@ from .._search.objective import Objective
 from .._search.optimizers.auto import exact_applies, run
 from .._search.optimizers.exact import Exact
 from .._search.optimizers.grid import Grid
+from .._search.optimizers.stopping import Undecided
 from .._search.plans import plan_space
 from .._search.problem import Optimizer, Problem
 from .._search.ranking import TIE
 from .._search.rules import INTERVAL, LEAST_COST, LEAST_VARIANCE
 from .._search.space import PlanSpace
+from .._search.watch import share_of_time, wait_is_over, waiting
 from .._setup import Setup
 from .evaluation import cost_of_keeping
 from .solving import Answer, _answer, make_problem, solve
@@ -57,7 +59,8 @@ def solve_onward(
         return solve(setup, objective, optimizer, seed, interruptible)
     search = _Search(setup, earlier, objective, optimizer, seed)
     try:
-        search.run(furthest_damage)
+        with waiting(interruptible=interruptible):
+            search.run(furthest_damage)
     except KeyboardInterrupt:
         if not (interruptible and search.best):
             raise
@@ -124,7 +127,10 @@ class _Search:
         if self.setup.adds_units:
             try:
                 problem = make_problem(self.setup, self.objective)
-                self._search(problem, ())
+                with share_of_time(0.3):
+                    self._search(problem, ())
+            except Undecided:
+                self.bound = None
             except NoPlanError as error:
                 self.failure = error
         if self.best:
@@ -141,6 +147,9 @@ class _Search:
         else:
             self.bound = None
         for index in order:
+            if self.best and wait_is_over():
+                self.bound = None
+                break
             beside = keeping(problem, extensions.information[index], extensions.cost[index], extensions.duration[index])
             if proves and self.best and self.cheapest:
                 beside._rules["budget"] = min(beside._rules["budget"], self.best.cost * (1 + 2 * TIE))
@@ -156,7 +165,7 @@ class _Search:
         if solution is not None:
             answer = _answer(problem, name, solution)
             self._offer(replace(answer, plan=Plan(groups=(*answer.plan.groups, *kept))))
-        elif name not in (Exact.name, Grid.name):
+        elif name not in (Exact.name, Grid.name) or problem._space.coarse:
             self.bound = None
 
     def _extend_alone(self, furthest_damage: float) -> _Extensions | None:

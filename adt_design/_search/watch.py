@@ -123,6 +123,12 @@ def waiting(
         _WAIT.reset(token)
 
 
+def wait_is_over() -> bool:
+    """Whether the time limit or Ctrl-C leaves no time for another search."""
+    wait = _WAIT.get()
+    return wait is not None and (wait.interrupted or time.monotonic() > wait.deadline)
+
+
 @contextmanager
 def share_of_time(share: float) -> Iterator[None]:
     """Give the searches within only a share of the time that is left, since others follow."""

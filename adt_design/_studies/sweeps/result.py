@@ -7,10 +7,12 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from ..._display import Tabular, strict
+from ..._earlier import Earlier
 from ..._errors import InputError
 from ..._files import PathLike, decode, read_bytes
 from ..._inputs.plan import Plan
 from ..._scenario import Scenario, setup_of
+from ..._setup import Setup
 from ..plan_columns import plan_columns
 from .checkpoint import check_format, is_checkpoint, read_checkpoint
 from .points import Points, planning_value
@@ -27,9 +29,9 @@ _GOAL_FIGURES = ("probability", "base_probability", "robust_value", "allowed_fai
 class Sweep(Tabular):
     """A row for each point. A column named `base_…` is about the original plan, kept unchanged at that point."""
 
-    def __init__(self, header: dict[str, Any], lines: dict[int, str]) -> None:
+    def __init__(self, header: dict[str, Any], lines: dict[int, str], earlier: Earlier | None = None) -> None:
         # Rows stay lines of JSON until they are asked for, which takes a fifth of the memory.
-        self._header, self._lines = header, lines
+        self._header, self._lines, self._earlier = header, lines, earlier
         self._points = Points(header["vary"], header["one_at_a_time"])
         self.base_plan = Plan.from_dict(header["base_plan"]) if header["base_plan"] else None
         """The original plan; None if the scenario itself has none."""
@@ -54,7 +56,7 @@ class Sweep(Tabular):
 
     @cached_property
     def scenario(self) -> Scenario:
-        return Scenario(self._header["scenario"])
+        return Scenario(Setup(self._header["scenario"], self._earlier))
 
     @property
     def keys(self) -> tuple[str, ...]:

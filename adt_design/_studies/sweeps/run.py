@@ -61,6 +61,10 @@ def sweep(
         refuse("workers", workers, f"it should be a whole number from 1 to {_MOST_WORKERS}.")
     if workers is not None and client is not None:
         raise InputError("workers counts processes on this machine, and a cluster has its own. Leave one of them out.")
+    if checkpoint is not None and setup.earlier:
+        raise InputError(
+            "This scenario counts an earlier test, which a checkpoint cannot hold. Leave the checkpoint out."
+        )
     points = Points.read(setup, vary, one_at_a_time)
     given = None if plan is None else evaluate(scenario, plan).plan
     request = {
@@ -101,7 +105,7 @@ def sweep(
             run_here(work, backlog, workers and int(workers))
         else:
             run_on_cluster(work, backlog, cluster)
-    return Sweep(header, rows)
+    return Sweep(header, rows, setup.earlier)
 
 
 def _describe(optimizer: Any) -> str:
