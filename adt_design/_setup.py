@@ -233,7 +233,7 @@ class Setup:
                     stress.check(step.stress[stress.name], f"{key}.{stress.name}")
             self.model.check_group(group, f"plan.groups.{group_index}")
         if not (self.earlier or plan.groups):
-            refuse("plan.groups", [], "list the groups of units, or give the earlier test as `after` (--after).")
+            refuse("plan.groups", [], "it should not be empty. List the groups, or give an earlier test as `after`.")
         if not self.earlier and plan.kept_groups:
             raise InputError("The plan keeps on units of an earlier test. Give that test as `after` (--after).")
         conditions = [str(self.earlier.running_for(group)) for group in plan.kept_groups] if self.earlier else []

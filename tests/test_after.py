@@ -230,7 +230,7 @@ def test_a_heuristic_claims_no_proof(optimizer):
         ("adhesive_life", {"test.extend": True, "test.units": 0}, None, "Give it as `after`"),
         ("adhesive_life", {}, 500, "give a plan, a result, a data file"),
         ("adhesive_life", {}, {"groups": [{**FIRST_ROUND["groups"][0], "age": 9}]}, "still earlier test"),
-        ("adhesive_life", {}, {"groups": []}, "list the groups"),
+        ("adhesive_life", {}, {"groups": []}, "should not be empty"),
     ],
 )
 def test_what_makes_no_sense_is_refused(name, changes, after, message):

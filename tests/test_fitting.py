@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from model_cases import CASES, LIVES, PATHS, TESTS, plan_for, scenario_for
+from model_cases import CASES, LIVES, MIXED, PATHS, TESTS, plan_for, scenario_for
 from scipy import optimize, stats
 from support import SCENARIOS, bundled, plan_of
 
@@ -35,7 +35,7 @@ def far_off(scenario):
         if isinstance(quantity.written, dict):
             changes[f"model.{quantity.name}"] = dict.fromkeys(quantity.written, 9.0)
         elif any(parameter.quantity == index for parameter in model.estimated):
-            factor = {"time_power": 3, "initial": 1.4}.get(quantity.name, 300)
+            factor = {"time_power": 3, "initial": 1.4, "correlation": -2}.get(quantity.name, 300)
             changes[f"model.{quantity.name}"] = quantity.written * factor
     return scenario.replace(changes)
 
@@ -88,7 +88,7 @@ def test_the_units_of_time_and_of_the_readings_do_not_matter(name, size):
     data = run_of(scenario, plan_for(name, kind, units=40))
     keys = [
         "model.threshold",
-        *["model.initial"] * (name in PATHS),
+        *["model.initial"] * (name in (*PATHS, *MIXED)),
         *["test.resolution"] * bool(scenario._setup.test.resolution),
     ]
     rescaled = scenario.replace({key: scenario.get(key) * size for key in keys})
@@ -156,7 +156,7 @@ def test_aic_does_not_set_probabilities_against_densities():
     data = run_of(scenario, plan_for("gamma", "constant", units=20))
     assert [row["model"] for row in adt.fit(scenario, data).models if "wiener" in row["model"]] == []
     wiener = adt.fit(adt.Scenario(CASES["wiener_resolution"]).replace({"test.resolution": 0.3}), data)
-    assert all("wiener" in row["model"] for row in wiener.models)
+    assert {row["model"].split()[0] for row in wiener.models} == {"wiener", "path"}
 
 
 def test_likelihood_ratio_tests_match_separate_fits():

@@ -62,9 +62,7 @@ def sweep(
     if workers is not None and client is not None:
         raise InputError("workers counts processes on this machine, and a cluster has its own. Leave one of them out.")
     if checkpoint is not None and setup.earlier:
-        raise InputError(
-            "This scenario counts an earlier test, which a checkpoint cannot hold. Leave the checkpoint out."
-        )
+        raise InputError("This scenario counts an earlier test, which a checkpoint cannot hold. Leave that out.")
     points = Points.read(setup, vary, one_at_a_time)
     given = None if plan is None else evaluate(scenario, plan).plan
     request = {
