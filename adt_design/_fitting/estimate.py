@@ -20,7 +20,7 @@ from .maximize import (
     spread_parameters,
 )
 
-_FEW_ROWS = 20_000
+_FEW_ROWS = 5000
 """Up to here every start is tried. Beyond, the likelihood is sharp enough for the first that converges."""
 
 

@@ -85,7 +85,8 @@ class DegradationPath(Model):
         add_information(histories, self.log_transform, self.sign, rounding, reads_start, out)
 
     def fill_likelihood(self, data: Readings, values: Floats, runs: Integers, out: Floats, gradient: Floats) -> None:
-        add_likelihood(data, values, runs, self.log_transform, self.sign, self.gauge.resolution**2 / 12, out, gradient)
+        rounding, linear = self.gauge.resolution**2 / 12, self.quantities[POWER].written is None
+        add_likelihood(data, values, runs, self.log_transform, self.sign, rounding, linear, out, gradient)
 
     def guess(self, data: Readings, power: float) -> Floats:
         """A line in Λ for each level, all through one initial value."""

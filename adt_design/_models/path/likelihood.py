@@ -29,7 +29,7 @@ from .moments import (
 
 # Columns of the table of one unit's readings. The last three are derivatives of the log-likelihood; that in the change
 # leaves out what it does through the mean.
-_CHANGE, _BY_WEAR, _BY_PLATEAU, _GAUGE, _RESIDUAL, _IN_MEAN, _IN_NOISE, _IN_CHANGE = range(8)
+_CHANGE, _BY_WEAR, _BY_PLATEAU, _GAUGE, _WEIGHT, _RESIDUAL, _IN_MEAN, _IN_NOISE, _IN_CHANGE = range(9)
 
 
 @allocating_kernel
@@ -40,38 +40,44 @@ def add_likelihood(
     log_transform: bool,
     sign: float,
     rounding: float,
+    linear: bool,
     out: Floats,
     gradient: Floats,
 ) -> None:
-    layout, most = data.layout, 0
+    """`linear` says that there is no time_power, which spares most of the work."""
+    layout, most, drifts = data.layout, 0, np.empty(values.shape[1])
     for unit in range(len(data.start_read)):
         most = max(most, layout.first[unit + 1] - layout.first[unit])
-    wears, slopes, rows = np.empty(len(layout.level)), np.empty(len(layout.level)), np.empty((most, 8))
+    wears, slopes, rows = np.empty(len(layout.level)), np.empty(len(layout.level)), np.empty((most, 9))
     for n in range(len(runs)):
         plain, in_plain = values[n, 0], gradient[n, 0]
         covariance, noise = unit_covariance(plain), plain[SIGMA] ** 2
         origin = math.log(plain[INITIAL]) if log_transform else plain[INITIAL]
+        for level in range(len(drifts)):
+            drifts[level] = math.exp(values[n, level, DRIFT])
         for cell in range(len(wears)):
-            growth, slopes[cell] = clock_between(layout.start[cell], layout.end[cell], plain[POWER])
-            wears[cell] = math.exp(values[n, layout.level[cell], DRIFT]) * growth
-        in_start = in_both = in_rate = 0.0
+            start, end = layout.start[cell], layout.end[cell]
+            growth, slopes[cell] = (end - start, 0.0) if linear else clock_between(start, end, plain[POWER])
+            wears[cell] = drifts[layout.level[cell]] * growth
+        total = in_origin = in_noise = in_plateau = in_power = in_start = in_both = in_rate = 0.0
+        plateau = plain[PLATEAU]
         for unit in range(len(data.start_read)):
             first, count, wear = layout.first[unit], layout.first[unit + 1] - layout.first[unit], 0.0
             for row in range(count):
                 wear += wears[layout.cell[first + row]]
-                change, rows[row, _BY_WEAR], rows[row, _BY_PLATEAU] = levelled(wear, plain[PLATEAU])
+                change, rows[row, _BY_WEAR], rows[row, _BY_PLATEAU] = levelled(wear, plateau)
                 reading = data.value[runs[n], first + row]
                 if log_transform:
                     reading = math.log(reading)
                     # The density is that of the reading itself, so that the two transforms can be compared.
-                    out[n] -= reading if data.bound[first + row] == 0 else 0.0
+                    total -= reading if data.bound[first + row] == 0 else 0.0
                 rows[row, _CHANGE], rows[row, _RESIDUAL] = sign * change, reading - origin - sign * change
                 rows[row, _GAUGE] = rounding_variance(rounding, log_transform, origin + sign * change)
             if count == 1 or covariance[0] == covariance[3] == 0:
                 term, in_covariance = _independent_terms(rows, count, data.bound, first, noise, covariance)
             else:
                 term, in_covariance = _joint_term(rows, count, noise, covariance)
-            out[n] += term
+            total += term
             in_start, in_both = in_start + in_covariance[0], in_both + in_covariance[1] + in_covariance[2]
             in_rate, in_wear = in_rate + in_covariance[3], 0.0
             for row in range(count - 1, -1, -1):
@@ -81,11 +87,15 @@ def add_likelihood(
                 in_change = sign * (in_mean + rows[row, _IN_CHANGE])
                 # What an interval wears stays in all the later readings.
                 in_wear += in_change * rows[row, _BY_WEAR]
-                in_plain[INITIAL] += in_mean / plain[INITIAL] if log_transform else in_mean
-                in_plain[SIGMA] += 2 * plain[SIGMA] * rows[row, _IN_NOISE]
-                in_plain[PLATEAU] += in_change * rows[row, _BY_PLATEAU]
-                in_plain[POWER] += in_wear * wears[cell] * slopes[cell]
+                in_origin, in_noise = in_origin + in_mean, in_noise + rows[row, _IN_NOISE]
+                in_plateau += in_change * rows[row, _BY_PLATEAU]
+                in_power += in_wear * wears[cell] * slopes[cell]
                 gradient[n, layout.level[cell], DRIFT] += in_wear * wears[cell]
+        out[n] += total
+        in_plain[INITIAL] += in_origin / plain[INITIAL] if log_transform else in_origin
+        in_plain[SIGMA] += 2 * plain[SIGMA] * in_noise
+        in_plain[PLATEAU] += in_plateau
+        in_plain[POWER] += in_power
         start, rate, correlation = plain[INITIAL_SD], plain[DRIFT_CV], plain[CORRELATION]
         in_plain[INITIAL_SD] += 2 * start * in_start + correlation * rate * in_both
         in_plain[DRIFT_CV] += 2 * rate * in_rate + correlation * start * in_both
@@ -113,11 +123,12 @@ def _independent_terms(
 def _joint_term(rows: Floats, count: int, noise: float, covariance: Square) -> tuple[float, Square]:
     """The same for readings that share the unit's a and b."""
     ones = changes = squares = residuals = products = total = log_weight = 0.0
-    last = math.nan
+    gauge = weight = math.nan
     for row in range(count):
-        weight, change = 1 / (noise + rows[row, _GAUGE]), rows[row, _CHANGE]
-        if weight != last:
-            last, log_weight = weight, math.log(weight)
+        if rows[row, _GAUGE] != gauge:
+            gauge, weight = rows[row, _GAUGE], 1 / (noise + rows[row, _GAUGE])
+            log_weight = math.log(weight)
+        rows[row, _WEIGHT], change = weight, rows[row, _CHANGE]
         total += 0.5 * log_weight - LOG_ROOT_TWO_PI
         ones, changes, squares = ones + weight, changes + weight * change, squares + weight * change * change
         residuals += weight * rows[row, _RESIDUAL]
@@ -129,7 +140,7 @@ def _joint_term(rows: Floats, count: int, noise: float, covariance: Square) -> t
     effects = times(covariance, pull)
     total -= 0.5 * (math.log(determinant) + dot(effects, pull))
     for row in range(count):
-        weight, z = 1 / (noise + rows[row, _GAUGE]), (1.0, rows[row, _CHANGE])
+        weight, z = rows[row, _WEIGHT], (1.0, rows[row, _CHANGE])
         left, kz = rows[row, _RESIDUAL] - dot(z, effects), times(k, z)
         total -= 0.5 * weight * left * left
         rows[row, _IN_MEAN], rows[row, _IN_CHANGE] = weight * left, weight * (left * effects[1] - kz[1])
