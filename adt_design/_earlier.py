@@ -1,6 +1,7 @@
 """A test that has been carried out, or is under way: the information in hand, and the units that could be kept on."""
 
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -10,6 +11,7 @@ from ._display import listed
 from ._errors import Caution, InputError
 from ._inputs.offer import tidy
 from ._inputs.plan import Batch, Group, Plan, intervals_of
+from ._kernels.information import unpack
 from ._kernels.intervals import Intervals
 from ._kernels.jit import Floats
 from ._models.base import Model
@@ -41,24 +43,38 @@ class Earlier:
     from_data: bool = False
     fitted: bool = False
     """Whether the planning values are now the estimates from the data."""
-    observed: tuple[Floats, Floats] | None = None
-    """Those estimates, and the packed information that was observed at them."""
+    observed: tuple[Model, Floats] | None = None
+    """The model at those estimates, and the packed information that was observed there."""
     shown: bool | None = None
     """Whether the data already show what `goal.demonstrate` requires."""
-    warnings: tuple[Caution, ...] = field(default=())
+    warnings: tuple[Caution, ...] = ()
 
     def information(self, model: Model, kept: tuple[Group, ...] = ()) -> Floats:
-        """M₀, packed, with what the groups that are kept on will add. Away from the estimates it is that expected."""
-        if self.observed and np.array_equal(model.theta, self.observed[0]):
-            total = self.observed[1]
-        else:
-            total = group_information(model, self.plan.batches(model.stresses)).sum(axis=0)
+        """M₀, packed, with what the groups that are kept on will add."""
+        total = self._so_far(model)
         for group in kept:
             running = self.running_for(group)
             total = total + self.further_information(model, running, intervals_of([group]))[0] * (
                 group.units / running.units
             )
         return np.asarray(total)
+
+    def _expected(self, model: Model) -> Floats:
+        return np.asarray(group_information(model, self.plan.batches(model.stresses)).sum(axis=0))
+
+    def _so_far(self, model: Model) -> Floats:
+        """Away from the estimates, the observed information moves as the expected one does."""
+        if self.observed and np.array_equal(model.theta, self.observed[0].theta):
+            return self.observed[1]
+        expected = self._expected(model)
+        if self.observed and len(expected) == len(self.observed[1]):
+            with suppress(np.linalg.LinAlgError):
+                here, there = (
+                    np.linalg.cholesky(unpack(each)) for each in (expected, self._expected(self.observed[0]))
+                )
+                carry = np.linalg.solve(there.T, here.T).T
+                return np.asarray((carry @ unpack(self.observed[1]) @ carry.T)[np.tril_indices(len(carry))])
+        return expected
 
     @cached_property
     def running(self) -> list[Running]:

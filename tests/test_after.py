@@ -123,6 +123,15 @@ def test_the_promise_of_keeping_units_on_holds_in_simulation(name):
         assert adt.simulate(scenario, result, runs=1000, after=after).sd_log == pytest.approx(result.cv, rel=0.1)
 
 
+def test_the_observed_information_moves_smoothly_with_the_planning_values():
+    scenario, plan, data = data_of("weibull", "constant", units=15)
+    result = adt.evaluate(scenario, plan, after=data)
+    sigma = result.scenario.get("model.sigma")
+    near, far = (adt.evaluate(result.scenario.replace({"model.sigma": sigma * by}), plan) for by in (1 + 1e-7, 2))
+    assert near.cv_before == pytest.approx(result.cv_before, rel=1e-5)
+    assert far.cv_before > 1.5 * result.cv_before
+
+
 def test_only_the_survivors_in_the_data_are_kept_on_and_paid_for():
     scenario, _, data = data_of("weibull", "constant")
     changes = {

@@ -50,7 +50,7 @@ def _with_estimates(setup: Setup, found: Fit) -> Setup:
     if not _AT_AN_EDGE & dict(found.warnings).keys():
         errors = np.sqrt(np.diag(found.covariance))
         information = np.linalg.inv(found.covariance / np.outer(errors, errors)) / np.outer(errors, errors)
-        observed = fitted.model.theta, information[np.tril_indices(len(errors))]
+        observed = fitted.model, information[np.tril_indices(len(errors))]
     warnings = tuple(Caution(f"data_{code}", f"In the data so far: {message}") for code, message in found.warnings)
     earlier = _as_carried_out(setup, found._bounder.data)
     return Setup(fitted.tables, replace(earlier, fitted=True, observed=observed, shown=found.shown, warnings=warnings))
