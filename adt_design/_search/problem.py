@@ -253,6 +253,8 @@ class Problem:
     @property
     def _blocks(self) -> list[Block]:
         """Those that a proof must cover. They depend on the limits, which copies that share the tables may lower."""
+        if not self._tables.whole:
+            return self._tables.blocks
         limits = self._rules.tobytes()
         if self._covered[0] != limits:
             self._covered = limits, longest_endings(self) or self._tables.blocks
@@ -262,7 +264,7 @@ class Problem:
     def _table_seconds(self) -> float:
         """Roughly the time that it takes to fill those blocks."""
         tables = self._tables
-        if not tables.fits or self._blocks is tables.blocks:
+        if not (tables.whole and tables.fits) or self._blocks is tables.blocks:
             return tables.seconds()
         return sum(map(tables.seconds, self._blocks))
 
