@@ -67,7 +67,7 @@ def test_set_changes_and_removes_keys(command):
         (["plan", LED, "--set", "budget"], 2, "write KEY=VALUE"),
         (["plan", LED, "--set", "target.p=10"], 2, "target.p = 10"),
         (["plan", LED, "--optimizer", "exat"], 2, "Did you mean 'exact'?"),
-        (["plan", LED, "--optimizer", "ga", "--time-limit", 1], 2, "--time-limit"),
+        (["plan", LED, "--time-limit", -1], 2, "time_limit"),
         (["plan", LED, "--set", "goal.budget=10"], 3, "the cheapest plan costs 66.5"),
         (["evaluate", LED, LED], 2, "is not JSON"),
         (["example", "led"], 2, "led_gamma"),

@@ -261,6 +261,7 @@ def test_coarse_schedules_give_a_good_plan_and_no_gap(monkeypatch, optimizer):
     coarse = adt.optimize(precise_led(1.03), optimizer)
     assert (best.gap, coarse.gap) == (0, None)
     assert coarse.probability >= 0.9
+    assert ["coarse_search" in [each.code for each in result.warnings] for result in (best, coarse)] == [False, True]
     assert best.cost <= coarse.cost <= 1.002 * best.cost
 
 

@@ -5,7 +5,6 @@ from typing import Annotated, Any
 
 import typer
 
-from .._errors import InputError
 from .._report.plan_text import describe_result
 from .after_flag import after_input, takes_after
 from .common import AsJson, Changes, ScenarioFile, Seed, load_scenario, show
@@ -23,7 +22,7 @@ def plan(
     seed: Seed = 0,
     time_limit: Annotated[
         float | None,
-        typer.Option(metavar="SECONDS", help="Stop the exact search then, with the gap that it has proven."),
+        typer.Option(metavar="SECONDS", help="Stop then, with the best plan so far. So does Ctrl-C."),
     ] = None,
     sheet: SheetFile = None,
     after: Any = None,
@@ -31,14 +30,9 @@ def plan(
     """Find the best plan for a scenario."""
     loaded = load_scenario(scenario, changes)
     check_sheet(sheet, {**after_input(after), "the scenario": scenario})
-    if time_limit is not None and optimizer not in ("auto", "exact"):
-        raise InputError(
-            f"--time-limit stops the exact search, and the optimizer is {optimizer}. Leave one of them out."
-        )
     from .._planning.optimization import optimize
-    from .._search.optimizers.exact import Exact
 
-    result = optimize(loaded, optimizer if time_limit is None else Exact(time_limit=time_limit), seed, after=after)
+    result = optimize(loaded, optimizer, seed, after=after, time_limit=time_limit)
     show(result, as_json, lambda: describe_result(result))
     write_sheet(sheet, result)
 

@@ -30,7 +30,7 @@ from .._search.problem import Optimizer, Problem
 from .._search.ranking import TIE
 from .._search.rules import INTERVAL, LEAST_COST, LEAST_VARIANCE
 from .._search.space import PlanSpace
-from .._search.watch import share_of_time, wait_is_over, waiting
+from .._search.watch import share_of_time, takes_interrupt, wait_is_over
 from .._setup import Setup
 from .evaluation import cost_of_keeping
 from .solving import Answer, _answer, make_problem, solve
@@ -46,7 +46,6 @@ def solve_onward(
     objective: Objective,
     optimizer: Optimizer | None,
     seed: int,
-    interruptible: bool = False,
     furthest_damage: float = math.inf,
 ) -> Answer:
     """Like `solve`, with the ways to go on that an earlier test adds. No unit is kept on past `furthest_damage`."""
@@ -56,13 +55,12 @@ def solve_onward(
     if not (earlier and setup.extends):
         if not setup.adds_units:
             refuse("test.units", 0, "with no new units there is only an earlier test to extend. Give it as `after`.")
-        return solve(setup, objective, optimizer, seed, interruptible)
+        return solve(setup, objective, optimizer, seed)
     search = _Search(setup, earlier, objective, optimizer, seed)
     try:
-        with waiting(interruptible=interruptible):
-            search.run(furthest_damage)
+        search.run(furthest_damage)
     except KeyboardInterrupt:
-        if not (interruptible and search.best):
+        if not (search.best and takes_interrupt(has_plan=True)):
             raise
         search.bound = None
     return search.answer()

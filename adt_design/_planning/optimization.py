@@ -16,6 +16,7 @@ from .._search.optimizers.genetic import Genetic
 from .._search.optimizers.grid import Grid
 from .._search.problem import Optimizer
 from .._search.rules import WIDEST_SPREAD
+from .._search.watch import check_time_limit, share_of_time, waiting
 from .._setup import Setup
 from .after import setup_after
 from .demonstration.planning import cheapest_plan
@@ -27,41 +28,59 @@ from .rules import with_rule
 from .solving import solve
 
 
-def optimize(scenario: Scenario, optimizer: str | Optimizer = "auto", seed: int = 0, *, after: Any = None) -> Result:
+def optimize(
+    scenario: Scenario,
+    optimizer: str | Optimizer = "auto",
+    seed: int = 0,
+    *,
+    after: Any = None,
+    time_limit: float | None = None,
+    progress: bool | None = None,
+) -> Result:
     """The best plan that [test] offers for the goal.
 
     `optimizer` is "auto", "exact", "grid", "ga", or an object with a method `solve(problem, seed)`.
-    Under "exact" and "auto", Ctrl-C returns the best plan so far, with the gap that has been proven.
     A pass-or-fail test has an exact search of its own, which serves under each of the names.
+
+    After `time_limit` seconds, or on Ctrl-C, any optimizer returns its best plan so far, with the gap that has been
+    proven, if any. `progress` shows how a search is going after two seconds; by default, only on a terminal.
 
     `after` is a test so far: a plan that was carried out, its data, or what `fit` made of them. Its information
     counts and its cost does not, and the result's plan holds only what is added.
     """
-    return best_plan(setup_after(scenario, after), optimizer, seed, interruptible=True)
+    check_time_limit(time_limit)
+    setup = setup_after(scenario, after)
+    with waiting(time_limit, interruptible=True, progress=progress):
+        return _best_plan(setup, optimizer, seed)
 
 
-def best_plan(setup: Setup, optimizer: Any = "auto", seed: int = 0, interruptible: bool = False) -> Result:
+def best_plan(setup: Setup, optimizer: Any = "auto", seed: int = 0, progress: bool | None = None) -> Result:
     """`optimize` as a step of something longer, which Ctrl-C should stop."""
+    with waiting(progress=progress):
+        return _best_plan(setup, optimizer, seed)
+
+
+def _best_plan(setup: Setup, optimizer: Any, seed: int) -> Result:
     chosen = resolve(optimizer)
     check_seed(seed)
     if setup.counts_failures:
         return _best_demonstration(setup, chosen)
     setup.check_plannable()
     if setup.goal.robust:
-        return robust_plan(setup, chosen, seed, interruptible)
+        return robust_plan(setup, chosen, seed)
     objective, ratio = Objective.of([setup]), None
     if setup.test.rule == "near_optimal" and not (setup.earlier and setup.extends):
-        two_levels = solve(with_rule(setup, "optimal").replace({MinFailures.key: None}), objective, chosen, seed)
+        with share_of_time(0.4):
+            two_levels = solve(with_rule(setup, "optimal").replace({MinFailures.key: None}), objective, chosen, seed)
         limit = two_levels.variance * setup.test.max_variance_ratio
-        answer = solve(
-            setup, replace(objective, aim=WIDEST_SPREAD, scales=np.array([limit])), chosen, seed, interruptible
-        )
+        answer = solve(setup, replace(objective, aim=WIDEST_SPREAD, scales=np.array([limit])), chosen, seed)
         ratio = answer.variance * setup.test.max_variance_ratio
         answer = answer if two_levels.gap == 0 else replace(answer, gap=None)
     else:
-        answer = solve_onward(setup, objective, chosen, seed, interruptible)
+        answer = solve_onward(setup, objective, chosen, seed)
     result = assess_plan(setup, answer.plan, *objective.target(0))
-    return replace(result, optimizer=answer.optimizer, gap=answer.gap, variance_ratio=ratio)
+    warnings = (*result.warnings, *answer.warnings)
+    return replace(result, warnings=warnings, optimizer=answer.optimizer, gap=answer.gap, variance_ratio=ratio)
 
 
 def _best_demonstration(setup: Setup, optimizer: Optimizer | None) -> Result:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._display import listed
-from .._errors import InputError, NoPlanError, TooLarge
+from .._errors import Caution, InputError, NoPlanError, TooLarge
 from .._inputs.plan import Plan
 from .._inputs.schedule import MOST_READINGS
 from .._inputs.section import show
@@ -21,7 +21,7 @@ from .._search.plans import plan_space
 from .._search.problem import Optimizer, Problem, Solution
 from .._search.rules import LEAST_COST, LEAST_VARIANCE, WIDEST_SPREAD
 from .._search.space import PlanSpace
-from .._search.watch import share_of_time, waiting
+from .._search.watch import share_of_time
 from .._setup import Setup
 
 _ANY_BUDGET = 1e290
@@ -42,6 +42,16 @@ class Answer:
     coarse: bool = False
     """Whether there were too many schedules, so that only some were searched."""
 
+    @property
+    def warnings(self) -> tuple[Caution, ...]:
+        if not self.coarse:
+            return ()
+        message = (
+            "The goal leaves too many schedules to search them all, so only some were tried, and a somewhat cheaper "
+            "plan may exist. For a proof, give test.interval, test.readings or test.duration a larger step or a max."
+        )
+        return (Caution("coarse_search", message),)
+
 
 def make_problem(setup: Setup, objective: Objective) -> Problem:
     """The search that the scenario asks for. Raises NoPlanError if it has no schedule at all."""
@@ -51,13 +61,9 @@ def make_problem(setup: Setup, objective: Objective) -> Problem:
     return problem
 
 
-def solve(
-    setup: Setup, objective: Objective, optimizer: Optimizer | None, seed: int, interruptible: bool = False
-) -> Answer:
-    """With `interruptible`, Ctrl-C gives the best plan so far in place of an exception."""
+def solve(setup: Setup, objective: Objective, optimizer: Optimizer | None, seed: int) -> Answer:
     problem = make_problem(setup, objective)
-    with waiting(interruptible=interruptible):
-        name, solution = run(optimizer, problem, seed)
+    name, solution = run(optimizer, problem, seed)
     if solution is None:
         raise _explain(setup, objective, problem, proven=name in ("exact", "grid"))
     return _answer(problem, name, solution)

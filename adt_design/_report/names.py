@@ -45,6 +45,7 @@ _WARNINGS = {
     "few_failures": "Too few failures",
     "fails_before_inspection": "Units fail before the first inspection",
     "fails_during_test": "Units fail during the test",
+    "coarse_search": "Only some schedules were searched",
     "imprecise": "An imprecise answer",
     "path_unchecked": "The shape of the path is not checked",
     "model_unchecked": "The law of acceleration is not checked",

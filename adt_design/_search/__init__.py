@@ -16,4 +16,6 @@ In the order in which to read them:
 - `narrowing`, `relax`, `branch`: the proof. `repair` and `incumbent` only find good plans early.
 - `enumeration`: every plan, with no bound, as the check.
 - `space`, `tables`, `problem`, `optimizers`: the Python side.
+- `edges`, `even/endings`: what spares several stresses, and whole step tests, most of their tables.
+- `watch`, `progress`: the time limit, Ctrl-C, and the best plan so far.
 """

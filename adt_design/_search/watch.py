@@ -18,7 +18,7 @@ from .._inputs.section import refuse
 from .._kernels.jit import Floats, Integers
 from .._kernels.threads import check_cancelled
 from .progress import progress_line
-from .rules import LEAST_COST
+from .rules import LEAST_COST, LEAST_VARIANCE
 
 if TYPE_CHECKING:
     from .problem import Problem
@@ -57,7 +57,8 @@ class Wait:
         if watch is None or watch.choice is None:
             return ""
         aim, gap = watch.problem._objective.aim, watch.gap
-        figure = f"cost {watch.rank[0]:,.6g}" if aim == LEAST_COST else f"objective {watch.rank[0]:.5g}"
+        figure = f"variance {watch.rank[0 if aim == LEAST_VARIANCE else 1]:.5g}"
+        figure = f"cost {watch.rank[0]:,.6g}" if aim == LEAST_COST else figure
         proof = "" if gap is None else f", gap {100 * gap:.2g}%"
         proof += "" if watch.visited is None else f", {watch.visited:.0%} visited"
         return f"best {figure}{proof}{'. Ctrl-C takes it' * (self.interruptible and not self.interrupted)}"
@@ -112,7 +113,6 @@ def waiting(
     time_limit: float | None = None, interruptible: bool = False, progress: bool | None = None
 ) -> Iterator[None]:
     """The searches within share this limit. The outermost wait shows progress, by default only on a terminal."""
-    check_time_limit(time_limit)
     outer = _WAIT.get()
     wait = Wait(_deadline(time_limit), interruptible) if outer is None or interruptible else outer
     token = _WAIT.set(wait)
@@ -123,10 +123,19 @@ def waiting(
         _WAIT.reset(token)
 
 
+def takes_interrupt(has_plan: bool) -> bool:
+    """Whether a Ctrl-C just caught only ends the wait. Not a second one, nor one before there is a plan to show."""
+    wait = _WAIT.get()
+    if wait is None or wait.interrupted or not (wait.interruptible and (has_plan or wait.has_planned)):
+        return False
+    wait.interrupted = True
+    return True
+
+
 def wait_is_over() -> bool:
     """Whether the time limit or Ctrl-C leaves no time for another search."""
     wait = _WAIT.get()
-    return wait is not None and (wait.interrupted or time.monotonic() > wait.deadline)
+    return wait is not None and (wait.interrupted or time.monotonic() >= wait.deadline)
 
 
 @contextmanager

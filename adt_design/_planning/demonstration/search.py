@@ -11,6 +11,7 @@ import numpy as np
 
 from ..._constraints import BUDGET_ROUNDING
 from ..._kernels.jit import Floats, Integers
+from ..._search.watch import takes_interrupt, wait_is_over
 from .chances import Requirement
 from .space import FAILURES, TOTAL, Flags, Space
 
@@ -36,10 +37,15 @@ class Search:
     def run(self) -> "Search":
         if self.space.empty:
             return self
-        if self.goal.failures is not None or self.goal.probability is None:
-            self._explore(np.array([self.goal.failures or 0]))
-        else:
-            self._choose_failures()
+        try:
+            if self.goal.failures is not None or self.goal.probability is None:
+                self._explore(np.array([self.goal.failures or 0]))
+            else:
+                self._choose_failures()
+        except KeyboardInterrupt:
+            if self.best is None or not takes_interrupt(has_plan=True):
+                raise
+            self.finished = False
         if self.best is not None:
             self._ease()
         return self
@@ -96,7 +102,8 @@ class Search:
         low, high = self.space.roots(failures, self._fewest_units(failures))
         ranks = np.zeros((len(low), 3))
         while len(low) and not (any_will_do and self.best is not None):
-            if self.effort >= MOST_EFFORT:
+            # Only a plan gives the rank its units, and a time limit waits for one.
+            if self.effort >= MOST_EFFORT or (self.rank[1] < math.inf and wait_is_over()):
                 self.finished = False
                 return
             # The most promising boxes first, and of those that tie, the newest, which are the smallest.

@@ -65,17 +65,19 @@ class Grid:
             with with_grace(0.5):
                 local_plan(problem, seed)
         shares = np.maximum(workers, np.ceil(seconds / _SECONDS_A_TASK)).astype(np.int64).tolist()
-        done, total = 0, sum(shares[interval] for block in tables.blocks for interval in block.intervals)
+        tasks_left = sum(shares[interval] for block in tables.blocks for interval in block.intervals)
+        done, total = 0.0, sum(seconds[interval] for block in tables.blocks for interval in block.intervals)
         with thread_pool(workers) as pool:
             for block in tables.blocks:
                 tasks = [(each, share, shares[each]) for each in block.intervals for share in range(shares[each])]
-                for found in pool.map(partial(_enumerate, problem, tables.table(block), *tables.corners(block)), tasks):
+                visit = partial(_enumerate, problem, tables.table(block), *tables.corners(block))
+                for (interval, _, count), found in zip(tasks, pool.map(visit, tasks), strict=True):
                     if found["rank"][0] < math.inf:
                         keep_better(found["choice"][:size], found["rank"], best["choice"][:size], best["rank"])
                         watch.note(found["choice"][None, :size], found["rank"][None])
-                    done += 1
-                    watch.visited = done / total
-                    if done < total:
+                    done, tasks_left = done + seconds[interval] / count, tasks_left - 1
+                    watch.visited = done / total if total else None
+                    if tasks_left:
                         check_clock()
         return Solution(best["choice"][:size].copy(), 0.0) if best["rank"][0] < math.inf else None
 

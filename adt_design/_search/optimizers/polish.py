@@ -29,7 +29,9 @@ def polish(problem: Problem, choices: Integers, seed: int = 0) -> Integers:
         for index, span in enumerate(problem.upper - problem.lower)
         for power in range(int(span).bit_length())
     ]
-    moves += list(paired_moves(problem))
+    # At the limit on a step test's duration, single readings would make a long walk.
+    sizes = (1, 4, 16) if problem._space.stepped else (1,)
+    moves += [move * size for move in paired_moves(problem) for size in sizes]
     steps = np.array([np.zeros(size, np.int64), *moves, *(-move for move in moves)])
     best = best_of(problem, choices)
     for _ in range(_MOST_ROUNDS):

@@ -4,35 +4,30 @@ from collections.abc import Callable
 
 from ..._errors import NoPlanError
 from ..problem import Problem, Solution
-from ..watch import TimeUp, Watch, watching, with_grace
+from ..watch import TimeUp, Watch, takes_interrupt, watching, with_grace
 from .local import local_plan
 
 
 class Undecided(NoPlanError):
     """No plan was found, and none was ruled out."""
 
-    def __init__(self, message: str = "") -> None:
-        super().__init__(
-            message or "The search stopped before it found a plan, though one may exist. Give it more time."
-        )
+    def __str__(self) -> str:
+        return "The search stopped before it found a plan, though one may exist. Give it more time."
 
 
 def stoppable(
     problem: Problem, solve: Callable[[Watch], Solution | None], time_limit: float | None = None
 ) -> Solution | None:
     with watching(problem, time_limit) as watch:
-        wait = watch.wait
         try:
             solution = solve(watch)
         except TimeUp:
             solution = _best_so_far(watch)
         except KeyboardInterrupt:
-            # A second Ctrl-C ends everything, and so does one that comes before there is anything to show.
-            if wait.interrupted or not (wait.interruptible and (wait.has_planned or watch.choice is not None)):
+            if not takes_interrupt(watch.choice is not None):
                 raise
-            wait.interrupted = True
             solution = _best_so_far(watch)
-        wait.has_planned |= solution is not None
+        watch.wait.has_planned |= solution is not None
         return solution
 
 

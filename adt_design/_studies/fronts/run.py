@@ -16,6 +16,7 @@ from ..._search.optimizers.auto import exact_applies
 from ..._search.optimizers.exact import require_tables
 from ..._search.optimizers.nsga2 import non_dominated, search_front
 from ..._search.problem import Problem
+from ..._search.watch import waiting
 from ..progress import progress_bar
 from .budgets import MOST_POINTS, BudgetSearch
 from .objective import FrontObjective
@@ -52,7 +53,8 @@ def pareto(
         refuse("max_points", max_points, f"it should be an int from 2 to {MOST_POINTS:,}.")
     if max_cost is not None and not (isinstance(max_cost, numbers.Real) and 0 < max_cost < math.inf):
         refuse("max_cost", max_cost, "it should be a number above 0.")
-    objective = FrontObjective.of(setup, seed, max_cost and float(max_cost))
+    with waiting(progress=progress):
+        objective = FrontObjective.of(setup, seed, max_cost and float(max_cost))
     with progress_bar("Plans on the front", None, show=progress) as count:
         if setup.test.rule == "near_optimal":
             name, points, complete = *_by_budget(objective, optimizer, duration, max_points or _RUNGS, count), False

@@ -27,7 +27,7 @@ def recommend(scenario: Scenario, seed: int = 0, *, progress: bool | None = None
     """
     setup = setup_after(scenario, after)
     check_seed(seed)
-    optimum = best_plan(setup, seed=seed)
+    optimum = best_plan(setup, seed=seed, progress=progress)
     if setup.counts_failures:
         result, recommendation = recommend_pass_or_fail(setup, optimum, seed)
     elif optimum.goal_met and setup.earlier and setup.earlier.fitted:

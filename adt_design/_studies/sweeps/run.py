@@ -17,6 +17,7 @@ from ..._planning.optimization import best_plan, check_seed
 from ..._scenario import Scenario, setup_of
 from ..._search.optimizers.auto import resolve
 from ..._search.problem import Optimizer
+from ..._search.watch import waiting
 from ..._setup import Setup
 from ..progress import progress_bar
 from ..running.backlog import Backlog
@@ -83,7 +84,8 @@ def sweep(
         if file:
             file.require_same(request)
             header, rows = file.header, file.rows
-        header = header or {**request, **_original(setup, points, given, optimizer, seed)}
+        with waiting(progress=progress):
+            header = header or {**request, **_original(setup, points, given, optimizer, seed)}
         if file:
             file.begin(header)
         if rows:
