@@ -73,6 +73,20 @@ def write_csv(path: PathLike, frame: "pd.DataFrame") -> str:
     return text
 
 
+def html_table(frame: "pd.DataFrame") -> str:
+    return str(frame.to_html(index=False, escape=True, max_rows=60))
+
+
+def short_repr(result: object, /, **figures: object) -> str:
+    """Such as "<Result units=19, cost=1999.9>". A figure that is None is left out."""
+    shown = (
+        f"{name}={value:.6g}" if isinstance(value, float) else f"{name}={value!r}"
+        for name, value in figures.items()
+        if value is not None
+    )
+    return f"<{type(result).__name__} {', '.join(shown)}>"
+
+
 class Tabular(ABC):
     """A result that is a dictionary for programs and a table for people."""
 
@@ -95,5 +109,10 @@ class Tabular(ABC):
         """The table as CSV text, also written to `path` if one is given."""
         return csv_text(self.to_frame()) if path is None else write_csv(path, self.to_frame())
 
+    def __str__(self) -> str:
+        from ._report.summary import summary
+
+        return summary(self)
+
     def _repr_html_(self) -> str:
-        return str(self.to_frame().to_html(index=False, escape=True, max_rows=60))
+        return html_table(self.to_frame())

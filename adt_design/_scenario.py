@@ -6,6 +6,7 @@ import tomllib
 from collections.abc import Mapping
 from typing import Any
 
+from ._bundled import example_path
 from ._display import printable
 from ._errors import InputError, TooLarge
 from ._files import PathLike, read_encoded
@@ -37,6 +38,10 @@ class Scenario:
     def load(cls, path: PathLike) -> "Scenario":
         """Read a TOML scenario file."""
         return cls(read_tables(path))
+
+    @classmethod
+    def example(cls, name: str) -> "Scenario":
+        return cls.load(example_path(name))
 
     def to_dict(self) -> dict[str, Any]:
         """The tables as they were written."""
@@ -78,7 +83,7 @@ def setup_of(given: Scenario) -> Setup:
     return given._setup
 
 
-def setup_for(scenario: Scenario, plan: Any) -> Setup:
+def setup_for(scenario: Scenario, plan: object) -> Setup:
     """`setup_of`; but for a result that this scenario gave after an earlier test, with that test."""
     setup, own = setup_of(scenario), getattr(plan, "scenario", None)
     earlier = own._setup.earlier if isinstance(own, Scenario) else None

@@ -14,7 +14,7 @@ from ._inputs.aims import Cost, Goal, Target, Uncertain, by_level
 from ._inputs.conditions import read_region
 from ._inputs.keys import get_key, set_key
 from ._inputs.lab import Lab, dates_as_text
-from ._inputs.plan import Plan
+from ._inputs.plan import Plan, PlanLike
 from ._inputs.profile import read_profile
 from ._inputs.section import Count, Section, check_format, plain, refuse
 from ._inputs.stress import read_stresses
@@ -217,7 +217,7 @@ class Setup:
                 f'{reason}. Use rule = "factorial", or give the middle level its own stresses in test.levels.',
             )
 
-    def check_plan(self, given: Any) -> Plan:
+    def check_plan(self, given: PlanLike) -> Plan:
         """The plan in `given`, checked against the stresses and the model."""
         plan = Plan.of(given)
         names = [stress.name for stress in self.stresses]

@@ -32,7 +32,7 @@ def signatures():
     for name in adt.__all__:
         value = getattr(adt, name)
         if not inspect.isclass(value):
-            found[name] = _arguments(value)
+            found[name] = _arguments(value) if inspect.isfunction(value) else None
             continue
         built_by_users = name in ("Exact", "Genetic", "Grid", "Scenario", "Solution")
         found[name] = _arguments(value) if built_by_users else None

@@ -117,7 +117,7 @@ def test_help_and_scenario_errors_load_nothing_heavy(arguments):
 
 
 def test_every_public_name_loads():
-    assert all(callable(getattr(adt, name)) for name in adt.__all__)
+    assert [name for name in adt.__all__ if not callable(getattr(adt, name))] == ["PlanLike"]
 
 
 def test_type_checkers_see_every_public_name():

@@ -66,7 +66,7 @@ def remaining(
         direction=direction,
         **reading,
     )
-    show(result, as_json, lambda: describe_remaining(loaded, result))
+    show(result, as_json, lambda: describe_remaining(result))
     if curve:
         write_csv(curve, result.curve())
         tell(f"Wrote {curve}.")

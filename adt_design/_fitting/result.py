@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._display import FORMAT, Tabular, strict
+from .._display import FORMAT, Tabular, short_repr, strict
 from .._errors import Caution, InputError
 from .._files import PathLike, write_atomically
 from .._kernels.jit import Floats
@@ -188,7 +188,7 @@ class Fit(Tabular):
         return pd.DataFrame(rows, columns=["parameter", "estimate", "se", "low", "high"])
 
     def __repr__(self) -> str:
-        state = f"estimate {self.estimate}, cv {self.cv}" if self.converged else "not converged"
+        figures: dict[str, Any] = {"estimate": self.estimate, "cv": self.cv} if self.converged else {"converged": False}
         if self._counts.get("failures") == 0:
-            state = f"no failures, lower bound {self.lower_bound}"
-        return f"<Fit of the {self._source.model.kind} model: {state}>"
+            figures = {"failures": 0, "lower_bound": self.lower_bound}
+        return short_repr(self, model=self._source.model.kind, **figures)

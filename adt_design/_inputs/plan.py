@@ -4,12 +4,13 @@ import json
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import groupby, pairwise
-from typing import Annotated, Any, NamedTuple, Self
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, Protocol, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, SerializerFunctionWrapHandler, field_validator, model_serializer, model_validator
 
+from .._display import html_table, printable, short_repr, spaced_out
 from .._errors import InputError
 from .._files import PathLike, read_text
 from .._kernels.intervals import Intervals
@@ -17,6 +18,9 @@ from .offer import ROUNDING, tidy
 from .schedule import MOST_READINGS, MOST_TIMES
 from .section import Count, NonNegative, Number, Positive, Section, Whole, check_format, plain, show
 from .stress import Stress
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class _Sparse(Section):
@@ -162,15 +166,34 @@ class Plan(Section):
             raise InputError(f"{path} is not JSON: {error}. Give a file that `adt-design plan --json` wrote.") from None
 
     @classmethod
-    def of(cls, given: Any) -> "Plan":
+    def of(cls, given: "PlanLike") -> "Plan":
         """The plan in whatever holds one: a Plan, a result, the dictionary of either, or the path of a saved one."""
-        given = getattr(given, "plan", given)
-        if isinstance(given, Plan):
-            return given
-        return cls.load(given) if isinstance(given, str) or hasattr(given, "__fspath__") else cls.from_dict(given)
+        held: Any = getattr(given, "plan", given)
+        if isinstance(held, Plan):
+            return held
+        return cls.load(held) if isinstance(held, str) or hasattr(held, "__fspath__") else cls.from_dict(held)
 
     def to_dict(self) -> dict[str, Any]:
         return self.model_dump(mode="json")
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        own = ("group", "units", "duration", "readings", "times", "age")
+        frame = pd.DataFrame(
+            {
+                "group": number,
+                "units": group.units,
+                **{f"stress.{name}" if name in own else name: value for name, value in step.stress.items()},
+                "duration": step.duration,
+                "readings": step.readings,
+                "times": step.times and spaced_out(step.times),
+                "age": group.age,
+            }
+            for number, group in enumerate(self.groups, 1)
+            for step in group.steps
+        )
+        return frame.dropna(axis="columns", how="all") if self.groups else pd.DataFrame(columns=own[:4])
 
     @property
     def units(self) -> int:
@@ -198,3 +221,31 @@ class Plan(Section):
     def levels(self) -> Iterator[tuple[Group, Step]]:
         """Every step of every group, low to high."""
         return ((group, step) for group in self.groups for step in group.steps)
+
+    def __repr__(self) -> str:
+        return short_repr(self, groups=len(self.groups), units=self.units, duration=self.duration)
+
+    def __str__(self) -> str:
+        return printable(self._cells().to_string(index=False)) if self.groups else "No groups: stop the test."
+
+    def _repr_html_(self) -> str:
+        return html_table(self._cells()) if self.groups else f"<p>{self}</p>"
+
+    def _cells(self) -> "pd.DataFrame":
+        """The table as people write it, with 85 for 85.0 and a dash for what a row lacks."""
+        return self.to_frame().fillna(np.nan).map(_cell)
+
+
+def _cell(value: str | float) -> str:
+    return value if isinstance(value, str) else "-" if np.isnan(value) else f"{value:.12g}"
+
+
+class HasPlan(Protocol):
+    """A result that holds a plan, such as a `Result`, a `Simulation` or a `RunSheet`."""
+
+    @property
+    def plan(self) -> Plan: ...
+
+
+PlanLike: TypeAlias = Plan | HasPlan | Mapping[str, Any] | PathLike
+"""A plan in any form: a `Plan`, a result that holds one, the dictionary of either, or the path of its JSON file."""

@@ -1,16 +1,27 @@
 """`after`: from a plan that was carried out, or from its data, to the scenario in which to plan what comes next."""
 
 from os import PathLike, fspath
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, Union
 
 import numpy as np
 
 from .._earlier import Earlier
 from .._errors import InputError
-from .._inputs.plan import Plan
+from .._inputs.plan import Plan, PlanLike
 from .._inputs.section import refuse
 from .._scenario import Scenario, setup_of
 from .._setup import Setup
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from .._fitting.result import Fit
+
+EarlierTest: TypeAlias = Union[PlanLike, "pd.DataFrame", "Fit"]
+"""A test so far, for the argument `after`: the plan that was carried out, its data, or what `fit` made of them.
+
+A path that ends in .json is a plan, and any other is a data file.
+"""
 
 
 class DataFile(NamedTuple):
@@ -20,7 +31,7 @@ class DataFile(NamedTuple):
     options: dict[str, Any]
 
 
-def setup_after(scenario: Scenario, after: Any) -> Setup:
+def setup_after(scenario: Scenario, after: EarlierTest | DataFile | None) -> Setup:
     setup = setup_of(scenario)
     if after is None:
         return setup
@@ -30,7 +41,7 @@ def setup_after(scenario: Scenario, after: Any) -> Setup:
             "A pass-or-fail test has its confidence only if its size is set before any result is seen, so it cannot "
             "be planned after another. Use `fit` for the verdict on the data so far."
         )
-    given = after.data if isinstance(after, DataFile) else after
+    given: Any = after.data if isinstance(after, DataFile) else after
     is_file = isinstance(given, str | PathLike)
     if _is_plan(given) or (is_file and fspath(given).lower().endswith(".json")):
         if isinstance(after, DataFile) and after.options:

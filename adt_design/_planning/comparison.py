@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from .._display import FORMAT, Tabular, strict
+from .._display import FORMAT, Tabular, short_repr, strict
 from .._errors import InputError, NoPlanError
 from .._inputs.test import HALFWAY_RULES
 from .._scenario import Scenario, setup_of
@@ -58,6 +58,9 @@ class Comparison(Tabular):
             }
             for rule, result in self.results.items()
         )
+
+    def __repr__(self) -> str:
+        return short_repr(self, **{rule: round(self.efficiency(rule), 3) for rule in self.results})
 
 
 def _objective(result: Result) -> float:

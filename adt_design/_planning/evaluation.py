@@ -9,21 +9,21 @@ import numpy as np
 
 from .._errors import InputError
 from .._inputs.aims import by_level
-from .._inputs.plan import Batch, Plan, stresses_of
+from .._inputs.plan import Batch, Plan, PlanLike, stresses_of
 from .._kernels.information import unpack
 from .._kernels.jit import Floats
 from .._models.target import planned_target, target_at, target_interval
 from .._models.variance import failure_probabilities, group_information
 from .._scenario import Scenario
 from .._setup import Setup
-from .after import setup_after
+from .after import EarlierTest, setup_after
 from .demonstration.assessment import PassOrFail
 from .plain_warnings import Facts, list_plain_warnings
 from .result import LevelOutcome, Result
 from .warnings import Evidence, can_be_fitted, list_warnings
 
 
-def evaluate(scenario: Scenario, plan: Any, *, after: Any = None) -> Result:
+def evaluate(scenario: Scenario, plan: PlanLike, *, after: EarlierTest | None = None) -> Result:
     """The cost and precision of a plan, which need not be one that [test] offers.
 
     `plan` is a Plan, a result, the dictionary of either, or the path of a saved one. `after` is as in `optimize`.
@@ -31,7 +31,7 @@ def evaluate(scenario: Scenario, plan: Any, *, after: Any = None) -> Result:
     return evaluate_plan(setup_after(scenario, after), plan)
 
 
-def evaluate_plan(setup: Setup, plan: Any) -> Result:
+def evaluate_plan(setup: Setup, plan: PlanLike) -> Result:
     if setup.counts_failures:
         return _assess_demonstration(setup, setup.check_plan(plan))
     setup.check_requirement()

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._display import FORMAT, Tabular, spaced, strict
+from .._display import FORMAT, Tabular, short_repr, spaced, strict
 from .._errors import InputError, suggest
-from .._inputs.plan import Batch
+from .._inputs.plan import Batch, PlanLike
 from .._inputs.section import refuse
 from .._kernels.intervals import Intervals
 from .._kernels.jit import Floats
@@ -58,8 +58,11 @@ class Region(Tabular):
             {"low_stress": settings.ravel(), "share": shares.ravel(), "variance_ratio": self.ratios.ravel()}
         )
 
+    def __repr__(self) -> str:
+        return short_repr(self, stress=self.stress, settings=len(self.settings), shares=len(self.shares))
 
-def near_optimal_region(scenario: Scenario, plan: Any = None, *, stress: str | None = None) -> Region:
+
+def near_optimal_region(scenario: Scenario, plan: PlanLike | None = None, *, stress: str | None = None) -> Region:
     """The variance ratio over the lowest level's stress and its share of the units, about `plan` or else the best plan.
 
     The other levels keep their stresses, and their proportions to each other. In a step test the share is of the time.

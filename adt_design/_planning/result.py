@@ -1,10 +1,10 @@
 """A plan with all that is known about it."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from .._display import FORMAT, Tabular, spaced_out, strict
+from .._display import FORMAT, Tabular, short_repr, spaced_out, strict
 from .._errors import Caution
 from .._inputs.plan import Plan
 from .._scenario import Scenario, setup_of
@@ -65,7 +65,7 @@ class Remedy(NamedTuple):
 class Recommendation:
     """What backs a recommended plan."""
 
-    optimum: "Result" = field(repr=False)
+    optimum: "Result"
     sound: bool
     no_estimate: float
     """The share of simulated tests that give no estimate at the planning values."""
@@ -84,6 +84,9 @@ class Recommendation:
 
     def to_dict(self) -> dict[str, Any]:
         return {**vars(self), "optimum": self.optimum.to_dict(), "remedies": [each._asdict() for each in self.remedies]}
+
+    def __repr__(self) -> str:
+        return short_repr(self, sound=self.sound, runs=self.runs, no_estimate=self.no_estimate, sd_log=self.sd_log)
 
 
 class Doubt(NamedTuple):
@@ -114,10 +117,13 @@ class Demonstration:
     def to_dict(self) -> dict[str, Any]:
         return {**vars(self), "if_wrong": [each._asdict() for each in self.if_wrong]}
 
+    def __repr__(self) -> str:
+        return short_repr(self, confidence=self.confidence, life_ratio=self.life_ratio)
+
 
 @dataclass(frozen=True)
 class Result(Tabular):
-    scenario: Scenario = field(repr=False)
+    scenario: Scenario
     plan: Plan
     estimate: float | None
     """The target under the planning values; None for the target `parameters`."""
@@ -125,26 +131,26 @@ class Result(Tabular):
     """None for a pass-or-fail test, which estimates nothing. So are `cv` and `interval`."""
     cv: float | None
     cost: float
-    cost_breakdown: dict[str, float] = field(repr=False)
-    interval: tuple[float, float] | None = field(repr=False)
+    cost_breakdown: dict[str, float]
+    interval: tuple[float, float] | None
     """Where the estimate will fall 95 times in 100."""
     probability: float | None
     """The chance of doing what a precision or demonstrate goal asks."""
-    levels: tuple[LevelOutcome, ...] = field(repr=False)
+    levels: tuple[LevelOutcome, ...]
     warnings: tuple[Caution, ...]
     optimizer: str | None = None
     gap: float | None = None
     """Proven: this plan's objective is at most 1 + gap times the best possible. None where nothing is proven."""
-    variance_ratio: float | None = field(default=None, repr=False)
+    variance_ratio: float | None = None
     """Under the rule `near_optimal`, the variance over that of the best two-level plan."""
-    robustness: Robustness | None = field(default=None, repr=False)
-    recommendation: Recommendation | None = field(default=None, repr=False)
+    robustness: Robustness | None = None
+    recommendation: Recommendation | None = None
     allowed_failures: int | None = None
     """The most failures with which a pass-or-fail test passes; None for any other test."""
-    demonstration: Demonstration | None = field(default=None, repr=False)
-    variance_before: float | None = field(default=None, repr=False)
+    demonstration: Demonstration | None = None
+    variance_before: float | None = None
     """With `after`, that of the earlier test alone; None if it cannot estimate the model."""
-    goal_met: bool | None = field(default=None, repr=False)
+    goal_met: bool | None = None
     """With `after`, whether the earlier test alone meets a precision or demonstrate goal."""
 
     @property
@@ -204,6 +210,10 @@ class Result(Tabular):
             named = {f"stress.{name}" if name in (*level, "group") else name: value for name, value in stress.items()}
             rows.append({"group": group, **named, **level})
         return pd.DataFrame(rows)
+
+    def __repr__(self) -> str:
+        figures = {name: getattr(self, name) for name in ("cv", "allowed_failures", "gap")}
+        return short_repr(self, units=self.plan.units, cost=self.cost or None, **figures, warnings=len(self.warnings))
 
     def _repr_html_(self) -> str:
         import pandas as pd

@@ -3,7 +3,6 @@
 from typing import TYPE_CHECKING, Any
 
 from .._display import printable
-from .._scenario import Scenario
 from .words import columns, number
 from .wrapping import listing
 
@@ -13,7 +12,8 @@ if TYPE_CHECKING:
 _SPREADS = {"shape": "shape_sd", "rate": "rate_sd", "mean": "mean_se"}
 
 
-def describe_remaining(scenario: "Scenario", result: "RemainingLife") -> str:
+def describe_remaining(result: "RemainingLife") -> str:
+    scenario = result._scenario
     unit = f" ({scenario.time_unit})" if scenario.time_unit else ""
     opening = f"Life left after the reading{unit}, until the level reaches {number(scenario.get('model.threshold'))}."
     names = [name for name in result.forecasts[0] if name not in ("failed", *_SPREADS.values())]

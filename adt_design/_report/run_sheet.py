@@ -7,17 +7,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._display import FORMAT, Tabular, strict
+from .._display import FORMAT, Tabular, printable, short_repr, strict
 from .._errors import InputError, TooLarge
 from .._files import PathLike, write_atomically
 from .._inputs.lab import WEEKDAYS
-from .._inputs.plan import Plan
+from .._inputs.plan import Plan, PlanLike
 from .._scenario import Scenario, setup_for
 from .._setup import Setup
 from .briefing import failure_criterion, filling_in, numbering, pass_rule
-from .plan_text import lab_sentences, plan_sentence
+from .plan_text import lab_sentences, plan_sentence, wrap
 from .sheet_files import CHANGE, CRITERION, HAND_WRITTEN, HANDLING, LOAD, TO_FILL_IN, is_workbook, protect_results
 from .stays import Stay, count_rows, list_stays
+from .words import counted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,15 +27,16 @@ MOST_ROWS = 1_000_000
 """A little under what a spreadsheet opens."""
 MOST_WORKBOOK_ROWS = 100_000
 """These take half a minute to write."""
+_ROWS_PRINTED = 20
 _KEPT = "Write the unit's own label. Its time counts from its own start. Fit these rows with its earlier ones."
 
 
 @dataclass(frozen=True)
 class RunSheet(Tabular):
     plan: Plan
-    _setup: Setup = field(repr=False, compare=False)
-    _stays: list[Stay] = field(repr=False, compare=False)
-    _allowed_failures: int | None = field(repr=False, compare=False)
+    _setup: Setup = field(compare=False)
+    _stays: list[Stay] = field(compare=False)
+    _allowed_failures: int | None = field(compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         levels = [
@@ -101,6 +103,15 @@ class RunSheet(Tabular):
         protect_results(path)
         write_atomically(path, workbook_bytes(self.to_frame().drop(columns=CRITERION), self._instructions()))
 
+    def __repr__(self) -> str:
+        return short_repr(self, units=self.plan.units, rows=count_rows(self._stays))
+
+    def __str__(self) -> str:
+        frame = self.to_frame().drop(columns=[CRITERION, *TO_FILL_IN], errors="ignore")
+        stated = [wrap(f"{label}: {text}", "", "  ") for label, text in self._briefing() if text]
+        size = f"{counted(len(frame), 'row')}; to_csv and to_excel write them all, with columns to fill in."
+        return printable("\n\n".join(["\n".join(stated), frame.to_string(index=False, max_rows=_ROWS_PRINTED), size]))
+
     def _parts(self, stay: Stay) -> Iterator[dict[str, Any]]:
         """The columns of a stay's rows: its readings, and in a chamber the loading or the change of stress."""
         setup, units = self._setup, np.array(stay.units)
@@ -141,16 +152,22 @@ class RunSheet(Tabular):
         dates = {"dates": calendar.dates(stay.times()).astype(str)} if calendar else {}
         return {"chambers": chambers, **dates} if lab else {}
 
-    def _instructions(self) -> list[tuple[str, str]]:
+    def _briefing(self) -> list[tuple[str, str]]:
         setup, plan = self._setup, self.plan
-        units = [f"{stress.name} is in {stress.unit}" for stress in setup.stresses if stress.unit]
-        time = f"time counts from the start{f', in {setup.time_unit}' if setup.time_unit else ''}"
-        stated = [
+        return [
             ("Test", setup.title.strip()),
             ("Plan", " ".join([f"{plan_sentence(setup, plan)}.", *lab_sentences(setup, plan)])),
             ("Failure criterion", failure_criterion(setup)),
             ("Pass rule", pass_rule(self._allowed_failures)),
             ("Units", numbering(setup, plan)),
+        ]
+
+    def _instructions(self) -> list[tuple[str, str]]:
+        setup = self._setup
+        units = [f"{stress.name} is in {stress.unit}" for stress in setup.stresses if stress.unit]
+        time = f"time counts from the start{f', in {setup.time_unit}' if setup.time_unit else ''}"
+        stated = [
+            *self._briefing(),
             (
                 "The rows",
                 f"Work from the top down, and fill in the yellow cells. The column {'; '.join([time, *units])}.",
@@ -175,7 +192,7 @@ def _allowed_failures(setup: Setup, plan: Plan) -> int | None:
     return None
 
 
-def run_sheet(scenario: Scenario, plan: Any) -> RunSheet:
+def run_sheet(scenario: Scenario, plan: PlanLike) -> RunSheet:
     """Every reading of every unit of a plan. `plan` is a Plan, a result, the dictionary of either, or a saved one."""
     setup = setup_for(scenario, plan)
     checked = setup.check_plan(plan)

@@ -159,8 +159,11 @@ def describe_sweep(sweep: "Sweep") -> str:
     blocks = [
         setup.title,
         wrap(original, "", "  "),
+        ""
+        if sweep.complete
+        else f"The sweep is not finished: it has {len(sweep):,} of {sweep._points.count:,} points.",
         f"The {len(rows)} worst of {len(sweep):,} points; --csv, --json and --output give them all." * many,
-        _table(sweep, rows),
+        _table(sweep, rows) if rows else "",
         "\n".join(wrap(sentence, "", "  ") for sentence in _summary(sweep)),
         _ranking(sweep) if len(sweep.keys) > 1 else "",
         listing("Notes", notes),

@@ -10,11 +10,12 @@ import numpy as np
 from .._errors import InputError
 from .._fitting.estimate import find_starts
 from .._fitting.maximize import Likelihood, Status, maximize
+from .._inputs.plan import Plan, PlanLike
 from .._inputs.section import refuse
 from .._kernels.jit import Floats, available_cores
 from .._models.observations import Failures, Observations
 from .._models.target import planned_target, target_values
-from .._planning.after import setup_after
+from .._planning.after import EarlierTest, setup_after
 from .._planning.evaluation import evaluate_plan
 from .._scenario import Scenario
 from .._setup import Setup
@@ -27,13 +28,13 @@ MOST_RUNS = 1_000_000
 
 def simulate(
     scenario: Scenario,
-    plan: Any,
+    plan: PlanLike,
     runs: int = 2000,
     seed: int = 0,
     *,
     truth: Mapping[str, Any] | None = None,
     workers: int | None = None,
-    after: Any = None,
+    after: EarlierTest | None = None,
 ) -> Simulation:
     """Simulate the plan `runs` times, and fit the scenario's model to each run by maximum likelihood.
 
@@ -83,7 +84,7 @@ def simulate(
     )
 
 
-def _true_cv(real: Setup, plan: Any) -> float | None:
+def _true_cv(real: Setup, plan: Plan) -> float | None:
     try:
         return evaluate_plan(real, plan).cv
     except InputError:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from .._display import FORMAT, Tabular, strict, write_csv
+from .._display import FORMAT, Tabular, short_repr, strict, write_csv
 from .._errors import Caution
 from .._files import PathLike
 from .._fitting.estimate import parameter_intervals
@@ -263,5 +263,5 @@ class Simulation(Tabular):
 
     def __repr__(self) -> str:
         if self.allowed_failures is not None:
-            return f"<Simulation of {self.runs} runs: pass_rate {self.pass_rate}>"
-        return f"<Simulation of {self.runs} runs: sd_log {self.sd_log}, cv {self.cv}, {self.failed_fits} failed fits>"
+            return short_repr(self, runs=self.runs, pass_rate=self.pass_rate)
+        return short_repr(self, runs=self.runs, failed_fits=self.failed_fits, sd_log=self.sd_log, cv=self.cv)

@@ -81,7 +81,7 @@ def remaining_life(
             outlooks.append(outlook)
     assumptions.append("Each unit is taken to stay at the stress of its last reading.")
     warnings += _doubts(setup, forecasts, inspect_every)
-    return RemainingLife(forecasts, [*read.notes, *assumptions], warnings, outlooks)
+    return RemainingLife(forecasts, [*read.notes, *assumptions], warnings, outlooks, scenario)
 
 
 def _read_shares(p: Any) -> np.ndarray:

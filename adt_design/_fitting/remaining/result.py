@@ -1,16 +1,17 @@
 """The result of `remaining_life`."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..._display import FORMAT, Tabular, strict
+from ..._display import FORMAT, Tabular, short_repr, strict
 from ..._errors import Caution
 from ..._inputs.section import plain, refuse
 from ..._models.remaining.outlook import Outlook
+from ..._scenario import Scenario
 
 _CURVE = np.concatenate(([0.001], np.arange(1, 100) / 100, [0.999]))
 
@@ -24,7 +25,8 @@ class RemainingLife(Tabular):
     notes: list[str]
     """How the data were read, and what the forecasts assume."""
     warnings: list[Caution]
-    _outlooks: list[Outlook] = field(repr=False)
+    _outlooks: list[Outlook]
+    _scenario: Scenario
 
     def to_dict(self) -> dict[str, Any]:
         warnings = [warning._asdict() for warning in self.warnings]
@@ -45,6 +47,9 @@ class RemainingLife(Tabular):
             columns = {"remaining": remaining, "reliability": outlook.reliability(remaining)}
             pieces.append(pd.DataFrame({"unit": forecast["unit"], "time": forecast["time"], **columns}))
         return pd.concat(pieces, ignore_index=True)
+
+    def __repr__(self) -> str:
+        return short_repr(self, forecasts=len(self.forecasts), warnings=len(self.warnings))
 
 
 def _read_times(times: ArrayLike) -> np.ndarray:

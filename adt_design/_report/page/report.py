@@ -1,7 +1,7 @@
 """`report`: run the studies, and fill the page."""
 
 import logging
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from html import escape
 from numbers import Integral
 from pathlib import Path
@@ -11,16 +11,17 @@ import jinja2
 from matplotlib import style
 
 from ... import __version__
-from ..._display import FORMAT, printable
+from ..._display import FORMAT, printable, short_repr
 from ..._errors import InputError, NoPlanError
 from ..._files import PathLike, write_atomically
 from ..._fitting.result import Fit
+from ..._inputs.plan import PlanLike
 from ..._inputs.section import refuse
-from ..._planning.after import setup_after
+from ..._planning.after import EarlierTest, setup_after
 from ..._planning.evaluation import evaluate_plan
 from ..._planning.optimization import best_plan, check_seed
 from ..._planning.result import Result
-from ..._scenario import Scenario, setup_for
+from ..._scenario import Scenario, setup_for, setup_of
 from ..._studies.simulate import MOST_RUNS
 from ..analysis.page import analysis_page
 from .overview import describe_plan
@@ -35,8 +36,8 @@ _Subject = TypeVar("_Subject", Result, Fit)
 
 @dataclass(frozen=True)
 class Report(Generic[_Subject]):
-    html: str = field(repr=False)
-    result: _Subject = field(repr=False)
+    html: str
+    result: _Subject
     failures: dict[str, str]
     """By heading, why each missing part could not be made. The page says the same."""
 
@@ -46,6 +47,9 @@ class Report(Generic[_Subject]):
         )
         return {"format": FORMAT, **subject, "failures": self.failures, "html": self.html}
 
+    def __repr__(self) -> str:
+        return short_repr(self, result=self.result, failures=len(self.failures))
+
     def _repr_html_(self) -> str:
         # A frame keeps the page's style out of the notebook. Without the base, its links would load the notebook.
         framed = escape(self.html.replace("<head>", '<head><base href="about:srcdoc">', 1))
@@ -54,12 +58,12 @@ class Report(Generic[_Subject]):
 
 def report(
     scenario: Scenario,
-    plan: Any = None,
+    plan: PlanLike | Fit | None = None,
     *,
     output: PathLike | None = None,
     runs: int | None = None,
     seed: int = 0,
-    after: Any = None,
+    after: EarlierTest | None = None,
 ) -> Report[Any]:
     """The report on `plan`, or else on the best plan, also written to `output` if that is given.
 
@@ -76,9 +80,14 @@ def report(
         return _report_on_fit(scenario, plan, output)
     if plan is None:
         result = best_plan(setup, seed=seed)
+    elif (
+        isinstance(plan, Result)
+        and plan.scenario == Scenario(setup)
+        and setup_of(plan.scenario).earlier is setup.earlier
+    ):
+        result = plan
     else:
-        is_own = isinstance(plan, Result) and plan.scenario == Scenario(setup)
-        result = plan if is_own and plan.scenario._setup.earlier is setup.earlier else evaluate_plan(setup, plan)
+        result = evaluate_plan(setup, plan)
     if not result.levels:
         raise InputError("The plan is to stop the test, so it has no report. Use `fit --report` on the data.")
 

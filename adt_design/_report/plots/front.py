@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..._errors import InputError
+from ..._inputs.plan import PlanLike
 from ..._planning.evaluation import evaluate, target_of
 from ..._planning.result import Result
 from ..._scenario import setup_of
@@ -17,7 +18,7 @@ _HEADROOM = 5
 """The cheapest plans are so poor that they would flatten the rest, so the axis ends this many times above the best."""
 
 
-def plot_front(front: Front, plan: object = None, *, ax: Axes | None = None) -> Figure:
+def plot_front(front: Front, plan: PlanLike | None = None, *, ax: Axes | None = None) -> Figure:
     """The standard error of the best plan at each cost, with `plan` marked if it is given."""
     ax = axes_for(front, Front, "pareto", ax)
     setup, frame = setup_of(front.scenario), front.to_frame()

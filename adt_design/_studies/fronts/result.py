@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..._constraints import BUDGET_ROUNDING
-from ..._display import FORMAT, Tabular, strict
+from ..._display import FORMAT, Tabular, short_repr, strict
 from ..._errors import NoPlanError
 from ..._inputs.plan import Plan
 from ..._inputs.section import refuse
@@ -60,14 +60,12 @@ class Front(Tabular):
     ) -> None:
         self._objective, self._points, self._timed = objective, points, timed
         self._solved: dict[float, tuple[Plan, float, float]] = {}
-        self.scenario, self.optimizer = Scenario(objective.setup), optimizer
+        self.scenario = Scenario(objective.setup)
+        self.optimizer = optimizer
         self.budget = objective.budget
-        """goal.budget, or else the cost of the scenario's own plan."""
         self.max_cost = objective.max_cost
         self.proven = all(point.gap == 0 for point in points)
-        """Whether each plan is proven the best at its cost."""
         self.complete = bool(complete)
-        """Whether it is also proven that no plan is missing."""
 
     def __len__(self) -> int:
         return len(self._points)
@@ -79,7 +77,7 @@ class Front(Tabular):
         return replace(result, optimizer=self.optimizer, gap=self._own_gap(point))
 
     def __repr__(self) -> str:
-        return f"<Front of {len(self):,} plans up to a cost of {self.max_cost:g} ({self.optimizer})>"
+        return short_repr(self, plans=len(self), max_cost=self.max_cost, optimizer=self.optimizer)
 
     def best_within(self, budget: float) -> Result:
         """The most precise plan on the front that costs no more than `budget`."""

@@ -2,9 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
-from ..._planning.after import setup_after
+from ..._planning.after import EarlierTest, setup_after
 from ..._planning.optimization import best_plan, check_seed
 from ..._planning.result import Recommendation, Result
 from ..._scenario import Scenario
@@ -16,7 +15,9 @@ from .remedies import list_remedies
 from .shortlist import Shortlist
 
 
-def recommend(scenario: Scenario, seed: int = 0, *, progress: bool | None = None, after: Any = None) -> Result:
+def recommend(
+    scenario: Scenario, seed: int = 0, *, progress: bool | None = None, after: EarlierTest | None = None
+) -> Result:
     """The plan to run, within all that the scenario fixes or limits.
 
     It gives an estimate even if the guesses are wrong, has no token group, and can show that the model is wrong. Then

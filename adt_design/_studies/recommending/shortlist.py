@@ -168,7 +168,7 @@ class Shortlist:
         return self._candidate(Plan(groups=problem.plan(problem._plainest(choice)).groups + self.kept), choice)
 
     def _candidate(self, plan: Plan, choice: Integers) -> Candidate | None:
-        if (key := str(plan)) not in self.tried:
+        if (key := plan.model_dump_json()) not in self.tried:
             try:
                 result = evaluate_plan(self.setup, plan)
             except InputError:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from ..._display import Tabular, strict
+from ..._display import Tabular, short_repr, strict
 from ..._earlier import Earlier
 from ..._errors import InputError
 from ..._files import PathLike, decode, read_bytes
@@ -34,7 +34,6 @@ class Sweep(Tabular):
         self._header, self._lines, self._earlier = header, lines, earlier
         self._points = Points(header["vary"], header["one_at_a_time"])
         self.base_plan = Plan.from_dict(header["base_plan"]) if header["base_plan"] else None
-        """The original plan; None if the scenario itself has none."""
 
     @classmethod
     def load(cls, path: PathLike) -> "Sweep":
@@ -76,7 +75,7 @@ class Sweep(Tabular):
         return len(self._lines)
 
     def __repr__(self) -> str:
-        return f"<Sweep of {', '.join(self.keys)}: {len(self):,} of {self._points.count:,} rows>"
+        return short_repr(self, keys=self.keys, rows=len(self), complete=self.complete)
 
     def rows(self) -> Iterator[dict[str, Any]]:
         """Each row as in the JSON. One that has a plan is accepted wherever a plan is."""

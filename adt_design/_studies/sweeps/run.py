@@ -5,12 +5,12 @@ import logging
 import numbers
 from collections.abc import Mapping
 from contextlib import ExitStack
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..._display import FORMAT
 from ..._errors import InputError, NoPlanError
 from ..._files import PathLike
-from ..._inputs.plan import Plan
+from ..._inputs.plan import Plan, PlanLike
 from ..._inputs.section import refuse
 from ..._planning.evaluation import evaluate
 from ..._planning.optimization import best_plan, check_seed
@@ -29,6 +29,9 @@ from .points import Points
 from .result import Sweep
 from .row import RowMaker
 
+if TYPE_CHECKING:
+    from distributed import Client
+
 _LOG = logging.getLogger("adt_design")
 _MOST_WORKERS = 1024
 
@@ -38,11 +41,11 @@ def sweep(
     vary: Mapping[str, Any],
     *,
     one_at_a_time: bool = False,
-    plan: Any = None,
+    plan: PlanLike | None = None,
     optimizer: str | Optimizer = "auto",
     seed: int = 0,
     workers: int | None = None,
-    client: Any = None,
+    client: "str | Client | None" = None,
     checkpoint: PathLike | None = None,
     progress: bool | None = None,
 ) -> Sweep:
