@@ -92,21 +92,43 @@ class Tabular(ABC):
 
     @abstractmethod
     def to_dict(self) -> dict[str, Any]:
-        """Plain values that strict JSON can hold."""
+        """The result in plain values that strict JSON can hold, as `--json` prints it."""
 
     @abstractmethod
     def to_frame(self) -> "pd.DataFrame":
         """The result as a table."""
 
     def to_json(self, path: PathLike | None = None) -> str:
-        """The JSON text, also written to `path` if one is given."""
+        """The result as JSON, with null in place of NaN and infinity.
+
+        Parameters
+        ----------
+        path
+            A file to write it to as well.
+
+        Returns
+        -------
+        str
+            The JSON text.
+        """
         text = json.dumps(self.to_dict(), indent=2, allow_nan=False) + "\n"
         if path is not None:
             write_atomically(path, text)
         return text
 
     def to_csv(self, path: PathLike | None = None) -> str:
-        """The table as CSV text, also written to `path` if one is given."""
+        """The table of `to_frame` as CSV.
+
+        Parameters
+        ----------
+        path
+            A file to write it to as well.
+
+        Returns
+        -------
+        str
+            The CSV text.
+        """
         return csv_text(self.to_frame()) if path is None else write_csv(path, self.to_frame())
 
     def __str__(self) -> str:

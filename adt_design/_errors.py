@@ -6,7 +6,17 @@ from typing import NamedTuple
 
 
 class InputError(ValueError):
-    """Bad input. The message names the cause and the remedy."""
+    """Bad input. The message names the cause and the remedy.
+
+    Examples
+    --------
+    >>> import adt_design as adt
+    >>> try:
+    ...     adt.Scenario.example("led_gamma").replace({"goal.budgte": 3000})
+    ... except adt.InputError as error:
+    ...     print(error)
+    goal.budgte = 3000: unknown key. Did you mean 'budget'? ...
+    """
 
 
 class TooLarge(InputError):
@@ -14,11 +24,19 @@ class TooLarge(InputError):
 
 
 class NoPlanError(Exception):
-    """No plan on offer meets the goal."""
+    """No plan on offer meets the goal. The message says what stands in the way."""
 
 
 class Caution(NamedTuple):
-    """A warning in a result: a stable code for programs, and a message for people."""
+    """One entry of a result's `warnings`. It is a plain value, and is never raised.
+
+    Attributes
+    ----------
+    code
+        A stable name for programs, such as "few_failures".
+    message
+        What is wrong and what would help, for people.
+    """
 
     code: str
     message: str

@@ -22,7 +22,44 @@ _LONG_KEY = re.compile(
 
 
 class Scenario:
-    """A checked scenario. It never changes: `replace` makes another."""
+    """All that is known about the product, the lab and the goal, checked.
+
+    A scenario never changes: `replace` makes another.
+
+    Parameters
+    ----------
+    tables
+        The tables of a scenario file, as dictionaries.
+
+    Attributes
+    ----------
+    title : str
+        The heading of its summaries and reports.
+    time_unit : str
+        The unit of every time in it, such as "h".
+
+    Raises
+    ------
+    InputError
+        If a key is unknown, missing or out of range.
+
+    Examples
+    --------
+    >>> import adt_design as adt
+    >>> scenario = adt.Scenario({
+    ...     "time_unit": "h",
+    ...     "stress": {"temperature": {"law": "arrhenius", "unit": "C", "use": 50, "max": 120}},
+    ...     "model": {
+    ...         "kind": "weibull",
+    ...         "sigma": 0.6,
+    ...         "failure_probability": {"use": 0.001, "max": 0.9, "by": 1000},
+    ...     },
+    ...     "target": {"kind": "quantile", "p": 0.1},
+    ...     "test": {"units": 100, "duration": 1000},
+    ... })
+    >>> adt.optimize(scenario).plan.units
+    100
+    """
 
     def __init__(self, tables: Mapping[str, Any] | Setup) -> None:
         self._setup = tables if isinstance(tables, Setup) else Setup(tables)
@@ -31,16 +68,56 @@ class Scenario:
 
     @classmethod
     def from_dict(cls, tables: Mapping[str, Any]) -> "Scenario":
-        """A scenario from the tables of its file, as dictionaries."""
+        """Make a scenario from dictionaries. It is the same as `Scenario(tables)`.
+
+        Parameters
+        ----------
+        tables
+            The tables of a scenario file.
+
+        Returns
+        -------
+        Scenario
+            The checked scenario.
+        """
         return cls(tables)
 
     @classmethod
     def load(cls, path: PathLike) -> "Scenario":
-        """Read a TOML scenario file."""
+        """Read a scenario file.
+
+        Parameters
+        ----------
+        path
+            The TOML file.
+
+        Returns
+        -------
+        Scenario
+            The checked scenario.
+        """
         return cls(read_tables(path))
 
     @classmethod
     def example(cls, name: str) -> "Scenario":
+        """Load a scenario that comes with the package.
+
+        Parameters
+        ----------
+        name
+            One of the names that `adt-design example` lists.
+
+        Returns
+        -------
+        Scenario
+            The example, to use as it is or to change with `replace`.
+
+        Examples
+        --------
+        >>> import adt_design as adt
+        >>> adt.Scenario.example("led_gamma")
+        <Scenario 'LED light loss, 10 to 40 mA': gamma model, constant test>
+        """
         return cls.load(example_path(name))
 
     def to_dict(self) -> dict[str, Any]:
@@ -53,11 +130,40 @@ class Scenario:
         return {parameter.name: parameter.value for parameter in self._setup.model.parameters}
 
     def get(self, key: str) -> Any:
-        """The value written at a dotted path."""
+        """Look up a value as it was written.
+
+        Parameters
+        ----------
+        key
+            A dotted path, such as "goal.budget".
+
+        Returns
+        -------
+        Any
+            A number, a text, a list or a whole table.
+        """
         return self._setup.get(key)
 
     def replace(self, changes: Mapping[str, Any]) -> "Scenario":
-        """A copy with new values at dotted paths, such as `{"goal.budget": 3000}`. None removes a key."""
+        """Make a copy with some keys changed.
+
+        Parameters
+        ----------
+        changes
+            New values by dotted path. None removes a key.
+
+        Returns
+        -------
+        Scenario
+            The copy, checked afresh.
+
+        Examples
+        --------
+        >>> import adt_design as adt
+        >>> scenario = adt.Scenario.example("led_gamma")
+        >>> scenario.replace({"goal.budget": 3000}).get("goal.budget")
+        3000
+        """
         return Scenario(self._setup.replace(changes))
 
     def __eq__(self, other: object) -> bool:

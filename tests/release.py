@@ -20,7 +20,7 @@ def _arguments(function):
     ]
 
 
-def _members(kind):
+def members(kind):
     own = [base for base in kind.__mro__ if base.__module__.startswith("adt_design")]
     names = {name for base in own for name in (*vars(base), *vars(base).get("__annotations__", ()))}
     return sorted(name for name in names if not name.startswith(("_", "model_")))
@@ -36,7 +36,7 @@ def signatures():
             continue
         built_by_users = name in ("Exact", "Genetic", "Grid", "Scenario", "Solution")
         found[name] = _arguments(value) if built_by_users else None
-        for member in _members(value):
+        for member in members(value):
             attribute = getattr(value, member, None)
             is_call = inspect.isfunction(attribute) or inspect.ismethod(attribute)
             found[f"{name}.{member}"] = _arguments(attribute) if is_call else None

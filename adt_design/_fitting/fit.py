@@ -59,32 +59,70 @@ def fit(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> Fit:
-    """Estimate the terms that the scenario's model names from a data file or a DataFrame.
+    """Estimate the scenario's model from the data of a pilot or a finished test.
+
+    The data are read as labs write them, and the result's `notes` say how. The arguments from `columns` on are needed
+    only where a file leaves that in doubt.
 
     Parameters
     ----------
-    scenario, data
-        The model and the target, and the readings or lives.
+    scenario
+        The model, whose terms are estimated, and the target.
+    data
+        The readings or the lives: a CSV or text file, a workbook, or a DataFrame.
     method
-        "ml", "least_squares" or "em". Only maximum likelihood gives likelihood intervals and lower bounds.
-    baseline, direction
-        The reading of a new unit, for paths with no reading at time 0; and "rising" or "falling".
+        "ml" (maximum likelihood), "least_squares", or "em" for inspection effects. Only "ml" gives likelihood
+        intervals and lower bounds.
+    baseline
+        The reading of a new unit, for units that were not read at time 0.
+    direction
+        "rising" or "falling". By default it is the way that the data go.
     failure_probability
-        `{"use": p, "by": time}` completes a pilot at one stress level.
+        A guess `{"use": p, "by": time}`, which completes a pilot at one stress level.
     compare
         False skips the other models, the likelihood-ratio tests and the checks of scatter and labels.
     confidence
-        Of every interval and bound. By default 0.95, but that of `goal.demonstrate` for the lower bounds.
+        The confidence of every interval and bound. By default it is 0.95, but that of `goal.demonstrate` for the
+        lower bounds.
     p
-        Shares that have failed, for a table of `percentiles`.
+        Shares that have failed, for a table of `percentiles` of life.
     stress_for
         A life. The result gives the stress at which the target reaches it.
-    columns, units, stresses, layout, sheet, decimal, encoding
-        How to read the data, where the file leaves that in doubt.
+    columns
+        The header for a role, such as `{"value": "Microns"}`. None says that no column has the role.
+    units
+        The file's unit of time or of a stress, such as `{"time": "weeks", "temperature": "F"}`.
+    stresses
+        The value of each stress that the file lacks, in the scenario's unit.
+    layout
+        "long", "unit-columns" or "time-columns".
+    sheet
+        The workbook's sheet, by name or by number from 1.
+    decimal
+        The decimal mark, "." or ",".
+    encoding
+        The text's encoding, such as "cp1251".
 
     Returns
     -------
     Fit
+        The estimates with their limits, and checks of the model.
+
+    Raises
+    ------
+    InputError
+        If the data cannot be read without doubt, or cannot estimate the model.
+
+    Examples
+    --------
+    >>> import adt_design as adt
+    >>> scenario = adt.Scenario.example("adhesive_life")
+    >>> data = adt.simulate(scenario, adt.optimize(scenario), runs=2).data()  # in place of your own
+    >>> result = adt.fit(scenario, data)
+    >>> list(result.parameters)
+    ['location.intercept', 'location.temperature', 'sigma']
+    >>> result.lower_bound < result.estimate
+    True
     """
     from .reading import read_data
     from .unused import unused_labels

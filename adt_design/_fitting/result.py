@@ -39,44 +39,74 @@ _BOUNDS = (
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Fit(Tabular):
-    """Estimates from test data. The target is at the use condition.
+    """Estimates from test data, as `fit` returns them. The target is at the use condition.
 
     A limit that the data do not set is 0 or infinite here, and an infinite one is null in `to_dict`.
+
+    Attributes
+    ----------
+    method
+        The method of estimation.
+    confidence
+        The confidence of every interval.
+    bound_confidence
+        The confidence of every one-sided bound.
+    estimate
+        The estimate of the target. None if there is none, as when no unit failed.
+    variance
+        Its large-sample variance, or the generalized variance for the target `parameters`.
+    cv
+        The standard error over the estimate.
+    aic
+        Akaike's information criterion.
+    likelihood_interval
+        The target's two-sided interval, by profile likelihood.
+    lower_bound
+        Its one-sided bound, by profile likelihood. It is exact where a life model's intercept is all that is
+        estimated.
+    unreliability
+        For a reliability, the share that fails, with its limits. It keeps the digits that 1 − R loses.
+    failure_rate
+        Under a constant hazard, the failures in 10⁹ hours (FIT), with their limits.
+    requirement
+        What `goal.demonstrate` requires of the target, and the lower bound at its confidence.
+    percentiles
+        For each share in `p`, the life by which it has failed, with its limits.
+    stress_for
+        For each stress, the value at which the target is the life that was asked for, with its limits.
+    acceleration
+        For each stress, its activation energy in eV, its exponent or its slope.
+    models
+        This model and others on the same data, from the lowest AIC up.
+    tests
+        Likelihood-ratio tests of interaction and curvature.
+    checks
+        Tests that the scatter is the same at every level, and that no unused column explains it.
+    notes
+        How the data were read, and what was assumed.
+    warnings
+        What puts the data or the estimates in doubt.
     """
 
     method: str
     confidence: float
-    """Of every interval."""
     bound_confidence: float
-    """Of every one-sided bound."""
     estimate: float | None
     variance: float | None
     cv: float | None
     aic: float
     likelihood_interval: tuple[float, float] | None
-    """Two-sided, by profile likelihood."""
     lower_bound: float | None
-    """One-sided, by profile likelihood; exact where a life model's intercept is all that is estimated."""
     unreliability: dict[str, Any] | None
-    """For a reliability, the share that fails, with its limits. It keeps the digits that 1 − R loses."""
     failure_rate: dict[str, Any] | None
-    """Under a constant hazard, the failures in 10⁹ hours (FIT), with their limits."""
     requirement: dict[str, Any] | None
-    """What `goal.demonstrate` requires of the target, and the lower bound at its confidence."""
     percentiles: list[dict[str, Any]]
-    """For each share in `p`, the life by which it has failed, with its limits."""
     stress_for: dict[str, dict[str, Any]]
-    """For each stress, the value at which the target is the life that was asked for, with its limits."""
     acceleration: dict[str, dict[str, Any]]
-    """For each stress, its activation energy in eV, its exponent or its slope."""
     models: list[dict[str, Any]]
-    """This model and others on the same data, from the lowest AIC up."""
     tests: list[dict[str, Any]]
-    """Likelihood-ratio tests of interaction and curvature."""
     checks: list[dict[str, Any]]
-    """Tests that the scatter is the same at every level, and that no unused column explains it."""
     notes: list[str]
-    """How the data were read, and what was assumed."""
     warnings: list[Caution]
     _scenario: Scenario
     """As it was given."""
@@ -94,15 +124,17 @@ class Fit(Tabular):
 
     @property
     def converged(self) -> bool:
+        """Whether the search found a maximum. If not, the values are only where it stopped."""
         return self._found.converged
 
     @property
     def log_likelihood(self) -> float:
+        """The log-likelihood at the estimates."""
         return self._found.log_likelihood
 
     @property
     def covariance(self) -> Floats:
-        """In the order of `parameters`."""
+        """The covariance matrix of the estimates, in the order of `parameters`."""
         return self._found.covariance.copy()
 
     @property
@@ -149,10 +181,19 @@ class Fit(Tabular):
         return Scenario(fitted_scenario(self._source, self._found))
 
     def write(self, path: PathLike, *, template: PathLike | None = None) -> None:
-        """Write `scenario` as TOML, with the layout and comments of the scenario file `template`."""
+        """Write `scenario` to a file, to plan the next test with.
+
+        Parameters
+        ----------
+        path
+            The TOML file to write.
+        template
+            A scenario file whose layout and comments to keep.
+        """
         write_atomically(path, scenario_text(setup_of(self.scenario), template))
 
     def to_dict(self) -> dict[str, Any]:
+        """The result in plain values that strict JSON can hold, as `--json` prints it."""
         return dict(
             strict(
                 {

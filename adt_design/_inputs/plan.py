@@ -30,7 +30,19 @@ class _Sparse(Section):
 
 
 class Step(_Sparse):
-    """A stay at one level. Its last reading is at its end; 0 readings is continuous monitoring."""
+    """A stay at one stress level, with its readings.
+
+    Attributes
+    ----------
+    stress
+        The value of each stress, in the scenario's units.
+    duration
+        The time at this level.
+    readings
+        How many readings or inspections there are. The last is at the end, and 0 means continuous monitoring.
+    times
+        The times of the readings since the start of the test. None where they are evenly spaced.
+    """
 
     stress: dict[str, Number] = Field({}, description='Give each stress its value: {"temperature": 85}.')
     duration: NonNegative = Field(description="Give the time at this level.")
@@ -38,16 +50,25 @@ class Step(_Sparse):
     times: tuple[NonNegative, ...] | None = Field(
         None, min_length=1, description="List the times of the readings since the start of the test."
     )
-    """Absent where the readings are evenly spaced."""
 
 
 class Group(_Sparse):
-    """Units that pass through the same steps together."""
+    """Units that pass through the same steps together.
+
+    Attributes
+    ----------
+    units
+        How many units there are.
+    steps
+        One step in a constant-stress test, and several in a step-stress test.
+    age
+        For units that are kept on from an earlier test, how long they have run. Their step and its times then count
+        from today. None for new units.
+    """
 
     units: Count = Field(description="Give the number of units in the group.")
     steps: tuple[Step, ...] = Field(min_length=1, description="List the levels that the group passes through.")
     age: Positive | None = Field(None, description="Give the time for which these units have been on test already.")
-    """Only for units of an earlier test that are kept on. Their step and its times count from today."""
 
     @field_validator("steps", mode="before")
     @classmethod
@@ -75,6 +96,7 @@ class Group(_Sparse):
 
     @property
     def duration(self) -> float:
+        """The time of all its steps together."""
         return sum(step.duration for step in self.steps)
 
 
@@ -141,16 +163,44 @@ def stresses_of(batches: Sequence[Batch], stresses: int) -> NDArray[np.float64]:
 
 
 class Plan(Section):
-    """One shape for every kind of test. Groups and their steps run from low stress to high.
+    """Which units go to which stresses, for how long, and when they are read.
 
-    After an earlier test, the groups that are kept on come last, and a plan with no groups says to stop.
+    One shape serves every kind of test. A plan prints as a table.
+
+    Attributes
+    ----------
+    groups
+        The groups, from low stress to high. After an earlier test those that are kept on come last, and a plan with
+        no groups says to stop.
+
+    Examples
+    --------
+    >>> import adt_design as adt
+    >>> low = adt.Step(stress={"current": 10}, duration=182, readings=26)
+    >>> high = adt.Step(stress={"current": 40}, duration=182, readings=26)
+    >>> plan = adt.Plan(groups=[adt.Group(units=6, steps=[low]), adt.Group(units=13, steps=[high])])
+    >>> print(plan)
+    group units current duration readings
+        1     6      10      182       26
+        2    13      40      182       26
     """
 
     groups: tuple[Group, ...] = Field(description="List the groups of units, as `plan --json` prints them.")
 
     @classmethod
     def from_dict(cls, written: Mapping[str, Any]) -> "Plan":
-        """Read a plan's dictionary, or that of a result that holds one."""
+        """Make a plan from a dictionary.
+
+        Parameters
+        ----------
+        written
+            What `to_dict` gives, of a plan or of a result that holds one.
+
+        Returns
+        -------
+        Plan
+            The checked plan.
+        """
         table = plain(written)
         if isinstance(table, dict) and "plan" in table:
             check_format(table)
@@ -159,7 +209,18 @@ class Plan(Section):
 
     @classmethod
     def load(cls, path: PathLike) -> "Plan":
-        """Read a plan, or a saved result, from a JSON file."""
+        """Read a plan from a file.
+
+        Parameters
+        ----------
+        path
+            The JSON file of a plan, or of a result that holds one.
+
+        Returns
+        -------
+        Plan
+            The checked plan.
+        """
         try:
             return cls.from_dict(json.loads(read_text(path)))
         except (json.JSONDecodeError, RecursionError) as error:
@@ -167,16 +228,29 @@ class Plan(Section):
 
     @classmethod
     def of(cls, given: "PlanLike") -> "Plan":
-        """The plan in whatever holds one: a Plan, a result, the dictionary of either, or the path of a saved one."""
+        """Take the plan from whatever holds one.
+
+        Parameters
+        ----------
+        given
+            A `Plan`, a result, the dictionary of either, or the path of its JSON file.
+
+        Returns
+        -------
+        Plan
+            The checked plan.
+        """
         held: Any = getattr(given, "plan", given)
         if isinstance(held, Plan):
             return held
         return cls.load(held) if isinstance(held, str) or hasattr(held, "__fspath__") else cls.from_dict(held)
 
     def to_dict(self) -> dict[str, Any]:
+        """The plan in plain values, as it stands in a result's JSON."""
         return self.model_dump(mode="json")
 
     def to_frame(self) -> "pd.DataFrame":
+        """A row for each step of each group. The columns `times` and `age` are there only if some row has them."""
         import pandas as pd
 
         own = ("group", "units", "duration", "readings", "times", "age")
@@ -197,16 +271,17 @@ class Plan(Section):
 
     @property
     def units(self) -> int:
-        """The new units that it takes."""
+        """How many new units it takes."""
         return sum(group.units for group in self.new_groups)
 
     @property
     def new_groups(self) -> tuple[Group, ...]:
+        """The groups of new units."""
         return tuple(group for group in self.groups if group.age is None)
 
     @property
     def kept_groups(self) -> tuple[Group, ...]:
-        """Those of an earlier test that stay on."""
+        """The groups that are kept on from an earlier test."""
         return tuple(group for group in self.groups if group.age is not None)
 
     @property
@@ -215,11 +290,22 @@ class Plan(Section):
         return max((group.duration for group in self.groups), default=0.0)
 
     def batches(self, stresses: tuple[Stress, ...]) -> list[Batch]:
-        """The new groups, in order."""
+        """The new groups as the arrays that the models read. Programs that use plans have no need of it.
+
+        Parameters
+        ----------
+        stresses
+            The model's stresses.
+
+        Returns
+        -------
+        list of Batch
+            One for each run of groups with the same number of steps.
+        """
         return [Batch.of(list(run), stresses) for _, run in groupby(self.new_groups, lambda group: len(group.steps))]
 
     def levels(self) -> Iterator[tuple[Group, Step]]:
-        """Every step of every group, low to high."""
+        """Every step with its group, in the order of a result's `levels`."""
         return ((group, step) for group in self.groups for step in group.steps)
 
     def __repr__(self) -> str:

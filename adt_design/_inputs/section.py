@@ -85,7 +85,20 @@ class Section(BaseModel):
 
     @classmethod
     def read(cls, table: Any, key: str = "") -> Self:
-        """Check `table`, which stands at the dotted path `key`."""
+        """Check a dictionary of this class's keys, and raise `InputError` if it is wrong.
+
+        Parameters
+        ----------
+        table
+            The keys with their values.
+        key
+            The dotted path at which it stands, for messages.
+
+        Returns
+        -------
+        Self
+            The checked values.
+        """
         try:
             return cls.model_validate(table)
         except ValidationError as failure:

@@ -20,17 +20,39 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Comparison(Tabular):
+    """The best plan under each standard rule, as `compare` returns it.
+
+    Attributes
+    ----------
+    scenario
+        The scenario as it was given.
+    results
+        The result under each rule that has a plan, starting with "optimal".
+    refusals
+        Why each other rule has no plan here.
+    """
+
     scenario: Scenario
     results: dict[str, Result]
-    """By rule, starting with "optimal"."""
     refusals: dict[str, str]
-    """Why each other rule has no plan here."""
 
     def efficiency(self, rule: str) -> float:
-        """The optimum's variance over the rule's; under a least-cost goal, its cost over the rule's."""
+        """How well a rule does against the optimum.
+
+        Parameters
+        ----------
+        rule
+            A key of `results`.
+
+        Returns
+        -------
+        float
+            The optimum's variance over the rule's. Under a least-cost goal, its cost over the rule's.
+        """
         return _objective(self.results["optimal"]) / _objective(self.results[rule])
 
     def to_dict(self) -> dict[str, Any]:
+        """The result in plain values that strict JSON can hold, as `--json` prints it."""
         rules = [
             {"rule": rule, "efficiency": self.efficiency(rule), **result.to_dict()}
             for rule, result in self.results.items()
@@ -70,9 +92,32 @@ def _objective(result: Result) -> float:
 
 
 def compare(scenario: Scenario, *, optimizer: str | Optimizer = "auto", seed: int = 0) -> Comparison:
-    """The best plan under each standard rule, and under the scenario's own, with its efficiency against the optimum.
+    """Find the best plan under each standard rule, and under the scenario's own.
 
-    The optimum has free levels, as few as can estimate the model. Levels that [test] fixes are set aside.
+    The optimum has free levels, as few as can estimate the model. Levels that `[test]` fixes are set aside.
+
+    Parameters
+    ----------
+    scenario
+        The product, the lab and the goal.
+    optimizer
+        The search for each plan, as in `optimize`.
+    seed
+        The seed of anything random.
+
+    Returns
+    -------
+    Comparison
+        The plans, with their efficiencies against the optimum.
+
+    Examples
+    --------
+    >>> import adt_design as adt
+    >>> comparison = adt.compare(adt.Scenario.example("adhesive_life"))
+    >>> list(comparison.results)
+    ['optimal', 'compromise', 'equal', '4:2:1', 'equal_failures']
+    >>> round(comparison.efficiency("compromise"), 2)
+    0.93
     """
     setup = setup_of(scenario)
     setup.refuse_pass_or_fail("rules to compare", "Set test.rule or test.levels yourself, and compare the costs.")

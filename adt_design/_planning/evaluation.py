@@ -24,9 +24,37 @@ from .warnings import Evidence, can_be_fitted, list_warnings
 
 
 def evaluate(scenario: Scenario, plan: PlanLike, *, after: EarlierTest | None = None) -> Result:
-    """The cost and precision of a plan, which need not be one that [test] offers.
+    """Work out the cost and the precision of a plan that you have.
 
-    `plan` is a Plan, a result, the dictionary of either, or the path of a saved one. `after` is as in `optimize`.
+    Parameters
+    ----------
+    scenario
+        The model, the target and the prices. The plan need not be one that its `[test]` offers.
+    plan
+        A `Plan`, a result, the dictionary of either, or the path of its JSON file.
+    after
+        A test so far, as in `optimize`.
+
+    Returns
+    -------
+    Result
+        The plan with its figures and warnings.
+
+    Raises
+    ------
+    InputError
+        If the plan does not suit the scenario, or cannot estimate its model.
+
+    Examples
+    --------
+    >>> import adt_design as adt
+    >>> scenario = adt.Scenario.example("adhesive_life")
+    >>> groups = [
+    ...     {"units": 150, "steps": [{"stress": {"temperature": temperature}, "duration": 183}]}
+    ...     for temperature in (90, 120)
+    ... ]
+    >>> round(adt.evaluate(scenario, {"groups": groups}).cv, 2)
+    0.42
     """
     return evaluate_plan(setup_after(scenario, after), plan)
 

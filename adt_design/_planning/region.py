@@ -28,20 +28,40 @@ _SHARES = np.arange(1, 50) / 50
 
 @dataclass(frozen=True)
 class Region(Tabular):
+    """The variance of the plans around a given one, as `near_optimal_region` returns it.
+
+    Attributes
+    ----------
+    result
+        The plan at the centre, whose ratio is 1.
+    stress
+        The name of the stress that moves.
+    share_of
+        What the lowest level has a share of: "units", or "time" in a step test.
+    settings
+        The values of the stress that were tried at the lowest level.
+    shares
+        The shares that were tried.
+    ratios
+        The variance over the plan's, with a row for each setting and a column for each share. It is infinite where
+        the model cannot be estimated.
+    setting
+        The plan's own lowest setting.
+    share
+        The plan's own share at that setting.
+    """
+
     result: Result
-    """The plan at the centre, whose ratio is 1."""
     stress: str
     share_of: str
-    """ "units", or "time" in a step test."""
     settings: Floats
     shares: Floats
     ratios: Floats
-    """The variance over the plan's: [setting, share]. Infinite where the model cannot be estimated."""
     setting: float
     share: float
-    """With `setting`, where the plan itself lies."""
 
     def to_dict(self) -> dict[str, Any]:
+        """The result in plain values that strict JSON can hold, as `--json` prints it."""
         names = ("stress", "share_of", "setting", "share", "settings", "shares", "ratios")
         return dict(
             strict(
@@ -63,10 +83,31 @@ class Region(Tabular):
 
 
 def near_optimal_region(scenario: Scenario, plan: PlanLike | None = None, *, stress: str | None = None) -> Region:
-    """The variance ratio over the lowest level's stress and its share of the units, about `plan` or else the best plan.
+    """Find how the variance grows as the lowest level moves, or its share of the units changes.
 
     The other levels keep their stresses, and their proportions to each other. In a step test the share is of the time.
-    With several stresses, `stress` names the one that moves; by default the first.
+
+    Parameters
+    ----------
+    scenario
+        The product, the lab and the goal.
+    plan
+        The plan to vary. By default it is the best plan.
+    stress
+        The name of the stress that moves. By default it is the first.
+
+    Returns
+    -------
+    Region
+        The variance ratio at each setting and share.
+
+    Examples
+    --------
+    >>> import adt_design as adt
+    >>> region = adt.near_optimal_region(adt.Scenario.example("adhesive_life"))
+    >>> near = region.to_frame().query("variance_ratio < 1.1")
+    >>> print(near["low_stress"].min(), near["low_stress"].max())
+    89.0 100.0
     """
     setup = setup_of(scenario)
     setup.refuse_pass_or_fail("near-optimal region", "Use `sweep` over the stress or test.duration to see the cost.")

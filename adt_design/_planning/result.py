@@ -15,10 +15,33 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class LevelOutcome:
-    """One step of one group, and what to expect of it under the planning values."""
+    """One step of one group, and what to expect of it under the planning values.
+
+    Attributes
+    ----------
+    group
+        The number of its group, counted from 1.
+    stress
+        The value of each stress.
+    units
+        The size of the group.
+    duration
+        The time at this level.
+    readings
+        How many readings there are; 0 for continuous monitoring.
+    acceleration_factor
+        How many times as fast as in use a unit ages here.
+    failure_probability
+        The chance that a unit fails during this step.
+    expected_failures
+        That chance times the units.
+    no_failure_probability
+        The chance that no unit fails during this step.
+    times
+        The times of the readings. None where they are evenly spaced.
+    """
 
     group: int
-    """Counted from 1."""
     stress: dict[str, float]
     units: int
     duration: float
@@ -28,20 +51,35 @@ class LevelOutcome:
     expected_failures: float
     no_failure_probability: float
     times: tuple[float, ...] | None = None
-    """Of the readings, where they are not evenly spaced."""
 
     def to_dict(self) -> dict[str, Any]:
+        """The attributes in plain values, as they stand in the JSON of the whole result."""
         return {name: value for name, value in vars(self).items() if value is not None}
 
 
 @dataclass(frozen=True)
 class Robustness:
-    """How a robust plan fares over [uncertainty], beside the plan made at the planning values."""
+    """How a robust plan fares over `[uncertainty]`, beside the plan made at the planning values.
+
+    Attributes
+    ----------
+    kind
+        The scenario's `goal.robust`.
+    points
+        How many sets of parameter values were weighed.
+    measure
+        What `value` is, in words.
+    value
+        That measure for the robust plan. Lower is better.
+    nominal_value
+        The same for `nominal_plan`.
+    nominal_plan
+        The best plan at the planning values.
+    """
 
     kind: str
     points: int
     measure: str
-    """What `value` is, in words."""
     value: float
     nominal_value: float
     nominal_plan: Plan
@@ -52,6 +90,7 @@ class Robustness:
         return 1 - self.value / self.nominal_value
 
     def to_dict(self) -> dict[str, Any]:
+        """The attributes in plain values, as they stand in the JSON of the whole result."""
         return {**vars(self), "nominal_plan": self.nominal_plan.to_dict(), "gain": self.gain}
 
 
@@ -63,26 +102,48 @@ class Remedy(NamedTuple):
 
 @dataclass(frozen=True)
 class Recommendation:
-    """What backs a recommended plan."""
+    """The evidence for a recommended plan.
+
+    Attributes
+    ----------
+    optimum
+        What `optimize` gives for the same scenario.
+    sound
+        Whether the plan held up in simulation.
+    no_estimate
+        The share of simulated tests that give no estimate at the planning values.
+    no_estimate_if_wrong
+        The same share under `surprise`.
+    surprise
+        The worst error in the planning values that was tried, in words.
+    runs
+        How many tests were simulated.
+    sd_log
+        The simulated standard deviation of ln estimate, which the result's `cv` predicts.
+    probability
+        The share of simulated tests that meet a `precision` or `demonstrate` goal.
+    shortcomings
+        Why the plan is not sound, in sentences.
+    reasons
+        How it differs from the optimum, and why.
+    remedies
+        Changes that would allow a sound plan. Each has a `message`, and `set`, which `Scenario.replace` takes.
+    """
 
     optimum: "Result"
     sound: bool
     no_estimate: float
-    """The share of simulated tests that give no estimate at the planning values."""
     no_estimate_if_wrong: float
-    """The same under the worst surprise that was tried."""
     surprise: str
     runs: int
     sd_log: float | None
-    """The simulated spread, which `cv` predicts."""
     probability: float | None
-    """The share of simulated tests that meet a precision or demonstrate goal."""
     shortcomings: list[str]
-    """Why it is not sound."""
     reasons: list[str]
     remedies: list[Remedy]
 
     def to_dict(self) -> dict[str, Any]:
+        """The attributes in plain values, as they stand in the JSON of the whole result."""
         return {**vars(self), "optimum": self.optimum.to_dict(), "remedies": [each._asdict() for each in self.remedies]}
 
     def __repr__(self) -> str:
@@ -103,18 +164,31 @@ class Doubt(NamedTuple):
 
 @dataclass(frozen=True)
 class Demonstration:
-    """What a pass-or-fail test shows, and what that rests on."""
+    """What a pass-or-fail test shows, and what that rests on.
+
+    Attributes
+    ----------
+    confidence
+        The confidence that a pass gives. Whole units make it a little more than was asked.
+    life_ratio
+        The planned life over the required one.
+    known
+        The parameters that are taken as known, with their values.
+    if_wrong
+        What happens if one of those is wrong. Each entry has the `parameter`, its `name` and `unit` as engineers have
+        them, its `assumed` and `true` values in those terms, and the `confidence` that a pass then gives.
+    chances
+        The `probability` of passing at some true values of the target, each as a `life_ratio` and as a `value`.
+    """
 
     confidence: float
-    """That a pass gives. Whole units make it a little more than was asked."""
     life_ratio: float
-    """The planned life over the required one."""
     known: dict[str, float]
     if_wrong: list[Doubt]
     chances: list[dict[str, float]]
-    """The `probability` of passing at some true values of the target: as a `life_ratio`, and as a `value`."""
 
     def to_dict(self) -> dict[str, Any]:
+        """The attributes in plain values, as they stand in the JSON of the whole result."""
         return {**vars(self), "if_wrong": [each._asdict() for each in self.if_wrong]}
 
     def __repr__(self) -> str:
@@ -123,35 +197,77 @@ class Demonstration:
 
 @dataclass(frozen=True)
 class Result(Tabular):
+    """A plan with its cost, its precision and its warnings.
+
+    `optimize`, `recommend` and `evaluate` return one. It prints as the summary of their commands, and is accepted
+    wherever a plan is.
+
+    Attributes
+    ----------
+    scenario
+        The scenario that the figures hold for.
+    plan
+        The plan. After an earlier test, it holds only what is added.
+    estimate
+        The target under the planning values. None for the target `parameters`.
+    variance
+        The large-sample variance of the target's maximum-likelihood estimate, or the generalized variance for the
+        target `parameters`. None for a pass-or-fail test, which estimates nothing.
+    cv
+        The standard error over the estimate. None where either is.
+    cost
+        The whole cost.
+    cost_breakdown
+        The cost by the keys of `[cost]`.
+    interval
+        Where the estimate will fall 95 times in 100.
+    probability
+        The chance of meeting a `precision` or `demonstrate` goal.
+    levels
+        What to expect at each step of each group.
+    warnings
+        What may go wrong with this plan.
+    optimizer
+        The optimizer that ran. None from `evaluate`.
+    gap
+        The plan's objective is proven to be at most 1 + `gap` times the best on offer. It is 0 for a proven optimum,
+        and None where nothing is proven.
+    variance_ratio
+        Under the rule `near_optimal`, the variance over that of the best two-level plan.
+    robustness
+        Under a robust goal, how the plan fares over `[uncertainty]`.
+    recommendation
+        From `recommend`, the evidence for the plan.
+    allowed_failures
+        The most failures with which a pass-or-fail test passes. None for any other test.
+    demonstration
+        What a pass-or-fail test shows.
+    variance_before
+        With `after`, the variance from the earlier test alone. None if that cannot estimate the model.
+    goal_met
+        With `after`, whether the earlier test alone meets a `precision` or `demonstrate` goal.
+    """
+
     scenario: Scenario
     plan: Plan
     estimate: float | None
-    """The target under the planning values; None for the target `parameters`."""
     variance: float | None
-    """None for a pass-or-fail test, which estimates nothing. So are `cv` and `interval`."""
     cv: float | None
     cost: float
     cost_breakdown: dict[str, float]
     interval: tuple[float, float] | None
-    """Where the estimate will fall 95 times in 100."""
     probability: float | None
-    """The chance of doing what a precision or demonstrate goal asks."""
     levels: tuple[LevelOutcome, ...]
     warnings: tuple[Caution, ...]
     optimizer: str | None = None
     gap: float | None = None
-    """Proven: this plan's objective is at most 1 + gap times the best possible. None where nothing is proven."""
     variance_ratio: float | None = None
-    """Under the rule `near_optimal`, the variance over that of the best two-level plan."""
     robustness: Robustness | None = None
     recommendation: Recommendation | None = None
     allowed_failures: int | None = None
-    """The most failures with which a pass-or-fail test passes; None for any other test."""
     demonstration: Demonstration | None = None
     variance_before: float | None = None
-    """With `after`, that of the earlier test alone; None if it cannot estimate the model."""
     goal_met: bool | None = None
-    """With `after`, whether the earlier test alone meets a precision or demonstrate goal."""
 
     @property
     def cv_before(self) -> float | None:
@@ -160,13 +276,16 @@ class Result(Tabular):
 
     @property
     def standard_error(self) -> float | None:
+        """The square root of `variance`, in the target's unit."""
         return None if self.estimate is None or self.variance is None else math.sqrt(self.variance)
 
     @property
     def worst_ratio(self) -> float | None:
+        """Under the robust goal `worst_case`, the largest ratio of its variance to the best plan's."""
         return self.robustness.value if self.robustness and self.robustness.kind == "worst_case" else None
 
     def to_dict(self) -> dict[str, Any]:
+        """The result in plain values that strict JSON can hold, as `--json` prints it."""
         always = (
             "estimate",
             "variance",

@@ -33,12 +33,23 @@ _KEPT = "Write the unit's own label. Its time counts from its own start. Fit the
 
 @dataclass(frozen=True)
 class RunSheet(Tabular):
+    """A plan as the lab carries it out, as `run_sheet` returns it.
+
+    Once it is filled in, `fit` reads it as it stands.
+
+    Attributes
+    ----------
+    plan
+        The plan that it spells out.
+    """
+
     plan: Plan
     _setup: Setup = field(compare=False)
     _stays: list[Stay] = field(compare=False)
     _allowed_failures: int | None = field(compare=False)
 
     def to_dict(self) -> dict[str, Any]:
+        """The plan, and the units, times and chambers of each level, in plain values."""
         levels = [
             {
                 "group": stay.group,
@@ -85,13 +96,40 @@ class RunSheet(Tabular):
         return frame
 
     def to_csv(self, path: PathLike | None = None) -> str:
-        """The sheet as CSV text, also written to `path` unless that would erase results."""
+        """The sheet as CSV.
+
+        Parameters
+        ----------
+        path
+            A file to write it to as well.
+
+        Returns
+        -------
+        str
+            The CSV text.
+
+        Raises
+        ------
+        InputError
+            If the file exists and is not a blank run sheet, since it may hold results.
+        """
         if path is not None:
             protect_results(path)
         return super().to_csv(path)
 
     def to_excel(self, path: PathLike) -> None:
-        """Write the sheet and its instructions as an .xlsx workbook, unless that would erase results."""
+        """Write the sheet and its instructions as a workbook.
+
+        Parameters
+        ----------
+        path
+            The .xlsx file.
+
+        Raises
+        ------
+        InputError
+            If the file exists and is not a blank run sheet, since it may hold results.
+        """
         from .workbook import workbook_bytes
 
         if not is_workbook(path):
@@ -193,7 +231,29 @@ def _allowed_failures(setup: Setup, plan: Plan) -> int | None:
 
 
 def run_sheet(scenario: Scenario, plan: PlanLike) -> RunSheet:
-    """Every reading of every unit of a plan. `plan` is a Plan, a result, the dictionary of either, or a saved one."""
+    """List every reading of every unit of a plan, with columns for the lab to fill in.
+
+    Parameters
+    ----------
+    scenario
+        The scenario. Its `[lab]` adds chambers and dates.
+    plan
+        A `Plan`, a result, the dictionary of either, or the path of its JSON file.
+
+    Returns
+    -------
+    RunSheet
+        The rows in the order of the work.
+
+    Examples
+    --------
+    >>> import adt_design as adt
+    >>> scenario = adt.Scenario.example("led_gamma")
+    >>> sheet = adt.run_sheet(scenario, adt.optimize(scenario))
+    >>> sheet
+    <RunSheet units=19, rows=513>
+    >>> sheet.to_excel("run_sheet.xlsx")
+    """
     setup = setup_for(scenario, plan)
     checked = setup.check_plan(plan)
     if not checked.groups:

@@ -36,11 +36,40 @@ def simulate(
     workers: int | None = None,
     after: EarlierTest | None = None,
 ) -> Simulation:
-    """Simulate the plan `runs` times, and fit the scenario's model to each run by maximum likelihood.
+    """Run a plan many times on simulated units, and fit the model to each run by maximum likelihood.
 
-    `truth` changes the model that makes the data, as in `Scenario.replace`: `{"model.sigma": 0.8}`. The result does
-    not depend on `workers`, the number of threads. `after` is as in `optimize`: each run then has the earlier test
-    afresh too, since the predicted precision is that of the two together.
+    Parameters
+    ----------
+    scenario
+        The model and the target.
+    plan
+        A `Plan`, a result, the dictionary of either, or the path of its JSON file.
+    runs
+        How many times to run the test, from 2 to 1,000,000.
+    seed
+        The seed of the simulated units.
+    truth
+        Keys of `[model]` whose true values differ from the planning values, such as `{"model.sigma": 0.8}`.
+    workers
+        The number of threads, by default one for each core. The result does not depend on it.
+    after
+        A test so far, as in `optimize`. Each run then has the earlier test afresh too, since the predicted precision
+        is that of the two together.
+
+    Returns
+    -------
+    Simulation
+        The spread, bias and coverage of the estimates, beside what was predicted.
+
+    Examples
+    --------
+    >>> import adt_design as adt
+    >>> scenario = adt.Scenario.example("adhesive_life")
+    >>> simulation = adt.simulate(scenario, adt.optimize(scenario), runs=500)
+    >>> simulation.failed_fits
+    0
+    >>> round(simulation.cv, 1), round(simulation.sd_log, 1)  # predicted and simulated
+    (0.4, 0.4)
     """
     setup = setup_after(scenario, after)
     _check_count("runs", runs, 2, MOST_RUNS)

@@ -60,17 +60,32 @@ class Runs(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Simulation(Tabular):
-    """What a plan delivers. Spread, bias and coverage are those of the runs that could be fitted."""
+    """What a plan delivers, as `simulate` returns it.
+
+    Spread, bias and coverage are those of the runs that could be fitted.
+
+    Attributes
+    ----------
+    plan
+        The plan that was simulated.
+    seed
+        The seed of the simulated units.
+    cv
+        The standard error over the estimate, as predicted under the planning values.
+    true_cv
+        The same, as it would have been predicted under the true values.
+    true_value
+        The target under the true values. None for the target `parameters`.
+    allowed_failures
+        The most failures with which a pass-or-fail test passes. None for any other test.
+    """
 
     plan: Plan
     seed: int
     cv: float | None
-    """As predicted under the planning values."""
     true_cv: float | None
-    """As it would have been predicted under the true values."""
     true_value: float | None
     allowed_failures: int | None
-    """The most failures of a run that passes; None unless it is a pass-or-fail test."""
     _promised: float | None
     """The chance of meeting the goal, as predicted."""
     _bounds: SimulatedBounds
@@ -81,14 +96,17 @@ class Simulation(Tabular):
 
     @property
     def runs(self) -> int:
+        """How many times the test was run."""
         return len(self._runs.outcome)
 
     @property
     def failed_fits(self) -> int:
+        """How many runs gave no estimate."""
         return sum(self.failed_fit_causes.values())
 
     @property
     def failed_fit_causes(self) -> dict[str, int]:
+        """Those runs by cause: "no_failures", "unidentified", "not_converged" or "no_estimate"."""
         counts = {cause: int((self._runs.outcome == Outcome[cause.upper()]).sum()) for cause in _CAUSES}
         return {cause: count for cause, count in counts.items() if count}
 
@@ -114,7 +132,7 @@ class Simulation(Tabular):
 
     @property
     def percentiles(self) -> dict[str, float]:
-        """Of the estimates."""
+        """The percentiles "2.5", "50" and "97.5" of the estimates."""
         estimates = self._runs.estimate[np.isfinite(self._runs.estimate)]
         return {f"{p:g}": float(np.percentile(estimates, p)) for p in (2.5, 50, 97.5) if len(estimates)}
 
@@ -230,16 +248,36 @@ class Simulation(Tabular):
         return warnings
 
     def data(self, run: int = 0) -> "pd.DataFrame":
-        """The data of one run, counted from 0, in the plain columns that `fit` reads."""
+        """The data of one run.
+
+        Parameters
+        ----------
+        run
+            Its number, counted from 0.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The readings or the lives, in the plain columns that `fit` reads.
+        """
         if isinstance(run, bool) or not isinstance(run, int | np.integer) or not 0 <= run < self.runs:
             refuse("run", run, f"give a whole number from 0 to {self.runs - 1}.")
         return self._test.frame(run)
 
     def write_data(self, path: PathLike, *, run: int = 0) -> None:
-        """Write the data of one run as CSV."""
+        """Write the data of one run to a file that `fit` reads.
+
+        Parameters
+        ----------
+        path
+            The CSV file.
+        run
+            The number of the run, counted from 0.
+        """
         write_csv(path, self.data(run))
 
     def to_dict(self) -> dict[str, Any]:
+        """The result in plain values that strict JSON can hold, as `--json` prints it."""
         names = ("runs", "seed", "failed_fits", "failed_fit_causes", "true_value", "cv", "true_cv", "sd_log")
         figures = {name: getattr(self, name) for name in (*names, "bias_log", "coverage", "percentiles", "parameters")}
         figures |= {name: getattr(self, name) for name in ("likelihood_coverage", "pass_rate", "allowed_failures")}

@@ -39,12 +39,58 @@ def remaining_life(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> RemainingLife:
-    """Forecast the mean and the quantiles `p` of each unit's remaining life, at its last reading or at every one.
+    """Forecast the life that units in service have left, from their own readings.
 
-    A gamma unit's shape e^log_shape and rate e^−log_scale are updated from its readings. A prior is a pair (a, b), for
-    a gamma distribution with mean a / b; without one, the scenario's [uncertainty] serves. A Wiener unit with
-    `inspection` is left alone from now on, or inspected at the interval `inspect_every`, which is simulated from
-    `seed`. The other arguments say how to read the data, as for `fit`.
+    A gamma unit's shape e^log_shape and rate e^−log_scale are updated from its readings. A Wiener model needs
+    `inspection`. Each unit is taken to stay at the stress of its last reading.
+
+    Parameters
+    ----------
+    scenario
+        The model and its failure threshold.
+    data
+        The units' readings: a CSV or text file, a workbook, or a DataFrame.
+    p
+        The quantiles of remaining life to give.
+    every_reading
+        Whether to forecast at each reading. By default it is only at a unit's last.
+    shape_prior, rate_prior
+        For the gamma model, a pair (a, b): a gamma prior with mean a / b. Without one, the scenario's
+        `[uncertainty]` serves.
+    inspect_every
+        For the Wiener model, the time between future inspections. By default a unit is left alone from now on.
+    seed
+        The seed with which those inspections are simulated.
+    baseline
+        The reading of a new unit, for units that were not read at time 0.
+    direction
+        "rising" or "falling". By default it is the way that the data go.
+    columns
+        The header for a role, as in `fit`.
+    units
+        The file's units, as in `fit`.
+    stresses
+        The value of each stress that the file lacks.
+    layout, decimal, encoding
+        How the file is written, as in `fit`.
+    sheet
+        The workbook's sheet, by name or by number from 1.
+
+    Returns
+    -------
+    RemainingLife
+        The mean and the quantiles of each unit's remaining life.
+
+    Examples
+    --------
+    >>> import adt_design as adt
+    >>> import pandas as pd
+    >>> data = pd.DataFrame({"unit": "A", "time": [0, 10_000, 20_000], "value": [0, 0.08, 0.17]})
+    >>> scenario = adt.Scenario.example("led_gamma")
+    >>> life = adt.remaining_life(scenario, data, stresses={"current": 10}, rate_prior=(10, 0.7))
+    >>> life.to_frame()[["unit", "B10", "B50"]].round(-3)
+      unit      B10      B50
+    0    A  23000.0  52000.0
     """
     setup = setup_of(scenario)
     shares, assumptions, warnings = _read_shares(p), list[str](), list[Caution]()

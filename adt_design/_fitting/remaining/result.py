@@ -18,27 +18,48 @@ _CURVE = np.concatenate(([0.001], np.arange(1, 100) / 100, [0.999]))
 
 @dataclass(frozen=True, eq=False)
 class RemainingLife(Tabular):
-    """The life that units in service have left. All lives count from the reading that the forecast is made at."""
+    """The life that units in service have left, as `remaining_life` returns it.
+
+    Every life counts from the reading at which the forecast is made.
+
+    Attributes
+    ----------
+    forecasts
+        For each forecast: `unit`, `time`, `level`, `failed`, what was learnt of the unit, `mean`, and quantiles such
+        as `B10`.
+    notes
+        How the data were read, and what the forecasts assume.
+    warnings
+        What puts the data or the forecasts in doubt.
+    """
 
     forecasts: list[dict[str, Any]]
-    """For each unit: `unit`, `time`, `level`, `failed`, what was learnt of it, `mean`, and quantiles such as `B10`."""
     notes: list[str]
-    """How the data were read, and what the forecasts assume."""
     warnings: list[Caution]
     _outlooks: list[Outlook]
     _scenario: Scenario
 
     def to_dict(self) -> dict[str, Any]:
+        """The result in plain values that strict JSON can hold, as `--json` prints it."""
         warnings = [warning._asdict() for warning in self.warnings]
         return dict(strict({"format": FORMAT, "forecasts": self.forecasts, "notes": self.notes, "warnings": warnings}))
 
     def to_frame(self) -> pd.DataFrame:
+        """A row for each forecast."""
         return pd.DataFrame(self.forecasts)
 
     def curve(self, times: ArrayLike | None = None) -> pd.DataFrame:
-        """For each forecast, the `reliability`: the chance of working for a further time `remaining`.
+        """Give each forecast's chance of working for a further time.
 
-        Without `times`, these are the forecast's own percentiles.
+        Parameters
+        ----------
+        times
+            The further times. By default they are each forecast's own percentiles.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns `unit`, `time` (of the reading), `remaining` and `reliability`.
         """
         given = None if times is None else _read_times(times)
         pieces = []

@@ -20,10 +20,31 @@ _MOST_USES = 8
 
 
 def plot_acceleration(fit: Fit, *, stress: str | None = None, ax: Axes | None = None) -> Figure:
-    """Life against stress, or for degradation the rate of wear, on the scale of the stress's law.
+    """Plot life against stress, or for degradation the rate of wear, on the scale of the stress's law.
 
-    Each level's own estimate stands beside the law, so a level that breaks it stands out. With several stresses,
-    `stress` picks one, and the data are carried by the fit to the use condition of the others.
+    Each level's own estimate stands beside the fitted law, so a level that breaks it stands out.
+
+    Parameters
+    ----------
+    fit
+        What `fit` returns.
+    stress
+        The name of the stress to show, if there are several. The fit carries the data to the use condition of the
+        others.
+    ax
+        The axes to draw on. By default the plot gets a figure of its own.
+
+    Returns
+    -------
+    Figure
+        The matplotlib figure. Save it with `savefig`.
+
+    Examples
+    --------
+    >>> import adt_design as adt
+    >>> scenario = adt.Scenario.example("adhesive_life")
+    >>> data = adt.simulate(scenario, adt.optimize(scenario), runs=2).data()  # in place of your own
+    >>> figure = adt.plot_acceleration(adt.fit(scenario, data))
     """
     evidence, ax = begin(fit, ax)
     index, model, x = stress_index(evidence, stress), evidence.model, evidence.layout.x

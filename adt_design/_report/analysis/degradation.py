@@ -22,7 +22,27 @@ _DRAWS = 2000
 
 
 def plot_degradation(fit: Fit, *, ax: Axes | None = None) -> Figure:
-    """The readings of each unit, the fitted path of each level, and the threshold."""
+    """Plot the readings of each unit, the fitted path of each level, and the failure threshold.
+
+    Parameters
+    ----------
+    fit
+        What `fit` returns for a degradation test.
+    ax
+        The axes to draw on. By default the plot gets a figure of its own.
+
+    Returns
+    -------
+    Figure
+        The matplotlib figure. Save it with `savefig`.
+
+    Examples
+    --------
+    >>> import adt_design as adt
+    >>> scenario = adt.Scenario.example("display_wiener")
+    >>> data = adt.simulate(scenario, adt.optimize(scenario), runs=2).data()  # in place of your own
+    >>> figure = adt.plot_degradation(adt.fit(scenario, data))
+    """
     evidence, ax = begin(fit, ax)
     data, model = evidence.data, evidence.model
     if not isinstance(data, Readings):

@@ -22,10 +22,29 @@ _SCORES = np.linspace(-8, 5, 521)
 
 
 def plot_probability(fit: Fit, *, ax: Axes | None = None) -> Figure:
-    """The life distribution in use, with its confidence limits.
+    """Plot the life distribution in use, with its confidence limits.
 
-    For lives it is drawn on the model's probability paper, with each level's Kaplan–Meier or Turnbull points and its
-    fitted line. The lives of a step test, or of very many levels, are shown as the equivalent ages in use.
+    Lives are drawn on the model's probability paper, with each level's Kaplan–Meier or Turnbull points and its fitted
+    line. Those of a step test, or of very many levels, are shown as the equivalent ages in use.
+
+    Parameters
+    ----------
+    fit
+        What `fit` returns.
+    ax
+        The axes to draw on. By default the plot gets a figure of its own.
+
+    Returns
+    -------
+    Figure
+        The matplotlib figure. Save it with `savefig`.
+
+    Examples
+    --------
+    >>> import adt_design as adt
+    >>> scenario = adt.Scenario.example("adhesive_life")
+    >>> data = adt.simulate(scenario, adt.optimize(scenario), runs=2).data()  # in place of your own
+    >>> figure = adt.plot_probability(adt.fit(scenario, data))
     """
     evidence, ax = begin(fit, ax, needs_estimates=False)
     ax.set_xscale("log")

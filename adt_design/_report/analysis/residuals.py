@@ -19,9 +19,28 @@ _FLOOR = -3.5
 
 
 def plot_residuals(fit: Fit, *, ax: Axes | None = None) -> Figure:
-    """Residuals of lives against the fitted median, or of degradation against time.
+    """Plot the residuals of lives against the fitted median, or those of degradation against time.
 
     They are normal scores: if the model is right, they scatter evenly about 0, with 95% of them within the band.
+
+    Parameters
+    ----------
+    fit
+        What `fit` returns.
+    ax
+        The axes to draw on. By default the plot gets a figure of its own.
+
+    Returns
+    -------
+    Figure
+        The matplotlib figure. Save it with `savefig`.
+
+    Examples
+    --------
+    >>> import adt_design as adt
+    >>> scenario = adt.Scenario.example("adhesive_life")
+    >>> data = adt.simulate(scenario, adt.optimize(scenario), runs=2).data()  # in place of your own
+    >>> figure = adt.plot_residuals(adt.fit(scenario, data))
     """
     evidence, ax = begin(fit, ax)
     ax.axhspan(-Z_95, Z_95, color=PALE, alpha=0.35, linewidth=0, label="95% expected")

@@ -36,12 +36,24 @@ _Subject = TypeVar("_Subject", Result, Fit)
 
 @dataclass(frozen=True)
 class Report(Generic[_Subject]):
+    """One self-contained HTML page, as `report` returns it. A notebook shows the page.
+
+    Attributes
+    ----------
+    html
+        The whole page.
+    result
+        The `Result` or the `Fit` that it is about.
+    failures
+        By heading, why each missing part could not be made. The page says the same.
+    """
+
     html: str
     result: _Subject
     failures: dict[str, str]
-    """By heading, why each missing part could not be made. The page says the same."""
 
     def to_dict(self) -> dict[str, Any]:
+        """The page, its plan or its fit, and `failures`, in plain values."""
         subject = (
             {"fit": self.result.to_dict()} if isinstance(self.result, Fit) else {"plan": self.result.plan.to_dict()}
         )
@@ -65,12 +77,35 @@ def report(
     seed: int = 0,
     after: EarlierTest | None = None,
 ) -> Report[Any]:
-    """The report on `plan`, or else on the best plan, also written to `output` if that is given.
+    """Make a page to hand over: a plan with its run sheet and its studies, or the analysis of a fit.
 
-    Given what `fit` returns in place of a plan, it is the analysis of those data.
+    Parameters
+    ----------
+    scenario
+        The product, the lab and the goal.
+    plan
+        The plan to report on, by default the best one. Given what `fit` returns, the page analyses those data.
+    output
+        An HTML file to write the page to.
+    runs
+        The number of simulated tests, by default 1,000, or fewer for a large plan. 0 leaves the simulation out.
+    seed
+        The seed of anything random.
+    after
+        A test so far, as in `optimize`. A result that was made after one brings it along.
 
-    `runs` is the number of simulated tests: by default 1,000, or fewer for a large plan. 0 leaves the simulation out.
-    `after` is a test so far, as in `optimize`. A result that was made after one brings it along.
+    Returns
+    -------
+    Report
+        The page.
+
+    Examples
+    --------
+    >>> import adt_design as adt
+    >>> scenario = adt.Scenario.example("capacitor_demonstration")
+    >>> page = adt.report(scenario, output="plan.html", runs=100)
+    >>> page.failures
+    {}
     """
     setup = setup_for(scenario, plan) if after is None else setup_after(scenario, after)
     check_seed(seed)

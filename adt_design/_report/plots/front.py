@@ -19,7 +19,29 @@ _HEADROOM = 5
 
 
 def plot_front(front: Front, plan: PlanLike | None = None, *, ax: Axes | None = None) -> Figure:
-    """The standard error of the best plan at each cost, with `plan` marked if it is given."""
+    """Plot the standard error of the best plan at each cost.
+
+    Parameters
+    ----------
+    front
+        What `pareto` returns.
+    plan
+        A plan to mark.
+    ax
+        The axes to draw on. By default the plot gets a figure of its own.
+
+    Returns
+    -------
+    Figure
+        The matplotlib figure. Save it with `savefig`.
+
+    Examples
+    --------
+    >>> import adt_design as adt
+    >>> scenario = adt.Scenario.example("led_gamma")
+    >>> figure = adt.plot_front(adt.pareto(scenario, max_points=5), adt.optimize(scenario))
+    >>> figure.savefig("front.svg")
+    """
     ax = axes_for(front, Front, "pareto", ax)
     setup, frame = setup_of(front.scenario), front.to_frame()
     heights = frame["variance" if setup.target.kind == "parameters" else "cv"]

@@ -25,9 +25,27 @@ _SIMULATED_UNITS, _MOST_DOTS = 2000, 100
 
 
 def plot_paths(result: Result, *, ax: Axes | None = None) -> Figure:
-    """For degradation, the mean path at each condition, a band that holds 80% of units, and a few simulated units.
+    """Plot what the lab should see under the planning values.
 
-    For a life test, the share of units expected to have failed.
+    For degradation that is the mean path at each condition, a band that holds 80% of units, and a few simulated
+    units. For a life test it is the share of units expected to have failed.
+
+    Parameters
+    ----------
+    result
+        What `optimize`, `recommend` or `evaluate` returns.
+    ax
+        The axes to draw on. By default the plot gets a figure of its own.
+
+    Returns
+    -------
+    Figure
+        The matplotlib figure. Save it with `savefig`.
+
+    Examples
+    --------
+    >>> import adt_design as adt
+    >>> figure = adt.plot_paths(adt.optimize(adt.Scenario.example("led_gamma")))
     """
     ax = axes_for(result, Result, "optimize or evaluate", ax)
     setup = setup_of(result.scenario)

@@ -15,7 +15,25 @@ _TOP = 5
 
 
 def plot_region(region: Region, *, ax: Axes | None = None) -> Figure:
-    """The variance over the plan's, as the lowest level moves and its share changes."""
+    """Plot the variance over the plan's, as the lowest level moves and its share changes.
+
+    Parameters
+    ----------
+    region
+        What `near_optimal_region` returns.
+    ax
+        The axes to draw on. By default the plot gets a figure of its own.
+
+    Returns
+    -------
+    Figure
+        The matplotlib figure. Save it with `savefig`.
+
+    Examples
+    --------
+    >>> import adt_design as adt
+    >>> figure = adt.plot_region(adt.near_optimal_region(adt.Scenario.example("adhesive_life")))
+    """
     ax = axes_for(region, Region, "near_optimal_region", ax)
     stress = next(stress for stress in setup_of(region.result.scenario).stresses if stress.name == region.stress)
     setting_label = with_unit(f"Lowest level: {stress.name}", stress.unit)

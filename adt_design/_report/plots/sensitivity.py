@@ -22,9 +22,29 @@ _BEST = "best plan for that value"
 
 
 def plot_sensitivity(sweep: Sweep, *, ax: Axes | None = None) -> Figure:
-    """A bar for the first and the last value of each key, the key that matters most on top.
+    """Plot how the precision moves with each key of a sweep.
 
-    In a crossed sweep each is a geometric mean over the other keys. One key with four or more numbers gives curves.
+    Each key has a bar for its first and its last value, and the key that matters most is on top. In a crossed sweep a
+    bar is a geometric mean over the other keys. One key with four or more numbers gives curves.
+
+    Parameters
+    ----------
+    sweep
+        What `sweep` returns.
+    ax
+        The axes to draw on. By default the plot gets a figure of its own.
+
+    Returns
+    -------
+    Figure
+        The matplotlib figure. Save it with `savefig`.
+
+    Examples
+    --------
+    >>> import adt_design as adt
+    >>> scenario = adt.Scenario.example("adhesive_life")
+    >>> study = adt.sweep(scenario, {"model.sigma": "+-20%", "test.units": "+-20%"}, one_at_a_time=True, workers=1)
+    >>> figure = adt.plot_sensitivity(study)
     """
     keys = sweep.keys if isinstance(sweep, Sweep) else ()
     ax = axes_for(sweep, Sweep, "sweep", ax, height=max(2.8, 1.2 + 0.5 * min(len(keys), MOST_KEYS)))

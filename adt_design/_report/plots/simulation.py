@@ -17,7 +17,28 @@ _BINS = 40
 
 
 def plot_simulation(simulation: Simulation, *, ax: Axes | None = None) -> Figure:
-    """A histogram of the target's estimates; for the target `parameters`, the range of each parameter's."""
+    """Plot a histogram of the simulated estimates, beside the spread that was predicted.
+
+    For the target `parameters` it shows the range of each parameter's estimates.
+
+    Parameters
+    ----------
+    simulation
+        What `simulate` returns.
+    ax
+        The axes to draw on. By default the plot gets a figure of its own.
+
+    Returns
+    -------
+    Figure
+        The matplotlib figure. Save it with `savefig`.
+
+    Examples
+    --------
+    >>> import adt_design as adt
+    >>> scenario = adt.Scenario.example("adhesive_life")
+    >>> figure = adt.plot_simulation(adt.simulate(scenario, adt.optimize(scenario), runs=200))
+    """
     ax = axes_for(simulation, Simulation, "simulate", ax)
     if simulation.allowed_failures is not None:
         raise InputError("A pass-or-fail test has no estimates to plot. See the simulation's pass_rate.")

@@ -34,14 +34,27 @@ class Point(NamedTuple):
 
 @dataclass(frozen=True)
 class Purchase:
-    """The best plan at a budget, and at a larger one."""
+    """The best plan at a budget and at a larger one, as `Front.what_more_buys` returns it.
+
+    Attributes
+    ----------
+    budget
+        The budget to start from.
+    larger_budget
+        The larger one.
+    before
+        The best plan at `budget`.
+    after
+        The best plan at `larger_budget`.
+    variance_ratio
+        The variance after over that before. A robust goal uses its own measure.
+    """
 
     budget: float
     larger_budget: float
     before: Result
     after: Result
     variance_ratio: float
-    """After over before; for a robust goal, by its own measure."""
 
     @property
     def gain(self) -> float:
@@ -49,11 +62,30 @@ class Purchase:
         return 1 - math.sqrt(self.variance_ratio)
 
     def to_dict(self) -> dict[str, Any]:
+        """The attributes in plain values, as they stand in the JSON of the whole result."""
         return {**vars(self), "before": self.before.to_dict(), "after": self.after.to_dict(), "gain": self.gain}
 
 
 class Front(Tabular):
-    """Plans by rising cost. `front[i]` is the whole result of one."""
+    """The most precise plan at each cost, as `pareto` returns it.
+
+    `len(front)` counts the plans, and `front[i]` is the whole `Result` of one, by rising cost.
+
+    Attributes
+    ----------
+    scenario : Scenario
+        The scenario that the figures hold for.
+    optimizer : str
+        The optimizer that ran.
+    budget : float
+        `goal.budget`, or else the cost of the scenario's own plan.
+    max_cost : float
+        Where the front ends.
+    proven : bool
+        Whether each plan is proven the best at its cost.
+    complete : bool
+        Whether it is also proven that no plan is missing.
+    """
 
     def __init__(
         self, objective: FrontObjective, points: tuple[Point, ...], optimizer: str, complete: bool, timed: bool
@@ -80,14 +112,43 @@ class Front(Tabular):
         return short_repr(self, plans=len(self), max_cost=self.max_cost, optimizer=self.optimizer)
 
     def best_within(self, budget: float) -> Result:
-        """The most precise plan on the front that costs no more than `budget`."""
+        """Pick the most precise plan on the front that a budget buys.
+
+        Parameters
+        ----------
+        budget
+            The most that it may cost.
+
+        Returns
+        -------
+        Result
+            That plan.
+
+        Raises
+        ------
+        NoPlanError
+            If every plan on the front costs more.
+        """
         within = [index for index, point in enumerate(self._points) if point.cost <= budget * (1 + BUDGET_ROUNDING)]
         if not within:
             raise NoPlanError(f"The cheapest plan on the front costs {self._points[0].cost:.10g}, over {budget:.10g}.")
         return self[min(within, key=lambda index: self._points[index].value)]
 
     def what_more_buys(self, share: float = MORE, *, budget: float | None = None) -> Purchase:
-        """What `share` more than the budget would buy. Both plans are searched for, so they may lie past the front."""
+        """Find what a larger budget would buy. Both plans are searched for, so they may lie past the front.
+
+        Parameters
+        ----------
+        share
+            How much larger the budget is: 0.2 is 20% more.
+        budget
+            The budget to start from, by default the front's own.
+
+        Returns
+        -------
+        Purchase
+            The two plans, and the `gain` in the standard error.
+        """
         budget = self.budget if budget is None else budget
         for name, value in (("share", share), ("budget", budget)):
             if not (isinstance(value, numbers.Real) and 0 < value < math.inf):
@@ -101,10 +162,18 @@ class Front(Tabular):
         )
 
     def stops_paying(self, least_gain: float = LEAST_GAIN) -> Result | None:
-        """The plan past which no dearer one cuts the standard error by `least_gain` for each 20% more that it costs.
+        """Find the plan past which more money buys little.
 
-        None if money still pays at the end of the front, as it does while it can buy more of the same: 20% more units
-        cut the standard error by 9%.
+        Parameters
+        ----------
+        least_gain
+            The share by which each 20% more must cut the standard error, to be worth its cost.
+
+        Returns
+        -------
+        Result or None
+            None if money still pays at the end of the front, as it does while it can buy more of the same: 20% more
+            units cut the standard error by 9%.
         """
         if not (isinstance(least_gain, numbers.Real) and 0 < least_gain < 1):
             refuse("least_gain", least_gain, "it should be a share between 0 and 1, such as 0.05.")
@@ -123,6 +192,7 @@ class Front(Tabular):
         return self[burdens.index(min(burdens))]
 
     def to_dict(self) -> dict[str, Any]:
+        """The result in plain values that strict JSON can hold, as `--json` prints it."""
         enough = self.stops_paying()
         written = {
             "format": FORMAT,
@@ -140,6 +210,7 @@ class Front(Tabular):
         return dict(strict(written))
 
     def to_frame(self) -> "pd.DataFrame":
+        """A row for each plan: its cost, variance and gap, and its levels spread over columns."""
         import pandas as pd
 
         rows = ({**self._figures(point), **plan_columns(point.plan.to_dict())} for point in self._points)

@@ -36,14 +36,41 @@ def pareto(
     max_cost: float | None = None,
     progress: bool | None = None,
 ) -> Front:
-    """The front of cost against variance, and with `duration` against the length of the test too.
+    """Find the Pareto front of cost against variance: the most precise plan at each cost.
 
-    "exact" proves every point and finds them all. "auto" does the same where that is quick, proves fewer points where
-    it is not, and uses "nsga2" where the exact search does not apply. `max_points` spreads that many over the front.
+    Parameters
+    ----------
+    scenario
+        The product, the lab and the goal. It needs a `[cost]`.
+    optimizer
+        "exact" proves every point and finds them all. It uses every core, and finds the same front on any number of
+        them. "auto" does the same where that is quick, proves fewer points where it is not, and uses "nsga2" where
+        the exact search does not apply.
+    seed
+        The seed of "nsga2", and of the points of a robust goal.
+    duration
+        Whether the length of the test is a third objective.
+    max_points
+        Spread only this many plans over the front.
+    max_cost
+        Where the front ends. By default that is `goal.budget`, or else the cost of the scenario's own plan, doubled
+        for a `precision` or `demonstrate` goal.
+    progress
+        Whether to show progress on standard error. By default it shows only on a terminal.
 
-    The front ends at `max_cost`: by default goal.budget, or else the cost of the scenario's own plan, doubled for a
-    goal of precision. `progress` shows a bar; by default, only on a terminal. The exact search uses every core, and
-    finds the same front on any number of them.
+    Returns
+    -------
+    Front
+        The plans by rising cost.
+
+    Examples
+    --------
+    >>> import adt_design as adt
+    >>> front = adt.pareto(adt.Scenario.example("led_gamma"), max_points=5)
+    >>> len(front), front.proven
+    (5, True)
+    >>> print(f"20% more cuts the standard error by {front.what_more_buys(0.2).gain:.0%}")
+    20% more cuts the standard error by 12%
     """
     setup = setup_of(scenario)
     if optimizer not in _OPTIMIZERS:

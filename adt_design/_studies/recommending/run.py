@@ -18,13 +18,42 @@ from .shortlist import Shortlist
 def recommend(
     scenario: Scenario, seed: int = 0, *, progress: bool | None = None, after: EarlierTest | None = None
 ) -> Result:
-    """The plan to run, within all that the scenario fixes or limits.
+    """Find the plan to run, within all that the scenario fixes or limits.
 
-    It gives an estimate even if the guesses are wrong, has no token group, and can show that the model is wrong. Then
-    it is as precise, or as cheap, as it can be. Simulation backs it, and no proof. The result's `recommendation` says
-    whether it is sound, how it differs from the optimum, and what would help if it is not sound.
+    The plan gives an estimate even if the guesses are wrong, has no token group, and can show that the model is
+    wrong. Given that, it is as precise, or as cheap, as it can be. Simulation backs it, and no proof.
 
-    `progress` shows a bar; by default, only on a terminal. `after` is a test so far, as in `optimize`.
+    Parameters
+    ----------
+    scenario
+        The product, the lab and the goal.
+    seed
+        The seed of the search and the simulations.
+    progress
+        Whether to show progress on standard error. By default it shows only on a terminal.
+    after
+        A test so far, as in `optimize`.
+
+    Returns
+    -------
+    Result
+        Its `recommendation` says whether the plan is sound, how it differs from the optimum, and what would help if
+        it is not sound.
+
+    Raises
+    ------
+    NoPlanError
+        If no plan on offer meets the goal.
+
+    Examples
+    --------
+    >>> import adt_design as adt
+    >>> scenario = adt.Scenario.example("adhesive_life").replace({"test.levels": None})
+    >>> result = adt.recommend(scenario)
+    >>> result.recommendation.sound
+    True
+    >>> len(result.plan.groups), len(result.recommendation.optimum.plan.groups)
+    (3, 2)
     """
     setup = setup_after(scenario, after)
     check_seed(seed)

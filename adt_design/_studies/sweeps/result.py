@@ -27,7 +27,16 @@ _GOAL_FIGURES = ("probability", "base_probability", "robust_value", "allowed_fai
 
 
 class Sweep(Tabular):
-    """A row for each point. A column named `base_…` is about the original plan, kept unchanged at that point."""
+    """The best plan at each point, as `sweep` returns it.
+
+    `len(sweep)` counts the rows. A column named `base_…` is about the original plan, kept unchanged at that point,
+    and `ratio` is its variance over that of the best plan there.
+
+    Attributes
+    ----------
+    base_plan : Plan or None
+        The original plan. None if the scenario itself has none.
+    """
 
     def __init__(self, header: dict[str, Any], lines: dict[int, str], earlier: Earlier | None = None) -> None:
         # Rows stay lines of JSON until they are asked for, which takes a fifth of the memory.
@@ -37,7 +46,18 @@ class Sweep(Tabular):
 
     @classmethod
     def load(cls, path: PathLike) -> "Sweep":
-        """Read a sweep that was saved as JSON, or the rows so far in a checkpoint."""
+        """Read a sweep from a file.
+
+        Parameters
+        ----------
+        path
+            What `to_json` wrote, or a checkpoint with the rows so far.
+
+        Returns
+        -------
+        Sweep
+            The saved rows.
+        """
         content = read_bytes(path, _MOST_BYTES)
         try:
             if is_checkpoint(content):
@@ -55,6 +75,7 @@ class Sweep(Tabular):
 
     @cached_property
     def scenario(self) -> Scenario:
+        """The scenario before any key was varied."""
         return Scenario(Setup(self._header["scenario"], self._earlier))
 
     @property
@@ -64,6 +85,7 @@ class Sweep(Tabular):
 
     @property
     def one_at_a_time(self) -> bool:
+        """Whether each key moved alone."""
         return self._points.one_at_a_time
 
     @property
@@ -119,10 +141,11 @@ class Sweep(Tabular):
         return rank_inputs(self._points, self.rows(), None if self._header["given_plan"] else planned)
 
     def to_dict(self) -> dict[str, Any]:
+        """The result in plain values that strict JSON can hold, as `--json` prints it."""
         return dict(strict({**self._header, "rows": list(self.rows()), "ranking": self._ranking}))
 
     def to_frame(self) -> "pd.DataFrame":
-        """The plan is spread over columns; each `…_change` is its value less the original plan's."""
+        """A row for each point, with its plan in columns. Each `…_change` is a value less the original plan's."""
         import pandas as pd
 
         base = _numbers(plan_columns(self._header["base_plan"])) if self.base_plan else {}

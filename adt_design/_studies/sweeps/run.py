@@ -49,14 +49,47 @@ def sweep(
     checkpoint: PathLike | None = None,
     progress: bool | None = None,
 ) -> Sweep:
-    """The best plan at each combination of values, and what keeping the original plan would lose there.
+    """Plan again at other values of any keys, and find what keeping the original plan would lose there.
 
-    `vary` maps dotted keys to a list, a range ("1000:4000:500", or a dictionary of min, max, and step or count), or a
-    percentage of the planning value ("+-10%"). The original plan is `plan`, or else the scenario's best.
+    Parameters
+    ----------
+    scenario
+        The product, the lab and the goal.
+    vary
+        For each dotted key, its values: a list, a range ("1000:4000:500", or a dictionary of min, max, and step or
+        count), or a percentage of the planning value ("+-10%").
+    one_at_a_time
+        Whether each key moves alone. By default every combination is planned.
+    plan
+        The original plan. By default it is the scenario's best.
+    optimizer
+        The search at each point, as in `optimize`.
+    seed
+        The seed of anything random.
+    workers
+        The number of processes, by default one for each core where that pays. The rows do not depend on it.
+    client
+        A Dask client, or its scheduler's address, to run on a cluster.
+    checkpoint
+        A file to which each row is added when it is finished. The same call then resumes from it.
+    progress
+        Whether to show progress on standard error. By default it shows only on a terminal.
 
-    The rows do not depend on where they are made: in `workers` processes (by default one a core, where that pays), or
-    by `client`, a Dask client or its scheduler's address. Each is added to the file `checkpoint` when it is finished,
-    and the same call then resumes from that file. `progress` shows a bar; by default, only on a terminal.
+    Returns
+    -------
+    Sweep
+        A row for each point.
+
+    Examples
+    --------
+    >>> import adt_design as adt
+    >>> scenario = adt.Scenario.example("led_gamma")
+    >>> study = adt.sweep(scenario, {"goal.budget": [1000, 2000, 4000]}, workers=1)
+    >>> study.to_frame()[["goal.budget", "units", "cv"]].round(2)
+       goal.budget  units    cv
+    0         1000     11  0.25
+    1         2000     19  0.15
+    2         4000     30  0.09
     """
     setup = setup_of(scenario)
     resolve(optimizer)
