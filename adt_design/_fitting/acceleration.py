@@ -22,7 +22,7 @@ def describe_acceleration(model: Model, estimate: Estimate, z: float = Z_95) -> 
     steps = 1e-4 * np.sqrt(np.diag(estimate.covariance))
     thetas = estimate.theta + np.concatenate((np.zeros((1, len(steps))), np.diag(steps), -np.diag(steps)))
     described = {}
-    for index in sorted({index for parameter in model.parameters for index in parameter.term}):
+    for index in model.acting_stresses:
         stress = model.stresses[index]
         name, size = _CONSTANTS[stress.law]
         with np.errstate(all="ignore"):

@@ -122,7 +122,7 @@ def ratio_tests(setup: Setup, data: Observations, own: Estimate) -> list[dict[st
     from scipy.special import chdtrc
 
     model, rows = setup.model, []
-    acting = sorted({index for parameter in model.parameters for index in parameter.term})
+    acting = model.acting_stresses
     for term in [*combinations(acting, 2), *((index, index) for index in acting)]:
         table: dict[str, Any] = {**plain_table(setup), "known": known_names(model)}
         present = [parameter for parameter in model.parameters if parameter.term == term]

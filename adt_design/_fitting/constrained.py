@@ -188,7 +188,7 @@ class Constrained:
         longest = np.where(self.spread, np.abs(here.point) + self.least_start[which], np.inf)
         longest = np.where(self.logarithm, _LONGEST_STEP, np.where(self.angle, 1.0, longest))
         step = step / np.maximum((np.abs(step) / longest).max(axis=1, keepdims=True), 1.0)
-        point, height, gradient = here.point.copy(), np.full(len(which), -np.inf), np.zeros(step.shape)
+        point, attained, gradient = here.point.copy(), np.full(len(which), -np.inf), np.zeros(step.shape)
         waiting = np.arange(len(which))
         for halvings in range(_MOST_HALVINGS):
             trial = here.point[waiting] + step[waiting] / 2**halvings
@@ -196,10 +196,10 @@ class Constrained:
             log_likelihood, slope = self._evaluate(which[waiting], trial)
             better = log_likelihood > floor[waiting]
             taken, waiting = waiting[better], waiting[~better]
-            point[taken], height[taken], gradient[taken] = trial[better], log_likelihood[better], slope[better]
+            point[taken], attained[taken], gradient[taken] = trial[better], log_likelihood[better], slope[better]
             if not len(waiting):
                 break
-        return point, height, gradient
+        return point, attained, gradient
 
 
 def _dot(left: Floats, right: Floats) -> Floats:

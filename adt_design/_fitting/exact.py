@@ -5,7 +5,6 @@ pass-or-fail test. Otherwise the units' cumulative hazards add up to the time of
 chi-square rule. With no failures the two agree.
 """
 
-import math
 from collections.abc import Callable
 
 import numpy as np
@@ -13,6 +12,7 @@ import numpy as np
 from .._errors import InputError
 from .._kernels.jit import Floats, Integers
 from .._models.base import Model
+from .._models.counts import at_most
 from .._models.estimate import log_likelihood_at
 from .._models.observations import Failures
 
@@ -46,22 +46,16 @@ def _chance_of_as_few(model: Model, data: Failures) -> Callable[[Floats], float]
     survivor = None if not failures or (timed and 2 * failures > weight.sum()) else _survivors_alike(data)
     if survivor is not None:
         kept, history = np.unique(survivor, return_inverse=True)
-        units = np.bincount(history, weight).astype(float)
-        return lambda theta: at_most(failures, units, [_failure_probability(model, data, unit, theta) for unit in kept])
+        units = np.bincount(history, weight).astype(np.int64)
+
+        def binomial(theta: Floats) -> float:
+            failing = np.array([_failure_probability(model, data, unit, theta) for unit in kept])
+            return float(at_most(failures, units, failing, 1 - failing))
+
+        return binomial
     working = data._replace(high=np.full(data.high.shape, np.inf))
     events = failures + (0 if timed and failures == weight.sum() else 1)
     return lambda theta: float(gammaincc(events, -log_likelihood_at(model, working, theta)))
-
-
-def at_most(failures: int, units: Floats, probabilities: list[float]) -> float:
-    """The chance of at most so many failures among groups of units that fail with these probabilities."""
-    from scipy.special import bdtr
-
-    chances, size = np.ones(1), 2 ** math.ceil(math.log2(2 * failures + 2))
-    for count, probability in zip(units, probabilities, strict=True):
-        own = np.diff(bdtr(np.arange(min(failures, int(count)) + 1), int(count), probability), prepend=0.0)
-        chances = np.fft.irfft(np.fft.rfft(chances, size) * np.fft.rfft(own, size), size)[: failures + 1]
-    return float(chances.sum())
 
 
 def _survivors_alike(data: Failures) -> Integers | None:

@@ -44,7 +44,7 @@ class Request:
                 refuse("stress_for", stress_for, "give a life above 0, in the scenario's unit of time.")
             if setup.target.kind not in ("quantile", "mean"):
                 refuse("stress_for", stress_for, 'the target is not a life. Use target.kind = "quantile" or "mean".')
-            if not _acting(setup):
+            if not setup.model.acting_stresses:
                 refuse("stress_for", stress_for, "no stress acts in this model. Add a stress term, or leave it out.")
         goal = setup.goal.demonstrate
         return cls(
@@ -57,10 +57,6 @@ class Request:
 
 def _between(value: Any, low: float, high: float) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool) and low < float(value) < high
-
-
-def _acting(setup: Setup) -> list[int]:
-    return sorted({index for parameter in setup.model.parameters for index in parameter.term})
 
 
 @dataclass
@@ -82,7 +78,7 @@ def find(setup: Setup, bounder: Bounder, request: Request) -> Findings:
     target, goal, findings = setup.target, setup.goal.demonstrate, Findings()
     own = [] if target.kind == "parameters" else [Question(target)]
     shares = [Question(Target(kind="quantile", p=share)) for share in request.shares]
-    stresses = [Question(target, index, request.life) for index in _acting(setup)] if request.life else []
+    stresses = [Question(target, index, request.life) for index in setup.model.acting_stresses] if request.life else []
     levels = list(dict.fromkeys([request.one_sided, *([goal.confidence] if goal else [])]))
     answers = bounder.answer([*own, *shares, *stresses], request.confidence, levels)
     if own:

@@ -13,7 +13,6 @@ from .._models import OWN_METHODS, estimate_by
 from .._models.base import Model
 from .._models.estimate import Estimate
 from .._models.observations import Failures, Observations
-from .._models.parameters import Role
 from .._models.target import target_values
 from .._scenario import Scenario, setup_of
 from .._setup import Setup
@@ -222,10 +221,7 @@ def _as_the_goal_takes_it(setup: Setup) -> tuple[Setup, list[str]]:
     goal, model = setup.goal.demonstrate, setup.model
     if goal is None or goal.failures is None or model.estimates_only_scale:
         return setup, []
-    known = [
-        each for each in model.parameters if each.term or model.quantities[each.quantity].role is not Role.LOCATION
-    ]
-    names = [each.name for each in known]
+    names = [each.name for each in model.shape_and_acceleration]
     note = (
         f"The goal counts failures, so the fit takes {', '.join(names)} as known, as the plan did. To estimate "
         "them, leave out goal.demonstrate.failures."
@@ -241,7 +237,7 @@ def _check_data(model: Model, data: Observations) -> bool:
     try:
         model.check_data(data)
     except InputError as error:
-        others = [each.name for each in model.estimated if each.term or not model.quantities[each.quantity].sets_life]
+        others = [each.name for each in model.shape_and_acceleration if not each.known]
         remedy = f" For a lower bound on the life, take {', '.join(others)} as known by listing that in model.known."
         raise InputError(f"{error}{remedy if none_failed and others else ''}") from None
     return False

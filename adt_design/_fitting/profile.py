@@ -55,10 +55,10 @@ def find_limits(likelihood: Likelihood, found: Estimate, searches: list[Search])
         if not len(active):
             break
         at, aim = trial[active], goal[active]
-        height, settled, reached = fits.maximize(
+        attained, settled, reached = fits.maximize(
             active, claims[active] + at[:, None] * along[active], position.take(active)
         )
-        root = _root(found.log_likelihood, height)
+        root = _root(found.log_likelihood, attained)
         accepted = root < aim
         position.point[active[accepted]], position.metric[active[accepted]] = reached.take(np.flatnonzero(accepted))
         inside[active[accepted]], outside[active[~accepted]] = at[accepted], at[~accepted]
@@ -94,8 +94,8 @@ def _first_distance(fits: Constrained, theta: Floats, claims: Floats, along: Flo
     return np.where(np.isfinite(here), np.where(distance > 0, np.minimum(distance, 2.0), 2.0), 25.0)
 
 
-def _root(highest: Floats | float, height: Floats) -> Floats:
-    return np.sqrt(2 * np.maximum(highest - height, 0.0))
+def _root(highest: Floats | float, attained: Floats) -> Floats:
+    return np.sqrt(2 * np.maximum(highest - attained, 0.0))
 
 
 @np.errstate(all="ignore")
@@ -106,10 +106,10 @@ def signed_roots(likelihood: Likelihood, found: Maxima, runs: Integers, claim: F
     """
     every, claims = np.arange(len(runs)), np.tile(claim, (len(runs), 1))
     fits = Constrained(likelihood, found.theta, found.covariance, runs)
-    height, settled, _ = fits.maximize(every, claims, fits.origin)
-    if len(again := np.flatnonzero(~settled | (_root(found.log_likelihood, height) > 1.2))):
+    attained, settled, _ = fits.maximize(every, claims, fits.origin)
+    if len(again := np.flatnonzero(~settled | (_root(found.log_likelihood, attained) > 1.2))):
         point = fits.point(again, np.tile(other_start, (len(again), 1)))
         second = fits.maximize(again, claims[again], Position(point, fits.origin.metric[again]))[0]
-        height[again] = np.maximum(height[again], second)
-    roots = np.sign(excess(likelihood.model, found.theta, claims)) * _root(found.log_likelihood, height)
-    return np.where(np.isfinite(height), roots, np.nan)
+        attained[again] = np.maximum(attained[again], second)
+    roots = np.sign(excess(likelihood.model, found.theta, claims)) * _root(found.log_likelihood, attained)
+    return np.where(np.isfinite(attained), roots, np.nan)

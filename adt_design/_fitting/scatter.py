@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import Caution
-from .._inputs.stress import Stress
+from .._inputs.stress import Stress, setting_of
 from .._kernels.jit import Floats
 from .._models.base import Model
 from .._models.observations import Failures, Observations
@@ -56,16 +56,11 @@ def check_scatter(model: Model, data: Observations, levels: LevelFit | None) -> 
     quantity = model.quantities[spread.parameter.quantity]
     estimates = separate.theta[0, len(others) :]
     by_level = [
-        {"stress": setting_of(model, data.layout.x[level]), "estimate": float(value)}
+        {"stress": setting_of(model.stresses, data.layout.x[level]), "estimate": float(value)}
         for level, value in zip(kept, estimates, strict=True)
     ]
     row = {"statistic": statistic, "df": degrees, "p_value": float(chdtrc(degrees, statistic)), "levels": by_level}
     return [{"kind": "scatter", "subject": quantity.name, **row}]
-
-
-def setting_of(model: Model, x: Floats) -> dict[str, float]:
-    """A level in the user's units."""
-    return {each.name: float(f"{each.value_at(value):.10g}") for each, value in zip(model.stresses, x, strict=True)}
 
 
 def _main_spread(model: Model, columns: list[Column]) -> Column | None:

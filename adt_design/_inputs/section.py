@@ -6,7 +6,7 @@ from typing import Annotated, Any, NoReturn, Self, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, Strict, ValidationError
 
-from .._display import FORMAT
+from .._display import FORMAT, listed
 from .._errors import InputError, TooLarge, suggest
 from .keys import DEEPEST
 
@@ -49,6 +49,11 @@ def show(value: Any) -> str:
     """A value much as the user wrote it, cut short if it is long."""
     text = f"{value:.12g}" if isinstance(value, float) else json.dumps(value, default=str, ensure_ascii=False)
     return text if len(text) <= 80 else f"{text[:77]}..."
+
+
+def show_changes(changes: Mapping[str, Any]) -> str:
+    """Such as "with lab.chambers = 3 and without test.forbidden"."""
+    return listed([f"without {key}" if to is None else f"with {key} = {show(to)}" for key, to in changes.items()])
 
 
 def refuse(key: str, value: Any, reason: str) -> NoReturn:

@@ -69,7 +69,8 @@ class Stress:
             refuse(
                 f"{key}.max",
                 stress.max,
-                f"it must be above use = {stress.use:g}. Give the harshest level that the test may use.",
+                f"it must be above use = {stress.use:g}. Give the harshest level that the test may use. "
+                "If less of it is harsher, as of a cycle's time, use its reciprocal, such as a frequency.",
             )
         if stress.min > stress.max:
             refuse(f"{key}.min", stress.min, f"it is above max = {stress.max:g}. Lower it.")
@@ -144,6 +145,11 @@ class Stress:
     def label(self, value: float) -> str:
         """A setting as people say it: "40 mA", or "x = 0.3" where there is no unit."""
         return f"{value:.5g} {self.unit}" if self.unit else f"{self.name} = {value:.5g}"
+
+
+def setting_of(stresses: tuple[Stress, ...], x: NDArray[np.float64]) -> dict[str, float]:
+    """A level in the user's units."""
+    return {each.name: float(f"{each.value_at(value):.10g}") for each, value in zip(stresses, x, strict=True)}
 
 
 def read_stresses(written: dict[str, Any]) -> tuple[Stress, ...]:

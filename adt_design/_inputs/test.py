@@ -17,6 +17,7 @@ from .stress import Stress
 MOST_LEVELS = 32
 MOST_UNITS = 1_000_000
 HALFWAY_RULES = ("compromise", "equal", "4:2:1", "equal_failures")
+RATIOS = {"equal": (1, 1, 1), "4:2:1": (4, 2, 1)}
 THREE_LEVEL_RULES = (*HALFWAY_RULES, "near_optimal")
 
 

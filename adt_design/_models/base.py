@@ -31,7 +31,7 @@ from .._kernels.intervals import Intervals
 from .._kernels.jit import Floats, Integers
 from . import lifetime
 from .observations import Observations, Sample
-from .parameters import ModelTable, Quantity, Role, list_parameters
+from .parameters import ModelTable, Parameter, Quantity, Role, list_parameters
 
 
 @dataclass(frozen=True)
@@ -162,6 +162,16 @@ class Model(ABC):
     def rate_quantity(self) -> int:
         """The quantity through which stress acts on life."""
         return next(index for index, quantity in enumerate(self.quantities) if quantity.sets_life)
+
+    @property
+    def acting_stresses(self) -> list[int]:
+        """Those that some term has."""
+        return sorted({index for parameter in self.parameters for index in parameter.term})
+
+    @property
+    def shape_and_acceleration(self) -> list[Parameter]:
+        """Of a life model, all but its intercept: what a pass-or-fail test takes as known."""
+        return [each for each in self.parameters if each.term or not self.quantities[each.quantity].sets_life]
 
     @property
     def most_terms(self) -> int:

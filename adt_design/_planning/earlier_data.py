@@ -13,8 +13,8 @@ from .._fitting.checks import check_trend
 from .._fitting.fit import fit
 from .._fitting.observe import observe
 from .._fitting.result import Fit
-from .._fitting.scatter import setting_of
 from .._inputs.plan import Group, Plan, steps_of
+from .._inputs.stress import setting_of
 from .._kernels.intervals import Intervals
 from .._models.base import Model
 from .._models.observations import Failures, Layout, Observations, Readings
@@ -159,4 +159,6 @@ def _group(model: Model, layout: Layout, rows: _Rows, units: int, watched: bool)
         levels, ends, readings = (column[np.roll(opens, -1)] for column in (levels, ends, readings))
         opens = np.full(len(ends), True)
     intervals = Intervals(np.array([0, len(ends)]), opens.cumsum() - 1, np.append(0.0, ends[:-1]), ends, readings)
-    return Group(units=units, steps=steps_of(intervals, 0, [setting_of(model, x) for x in layout.x[levels[opens]]]))
+    return Group(
+        units=units, steps=steps_of(intervals, 0, [setting_of(model.stresses, x) for x in layout.x[levels[opens]]])
+    )

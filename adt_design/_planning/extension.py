@@ -32,7 +32,7 @@ from .._search.rules import INTERVAL, LEAST_COST, LEAST_VARIANCE
 from .._search.space import PlanSpace
 from .._search.watch import share_of_time, takes_interrupt, wait_is_over
 from .._setup import Setup
-from .evaluation import cost_of_keeping
+from .costs import cost_of_keeping
 from .solving import Answer, _answer, make_problem, solve
 
 MOST_PROVEN = 1000

@@ -150,7 +150,7 @@ class Recommendation:
         return short_repr(self, sound=self.sound, runs=self.runs, no_estimate=self.no_estimate, sd_log=self.sd_log)
 
 
-class Doubt(NamedTuple):
+class WrongGuess(NamedTuple):
     """The confidence that a pass gives if one value that was taken as known is wrong."""
 
     parameter: str
@@ -184,7 +184,7 @@ class Demonstration:
     confidence: float
     life_ratio: float
     known: dict[str, float]
-    if_wrong: list[Doubt]
+    if_wrong: list[WrongGuess]
     chances: list[dict[str, float]]
 
     def to_dict(self) -> dict[str, Any]:

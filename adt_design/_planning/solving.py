@@ -7,11 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from .._display import listed
 from .._errors import Caution, InputError, NoPlanError, TooLarge
 from .._inputs.plan import Plan
 from .._inputs.schedule import MOST_READINGS
-from .._inputs.section import show
+from .._inputs.section import show_changes
 from .._inputs.test import MOST_UNITS
 from .._search.lengths import no_schedule
 from .._search.objective import Objective
@@ -204,8 +203,7 @@ def _binding_limit(setup: Setup, objective: Objective) -> NoPlanError | None:
         if not loosened or not _has_plan(setup, loosened[-1], objective):
             continue
         changes = next(changes for changes in loosened if _has_plan(setup, changes, objective))
-        words = [f"without {key}" if value is None else f"with {key} = {show(value)}" for key, value in changes.items()]
-        return NoPlanError(f"No plan fits {constraint.subject}. There is one {listed(words)}.")
+        return NoPlanError(f"No plan fits {constraint.subject}. There is one {show_changes(changes)}.")
     return None
 
 

@@ -23,7 +23,7 @@ from .plain_warnings import Facts, broken_limits, doubtful_input, readings_as_ti
 from .result import LevelOutcome
 
 _FRAGILE, _FRAGILE_IF_WRONG = 0.02, 0.1
-_FEW_FAILURES = 5
+FEW_FAILURES = 5
 _LARGE_CV = 0.5
 _AT_USE = 0.02
 _TOKEN = 0.15
@@ -164,12 +164,12 @@ def _few_failures(evidence: Evidence) -> str | None:
             "test.min_failures enforces that."
         )
     level = min(_by_condition(evidence), key=lambda level: level.expected_failures)
-    if level.expected_failures >= _FEW_FAILURES * (1 - 1e-9):
+    if level.expected_failures >= FEW_FAILURES * (1 - 1e-9):
         return None
     count = f"{level.expected_failures:.2g}"
     return (
         f"At {evidence.place(level)} only {count} {'failure is' if count == '1' else 'failures are'} expected, and the "
-        f"chance of none is {level.no_failure_probability:.0%}. Set test.min_failures = {_FEW_FAILURES}."
+        f"chance of none is {level.no_failure_probability:.0%}. Set test.min_failures = {FEW_FAILURES}."
     )
 
 
@@ -226,7 +226,8 @@ def _too_few_readings(evidence: Evidence) -> str | None:
 
 def _fails_during_test(evidence: Evidence) -> str | None:
     setup = evidence.setup
-    if setup.model.observes_failures:
+    # Whoever sets a limit on wear has said how far units can be read.
+    if setup.model.observes_failures or setup.constraints.max_degradation.limit is not None:
         return None
     shares = {level.group: 0.0 for level in evidence.levels}
     for level in evidence.levels:
@@ -237,7 +238,8 @@ def _fails_during_test(evidence: Evidence) -> str | None:
     last = [level for level in evidence.levels if level.group == group][-1]
     return (
         f"About {shares[group]:.0%} of the units at {evidence.place(last)} will pass the failure threshold before the "
-        "test ends, and the plan counts on reading them after that. If they cannot be read then, set "
+        "test ends, and the plan counts on reading them after that. If they cannot be read then, or the "
+        "model does not hold that far, set "
         "test.max_degradation, or lower test.max_duration."
     )
 

@@ -10,7 +10,7 @@ from .._setup import Setup
 from .words import counted, number
 
 if TYPE_CHECKING:
-    from .._planning.result import Demonstration, Doubt, Result
+    from .._planning.result import Demonstration, Result, WrongGuess
 
 
 def chance_text(chance: float) -> str:
@@ -79,7 +79,7 @@ def demonstration_sentences(result: "Result") -> list[str]:
     ]
 
 
-def _that_matter(shown: "Demonstration") -> list["Doubt"]:
+def _that_matter(shown: "Demonstration") -> list["WrongGuess"]:
     moved = {each.parameter for each in shown.if_wrong if abs(each.confidence - shown.confidence) > 1e-6}
     return [each for each in shown.if_wrong if each.parameter in moved]
 
@@ -90,11 +90,11 @@ def _known_sentence(setup: Setup, shown: "Demonstration") -> str:
     return f"It takes as known {known}. The test cannot check {'any of these' if values else 'that'}."
 
 
-def _amount(doubt: "Doubt", value: float) -> str:
+def _amount(doubt: "WrongGuess", value: float) -> str:
     return f"{number(value, 3)} {doubt.unit}".strip()
 
 
-def _doubt_sentence(doubts: list["Doubt"]) -> str:
+def _doubt_sentence(doubts: list["WrongGuess"]) -> str:
     first, *others = doubts
     more = "".join(f"; if {_amount(each, each.true)}, {chance_text(each.confidence)}" for each in others)
     return (

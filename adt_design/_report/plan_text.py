@@ -104,7 +104,7 @@ def lab_sentences(setup: "Setup", plan: "Plan") -> list[str]:
 
 def cost_rows(result: "Result") -> list[tuple[str, float]]:
     """What the money goes on, leaving out what is free."""
-    from .._planning.evaluation import chamber_times
+    from .._planning.costs import chamber_times
 
     setup, plan = setup_of(result.scenario), result.plan
     names = {

@@ -11,7 +11,7 @@ from .._errors import InputError, NoPlanError, TooLarge
 from .._inputs.aims import by_level
 from .._inputs.offer import tidy
 from .._inputs.plan import Batch, Group, Plan, steps_of
-from .._inputs.test import MOST_UNITS
+from .._inputs.test import MOST_UNITS, RATIOS
 from .._kernels.intervals import Intervals
 from .._kernels.jit import Floats, Integers, record
 from .._models.base import Model
@@ -22,8 +22,6 @@ from .rules import COUNT, LENGTH, MOST_VARIABLES, RULES, SETTING, UNITS, Space
 
 if TYPE_CHECKING:
     from .tables import Tables
-
-_RATIOS = {"equal": (1, 1, 1), "4:2:1": (4, 2, 1)}
 
 
 class Variable(NamedTuple):
@@ -147,8 +145,8 @@ class PlanSpace(ABC):
                 "Set test.units or test.max_units, or give a goal.budget and a cost.unit."
             )
         most, start, step = int(min(most, MOST_UNITS)), int(offer.lowest), int(offer.step or 1)
-        if test.rule in _RATIOS and not (self.stepped or offer.listed or offer.step):
-            whole = sum(_RATIOS[test.rule])
+        if test.rule in RATIOS and not (self.stepped or offer.listed or offer.step):
+            whole = sum(RATIOS[test.rule])
             # Where the total is free, it is one that the ratio divides.
             if most - most % whole >= start:
                 start, step = start + -start % whole, whole
@@ -167,8 +165,8 @@ class PlanSpace(ABC):
 
     def _written_shares(self) -> list[float]:
         """Of the units, or in a step test of the time; 0 for a level that has none."""
-        if self.test.rule in _RATIOS:
-            return [part / sum(_RATIOS[self.test.rule]) for part in _RATIOS[self.test.rule]]
+        if self.test.rule in RATIOS:
+            return [part / sum(RATIOS[self.test.rule]) for part in RATIOS[self.test.rule]]
         shares = [level.share or 0.0 for level in self.test.crossed]
         if self.test.rule == "compromise":
             shares[1] = self.test.middle_share

@@ -12,9 +12,9 @@ from ..._inputs.plan import Plan
 from ..._inputs.stress import BOLTZMANN
 from ..._kernels.jit import Floats, Integers
 from ..._models.base import Model
-from ..._models.parameters import Parameter, Role
+from ..._models.parameters import Parameter
 from ..._setup import Setup
-from ..result import Demonstration, Doubt
+from ..result import Demonstration, WrongGuess
 from .chances import Requirement
 
 _ROUNDING = 1e-9
@@ -84,12 +84,12 @@ class PassOrFail:
             {"life_ratio": multiple, "value": self.target_at(multiple), "probability": self.chance_at(multiple)}
             for multiple in sorted({1.0, margin, *others})
         ]
-        known = {parameter.name: parameter.value for parameter in _taken_as_known(self.setup.model)}
-        return Demonstration(self.confidence, margin, known, list(self._doubts()), chances)
+        known = {parameter.name: parameter.value for parameter in self.setup.model.shape_and_acceleration}
+        return Demonstration(self.confidence, margin, known, list(self._wrong_guesses()), chances)
 
-    def _doubts(self) -> Iterator[Doubt]:
+    def _wrong_guesses(self) -> Iterator[WrongGuess]:
         model = self.setup.model
-        for parameter in _taken_as_known(model):
+        for parameter in model.shape_and_acceleration:
             if self.goal.fit is not None and not parameter.term:
                 # A rate in FIT has no meaning under another shape.
                 continue
@@ -100,7 +100,7 @@ class PassOrFail:
                 changed = _with_value(model, parameter, parameter.value * (1 / factor if inverse else factor))
                 other = Requirement.of(self.setup, changed)
                 confidence = 1 - float(other.risk(self.allowed, self.units, other.ages(self.plan)))
-                yield Doubt(parameter.name, name, unit, value, value * factor, confidence)
+                yield WrongGuess(parameter.name, name, unit, value, value * factor, confidence)
 
     def warnings(self) -> Iterator[Caution]:
         goal = self.goal
@@ -126,10 +126,6 @@ def rounded_down(share: float) -> str:
     """So that a near miss never reads as the figure that was asked."""
     digits = 1 if share < 0.99 else 4
     return f"{np.floor(share * 10 ** (digits + 2) + 1e-6) / 10**digits:g}%"
-
-
-def _taken_as_known(model: Model) -> list[Parameter]:
-    return [each for each in model.parameters if each.term or model.quantities[each.quantity].role is not Role.LOCATION]
 
 
 def _as_engineers_have_it(model: Model, parameter: Parameter) -> tuple[str, str, float, bool]:

@@ -5,10 +5,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from ..._display import listed
 from ..._errors import InputError, NoPlanError, TooLarge
 from ..._inputs.plan import Plan
-from ..._inputs.section import refuse, show
+from ..._inputs.section import refuse, show_changes
 from ..._search.lengths import no_schedule, shortest_length
 from ..._setup import Setup
 from .chances import Requirement
@@ -119,9 +118,8 @@ def _explain(setup: Setup, search: Search, complete: bool) -> NoPlanError:
         )
     for changes in _loosened(setup):
         if found := _attempt(setup, changes):
-            words = [f"without {key}" if to is None else f"with {key} = {show(to)}" for key, to in changes.items()]
             size = f"it takes {found.plan.units:,} units for {found.plan.duration:,.10g} {setup.time_unit}".strip()
-            return NoPlanError(f"{opening} There is one {listed(words)}: {size}.")
+            return NoPlanError(f"{opening} There is one {show_changes(changes)}: {size}.")
     if goal.probability and _attempt(setup, {}, probability=None):
         limit = f", with up to {MOST_FAILURES:,} failures allowed" * (goal.failures is None)
         return NoPlanError(

@@ -13,7 +13,7 @@ from ..._errors import InputError, NoPlanError
 from ..._inputs.aims import by_level
 from ..._inputs.offer import tidy
 from ..._inputs.plan import Group, Plan
-from ..._inputs.test import MOST_UNITS
+from ..._inputs.test import MOST_UNITS, RATIOS
 from ..._kernels.jit import Floats, Integers
 from ..._search.levels import list_levels
 from ..._setup import Setup
@@ -21,7 +21,6 @@ from .schedules import list_endings
 
 Flags = NDArray[np.bool_]
 FAILURES, TOTAL, UNITS = range(3)
-_RATIOS = {"equal": (1, 1, 1), "4:2:1": (4, 2, 1)}
 _PLENTY = 10**9
 _SLACK = 1e-9
 
@@ -57,7 +56,7 @@ class Space:
         most = int(min(offer.highest, setup.constraints.max_units.limit, sum(self.most), MOST_UNITS))
         start, step = int(offer.lowest), int(offer.step or 1)
         shares = [level.share or 0.0 for level in test.crossed]
-        if ratio := _RATIOS.get(test.rule):
+        if ratio := RATIOS.get(test.rule):
             shares = [part / sum(ratio) for part in ratio]
             if not (offer.listed or offer.step) and most - most % sum(ratio) >= start:
                 start, step = start + -start % sum(ratio), sum(ratio)

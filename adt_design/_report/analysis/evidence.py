@@ -15,8 +15,8 @@ from ..._fitting.maximize import Likelihood, Status, maximize
 from ..._fitting.refit import LevelFit, fit_levels, level_of_unit, take_units
 from ..._fitting.residuals import reading_scores
 from ..._fitting.result import Fit
-from ..._fitting.scatter import setting_of
 from ..._inputs.aims import Target
+from ..._inputs.stress import setting_of
 from ..._kernels.jit import Floats, Integers
 from ..._models.estimate import blind_directions
 from ..._models.observations import Failures, Readings
@@ -75,7 +75,7 @@ class Evidence:
         return reading_scores(self.model, self.data, self.theta) if isinstance(self.data, Readings) else np.empty(0)
 
     def level_name(self, level: int) -> str:
-        return short(setting_text(self.setup, setting_of(self.model, self.layout.x[level])), 30) or "the test"
+        return short(setting_text(self.setup, setting_of(self.model.stresses, self.layout.x[level])), 30) or "the test"
 
     def name_levels(self, ax: Axes, **style: Any) -> None:
         for level in self.order[spaced(len(self.order), MOST_NAMED)]:

@@ -115,7 +115,7 @@ def _list_plots(fit: Fit, evidence: Evidence) -> Iterator[_Plot]:
         start = " A unit that was not read at time 0 starts from the fitted path." * bool(late)
         caption = f"Thick lines are the fitted {'means' if model.observes_changes else 'medians'}.{start}{sample}"
         yield _Plot("Paths", caption, plot_degradation)
-    for index in sorted({index for parameter in model.parameters for index in parameter.term}):
+    for index in model.acting_stresses:
         name, several = model.stresses[index].name, len(model.stresses) > 1
         caption = (
             "Diamonds are what each level shows by itself. One that is far from the solid grey line breaks the law."

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from ..._display import listed
-from ..._fitting.scatter import setting_of
 from ..._inputs.keys import join_key, written_values
 from ..._inputs.section import show
+from ..._inputs.stress import setting_of
 from ..._models.base import Model
 from ..._models.parameters import Parameter
 from ..._planning.result import Result
@@ -39,7 +39,7 @@ def _of_product(setup: Setup) -> Iterator[str]:
         )
     if setup.target.profile:
         parts = [
-            f"{percent(share)} at {setting_text(setup, setting_of(model, x))}"
+            f"{percent(share)} at {setting_text(setup, setting_of(model.stresses, x))}"
             for x, share in zip(*model.use, strict=True)
         ]
         mission = listed(parts) if len(parts) <= _MOST_CONDITIONS_NAMED else f"at {len(parts):,} conditions"

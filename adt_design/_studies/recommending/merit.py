@@ -20,10 +20,12 @@ from ..._planning.fragility import (
     nothing_by_level,
 )
 from ..._planning.gauge import hidden_shares
+from ..._planning.warnings import FEW_FAILURES
 from ..._search.problem import Problem
 from ..._search.rules import TOTAL
+from ..._setup import Setup
 
-FURTHEST_DAMAGE = 1.25
+_FURTHEST_DAMAGE = 1.25
 """The typical change at a group's last reading, as a multiple of that at failure."""
 LEAST_DISTANCE = 0.06
 """Between two levels, in x."""
@@ -44,6 +46,11 @@ class Demands:
     no_estimate_if_wrong: float
     readings_a_parameter: float
     """That a group needs for each parameter that rests on it; in a life test, failures."""
+
+
+def furthest_damage(setup: Setup) -> float:
+    """A limit of the user's own is a rule of the search, and takes the place of the usual one."""
+    return _FURTHEST_DAMAGE if setup.constraints.max_degradation.limit is None else 1e300
 
 
 def _short(amount: Floats, wanted: Floats | float) -> Floats:
@@ -84,7 +91,9 @@ class Merit:
             merit += (
                 self._unchecked_law(plans) + self._no_spare_level(x, nothing[0]) + self._unchecked_path(plans, choices)
             )
-            if not self.model.observes_failures:
+            if self.model.observes_failures:
+                merit += self._few_failures(plans)
+            else:
                 merit += self._past_failure(plans) + self._unseen(plans, precision)
         return np.where((scores.violation == 0) & np.isfinite(merit), merit, 1e3 + np.minimum(scores.violation, 1e3))
 
@@ -171,7 +180,14 @@ class Merit:
 
     def _past_failure(self, plans: "_Plans") -> Floats:
         damage = self.model.damage_by(self.model.values(plans.batch.x), plans.durations)[:, -1]
-        return _short(FURTHEST_DAMAGE / plans.worst(damage), 1.0)
+        # Wear grows so fast with stress that these readings can seem worth more than any other penalty.
+        return 4 * _short(furthest_damage(self.space.setup) / plans.worst(damage), 1.0)
+
+    def _few_failures(self, plans: "_Plans") -> Floats:
+        """Worth a little precision, since a small test cannot have enough at every level."""
+        failing = np.diff(self.model.failed_by(self.model.values(plans.batch.x), plans.durations), prepend=0.0)
+        failures = np.add.reduceat(failing * plans.batch.units[:, None], plans.first_of_level).reshape(len(plans.x), -1)
+        return 0.08 * _short(failures.min(axis=1), FEW_FAILURES) * (not len(self.earlier_x))
 
     def _unseen(self, plans: "_Plans", precision: Floats) -> Floats:
         if not (self.model.monotone and self.model.gauge.resolution):

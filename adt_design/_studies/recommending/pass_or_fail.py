@@ -12,6 +12,7 @@ from ..._scenario import Scenario
 from ..._setup import Setup
 from ..simulate import simulate
 from ..simulated_test import MOST_ROWS
+from .reasons import THE_OPTIMUM, price_sentence
 
 _RUNS = 2000
 _LEAST_CHANCE = 0.5
@@ -27,10 +28,10 @@ def recommend_pass_or_fail(setup: Setup, optimum: Result, seed: int) -> tuple[Re
     agrees = passing is None or abs(passing - exact) <= 4 * math.sqrt(exact * (1 - exact) / runs) + 2 / runs
     shortcomings = [f"Even if the guesses are right, it passes only {exact:.0%} of the time."] * (exact < asked)
     shortcomings += [] if agrees else [f"It passes in {passing:.1%} of simulated tests, and {exact:.1%} is promised."]
-    reasons = ["It is the optimum itself: nothing within the scenario's limits is fitter to run."]
+    reasons = [THE_OPTIMUM]
     if result.plan != optimum.plan:
         reasons = [
-            f"It costs {result.cost:,.6g}, where the optimum costs {optimum.cost:,.6g}.",
+            price_sentence(setup, result, optimum),
             f"Every group has at least {LEAST_GROUP} units.",
         ]
     return result, Recommendation(

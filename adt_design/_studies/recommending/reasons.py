@@ -9,6 +9,8 @@ from ..._setup import Setup
 from .trial import MOST_NO_ESTIMATE, MOST_NO_ESTIMATE_IF_WRONG, MOST_WIDENING, Trial
 from .variants import levels_are_fixed
 
+THE_OPTIMUM = "It is the optimum itself: nothing within the scenario's limits is fitter to run."
+
 
 def _share(share: float) -> str:
     return "none" if share == 0 else f"{share:.1%}" if share < 0.1 else f"{share:.0%}"
@@ -46,19 +48,20 @@ def list_shortcomings(trial: Trial) -> list[str]:
 def list_reasons(setup: Setup, gauged: Setup, result: Result, trial: Trial, optimum: Result, rival: Trial) -> list[str]:
     """`rival` is the optimum's trial."""
     if result.plan == optimum.plan:
-        differences = ["It is the optimum itself: nothing within the scenario's limits is fitter to run."]
+        differences = [THE_OPTIMUM]
     else:
-        differences = [_price(setup, result, optimum), *_gains(setup, result, trial, optimum, rival)]
+        differences = [price_sentence(setup, result, optimum), *_gains(setup, result, trial, optimum, rival)]
     return [*differences, *_limits(setup, gauged, result, trial)]
 
 
-def _price(setup: Setup, result: Result, optimum: Result) -> str:
+def price_sentence(setup: Setup, result: Result, optimum: Result) -> str:
     if setup.goal.least_cost:
         return f"It costs {result.cost:,.6g}, where the optimum costs {optimum.cost:,.6g}."
     if result.cv is None or optimum.cv is None:
         ratio = (result.variance or 0.0) / (optimum.variance or 1.0)
         return f"Its generalized variance is {ratio:.3g} times the optimum's."
-    return f"Its standard error is {result.cv:.1%}, where the optimum has {optimum.cv:.1%} on paper."
+    fewer = " with its fewer levels" * (result.cv < optimum.cv and len(optimum.levels) < len(result.levels))
+    return f"Its standard error is {result.cv:.1%}, where the optimum{fewer} has {optimum.cv:.1%} on paper."
 
 
 def _gains(setup: Setup, result: Result, trial: Trial, optimum: Result, rival: Trial) -> Iterator[str]:
@@ -72,8 +75,10 @@ def _gains(setup: Setup, result: Result, trial: Trial, optimum: Result, rival: T
     elif rival.no_estimate_if_wrong > max(0.02, trial.no_estimate_if_wrong):
         yield (
             f"If {rival.surprise}, the optimum gives no estimate in {_share(rival.no_estimate_if_wrong)} of simulated "
-            f"tests. Under its own worst surprise this plan gives none in {_share(trial.no_estimate_if_wrong)}."
+            f"tests. Under its own worst surprise, that happens to this plan in {_share(trial.no_estimate_if_wrong)}."
         )
+    elif rival.widening and rival.widening > (trial.widening or 0.0) + 0.05 and setup.goal.least_cost:
+        yield f"In simulation the optimum's estimates spread {rival.widening:.2f} times as widely as it promises."
     elif rival.spread and trial.spread and rival.spread > 1.1 * trial.spread:
         yield f"In simulation the optimum's estimates spread by {rival.spread:.0%}, and these by {trial.spread:.0%}."
     if rival.probability is not None and trial.probability is not None and not rival.meets_the_goal:

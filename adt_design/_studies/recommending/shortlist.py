@@ -11,7 +11,8 @@ import numpy as np
 from ..._errors import InputError, NoPlanError, TooLarge
 from ..._inputs.plan import Group, Plan
 from ..._kernels.jit import Integers
-from ..._planning.evaluation import cost_breakdown, evaluate_plan
+from ..._planning.costs import cost_breakdown
+from ..._planning.evaluation import evaluate_plan
 from ..._planning.extension import keeping, solve_onward
 from ..._planning.fragility import plan_chances
 from ..._planning.result import Result
@@ -22,10 +23,10 @@ from ..._search.plans import plan_space
 from ..._search.problem import Problem
 from ..._setup import Setup
 from .evolve import best_choice
-from .merit import FURTHEST_DAMAGE, Demands, Merit
+from .merit import Demands, Merit, furthest_damage
 from .surprises import list_surprises
 from .trial import MOST_NO_ESTIMATE, MOST_NO_ESTIMATE_IF_WRONG, Simulator, Trial
-from .variants import list_variants, with_gauge
+from .variants import has_spare_level, list_variants, with_gauge
 
 _DEMANDS = (Demands(0.004, 0.05, 3.0), Demands(0.0005, 0.01, 8.0), Demands(1e-5, 0.001, 20.0))
 _SCREENING_RUNS, _FINAL_RUNS = (300, 1000), (600, 3000)
@@ -77,25 +78,43 @@ class Shortlist:
         self.objective = (
             robust_objective(self.gauged, None, seed).objective if setup.goal.robust else Objective.of([self.gauged])
         )
-        self.onward = self._onward() if setup.earlier else None
-        """After an earlier test, the best plan that keeps no unit on far past failure."""
-        self.kept: tuple[Group, ...] = self.onward.kept_groups if self.onward else ()
 
-    def _onward(self) -> Plan | None:
+    def _onward(self, setup: Setup, objective: Objective) -> Plan | None:
+        """The best way to go on from an earlier test that keeps no unit on far past failure."""
         with suppress(NoPlanError):
-            return solve_onward(self.gauged, self.objective, None, self.seed, furthest_damage=FURTHEST_DAMAGE).plan
+            limit = furthest_damage(self.setup)
+            return solve_onward(setup, objective, None, self.seed, furthest_damage=limit).plan
         return None
+
+    def _without_new_units(self) -> list[Candidate]:
+        """Stopping, or only keeping units on; under a least-cost goal, for longer until that holds in simulation."""
+        found, objective = list[Candidate](), self.objective
+        if not (self.setup.extends or (self.setup.goal.least_cost and objective.precision_in_hand >= 1)):
+            return found
+        setup = self.gauged.replace({"test.units": 0}) if self.setup.extends else self.gauged
+        for _ in range(_MOST_TIGHTENINGS):
+            plan = self._onward(setup, objective)
+            if plan is None or plan.new_groups or not (candidate := self._candidate(plan, np.zeros(0, np.int64))):
+                break
+            found.append(candidate)
+            used = (candidate.result.variance or 0.0) / float(objective.scales[0])
+            if candidate.trial.fragile or (share := _tightening(used, candidate)) == 1:
+                break
+            objective = replace(objective, scales=objective.scales * share)
+        return found
 
     def choose(self) -> Candidate | None:
         """The best in screening. None if the search finds no plan at all."""
         found: list[Candidate] = []
-        if self.onward and not self.onward.new_groups:
-            found += filter(None, [self._candidate(self.onward, np.zeros(0, np.int64))])
-            if not self.setup.adds_units or (found and found[0].trial.sound):
-                return next(iter(found), None)
+        if self.setup.earlier:
+            found += self._without_new_units()
+            if found and found[0].trial.sound and not found[0].result.levels:
+                return found[0]
         for searched, problem in enumerate(self._problems() if self.setup.adds_units else ()):
             found += self._candidates(problem)
-            # A spare level is given up only for an estimate.
+            # A spare level is given up only for an estimate, or where an earlier test has one.
+            if self.setup.earlier and not searched and has_spare_level(self.setup, 1):
+                continue
             if found and (min(each.rank for each in found)[0] <= 1 or (searched and len(found) > 3)):
                 break
         return min(found, key=lambda candidate: candidate.rank, default=None)
@@ -135,37 +154,44 @@ class Shortlist:
                     yield Problem(space, objective if goal.robust else replace(objective, models=[variant.model]))
                 break
 
-    def _beside_the_kept(self, problem: Problem) -> Problem:
-        if not (self.kept and (earlier := self.setup.earlier)):
-            return problem
-        plan, models = Plan(groups=self.kept), problem._objective.models
-        added = np.hstack([earlier.information(model, self.kept) - earlier.information(model) for model in models])
+    def _beside_the_kept(self, problem: Problem) -> tuple[Problem, tuple[Group, ...]]:
+        """The units of an earlier test that the best plan keeps on, and the problem for the new groups beside them."""
+        earlier = self.setup.earlier
+        onward = self._onward(problem._space.setup, problem._objective) if earlier and self.setup.extends else None
+        if not (earlier and onward and (kept := onward.kept_groups)):
+            return problem, ()
+        plan, models = Plan(groups=kept), problem._objective.models
+        added = np.hstack([earlier.information(model, kept) - earlier.information(model) for model in models])
         costs = cost_breakdown(self.setup, plan)
-        return keeping(problem, added, costs["measurement"] + costs["chamber"], plan.duration)
+        return keeping(problem, added, costs["measurement"] + costs["chamber"], plan.duration), kept
 
     def _candidates(self, problem: Problem) -> list[Candidate]:
         found: list[Candidate] = []
+        beside, kept = self._beside_the_kept(problem)
         for demands in _DEMANDS:
             for _ in range(_MOST_TIGHTENINGS):
-                beside = self._beside_the_kept(problem)
-                candidate = self._search(beside, demands, [each.choice for each in found])
+                candidate = self._search(beside, kept, demands, [each.choice for each in found])
                 if candidate is None:
                     return found
                 found.append(candidate)
-                if candidate.trial.fragile or (share := _tightening(beside, candidate)) == 1:
+                used = float(beside.evaluate(candidate.choice).variance[0])
+                if candidate.trial.fragile or (share := _tightening(used, candidate)) == 1:
                     break
                 objective = problem._objective
                 problem = Problem(problem._space, replace(objective, scales=objective.scales * share))
+                beside, kept = self._beside_the_kept(problem)
             if found[-1].trial.sound:
                 break
         return found
 
-    def _search(self, problem: Problem, demands: Demands, starts: list[Integers]) -> Candidate | None:
-        merit = Merit(problem, demands, self.thetas, None if self.gauged is self.setup else self.setup.model, self.kept)
+    def _search(
+        self, problem: Problem, kept: tuple[Group, ...], demands: Demands, starts: list[Integers]
+    ) -> Candidate | None:
+        merit = Merit(problem, demands, self.thetas, None if self.gauged is self.setup else self.setup.model, kept)
         choice = best_choice(problem, merit, self.seed, starts)
         if choice is None:
             return None
-        return self._candidate(Plan(groups=problem.plan(problem._plainest(choice)).groups + self.kept), choice)
+        return self._candidate(Plan(groups=problem.plan(problem._plainest(choice)).groups + kept), choice)
 
     def _candidate(self, plan: Plan, choice: Integers) -> Candidate | None:
         if (key := plan.model_dump_json()) not in self.tried:
@@ -182,9 +208,12 @@ class Shortlist:
         return replace(self.tried[key], choice=choice)
 
 
-def _tightening(problem: Problem, candidate: Candidate) -> float:
-    """The share of the allowed variance with which goal and spread should hold in simulation; 1 if they do."""
-    trial, used = candidate.trial, min(float(problem.evaluate(candidate.choice).variance[0]), 1.0)
+def _tightening(used: float, candidate: Candidate) -> float:
+    """The share of the allowed variance with which goal and spread should hold in simulation; 1 if they do.
+
+    `used` is the share that the candidate has.
+    """
+    trial, used = candidate.trial, min(used, 1.0)
     if trial.meets_the_goal or trial.probability is None or trial.asked is None:
         return 0.65 * used if candidate.is_too_wide else 1.0
     reached, asked = (NormalDist().inv_cdf((1 + share) / 2) for share in (trial.probability, trial.asked))

@@ -32,6 +32,12 @@ def levels_are_fixed(setup: Setup) -> bool:
     return "levels" in written or by_level or setup.test.rule not in ("optimal", "factorial")
 
 
+def has_spare_level(setup: Setup, added: int) -> bool:
+    """Whether an earlier test and so many new levels can check the law."""
+    batches = setup.earlier.plan.batches(setup.stresses) if setup.earlier else []
+    return count_distinct(stresses_of(batches, len(setup.stresses))) + added > setup.model.most_terms
+
+
 def list_variants(setup: Setup) -> Iterator[Setup]:
     """From the most that a plan could have to the least."""
     test, fewest = setup.test, setup.constraints.min_units.limit
@@ -43,10 +49,8 @@ def list_variants(setup: Setup) -> Iterator[Setup]:
         )
         counts = [{"test.levels": len(test.levels) + extra} for extra in spare] + counts
     if setup.earlier and has_law and not levels_are_fixed(setup) and test.kind != "destructive":
-        # Its levels count towards the spare one.
-        so_far = count_distinct(stresses_of(setup.earlier.plan.batches(setup.stresses), len(setup.stresses)))
-        if so_far + len(test.levels) > setup.model.most_terms:
-            counts = [{}, {"test.levels": 1}] if test.kind == "constant" else [{}]
+        fewer: list[dict[str, Any]] = [{"test.levels": 1}] * (test.kind == "constant" and len(test.levels) > 1)
+        counts = [{}, *fewer] if has_spare_level(setup, len(test.levels)) else counts
     if pulls := _as_pulls(setup):
         conditions = setup.model.most_terms + has_law
         conditions = min(conditions, test.level_count) if levels_are_fixed(setup) else conditions

@@ -9,8 +9,9 @@ from typing import Any
 from ..._display import strict
 from ..._errors import InputError, NoPlanError
 from ..._inputs.plan import Plan
+from ..._planning.costs import cost_breakdown, total_cost
 from ..._planning.demonstration.assessment import PassOrFail, rounded_down
-from ..._planning.evaluation import cost_breakdown, target_of, total_cost
+from ..._planning.evaluation import target_of
 from ..._planning.optimization import best_plan
 from ..._setup import Setup
 
