@@ -238,8 +238,7 @@ def _fails_during_test(evidence: Evidence) -> str | None:
     last = [level for level in evidence.levels if level.group == group][-1]
     return (
         f"About {shares[group]:.0%} of the units at {evidence.place(last)} will pass the failure threshold before the "
-        "test ends, and the plan counts on reading them after that. If they cannot be read then, or the "
-        "model does not hold that far, set "
+        "test ends, and the plan counts on reading them after that. If they cannot be read then, set "
         "test.max_degradation, or lower test.max_duration."
     )
 

@@ -184,10 +184,11 @@ class Merit:
         return 4 * _short(furthest_damage(self.space.setup) / plans.worst(damage), 1.0)
 
     def _few_failures(self, plans: "_Plans") -> Floats:
-        """Worth a little precision, since a small test cannot have enough at every level."""
+        """Worth a little precision, in a test that has failures to spare."""
         failing = np.diff(self.model.failed_by(self.model.values(plans.batch.x), plans.durations), prepend=0.0)
         failures = np.add.reduceat(failing * plans.batch.units[:, None], plans.first_of_level).reshape(len(plans.x), -1)
-        return 0.08 * _short(failures.min(axis=1), FEW_FAILURES) * (not len(self.earlier_x))
+        spare = np.clip(failures.mean(axis=1) / FEW_FAILURES - 2, 0, 1) * (not len(self.earlier_x))
+        return 0.08 * spare * _short(failures.min(axis=1), FEW_FAILURES)
 
     def _unseen(self, plans: "_Plans", precision: Floats) -> Floats:
         if not (self.model.monotone and self.model.gauge.resolution):
