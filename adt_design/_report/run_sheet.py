@@ -10,13 +10,14 @@ import numpy as np
 from .._display import FORMAT, Tabular, printable, short_repr, strict
 from .._errors import InputError, TooLarge
 from .._files import PathLike, write_atomically
+from .._fitting.sheet_actions import BEFORE, CHANGE, DESTROY, HANDLING, INSPECT, LOAD, PULL, READ, WATCH
 from .._inputs.lab import WEEKDAYS
 from .._inputs.plan import Plan, PlanLike
 from .._scenario import Scenario, setup_for
 from .._setup import Setup
 from .briefing import failure_criterion, filling_in, numbering, pass_rule
 from .plan_text import lab_sentences, plan_sentence, wrap
-from .sheet_files import CHANGE, CRITERION, HAND_WRITTEN, HANDLING, LOAD, TO_FILL_IN, is_workbook, protect_results
+from .sheet_files import CRITERION, HAND_WRITTEN, TO_FILL_IN, is_workbook, protect_results
 from .stays import Stay, count_rows, list_stays
 from .words import counted
 
@@ -170,19 +171,17 @@ class RunSheet(Tabular):
 
         times = stay.times()
         if stay.reads_start:
-            yield rows(times[:1], "read before stress")
+            yield rows(times[:1], BEFORE)
         if stay.chambers:
             yield rows([stay.start], LOAD if stay.first else CHANGE)
         yield rows(times[int(stay.reads_start) :], self._action(stay))
 
     def _action(self, stay: Stay) -> str:
-        from .._fitting.reading.inspection_log import INSPECT, WATCH
-
         if self._setup.model.observes_failures:
             return INSPECT if stay.step.readings else WATCH
         if self._setup.model.gauge.reads_start:
-            return "read"
-        return "pull and read" if stay.chambers else "read destructively"
+            return READ
+        return PULL if stay.chambers else DESTROY
 
     def _in_the_lab(self, stay: Stay) -> dict[str, Any]:
         lab, calendar = self._setup.lab, self._setup.calendar

@@ -14,8 +14,6 @@ _MOST_BYTES = 300_000_000
 SHEETS = ("Run sheet", "Instructions")
 TO_FILL_IN = ("value", "failed", "actual_time", "notes")
 CRITERION = "criterion"
-LOAD, CHANGE = HANDLING = ("load", "change stress")
-"""The actions that give no result."""
 HAND_WRITTEN = ("Started on", "Run by", "Equipment", "Failure check")
 """The rows of the instructions that are left to fill in."""
 

@@ -13,7 +13,8 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.properties import PageSetupProperties
 
 from .._display import printable
-from .sheet_files import HAND_WRITTEN, HANDLING, SHEETS, TO_FILL_IN
+from .._fitting.sheet_actions import HANDLING
+from .sheet_files import HAND_WRITTEN, SHEETS, TO_FILL_IN
 
 _WIDTHS = {"date": 18, "action": 19, "value": 14, "failed": 10, "actual_time": 19, "notes": 40}
 _TEXT_WIDTH = 95

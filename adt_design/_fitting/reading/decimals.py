@@ -6,16 +6,18 @@ from collections.abc import Mapping, Sequence
 from ..._errors import InputError
 from ..._inputs.section import show
 from .dates import holds_dates
+from .layout import header_times
 from .numbers import DECIMAL, MARKS
+from .roles import Roles
 from .table import Column
-from .wording import flag
+from .wording import Notes, flag, quoted
 
 _DOUBTFUL = re.compile(r"(?m)^.*\d([.,])\d{3}(?!\d).*$")
 _DATE = re.compile(r"(?m)^\d\d?\.\d\d?\.\d.*$")
 _GROUPED = re.compile(r"\d[.,]\d{3}[.,]\d")
 
 
-def marks_shown(column: Column) -> list[str]:
+def _marks_shown(column: Column) -> list[str]:
     """The marks that stand somewhere in the column as no group of thousands could."""
     if not ("." in column.text or "," in column.text) or holds_dates(column):
         return []
@@ -23,7 +25,7 @@ def marks_shown(column: Column) -> list[str]:
     return [mark for mark in MARKS if DECIMAL[mark].search(text)]
 
 
-def find_decimal(shown: Mapping[Column, list[str]], readings: Sequence[Column], separator: str) -> str:
+def _find_decimal(shown: Mapping[Column, list[str]], readings: Sequence[Column], separator: str) -> str:
     """The mark for the columns that show none. `shown` has the marks of every column of numbers."""
     witnesses = [column for column in readings if shown[column]] or [column for column in shown if shown[column]]
     marks = {mark for column in witnesses for mark in shown[column]}
@@ -72,3 +74,18 @@ def _two_marks(column: Column, doubtful: re.Match[str], witness: Column, mark: s
         f"{show(column.header)} has a {MARKS[other]} in {show(doubtful[0])}. If that is a decimal {MARKS[other]}, give "
         f"{flag('decimal', other)}; if it groups thousands, give {flag('decimal', mark)}."
     )
+
+
+def find_marks(
+    roles: Roles, layout: str, decimal: str | None, separator: str, notes: Notes
+) -> tuple[dict[str, str], str]:
+    """By header, the decimal marks that columns show of their own; and the mark for the others."""
+    numeric = [column for role, column in roles.taken.items() if role not in ("unit", "failed", "censored")]
+    numeric += [header_times(roles.readings)] if layout == "time-columns" else []
+    numeric += [roles.aside["actual time"]] if "actual time" in roles.aside else []
+    shown = {column: _marks_shown(column) for column in dict.fromkeys((*roles.readings, *numeric))}
+    decimal = decimal or _find_decimal(shown, roles.readings, separator)
+    own = {column.header: marks[0] for column, marks in shown.items() if len(marks) == 1 and marks[0] != decimal}
+    if separator or decimal == ",":
+        notes.append(f"The decimal mark is a {MARKS[decimal]}{f', but not in {quoted(own)}' * bool(own)}.")
+    return own, decimal

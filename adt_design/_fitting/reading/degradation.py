@@ -8,23 +8,18 @@ from ..._inputs.section import show
 from ..._inputs.stress import Stress
 from ..._kernels.jit import Floats
 from .labels import read_labels, separate_units
-from .quantities import Quantities, refuse_rows
+from .layout import header_times
+from .number_reader import NumberReader
 from .roles import Roles
 from .starts import add_baselines, count_from_first_dates
 from .status import Status, read_status
-from .table import Column, check_size
+from .table import Column, stacking_indices
 from .times import Times, compare_with_dates
-from .units import time_in
-from .wording import Notes, flag, rows_named
-
-
-def header_times(readings: list[Column]) -> Column:
-    """The times that stand as headers, as a column of their own."""
-    return Column.of(np.array([time_in(column.header) for column in readings], dtype=object), "the headers")
+from .wording import Notes, flag, refuse_rows, rows_named
 
 
 def read_degradation(
-    roles: Roles, layout: str, stresses: dict[str, Floats], read: Quantities, kind: str
+    roles: Roles, layout: str, stresses: dict[str, Floats], read: NumberReader, kind: str
 ) -> pd.DataFrame:
     times = Times(roles, read)
     frame = _stack(roles, layout, stresses, times)
@@ -69,9 +64,8 @@ def read_degradation(
 def _stack(roles: Roles, layout: str, stresses: dict[str, Floats], times: Times) -> pd.DataFrame:
     """The columns of readings, one below another."""
     read, readings = times.read, roles.readings
-    height, width = len(read.rows), len(readings)
-    check_size(height * width)
-    each_row, each_column = np.tile(np.arange(height), width), np.repeat(np.arange(width), height)
+    width = len(readings)
+    each_row, each_column = stacking_indices(len(read.rows), width)
     data = {"value": read.readings(readings), "row": read.rows[each_row]}
     data |= {name: values[each_row] for name, values in stresses.items()}
     if layout == "time-columns":

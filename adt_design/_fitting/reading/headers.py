@@ -13,10 +13,10 @@ from ..._inputs.section import show
 from .numbers import holds_numbers, is_number, suffix_of
 from .roles import Roles
 from .settings import find_banner, stacked
-from .summaries import SUMMARY
+from .summaries import SUMMARY, note_skipped
 from .table import ERROR, Column, Table, as_text
 from .units import read_unit
-from .wording import Notes, quoted, rows_named
+from .wording import Notes, rows_named
 
 _SEARCHED_ROWS = 150
 
@@ -43,7 +43,7 @@ def with_headers(grid: Table, names_a_role: Callable[[str], bool], notes: Notes)
         notes.append(f"Skipped the header's repeats in {rows_named(grid.rows[repeats & keep])}.")
     body = data_rows(grid.take(keep & ~repeats), notes, alone_is_remark=sum(map(bool, headers)) > 1)
     columns = [
-        replace(column, header=header or f"column {number}", named=bool(header))
+        column.headed(header, number)
         for number, (header, column) in enumerate(_line_up(headers, body, notes), 1)
         if header or column.filled.any()
     ]
@@ -67,7 +67,7 @@ def under_banner(grid: Table, roles: Roles, notes: Notes) -> Table | None:
     notes.append(f"The headers are in {rows_named(headers)}.")
     body = data_rows(grid.take(slice(banner.last + 1, None)), notes, alone_is_remark=True)
     columns = [
-        replace(column, header=header or f"column {number}", named=bool(header))
+        column.headed(header, number)
         for number, (header, column) in enumerate(zip(banner.headers, body.columns, strict=True), 1)
     ]
     remarks = (*_titles(grid, top, banner.first), *body.remarks)
@@ -94,8 +94,7 @@ def data_rows(table: Table, notes: Notes, alone_is_remark: bool = False) -> Tabl
         for index in np.flatnonzero(doubtful).tolist():
             aside[index] |= not any(map(is_number, table.row(index)))
         if aside.any():
-            texts = quoted(first.take(aside).cells)
-            notes.append(f"Skipped remarks or totals in {rows_named(table.rows[aside])}: {texts}.")
+            note_skipped(first, aside, table.rows, notes)
             table = replace(
                 table,
                 remarks=tuple((int(table.rows[at]), as_text(first.cell(at))) for at in np.flatnonzero(aside).tolist()),

@@ -6,14 +6,13 @@ import numpy as np
 import pandas as pd
 
 from ..._kernels.jit import Floats
-from .actions import INSPECT, PULL, WATCH
+from ..sheet_actions import INSPECT, PULL
 from .labels import read_labels
-from .quantities import Quantities, refuse_rows
+from .number_reader import NumberReader
 from .roles import Roles
 from .status import Status
 from .table import Mask
-
-__all__ = ["INSPECT", "PULL", "WATCH", "read_log"]
+from .wording import refuse_rows
 
 
 class Log(NamedTuple):
@@ -25,7 +24,7 @@ class Log(NamedTuple):
 
 
 def read_log(
-    roles: Roles, time: Floats, status: np.ndarray, stresses: dict[str, Floats], read: Quantities
+    roles: Roles, time: Floats, status: np.ndarray, stresses: dict[str, Floats], read: NumberReader
 ) -> Log | None:
     """None unless the rows have a run sheet's actions, or show units that are looked at again at the same stress."""
     if "unit" not in roles.taken or "time_high" in roles.taken:

@@ -6,11 +6,11 @@ import numpy as np
 
 from ..._errors import InputError
 from .dates import holds_dates
+from .header_text import split_header, time_in, words
 from .numbers import START, holds_numbers, is_number
 from .roles import Roles
 from .summaries import SUMMARY, sums_up
 from .table import Column, as_text
-from .units import split_header, time_in, words
 from .wording import flag, quoted
 
 LAYOUTS = {
@@ -129,3 +129,8 @@ def _holds_labels(column: Column) -> bool:
 def counts_rows(column: Column) -> bool:
     first = [as_text(column.cell(index)) for index in range(min(len(column.codes), 100))]
     return len(first) > 3 and any(first == list(map(str, np.arange(len(first)) + start)) for start in (0, 1))
+
+
+def header_times(readings: list[Column]) -> Column:
+    """The times that stand as headers, as a column of their own."""
+    return Column.of(np.array([time_in(column.header) for column in readings], dtype=object), "the headers")

@@ -6,21 +6,21 @@ import pandas as pd
 from ..._errors import InputError
 from ..._inputs.section import show
 from ..._kernels.jit import Floats
+from .header_text import words
 from .inspection_log import read_log
 from .labels import level_codes, read_labels
+from .number_reader import NumberReader
 from .numbers import holds_numbers
-from .quantities import Quantities, refuse_rows
 from .roles import Roles
 from .status import Status, read_status
 from .steps import last_seen
 from .table import NOT_AVAILABLE, Mask
 from .times import Times
-from .units import words
 from .unused import ask_about_counts
-from .wording import Notes, flag, rows_named
+from .wording import Notes, flag, refuse_rows, rows_named
 
 
-def read_life(roles: Roles, stresses: dict[str, Floats], read: Quantities, kind: str) -> pd.DataFrame:
+def read_life(roles: Roles, stresses: dict[str, Floats], read: NumberReader, kind: str) -> pd.DataFrame:
     rows = read.rows
     low, high, kept = _intervals(roles, stresses, read)
     count = _counts(roles, read)
@@ -38,18 +38,18 @@ def read_life(roles: Roles, stresses: dict[str, Floats], read: Quantities, kind:
     return _link_steps(frame, roles, kind, read.notes) if "unit" in frame else frame
 
 
-def _counts(roles: Roles, read: Quantities) -> Floats:
+def _counts(roles: Roles, read: NumberReader) -> Floats:
     if "count" in roles.taken:
         count = read.numbers(roles.taken["count"])
         whole = (count >= 0) & (count == np.round(count)) & (count <= 1e12)
         refuse_rows(~whole, read.rows, "The count is not a whole number from 0", "Give the number of units.")
-        _doubt_tallies(roles, count)
+        _refuse_tallies(roles, count)
         return count
     ask_about_counts(roles)
     return np.ones(len(read.rows))
 
 
-def _doubt_tallies(roles: Roles, count: Floats) -> None:
+def _refuse_tallies(roles: Roles, count: Floats) -> None:
     """In "Sample size 20, Failures 1", the 1 is no status of twenty units."""
     failed, size = roles.taken.get("failed"), roles.taken["count"]
     if failed is None or "failed" in roles.chosen or words(failed.header) != "failures" or count.max() <= 1:
@@ -62,7 +62,7 @@ def _doubt_tallies(roles: Roles, count: Floats) -> None:
         )
 
 
-def _statuses(roles: Roles, read: Quantities) -> np.ndarray:
+def _statuses(roles: Roles, read: NumberReader) -> np.ndarray:
     found = [
         read_status(roles.taken[role], role, role in roles.chosen, read.rows)
         for role in ("failed", "censored")
@@ -82,7 +82,7 @@ def _statuses(roles: Roles, read: Quantities) -> np.ndarray:
     return np.full(len(read.rows), Status.FAILED)
 
 
-def _intervals(roles: Roles, stresses: dict[str, Floats], read: Quantities) -> tuple[Floats, Floats, Mask]:
+def _intervals(roles: Roles, stresses: dict[str, Floats], read: NumberReader) -> tuple[Floats, Floats, Mask]:
     """The ends of each row's interval, and whether the row tells anything."""
     taken, rows = roles.taken, read.rows
     if "time_low" in taken and "time_high" not in taken:

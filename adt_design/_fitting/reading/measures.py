@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING
 
 from ..._errors import InputError
 from ..._inputs.section import show
+from .header_text import split_header, words
 from .numbers import holds_numbers
 from .table import Column
-from .units import read_unit, split_header, words
+from .units import read_unit
 from .wording import quoted
 
 if TYPE_CHECKING:

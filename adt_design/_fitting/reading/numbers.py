@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._kernels.jit import Floats
-from .table import Column, Shown, is_error
+from .table import Column, FormattedNumber, is_error
 
 MARKS = {".": "point", ",": "comma"}
 DURATION = "h:mm:ss"
@@ -44,7 +44,7 @@ _NOT_PLAIN = {mark: re.compile(rf"[^0-9eE+\-\n{mark}]") for mark in MARKS}
 
 def suffix_of(cell: Any) -> str | None:
     """What follows the number in a cell, such as the C of "65C"; None if the cell does not begin with a number."""
-    if isinstance(cell, Shown):
+    if isinstance(cell, FormattedNumber):
         return cell.unit
     if not isinstance(cell, str):
         return "" if isinstance(cell, Number) else None
@@ -85,10 +85,16 @@ def parse(column: Column, decimal: str) -> tuple[Floats, NDArray[np.object_]]:
     return values, suffixes
 
 
+def finite_numbers(column: Column, decimal: str, most: int | None = None) -> Floats:
+    """Those among the first `most` distinct cells, or among them all."""
+    numbers = parse(column if most is None else Column.of(column.present[:most]), decimal)[0]
+    return numbers[np.isfinite(numbers)]
+
+
 def _parse_cell(cell: Any, decimal: str) -> tuple[float, str]:
     if isinstance(cell, timedelta):
         return cell.total_seconds(), DURATION
-    if isinstance(cell, Shown):
+    if isinstance(cell, FormattedNumber):
         return cell.number, cell.unit
     if not isinstance(cell, str):
         return float(cell) if isinstance(cell, Number) and not isinstance(cell, complex) else np.nan, ""  # type: ignore[arg-type]

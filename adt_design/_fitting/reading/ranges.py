@@ -10,7 +10,7 @@ from ..._inputs.section import show
 from ..._inputs.stress import Stress
 from ..._kernels.jit import Floats
 from ..._setup import Setup
-from .quantities import Quantities
+from .number_reader import NumberReader
 from .roles import Roles
 from .table import Column, Mask, Table
 from .units import read_unit
@@ -27,7 +27,7 @@ def _near(stress: Stress, values: Floats) -> Mask:
     return (values >= low - slack) & (values <= stress.max + slack) & on_the_law
 
 
-def check_stresses(frame: pd.DataFrame, roles: Roles, read: Quantities) -> None:
+def check_stresses(frame: pd.DataFrame, roles: Roles, read: NumberReader) -> None:
     aged = frame["time"].to_numpy() > 0 if "time" in frame else np.ones(len(frame), dtype=bool)
     for stress in roles.stresses if aged.any() else ():
         values = frame[stress.name].to_numpy()[aged]
@@ -45,7 +45,7 @@ def check_stresses(frame: pd.DataFrame, roles: Roles, read: Quantities) -> None:
         warn(read.notes, "stress_out_of_range", f"{doubt}. {remedy}")
 
 
-def _other_scale(column: Column, stress: Stress, ends: Floats, far: Mask, doubt: str, read: Quantities) -> str:
+def _other_scale(column: Column, stress: Stress, ends: Floats, far: Mask, doubt: str, read: NumberReader) -> str:
     """Refuse stresses that make sense only on another scale. Where that is less than sure, say how to give it."""
     own, stated = read_unit(stress.unit), read.stated(column, stress.name, stress.unit)
     confirm = flag("unit", stress.unit, stress.name) if stress.unit else f"a wider [stress.{stress.name}]"
@@ -87,7 +87,7 @@ def check_readings(frame: pd.DataFrame, setup: Setup, notes: Notes) -> None:
         )
 
 
-def check_times(frame: pd.DataFrame, setup: Setup, table: Table, roles: Roles, read: Quantities) -> None:
+def check_times(frame: pd.DataFrame, setup: Setup, table: Table, roles: Roles, read: NumberReader) -> None:
     """Only the user can know that a unit of time is wrong, so show the test's length, and doubt an unlikely one."""
     times = frame[[name for name in ("time", "time_low", "time_high") if name in frame]].to_numpy()
     last, unit = times[np.isfinite(times)].max(), read_unit(setup.time_unit)
@@ -105,7 +105,7 @@ def check_times(frame: pd.DataFrame, setup: Setup, table: Table, roles: Roles, r
             )
         column = roles.taken.get("time") or roles.taken.get("time_low")
         if "time" not in read.measures and (column is None or read.stated(column, "time") is None):
-            _doubt_titles(table, read)
+            _check_titles(table, read)
     read.notes.append(note)
 
 
@@ -119,7 +119,7 @@ def _may_be_short(setup: Setup) -> bool:
     return False
 
 
-def _doubt_titles(table: Table, read: Quantities) -> None:
+def _check_titles(table: Table, read: NumberReader) -> None:
     """A title or a comment such as "times in days" is too loose to act on, and too telling to pass over."""
     own = read_unit(read.time_unit)
     for row, text in table.remarks[:100]:

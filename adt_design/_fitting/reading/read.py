@@ -1,28 +1,27 @@
 """From a file or a DataFrame to plain columns: cells, header, roles, numbers, then the shape that the model wants."""
 
-import math
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
-from numbers import Real
 
 import numpy as np
 import pandas as pd
 
-from ..._errors import Caution, InputError, suggest
+from ..._errors import Caution, InputError
 from ..._files import PathLike, read_bytes
-from ..._inputs.section import refuse, show
+from ..._inputs.section import show
 from ..._kernels.jit import Floats
 from ..._setup import Setup
-from .decimals import find_decimal, marks_shown
-from .degradation import header_times, read_degradation
+from .decimals import find_marks
+from .degradation import read_degradation
 from .headers import data_rows, under_banner, with_headers
 from .labels import fill_down
 from .layout import LAYOUTS, choose_layout
 from .life import read_life
 from .measures import attach_measures
+from .number_reader import NumberReader
 from .numbers import MARKS
-from .quantities import Quantities
+from .options import as_mapping, check_options
 from .ranges import check_readings, check_stresses, check_times
 from .roles import Roles
 from .run_sheet import follow_run_sheet
@@ -70,10 +69,10 @@ def read_data(
     of a stress, `stresses` the value of a stress that the file lacks. The others settle what the file leaves in doubt.
     """
     columns, units, stresses = (
-        _mapping(name, given) for name, given in (("columns", columns), ("units", units), ("stresses", stresses))
+        as_mapping(name, given) for name, given in (("columns", columns), ("units", units), ("stresses", stresses))
     )
     decimal = next((mark for mark, name in MARKS.items() if name == decimal), decimal)
-    _check_options(setup, columns, units, stresses, layout, decimal)
+    check_options(setup, columns, units, stresses, layout, decimal)
     absent = dict.fromkeys(stresses, "")
     roles = Roles(setup.stresses, setup.model.observes_failures, setup.time_unit, absent | columns)
     notes: Notes = []
@@ -93,37 +92,6 @@ def read_data(
         raise InputError(f"{source}: {error}{f' {ENCODING_GUESSED}' * garbled}") from None
 
 
-def _mapping(name: str, given: object) -> dict:
-    if given is not None and not isinstance(given, Mapping):
-        refuse(name, given, "give a dictionary whose keys are roles, such as time or a stress's name.")
-    return dict(given or {})
-
-
-def _check_options(
-    setup: Setup, columns: dict, units: dict, stresses: dict, layout: str | None, decimal: str | None
-) -> None:
-    by_name = {stress.name: stress for stress in setup.stresses}
-    for name, unit in units.items():
-        if name != "time" and name not in by_name:
-            raise InputError(f"--unit (Python: units): {show(name)} takes no unit. {suggest(name, ['time', *by_name])}")
-        if not isinstance(unit, str) or not unit.strip():
-            refuse(f"The unit of {name}", unit, 'write a unit, such as "h", "1000 h" or "F".')
-    for name, value in stresses.items():
-        if name not in by_name:
-            raise InputError(f"--stress (Python: stresses): {show(name)} is no stress. {suggest(name, by_name)}")
-        if not isinstance(value, Real) or not math.isfinite(value):
-            refuse(name, value, "give a number in the scenario's unit.")
-        if columns.get(name) or name in units:
-            refuse(name, value, "a value is in the scenario's unit and takes no column. Drop its --column or --unit.")
-        by_name[name].check(float(value), name)
-    if layout not in (None, *LAYOUTS):
-        refuse("layout", layout, suggest(layout, LAYOUTS))
-    if layout not in (None, "long") and setup.model.observes_failures:
-        refuse("layout", layout, "life data have a row for each unit or group of units. Leave it out.")
-    if decimal not in (None, *MARKS):
-        refuse("decimal", decimal, 'write "." or ",".')
-
-
 def _interpret(
     setup: Setup,
     table: Table,
@@ -141,9 +109,9 @@ def _interpret(
     if summaries.any():
         roles.keep(~summaries)
     fill_down(roles, roles.life or kind == "destructive", notes)
-    marks, decimal = _find_marks(roles, layout, decimal, table.separator, notes)
+    marks, decimal = find_marks(roles, layout, decimal, table.separator, notes)
     read = follow_run_sheet(
-        roles, Quantities(roles.rows, decimal, marks, setup.time_unit, units, roles.measures, notes)
+        roles, NumberReader(roles.rows, decimal, marks, setup.time_unit, units, roles.measures, notes)
     )
     if "unit" in roles.taken:
         read.refuse_errors(roles.taken["unit"])
@@ -186,23 +154,8 @@ def _headers(columns: list[Column]) -> str:
     return quoted(column.header for column in columns)
 
 
-def _find_marks(
-    roles: Roles, layout: str, decimal: str | None, separator: str, notes: Notes
-) -> tuple[dict[str, str], str]:
-    """By header, the decimal marks that columns show of their own; and the mark for the others."""
-    numeric = [column for role, column in roles.taken.items() if role not in ("unit", "failed", "censored")]
-    numeric += [header_times(roles.readings)] if layout == "time-columns" else []
-    numeric += [roles.aside["actual time"]] if "actual time" in roles.aside else []
-    shown = {column: marks_shown(column) for column in dict.fromkeys((*roles.readings, *numeric))}
-    decimal = decimal or find_decimal(shown, roles.readings, separator)
-    own = {column.header: marks[0] for column, marks in shown.items() if len(marks) == 1 and marks[0] != decimal}
-    if separator or decimal == ",":
-        notes.append(f"The decimal mark is a {MARKS[decimal]}{f', but not in {quoted(own)}' * bool(own)}.")
-    return own, decimal
-
-
 def _read_stresses(
-    setup: Setup, table: Table, roles: Roles, fixed: dict[str, float], read: Quantities
+    setup: Setup, table: Table, roles: Roles, fixed: dict[str, float], read: NumberReader
 ) -> dict[str, Floats]:
     values = {}
     for stress in roles.stresses:

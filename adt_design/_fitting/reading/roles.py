@@ -8,13 +8,14 @@ import numpy as np
 from ..._errors import InputError, suggest
 from ..._inputs.section import show
 from ..._inputs.stress import Stress
-from .actions import set_aside_run_sheet
+from .date_columns import assign_dates, set_aside_dates
+from .header_text import header_unit, split_header, time_in, without_multiple, words
 from .measures import set_aside_measures
 from .numbers import holds_numbers, suffix_of
-from .stamps import assign_dates, set_aside_dates
+from .sheet_columns import set_aside_run_sheet
 from .status import holds_status_words
 from .table import Column, Indices, Mask, clean
-from .units import header_unit, read_unit, split_header, time_in, without_multiple, words
+from .units import read_unit
 from .wording import flag, quoted
 
 DEGRADATION_ROLES = ("unit", "time", "value", "value_after", "censored", "baseline", "start")

@@ -7,28 +7,28 @@ import numpy as np
 from ..._errors import InputError
 from ..._inputs.section import show
 from ..._kernels.jit import Floats
-from .actions import BEFORE, CHANGE, DESTROY, INSPECT, LOAD, PULL, WATCH
+from ..sheet_actions import BEFORE, CHANGE, DESTROY, INSPECT, LOAD, PULL, WATCH
 from .dates import DAY, instants, is_date, seconds_in
+from .number_reader import ELAPSED, NumberReader
 from .numbers import parse
-from .quantities import ELAPSED, Quantities, refuse_rows
 from .roles import Roles
 from .status import Status, read_status
 from .table import Column, Mask
 from .times import date_order, date_orders, read_dates, seconds_per_unit
-from .wording import rows_named, warn
+from .wording import refuse_rows, rows_named, warn
 
 _SLACK = 0.02
 """The share of the test's length by which units may be loaded, or their stress changed, off the plan."""
 
 
-def _is(roles: Roles, *actions: str) -> Mask:
+def _has_action(roles: Roles, *actions: str) -> Mask:
     column = roles.aside.get("action")
     return np.zeros(len(roles.rows), bool) if column is None else np.isin(column.cells, actions)[column.codes]
 
 
-def follow_run_sheet(roles: Roles, read: Quantities) -> Quantities:
+def follow_run_sheet(roles: Roles, read: NumberReader) -> NumberReader:
     """Put the actual times in place of the planned ones, and drop the rows that carry no reading."""
-    idle = _is(roles, LOAD, CHANGE)
+    idle = _has_action(roles, LOAD, CHANGE)
     actual = roles.aside.get("actual time")
     if actual is not None and len(actual.present) and "time" in roles.taken:
         roles.taken["time"] = Column.of(_actual_times(roles, read, actual, idle), "time")
@@ -38,16 +38,16 @@ def follow_run_sheet(roles: Roles, read: Quantities) -> Quantities:
     if idle.all():
         raise InputError("The run sheet has no row for a reading. Check that it is whole.")
     if idle.any():
-        _doubt_entries(roles, read, idle)
+        _check_entries(roles, read, idle)
         read.notes.append(f"Skipped {rows_named(roles.rows[idle])}, where units are loaded or their stress changes.")
         roles.keep(~idle)
     if roles.life and "action" in roles.aside:
         remedy = f"Write {INSPECT} if a failure there was found at an inspection, or {WATCH} if its time is exact."
-        refuse_rows(~_is(roles, INSPECT, WATCH, PULL), roles.rows, "The action is unknown", remedy)
+        refuse_rows(~_has_action(roles, INSPECT, WATCH, PULL), roles.rows, "The action is unknown", remedy)
     return replace(read, rows=roles.rows, measures=roles.measures)
 
 
-def _doubt_entries(roles: Roles, read: Quantities, idle: Mask) -> None:
+def _check_entries(roles: Roles, read: NumberReader, idle: Mask) -> None:
     entered = np.zeros(len(idle), dtype=bool)
     for column in roles.readings:
         entered |= ~column.is_missing[column.codes]
@@ -63,7 +63,7 @@ def _doubt_entries(roles: Roles, read: Quantities, idle: Mask) -> None:
         )
 
 
-def _actual_times(roles: Roles, read: Quantities, actual: Column, idle: Mask) -> Floats:
+def _actual_times(roles: Roles, read: NumberReader, actual: Column, idle: Mask) -> Floats:
     planned = read.times(roles.taken["time"])
     refuse_rows(np.isnan(planned), read.rows, "The planned time is missing", "Give it, even beside an actual_time.")
     clock = np.array([(seconds := seconds_in(cell)) is not None and seconds < DAY for cell in actual.cells])
@@ -77,17 +77,17 @@ def _actual_times(roles: Roles, read: Quantities, actual: Column, idle: Mask) ->
         times[rows] = _since_planned_start(roles, read, actual.take(rows), planned, rows)
     entered = ~np.isnan(times)
     # Whenever a new unit is read, no stress has acted on it.
-    entered &= ~(_is(roles, BEFORE, DESTROY) & (planned == 0))
+    entered &= ~(_has_action(roles, BEFORE, DESTROY) & (planned == 0))
     if (entered & ~idle).any():
         read.notes.append(f"Took the time from {show(actual.header)} in {rows_named(read.rows[entered & ~idle])}.")
     times = np.where(entered, times, planned)
     remedy = "Check its date, or give the elapsed time."
     refuse_rows(~idle & (times < 0), read.rows, f"{show(actual.header)} lies before the start of the test", remedy)
-    _doubt_delays(roles, read, planned, times, idle)
+    _check_delays(roles, read, planned, times, idle)
     return times
 
 
-def _dated(roles: Roles, read: Quantities, actual: Column, planned: Floats) -> Mask:
+def _dated(roles: Roles, read: NumberReader, actual: Column, planned: Floats) -> Mask:
     """For each distinct cell, whether it is a date, or a date's serial number that has lost its format."""
     dated = np.array([*map(is_date, actual.cells)])
     numbers = parse(actual, read.mark(actual))[0]
@@ -96,7 +96,7 @@ def _dated(roles: Roles, read: Quantities, actual: Column, planned: Floats) -> M
     return dated
 
 
-def _since_planned_start(roles: Roles, read: Quantities, actual: Column, planned: Floats, rows: Mask) -> Floats:
+def _since_planned_start(roles: Roles, read: NumberReader, actual: Column, planned: Floats, rows: Mask) -> Floats:
     date = roles.aside.get("date")
     if date is None or not len(date.present):
         raise InputError(
@@ -122,9 +122,11 @@ def _since_planned_start(roles: Roles, read: Quantities, actual: Column, planned
     return np.asarray((seconds + bare * of_day - start) / size)
 
 
-def _doubt_delays(roles: Roles, read: Quantities, planned: Floats, times: Floats, idle: Mask) -> None:
+def _check_delays(roles: Roles, read: NumberReader, planned: Floats, times: Floats, idle: Mask) -> None:
     length = planned.max()
-    moved = (np.abs(times - planned) > _SLACK * length) & (_is(roles, LOAD) | (idle & ~np.isin(times, times[~idle])))
+    moved = (np.abs(times - planned) > _SLACK * length) & (
+        _has_action(roles, LOAD) | (idle & ~np.isin(times, times[~idle]))
+    )
     if moved.any():
         warn(
             read.notes,

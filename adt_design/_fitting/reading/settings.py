@@ -10,11 +10,12 @@ from ..._errors import InputError
 from ..._inputs.section import show
 from ..._inputs.stress import Stress
 from .dates import is_date, seconds_in
+from .header_text import split_header
 from .numbers import START, holds_numbers, is_number, suffix_of
 from .roles import Roles
 from .summaries import sums_up
-from .table import Column, Table, as_text, check_size
-from .units import read_unit, split_header
+from .table import Column, Table, as_text, stacking_indices
+from .units import read_unit
 from .wording import Notes, quoted, rows_named
 
 _NUMBER = r"(?<![\d.,])(?:(?<!\w)-)?\d+(?:[.,]\d+)?"
@@ -146,9 +147,7 @@ def stacked(table: Table, banner: Banner, roles: Roles, notes: Notes) -> Table:
             f"No stress stands over {quoted(bare) or 'the readings'}. Write each setting over the first of its "
             "columns, or merge it over them all; delete a column that is no unit."
         )
-    height, width = len(table.rows), len(units)
-    check_size(height * width)
-    each_row, each_unit = np.tile(np.arange(height), width), np.repeat(np.arange(width), height)
+    each_row, each_unit = stacking_indices(len(table.rows), len(units))
 
     def repeated(cells: list[Any], header: str) -> Column:
         return Column.of(np.array(cells, dtype=object), header).take(each_unit)

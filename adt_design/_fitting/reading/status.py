@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from ..._errors import InputError
 from ..._inputs.section import show
+from .header_text import words
 from .table import Column, Indices, as_text
-from .units import words
 from .wording import flag, rows_named
 
 

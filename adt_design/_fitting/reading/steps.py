@@ -10,9 +10,8 @@ from ..._inputs.schedule import Schedule
 from ..._kernels.jit import Floats
 from ..._setup import Setup
 from .labels import level_codes
-from .quantities import refuse_rows
 from .table import Indices
-from .wording import Notes, warn
+from .wording import Notes, refuse_rows, warn
 
 
 class Steps(NamedTuple):

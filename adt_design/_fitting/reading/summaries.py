@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._inputs.section import show
 from .roles import Roles
-from .table import Column, Mask
+from .table import Column, Indices, Mask
 from .wording import Notes, quoted, rows_named, warn
 
 _SURE = (
@@ -38,17 +38,23 @@ def _may_have_any(column: Column) -> bool:
 
 def summary_rows(roles: Roles, notes: Notes) -> Mask:
     """The rows to leave out, in whichever column their label stands."""
+
+    def warn_of(column: Column, rows: Mask, outcome: str) -> None:
+        cells = f"{show(column.header)} has {quoted(column.take(rows).cells)} in {rows_named(roles.rows[rows])}"
+        warn(notes, "summary_rows", f"{cells}, so those rows may sum up others. {outcome}.")
+
     found = np.zeros(len(roles.rows), dtype=bool)
     unit = roles.taken.get("unit")
     for column in filter(_may_have_any, dict.fromkeys((*roles.taken.values(), *roles.readings))):
         whole = column.filled_down() if column is unit else column
         sure, alone = whole.matches(_WITHIN), whole.matches(SUMMARY)
         if column is unit and (sure | alone).all():
-            warn(notes, "summary_rows", _doubt(column, sure | alone, roles, "They are fitted as units"))
+            warn_of(column, sure | alone, "They are fitted as units")
             continue
         if column is unit and alone.any() and not sure.any():
-            warn(notes, "summary_rows", _doubt(column, alone, roles, "They were left out; relabel any that is a unit"))
-        found |= _skipped(whole, sure | alone, roles, notes)
+            warn_of(column, alone, "They were left out; relabel any that is a unit")
+        note_skipped(whole, sure | alone, roles.rows, notes)
+        found |= sure | alone
     for column in filter(_may_have_any, roles.free):
         unlabelled = np.ones(len(found), dtype=bool) if unit is None else ~unit.filled
         needed = [each.filled for role, each in roles.taken.items() if role in ("time", "time_low", "failed")]
@@ -57,21 +63,14 @@ def summary_rows(roles: Roles, notes: Notes) -> Mask:
         marked = sure | (column.matches(SUMMARY) & ~found & (sure.any() | (incomplete & unlabelled)))
         dropped = marked & unlabelled & ~marked.all()
         if (kept := marked & ~dropped).any():
-            warn(notes, "summary_rows", _doubt(column, kept, roles, "They are fitted as data; delete any that is not"))
+            warn_of(column, kept, "They are fitted as data; delete any that is not")
         if column.named and (unsure := dropped & ~incomplete).any():
-            warn(notes, "summary_rows", _doubt(column, unsure, roles, "They were left out; reword any that is data"))
-        found |= _skipped(column, dropped, roles, notes)
+            warn_of(column, unsure, "They were left out; reword any that is data")
+        note_skipped(column, dropped, roles.rows, notes)
+        found |= dropped
     return found
 
 
-def _skipped(column: Column, rows: Mask, roles: Roles, notes: Notes) -> Mask:
-    if rows.any():
-        notes.append(f"Skipped remarks or totals in {rows_named(roles.rows[rows])}: {quoted(column.take(rows).cells)}.")
-    return rows
-
-
-def _doubt(column: Column, rows: Mask, roles: Roles, outcome: str) -> str:
-    return (
-        f"{show(column.header)} has {quoted(column.take(rows).cells)} in {rows_named(roles.rows[rows])}, so those "
-        f"rows may sum up others. {outcome}."
-    )
+def note_skipped(column: Column, skipped: Mask, rows: Indices, notes: Notes) -> None:
+    if skipped.any():
+        notes.append(f"Skipped remarks or totals in {rows_named(rows[skipped])}: {quoted(column.take(skipped).cells)}.")

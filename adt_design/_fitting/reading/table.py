@@ -44,8 +44,14 @@ def check_size(rows: int, columns: int = 1) -> None:
             raise InputError(f"There are {size:,} {noun}, and the limit is {limit:,}. Keep only what the fit needs.")
 
 
+def stacking_indices(height: int, width: int) -> tuple[Indices, Indices]:
+    """The row and the column of each cell, once the columns stand one below another."""
+    check_size(height * width)
+    return np.tile(np.arange(height), width), np.repeat(np.arange(width), height)
+
+
 @dataclass(frozen=True, slots=True)
-class Shown:
+class FormattedNumber:
     """A workbook's number with the unit that its format writes after it, such as 97.5%."""
 
     number: float
@@ -135,10 +141,14 @@ class Column:
         used = np.bincount(codes, minlength=len(self.cells)) > 0
         return replace(self, cells=self.cells[used], numbers=self.numbers[used], codes=(np.cumsum(used) - 1)[codes])
 
+    def headed(self, header: str, number: int) -> "Column":
+        """The column under that header, or where the file gives none, under its number."""
+        return replace(self, header=header or f"column {number}", named=bool(header))
+
     def cell(self, index: int) -> Any:
         return self.cells[self.codes[index]]
 
-    def _ask(self, test: Callable[[Any], bool]) -> Mask:
+    def _non_numbers_that(self, test: Callable[[Any], bool]) -> Mask:
         """For each distinct cell, whether it is no number and passes `test`."""
         passed = np.isnan(self.numbers)
         passed[passed] = np.fromiter(map(test, self.cells[passed].tolist()), dtype=bool)
@@ -147,17 +157,17 @@ class Column:
     @cached_property
     def filled(self) -> Mask:
         """For each row, whether anything is written in it."""
-        return ~self._ask({""}.__contains__)[self.codes]
+        return ~self._non_numbers_that({""}.__contains__)[self.codes]
 
     @cached_property
     def is_missing(self) -> Mask:
         """For each distinct cell, whether it is blank or a word for that."""
-        return self._ask(MISSING.__contains__)
+        return self._non_numbers_that(MISSING.__contains__)
 
     @cached_property
     def is_text(self) -> Mask:
         """For each distinct cell, whether it is text that says something."""
-        return (are_texts(self.cells) or self._ask(lambda cell: isinstance(cell, str))) & ~self.is_missing
+        return (are_texts(self.cells) or self._non_numbers_that(lambda cell: isinstance(cell, str))) & ~self.is_missing
 
     @cached_property
     def text(self) -> str:

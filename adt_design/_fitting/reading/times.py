@@ -8,14 +8,15 @@ import numpy as np
 from ..._errors import InputError
 from ..._inputs.section import show
 from ..._kernels.jit import Floats
+from .date_columns import holds_calendar, holds_clock
 from .dates import DAY, ORDERS, holds_dates, holds_times_of_day, instants, seconds_in, serial_kind
-from .numbers import parse
-from .quantities import DATE_UNITS, ELAPSED, Quantities, refuse_rows
+from .header_text import words
+from .number_reader import DATE_UNITS, ELAPSED, NumberReader
+from .numbers import finite_numbers, parse
 from .roles import Roles
-from .stamps import first_numbers, holds_calendar, holds_clock
 from .table import Column
-from .units import read_unit, words
-from .wording import flag, note_once, warn
+from .units import read_unit
+from .wording import flag, note_once, refuse_rows, warn
 
 _EARLIEST = -20 * 365.25 * DAY
 """1950. A spreadsheet shows a plain number as a date soon after 1900."""
@@ -24,7 +25,7 @@ _EARLIEST = -20 * 365.25 * DAY
 @dataclass
 class Times:
     roles: Roles
-    read: Quantities
+    read: NumberReader
     from_first_date: bool = False
     """Whether the times count from the file's first date, for want of a start."""
 
@@ -33,7 +34,7 @@ class Times:
         if read.units.get("time") in DATE_UNITS or holds_calendar(column):
             times = self._since_start(column)
         else:
-            self._doubt_numbers(column)
+            self._check_numbers(column)
             times = read.times(column, open_ended)
             if self.roles.has("start"):
                 times = times - read.times(self.roles.taken["start"])
@@ -72,7 +73,7 @@ class Times:
         self.from_first_date = True
         return np.asarray((seconds - np.nanmin(seconds)) / seconds_per_unit(read, column))
 
-    def _doubt_numbers(self, column: Column) -> None:
+    def _check_numbers(self, column: Column) -> None:
         read = self.read
         if "time" in read.units or self.roles.has("start"):
             return
@@ -85,10 +86,9 @@ class Times:
                     f"column with the date; if not, give {flag('unit', read.time_unit or 'h', 'time')}.",
                 )
             return
-        if not serial_kind(first_numbers(column, read.mark(column))):
+        if not serial_kind(finite_numbers(column, read.mark(column), 20)):
             return
-        numbers = parse(column, read.mark(column))[0]
-        numbers = numbers[np.isfinite(numbers)]
+        numbers = finite_numbers(column, read.mark(column))
         kind = serial_kind(numbers)
         # Lives that merely fall among such numbers spread more widely than the dates of one test.
         if kind is None or np.ptp(numbers) > 0.1 * numbers.min():
@@ -118,7 +118,7 @@ class Times:
         return times
 
 
-def seconds_per_unit(read: Quantities, column: Column) -> float:
+def seconds_per_unit(read: NumberReader, column: Column) -> float:
     unit = read_unit(read.time_unit)
     if unit.dimension != "time":
         raise InputError(
@@ -128,7 +128,7 @@ def seconds_per_unit(read: Quantities, column: Column) -> float:
     return unit.size
 
 
-def date_orders(read: Quantities, columns: list[Column]) -> list[str]:
+def date_orders(read: NumberReader, columns: list[Column]) -> list[str]:
     """The orders of day and month that read the most cells; only one if they read them alike."""
     if (given := read.units.get("time")) in ORDERS:
         return [str(given)]
@@ -141,7 +141,7 @@ def date_orders(read: Quantities, columns: list[Column]) -> list[str]:
     return [order for order, seconds in found.items() if np.isfinite(seconds).sum() == most]
 
 
-def date_order(read: Quantities, columns: list[Column]) -> str:
+def date_order(read: NumberReader, columns: list[Column]) -> str:
     orders = date_orders(read, columns)
     if len(orders) > 1:
         column = next(each for each in columns if each.text)
@@ -152,7 +152,7 @@ def date_order(read: Quantities, columns: list[Column]) -> str:
     return orders[0]
 
 
-def read_dates(read: Quantities, column: Column, order: str) -> Floats:
+def read_dates(read: NumberReader, column: Column, order: str) -> Floats:
     """For each row, seconds since 1970; NaN where the cell is blank."""
     seconds = instants(column, order, parse(column, read.mark(column))[0])
     read.refuse_cells(column, np.isnan(seconds) & ~column.is_missing, "a date", "Write one, such as 2026-03-02 09:00.")
@@ -161,7 +161,7 @@ def read_dates(read: Quantities, column: Column, order: str) -> Floats:
     return seconds[column.codes]
 
 
-def compare_with_dates(roles: Roles, read: Quantities, times: Floats) -> None:
+def compare_with_dates(roles: Roles, read: NumberReader, times: Floats) -> None:
     """Dates beside the elapsed time are not needed, but they can show that it is on another scale."""
     unit, time = read_unit(read.time_unit), roles.taken["time"]
     span = np.ptp(times[np.isfinite(times)]) * unit.size if np.isfinite(times).any() else 0

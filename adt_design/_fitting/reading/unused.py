@@ -8,13 +8,13 @@ import pandas as pd
 from ..._errors import InputError
 from ..._inputs.section import show
 from ..._kernels.jit import Floats
+from .header_text import split_header, words
 from .layout import counts_rows, stem
-from .numbers import START, holds_numbers, parse
-from .quantities import Quantities
+from .number_reader import NumberReader
+from .numbers import START, finite_numbers, holds_numbers
 from .roles import Roles
 from .summaries import sums_up
 from .table import Column, is_error
-from .units import split_header, words
 from .wording import flag, quoted, warn
 
 _MAY_COUNT = {"number", "num", "n", "count", "counts", "frequency", "weight", "weights", "units", "failures", "anzahl"}
@@ -42,9 +42,9 @@ def _count_remedy(roles: Roles, column: Column) -> str:
     )
 
 
-def account_for_unused(frame: pd.DataFrame, roles: Roles, layout: str, read: Quantities) -> None:
+def account_for_unused(frame: pd.DataFrame, roles: Roles, layout: str, read: NumberReader) -> None:
     for column in roles.free:
-        if len(column.present) and (doubt := _doubt(column, frame, roles, layout, read)):
+        if len(column.present) and (doubt := _possible_role(column, frame, roles, layout, read)):
             warn(read.notes, "unused_column", f"{show(column.header)} is not used, but {doubt}")
     used = dict.fromkeys((*roles.taken.values(), *roles.readings))
     if hidden := [column.header for column in used if column.hidden]:
@@ -56,7 +56,7 @@ def account_for_unused(frame: pd.DataFrame, roles: Roles, layout: str, read: Qua
         )
 
 
-def _doubt(column: Column, frame: pd.DataFrame, roles: Roles, layout: str, read: Quantities) -> str | None:
+def _possible_role(column: Column, frame: pd.DataFrame, roles: Roles, layout: str, read: NumberReader) -> str | None:
     header, varies = words(column.header), len(column.present) > 1
     if _EXCLUDES.search(header) and len(column.cells) > 1:
         return "it may mark rows to leave out. All rows are fitted: delete those that should not be."
@@ -66,14 +66,13 @@ def _doubt(column: Column, frame: pd.DataFrame, roles: Roles, layout: str, read:
         return None
     if is_error(column.header) or not (column.named or _NAMES_A_PLACE.search(header)):
         return "it holds numbers under no header. Give it one, or delete it."
-    numbers = parse(Column.of(column.present[:1000]), read.mark(column))[0]
-    numbers = numbers[np.isfinite(numbers)]
+    numbers = finite_numbers(column, read.mark(column), 1000)
     if _NAMES_A_PLACE.search(header) or not len(numbers):
         return None
     doubt = (
-        _doubt_in_life(column, numbers, roles)
+        _possible_role_in_life(column, numbers, roles)
         if roles.life
-        else _doubt_in_readings(column, numbers, frame, roles, layout)
+        else _possible_role_in_readings(column, numbers, frame, roles, layout)
     )
     unit = split_header(column.header)[1]
     stress = _STRESS.search(header) or (unit and unit.dimension == "temperature")
@@ -88,7 +87,7 @@ def _whole(numbers: Floats) -> bool:
     return bool((numbers >= 0).all() and (numbers % 1 == 0).all() and numbers.max() > 1)
 
 
-def _doubt_in_life(column: Column, numbers: Floats, roles: Roles) -> str | None:
+def _possible_role_in_life(column: Column, numbers: Floats, roles: Roles) -> str | None:
     header = words(column.header)
     if re.search(r"\b(start|entry|entered|truncat\w*|prior)\b", header) and numbers.any():
         return (
@@ -105,7 +104,9 @@ def _doubt_in_life(column: Column, numbers: Floats, roles: Roles) -> str | None:
     return None
 
 
-def _doubt_in_readings(column: Column, numbers: Floats, frame: pd.DataFrame, roles: Roles, layout: str) -> str | None:
+def _possible_role_in_readings(
+    column: Column, numbers: Floats, frame: pd.DataFrame, roles: Roles, layout: str
+) -> str | None:
     header = words(column.header)
     # Under any header, a few numbers of the readings' size may be the start that the units lack.
     level = frame["value"].iloc[0]

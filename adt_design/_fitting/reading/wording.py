@@ -6,7 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._display import listed
+from ..._errors import InputError
 from ..._inputs.section import show
+from .table import Indices, Mask
 
 _SHOWN = 8
 _ARGUMENTS = {"column": "columns", "unit": "units", "stress": "stresses"}
@@ -62,3 +64,8 @@ def rows_named(rows: ArrayLike) -> str:
     """Such as "row 4" or "rows 4, 9 and 12"."""
     distinct = np.unique(rows)
     return f"row{'s' * (len(distinct) > 1)} {_listed([str(row) for row in distinct[:_SHOWN]], len(distinct))}"
+
+
+def refuse_rows(wrong: Mask, rows: Indices, fault: str, remedy: str) -> None:
+    if wrong.any():
+        raise InputError(f"{fault} in {rows_named(rows[wrong])}. {remedy}")

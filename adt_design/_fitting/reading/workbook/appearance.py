@@ -8,7 +8,7 @@ import numpy as np
 
 from ...._errors import InputError
 from ...._inputs.section import show
-from ..table import MOST_CELLS, Indices, Shown, check_size, clean
+from ..table import MOST_CELLS, FormattedNumber, Indices, check_size, clean
 from ..wording import flag
 
 _SMALL_AREA = 1_000_000
@@ -39,7 +39,7 @@ class Format(NamedTuple):
         number = float(f"{cell * self.scale:.15g}")
         if self.before:
             return f"{self.before}{number:.15g} {self.after}"
-        return Shown(number, self.after) if self.after else number
+        return FormattedNumber(number, self.after) if self.after else number
 
 
 @dataclass

@@ -1,25 +1,23 @@
-"""The words and the columns by which a run sheet is known."""
+"""Knowing a run sheet by its columns, and setting those aside."""
 
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..sheet_actions import ACTIONS
+from .header_text import words
 from .table import Column, as_text
-from .units import words
 
 if TYPE_CHECKING:
     from .roles import Roles
 
-INSPECT, WATCH, PULL = "inspect", "end of watch", "pull and read"
-LOAD, CHANGE, BEFORE, DESTROY = "load", "change stress", "read before stress", "read destructively"
-_ACTIONS = {LOAD, CHANGE, BEFORE, INSPECT, WATCH, PULL, DESTROY, "read"}
 _EXTRAS = ("action", "date", "weekday", "chamber", "actual time", "notes", "criterion")
 
 
 def set_aside_run_sheet(roles: "Roles") -> None:
     """Take a run sheet's own columns out of the free ones. Any file with a `time` may have an `actual_time`."""
     own = {words(column.header): column for column in roles.free if words(column.header) in _EXTRAS}
-    if not ("action" in own and _ACTIONS & {words(as_text(cell)) for cell in own["action"].present[:50]}):
+    if not ("action" in own and ACTIONS & {words(as_text(cell)) for cell in own["action"].present[:50]}):
         timed = "time" in roles.taken or any(words(column.header) == "time" for column in roles.free)
         own = {name: own[name] for name in ("date", "actual time") if name in own and "actual time" in own and timed}
     for name, column in own.items():

@@ -3,13 +3,10 @@
 import re
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from ..._kernels.jit import Floats
 from .dates import holds_dates, holds_times_of_day, serial_kind
-from .numbers import parse
+from .header_text import words
+from .numbers import finite_numbers
 from .table import Column
-from .units import words
 
 if TYPE_CHECKING:
     from .roles import Roles
@@ -23,16 +20,11 @@ def holds_calendar(column: Column) -> bool:
     """Whether the cells are dates, or numbers that a header such as "Date" shows to be dates."""
     if holds_dates(column):
         return True
-    return bool(_DATE.search(words(column.header)) and serial_kind(first_numbers(column, ".")))
+    return bool(_DATE.search(words(column.header)) and serial_kind(finite_numbers(column, ".", 20)))
 
 
 def holds_clock(column: Column) -> bool:
     return not _ELAPSED.search(words(column.header)) and holds_times_of_day(column)
-
-
-def first_numbers(column: Column, decimal: str) -> Floats:
-    numbers = parse(Column.of(column.present[:20]), decimal)[0]
-    return numbers[np.isfinite(numbers)]
 
 
 def set_aside_dates(roles: "Roles") -> list[Column]:

@@ -12,19 +12,18 @@ from ..._inputs.section import show
 from ..._inputs.stress import Stress
 from ..._kernels.jit import Floats
 from .dates import ORDERS, is_date, seconds_in
+from .header_text import header_unit, words
 from .numbers import DURATION, MARKS, START, is_number, parse
+from .sentinels import OVERLOAD, find_sentinel
 from .table import ERROR, NO_VALUE, NOT_AVAILABLE, Column, Indices, Mask, as_text, is_error
-from .units import Unit, given_unit, header_unit, read_unit, words
-from .wording import Notes, cells_named, flag, note_once, rows_named, warn
+from .units import Unit, given_unit, read_unit
+from .wording import Notes, cells_named, flag, note_once, refuse_rows, rows_named, warn
 
 DATE_UNITS = ("date", *ORDERS)
 """What `--unit time=` takes for dates."""
 ELAPSED = "elapsed"
 """What it takes for the scenario's own unit, even if that has no name."""
 
-_OVERLOAD = 1e30
-"""Meters write 9.9E37 for an overload."""
-_PLACEHOLDER = re.compile(r"-?(9{3,}(\.9+)?|3276[78]|65535)|-99(\.9+)?")
 _PLAIN_WORDS = re.compile(
     r"\b(\w*(time|zeit|dauer)\w*|t|age|duration|life|ttf|temps|tiempo|test|elapsed|total|ag(e?ing|ed)|exposure|operating"
     r"|inspect\w*|fail\w*|to|on|at|in|of|or|number|state|end|start|stop|begin|last|good|low\w*|high|upper|left|right"
@@ -32,13 +31,8 @@ _PLAIN_WORDS = re.compile(
 )
 
 
-def refuse_rows(wrong: Mask, rows: Indices, fault: str, remedy: str) -> None:
-    if wrong.any():
-        raise InputError(f"{fault} in {rows_named(rows[wrong])}. {remedy}")
-
-
 @dataclass(frozen=True)
-class Quantities:
+class NumberReader:
     rows: Indices
     decimal: str
     marks: Mapping[str, str]
@@ -80,10 +74,10 @@ class Quantities:
                 f"{show(end) if end else 'no unit'} in {show(each.header)}" for end, each in ends.items()
             )
             raise InputError(f"The readings have {listing}. Write them all in one unit and format.")
-        placeholder = _placeholder(np.concatenate([values for values, _ in recorded]))
+        sentinel = find_sentinel(np.concatenate([values for values, _ in recorded]))
         for column, (values, _) in zip(columns, recorded, strict=True):
             remedy = "It looks like a logger's code for an overload or a gap. Leave the cell blank if it is missing."
-            self.refuse_cells(column, values == placeholder, "like the other readings", remedy)
+            self.refuse_cells(column, values == sentinel, "like the other readings", remedy)
             if lost := [cell for cell in column.cells[column.is_missing] if cell in NOT_AVAILABLE]:
                 rows = rows_named(self.rows[np.isin(column.cells, lost)[column.codes]])
                 message = f"{show(column.header)} has {lost[0]} in {rows}, which is left out as a missing reading."
@@ -105,7 +99,7 @@ class Quantities:
             remedy = "It looks like a code for a survivor. If it is, leave the cell blank."
             self.refuse_cells(
                 column,
-                (values == _placeholder(values)) & (values > 1000) & (values < _OVERLOAD),
+                (values == find_sentinel(values)) & (values > 1000) & (values < OVERLOAD),
                 "like the other times",
                 remedy,
             )
@@ -152,7 +146,7 @@ class Quantities:
             self.refuse_cells(column, wrong, "a number", self._remedy(first, self.mark(column), open_ended))
         self._refuse_other_mark(column, values)
         remedy = "It looks like a meter's code for an overload. Write the true number, or leave a reading blank."
-        self.refuse_cells(column, (np.abs(values) >= _OVERLOAD) & (not open_ended), "a measurement", remedy)
+        self.refuse_cells(column, (np.abs(values) >= OVERLOAD) & (not open_ended), "a measurement", remedy)
 
     def _refuse_other_mark(self, column: Column, values: Floats) -> None:
         """Among numbers such as 99.47, a 99,923 has another decimal mark and no group of thousands."""
@@ -223,7 +217,7 @@ class Quantities:
             if unit is not None:
                 values[cells] = self._convert(values[cells], unit, role, target, column.header)
             elif not by_row and role not in self.units:
-                self._doubt_header(column, role, target)
+                self._check_header(column, role, target)
         if (durations := suffixes == DURATION).any():
             values[durations] = self._convert(values[durations], read_unit("s"), role, target, column.header)
         values = values[column.codes]
@@ -263,7 +257,7 @@ class Quantities:
             )
         return by_row
 
-    def _doubt_header(self, column: Column, role: str, target: str) -> None:
+    def _check_header(self, column: Column, role: str, target: str) -> None:
         """A word that is left over in a header may be a unit that we do not know."""
         header = words(column.header)
         if role == "time":
@@ -308,26 +302,3 @@ def _unit_remedy(role: str, target: str) -> str:
         f"Give its size with {flag('unit', f'NUMBER {target}', role)}, or, only if the numbers are in {target} as they "
         f"stand, {flag('unit', target, role)}."
     )
-
-
-def _placeholder(values: Floats) -> float:
-    """The greatest or least number, if it lies so far from the others that it must be a code; otherwise NaN."""
-    values = values[np.isfinite(values)]
-    if len(values) < 5:
-        return np.nan
-    ends = [values.min(), values.max()]
-    nines = [end for end in ends if _PLACEHOLDER.fullmatch(f"{end:.10g}")]
-    for end in ends:
-        rest = values[(values != end) & ~np.isin(values, nines)] if nines else values[values != end]
-        gap, spread = (np.abs(rest - end).min(), np.ptp(rest)) if len(rest) > 3 else (0, 0)
-        if end in nines and gap > 5 * spread > 0:
-            return float(end)
-        # Skewed degradation leaps as far, but then the other readings differ by orders of magnitude too.
-        if (
-            len(rest) > 8
-            and gap > 1e4 * spread > 0
-            and gap > 1e3 * np.abs(rest).max()
-            and spread < 100 * np.median(np.abs(rest))
-        ):
-            return float(end)
-    return np.nan

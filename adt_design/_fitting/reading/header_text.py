@@ -1,0 +1,94 @@
+"""What the text of a header says: its words, the unit that it states, or the time that it stands for."""
+
+import re
+import unicodedata
+from dataclasses import replace
+from functools import lru_cache
+
+from .dates import is_date, seconds_in
+from .numbers import suffix_of
+from .table import MOST_COLUMNS
+from .units import MULTIPLE, Unit, multiple_factor, read_unit
+
+_MULTIPLE_IN_HEADER = re.compile(
+    r"(?i)(?<![a-z])(hundred|thousand|million|billion)s?(?![a-z])"
+    r"|(?:(?<![a-z])x|[×*/(\[]|\bin) ?(10{2,}|1[, ]000)(?!\d)(?:'?s\b)?|(?:[x×*] ?)?(?<!\d)1(?:0\^|e\+?)(\d)(?!\d)"
+)
+
+
+def without_multiple(header: str) -> str:
+    """ "Life (thousands)" is "Life", and "Millions of revolutions" is "revolutions"."""
+    rest = _MULTIPLE_IN_HEADER.sub(lambda match: match[0][0] * (match[0][0] in "(["), header)
+    return header if rest == header else re.sub(r"(?i)[(\[]\s*(in|x)?\s*[)\]]|\b(of|in)\b", " ", rest).strip(" _,")
+
+
+def header_unit(header: str, wanted: Unit) -> Unit | None:
+    """The unit that a header states, which may be the scenario's own, however rare, or only a multiple of it."""
+    unit, bare = split_header(header)[1], without_multiple(header)
+    if unit is not None and unit.known and (bare == header or without_multiple(unit.label) != unit.label):
+        rare = len(words(wanted.label).split()) > 1 and unit.dimension != wanted.dimension
+        return wanted if rare and _mentions(header, wanted) else unit
+    unit = split_header(bare)[1]
+    if unit is None and not wanted.known and _mentions(bare, wanted):
+        unit = wanted
+    if not (multiple := _MULTIPLE_IN_HEADER.search(header)):
+        return unit
+    if unit is None and (counted := re.match(r"(?i)[ _]of[ _]([^\W\d_]+)", header[multiple.end() :])):
+        unit = read_unit(counted[1])
+    unit, factor = unit or wanted, multiple_factor(*multiple.groups())
+    return replace(unit, label=f"{factor:.0f} {unit.label}".strip(), size=unit.size * factor)
+
+
+def _mentions(header: str, unit: Unit) -> bool:
+    name = words(unit.label).removesuffix("s")
+    return bool(name) and re.search(rf"(^| ){re.escape(name)}s?$", words(header.lower())) is not None
+
+
+@lru_cache(maxsize=MOST_COLUMNS)
+def words(header: str) -> str:
+    """A header in small letters without accents, its words parted by single spaces: "TimeLow" is "time low"."""
+    spaced = unicodedata.normalize("NFKD", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", header))
+    return " ".join(re.findall(r"[^\W_]+", re.sub("[\u0300-\u036f]", "", spaced).casefold()))
+
+
+@lru_cache(maxsize=MOST_COLUMNS)
+def split_header(header: str) -> tuple[str, Unit | None]:
+    """The words of a header, and the unit that it states: "Temp (°C)", "temp_C", "DegreesC", "Hours Lower"."""
+    header = header[:200]
+    # ReliaSoft's failure or suspension is neither Fahrenheit nor seconds.
+    header = re.sub(r"(?i)[(\[]?(?<![a-z])F[ _]?(?:or|/)[ _]?S(?![a-z])[)\]]?", "failure or suspension", header)
+    if match := re.fullmatch(r"(.*?)[(\[]([^()\[\]]+)[)\]](.*)", header):
+        outside, inside = f"{match[1]} {match[3]}", re.sub(r"^in ", "", match[2].strip())
+        name, stated = split_header(outside)
+        if stated and re.fullmatch(f"(?i){MULTIPLE}s?", inside):
+            return name, read_unit(f"{stated.label} {inside.removesuffix('s')}")
+        if stated and not read_unit(inside).known:
+            return words(f"{name} {inside}"), stated
+        return words(outside), read_unit(inside)
+    # A header without slashes writes kV/mm as kv_mm.
+    header = re.sub(r"(?i)(?<![a-z])([kmμu]?[vn])[ _]([cmμu]?m)$", r"\1/\2", header)
+    parts = re.sub(r"(?<=[a-z]{3})(?=[A-Z])|(?=°)|[_.:]|,(?!000)|(?<=[a-z])-", " ", header).split()
+    if len(parts) == 1 and len(parts[0]) == 1 and parts[0] not in "CKFV%":
+        return words(header), None  # A lone y, n or d names a variable.
+    for cut in range(len(parts)):
+        unit = read_unit(" ".join(parts[cut:]))
+        if unit.known:
+            return words(" ".join(parts[:cut])).removesuffix(" in"), unit
+    if "/" in header and (unit := read_unit(header.rpartition("/")[2].strip())).known:
+        return words(header.rpartition("/")[0]), unit
+    for cut in range(len(parts) - 1, 0, -1):
+        unit = read_unit(" ".join(parts[:cut]))
+        if unit.known and len(unit.label) > 2:
+            return words(" ".join(parts[cut:])), unit
+    return words(header), None
+
+
+def time_in(header: str) -> str | None:
+    """The time that a header gives, with its unit if it has one: "500", "500 h", "t=500", "Week 2", a date."""
+    if is_date(header) or seconds_in(header) is not None:
+        return header
+    text = re.sub(r"(?i)^(time|t|x|after)[ _=]*(?=\d)|[()\[\]]", "", header).replace("_", " ")
+    if match := re.fullmatch(r"([^\W\d]{3,}) ?([\d.,]+)", text):
+        text = f"{match[2]} {match[1]}"
+    suffix = suffix_of(text)
+    return text if suffix == "" or (suffix and read_unit(suffix).dimension in ("time", "cycles")) else None
