@@ -102,7 +102,16 @@ def surpyval_figures(quick: bool) -> Iterator[Figure]:
         run["surpyval_seconds"],
         run["speedup"],
         ">=",
-        200,
+        1000,
+    )
+    name, slowest = max(simulation.seconds_a_run(quick).items(), key=operator.itemgetter(1))
+    yield (
+        f"Slowest simulated scenario ({name}): times faster than surpyval's life test",
+        slowest,
+        run["surpyval_seconds"],
+        run["surpyval_seconds"] / slowest,
+        ">=",
+        100,
     )
 
 

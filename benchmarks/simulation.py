@@ -3,6 +3,7 @@
 import math
 import time
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 import adt_design as adt
@@ -56,6 +57,22 @@ def against_surpyval(quick: bool) -> dict[str, float]:
         "surpyval_sd_log": math.log(their_result.precision) / 1.959964,
         "sd_log": ours.sd_log,
     }
+
+
+def seconds_a_run(quick: bool) -> dict[str, float]:
+    """For the best plan of every bundled scenario, on one thread: the median of three simulations."""
+    runs, seconds = 500 if quick else 2000, {}
+    for path in sorted(SCENARIOS.glob("*.toml")):
+        scenario = adt.Scenario.load(path)
+        plan = adt.optimize(scenario)
+        adt.simulate(scenario, plan, runs=2)
+        timings = []
+        for seed in range(1 if quick else 3):
+            start = time.perf_counter()
+            adt.simulate(scenario, plan, runs=runs, seed=seed, workers=1)
+            timings.append((time.perf_counter() - start) / runs)
+        seconds[path.stem] = median(timings)
+    return seconds
 
 
 def promises(quick: bool) -> list[dict[str, Any]]:

@@ -27,6 +27,8 @@ _SETTLED = 1e-8
 """Twice the gain in log-likelihood that a further step promises."""
 _FLAT = 1e-8
 """The least eigenvalue of the information, scaled to a unit diagonal, that differences can tell from 0."""
+_SPIKE = 1e6
+"""How many times the usual curvature marks a climb up a spike, as when a level's scatter is fitted to one reading."""
 
 
 class Status(IntEnum):
@@ -100,21 +102,13 @@ class Likelihood:
 def maximize(likelihood: Likelihood, starts: Floats, runs: Integers) -> Maxima:
     """Climb from starts [n, parameter], each on its run [n] of the data."""
     with np.errstate(all="ignore"):
-        search = _Search(likelihood, starts, runs)
-        active = np.flatnonzero(np.isfinite(search.log_likelihood))
-        settled = np.zeros(len(runs), dtype=bool)
-        for _ in range(_MOST_ITERATIONS):
-            if not len(active):
-                break
-            step, eigenvalues, _, _ = _newton(search.information(active, central=False), search.gradient[active])
-            done = (np.einsum("nk,nk->n", step, search.gradient[active]) < _SETTLED) & (eigenvalues[:, 0] > -1e-4)
-            moved = search.advance(active, step)
-            settled[active[done]] = True
-            active = active[moved & ~done]
-        return search.conclude(np.flatnonzero(settled))
+        ascent = Ascent(likelihood, starts, runs)
+        return ascent.conclude(ascent.settle()[0])
 
 
-class _Search:
+class Ascent:
+    """Where each run's climb stands. `which` picks some of those runs."""
+
     def __init__(self, likelihood: Likelihood, starts: Floats, runs: Integers) -> None:
         model = likelihood.model
         self.likelihood, self.runs = likelihood, runs
@@ -176,15 +170,40 @@ class _Search:
                 break
         return moved
 
+    def settle(self, usual_curvature: Floats | float = np.inf) -> tuple[Integers, Integers]:
+        """Take Newton steps. Returns the runs that settle, and those given up as climbing a spike without a top."""
+        active = np.flatnonzero(np.isfinite(self.log_likelihood))
+        settled, unlimited = np.zeros((2, len(self.runs)), dtype=bool)
+        for _ in range(_MOST_ITERATIONS):
+            if not len(active):
+                break
+            information = self.information(active, central=False)
+            step, eigenvalues, _, _ = newton(information, self.gradient[active])
+            promise = np.einsum("nk,nk->n", step, self.gradient[active])
+            done = (promise < _SETTLED) & (eigenvalues[:, 0] > -1e-4)
+            # A spike is sharp in some directions only, and every step up it gains as much as the last.
+            sharp = (np.einsum("nkk->nk", information) > _SPIKE * usual_curvature).any(axis=1)
+            spiked = sharp & (eigenvalues[:, 0] < 10 / _SPIKE) & (promise > 0.1)
+            moved = self.advance(active, step)
+            settled[active[done]] = unlimited[active[spiked]] = True
+            active = active[moved & ~done & ~spiked]
+        return np.flatnonzero(settled), np.flatnonzero(unlimited)
+
+    def runaway(self, step: Floats, inverse: Floats) -> NDArray[np.bool_]:
+        """On the way to infinity the gains die out, but the steps stay long and the standard errors grow."""
+        return np.asarray(self.logarithm & ((np.abs(step) > 1e-3) | (np.einsum("nkk->nk", inverse) > 1e6)))
+
     def conclude(self, settled: Integers) -> Maxima:
-        count, size = self.point.shape
-        step, eigenvalues, vectors, inverse = _newton(self.information(settled, central=True), self.gradient[settled])
-        # On the way to infinity the gains die out, but the steps stay long and the standard errors grow.
-        runaway = self.logarithm & ((np.abs(step) > 1e-3) | (np.einsum("nkk->nk", inverse) > 1e6))
+        step, eigenvalues, vectors, inverse = newton(self.information(settled, central=True), self.gradient[settled])
         level = (np.abs(vectors) * (eigenvalues < _FLAT)[:, None, :]).max(axis=2) > 0.02
+        return self.maxima(settled, inverse, self.runaway(step, inverse) | level)
+
+    def maxima(self, settled: Integers, inverse: Floats, undetermined: NDArray[np.bool_]) -> Maxima:
+        """Of all the runs, given the inverse information and the loose parameters of those that have settled."""
+        count, size = self.point.shape
         loose, status = np.zeros((count, size), dtype=bool), np.full(count, Status.NOT_CONVERGED, dtype=np.int64)
-        loose[settled] = runaway | level
-        status[settled] = np.where(loose[settled].any(axis=1), Status.UNIDENTIFIED, Status.CONVERGED)
+        loose[settled] = undetermined
+        status[settled] = np.where(undetermined.any(axis=1), Status.UNIDENTIFIED, Status.CONVERGED)
         theta, slope = self.theta(np.arange(count), self.point)
         sign = np.where(spread_parameters(self.likelihood.model) & (theta < 0), -1.0, 1.0)
         # A correlation turns over with each of its spreads.
@@ -197,7 +216,7 @@ class _Search:
         return Maxima(sign * theta, covariance, self.log_likelihood, status, loose)
 
 
-def _newton(information: Floats, gradient: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+def newton(information: Floats, gradient: Floats) -> tuple[Floats, Floats, Floats, Floats]:
     """An uphill step, the eigenvalues and vectors of the information scaled to a unit diagonal, and its inverse."""
     root = np.sqrt(np.abs(np.einsum("nkk->nk", information)))
     root = np.where(root > 1e-100, root, 1.0)

@@ -234,6 +234,10 @@ class Model(ABC):
         """The age by which a share `p` has failed; NaN where there is none."""
         return lifetime.solve_quantile(self.cdf_and_sf, values, np.asarray(p), self._log_typical_life(values))
 
+    def nearby_quantiles(self, values: Floats, p: float) -> Floats:
+        """`quantile` for central differences: values [..., shift, quantity] that lie very near the first of them."""
+        return self.quantile(values, p)
+
     def mean_life(self, values: Floats) -> Floats:
         return lifetime.integrate_mean(self.cdf_and_sf, values, self._log_typical_life(values))
 

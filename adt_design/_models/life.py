@@ -181,23 +181,30 @@ def _likelihood(data: Failures, values: Floats, runs: Integers, normal: bool, ou
     damage_rates = np.empty(len(layout.x))
     for n in range(len(runs)):
         run, sigma = runs[n], values[n, 0, SIGMA]
-        log_sigma = math.log(sigma)
+        log_sigma, shape = math.log(sigma), 1 / sigma
         for level in range(len(damage_rates)):
             damage_rates[level] = math.exp(-values[n, level, LOCATION])
+        total = total_in_sigma = 0.0
         for unit in range(len(layout.first) - 1):
             weight, low, high = data.weight[run, unit], data.low[run, unit], data.high[run, unit]
             if weight == 0:
                 continue
-            early, level = _expose(layout, unit, low, damage_rates, gradient, n, 0.0)
-            z = math.log(early) / sigma
+            # Most units stay at one level, and have no steps to walk through.
+            cell, stays = layout.cell[layout.first[unit]], layout.first[unit + 1] == layout.first[unit] + 1
+            if stays:
+                level = layout.level[cell]
+                early = (low - layout.start[cell]) * damage_rates[level]
+            else:
+                early, level = _expose(layout, unit, low, damage_rates, gradient, n, 0.0)
+            z = math.log(early) * shape
             # The derivatives in the logarithms of the exposures at `low` and at `high`.
             if low == high:
                 hazard = 0.0 if normal else math.exp(z)
                 term, slope = (-0.5 * z * z - LOG_ROOT_TWO_PI, -z) if normal else (z - hazard, 1 - hazard)
                 term -= values[n, level, LOCATION] + sigma * z + log_sigma
-                in_early, in_sigma = slope / sigma - 1, -(slope * z + 1) / sigma
-                gradient[n, level, LOCATION] -= weight
+                in_early, in_sigma, in_location = slope * shape - 1, -(slope * z + 1) * shape, -1.0
             else:
+                in_location = 0.0
                 late = _expose(layout, unit, high, damage_rates, gradient, n, 0.0)[0] if high < math.inf else math.inf
                 z_late = math.log(late) / sigma
                 term, slope, slope_late = _interval_term(normal, z, z_late)
@@ -205,10 +212,15 @@ def _likelihood(data: Failures, values: Floats, runs: Integers, normal: bool, ou
                 if high < math.inf:
                     in_sigma -= slope_late * z_late / sigma
                     _expose(layout, unit, high, damage_rates, gradient, n, weight * slope_late / sigma / late)
-            out[n] += weight * term
-            gradient[n, 0, SIGMA] += weight * in_sigma
-            if early > 0:
+            total += weight * term
+            total_in_sigma += weight * in_sigma
+            if early > 0 and stays:
+                in_location -= in_early
+            elif early > 0:
                 _expose(layout, unit, low, damage_rates, gradient, n, weight * in_early / early)
+            gradient[n, level, LOCATION] += weight * in_location
+        out[n] += total
+        gradient[n, 0, SIGMA] += total_in_sigma
 
 
 @kernel

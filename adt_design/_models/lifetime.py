@@ -13,6 +13,9 @@ _PANEL_EDGES = np.array([1e-11, 1e-6, 1e-3, 0.05, 0.5, 0.95, 1 - 1e-3, 1 - 1e-6,
 _NODES, _WEIGHTS = gauss_legendre(16)
 # In ln(time), about the first guess.
 _LADDER = np.array([-600, -150, -40, -12, -4, -1.5, -0.5, -0.1, 0, 0.1, 0.5, 1.5, 4, 12, 40, 150, 600])
+_LOG_STEP = 1e-5
+_STRAIGHT = 1e-2
+"""A change in logit F over which it is nearly a straight line."""
 
 
 def solve_quantile(cdf_and_sf: CdfAndSf, values: Floats, p: Floats, log_guess: Floats) -> Floats:
@@ -48,6 +51,30 @@ def solve_quantile(cdf_and_sf: CdfAndSf, values: Floats, p: Floats, log_guess: F
             now = excess(current)
             low, high = np.where(now > 0, low, current), np.where(now > 0, current, high)
         return np.where(bracketed, np.exp(current), np.nan)
+
+
+def solve_nearby(cdf_and_sf: CdfAndSf, quantile: Callable[[Floats], Floats], values: Floats) -> Floats:
+    """The quantile under values [..., shift, quantity] that lie very near the first, where `cdf_and_sf` is dear.
+
+    Only the first is solved for. The others are two steps away along its slope.
+    """
+
+    def logit(values: Floats, time: Floats) -> Floats:
+        failed, survived = cdf_and_sf(values, time)
+        return np.log(failed) - np.log(survived)
+
+    with np.errstate(all="ignore"):
+        centre = values[..., :1, :]
+        time = quantile(centre)
+        rise = np.diff(logit(centre, time * np.exp([-_LOG_STEP, _LOG_STEP])))
+        first = logit(values, time)
+        excess = first - first[..., :1]
+        times = time * np.exp(-excess * 2 * _LOG_STEP / rise)
+        times *= np.exp((first[..., :1] - logit(values, times)) * 2 * _LOG_STEP / rise)
+        too_far = ~((np.abs(excess) < _STRAIGHT) & (rise > 0) & (rise < _STRAIGHT)).all(axis=-1)
+        if too_far.any():
+            times[too_far] = quantile(values[too_far])
+        return np.asarray(times)
 
 
 def integrate_mean(cdf_and_sf: CdfAndSf, values: Floats, log_guess: Floats) -> Floats:

@@ -12,6 +12,7 @@ from .base import Model
 
 Z_95 = NormalDist().inv_cdf(0.975)
 _LARGE_MIXING_ERROR = 0.02
+_ROUNDING = 1e-13
 # The logit of a reliability bends faster in the parameters than the logarithm of a life does.
 _STEPS = {"quantile": 1e-5, "mean": 1e-5, "reliability": 1e-6}
 
@@ -49,6 +50,9 @@ def _linearize(model: Model, target: Target, theta: Floats, smooth: bool) -> tup
                 break
             steps[..., moving] *= np.where(faint, 1e-5 / np.maximum(np.abs(change), 1e-12), 1.0)
             change = _differences(model, target, values, steps, moving)[2]
+        # A spread that is fitted at 0 has no effect, but rounding error over so short a step can pass for one.
+        spread = np.array([quantity.name in model.spreads for quantity in model.quantities])
+        change = np.where(spread[moving] & (np.abs(change) < _ROUNDING), 0.0, change)
         change = change if smooth else slope[..., None] * change
         return estimate, np.einsum("...q,...qk->...k", change / (2 * steps[..., moving]), jacobian[..., moving, :])
 
@@ -65,7 +69,7 @@ def _differences(
         smooth, estimate = np.log(survived) - np.log(failed), survived[..., 0]
         slope = estimate * failed[..., 0]
     else:
-        life = target_at(model, target, shifted)
+        life = model.mean_life(shifted) if target.kind == "mean" else model.nearby_quantiles(shifted, target.p or 0.5)
         smooth, estimate = np.log(life), life[..., 0]
         slope = estimate
     return estimate, slope, smooth[..., 1 : 1 + len(moving)] - smooth[..., 1 + len(moving) :]

@@ -1,7 +1,6 @@
 """`simulate`: carry a plan out many times, fit each run, and see whether the large-sample promise holds."""
 
 from collections.abc import Mapping
-from concurrent.futures import ThreadPoolExecutor
 from numbers import Integral
 from typing import Any
 
@@ -10,9 +9,11 @@ import numpy as np
 from .._errors import InputError
 from .._fitting.estimate import find_starts
 from .._fitting.maximize import Likelihood, Status, maximize
+from .._fitting.repeated import maximize_runs
 from .._inputs.plan import Plan, PlanLike
 from .._inputs.section import refuse
 from .._kernels.jit import Floats, available_cores
+from .._kernels.threads import thread_pool
 from .._models.observations import Failures, Observations
 from .._models.target import planned_target, target_values
 from .._planning.after import EarlierTest, setup_after
@@ -91,11 +92,8 @@ def simulate(
 
     # The first batch runs alone, since it may have to compile.
     batches = [run_batch(0)]
-    pool = ThreadPoolExecutor(workers)
-    try:
+    with thread_pool(workers) as pool:
         batches += pool.map(run_batch, range(1, -(-runs // test.batch_size)))
-    finally:
-        pool.shutdown(cancel_futures=True)
     outcomes = Runs.joined(batches)
     return Simulation(
         plan=plan,
@@ -173,9 +171,9 @@ def _fit_runs(setup: Setup, data: Observations, start: Floats, count: int) -> Ru
         outcome[~data.value[:count].any(axis=1)] = Outcome.UNIDENTIFIED
     tried = np.flatnonzero(outcome == Outcome.FITTED)
     likelihood = Likelihood(model, data)
-    found = maximize(likelihood, np.tile(start, (len(tried), 1)), tried)
+    found, unlimited = maximize_runs(likelihood, start, tried)
     # A run that strays from the true values gets the start that `fit` would find.
-    if len(strays := np.flatnonzero(found.status == Status.NOT_CONVERGED)):
+    if len(strays := np.setdiff1d(np.flatnonzero(found.status == Status.NOT_CONVERGED), unlimited)):
         starts = np.array([find_starts(Likelihood(model, one_run(data, run)))[0] for run in tried[strays]])
         for array, again in zip(found, maximize(likelihood, starts, tried[strays]), strict=True):
             array[strays] = again

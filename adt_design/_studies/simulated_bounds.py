@@ -1,13 +1,12 @@
 """The profile likelihood of each simulated run. It costs as much as the fits, so it is worked out only on demand."""
 
-from concurrent.futures import ThreadPoolExecutor
-
 import numpy as np
 
 from .._fitting.claims import claim_that
 from .._fitting.maximize import Likelihood, Maxima, Status, maximize
 from .._fitting.profile import signed_roots
 from .._kernels.jit import Floats, Integers
+from .._kernels.threads import thread_pool
 from .._setup import Setup
 from .simulated_test import SimulatedTest
 
@@ -30,11 +29,8 @@ class SimulatedBounds:
                 roots[runs] = self._roots(Likelihood(model, self.test.batch(first // size)), theta[runs], runs, claim)
             return roots
 
-        pool = ThreadPoolExecutor(self.workers)
-        try:
+        with thread_pool(self.workers) as pool:
             return np.concatenate(list(pool.map(batch, range(0, len(self.theta), size))))
-        finally:
-            pool.shutdown(cancel_futures=True)
 
     def _roots(self, likelihood: Likelihood, theta: Floats, runs: Integers, claim: Floats) -> Floats:
         roots = np.full(len(runs), np.nan)

@@ -12,15 +12,17 @@ import math
 
 import numpy as np
 
-from ..._kernels.jit import Floats, kernel
+from ..._kernels.jit import Floats, kernel, summing_kernel
 from ..._kernels.special import LOG_ROOT_TWO_PI
+from ..._kernels.vectorized import exp, log
 
 LOG_DENSITY, MEAN, VARIANCE, THIRD, FOURTH = range(5)
 """The rows of `noise_given`. The last three are central moments."""
 
 _STEP, _STRETCH = 0.5, 4.0
-_OFFSETS = _STRETCH * np.sinh(np.arange(80) * _STEP / _STRETCH)
-_WEIGHTS = _STEP * np.cosh(np.arange(80) * _STEP / _STRETCH)
+_AT_ONCE = 16
+_OFFSETS = _STRETCH * np.sinh(np.arange(1 + 5 * _AT_ONCE) * _STEP / _STRETCH)
+_WEIGHTS = _STEP * np.cosh(np.arange(len(_OFFSETS)) * _STEP / _STRETCH)
 # A broad peak can still end in a cliff about this wide, where the normal cuts it off.
 _WIDEST = 0.4
 
@@ -61,6 +63,30 @@ def _peak(reading: float, level: float, u: float, v: float) -> float:
     return share
 
 
+@summing_kernel
+def _sum_nodes(
+    start: int, side: float, share: float, noise: float, spread: float, u: float, v: float
+) -> tuple[float, float, float, float, float, int]:
+    """Some nodes' sums for the moments 0 to 4 of ε about `noise`, and how many of those nodes add nothing."""
+    total = first = second = third = fourth = 0.0
+    spent = 0
+    for index in range(_AT_ONCE):
+        node = np.uint64(start + index)
+        offset = side * _OFFSETS[node]
+        growth = exp(max(min(offset, 700.0), -700.0)) - 1
+        shift = -spread * (growth / (1 + share * growth))
+        exponent = v * offset - (u + v) * log(1 + share * growth) - shift * (noise + shift / 2)
+        counts = (exponent > -32) & (offset <= 700)
+        term = _WEIGHTS[node] * exp(exponent if counts else 0.0) * counts
+        spent += 1 - counts
+        total += term
+        first += term * shift
+        second += term * shift * shift
+        third += term * shift * shift * shift
+        fourth += term * shift * shift * shift * shift
+    return total, first, second, third, fourth, spent
+
+
 @kernel
 def integrate(reading: float, level: float, u: float, v: float) -> tuple[float, float, float, float, float]:
     """One column of `noise_given`, but for the beta distribution's constant, `log_beta`."""
@@ -72,19 +98,12 @@ def integrate(reading: float, level: float, u: float, v: float) -> tuple[float, 
     width = min(_WIDEST, 1 / math.sqrt(v * (1 - share) * (1 - share) + u * share * share + spread * spread))
     total, first, second, third, fourth = _WEIGHTS[0], 0.0, 0.0, 0.0, 0.0
     for side in (-width, width):
-        for node in range(1, len(_OFFSETS)):
-            offset = side * _OFFSETS[node]
-            growth = math.expm1(min(offset, 700.0))
-            shift = -spread * growth / (1 + share * growth)
-            exponent = v * offset - (u + v) * math.log1p(share * growth) - shift * (noise + shift / 2)
-            if not exponent > -32 or offset > 700:
+        for start in range(1, len(_OFFSETS), _AT_ONCE):
+            sums = _sum_nodes(start, side, share, noise, spread, u, v)
+            total, first, second = total + sums[0], first + sums[1], second + sums[2]
+            third, fourth = third + sums[3], fourth + sums[4]
+            if sums[5]:
                 break
-            term = _WEIGHTS[node] * math.exp(exponent)
-            total += term
-            first += term * shift
-            second += term * shift * shift
-            third += term * shift * shift * shift
-            fourth += term * shift * shift * shift * shift
     first, second, third, fourth = first / total, second / total, third / total, fourth / total
     height = v * math.log(share) + u * math.log1p(-share) - noise * noise / 2 - LOG_ROOT_TWO_PI
     return (

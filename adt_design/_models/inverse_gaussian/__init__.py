@@ -20,6 +20,7 @@ from ..._inputs.test import Test
 from ..._kernels.information import Histories, gauss_legendre
 from ..._kernels.jit import Floats, Integers
 from ..base import Gauge, Memory, Model
+from ..lifetime import solve_nearby
 from ..observations import Readings, Sample, accumulate, rough_moments
 from ..parameters import (
     LOG_DRIFT,
@@ -176,6 +177,9 @@ class RandomDriftProcess(InverseGaussianProcess):
         failed, survived = ((weights * tail).sum(axis=(-2, -1)) for tail in tails)
         early, late = ((far & side)[..., 0, 0] for side in (score > 0, score < 0))
         return np.where(late, 1 - survived, failed), np.where(early, 1 - failed, survived)
+
+    def nearby_quantiles(self, values: Floats, p: float) -> Floats:
+        return solve_nearby(self.cdf_and_sf, lambda each: self.quantile(each, p), values)
 
     def check(self, test: Test, target: Target) -> None:
         super().check(test, target)
