@@ -66,7 +66,7 @@ def test_a_likelihood_without_a_limit_is_given_up_early():
 def test_nearby_quantiles_are_those_solved_one_by_one(shift):
     model = setup_of(bundled("connector_random_drift")).model
     directions = np.eye(len(model.quantities))
-    values = model.values_in_use() * (1 + shift * np.vstack((0 * directions[0], directions, -directions)))
+    values = model.values_in_use() * (1 + shift * np.vstack((0 * directions[0], directions, -directions)))[None]
     assert model.nearby_quantiles(values, 0.1) == pytest.approx(model.quantile(values, 0.1), rel=1e-9)
 
 

@@ -179,6 +179,9 @@ class RandomDriftProcess(InverseGaussianProcess):
         return np.where(late, 1 - survived, failed), np.where(early, 1 - failed, survived)
 
     def nearby_quantiles(self, values: Floats, p: float) -> Floats:
+        # The short cut costs the last digits of a gradient, which is worth it only for the many runs of a simulation.
+        if values.ndim == 2:
+            return self.quantile(values, p)
         return solve_nearby(self.cdf_and_sf, lambda each: self.quantile(each, p), values)
 
     def check(self, test: Test, target: Target) -> None:
