@@ -7,10 +7,13 @@ from contextlib import suppress
 import numpy as np
 import pytest
 from model_cases import CASES, LIVES, TESTS, scenario_for
+from scipy.special import polygamma
 from small_scenarios import small_scenario
 from support import bundled, plan_of
 
 import adt_design as adt
+from adt_design._kernels.information import Histories, unpack
+from adt_design._kernels.intervals import Intervals
 from adt_design._search import branch, tables
 from adt_design._search.even import tables as even_tables
 
@@ -279,3 +282,17 @@ def test_ties_go_to_the_cheaper_plan_and_then_the_wider_range():
     test = {"levels": [{"x": 0, "units": 5}, {}], "interval": 240, "readings": 2, "max_units": 9}
     result = adt.optimize(bundled("display_wiener", {"test": test, "goal": {}}))
     assert [(level.units, level.stress["x"]) for level in result.levels] == [(5, 0), (1, 1)]
+
+
+def test_a_gamma_table_holds_the_information_of_its_increments():
+    scenario = adt.Scenario.from_dict(scenario_for("gamma_two_stresses", "step"))
+    model, random = scenario._setup.model, np.random.default_rng(0)
+    values, jacobian = model.linearize(random.random((2, 3, 2)))
+    widths, readings = random.uniform(1, 50, (40, 3)), random.integers(1, 5, (40, 3))
+    stress = np.arange(40) % 2
+    histories = Histories(values, jacobian, Intervals.even(widths * readings, readings), stress, np.arange(40))
+    shape = np.exp(values[stress, :, 0]) * widths
+    natural = np.array([[shape**2 * polygamma(1, shape), shape], [shape, shape]])
+    slopes = jacobian[stress, :, :2]
+    expected = np.einsum("ns,abns,nsai,nsbj->nij", readings, natural, slopes, slopes)
+    assert unpack(model.information_on(histories)) == pytest.approx(expected, rel=1e-11)

@@ -25,6 +25,8 @@ from .rounding import FEW_STEPS, Term, few_steps, step_limits, step_term
 SHAPE, SCALE, POWER = range(3)
 # Below this shape, rounding swamps the censored information, which by then is proportional to the shape.
 _TINY_SHAPE = 1e-7
+# For each stress. With fewer, `_tabulate` would spend more on its matrices than they save.
+_MANY_SCHEDULES = 8
 
 
 class _Table(DegradationTable):
@@ -45,10 +47,11 @@ class GammaProcess(Model):
         return Memory.NONE if self.quantities[POWER].written is None else Memory.CLOCK
 
     def fill_information(self, histories: Histories, out: Floats) -> None:
-        rates = np.exp(histories.values[..., SHAPE])
-        _information(
-            histories, self.memory is Memory.NONE, self.gauge.resolution, rates, np.empty(len(self.theta)), out
-        )
+        rates, stationary = np.exp(histories.values[..., SHAPE]), self.memory is Memory.NONE
+        if stationary and not self.gauge.resolution and len(out) >= _MANY_SCHEDULES * len(rates):
+            _tabulate(histories, rates, np.zeros((2, rates.size, out.shape[1])), out)
+        else:
+            _information(histories, stationary, self.gauge.resolution, rates, np.empty(len(self.theta)), out)
 
     def fill_likelihood(self, data: Readings, values: Floats, runs: Integers, out: Floats, gradient: Floats) -> None:
         _likelihood(data, values, runs, self.gauge.resolution, out, gradient)
@@ -263,3 +266,27 @@ def _information(
                 add_pair(
                     out, row, log_shape, jacobian[stress, step, SCALE], repeats * k11, repeats * k12, repeats * k22
                 )
+
+
+@allocating_kernel
+def _tabulate(histories: Histories, rates: Floats, terms: Floats, out: Floats) -> None:
+    """Stationary increments, exactly read, on many schedules. K then has two numbers, each with a matrix by stress."""
+    jacobian, intervals, steps = histories.jacobian, histories.intervals, rates.shape[1]
+    for index in range(rates.size):
+        slopes = jacobian[index // steps, index % steps]
+        add_pair(terms[0], index, slopes[SHAPE], slopes[SCALE], 1.0, 0.0, 0.0)
+        add_pair(terms[1], index, slopes[SHAPE], slopes[SCALE], 0.0, 1.0, 1.0)
+    widths = np.empty(len(intervals.step))
+    for run in range(len(widths)):
+        widths[run] = width_of(intervals, run)
+    # Unsigned indices spare the checks for negative ones.
+    for row in range(len(out)):
+        stress, schedule = np.uint64(histories.stress[row]), np.uint64(histories.schedule[row])
+        for run in range(np.uint64(intervals.first[schedule]), np.uint64(intervals.first[schedule + np.uint64(1)])):
+            if widths[run] == 0:
+                continue
+            step, readings = np.uint64(intervals.step[run]), intervals.readings[run]
+            shape, place = rates[stress, step] * widths[run], stress * np.uint64(steps) + step
+            on_shape, on_scale = readings * (1 + shape * shape * trigamma(shape + 1)), readings * shape
+            for i in range(np.uint64(out.shape[1])):
+                out[row, i] += on_shape * terms[0, place, i] + on_scale * terms[1, place, i]
