@@ -124,7 +124,7 @@ def _space_with_a_plan(setup: Setup, objective: Objective, most: float) -> PlanS
             scores = problem.evaluate(problem._sample(48))
             if (scores.violation == 0).any():
                 enough = min(budget, _HEADROOM * scores.cost[scores.violation == 0].min())
-                return _whole_space(plan_space(setup, enough, space.coarse), objective)
+                return _whole_space(_listed_space(setup, enough, limit)[0], objective)
             shortfall = scores.variance.min()
             if shortfall == math.inf and growth >= _MOST_GROWTHS // 4:
                 problem._require_estimable()
