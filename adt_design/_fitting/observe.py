@@ -14,6 +14,8 @@ from .._models.observations import UNRESOLVED, Failures, Layout, Observations, R
 if TYPE_CHECKING:
     import pandas as pd
 
+KEPT_LABEL = "kept"
+"""With a number, what a run sheet calls a unit of an earlier test."""
 DIRECTIONS = {"rising": 1, "falling": -1}
 
 
@@ -57,11 +59,24 @@ def observe(
         raise InputError(f"--direction {direction}: write rising or falling.")
     if baseline is not None and (isinstance(baseline, str) or not np.isfinite(baseline)):
         raise InputError(f"--baseline {baseline}: give the reading of a new unit as a number.")
+    _refuse_stand_in_labels(frame)
     if model.is_process:
         return _changes(model, _Units(frame, "time"), baseline, direction)
     if baseline is not None or direction is not None:
         raise InputError(f"--baseline and --direction do not apply to the {model.kind} model. Leave them out.")
     return _failures(model, frame) if model.observes_failures else _recorded_readings(model, _Units(frame, "time"))
+
+
+def _refuse_stand_in_labels(frame: "pd.DataFrame") -> None:
+    """Under such a label a survivor would count as a new unit that could not have failed sooner."""
+    if "unit" not in frame or frame["unit"].dtype.kind in "iuf":
+        return
+    labels = frame["unit"].drop_duplicates().astype(str)
+    if len(left := labels[labels.str.fullmatch(rf"{KEPT_LABEL} \d+")]):
+        raise InputError(
+            f'The unit "{left.iloc[0]}" is from an earlier test, and that is the run sheet\'s stand-in label. '
+            "Give each such unit the label that it has in the earlier data, and fit the rows of both tests together."
+        )
 
 
 def name_rows(rows: Integers) -> str:

@@ -10,6 +10,7 @@ import numpy as np
 from .._display import FORMAT, Tabular, printable, short_repr, strict
 from .._errors import InputError, TooLarge
 from .._files import PathLike, write_atomically
+from .._fitting.observe import KEPT_LABEL
 from .._fitting.sheet_actions import BEFORE, CHANGE, DESTROY, HANDLING, INSPECT, LOAD, PULL, READ, WATCH
 from .._inputs.lab import WEEKDAYS
 from .._inputs.plan import Plan, PlanLike
@@ -89,7 +90,7 @@ class RunSheet(Tabular):
         for stay in (stay for stay in self._stays if stay.age):
             # `fit` joins these rows to the earlier ones by each unit's own label and its own clock.
             own = frame["unit"].isin(stay.units)
-            frame["unit"] = frame["unit"].astype(object).mask(own, "kept " + frame["unit"].astype(str))
+            frame["unit"] = frame["unit"].astype(object).mask(own, f"{KEPT_LABEL} " + frame["unit"].astype(str))
             frame.loc[own, "time"] += stay.age
             frame.loc[own, "notes"] = _KEPT
         # Every program that reads CSV bears with another column, and few with a line of text.
