@@ -1,55 +1,91 @@
-"""Every sh and python block of the manual runs, in order within its page, and its links lead somewhere."""
+"""The manual is true: its code runs, the output that it shows is real, and its links lead somewhere.
 
-import os
+The `sh` and `python` blocks of a page run in order, in a folder that holds only `scenarios`. A line of `sh` is a call of
+`adt-design` or `python`, with an optional `> FILE`. The former runs in this process, which saves starting Python again.
+A `text` block shows output of the `sh` block before it, with a line `…` for each part that is left out.
+"""
+
 import re
+import runpy
+import shlex
 import shutil
-import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
 from support import ROOT, SCENARIOS
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+README = ROOT / "README.md"
+MANUAL = sorted((ROOT / "docs").rglob("*.md"))
+PAGES = [README, ROOT / "CONTRIBUTING.md", *MANUAL]
+BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
 
-def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```$", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
+def each(pages):
+    return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
 
 
-def runnable(page, language):
-    # The commands that make a virtual environment are the ones that CI itself starts from.
-    return "\n".join(block for block in blocks(page, language) if "-m venv" not in block)
+def blocks(page):
+    return BLOCK.findall(page.read_text(encoding="utf-8"))
 
 
-@pytest.mark.skipif(not shutil.which("bash"), reason="the manual's commands are written for a POSIX shell")
-@pytest.mark.parametrize(
-    "page", [page for page in PAGES if runnable(page, "(?:sh|python)")], ids=lambda page: page.name
-)
-def test_the_code_runs(page, tmp_path, monkeypatch):
+def calls(block):
+    """The words of each call in a block of `sh`, and the file that its output goes to, or None."""
+    for line in block.replace("\\\n", " ").splitlines():
+        # CI itself starts from the lines that make a virtual environment, so only their call of the command is run.
+        if "-m venv" in line:
+            line = "".join(re.findall(r"bin/(adt-design .*)", line))
+        if words := shlex.split(line, comments=True):
+            yield (words[:-2], words[-1]) if words[-2:-1] == [">"] else (words, None)
+
+
+def unwrapped(text):
+    return " ".join(text.split())
+
+
+@each([page for page in PAGES if {"sh", "python"} & {language for language, _ in blocks(page)}])
+def test_the_code_runs_and_prints_what_is_shown(page, command, tmp_path, monkeypatch):
+    def run(block):
+        for (program, *arguments), file in calls(block):
+            if program == "python":
+                monkeypatch.setattr(sys, "argv", arguments)
+                runpy.run_path(arguments[0], run_name="__main__")
+                continue
+            assert program == "adt-design"
+            done = command(*arguments)
+            assert done.status == 0, done.err
+            if file:
+                Path(file).write_text(done.out, encoding="utf-8")
+            else:
+                yield done.out
+
     shutil.copytree(SCENARIOS, tmp_path / "scenarios")
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
-    done = subprocess.run(["bash", "-euc", runnable(page, "sh")], capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-    exec(compile(runnable(page, "python"), str(page), "exec"), {"__name__": "manual"})
+    printed, names = "", {"__name__": "manual"}
+    for language, block in blocks(page):
+        if language == "sh":
+            printed = "".join(run(block))
+        elif language == "python":
+            exec(compile(block, str(page), "exec"), names)
+        elif language == "text":
+            missing = [part for part in block.split("…\n") if unwrapped(part) not in unwrapped(printed)]
+            assert not missing, f"{page.name} should show parts of:\n{printed}"
 
 
-def test_the_readme_shows_real_output(command):
-    shown = blocks(PAGES[0], "text")
-    for name, text in zip(("led_gamma", "led_gamma_resolution"), shown, strict=True):
-        printed = command("plan", SCENARIOS / f"{name}.toml").out
-        assert [part for part in text.split("…\n") if part not in printed] == []
+@each(PAGES)
+def test_the_toml_is_valid(page):
+    for language, block in blocks(page):
+        if language == "toml":
+            tomllib.loads(block)
 
 
 def anchors(page):
-    text = re.sub(r"^```.*?^```$", "", page.read_text(encoding="utf-8"), flags=re.MULTILINE | re.DOTALL)
-    headings = re.findall(r"^#+ (.*)$", text, re.MULTILINE)
+    headings = re.findall(r"^#+ (.*)$", BLOCK.sub("", page.read_text(encoding="utf-8")), re.MULTILINE)
     return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
-@each_page
+@each(PAGES)
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
         linked = page.parent / target if target else page
@@ -58,5 +94,12 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_readme_lists_every_page():
-    readme = PAGES[0].read_text(encoding="utf-8")
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+    readme = README.read_text(encoding="utf-8")
+    assert [page.name for page in MANUAL if f"({page.relative_to(ROOT).as_posix()})" not in readme] == []
+
+
+def test_the_workflow_runs_the_test_commands_of_the_readme():
+    commands = re.findall(r"^python3? -m venv .*pytest.*$", README.read_text(encoding="utf-8"), re.MULTILINE)
+    workflow = (ROOT / ".github" / "workflows" / "tests.yml").read_text(encoding="utf-8")
+    assert len(commands) == 2
+    assert [command for command in commands if command not in workflow] == []
