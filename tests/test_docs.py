@@ -1,7 +1,7 @@
 """The manual is true: its code runs, the output that it shows is real, and its links lead somewhere.
 
-The `sh` and `python` blocks of a page run in order, in a folder that holds only `scenarios`. A line of `sh` is a call of
-`adt-design` or `python`, with an optional `> FILE`. The former runs in this process, which saves starting Python again.
+The `sh` and `python` blocks of a page run in order, in a folder that holds only `scenarios`. A line of `sh` calls
+`adt-design` or `python`, with an optional `> FILE`. Both run in this process, which saves starting Python again.
 A `text` block shows output of the `sh` block before it, with a line `…` for each part that is left out.
 """
 
