@@ -17,6 +17,8 @@ import adt_design
 
 ROOT = Path(__file__).parent.parent
 FROM_THE_ROOT = {"index.md": "README.md", "contributing.md": "CONTRIBUTING.md"}
+# These would inherit the whole interface of Pydantic's models.
+MODELS, OWN_MEMBERS = {"Plan", "Group", "Step"}, "    options: { inherited_members: false }\n"
 PYTHON_BLOCK = re.compile(r"^```python\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
 
@@ -64,5 +66,5 @@ def api_reference():
             title = "Classes and types"
         else:
             title = "Plots" if name.startswith("plot_") else "Functions"
-        sections[title].append(f"\n::: adt_design.{name}\n")
+        sections[title].append(f"\n::: adt_design.{name}\n{OWN_MEMBERS if name in MODELS else ''}")
     return "".join(f"\n## {title}\n{''.join(entries)}" for title, entries in sections.items())
