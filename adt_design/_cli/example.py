@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from .._bundled import example_path, example_paths
-from .._report.words import columns
+from .._report.terminal import columns
 
 
 def example(

@@ -128,6 +128,10 @@ class Fit(Tabular):
         return self._found.converged
 
     @property
+    def _none_failed(self) -> bool:
+        return self._counts.get("failures") == 0
+
+    @property
     def log_likelihood(self) -> float:
         """The log-likelihood at the estimates."""
         return self._found.log_likelihood
@@ -176,7 +180,7 @@ class Fit(Tabular):
     @property
     def scenario(self) -> Scenario:
         """The scenario with the estimates as its planning values and their errors as its [uncertainty]."""
-        if self._counts.get("failures") == 0:
+        if self._none_failed:
             raise InputError("No unit failed, so there is a lower bound but no estimate to plan with.")
         return Scenario(fitted_scenario(self._source, self._found))
 
@@ -230,6 +234,6 @@ class Fit(Tabular):
 
     def __repr__(self) -> str:
         figures: dict[str, Any] = {"estimate": self.estimate, "cv": self.cv} if self.converged else {"converged": False}
-        if self._counts.get("failures") == 0:
+        if self._none_failed:
             figures = {"failures": 0, "lower_bound": self.lower_bound}
         return short_repr(self, model=self._source.model.kind, **figures)

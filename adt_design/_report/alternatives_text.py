@@ -4,8 +4,9 @@ from typing import TYPE_CHECKING
 
 from .._display import spaced
 from .._scenario import setup_of
-from .plan_text import plan_sentence, wrap
-from .words import columns, number, percent
+from .plan_sentences import plan_sentence
+from .terminal import columns, indented, paragraphs, with_remarks, wrap
+from .words import number, percent
 
 if TYPE_CHECKING:
     from .._planning.comparison import Comparison
@@ -21,23 +22,19 @@ def describe_comparison(comparison: "Comparison") -> str:
             percent(result.cv) if result.cv else number(result.variance),
             number(result.cost, 7) if result.cost else "-",
             "yes" if result.gap == 0 else "no" if result.gap is None else f"to {percent(result.gap)}",
-            ", ".join(warning.code for warning in result.warnings) or "-",
         ]
         for rule, result in results.items()
     ]
-    header = ["Rule", "Efficiency", "Std. error" if results["optimal"].cv else "Variance", "Cost", "Proven", "Warnings"]
-    table = columns(header[:-1], [row[:-1] for row in rows]).splitlines()
+    header = ["Rule", "Efficiency", "Std. error" if results["optimal"].cv else "Variance", "Cost", "Proven"]
+    codes = (", ".join(warning.code for warning in result.warnings) or "-" for result in results.values())
     measure = "cost" if setup.goal.least_cost else "variance"
-    blocks = [
+    return paragraphs(
         setup.title,
-        "\n".join(f"{line}  {row[-1]}" for line, row in zip(table, [header, *rows], strict=True)),
+        with_remarks(columns(header, rows), "Warnings", codes),
         f"Efficiency is the optimum's {measure} over the rule's.",
-        "\n".join(
-            wrap(f"{rule}: {plan_sentence(setup, result.plan)}.", "  ", "    ") for rule, result in results.items()
-        ),
-        "\n".join(wrap(f"No {rule} plan: {reason}", "  ", "    ") for rule, reason in comparison.refusals.items()),
-    ]
-    return "\n\n".join(filter(None, blocks))
+        indented(f"{rule}: {plan_sentence(setup, result.plan)}." for rule, result in results.items()),
+        indented(f"No {rule} plan: {reason}" for rule, reason in comparison.refusals.items()),
+    )
 
 
 def describe_region(region: "Region") -> str:
@@ -54,10 +51,9 @@ def describe_region(region: "Region") -> str:
         ]
         for row in (near[index] for index in spaced(len(near), 15))
     ]
-    blocks = [
+    return paragraphs(
         setup.title,
         wrap(f"Plan: {plan_sentence(setup, region.result.plan)}.", "", "  "),
         f"Variance over this plan's, by the lowest level and its share of the {region.share_of}:",
         columns(["", *(f"{region.shares[index]:.0%}" for index in shares)], rows),
-    ]
-    return "\n\n".join(filter(None, blocks))
+    )

@@ -5,26 +5,12 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from .briefing import failure_criterion
-from .words import number, percent
+from .words import Table, capitalized, exact_percent, number, percent
 
 if TYPE_CHECKING:
     from .._fitting.result import Fit
 
 _SMALLEST_SHARE = 1e-299
-
-
-class Grid(NamedTuple):
-    heading: str
-    header: Sequence[str]
-    rows: Sequence[Sequence[str]]
-
-
-def level(confidence: float) -> str:
-    return f"{100 * confidence:.10g}%"
-
-
-def capital(text: str) -> str:
-    return f"{text[:1].upper()}{text[1:]}"
 
 
 def amount(value: float | None) -> str:
@@ -81,7 +67,7 @@ def target_text(fit: "Fit") -> TargetText:
 
 def target_lines(fit: "Fit") -> list[str]:
     setup, text = fit._source, target_text(fit)
-    label, sure = capital(setup.target.label(setup.time_unit)), level(fit.confidence)
+    label, sure = capitalized(setup.target.label(setup.time_unit)), exact_percent(fit.confidence)
     lines = []
     if text.estimate:
         lines.append(f"{label} {fit._source.target.place}: {text.estimate}")
@@ -91,7 +77,9 @@ def target_lines(fit: "Fit") -> list[str]:
         lines.append(f"{sure} likelihood interval {text.likelihood_interval}")
     if text.lower_bound:
         kind = ", exact" if fit._bounder.exact else ""
-        lines.append(f"At least {text.lower_bound} with {level(fit.bound_confidence)} confidence (one-sided{kind})")
+        lines.append(
+            f"At least {text.lower_bound} with {exact_percent(fit.bound_confidence)} confidence (one-sided{kind})"
+        )
     if fit.unreliability:
         if text.interval and not text.likelihood_interval:
             lines.append(f"{sure} interval {text.interval}")
@@ -114,7 +102,9 @@ def _other_terms(fit: "Fit") -> list[str]:
     ):
         parts = [f"{show(entry['estimate'])}{unit}"] if entry and entry["estimate"] is not None else []
         if entry and entry["upper_bound"] is not None:
-            parts.append(f"at most {show(entry['upper_bound'])}{unit} with {level(fit.bound_confidence)} confidence")
+            parts.append(
+                f"at most {show(entry['upper_bound'])}{unit} with {exact_percent(fit.bound_confidence)} confidence"
+            )
         lines += [f"{name}: {'; '.join(parts)}"] * bool(parts)
     return lines
 
@@ -137,7 +127,7 @@ def verdict(fit: "Fit") -> str:
         return reliability(value, max(1 - value, 1e-16))
 
     aim = f"a {label} of at least {show(required)}" + (f" ({number(goal.fit)} FIT)" if goal.fit else "")
-    aim += f" with {level(goal.confidence)} confidence"
+    aim += f" with {exact_percent(goal.confidence)} confidence"
     if bound is None:
         return f"NOT SHOWN: {aim}. This fit gives no lower bound."
     sentence = f"{'SHOWN' if fit.shown else 'NOT SHOWN'}: {aim}. The lower bound is {show(bound)}."
@@ -160,23 +150,26 @@ def assumptions(fit: "Fit") -> list[str]:
     return sentences + [f"Taken as known: {', '.join(known)}."] * bool(known)
 
 
-def bound_tables(fit: "Fit", percentiles: Sequence[dict] | None = None) -> list[Grid]:
+def bound_tables(fit: "Fit", percentiles: Sequence[dict] | None = None) -> list[Table]:
     """The percentiles, which are the fit's own unless others are given, and the stresses for a life."""
     setup, tables = fit._source, []
     key = "interval" if fit.converged and not fit._bounder.profiled else "likelihood_interval"
-    limits = f"{level(fit.confidence)} {key.replace('_', ' ')}", f"{level(fit.bound_confidence)} lower bound"
+    limits = (
+        f"{exact_percent(fit.confidence)} {key.replace('_', ' ')}",
+        f"{exact_percent(fit.bound_confidence)} lower bound",
+    )
 
     def cells(row: dict) -> tuple[str, ...]:
         return amount(row["estimate"]), span(row.get(key)), amount(row["lower_bound"])
 
-    if rows := [(level(row["p"]), *cells(row)) for row in percentiles or fit.percentiles]:
+    if rows := [(exact_percent(row["p"]), *cells(row)) for row in percentiles or fit.percentiles]:
         heading = f"Percentiles of life {setup.target.place}" + (f", {setup.time_unit}" if setup.time_unit else "")
-        tables.append(Grid(heading, ("failed", "life", *limits), rows))
+        tables.append(Table(("failed", "life", *limits), rows, heading=heading))
     asked = [(stress, fit.stress_for[stress.name]) for stress in setup.stresses if stress.name in fit.stress_for]
     if asked:
         life = f"{asked[0][1]['life']:,.10g} {setup.time_unit}".rstrip()
         heading = f"Stress at which the {setup.target.label(setup.time_unit)} is {life}"
         rows = [(f"{stress.name}, {stress.unit}".rstrip(", "), *cells(row)) for stress, row in asked]
         others = ", with the others as in use" * (len(setup.stresses) > 1)
-        tables.append(Grid(heading + others, ("stress", "estimate", *limits), rows))
+        tables.append(Table(("stress", "estimate", *limits), rows, heading=heading + others))
     return tables

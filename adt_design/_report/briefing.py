@@ -27,33 +27,33 @@ def numbering(setup: Setup, plan: Plan) -> str:
     return " ".join([new] * bool(plan.units) + ["Units that are kept on keep their labels."] * bool(plan.kept_groups))
 
 
+def pass_condition(allowed: int) -> str:
+    return f"at most {counted(allowed, 'unit')} fail{'s' * (allowed == 1)}" if allowed else "no unit fails"
+
+
 def pass_rule(allowed_failures: int | None) -> str:
     """Nothing for a test that estimates."""
     if allowed_failures is None:
         return ""
-    if not allowed_failures:
-        return "The test passes only if no unit fails."
-    verb = "fails" if allowed_failures == 1 else "fail"
-    return f"The test passes only if at most {counted(allowed_failures, 'unit')} {verb} in all."
+    return f"The test passes only if {pass_condition(allowed_failures)}{' in all' if allowed_failures else ''}."
 
 
-def filling_in(setup: Setup, watched: bool) -> list[tuple[str, str]]:
+def result_column(setup: Setup) -> str:
+    """The run sheet's column for what the technician finds."""
+    return "failed" if setup.model.observes_failures else "value"
+
+
+def filling_in(setup: Setup, monitored: bool) -> list[tuple[str, str]]:
     """The columns to fill in, each with what to write."""
     unit = f", in {setup.time_unit}" if setup.time_unit else ""
     if setup.model.observes_failures:
-        name, result = (
-            "failed",
-            "Write 1 if the unit has failed and 0 if it works. Its rows after a failure stay blank.",
-        )
-        result += " For a watched unit that fails, write the time of its failure under actual_time." * watched
+        result = "Write 1 if the unit has failed and 0 if it works. Its rows after a failure stay blank."
+        result += " For a watched unit that fails, write the time of its failure under actual_time." * monitored
     else:
-        name, result = (
-            "value",
-            "Write the reading as the gauge shows it, also past the limit. Leave a missed one blank.",
-        )
+        result = "Write the reading as the gauge shows it, also past the limit. Leave a missed one blank."
     date = ", or the date and the time of day" * bool(setup.calendar)
     return [
-        (name, result + " Rows that say load or change stress stay blank." * bool(setup.lab)),
+        (result_column(setup), result + " Rows that say load or change stress stay blank." * bool(setup.lab)),
         (
             "actual_time",
             f"Leave it blank if the work was on time. Otherwise write the time since the start{unit}{date}.",

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 from .._display import listed
 from .._scenario import setup_of
 from .._setup import Setup
-from .words import counted, number
+from .briefing import pass_condition
+from .words import number
 
 if TYPE_CHECKING:
     from .._planning.result import Demonstration, Result, WrongGuess
@@ -40,10 +41,6 @@ def measure_text(setup: Setup, value: float, digits: int = 3) -> str:
     return f"{number(rounded, digits)} {'FIT' if goal and goal.fit else setup.time_unit}".strip()
 
 
-def pass_rule(allowed: int) -> str:
-    return f"at most {counted(allowed, 'unit')} fail{'s' * (allowed == 1)}" if allowed else "no unit fails"
-
-
 def chance_rows(setup: Setup, shown: "Demonstration") -> list[tuple[str, str, str]]:
     """The true value, what is special about it, and the chance of passing."""
     rows = []
@@ -61,7 +58,7 @@ def demonstration_sentences(result: "Result") -> list[str]:
     assert goal is not None
     required = measure_text(setup, goal.life or goal.reliability or goal.fit or math.nan, 6)
     sentences = [
-        f"The test passes if {pass_rule(result.allowed_failures or 0)}. A pass shows that the {label} "
+        f"The test passes if {pass_condition(result.allowed_failures or 0)}. A pass shows that the {label} "
         f"{setup.target.where} is "
         f"{'at most' if goal.fit else 'at least'} {required}, with {chance_text(shown.confidence)} confidence "
         f"(asked: {100 * goal.confidence:g}%).",

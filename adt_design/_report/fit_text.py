@@ -2,10 +2,9 @@
 
 from typing import TYPE_CHECKING, Any
 
-from .bounds_text import Grid, assumptions, bound_tables, level, reliability, span, target_lines, verdict
-from .plan_text import wrap
-from .words import columns, counted, number
-from .wrapping import listing
+from .bounds_text import assumptions, bound_tables, reliability, span, target_lines, verdict
+from .terminal import columns, listing, paragraphs, warning_listing, wrap
+from .words import Table, counted, exact_percent, number
 
 if TYPE_CHECKING:
     from .._fitting.result import Fit
@@ -21,21 +20,19 @@ _CHECKS = {
 
 
 def describe_fit(fit: "Fit") -> str:
-    none_failed = fit._counts.get("failures") == 0
-    blocks = [
+    return paragraphs(
         "\n".join([fit._source.title, opening(fit), *(wrap(each) for each in assumptions(fit))]).strip(),
-        "\n".join(target_lines(fit)) if fit.converged or none_failed else NOT_CONVERGED,
+        "\n".join(target_lines(fit)) if fit.converged or fit._none_failed else NOT_CONVERGED,
         wrap(verdict(fit)),
         *map(_show, bound_tables(fit)),
-        "" if none_failed else f"{columns(*parameter_table(fit)[1:])}\n  {likelihood_line(fit)}",
+        "" if fit._none_failed else f"{columns(*parameter_table(fit)[:2])}\n  {likelihood_line(fit)}",
         *map(_show, comparison_tables(fit)),
         listing("Notes", fit.notes),
-        listing("Warnings", [f"{code}: {message}" for code, message in fit.warnings]),
-    ]
-    return "\n\n".join(filter(None, blocks))
+        warning_listing(fit.warnings),
+    )
 
 
-def _show(table: Grid) -> str:
+def _show(table: Table) -> str:
     return f"{table.heading}\n{columns(table.header, table.rows)}"
 
 
@@ -52,7 +49,7 @@ def likelihood_line(fit: "Fit") -> str:
     return f"log-likelihood {fit.log_likelihood:,.3f}, AIC {fit.aic:,.2f}"
 
 
-def parameter_table(fit: "Fit") -> Grid:
+def parameter_table(fit: "Fit") -> Table:
     entries: dict[str, dict[str, Any]] = dict(fit.parameters)
     for quantity in fit._source.model.quantities:
         if quantity.reciprocal and fit.shape:
@@ -68,10 +65,12 @@ def parameter_table(fit: "Fit") -> Grid:
         (name, number(entry["estimate"], 5), number(entry.get("se"), 3), span(entry["interval"], number))
         for name, entry in entries.items()
     ]
-    return Grid("Parameters", ("parameter", "estimate", "std. error", f"{level(fit.confidence)} interval"), rows)
+    return Table(
+        ("parameter", "estimate", "std. error", f"{exact_percent(fit.confidence)} interval"), rows, heading="Parameters"
+    )
 
 
-def comparison_tables(fit: "Fit") -> list[Grid]:
+def comparison_tables(fit: "Fit") -> list[Table]:
     models = [
         (
             row["model"],
@@ -97,9 +96,9 @@ def comparison_tables(fit: "Fit") -> list[Grid]:
         for check in fit.checks
     ]
     tables = [
-        Grid("Models on the same data", ("model", "parameters", "AIC above best", "estimate"), models),
-        Grid("Likelihood-ratio tests", ("term", "in model", "χ²", "df", "p"), tests),
-        Grid("Checks", ("assumption", "df", "p"), checks),
+        Table(("model", "parameters", "AIC above best", "estimate"), models, heading="Models on the same data"),
+        Table(("term", "in model", "χ²", "df", "p"), tests, heading="Likelihood-ratio tests"),
+        Table(("assumption", "df", "p"), checks, heading="Checks"),
     ]
     return [table for table in tables if table.rows]
 

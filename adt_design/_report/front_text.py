@@ -3,8 +3,10 @@
 from typing import TYPE_CHECKING
 
 from .._scenario import setup_of
-from .plan_text import plan_sentence, time_text, wrap
-from .words import columns, counted, number, percent
+from .conditions import time_text
+from .plan_sentences import plan_sentence
+from .terminal import columns, paragraphs, with_remarks, wrap
+from .words import counted, number, percent
 
 if TYPE_CHECKING:
     from .._planning.result import Result
@@ -17,7 +19,7 @@ def _error(result: "Result") -> str:
     return f"a standard error of {percent(result.cv)}" if result.cv else f"a variance of {number(result.variance)}"
 
 
-def spending_sentences(front: "Front") -> list[str]:
+def _spending_sentences(front: "Front") -> list[str]:
     """What 20% more would buy, and where more money stops paying."""
     sentences, setup = [], setup_of(front.scenario)
     error = "standard error" if setup.target.kind != "parameters" else "root of the generalized variance"
@@ -43,7 +45,7 @@ def spending_sentences(front: "Front") -> list[str]:
     return sentences
 
 
-def front_proof(front: "Front") -> str:
+def _proof(front: "Front") -> str:
     plans = f"{counted(len(front), 'plan')} ({front.optimizer})."
     if front.complete:
         return f"{plans} Each is proven the best at its cost, and none is missing."
@@ -94,14 +96,12 @@ def describe_front(front: "Front") -> str:
         ],
         left=0,
     )
-    sentences = ["Plan", *(plan_sentence(setup, plan) for plan in plans)]
     rest = f" {len(shown)} are shown; --csv, --json and --output give them all." if len(shown) < len(front) else ""
     warnings = ", ".join(warning.code for warning in front.best_within(front.max_cost).warnings)
-    blocks = [
+    return paragraphs(
         setup.title,
-        "\n".join(f"{line}  {sentence}" for line, sentence in zip(table.splitlines(), sentences, strict=True)),
-        wrap(front_proof(front) + rest),
-        "\n".join(wrap(sentence, "", "  ") for sentence in spending_sentences(front)),
+        with_remarks(table, "Plan", (plan_sentence(setup, plan) for plan in plans)),
+        wrap(_proof(front) + rest),
+        "\n".join(wrap(sentence, "", "  ") for sentence in _spending_sentences(front)),
         warnings and wrap(f"The most precise plan has warnings, which `adt-design plan` explains: {warnings}."),
-    ]
-    return "\n\n".join(filter(None, blocks))
+    )

@@ -1,105 +1,18 @@
-"""A plan in words, for the terminal and the report."""
+"""What `plan`, `recommend` and `evaluate` print, and the sentences of it that the report shares."""
 
-import textwrap
-from collections.abc import Sequence
-from itertools import groupby
 from typing import TYPE_CHECKING
 
-from .._display import listed
-from .._inputs.time_units import every
 from .._scenario import setup_of
-from .._setup import Setup
 from .condition_table import condition_table
-from .conditions import Condition, list_conditions, place_text
-from .conditions import setting_text as setting_text
-from .conditions import time_text as time_text
+from .conditions import time_text
 from .earlier_text import basis_sentence, earlier_sentences
+from .plan_sentences import lab_sentences, plan_sentence
 from .precision_text import precision_sentences
-from .words import columns, counted, number, percent
+from .terminal import columns, listing, paragraphs, warning_listing, wrap
+from .words import counted, number, percent
 
 if TYPE_CHECKING:
-    from .._inputs.plan import Plan, Step
     from .._planning.result import Recommendation, Result
-
-_WIDTH = 100
-_MOST_TIMES_SHOWN = 24
-
-
-def times_text(setup: "Setup", times: Sequence[float]) -> str:
-    """Such as "at 24, 168 and 500 h"."""
-    shown = [number(time, 6) for time in times[:-1]]
-    if len(times) > _MOST_TIMES_SHOWN:
-        return f"{len(times):,} times, at {', '.join(shown[:3])} and so on to {time_text(setup, times[-1])}"
-    return f"at {listed([*shown, time_text(setup, times[-1])])}"
-
-
-def schedule_text(setup: "Setup", step: "Step") -> str:
-    verb = "inspected" if setup.model.observes_failures else "read"
-    if step.readings == 0:
-        return f"watched for {time_text(setup, step.duration)}"
-    if step.readings == 1:
-        return f"{verb} once {f'after {time_text(setup, step.duration)}' if step.duration else 'at the start'}"
-    if step.times:
-        return f"{verb} {times_text(setup, step.times)}"
-    return f"{verb} {step.readings:,} times {every(number(step.duration / step.readings, 6), setup.time_unit)}"
-
-
-def _visits_text(setup: "Setup", condition: Condition, brief: bool) -> str:
-    """When a condition's units are read or pulled."""
-    pulls = condition.pulls
-    if len(pulls) == 1:
-        return schedule_text(setup, pulls[0].step)
-    if len({pull.units for pull in pulls}) == 1:
-        return f"pulled {pulls[0].units:,} at a time {times_text(setup, [pull.step.duration for pull in pulls])}"
-    if brief or len(pulls) > _MOST_TIMES_SHOWN:
-        return f"pulled {times_text(setup, [pull.step.duration for pull in pulls])}"
-    return "with pulls of " + listed([f"{pull.units:,} at {time_text(setup, pull.step.duration)}" for pull in pulls])
-
-
-def plan_sentence(setup: "Setup", plan: "Plan", brief: bool = False) -> str:
-    """Such as "6 units at 10 mA and 13 at 40 mA, read 26 times every 7 h".
-
-    `brief` leaves the sizes of unequal pulls to a table that follows.
-    """
-    if not plan.groups:
-        return "stop the test"
-    if kept := plan.kept_groups:
-        held = listed([f"{counted(group.units, 'unit')} {place_text(setup, group.steps[0])}" for group in kept])
-        schedules = listed(list(dict.fromkeys(schedule_text(setup, group.steps[0]) for group in kept)))
-        new = plan.model_copy(update={"groups": plan.new_groups})
-        added = f"; add {plan_sentence(setup, new, brief)}" if new.groups else ""
-        return f"keep on the {held}, from today {schedules}{added}"
-    if any(len(group.steps) > 1 for group in plan.groups):
-
-        def stay(step: "Step") -> str:
-            return f"{place_text(setup, step)}, {schedule_text(setup, step)}"
-
-        return "; ".join(
-            f"{counted(group.units, 'unit')} {', then '.join(map(stay, group.steps))}" for group in plan.groups
-        )
-    clauses = []
-    for visits, alike in groupby(list_conditions(setup, plan), lambda condition: _visits_text(setup, condition, brief)):
-        places = [
-            f"{f'{each.units:,}' if index else counted(each.units, 'unit')} {place_text(setup, each.step)}"
-            for index, each in enumerate(alike)
-        ]
-        clauses.append(f"{listed(places)}, {'each ' * (len(places) > 1 and 'pull' in visits[:9])}{visits}")
-    return "; ".join(clauses)
-
-
-def lab_sentences(setup: "Setup", plan: "Plan") -> list[str]:
-    """The chambers and the dates; nothing without [lab]."""
-    sentences = []
-    if (lab := setup.lab) and (lab.chambers or lab.slots) and plan.new_groups:
-        taken = len(lab.load(plan))
-        chambers = counted(taken, "chamber")
-        if lab.chambers and lab.chambers > 1 and taken <= lab.chambers:
-            chambers = f"{taken:,} of the lab's {lab.chambers:,} chambers"
-        slots = f", with up to {counted(lab.slots, 'unit')} in {'it' if taken == 1 else 'each'}" if lab.slots else ""
-        sentences.append(f"{'The new units take' if plan.kept_groups else 'It takes'} {chambers}{slots}.")
-    if setup.calendar and plan.groups:
-        sentences.append(f"It runs from {setup.calendar.label(0)} to {setup.calendar.label(plan.duration)}.")
-    return sentences
 
 
 def cost_rows(result: "Result") -> list[tuple[str, float]]:
@@ -178,12 +91,6 @@ def unsound_sentences(result: "Result") -> list[str]:
     return [opening, *advice.shortcomings, *(remedies or [nothing_helps])]
 
 
-def wrap(text: str, indent: str = "", hanging: str = "") -> str:
-    return textwrap.fill(
-        text, _WIDTH, initial_indent=indent, subsequent_indent=hanging or indent, break_on_hyphens=False
-    )
-
-
 def describe_result(result: "Result") -> str:
     setup, budget = setup_of(result.scenario), setup_of(result.scenario).goal.budget
     blocks = [
@@ -206,12 +113,7 @@ def describe_result(result: "Result") -> str:
         )
     guess = [basis_sentence(result)] * bool(result.interval)
     blocks.append("\n".join(map(wrap, [*precision_sentences(result), *guess, *proof_sentences(result)])))
-    if result.recommendation and (result.levels or result.recommendation.optimum.levels):
-        optimum = f"The optimum: {plan_sentence(setup, result.recommendation.optimum.plan)}."
-        reasons = (wrap(sentence, "  ", "    ") for sentence in (optimum, *result.recommendation.reasons))
-        blocks.append("\n".join(["Against the optimum", *reasons]))
-    if result.warnings:
-        blocks.append(
-            "\n".join(["Warnings", *(wrap(f"{each.code}: {each.message}", "  ", "    ") for each in result.warnings)])
-        )
-    return "\n\n".join(filter(None, blocks))
+    if (advice := result.recommendation) and (result.levels or advice.optimum.levels):
+        optimum = f"The optimum: {plan_sentence(setup, advice.optimum.plan)}."
+        blocks.append(listing("Against the optimum", [optimum, *advice.reasons]))
+    return paragraphs(*blocks, warning_listing(result.warnings))

@@ -1,13 +1,20 @@
 """What a plan promises, in sentences."""
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 from .._scenario import setup_of
+from .._setup import Setup
+from .conditions import time_text
 from .demonstration_text import demonstration_sentences
 from .words import number, percent
 
 if TYPE_CHECKING:
     from .._planning.result import Result
+
+
+def target_value_text(setup: Setup, value: float | None) -> str:
+    return number(value, 5) if setup.target.kind == "reliability" else time_text(setup, value, 4)
 
 
 def precision_sentences(result: "Result") -> list[str]:
@@ -17,11 +24,7 @@ def precision_sentences(result: "Result") -> list[str]:
     if result.interval is None:
         return [f"Generalized variance of the model's parameters, det(M^-1)^(1/k): {number(result.variance, 5)}."]
 
-    def amount(value: float | None) -> str:
-        if setup.target.kind == "reliability":
-            return number(value, 5)
-        return f"{number(value, 4)} {setup.time_unit}".strip()
-
+    amount = partial(target_value_text, setup)
     low, high = map(amount, result.interval)
     sentences = [
         f"Expected {setup.target.label(setup.time_unit)} {setup.target.where}: {amount(result.estimate)}, "

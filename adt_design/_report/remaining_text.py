@@ -3,8 +3,8 @@
 from typing import TYPE_CHECKING, Any
 
 from .._display import printable
-from .words import columns, number
-from .wrapping import listing
+from .terminal import columns, listing, paragraphs, warning_listing
+from .words import number
 
 if TYPE_CHECKING:
     from .._fitting.remaining.result import RemainingLife
@@ -18,13 +18,12 @@ def describe_remaining(result: "RemainingLife") -> str:
     opening = f"Life left after the reading{unit}, until the level reaches {number(scenario.get('model.threshold'))}."
     names = [name for name in result.forecasts[0] if name not in ("failed", *_SPREADS.values())]
     rows = [[_cell(forecast, name) for name in names] for forecast in result.forecasts]
-    blocks = [
+    return paragraphs(
         f"{scenario.title}\n{opening}".strip(),
         columns(names, rows),
         listing("Notes", result.notes),
-        listing("Warnings", [f"[{code}] {message}" for code, message in result.warnings]),
-    ]
-    return "\n\n".join(filter(None, blocks))
+        warning_listing(result.warnings),
+    )
 
 
 def _cell(forecast: dict[str, Any], name: str) -> str:

@@ -16,10 +16,11 @@ from .._inputs.lab import WEEKDAYS
 from .._inputs.plan import Plan, PlanLike
 from .._scenario import Scenario, setup_for
 from .._setup import Setup
-from .briefing import failure_criterion, filling_in, numbering, pass_rule
-from .plan_text import lab_sentences, plan_sentence, wrap
+from .briefing import failure_criterion, filling_in, numbering, pass_rule, result_column
+from .plan_sentences import lab_sentences, plan_sentence
 from .sheet_files import CRITERION, HAND_WRITTEN, TO_FILL_IN, is_workbook, protect_results
 from .stays import Stay, count_rows, list_stays
+from .terminal import paragraphs, wrap
 from .words import counted
 
 if TYPE_CHECKING:
@@ -84,7 +85,7 @@ class RunSheet(Tabular):
             dates = pd.Series(setup.calendar.dates(frame["time"]))
             frame.insert(0, "date", dates)
             frame.insert(1, "weekday", np.array(WEEKDAYS)[dates.dt.day_of_week])
-        frame["failed" if setup.model.observes_failures else "value"] = np.nan
+        frame[result_column(setup)] = np.nan
         for name in ("actual_time", "notes", CRITERION):
             frame[name] = pd.Series("", frame.index, dtype=object)
         for stay in (stay for stay in self._stays if stay.age):
@@ -150,13 +151,18 @@ class RunSheet(Tabular):
         frame = self.to_frame().drop(columns=[CRITERION, *TO_FILL_IN], errors="ignore")
         stated = [wrap(f"{label}: {text}", "", "  ") for label, text in self._briefing() if text]
         size = f"{counted(len(frame), 'row')}; to_csv and to_excel write them all, with columns to fill in."
-        return printable("\n\n".join(["\n".join(stated), frame.to_string(index=False, max_rows=_ROWS_PRINTED), size]))
+        return printable(paragraphs("\n".join(stated), frame.to_string(index=False, max_rows=_ROWS_PRINTED), size))
 
     def _parts(self, stay: Stay) -> Iterator[dict[str, Any]]:
         """The columns of a stay's rows: its readings, and in a chamber the loading or the change of stress."""
         setup, units = self._setup, np.array(stay.units)
-        blank = "failed" if setup.model.observes_failures else "value"
-        own = ("date", "weekday", "chamber") * bool(setup.lab) + ("unit", "time", "action", blank, CRITERION)
+        own = ("date", "weekday", "chamber") * bool(setup.lab) + (
+            "unit",
+            "time",
+            "action",
+            result_column(setup),
+            CRITERION,
+        )
         stresses = {
             f"stress.{name}" if name in (*own, *TO_FILL_IN) else name: stay.step.stress[name]
             for name in (stress.name for stress in setup.stresses)
@@ -210,7 +216,7 @@ class RunSheet(Tabular):
                 "The rows",
                 f"Work from the top down, and fill in the yellow cells. The column {'; '.join([time, *units])}.",
             ),
-            *filling_in(setup, watched=any(not stay.step.readings for stay in self._stays)),
+            *filling_in(setup, monitored=any(not stay.step.readings for stay in self._stays)),
             (
                 "Afterwards",
                 "Keep the headers as they are. adt-design fit reads this workbook, or its rows saved as CSV.",

@@ -3,8 +3,8 @@
 import math
 from typing import TYPE_CHECKING
 
-from .words import columns, counted, number, percent
-from .wrapping import listing
+from .terminal import columns, paragraphs, warning_listing
+from .words import counted, number, percent
 
 if TYPE_CHECKING:
     from .._studies.simulation import Simulation
@@ -16,21 +16,20 @@ def describe_simulation(simulation: "Simulation") -> str:
         f"{counted(simulation.runs, 'simulated run')} of a test of {counted(plan.units, 'unit')} lasting "
         f"{f'{number(plan.duration)} {setup.time_unit}'.strip()}"
     )
-    warnings = listing("Warnings", [f"{code}: {message}" for code, message in simulation._all_warnings])
+    warnings = warning_listing(simulation._all_warnings)
     if simulation.allowed_failures is not None:
-        return "\n\n".join(filter(None, [f"{setup.title}\n{opening}.".strip(), _passes(simulation), warnings]))
+        return paragraphs(f"{setup.title}\n{opening}.".strip(), _passes(simulation), warnings)
     opening += f"; {simulation.failed_fits:,} could not be fitted."
     rows = [
         (name, *(number(each[key]) for key in ("true_value", "mean", "sd")), percent(each["coverage"]))
         for name, each in simulation.parameters.items()
     ]
-    blocks = [
+    return paragraphs(
         f"{setup.title}\n{opening}".strip(),
         _target(simulation),
         columns(("parameter", "true", "mean", "sd", "coverage"), rows),
         warnings,
-    ]
-    return "\n\n".join(filter(None, blocks))
+    )
 
 
 def _passes(simulation: "Simulation") -> str:

@@ -12,9 +12,9 @@ from .._inputs.time_units import unit_for
 from .._scenario import setup_of
 from .._setup import Setup
 from .conditions import Condition, list_conditions
-from .plan_text import plan_sentence, wrap
-from .words import columns, counted, number, percent
-from .wrapping import listing
+from .plan_sentences import plan_sentence
+from .terminal import columns, listing, paragraphs, with_remarks, wrap
+from .words import counted, number, percent
 
 if TYPE_CHECKING:
     from .._studies.sweeps.result import Sweep
@@ -93,8 +93,7 @@ def _table(sweep: "Sweep", rows: list[dict[str, Any]]) -> str:
         ],
         left=int(sweep.one_at_a_time),
     )
-    plans = ["Best plan", *(_best_plan(sweep, row) for row in rows)]
-    return "\n".join(f"{line}  {plan}" for line, plan in zip(table.split("\n"), plans, strict=True))
+    return with_remarks(table, "Best plan", (_best_plan(sweep, row) for row in rows))
 
 
 def _ranking(sweep: "Sweep") -> str:
@@ -156,7 +155,7 @@ def describe_sweep(sweep: "Sweep") -> str:
         if sweep.base_plan
         else f"The scenario itself has no plan, so there is no ratio. {sweep._header['base_message']}"
     )
-    blocks = [
+    return paragraphs(
         setup.title,
         wrap(original, "", "  "),
         ""
@@ -167,5 +166,4 @@ def describe_sweep(sweep: "Sweep") -> str:
         "\n".join(wrap(sentence, "", "  ") for sentence in _summary(sweep)),
         _ranking(sweep) if len(sweep.keys) > 1 else "",
         listing("Notes", notes),
-    ]
-    return "\n\n".join(filter(None, blocks))
+    )

@@ -2,6 +2,15 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
+
+
+class Table(NamedTuple):
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    left: int = 1
+    """How many columns hold words, and not numbers."""
+    heading: str = ""
 
 
 def number(value: float | None, digits: int = 4) -> str:
@@ -18,22 +27,13 @@ def percent(share: float | None) -> str:
     return "-" if share is None else f"{number(100 * share, 3)}%"
 
 
+def exact_percent(share: float) -> str:
+    """For a share that the user chose, such as a confidence of 99.995%, which must not be rounded."""
+    return f"{100 * share:.10g}%"
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def columns(header: Sequence[str], rows: Sequence[Sequence[str]], left: int = 1) -> str:
-    """An indented table whose first `left` columns are flush left and the rest flush right."""
-    lines = [header, *rows] if header else list(rows)
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    aligned = (
-        (
-            cell.ljust(width) if index < left else cell.rjust(width)
-            for index, (cell, width) in enumerate(zip(line, widths, strict=True))
-        )
-        for line in lines
-    )
-    return "\n".join(f"  {'  '.join(line)}".rstrip() for line in aligned)
 
 
 def capitalized(text: str) -> str:

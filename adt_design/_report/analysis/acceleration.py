@@ -10,11 +10,10 @@ from ..._fitting.refit import level_of_unit
 from ..._fitting.result import Fit
 from ..._kernels.jit import Floats
 from ..._models.observations import Failures
-from ..bounds_text import level as percent_level
-from ..plots.canvas import BLUE, GREY, finish, short, with_unit
-from ..words import number
+from ..plots.canvas import BLUE, GREY, INK, finish, short, with_unit
+from ..words import exact_percent, number
 from .axes import stress_axis, tidy_ticks
-from .evidence import INK, Evidence, add_legend, begin, stress_index, thinned
+from .diagnostics import Diagnostics, add_legend, start_plot, stress_index, thinned
 
 _MOST_USES = 8
 
@@ -46,40 +45,42 @@ def plot_acceleration(fit: Fit, *, stress: str | None = None, ax: Axes | None = 
     >>> data = adt.simulate(scenario, adt.optimize(scenario), runs=2).data()  # in place of your own
     >>> figure = adt.plot_acceleration(adt.fit(scenario, data))
     """
-    evidence, ax = begin(fit, ax)
-    index, model, x = stress_index(evidence, stress), evidence.model, evidence.layout.x
+    diagnostics, ax = start_plot(fit, ax)
+    index, model, x = stress_index(diagnostics, stress), diagnostics.model, diagnostics.layout.x
     own = model.stresses[index]
     grid = stress_axis(ax, own, np.append(x[:, index], model.use.x[:, index]), 0.0)
 
     def along(places: Floats) -> Floats:
         return np.where(np.arange(x.shape[1]) == index, places[:, None], 0.0)
 
-    def height(values: Floats) -> Floats:
+    def life_or_rate(values: Floats) -> Floats:
         return model.quantile(values, 0.5) if model.observes_failures else model.damage_rate(values)
 
     with np.errstate(all="ignore"):
-        law = model.values(along(grid), evidence.theta)
-        carried = height(model.values(along(x[:, index]), evidence.theta)) / height(model.values(x, evidence.theta))
+        law = model.values(along(grid), diagnostics.theta)
+        carried = life_or_rate(model.values(along(x[:, index]), diagnostics.theta)) / life_or_rate(
+            model.values(x, diagnostics.theta)
+        )
     typical = "median" if model.observes_failures else "rate"
     logarithmic = model.quantities[model.rate_quantity].logarithm
     ax.set_yscale("log" if logarithmic else "linear")
-    if isinstance(evidence.data, Failures):
+    if isinstance(diagnostics.data, Failures):
         for share, dashes in ((0.9, ":"), (0.5, "-"), (0.1, "--")):
             ax.plot(own.value_at(grid), model.quantile(law, share), dashes, color=GREY, label=f"{share:.0%} failed")
-        _draw_lives(ax, evidence, evidence.data, own.value_at(x[:, index]), carried)
+        _draw_lives(ax, diagnostics, diagnostics.data, own.value_at(x[:, index]), carried)
     else:
-        ax.plot(own.value_at(grid), height(law), color=GREY, label="fitted law")
-    if evidence.without_harshest is not None:
-        milder = height(model.values(along(grid), evidence.without_harshest))
-        name = f"{typical}, fitted without\n{evidence.level_name(evidence.order[-1])}"
+        ax.plot(own.value_at(grid), life_or_rate(law), color=GREY, label="fitted law")
+    if diagnostics.without_harshest is not None:
+        milder = life_or_rate(model.values(along(grid), diagnostics.without_harshest))
+        name = f"{typical}, fitted without\n{diagnostics.level_name(diagnostics.order[-1])}"
         ax.plot(own.value_at(grid), milder, color=BLUE, linewidth=1.8, label=name)
-    if (levels := evidence.levels) and (fixed := np.isfinite(levels.error)).any():
+    if (levels := diagnostics.levels) and (fixed := np.isfinite(levels.error)).any():
         shift = np.eye(len(model.quantities))[model.rate_quantity] * levels.error[fixed, None]
-        shift *= two_sided_z(evidence.confidence)
+        shift *= two_sided_z(diagnostics.confidence)
         with np.errstate(all="ignore"):
-            middle, *ends = (height(levels.values[fixed] + side * shift) * carried[fixed] for side in (0, -1, 1))
+            middle, *ends = (life_or_rate(levels.values[fixed] + side * shift) * carried[fixed] for side in (0, -1, 1))
         places = own.value_at(x[fixed, index])
-        name = f"{typical} of each level,\n{percent_level(evidence.confidence)} limits"
+        name = f"{typical} of each level,\n{exact_percent(diagnostics.confidence)} limits"
         ax.plot(places, middle, "D", color=INK, markerfacecolor="white", markersize=6, zorder=6, label=name)
         ax.set_ylim(ax.get_ylim())
         ax.vlines(places, *np.clip(ends, 1e-200 if logarithmic else -1e200, 1e200), color=INK, linewidth=1.3, zorder=5)
@@ -89,15 +90,15 @@ def plot_acceleration(fit: Fit, *, stress: str | None = None, ax: Axes | None = 
         ax.axvline(float(own.value_at(uses[place])), color=INK, linewidth=1, linestyle="-.", label=name)
     tidy_ticks(ax.yaxis)
     add_legend(ax)
-    return finish(ax, with_unit(own.name, own.unit), _height_name(evidence))
+    return finish(ax, with_unit(own.name, own.unit), _axis_label(diagnostics))
 
 
-def _draw_lives(ax: Axes, evidence: Evidence, data: Failures, places: Floats, carried: Floats) -> None:
+def _draw_lives(ax: Axes, diagnostics: Diagnostics, data: Failures, places: Floats, carried: Floats) -> None:
     """The units of a step test belong to no one level, and are left out."""
     if (level := level_of_unit(data.layout)) is None:
         return
     low, high, units = data.low[0] * carried[level], data.high[0] * carried[level], np.arange(len(level))
-    evidence.mark(ax, places[level], np.where(low == high, low, np.nan), level, units)
+    diagnostics.mark(ax, places[level], np.where(low == high, low, np.nan), level, units)
     between = thinned(units[(low < high) & np.isfinite(high)], high)
     if len(between):
         bottom = np.where(low[between] > 0, low[between], high[between] / 3)
@@ -105,21 +106,21 @@ def _draw_lives(ax: Axes, evidence: Evidence, data: Failures, places: Floats, ca
             places[level[between]],
             bottom,
             high[between],
-            colors=evidence.colours[level[between]],
+            colors=diagnostics.colours[level[between]],
             linewidth=6,
             alpha=0.4,
         )
         ax.plot([], [], color=GREY, linewidth=6, alpha=0.4, label="failed within")
     if len(alive := thinned(units[np.isinf(high) & (low > 0)], low)):
-        ax.scatter(places[level[alive]], low[alive], s=36, marker="^", c=evidence.colours[level[alive]], zorder=4)
+        ax.scatter(places[level[alive]], low[alive], s=36, marker="^", c=diagnostics.colours[level[alive]], zorder=4)
         ax.plot([], [], "^", color=GREY, label="still working")
-    evidence.name_labels(ax, units[low == high])
+    diagnostics.name_labels(ax, units[low == high])
 
 
-def _height_name(evidence: Evidence) -> str:
-    model, unit = evidence.model, evidence.setup.time_unit
+def _axis_label(diagnostics: Diagnostics) -> str:
+    model, unit = diagnostics.model, diagnostics.setup.time_unit
     if model.observes_failures:
         return with_unit("Life", unit)
-    power = float(model.time_power(model.values_in_use(evidence.theta)))
+    power = float(model.time_power(model.values_in_use(diagnostics.theta)))
     per = short(unit or "time", 12) + ("" if power == 1 else f"^{number(power, 3)}")
     return f"Rate of wear (share of the way\nto failure per {per})"

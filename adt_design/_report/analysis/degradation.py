@@ -12,10 +12,9 @@ from ..._fitting.refit import unit_of_row
 from ..._fitting.result import Fit
 from ..._kernels.jit import Floats, Integers
 from ..._models.observations import Readings
-from ..plots.canvas import GREY, finish, with_unit
-from ..words import number
+from ..plots.canvas import draw_threshold, finish, with_unit
 from .axes import tidy_ticks
-from .evidence import Evidence, add_legend, begin
+from .diagnostics import Diagnostics, add_legend, start_plot
 
 _MOST_UNITS, _MOST_READINGS, _MOST_HISTORIES = 120, 200, 24
 _DRAWS = 2000
@@ -43,12 +42,12 @@ def plot_degradation(fit: Fit, *, ax: Axes | None = None) -> Figure:
     >>> data = adt.simulate(scenario, adt.optimize(scenario), runs=2).data()  # in place of your own
     >>> figure = adt.plot_degradation(adt.fit(scenario, data))
     """
-    evidence, ax = begin(fit, ax)
-    data, model = evidence.data, evidence.model
+    diagnostics, ax = start_plot(fit, ax)
+    data, model = diagnostics.data, diagnostics.model
     if not isinstance(data, Readings):
         raise InputError("A life test has no paths of degradation. Use plot_probability.")
     layout, unit = data.layout, unit_of_row(data.layout)
-    time, value = layout.end[layout.cell], data.value[0] + _unseen_start(evidence)[unit]
+    time, value = layout.end[layout.cell], data.value[0] + _unseen_start(diagnostics)[unit]
     repeated = np.flatnonzero(np.diff(layout.first) > 1)
     for each in repeated[spaced(len(repeated), _MOST_UNITS)]:
         rows = layout.first[each] + np.array(spaced(layout.first[each + 1] - layout.first[each], _MOST_READINGS))
@@ -56,52 +55,45 @@ def plot_degradation(fit: Fit, *, ax: Axes | None = None) -> Figure:
         if model.observes_changes:
             start = layout.start[layout.cell[rows[0]]]
             times, values = np.append(start, times), np.append(value[rows[0]] - data.value[0, rows[0]], values)
-        _draw_by_level(ax, evidence, times, values, layout.row_level[rows[-len(times) + 1 :]], linewidth=0.6, alpha=0.5)
-    dotted = (np.diff(layout.first)[unit] == 1) | bool(evidence.label) | (len(unit) < 300)
-    evidence.mark(ax, time, np.where(dotted & (data.bound == 0), value, np.nan), layout.row_level, unit)
-    for side, marker, name in ((1, "^", "at least"), (-1, "v", "at most")):
-        if len(rows := np.flatnonzero(data.bound == side)[:1000]):
-            colours = evidence.colours[layout.row_level[rows]]
-            ax.scatter(time[rows], value[rows], s=30, marker=marker, facecolors="none", edgecolors=colours, zorder=4)
-            ax.plot([], [], marker, color=GREY, fillstyle="none", label=name)
-    for cells in _histories(evidence):
-        _draw_by_level(ax, evidence, *_fitted_path(evidence, cells), linewidth=2.2, zorder=5)
-    evidence.name_levels(ax, linewidth=2.2)
-    evidence.name_labels(ax, unit)
-    low, high = ax.get_ylim()
-    # A threshold far beyond the paths would flatten them, so it is only named.
-    if 2 * low - high <= model.threshold <= 2 * high - low:
-        ax.axhline(
-            model.threshold, color=GREY, linestyle="--", linewidth=1, label=f"failure at {number(model.threshold)}"
+        _draw_by_level(
+            ax, diagnostics, times, values, layout.row_level[rows[-len(times) + 1 :]], linewidth=0.6, alpha=0.5
         )
-    else:
-        ax.plot([], [], linestyle="none", label=f"failure at {number(model.threshold)},\noff the chart")
+    dotted = (np.diff(layout.first)[unit] == 1) | bool(diagnostics.label) | (len(unit) < 300)
+    diagnostics.mark(ax, time, np.where(dotted & (data.bound == 0), value, np.nan), layout.row_level, unit)
+    diagnostics.mark_censored(ax, time, value, lambda rows: rows[:1000])
+    for cells in _histories(diagnostics):
+        _draw_by_level(ax, diagnostics, *_fitted_path(diagnostics, cells), linewidth=2.2, zorder=5)
+    diagnostics.name_levels(ax, linewidth=2.2)
+    diagnostics.name_labels(ax, unit)
+    draw_threshold(ax, model.threshold)
     tidy_ticks(ax.xaxis)
     add_legend(ax)
     shown = "Change from the start" if model.observes_changes else "Reading"
-    return finish(ax, with_unit("Time", evidence.setup.time_unit), shown)
+    return finish(ax, with_unit("Time", diagnostics.setup.time_unit), shown)
 
 
 def _draw_by_level(
-    ax: Axes, evidence: Evidence, times: Floats, values: Floats, level: Integers, **style: float
+    ax: Axes, diagnostics: Diagnostics, times: Floats, values: Floats, level: Integers, **style: float
 ) -> None:
     """A line whose stretches between two times have the colours of their levels."""
     edges = np.append(np.flatnonzero(np.diff(level, prepend=-1)), len(level))
     for first, last in pairwise(edges):
-        ax.plot(times[first : last + 1], values[first : last + 1], color=evidence.colours[level[first]])[0].set(**style)
+        ax.plot(times[first : last + 1], values[first : last + 1], color=diagnostics.colours[level[first]])[0].set(
+            **style
+        )
 
 
-def _unseen_start(evidence: Evidence) -> Floats:
+def _unseen_start(diagnostics: Diagnostics) -> Floats:
     """[unit]: the fitted change before the first reading of a unit that was not read at time 0."""
-    model, layout = evidence.model, evidence.layout
+    model, layout = diagnostics.model, diagnostics.layout
     opening = layout.cell[layout.first[:-1]]
-    values = model.values(layout.x, evidence.theta)[layout.level[opening], None]
+    values = model.values(layout.x, diagnostics.theta)[layout.level[opening], None]
     return model.damage_by(values, layout.start[opening, None])[:, 0] * model.threshold * model.observes_changes
 
 
-def _histories(evidence: Evidence) -> list[Integers]:
+def _histories(diagnostics: Diagnostics) -> list[Integers]:
     """For each order of levels, the cells of the unit that stayed longest."""
-    layout = evidence.layout
+    layout = diagnostics.layout
     by_end = np.argsort(layout.end[layout.cell[layout.first[1:] - 1]], kind="stable")
     # Of very many units, a sample and the longest at each level.
     last_level = layout.row_level[layout.first[1:] - 1][by_end]
@@ -114,16 +106,16 @@ def _histories(evidence: Evidence) -> list[Integers]:
     return [histories[index] for index in spaced(len(histories), _MOST_HISTORIES)]
 
 
-def _fitted_path(evidence: Evidence, cells: Integers) -> tuple[Floats, Floats, Integers]:
+def _fitted_path(diagnostics: Diagnostics, cells: Integers) -> tuple[Floats, Floats, Integers]:
     """Times, the mean change or the median reading at each, and the levels between them."""
-    model, layout = evidence.model, evidence.layout
+    model, layout = diagnostics.model, diagnostics.layout
     ends = layout.end[cells]
     times = np.append(0.0, ends)
     if not model.changed_by_reading:
         steps = ends[np.diff(layout.level[cells], append=-1) != 0]
         times = np.union1d(ends[-1] * np.linspace(0, 1, 60) ** 2, steps)
     level = layout.level[cells[np.searchsorted(ends, times[1:])]]
-    values = model.values(layout.x, evidence.theta)[level]
+    values = model.values(layout.x, diagnostics.theta)[level]
     if model.changed_by_reading:
         return times, model.sample(values, times, _DRAWS, np.random.default_rng(0)).value.mean(axis=0), level
     return times, model.level_at(values[0], np.append(0.0, model.damage_by(values, np.diff(times)))), level

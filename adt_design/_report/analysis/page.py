@@ -1,32 +1,25 @@
 """The analysis of test data as one HTML page."""
 
-import logging
 from collections.abc import Callable, Iterator
 from functools import partial
-from pathlib import Path
 from typing import Any, NamedTuple
 
-import jinja2
 import numpy as np
 from matplotlib.figure import Figure
 
-from ... import __version__
-from ..._display import printable
-from ..._errors import InputError
 from ..._fitting.refit import unit_of_row
 from ..._fitting.result import Fit
 from ..._models.observations import Failures
-from ..bounds_text import Grid, assumptions, bound_tables, capital, level, target_lines, target_text, verdict
+from ..bounds_text import assumptions, bound_tables, target_lines, target_text, verdict
 from ..fit_text import NOT_CONVERGED, comparison_tables, likelihood_line, opening, parameter_table
-from ..page.section import picture_address
-from ..words import number
+from ..rendering import note_failure, picture_address, render
+from ..words import Table, capitalized, exact_percent, number
 from .acceleration import plot_acceleration
 from .degradation import plot_degradation
-from .evidence import MOST_POINTS, Evidence, evidence_of
+from .diagnostics import MOST_POINTS, Diagnostics, diagnostics_of
 from .probability import plot_probability, pools_levels
 from .residuals import plot_residuals
 
-_LOG = logging.getLogger("adt_design")
 _WIDE, _NARROW = (7.6, 4.2), (3.9, 3.5)
 _TABULATED = (0.001, 0.01, 0.1, 0.5, 0.9)
 _MOST_LEVELS = 50
@@ -40,25 +33,18 @@ class _Plot(NamedTuple):
 
 def analysis_page(fit: Fit) -> tuple[str, dict[str, str]]:
     """The page, and by heading why each missing plot could not be made."""
-    evidence, failures, plots = evidence_of(fit), {}, []
-    has_life = fit.converged or fit._counts.get("failures") == 0
-    for heading, caption, draw in _list_plots(fit, evidence) if has_life else ():
+    diagnostics, failures, plots = diagnostics_of(fit), dict[str, str](), []
+    has_life = fit.converged or fit._none_failed
+    for heading, caption, draw in _list_plots(fit, diagnostics) if has_life else ():
         pictures = None
         try:
             pictures = [_picture(partial(draw, fit), size) for size in (_WIDE, _NARROW)]
         except Exception as error:  # The figures are worth having, whatever stops one plot.
-            failures[heading] = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-            _LOG.warning('The report lacks "%s". %s', heading, failures[heading])
+            note_failure(failures, heading, error)
         plots.append((heading, caption, pictures))
-    usual = [row for row in evidence.percentiles if row["p"] in _TABULATED] if has_life else []
-    here = Path(__file__).parent
-    templates = jinja2.Environment(
-        loader=jinja2.FileSystemLoader([here, here.parent / "page"]),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-    )
-    page = templates.get_template("analysis.html.j2").render(
+    usual = [row for row in diagnostics.percentiles if row["p"] in _TABULATED] if has_life else []
+    page = render(
+        "analysis.html.j2",
         title=fit._source.title or "Analysis of test data",
         opening=[opening(fit), *assumptions(fit)],
         figures=_figures(fit),
@@ -69,14 +55,13 @@ def analysis_page(fit: Fit) -> tuple[str, dict[str, str]]:
         plots=plots,
         failures=failures,
         bounds=bound_tables(fit, fit.percentiles or usual),
-        parameters=parameter_table(fit) if fit._counts.get("failures") != 0 else None,
+        parameters=parameter_table(fit) if not fit._none_failed else None,
         likelihood=likelihood_line(fit),
         comparisons=comparison_tables(fit),
-        levels=_level_table(evidence),
+        levels=_level_table(diagnostics),
         notes=fit.notes,
-        version=__version__,
     )
-    return printable(page), failures
+    return page, failures
 
 
 def _picture(draw: Callable[..., Figure], size: tuple[float, float]) -> str:
@@ -91,17 +76,17 @@ def _picture(draw: Callable[..., Figure], size: tuple[float, float]) -> str:
     return picture_address(figure)
 
 
-def _list_plots(fit: Fit, evidence: Evidence) -> Iterator[_Plot]:
-    model, life = evidence.model, evidence.model.observes_failures
-    band = f"The band holds the {level(fit.confidence)} interval of each percentile in use."
-    sample = f" About {MOST_POINTS:,} points are shown." * (len(evidence.layout.cell) > MOST_POINTS)
+def _list_plots(fit: Fit, diagnostics: Diagnostics) -> Iterator[_Plot]:
+    model, life = diagnostics.model, diagnostics.model.observes_failures
+    band = f"The band holds the {exact_percent(fit.confidence)} interval of each percentile in use."
+    sample = f" About {MOST_POINTS:,} points are shown." * (len(diagnostics.layout.cell) > MOST_POINTS)
     if not fit.converged:
         yield _Plot("Life in use", "No unit failed. The life lies to the right of this line.", plot_probability)
         return
     if life:
         how = (
             "Each life is shown as the age in use that the fit makes equivalent. The points should follow the line."
-            if pools_levels(evidence)
+            if pools_levels(diagnostics)
             else "A bend among a level's points suggests a second failure mode, another slope another scatter, and "
             "points beside their line a level that breaks the law."
         )
@@ -110,7 +95,7 @@ def _list_plots(fit: Fit, evidence: Evidence) -> Iterator[_Plot]:
     else:
         late = (
             model.observes_changes
-            and (evidence.layout.start[evidence.layout.cell[evidence.layout.first[:-1]]] > 0).any()
+            and (diagnostics.layout.start[diagnostics.layout.cell[diagnostics.layout.first[:-1]]] > 0).any()
         )
         start = " A unit that was not read at time 0 starts from the fitted path." * bool(late)
         caption = f"Thick lines are the fitted {'means' if model.observes_changes else 'medians'}.{start}{sample}"
@@ -121,7 +106,7 @@ def _list_plots(fit: Fit, evidence: Evidence) -> Iterator[_Plot]:
             "Diamonds are what each level shows by itself. One that is far from the solid grey line breaks the law."
         )
         caption += " The data are carried by the fit to the use condition of the other stresses." * several
-        if evidence.without_harshest is not None:
+        if diagnostics.without_harshest is not None:
             caption += " The blue line leaves out the harshest level, to show how much that sways the life in use."
         heading = f"{'Life' if life else 'Rate'} against {name}"
         yield _Plot(heading, caption, partial(plot_acceleration, stress=name))
@@ -138,15 +123,15 @@ def _figures(fit: Fit) -> list[tuple[str, str, str]]:
     text, setup = target_text(fit), fit._source
     interval = "likelihood interval" if text.likelihood_interval else "interval"
     figures = [
-        (capital(setup.target.label(setup.time_unit)), text.estimate, setup.target.place),
-        (f"{level(fit.confidence)} {interval}", text.likelihood_interval or text.interval, "two-sided"),
-        ("Lower bound", text.lower_bound, f"one-sided, {level(fit.bound_confidence)} confidence"),
+        (capitalized(setup.target.label(setup.time_unit)), text.estimate, setup.target.place),
+        (f"{exact_percent(fit.confidence)} {interval}", text.likelihood_interval or text.interval, "two-sided"),
+        ("Lower bound", text.lower_bound, f"one-sided, {exact_percent(fit.bound_confidence)} confidence"),
     ]
     return [figure for figure in figures if figure[1]]
 
 
-def _level_table(evidence: Evidence) -> Grid:
-    data, layout, model = evidence.data, evidence.layout, evidence.model
+def _level_table(diagnostics: Diagnostics) -> Table:
+    data, layout, model = diagnostics.data, diagnostics.layout, diagnostics.model
     size, unit = len(layout.x), unit_of_row(layout)
     met = np.unique(unit * size + layout.row_level)
     columns: dict[str, Any]
@@ -159,11 +144,11 @@ def _level_table(evidence: Evidence) -> Grid:
     else:
         starts = np.bincount(layout.row_level[layout.first[:-1]], data.start_read, size)
         columns = {"units": np.bincount(met % size), "readings": np.bincount(layout.row_level) + starts}
-    if evidence.converged or model.estimates_only_scale:
-        columns["acceleration"] = model.acceleration(layout.x, evidence.theta if evidence.converged else None)
+    if diagnostics.converged or model.estimates_only_scale:
+        columns["acceleration"] = model.acceleration(layout.x, diagnostics.theta if diagnostics.converged else None)
     rows = [
-        (evidence.level_name(index), *(number(float(column[index]), 3) for column in columns.values()))
-        for index in evidence.order[:_MOST_LEVELS]
+        (diagnostics.level_name(index), *(number(float(column[index]), 3) for column in columns.values()))
+        for index in diagnostics.order[:_MOST_LEVELS]
     ]
     heading = "Levels" if size <= _MOST_LEVELS else f"The {_MOST_LEVELS} mildest of {size:,} levels"
-    return Grid(heading, ("level", *columns), rows)
+    return Table(("level", *columns), rows, heading=heading)

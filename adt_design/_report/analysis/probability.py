@@ -13,10 +13,10 @@ from ..._fitting.residuals import ages_in_use
 from ..._fitting.result import Fit
 from ..._kernels.jit import Floats
 from ..._models.observations import Failures
-from ..bounds_text import level as percent_level
-from ..plots.canvas import GREY, ORANGE, finish, with_unit
+from ..plots.canvas import GREY, INK, ORANGE, finish, with_unit
+from ..words import exact_percent
 from .axes import share_ticks, tidy_ticks
-from .evidence import INK, MOST_NAMED, Evidence, add_legend, begin
+from .diagnostics import MOST_NAMED, Diagnostics, add_legend, start_plot
 
 _SCORES = np.linspace(-8, 5, 521)
 
@@ -46,38 +46,38 @@ def plot_probability(fit: Fit, *, ax: Axes | None = None) -> Figure:
     >>> data = adt.simulate(scenario, adt.optimize(scenario), runs=2).data()  # in place of your own
     >>> figure = adt.plot_probability(adt.fit(scenario, data))
     """
-    evidence, ax = begin(fit, ax, needs_estimates=False)
+    diagnostics, ax = start_plot(fit, ax, needs_estimates=False)
     ax.set_xscale("log")
-    _use_paper(ax, evidence)
+    _use_paper(ax, diagnostics)
     times: list[float] = []
     shares = [0.01]
-    if isinstance(evidence.data, Failures) and fit.converged:
-        times, seen = _draw_levels(ax, evidence, evidence.data)
+    if isinstance(diagnostics.data, Failures) and fit.converged:
+        times, seen = _draw_levels(ax, diagnostics, diagnostics.data)
         shares += seen
-    target = evidence.setup.target
+    target = diagnostics.setup.target
     shares += [target.p] if target.kind == "quantile" and target.p else []
     ax.set_ylim(max(min(shares) / 1.5, 1e-12), min(max(0.99, 1 - (1 - max(shares)) / 1.5), 1 - 1e-6))
-    times += _draw_use(ax, evidence) + _draw_requirement(ax, fit)
+    times += _draw_use(ax, diagnostics) + _draw_requirement(ax, fit)
     if not times:
         raise InputError("Under the estimates no percentile of life in use has a value. See the fit's warnings.")
     ax.set_xlim(min(times) / 1.3, max(times) * 1.3)
     tidy_ticks(ax.xaxis)
     share_ticks(ax)
     add_legend(ax)
-    return finish(ax, with_unit("Time", evidence.setup.time_unit), "Share failed")
+    return finish(ax, with_unit("Time", diagnostics.setup.time_unit), "Share failed")
 
 
-def pools_levels(evidence: Evidence) -> bool:
-    return level_of_unit(evidence.layout) is None or len(evidence.layout.x) > MOST_NAMED
+def pools_levels(diagnostics: Diagnostics) -> bool:
+    return level_of_unit(diagnostics.layout) is None or len(diagnostics.layout.x) > MOST_NAMED
 
 
-def _use_paper(ax: Axes, evidence: Evidence) -> None:
+def _use_paper(ax: Axes, diagnostics: Diagnostics) -> None:
     """The scale on which a life model's lines are straight; for degradation, the normal one."""
     from scipy.special import ndtr, ndtri
 
-    model, heights = evidence.model, _SCORES
+    model, heights = diagnostics.model, _SCORES
     if model.observes_failures:
-        values = model.values_in_use(evidence.theta if evidence.converged else None)
+        values = model.values_in_use(diagnostics.theta if diagnostics.converged else None)
         heights = np.log([model.quantile(values, share) for share in ndtr(_SCORES)])
 
     def forward(share: Any) -> Floats:
@@ -86,47 +86,51 @@ def _use_paper(ax: Axes, evidence: Evidence) -> None:
     ax.set_yscale("function", functions=(forward, lambda height: ndtr(np.interp(height, heights, _SCORES))))
 
 
-def _draw_levels(ax: Axes, evidence: Evidence, data: Failures) -> tuple[list[float], list[float]]:
+def _draw_levels(ax: Axes, diagnostics: Diagnostics, data: Failures) -> tuple[list[float], list[float]]:
     """Returns the times and the shares that must be in view."""
-    model, level, pooled = evidence.model, evidence.layout.row_level[data.layout.first[1:] - 1], pools_levels(evidence)
-    low, high = ages_in_use(model, data, evidence.theta) if pooled else (data.low[0], data.high[0])
+    model, level, pooled = (
+        diagnostics.model,
+        diagnostics.layout.row_level[data.layout.first[1:] - 1],
+        pools_levels(diagnostics),
+    )
+    low, high = ages_in_use(model, data, diagnostics.theta) if pooled else (data.low[0], data.high[0])
     times: list[float] = []
     shares: list[float] = []
     ends = np.array([1e-12, 1 - 1e-6])
-    for own in [np.arange(len(low))] if pooled else [np.flatnonzero(level == each) for each in evidence.order]:
+    for own in [np.arange(len(low))] if pooled else [np.flatnonzero(level == each) for each in diagnostics.order]:
         time, share = estimate_steps(low[own], high[own], data.weight[0, own]).plotting_positions()
         by_end = own[np.argsort(high[own], kind="stable")]
         unit = by_end[np.searchsorted(high[by_end], time).clip(max=len(own) - 1)]
-        evidence.mark(ax, time, share, level[unit], unit)
+        diagnostics.mark(ax, time, share, level[unit], unit)
         times += time[[0, -1]].tolist() if len(time) else []
         shares += share[[0, -1]].tolist() if len(time) else []
         if not pooled:
             index = level[own[0]]
-            values = model.values(data.layout.x[index], evidence.theta)
-            name = evidence.level_name(index) + ("" if np.isfinite(high[own]).any() else ", no failures")
+            values = model.values(data.layout.x[index], diagnostics.theta)
+            name = diagnostics.level_name(index) + ("" if np.isfinite(high[own]).any() else ", no failures")
             line = [model.quantile(values, end) for end in ends]
-            ax.plot(line, ends, color=evidence.colours[index], linewidth=1.3, label=name)
+            ax.plot(line, ends, color=diagnostics.colours[index], linewidth=1.3, label=name)
     if pooled:
-        evidence.name_levels(ax, marker="o", markersize=5, linestyle="none")
-    evidence.name_labels(ax, np.flatnonzero(np.isfinite(high)))
+        diagnostics.name_levels(ax, marker="o", markersize=5, linestyle="none")
+    diagnostics.name_labels(ax, np.flatnonzero(np.isfinite(high)))
     return times, shares
 
 
-def _draw_use(ax: Axes, evidence: Evidence) -> list[float]:
+def _draw_use(ax: Axes, diagnostics: Diagnostics) -> list[float]:
     """Returns the times that must be in view."""
-    rows = evidence.percentiles
+    rows = diagnostics.percentiles
     shares, (least, most) = np.array([row["p"] for row in rows]), ax.get_ylim()
     in_view = (shares >= least) & (shares <= most)
-    if not evidence.converged:
+    if not diagnostics.converged:
         bounds = np.array([row["lower_bound"] for row in rows])
-        name = f"in use, {percent_level(evidence.bound_confidence)} lower bound"
+        name = f"in use, {exact_percent(diagnostics.bound_confidence)} lower bound"
         ax.plot(bounds, shares, color=INK, linewidth=2, linestyle="--", label=name)
         return list(bounds[in_view])
     life = np.array([row["estimate"] for row in rows], dtype=float)
-    key = "likelihood_interval" if evidence.bounder.profiled else "interval"
+    key = "likelihood_interval" if diagnostics.bounder.profiled else "interval"
     low, high = np.array([row[key] or (np.nan, np.nan) for row in rows]).clip(1e-200, 1e200).T
     ax.plot(life, shares, color=INK, linewidth=2, label="in use")
-    name = f"{percent_level(evidence.confidence)} limits"
+    name = f"{exact_percent(diagnostics.confidence)} limits"
     ax.fill_betweenx(shares, low, high, color=GREY, alpha=0.18, linewidth=0, label=name)
     if not len(life := life[in_view & np.isfinite(life)]):
         return []

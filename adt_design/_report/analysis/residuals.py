@@ -12,7 +12,7 @@ from ..._models.observations import Failures, Readings
 from ..._models.target import Z_95
 from ..plots.canvas import GREY, PALE, finish, with_unit
 from .axes import tidy_ticks
-from .evidence import Evidence, add_legend, begin, thinned
+from .diagnostics import Diagnostics, add_legend, start_plot, thinned
 
 _FLOOR = -3.5
 """Where an interval that opens at time 0 is drawn from."""
@@ -42,19 +42,19 @@ def plot_residuals(fit: Fit, *, ax: Axes | None = None) -> Figure:
     >>> data = adt.simulate(scenario, adt.optimize(scenario), runs=2).data()  # in place of your own
     >>> figure = adt.plot_residuals(adt.fit(scenario, data))
     """
-    evidence, ax = begin(fit, ax)
+    diagnostics, ax = start_plot(fit, ax)
     ax.axhspan(-Z_95, Z_95, color=PALE, alpha=0.35, linewidth=0, label="95% expected")
     ax.axhline(0, color=GREY, linewidth=1)
-    evidence.name_levels(ax, marker="o", markersize=5, linestyle="none")
-    if isinstance(evidence.data, Failures):
-        name = _draw_lives(ax, evidence, evidence.data)
+    diagnostics.name_levels(ax, marker="o", markersize=5, linestyle="none")
+    if isinstance(diagnostics.data, Failures):
+        name = _draw_lives(ax, diagnostics, diagnostics.data)
     else:
-        name = _draw_readings(ax, evidence, evidence.data)
+        name = _draw_readings(ax, diagnostics, diagnostics.data)
     reach = max(3.0, *np.abs(ax.get_ylim()))
     ax.set_ylim(-reach, reach)
     tidy_ticks(ax.xaxis)
     add_legend(ax)
-    return finish(ax, with_unit(name, evidence.setup.time_unit), "Residual (normal score)")
+    return finish(ax, with_unit(name, diagnostics.setup.time_unit), "Residual (normal score)")
 
 
 def _jitter(places: Floats) -> Floats:
@@ -62,37 +62,33 @@ def _jitter(places: Floats) -> Floats:
     return np.random.default_rng(0).uniform(-0.012, 0.012, len(places)) * (np.ptp(places) or 1.0)
 
 
-def _draw_lives(ax: Axes, evidence: Evidence, data: Failures) -> str:
-    model, layout = evidence.model, data.layout
-    low, high = life_scores(model, data, evidence.theta)
+def _draw_lives(ax: Axes, diagnostics: Diagnostics, data: Failures) -> str:
+    model, layout = diagnostics.model, data.layout
+    low, high = life_scores(model, data, diagnostics.theta)
     level, units = layout.row_level[layout.first[1:] - 1], np.arange(len(low))
-    logs = np.log(model.quantile(model.values(layout.x, evidence.theta), 0.5))[level]
+    logs = np.log(model.quantile(model.values(layout.x, diagnostics.theta), 0.5))[level]
     places, exact, alive = np.exp(logs + _jitter(logs)), (data.low == data.high)[0], np.isinf(data.high[0])
     ax.set_xscale("log")
-    evidence.mark(ax, places, np.where(exact, low, np.nan), level, units)
+    diagnostics.mark(ax, places, np.where(exact, low, np.nan), level, units)
     if len(between := thinned(units[~exact & ~alive], high)):
         bottom = np.where(data.low[0, between] > 0, low[between], np.minimum(_FLOOR, high[between] - 1))
-        ax.vlines(places[between], bottom, high[between], colors=evidence.colours[level[between]], linewidth=3)
+        ax.vlines(places[between], bottom, high[between], colors=diagnostics.colours[level[between]], linewidth=3)
         ax.plot([], [], color=GREY, linewidth=3, label="failed within")
     if len(working := thinned(units[alive], low)):
-        colours = evidence.colours[level[working]]
+        colours = diagnostics.colours[level[working]]
         ax.scatter(places[working], np.maximum(low[working], _FLOOR), s=36, marker="^", c=colours, zorder=4)
         ax.plot([], [], "^", color=GREY, label="still working")
-    evidence.name_labels(ax, units[exact])
+    diagnostics.name_labels(ax, units[exact])
     margin = 0.08 * np.ptp(logs) or 0.5
     ax.set_xlim(np.exp(logs.min() - margin), np.exp(logs.max() + margin))
     return "Fitted median life"
 
 
-def _draw_readings(ax: Axes, evidence: Evidence, data: Readings) -> str:
-    layout, scores, unit = data.layout, evidence.scores, unit_of_row(data.layout)
+def _draw_readings(ax: Axes, diagnostics: Diagnostics, data: Readings) -> str:
+    layout, scores, unit = data.layout, diagnostics.scores, unit_of_row(data.layout)
     time = layout.end[layout.cell]
     time = time + _jitter(time)
-    evidence.mark(ax, time, np.where(data.bound == 0, scores, np.nan), layout.row_level, unit)
-    for side, marker, name in ((1, "^", "at least"), (-1, "v", "at most")):
-        if len(rows := thinned(np.flatnonzero(data.bound == side), scores)):
-            colours = evidence.colours[layout.row_level[rows]]
-            ax.scatter(time[rows], scores[rows], s=30, marker=marker, facecolors="none", edgecolors=colours, zorder=4)
-            ax.plot([], [], marker, color=GREY, fillstyle="none", label=name)
-    evidence.name_labels(ax, unit)
+    diagnostics.mark(ax, time, np.where(data.bound == 0, scores, np.nan), layout.row_level, unit)
+    diagnostics.mark_censored(ax, time, scores, lambda rows: thinned(rows, scores))
+    diagnostics.name_labels(ax, unit)
     return "Time"

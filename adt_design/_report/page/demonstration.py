@@ -5,26 +5,28 @@ import math
 from ..._planning.result import Result
 from ..._scenario import setup_of
 from ..._studies.simulate import simulate
-from ..demonstration_text import chance_rows, chance_text, measure_label, pass_rule
+from ..briefing import pass_condition
+from ..demonstration_text import chance_rows, chance_text, measure_label
 from ..plots.passing import plot_passing
-from ..words import number
-from .section import Section, Table
+from ..words import Table, number
+from .section import Section
+from .simulation import FEWEST_RUNS, RUNS
 
-_RUNS, _FEWEST_RUNS, _SIMULATED_UNITS = 1000, 20, 20_000_000
+_SIMULATED_UNITS = 20_000_000
 
 
 def passing_section(result: Result) -> Section:
     setup, label = setup_of(result.scenario), measure_label(setup_of(result.scenario))
     assert result.demonstration is not None
     sentences = [
-        f"The test passes if {pass_rule(result.allowed_failures or 0)}. A product that only just meets the "
+        f"The test passes if {pass_condition(result.allowed_failures or 0)}. A product that only just meets the "
         "requirement is meant to fail it, so the product must be well beyond the requirement to pass reliably.",
     ]
     table = Table((f"True {label}", "", "Chance of passing"), chance_rows(setup, result.demonstration), left=2)
     return Section(sentences, plot_passing(result), "The chances are exact binomial sums.", table)
 
 
-def doubts_section(result: Result) -> Section:
+def wrong_guesses_section(result: Result) -> Section:
     shown = result.demonstration
     assert shown is not None
     if not shown.if_wrong:
@@ -46,10 +48,10 @@ def doubts_section(result: Result) -> Section:
     return Section(sentences, table=Table(("Value", "Taken as", "If it is", "Confidence"), rows))
 
 
-def passes_section(result: Result, runs: int | None, seed: int) -> Section:
+def simulated_passes_section(result: Result, runs: int | None, seed: int) -> Section:
     if runs == 0:
         return Section(["No simulation was asked for. The chances above are exact, and need none."])
-    runs = runs or min(_RUNS, max(_SIMULATED_UNITS // result.plan.units, _FEWEST_RUNS))
+    runs = runs or min(RUNS, max(_SIMULATED_UNITS // result.plan.units, FEWEST_RUNS))
     simulation, chance = simulate(result.scenario, result.plan, runs, seed), result.probability or 0.0
     error = math.sqrt(chance * (1 - chance) / runs)
     return Section(

@@ -1,5 +1,6 @@
 """All that the page says of the plan itself, which needs no study."""
 
+from functools import partial
 from typing import Any
 
 from ..._display import csv_file
@@ -11,22 +12,24 @@ from ..condition_table import condition_table
 from ..conditions import list_conditions, time_text
 from ..earlier_text import earlier_sentences
 from ..names import warning_title
-from ..plan_text import cost_rows, lab_sentences, plan_sentence, proof_sentences, unsound_sentences
-from ..precision_text import precision_sentences
+from ..plan_sentences import lab_sentences, plan_sentence
+from ..plan_text import cost_rows, proof_sentences, unsound_sentences
+from ..precision_text import precision_sentences, target_value_text
+from ..rendering import data_address
 from ..run_sheet import MOST_ROWS, run_sheet
 from ..stays import count_rows, list_stays
-from ..words import capitalized, counted, number, percent
+from ..words import Table, capitalized, counted, number, percent
 from .advice import for_the_page, split_off_keys
 from .assumptions import list_assumptions, scenario_values
 from .instructions import list_cards, list_visits
-from .section import Table, data_address, measure_name, precision_text
+from .section import measure_name, precision_figure
 
 MOST_CONDITIONS = 40
 MOST_EMBEDDED_ROWS = 10_000
 _MOST_CONDITIONS_IN_A_SENTENCE = 6
 
 
-def describe_plan(result: Result) -> dict[str, Any]:
+def plan_variables(result: Result) -> dict[str, Any]:
     """The template's variables."""
     setup, plan = setup_of(result.scenario), result.plan
     conditions, stays = list_conditions(setup, plan), list_stays(setup, plan)
@@ -45,7 +48,7 @@ def describe_plan(result: Result) -> dict[str, Any]:
         "guess": _guess(result),
         "against_optimum": _against_optimum(result),
         "warnings": [(warning.code, warning.message) for warning in result.warnings],
-        "doubts": _largest_doubt(result),
+        "guess_risks": _largest_risk(result),
         "warning_title": warning_title,
         "for_the_page": for_the_page,
         "split_off_keys": split_off_keys,
@@ -94,7 +97,7 @@ def _key_figures(result: Result) -> list[tuple[str, str, str]]:
         figures.append(("Failures allowed", f"{result.allowed_failures:,}", "for the test to pass"))
         return [*figures, ("Chance of passing", percent(result.probability), "if the guesses are right")]
     name, target = measure_name(result).capitalize(), setup.target.label(setup.time_unit)
-    return [*figures, (name, precision_text(result.cv, result.variance), f"of the {target}")]
+    return [*figures, (name, precision_figure(result.cv, result.variance), f"of the {target}")]
 
 
 def _promise(result: Result) -> list[str]:
@@ -120,29 +123,20 @@ def _guess(result: Result) -> str:
     setup = setup_of(result.scenario)
     if result.estimate is None:
         return ""
-
-    def amount(value: float) -> str:
-        return number(value, 5) if setup.target.kind == "reliability" else time_text(setup, value, 4)
-
-    text = (
-        f"The plan was made on the guess that the {setup.target.label(setup.time_unit)} {setup.target.where} is "
-        f"{amount(result.estimate)}. No test has shown that yet."
-    )
+    amount, target = partial(target_value_text, setup), f"{setup.target.label(setup.time_unit)} {setup.target.where}"
     if setup.earlier and setup.earlier.fitted:
-        text = (
-            f"The plan was made on the estimate so far, that the {setup.target.label(setup.time_unit)} "
-            f"{setup.target.where} is {amount(result.estimate)}."
-        )
-    elif result.interval:
+        return f"The plan was made on the estimate so far, that the {target} is {amount(result.estimate)}."
+    text = f"The plan was made on the guess that the {target} is {amount(result.estimate)}. No test has shown that yet."
+    if result.interval:
         text += f" If the guess is right, expect an estimate from {' to '.join(map(amount, result.interval))}."
     return text
 
 
-def _largest_doubt(result: Result) -> list[tuple[str, str]]:
+def _largest_risk(result: Result) -> list[tuple[str, str]]:
     """For a pass-or-fail test, the wrong guess that costs the most confidence."""
     if result.allowed_failures is None or not (shown := result.demonstration):
         return []
-    worst = min(shown.if_wrong, key=lambda doubt: doubt.confidence, default=None)
+    worst = min(shown.if_wrong, key=lambda guess: guess.confidence, default=None)
     if worst is None or worst.confidence > shown.confidence - 1e-6:
         return []
     true, assumed = (f"{number(value, 3)} {worst.unit}".strip() for value in (worst.true, worst.assumed))

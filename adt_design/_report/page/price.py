@@ -7,7 +7,7 @@ from ..._planning.result import Result
 from ..._scenario import setup_of
 from ..plots.front import plot_budgets, plot_units
 from ..words import number, percent
-from .section import Section, measure_name, precision_text
+from .section import Section, measure_name, precision_figure
 from .short_search import proof_note, short_sweep
 
 _MORE = 1.2
@@ -19,11 +19,8 @@ def price_section(result: Result, seed: int) -> Section:
     assert result.variance is not None, "A pass-or-fail test has studies of its own."
     if not result.cost:
         return _by_units(result, "The scenario gives this plan no cost")
-    setup, rows, front = (
-        setup_of(result.scenario).replace({"goal": {"budget": result.cost}}),
-        {},
-        list[dict[str, Any]](),
-    )
+    setup = setup_of(result.scenario).replace({"goal": {"budget": result.cost}})
+    rows, front = {}, list[dict[str, Any]]()
     for multiple in _BUDGETS:
         (rows[multiple],) = short_sweep(setup, {"goal.budget": [result.cost * multiple]}, result.plan, seed).rows()
         # Showing that a budget buys nothing can be slow, and then no smaller one does.
@@ -38,27 +35,27 @@ def price_section(result: Result, seed: int) -> Section:
     if len(front) < 3:
         return _by_units(result, "The scenario offers few plans of other costs")
 
-    measure, own = measure_name(result), precision_text(result.cv, result.variance)
+    measure, own = measure_name(result), precision_figure(result.cv, result.variance)
     sentences = [f"This plan costs {number(result.cost, 4)}, for a {measure} of {own}."]
     if same["plan"] and same["variance"] < 0.99 * result.variance:
         sentences.append(
-            f"At the planning values, the same money can buy {precision_text(same['cv'], same['variance'])}"
+            f"At the planning values, the same money can buy {precision_figure(same['cv'], same['variance'])}"
             f"{' on paper, with a plan that is not the one to run' * bool(result.recommendation)}."
         )
     if more["plan"]:
         better = more["variance"] < result.variance * (1 - 1e-9)
         gain = (
-            f"buys {precision_text(more['cv'], more['variance'])}" if better else "buys no better plan that was found"
+            f"buys {precision_figure(more['cv'], more['variance'])}" if better else "buys no better plan that was found"
         )
         sentences.append(f"A budget {_MORE - 1:.0%} larger, {number(more['goal.budget'], 4)}, {gain}.")
     caption = f"Each dot is a whole plan, made afresh for its budget at the planning values.{proof_note(result, front)}"
-    costs, heights = [row["cost"] for row in front], [row["cv"] or row["variance"] for row in front]
+    costs, errors = [row["cost"] for row in front], [row["cv"] or row["variance"] for row in front]
     gaps = [
         (row["status"], f"At a budget of {number(row['goal.budget'])}: {row['message']}")
         for row in rows.values()
         if not row["plan"] and row["goal.budget"] > front[0]["goal.budget"]
     ]
-    return Section(sentences, plot_budgets(result, costs, heights), caption, warnings=gaps)
+    return Section(sentences, plot_budgets(result, costs, errors), caption, warnings=gaps)
 
 
 def _by_units(result: Result, reason: str) -> Section:

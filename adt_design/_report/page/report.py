@@ -1,18 +1,14 @@
 """`report`: run the studies, and fill the page."""
 
-import logging
 from dataclasses import dataclass
 from html import escape
 from numbers import Integral
-from pathlib import Path
 from typing import Any, Generic, TypeVar
 
-import jinja2
 from matplotlib import style
 
-from ... import __version__
-from ..._display import FORMAT, printable, short_repr
-from ..._errors import InputError, NoPlanError
+from ..._display import FORMAT, short_repr
+from ..._errors import InputError
 from ..._files import PathLike, write_atomically
 from ..._fitting.result import Fit
 from ..._inputs.plan import PlanLike
@@ -24,11 +20,10 @@ from ..._planning.result import Result
 from ..._scenario import Scenario, setup_for, setup_of
 from ..._studies.simulate import MOST_RUNS
 from ..analysis.page import analysis_page
-from .overview import describe_plan
-from .section import picture_address
+from ..rendering import note_failure, render
+from .overview import plan_variables
 from .studies import list_studies
 
-_LOG = logging.getLogger("adt_design")
 # The user's own style stays out of the page. The browser draws the text, with whatever fonts its characters need.
 _STYLE: list[Any] = ["default", {"svg.fonttype": "none", "svg.hashsalt": "adt-design", "font.size": 9.5}]
 _Subject = TypeVar("_Subject", Result, Fit)
@@ -126,31 +121,22 @@ def report(
     if not result.levels:
         raise InputError("The plan is to stop the test, so it has no report. Use `fit --report` on the data.")
 
-    studies, failures = [], {}
+    studies, failures = [], dict[str, str]()
     alarms: list[tuple[str, str]] = []
     for anchor, heading, study in list_studies(result, runs, seed):
-        section = picture = None
+        section = pictures = None
         try:
             with style.context(_STYLE):
                 section = study()
-                picture = section.figure and picture_address(section.figure)
+                pictures = section.pictures()
             alarms += section.alarms
         except Exception as error:  # The plan and its run sheet are worth having, whatever stops one study.
-            foreseen = isinstance(error, InputError | NoPlanError)
-            failures[heading] = str(error) if foreseen else f"{type(error).__name__}: {error}"
-            _LOG.warning('The report lacks "%s". %s', heading, failures[heading])
-        studies.append((anchor, heading, section, picture))
+            note_failure(failures, heading, error)
+        studies.append((anchor, heading, section, pictures))
 
-    templates = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
+    html = render(
+        "report.html.j2", **plan_variables(result), studies=studies, failures=failures, alarms=alarms, seed=seed
     )
-    page = templates.get_template("report.html.j2").render(
-        **describe_plan(result), studies=studies, failures=failures, alarms=alarms, version=__version__, seed=seed
-    )
-    html = printable(page)
     if output is not None:
         write_atomically(output, html)
     return Report(html, result, failures)

@@ -7,9 +7,9 @@ from ..._scenario import setup_of
 from ..._setup import Setup
 from ..names import key_name, value_name
 from ..plots.sensitivity import plot_sensitivity
-from ..words import capitalized, number, percent
+from ..words import Table, capitalized, number, percent
 from .perturbations import list_perturbations
-from .section import Section, Table, measure_name, precision_text
+from .section import Section, measure_name, precision_figure
 from .short_search import proof_note, short_sweep
 
 _MULTIPLES = {"×0.5": "half", "×2": "twice"}
@@ -27,7 +27,7 @@ def sensitivity_section(result: Result, seed: int) -> Section:
         worst = max(kept, key=lambda row: row["base_cv"] or row["base_variance"])
         sentences.append(
             f"This plan's {measure} is at its worst, {_kept(worst)}, if {_place(setup, worst)}; "
-            f"as planned it is {precision_text(result.cv, result.variance)}."
+            f"as planned it is {precision_figure(result.cv, result.variance)}."
         )
     if least_cost and (chances := [row["base_probability"] for row in kept if "base_probability" in row]):
         sentences.append(f"Its chance of meeting the goal is, at worst, {percent(min(chances))}.")
@@ -38,7 +38,7 @@ def sensitivity_section(result: Result, seed: int) -> Section:
     table = []
     for key, perturbation in perturbations.items():
         ends = [row for row in rows if row["varied"] == key]
-        best = (number(row["cost"], 4) if least_cost else precision_text(row["cv"], row["variance"]) for row in ends)
+        best = (number(row["cost"], 4) if least_cost else precision_figure(row["cv"], row["variance"]) for row in ends)
         table.append(
             (
                 capitalized(key_name(setup, key)),
@@ -67,7 +67,7 @@ def _largest_risk(result: Result, rows: list[dict[str, Any]]) -> list[tuple[str,
     if not kept:
         return []
     worst = max(kept, key=lambda row: row["base_cv"] or row["base_variance"])
-    planned = precision_text(result.cv, result.variance)
+    planned = precision_figure(result.cv, result.variance)
     if (worst["base_cv"] or worst["base_variance"]) < 1.005 * (result.cv or result.variance or 0.0):
         return []
     risk = f"If {_place(setup, worst)}, the {measure_name(result)} is {_kept(worst)} in place of {planned}."
@@ -92,7 +92,7 @@ def _gaps(setup: Setup, rows: list[dict[str, Any]]) -> list[tuple[str, str]]:
 
 
 def _kept(row: dict[str, Any]) -> str:
-    return precision_text(row["base_cv"], row["base_variance"])
+    return precision_figure(row["base_cv"], row["base_variance"])
 
 
 def _place(setup: Setup, row: dict[str, Any]) -> str:

@@ -1,28 +1,21 @@
 """The page's studies: what each runs, and what it says of the outcome."""
 
-import math
 from collections.abc import Callable
 from functools import partial
 
 from ..._planning.region import near_optimal_region
 from ..._planning.result import Result
 from ..._scenario import setup_of
-from ..._studies.simulate import simulate
-from ..._studies.simulated_test import MOST_ROWS, count_observations
-from ..._studies.simulation import Simulation
-from ..plan_text import setting_text
+from ..conditions import setting_text
 from ..plots.paths import plot_paths
 from ..plots.region import plot_region
-from ..plots.simulation import plot_simulation
-from ..words import counted, number, percent
-from .demonstration import doubts_section, passes_section, passing_section
+from ..words import counted, number
+from .demonstration import passing_section, simulated_passes_section, wrong_guesses_section
 from .price import price_section
-from .section import Section, Table
+from .section import Section
 from .sensitivity import sensitivity_section
+from .simulation import simulation_section
 
-_RUNS, _FEWEST_RUNS = 1000, 20
-_SIMULATED_ROWS = 2_000_000
-"""In all runs together, by default."""
 _NEAR = 1.1
 
 
@@ -32,8 +25,8 @@ def list_studies(result: Result, runs: int | None, seed: int) -> list[tuple[str,
     if result.demonstration:
         return [
             ("passing", "The chance of passing", partial(passing_section, result)),
-            ("sensitivity", "If the guesses are wrong", partial(doubts_section, result)),
-            ("simulation", "Simulated tests", partial(passes_section, result, runs, seed)),
+            ("sensitivity", "If the guesses are wrong", partial(wrong_guesses_section, result)),
+            ("simulation", "Simulated tests", partial(simulated_passes_section, result, runs, seed)),
         ]
     # Those two studies scale the whole test, which cannot be done to one that is under way.
     is_whole = not setup_of(result.scenario).earlier
@@ -42,7 +35,7 @@ def list_studies(result: Result, runs: int | None, seed: int) -> list[tuple[str,
         *[("front", "The price of precision", partial(price_section, result, seed))] * is_whole,
         *[("region", "Room to move", partial(_region, result))] * is_whole,
         ("sensitivity", "If the guesses are wrong", partial(sensitivity_section, result, seed)),
-        ("simulation", "Simulated tests", partial(_simulation, result, runs, seed)),
+        ("simulation", "Simulated tests", partial(simulation_section, result, runs, seed)),
     ]
 
 
@@ -98,45 +91,3 @@ def _region(result: Result) -> Section:
 
 def _span(first: str, last: str) -> str:
     return f"at {first}" if first == last else f"from {first} to {last}"
-
-
-def _simulation(result: Result, runs: int | None, seed: int) -> Section:
-    setup = setup_of(result.scenario)
-    rows = count_observations(setup.model, setup.whole_test(result.plan))
-    if runs == 0:
-        return Section(["No simulation was asked for, so the standard error above has not been checked."])
-    if runs is None and rows > _SIMULATED_ROWS // _FEWEST_RUNS:
-        remedy = " To simulate it all the same, give the number of runs." * (rows <= MOST_ROWS)
-        return Section([f"One run of this plan has {rows:,} observations, too many to simulate in passing.{remedy}"])
-    simulation = simulate(result.scenario, result.plan, runs, seed) if runs else _short_simulation(result, rows, seed)
-    sentences = [
-        f"The test was run {simulation.runs:,} times on simulated units, and the model was fitted to each run.",
-        f"{simulation.failed_fits:,} could not be fitted." if simulation.failed_fits else "Every run could be fitted.",
-    ]
-    if simulation.failed_fits == simulation.runs:
-        sentences.append("So there are no estimates to plot, and the real test is likely to give none either.")
-        return Section(sentences, alarms=simulation.warnings)
-    table = [("Runs whose 95% interval holds the truth", "95%", percent(simulation.coverage))]
-    if simulation.bias_log is not None:
-        table[:0] = [
-            ("Spread (standard deviation of ln estimate)", percent(simulation.cv), percent(simulation.sd_log)),
-            ("Bias (of the geometric mean)", "0%", percent(math.expm1(simulation.bias_log))),
-        ]
-    caption = "The estimates from the simulated tests, beside what large-sample theory predicts."
-    return Section(
-        sentences,
-        plot_simulation(simulation),
-        caption,
-        Table(("", "Predicted", "Simulated"), table),
-        alarms=simulation.warnings,
-    )
-
-
-def _short_simulation(result: Result, rows: int, seed: int) -> Simulation:
-    """As many runs as take seconds. A fit that does not converge is the slowest, so a pilot looks for those."""
-    setup = setup_of(result.scenario)
-    pilot = simulate(result.scenario, result.plan, _FEWEST_RUNS, seed)
-    work = int(rows * setup.model.fit_effort)
-    stuck = pilot.failed_fit_causes.get("not_converged", 0)
-    runs = min(_RUNS // max(stuck, 1), _SIMULATED_ROWS // work) // 10 * 10
-    return simulate(result.scenario, result.plan, runs, seed) if runs > _FEWEST_RUNS else pilot

@@ -18,7 +18,7 @@ from ..._errors import InputError
 from ..._setup import Setup
 from ..words import number
 
-BLUE, PALE, ORANGE, GREY = "#1f5f99", "#b9d3e8", "#d1541c", "#66707a"
+BLUE, PALE, ORANGE, GREY, INK = "#1f5f99", "#b9d3e8", "#d1541c", "#66707a", "#1c242c"
 LEVELS = LinearSegmentedColormap.from_list("levels", [(0, BLUE), (0.3, "#2a9d8f"), (0.55, "#e0a100"), (1, "#b5261a")])
 """From mild to harsh."""
 PLAN_MARK: dict[str, Any] = {
@@ -135,3 +135,13 @@ def _family_with(character: str) -> str | None:
                 # Matplotlib's list of fonts outlives the fonts that are uninstalled.
                 continue
     return None
+
+
+def draw_threshold(ax: Axes, threshold: float) -> None:
+    """A threshold far beyond the paths would flatten them, so it is only named."""
+    low, high = ax.get_ylim()
+    style: dict[str, Any] = {"color": GREY, "linestyle": "--", "linewidth": 1}
+    if 2 * low - high <= threshold <= 2 * high - low:
+        ax.axhline(threshold, label=f"failure at {number(threshold)}", **style)
+    else:
+        ax.plot([], [], linestyle="none", label=f"failure at {number(threshold)},\noff the chart")

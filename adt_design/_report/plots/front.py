@@ -44,31 +44,31 @@ def plot_front(front: Front, plan: PlanLike | None = None, *, ax: Axes | None = 
     """
     ax = axes_for(front, Front, "pareto", ax)
     setup, frame = setup_of(front.scenario), front.to_frame()
-    heights = frame["variance" if setup.target.kind == "parameters" else "cv"]
+    errors = frame["variance" if setup.target.kind == "parameters" else "cv"]
     if front._timed:
-        dots = ax.scatter(frame["cost"], heights, c=frame["duration"], s=14, label="plans on the front")
+        dots = ax.scatter(frame["cost"], errors, c=frame["duration"], s=14, label="plans on the front")
         bar = ax.figure.colorbar(dots, ax=ax, pad=0.02)
         finish(bar.ax, "", with_unit("Duration", setup.time_unit), grid=False)
     else:
         marker, found = "o" if len(frame) <= _MOST_MARKERS else "", "" if front.proven else " found"
         ax.plot(
-            frame["cost"], heights, color=BLUE, marker=marker, markersize=3.5, label=f"best plan{found} at each cost"
+            frame["cost"], errors, color=BLUE, marker=marker, markersize=3.5, label=f"best plan{found} at each cost"
         )
-    top = min(heights.max(), _HEADROOM * heights.min())
+    top = min(errors.max(), _HEADROOM * errors.min())
     if plan is not None:
         result = evaluate(front.scenario, plan)
-        ax.plot(result.cost, _height(result), label="this plan", **PLAN_MARK)
-        top = max(top, _height(result))
+        ax.plot(result.cost, _error(result), label="this plan", **PLAN_MARK)
+        top = max(top, _error(result))
     return _finish(ax, setup, "Cost", top)
 
 
-def plot_budgets(result: Result, costs: list[float], heights: list[float]) -> Figure:
+def plot_budgets(result: Result, costs: list[float], errors: list[float]) -> Figure:
     """A few points of the front, about one plan."""
     ax = axes_for(result, Result, "optimize or evaluate", None)
-    ax.plot(costs, heights, color=BLUE, marker="o", markersize=3.5, label="plans for other budgets")
-    ax.plot(result.cost, _height(result), label="this plan", **PLAN_MARK)
+    ax.plot(costs, errors, color=BLUE, marker="o", markersize=3.5, label="plans for other budgets")
+    ax.plot(result.cost, _error(result), label="this plan", **PLAN_MARK)
     return _finish(
-        ax, setup_of(result.scenario), "Cost", max(min(max(heights), _HEADROOM * min(heights)), _height(result))
+        ax, setup_of(result.scenario), "Cost", max(min(max(errors), _HEADROOM * min(errors)), _error(result))
     )
 
 
@@ -76,13 +76,13 @@ def plot_units(result: Result) -> Figure:
     """The same plan with more or fewer units, in the same shares. Its variance is inversely proportional to them."""
     ax = axes_for(result, Result, "optimize or evaluate", None)
     scale = np.geomspace(0.25, 3, 80)
-    heights = _height(result) / (scale if result.cv is None else np.sqrt(scale))
-    ax.plot(scale * result.plan.units, heights, color=BLUE, label="the same shares and times")
-    ax.plot(result.plan.units, _height(result), label="this plan", **PLAN_MARK)
-    return _finish(ax, setup_of(result.scenario), "Units", heights.max())
+    errors = _error(result) / (scale if result.cv is None else np.sqrt(scale))
+    ax.plot(scale * result.plan.units, errors, color=BLUE, label="the same shares and times")
+    ax.plot(result.plan.units, _error(result), label="this plan", **PLAN_MARK)
+    return _finish(ax, setup_of(result.scenario), "Units", errors.max())
 
 
-def _height(result: Result) -> float:
+def _error(result: Result) -> float:
     if result.variance is None:
         raise InputError("A pass-or-fail plan estimates nothing, so it has no place on this plot. Leave it out.")
     return result.cv or result.variance

@@ -16,7 +16,7 @@ from ..._scenario import setup_of
 from ..._setup import Setup
 from ..conditions import Condition, list_conditions, place_text, time_text
 from ..words import counted, number
-from .canvas import GREY, LEVELS, axes_for, finish, plain_ticks, short, with_unit
+from .canvas import LEVELS, axes_for, draw_threshold, finish, plain_ticks, short, with_unit
 
 _POINTS = 80
 _MOST_LABELS = 8
@@ -75,7 +75,7 @@ def plot_paths(result: Result, *, ax: Axes | None = None) -> Figure:
     if model.observes_failures:
         ax.set_ylim(bottom=0)
     else:
-        _draw_threshold(ax, model.threshold)
+        draw_threshold(ax, model.threshold)
     title = f"{_MOST_LABELS} of {len(conditions):,} conditions" if len(conditions) > _MOST_LABELS else None
     ax.legend(title=title, loc="upper left", bbox_to_anchor=(1.0, 1.0), frameon=False, fontsize="small")
     ax.margins(x=0.02)
@@ -163,13 +163,3 @@ def _draw_spread(ax: Axes, time: Floats, levels: Floats, colour: Any, band: bool
         low, high = np.quantile(levels, [0.1, 0.9], axis=0)
         ax.fill_between(time, low, high, color=colour, alpha=0.15, linewidth=0)
     ax.plot(time, levels.mean(axis=0), color=colour, linewidth=2 if band else 1.2, zorder=3)
-
-
-def _draw_threshold(ax: Axes, threshold: float) -> None:
-    """A threshold far beyond the paths would flatten them, so it is only named."""
-    low, high = ax.get_ylim()
-    style: dict[str, Any] = {"color": GREY, "linestyle": "--", "linewidth": 1}
-    if 2 * low - high <= threshold <= 2 * high - low:
-        ax.axhline(threshold, label=f"failure at {number(threshold)}", **style)
-    else:
-        ax.plot([], [], linestyle="none", label=f"failure at {number(threshold)},\noff the chart")

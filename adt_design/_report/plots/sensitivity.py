@@ -14,7 +14,7 @@ from ..._setup import Setup
 from ..._studies.sweeps.result import Sweep
 from ..names import key_name, value_name
 from ..words import capitalized
-from .canvas import BLUE, GREY, ORANGE, axes_for, finish, name_rows, plain_ticks, precision_label, short
+from .canvas import BLUE, GREY, INK, ORANGE, axes_for, finish, name_rows, plain_ticks, precision_label, short
 
 MOST_KEYS = 12
 _FEWEST_FOR_CURVE = 4
@@ -95,7 +95,7 @@ def _draw_bars(ax: Axes, setup: Setup, lines: dict[str, tuple[list[Any], Floats]
     for end, shift, colour, name in ((0, -0.19, "#679fcc", "first"), (-1, 0.19, "#eb9a6e", "second")):
         kept, best = np.array([lines[key][1][end] for key in keys]).T
         ax.barh(rows + shift, kept - planned, 0.36, planned, color=colour, label=f"original plan, {name} value")
-        ax.plot(best, rows + shift, "D", color="#1c242c", markersize=3.5, label=_BEST if end else None)
+        ax.plot(best, rows + shift, "D", color=INK, markersize=3.5, label=_BEST if end else None)
     if np.isfinite(planned):
         ax.axvline(planned, color=GREY, linewidth=1, label="as planned")
     ax.use_sticky_edges = False

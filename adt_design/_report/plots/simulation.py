@@ -93,9 +93,9 @@ def _draw_estimates(ax: Axes, simulation: Simulation, truth: float, notes: list[
 
 def _reliability_ticks(places: Floats) -> tuple[list[float], list[str]]:
     """Round values near `places`: what is rounded is the distance from 0 or from 1."""
-    cdf_and_sf = np.minimum(places, 1 - places)
-    digits = max(1, int(np.ceil(1 - np.log10(np.abs(np.diff(places) / cdf_and_sf[1:]).min() * 3))))
-    rounded = np.array([float(f"{tail:.{digits}g}") for tail in cdf_and_sf])
+    tails = np.minimum(places, 1 - places)
+    digits = max(1, int(np.ceil(1 - np.log10(np.abs(np.diff(places) / tails[1:]).min() * 3))))
+    rounded = np.array([float(f"{tail:.{digits}g}") for tail in tails])
     ticks = np.unique(np.where(places > 0.5, 1 - rounded, rounded)).tolist()
     return ticks, [f"1 − {1 - tick:.2g}" if tick > 1 - 1e-6 else number(tick, 8) for tick in ticks]
 

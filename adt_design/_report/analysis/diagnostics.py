@@ -1,5 +1,6 @@
 """What the plots of a fit share: the figures that take time to work out, and the look of levels and labels."""
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -20,22 +21,21 @@ from ..._inputs.stress import setting_of
 from ..._kernels.jit import Floats, Integers
 from ..._models.estimate import blind_directions
 from ..._models.observations import Failures, Readings
-from ..plan_text import setting_text
+from ..conditions import setting_text
 from ..plots.canvas import GREY, LEVELS, axes_for, short
 
-INK = "#1c242c"
 MOST_POINTS = 2500
 MOST_NAMED = 12
 SHARES = (0.001, 0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.96, 0.99)
 _MARKERS = "osDPX*hp"
 
 
-class Evidence:
+class Diagnostics:
     def __init__(self, fit: Fit) -> None:
         self.setup, self.bounder, self.theta = fit._source, fit._bounder, fit._found.theta
         self.model, self.data, self.layout = self.setup.model, self.bounder.data, self.bounder.data.layout
         self.confidence, self.bound_confidence, self.converged = fit.confidence, fit.bound_confidence, fit.converged
-        self.bent = "lack_of_fit" in dict(fit.warnings)
+        self.lacks_fit = "lack_of_fit" in dict(fit.warnings)
         telling = {check["subject"]: check["p_value"] for check in fit.checks if check["kind"] != "scatter"}
         labels = [label for label in fit._labels if telling.get(label.header, 1.0) < SIGNIFICANT]
         self.label = min(labels, key=lambda label: telling[label.header], default=None)
@@ -64,7 +64,7 @@ class Evidence:
     def without_harshest(self) -> Floats | None:
         """Where the law is in doubt, the estimates from the other levels, from which the harshest then stands out."""
         level = level_of_unit(self.layout)
-        if not self.bent or level is None or len(blind_directions(self.model, self.layout.x[self.order[:-1]])):
+        if not self.lacks_fit or level is None or len(blind_directions(self.model, self.layout.x[self.order[:-1]])):
             return None
         milder = Likelihood(self.model, take_units(self.data, level != self.order[-1]))
         found = maximize(milder, self.theta[None], np.zeros(1, dtype=np.int64))
@@ -91,6 +91,15 @@ class Evidence:
             hollow = {"facecolors": "none", "edgecolors": colours} if code % 2 else {"c": colours, "linewidths": 0}
             ax.scatter(x[own], y[own], s=size, marker=marker, alpha=0.85, zorder=4, **hollow)
 
+    def mark_censored(self, ax: Axes, x: Floats, y: Floats, pick: Callable[[Integers], Integers]) -> None:
+        """Triangles for the readings that are only limits. `pick` chooses among the rows, if there are many."""
+        assert isinstance(self.data, Readings)
+        for side, marker, name in ((1, "^", "at least"), (-1, "v", "at most")):
+            if len(rows := pick(np.flatnonzero(self.data.bound == side))):
+                colours = self.colours[self.layout.row_level[rows]]
+                ax.scatter(x[rows], y[rows], s=30, marker=marker, facecolors="none", edgecolors=colours, zorder=4)
+                ax.plot([], [], marker, color=GREY, fillstyle="none", label=name)
+
     def name_labels(self, ax: Axes, units: Integers) -> None:
         if self.label:
             codes = np.unique(self.label.codes[units])
@@ -100,22 +109,21 @@ class Evidence:
                 ax.plot([], [], _MARKERS[code % len(_MARKERS)], color=GREY, fillstyle=fill, markersize=5, label=name)
 
 
-_KEPT: "WeakKeyDictionary[Fit, Evidence]" = WeakKeyDictionary()
+_KEPT: "WeakKeyDictionary[Fit, Diagnostics]" = WeakKeyDictionary()
 
 
-def evidence_of(fit: Fit) -> Evidence:
+def diagnostics_of(fit: Fit) -> Diagnostics:
     if fit not in _KEPT:
-        _KEPT[fit] = Evidence(fit)
+        _KEPT[fit] = Diagnostics(fit)
     return _KEPT[fit]
 
 
-def begin(fit: Fit, ax: Axes | None, *, needs_estimates: bool = True) -> tuple[Evidence, Axes]:
+def start_plot(fit: Fit, ax: Axes | None, *, needs_estimates: bool = True) -> tuple[Diagnostics, Axes]:
     ax = axes_for(fit, Fit, "fit", ax, height=4.4)
-    none_failed = fit._counts.get("failures") == 0
-    if not fit.converged and (needs_estimates or not none_failed):
-        cause = "No unit failed" if none_failed else "The fit has not converged"
+    if not fit.converged and (needs_estimates or not fit._none_failed):
+        cause = "No unit failed" if fit._none_failed else "The fit has not converged"
         raise InputError(f"{cause}, so there are no estimates to plot. See the fit's own text.")
-    return evidence_of(fit), ax
+    return diagnostics_of(fit), ax
 
 
 def thinned(indices: Integers, values: Floats) -> Integers:
@@ -135,8 +143,8 @@ def add_legend(ax: Axes) -> None:
         ax.legend(loc="upper left", bbox_to_anchor=(1.0, 1.0), **style)
 
 
-def stress_index(evidence: Evidence, name: str | None) -> int:
-    names = [stress.name for stress in evidence.setup.stresses]
+def stress_index(diagnostics: Diagnostics, name: str | None) -> int:
+    names = [stress.name for stress in diagnostics.setup.stresses]
     if not names:
         raise InputError("The scenario has no stress to plot against. Add a table [stress.NAME].")
     if name is not None and name not in names:
