@@ -102,7 +102,9 @@ def report(
     >>> page.failures
     {}
     """
-    setup = setup_for(scenario, plan) if after is None else setup_after(scenario, after)
+    # A fit's `scenario` is the fitted one, which data with no failures do not have.
+    planned = None if isinstance(plan, Fit) else plan
+    setup = setup_for(scenario, planned) if after is None else setup_after(scenario, after)
     check_seed(seed)
     if runs is not None and (not isinstance(runs, Integral) or runs == 1 or not 0 <= int(runs) <= MOST_RUNS):
         refuse("runs", runs, f"give a whole number from 2 to {MOST_RUNS:,}, or 0 for no simulation.")
