@@ -18,7 +18,7 @@ from .._search.problem import Optimizer
 from .._search.rules import WIDEST_SPREAD
 from .._search.watch import check_time_limit, share_of_time, waiting
 from .._setup import Setup
-from .after import setup_after
+from .after import EarlierTest, setup_after
 from .demonstration.planning import cheapest_plan
 from .evaluation import assess_plan, evaluate_plan
 from .extension import solve_onward
@@ -33,20 +33,54 @@ def optimize(
     optimizer: str | Optimizer = "auto",
     seed: int = 0,
     *,
-    after: Any = None,
+    after: EarlierTest | None = None,
     time_limit: float | None = None,
     progress: bool | None = None,
 ) -> Result:
-    """The best plan that [test] offers for the goal.
+    """Find the best plan that the scenario's `[test]` offers for its goal.
 
-    `optimizer` is "auto", "exact", "grid", "ga", or an object with a method `solve(problem, seed)`.
-    A pass-or-fail test has an exact search of its own, which serves under each of the names.
+    The optimum trusts the planning values. For a plan that also holds up when they are wrong, use `recommend`.
 
-    After `time_limit` seconds, or on Ctrl-C, any optimizer returns its best plan so far, with the gap that has been
-    proven, if any. `progress` shows how a search is going after two seconds; by default, only on a terminal.
+    Parameters
+    ----------
+    scenario
+        The product, the lab and the goal.
+    optimizer
+        "auto", "exact", "grid" or "ga"; `Exact`, `Grid` or `Genetic` with options; or an `Optimizer` of your own. A
+        pass-or-fail test has an exact search of its own, which serves under each of the names.
+    seed
+        The seed of anything random.
+    after
+        A test so far: the plan that was carried out, its data, or what `fit` made of them. Its information counts and
+        its cost does not, and the result's plan holds only what is added.
+    time_limit
+        The seconds after which any optimizer returns its best plan so far, with the gap that has been proven, if any.
+        Ctrl-C does the same.
+    progress
+        Whether to show how a search is going after two seconds. By default it shows only on a terminal.
 
-    `after` is a test so far: a plan that was carried out, its data, or what `fit` made of them. Its information
-    counts and its cost does not, and the result's plan holds only what is added.
+    Returns
+    -------
+    Result
+        The plan with its cost, its precision and its warnings. Print it for the command's summary.
+
+    Raises
+    ------
+    InputError
+        If the scenario offers no test that can estimate its model, or an argument is wrong.
+    NoPlanError
+        If no plan on offer meets the goal.
+
+    Examples
+    --------
+    >>> import adt_design as adt
+    >>> result = adt.optimize(adt.Scenario.example("adhesive_life"))
+    >>> print(result.plan)
+    group units temperature duration readings
+        1   211          95      183        0
+        2    89         120      183        0
+    >>> round(result.cv, 3), result.gap
+    (0.379, 0.0)
     """
     check_time_limit(time_limit)
     setup = setup_after(scenario, after)

@@ -33,32 +33,91 @@ _SAMPLE_EFFORT, _FEWEST_SAMPLED = 2e9, 8
 
 
 class Scores(NamedTuple):
-    """One entry for each choice."""
+    """What `Problem.evaluate` returns: arrays with an entry for each choice.
+
+    Attributes
+    ----------
+    objective
+        What the goal minimizes.
+    violation
+        0 for a plan that keeps every rule and meets the goal. Otherwise it grows with the distance from one.
+    variance
+        Infinite for a plan that cannot estimate the model. Under a least-cost goal it is a ratio to the largest
+        variance allowed.
+    cost
+        The whole cost.
+    """
 
     objective: Floats
-    """What the goal minimizes."""
     violation: Floats
-    """0 for a plan that keeps every rule and meets the goal; otherwise the larger, the further it is from one."""
     variance: Floats
-    """Infinite for a plan that cannot estimate the model. Under a least-cost goal, a ratio to the largest allowed."""
     cost: Floats
 
 
 class Solution(NamedTuple):
+    """What an optimizer returns.
+
+    Attributes
+    ----------
+    choice
+        The vector that stands for its best plan. One that breaks a rule is refused.
+    gap
+        A proven limit on objective / best possible objective − 1, or None.
+    """
+
     choice: ArrayLike
     gap: float | None = None
-    """A proven limit on objective / best possible objective − 1, or None."""
 
 
 class Optimizer(Protocol):
-    """Anything with this method can be passed to `optimize`. Results name it by its `name`, or else by its class."""
+    """Anything with a method `solve`, which can be passed to `optimize`.
+
+    Results name it by its attribute `name`, or else by its class.
+
+    Examples
+    --------
+    >>> import adt_design as adt
+    >>> import numpy as np
+    >>> class RandomSearch:
+    ...     def solve(self, problem, seed):
+    ...         shape = (1000, len(problem.lower))
+    ...         choices = problem.repair(np.random.default_rng(seed).uniform(problem.lower, problem.upper, shape))
+    ...         scores = problem.evaluate(choices)
+    ...         best = np.lexsort((scores.objective, scores.violation))[0]
+    ...         return adt.Solution(choices[best]) if scores.violation[best] == 0 else None
+    >>> adt.optimize(adt.Scenario.example("adhesive_life"), RandomSearch()).optimizer
+    'RandomSearch'
+    """
 
     def solve(self, problem: "Problem", seed: int) -> Solution | None:
-        """The best choice found, or None if none keeps the rules."""
+        """Search for the best plan.
+
+        Parameters
+        ----------
+        problem
+            The plans on offer.
+        seed
+            The seed of anything random.
+
+        Returns
+        -------
+        Solution or None
+            The best choice that was found, or None if none keeps the rules.
+        """
 
 
 class Problem:
-    """A *choice* is a vector of whole numbers between `lower` and `upper` that stands for a plan."""
+    """The plans on offer, as an `Optimizer` sees them.
+
+    A *choice* is a vector of whole numbers that stands for a plan.
+
+    Attributes
+    ----------
+    lower : numpy.ndarray
+        The least value of each entry of a choice.
+    upper : numpy.ndarray
+        The greatest value of each.
+    """
 
     def __init__(self, space: PlanSpace, objective: Objective) -> None:
         self._space, self._objective = space, objective
@@ -73,9 +132,19 @@ class Problem:
         self.lower, self.upper = space.low, space.high
 
     def repair(self, choices: ArrayLike) -> Integers:
-        """Plans near the given vectors [choice, variable], which need not be whole or within bounds.
+        """Find a plan near each vector.
 
         Each buys as many units as the budget allows, or as few as the precision needs. Most then keep the rules.
+
+        Parameters
+        ----------
+        choices
+            A row for each vector. They need not be whole, or within the bounds.
+
+        Returns
+        -------
+        numpy.ndarray
+            A choice for each row.
         """
         repaired, *levels = self._repair(self._checked(choices), spend=True)
         if self._objective.aim != LEAST_COST:
@@ -89,13 +158,35 @@ class Problem:
         return repaired
 
     def evaluate(self, choices: ArrayLike) -> Scores:
-        """Score whole-number vectors [choice, variable].
+        """Score many choices at once.
 
         A time limit or Ctrl-C ends the optimizer here, and the best plan that it has scored is then the answer.
+
+        Parameters
+        ----------
+        choices
+            A row of whole numbers for each choice.
+
+        Returns
+        -------
+        Scores
+            The objective, violation, variance and cost of each.
         """
         return self._assess(choices)[0]
 
     def plan(self, choice: ArrayLike) -> Plan:
+        """Spell out a choice.
+
+        Parameters
+        ----------
+        choice
+            One vector of whole numbers.
+
+        Returns
+        -------
+        Plan
+            The plan that it stands for.
+        """
         return self._space.plan(self._within(self._checked(choice))[0][0])
 
     def _repair(self, vectors: Floats, spend: bool) -> tuple[Integers, Floats, Floats]:

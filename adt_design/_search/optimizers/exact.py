@@ -15,9 +15,24 @@ from .stopping import stoppable
 
 @dataclass(frozen=True)
 class Exact:
-    """Branch and bound. It runs until the plan is proven, or to within `gap`, or for `time_limit` seconds.
+    """The optimizer "exact" with options: branch and bound, which runs until the plan is proven the best.
 
-    Stopped early, by those or by Ctrl-C, it returns its best plan with the gap that it has proven.
+    Stopped early, by an option or by Ctrl-C, it returns its best plan with the gap that it has proven.
+
+    Attributes
+    ----------
+    time_limit
+        The seconds after which to stop.
+    gap
+        Stop once the plan is proven to be within this share of the best.
+    name
+        What results call it.
+
+    Examples
+    --------
+    >>> import adt_design as adt
+    >>> adt.optimize(adt.Scenario.example("led_gamma"), adt.Exact(gap=0.01)).gap <= 0.01
+    True
     """
 
     time_limit: float | None = None
@@ -30,6 +45,20 @@ class Exact:
             refuse("gap", self.gap, "it should be a number, 0 or more.")
 
     def solve(self, problem: Problem, seed: int = 0) -> Solution | None:
+        """Search by branch and bound. `optimize` calls this.
+
+        Parameters
+        ----------
+        problem
+            The plans on offer.
+        seed
+            The seed of anything random.
+
+        Returns
+        -------
+        Solution or None
+            The best choice that was found, or None if none keeps the rules.
+        """
         require_tables(problem, self.name)
         return stoppable(problem, partial(self._solve, seed), self.time_limit)
 

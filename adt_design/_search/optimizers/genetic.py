@@ -14,7 +14,26 @@ from .polish import best_of, polish
 
 @dataclass(frozen=True)
 class Genetic:
-    """A seeded genetic algorithm, followed by local search if `polish` is set. It proves nothing."""
+    """The optimizer "ga" with options: a seeded genetic algorithm. It proves nothing.
+
+    Attributes
+    ----------
+    population
+        The number of plans in a generation.
+    generations
+        The number of generations.
+    polish
+        Whether a local search follows.
+    name
+        What results call it.
+
+    Examples
+    --------
+    >>> import adt_design as adt
+    >>> result = adt.optimize(adt.Scenario.example("adhesive_life"), adt.Genetic(population=20, generations=10))
+    >>> result.optimizer, result.gap
+    ('ga', None)
+    """
 
     population: int = 80
     generations: int = 60
@@ -27,6 +46,20 @@ class Genetic:
                 refuse(key, value, f"it should be a whole number, {least} or more.")
 
     def solve(self, problem: Problem, seed: int = 0) -> Solution | None:
+        """Search by evolution. `optimize` calls this.
+
+        Parameters
+        ----------
+        problem
+            The plans on offer.
+        seed
+            The seed of anything random.
+
+        Returns
+        -------
+        Solution or None
+            The best choice that was found, or None if none keeps the rules.
+        """
         from pymoo.algorithms.soo.nonconvex.ga import GA
 
         from .evolution import evolve

@@ -31,9 +31,22 @@ _MOST_SCHEDULES = 2e7
 
 @dataclass(frozen=True)
 class Grid:
-    """Visit every plan, with `workers` threads; by default one for each core.
+    """The optimizer "grid" with options: it visits every plan, and so proves the optimum.
 
-    It refuses at once a space that it expects to take more than `max_seconds` of one core.
+    Attributes
+    ----------
+    workers
+        The number of threads, by default one for each core.
+    max_seconds
+        It refuses at once a search that it expects to take longer than this on one core.
+    name
+        What results call it.
+
+    Examples
+    --------
+    >>> import adt_design as adt
+    >>> adt.optimize(adt.Scenario.example("adhesive_life"), adt.Grid(workers=1)).gap
+    0.0
     """
 
     workers: int | None = None
@@ -47,6 +60,20 @@ class Grid:
             refuse("max_seconds", self.max_seconds, "it should be a number above 0.")
 
     def solve(self, problem: Problem, seed: int = 0) -> Solution | None:
+        """Search by enumeration. `optimize` calls this.
+
+        Parameters
+        ----------
+        problem
+            The plans on offer.
+        seed
+            The seed of anything random.
+
+        Returns
+        -------
+        Solution or None
+            The best choice that was found, or None if none keeps the rules.
+        """
         require_tables(problem, self.name)
         return stoppable(problem, partial(self._solve, seed))
 
