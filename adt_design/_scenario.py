@@ -191,7 +191,7 @@ def setup_of(given: Scenario) -> Setup:
 
 def setup_for(scenario: Scenario, plan: object) -> Setup:
     """`setup_of`; but for a result that this scenario gave after an earlier test, with that test."""
-    setup, own = setup_of(scenario), getattr(plan, "scenario", None)
+    setup, own = setup_of(scenario), getattr(plan, "scenario", None) if hasattr(plan, "plan") else None
     earlier = own._setup.earlier if isinstance(own, Scenario) else None
     return own._setup if own and earlier and earlier.written == setup.tables else setup
 

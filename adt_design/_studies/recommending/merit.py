@@ -34,6 +34,8 @@ _EVEN_SPACING = 0.6
 _LEAST_UNITS, _LEAST_TIME = 0.36, 0.2
 """Of an even share."""
 _PULL_TIMES = 3
+_CLEAR_WEAR = 3.0
+"""In standard errors."""
 _MOST_GAUGE_LOSS = 1.12
 """In variance, against a perfect gauge, where the gauge is only assumed."""
 _ALL_PARAMETERS = 0.03
@@ -87,10 +89,9 @@ class Merit:
             merit = np.log(scores.objective) - _ALL_PARAMETERS * log_determinant / len(self.model.theta)
             nothing = plans.by_level(chance_of_nothing(self.model, plans.batch, self.thetas, covariance[plans.plan]))
             x, nothing = self._with_earlier_levels(plans.x, nothing)
+            faint = np.maximum(nothing[0], np.pad(self._lost_in_noise(plans, own), ((0, 0), (len(self.earlier_x), 0))))
             merit += self._fragility(x, nothing, covariance) + self._thin_groups(plans, own, covariance)
-            merit += (
-                self._unchecked_law(plans) + self._no_spare_level(x, nothing[0]) + self._unchecked_path(plans, choices)
-            )
+            merit += self._unchecked_law(plans) + self._no_spare_level(x, faint) + self._unchecked_path(plans, choices)
             if self.model.observes_failures:
                 merit += self._few_failures(plans)
             else:
@@ -101,6 +102,16 @@ class Merit:
         earlier_x = np.broadcast_to(self.earlier_x, (len(x), *self.earlier_x.shape))
         earlier_nothing = self.earlier_nothing[:, None].repeat(len(x), axis=1)
         return np.concatenate((earlier_x, x), axis=1), np.concatenate((earlier_nothing, nothing), axis=2)
+
+    def _lost_in_noise(self, plans: "_Plans", information: Floats) -> Floats:
+        """[plan, level]: from 1 where a level's own readings show no wear, to 0 where they show it clearly."""
+        model, rate = self.model, self.model.rate_quantity
+        intercept = [index for index, each in enumerate(model.estimated) if each.quantity == rate and not each.term]
+        is_noisy = not (model.observes_failures or model.monotone) and model.quantities[rate].logarithm
+        if self.space.stepped or not (is_noisy and intercept):
+            return np.zeros(plans.x.shape[:2])
+        own = np.add.reduceat(information[:, intercept[0], intercept[0]], plans.first_of_level)
+        return np.clip(1 - np.sqrt(own) / _CLEAR_WEAR, 0, 1).reshape(plans.x.shape[:2])
 
     def _no_spare_level(self, x: Floats, nothing: Floats) -> Floats:
         """A level beyond those that the law needs should show something, and lie apart from any earlier ones."""

@@ -6,6 +6,7 @@ from ..._constraints import LEAST_GROUP
 from ..._planning.evaluation import evaluate_plan
 from ..._planning.result import Result
 from ..._setup import Setup
+from .merit import furthest_damage
 from .trial import MOST_NO_ESTIMATE, MOST_NO_ESTIMATE_IF_WRONG, MOST_WIDENING, Trial
 from .variants import levels_are_fixed
 
@@ -18,6 +19,12 @@ def _share(share: float) -> str:
 
 def _smallest_group(result: Result) -> int:
     return min((group.units for group in result.plan.new_groups), default=LEAST_GROUP)
+
+
+def _most_damage(setup: Setup, result: Result) -> float:
+    model, batches = setup.model, setup.histories(result.plan).batches(setup.stresses)
+    damages = (model.damage_by(model.values(x), runs.lengths(x.shape[1])[0]).max() for x, runs, _ in batches)
+    return 0.0 if model.observes_failures else float(max(damages, default=0.0))
 
 
 def list_shortcomings(trial: Trial) -> list[str]:
@@ -86,7 +93,13 @@ def _gains(setup: Setup, result: Result, trial: Trial, optimum: Result, rival: T
         yield f"The optimum meets the goal in {shares}."
     if (smallest := _smallest_group(optimum)) < LEAST_GROUP <= _smallest_group(result):
         yield f"Every group has at least {LEAST_GROUP} units, where the optimum has a group of {smallest}."
+    if is_spared := _most_damage(setup, optimum) > furthest_damage(setup) * (1 + 1e-9) >= _most_damage(setup, result):
+        yield (
+            f"It reads no unit far past failure. The optimum goes to {_most_damage(setup, optimum):.2g} times the "
+            "change at failure. If the model holds that far, say so with test.max_degradation."
+        )
     mended = {warning.code for warning in optimum.warnings} - {warning.code for warning in result.warnings}
+    mended -= {"fails_during_test"} if is_spared else set()
     sentences = {
         "too_few_readings": "Every group has enough readings for the parameters that rest on it.",
         "unresolvable_increments": "It does not rest on changes too small for the gauge, as the optimum does.",
