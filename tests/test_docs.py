@@ -2,7 +2,7 @@
 
 The `sh` and `python` blocks of a page run in order, in a folder that holds only `scenarios`. A line of `sh` calls
 `adt-design` or `python`, with an optional `> FILE`. Both run in this process, which saves starting Python again.
-A `text` block shows output of the `sh` block before it, with a line `…` for each part that is left out.
+A `text` block shows the latest output of an `sh` block, with a line `…` for each part that is left out.
 """
 
 import re
@@ -65,7 +65,7 @@ def test_the_code_runs_and_prints_what_is_shown(page, command, tmp_path, monkeyp
     printed, names = "", {"__name__": "manual"}
     for language, block in blocks(page):
         if language == "sh":
-            printed = "".join(run(block))
+            printed = "".join(run(block)) or printed
         elif language == "python":
             exec(compile(block, str(page), "exec"), names)
         elif language == "text":
