@@ -380,9 +380,12 @@ class Model(ABC):
 
     def acceleration_at_max(self, stress: int, theta: Floats | None = None) -> Floats:
         """How many times sooner it wears out at a stress's `max` than at its `use`, with the others at theirs."""
-        axis = np.eye(len(self.stresses))[stress]
+        ends = np.zeros((2, len(self.stresses)))
+        ends[1, stress] = 1.0
+        values = self.values(ends, None if theta is None else theta[..., None, :])
         with np.errstate(all="ignore"):
-            return self.acceleration(axis, theta) / self.acceleration(0 * axis, theta)
+            rates = self.damage_rate(values)
+            return np.asarray((rates[..., 1] / rates[..., 0]) ** (1 / self.time_power(values)[..., 1]))
 
 
 def _weight(x: Floats, term: tuple[int, ...]) -> Floats | float:
