@@ -14,6 +14,7 @@ from .measures import set_aside_measures
 from .numbers import holds_numbers, suffix_of
 from .sheet_columns import set_aside_run_sheet
 from .status import holds_status_words
+from .synonyms import GROUP, INTERVAL_ENDS, NUMBER, STRESS_SYNONYMS, SYNONYMS
 from .table import Column, Indices, Mask, clean
 from .units import read_unit
 from .wording import flag, quoted
@@ -21,36 +22,7 @@ from .wording import flag, quoted
 DEGRADATION_ROLES = ("unit", "time", "value", "value_after", "censored", "baseline", "start")
 LIFE_ROLES = ("unit", "time", "time_low", "time_high", "failed", "censored", "count", "start")
 
-_TIME = r"(time|times|t|age|duration|life|lifetime|ttf|dauer|zeit|temps|tiempo)"
-_TIME_WORDS = (
-    rf"({_TIME}|test|elapsed|total|aging|ageing|exposure|operating|inspection|failure|fail|to|on|at|in|of|number"
-    r"|state end|failed|or suspension|or removal)"
-)
-# Not "start" and "end": survival software also uses them for a stretch that a unit lived through.
-_LOW = "(low|lower|left|from|l|lo|last good|last inspected|last inspection)"
-_HIGH = "(high|upper|right|to|u|r|hi)"
-_THING = "(unit|sample|specimen|device|serial|part|item|dut|subject|component|probe)"
-_NUMBER = "(id|no|nr|num|number|label|name)"
-_SYNONYMS = {
-    "time_low": rf"(({_TIME_WORDS}|interval|date) )*{_LOW}( ({_TIME}|date|bound|limit|endpoint))?",
-    "time_high": rf"(({_TIME_WORDS}|interval|date) )*{_HIGH}( ({_TIME}|date|bound|limit|endpoint))?",
-    "time": rf"({_TIME_WORDS} )*{_TIME}( {_TIME_WORDS})*|elapsed",
-    "unit": rf"(test )?{_THING}( ?{_NUMBER})?|id|sn|s n",
-    "value": r"(measured )?values?|degradation|response",
-    "value_after": r"((value|level|reading) )?after( inspection)?",
-    "failed": r"(is |has )?failed|fail|failures?|event|status|state|outcome|delta|(failure|event) (indicator|flag)"
-    r"|((state|condition|status) )?(f (or )?s|s (or )?f)",
-    "censored": r"(is |right )?(censored|suspended)|survived|cens(or|oring)?( (indicator|code|flag|status|type))?",
-    "count": r"counts?|n|freq|quantity|qty|units|(number|no|num|n) (of |in )?(units|devices|items|samples|state|group)"
-    r"|sample size|group size",
-}
 _FOUND_BY_THEIR_CELLS = ("baseline", "start")
-_ENDS = {
-    "time_low": rf"(interval )?(start|begin)( {_TIME})?|{_TIME} start",
-    "time_high": rf"(interval )?end( {_TIME})?|{_TIME} end",
-}
-_GROUP = re.compile(r"\b(subset|group|batch|lot|chamber|oven|test|run|mode)\b")
-_STRESS_SYNONYMS = ("temperature|temp|temperatur|temperatura", "voltage|volt", "humidity|relative humidity|rh")
 
 
 class Roles:
@@ -141,9 +113,12 @@ class Roles:
         """Minitab's and JMP's intervals. Beside a status, the two are a stretch that a unit lived through."""
         found = {
             role: [column for column in self.free if re.fullmatch(pattern, split_header(column.header)[0])]
-            for role, pattern in _ENDS.items()
+            for role, pattern in INTERVAL_ENDS.items()
         }
-        if any(len(columns) != 1 for columns in found.values()) or {"time", *_ENDS} & {*self.chosen, *self.taken}:
+        if any(len(columns) != 1 for columns in found.values()) or {"time", *INTERVAL_ENDS} & {
+            *self.chosen,
+            *self.taken,
+        }:
             return
         others = [column for column in self.free if column not in (*found["time_low"], *found["time_high"])]
         has_status = any(self.is_named(role, column) for role in ("failed", "censored") for column in others)
@@ -157,7 +132,7 @@ class Roles:
         header = words(column.header)
         if self.is_named("unit", column):
             return True
-        return bool(re.search(f". {_NUMBER}$", header)) and not (self.life and _GROUP.search(header))
+        return bool(re.search(f". {NUMBER}$", header)) and not (self.life and GROUP.search(header))
 
     def set_aside(self, name: str, column: Column) -> None:
         self.free.remove(column)
@@ -260,9 +235,9 @@ class Roles:
                 return False
             measured = role.startswith(("time", "value"))
             own = f"( {re.escape(words(self.time_unit.label))})?" * role.startswith("time")
-            return re.fullmatch(f"({_SYNONYMS[role]}){own}", name if measured else words(header)) is not None
+            return re.fullmatch(f"({SYNONYMS[role]}){own}", name if measured else words(header)) is not None
         own = "temperature" if stress.law == "arrhenius" else words(role)
-        patterns = [re.escape(words(role)), *(group for group in _STRESS_SYNONYMS if own in group.split("|"))]
+        patterns = [re.escape(words(role)), *(group for group in STRESS_SYNONYMS if own in group.split("|"))]
         if len(self.stresses) == 1:
             patterns.append("stress( level)?")
         pattern = f"((test|oven|chamber|applied|aging|ageing|stress) )?({'|'.join(patterns)})"

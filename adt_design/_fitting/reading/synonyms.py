@@ -1,0 +1,33 @@
+"""The headers that labs and other programs write for each role, as patterns for their `words`."""
+
+import re
+
+_TIME = r"(time|times|t|age|duration|life|lifetime|ttf|dauer|zeit|temps|tiempo)"
+_TIME_WORDS = (
+    rf"({_TIME}|test|elapsed|total|aging|ageing|exposure|operating|inspection|failure|fail|to|on|at|in|of|number"
+    r"|state end|failed|or suspension|or removal)"
+)
+# Not "start" and "end": survival software also uses them for a stretch that a unit lived through.
+_LOW = "(low|lower|left|from|l|lo|last good|last inspected|last inspection)"
+_HIGH = "(high|upper|right|to|u|r|hi)"
+_THING = "(unit|sample|specimen|device|serial|part|item|dut|subject|component|probe)"
+NUMBER = "(id|no|nr|num|number|label|name)"
+SYNONYMS = {
+    "time_low": rf"(({_TIME_WORDS}|interval|date) )*{_LOW}( ({_TIME}|date|bound|limit|endpoint))?",
+    "time_high": rf"(({_TIME_WORDS}|interval|date) )*{_HIGH}( ({_TIME}|date|bound|limit|endpoint))?",
+    "time": rf"({_TIME_WORDS} )*{_TIME}( {_TIME_WORDS})*|elapsed",
+    "unit": rf"(test )?{_THING}( ?{NUMBER})?|id|sn|s n",
+    "value": r"(measured )?values?|degradation|response",
+    "value_after": r"((value|level|reading) )?after( inspection)?",
+    "failed": r"(is |has )?failed|fail|failures?|event|status|state|outcome|delta|(failure|event) (indicator|flag)"
+    r"|((state|condition|status) )?(f (or )?s|s (or )?f)",
+    "censored": r"(is |right )?(censored|suspended)|survived|cens(or|oring)?( (indicator|code|flag|status|type))?",
+    "count": r"counts?|n|freq|quantity|qty|units|(number|no|num|n) (of |in )?(units|devices|items|samples|state|group)"
+    r"|sample size|group size",
+}
+INTERVAL_ENDS = {
+    "time_low": rf"(interval )?(start|begin)( {_TIME})?|{_TIME} start",
+    "time_high": rf"(interval )?end( {_TIME})?|{_TIME} end",
+}
+GROUP = re.compile(r"\b(subset|group|batch|lot|chamber|oven|test|run|mode)\b")
+STRESS_SYNONYMS = ("temperature|temp|temperatur|temperatura", "voltage|volt", "humidity|relative humidity|rh")
