@@ -9,7 +9,6 @@ import typer
 
 from .. import __version__
 from .._errors import InputError, NoPlanError
-from .common import BAD_INPUT, NO_PLAN, guarded_streams, tell
 from .compare import compare, region
 from .example import example
 from .fit import fit
@@ -19,9 +18,8 @@ from .recommend import recommend
 from .remaining import remaining
 from .report import report
 from .simulate import simulate
+from .streams import BAD_INPUT, INTERRUPTED, NO_PLAN, guarded_streams, tell
 from .sweep import sweep
-
-_INTERRUPTED = 130
 
 app = typer.Typer(
     help="Plan accelerated life and degradation tests. Start with: adt-design example led_gamma > led.toml",
@@ -75,7 +73,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         tell(f"{'Error' if isinstance(error, InputError) else 'No plan'}: {error}")
         sys.exit(BAD_INPUT if isinstance(error, InputError) else NO_PLAN)
     except SystemExit as stop:
-        if stop.code == _INTERRUPTED:
+        if stop.code == INTERRUPTED:
             from .._kernels import background
 
             background.stop()

@@ -1,13 +1,11 @@
 """`adt-design compare` and `adt-design region`: the best plan beside its alternatives."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from .._report.alternatives_text import describe_comparison, describe_region
-from .common import AsJson, Changes, ScenarioFile, Seed, load_scenario, show
-from .plan import OptimizerName
+from .common import AsJson, Changes, OptimizerName, OptionalPlan, ScenarioFile, Seed, load_scenario
+from .streams import show
 
 
 def compare(
@@ -22,14 +20,12 @@ def compare(
     from .._planning import comparison
 
     result = comparison.compare(loaded, optimizer=optimizer, seed=seed)
-    show(result, as_json, lambda: describe_comparison(result))
+    show(result, as_json)
 
 
 def region(
     scenario: ScenarioFile,
-    plan: Annotated[
-        Path | None, typer.Argument(metavar="[PLAN]", help="A plan or a saved result; by default the best plan.")
-    ] = None,
+    plan: OptionalPlan = None,
     changes: Changes = None,
     as_json: AsJson = False,
     stress: Annotated[
@@ -41,4 +37,4 @@ def region(
     from .._planning.region import near_optimal_region
 
     result = near_optimal_region(loaded, plan, stress=stress)
-    show(result, as_json, lambda: describe_region(result))
+    show(result, as_json)

@@ -1,15 +1,18 @@
 """`adt-design fit`: estimates from test data."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from .._errors import InputError
-from . import data_flags
-from .common import AsJson, Changes, ScenarioFile, check_outputs, load_scenario, show, tell
+from .common import AsJson, Changes, ScenarioFile, load_scenario
+from .data_flags import reads_data
+from .output_files import check_outputs
+from .streams import show, tell
 
 
+@reads_data
 def fit(
     scenario: ScenarioFile,
     data: Annotated[Path, typer.Argument(help="The data file: CSV, text or a workbook.", show_default=False)],
@@ -19,8 +22,6 @@ def fit(
     method: Annotated[
         str, typer.Option(metavar="NAME", help="ml (maximum likelihood), least_squares, or em for inspection effects.")
     ] = "ml",
-    baseline: data_flags.Baseline = None,
-    direction: data_flags.Direction = None,
     failure_probability: Annotated[
         float | None,
         typer.Option(metavar="P", help="For a pilot at one level: a guess of the share that fails in use."),
@@ -46,15 +47,10 @@ def fit(
     report: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the analysis, with its plots, as one HTML page.")
     ] = None,
-    columns: data_flags.Columns = None,
-    units: data_flags.Units = None,
-    stresses: data_flags.Stresses = None,
-    layout: data_flags.Layout = None,
-    sheet: data_flags.Sheet = None,
-    decimal: data_flags.Decimal = None,
-    encoding: data_flags.Encoding = None,
     changes: Changes = None,
     as_json: AsJson = False,
+    *,
+    reading: dict[str, Any],
 ) -> None:
     """Estimate the scenario's model from the data of a pilot or a finished test."""
     loaded = load_scenario(scenario, changes)
@@ -66,19 +62,13 @@ def fit(
     check_outputs({"the scenario": scenario}, {"--report": report})
     if report and report.suffix.lower() == ".pdf":
         raise InputError(f"--report {report}: the report is HTML. Name an .html file, and print that from a browser.")
-    reading = data_flags.reading_options(
-        columns=columns, units=units, stresses=stresses, layout=layout, sheet=sheet, decimal=decimal, encoding=encoding
-    )
 
     from .._fitting.fit import fit as fit_data
-    from .._report.fit_text import describe_fit
 
     result = fit_data(
         loaded,
         data,
         method=method,
-        baseline=baseline,
-        direction=direction,
         failure_probability=given or None,
         compare=compare,
         confidence=confidence,
@@ -86,7 +76,7 @@ def fit(
         stress_for=stress_for,
         **reading,
     )
-    show(result, as_json, lambda: describe_fit(result))
+    show(result, as_json)
     if report:
         from .._report.page.report import report as write_report
 

@@ -26,8 +26,7 @@ def pareto(
 ) -> None:
     """Show the best precision at every cost, and what more money would buy."""
     loaded, table = load_scenario(scenario, changes), TableOutput(as_json, as_csv, output)
-    from .._report.front_text import describe_front
     from .._studies.fronts import run
 
     front = run.pareto(loaded, optimizer, seed, duration=duration, max_points=max_points, max_cost=max_cost)
-    table.deliver(front, lambda: describe_front(front))
+    table.deliver(front)

@@ -1,16 +1,14 @@
 """`adt-design plan` and `adt-design evaluate`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from .._report.plan_text import describe_result
-from .after_flag import after_input, takes_after
-from .common import AsJson, Changes, ScenarioFile, Seed, load_scenario, show
+from .after_flag import After, after_input, takes_after
+from .common import AsJson, Changes, OptimizerName, ScenarioFile, Seed, load_scenario
 from .sheet_output import SheetFile, check_sheet, write_sheet
-
-OptimizerName = Annotated[str, typer.Option("--optimizer", metavar="NAME", help="auto, exact, grid or ga.")]
+from .streams import show
 
 
 @takes_after
@@ -25,7 +23,7 @@ def plan(
         typer.Option(metavar="SECONDS", help="Stop then, with the best plan so far. So does Ctrl-C."),
     ] = None,
     sheet: SheetFile = None,
-    after: Any = None,
+    after: After = None,
 ) -> None:
     """Find the best plan for a scenario."""
     loaded = load_scenario(scenario, changes)
@@ -33,7 +31,7 @@ def plan(
     from .._planning.optimization import optimize
 
     result = optimize(loaded, optimizer, seed, after=after, time_limit=time_limit)
-    show(result, as_json, lambda: describe_result(result))
+    show(result, as_json)
     write_sheet(sheet, result)
 
 
@@ -44,7 +42,7 @@ def evaluate(
     changes: Changes = None,
     as_json: AsJson = False,
     sheet: SheetFile = None,
-    after: Any = None,
+    after: After = None,
 ) -> None:
     """Give the cost and the precision of a plan that you have."""
     loaded = load_scenario(scenario, changes)
@@ -52,5 +50,5 @@ def evaluate(
     from .._planning import evaluation
 
     result = evaluation.evaluate(loaded, plan, after=after)
-    show(result, as_json, lambda: describe_result(result))
+    show(result, as_json)
     write_sheet(sheet, result)

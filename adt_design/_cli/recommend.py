@@ -1,11 +1,9 @@
 """`adt-design recommend`."""
 
-from typing import Any
-
-from .._report.plan_text import describe_result
-from .after_flag import after_input, takes_after
-from .common import AsJson, Changes, ScenarioFile, Seed, load_scenario, show
+from .after_flag import After, after_input, takes_after
+from .common import AsJson, Changes, ScenarioFile, Seed, load_scenario
 from .sheet_output import SheetFile, check_sheet, write_sheet
+from .streams import show
 
 
 @takes_after
@@ -15,7 +13,7 @@ def recommend(
     as_json: AsJson = False,
     seed: Seed = 0,
     sheet: SheetFile = None,
-    after: Any = None,
+    after: After = None,
 ) -> None:
     """Find the plan to run: one that holds up when the guesses are wrong, and can check its model."""
     loaded = load_scenario(scenario, changes)
@@ -23,5 +21,5 @@ def recommend(
     from .._studies.recommending.run import recommend as find
 
     result = find(loaded, seed, after=after)
-    show(result, as_json, lambda: describe_result(result))
+    show(result, as_json)
     write_sheet(sheet, result)

@@ -1,15 +1,18 @@
 """`adt-design remaining`: the life that units in service have left."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from .._errors import InputError
-from . import data_flags
-from .common import AsJson, Changes, ScenarioFile, Seed, check_outputs, load_scenario, show, tell
+from .common import AsJson, Changes, ScenarioFile, Seed, load_scenario
+from .data_flags import reads_data
+from .output_files import check_outputs
+from .streams import show, tell
 
 
+@reads_data
 def remaining(
     scenario: ScenarioFile,
     data: Annotated[Path, typer.Argument(help="The units' readings: CSV, text or a workbook.", show_default=False)],
@@ -30,28 +33,17 @@ def remaining(
         Path | None, typer.Option(metavar="FILE", help="Write the reliability against remaining time as CSV.")
     ] = None,
     seed: Seed = 0,
-    baseline: data_flags.Baseline = None,
-    direction: data_flags.Direction = None,
-    columns: data_flags.Columns = None,
-    units: data_flags.Units = None,
-    stresses: data_flags.Stresses = None,
-    layout: data_flags.Layout = None,
-    sheet: data_flags.Sheet = None,
-    decimal: data_flags.Decimal = None,
-    encoding: data_flags.Encoding = None,
     changes: Changes = None,
     as_json: AsJson = False,
+    *,
+    reading: dict[str, Any],
 ) -> None:
     """Forecast the life that units in service have left, from their own readings."""
     loaded = load_scenario(scenario, changes)
     check_outputs({"the scenario": scenario, "the data": data}, {"--curve": curve})
-    reading = data_flags.reading_options(
-        columns=columns, units=units, stresses=stresses, layout=layout, sheet=sheet, decimal=decimal, encoding=encoding
-    )
 
     from .._display import write_csv
     from .._fitting.remaining import remaining_life
-    from .._report.remaining_text import describe_remaining
 
     result = remaining_life(
         loaded,
@@ -62,11 +54,9 @@ def remaining(
         rate_prior=None if rate_prior is None else _numbers(rate_prior, "--rate-prior", "11.2,0.065"),
         inspect_every=inspect_every,
         seed=seed,
-        baseline=baseline,
-        direction=direction,
         **reading,
     )
-    show(result, as_json, lambda: describe_remaining(result))
+    show(result, as_json)
     if curve:
         write_csv(curve, result.curve())
         tell(f"Wrote {curve}.")

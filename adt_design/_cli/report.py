@@ -1,23 +1,23 @@
 """`adt-design report`: the plan as a page to hand over."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from .._errors import InputError
-from .after_flag import after_input, takes_after
-from .common import Changes, ScenarioFile, Seed, check_outputs, load_scenario, tell
+from .after_flag import After, after_input, takes_after
+from .common import Changes, OptionalPlan, ScenarioFile, Seed, load_scenario
+from .output_files import check_outputs
 from .sheet_output import SheetFile, check_sheet, write_sheet
+from .streams import tell
 
 
 @takes_after
 def report(
     scenario: ScenarioFile,
     output: Annotated[Path, typer.Option(metavar="FILE", help="The HTML file to write.", show_default=False)],
-    plan: Annotated[
-        Path | None, typer.Argument(metavar="[PLAN]", help="A plan or a saved result; by default the best plan.")
-    ] = None,
+    plan: OptionalPlan = None,
     sheet: SheetFile = None,
     runs: Annotated[
         int | None,
@@ -26,7 +26,7 @@ def report(
     recommended: Annotated[bool, typer.Option("--recommend", help="Report on the recommended plan.")] = False,
     seed: Seed = 0,
     changes: Changes = None,
-    after: Any = None,
+    after: After = None,
 ) -> None:
     """Write a plan, its run sheet and its studies as one HTML page."""
     loaded = load_scenario(scenario, changes)

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .common import check_outputs, tell
+from .output_files import check_outputs
+from .streams import tell
 
 if TYPE_CHECKING:
     from .._planning.result import Result

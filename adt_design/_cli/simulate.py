@@ -1,12 +1,14 @@
 """`adt-design simulate`: what a plan delivers when it is carried out."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from .after_flag import after_input, takes_after
-from .common import AsJson, Changes, ScenarioFile, Seed, check_outputs, load_scenario, parse_changes, show, tell
+from .after_flag import After, after_input, takes_after
+from .common import AsJson, Changes, ScenarioFile, Seed, load_scenario, parse_changes
+from .output_files import check_outputs
+from .streams import show, tell
 
 
 @takes_after
@@ -27,7 +29,7 @@ def simulate(
     workers: Annotated[int | None, typer.Option(help="The number of threads; by default, one a core.")] = None,
     changes: Changes = None,
     as_json: AsJson = False,
-    after: Any = None,
+    after: After = None,
 ) -> None:
     """Run a plan many times on simulated units, and compare the estimates with the prediction."""
     loaded, true_values = load_scenario(scenario, changes), parse_changes(truth, "--truth")
@@ -35,7 +37,6 @@ def simulate(
 
     from .._planning.after import setup_after
     from .._planning.optimization import best_plan
-    from .._report.simulation_text import describe_simulation
     from .._scenario import Scenario
     from .._studies.simulate import simulate as simulate_plan
 
@@ -43,7 +44,7 @@ def simulate(
     result = simulate_plan(
         Scenario(setup), plan or best_plan(setup, seed=seed), runs, seed, truth=true_values, workers=workers
     )
-    show(result, as_json, lambda: describe_simulation(result))
+    show(result, as_json)
     if write_data:
         result.write_data(write_data)
         tell(f"Wrote {write_data}.")

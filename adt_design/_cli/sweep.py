@@ -6,11 +6,10 @@ from typing import Annotated
 import typer
 
 from .._errors import InputError
-from .common import AsJson, Changes, ScenarioFile, Seed, check_outputs, load_scenario, split_assignment, tell
-from .plan import OptimizerName
+from .common import AsJson, Changes, OptimizerName, ScenarioFile, Seed, load_scenario, split_assignment
+from .output_files import check_outputs
+from .streams import INTERRUPTED, tell
 from .table_output import AsCsv, Output, TableOutput
-
-_INTERRUPTED = 130
 
 
 def sweep(
@@ -50,7 +49,6 @@ def sweep(
     loaded, table, values = load_scenario(scenario, changes), TableOutput(as_json, as_csv, output), _parse(vary)
     check_outputs({"the scenario": scenario, "the plan": plan, "the checkpoint": checkpoint}, {"--output": output})
     kept = checkpoint or (output and output.with_name(f"{output.name}.partial"))
-    from .._report.sweep_text import describe_sweep
     from .._studies.sweeps import run
 
     try:
@@ -71,9 +69,9 @@ def sweep(
             if kept
             else "Stopped. With --output FILE, a sweep keeps its finished rows and can resume."
         )
-        raise typer.Exit(_INTERRUPTED) from None
+        raise typer.Exit(INTERRUPTED) from None
     try:
-        table.deliver(result, lambda: describe_sweep(result))
+        table.deliver(result)
     except InputError as error:
         if kept:
             raise InputError(f"{error} Every row is kept in {kept}, so the same command will not redo them.") from None

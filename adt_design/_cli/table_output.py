@@ -1,15 +1,15 @@
 """Where the table of a study goes: `--csv`, `--json` and `--output`."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from .._display import Tabular
+from .._display import Tabular, printable
 from .._errors import InputError
-from .common import check_output, show, tell
+from .output_files import check_output
+from .streams import show, tell
 
 AsCsv = Annotated[bool, typer.Option("--csv", help="Print the whole table as CSV.")]
 Output = Annotated[
@@ -34,8 +34,11 @@ class TableOutput:
             raise InputError(f"--output {self.path}: name a file that ends in .csv or .json.")
         check_output("--output", self.path)
 
-    def deliver(self, result: Tabular, describe: Callable[[], str]) -> None:
+    def deliver(self, result: Tabular) -> None:
         if self.path:
             (result.to_csv if self.path.suffix.lower() == ".csv" else result.to_json)(self.path)
             tell(f"Wrote {self.path}.")
-        show(result, self.as_json, (lambda: result.to_csv().removesuffix("\n")) if self.as_csv else describe)
+        if self.as_csv:
+            print(printable(result.to_csv()), end="")
+        else:
+            show(result, self.as_json)
