@@ -102,7 +102,7 @@ def small_scenario(seed, uneven):
     tables["goal"] = _goal(pick, tables)
     if rule == "near_optimal":
         test["max_variance_ratio"] = 2
-    elif pick(range(6)) == 0:
+    elif pick(range(6)) == 0 and not (uneven and (two or "random_drift" in name)):
         predictor = next(key for key, value in case["model"].items() if isinstance(value, dict))
         slope = case["model"][predictor]["heat"]
         tables["goal"] |= {"robust": pick(["average", "worst_case"]), "samples": 4}

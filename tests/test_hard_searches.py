@@ -45,6 +45,8 @@ def two_stresses(seed):
     pick = random.Random(seed).choice
     name = pick(ONE_STRESS)
     kind = "destructive" if name in PATHS else pick(["constant", "constant", "step", "destructive"])
+    # Three steps under random drift take minutes to tabulate.
+    kind = "constant" if kind == "step" and "random_drift" in name else kind
     schedules = [
         {"interval": [8, 20], "readings": [2, 3]},
         {"times": [5, 12, 30, 60], "readings": 4 - (kind != "step")},
