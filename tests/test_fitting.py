@@ -318,3 +318,17 @@ def test_least_squares_refuses_what_it_cannot_take():
         adt.fit(adt.Scenario(CASES["wiener"]), data, method="least_squares")
     with pytest.raises(adt.InputError, match="Did you mean 'least_squares'"):
         adt.fit(scenario, data, method="least-squares")
+
+
+def test_known_norris_landzberg_terms_draw_no_warning_and_reach_the_rivals():
+    rng = np.random.default_rng(0)
+    profiles = [(100, 100, 48, 6400), (125, 85, 24, 3900), (180, 125, 24, 1300)]
+    rows = [(*each[:3], each[3] * life, 1) for each in profiles for life in rng.weibull(6, 20)]
+    data = pd.DataFrame(rows, columns=["swing", "peak", "frequency", "time", "failed"])
+    result = adt.fit(bundled("solder_cycling"), data)
+    assert "stress_slows" not in dict(result.warnings)
+    assert result.acceleration["frequency"]["se"] == 0
+    rivals = {row["model"]: row for row in result.models}
+    assert set(rivals) == {"weibull (as written)", "lognormal", "exponential"}
+    assert rivals["lognormal"]["parameters"] == 3
+    assert rivals["lognormal"]["estimate"] == pytest.approx(result.estimate, rel=0.3)

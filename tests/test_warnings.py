@@ -87,3 +87,17 @@ def test_a_token_step_does_not_check_the_law():
 
 def test_the_limit_on_units_is_stated():
     assert "search_limit" in warnings("weibull_life", {"test.units": None, "cost.unit": 1, "goal.budget": 1e9})
+
+
+def test_a_level_to_spare_needs_a_chamber():
+    assert "lab.chambers to at least 4" in warnings("humidity_chambers")["model_unchecked"]
+
+
+def test_a_skipped_last_reading_is_said_to_end_the_test_early():
+    changes = {"lab.start": "2027-01-11T09:00:00", "test.times": [168, 504, 1008, 2000]}
+    assert "ends at 1,008, and not at 2,000" in warnings("humidity_chambers", changes)["skipped_times"]
+
+
+def test_no_plan_names_the_floor_on_failures_beside_the_chambers_settings():
+    with pytest.raises(adt.NoPlanError, match=r"also one without test\.min_failures"):
+        warnings("humidity_chambers", {"test.min_failures": 24})

@@ -31,6 +31,8 @@ def describe_acceleration(model: Model, estimate: Estimate, z: float = Z_95) -> 
             gradient = np.subtract(*np.split(constants[1:], 2)) / (2 * steps)
             error = float(np.sqrt(gradient @ estimate.covariance @ gradient))
         value = float(constants[0])
+        if error < 1e-9 * abs(value):
+            error = 0.0  # a known constant, whose differences are only rounding
         described[stress.name] = {
             "constant": name,
             "estimate": value,
@@ -41,12 +43,15 @@ def describe_acceleration(model: Model, estimate: Estimate, z: float = Z_95) -> 
     return described
 
 
-def acceleration_warnings(described: dict[str, dict[str, Any]]) -> list[Caution]:
+def acceleration_warnings(model: Model, described: dict[str, dict[str, Any]]) -> list[Caution]:
+    """Of stresses that lengthen life, unless the scenario says that they do, as of the frequency of a thermal cycle."""
+    with np.errstate(all="ignore"):
+        meant = {model.stresses[each].name for each in model.acting_stresses if 0 < model.acceleration_at_max(each) < 1}
     return [
         Caution(
             "stress_slows",
             f"By this fit a higher {name} lengthens life. Check the stress column, the baseline and the model's terms.",
         )
         for name, constant in described.items()
-        if constant["estimate"] < 0
+        if constant["estimate"] < 0 and name not in meant
     ]

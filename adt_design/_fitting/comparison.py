@@ -30,6 +30,9 @@ def compare_models(setup: Setup, observed: Observed, own: Estimate) -> list[dict
     size = len(model.estimated) - len(blind_directions(model, x))
     rows = [_row(f"{model.kind} (as written)", size, own.log_likelihood, _target(setup, model, own.theta))]
     predictor, complete = _shared_predictor(model, observed.data)
+    held: dict[str, Any] = {}
+    if not complete and (held := _held_terms(setup)):
+        complete = True
     # Where changes are unresolved, a monotone model gives them probabilities and the others densities.
     unresolved = changes is not None and (
         (changes.changes <= UNRESOLVED * model.gauge.resolution).any()
@@ -37,7 +40,7 @@ def compare_models(setup: Setup, observed: Observed, own: Estimate) -> list[dict
     )
     for label, table in _rival_tables(setup, predictor, observed.start).items():
         try:
-            rival = variant(model, table)
+            rival = variant(model, table | held)
             data = changes if changes and rival.is_process else observed.data
             rival.check(setup.test, Target(kind="parameters"))
             rival.check_data(data)
@@ -94,6 +97,18 @@ def _shared_predictor(model: Model, data: Observations) -> tuple[dict[str, float
         if np.linalg.matrix_rank(design, rtol=1e-9) > len(kept):
             kept.append(term)
     return {_term_name(model, term): 0.0 for term in kept}, kept == terms
+
+
+def _held_terms(setup: Setup) -> dict[str, Any]:
+    """Keys that give a rival life model the known stress terms, which mean the same under every distribution."""
+    terms = [each for each in setup.model.parameters if each.term]
+    known = [each.name for each in terms if each.known]
+    # A test that takes every term as known seldom has the failures for a rival's estimate to mean anything.
+    if not (setup.model.observes_failures and 0 < len(known) < len(terms)):
+        return {}
+    if not all(name.startswith("location.") for name in known):
+        return {}
+    return {"location": plain_table(setup)["location"], "known": known}
 
 
 def _rival_tables(setup: Setup, predictor: dict[str, float], start: float | None) -> dict[str, dict[str, Any]]:

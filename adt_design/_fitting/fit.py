@@ -166,7 +166,7 @@ def fit(
         if estimate is None and variance is None:
             warnings.append(_no_estimate(setup, found))
     acceleration = describe_acceleration(model, found, two_sided_z(request.confidence)) if found.converged else {}
-    warnings += [*findings.warnings, *acceleration_warnings(acceleration)]
+    warnings += [*findings.warnings, *acceleration_warnings(model, acceleration)]
     models: list[dict[str, Any]] = []
     tests: list[dict[str, Any]] = []
     checks: list[dict[str, Any]] = []

@@ -115,9 +115,10 @@ def _setting(table: dict[str, Any], key: str, stress: Stress) -> float:
     slack = ROUNDING * (stress.max - stress.use)
     if not stress.min - slack <= value <= stress.max + slack:
         end = "max" if value > stress.max else "min"
-        refuse(
-            key, value, f"it lies beyond stress.{stress.name}.{end} = {getattr(stress, end):g}. Drop it, or move that."
-        )
+        limit = f"stress.{stress.name}.{end}"
+        default = ", which is `use` by default" * (end == "min" and stress.min == stress.use)
+        remedy = f"Drop the condition, or set {limit} = {value:g}."
+        refuse(key, value, f"it lies beyond {limit} = {getattr(stress, end):g}{default}. {remedy}")
     return float(value)
 
 

@@ -60,7 +60,14 @@ def skipped_times(facts: Facts) -> str | None:
         return None
     shown = [f"{time:,.10g} ({setup.calendar.label(time)})" for time in setup.skipped[:3]]
     more = [f"{len(setup.skipped) - 3:,} more"] * (len(setup.skipped) > 3)
-    return f"The lab is not working at {listed(shown + more)}, so nothing is read then. Move the times, or lab.start."
+    early = ""
+    last_open = max((time for schedule in setup.test.schedules for time in schedule.times), default=np.inf)
+    if last_open <= facts.plan.duration < setup.skipped[-1]:
+        early = f" The test ends at {facts.plan.duration:,.10g}, and not at {setup.skipped[-1]:,.10g}."
+    return (
+        f"The lab is not working at {listed(shown + more)}, so nothing is read then.{early} Move the times or "
+        "lab.start, or add to lab.working_days or lab.working_hours."
+    )
 
 
 def broken_limits(facts: Facts) -> list[Caution]:

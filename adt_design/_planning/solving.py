@@ -203,7 +203,12 @@ def _binding_limit(setup: Setup, objective: Objective) -> NoPlanError | None:
         if not loosened or not _has_plan(setup, loosened[-1], objective):
             continue
         changes = next(changes for changes in loosened if _has_plan(setup, changes, objective))
-        return NoPlanError(f"No plan fits {constraint.subject}. There is one {show_changes(changes)}.")
+        message = f"No plan fits {constraint.subject}. There is one {show_changes(changes)}."
+        # The lab's limits are often the harder ones to move.
+        floor = setup.constraints.min_failures
+        if any(floor.limits) and _has_plan(setup, {floor.key: None}, objective):
+            message += f" There is also one without {floor.key}, so lower that, or test longer or with more units."
+        return NoPlanError(message)
     return None
 
 

@@ -264,6 +264,9 @@ def _model_unchecked(evidence: Evidence) -> str | None:
     remedy = 'Add a middle level with test.rule = "compromise"'
     if len(evidence.setup.stresses) > 1 or terms > 2 or evidence.setup.test.rule == "compromise":
         remedy = "Add a level well apart from the others in test.levels"
+    lab = evidence.setup.constraints.chambers.lab
+    if lab and lab.chambers and lab.chambers <= terms and evidence.setup.test.kind != "step":
+        remedy += f", and raise lab.chambers to at least {terms + 1}"
     return (
         f"The model fits any results at {terms} distinct stresses, "
         f"so this test cannot show that its law is wrong. {remedy}."

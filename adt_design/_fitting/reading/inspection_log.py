@@ -46,8 +46,12 @@ def read_log(
     past_last_entry = ~entered & (entries.cumsum() == entries.transform("sum")) & entries.transform("any")
     kept = (~after_failure & ~past_last_entry).sort_index().to_numpy()
     found = kept & (status == Status.FAILED) & (True if action is None else np.isin(action, (INSPECT, PULL)))
-    read.notes.append(
-        f"The rows are a log of each unit's checks. {found.sum():,} failures were found at an inspection, and lie "
-        f"between it and the one before. {(~kept).sum():,} rows after a unit's failure or last entry add nothing."
-    )
+    note = "The rows are a log of each unit's checks."
+    if count := found.sum():
+        subject, verb = ("1 failure was", "lies") if count == 1 else (f"{count:,} failures were", "lie")
+        note += f" {subject} found at an inspection, and {verb} between it and the one before."
+    if count := (~kept).sum():
+        subject, verb = ("1 row", "adds") if count == 1 else (f"{count:,} rows", "add")
+        note += f" {subject} after a unit's failure or last entry {verb} nothing."
+    read.notes.append(note)
     return Log(kept, found, rows.groupby("unit")["time"].shift(fill_value=0.0).sort_index().to_numpy())

@@ -150,7 +150,7 @@ def _link_steps(frame: pd.DataFrame, roles: Roles, kind: str, notes: Notes) -> p
     follows = np.isinf(high[:-1]) & (end[1:] > end[:-1]) & (low[1:] >= end[:-1]) & (count[1:] == count[:-1])
     broken = np.unique(label[1:][same & ~follows])
     if not len(broken):
-        notes.append("Rows with one label are the steps of one unit, with times from the start of the test.")
+        notes.append("Rows with one label are of one unit, with times from the start of the test.")
         return steps.assign(unit=steps["unit"].to_numpy(dtype=object))
     once_a_level = not pd.DataFrame({"label": label, "level": level_codes(steps, roles.stresses)}).duplicated().any()
     if kind != "step" and once_a_level and 2 * len(broken) >= len(np.unique(label[1:][same])):

@@ -63,12 +63,12 @@ def list_reasons(setup: Setup, gauged: Setup, result: Result, trial: Trial, opti
 
 def price_sentence(setup: Setup, result: Result, optimum: Result) -> str:
     if setup.goal.least_cost:
-        return f"It costs {result.cost:,.6g}, where the optimum costs {optimum.cost:,.6g}."
+        return f"This plan costs {result.cost:,.6g}, where the optimum costs {optimum.cost:,.6g}."
     if result.cv is None or optimum.cv is None:
         ratio = (result.variance or 0.0) / (optimum.variance or 1.0)
-        return f"Its generalized variance is {ratio:.3g} times the optimum's."
+        return f"This plan's generalized variance is {ratio:.3g} times the optimum's."
     fewer = " with its fewer levels" * (result.cv < optimum.cv and len(optimum.levels) < len(result.levels))
-    return f"Its standard error is {result.cv:.1%}, where the optimum{fewer} has {optimum.cv:.1%} on paper."
+    return f"This plan's standard error is {result.cv:.1%}, where the optimum{fewer} has {optimum.cv:.1%} on paper."
 
 
 def _gains(setup: Setup, result: Result, trial: Trial, optimum: Result, rival: Trial) -> Iterator[str]:
