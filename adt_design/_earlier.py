@@ -48,6 +48,19 @@ class Earlier:
     shown: bool | None = None
     """Whether the data already show what `goal.demonstrate` requires."""
     warnings: tuple[Caution, ...] = ()
+    labels: tuple[tuple[str, ...], ...] = ()
+    """What the data call the units of each group, where their readings are followed."""
+
+    @property
+    def next_unit(self) -> int:
+        """The first number that no unit has."""
+        numbers = (int(label) for group in self.labels for label in group if label.isdecimal() and len(label) < 10)
+        return 1 + max(self.plan.units, *numbers, 0)
+
+    def labels_of(self, kept: Group) -> list[str]:
+        """Those of a group that is kept on; none if they are not known, or if only some of them stay."""
+        labels = [label for index in self.running_for(kept).groups if self.labels for label in self.labels[index]]
+        return labels if len(labels) == kept.units else []
 
     def information(self, model: Model, kept: tuple[Group, ...] = ()) -> Floats:
         """M₀, packed, with what the groups that are kept on will add."""

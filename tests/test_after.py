@@ -208,20 +208,6 @@ def test_every_command_takes_the_data_so_far(command, tmp_path):
     assert "would replace the file of --after" in command("plan", *given, "--run-sheet", tmp_path / "so_far.csv").err
 
 
-def test_the_sheet_of_kept_units_is_fitted_with_their_earlier_rows():
-    scenario = adt.Scenario(CASES["wiener"])
-    whole = adt.simulate(scenario, plan_of("heat", (5, (0.5, 80, 4)), (5, (1.0, 80, 4))), runs=2).data()
-    so_far = whole.query("time <= 40")
-    onward = scenario.replace({"test": {"units": 0, "interval": 20, "duration": 40, "extend": True}})
-    sheet = adt.run_sheet(onward, adt.optimize(onward, after=so_far)).to_frame()
-    labels = sheet.unit.str.removeprefix("kept ").astype(int) - 10
-    sheet["value"] = whole.set_index(["unit", "time"]).value[list(zip(labels, sheet.time, strict=True))].to_numpy()
-    with pytest.raises(adt.InputError, match="the label that it has in the earlier data"):
-        adt.fit(scenario, sheet)
-    joined = pd.concat((so_far, sheet.assign(unit=labels)[so_far.columns]))
-    assert adt.fit(scenario, joined).estimate == pytest.approx(adt.fit(scenario, whole).estimate)
-
-
 @pytest.mark.parametrize("name", ["gamma", "wiener_log_drift", "lognormal", *list(MIXED)[:1], *list(PATHS)[:1]])
 def test_a_recommendation_builds_on_what_is_in_hand(name):
     kind = "destructive" if name in PATHS else "constant"

@@ -61,7 +61,7 @@ def test_destructive_readings_say_where_they_are_taken_to_start():
 def test_readings_against_the_trend_are_counted_and_kept():
     data = run_of("gamma")
     data.loc[4, "value"], data.loc[9, "value"] = data.value[3] - 0.01, data.value[8]
-    found = r"of 120 there are 1 against the trend and 1 with no change \(rows 5, 10\).*resolution.*wiener"
+    found = r"of 120 there are 1 against the trend and 1 with no change \(rows 5 and 10\).*resolution.*wiener"
     with pytest.raises(adt.InputError, match=found):
         fit(GAMMA, data)
     result = fit(GAMMA.replace({"test.resolution": 1e-4}), data)

@@ -170,7 +170,16 @@ def test_nothing_is_read_at_a_weekend_or_on_a_closed_day(test):
 def test_daily_readings_skip_the_closed_days_and_say_so():
     result = proven(in_calendar({"interval": 1, "duration": 8}))
     assert result.levels[0].times == (1, 4, 5, 6, 8)
-    assert "Sat 2027-03-06" in next(each.message for each in result.warnings if each.code == "skipped_times")
+    assert "Sat 2027-03-06" in dict(result.warnings)["skipped_times"]
+    assert "it is working at 4 and 8" in dict(result.warnings)["skipped_times"]
+
+
+def test_the_remedy_for_readouts_on_saturdays_is_to_move_them():
+    changes = {"test.times": [168, 1136, 2144, 3152], "lab.start": "2027-01-11T09:00:00", "test.readings": None}
+    scenario = bundled("fan_life", changes | {"test.interval": None, "test.duration": None, "test.min_failures": None})
+    recommendation = adt.recommend(scenario).recommendation
+    assert not recommendation.sound
+    assert [remedy.set for remedy in recommendation.remedies] == [{"test.times": [168, 1184, 2192, 3200]}]
 
 
 def test_pulls_share_their_ovens():

@@ -47,6 +47,9 @@ def fit(
     report: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the analysis, with its plots, as one HTML page.")
     ] = None,
+    after: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The data of an earlier test, to fit together with these.")
+    ] = None,
     changes: Changes = None,
     as_json: AsJson = False,
     *,
@@ -58,7 +61,7 @@ def fit(
     given = {name: value for name, value in guess.items() if value is not None}
     if given and None in (failure_probability, by):
         raise InputError("A guess needs both --failure-probability P and --by TIME. Give both.")
-    check_outputs({"the data": data}, {"--write": write, "--report": report})
+    check_outputs({"the data": data, "the file of --after": after}, {"--write": write, "--report": report})
     check_outputs({"the scenario": scenario}, {"--report": report})
     if report and report.suffix.lower() == ".pdf":
         raise InputError(f"--report {report}: the report is HTML. Name an .html file, and print that from a browser.")
@@ -74,6 +77,7 @@ def fit(
         confidence=confidence,
         p=_read_shares(shares or []),
         stress_for=stress_for,
+        after=after,
         **reading,
     )
     show(result, as_json)

@@ -12,7 +12,8 @@ from .._models.observations import UNRESOLVED, Failures, Observations, Readings
 from .._models.parameters import Role
 from .._models.target import mixing_warnings
 from .maximize import correlation_parameters, spread_parameters
-from .observe import Observed, name_rows
+from .observe import Observed
+from .rows import rows_named
 
 FEW_FAILURES = 10
 LARGE_CV = 0.5
@@ -34,7 +35,7 @@ def check_trend(model: Model, observed: Observed) -> list[Caution]:
         if found:
             raise InputError(
                 f"The {model.kind} model needs every reading to go beyond the one before, but of {total:,} there are "
-                f"{found} ({name_rows(observed.rows[change <= 0])}). None was dropped. Set test.resolution to the "
+                f"{found} ({rows_named(observed.rows[change <= 0])}). None was dropped. Set test.resolution to the "
                 f"smallest change that the gauge shows, or use {other}."
             )
         return []
@@ -53,7 +54,7 @@ def check_trend(model: Model, observed: Observed) -> list[Caution]:
     if (change < 0).any():
         message = (
             f"Of {total:,} readings there are {(change < 0).sum():,} against the trend, by up to "
-            f"{-np.nanmin(change):g} ({name_rows(observed.rows[change < 0])}). They count as changes below the "
+            f"{-np.nanmin(change):g} ({rows_named(observed.rows[change < 0])}). They count as changes below the "
             f"resolution, which overstates the degradation if they are many or large. Then use {other}."
         )
         warnings.append(Caution("against_trend", message))
@@ -73,7 +74,9 @@ def check_spikes(model: Model, observed: Observed) -> list[Caution]:
     spikes = np.flatnonzero(leap > _SPIKE * np.quantile(moved, 0.75))
     if not len(spikes):
         return []
-    message = f"The path leaps away and straight back in {name_rows(observed.rows[spikes])}, which sways the whole fit."
+    message = (
+        f"The path leaps away and straight back in {rows_named(observed.rows[spikes])}, which sways the whole fit."
+    )
     return [Caution("outlier", f"{message} Check for a typing error, or leave the reading blank.")]
 
 

@@ -57,6 +57,7 @@ def fit(
     sheet: str | int | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    after: "PathLike | pd.DataFrame | None" = None,
 ) -> Fit:
     """Estimate the scenario's model from the data of a pilot or a finished test.
 
@@ -101,6 +102,9 @@ def fit(
         The decimal mark, "." or ",".
     encoding
         The text's encoding, such as "cp1251".
+    after
+        The data of an earlier test, to fit together with these. Units that were kept on are joined to their earlier
+        rows. The arguments from `columns` on then apply to each of the two that is not a run sheet.
 
     Returns
     -------
@@ -123,6 +127,7 @@ def fit(
     >>> result.lower_bound < result.estimate
     True
     """
+    from .joining import read_both
     from .reading import read_data
     from .unused import unused_labels
 
@@ -132,17 +137,16 @@ def fit(
     guess = None if failure_probability is None else Guess.read(failure_probability, "failure_probability")
     request = Request.read(setup, confidence, p, stress_for)
     setup, assumed = _as_the_goal_takes_it(setup)
-    read = read_data(
-        setup,
-        data,
-        columns=columns,
-        units=units,
-        stresses=stresses,
-        layout=layout,
-        sheet=sheet,
-        decimal=decimal,
-        encoding=encoding,
-    )
+    options: dict[str, Any] = {
+        "columns": columns,
+        "units": units,
+        "stresses": stresses,
+        "layout": layout,
+        "sheet": sheet,
+        "decimal": decimal,
+        "encoding": encoding,
+    }
+    read = read_data(setup, data, **options) if after is None else read_both(setup, after, data, options)
     observed = observe(setup.model, read.frame, baseline, direction)
     model, seen = setup.model, observed.data
     none_failed = _check_data(model, seen)
@@ -165,6 +169,8 @@ def fit(
         warnings += check_sample_size(model, seen, request.confidence)
         if estimate is None and variance is None:
             warnings.append(_no_estimate(setup, found))
+    if bounder.exact and bounder.profiled:
+        warnings = [_beside_an_exact_bound(warning) for warning in warnings]
     acceleration = describe_acceleration(model, found, two_sided_z(request.confidence)) if found.converged else {}
     warnings += [*findings.warnings, *acceleration_warnings(model, acceleration)]
     models: list[dict[str, Any]] = []
@@ -212,6 +218,7 @@ def fit(
         _bounder=bounder,
         _logit_interval=findings.interval,
         _labels=labels,
+        _unit_labels=observed.labels,
     )
 
 
@@ -227,6 +234,12 @@ def _as_the_goal_takes_it(setup: Setup) -> tuple[Setup, list[str]]:
         "them, leave out goal.demonstrate.failures."
     )
     return setup.replace({"model.known": names}), [note]
+
+
+def _beside_an_exact_bound(warning: Caution) -> Caution:
+    if warning.code not in ("imprecise", "few_failures"):
+        return warning
+    return Caution(warning.code, f"{warning.message} The one-sided bound, and any verdict, are exact all the same.")
 
 
 def _check_data(model: Model, data: Observations) -> bool:

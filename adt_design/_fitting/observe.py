@@ -1,7 +1,8 @@
 """From the reader's plain columns to the arrays of the likelihood, saying what had to be assumed on the way."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,12 +11,14 @@ from .._errors import Caution, InputError
 from .._kernels.jit import Floats, Integers
 from .._models.base import Model
 from .._models.observations import UNRESOLVED, Failures, Layout, Observations, Readings, log_of_change
+from .rows import rows_named
 
 if TYPE_CHECKING:
     import pandas as pd
 
 KEPT_LABEL = "kept"
-"""With a number, what a run sheet calls a unit of an earlier test."""
+"""With a number, what a run sheet calls a unit of an earlier test whose label it does not know."""
+KEPT_LABELS = rf"{KEPT_LABEL} \d+"
 DIRECTIONS = {"rising": 1, "falling": -1}
 
 
@@ -28,6 +31,8 @@ class Observed:
     warnings: list[Caution] = field(default_factory=list)
     start: float | None = None
     """Of readings as they were recorded: the level that every unit had at time 0 by definition, if there is one."""
+    labels: Sequence[str] = ()
+    """[unit]: of units whose readings are followed."""
 
     def as_changes(self, model: Model) -> Readings | None:
         """The same readings as a process sees them; None where that would leave out what the start tells."""
@@ -59,7 +64,7 @@ def observe(
         raise InputError(f"--direction {direction}: write rising or falling.")
     if baseline is not None and (isinstance(baseline, str) or not np.isfinite(baseline)):
         raise InputError(f"--baseline {baseline}: give the reading of a new unit as a number.")
-    _refuse_stand_in_labels(frame)
+    _refuse_stand_in_labels(model, frame)
     if model.is_process:
         return _changes(model, _Units(frame, "time"), baseline, direction)
     if baseline is not None or direction is not None:
@@ -67,28 +72,24 @@ def observe(
     return _failures(model, frame) if model.observes_failures else _recorded_readings(model, _Units(frame, "time"))
 
 
-def _refuse_stand_in_labels(frame: "pd.DataFrame") -> None:
+def _refuse_stand_in_labels(model: Model, frame: "pd.DataFrame") -> None:
     """Under such a label a survivor would count as a new unit that could not have failed sooner."""
     if "unit" not in frame or frame["unit"].dtype.kind in "iuf":
         return
     labels = frame["unit"].drop_duplicates().astype(str)
-    if len(left := labels[labels.str.fullmatch(rf"{KEPT_LABEL} \d+")]):
+    if len(left := labels[labels.str.fullmatch(KEPT_LABELS)]):
+        relabel = "" if model.observes_failures else ", and give each such unit the label that it has there"
         raise InputError(
-            f'The unit "{left.iloc[0]}" is from an earlier test, and that is the run sheet\'s stand-in label. '
-            "Give each such unit the label that it has in the earlier data, and fit the rows of both tests together."
+            f'The unit "{left.iloc[0]}" is from an earlier test. Give that test\'s data as `after` (--after){relabel}.'
         )
-
-
-def name_rows(rows: Integers) -> str:
-    listed = ", ".join(map(str, np.sort(rows)[:5]))
-    return f"row {listed}" if len(rows) == 1 else f"rows {listed}{', …' if len(rows) > 5 else ''}"
 
 
 class _Units:
     """The rows in order of unit and then of time."""
 
     def __init__(self, frame: "pd.DataFrame", time: str) -> None:
-        unit = frame["unit"].factorize()[0] if "unit" in frame else np.arange(len(frame))
+        unit, labels = frame["unit"].factorize() if "unit" in frame else (np.arange(len(frame)),) * 2
+        self._labels: Any = labels
         self.frame = frame
         # A failure found at the first inspection of a step ties with the end of the step before, and comes after it.
         ties = [-frame["time_high"].to_numpy(dtype=float)] if "time_high" in frame else []
@@ -105,6 +106,10 @@ class _Units:
             return np.full(len(self.order), absent)
         return np.asarray(self.frame[name].to_numpy(dtype=float)[self.order])
 
+    def labels(self, kept: NDArray[np.bool_]) -> Any:
+        """Of the units that have a row among those that are kept."""
+        return self._labels[np.bincount(self.unit[kept], minlength=len(self._labels)) > 0]
+
     def before(self, column: Floats) -> Floats:
         """The entry of each row's predecessor; 0 for a unit's first."""
         return np.where(self.opens, 0.0, np.roll(column, 1))
@@ -117,7 +122,7 @@ class _Units:
 
     def refuse(self, wrong: NDArray[np.bool_], cause: str, remedy: str) -> None:
         if wrong.any():
-            raise InputError(f"{cause} in {name_rows(self.rows[wrong])}. {remedy}")
+            raise InputError(f"{cause} in {rows_named(self.rows[wrong])}. {remedy}")
 
 
 def _firsts(unit: Integers) -> Integers:
@@ -151,7 +156,9 @@ def _recorded_readings(model: Model, units: _Units) -> Observed:
     layout, bound = Layout.of(first, x[kept], start[kept], units.time[kept]), units.column("censored", 0.0)[kept]
     unread = np.zeros(len(first) - 1, dtype=bool)
     data = Readings(layout, read, 0 * read, log_of_change(read), np.nan * read, bound.astype(np.int64), unread)
-    observed = Observed(data, units.rows[kept], start=float(value[new][0]) if defined else None)
+    observed = Observed(
+        data, units.rows[kept], start=float(value[new][0]) if defined else None, labels=units.labels(kept)
+    )
     if defined:
         observed.notes.append(
             f"Every reading at time 0 is {observed.start:g}, so those are taken to be set and not measured, and are "
@@ -202,7 +209,7 @@ def _changes(model: Model, units: _Units, baseline: float | None, direction: str
     )
     if model.monotone and not model.gauge.resolution:
         _bound_lost_changes(data, value[kept], notes)
-    return Observed(data, units.rows[kept], notes, warnings)
+    return Observed(data, units.rows[kept], notes, warnings, labels=units.labels(kept))
 
 
 def _rounded_ends(change: Floats, resolution: float, destructive: bool) -> int:
@@ -264,7 +271,7 @@ def _missed_steps(units: _Units, x: Floats, start: Floats) -> list[Caution]:
     if not len(missed):
         return []
     message = (
-        f"The reading at the change of stress seems to be missing before {name_rows(units.rows[missed])}, so the whole "
-        "interval counts at the later stress. To leave it out, give the unit another label from that row on."
+        f"The reading at the change of stress seems to be missing before {rows_named(units.rows[missed])}, so the "
+        "whole interval counts at the later stress. To leave it out, give the unit another label from that row on."
     )
     return [Caution("missing_step_reading", message)]

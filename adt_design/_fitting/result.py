@@ -1,5 +1,6 @@
 """The result of a fit."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -116,6 +117,7 @@ class Fit(Tabular):
     _bounder: Bounder
     _logit_interval: tuple[float, float] | None
     _labels: list[Label]
+    _unit_labels: Sequence[str]
 
     @property
     def shown(self) -> bool | None:

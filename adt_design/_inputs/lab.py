@@ -67,6 +67,13 @@ class Calendar:
         in_hours = (hours >= self.working_hours[0]) & (hours <= self.working_hours[1])
         return np.asarray(in_hours & np.is_busday(days, week, list(self.closed)))
 
+    def next_open(self, time: float) -> float | None:
+        """The same hour of the next working day, or else the next working hour; None if that is over a month off."""
+        hours = np.concatenate((24 * np.arange(1, 32), np.arange(1, 24 * 31)))
+        digits = max(0, round(np.log10(self.seconds / 3600) + 1.49)) if self.seconds > 3600 else 0
+        later = np.round(time + hours * 3600 / self.seconds, digits)
+        return next(iter(later[self.is_open(later)].tolist()), None)
+
     def label(self, time: float) -> str:
         """Such as "Sat 2027-03-06 09:00"."""
         date = dt.datetime.fromisoformat(str(self.dates(time)))

@@ -1,6 +1,7 @@
 """The data of a test so far, as an `Earlier`: their estimates, their information, and the plan that they show."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -52,7 +53,7 @@ def _with_estimates(setup: Setup, found: Fit) -> Setup:
         information = np.linalg.inv(found.covariance / np.outer(errors, errors)) / np.outer(errors, errors)
         observed = fitted.model, information[np.tril_indices(len(errors))]
     warnings = tuple(Caution(f"data_{code}", f"In the data so far: {message}") for code, message in found.warnings)
-    earlier = _as_carried_out(setup, found._bounder.data)
+    earlier = _as_carried_out(setup, found._bounder.data, found._unit_labels)
     return Setup(fitted.tables, replace(earlier, fitted=True, observed=observed, shown=found.shown, warnings=warnings))
 
 
@@ -73,12 +74,14 @@ def _with_guesses(setup: Setup, given: Any, options: dict[str, Any], cause: Inpu
     )
     warnings = (*read.warnings, *observed.warnings, Caution("data_not_fitted", message))
     shown = False if setup.goal.demonstrate else None
-    return Setup(setup.tables, replace(_as_carried_out(setup, observed.data), shown=shown, warnings=warnings))
+    earlier = _as_carried_out(setup, observed.data, observed.labels)
+    return Setup(setup.tables, replace(earlier, shown=shown, warnings=warnings))
 
 
-def _as_carried_out(setup: Setup, data: Observations) -> Earlier:
+def _as_carried_out(setup: Setup, data: Observations, labels: Sequence[str]) -> Earlier:
     """Units with the same stresses and times form a group."""
     model, watched = setup.model, False
+    named: dict[_Rows, list[str]] = {}
     if isinstance(data, Failures) and not model.gauge.reads_start:
         units, on_test = _inspected_once(data), Counter[_Rows]()
     elif isinstance(data, Failures):
@@ -87,7 +90,8 @@ def _as_carried_out(setup: Setup, data: Observations) -> Earlier:
         watched = bool((data.low == data.high)[0, failed].mean() > 0.5) if failed.any() else not inspects
         units, on_test = _lives(data, watched)
     else:
-        units = _readings(model, data)
+        named = _readings(model, data, labels)
+        units = Counter({rows: len(own) for rows, own in named.items()})
         on_test = units if model.gauge.reads_start else Counter()
     if len(units) > MOST_HISTORIES:
         raise TooLarge(
@@ -98,7 +102,8 @@ def _as_carried_out(setup: Setup, data: Observations) -> Earlier:
         raise InputError("No unit of the data has been on test for any time. Leave out `after`.")
     histories = sorted(units)
     plan = Plan(groups=tuple(_group(model, data.layout, rows, units[rows], watched) for rows in histories))
-    return Earlier(plan, tuple(on_test[rows] for rows in histories), setup.tables, from_data=True)
+    own = tuple(tuple(named[rows]) for rows in histories if named)
+    return Earlier(plan, tuple(on_test[rows] for rows in histories), setup.tables, from_data=True, labels=own)
 
 
 def _rows_of_units(layout: Layout, ends: np.ndarray) -> list[_Rows]:
@@ -106,13 +111,16 @@ def _rows_of_units(layout: Layout, ends: np.ndarray) -> list[_Rows]:
     return [tuple(rows[first:stop]) for first, stop in pairwise(layout.first.tolist())]
 
 
-def _readings(model: Model, data: Readings) -> Counter[_Rows]:
-    histories = _rows_of_units(data.layout, data.layout.end[data.layout.cell])
-    if not model.gauge.reads_start or model.destructive:
-        return Counter((row,) for rows in histories for row in rows)
-    # A reading at time 0 goes without saying, and one at a time that was read before adds no interval.
-    aged = (tuple({end: (level, end) for level, end in rows if end > 0}.values()) for rows in histories)
-    return Counter(filter(None, aged))
+def _readings(model: Model, data: Readings, labels: Sequence[str]) -> dict[_Rows, list[str]]:
+    """The labels of the units of each history."""
+    units: dict[_Rows, list[str]] = {}
+    for label, rows in zip(labels, _rows_of_units(data.layout, data.layout.end[data.layout.cell]), strict=True):
+        # A reading at time 0 goes without saying, and one at a time that was read before adds no interval.
+        aged = tuple({end: (level, end) for level, end in rows if end > 0}.values())
+        for history in [aged] if model.gauge.reads_start and not model.destructive else [(row,) for row in rows]:
+            if history:
+                units.setdefault(history, []).append(str(label))
+    return units
 
 
 def _inspected_once(data: Failures) -> Counter[_Rows]:

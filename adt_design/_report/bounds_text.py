@@ -143,7 +143,13 @@ def assumptions(fit: "Fit") -> list[str]:
     sentences = [] if model.observes_failures else [failure_criterion(fit._source)]
     known = []
     for parameter in model.parameters:
-        if parameter.known:
+        if not parameter.known:
+            continue
+        constant = fit.acceleration.get(parameter.name.rpartition(".")[2], {}) if len(parameter.term) == 1 else {}
+        if constant.get("se") == 0 and parameter.quantity == model.rate_quantity:
+            name, unit = constant["constant"].replace("_", " "), " eV" * (constant["constant"] == "activation_energy")
+            known.append(f"{parameter.name} (the {name}, {number(constant['estimate'])}{unit})")
+        else:
             other = model.quantities[parameter.quantity].reciprocal
             also = f" ({other} {number(1 / parameter.value)})" if other else ""
             known.append(f"{parameter.name} = {number(parameter.value)}{also}")

@@ -20,7 +20,7 @@ def failure_criterion(setup: Setup) -> str:
 
 def numbering(setup: Setup, plan: Plan) -> str:
     """New units follow those of an earlier test, so that the data of the two can be joined."""
-    first = 1 + (setup.earlier.plan.units if setup.earlier else 0)
+    first = setup.earlier.next_unit if setup.earlier else 1
     new = (
         f"Draw the {'new ' * (first > 1)}units at random, and number them from {first:,} to {first + plan.units - 1:,}."
     )

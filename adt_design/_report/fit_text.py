@@ -55,7 +55,7 @@ def parameter_table(fit: "Fit") -> Table:
         if quantity.reciprocal and fit.shape:
             entries[f"{quantity.reciprocal} (1 / {quantity.name})"] = fit.shape
     for stress in fit._source.stresses:
-        if entry := fit.acceleration.get(stress.name):
+        if (entry := fit.acceleration.get(stress.name)) and entry["se"] != 0:
             names = {"activation_energy": "activation energy, eV", "slope": f"slope per {stress.unit or 'unit'}"}
             entries[f"{stress.name}: {names.get(entry['constant'], entry['constant'])}"] = entry
     for name, entry in fit._found.details.items():

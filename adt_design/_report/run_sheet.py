@@ -31,7 +31,7 @@ MOST_ROWS = 1_000_000
 MOST_WORKBOOK_ROWS = 100_000
 """These take half a minute to write."""
 _ROWS_PRINTED = 20
-_KEPT = "Write the unit's own label. Its time counts from its own start. Fit these rows with its earlier ones."
+_KEPT = "Its time counts from its own start. Give the earlier data to fit as --after."
 
 
 @dataclass(frozen=True)
@@ -88,12 +88,16 @@ class RunSheet(Tabular):
         frame[result_column(setup)] = np.nan
         for name in ("actual_time", "notes", CRITERION):
             frame[name] = pd.Series("", frame.index, dtype=object)
+        numbers = frame["unit"]
         for stay in (stay for stay in self._stays if stay.age):
-            # `fit` joins these rows to the earlier ones by each unit's own label and its own clock.
-            own = frame["unit"].isin(stay.units)
-            frame["unit"] = frame["unit"].astype(object).mask(own, f"{KEPT_LABEL} " + frame["unit"].astype(str))
+            # `fit` joins these rows to the earlier ones by each unit's label and its own clock.
+            assert setup.earlier
+            own, known = numbers.isin(stay.units), setup.earlier.labels_of(self.plan.groups[stay.group - 1])
+            labels = dict(zip(stay.units, known or [f"{KEPT_LABEL} {unit}" for unit in stay.units], strict=True))
+            frame["unit"] = frame["unit"].astype(object).mask(own, numbers.map(labels))
             frame.loc[own, "time"] += stay.age
-            frame.loc[own, "notes"] = _KEPT
+            relabel = not (known or setup.model.observes_failures)
+            frame.loc[own, "notes"] = "Write the unit's own label. " * relabel + _KEPT
         # Every program that reads CSV bears with another column, and few with a line of text.
         frame.loc[0, CRITERION] = f"{failure_criterion(setup)} {pass_rule(self._allowed_failures)}".strip()
         return frame

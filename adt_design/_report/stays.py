@@ -47,7 +47,7 @@ class Stay:
 
 def list_stays(setup: Setup, plan: Plan) -> list[Stay]:
     model, stays, intervals = setup.model, [], intervals_of(plan.groups)
-    next_unit = 1 + (setup.earlier.plan.units if setup.earlier else 0)
+    next_unit = setup.earlier.next_unit if setup.earlier else 1
     reads_start = model.gauge.reads_start and not model.observes_failures
     loads: list[list[tuple[int, int]]] = [[] for _ in plan.groups]
     for place, chamber in enumerate(setup.lab.load(plan) if setup.lab else [], 1):

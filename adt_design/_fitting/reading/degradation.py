@@ -7,6 +7,7 @@ from ..._errors import InputError
 from ..._inputs.section import show
 from ..._inputs.stress import Stress
 from ..._kernels.jit import Floats
+from ..rows import rows_named
 from .labels import read_labels, separate_units
 from .layout import header_times
 from .number_reader import NumberReader
@@ -15,7 +16,7 @@ from .starts import add_baselines, count_from_first_dates
 from .status import Status, read_status
 from .table import Column, stacking_indices
 from .times import Times, compare_with_dates
-from .wording import Notes, flag, refuse_rows, rows_named
+from .wording import Notes, flag, refuse_rows
 
 
 def read_degradation(

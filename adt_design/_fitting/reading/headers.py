@@ -10,13 +10,14 @@ import numpy as np
 
 from ..._errors import InputError
 from ..._inputs.section import show
+from ..rows import rows_named
 from .numbers import holds_numbers, is_number, suffix_of
 from .roles import Roles
 from .settings import find_banner, stacked
 from .summaries import SUMMARY, note_skipped
 from .table import ERROR, Column, Table, as_text
 from .units import read_unit
-from .wording import Notes, rows_named
+from .wording import Notes
 
 _SEARCHED_ROWS = 150
 

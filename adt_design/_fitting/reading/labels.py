@@ -6,9 +6,10 @@ import pandas as pd
 from ..._errors import InputError
 from ..._inputs.section import show
 from ..._inputs.stress import Stress
+from ..rows import rows_named
 from .roles import Roles
 from .table import Column, Indices, Mask, are_texts, as_text
-from .wording import Notes, rows_named, warn
+from .wording import Notes, warn
 
 
 def read_labels(column: Column) -> pd.Categorical:

@@ -6,6 +6,8 @@ import pandas as pd
 from ..._errors import InputError
 from ..._inputs.section import show
 from ..._kernels.jit import Floats
+from ..observe import KEPT_LABELS
+from ..rows import rows_named
 from .header_text import words
 from .inspection_log import read_log
 from .labels import level_codes, read_labels
@@ -17,7 +19,7 @@ from .steps import last_seen
 from .table import NOT_AVAILABLE, Mask
 from .times import Times
 from .unused import ask_about_counts
-from .wording import Notes, flag, refuse_rows, rows_named
+from .wording import Notes, flag, refuse_rows
 
 
 def read_life(roles: Roles, stresses: dict[str, Floats], read: NumberReader, kind: str) -> pd.DataFrame:
@@ -140,7 +142,9 @@ def _link_steps(frame: pd.DataFrame, roles: Roles, kind: str, notes: Notes) -> p
     """Keep the labels only where they join the rows of units that pass through steps."""
     label = frame["unit"].cat.codes.to_numpy()
     if not pd.Series(label[label >= 0]).duplicated().any():
-        return frame.drop(columns="unit")
+        # A run sheet's stand-in must not pass for a new unit.
+        stands_in = "action" in roles.aside and frame["unit"].cat.categories.str.fullmatch(KEPT_LABELS).any()
+        return frame if stands_in and (label >= 0).all() else frame.drop(columns="unit")
     refuse_rows(label < 0, frame["row"].to_numpy(), "The unit is missing", "Give its label.")
     end = last_seen(frame)
     order = np.lexsort((end, label))

@@ -11,13 +11,14 @@ from ..._errors import InputError
 from ..._inputs.section import show
 from ..._inputs.stress import Stress
 from ..._kernels.jit import Floats
+from ..rows import rows_named
 from .dates import ORDERS, is_date, seconds_in
 from .header_text import header_unit, words
 from .numbers import DURATION, MARKS, START, is_number, parse
 from .sentinels import OVERLOAD, find_sentinel
 from .table import ERROR, NO_VALUE, NOT_AVAILABLE, Column, Indices, Mask, as_text, is_error
 from .units import Unit, given_unit, read_unit
-from .wording import Notes, cells_named, flag, note_once, refuse_rows, rows_named, warn
+from .wording import Notes, cells_named, flag, note_once, refuse_rows, warn
 
 DATE_UNITS = ("date", *ORDERS)
 """What `--unit time=` takes for dates."""

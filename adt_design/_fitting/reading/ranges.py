@@ -10,11 +10,12 @@ from ..._inputs.section import show
 from ..._inputs.stress import Stress
 from ..._kernels.jit import Floats
 from ..._setup import Setup
+from ..rows import rows_named
 from .number_reader import NumberReader
 from .roles import Roles
 from .table import Column, Mask, Table
 from .units import read_unit
-from .wording import Notes, flag, rows_named, warn
+from .wording import Notes, flag, warn
 
 _FACTORS = (100, 0.01, 1000, 0.001, 1e6, 1e-6)
 

@@ -12,6 +12,7 @@ from ..._files import PathLike, read_bytes
 from ..._inputs.section import show
 from ..._kernels.jit import Floats
 from ..._setup import Setup
+from ..rows import rows_named
 from .decimals import find_marks
 from .degradation import read_degradation
 from .headers import data_rows, under_banner, with_headers
@@ -31,7 +32,7 @@ from .steps import complete_steps, fixed_steps
 from .summaries import summary_rows
 from .table import MOST_BYTES, Column, Table
 from .unused import account_for_unused
-from .wording import Notes, WarningNote, flag, quoted, rows_named, warn
+from .wording import Notes, WarningNote, flag, quoted, warn
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +50,9 @@ class Data:
     """What was assumed or left out, and could change the answer."""
     unused: Table
     """The columns that have no role."""
+    labels: Table | None
+    """The column that names the units."""
+    is_run_sheet: bool
 
 
 def read_data(
@@ -128,7 +132,9 @@ def _interpret(
     account_for_unused(frame, roles, layout, read)
     warnings = [Caution(note.code, str(note)) for note in notes if isinstance(note, WarningNote)]
     plain = [note for note in notes if not isinstance(note, WarningNote)]
-    return Data(frame.reset_index(drop=True), plain, warnings, Table(roles.free, roles.rows))
+    labels = Table([roles.taken["unit"]], roles.rows) if "unit" in roles.taken else None
+    is_run_sheet = {"action", "actual time"} <= roles.aside.keys()
+    return Data(frame.reset_index(drop=True), plain, warnings, Table(roles.free, roles.rows), labels, is_run_sheet)
 
 
 def _identify(table: Table, roles: Roles, layout: str | None, kind: str, notes: Notes) -> str:

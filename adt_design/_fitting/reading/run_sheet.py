@@ -7,6 +7,7 @@ import numpy as np
 from ..._errors import InputError
 from ..._inputs.section import show
 from ..._kernels.jit import Floats
+from ..rows import rows_named
 from ..sheet_actions import BEFORE, CHANGE, DESTROY, INSPECT, LOAD, PULL, WATCH
 from .dates import DAY, instants, is_date, seconds_in
 from .number_reader import ELAPSED, NumberReader
@@ -15,7 +16,7 @@ from .roles import Roles
 from .status import Status, read_status
 from .table import Column, Mask
 from .times import date_order, date_orders, read_dates, seconds_per_unit
-from .wording import refuse_rows, rows_named, warn
+from .wording import refuse_rows, warn
 
 _SLACK = 0.02
 """The share of the test's length by which units may be loaded, or their stress changed, off the plan."""

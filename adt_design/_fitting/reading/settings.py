@@ -9,6 +9,7 @@ import numpy as np
 from ..._errors import InputError
 from ..._inputs.section import show
 from ..._inputs.stress import Stress
+from ..rows import rows_named
 from .dates import is_date, seconds_in
 from .header_text import split_header
 from .numbers import START, holds_numbers, is_number, suffix_of
@@ -16,7 +17,7 @@ from .roles import Roles
 from .summaries import sums_up
 from .table import Column, Table, as_text, stacking_indices
 from .units import read_unit
-from .wording import Notes, quoted, rows_named
+from .wording import Notes, quoted
 
 _NUMBER = r"(?<![\d.,])(?:(?<!\w)-)?\d+(?:[.,]\d+)?"
 _SETTING = re.compile(rf"({_NUMBER}) ?(%(?: ?RH)?|(?:°|deg\w*\.?)? ?[^\W\d_]+(?:/[^\W\d_]+)?)")

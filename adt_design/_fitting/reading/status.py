@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 
 from ..._errors import InputError
 from ..._inputs.section import show
+from ..rows import rows_named
 from .header_text import words
 from .table import Column, Indices, as_text
-from .wording import flag, rows_named
+from .wording import flag
 
 
 class Status(IntEnum):

@@ -5,9 +5,10 @@ import re
 import numpy as np
 
 from ..._inputs.section import show
+from ..rows import rows_named
 from .roles import Roles
 from .table import Column, Indices, Mask
-from .wording import Notes, quoted, rows_named, warn
+from .wording import Notes, quoted, warn
 
 _SURE = (
     r"(grand |sub)?totals?|means?|averages?|avg|median|std?\.? ?(dev|err)\w*|standard (deviation|error)|variance"

@@ -1,16 +1,15 @@
 """The phrases that the reader's notes and errors share."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._display import listed
 from ..._errors import InputError
 from ..._inputs.section import show
+from ..rows import MOST_NAMED, first_few, rows_named
 from .table import Indices, Mask
 
-_SHOWN = 8
 _ARGUMENTS = {"column": "columns", "unit": "units", "stress": "stresses"}
 
 
@@ -44,26 +43,17 @@ def flag(name: str, value: str, key: str | None = None) -> str:
     return f"--{name} {typed} (Python: {argument})"
 
 
-def _listed(words: Sequence[str], total: int) -> str:
-    return listed([*words, f"{total - len(words):,} more"] if total > len(words) else words)
-
-
 def quoted(texts: Iterable[object]) -> str:
     """The first few of the user's texts, each in quotes."""
     every = list(texts)
-    return _listed([show(text) for text in every[:_SHOWN]], len(every))
+    return first_few([show(text) for text in every[:MOST_NAMED]], len(every))
 
 
 def cells_named(letters: str, rows: ArrayLike) -> str:
     """Such as "cells B3 and B4"."""
     distinct = np.unique(rows)
-    return f"cell{'s' * (len(distinct) > 1)} {_listed([f'{letters}{row}' for row in distinct[:_SHOWN]], len(distinct))}"
-
-
-def rows_named(rows: ArrayLike) -> str:
-    """Such as "row 4" or "rows 4, 9 and 12"."""
-    distinct = np.unique(rows)
-    return f"row{'s' * (len(distinct) > 1)} {_listed([str(row) for row in distinct[:_SHOWN]], len(distinct))}"
+    cells = [f"{letters}{row}" for row in distinct[:MOST_NAMED]]
+    return f"cell{'s' * (len(distinct) > 1)} {first_few(cells, len(distinct))}"
 
 
 def refuse_rows(wrong: Mask, rows: Indices, fault: str, remedy: str) -> None:

@@ -8,7 +8,8 @@ from ..._models.base import Model
 from ..._models.observations import UNRESOLVED, Readings
 from ..._models.remaining.outlook import History
 from ..checks import check_trend
-from ..observe import name_rows, observe
+from ..observe import observe
+from ..rows import rows_named
 
 
 def read_histories(
@@ -21,7 +22,7 @@ def read_histories(
 ) -> dict[str, History]:
     """The histories by unit label. Adds to `notes` and `warnings`."""
     if frame["censored"].any():
-        rows = name_rows(frame["row"][frame["censored"]].to_numpy())
+        rows = rows_named(frame["row"][frame["censored"]].to_numpy())
         raise InputError(f"A forecast needs exact readings, and there is a censored one in {rows}. Leave it out.")
     times = frame.groupby("unit", observed=True, sort=False)["time"].agg(["min", "max"])
     if baseline is None and (late := times.index[times["min"] > 0]).size:
@@ -37,7 +38,7 @@ def read_histories(
     data = observed.data
     assert isinstance(data, Readings)
     if data.bound.any():
-        rows = name_rows(observed.rows[data.bound != 0])
+        rows = rows_named(observed.rows[data.bound != 0])
         raise InputError(f"The readings show no change in {rows}. Set test.resolution to the least that they can show.")
     # A fit needs some visible change, but a unit in service may well show none.
     if not model.gauge.resolution or (data.changes >= UNRESOLVED * model.gauge.resolution).any():
@@ -47,7 +48,7 @@ def read_histories(
     if model.changed_by_reading:
         beyond = (data.after[0] >= model.threshold) & (data.value[0] < model.threshold)
         if beyond.any():
-            rows = name_rows(observed.rows[beyond])
+            rows = rows_named(observed.rows[beyond])
             raise InputError(f"value_after is past the threshold, and the reading is not, in {rows}. Correct it.")
 
     layout, histories = data.layout, {}

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 from ..._display import listed
@@ -21,6 +22,8 @@ def list_remedies(setup: Setup, is_sound: Callable[[Setup], bool]) -> list[Remed
         units, time = _more_units(setup, factor), _more_time(setup, factor)
         return units | time if units and time else {}
 
+    if (moved := _moved_times(setup)) and _helps(setup, moved, is_sound):
+        return [_remedy("the skipped readings on working days", moved)]
     ways = {"more units": _more_units, "more time": _more_time}
     remedies = [remedy for words, way in ways.items() if (remedy := _least(setup, words, way, is_sound))]
     return remedies or list(filter(None, [_least(setup, "more units and more time", both, is_sound)]))
@@ -40,10 +43,18 @@ def _least(
             high = middle
             continue
         low, high, found = (low, middle, changes) if helps else (middle, high, found)
-    if found is None:
-        return None
-    settings = listed([f"{key} = {_written(value)}" for key, value in found.items()])
-    return Remedy(found, f"With {words} a plan is sound: set {settings}.")
+    return _remedy(words, found) if found else None
+
+
+def _helps(setup: Setup, changes: Changes, is_sound: Callable[[Setup], bool]) -> bool:
+    with suppress(InputError, NoPlanError):
+        return is_sound(setup.replace(changes))
+    return False
+
+
+def _remedy(words: str, changes: Changes) -> Remedy:
+    settings = listed([f"{key} = {_written(value)}" for key, value in changes.items()])
+    return Remedy(changes, f"With {words} a plan is sound: set {settings}.")
 
 
 def _written(value: Any) -> str:
@@ -64,6 +75,16 @@ def _level_tables(setup: Setup) -> dict[str, dict[str, Any]]:
     test = setup.tables.get("test", {})
     levels = test["levels"] if isinstance(test.get("levels"), list) else []
     return {"test": test, **{f"test.levels.{index}": level for index, level in enumerate(levels)}}
+
+
+def _moved_times(setup: Setup) -> Changes:
+    """Each listed time that the lab's calendar skips, at the next that it allows."""
+    moved = {time: setup.calendar.next_open(time) or time for time in setup.skipped if setup.calendar}
+    return {
+        f"{key}.times": sorted({moved.get(time, time) for time in table["times"]})
+        for key, table in _level_tables(setup).items()
+        if isinstance(table.get("times"), list) and moved.keys() & set(table["times"])
+    }
 
 
 def _more_money(setup: Setup, factor: float) -> Changes:

@@ -17,10 +17,11 @@ import pandas as pd
 
 from ...._errors import InputError
 from ...._inputs.section import show
+from ...rows import rows_named
 from ..roles import Roles
 from ..table import MOST_BYTES, Column, Table, check_size, clean
 from ..units import is_measured
-from ..wording import Notes, flag, quoted, rows_named, warn
+from ..wording import Notes, flag, quoted, warn
 from . import ods, xlsx
 from .appearance import Appearance, letters
 

@@ -1,0 +1,159 @@
+"""The data of an earlier test and of what was added to it, as one table."""
+
+import os
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._earlier import STILL_ON_TEST
+from .._errors import Caution, InputError
+from .._files import PathLike
+from .._inputs.stress import Stress
+from .._setup import Setup
+from .observe import KEPT_LABELS
+from .reading import Data, read_data
+from .reading.labels import read_labels
+from .reading.table import Column, Table
+from .reading.wording import refuse_rows
+from .rows import rows_named
+
+
+def read_both(
+    setup: Setup, earlier: PathLike | pd.DataFrame, later: PathLike | pd.DataFrame, options: dict[str, Any]
+) -> Data:
+    """The rows of the earlier data get numbers below 0."""
+    if isinstance(earlier, str | os.PathLike) and os.fspath(earlier).lower().endswith(".json"):
+        raise InputError(f"{earlier} is a plan, and a fit needs results. Give the earlier test's data file.")
+    first, second = _read(setup, earlier, options), _read(setup, later, options)
+    # A survivor's label says less than a path's, which opens with a reading at time 0 if the unit is new.
+    keys = ["label", *(stress.name for stress in setup.stresses if setup.model.observes_failures)]
+    old, new = _numbered(first, 0), _numbered(second, len(first.frame))
+    old["row"] *= -1
+    _refuse_repeats(old, new)
+    last, opening = old.drop_duplicates("unit", keep="last"), new.drop_duplicates("unit")
+    pairs = _same_labels(last, opening, keys) if setup.model.gauge.reads_start else _pairs([], [])
+    warnings = [
+        *(Caution(code, f"In the earlier data: {text}") for code, text in first.warnings),
+        *second.warnings,
+    ]
+    if setup.model.observes_failures:
+        if len(pairs):
+            rows = rows_named(opening["row"][opening["unit"].isin(pairs["later"])])
+            doubt = f"The units of {rows} have the labels of earlier survivors, and are taken to be those, kept on."
+            warnings.append(Caution("same_labels", f"{doubt} If they are new units, give them other labels."))
+        pairs = pd.concat((pairs, _stand_ins(last[~last["unit"].isin(pairs["unit"])], opening, setup.stresses)))
+        frame = _join_lives(old, new, pairs.merge(last[["unit", "time_low"]]))
+    else:
+        frame = _join_readings(old, new, pairs)
+    notes = [
+        *(f"In the earlier data: {note}" for note in first.notes),
+        *second.notes,
+        f"The two tests are fitted together. Units that were kept on from the earlier one: {len(pairs):,}.",
+    ]
+    frame = frame.drop(columns="label").reset_index(drop=True)
+    return replace(second, frame=frame, notes=notes, warnings=warnings, unused=_in_both(first.unused, second.unused))
+
+
+def _read(setup: Setup, source: PathLike | pd.DataFrame, options: dict[str, Any]) -> Data:
+    """The options describe the lab's own files, and would misread a run sheet beside them."""
+    if any(options.values()):
+        with suppress(InputError):
+            if (data := read_data(setup, source)).is_run_sheet:
+                return replace(data, notes=[*data.notes, "This is a run sheet, so the flags for reading are not used."])
+    return read_data(setup, source, **options)
+
+
+def _numbered(data: Data, start: int) -> pd.DataFrame:
+    """With a number from `start` as `unit`, and the file's own word, or "", as `label`."""
+    frame = data.frame
+    label = frame["unit"].astype(str) if "unit" in frame else ""
+    if "unit" not in frame and data.labels:
+        written = np.asarray(read_labels(data.labels.columns[0]), dtype=object)
+        label = frame["row"].map(pd.Series(written, data.labels.rows)).fillna("")
+    unit = frame["unit"].factorize()[0] if "unit" in frame else np.arange(len(frame))
+    return frame.assign(unit=start + unit, label=label)
+
+
+def _refuse_repeats(old: pd.DataFrame, new: pd.DataFrame) -> None:
+    """Data that were added to, and then given beside their earlier state, would count twice."""
+    shared = [name for name in old if name in new and name not in ("unit", "row")]
+    telling = old[old["time"] > 0] if "time" in old else old[np.isfinite(old["time_high"])]
+    found = len(telling.merge(new[shared].drop_duplicates()))
+    if found == len(telling) > 2:
+        raise InputError(
+            "The data repeat every result of the earlier test, which would then count twice. If they hold both tests "
+            "already, leave out `after` (--after)."
+        )
+
+
+def _pairs(earlier: Any, later: Any) -> pd.DataFrame:
+    return pd.DataFrame({"unit": np.asarray(earlier, dtype=int), "later": np.asarray(later, dtype=int)})
+
+
+def _same_labels(last: pd.DataFrame, opening: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """The units that agree in those columns, and go on from where they were last seen."""
+    last, opening = (each[each["label"] != ""].drop_duplicates(keys, keep=False) for each in (last, opening))
+    both = last.merge(opening, on=keys, suffixes=("", " later"))
+    if "time" in both:
+        goes_on = both["time later"] > both["time"]
+    else:
+        seen = both["time_high later"].where(np.isfinite(both["time_high later"]), both["time_low later"])
+        single = (both["count"] == 1) & (both["count later"] == 1)
+        goes_on = np.isinf(both["time_high"]) & (seen > both["time_low"]) & single
+    return _pairs(both["unit"][goes_on], both["unit later"][goes_on])
+
+
+def _stand_ins(last: pd.DataFrame, opening: pd.DataFrame, stresses: tuple[Stress, ...]) -> pd.DataFrame:
+    """A survivor for each unit that a run sheet calls "kept". Those of one condition are all alike."""
+    kept = opening[opening["label"].str.fullmatch(KEPT_LABELS)]
+    remedy = "Give each unit that is kept on a row of its own."
+    refuse_rows((kept["count"] != 1).to_numpy(), kept["row"].to_numpy(), "The count is not 1", remedy)
+    names, pairs = [stress.name for stress in stresses], [_pairs([], [])]
+    for setting, units in kept.groupby(names) if names else [((), kept)]:
+        here = last[np.isclose(last[names].to_numpy(float), setting, rtol=1e-6).all(axis=1)]
+        alive = here[np.isinf(here["time_high"]) & (here["time_low"] >= STILL_ON_TEST * here["time_low"].max())]
+        alive = alive.sort_values("time_low", ascending=False, kind="stable")
+        if (count := alive["count"].sum()) < len(units):
+            place = " and ".join(map(Stress.label, stresses, setting)) or "the use condition"
+            raise InputError(
+                f"At {place} the data keep on more units ({len(units):,}) than the earlier data have on test "
+                f"({count:,}). Give the earlier data that the plan was made after."
+            )
+        chosen = np.searchsorted(alive["count"].cumsum(), np.arange(len(units)), side="right")
+        pairs.append(_pairs(alive["unit"].iloc[chosen], units["unit"]))
+    return pd.concat(pairs)
+
+
+def _join_lives(old: pd.DataFrame, new: pd.DataFrame, pairs: pd.DataFrame) -> pd.DataFrame:
+    """Each unit that goes on leaves its row of survivors, and takes their history with it."""
+    age = new["unit"].map(pairs.set_index("later")["time_low"]).fillna(0.0)
+    seen = new["time_high"].where(np.isfinite(new["time_high"]), new["time_low"])
+    fault = "A unit that is kept on has a time that is no later than its last in the earlier data"
+    refuse_rows(((seen <= age) & (age > 0)).to_numpy(), new["row"].to_numpy(), fault, "Count from its own start.")
+    histories = old.merge(pairs[["unit", "later"]])
+    histories = histories.assign(unit=histories.pop("later"), count=1)
+    left = old["count"] - old["unit"].map(pairs["unit"].value_counts()).fillna(0).astype(int)
+    parts = old.assign(count=left)[left > 0], histories, new.assign(time_low=np.maximum(new["time_low"], age))
+    return pd.concat(parts).sort_values("unit", kind="stable")
+
+
+def _join_readings(old: pd.DataFrame, new: pd.DataFrame, pairs: pd.DataFrame) -> pd.DataFrame:
+    namesakes = new["label"].isin(old["label"]) & ~new["unit"].isin(pairs["later"])
+    new = new.assign(label=new["label"].mask(namesakes, new["label"] + " (new)"))
+    frame = pd.concat((old, new))
+    order = np.lexsort((frame["time"], frame["label"].factorize()[0]))
+    return frame.assign(unit=frame["label"]).iloc[order]
+
+
+def _in_both(earlier: Table, later: Table) -> Table:
+    """The unused columns that both files have, since any other would only tell the files apart."""
+    own = {column.header: column for column in earlier.columns}
+    columns = [
+        Column.of(np.concatenate([part.cells[part.codes] for part in (own[column.header], column)]), column.header)
+        for column in later.columns
+        if column.header in own
+    ]
+    return Table(columns, np.concatenate((-earlier.rows, later.rows)))
