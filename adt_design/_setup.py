@@ -1,7 +1,7 @@
 """A scenario's tables, read and checked. The package works with this, and users with the `Scenario` that wraps it."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from pydantic import Field
@@ -14,7 +14,7 @@ from ._inputs.aims import Cost, Goal, Target, Uncertain, by_level
 from ._inputs.conditions import read_region
 from ._inputs.keys import get_key, set_key
 from ._inputs.lab import Lab, dates_as_text
-from ._inputs.plan import Plan, PlanLike
+from ._inputs.plan import Batch, Plan, PlanLike
 from ._inputs.profile import read_profile
 from ._inputs.section import Count, Section, check_format, plain, refuse
 from ._inputs.stress import read_stresses
@@ -136,11 +136,13 @@ class Setup:
     def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
         return Setup, (self.tables, self.earlier)
 
-    def invert(self, plan: Plan, model: Model | None = None, subject: str = "This plan cannot") -> Inverse:
-        """The covariance after a plan, with what is in hand."""
+    def invert(
+        self, plan: Plan, model: Model | None = None, subject: str = "This plan cannot", batches: Sequence[Batch] = ()
+    ) -> Inverse:
+        """The covariance after a plan, with what is in hand. `batches` spares working out the plan's own again."""
         model = model or self.model
         in_hand = self.earlier.information(model, plan.kept_groups) if self.earlier else None
-        return invert(model, plan.batches(self.stresses), subject, in_hand)
+        return invert(model, batches or plan.batches(self.stresses), subject, in_hand)
 
     def whole_test(self, plan: Plan) -> Plan:
         """The plan with any earlier test, as one."""

@@ -175,11 +175,11 @@ def test_daily_readings_skip_the_closed_days_and_say_so():
 
 
 def test_the_remedy_for_readouts_on_saturdays_is_to_move_them():
-    changes = {"test.times": [168, 1136, 2144, 3152], "lab.start": "2027-01-11T09:00:00", "test.readings": None}
+    changes = {"test.times": [168, 504, 1136, 2144, 3152], "lab.start": "2027-01-11T09:00:00", "test.readings": None}
     scenario = bundled("fan_life", changes | {"test.interval": None, "test.duration": None, "test.min_failures": None})
     recommendation = adt.recommend(scenario).recommendation
     assert not recommendation.sound
-    assert [remedy.set for remedy in recommendation.remedies] == [{"test.times": [168, 1184, 2192, 3200]}]
+    assert [remedy.set for remedy in recommendation.remedies] == [{"test.times": [168, 504, 1184, 2192, 3200]}]
 
 
 def test_pulls_share_their_ovens():

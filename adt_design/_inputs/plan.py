@@ -133,10 +133,10 @@ def steps_of(intervals: Intervals, schedule: int, settings: Sequence[dict[str, f
     steps = []
     for stress, (_, grouped) in zip(settings, groupby(runs, intervals.step.item), strict=True):
         own = list(grouped)
-        duration = tidy(intervals.end[own[-1]] - intervals.start[own[0]])
-        widths = [(intervals.end[run] - intervals.start[run]) for run in own]
-        times = None if max(widths) - min(widths) <= ROUNDING * duration else tuple(map(tidy, intervals.end[own]))
-        steps.append(Step(stress=stress, duration=duration, readings=int(intervals.readings[own].sum()), times=times))
+        starts, ends, readings = (each[own[0] : own[-1] + 1].tolist() for each in intervals[2:])
+        duration, widths = tidy(ends[-1] - starts[0]), [end - start for start, end in zip(starts, ends, strict=True)]
+        times = None if max(widths) - min(widths) <= ROUNDING * duration else tuple(map(tidy, ends))
+        steps.append(Step(stress=stress, duration=duration, readings=sum(readings), times=times))
     return tuple(steps)
 
 
@@ -159,7 +159,9 @@ class Batch(NamedTuple):
 
 def stresses_of(batches: Sequence[Batch], stresses: int) -> NDArray[np.float64]:
     """x [level, stress], for every step of every group."""
-    return np.concatenate([np.empty((0, stresses)), *(np.concatenate(batch.x) for batch in batches)])
+    return np.concatenate(
+        [np.empty((0, stresses)), *(each.x.reshape(len(each.x) * each.x.shape[1], stresses) for each in batches)]
+    )
 
 
 class Plan(Section):

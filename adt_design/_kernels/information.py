@@ -3,6 +3,7 @@
 A symmetric matrix is stored packed: its lower triangle, row by row.
 """
 
+import functools
 import math
 from typing import NamedTuple
 
@@ -33,10 +34,14 @@ def gauss_legendre(count: int) -> tuple[Floats, Floats]:
 
 def unpack(packed: Floats) -> Floats:
     """Full symmetric matrices from packed ones, along the last axis."""
-    size = math.isqrt(2 * packed.shape[-1])
+    return packed.take(_packed_places(math.isqrt(2 * packed.shape[-1])), axis=-1)
+
+
+@functools.cache
+def _packed_places(size: int) -> Integers:
     index = np.arange(size)
     larger = np.maximum.outer(index, index)
-    return packed[..., larger * (larger + 1) // 2 + np.minimum.outer(index, index)]
+    return larger * (larger + 1) // 2 + np.minimum.outer(index, index)
 
 
 @kernel

@@ -29,7 +29,7 @@ class Intervals(NamedTuple):
         count, steps = durations.shape
         edges = np.empty((count, steps + 1))
         edges[:, 0], edges[:, 1:] = start, durations
-        np.cumsum(edges, axis=1, out=edges)
+        edges.cumsum(axis=1, out=edges)
         return cls(
             np.arange(0, count * steps + 1, steps),
             np.arange(count * steps) % steps,
@@ -81,6 +81,8 @@ class Intervals(NamedTuple):
 
     def lengths(self, steps: int) -> tuple[Floats, Integers]:
         """The duration and the readings of each step: [schedule, step]."""
+        if len(self.step) == self.schedules and steps == 1:
+            return (self.end - self.start).astype(np.float64)[:, None], self.readings[:, None].copy()
         place = np.repeat(np.arange(self.schedules) * steps, np.diff(self.first)) + self.step
         durations, readings = (
             np.bincount(place, amounts, self.schedules * steps).reshape(-1, steps)
@@ -99,6 +101,13 @@ class Intervals(NamedTuple):
         place = np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)
         starts = self.start[runs].repeat(counts) + place * widths.repeat(counts)
         return np.append(starts, self.end[runs][-1]), self.step[runs].repeat(counts)
+
+
+def by_step(totals: Floats) -> Floats:
+    """What each step adds, from the totals [..., step] by the end of each."""
+    added = totals.copy()
+    added[..., 1:] -= totals[..., :-1]
+    return added
 
 
 @inlined_kernel

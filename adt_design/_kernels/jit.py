@@ -148,7 +148,12 @@ def by_first_argument(kernels: dict[type, Callable[..., Any]]) -> Callable[..., 
 
 def record(fields: np.dtype) -> Any:
     """One record of zeros. Kernels pass it on as a single pointer, and reach its fields by name."""
-    return np.zeros(1, fields)[0]
+    return np.frombuffer(bytearray(fields.itemsize), fields)[0]
+
+
+def copy_of(original: Any) -> Any:
+    """Of a record. Its own `copy` goes field by field, which takes ten times as long."""
+    return np.frombuffer(bytearray(original.tobytes()), original.dtype)[0]
 
 
 def record_type(*fields: tuple[Any, ...]) -> np.dtype:

@@ -27,7 +27,7 @@ from .._inputs.section import refuse
 from .._inputs.stress import Stress
 from .._inputs.test import Test
 from .._kernels.information import Histories
-from .._kernels.intervals import Intervals
+from .._kernels.intervals import Intervals, by_step
 from .._kernels.jit import Floats, Integers
 from . import lifetime
 from .observations import Observations, Sample
@@ -339,18 +339,21 @@ class Model(ABC):
         cumulative exposure; for degradation it is exact in the first step and an approximation after it.
         """
         with np.errstate(all="ignore"):
-            power, damage_rate = self.time_power(values), self.damage_rate(values)
-            clock = np.cumsum(durations, axis=-1) ** power
-            growth = np.diff(clock, axis=-1, prepend=0.0)
-            age = np.cumsum(damage_rate * growth, axis=-1) / damage_rate
-            age[..., 0] = clock[..., 0]
-            age = np.where(age > 0, age, 0.0) ** (1 / power)
-            return np.where(age > 0, np.nan_to_num(self.cdf_and_sf(values, age)[0]), 0.0)
+            if durations.shape[-1] == 1:
+                age = durations + np.zeros(values.shape[:-1])
+            else:
+                age = np.fmax(self.damage_by(values, durations) / self.damage_rate(values), 0.0)
+                age **= 1 / self.time_power(values)
+                age[..., 0] = durations[..., 0]
+            return np.fmax(self.cdf_and_sf(values, age)[0], 0.0) * (age > 0)
 
     def damage_by(self, values: Floats, durations: Floats) -> Floats:
         """A typical unit's change by the end of each step, as a share of that at failure. Takes as `failed_by`."""
-        growth = np.diff(np.cumsum(durations, axis=-1) ** self.time_power(values), axis=-1, prepend=0.0)
-        return np.cumsum(self.damage_rate(values) * growth, axis=-1)
+        return (self.damage_rate(values) * self.growth(values, durations)).cumsum(axis=-1)
+
+    def growth(self, values: Floats, durations: Floats) -> Floats:
+        """That of Λ(t) in each step. Takes as `failed_by`."""
+        return by_step(durations.cumsum(axis=-1) ** self.time_power(values))
 
     def level_at(self, values: Floats, damage: Floats) -> Floats:
         """A typical unit's level at so much of `damage_by`, in the terms of `threshold`."""
@@ -389,7 +392,7 @@ class Model(ABC):
 
 
 def _weight(x: Floats, term: tuple[int, ...]) -> Floats | float:
-    weight: Floats | float = 1.0
-    for stress in term:
+    weight: Floats | float = x[..., term[0]] if term else 1.0
+    for stress in term[1:]:
         weight = weight * x[..., stress]
     return weight

@@ -30,10 +30,10 @@ def solve_quantile(cdf_and_sf: CdfAndSf, values: Floats, p: Floats, log_guess: F
         log_guess = np.where(np.isfinite(log_guess), log_guess, 0.0) + np.zeros_like(goal)
         ladder = np.clip(np.add.outer(_LADDER, log_guess), -700, 700)
         on_ladder = excess(ladder)
-        above = np.argmax(on_ladder > 0, axis=0)[None]
-        low, high = (np.take_along_axis(ladder, rung, 0)[0] for rung in (above - 1, above))
-        before, now = (np.take_along_axis(on_ladder, rung, 0)[0] for rung in (above - 1, above))
-        bracketed = (above[0] > 0) & (before <= 0)
+        above = (on_ladder > 0).argmax(axis=0)
+        rungs = np.array([above - 1, above])
+        (low, high), (before, now) = (np.take_along_axis(each, rungs, 0) for each in (ladder, on_ladder))
+        bracketed = (above > 0) & (before <= 0)
         previous, current, done = low, high, ~bracketed
         for iteration in range(150):
             change = now * (current - previous) / (now - before)

@@ -8,6 +8,7 @@ import numpy as np
 from .._errors import InputError
 from .._inputs.plan import Batch
 from .._kernels.information import unpack
+from .._kernels.intervals import by_step
 from .._kernels.jit import Floats
 from .base import Model
 
@@ -46,7 +47,7 @@ def invert(
         raise InputError(
             "This plan's information overflows. Check its stresses and times against [stress] and [model]."
         )
-    scale = np.sqrt(np.maximum(np.einsum("gii->gi", groups), 0))
+    scale = np.sqrt(np.maximum(groups.diagonal(axis1=1, axis2=2), 0))
     divisor = np.where(scale > 0, scale, 1.0)
     values, vectors = np.linalg.eigh(groups / divisor[:, :, None] / divisor[:, None, :])
     factors = (
@@ -75,6 +76,5 @@ def failure_probabilities(model: Model, batches: Sequence[Batch]) -> Floats:
     by_level = [np.empty(0)]
     for batch in batches:
         failed = np.maximum.accumulate(model.failed_on(model.values(batch.x), batch.intervals), axis=1)
-        failed[:, 1:] = np.diff(failed)
-        by_level.append(failed.ravel())
+        by_level.append(by_step(failed).ravel())
     return np.concatenate(by_level)

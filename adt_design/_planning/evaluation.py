@@ -71,7 +71,8 @@ def target_of(setup: Setup) -> tuple[float, Floats] | tuple[None, None]:
 
 
 def assess_plan(setup: Setup, plan: Plan, estimate: float | None, gradient: Floats | None) -> Result:
-    batches, inverse = plan.batches(setup.stresses), setup.invert(plan)
+    batches = plan.batches(setup.stresses)
+    inverse = setup.invert(plan, batches=batches)
     with np.errstate(over="ignore"):
         variance = inverse.variance(gradient)
     if not 0 < variance < math.inf:

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._inputs.plan import Batch, stresses_of
+from .._kernels.intervals import by_step
 from .._kernels.jit import Floats
 from .._models.base import Model
 from .._models.parameters import Role
@@ -34,9 +35,11 @@ def slower_thetas(model: Model) -> Floats:
         longer = model.theta + intercept * (shift if quantity.role is Role.LOCATION else -shift)
     else:
         longer = model.theta * np.where(own, math.exp(-shift), 1.0)
-    slopes = np.flatnonzero(own & [len(parameter.term) == 1 for parameter in model.estimated])
-    flatter = model.theta * (1 - ACCELERATION_SHARE * np.eye(len(own))[slopes])
-    return np.vstack((model.theta, longer, flatter))
+    slopes = [index for index, parameter in enumerate(model.estimated) if own[index] and len(parameter.term) == 1]
+    thetas = np.array([model.theta, longer, *[model.theta] * len(slopes)])
+    for row, index in enumerate(slopes, 2):
+        thetas[row, index] *= 1 - ACCELERATION_SHARE
+    return thetas
 
 
 def chance_of_nothing(model: Model, batch: Batch, thetas: Floats, covariance: Floats) -> Floats:
@@ -47,13 +50,13 @@ def chance_of_nothing(model: Model, batch: Batch, thetas: Floats, covariance: Fl
     )
     with np.errstate(all="ignore"):
         if model.observes_failures:
-            failing = np.diff(model.failed_by(values, durations), prepend=0.0).clip(0, 1)
+            failing = np.maximum(by_step(model.failed_by(values, durations)), 0.0)
             nothing = (1 - failing) ** batch.units[:, None]
             first = batch.intervals.first[:-1]
             until = batch.intervals.end[first] / np.maximum(batch.intervals.readings[first], 1)
             at_once = model.cdf_and_sf(values[:, :, 0], until)[0] ** batch.units
             nothing[..., 0] += np.where(readings[:, 0] > 0, at_once, 0.0)
-            return np.asarray(nothing.clip(0, 1))
+            return np.asarray(np.minimum(nothing, 1.0))
         if model.monotone:
             unseen = chance_unseen(model, values, durations) if model.gauge.resolution else np.zeros(values.shape[:-1])
             return np.where(durations > 0, unseen ** batch.units[:, None], 1.0)
@@ -113,9 +116,12 @@ def nothing_by_level(model: Model, batches: list[Batch], thetas: Floats, covaria
     for index, level in enumerate(x := stresses_of(batches, len(model.stresses))):
         places.setdefault(level.tobytes(), []).append(index)
     # Under noise a level's chance counts all that the plan says of its rate, so further pulls are no further chances.
-    combine, nothing = np.multiply if model.observes_failures or model.monotone else np.minimum, np.hstack(chances)
+    combine, nothing = (
+        np.multiply if model.observes_failures or model.monotone else np.minimum,
+        np.concatenate(chances, 1),
+    )
     by_level = [combine.reduce(nothing[:, alike], axis=1) for alike in places.values()]
-    return x[[alike[0] for alike in places.values()]], np.column_stack(by_level)
+    return x[[alike[0] for alike in places.values()]], np.array(by_level).T
 
 
 def usual_chances(model: Model, batches: list[Batch], inverse: Inverse) -> Floats:

@@ -40,12 +40,11 @@ def chance_unseen(model: Model, values: Floats, durations: Floats) -> Floats:
 
     A path starts anywhere between two marks of the gauge, so the next one is half a resolution away on average.
     """
-    growth = np.diff(np.cumsum(durations, axis=-1) ** model.time_power(values), axis=-1, prepend=0.0)
-    return _stays_below(model, model.gauge.resolution / 2, values, growth)
+    return _stays_below(model, model.gauge.resolution / 2, values, model.growth(values, durations))
 
 
 def _stays_below(model: Model, change: float, values: Floats, growth: Floats) -> Floats:
     """The chance over that growth of Λ, which is that of surviving with `change` as the threshold."""
     gauged = copy.copy(model)
     gauged.threshold = change
-    return np.nan_to_num(gauged.cdf_and_sf(values, growth ** (1 / model.time_power(values)))[1])
+    return np.fmax(gauged.cdf_and_sf(values, growth ** (1 / model.time_power(values)))[1], 0.0)

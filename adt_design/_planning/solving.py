@@ -80,7 +80,7 @@ def _answer(problem: Problem, name: str, solution: Solution) -> Answer:
         )
     choice = problem._plainest(np.rint(solution.choice).astype(np.int64).ravel())
     return Answer(
-        problem.plan(choice),
+        problem._space.plan(choice),
         name,
         solution.gap,
         float(scores.variance[0]),

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -41,7 +42,7 @@ class Evidence(Facts):
     variance: float
     probability: float | None
 
-    @property
+    @cached_property
     def x(self) -> Floats:
         """[level, stress]"""
         return stresses_of(self.batches, len(self.setup.stresses))
@@ -56,7 +57,8 @@ class Evidence(Facts):
         """The standard error with another gauge over that with this one."""
         model = with_resolution(self.setup.model, resolution)
         try:
-            return math.sqrt(self.setup.invert(self.plan, model).variance(self.gradient) / self.variance)
+            inverse = self.setup.invert(self.plan, model, batches=self.batches)
+            return math.sqrt(inverse.variance(self.gradient) / self.variance)
         except InputError:
             return math.inf
 
@@ -177,9 +179,8 @@ def _fails_before_inspection(evidence: Evidence) -> str | None:
     model = evidence.setup.model
     if not model.observes_failures:
         return None
-    firsts = np.unique([level.group for level in evidence.levels], return_index=True)[1]
-    for level, x in ((evidence.levels[index], evidence.x[index]) for index in firsts[: len(evidence.plan.new_groups)]):
-        if not level.readings:
+    for index, (level, x) in enumerate(zip(evidence.levels, evidence.x, strict=False)):
+        if not level.readings or (index and evidence.levels[index - 1].group == level.group):
             continue
         time = level.times[0] if level.times else level.duration / level.readings
         share = model.failed_by(model.values(x[None]), np.array([time])).item()
@@ -363,7 +364,8 @@ _SMALL_SAMPLE = {
 
 
 def _rough_probability(evidence: Evidence, found: list[Caution]) -> list[Caution]:
-    causes = [cause for code, cause in _SMALL_SAMPLE.items() if any(each.code == code for each in found)]
+    codes = dict(found)
+    causes = [cause for code, cause in _SMALL_SAMPLE.items() if code in codes]
     if evidence.probability is None or not causes:
         return []
     setup, other = evidence.setup, ""

@@ -3,13 +3,16 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._errors import InputError, NoPlanError, TooLarge
 from .._inputs.lab import Calendar
 from .._inputs.offer import ROUNDING, Offer
 from .._inputs.schedule import MOST_READINGS, Schedule
+from .._kernels.intervals import by_step
 from .._kernels.jit import Floats, Integers
 from .._setup import Setup
 
@@ -41,6 +44,11 @@ class Lengths:
     first: Integers
     readings: Integers
     durations: Floats
+
+    @property
+    def counts(self) -> Integers:
+        """Of the lengths of each interval."""
+        return self.first[1:] - self.first[:-1]
 
 
 def shortest_length(setup: Setup, schedule: Schedule) -> tuple[float, float]:
@@ -81,7 +89,7 @@ def _some_values(offer: Offer, ceiling: float) -> Floats:
 
 
 def _in_working_time(lengths: Lengths, calendar: Calendar) -> Lengths:
-    interval = np.arange(len(lengths.intervals)).repeat(np.diff(lengths.first))
+    interval = np.arange(len(lengths.intervals)).repeat(lengths.counts)
     open_readings, waiting, count = np.zeros(len(lengths.intervals)), np.arange(len(lengths.intervals)), 16
     needed = lengths.readings[lengths.first[1:] - 1]
     while len(waiting):
@@ -137,16 +145,21 @@ def _affordable(
         durations = durations[durations > 0]
     if len(durations) * len(counts) > MOST_SCHEDULES:
         raise _too_many(len(durations) * len(counts))
-    counts, durations = np.repeat(counts, len(durations)), np.tile(durations, len(counts))
+    counts, durations = pairs(counts, durations)
     affordable = prices.reading * counts + prices.time * durations <= spare
     counts, durations = counts[affordable], durations[affordable]
     intervals = np.where(counts > 0, durations / np.maximum(counts, 1), 0.0) * (not destructive)
-    order = np.argsort(intervals, kind="stable")
-    starts = np.diff(intervals[order], prepend=-1.0) > ROUNDING * intervals[order]
-    order = order[np.lexsort((durations[order], np.cumsum(starts)))]
-    return Lengths(
-        intervals[order][starts], np.append(np.flatnonzero(starts), len(order)), counts[order], durations[order]
-    )
+    order = intervals.argsort(kind="stable")
+    starts = by_step(intervals[order]) > ROUNDING * intervals[order]
+    starts[:1] = True
+    order = order[np.lexsort((durations[order], starts.cumsum()))]
+    first = np.concatenate((starts.nonzero()[0], [len(order)]))
+    return Lengths(intervals[order][starts], first, counts[order], durations[order])
+
+
+def pairs(outer: NDArray[Any], inner: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Each of the first with each of the second."""
+    return outer.repeat(len(inner)), inner[None].repeat(len(outer), axis=0).ravel()
 
 
 def _by_interval(

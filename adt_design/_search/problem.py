@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from .._constraints import BUDGET_ROUNDING
 from .._errors import InputError
 from .._inputs.plan import Plan
-from .._kernels.jit import Floats, Integers, record
+from .._kernels.jit import Floats, Integers, copy_of, record
 from .._models.base import Memory
 from .._models.variance import group_information
 from . import repair
@@ -121,7 +121,7 @@ class Problem:
 
     def __init__(self, space: PlanSpace, objective: Objective) -> None:
         self._space, self._objective = space, objective
-        self._rules = space.rules.copy()
+        self._rules = copy_of(space.rules)
         self._rules["aim"], self._rules["spreads_both_gaps"] = objective.aim, space.test.spreads_freely
         self._rules["least_precision"] = 0.0 if objective.aim == LEAST_VARIANCE else 1.0
         self._rules["precision_in_hand"] = objective.precision_in_hand
@@ -194,7 +194,7 @@ class Problem:
 
         Without `spend`, none buys more units than it asks for.
         """
-        choices = np.rint(np.clip(vectors, self.lower, self.upper)).astype(np.int64)
+        choices = self._nearest(vectors)
         work = record(WORK)
         repair.repair_all_stresses(self._arrays, work, choices, self.lower, self.upper)
         latest = self._space.latest(choices)
@@ -204,8 +204,11 @@ class Problem:
         repair.repair_all_units(self._arrays, work, choices, most, self.lower, self.upper, failing, latest)
         return choices, failing, latest
 
+    def _nearest(self, vectors: Floats) -> Integers:
+        return np.rint(np.minimum(np.maximum(vectors, self.lower), self.upper)).astype(np.int64)
+
     def _checked(self, choices: ArrayLike) -> Floats:
-        array = np.atleast_2d(np.asarray(choices, dtype=float))
+        array = np.array(choices, dtype=float, ndmin=2)
         if array.ndim != 2 or array.shape[1] != len(self.lower) or not np.isfinite(array).all():
             raise InputError(
                 f"A choice is {len(self.lower)} finite numbers; the optimizer gave an array of shape {array.shape}."
@@ -214,7 +217,7 @@ class Problem:
 
     def _within(self, choices: Floats) -> tuple[Integers, NDArray[np.bool_]]:
         """The nearest choices that the kernels can safely index with, and whether each was already that."""
-        within = np.rint(np.clip(choices, self.lower, self.upper)).astype(np.int64)
+        within = self._nearest(choices)
         repair.make_all_readable(self._arrays, within)
         return within, (within == choices).all(axis=1)
 
@@ -362,7 +365,7 @@ class Problem:
     def _within_limits(self, budget: float, longest: float = np.inf, start: Integers | None = None) -> "Problem":
         """The same problem with less money or time. It shares the tables, so a series of budgets fills them once."""
         self._tables.reused = True
-        lowered, rules = copy.copy(self), self._rules.copy()
+        lowered, rules = copy.copy(self), copy_of(self._rules)
         rules["budget"] = min(budget * (1 + BUDGET_ROUNDING), rules["budget"])
         rules["max_duration"] = min(longest, rules["max_duration"])
         lowered._rules, lowered._arrays, lowered._start = rules, self._arrays._replace(rules=rules), start

@@ -12,7 +12,7 @@ from .._inputs.aims import by_level
 from .._inputs.offer import tidy
 from .._inputs.plan import Batch, Group, Plan, steps_of
 from .._inputs.test import MOST_UNITS, RATIOS
-from .._kernels.intervals import Intervals
+from .._kernels.intervals import Intervals, by_step
 from .._kernels.jit import Floats, Integers, record
 from .._models.base import Model
 from .._setup import Setup
@@ -227,7 +227,7 @@ class PlanSpace(ABC):
         if not self.counts_failures:
             return np.zeros((len(choices), self.count))
         model, ((x, intervals, units), firsts) = self.setup.model, self.batch(choices)
-        failing = np.diff(model.failed_on(model.values(x), intervals), prepend=0.0) * units[:, None]
+        failing = by_step(model.failed_on(model.values(x), intervals)) * units[:, None]
         return (np.add.reduceat(failing, firsts) / np.add.reduceat(units, firsts)[:, None]).reshape(len(choices), -1)
 
     def latest(self, choices: Integers) -> Floats:
@@ -250,7 +250,7 @@ class PlanSpace(ABC):
             for row, variables in zip(self.levels.settings, self.stress_variables, strict=True)
         ]
         (_, intervals, units), firsts = self.batch(choice[None])
-        levels = np.searchsorted(firsts, np.arange(len(units)), side="right") - 1
+        levels = firsts.searchsorted(np.arange(len(units)), side="right") - 1
         return Plan(
             groups=tuple(
                 Group(

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._kernels.information import Histories
-from .._kernels.intervals import Intervals
+from .._kernels.intervals import Intervals, by_step
 from .._kernels.jit import Floats, Integers
 from .._models.base import Memory, Model
 from .columns import Table
@@ -125,7 +125,7 @@ class Tables(ABC):
             variables = sorted(set(space.stress_variables[levels].ravel().tolist()))
             sizes = (space.high[variables] + 1).tolist()
             self.strides[part, variables] = [min(prod(sizes[index + 1 :]), 2**62) for index in range(len(sizes))]
-            key = space.x_starts[levels].tobytes() + np.argsort(space.stress_variables[levels]).tobytes()
+            key = space.x_starts[levels].tobytes() + space.stress_variables[levels].argsort().tobytes()
             if key not in self._sources:
                 self._sources[key] = self.columns, levels, variables
                 self.columns += prod(sizes)
@@ -171,12 +171,12 @@ class Tables(ABC):
                 space.x[space.x_starts[levels] + values[:, np.searchsorted(variables, space.stress_variables[levels])]]
             )
         x = np.concatenate(pieces)
-        usable, region = (np.diff(x, axis=1) > -1e-12).all(axis=(1, 2)), space.setup.region
+        usable, region = (x[:, 1:] > x[:, :-1] - 1e-12).all(axis=(1, 2)), space.setup.region
         if region and not space.on_edges:
             usable &= np.concatenate(
                 [region.allows(part).all(axis=1) for part in np.array_split(x, 1 + len(x) // 20_000)]
             )
-        used = np.flatnonzero(usable)
+        used = usable.nonzero()[0]
         return x[used], used
 
     @cached_property
@@ -240,5 +240,5 @@ class Tables(ABC):
         model, (x, columns) = self.space.setup.model, self._stresses
         table = np.zeros((self.columns, *durations.shape))
         values = np.broadcast_to(model.values(x)[:, None], (len(x), *durations.shape, len(model.quantities)))
-        table[columns] = np.diff(model.failed_by(values, np.broadcast_to(durations, values.shape[:-1])), prepend=0.0)
+        table[columns] = by_step(model.failed_by(values, np.broadcast_to(durations, values.shape[:-1])))
         return table

@@ -31,7 +31,7 @@ def longest_endings(problem: "Problem") -> list[Block] | None:
     if tables.seconds() < _LEAST_SECONDS or tables.rows.sum() > _MOST_ROWS:
         return None
     blocks, offered = [], 0
-    for interval, count in enumerate(np.diff(tables.space.lengths.first).tolist()):
+    for interval, count in enumerate(tables.space.lengths.counts.tolist()):
         choices = np.tile(problem.lower, (count**space.count, 1))
         choices[:, INTERVAL] = interval
         choices[:, space.first_schedule : space.first_stress] = (

@@ -42,7 +42,7 @@ class EvenPlans(PlanSpace):
             longest -= (self.count - 1) * duration * self.stepped
         self._cost_floor = float(prices.fixed + prices.reading * readings + prices.time * duration)
         self.lengths = list_lengths(self.setup, self.test.schedule, prices, self.budget, longest, self.coarse)
-        sizes = np.diff(self.lengths.first)
+        sizes = self.lengths.counts
         self.intervals, self.empty = len(sizes), len(sizes) == 0
         self.length_variables = self.first_schedule + np.arange(self.count) * (not shared)
         self.rules["length_variable"][: self.count], self.rules["visits_ties"] = self.length_variables, True
@@ -62,7 +62,7 @@ class EvenPlans(PlanSpace):
         return EvenTables(self, models)
 
     def count_schedules(self) -> float:
-        return float((np.diff(self.lengths.first).astype(float) ** (self.first_stress - self.first_schedule)).sum())
+        return float((self.lengths.counts.astype(float) ** (self.first_stress - self.first_schedule)).sum())
 
     def _intervals(self, choices: Integers) -> Intervals:
         lengths = self.lengths.first[choices[:, INTERVAL], None] + choices[:, self.length_variables]

@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..._kernels.intervals import Intervals
+from ..._kernels.intervals import Intervals, by_step
 from ..._kernels.jit import Floats, Integers
 from ..._models.base import Memory, Model
 from .. import tables
+from ..lengths import pairs
 from ..rules import INTERVAL, TOTAL
 from ..tables import Block, Tables
 from .lookup import CUMULATIVE, LISTED, REPEATED, WHOLE, EvenBuffers, EvenTable
@@ -37,14 +38,14 @@ class EvenTables(Tables):
         self.rows = self._count_rows()
         # Rows can be cut by the first length if no other part has a length of its own.
         cut = self.layout == WHOLE or (self.layout == LISTED and space.first_stress == space.first_schedule + 1)
-        self._slices = np.diff(space.lengths.first) if cut else np.ones(len(self.rows), np.int64)
+        self._slices = space.lengths.counts if cut else np.ones(len(self.rows), np.int64)
 
     def buffers(self) -> EvenBuffers:
         return EvenBuffers(*self._common_buffers(), np.empty(self.columns), np.full(self.columns, -1))
 
     def _count_rows(self) -> Floats:
         space, offered = self.space, self.space.lengths
-        lengths: Floats = np.diff(offered.first).astype(np.float64)
+        lengths: Floats = offered.counts.astype(np.float64)
         if self.layout == REPEATED:
             return np.ones(len(lengths))
         if self.layout == CUMULATIVE:
@@ -78,10 +79,10 @@ class EvenTables(Tables):
     def blocks(self) -> list[Block]:
         """Small blocks first: a good plan found early rules the later ones out in one pass each."""
         sizes = self.rows * self._bytes_a_row
-        ends, blocks = np.cumsum(sizes), []
+        ends, blocks = sizes.cumsum(), []
         start, size = 0, _BLOCK_BYTES / 16
         while start < len(ends):
-            stop = max(start + 1, int(np.searchsorted(ends, ends[start] - sizes[start] + size, side="right")))
+            stop = max(start + 1, int(ends.searchsorted(ends[start] - sizes[start] + size, side="right")))
             slices = int(self._slices[start])
             at_once = max(1, int(slices * tables.KEPT_BYTES / 4 / sizes[start]))
             each = int(self.rows[start]) // slices
@@ -107,14 +108,14 @@ class EvenTables(Tables):
     def _schedules(self, intervals: range, counts: Integers, first_row: Integers) -> tuple[Floats, Floats, Integers]:
         """The start [row], the durations [row, step] and the readings [row, step] of a block's rows."""
         space, offered = self.space, self.space.lengths
-        interval = np.repeat(np.arange(intervals.start, intervals.stop), counts)
+        interval = np.arange(intervals.start, intervals.stop).repeat(counts)
         index = np.arange(first_row[-1]) - first_row[interval - intervals.start]
         if self.layout < LISTED:
             between = offered.intervals[interval]
             return index * between, between[:, None], np.ones((len(index), 1), np.int64)
         lengths: Any = index[:, None]
         if self.layout == WHOLE:
-            sizes = np.diff(offered.first)[interval, None]
+            sizes = offered.counts[interval, None]
             lengths = lengths // sizes ** (space.first_stress - 1 - space.length_variables) % sizes
         lengths = lengths + offered.first[interval, None]
         return np.zeros(len(index)), offered.durations[lengths], offered.readings[lengths]
@@ -129,7 +130,7 @@ class EvenTables(Tables):
 
     def _fill(self, block: Block) -> EvenTable:
         counts = self._rows_of(block).astype(np.int64)
-        first_row = np.append(0, np.cumsum(counts))
+        first_row = np.concatenate(([0], counts.cumsum()))
         if block.rows:
             first_row[0] = -block.rows.start
         start, durations, readings = self._schedules(block.intervals, counts, first_row)
@@ -137,9 +138,9 @@ class EvenTables(Tables):
         rows = self._possible(durations, readings) if self.layout == WHOLE else np.arange(len(start))
         if self.layout >= LISTED:
             # Each stress runs through its lengths in turn, which lets a model carry on from the one before.
-            stress, schedule = np.repeat(np.arange(len(x)), len(rows)), np.tile(rows, len(x))
+            stress, schedule = pairs(np.arange(len(x)), rows)
         else:
-            stress, schedule = np.tile(np.arange(len(x)), len(rows)), np.repeat(rows, len(x))
+            schedule, stress = pairs(rows, np.arange(len(x)))
         information = self._information(Intervals.even(durations, readings, start), stress, schedule)
         if self.layout >= LISTED or len(x) < self.columns:
             information = self._scattered(information, len(start), schedule, columns[stress])
@@ -151,7 +152,7 @@ class EvenTables(Tables):
         if self.space.counts_failures:
             model = self.space.setup.model
             failed = model.failed_by(model.values(x)[stress], durations[schedule])
-            failing = self._scattered(np.diff(failed, prepend=0.0), len(start), schedule, columns[stress])
+            failing = self._scattered(by_step(failed), len(start), schedule, columns[stress])
         return EvenTable(
             self.layout,
             block.intervals.start,

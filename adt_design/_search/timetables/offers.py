@@ -144,7 +144,7 @@ class Listed:
         if not stationary:
             return cls(schedules)
         one_reading = Intervals.even(lengths.intervals[:, None], np.ones((len(lengths.intervals), 1), np.int64))
-        interval = np.arange(len(lengths.intervals)).repeat(np.diff(lengths.first))
+        interval = np.arange(len(lengths.intervals)).repeat(lengths.counts)
         return cls(schedules, one_reading, interval[:, None], lengths.readings.astype(float))
 
 

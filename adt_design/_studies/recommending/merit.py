@@ -10,6 +10,7 @@ import numpy as np
 
 from ..._inputs.plan import Group, Plan
 from ..._kernels.information import unpack
+from ..._kernels.intervals import by_step
 from ..._kernels.jit import Floats, Integers
 from ..._models.base import Model
 from ..._planning.fragility import (
@@ -196,7 +197,7 @@ class Merit:
 
     def _few_failures(self, plans: "_Plans") -> Floats:
         """Worth a little precision, in a test that has failures to spare."""
-        failing = np.diff(self.model.failed_by(self.model.values(plans.batch.x), plans.durations), prepend=0.0)
+        failing = by_step(self.model.failed_by(self.model.values(plans.batch.x), plans.durations))
         failures = np.add.reduceat(failing * plans.batch.units[:, None], plans.first_of_level).reshape(len(plans.x), -1)
         spare = np.clip(failures.mean(axis=1) / FEW_FAILURES - 2, 0, 1) * (not len(self.earlier_x))
         return 0.08 * spare * _short(failures.min(axis=1), FEW_FAILURES)
