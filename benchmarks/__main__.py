@@ -1,11 +1,13 @@
 """Print the quality and speed tables. Exit with 1 if a plan disagrees with its reference."""
 
 import argparse
+import compileall
 import operator
 import os
 import sys
 from collections.abc import Iterator
 from importlib.util import find_spec
+from statistics import median
 
 # One thread each, unless a measurement asks for more. The libraries read these when they load.
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
@@ -41,20 +43,23 @@ def show(title: str, rows: list[dict]) -> None:
         print("|", " | ".join(text.ljust(width) for text, width in zip(line, widths, strict=True)), "|", flush=True)
 
 
+def speedup(name: str, rounds: list[tuple[float, float]], target: float) -> Figure:
+    """From our seconds and the baseline's in each round. A shared machine changes speed between rounds."""
+    ratios = [theirs / ours for ours, theirs in rounds]
+    spread = f" ({len(rounds)} rounds, {min(ratios):,.0f} to {max(ratios):,.0f})" * (len(rounds) > 1)
+    ours, theirs = map(median, zip(*rounds, strict=True))
+    return name + spread, ours, theirs, median(ratios), ">=", target
+
+
 def planning_figures(quick: bool, slowest: float) -> Iterator[Figure]:
-    variance, plans, enumeration = baseline.enumerate_led()
-    led = bundled("led_gamma")
+    led, rounds = bundled("led_gamma"), []
+    for _ in range(1 if quick else 5):
+        variance, plans, seconds = baseline.enumerate_led()
+        rounds.append((planning.planning_seconds(led, 300), seconds))
     if abs(adt.optimize(led).variance / variance - 1) > 1e-8:
         raise RuntimeError("The search and the enumeration disagree on the LED case.")
-    ours = planning.planning_seconds(led, 300)
-    yield (
-        f"LED optimum: times faster than enumerating {plans:.2g} plans",
-        ours,
-        enumeration,
-        enumeration / ours,
-        ">=",
-        1000,
-    )
+    yield speedup(f"LED optimum: times faster than enumerating {plans:.2g} plans", rounds, 2000)
+    ours, enumeration = map(median, zip(*rounds, strict=True))
     display = planning.display_seconds()
     yield "259 display rows: share of that enumeration", display, enumeration, display / enumeration, "<=", 1
     yield "Slowest bundled scenario: share of that enumeration", slowest, enumeration, slowest / enumeration, "<=", 0.1
@@ -85,16 +90,9 @@ def first_run_figures(quick: bool) -> Iterator[Figure]:
 
 
 def surpyval_figures(quick: bool) -> Iterator[Figure]:
-    plan = planning.against_surpyval(1 if quick else 5)
-    yield (
-        "Weibull plan: times faster than surpyval",
-        plan["ours"],
-        plan["theirs"],
-        plan["theirs"] / plan["ours"],
-        ">=",
-        200,
-    )
-    yield "Weibull plan: % more variance than surpyval's", None, None, 100 * (plan["variance_ratio"] - 1), "<=", 0.1
+    plans = [planning.against_surpyval() for _ in range(1 if quick else 9)]
+    yield speedup("Weibull plan: times faster than surpyval", [(plan["ours"], plan["theirs"]) for plan in plans], 500)
+    yield "Weibull plan: % more variance than surpyval's", None, None, 100 * (plans[0]["variance_ratio"] - 1), "<=", 0.1
     run = simulation.against_surpyval(quick)
     yield (
         "Simulated life test: times faster than surpyval",
@@ -147,6 +145,8 @@ def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("--quick", action="store_true", help="fewer repeats, no long enumerations and no sweeps")
     quick = parser.parse_args().quick
+    # As pip leaves an installed package, and as the baselines' libraries are.
+    compileall.compile_dir(adt.__path__[0], quiet=1)
     plans = quality.published_beside_ours()
     show("Quality: every published plan beside ours", plans)
     show("Quality: by source", quality.summary(plans))

@@ -65,7 +65,7 @@ def front_on_cores() -> tuple[float, float, int]:
     return every, one, len(cores)
 
 
-def against_surpyval(repeats: int) -> dict[str, float]:
+def against_surpyval() -> dict[str, float]:
     """The two-level Weibull plan of weibull_life, for the B10 life."""
     import surpyval
     from surpyval.test_planning import accelerated_test_plan
@@ -79,11 +79,11 @@ def against_surpyval(repeats: int) -> dict[str, float]:
         model = surpyval.Weibull, surpyval.life_models.Power, {"a": math.exp(intercept), "n": slope}, 1.0
         plans.append(accelerated_test_plan(*model, use_stress=1.0, high_stress=math.e, n=300, censor_time=300.0, p=0.1))
 
-    their_seconds = seconds(theirs, repeats)
+    their_seconds = seconds(theirs, 1)
     their_cv = math.log(plans[-1].precision) / 1.959963984540054
     return {
         "theirs": their_seconds,
-        "ours": planning_seconds(scenario, 50),
+        "ours": planning_seconds(scenario, 200),
         "variance_ratio": (adt.optimize(scenario).cv / their_cv) ** 2,
     }
 

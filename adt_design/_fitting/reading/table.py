@@ -111,7 +111,8 @@ class Column:
 
     @classmethod
     def of(cls, values: Any, header: str = "") -> "Column":
-        codes, distinct = pd.factorize(values)
+        # Labels repeat, and pandas would make room for as many as there are rows.
+        codes, distinct = pd.factorize(values, size_hint=1024 if values.dtype == object else None)
         if distinct.dtype.kind == "f":
             numbers = np.append(np.asarray(distinct, dtype=float), np.nan)
             cells = numbers.astype(object)
