@@ -63,7 +63,7 @@ def test_plans_and_earlier_tests_have_their_types():
     for name, call in CALLS.items():
         for argument in inspect.signature(call).parameters.values():
             if argument.name in ("plan", "after"):
-                assert "Plan" in str(argument.annotation), (name, argument.name)
+                assert ("DataFrame" if name == "fit" else "Plan") in str(argument.annotation), (name, argument.name)
 
 
 @pytest.mark.parametrize(
