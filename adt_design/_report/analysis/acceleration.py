@@ -10,9 +10,9 @@ from ..._fitting.refit import level_of_unit
 from ..._fitting.result import Fit
 from ..._kernels.jit import Floats
 from ..._models.observations import Failures
-from ..plots.canvas import BLUE, GREY, INK, finish, short, with_unit
+from ..plots.canvas import BLUE, GREY, INK, finish, plain_ticks, short, with_unit
 from ..words import exact_percent, number
-from .axes import stress_axis, tidy_ticks
+from .axes import stress_axis
 from .diagnostics import Diagnostics, add_legend, start_plot, stress_index, thinned
 
 _MOST_USES = 8
@@ -88,7 +88,7 @@ def plot_acceleration(fit: Fit, *, stress: str | None = None, ax: Axes | None = 
     for place in spaced(len(uses), _MOST_USES):
         name = "_" if place else "mission profile" if model.use.is_mixed else "use condition"
         ax.axvline(float(own.value_at(uses[place])), color=INK, linewidth=1, linestyle="-.", label=name)
-    tidy_ticks(ax.yaxis)
+    plain_ticks(ax.yaxis)
     add_legend(ax)
     return finish(ax, with_unit(own.name, own.unit), _axis_label(diagnostics))
 

@@ -1,38 +1,16 @@
-"""Scales and ticks for times, shares and stresses."""
+"""Scales and ticks for shares and stresses."""
 
 from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis, YAxis
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import MaxNLocator, NullLocator
 
 from ..._inputs.stress import Stress
 from ..._kernels.jit import Floats
 from ..words import number
 
 _SHARE_TICKS = (0.5, 0.1, 0.01, 0.9, 0.99, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 0.999, 0.05, 0.25, 0.75, 0.02)
-
-
-def short_number(value: float) -> str:
-    if value == 0 or 1e-4 <= abs(value) < 1e6:
-        return number(value, 6)
-    digits, power = f"{value:.5e}".split("e")
-    return f"{float(digits):g}e{int(power)}"
-
-
-def tidy_ticks(axis: Axis) -> None:
-    """Few and short enough for a telephone. Call it once the axis has its scale and its limits."""
-    low, high = sorted(axis.get_view_interval())
-    decades = np.log10(high / low) if axis.get_scale() == "log" else 0.0
-    upright = isinstance(axis, YAxis)
-    if decades < 1:
-        axis.set_major_locator(MaxNLocator(6 if upright else 5, steps=[1, 2, 5, 10]))
-    else:
-        subs = (1, 2, 5) if decades < (2.7 if upright else 1.7) else (1,)
-        axis.set_major_locator(LogLocator(subs=subs, numticks=10 if upright else 7))
-    axis.set_minor_locator(NullLocator())
-    axis.set_major_formatter(FuncFormatter(lambda value, _: short_number(value)))
 
 
 def _spread_out(candidates: Sequence[float], places: Floats, low: float, high: float, gap: float) -> list[float]:

@@ -12,8 +12,7 @@ from ..._fitting.refit import unit_of_row
 from ..._fitting.result import Fit
 from ..._kernels.jit import Floats, Integers
 from ..._models.observations import Readings
-from ..plots.canvas import draw_threshold, finish, with_unit
-from .axes import tidy_ticks
+from ..plots.canvas import draw_threshold, finish, plain_ticks, with_unit
 from .diagnostics import Diagnostics, add_legend, start_plot
 
 _MOST_UNITS, _MOST_READINGS, _MOST_HISTORIES = 120, 200, 24
@@ -66,7 +65,7 @@ def plot_degradation(fit: Fit, *, ax: Axes | None = None) -> Figure:
     diagnostics.name_levels(ax, linewidth=2.2)
     diagnostics.name_labels(ax, unit)
     draw_threshold(ax, model.threshold)
-    tidy_ticks(ax.xaxis)
+    plain_ticks(ax.xaxis)
     add_legend(ax)
     shown = "Change from the start" if model.observes_changes else "Reading"
     return finish(ax, with_unit("Time", diagnostics.setup.time_unit), shown)

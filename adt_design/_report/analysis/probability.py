@@ -13,9 +13,9 @@ from ..._fitting.residuals import ages_in_use
 from ..._fitting.result import Fit
 from ..._kernels.jit import Floats
 from ..._models.observations import Failures
-from ..plots.canvas import GREY, INK, ORANGE, finish, with_unit
+from ..plots.canvas import GREY, INK, ORANGE, finish, plain_ticks, with_unit
 from ..words import exact_percent
-from .axes import share_ticks, tidy_ticks
+from .axes import share_ticks
 from .diagnostics import MOST_NAMED, Diagnostics, add_legend, start_plot
 
 _SCORES = np.linspace(-8, 5, 521)
@@ -61,7 +61,7 @@ def plot_probability(fit: Fit, *, ax: Axes | None = None) -> Figure:
     if not times:
         raise InputError("Under the estimates no percentile of life in use has a value. See the fit's warnings.")
     ax.set_xlim(min(times) / 1.3, max(times) * 1.3)
-    tidy_ticks(ax.xaxis)
+    plain_ticks(ax.xaxis)
     share_ticks(ax)
     add_legend(ax)
     return finish(ax, with_unit("Time", diagnostics.setup.time_unit), "Share failed")

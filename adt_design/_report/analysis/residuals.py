@@ -10,8 +10,7 @@ from ..._fitting.result import Fit
 from ..._kernels.jit import Floats
 from ..._models.observations import Failures, Readings
 from ..._models.target import Z_95
-from ..plots.canvas import GREY, PALE, finish, with_unit
-from .axes import tidy_ticks
+from ..plots.canvas import GREY, PALE, finish, plain_ticks, with_unit
 from .diagnostics import Diagnostics, add_legend, start_plot, thinned
 
 _FLOOR = -3.5
@@ -52,7 +51,7 @@ def plot_residuals(fit: Fit, *, ax: Axes | None = None) -> Figure:
         name = _draw_readings(ax, diagnostics, diagnostics.data)
     reach = max(3.0, *np.abs(ax.get_ylim()))
     ax.set_ylim(-reach, reach)
-    tidy_ticks(ax.xaxis)
+    plain_ticks(ax.xaxis)
     add_legend(ax)
     return finish(ax, with_unit(name, diagnostics.setup.time_unit), "Residual (normal score)")
 

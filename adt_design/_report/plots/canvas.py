@@ -7,11 +7,11 @@ from typing import Any, cast
 import numpy as np
 from matplotlib import font_manager
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
+from matplotlib.axis import Axis, YAxis
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.text import Text
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import AutoLocator, FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from ..._display import printable
 from ..._errors import InputError
@@ -69,20 +69,23 @@ def precision_label(setup: Setup) -> str:
 
 
 def plain_ticks(axis: Axis, percent: bool = False) -> None:
-    """Ticks as people write numbers. Call it once the axis has its scale and its limits."""
+    """Ticks as people write numbers, few enough for a telephone. Call it once the axis has its scale and its limits."""
     low, high = sorted(axis.get_view_interval())
-    if axis.get_scale() == "log":
-        decades = np.log10(high / low)
-        subs = (1, 2, 5) if decades < 2.7 else (1,)
-        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]) if decades < 1 else LogLocator(subs=subs))
-    axis.set_minor_formatter(NullFormatter())
-    # Over many decades, millions written out would run into each other.
-    vast = axis.get_scale() == "log" and high > 1e6 * low
+    decades, upright = np.log10(high / low) if axis.get_scale() == "log" else 0.0, isinstance(axis, YAxis)
+    if decades >= 1:
+        subs = (1, 2, 5) if decades < (2.7 if upright else 1.7) else (1,)
+        axis.set_major_locator(LogLocator(subs=subs, numticks=10 if upright else 7))
+    elif axis.get_scale() == "log" or isinstance(axis.get_major_locator(), AutoLocator):
+        axis.set_major_locator(MaxNLocator(6 if upright else 5, steps=[1, 2, 5, 10]))
+    axis.set_minor_locator(NullLocator())
+    axis.set_major_formatter(FuncFormatter(lambda value, _: _tick(100 * value) + "%" if percent else _tick(value)))
 
-    def label(value: float, _: object) -> str:
-        return f"{number(100 * value, 6)}%" if percent else f"{value:g}" if vast and value >= 1e6 else number(value, 6)
 
-    axis.set_major_formatter(FuncFormatter(label))
+def _tick(value: float) -> str:
+    if value == 0 or 1e-4 <= abs(value) < 1e6:
+        return number(value, 6)
+    digits, power = f"{value:.5e}".split("e")
+    return f"{float(digits):g}e{int(power)}"
 
 
 def finish(ax: Axes, xlabel: str, ylabel: str, grid: bool = True) -> Figure:
