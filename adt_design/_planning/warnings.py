@@ -369,7 +369,7 @@ def _rough_probability(evidence: Evidence, found: list[Caution]) -> list[Caution
     if evidence.probability is None or not causes:
         return []
     setup, other = evidence.setup, ""
-    if setup.goal.demonstrate and setup.model.observes_failures:
+    if setup.goal.demonstrate and setup.model.observes_failures and not setup.earlier:
         other = " If the acceleration and the shape are known, goal.demonstrate.failures gives an exact plan."
     message = (
         f"The chance of meeting the goal comes from large-sample theory, which does not hold here: {listed(causes)}. "

@@ -6,7 +6,7 @@ from .._scenario import setup_of
 from .conditions import time_text
 from .plan_sentences import plan_sentence
 from .terminal import columns, paragraphs, with_remarks, wrap
-from .words import counted, number, percent
+from .words import counted, number, percent, roughly
 
 if TYPE_CHECKING:
     from .._planning.result import Result
@@ -82,7 +82,7 @@ def describe_front(front: "Front") -> str:
         "cost": ("Cost", lambda cost: f"{cost:,.2f}"),
         "variance": ("Variance", number),
         "cv": ("Std. error", percent),
-        "probability": ("Chance", percent),
+        "probability": ("Chance", roughly),
         "robust_value": ("Robust value", number),
     }
     figures = [front._figures(front._points[index]) for index in shown]

@@ -7,7 +7,7 @@ from .._scenario import setup_of
 from .._setup import Setup
 from .conditions import time_text
 from .demonstration_text import demonstration_sentences
-from .words import number, percent
+from .words import number, percent, roughly
 
 if TYPE_CHECKING:
     from .._planning.result import Result
@@ -44,9 +44,4 @@ def precision_sentences(result: "Result") -> list[str]:
         return [*sentences, "It has too few readings to fit the model, so it has no chance of meeting the goal."]
     rough = any(warning.code == "rough_probability" for warning in result.warnings)
     basis = "by large-sample theory, which is not to be trusted here" if rough else "by large-sample theory"
-    return [*sentences, f"Chance that it {aim}: {_roughly(result.probability)} {basis} (asked: {percent(asked)})."]
-
-
-def _roughly(chance: float) -> str:
-    """An approximation earns no decimals."""
-    return "over 99%" if chance > 0.99 else "under 1%" if chance < 0.01 else f"about {chance:.0%}"
+    return [*sentences, f"Chance that it {aim}: {roughly(result.probability)} {basis} (asked: {percent(asked)})."]

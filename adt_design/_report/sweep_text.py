@@ -14,7 +14,7 @@ from .._setup import Setup
 from .conditions import Condition, list_conditions
 from .plan_sentences import plan_sentence
 from .terminal import columns, listing, paragraphs, with_remarks, wrap
-from .words import counted, number, percent
+from .words import counted, number, percent, roughly
 
 if TYPE_CHECKING:
     from .._studies.sweeps.result import Sweep
@@ -71,7 +71,7 @@ def _table(sweep: "Sweep", rows: list[dict[str, Any]]) -> str:
         "cost": ("Cost", lambda cost: f"{cost:,.2f}"),
         "ratio": ("Ratio", lambda ratio: f"{ratio:.4f}"),
         "base_cost": ("Kept: cost", lambda cost: f"{cost:,.2f}"),
-        "base_probability": ("Kept: chance", percent),
+        "base_probability": ("Kept: chance", roughly),
     }
     names = [name for name in formats if any(row.get(name) for row in rows)]
     if "cv" in names:

@@ -27,6 +27,13 @@ def percent(share: float | None) -> str:
     return "-" if share is None else f"{number(100 * share, 3)}%"
 
 
+def roughly(chance: float | None) -> str:
+    """A chance from large-sample theory earns no decimals."""
+    if chance is None or math.isnan(chance):
+        return "-"
+    return "over 99%" if chance > 0.99 else "under 1%" if chance < 0.01 else f"about {chance:.0%}"
+
+
 def exact_percent(share: float) -> str:
     """For a share that the user chose, such as a confidence of 99.995%, which must not be rounded."""
     return f"{100 * share:.10g}%"

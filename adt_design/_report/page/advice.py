@@ -9,6 +9,7 @@ _OWN_FLAGS = {"--output", "--run-sheet", "--runs", "--recommend", "--seed", "--s
 _REWORDED = {
     "`recommend`": "the option --recommend",
     ", or check the plan with `simulate`": ", and see the simulated tests below",
+    "Check it with `simulate`": "See the simulated tests below",
 }
 
 

@@ -39,7 +39,7 @@ def plan_variables(result: Result) -> dict[str, Any]:
         "title": setup.title.strip() or "Test plan",
         "kind": _kind(result),
         "unsound": [for_the_page(sentence) for sentence in unsound_sentences(result)],
-        "sentence": plan_sentence(setup, plan, brief=True)
+        "sentence": capitalized(plan_sentence(setup, plan, brief=True))
         if count <= _MOST_CONDITIONS_IN_A_SENTENCE
         else f"{counted(plan.units, 'unit')} at {count:,} conditions, for {time_text(setup, plan.duration)}",
         "lab": lab_sentences(setup, plan),

@@ -7,7 +7,7 @@ from ..._scenario import setup_of
 from ..._setup import Setup
 from ..names import key_name, value_name
 from ..plots.sensitivity import plot_sensitivity
-from ..words import Table, capitalized, number, percent
+from ..words import Table, capitalized, number, roughly
 from .perturbations import list_perturbations
 from .section import Section, measure_name, precision_figure
 from .short_search import proof_note, short_sweep
@@ -30,7 +30,7 @@ def sensitivity_section(result: Result, seed: int) -> Section:
             f"as planned it is {precision_figure(result.cv, result.variance)}."
         )
     if least_cost and (chances := [row["base_probability"] for row in kept if "base_probability" in row]):
-        sentences.append(f"Its chance of meeting the goal is, at worst, {percent(min(chances))}.")
+        sentences.append(f"Its chance of meeting the goal is, at worst, {roughly(min(chances))}.")
     elif ratios := [row["ratio"] for row in rows if row["ratio"]]:
         loss = f"Its variance is up to {number(max(ratios), 3)} times that of a plan made knowing the true value."
         sentences.append(loss if max(ratios) >= 1.005 else "Knowing the true value led to no better plan.")
@@ -74,7 +74,7 @@ def _largest_risk(result: Result, rows: list[dict[str, Any]]) -> list[tuple[str,
     if chances := [row for row in kept if row.get("base_probability") is not None]:
         least = min(chances, key=lambda row: row["base_probability"])
         when = "Then" if least is worst else f"If {_place(setup, least)},"
-        risk += f" {when} the chance of meeting the goal is {percent(least['base_probability'])}."
+        risk += f" {when} the chance of meeting the goal is {roughly(least['base_probability'])}."
     return [("wrong_guess", risk)]
 
 
