@@ -315,8 +315,10 @@ class WorkingTime(Constraint):
             return
         for days in range(1, 7):
             yield {"lab.start": (self.calendar.start + timedelta(days)).isoformat()}
-        yield {"lab.working_hours": None}
-        yield {"lab.working_hours": None, "lab.closed": None, "lab.working_days": list(WEEKDAYS)}
+        hours: dict[str, Any] = {} if self.calendar.working_hours == (0, 24) else {"lab.working_hours": None}
+        closed = {"lab.closed": None} if self.calendar.closed else {}
+        yield from [hours] if hours else []
+        yield {**hours, **closed, "lab.working_days": list(WEEKDAYS)}
 
 
 class Constraints(NamedTuple):

@@ -1,7 +1,8 @@
 """A test that has been carried out, or is under way: the information in hand, and the units that could be kept on."""
 
+import copy
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -50,6 +51,19 @@ class Earlier:
     warnings: tuple[Caution, ...] = ()
     labels: tuple[tuple[str, ...], ...] = ()
     """What the data call the units of each group, where their readings are followed."""
+
+    def check_gauge(self, model: Model, reads_start: bool) -> None:
+        """Refuse an earlier test that read its units otherwise than the added one, where that changes what it tells."""
+        if reads_start == model.gauge.reads_start:
+            return
+        other = copy.copy(model)
+        other.gauge = replace(model.gauge, reads_start=reads_start)
+        if not np.allclose(self._expected(model), self._expected(other), rtol=1e-9, atol=0):
+            first, kind = ("from their start", "constant") if reads_start else ("only once", "destructive")
+            raise InputError(
+                f"The earlier test read its units {first}, and the added one would not. Under this model the two "
+                f'cannot be planned as one. Set test.kind = "{kind}", or plan the added test without `after`.'
+            )
 
     @property
     def next_unit(self) -> int:

@@ -309,3 +309,24 @@ def test_a_large_sample_chance_that_simulation_belies_has_a_warning():
     assert adt.simulate(scenario, result, runs=200).pass_rate < result.probability / 2
     assert "rough_probability" in codes(result)
     assert "rough_probability" not in codes(adt.evaluate(scenario.replace({"goal": None}), result))
+
+
+def counted_test(failures, **test):
+    model = {"kind": "weibull", "shape": 2, "life": {"median": 9000}}
+    goal = {"demonstrate": {"reliability": 0.9, "confidence": 0.9, "failures": failures}}
+    target = {"kind": "reliability", "time": 1000}
+    return adt.Scenario({"model": model, "target": target, "test": test, "cost": {"unit": 1}, "goal": goal})
+
+
+@pytest.mark.parametrize("longest", [1000, 1001, 3000])
+def test_a_survivor_that_runs_longer_never_undoes_a_pass(longest):
+    lives = pd.DataFrame({"time_low": [0, 1000, longest], "time_high": [1000, None, None], "count": [2, 49, 1]})
+    result = adt.fit(counted_test(2, times=[1000]), lives, compare=False)
+    assert result.shown
+    assert result.lower_bound >= stats.beta.ppf(0.1, 50, 3) * (1 - 1e-9)
+
+
+def test_a_counted_test_is_judged_by_its_count_however_many_fail():
+    lives = pd.DataFrame({"time": [4000, 4100, 4200, 4300], "failed": [1, 1, 1, 0]})
+    result = adt.fit(counted_test(2, units=4, duration=4300), lives, compare=False)
+    assert result.lower_bound == pytest.approx(stats.beta.ppf(0.1, 1, 4) ** ((1000 / 4300) ** 2))

@@ -136,3 +136,9 @@ def test_lives_with_the_same_labels_go_on_with_a_warning():
     early = pd.DataFrame({"unit": "kept 1", "time": [100], "failed": 0, "temperature": 90})
     with pytest.raises(adt.InputError, match="Count from its own start"):
         adt.fit(FANS, early, after=until(2000, lives))
+
+
+def test_added_pulls_that_cannot_count_are_warned_of():
+    scenario, whole, so_far = paths("wiener")
+    pulls = whole.query("unit > 10 and time == 40")
+    assert "4 with a single reading add nothing" in dict(adt.fit(scenario, pulls, after=so_far).warnings)["no_baseline"]

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 
 import numpy as np
 import pytest
@@ -70,15 +71,15 @@ def test_the_text_and_the_json(command):
     assert adt.recommend(bundled("adhesive_life")).to_dict() == written
 
 
-def test_with_nothing_sound_it_says_so_first_and_its_remedies_work(command, tmp_path):
+def test_with_nothing_sound_it_says_so_first_and_its_remedies_work():
     scenario = bundled("weibull_life", {"test.units": 12})
-    advice = adt.recommend(scenario).recommendation
+    result = adt.recommend(scenario)
+    advice, printed = result.recommendation, str(result)
     assert not advice.sound
     assert advice.shortcomings
     assert advice.remedies
     for remedy in advice.remedies:
         assert adt.recommend(scenario.replace(remedy.set)).recommendation.sound
-    printed = command("recommend", SCENARIOS / "weibull_life.toml", "--set", "test.units=12").out
     assert printed.index("No sound plan") < printed.index("Plan:")
 
 
@@ -185,3 +186,25 @@ def test_a_pass_or_fail_test_that_a_good_product_would_mostly_fail_is_not_sound(
     assert (result.plan.units, result.gap, advice.sound) == (24, None, False)
     assert advice.probability == pytest.approx(math.exp(-24 * 100 / 2000), abs=0.04)
     assert adt.recommend(scenario.replace(advice.remedies[0].set)).recommendation.sound
+
+
+FEW_INSPECTIONS = {
+    "stress": {"heat": {"law": "arrhenius", "unit": "C", "use": 30, "max": 110, "step": 5}},
+    "model": {"kind": "weibull", "shape": 2, "life": {"median": 1e5}, "location": {"heat": {"activation_energy": 0.7}}},
+    "target": {"kind": "quantile", "p": 0.1},
+    "test": {"units": 40, "times": {"min": 168, "max": 5376, "step": 168}, "readings": 3},
+}
+
+
+def test_it_picks_inspections_that_show_the_spread_of_life():
+    result = adt.recommend(adt.Scenario(FEW_INSPECTIONS))
+    assert result.recommendation.sound
+    assert "fragile" in dict(result.recommendation.optimum.warnings)
+
+
+def test_the_chance_that_inspections_hide_the_spread_is_that_of_simulation():
+    scenario, times = adt.Scenario(FEW_INSPECTIONS), [168, 672, 4704]
+    groups = [{"units": n, "steps": [{"stress": {"heat": heat}, "times": times}]} for n, heat in ((26, 70), (14, 110))]
+    stated = re.search(r"about (\d+)% even", dict(adt.evaluate(scenario, {"groups": groups}).warnings)["fragile"])
+    simulated = adt.simulate(scenario, {"groups": groups}, runs=1000).failed_fits / 1000
+    assert int(stated[1]) / 100 == pytest.approx(simulated, abs=0.04)

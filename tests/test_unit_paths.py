@@ -1,10 +1,12 @@
 """Paths that differ by unit, paths that level off, and stress that speeds up time."""
 
+import math
+
 import numpy as np
 import pandas as pd
 import pytest
 from model_cases import CASES, MIXED, plan_for
-from scipy import optimize
+from scipy import optimize, stats
 from support import PUBLIC_DATA, ROOT, bundled, needs_public_data, plan_of
 
 import adt_design as adt
@@ -202,3 +204,37 @@ def test_both_reports_are_whole(name):
     plan = plan_for(name, kind, units=20)
     assert adt.report(scenario, plan, runs=20).failures == {}
     assert adt.report(scenario, adt.fit(scenario, adt.simulate(scenario, plan, runs=2).data())).failures == {}
+
+
+LEVELS_OFF = {
+    "stress": {"load": {"law": "linear", "use": 0, "max": 1}},
+    "model": {"kind": "path", "initial": 0, "threshold": 10, "plateau": 14, "initial_sd": 0.5, "drift_cv": 0.1}
+    | {"log_drift": {"intercept": -6, "load": 3}, "sigma": 0.1},
+    "target": {"kind": "quantile", "p": 0.1},
+    "test": {"units": 20, "interval": 100, "readings": 4},
+}
+
+
+def test_a_plateau_counts_once_in_the_share_that_fails_over_steps():
+    plan = plan_of("load", (10, (0.3, 400, 4)), (10, (0.5, 200, 2), (1, 600, 6)))
+    change = 14 * -math.expm1(-(200 * math.exp(-4.5) + 600 * math.exp(-3)) / 14)
+    failing = sum(level.failure_probability for level in adt.evaluate(adt.Scenario(LEVELS_OFF), plan).levels[1:])
+    assert failing == pytest.approx(stats.norm.cdf((change - 10) / math.hypot(0.5, 0.1 * change)))
+
+
+def test_a_life_beyond_the_plateau_is_refused_for_that_reason():
+    changes = {"model.plateau": 5, "model.log_drift": {"load": 3}, "model.life": {"median": 5000}}
+    with pytest.raises(adt.InputError, match="levels off at a change of 5"):
+        adt.Scenario(LEVELS_OFF).replace(changes)
+
+
+def test_readings_at_the_start_are_neither_invented_for_an_earlier_test_nor_dropped():
+    repeated = adt.Scenario(LEVELS_OFF)
+    pulled = repeated.replace({"test": {"kind": "destructive", "units": 20, "times": [0, 200, 400]}})
+    paths = plan_of("load", (10, (0.3, 400, 4)), (10, (1, 400, 4)))
+    pulls = plan_of("load", *((5, (load, time, 1)) for load in (0.5, 1) for time in (0, 200, 400)))
+    with pytest.raises(adt.InputError, match=r'from their start.*test\.kind = "constant"'):
+        adt.optimize(pulled, after=paths)
+    with pytest.raises(adt.InputError, match=r'only once.*test\.kind = "destructive"'):
+        adt.optimize(repeated, after=pulls)
+    assert adt.optimize(repeated, after=paths).cv_before == pytest.approx(adt.evaluate(repeated, paths).cv)

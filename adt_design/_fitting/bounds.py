@@ -60,10 +60,13 @@ class Question:
 
 
 class Bounder:
-    """Answers questions from one fit. `profiled` is False where the estimates do not maximize the likelihood."""
+    """Answers questions from one fit. `profiled` is False where the estimates do not maximize the likelihood.
 
-    def __init__(self, model: Model, data: Observations, found: Estimate, profiled: bool) -> None:
-        self.model, self.data, self.found = model, data, found
+    `counted` is True under a goal that allows a number of failures.
+    """
+
+    def __init__(self, model: Model, data: Observations, found: Estimate, profiled: bool, counted: bool) -> None:
+        self.model, self.data, self.found, self.counted = model, data, found, counted
         self.profiled = profiled and found.converged
         self.exact = model.estimates_only_scale
         """Whether lower bounds come from the count of failures."""
@@ -86,7 +89,7 @@ class Bounder:
                 answers[index].bounds = dict(zip(one_sided, bounds, strict=False))
         if self.exact and isinstance(self.data, Failures):
             for level in one_sided:
-                theta = lowest_scale(self.model, self.data, level)
+                theta = lowest_scale(self.model, self.data, level, self.counted)
                 for question, answer in zip(questions, answers, strict=True):
                     answer.bounds[level] = float(self._claim(question, theta)[question.entry])
         return answers

@@ -2,7 +2,8 @@
 
 Where the units of each history were stopped at one time, the count is a sum of binomials, as in the plan of a
 pass-or-fail test. Otherwise the units' cumulative hazards add up to the time of a Poisson process, which gives the
-chi-square rule. With no failures the two agree.
+chi-square rule. With no failures the two agree. Where survivors were stopped at different times, the count as if
+all had stopped with the first holds too, and the higher bound is taken, so that a longer survival never shows less.
 """
 
 from collections.abc import Callable
@@ -19,11 +20,11 @@ from .._models.observations import Failures
 _MOST_HISTORIES = 200
 
 
-def lowest_scale(model: Model, data: Failures, confidence: float) -> Floats:
-    """The model's one parameter at its lower bound, as theta."""
+def lowest_scale(model: Model, data: Failures, confidence: float, counted: bool) -> Floats:
+    """The model's one parameter at its lower bound, as theta. `counted` is for a test that was planned as a count."""
     from scipy.optimize import brentq
 
-    chance = _chance_of_as_few(model, data)
+    chance = _chance_of_as_few(model, data, counted)
 
     def surplus(value: float) -> float:
         with np.errstate(all="ignore"):
@@ -36,44 +37,52 @@ def lowest_scale(model: Model, data: Failures, confidence: float) -> Floats:
     raise InputError("No unit is known to have worked for any time, so the data bound no life. Check the time column.")
 
 
-def _chance_of_as_few(model: Model, data: Failures) -> Callable[[Floats], float]:
+def _chance_of_as_few(model: Model, data: Failures, counted: bool) -> Callable[[Floats], float]:
     """As a function of theta, the chance of a result at least as good as the one that was seen."""
     from scipy.special import gammaincc
 
     failed, weight = np.isfinite(data.high[0]), data.weight[0]
     failures, timed = int(weight[failed].sum()), bool((data.low == data.high)[0, failed].all())
-    # Once most units have failed, their times say much more than their number.
-    survivor = None if not failures or (timed and 2 * failures > weight.sum()) else _survivors_alike(data)
-    if survivor is not None:
-        kept, history = np.unique(survivor, return_inverse=True)
-        units = np.bincount(history, weight).astype(np.int64)
-
-        def binomial(theta: Floats) -> float:
-            failing = np.array([_failure_probability(model, data, unit, theta) for unit in kept])
-            return float(at_most(failures, units, failing, 1 - failing))
-
-        return binomial
     working = data._replace(high=np.full(data.high.shape, np.inf))
     events = failures + (0 if timed and failures == weight.sum() else 1)
-    return lambda theta: float(gammaincc(events, -log_likelihood_at(model, working, theta)))
+
+    def chi_square(theta: Floats) -> float:
+        return float(gammaincc(events, -log_likelihood_at(model, working, theta)))
+
+    # Once most units have failed, their times say much more than their number.
+    by_times = timed and 2 * failures > weight.sum() and not counted
+    if not failures or by_times or (survivor := _survivors_alike(data)) is None:
+        return chi_square
+    kept, history = np.unique(survivor, return_inverse=True)
+    units, end = np.bincount(history, weight).astype(np.int64), data.low[0, survivor]
+
+    def binomial(theta: Floats) -> float:
+        failing = np.array([_failure_probability(model, data, unit, theta) for unit in kept])
+        return float(at_most(failures, units, failing, 1 - failing))
+
+    same_end = np.where(failed, data.high[0] <= end, data.low[0] == end)[weight > 0].all()
+    return binomial if same_end else lambda theta: min(binomial(theta), chi_square(theta))
 
 
 def _survivors_alike(data: Failures) -> Integers | None:
-    """For each unit, a survivor that shows what it would have gone through; None if the data leave that open."""
+    """For each unit, the first survivor to stop of those that share its stresses; None if some unit has none."""
     layout, alive = data.layout, np.flatnonzero(np.isinf(data.high[0]) & (data.weight[0] > 0))
     opening, lengths = layout.row_level[layout.first[:-1]], np.diff(layout.first)
-    by_level = np.full(len(layout.x), -1)
-    by_level[opening[alive]] = alive
+    by_level, alive = np.full(len(layout.x), -1), alive[np.argsort(data.low[0, alive], kind="stable")]
+    levels, first = np.unique(opening[alive], return_index=True)
+    by_level[levels] = alive[first]
     survivor = by_level[opening]
-    if (survivor < 0).any() or (by_level >= 0).sum() > _MOST_HISTORIES or (lengths > lengths[survivor]).any():
+    if (survivor < 0).any() or (by_level >= 0).sum() > _MOST_HISTORIES:
+        return None
+    if (layout.row_level == opening.repeat(lengths)).all():
+        return survivor
+    if (lengths > lengths[survivor]).any():
         return None
     twin = np.arange(len(layout.cell)) + np.repeat(layout.first[survivor] - layout.first[:-1], lengths)
     same_steps = all(
         (column[layout.cell] == column[layout.cell[twin]]).all() for column in (layout.level, layout.start)
     )
-    end = data.low[0, survivor]
-    same_end = np.where(np.isinf(data.high[0]), data.low[0] == end, data.high[0] <= end).all()
-    return survivor if same_steps and same_end else None
+    return survivor if same_steps else None
 
 
 def _failure_probability(model: Model, data: Failures, survivor: int, theta: Floats) -> float:

@@ -157,7 +157,8 @@ def fit(
     else:
         found = fit_pilot(setup, seen, guess, METHODS[method]) if guess else METHODS[method](model, seen)
 
-    bounder = Bounder(model, seen, found, profiled=method == "ml" and not guess)
+    counted = bool(setup.goal.demonstrate and setup.goal.demonstrate.failures is not None)
+    bounder = Bounder(model, seen, found, profiled=method == "ml" and not guess, counted=counted)
     findings = find(setup, bounder, request)
     if found.converged and not bounder.profiled:
         notes.append("Likelihood intervals, lower bounds and a verdict need --method ml, and no guess.")

@@ -251,11 +251,15 @@ def _origins(
         warnings.append(Caution("assumed_baseline", f"{message} Give --baseline to confirm or change that."))
     elif late:
         idle = int((~at_zero & (np.bincount(units.unit) == 1)).sum())
-        notes.append(
+        message = (
             f"{which} have no reading at time 0, so only changes after their first reading count"
             f"{f', and {idle:,} with a single reading add nothing' if idle else ''}. "
             "If the reading of a new unit is known, give it as --baseline."
         )
+        if idle:
+            warnings.append(Caution("no_baseline", message))
+        else:
+            notes.append(message)
     start_read = np.full(len(opening), True) if baseline is None else at_zero & (not destructive)
     return np.where(start_read, opening, baseline or 0.0), start_read
 

@@ -342,7 +342,8 @@ class Model(ABC):
             if durations.shape[-1] == 1:
                 age = durations + np.zeros(values.shape[:-1])
             else:
-                age = np.fmax(self.damage_by(values, durations) / self.damage_rate(values), 0.0)
+                rates = self.damage_rate(values)
+                age = np.fmax((rates * self.growth(values, durations)).cumsum(axis=-1) / rates, 0.0)
                 age **= 1 / self.time_power(values)
                 age[..., 0] = durations[..., 0]
             return np.fmax(self.cdf_and_sf(values, age)[0], 0.0) * (age > 0)

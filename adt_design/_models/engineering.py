@@ -12,6 +12,7 @@ import numpy as np
 from pydantic import Field
 
 from .._errors import suggest
+from .._inputs.aims import Target
 from .._inputs.section import Number, Positive, Probability, Section, refuse
 from .._inputs.stress import BOLTZMANN, Stress
 from .._kernels.jit import Floats
@@ -198,8 +199,12 @@ def _match_life(
                 )
             return np.log(ratios)
 
-    point = _newton(misses, _first_guess(model_at, rate, ages[0] ** power, life.scatter and life.scatter**power))
+    start = _first_guess(model_at, rate, ages[0] ** power, life.scatter and life.scatter**power)
+    point = _newton(misses, start)
     if point is None:
+        model = model_at(start)
+        if cause := model.why_no_life(model.values_in_use(), Target(kind="quantile", p=life.p or 0.5)):
+            refuse("model.life", written, f"no model with the other values given has that life. {cause}")
         remedy = "Its other spreads may already scatter life more than that, and each model has a largest scatter."
         refuse(
             "model.life",

@@ -3,8 +3,6 @@
 from os import PathLike, fspath
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, Union
 
-import numpy as np
-
 from .._earlier import Earlier
 from .._errors import InputError
 from .._inputs.plan import Plan, PlanLike
@@ -46,7 +44,7 @@ def setup_after(scenario: Scenario, after: EarlierTest | DataFile | None) -> Set
     if _is_plan(given) or (is_file and fspath(given).lower().endswith(".json")):
         if isinstance(after, DataFile) and after.options:
             raise InputError(f"{given} is a plan, so the flags for reading data do not apply. Leave them out.")
-        return Setup(setup.tables, _earlier_plan(setup, Plan.of(given)))
+        return Setup(setup.tables, _earlier_plan(setup, Plan.of(given), getattr(given, "scenario", None)))
     from .._fitting.result import Fit
     from .earlier_data import setup_with_data
 
@@ -59,12 +57,21 @@ def _is_plan(given: Any) -> bool:
     return isinstance(given, Plan | dict) or isinstance(getattr(given, "plan", None), Plan)
 
 
-def _earlier_plan(setup: Setup, plan: Plan) -> Earlier:
+def _earlier_plan(setup: Setup, plan: Plan, made_for: Scenario | None) -> Earlier:
     if plan.kept_groups:
         raise InputError(
             "The plan given as `after` keeps on units of a still earlier test. Give the data of both, or one plan that "
             "lists every group from its start."
         )
     setup.check_plan(plan)
-    units = np.array([group.units for group in plan.groups]) * setup.model.gauge.reads_start
-    return Earlier(plan, tuple(units.tolist()), setup.tables)
+    reads_start = setup_of(made_for).model.gauge.reads_start if made_for else _reads_start(setup, plan)
+    earlier = Earlier(plan, tuple(group.units * reads_start for group in plan.groups), setup.tables)
+    earlier.check_gauge(setup.model, reads_start)
+    return earlier
+
+
+def _reads_start(setup: Setup, plan: Plan) -> bool:
+    """As far as a plan shows that. Otherwise it is taken to be of the scenario's kind."""
+    if any(sum(step.readings for step in group.steps) > 1 for group in plan.groups):
+        return True
+    return setup.model.gauge.reads_start and all(group.duration > 0 for group in plan.groups)

@@ -92,7 +92,7 @@ def _as_carried_out(setup: Setup, data: Observations, labels: Sequence[str]) -> 
     else:
         named = _readings(model, data, labels)
         units = Counter({rows: len(own) for rows, own in named.items()})
-        on_test = units if model.gauge.reads_start else Counter()
+        on_test = units if model.gauge.reads_start and _reads_start(data) else Counter()
     if len(units) > MOST_HISTORIES:
         raise TooLarge(
             f"The units of the data have {len(units):,} different schedules, and the limit for `after` is "
@@ -103,7 +103,14 @@ def _as_carried_out(setup: Setup, data: Observations, labels: Sequence[str]) -> 
     histories = sorted(units)
     plan = Plan(groups=tuple(_group(model, data.layout, rows, units[rows], watched) for rows in histories))
     own = tuple(tuple(named[rows]) for rows in histories if named)
-    return Earlier(plan, tuple(on_test[rows] for rows in histories), setup.tables, from_data=True, labels=own)
+    earlier = Earlier(plan, tuple(on_test[rows] for rows in histories), setup.tables, from_data=True, labels=own)
+    if isinstance(data, Readings):
+        earlier.check_gauge(model, _reads_start(data))
+    return earlier
+
+
+def _reads_start(data: Readings) -> bool:
+    return bool(data.start_read.any()) or len(data.bound) > len(data.start_read)
 
 
 def _rows_of_units(layout: Layout, ends: np.ndarray) -> list[_Rows]:
@@ -114,10 +121,11 @@ def _rows_of_units(layout: Layout, ends: np.ndarray) -> list[_Rows]:
 def _readings(model: Model, data: Readings, labels: Sequence[str]) -> dict[_Rows, list[str]]:
     """The labels of the units of each history."""
     units: dict[_Rows, list[str]] = {}
+    followed = _reads_start(data) and not model.destructive
     for label, rows in zip(labels, _rows_of_units(data.layout, data.layout.end[data.layout.cell]), strict=True):
         # A reading at time 0 goes without saying, and one at a time that was read before adds no interval.
         aged = tuple({end: (level, end) for level, end in rows if end > 0}.values())
-        for history in [aged] if model.gauge.reads_start and not model.destructive else [(row,) for row in rows]:
+        for history in [aged] if followed else [(row,) for row in rows]:
             if history:
                 units.setdefault(history, []).append(str(label))
     return units

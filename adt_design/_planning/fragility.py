@@ -3,6 +3,7 @@
 A fit needs something to show at enough levels to fix the law of acceleration. A level of a life test shows nothing if
 no unit fails, or if all have failed by the first inspection, and a level of a process that only grows if no unit's
 change reaches the gauge. Those chances are closed. A drift that is lost in noise is judged by its standard error.
+Lives that are seen at only a few inspections may also leave their spread unknown.
 """
 
 import functools
@@ -14,7 +15,7 @@ from numpy.typing import NDArray
 
 from .._inputs.plan import Batch, stresses_of
 from .._kernels.intervals import by_step
-from .._kernels.jit import Floats
+from .._kernels.jit import Floats, Integers
 from .._models.base import Model
 from .._models.parameters import Role
 from .._models.variance import Inverse
@@ -23,6 +24,7 @@ from .gauge import chance_unseen
 LIFE_FACTOR, ACCELERATION_SHARE = 2.0, 0.15
 """The usual surprises: the life in use off by that factor, or a stress's effect by that share."""
 _MOST_ENUMERATED = 8
+_FEW_INSPECTIONS = 8
 
 
 def slower_thetas(model: Model) -> Floats:
@@ -100,13 +102,56 @@ def chance_of_no_wear(model: Model, thetas: Floats, covariance: Floats) -> Float
         return np.asarray(ndtr(-model.values_in_use(thetas)[:, rate, None] / np.sqrt(gradient @ covariance @ gradient)))
 
 
+def chance_of_no_spread(model: Model, batch: Batch, thetas: Floats, firsts: Integers) -> Floats:
+    """[theta, plan]: that inspected lives could all lie on the law's line, with no scatter. Plans start at `firsts`.
+
+    That happens if each group's lives fall within one interval, or within two that meet at an inspection, and the law
+    has terms enough to pass through all such inspections. Groups with many inspections or steps count as safe.
+    """
+    (x, runs, units), chances = batch, np.zeros((len(thetas), len(firsts)))
+    if not (model.observes_failures and x.shape[1] == 1 and runs.readings.any() and model.count(Role.SPREAD)):
+        return chances
+    readings = np.add.reduceat(runs.readings, runs.first[:-1])
+    few = np.flatnonzero((readings > 0) & (readings <= _FEW_INSPECTIONS))
+    if not len(few):
+        return chances
+    runs, counts = runs.take(few), readings[few]
+    run = np.arange(len(runs.readings)).repeat(runs.readings)
+    to_come = runs.readings.cumsum()[run] - np.arange(len(run)) - 1
+    # Each row opens with a time 0, or with several if it has fewer inspections than another.
+    times = np.zeros((len(few), counts.max() + 1))
+    times[np.arange(times.shape[1]) >= times.shape[1] - counts[:, None]] = (
+        runs.end[run] - to_come * (runs.end - runs.start)[run] / runs.readings[run]
+    )
+    with np.errstate(all="ignore"):
+        failed = np.fmax(model.cdf_and_sf(model.values(x[few], thetas[:, None, None]), times)[0], 0.0)
+    cells, size = np.diff(failed, append=1.0).clip(0, 1), units[few, None]
+    within, astride = np.zeros((2, len(thetas), len(x)))
+    alone = cells**size
+    within[:, few] = alone.sum(axis=2)
+    astride[:, few] = ((cells[..., 1:] + cells[..., :-1]) ** size - alone[..., 1:] - alone[..., :-1]).sum(axis=2)
+    # By how many groups are astride an inspection.
+    by_count, sizes = np.zeros((*chances.shape, model.most_terms + 1)), np.diff(firsts, append=len(x))
+    by_count[..., 0] = 1.0
+    for place in range(sizes.max()):
+        plans = np.flatnonzero(sizes > place)
+        before, group = by_count[:, plans], firsts[plans] + place
+        by_count[:, plans] = before * within[:, group, None]
+        by_count[:, plans, 1:] += before[..., :-1] * astride[:, group, None]
+    return np.asarray(by_count.sum(axis=2))
+
+
 def plan_chances(model: Model, batches: list[Batch], inverse: Inverse, thetas: Floats) -> Floats:
     """The chance that one plan gives no estimate, under each of `thetas`."""
     covariance = (inverse.root @ inverse.root.T)[None]
     x, nothing = nothing_by_level(model, batches, thetas, covariance)
     if (most := nothing.sum(axis=1)).max() < 1e-4:
-        return np.asarray(most + chance_of_no_wear(model, thetas, covariance)[:, 0])
-    return chance_of_no_estimate(model, x[None], nothing[:, None])[:, 0]
+        chances = most + chance_of_no_wear(model, thetas, covariance)[:, 0]
+    else:
+        chances = chance_of_no_estimate(model, x[None], nothing[:, None])[:, 0]
+    if len(batches) == 1:
+        chances = np.maximum(chances, chance_of_no_spread(model, batches[0], thetas, np.zeros(1, np.int64))[:, 0])
+    return np.asarray(chances)
 
 
 def nothing_by_level(model: Model, batches: list[Batch], thetas: Floats, covariance: Floats) -> tuple[Floats, Floats]:

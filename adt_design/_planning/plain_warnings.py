@@ -58,14 +58,15 @@ def skipped_times(facts: Facts) -> str | None:
     setup = facts.setup
     if not (setup.calendar and setup.skipped):
         return None
-    shown = [f"{time:,.10g} ({setup.calendar.label(time)})" for time in setup.skipped[:3]]
+    unit = f" {setup.time_unit}".rstrip()
+    shown = [f"{time:,.10g}{unit} ({setup.calendar.label(time)})" for time in setup.skipped[:3]]
     more = [f"{len(setup.skipped) - 3:,} more"] * (len(setup.skipped) > 3)
     early = ""
     last_open = max((time for schedule in setup.test.schedules for time in schedule.times), default=np.inf)
     if last_open <= facts.plan.duration < setup.skipped[-1]:
         early = f" The test ends at {facts.plan.duration:,.10g}, and not at {setup.skipped[-1]:,.10g}."
     later = [f"{time:,.10g}" for time in sorted(set(filter(None, map(setup.calendar.next_open, setup.skipped[:3]))))]
-    where = f" (it is working at {listed(later)})" if later else ""
+    where = f" (it is working at {listed(later)}{unit})" if later else ""
     return (
         f"The lab is not working at {listed(shown + more)}, so nothing is read then.{early} Move the times{where} or "
         "lab.start, or add to lab.working_days or lab.working_hours."

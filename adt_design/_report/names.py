@@ -67,6 +67,14 @@ _WARNINGS = {
     "plan_fails": "This plan gives no answer",
     "no_plan": "No plan",
     "invalid": "An impossible value",
+    "not_converged": "The fit has not converged",
+    "better_model": "Another model fits better",
+    "lack_of_fit": "The law of acceleration does not fit",
+    "stress_slows": "More stress seems to lengthen life",
+    "open_limit": "A limit that the data do not set",
+    "unused_label": "A column that was not used matters",
+    "against_trend": "Readings against the trend",
+    "no_spread": "A scatter is estimated as 0",
 }
 
 

@@ -12,6 +12,7 @@ from ..._fitting.result import Fit
 from ..._models.observations import Failures
 from ..bounds_text import assumptions, bound_tables, target_lines, target_text, verdict
 from ..fit_text import NOT_CONVERGED, comparison_tables, likelihood_line, opening, parameter_table
+from ..names import warning_title
 from ..rendering import note_failure, picture_address, render
 from ..words import Table, capitalized, exact_percent, number
 from .acceleration import plot_acceleration
@@ -52,6 +53,7 @@ def analysis_page(fit: Fit) -> tuple[str, dict[str, str]]:
         verdict=verdict(fit),
         shown=fit.shown,
         warnings=fit.warnings,
+        warning_title=warning_title,
         plots=plots,
         failures=failures,
         bounds=bound_tables(fit, fit.percentiles or usual),

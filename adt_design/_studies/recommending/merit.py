@@ -15,6 +15,7 @@ from ..._kernels.jit import Floats, Integers
 from ..._models.base import Model
 from ..._planning.fragility import (
     chance_of_no_estimate,
+    chance_of_no_spread,
     chance_of_no_wear,
     chance_of_nothing,
     fewer_than,
@@ -91,7 +92,7 @@ class Merit:
             nothing = plans.by_level(chance_of_nothing(self.model, plans.batch, self.thetas, covariance[plans.plan]))
             x, nothing = self._with_earlier_levels(plans.x, nothing)
             faint = np.maximum(nothing[0], np.pad(self._lost_in_noise(plans, own), ((0, 0), (len(self.earlier_x), 0))))
-            merit += self._fragility(x, nothing, covariance) + self._thin_groups(plans, own, covariance)
+            merit += self._fragility(plans, x, nothing, covariance) + self._thin_groups(plans, own, covariance)
             merit += self._unchecked_law(plans) + self._no_spare_level(x, faint) + self._unchecked_path(plans, choices)
             if self.model.observes_failures:
                 merit += self._few_failures(plans)
@@ -123,9 +124,11 @@ class Merit:
         nothing = np.hstack((nothing[:, :count], np.where(repeats, 1.0, nothing[:, count:])))
         return 0.3 * fewer_than(self.model.most_terms + 1, nothing)
 
-    def _fragility(self, x: Floats, nothing: Floats, covariance: Floats) -> Floats:
+    def _fragility(self, plans: "_Plans", x: Floats, nothing: Floats, covariance: Floats) -> Floats:
         chances, demands = chance_of_no_estimate(self.model, x, nothing), self.demands
         chances += chance_of_no_wear(self.model, self.thetas, covariance)
+        if not len(self.earlier_x):
+            chances = np.maximum(chances, chance_of_no_spread(self.model, plans.batch, self.thetas, plans.firsts))
         planned, wrong = chances[0], chances.max(axis=0)
         excess = 40 * np.maximum(planned - demands.no_estimate, 0) + 12 * np.maximum(
             wrong - demands.no_estimate_if_wrong, 0
