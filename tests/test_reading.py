@@ -288,7 +288,7 @@ PLAIN = "unit,time,value,temperature"
         (LIFE, "start,stop,event,temperature / 0,5,1,80", "--column time=HEADER"),
         (LIFE, "time,failed,censored,temperature / 5,1,1,80", "disagree in row 2"),
         (LIFE, "time,status,temperature / 5,1,80", "--column failed=status"),
-        (LIFE, "time,broke,temperature / 5,1,80", "--column failed=HEADER"),
+        (LIFE, "time,broke,temperature / 5,1,80", "--column failed=broke.*--column censored=broke"),
         (LIFE, "time,failed,temperature / 5,1,80 / 6,3,80", '"3" in row 3'),
         (LIFE, "time,failed,temperature / 5,1,80 / 6,,80", "status is missing in row 3"),
         (LIFE, "time,failed,temperature / 0,1,80", "time 0 in row 2"),

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import lru_cache
 
@@ -61,7 +62,7 @@ def split_header(header: str) -> tuple[str, Unit | None]:
         outside, inside = f"{match[1]} {match[3]}", re.sub(r"^in ", "", match[2].strip())
         name, stated = split_header(outside)
         if stated and re.fullmatch(f"(?i){MULTIPLE}s?", inside):
-            return name, read_unit(f"{stated.label} {inside.removesuffix('s')}")
+            return name, read_unit(f"{stated.label} {'x' * inside.isdecimal()}{inside.removesuffix('s')}")
         if stated and not read_unit(inside).known:
             return words(f"{name} {inside}"), stated
         return words(outside), read_unit(inside)
@@ -81,6 +82,13 @@ def split_header(header: str) -> tuple[str, Unit | None]:
         if unit.known and len(unit.label) > 2:
             return words(" ".join(parts[cut:])), unit
     return words(header), None
+
+
+def lettered(headers: Iterable[str]) -> set[str]:
+    """Those that count by letters, as "LED A" to "LED H" do. Their C, D and H are not units of measure."""
+    every = {header for header in headers if re.search(r"(?<![^\W_])[A-Za-z]$", header)}
+    runs = ({header[:-1] + chr(ord(header[-1]) + step) for step in range(3)} for header in every)
+    return {header for run in runs if run <= every for header in run}
 
 
 def time_in(header: str) -> str | None:

@@ -17,20 +17,24 @@ from .settings import find_banner, stacked
 from .summaries import SUMMARY, note_skipped
 from .table import ERROR, Column, Table, as_text
 from .units import read_unit
+from .units_above import join_split_header, take_units
 from .wording import Notes
 
 _SEARCHED_ROWS = 150
 
 
-def with_headers(grid: Table, names_a_role: Callable[[str], bool], notes: Notes) -> Table:
+def with_headers(grid: Table, roles: Roles, notes: Notes) -> Table:
     """The rows below the header, in columns that carry their headers."""
     top = _top(grid)
-    place = _find_header(top, names_a_role)
-    remarks = _titles(grid, top, place)
+    join_split_header(top, roles)
+    place = _find_header(top, roles.names_a_role)
     headers = [as_text(cell) for cell in top[place]]
     headers[0] = headers[0].removeprefix("# ")
     repeats = np.logical_and.reduce([(column.cells == column.cell(place))[column.codes] for column in grid.columns])
-    if titles := [row for row, _ in remarks]:
+    if above := [row for index, row in top.items() if index < place]:
+        headers = take_units(above[-1], headers, roles, notes)
+    remarks = _titles(grid, top, place)
+    if titles := [row for row, text in remarks if text]:
         notes.append(f"The header is row {grid.rows[place]}; skipped {rows_named(titles)} above it.")
     if _is_row_of_units(below := top.get(place + 1, [])):
         place += 1
@@ -96,14 +100,18 @@ def data_rows(table: Table, notes: Notes, alone_is_remark: bool = False) -> Tabl
             aside[index] |= not any(map(is_number, table.row(index)))
         if aside.any():
             note_skipped(first, aside, table.rows, notes)
-            table = replace(
-                table,
-                remarks=tuple((int(table.rows[at]), as_text(first.cell(at))) for at in np.flatnonzero(aside).tolist()),
-            )
+            table = replace(table, remarks=tuple(_remark(table, first, at) for at in np.flatnonzero(aside).tolist()))
         keep &= ~aside
     if not keep.any():
         raise InputError("There are no rows of data below the header. Check that it is the right file.")
     return table if keep.all() else table.take(keep)
+
+
+def _remark(table: Table, first: Column, index: int) -> tuple[int, str]:
+    text = as_text(first.cell(index))
+    if text.startswith("#"):  # Its commas have parted it into cells.
+        text = " ".join(as_text(cell) for cell in table.row(index) if cell != "")
+    return int(table.rows[index]), text
 
 
 def _cells_filled(table: Table) -> np.ndarray:
@@ -125,7 +133,10 @@ def _find_header(top: dict[int, list[Any]], names_a_role: Callable[[str], bool])
             names_a_role(text) for text in telling if only_text or not re.match("(?i)fail|cens|susp|surv", text)
         )
         below_a_header = index - 1 in cells and len({*row}) < len(row) and _is_row_of_units(row)
-        if below_a_header or (str(row[0]).startswith("#") and len(row) > usual + 1):
+        above_a_header = (
+            only_text and all(read_unit(text.strip("()[]")).known for text in {*texts}) and len({*row}) == 1 < len(row)
+        )
+        if below_a_header or above_a_header or (str(row[0]).startswith("#") and len(row) > usual + 1):
             roles = 0
         return 2 * len(row) > usual and bool(texts), roles, len(row) >= usual - 1, only_text
 

@@ -6,13 +6,15 @@ import numpy as np
 import pandas as pd
 
 from ..._kernels.jit import Floats
-from ..sheet_actions import INSPECT, PULL
+from ..rows import rows_named
+from ..sheet_actions import INSPECT, PULL, WATCH
 from .labels import read_labels
 from .number_reader import NumberReader
 from .roles import Roles
+from .sheet_columns import TIMED
 from .status import Status
 from .table import Mask
-from .wording import refuse_rows
+from .wording import refuse_rows, warn
 
 
 class Log(NamedTuple):
@@ -50,6 +52,16 @@ def read_log(
     if count := found.sum():
         subject, verb = ("1 failure was", "lies") if count == 1 else (f"{count:,} failures were", "lie")
         note += f" {subject} found at an inspection, and {verb} between it and the one before."
+    if timed := roles.aside.get(TIMED):
+        untimed = kept & (status == Status.FAILED) & (action == WATCH) & (timed.numbers[timed.codes] == 0)
+        if untimed.any():
+            warn(
+                read.notes,
+                "untimed_failure",
+                f"A watched unit failed in {rows_named(read.rows[untimed])}, but has no actual_time. It is fitted as "
+                "failing at some time before the end of that watch. Write the time of its failure under actual_time.",
+            )
+        found |= untimed
     if count := (~kept).sum():
         subject, verb = ("1 row", "adds") if count == 1 else (f"{count:,} rows", "add")
         note += f" {subject} after a unit's failure or last entry {verb} nothing."

@@ -14,12 +14,12 @@ from .labels import level_codes, read_labels
 from .number_reader import NumberReader
 from .numbers import holds_numbers
 from .roles import Roles
-from .status import Status, read_status
+from .status import Status, holds_flags, read_status, speaks_of_survival
 from .steps import last_seen
 from .table import NOT_AVAILABLE, Mask
 from .times import Times
 from .unused import ask_about_counts
-from .wording import Notes, flag, refuse_rows
+from .wording import Notes, flag, refuse_rows, warn
 
 
 def read_life(roles: Roles, stresses: dict[str, Floats], read: NumberReader, kind: str) -> pd.DataFrame:
@@ -70,6 +70,14 @@ def _statuses(roles: Roles, read: NumberReader) -> np.ndarray:
         for role in ("failed", "censored")
         if role in roles.taken
     ]
+    failed = roles.taken.get("failed")
+    if failed is not None and holds_flags(failed) and speaks_of_survival(failed.header):
+        warn(
+            read.notes,
+            "inverted_status",
+            f"A 1 or a yes in {show(failed.header)} is read as a failure, as given. If it marks a survivor, give "
+            f"{flag('column', roles.name(failed), 'censored')} instead.",
+        )
     if len(found) == 2:
         clash = (found[0] == Status.RIGHT) != (found[1] == Status.RIGHT)
         refuse_rows(clash, read.rows, "failed and censored disagree", "Keep one of the two columns.")
@@ -79,9 +87,27 @@ def _statuses(roles: Roles, read: NumberReader) -> np.ndarray:
         return np.full(len(read.rows), Status.BLANK)
     rivals = [each for each in roles.free if each.named or not holds_numbers(each) or len(each.present) <= 2]
     if rivals and not {"failed", "censored"} & {*roles.chosen}:
-        raise roles.missing("failed", f"; if every unit failed, give {flag('column', '', 'failed')}")
+        raise _no_status(roles)
     read.notes.append("No column tells failures from survivors, so every row is a failure.")
     return np.full(len(read.rows), Status.FAILED)
+
+
+def _no_status(roles: Roles) -> InputError:
+    flags = sorted(filter(holds_flags, roles.free), key=lambda column: not speaks_of_survival(column.header))
+    none = f"if every unit failed, give {flag('column', '', 'failed')}"
+    if not flags:
+        survivor = flag("column", "HEADER", "censored")
+        return roles.missing("failed", f", or with {survivor} if a 1 in it marks a survivor; {none}")
+    header, name = flags[0].header, roles.name(flags[0])
+    choices = [
+        f"a failure, give {flag('column', name, 'failed')}",
+        f"a survivor, give {flag('column', name, 'censored')}",
+    ]
+    likelier, other = reversed(choices) if speaks_of_survival(header) else choices
+    return InputError(
+        f"No column was found for failed, but {show(header)} may be the status. If a 1 or a yes in it marks "
+        f"{likelier}; if {other}; {none}."
+    )
 
 
 def _intervals(roles: Roles, stresses: dict[str, Floats], read: NumberReader) -> tuple[Floats, Floats, Mask]:
@@ -104,8 +130,11 @@ def _intervals(roles: Roles, stresses: dict[str, Floats], read: NumberReader) ->
         wrong[wrong] = unknown
         read.refuse_cells(taken[role], wrong, "a time", "Write the time. Leave it blank only if the interval is open.")
     times = Times(roles, read)
+    # The two ends of an interval share a unit that only one of them states.
+    stating = [taken[role] for role in ("time_low", "time_high") if role in taken and read.stated(taken[role], "time")]
+    like = stating[0] if len(stating) == 1 else None
     time, low, high = (
-        times.of(taken[role], open_ended=role == "time_high") if role in taken else np.full(len(rows), np.nan)
+        times.of(taken[role], role == "time_high", like) if role in taken else np.full(len(rows), np.nan)
         for role in ("time", "time_low", "time_high")
     )
     status = _statuses(roles, read)
@@ -117,7 +146,13 @@ def _intervals(roles: Roles, stresses: dict[str, Floats], read: NumberReader) ->
     )
     log = read_log(roles, time, status, stresses, read)
     kept = log.kept if log else np.ones(len(rows), dtype=bool)
-    refuse_rows(kept & single & (status == Status.BLANK), rows, "The status is missing", "Say whether the unit failed.")
+    blank = kept & single & (status == Status.BLANK)
+    marks_only = "failed" not in taken and blank.any() and {*status} == {Status.BLANK, Status.RIGHT}
+    if marks_only and log is None and not taken["censored"].filled[blank].any():
+        read.notes.append(f"{show(taken['censored'].header)} marks only the survivors, so its blanks are failures.")
+        status = np.where(blank, Status.FAILED, status)
+    else:
+        refuse_rows(blank, rows, "The status is missing", "Say whether the unit failed, in every row.")
     low = np.where(single, time, low)
     open_ended, right = ~np.isfinite(high), status == Status.RIGHT
     at_low = open_ended & (np.isin(status, (Status.EXACT, Status.LEFT)) | (single & (status == Status.FAILED)))
@@ -126,7 +161,7 @@ def _intervals(roles: Roles, stresses: dict[str, Floats], read: NumberReader) ->
     low = np.nan_to_num(low)
     refuse_rows(low > high, rows, "The interval ends before it starts", "Check the two times.")
     # ReliaSoft gives a survivor both its last inspection and the time at which it left the test.
-    left_at_end = "time_high" in taken and roles.is_named("time", taken["time_high"])
+    left_at_end = roles.ends_with_time or ("time_high" in taken and roles.is_named("time", taken["time_high"]))
     bounded = right & ~open_ended & (low > 0) & (high > low) & (not left_at_end)
     refuse_rows(bounded, rows, "A survivor has two times", "Give the last time seen as time_low, and no time_high.")
     low = np.where(right & ~open_ended, high, low)

@@ -21,7 +21,7 @@ _TIMES = ("time", "time_low", "time_high")
 
 def set_aside_measures(roles: "Roles") -> None:
     """Take them out of the free columns, so that a "Unit" that holds % or MPa is not taken for labels."""
-    found = [column for column in roles.free if column.named and _holds_measures(column, roles)]
+    found = [column for column in roles.free if _holds_measures(column, roles)]
     roles.free = [column for column in roles.free if column not in found]
     roles.unattached = found
 
@@ -33,7 +33,14 @@ def _holds_measures(column: Column, roles: "Roles") -> bool:
     units = [read_unit(cell) for cell in cells]
     alike = all(unit.known for unit in units) and len({unit.dimension for unit in units}) == 1
     # One letter, such as A, C or F, is more often a label or a status.
-    telling = alike and any(len(cell) > 1 or cell in "%h" for cell in cells)
+    telling = alike and any(len(cell) > 1 or cell in "%hd" for cell in cells)
+    if not column.named:
+        # A few cells of "min" label summaries.
+        if any(cell.lower() in ("min", "max") for cell in cells) and 2 * column.filled.sum() < len(column.codes):
+            return False
+        of_stress = any(read_unit(stress.unit).dimension == units[0].dimension for stress in roles.stresses)
+        of_time = [unit for unit in units if unit.dimension == "time" and len(unit.label) > 1]
+        return (telling and (of_stress or units[0].dimension == "time")) or 2 * len(of_time) >= len(units)
     if _BARE.fullmatch(header):
         rivals = [other for other in roles.free if other is not column and roles.labels_units(other)]
         fewer = any(len(other.present) > len(cells) for other in rivals)
@@ -59,11 +66,17 @@ def attach_measures(roles: "Roles", columns: list[Column]) -> None:
                     "converted. Keep the rows of one quantity, in the unit of model.threshold."
                 )
             roles.aside[column.header] = column
+        elif role in roles.measures and _same_cells(column, roles.measures[role]):
+            roles.aside[column.header] = column
         elif role in roles.measures:
             both = quoted((roles.measures[role].header, column.header))
             raise InputError(f"{both} could each give the unit of {role}. Rename one after the column it describes.")
         else:
             roles.measures[role] = column
+
+
+def _same_cells(one: Column, other: Column) -> bool:
+    return bool(((one.cells[one.codes] == other.cells[other.codes]) | ~one.filled).all())
 
 
 def _size(cell: str) -> tuple[str, float, float]:
@@ -73,8 +86,10 @@ def _size(cell: str) -> tuple[str, float, float]:
 
 def _described(roles: "Roles", column: Column, columns: list[Column]) -> str | None:
     rest = re.sub(rf"\b({_WORD}|scale|of|measure(ment)?)\b|einheit$", "", words(column.header)).strip()
+    rest = rest if column.named else ""
     owners = {role: roles.taken[role] for role in (*_TIMES, *roles.stress_names) if role in roles.taken}
-    dimension = read_unit(column.present[0]).dimension
+    dimensions = [read_unit(cell).dimension for cell in column.present]
+    dimension = "time" if "time" in dimensions and not column.named else dimensions[0]
     for role in ("time", *roles.stress_names) if rest else ():
         if roles.is_synonym(role, rest) or (role in owners and split_header(owners[role].header)[0] == rest):
             return role

@@ -28,8 +28,12 @@ ELAPSED = "elapsed"
 _PLAIN_WORDS = re.compile(
     r"\b(\w*(time|zeit|dauer)\w*|t|age|duration|life|ttf|temps|tiempo|test|elapsed|total|ag(e?ing|ed)|exposure|operating"
     r"|inspect\w*|fail\w*|to|on|at|in|of|or|number|state|end|start|stop|begin|last|good|low\w*|high|upper|left|right"
-    r"|from|[flrsu]|lo|hi|interval|bound|limit|endpoint|suspension|removal|column|\d+|the|headers|actual)\b"
+    r"|from|[flrsu]|lo|hi|interval|bound|limit|endpoint|suspension|removal|column|\d+|the|headers|actual"
+    r"|ok|seen|known|found|working|alive|running|pass\w*|functional|intact|check\w*|read|out|readout|prev\w*|prior"
+    r"|preceding|until)\b"
 )
+_MARK_CENSORED = "write the number alone, and add a column named censored with 1 in such rows and 0 in the others."
+_STATUS_MARKS = ("s", "f", "c", "susp", "cens", "suspended", "censored", "failed")
 
 
 @dataclass(frozen=True)
@@ -144,7 +148,10 @@ class NumberReader:
         wrong = ~column.is_missing & ~(np.isfinite(values) | (open_ended & (values > 0)))
         if wrong.any():
             first = column.cell(int(wrong[column.codes].argmax()))
-            self.refuse_cells(column, wrong, "a number", self._remedy(first, self.mark(column), open_ended))
+            remedy = self._remedy(first, self.mark(column), open_ended)
+            if column.letters and "column named censored" in remedy:
+                remedy += " If the mark comes from the cell's format, clear that."
+            self.refuse_cells(column, wrong, "a number", remedy)
         self._refuse_other_mark(column, values)
         remedy = "It looks like a meter's code for an overload. Write the true number, or leave a reading blank."
         self.refuse_cells(column, (np.abs(values) >= OVERLOAD) & (not open_ended), "a measurement", remedy)
@@ -167,8 +174,15 @@ class NumberReader:
             return "It is a spreadsheet's error: mend the formula, or type its value."
         if is_number(cell) and {*text} & {*MARKS} - {mark}:
             return f"The column's other numbers have a decimal {MARKS[mark]}: write this one as they are."
-        if re.fullmatch(r"[<>≤≥]=? ?[-\d].*|[\d.,]+ ?\+", text):
-            return "For a limit, write the number alone and mark its row in a column named censored."
+        if re.fullmatch(r"[<≤]=? ?[-\d].*", text):
+            return (
+                "For a failure before that time, write the number alone, and left as its status. A reading below a "
+                "limit cannot be fitted as such: write your best value, or leave the cell blank."
+            )
+        if re.fullmatch(r"[>≥]=? ?[-\d].*|[\d.,]+ ?[^\W\d]* ?\+", text):
+            return f"For a survivor or a lower limit, {_MARK_CENSORED}"
+        if re.fullmatch(r"[\d.,]+ ?[*†]|[*†] ?[\d.,]+|\([\d.,]+\)", text):
+            return f"If the mark means a survivor or a lower limit, {_MARK_CENSORED} If not, only delete the mark."
         if is_date(cell):
             return "It is a date, which a spreadsheet may have made of a number. Write the number."
         # Elsewhere a blank has a meaning of its own, or is another error.
@@ -204,6 +218,8 @@ class NumberReader:
         telling = ~column.is_missing & (suffixes != DURATION)
         written = pd.unique(suffixes[telling]) if (suffixes != "").any() else [""]
         by_row = self._row_units(column, stated, role)
+        if len(written) > 1:
+            self._refuse_odd_units(column, values, suffixes, stated, by_row is not None, role, target)
         for suffix in written:
             cells = suffixes == suffix
             unit = read_unit(suffix) if suffix else None if by_row else stated
@@ -236,6 +252,34 @@ class NumberReader:
                 rows = bare & ((by_row.codes == code) | (blank & (len(by_row.present) == 1)))
                 values[rows] = self._convert(values[rows], given_unit(by_row.cells[code]), role, target, column.header)
         return values
+
+    def _refuse_odd_units(
+        self,
+        column: Column,
+        values: Floats,
+        suffixes: np.ndarray,
+        stated: Unit | None,
+        by_row: bool,
+        role: str,
+        target: str,
+    ) -> None:
+        """A unit after only some numbers may be meant for them all, or be a mark, as the S of a suspension is."""
+        bare = ((suffixes == "") & np.isfinite(values) & (values != 0)).any()
+        assumed = stated or read_unit(target)
+        for suffix in sorted({*suffixes} - {"", DURATION}):
+            unit, cells = read_unit(suffix), suffixes == suffix
+            if unit.same_as(assumed) or not values[cells].any():
+                continue
+            if role == "time" and suffix.lower() in _STATUS_MARKS and (bare or suffix != "s"):
+                seconds = " If it means seconds, write sec, and give every number its unit." * (suffix.lower() == "s")
+                remedy = f"If {suffix} is a status, move it to a column named status, with F or S in every row."
+                self.refuse_cells(column, cells, "a time like the others", remedy + seconds)
+            if bare and unit.dimension == assumed.dimension and not (stated or by_row or role in self.units):
+                remedy = (
+                    f"If the numbers without a unit are in {suffix} too, give {flag('unit', suffix, role)}; if they "
+                    f"are in {target}, give {flag('unit', target, role)}."
+                )
+                self.refuse_cells(column, cells, "a plain number like the others", remedy)
 
     def _overruled(self, column: Column, own: Unit, given: Unit | None) -> Unit | None:
         if given and own.dimension == given.dimension and not own.same_as(given):

@@ -1,6 +1,7 @@
 """Whether the data's stresses, readings and times can be those of the scenario."""
 
 import re
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,8 @@ from .units import read_unit
 from .wording import Notes, flag, warn
 
 _FACTORS = (100, 0.01, 1000, 0.001, 1e6, 1e-6)
+_PLURAL = re.compile(r"(?i)[a-z]{3,}s|tage|wochen|monate|jahre|minuten|stunden")
+_AMOUNT = re.compile(r"(?i).*\d|two|three|four|five|six|seven|eight|nine|ten|twelve|few|several|many|some|working")
 
 
 def _near(stress: Stress, values: Floats) -> Mask:
@@ -120,11 +123,22 @@ def _may_be_short(setup: Setup) -> bool:
     return False
 
 
+def _possible_units(text: str) -> list[str]:
+    found = re.findall(r"(?i)(?:\bin\b|\bunits?\b[ :=]*|[(\[:=]) ?([^\W\d_]+)\b", text)
+    parts = re.findall(r"[^\s()\[\],:;/\\-]+", text)
+    if all(read_unit(part).known for part in parts):
+        return found + [part for part in parts if len(part) > 1 or part.islower()]
+    # "Days on test" names a unit, and "aged for 50 days" a length of time.
+    return found + [
+        part for before, part in pairwise(["", *parts]) if _PLURAL.fullmatch(part) and not _AMOUNT.fullmatch(before)
+    ]
+
+
 def _check_titles(table: Table, read: NumberReader) -> None:
     """A title or a comment such as "times in days" is too loose to act on, and too telling to pass over."""
     own = read_unit(read.time_unit)
     for row, text in table.remarks[:100]:
-        for label in re.findall(r"(?i)(?:\bin|\bunits?[ :=]*|[(\[:=]) ?([^\W\d_]+)\b", text[:300]):
+        for label in _possible_units(text[:300]):
             unit = read_unit(label)
             if unit.dimension == own.dimension == "time" and not unit.same_as(own):
                 warn(

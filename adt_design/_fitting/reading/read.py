@@ -19,6 +19,7 @@ from .headers import data_rows, under_banner, with_headers
 from .labels import fill_down
 from .layout import LAYOUTS, choose_layout
 from .life import read_life
+from .means import without_means
 from .measures import attach_measures
 from .number_reader import NumberReader
 from .numbers import MARKS
@@ -26,10 +27,11 @@ from .options import as_mapping, check_options
 from .ranges import check_readings, check_stresses, check_times
 from .roles import Roles
 from .run_sheet import follow_run_sheet
-from .settings import from_headings, under_headings
+from .settings import check_headings, from_headings, under_headings
 from .sources import ENCODING_GUESSED, from_file, from_frame
 from .steps import complete_steps, fixed_steps
 from .summaries import summary_rows
+from .survivors import check_survivors
 from .table import MOST_BYTES, Column, Table
 from .unused import account_for_unused
 from .wording import Notes, WarningNote, flag, quoted, warn
@@ -88,7 +90,7 @@ def read_data(
     content = read_bytes(source, MOST_BYTES)
     try:
         grid = from_file(content, sheet, encoding, notes)
-        table = under_banner(grid, roles, notes) or with_headers(grid, roles.names_a_role, notes)
+        table = under_banner(grid, roles, notes) or with_headers(grid, roles, notes)
         del grid
         return _interpret(setup, table, roles, units, stresses, layout, decimal, notes)
     except InputError as error:
@@ -123,6 +125,9 @@ def _interpret(
     frame = (
         read_life(roles, stresses, read, kind) if roles.life else read_degradation(roles, layout, stresses, read, kind)
     )
+    frame = without_means(frame, roles, layout, notes)
+    if roles.life:
+        check_survivors(frame, table, roles, notes)
     if kind == "step":
         frame = complete_steps(frame, setup, notes)
     check_stresses(frame, roles, read)
@@ -177,11 +182,14 @@ def _read_stresses(
                     f"Every row is taken at one {name}, but {rows_named([*headings])} name {quoted(headings.values())}."
                 )
                 warn(read.notes, "pooled_levels", f"{doubt} If the rows differ in it, give it a column.")
+            else:
+                check_headings(table, stress, roles, read.notes, given=True)
             values[name] = np.full(len(read.rows), float(fixed[name]))
             read.notes.append(f"Every row is at {stress.label(fixed[name])}, as given.")
         elif name in roles.taken:
             values[name] = read.stress(roles.taken[name], stress)
         elif column := under_headings(headings, read.rows, stress, read.notes):
+            check_headings(table, stress, roles, read.notes, given=False)
             roles.taken[name] = column
             values[name] = read.stress(column, stress)
         elif roles.life and fixed_steps(setup):

@@ -9,12 +9,12 @@ from ..._errors import InputError, suggest
 from ..._inputs.section import show
 from ..._inputs.stress import Stress
 from .date_columns import assign_dates, set_aside_dates
-from .header_text import header_unit, split_header, time_in, without_multiple, words
+from .header_text import header_unit, lettered, split_header, time_in, without_multiple, words
 from .measures import set_aside_measures
 from .numbers import holds_numbers, suffix_of
 from .sheet_columns import set_aside_run_sheet
 from .status import holds_status_words
-from .synonyms import GROUP, INTERVAL_ENDS, NUMBER, STRESS_SYNONYMS, SYNONYMS
+from .synonyms import GROUP, INTERVAL_ENDS, LAST_SEEN, NUMBER, STRESS_SYNONYMS, SYNONYMS
 from .table import Column, Indices, Mask, clean
 from .units import read_unit
 from .wording import flag, quoted
@@ -56,6 +56,8 @@ class Roles:
         self.rows: Indices = np.zeros(0, np.intp)
         self.stacked = False
         """Whether the rows were made from a column for each unit."""
+        self.ends_with_time = False
+        """Whether `time_high` is a plain time, which a survivor has too."""
         self._headers: list[str] = []
         self._named: dict[str, bool] = {}
 
@@ -80,6 +82,7 @@ class Roles:
         dates = set_aside_dates(self)
         self._give_others()
         assign_dates(self, dates)
+        self._close_interval()
 
     def _give_chosen(self, columns: list[Column]) -> None:
         self.free = list(columns)
@@ -101,13 +104,24 @@ class Roles:
         self._match(lambda role, column: _is_plain(role, column.header))
         self._match(self._has_unit_in_cells, self.is_named)
         self._match(self.is_named)
-        self._match(lambda role, column: self._has_unit(role, column.header))
+        series = lettered(self._headers)
+        self._match(lambda role, column: column.header not in series and self._has_unit(role, column.header))
         self._match(lambda role, column: role == "unit" and self.labels_units(column))
         self._match(lambda role, column: holds_status_words(column, role, self.life))
-        if self.life and "time_low" in self.taken and self.is_open("time_high") and "time" not in self.chosen:
-            # ReliaSoft has "Last Inspected" beside "State End Time".
+
+    def _close_interval(self) -> None:
+        """Beside a column such as "Last OK" or ReliaSoft's "Last Inspected", the plain time ends the interval."""
+        low = self.taken.get("time_low")
+        if low is None or not self.is_open("time_high"):
+            return
+        if "time_low" not in self.chosen and not re.search(LAST_SEEN, words(low.header)):
+            return
+        if "time" in self.taken:
+            self.taken["time_high"] = self.taken.pop("time")
+        elif "time" not in self.chosen:
             ends = [column for column in self.free if self.is_named("time", column)]
-            self.give("time_high", ends if re.search("inspect|good", words(self.taken["time_low"].header)) else [])
+            self.give("time_high", ends or [column for column in self.free if self._has_unit("time", column.header)])
+        self.ends_with_time = "time_high" in self.taken
 
     def _match_start_and_end(self) -> None:
         """Minitab's and JMP's intervals. Beside a status, the two are a stretch that a unit lived through."""

@@ -3,19 +3,23 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from ..._errors import InputError
 from ..._inputs.section import show
 from ..._kernels.jit import Floats
 from ..rows import rows_named
 from ..sheet_actions import BEFORE, CHANGE, DESTROY, INSPECT, LOAD, PULL, WATCH
+from .date_columns import holds_calendar
 from .dates import DAY, instants, is_date, seconds_in
 from .number_reader import ELAPSED, NumberReader
 from .numbers import parse
 from .roles import Roles
+from .sheet_columns import TIMED
 from .status import Status, read_status
 from .table import Column, Mask
 from .times import date_order, date_orders, read_dates, seconds_per_unit
+from .units import read_unit
 from .wording import refuse_rows, warn
 
 _SLACK = 0.02
@@ -31,6 +35,11 @@ def follow_run_sheet(roles: Roles, read: NumberReader) -> NumberReader:
     """Put the actual times in place of the planned ones, and drop the rows that carry no reading."""
     idle = _has_action(roles, LOAD, CHANGE)
     actual = roles.aside.get("actual time")
+    if "action" in roles.aside and "time" in roles.taken and not holds_calendar(roles.taken["time"]):
+        planned = read.times(roles.taken["time"])
+        timed = _typed_over(roles, planned) | (actual is not None and ~actual.is_missing[actual.codes])
+        roles.aside[TIMED] = Column.of(timed.astype(float))
+        _check_dates(roles, read, planned, timed)
     if actual is not None and len(actual.present) and "time" in roles.taken:
         roles.taken["time"] = Column.of(_actual_times(roles, read, actual, idle), "time")
         # These times are in the scenario's unit, whatever the file's were in.
@@ -43,9 +52,49 @@ def follow_run_sheet(roles: Roles, read: NumberReader) -> NumberReader:
         read.notes.append(f"Skipped {rows_named(roles.rows[idle])}, where units are loaded or their stress changes.")
         roles.keep(~idle)
     if roles.life and "action" in roles.aside:
-        remedy = f"Write {INSPECT} if a failure there was found at an inspection, or {WATCH} if its time is exact."
+        remedy = f"Write {INSPECT} if a failure there was found at an inspection, or {WATCH} if it has an actual_time."
         refuse_rows(~_has_action(roles, INSPECT, WATCH, PULL), roles.rows, "The action is unknown", remedy)
     return replace(read, rows=roles.rows, measures=roles.measures)
+
+
+def _typed_over(roles: Roles, times: Floats) -> Mask:
+    """The watches whose planned end was replaced by a time of failure: no other row has it, and others end later."""
+    watched = _has_action(roles, WATCH)
+    if not watched.any():
+        return watched
+    levels = [roles.taken[name].codes for name in roles.stress_names if name in roles.taken] or [
+        np.zeros(len(times), int)
+    ]
+    ends = pd.Series(np.where(watched, times, np.nan))
+    alone = watched & ~pd.Series(times).duplicated(keep=False)
+    early = alone & (ends < ends.groupby(levels).transform("max"))
+    # Where every unit failed, the last of them has no later one.
+    return np.asarray(early | (alone & (early.groupby(levels).transform("sum") > 1)))
+
+
+def _check_dates(roles: Roles, read: NumberReader, planned: Floats, timed: Mask) -> None:
+    """A date that was typed over the planned one changes nothing, though its writer means it to."""
+    date, time, unit = roles.aside.get("date"), roles.taken["time"], read_unit(read.time_unit)
+    if date is None or unit.dimension != "time" or not len(date.present):
+        return
+    planned = planned * unit.size
+    # A unit that is kept from an earlier test has its own clock.
+    units = roles.taken["unit"].codes if "unit" in roles.taken else np.zeros(len(planned), np.intp)
+    found = []
+    for order in date_orders(read, [date]):
+        seconds = instants(date, order, parse(date, read.mark(date))[0])[date.codes]
+        start = pd.Series(seconds - planned)
+        shift = (start - start.groupby(units).transform("first")).abs().to_numpy()
+        # Allow for the calendar's uneven months, for summer time, or for dates saved without their time of day.
+        slack = 4 * DAY if unit.size > 28 * DAY else 3660 if np.nansum(seconds % DAY) else DAY - 1
+        found.append((shift > slack + 1e-5 * planned) & ~timed)
+    if (moved := min(found, key=np.count_nonzero)).any():
+        warn(
+            read.notes,
+            "dates_disagree",
+            f"{show(date.header)} disagrees with {show(time.header)} in {rows_named(read.rows[moved])}, and the time "
+            "is used. If the work was done on another date, keep the planned one and write that under actual_time.",
+        )
 
 
 def _check_entries(roles: Roles, read: NumberReader, idle: Mask) -> None:

@@ -11,17 +11,18 @@ from ..._inputs.section import show
 from ..._inputs.stress import Stress
 from ..rows import rows_named
 from .dates import is_date, seconds_in
-from .header_text import split_header
+from .header_text import lettered, split_header
 from .numbers import START, holds_numbers, is_number, suffix_of
 from .roles import Roles
 from .summaries import sums_up
 from .table import Column, Table, as_text, stacking_indices
 from .units import read_unit
-from .wording import Notes, quoted
+from .wording import Notes, quoted, warn
 
 _NUMBER = r"(?<![\d.,])(?:(?<!\w)-)?\d+(?:[.,]\d+)?"
 _SETTING = re.compile(rf"({_NUMBER}) ?(%(?: ?RH)?|(?:°|deg\w*\.?)? ?[^\W\d_]+(?:/[^\W\d_]+)?)")
 _SEARCHED_ROWS = 12
+_UNSTRESSED = re.compile(r"(?i)(?<![a-z])(controls?|ctrl|ref|references?|ambient|room|rt|un(aged|stressed))(?![a-z])")
 
 
 def setting_in(cell: Any, stress: Stress, roles: Roles) -> str | None:
@@ -52,6 +53,32 @@ def under_headings(headings: dict[int, str], rows: np.ndarray, stress: Stress, n
         return None
     notes.append(f"Took {stress.name} from the headings in {rows_named(starts)}.")
     return Column.of(np.array([headings[row] for row in starts], dtype=object), stress.name).take(block)
+
+
+def check_headings(table: Table, stress: Stress, roles: Roles, notes: Notes, given: bool) -> None:
+    """A heading that gives no setting must not pass for part of the block above. `given` is for a flag's stress."""
+    if not table.remarks:
+        return
+    rows = np.unique(table.rows)
+    # Remarks with no data between them stand over the same block.
+    blocks = np.searchsorted(rows, [row for row, _ in table.remarks]).tolist()
+    remarks = list(zip(blocks, table.remarks, strict=True))
+    settled = {block for block, (_, text) in remarks if any(setting_in(text, each, roles) for each in roles.stresses)}
+    for block, (row, text) in remarks:
+        if block in settled or block in (0, len(rows)) or (sums_up(text) and not _UNSTRESSED.search(text)):
+            continue
+        doubt = f"Row {row} has {show(text)}, which may head a block of rows, but gives no {stress.name}."
+        example = show(f"{stress.name} = NUMBER")
+        remedy = f"Write its setting in its place, as {example}, or delete the row if it is only a remark."
+        if given:
+            if settled or _UNSTRESSED.search(text):
+                remedy = "Every row is taken at the one given. If the rows differ in it, give it a column."
+                warn(notes, "pooled_levels", f"{doubt} {remedy}")
+                return
+        elif _UNSTRESSED.search(text) or (rows[block] - rows[block - 1] > 2 and not text.startswith("#")):
+            raise InputError(f"{doubt} {remedy}")
+        else:
+            warn(notes, "assumed_stress", f"{doubt} The rows below it are taken at that of the block above. {remedy}")
 
 
 class Banner(NamedTuple):
@@ -91,10 +118,16 @@ def find_banner(top: dict[int, list[Any]], roles: Roles) -> Banner | None:
     for place, header in enumerate(headers):
         if not header and not any(cells[place] for _, cells in settings.values()):
             headers[place] = next((as_text(row[place]) for row in rows if row[place] not in ("", *captions)), "")
+        elif header and (over := [row[place] for row in rows if _is_unit_of_time(row[place])]):
+            headers[place] = header if split_header(header)[1] else f"{header} ({over[0].strip('()[]')})"
     in_a_column = any(roles.is_synonym(name, header) for name in settings for header in headers if header.isalpha())
     if in_a_column or not any(map(roles.may_be_time, headers)):
         return None
     return Banner(places[first], places[last], headers, settings)
+
+
+def _is_unit_of_time(cell: Any) -> bool:
+    return isinstance(cell, str) and read_unit(cell.strip("()[]")).dimension == "time"
 
 
 def _is_time(cell: Any) -> bool:
@@ -129,10 +162,19 @@ def _names(stress: Stress, text: str, roles: Roles) -> bool:
     return not re.search(r"\d", text) and roles.is_synonym(stress.name, text)
 
 
+def _starts_a_block(banner: Banner, place: int) -> bool:
+    return not place or any(cells[place] != cells[place - 1] for _, cells in banner.settings.values())
+
+
 def stacked(table: Table, banner: Banner, roles: Roles, notes: Notes) -> Table:
     """A row for each reading, from columns that carry the banner's headers. Each takes the times to its left."""
     times = [column for column in table.columns if roles.may_be_time(column.header)]
-    times = [column for column in times if column.header == times[-1].header]
+    series = lettered(column.header for column in table.columns)
+    times = [column for column in times if column.header not in series] or times
+    # Under a setting, a header that only looks like a unit of time is a unit's label, unless the first block has it.
+    start = min(next(place for place, cell in enumerate(cells) if cell != "") for _, cells in banner.settings.values())
+    times = [column for column in times if table.columns.index(column) <= start] or times
+    times = [column for column in table.columns if column.header == times[-1].header]
     units: list[tuple[int, Column, Column]] = []
     shared, time = [], times[0]
     for place, column in enumerate(table.columns):
@@ -148,6 +190,10 @@ def stacked(table: Table, banner: Banner, roles: Roles, notes: Notes) -> Table:
             f"No stress stands over {quoted(bare) or 'the readings'}. Write each setting over the first of its "
             "columns, or merge it over them all; delete a column that is no unit."
         )
+    controls = [(place, column.header) for place, column, _ in units if _UNSTRESSED.search(column.header)]
+    if controls and not _starts_a_block(banner, controls[0][0]):
+        doubt = f"{quoted(header for _, header in controls)} may be unstressed, but takes the setting to its left."
+        warn(notes, "assumed_stress", f"{doubt} Write its own setting over it, or delete it.")
     each_row, each_unit = stacking_indices(len(table.rows), len(units))
 
     def repeated(cells: list[Any], header: str) -> Column:

@@ -11,6 +11,8 @@ from .table import Column, as_text
 if TYPE_CHECKING:
     from .roles import Roles
 
+TIMED = "has its own time"
+"""Among the columns set aside, 1 for each row whose time was written in, and is not the planned one."""
 _EXTRAS = ("action", "date", "weekday", "chamber", "actual time", "notes", "criterion")
 
 

@@ -1,5 +1,6 @@
 """Status words and flags: whether an observation is exact or censored, and on which side."""
 
+import re
 from enum import IntEnum
 from typing import Any
 
@@ -46,6 +47,19 @@ _UNCLEAR = ("status", "state", "outcome", "cens", "censor", "censoring")
 def _word(cell: Any) -> str:
     text = as_text(cell)
     return text if text.startswith("-") else words(text)
+
+
+def holds_flags(column: Column) -> bool:
+    """Whether the cells are such as 1 and 0, which take their meaning from the header."""
+    return 0 < len(column.present) <= 6 and {*map(_word, column.present)} <= {*_FLAGS, "f"}
+
+
+def speaks_of_survival(header: str) -> bool:
+    """Whether a yes under the header would mean that the unit works."""
+    pattern = (
+        r"(still |is )?(pass(ed)?|ok|good|work(s|ing)|running|alive|intact|functional|surviv\w+)|(not?|un) ?fail\w*"
+    )
+    return re.fullmatch(pattern, words(header)) is not None
 
 
 def holds_status_words(column: Column, role: str, life: bool) -> bool:

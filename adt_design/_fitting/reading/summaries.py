@@ -7,18 +7,22 @@ import numpy as np
 from ..._inputs.section import show
 from ..rows import rows_named
 from .roles import Roles
-from .table import Column, Indices, Mask
+from .table import Column, Indices, Mask, as_text
 from .wording import Notes, quoted, warn
 
 _SURE = (
     r"(grand |sub)?totals?|means?|averages?|avg|median|std?\.? ?(dev|err)\w*|standard (deviation|error)|variance"
     r"|mittelwert|durchschnitt|summe|gesamt|stabw|standardabweichung|moyenne|promedio"
-    r"|geo(metric)? ?mean|summary|x\u0304"
+    r"|geo(metric)? ?mean|summary|x\u0304|x[ -]?bar|mt[tb]f|[bl]\d\d? life|char(acteristic|\.)? life"
 )
 # These are also names, initials and units.
 _UNSURE = r"sum|ave|min(imum)?|max(imum)?|s\.?d|std?|sem|%?rsd|cv( ?%| \(%\))?|range|count|mw"
 _UNSURE += r"|all|overall|ø|(\d\d ?% ?)?ci|(spec )?limit|spec"
 _STEMS = "tot mean av med st var mi durch sum ges moy max sd s.d sem cv range count mw all ø ci spec x\u0304"
+_STEMS += " bar mtt mtb life"
+_STATISTIC = re.compile(r"(?im)^(?:[μσηβn]|mu|sigma|eta|beta|shape|scale|[blt](?:0?[.,]1|1|5|10|50|63(?:[.,]2)?|90))$")
+"""These also stand in series of labels, such as B1 to B12."""
+_MOST_LABELS = 20_000
 
 SUMMARY = re.compile(rf"(?i)({_SURE}|{_UNSURE})\.?:?$")
 """A cell that is such a word and no more."""
@@ -35,6 +39,27 @@ def _may_have_any(column: Column) -> bool:
     """A quick look, which spares a long column the patterns."""
     text = column.text.lower()
     return text.islower() and any(stem in text for stem in _STEMS.split())
+
+
+def _statistics(column: Column) -> Mask:
+    """The rows whose label is such as B10, n or μ, and unlike the other labels."""
+    found = np.zeros(len(column.cells), dtype=bool)
+    labels = {*_STATISTIC.findall(column.text)}
+    others = [as_text(cell) for cell in column.present if cell not in labels]
+    if not others and column.filled.all():
+        return found[column.codes]
+    letters = {label[0].lower() for label in others if re.fullmatch(r"[A-Za-z]\d+", label)}
+    for label in labels:
+        if label[-1].isdigit():
+            # B1 or T5 alone is as likely a unit as a statistic.
+            round_ = any(len(each) > 2 and each[-1].isdigit() for each in labels)
+            in_series = label[0].lower() in letters or len(letters) > 1 or not round_
+        elif len(label) == 1:
+            in_series = any(len(each) == 1 and each.isalpha() and each.isascii() == label.isascii() for each in others)
+        else:
+            in_series = any(each.lower() in ("alpha", "gamma", "delta") for each in others)
+        found |= (column.cells == label) & (not in_series)
+    return found[column.codes]
 
 
 def summary_rows(roles: Roles, notes: Notes) -> Mask:
@@ -56,6 +81,14 @@ def summary_rows(roles: Roles, notes: Notes) -> Mask:
             warn_of(column, alone, "They were left out; relabel any that is a unit")
         note_skipped(whole, sure | alone, roles.rows, notes)
         found |= sure | alone
+    # A free column that is filled throughout holds properties of the units, such as their type.
+    for column in [unit] if unit else [each for each in roles.free if not (each.named and each.filled.all())]:
+        if len(column.cells) > _MOST_LABELS or not _STATISTIC.search(column.text):
+            continue
+        whole = column.filled_down() if column is unit and not roles.life else column
+        if (marked := _statistics(whole) & ~found).any():
+            warn_of(whole, marked, "They were left out; relabel any that is a unit")
+            found |= marked
     for column in filter(_may_have_any, roles.free):
         unlabelled = np.ones(len(found), dtype=bool) if unit is None else ~unit.filled
         needed = [each.filled for role, each in roles.taken.items() if role in ("time", "time_low", "failed")]

@@ -8,7 +8,13 @@ _TIME_WORDS = (
     r"|state end|failed|or suspension|or removal)"
 )
 # Not "start" and "end": survival software also uses them for a stretch that a unit lived through.
-_LOW = "(low|lower|left|from|l|lo|last good|last inspected|last inspection)"
+_WORKING = "(ok|good|working|alive|running|pass|passed|passing|functional|intact)"
+_CHECK = "(inspection|inspected|check|checked|readout|read out)"
+LAST_SEEN = (
+    rf"(last( (seen|known|found|time))? {_WORKING}( {_CHECK})?|last inspect(ed|ion)( {_WORKING})?"
+    rf"|(previous|prev|prior|preceding) ({_CHECK}|{_TIME})|{_WORKING} (at|until))"
+)
+_LOW = f"(low|lower|left|from|l|lo|{LAST_SEEN}( at)?)"
 _HIGH = "(high|upper|right|to|u|r|hi)"
 _THING = "(unit|sample|specimen|device|serial|part|item|dut|subject|component|probe)"
 NUMBER = "(id|no|nr|num|number|label|name)"

@@ -29,13 +29,13 @@ class Times:
     from_first_date: bool = False
     """Whether the times count from the file's first date, for want of a start."""
 
-    def of(self, column: Column, open_ended: bool = False) -> Floats:
+    def of(self, column: Column, open_ended: bool = False, like: Column | None = None) -> Floats:
         read = self.read
         if read.units.get("time") in DATE_UNITS or holds_calendar(column):
             times = self._since_start(column)
         else:
             self._check_numbers(column)
-            times = read.times(column, open_ended)
+            times = read.times(column, open_ended, like)
             if self.roles.has("start"):
                 times = times - read.times(self.roles.taken["start"])
         refuse_rows(times < 0, read.rows, f"{show(column.header)} is negative", "Count time from the test's start.")

@@ -40,6 +40,8 @@ _SYMBOL_PREFIXES = {
 _WORD_PREFIXES = {"": 1, "k": 1e3, "kilo": 1e3, "mega": 1e6, "milli": 1e-3, "micro": 1e-6}
 _MULTIPLES = {"hundred": 1e2, "thousand": 1e3, "million": 1e6, "billion": 1e9}
 MULTIPLE = r"(?:[x×*] ?)?(?:(hundred|thousand|million|billion)s?+|(10+|1[, ]000)(?:'?s(?= ))?|1(?:0\^|e)(\d))"
+_LABEL = re.compile(r"[A-Za-z]{1,3}(?<!x)(10+| 100?)")
+"""S10 is the tenth specimen, and not ten seconds."""
 _TEMPERATURES = {"celsius": "C", "centigrade": "C", "kelvin": "K", "kelvins": "K", "fahrenheit": "F"}
 
 
@@ -67,6 +69,8 @@ class Unit:
 @lru_cache(maxsize=MOST_COLUMNS)
 def read_unit(label: str) -> Unit:
     text = re.sub(r"(?i)[ _]per[ _]| ?/ ?", "/", clean(label)).strip(". ")
+    if _LABEL.fullmatch(text):
+        return Unit(label, f"? {text.lower()}", known=False)
     if match := re.fullmatch(rf"(?i){MULTIPLE} ?(?:of )?(\D.*)", text):
         *multiple, rest = match.groups()
     elif match := re.fullmatch(rf"(?i)(\D+?),? ?(?:in )?{MULTIPLE}", text):

@@ -11,7 +11,7 @@ from ..._kernels.jit import Floats
 from .header_text import split_header, words
 from .layout import counts_rows, stem
 from .number_reader import NumberReader
-from .numbers import START, finite_numbers, holds_numbers
+from .numbers import START, finite_numbers, holds_numbers, parse
 from .roles import Roles
 from .summaries import sums_up
 from .table import Column, is_error
@@ -70,7 +70,7 @@ def _possible_role(column: Column, frame: pd.DataFrame, roles: Roles, layout: st
     if _NAMES_A_PLACE.search(header) or not len(numbers):
         return None
     doubt = (
-        _possible_role_in_life(column, numbers, roles)
+        _possible_role_in_life(column, numbers, roles, read)
         if roles.life
         else _possible_role_in_readings(column, numbers, frame, roles, layout)
     )
@@ -87,7 +87,15 @@ def _whole(numbers: Floats) -> bool:
     return bool((numbers >= 0).all() and (numbers % 1 == 0).all() and numbers.max() > 1)
 
 
-def _possible_role_in_life(column: Column, numbers: Floats, roles: Roles) -> str | None:
+def _precedes_the_time(column: Column, roles: Roles, read: NumberReader) -> bool:
+    """Whether the numbers are of the size of the times, and never after them."""
+    if "time" not in roles.taken or "time_high" in roles.taken or "time_low" in roles.chosen:
+        return False
+    own, time = (parse(each, read.mark(each))[0][each.codes] for each in (column, roles.taken["time"]))
+    return bool(not (own > time).any() and (own < time).any() and 4 * (own >= time / 4).sum() > np.isfinite(own).sum())
+
+
+def _possible_role_in_life(column: Column, numbers: Floats, roles: Roles, read: NumberReader) -> str | None:
     header = words(column.header)
     if re.search(r"\b(start|entry|entered|truncat\w*|prior)\b", header) and numbers.any():
         return (
@@ -97,6 +105,11 @@ def _possible_role_in_life(column: Column, numbers: Floats, roles: Roles) -> str
         )
     if re.search(r"\b(surviv\w*|suspen\w*|censored|removed|withdrawn|at risk)\b", header) and _whole(numbers):
         return "it may count survivors. Give them rows of their own, with their number as the count."
+    if _precedes_the_time(column, roles, read):
+        return (
+            "it may be the last time that each unit was seen working, and failures are fitted as exact. If it is, "
+            f"give {flag('column', roles.name(column), 'time_low')}."
+        )
     if roles.is_open("count") and _whole(numbers) and split_header(column.header)[1] is None:
         return f"it may count the units of each row. {_count_remedy(roles, column)}"
     if roles.may_be_time(column.header) and "time_high" not in roles.taken and "time" not in roles.chosen:

@@ -5,10 +5,12 @@ to the farthest cell. So each sheet's XML is first searched for its `Appearance`
 """
 
 import io
+import re
 import zipfile
 import zlib
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any
 from xml.etree.ElementTree import ParseError
 
@@ -18,7 +20,9 @@ import pandas as pd
 from ...._errors import InputError
 from ...._inputs.section import show
 from ...rows import rows_named
+from ..numbers import is_number
 from ..roles import Roles
+from ..survivors import SURVIVAL
 from ..table import MOST_BYTES, Column, Table, check_size, clean
 from ..units import is_measured
 from ..wording import Notes, flag, quoted, warn
@@ -135,12 +139,36 @@ def _choose(sheets: list[_Sheet], notes: Notes) -> _Sheet:
             f"Read {show(found[0].name)}, but the workbook hides more data in {quoted(hidden)}. Name the sheet that "
             f"you mean, as with {flag('sheet', found[0].name)}.",
         )
+    others = [sheet for sheet in sheets if sheet is not found[0] and sheet not in tables]
+    if short := [sheet.name for sheet in others if _holds_a_row(sheet)]:
+        warn(
+            notes,
+            "unused_sheet",
+            f"Read {show(found[0].name)}, but {quoted(short)} may hold data too. If they are parts of one test, put "
+            f"them on one sheet; if not, give {flag('sheet', found[0].name)}.",
+        )
     return found[0]
 
 
-def _holds_data(sheet: _Sheet) -> bool:
+def _head(sheet: _Sheet) -> list[list[Any]]:
     start = sheet.stored.start[0] if sheet.stored.start else 0
-    rows = [[clean(cell) for cell in row if cell != ""] for row in sheet.cells(start + _HEAD_ROWS).tolist()]
+    return [[*map(clean, row)] for row in sheet.cells(start + _HEAD_ROWS).tolist()]
+
+
+def _holds_a_row(sheet: _Sheet) -> bool:
+    """Whether a sheet that is too short for a table has a row of data, such as that of the survivors."""
+    rows = [row for row in _head(sheet) if any(cell != "" for cell in row)]
+    if SURVIVAL.search(sheet.name) or (len(rows) == 1 and sum(map(is_number, rows[0])) >= 2):
+        return any(re.search(r"\d", str(cell)) for row in rows for cell in row)
+    for upper, lower in pairwise(rows):
+        headers = [str(header) for header, cell in zip(upper, lower, strict=True) if is_number(cell)]
+        if not any(map(is_measured, upper)) and any(map(_LIFE.names_a_role, headers)):
+            return True
+    return False
+
+
+def _holds_data(sheet: _Sheet) -> bool:
+    rows = [[cell for cell in row if cell != ""] for row in _head(sheet)]
     if sheet.name == "Instructions" and all(isinstance(cell, str) for row in rows for cell in row):
         return False  # A run sheet's second sheet, which quotes settings and dates.
     counts = [sum(map(is_measured, row)) for row in rows]

@@ -12,6 +12,8 @@ from ..table import MOST_CELLS, FormattedNumber, Indices, check_size, clean
 from ..wording import flag
 
 _SMALL_AREA = 1_000_000
+_MARK = re.compile(r"[+*†<>()]")
+"""After a number, these may mark a survivor."""
 
 
 def letters(column: int) -> str:
@@ -25,20 +27,25 @@ class Format(NamedTuple):
     scale: float = 1.0
     before: str = ""
     after: str = ""
+    within: tuple[float, float] = (-np.inf, np.inf)
+    """The numbers that it applies to, if it has a condition such as [>=2400]."""
+    otherwise: "Format | None" = None
 
     @classmethod
     def of(cls, scale: float, before: str, after: str) -> "Format | None":
         """None for a format that only decorates, as a currency's sign does."""
-        before, after = before if re.search(r"[^\W\d]", before) else "", clean(after)
-        found = cls(scale, before, after if re.match(r"[^\W\d_]|[%°]", after) else "")
+        before, after = before if re.search(r"[^\W\d]|[<>≤≥(*†]", before) else "", clean(after)
+        found = cls(scale, before, after if re.match(r"[^\W\d_]|[%°]", after) or _MARK.search(after) else "")
         return None if found == cls() else found
 
     def shown(self, cell: Any) -> Any:
         if type(cell) not in (int, float):
             return cell
+        if not self.within[0] <= cell <= self.within[1]:
+            return self.otherwise.shown(cell) if self.otherwise else cell
         number = float(f"{cell * self.scale:.15g}")
-        if self.before:
-            return f"{self.before}{number:.15g} {self.after}"
+        if self.before or _MARK.search(self.after):
+            return f"{self.before}{number:.15g}{' ' * self.after[:1].isalpha()}{self.after}"
         return FormattedNumber(number, self.after) if self.after else number
 
 

@@ -136,7 +136,21 @@ def _find_hidden(chunk: bytes, found: Appearance) -> None:
 def _read_format(code: str) -> Format | None:
     """What a format such as 0.0% or 0 "h" does to a positive number."""
     tokens = re.findall(rf"{_LITERAL}|\[[^\]]*\]|[_*].|General|.", code, re.IGNORECASE)
-    tokens = [token for token in tokens[: tokens.index(";") if ";" in tokens else None] if token[0] not in "[_*"]
+    end = tokens.index(";") if ";" in tokens else len(tokens)
+    style = _read_section([token for token in tokens[:end] if token[0] not in "[_*"])
+    conditions = (re.fullmatch(r"\[([<>]?)(=?)(-?\d+\.?\d*)\]", token) for token in tokens[:end])
+    if not (condition := next(filter(None, conditions), None)):
+        return style
+    side, limit = condition[1], float(condition[3])
+    if not condition[2]:
+        limit = float(np.nextafter(limit, np.inf if side == ">" else -np.inf))
+    within = (-np.inf if side == "<" else limit, np.inf if side == ">" else limit)
+    # A spreadsheet allows two conditions.
+    otherwise = _read_format("".join(tokens[end + 1 :])) if tokens.count(";") < 4 else None
+    return (style or Format())._replace(within=within, otherwise=otherwise) if style or otherwise else None
+
+
+def _read_section(tokens: list[str]) -> Format | None:
     digits = [place for place, token in enumerate(tokens) if token.lower() in ("0", "#", "?", "general")]
     if not digits or {*"dmyhs"} & {token.lower() for token in tokens}:
         return None
@@ -146,7 +160,7 @@ def _read_format(code: str) -> Format | None:
 
     before, after = text(tokens[: digits[0]]), text(tokens[digits[-1] + 1 :])
     if "%" in tokens:
-        return Format(100.0, "", "%")
+        return Format.of(100.0, before if re.search("[<>≤≥]", before) else "", "%+" if "+" in after else "%")
     # Each comma after the last digit divides by 1000, which a k or an M after it takes back.
     thousands = tokens[digits[-1] + 1 :].count(",")
     return None if thousands and after.strip() in ("k", "K", "M") else Format.of(1e-3**thousands, before, after)

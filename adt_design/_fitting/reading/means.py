@@ -1,0 +1,83 @@
+"""Rows that no label shows to be summaries, found by their numbers or by a gap in the count of replicates."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from ..._inputs.section import show
+from ..._kernels.jit import Floats
+from ..rows import rows_named
+from .header_text import words
+from .numbers import is_number
+from .roles import Roles
+from .table import Column, Mask
+from .wording import Notes, warn
+
+_MOST_ROWS = 20_000
+"""Longer files come from loggers, which write no means between the rows."""
+_REPLICATE = re.compile(r"(rep|repl|replicate|repeat|replication)( (no|nr|number|id))?")
+
+
+def without_means(frame: pd.DataFrame, roles: Roles, layout: str, notes: Notes) -> pd.DataFrame:
+    """Leave out the means that a second sign confirms, and warn of the others."""
+    if len(frame) > _MOST_ROWS:
+        return frame
+    rows = frame["row"].to_numpy()
+    edge, means = _means(frame, roles)
+    for column in roles.free if layout == "long" and not roles.stacked else ():
+        counts = _REPLICATE.fullmatch(words(column.header))
+        if not (means.any() or counts):
+            continue
+        odd = np.isin(rows, roles.rows[_odd_rows(column)])
+        if means.any() and odd[means].all() and edge[odd].all():
+            doubt = f"Each of {rows_named(rows[odd])} is its group's mean, and stands out in {show(column.header)}."
+            warn(notes, "summary_rows", f"{doubt} They were left out; fill in that column for any that is a unit.")
+            return frame[~odd]
+        if counts and odd.any() and not odd.all() and "unit" not in roles.taken:
+            doubt = f"{show(column.header)} has no number in {rows_named(rows[odd])}, so those rows may sum up others."
+            warn(notes, "summary_rows", f"{doubt} They are fitted as data; delete any that is not.")
+            return frame
+    if means.any():
+        whose = f" of {show(frame['unit'][means].iloc[0])}" if "unit" in roles.taken and "unit" in frame else ""
+        doubt = f"The numbers{whose} in {rows_named(rows[means])} are the means of the others in their groups."
+        warn(notes, "summary_rows", f"{doubt} They are fitted as data; delete any that is not.")
+    return frame
+
+
+def _odd_rows(column: Column) -> Mask:
+    """Those that are blank, or that hold words among numbers."""
+    numbers = np.array([*map(is_number, column.cells)])
+    return (~numbers if numbers.any() else column.is_missing)[column.codes]
+
+
+def _means(frame: pd.DataFrame, roles: Roles) -> tuple[Mask, Mask]:
+    """The last or the first row of each group, and those of them that are its mean, if that cannot be chance."""
+    values = frame["time_low" if roles.life else "value"].to_numpy()
+    keys = [*roles.stress_names, *["time"] * (not roles.life)]
+    none = np.zeros(len(frame), dtype=bool)
+    if roles.life and (frame["count"] > 1).any():
+        return none, none
+    group = frame.groupby(keys, dropna=False).ngroup().to_numpy() if keys else np.zeros(len(frame), dtype=int)
+    size = np.bincount(group)[group]
+    gap = np.abs(values - np.bincount(group, values)[group] / size)
+    spread = np.sqrt(np.bincount(group, gap**2)[group] / size)
+    slack = _last_digit(values) / 2
+    telling = (size >= 3) & (spread > 4 * slack)
+    order = np.lexsort((frame["row"].to_numpy(), group))
+    for ends in (np.diff(group[order], append=-1), np.diff(group[order], prepend=-1)):
+        edge = none.copy()
+        edge[order[ends != 0]] = True
+        means = edge & telling & (gap <= slack)
+        chance = np.log10(slack[means] / spread[means]).sum()
+        if means.sum() >= max(2, 0.8 * (edge & telling).sum()) and chance < -5:
+            return edge, means
+    return none, none
+
+
+def _last_digit(values: Floats) -> Floats:
+    """The place to which each number is rounded."""
+    step = np.full(len(values), 1e-9)
+    for digits in range(8, -1, -1):
+        step[np.abs(values - values.round(digits)) < 1e-11] = 10.0**-digits
+    return step

@@ -1,0 +1,63 @@
+"""Survivors that life data tell of only in words, in a title, a footer or a note."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from ..._inputs.section import show
+from .roles import Roles
+from .table import Table
+from .wording import Notes, warn
+
+SURVIVAL = re.compile(
+    r"(?i)surviv|suspen[ds]|censor|\bunfailed|\brun[ -]?outs?\b|\bintact|\bwithdrawn"
+    r"|\bstill (running|working|operat|function|alive|good|ok|on test|in test)"
+    r"|(\bnot|n['’]t|\bnever|\bwithout|\bno|\bnone|\bzero)( \w+)? fail"
+    r"|\b(others?|rest|remaining|remainder)\b.{0,40}\b(ok|passed|fine|good|running|working|removed|reached|lasted)\b"
+    r"|\d (\w+ )?(passed|removed|running|working)\b"
+    r"|überleb|zensiert|durchläufer|nicht ausgefallen|(ohne|keine?) ausf[aä]ll"
+)
+_CUT_SHORT = re.compile(r"(?i)\b(stopped|ended|terminated) (at|after) \d|\b(\d+) (?:out )?of (?!\3\b)\d+\b.*fail")
+_DENIAL = re.compile(
+    r"(?i)\b(un|(no|none|without|not) (\w+ )?)(surviv|suspen|censor)|[01SC] ?[=:] ?(surv|susp|cens|still)"
+)
+_NUMBER_OF_UNITS = re.compile(
+    r"(?i)(?<![\w.,])(\d{1,9}) (?:(?:more|other|further|additional) )?"
+    r"(?:units?|samples?|specimens?|devices?|parts?|pieces|pcs|duts?|others|more|surviv|suspen|still|were)"
+)
+_LEFT_OUT = re.compile(r"(?i)\bnot (listed|shown|included|entered|recorded)|\bomitted|\b(further|additional)\b")
+
+
+def check_survivors(frame: pd.DataFrame, table: Table, roles: Roles, notes: Notes) -> None:
+    """Survivors that have no row make the life look shorter than it is."""
+    texts = [(f"Row {row}", text) for row, text in (*table.remarks[:100], *table.remarks[100:][-100:])]
+    alive = np.isinf(frame["time_high"].to_numpy())
+    if not alive.any():
+        texts += [
+            (show(each.header), cell) for each in roles.free for cell in (each.header, *each.cells[each.is_text][:100])
+        ]
+    for place, text in texts:
+        if _tells_of_more(text[:500], frame, alive, roles):
+            lack = "the rows do not match that" if alive.any() else "no row is a survivor"
+            warn(
+                notes,
+                "unlisted_survivors",
+                f"{place} says {show(text)}, but {lack}. "
+                "Only rows are fitted: give the survivors rows of their own, with a status and a count.",
+            )
+            return
+
+
+def _tells_of_more(text: str, frame: pd.DataFrame, alive: np.ndarray, roles: Roles) -> bool:
+    if not alive.any():
+        return bool(SURVIVAL.search(_DENIAL.sub("", text)) or _CUT_SHORT.search(text))
+    if not SURVIVAL.search(text):
+        return False
+    # A remark may only describe the rows, and then its numbers are theirs.
+    known = set()
+    for rows in (frame, frame[alive]):
+        known.add(rows["count"].sum())
+        for by in (roles.stress_names, [*roles.stress_names, "time_low"]):
+            known.update(rows.groupby(by)["count"].sum() if by else ())
+    return bool(_LEFT_OUT.search(text) or {*map(int, _NUMBER_OF_UNITS.findall(text))} - known)

@@ -1,0 +1,79 @@
+"""Units that stand above the headers: a row of them, or one that is merged over the columns of times."""
+
+from itertools import pairwise
+from typing import Any
+
+from ..._inputs.section import show
+from .header_text import header_unit, split_header
+from .numbers import is_number, suffix_of
+from .roles import Roles
+from .table import as_text
+from .units import Unit, read_unit
+from .wording import Notes, warn
+
+
+def unit_in(cell: Any, roles: Roles) -> Unit | None:
+    """The unit of a cell such as "Days", "[°F]" or "Exposure time (d)"."""
+    if not isinstance(cell, str) or not cell or suffix_of(cell) is not None:
+        return None
+    if (unit := read_unit(cell.strip("()[]:"))).known:
+        return unit
+    stated = header_unit(cell, roles.time_unit) if roles.is_synonym("time", cell) else None
+    return stated if stated and stated.known else None
+
+
+def join_split_header(top: dict[int, list[Any]], roles: Roles) -> None:
+    """Below "unit, temperature, Days", a row of times alone is the rest of the header. It gets the names too."""
+    for upper, lower in pairwise(list(top.values())[:12]):
+        first = next(place for place, cell in enumerate(lower) if cell != "")
+        unit, times = unit_in(upper[first], roles), [cell for cell in lower if cell != ""]
+        alone = all(cell == "" for cell in upper[first + 1 :]) and len(lower) > first + 1 and lower[first + 1] != ""
+        if first and alone and unit and unit.dimension == "time" and all(map(is_number, times)):
+            lower[:first], upper[:first] = upper[:first], [""] * first
+            return
+
+
+def take_units(above: list[Any], headers: list[str], roles: Roles, notes: Notes) -> list[str]:
+    """The headers with the units that `above` gives them. The cells that were used are blanked in it."""
+    units = {place: unit for place, cell in enumerate(above) if (unit := unit_in(cell, roles))}
+    filled = [cell for cell in above if cell != ""]
+    if not units or any(is_number(cell) or as_text(cell).lower().startswith("max") for cell in filled):
+        return headers
+    of_time = [place for place, unit in units.items() if unit.dimension == roles.time_unit.dimension]
+    wide = not roles.life and not any(map(roles.may_be_time, headers))
+    sources = {}
+    for place, header in enumerate(headers):
+        # A merged cell is stored over its first column, and a typed one may be centred.
+        nearest = max((each for each in of_time if each <= place), default=min(of_time, default=None))
+        if is_number(header):
+            if wide and nearest is not None and headers[nearest] and units[nearest].label.isalpha():
+                sources[place] = nearest
+        elif place in units and _fits(units[place], header, roles):
+            sources[place] = place
+        elif nearest is not None and above[place] == "" and _fits(units[nearest], header, roles):
+            sources[place] = nearest
+    used = {*sources.values()}
+    # In "Lot, D" or "Revision, F" the letter is no unit.
+    if len(used) < len(filled) and all(len(above[place]) == 1 and above[place].isupper() for place in used):
+        return headers
+    headers = list(headers)
+    for place, source in sources.items():
+        header, unit = headers[place], units[source]
+        if (own := split_header(header)[1]) is None:
+            headers[place] = f"{header} {unit.label}" if is_number(header) else f"{header} ({unit.label})"
+        elif not own.same_as(unit):
+            doubt = f"{show(above[source])} stands over {show(header)}, and the header's own unit was used."
+            warn(notes, "assumed_unit", f"{doubt} Mend the one that is wrong.")
+    for place in used:
+        above[place] = ""
+    notes.append("The row above the headers gives units.")
+    return headers
+
+
+def _fits(unit: Unit, header: str, roles: Roles) -> bool:
+    dimensions = {role: roles.time_unit.dimension for role in roles.plain if role.startswith("time")}
+    dimensions |= {stress.name: read_unit(stress.unit).dimension for stress in roles.stresses}
+    return bool(header) and any(
+        unit.dimension == dimension and (roles.chosen.get(role) == header or roles.is_synonym(role, header))
+        for role, dimension in dimensions.items()
+    )
