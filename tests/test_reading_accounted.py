@@ -208,3 +208,9 @@ def test_a_date_typed_over_the_planned_one():
     assert warning.code == "dates_disagree"
     assert "row 6" in warning.message
     assert "actual_time" in warning.message
+
+
+def test_c_beside_s_is_asked_about():
+    marks = EXACT.drop(columns="failed")
+    refusal(LIFE, marks.assign(status=np.where(SURVIVED, "S", "C")), "complete or censored. Write F for a failure")
+    assert_exact(read_data(LIFE, marks.assign(status=np.where(SURVIVED, "S", "F"))))

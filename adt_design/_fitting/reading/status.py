@@ -75,6 +75,11 @@ def read_status(column: Column, role: str, chosen: bool, rows: Indices) -> NDArr
     """The status of each row. `role`, failed or censored, says what a 1 or a yes means; words speak for themselves."""
     texts = [_word(cell) for cell in column.cells]
     flags = _FLAGS | ({"f": False} if "t" in texts or (role == "censored" and {*texts} <= {"f", ""}) else {})
+    if {*texts} - {""} == {"c", "s"}:
+        raise InputError(
+            f'{show(column.header)} has only "C" and "S", and C may mean complete or censored. Write F for a failure '
+            "and S for a survivor."
+        )
     statuses = np.full(len(texts), Status.BLANK)
     for index in np.flatnonzero(~column.is_missing):
         text = texts[index]
