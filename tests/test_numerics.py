@@ -12,6 +12,8 @@ from support import bundled, plan_of
 
 import adt_design as adt
 from adt_design._kernels import special as ours
+from adt_design._kernels.information import Histories, unpack
+from adt_design._kernels.intervals import Intervals
 
 
 def powers_of_ten(low, high):
@@ -299,3 +301,16 @@ def test_random_drift_information_where_the_truncation_matters(shape, spread):
     plan = plan_of("x", *((20, (x, time, 1)) for x, time in groups))
     result = adt.evaluate(with_model(model, {"kind": "parameters"}), plan)
     assert result.variance == pytest.approx(np.linalg.det(information) ** -0.25, rel=1e-3)
+
+
+@pytest.mark.parametrize("by_schedule", [True, False])
+def test_a_table_of_gamma_information_has_the_closed_form(by_schedule):
+    model = bundled("led_gamma")._setup.model
+    x, intervals = np.linspace(0, 1, 7), np.geomspace(1, 1e4, 20)
+    schedule, stress = (each.ravel(order="C" if by_schedule else "F") for each in np.indices((20, 7)))
+    schedules = Intervals.even(3 * intervals[:, None], np.full((20, 1), 3))
+    table = unpack(model.information_on(Histories(*model.linearize(x[:, None, None]), schedules, stress, schedule)))
+    for information, at, interval in zip(table, x[stress], intervals[schedule], strict=True):
+        shape, slopes = interval * math.exp(-9.32 + 6.58 * at), np.array([[1, at, 0], [0, 0, 1]])
+        inner = np.array([[shape**2 * special.polygamma(1, shape), shape], [shape, shape]])
+        assert information == pytest.approx(3 * slopes.T @ inner @ slopes, rel=1e-12)

@@ -21,17 +21,16 @@ def digamma(x: float) -> float:
 
 @inlined_kernel
 def trigamma(x: float) -> float:
-    # The terms of the recurrence are summed as one fraction, since divisions are slow.
-    numerator, denominator = 0.0, 1.0
-    while x < 10:
-        first, second = x * x, (x + 1) * (x + 1)
+    # Ten terms of the recurrence, summed as one fraction since divisions are slow. A fixed number can be vectorized.
+    numerator, denominator, small = 0.0, 1.0, min(x, 10.0)
+    for term in range(0, 10, 2):
+        first, second = (small + term) * (small + term), (small + (term + 1)) * (small + (term + 1))
         numerator, denominator = (
             numerator * (first * second) + denominator * (first + second),
             denominator * (first * second),
         )
-        x += 2
-    total = numerator / denominator
-    inverse = 1 / x
+    total = numerator / denominator if x < 10 else 0.0
+    inverse = 1 / (x + 10 if x < 10 else x)
     y = inverse * inverse
     series = y * (1 / 6 - y * (1 / 30 - y * (1 / 42 - y * (1 / 30 - y * (5 / 66 - y * (691 / 2730 - y * (7 / 6)))))))
     return total + inverse * (1 + 0.5 * inverse + series)

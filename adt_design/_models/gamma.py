@@ -49,7 +49,8 @@ class GammaProcess(Model):
     def fill_information(self, histories: Histories, out: Floats) -> None:
         rates, stationary = np.exp(histories.values[..., SHAPE]), self.memory is Memory.NONE
         if stationary and not self.gauge.resolution and len(out) >= _MANY_SCHEDULES * len(rates):
-            _tabulate(histories, rates, np.zeros((2, rates.size, out.shape[1])), out)
+            terms = np.zeros((rates.shape[1], 2, len(rates), out.shape[1]))
+            _tabulate(histories, rates, terms, np.empty((2, len(rates))), out)
         else:
             _information(histories, stationary, self.gauge.resolution, rates, np.empty(len(self.theta)), out)
 
@@ -268,25 +269,35 @@ def _information(
                 )
 
 
-@allocating_kernel
-def _tabulate(histories: Histories, rates: Floats, terms: Floats, out: Floats) -> None:
-    """Stationary increments, exactly read, on many schedules. K then has two numbers, each with a matrix by stress."""
-    jacobian, intervals, steps = histories.jacobian, histories.intervals, rates.shape[1]
-    for index in range(rates.size):
-        slopes = jacobian[index // steps, index % steps]
-        add_pair(terms[0], index, slopes[SHAPE], slopes[SCALE], 1.0, 0.0, 0.0)
-        add_pair(terms[1], index, slopes[SHAPE], slopes[SCALE], 0.0, 1.0, 1.0)
-    widths = np.empty(len(intervals.step))
-    for run in range(len(widths)):
-        widths[run] = width_of(intervals, run)
-    # Unsigned indices spare the checks for negative ones.
-    for row in range(len(out)):
-        stress, schedule = np.uint64(histories.stress[row]), np.uint64(histories.schedule[row])
-        for run in range(np.uint64(intervals.first[schedule]), np.uint64(intervals.first[schedule + np.uint64(1)])):
-            if widths[run] == 0:
+@kernel
+def _tabulate(histories: Histories, rates: Floats, terms: Floats, weights: Floats, out: Floats) -> None:
+    """Stationary increments, exactly read, on many schedules. K then has two numbers, each with a matrix by stress.
+
+    Neighbouring rows that share a schedule go through each pass together, on the processor's vector units.
+    """
+    jacobian, intervals = histories.jacobian, histories.intervals
+    for stress in range(len(rates)):
+        for step in range(len(terms)):
+            slopes = jacobian[stress, step]
+            add_pair(terms[step, 0], stress, slopes[SHAPE], slopes[SCALE], 1.0, 0.0, 0.0)
+            add_pair(terms[step, 1], stress, slopes[SHAPE], slopes[SCALE], 0.0, 1.0, 1.0)
+    on_shape, on_scale, stop = weights[0], weights[1], 0
+    while stop < len(out):
+        start, schedule = stop, histories.schedule[stop]
+        while stop < min(len(out), start + len(on_shape)) and histories.schedule[stop] == schedule:
+            stop += 1
+        # Unsigned indices spare the checks for negative ones.
+        stresses, rows, count = histories.stress[start:stop], out[start:stop], np.uint64(stop - start)
+        for run in range(*runs_of(intervals, schedule)):
+            step, width, readings = intervals.step[run], width_of(intervals, run), intervals.readings[run]
+            if width == 0:
                 continue
-            step, readings = np.uint64(intervals.step[run]), intervals.readings[run]
-            shape, place = rates[stress, step] * widths[run], stress * np.uint64(steps) + step
-            on_shape, on_scale = readings * (1 + shape * shape * trigamma(shape + 1)), readings * shape
+            for n in range(count):
+                on_scale[n] = rates[np.uint64(stresses[n]), step] * width
+            for n in range(count):
+                shape = on_scale[n]
+                on_shape[n], on_scale[n] = readings * (1 + shape * shape * trigamma(shape + 1)), readings * shape
             for i in range(np.uint64(out.shape[1])):
-                out[row, i] += on_shape * terms[0, place, i] + on_scale * terms[1, place, i]
+                for n in range(count):
+                    place = np.uint64(stresses[n])
+                    rows[n, i] += on_shape[n] * terms[step, 0, place, i] + on_scale[n] * terms[step, 1, place, i]

@@ -6,6 +6,8 @@ share, are visited one by one. Lengths that differ by level are charged at their
 
 import math
 
+import numpy as np
+
 from ..._kernels.jit import Floats, Integers, inlined_kernel, kernel
 from ..columns import clear, list_columns, set_stresses
 from ..criterion import inner
@@ -25,14 +27,16 @@ def _best_column(
         work.first_stamp + row,
     )
     best, chosen = 0.0, columns[0]
-    for column in columns:
+    entries = information[row]
+    for index in range(len(columns)):
+        column = np.uint64(columns[index])
         if buffers.stamps[column] != stamp:
-            buffers.sensitivities[column], buffers.stamps[column] = inner(hyperplane, information[row, column]), stamp
+            buffers.sensitivities[column], buffers.stamps[column] = inner(hyperplane, entries[column]), stamp
         sensitivity = buffers.sensitivities[column]
         if earlier_row >= 0:
             sensitivity -= inner(hyperplane, information[earlier_row, column])
         if sensitivity > best:
-            best, chosen = sensitivity, column
+            best, chosen = sensitivity, columns[index]
     work.effort += len(columns) * (3 + len(hyperplane) // 4) + 20
     return best, chosen
 
