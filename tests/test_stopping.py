@@ -1,5 +1,6 @@
 """Time limits, Ctrl-C and progress. The clock is a counter here, so nothing depends on the machine's speed."""
 
+import gc
 import io
 import itertools
 import json
@@ -224,3 +225,18 @@ def test_a_search_is_silent_in_a_pipe_or_if_short_or_if_asked(monkeypatch, is_te
     monkeypatch.setattr(sys, "stderr", terminal := Terminal(is_terminal))
     adt.optimize(bundled("led_gamma"), "ga", progress=show)
     assert terminal.getvalue() == ""
+
+
+@pytest.mark.parametrize("optimizer", ["exact", adt.Genetic(generations=2)])
+def test_a_search_frees_its_tables_as_it_ends(optimizer):
+    def count():
+        return sum(type(each) is adt.Problem for each in gc.get_objects())
+
+    adt.optimize(bundled("adhesive_life"), optimizer)
+    gc.disable()
+    try:
+        before = count()
+        adt.optimize(bundled("adhesive_life"), optimizer)
+        assert count() == before
+    finally:
+        gc.enable()

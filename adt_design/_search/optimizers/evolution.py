@@ -15,13 +15,34 @@ from ..problem import Problem
 # pymoo would print this on standard output, in the middle of a result.
 Config.warnings["not_compiled"] = False
 
+Judge = Callable[[Integers], tuple[Floats, Floats]]
+
+
+# Not within `evolve`: only the cycle collector frees a class, which would keep the tables long after a search.
+class _Genes(PymooProblem):
+    def __init__(self, problem: Problem, judge: Judge, objectives: int) -> None:
+        super().__init__(n_var=len(problem.lower), n_obj=objectives, n_ieq_constr=1, xl=0.0, xu=1.0)
+        self._problem, self._judge = problem, judge
+
+    def _evaluate(self, genes: Floats, out: dict[str, Any], *_: Any, **__: Any) -> None:
+        out["F"], out["G"] = self._judge(np.rint(self._problem._decode(genes)).astype(np.int64))
+
+
+class _Mend(Repair):
+    def __init__(self, problem: Problem, repair: Callable[[Floats], Integers]) -> None:
+        super().__init__()
+        self._problem, self._repair = problem, repair
+
+    def _do(self, _: Any, genes: Floats, **__: Any) -> Floats:
+        return self._problem._encode(self._repair(self._problem._decode(genes)))
+
 
 def evolve(
     problem: Problem,
     algorithm: Callable[..., Any],
     generations: int,
     seed: int,
-    judge: Callable[[Integers], tuple[Floats, Floats]],
+    judge: Judge,
     objectives: int = 1,
     repair: Callable[[Floats], Integers] | None = None,
 ) -> None:
@@ -29,18 +50,7 @@ def evolve(
 
     The genes are floats in the unit cube, since pymoo does not keep integers whole.
     """
-    mend = repair or problem.repair
-
-    class Genes(PymooProblem):
-        def _evaluate(self, genes: Floats, out: dict[str, Any], *_: Any, **__: Any) -> None:
-            out["F"], out["G"] = judge(np.rint(problem._decode(genes)).astype(np.int64))
-
-    class Mend(Repair):
-        def _do(self, _: Any, genes: Floats, **__: Any) -> Floats:
-            return problem._encode(mend(problem._decode(genes)))
-
-    genes = Genes(n_var=len(problem.lower), n_obj=objectives, n_ieq_constr=1, xl=0.0, xu=1.0)
-    method = algorithm(repair=Mend())
+    genes, method = _Genes(problem, judge, objectives), algorithm(repair=_Mend(problem, repair or problem.repair))
     # In a small space new offspring run out, and pymoo would try a hundred times a generation.
     method.mating.n_max_iterations = 3
     minimize(genes, method, ("n_gen", generations), seed=seed, copy_algorithm=False)
