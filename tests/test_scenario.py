@@ -21,6 +21,7 @@ NAN = float("nan")
         ("led_gamma", {"model.threshold": None}, "model.threshold is missing. Give the size"),
         ("led_gamma", {"model.known": ["log_shap"]}, "Did you mean 'log_shape"),
         ("led_gamma", {"model.log_shape.intercept": -932}, "It is a logarithm"),
+        ("battery_ageing", {"model.time_power": 500}, "model.time_power = 500"),
         ("led_gamma", {"stress.current.max": 5}, "stress.current.max = 5: it must be above use = 10"),
         ("led_gamma", {"stress.current.use": 0}, "the power law needs a stress above 0"),
         ("led_gamma", {"stress.current.step": 1e-9}, "more than 100,000 settings"),

@@ -199,6 +199,8 @@ def _match_life(
                 )
             return np.log(ratios)
 
+    if power * max(abs(math.log(ages[0])), math.log(life.scatter or 1)) > 600:
+        refuse("model.time_power", power, "the life to that power is beyond the range of numbers. Most lie near 1.")
     start = _first_guess(model_at, rate, ages[0] ** power, life.scatter and life.scatter**power)
     point = _newton(misses, start)
     if point is None:
