@@ -1,10 +1,12 @@
 """A life spent at several conditions."""
 
+import re
+
 import numpy as np
 import pytest
 from model_cases import CASES, LIVES, PATHS, plan_for
 from scipy import stats
-from support import bundled
+from support import bundled, plan_of
 
 import adt_design as adt
 from adt_design._kernels.information import unpack
@@ -122,3 +124,20 @@ def test_recommendations_and_reports_speak_of_the_profile():
 def test_a_wrong_profile_is_refused(profile, message):
     with pytest.raises(adt.InputError, match=message):
         mission("weibull", {"target.profile": profile})
+
+
+def test_a_plan_that_hardly_measures_the_acceleration_is_told_its_true_spread():
+    scenario = bundled(
+        "lumen_maintenance",
+        {
+            "stress.temperature.use": 40,
+            "target.profile": [{"share": 0.7, "temperature": 30}, {"share": 0.3, "temperature": 70}],
+        },
+    )
+    close, apart = (
+        plan_of("temperature", (5, (low, 6000, 6)), (40, (high, 6000, 6))) for low, high in ((50, 55), (50, 105))
+    )
+    result = adt.evaluate(scenario, close)
+    stated = re.search(r"about ([\d.]+) times", dict(result.warnings)["understated_error"])
+    assert float(stated[1]) == pytest.approx(adt.simulate(scenario, close, 600, 1).sd_log / result.cv, rel=0.25)
+    assert "understated_error" not in dict(adt.evaluate(scenario, apart).warnings)

@@ -5,7 +5,7 @@ import re
 from dataclasses import replace
 
 import pytest
-from lab_cases import bonds, stepped, vaccine
+from lab_cases import LAB, bonds, stepped, vaccine
 from support import SCENARIOS, bundled, plan_of
 from test_plots import assert_unclipped, legend_of
 from test_report import Page, page_of
@@ -15,8 +15,10 @@ from adt_design._planning.result import Recommendation, Remedy
 from adt_design._report.condition_table import condition_table
 from adt_design._report.page.advice import for_the_page
 from adt_design._report.page.assumptions import list_assumptions
+from adt_design._report.page.instructions import list_visits
 from adt_design._report.plan_text import describe_result
 from adt_design._report.plots.narrow import make_narrow
+from adt_design._report.stays import list_stays
 
 
 def text_of(scenario, plan):
@@ -149,3 +151,39 @@ def test_plots_fit_a_phone():
         assert_unclipped(figure)
         # At 96 px to the inch, it is not scaled down on a screen of 390 px with margins.
         assert figure.get_figwidth() * 96 < 360
+
+
+def pulled_bonds():
+    """A life test whose units are broken open: 10 at each of two times in each of two ovens."""
+    changes = {"test": {"kind": "destructive", "units": 40, "times": [28, 182]}, "lab": LAB}
+    pulls = [(10, (oven, time, 1)) for oven in (110, 120) for time in (28, 182)]
+    return bundled("adhesive_life", changes), plan_of("temperature", *pulls)
+
+
+def test_the_pulls_of_a_life_test_are_one_condition_too():
+    scenario, plan = pulled_bonds()
+    rows = rows_of(scenario, plan)
+    assert [(row["Units"], row["Pulled at"], row["Each pull"]) for row in rows] == [
+        ("20", "28 / 182 days", "10 / 10")
+    ] * 2
+    result = adt.evaluate(scenario, plan)
+    # The early pull alone expects under one failure, and the oven over five.
+    assert result.levels[0].expected_failures < 1 < 5 < sum(level.expected_failures for level in result.levels[:2])
+    assert "few_failures" not in dict(result.warnings)
+    stays = list_stays(scenario._setup, result.plan)
+    assert list_visits(scenario._setup, stays)[1].tasks[0] == "Inspect and unload units 1–10 (chamber 1, at 110 C)."
+
+
+def test_a_warning_names_the_pull_that_it_is_about():
+    scenario, _ = vaccine()
+    plan = plan_of("temperature", (12, (25, 0, 1)), (12, (15, 3, 1)), (12, (25, 1, 1)), (12, (25, 6, 1)))
+    assert "units at 25 °C in the pull at 6 months will pass" in text_of(scenario, plan)
+
+
+def test_the_times_of_a_step_test_are_on_one_clock():
+    steps = [
+        {"stress": {"x": 0.3}, "times": [24, 168]},
+        {"stress": {"x": 1}, "duration": 48, "readings": 1},
+    ]
+    text = text_of(bundled("display_wiener_step"), {"groups": [{"units": 5, "steps": steps}]})
+    assert re.search(r"read at 24 and 168 h, then at [^,]*, read at 216 h", text)

@@ -101,3 +101,12 @@ def test_a_skipped_last_reading_is_said_to_end_the_test_early():
 def test_no_plan_names_the_floor_on_failures_beside_the_chambers_settings():
     with pytest.raises(adt.NoPlanError, match=r"also one without test\.min_failures"):
         warnings("humidity_chambers", {"test.min_failures": 24})
+
+
+def test_the_rule_that_holds_a_level_at_max_is_not_advised_where_units_would_wear_too_far_there():
+    changes = {"test.max_degradation": 90}
+    with pytest.raises(adt.NoPlanError):
+        adt.optimize(bundled("lumen_maintenance", changes | {"test.rule": "compromise"}))
+    assert "fix its stress and its share in test.levels" in warnings("lumen_maintenance", changes)["model_unchecked"]
+    levels = [{}, {"temperature": 65, "share": 0.2}, {}]
+    assert "model_unchecked" not in warnings("lumen_maintenance", changes | {"test.levels": levels})

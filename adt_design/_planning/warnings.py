@@ -12,6 +12,7 @@ from .._errors import Caution, InputError
 from .._inputs.plan import Batch, Group, Plan, stresses_of
 from .._inputs.schedule import MOST_READINGS
 from .._inputs.test import MOST_UNITS
+from .._inputs.time_units import unit_for
 from .._kernels.information import unpack
 from .._kernels.jit import Floats
 from .._models.parameters import Role
@@ -28,6 +29,7 @@ FEW_FAILURES = 5
 _LARGE_CV = 0.5
 _AT_USE = 0.02
 _TOKEN = 0.15
+_MOST_WIDENING, _BEND_STEP = 1.15, 0.5
 _SAME_LEVEL = 0.05
 """Levels this close in x say nothing about the shape of the law between them."""
 
@@ -52,6 +54,14 @@ class Evidence(Facts):
             " and ".join(stress.label(level.stress[stress.name]) for stress in self.setup.stresses)
             or "the use condition"
         )
+
+    def pull(self, level: LevelOutcome) -> str:
+        """Its place, with its time where other units at that condition leave at another."""
+        others = (each for each in self.levels if each.stress == level.stress and each.duration != level.duration)
+        if self.setup.test.kind != "destructive" or not (level.duration and any(each.duration for each in others)):
+            return self.place(level)
+        time = f"{level.duration:,.6g}"
+        return f"{self.place(level)} in the pull at {time} {unit_for(time, self.setup.time_unit)}".strip()
 
     def error_ratio(self, resolution: float) -> float:
         """The standard error with another gauge over that with this one."""
@@ -142,8 +152,8 @@ def _no_acceleration(evidence: Evidence) -> str | None:
 
 
 def _by_condition(evidence: Evidence) -> Iterable[LevelOutcome]:
-    """After an earlier test, one condition may come up in many groups, whose failures count together."""
-    if not evidence.setup.earlier:
+    """With pulls, or after an earlier test, one condition may come up in many groups, whose failures count together."""
+    if not (evidence.setup.earlier or evidence.setup.test.has_pulls):
         return evidence.levels
     merged: dict[str, LevelOutcome] = {}
     for level in evidence.levels:
@@ -168,10 +178,14 @@ def _few_failures(evidence: Evidence) -> str | None:
     level = min(_by_condition(evidence), key=lambda level: level.expected_failures)
     if level.expected_failures >= FEW_FAILURES * (1 - 1e-9):
         return None
-    count = f"{level.expected_failures:.2g}"
+    # Rounding must not make "only 5" of 4.97.
+    count, none = f"{min(level.expected_failures, FEW_FAILURES - 0.1):.2g}", level.no_failure_probability
+    remedy = f"Set test.min_failures = {FEW_FAILURES}."
+    if total < FEW_FAILURES * len(list(_by_condition(evidence))):
+        remedy = f"Set test.min_failures = {FEW_FAILURES}, which may take more units or a longer test."
     return (
         f"At {evidence.place(level)} only {count} {'failure is' if count == '1' else 'failures are'} expected, and the "
-        f"chance of none is {level.no_failure_probability:.0%}. Set test.min_failures = {FEW_FAILURES}."
+        f"chance of none is {f'{none:.0%}' if none >= 0.01 else 'under 1%'}. {remedy}"
     )
 
 
@@ -187,7 +201,7 @@ def _fails_before_inspection(evidence: Evidence) -> str | None:
         # A single inspection tells most where well over half have failed.
         if share > (0.5 if level.readings > 1 else 0.9):
             return (
-                f"At {evidence.place(level)} about {share:.0%} of the units will fail before the first inspection, "
+                f"At {evidence.pull(level)} about {share:.0%} of the units will fail before the first inspection, "
                 "and their lives stay unknown. Inspect sooner (test.times), or lower the stress."
             )
     return None
@@ -216,7 +230,7 @@ def _too_few_readings(evidence: Evidence) -> str | None:
     ):
         readings = group.units * sum(step.readings for step in group.steps)
         if leverage > 0.75 * readings:
-            place = evidence.place(next(level for level in evidence.levels if level.group == number))
+            place = evidence.pull(next(level for level in evidence.levels if level.group == number))
             remedy = "" if evidence.setup.test.kind == "destructive" else " or test.readings"
             return (
                 f"At {place} there are too few readings ({readings}) for the parameters that rest on them "
@@ -238,7 +252,7 @@ def _fails_during_test(evidence: Evidence) -> str | None:
         return None
     last = [level for level in evidence.levels if level.group == group][-1]
     return (
-        f"About {shares[group]:.0%} of the units at {evidence.place(last)} will pass the failure threshold before the "
+        f"About {shares[group]:.0%} of the units at {evidence.pull(last)} will pass the failure threshold before the "
         "test ends, and the plan counts on reading them after that. If they cannot be read then, set "
         "test.max_degradation, or lower test.max_duration."
     )
@@ -262,16 +276,25 @@ def _model_unchecked(evidence: Evidence) -> str | None:
     efforts = np.bincount(levels, efforts)[levels]
     if terms < 2 or count_distinct(evidence.x[efforts >= _TOKEN * efforts.mean()]) > terms:
         return None
-    remedy = 'Add a middle level with test.rule = "compromise"'
-    if len(evidence.setup.stresses) > 1 or terms > 2 or evidence.setup.test.rule == "compromise":
-        remedy = "Add a level well apart from the others in test.levels"
-    lab = evidence.setup.constraints.chambers.lab
-    if lab and lab.chambers and lab.chambers <= terms and evidence.setup.test.kind != "step":
-        remedy += f", and raise lab.chambers to at least {terms + 1}"
     return (
         f"The model fits any results at {terms} distinct stresses, "
-        f"so this test cannot show that its law is wrong. {remedy}."
+        f"so this test cannot show that its law is wrong. {_way_to_a_spare_level(evidence)}."
     )
+
+
+def _way_to_a_spare_level(evidence: Evidence) -> str:
+    setup, terms = evidence.setup, evidence.setup.model.most_terms
+    remedy, lab = 'Add a middle level with test.rule = "compromise"', setup.lab
+    # That rule holds the top level at `max`, and with pulls it may fill the middle level with units that are read new.
+    is_limited = setup.constraints.max_degradation.limit is not None
+    if len(setup.stresses) > 1 or terms > 2 or setup.test.rule == "compromise" or is_limited or setup.test.has_pulls:
+        # Given only a count, the search would spend next to nothing on the extra level.
+        remedy = "Add a level well apart from the others, and fix its stress and its share in test.levels"
+    if lab and lab.chambers and setup.test.kind != "step":
+        is_full = lab.slots and evidence.plan.units > (lab.chambers - 1) * lab.slots
+        if lab.chambers <= terms or is_full:
+            remedy += f", and raise lab.chambers to at least {max(terms, lab.chambers) + 1}"
+    return remedy
 
 
 def _path_unchecked(evidence: Evidence) -> str | None:
@@ -304,13 +327,41 @@ def _imprecise(evidence: Evidence) -> str | None:
     cv = math.sqrt(evidence.variance) / size
     if cv <= _LARGE_CV:
         return None
-    remedy = (
-        "Ask for more in [goal]" if evidence.setup.goal.least_cost else "Raise goal.budget, test.units or test.duration"
-    )
+    goal = evidence.setup.goal
+    keys = f"{'goal.budget, ' * bool(goal.budget)}test.units or test.duration"
+    remedy = "Ask for more in [goal]" if goal.least_cost else f"Raise {keys}"
     share = f"{cv:.0%} of" if cv < 10 else f"{cv:.2g} times"
     return (
         f"The standard error is {share} {what}, too large for large-sample theory to be trusted. {remedy}, "
         "or check the plan with `simulate`."
+    )
+
+
+def _understated_error(evidence: Evidence) -> str | None:
+    """The standard error is of first order, and a plan near a profile's mean condition hides the slope's error from it.
+
+    The life over a profile bends in the slope, so that error comes back at second order: tr((H Σ)²) / 2.
+    """
+    setup, root = evidence.setup, evidence.inverse.root
+    if not setup.model.use.is_mixed or evidence.gradient is None:
+        return None
+    model, steps = setup.model, _BEND_STEP * root.T
+
+    def rate_gradient(theta: Floats) -> Floats:
+        return np.asarray(model.jacobian_in_use(theta)[..., model.rate_quantity, :] @ root)
+
+    # In units in which each parameter's error is 1, and for the rate alone, since only that is mixed.
+    bend = (rate_gradient(model.theta + steps) - rate_gradient(model.theta - steps)) / (2 * _BEND_STEP)
+    if not np.isfinite(bend).all():
+        return None
+    effect = np.linalg.lstsq(model.jacobian_in_use(model.theta).T, evidence.gradient)[0][model.rate_quantity]
+    widening = math.sqrt(1 + effect**2 * np.square(bend).sum() / 2 / evidence.variance)
+    if not widening > _MOST_WIDENING:
+        return None
+    return (
+        f"The life over the mission profile depends on the acceleration, which this plan hardly measures, so estimates "
+        f"will spread about {widening:.2g} times as widely as the standard error says. Spread the levels further apart "
+        "in test.levels, or use `recommend`."
     )
 
 
@@ -345,6 +396,7 @@ _CHECKS: dict[str, Callable[[Evidence], str | None]] = {
     "too_few_readings": _too_few_readings,
     "fails_during_test": _fails_during_test,
     "imprecise": _imprecise,
+    "understated_error": _understated_error,
     "path_unchecked": _path_unchecked,
     "model_unchecked": _model_unchecked,
     "skipped_times": skipped_times,
@@ -359,6 +411,7 @@ _SMALL_SAMPLE = {
     "too_few_readings": "there are too few readings",
     "unresolvable_increments": "the gauge hides the changes",
     "imprecise": "the standard error is large",
+    "understated_error": "the acceleration is hardly measured",
 }
 """The warnings under which simulated tests stray far from large-sample theory."""
 

@@ -42,8 +42,12 @@ def condition_table(result: "Result", most: int | None = None) -> tuple[list[str
     }
     if setup.lab and setup.lab.slots:
         chambers = _chambers(setup, result.plan)
-        if any(len(set().union(*(chambers[level] for level in each.levels))) > 1 for each in conditions):
-            columns["Chambers"] = lambda each: f"{len(set().union(*(chambers[level] for level in each.levels))):,}"
+
+        def taken(each: Condition) -> int:
+            return len(set().union(*(chambers[level] for level in each.levels)))
+
+        if any(taken(each) > 1 for each in conditions):
+            columns["Chambers"] = lambda each: "their own" if each.age else f"{taken(each):,}"
     if any(len(each.pulls) > 1 for each in conditions):
         columns["Pulled at"] = times
         columns["Each pull"] = lambda each: _cell([f"{pull.units:,}" for pull in each.pulls])
@@ -81,7 +85,9 @@ def _failures(result: "Result") -> Columns:
         return number(expected, 3) if expected >= 0.001 else "<0.001"
 
     return {
-        "Failing": lambda each: _chance(result.levels[each.levels[0]].failure_probability),
+        "Failing": lambda each: _cell(
+            [_chance(result.levels[pull.levels[0]].failure_probability) for pull in each.pulls]
+        ),
         "Failures": count,
         "Chance of none": lambda each: _chance(
             math.prod(result.levels[level].no_failure_probability for level in each.levels)

@@ -43,11 +43,12 @@ class Condition(NamedTuple):
 
 def list_conditions(setup: Setup, plan: Plan) -> list[Condition]:
     """In the plan's order. Units that are read new count as one condition, and so does each step of a step test."""
-    destructive = not (setup.model.gauge.reads_start or setup.model.observes_failures)
+    model = setup.model
+    destructive = setup.test.kind == "destructive" if model.observes_failures else not model.gauge.reads_start
     found: dict[object, dict[float, Pull]] = {}
     for level, (group, step) in enumerate(plan.levels()):
         setting = tuple(sorted(step.stress.items())) if step.duration else None
-        schedule = None if destructive else (step.duration, step.readings, step.times)
+        schedule = None if destructive and step.readings == 1 else (step.duration, step.readings, step.times)
         pulls = found.setdefault(level if len(group.steps) > 1 or group.age else (setting, schedule), {})
         before = pulls.get(step.duration, Pull(0, step, []))
         pulls[step.duration] = Pull(before.units + group.units, step, [*before.levels, level], group.age)

@@ -47,6 +47,7 @@ _WARNINGS = {
     "fails_during_test": "Units fail during the test",
     "coarse_search": "Only some schedules were searched",
     "imprecise": "An imprecise answer",
+    "understated_error": "Less precise than it seems",
     "path_unchecked": "The shape of the path is not checked",
     "model_unchecked": "The law of acceleration is not checked",
     "skipped_times": "Readings left out",

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from .._display import listed
-from .._inputs.plan import Plan, Step
+from .._inputs.plan import Group, Plan, Step
 from .._inputs.time_units import every
 from .._setup import Setup
 from .conditions import Condition, list_conditions, place_text, time_text
@@ -21,8 +21,12 @@ def _times_text(setup: Setup, times: Sequence[float]) -> str:
     return f"at {listed([*shown, time_text(setup, times[-1])])}"
 
 
+def _verb(setup: Setup) -> str:
+    return "inspected" if setup.model.observes_failures else "read"
+
+
 def _schedule_text(setup: Setup, step: Step) -> str:
-    verb = "inspected" if setup.model.observes_failures else "read"
+    verb = _verb(setup)
     if step.readings == 0:
         return f"watched for {time_text(setup, step.duration)}"
     if step.readings == 1:
@@ -30,6 +34,19 @@ def _schedule_text(setup: Setup, step: Step) -> str:
     if step.times:
         return f"{verb} {_times_text(setup, step.times)}"
     return f"{verb} {step.readings:,} times {every(number(step.duration / step.readings, 6), setup.time_unit)}"
+
+
+def _steps_text(setup: Setup, group: Group) -> str:
+    """If any step lists its times, all do: "after 22 days" among them would be taken to count from the start."""
+    clauses, start, has_times = [], 0.0, any(step.times for step in group.steps)
+    for step in group.steps:
+        schedule = _schedule_text(setup, step)
+        if has_times and step.readings:
+            even = [start + step.duration * (index + 1) / step.readings for index in range(step.readings)]
+            schedule = f"{_verb(setup)} {_times_text(setup, step.times or even)}"
+        clauses.append(f"{place_text(setup, step)}, {schedule}")
+        start += step.duration
+    return ", then ".join(clauses)
 
 
 def _visits_text(setup: Setup, condition: Condition, brief: bool) -> str:
@@ -58,13 +75,7 @@ def plan_sentence(setup: Setup, plan: Plan, brief: bool = False) -> str:
         added = f"; add {plan_sentence(setup, new, brief)}" if new.groups else ""
         return f"keep on the {held}, from today {schedules}{added}"
     if any(len(group.steps) > 1 for group in plan.groups):
-
-        def stay(step: Step) -> str:
-            return f"{place_text(setup, step)}, {_schedule_text(setup, step)}"
-
-        return "; ".join(
-            f"{counted(group.units, 'unit')} {', then '.join(map(stay, group.steps))}" for group in plan.groups
-        )
+        return "; ".join(f"{counted(group.units, 'unit')} {_steps_text(setup, group)}" for group in plan.groups)
     clauses = []
     for visits, alike in groupby(list_conditions(setup, plan), lambda condition: _visits_text(setup, condition, brief)):
         places = [

@@ -87,10 +87,11 @@ def _tasks(setup: Setup, stay: Stay) -> Iterator[tuple[float, int, str, range]]:
         yield stay.start, 2, f"Load {{units}} into {where} {place}." if stay.first else change, units
         verb = "Read" if model.gauge.reads_start else "Pull and read"
         if model.observes_failures:
-            verb = "Inspect" if stay.step.readings else "Note the state of"
+            verb = "Inspect" if stay.step.readings else "Check"
         for time in times:
             ends = time == times[-1] and stay.last and (model.observes_failures or model.gauge.reads_start)
-            yield time, 1, f"{verb} {{units}} ({where}, {place}){', and unload it' * ends}.", units
+            # Other units may be staying on in the same chamber.
+            yield time, 1, f"{verb}{' and unload' * ends} {{units}} ({where}, {place}).", units
 
 
 def _units(ranges: Iterable[range]) -> str:
@@ -162,6 +163,8 @@ def _instruction(setup: Setup, pulls: list[list[Stay]]) -> str:
         when = f"{step.readings:,} times, {every(number(step.duration / step.readings, 6), setup.time_unit)}"
     if not step.readings:
         sentences.append("Watch throughout, and note the time of each failure.")
+    elif model.observes_failures and len(pulls) > 1:
+        sentences.append(f"Pull and inspect units {len(pulls):,} times, as listed below, and note which have failed.")
     elif model.observes_failures:
         sentences.append(f"Inspect {when}, and note which units have failed since the last look.")
     elif model.gauge.reads_start:
@@ -170,6 +173,6 @@ def _instruction(setup: Setup, pulls: list[list[Stay]]) -> str:
         sentences.append(f"Pull and read units {len(pulls):,} times, as listed below. The reading uses a unit up.")
     else:
         sentences.append(f"Read each unit {when}. The reading uses it up.")
-    if stay.last and model.observes_failures:
+    if stay.last and model.observes_failures and len(pulls) == 1:
         sentences.append(f"Stop at {end}, and note which units still work.")
     return " ".join(sentences)
