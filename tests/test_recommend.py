@@ -10,6 +10,8 @@ from model_cases import scenario_for
 from support import REFERENCE, ROOT, SCENARIOS, bundled
 
 import adt_design as adt
+from adt_design._studies.recommending.remedies import _more_time, _more_units
+from adt_design._studies.recommending.surprises import list_surprises
 
 FRAGILE = 25
 ORDINARY = [json.loads(line) for line in (REFERENCE / "ordinary.jsonl").read_text("utf-8").splitlines()]
@@ -208,3 +210,53 @@ def test_the_chance_that_inspections_hide_the_spread_is_that_of_simulation():
     stated = re.search(r"about (\d+)% even", dict(adt.evaluate(scenario, {"groups": groups}).warnings)["fragile"])
     simulated = adt.simulate(scenario, {"groups": groups}, runs=1000).failed_fits / 1000
     assert int(stated[1]) / 100 == pytest.approx(simulated, abs=0.04)
+
+
+def heated(test, lab=None, kind=None):
+    model = {"life": {"median": 3000}, "location": {"heat": {"activation_energy": 0.7}}}
+    tables = {
+        "time_unit": "days",
+        "stress": {"heat": {"law": "arrhenius", "unit": "C", "use": 40, "max": 125, "step": 5}},
+        "model": model | (kind or {"kind": "weibull", "shape": 2}),
+        "target": {"kind": "quantile", "p": 0.5},
+        "test": test,
+    }
+    return adt.Scenario(tables | ({"lab": lab} if lab else {}))
+
+
+def test_a_step_test_is_inspected_so_that_failures_show_before_the_stress_rises():
+    test = {"kind": "step", "levels": 2, "units": 40, "times": {"min": 4, "max": 60, "step": 4}, "readings": 8}
+    scenario = heated(test, kind={"kind": "lognormal", "sigma": 0.7})
+    result = adt.recommend(scenario)
+    assert result.recommendation.sound
+    assert no_estimate(scenario, result, {"model.life.median": 6000}, runs=400) <= 0.1
+
+
+def test_remedies_bring_their_chambers_and_keep_to_working_days():
+    lab = {"chambers": 3, "slots": 8, "start": "2027-03-04T09:00:00"}
+    setup = heated({"units": 24, "times": [7, 14, 28, 37]}, lab)._setup
+    # With 24 units in 3 chambers of 8, twice the units take twice the chambers.
+    assert _more_units(setup, 2) == {"test.units": 48, "lab.chambers": 6}
+    # Every 9 days from day 37; day 73 is a Sunday.
+    assert _more_time(setup, 1.9) == {"test.times": [7, 14, 28, 37, 46, 55, 64, 74]}
+
+
+def test_a_surprise_of_the_uncertainty_table_is_told_in_words():
+    doubts = {
+        "model.life.median": {"min": 1500, "max": 9000},
+        "model.location.heat.activation_energy": {"min": 0.56, "max": 0.7},
+        "model.shape": {"min": 1.5, "max": 2},
+    }
+    setup = heated({"units": 24, "duration": 100}).replace({"uncertainty": doubts})._setup
+    assert (
+        "the product lasts 3 times as long as guessed, heat has 20% less effect than guessed and its shape is 1.5"
+        in [surprise.clause for surprise in list_surprises(setup, 0)]
+    )
+
+
+def test_a_last_step_that_no_unit_outlives_to_its_inspection_is_fragile():
+    scenario = heated({"kind": "step", "units": 20, "interval": 7, "max_duration": 140})
+    steps = [{"stress": {"heat": 95}, "duration": 56, "readings": 8}, {"stress": {"heat": 125}, "times": [73]}]
+    plan = {"groups": [{"units": 20, "steps": steps}]}
+    stated = re.search(r"about (\d+)% even", dict(adt.evaluate(scenario, plan).warnings)["fragile"])
+    assert int(stated[1]) / 100 == pytest.approx(no_estimate(scenario, plan, runs=600), abs=0.06)

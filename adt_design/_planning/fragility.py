@@ -1,7 +1,7 @@
 """The chance that a test gives no estimate at all, without simulating it.
 
 A fit needs something to show at enough levels to fix the law of acceleration. A level of a life test shows nothing if
-no unit fails, or if all have failed by the first inspection, and a level of a process that only grows if no unit's
+no unit fails, or if all have failed by its first inspection, and a level of a process that only grows if no unit's
 change reaches the gauge. Those chances are closed. A drift that is lost in noise is judged by its standard error.
 Lives that are seen at only a few inspections may also leave their spread unknown.
 """
@@ -54,10 +54,11 @@ def chance_of_nothing(model: Model, batch: Batch, thetas: Floats, covariance: Fl
         if model.observes_failures:
             failing = np.maximum(by_step(model.failed_by(values, durations)), 0.0)
             nothing = (1 - failing) ** batch.units[:, None]
-            first = batch.intervals.first[:-1]
-            until = batch.intervals.end[first] / np.maximum(batch.intervals.readings[first], 1)
-            at_once = model.cdf_and_sf(values[:, :, 0], until)[0] ** batch.units
-            nothing[..., 0] += np.where(readings[:, 0] > 0, at_once, 0.0)
+            waits = _first_waits(batch)
+            for step in np.flatnonzero(readings.any(axis=0)):
+                until = np.column_stack((durations[:, :step], waits[:, step]))
+                at_once = model.failed_by(values[:, :, : step + 1], until)[..., -1] ** batch.units
+                nothing[..., step] += np.where(readings[:, step] > 0, at_once, 0.0)
             return np.asarray(np.minimum(nothing, 1.0))
         if model.monotone:
             unseen = chance_unseen(model, values, durations) if model.gauge.resolution else np.zeros(values.shape[:-1])
@@ -73,6 +74,15 @@ def chance_of_nothing(model: Model, batch: Batch, thetas: Floats, covariance: Fl
         slowing = model.damage_rate(values) / model.damage_rate(planned)
         nothing = ndtr(-np.sqrt(information) * slowing)
     return np.where(durations > 0, np.nan_to_num(nothing, nan=1.0), 1.0)
+
+
+def _first_waits(batch: Batch) -> Floats:
+    """[group, step]: the time from a step's start to its first reading."""
+    runs, waits = batch.intervals, np.zeros(batch.x.shape[:2])
+    group = np.repeat(np.arange(len(waits)), np.diff(runs.first))
+    opens = np.diff(group * batch.x.shape[1] + runs.step, prepend=-1) != 0
+    waits[group[opens], runs.step[opens]] = ((runs.end - runs.start) / np.maximum(runs.readings, 1))[opens]
+    return waits
 
 
 def chance_of_no_estimate(model: Model, x: Floats, nothing: Floats) -> Floats:

@@ -64,11 +64,12 @@ def _simulated_sentences(advice: "Recommendation", pass_or_fail: bool) -> list[s
     verdict = ["By simulation, the plan is sound."] * advice.sound
     if pass_or_fail:
         return [*verdict, f"Of {advice.runs:,} simulated tests, {percent(advice.probability)} passed."]
-    spread = f", and the rest spread by {percent(advice.sd_log)}" if advice.sd_log else ""
-    sentences = [
-        *verdict,
-        f"Of {advice.runs:,} simulated tests, {percent(advice.no_estimate)} gave no estimate{spread}.",
-    ]
+    outcome, which = f"All {advice.runs:,} simulated tests gave an estimate", "these"
+    if advice.no_estimate:
+        outcome = f"Of {advice.runs:,} simulated tests, {percent(advice.no_estimate)} gave no estimate"
+        which = "the rest"
+    spread = f", and {which} spread by {percent(advice.sd_log)}" if advice.sd_log else ""
+    sentences = [*verdict, f"{outcome}{spread}."]
     if advice.probability is not None:
         sentences.append(f"{percent(advice.probability)} of them met the goal.")
     if advice.no_estimate_if_wrong:
@@ -76,7 +77,7 @@ def _simulated_sentences(advice: "Recommendation", pass_or_fail: bool) -> list[s
             f"If {advice.surprise}, the worst surprise tried, {percent(advice.no_estimate_if_wrong)} give none."
         )
     elif advice.surprise:
-        sentences.append("Every one gave an estimate under each surprise that was tried.")
+        sentences.append("No test was left without an estimate under any surprise that was tried.")
     return sentences
 
 
@@ -86,7 +87,9 @@ def unsound_sentences(result: "Result") -> list[str]:
     if advice is None or advice.sound:
         return []
     remedies = [remedy.message for remedy in advice.remedies]
-    nothing_helps = "More units or time do not mend that either. Check [model], and the range of the stresses."
+    nothing_helps = (
+        "No remedy was found in more units or time. Check [model], the range of the stresses and the reading times."
+    )
     opening = "No sound plan was found within the scenario's limits. The one below is the best that was found."
     return [opening, *advice.shortcomings, *(remedies or [nothing_helps])]
 

@@ -13,6 +13,7 @@ from ..._kernels.information import unpack
 from ..._kernels.intervals import by_step
 from ..._kernels.jit import Floats, Integers
 from ..._models.base import Model
+from ..._models.parameters import Role
 from ..._planning.fragility import (
     chance_of_no_estimate,
     chance_of_no_spread,
@@ -50,6 +51,8 @@ class Demands:
     no_estimate_if_wrong: float
     readings_a_parameter: float
     """That a group needs for each parameter that rests on it; in a life test, failures."""
+    late_failures: float = 0.0
+    """The share of step tests that are taken to give no estimate where failures first show as the first step ends."""
 
 
 def furthest_damage(setup: Setup) -> float:
@@ -129,12 +132,28 @@ class Merit:
         chances += chance_of_no_wear(self.model, self.thetas, covariance)
         if not len(self.earlier_x):
             chances = np.maximum(chances, chance_of_no_spread(self.model, plans.batch, self.thetas, plans.firsts))
+            if demands.late_failures:
+                chances = np.maximum(chances, demands.late_failures * self._no_early_failure(plans))
         planned, wrong = chances[0], chances.max(axis=0)
         excess = 40 * np.maximum(planned - demands.no_estimate, 0) + 12 * np.maximum(
             wrong - demands.no_estimate_if_wrong, 0
         )
         strictness = np.log1p(np.maximum(wrong / demands.no_estimate_if_wrong - 1, 0))
         return np.asarray(excess + 0.3 * strictness + wrong)
+
+    def _no_early_failure(self, plans: "_Plans") -> Floats:
+        """[theta, plan]: that no unit of an inspected step test fails before the first step's last interval.
+
+        With no step to spare, lives with no scatter and ever slower wear at the later steps may then fit best.
+        """
+        model, (x, runs, units) = self.model, plans.batch
+        is_at_risk = model.observes_failures and model.count(Role.SPREAD) and x.shape[1] == model.most_terms
+        if not (self.space.stepped and is_at_risk):
+            return np.zeros((len(self.thetas), len(plans.x)))
+        last = runs.first[:-1] + np.add.reduceat((runs.step == 0).astype(int), runs.first[:-1]) - 1
+        before = runs.end[last] - (runs.end - runs.start)[last] / np.maximum(runs.readings[last], 1)
+        working = model.cdf_and_sf(model.values(x[:, 0], self.thetas[:, None]), before)[1]
+        return np.where(runs.readings[last] > 0, np.fmin(working, 1.0) ** units, 0.0)
 
     def _thin_groups(self, plans: "_Plans", information: Floats, covariance: Floats) -> Floats:
         """A group's leverage, tr(M⁻¹ M_group), is the number of parameters that its data have to carry."""

@@ -5,6 +5,7 @@ from contextlib import suppress
 
 from ..._constraints import LEAST_GROUP
 from ..._errors import InputError, NoPlanError
+from ..._inputs.time_units import unit_for
 from ..._planning.evaluation import evaluate_plan
 from ..._planning.optimization import best_plan
 from ..._planning.result import Recommendation, Remedy, Result
@@ -65,6 +66,7 @@ def _remedies(setup: Setup) -> list[Remedy]:
         with suppress(InputError, NoPlanError):
             result = _without_token_groups(changed, best_plan(changed))
             if (result.probability or 0.0) >= _LEAST_CHANCE:
-                size = f"It takes {result.plan.units:,} units"
+                units, length = result.plan.units, f"{result.plan.duration:,.10g}"
+                size = f"It takes {units:,} units for {length} {unit_for(length, setup.time_unit)}".strip()
                 return [Remedy(changes, f"A larger test is sound: set goal.demonstrate.failures = {failures}. {size}.")]
     return []

@@ -1,5 +1,6 @@
 """How a recommended plan differs from the optimum, and why, in sentences."""
 
+import math
 from collections.abc import Iterator
 
 from ..._constraints import LEAST_GROUP
@@ -63,12 +64,21 @@ def list_reasons(setup: Setup, gauged: Setup, result: Result, trial: Trial, opti
 
 def price_sentence(setup: Setup, result: Result, optimum: Result) -> str:
     if setup.goal.least_cost:
-        return f"This plan costs {result.cost:,.6g}, where the optimum costs {optimum.cost:,.6g}."
+        if math.isclose(result.cost, optimum.cost):
+            return f"This plan costs {result.cost:,.6g}, as the optimum does."
+        other = _other_levels(result, optimum) * (result.cost < optimum.cost)
+        return f"This plan costs {result.cost:,.6g}, where the optimum{other} costs {optimum.cost:,.6g}."
     if result.cv is None or optimum.cv is None:
         ratio = (result.variance or 0.0) / (optimum.variance or 1.0)
         return f"This plan's generalized variance is {ratio:.3g} times the optimum's."
-    fewer = " with its fewer levels" * (result.cv < optimum.cv and len(optimum.levels) < len(result.levels))
-    return f"This plan's standard error is {result.cv:.1%}, where the optimum{fewer} has {optimum.cv:.1%} on paper."
+    other = _other_levels(result, optimum) * (result.cv < optimum.cv)
+    return f"This plan's standard error is {result.cv:.1%}, where the optimum{other} has {optimum.cv:.1%} on paper."
+
+
+def _other_levels(result: Result, optimum: Result) -> str:
+    """Why a plan can beat the optimum, which is the best only for its number of levels."""
+    own, other = (sum(len(group.steps) for group in each.plan.new_groups) for each in (result, optimum))
+    return "" if own == other else " with its fewer levels" if other < own else " with its extra levels"
 
 
 def _gains(setup: Setup, result: Result, trial: Trial, optimum: Result, rival: Trial) -> Iterator[str]:
@@ -84,11 +94,13 @@ def _gains(setup: Setup, result: Result, trial: Trial, optimum: Result, rival: T
             f"If {rival.surprise}, the optimum gives no estimate in {_share(rival.no_estimate_if_wrong)} of simulated "
             f"tests. Under its own worst surprise, that happens to this plan in {_share(trial.no_estimate_if_wrong)}."
         )
-    elif rival.widening and rival.widening > (trial.widening or 0.0) + 0.05 and setup.goal.least_cost:
+    elif rival.spread and trial.spread and rival.spread > 1.1 * trial.spread and not setup.goal.least_cost:
+        spreads = f"{_share(rival.spread)}, and these by {_share(trial.spread)}"
+        yield f"In simulation the optimum's estimates spread by {spreads}."
+    # Under a least-cost goal either of these can be what the extra money buys.
+    if setup.goal.least_cost and rival.widening and rival.widening > max((trial.widening or 0.0) + 0.05, 1.1):
         yield f"In simulation the optimum's estimates spread {rival.widening:.2f} times as widely as it promises."
-    elif rival.spread and trial.spread and rival.spread > 1.1 * trial.spread:
-        yield f"In simulation the optimum's estimates spread by {rival.spread:.0%}, and these by {trial.spread:.0%}."
-    if rival.probability is not None and trial.probability is not None and not rival.meets_the_goal:
+    if rival.probability is not None and trial.probability is not None and trial.probability > rival.probability:
         shares = f"{rival.probability:.1%} of simulated tests, and this plan in {trial.probability:.1%}"
         yield f"The optimum meets the goal in {shares}."
     if (smallest := _smallest_group(optimum)) < LEAST_GROUP <= _smallest_group(result):
@@ -123,10 +135,7 @@ def _limits(setup: Setup, gauged: Setup, result: Result, trial: Trial) -> Iterat
         )
     codes = {warning.code for warning in result.warnings}
     if "model_unchecked" in codes:
-        cause = "The scenario fixes its levels. Leave test.levels out to allow one more."
-        if not levels_are_fixed(setup):
-            cause = "The units and settings on offer leave no room for another level."
-        yield f"It cannot show that the law of acceleration is wrong. {cause}"
+        yield f"It cannot show that the law of acceleration is wrong. {_why_no_spare_level(setup)}"
     if _smallest_group(result) < LEAST_GROUP:
         yield f"It has a group of under {LEAST_GROUP} units, since the scenario allows no larger one."
     if not (setup.model.observes_changes or setup.model.gauge.reads_start) and all(
@@ -135,3 +144,14 @@ def _limits(setup: Setup, gauged: Setup, result: Result, trial: Trial) -> Iterat
         yield "It reads no unit new. Offer the time 0 in test.times or test.duration, to check the starting value."
     if not (trial.runs or trial.no_estimate):
         yield "It is too large to simulate. At that size the standard error can be trusted."
+
+
+def _why_no_spare_level(setup: Setup) -> str:
+    lab = setup.lab
+    if lab and lab.chambers and lab.chambers <= setup.model.most_terms and setup.test.kind != "step":
+        return "The lab has no chamber for another level."
+    if "levels" in setup.tables.get("test", {}):
+        return "The scenario fixes its levels. Leave test.levels out to allow one more."
+    if levels_are_fixed(setup):
+        return "The scenario's rule, or its lists by level, fix the levels."
+    return "Within the scenario's limits, no plan with a real share at another level was found that is as fit to run."

@@ -12,6 +12,7 @@ from ..._planning.result import Remedy
 from ..._setup import Setup
 
 _FACTORS = (1.25, 1.5, 2, 3, 4, 6, 10, 16, 32)
+_MOST_ADDED_TIMES = 4
 Changes = dict[str, Any]
 
 
@@ -43,6 +44,9 @@ def _least(
             high = middle
             continue
         low, high, found = (low, middle, changes) if helps else (middle, high, found)
+    if found and len(found) > 1 and "lab.chambers" in found:
+        within_the_lab = {key: value for key, value in found.items() if key != "lab.chambers"}
+        found = within_the_lab if _helps(setup, within_the_lab, is_sound) else found
     return _remedy(words, found) if found else None
 
 
@@ -99,7 +103,29 @@ def _more_units(setup: Setup, factor: float) -> Changes:
     for key, table in tables.items():
         for name in ("units", "max_units"):
             changes |= _scaled(table, f"{key}.{name}", lambda units: math.ceil(units * factor))
-    return changes | _more_money(setup, factor)
+    return changes | _more_money(setup, factor) | _more_chambers(setup, factor)
+
+
+def _more_chambers(setup: Setup, factor: float) -> Changes:
+    """More units are no remedy without the slots to put them in."""
+    lab = setup.lab
+    if not (lab and lab.chambers and lab.slots):
+        return {}
+    units = min(setup.test.units.highest, setup.constraints.max_units.limit, lab.chambers * lab.slots)
+    needed = math.ceil(math.ceil(units * factor) / lab.slots)
+    return {"lab.chambers": needed} if needed > lab.chambers else {}
+
+
+def _later_times(setup: Setup, times: list[float], factor: float) -> list[float]:
+    """The list carried on in multiples of its last gap, in working time. One far time alone would see too little."""
+    last, gap = times[-1], times[-1] - (times[-2] if len(times) > 1 else 0.0)
+    gaps = math.ceil(last * (factor - 1) / gap - 1e-9)
+    later = [
+        tidy(last + gap * math.ceil(gaps * count / _MOST_ADDED_TIMES)) for count in range(1, _MOST_ADDED_TIMES + 1)
+    ]
+    if calendar := setup.calendar:
+        later = [time if calendar.is_open(time) else calendar.next_open(time) or time for time in later]
+    return sorted({*times, *later})
 
 
 def _more_time(setup: Setup, factor: float) -> Changes:
@@ -111,8 +137,14 @@ def _more_time(setup: Setup, factor: float) -> Changes:
 
     for key, table in _level_tables(setup).items():
         table = {name: value for name, value in table.items() if name not in [stress.name for stress in setup.stresses]}
-        for name in ("duration", "max_duration", "times"):
+        is_listed = isinstance(table.get("times"), list)
+        for name in ("duration", "max_duration", *["times"] * (not is_listed)):
             changes |= _scaled(table, f"{key}.{name}", longer)
+        if is_listed and table["times"][-1]:
+            times = changes[f"{key}.times"] = _later_times(setup, table["times"], factor)
+            if isinstance(end := changes.get(f"{key}.duration"), int | float):
+                # A fixed duration has to be one of the times.
+                changes[f"{key}.duration"] = next((time for time in times if time >= end), times[-1])
         if "readings" in table and "interval" in table:
             changes |= _scaled(table, f"{key}.readings", lambda readings: math.ceil(readings * factor))
     is_priced = setup.cost.operation or any(setup.cost.chamber) or (schedule.interval and any(setup.cost.measurement))

@@ -28,7 +28,7 @@ from .surprises import list_surprises
 from .trial import MOST_NO_ESTIMATE, MOST_NO_ESTIMATE_IF_WRONG, Simulator, Trial
 from .variants import has_spare_level, list_variants, with_gauge
 
-_DEMANDS = (Demands(0.004, 0.05, 3.0), Demands(0.0005, 0.01, 8.0), Demands(1e-5, 0.001, 20.0))
+_DEMANDS = (Demands(0.004, 0.05, 3.0), Demands(0.0005, 0.01, 8.0, 0.1), Demands(1e-5, 0.001, 20.0, 0.5))
 _SCREENING_RUNS, _FINAL_RUNS = (300, 1000), (600, 3000)
 """At first, and at most."""
 _MOST_TIGHTENINGS = 6

@@ -5,14 +5,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._display import listed
 from ..._errors import InputError
 from ..._fitting.tables import plain_table
+from ..._inputs.keys import split_key
 from ..._inputs.section import plain
 from ..._kernels.jit import Floats
 from ..._models.parameters import Role
 from ..._planning.fragility import ACCELERATION_SHARE, LIFE_FACTOR
 from ..._planning.uncertainty import extreme_points
 from ..._setup import Setup
+
+_SLIGHT = 0.05
 
 
 class Surprise(NamedTuple):
@@ -26,17 +30,40 @@ class Surprise(NamedTuple):
 def list_surprises(setup: Setup, seed: int) -> list[Surprise]:
     """Those of [uncertainty], or where it says nothing of the model the usual ones."""
     stated = [key for key in setup.uncertainty if key.startswith("model.")]
-    tables = _usual(setup)
+    tables = list(_usual(setup).items())
     if stated:
-        points = extreme_points(setup, seed)
-        tables = {", ".join(f"{key} is {point.get(key):.4g}" for key in stated): point.get("model") for point in points}
+        points = {tuple(map(point.get, stated)): point for point in extreme_points(setup, seed)}
+        tables = [(_in_words(setup, point, stated), point.get("model")) for point in points.values()]
     surprises = []
-    for clause, table in tables.items():
+    for clause, table in tables:
         # A model with several spreads cannot have every life.
         with suppress(InputError):
             model = setup.replace({"model": table, "uncertainty": None, "goal": None}).model
             surprises.append(Surprise(clause, {"model": table}, model.theta))
     return surprises
+
+
+def _in_words(setup: Setup, point: Setup, keys: list[str]) -> str:
+    """What a point of [uncertainty] does to the life and the acceleration, since coefficients tell a reader little."""
+    model, clauses = setup.model, []
+    with np.errstate(all="ignore"):
+        planned, true = (each.quantile(each.values_in_use(), 0.5) for each in (model, point.model))
+        if not np.isfinite(ratio := true / planned):
+            clauses += ["most units never fail"] * bool(np.isfinite(planned))
+        elif abs(ratio - 1) > _SLIGHT:
+            clauses.append(f"the product lasts {float(f'{ratio:.2g}'):,g} times as long as guessed")
+        for index, stress in enumerate(model.stresses):
+            planned, true = (np.log(each.acceleration_at_max(index)) for each in (model, point.model))
+            if np.isfinite(change := true / planned - 1) and abs(change) > _SLIGHT:
+                effect = f"{abs(change):.0%} {'more' if change > 0 else 'less'} effect than guessed"
+                clauses.append(f"{stress.name} has {effect if change > -1 else 'the opposite effect'}")
+    told = {model.quantities[model.rate_quantity].name, "failure_probability"}
+    for key in keys:
+        _, *parts = split_key(key)
+        is_told = parts[0] in told or (parts[0] == "life" and parts[-1] != "scatter")
+        if not is_told and point.get(key) != setup.get(key):
+            clauses.append(f"its {' '.join(parts).replace('_', ' ')} is {point.get(key):.3g}")
+    return listed(clauses) if clauses else "the guesses are about right"
 
 
 def _usual(setup: Setup) -> dict[str, dict[str, Any]]:
