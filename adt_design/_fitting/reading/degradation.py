@@ -38,6 +38,9 @@ def read_degradation(
         frame = frame[~missing]
     rows = frame["row"].to_numpy()
     refuse_rows(frame["time"].isna().to_numpy(), rows, "A reading has no time", "Give its time.")
+    by_headers = roles.stacked or layout == "unit-columns"
+    if kind == "destructive" and by_headers and "unit" in frame and frame.duplicated(["unit", "time", *stresses]).any():
+        frame = frame.drop(columns="unit")  # The rows are replicates, so a header names no one unit.
     labelled = "unit" in frame
     if labelled:
         refuse_rows(frame["unit"].isna().to_numpy(), rows, "A reading has no unit", "Give its unit's label.")

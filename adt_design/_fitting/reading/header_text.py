@@ -15,6 +15,7 @@ _MULTIPLE_IN_HEADER = re.compile(
     r"(?i)(?<![a-z])(hundred|thousand|million|billion)s?(?![a-z])"
     r"|(?:(?<![a-z])x|[×*/(\[]|\bin) ?(10{2,}|1[, ]000)(?!\d)(?:'?s\b)?|(?:[x×*] ?)?(?<!\d)1(?:0\^|e\+?)(\d)(?!\d)"
 )
+_TIME_WITHIN = re.compile(r"(?<![\d.,])(\d+(?:[.,]\d+)?)[ _-]?([^\W\d_]+)")
 
 
 def without_multiple(header: str) -> str:
@@ -100,3 +101,20 @@ def time_in(header: str) -> str | None:
         text = f"{match[2]} {match[1]}"
     suffix = suffix_of(text)
     return text if suffix == "" or (suffix and read_unit(suffix).dimension in ("time", "cycles")) else None
+
+
+def time_within(header: str) -> tuple[str, str] | None:
+    """The time in a header such as "Flux @ 500 h" or "R_500h", and the words around it."""
+    found = [each for each in _TIME_WITHIN.finditer(header) if read_unit(each[2]).dimension in ("time", "cycles")]
+    if len(found) != 1:
+        return None
+    return " ".join(found[0].groups()), words(f"{header[: found[0].start()]} {header[found[0].end() :]}")
+
+
+def timed_series(headers: Iterable[str]) -> list[list[str]]:
+    """The sets of headers that differ only in the time within them. One alone, as "Life (1000 h)", states a unit."""
+    series: dict[str, list[str]] = {}
+    for header in headers:
+        if not time_in(header) and (within := time_within(header)):
+            series.setdefault(within[1], []).append(header)
+    return [each for each in series.values() if len({*each}) > 1]

@@ -17,7 +17,7 @@ from .settings import find_banner, stacked
 from .summaries import SUMMARY, note_skipped
 from .table import ERROR, Column, Table, as_text
 from .units import read_unit
-from .units_above import join_split_header, take_units
+from .units_above import join_split_header, split_corner, take_units
 from .wording import Notes
 
 _SEARCHED_ROWS = 150
@@ -30,6 +30,7 @@ def with_headers(grid: Table, roles: Roles, notes: Notes) -> Table:
     place = _find_header(top, roles.names_a_role)
     headers = [as_text(cell) for cell in top[place]]
     headers[0] = headers[0].removeprefix("# ")
+    headers = split_corner(headers, roles)
     repeats = np.logical_and.reduce([(column.cells == column.cell(place))[column.codes] for column in grid.columns])
     if above := [row for index, row in top.items() if index < place]:
         headers = take_units(above[-1], headers, roles, notes)
@@ -130,7 +131,7 @@ def _find_header(top: dict[int, list[Any]], names_a_role: Callable[[str], bool])
         # Nor are "24 h" and "80 °C", for all their units.
         telling = [text for text in texts if suffix_of(text) is None or not read_unit(suffix_of(text)).known]
         roles = sum(
-            names_a_role(text) for text in telling if only_text or not re.match("(?i)fail|cens|susp|surv", text)
+            names_a_role(text) for text in {*telling} if only_text or not re.match("(?i)fail|cens|susp|surv", text)
         )
         below_a_header = index - 1 in cells and len({*row}) < len(row) and _is_row_of_units(row)
         above_a_header = (

@@ -20,7 +20,7 @@ def read_labels(column: Column) -> pd.Categorical:
 
 
 def fill_down(roles: Roles, rows_are_units: bool, notes: Notes) -> None:
-    """Fill the blanks of labels and stresses that are written only at the head of each block of rows."""
+    """Fill the blanks of labels, stresses and times that are written only at the head of each block of rows."""
     heads = None
     for role in ("unit", *roles.stress_names):
         if (column := roles.taken.get(role)) is None:
@@ -38,6 +38,10 @@ def fill_down(roles: Roles, rows_are_units: bool, notes: Notes) -> None:
                 warn(notes, "filled_down", f"{blanks}, and was taken from the row above. Fill it in to be sure.")
         if role == "unit":
             heads = np.diff(whole.codes, prepend=-1) != 0
+    # Replicates share a time. Lives do not, and a blank among them is a slip.
+    if not roles.life and (time := roles.taken.get("time")) and (whole := time.filled_down()) is not time:
+        roles.taken["time"] = whole
+        notes.append(f"{show(time.header)} is written once for each block of rows, and was filled down.")
 
 
 def level_codes(frame: pd.DataFrame, stresses: tuple[Stress, ...]) -> Indices:

@@ -6,11 +6,12 @@ import numpy as np
 
 from ..._errors import InputError
 from .dates import holds_dates
-from .header_text import split_header, time_in, words
+from .header_text import split_header, time_in, time_within, timed_series, words
 from .numbers import START, holds_numbers, is_number
 from .roles import Roles
 from .summaries import SUMMARY, sums_up
-from .table import Column, as_text
+from .synonyms import PLACE
+from .table import HEADER_ROW, Column, as_text
 from .wording import flag, quoted
 
 LAYOUTS = {
@@ -25,27 +26,27 @@ def choose_layout(roles: Roles, wanted: str | None, read_once: bool) -> tuple[st
     _find_baseline(roles, wanted)
     named = [column for column in roles.free if column.named and not sums_up(column.header)]
     numeric = [column for column in named if holds_numbers(column)]
-    timed = [column for column in named if time_in(column.header)]
+    # Beside the units, "Step" or "Oven" says where they were read. "Oven 2" may be one of them.
+    units = [column for column in numeric if not PLACE.fullmatch(words(column.header))]
+    timed = _timed(roles, named)
     layout = wanted or "long"
     if wanted is None and "value" not in roles.taken:
         if "time" not in roles.taken and len(timed) > 1:
             layout = "time-columns"
-            _check_times(roles, timed, [column for column in numeric if not time_in(column.header)])
-        elif "unit" not in roles.taken and len(numeric) > 1 and _are_a_series(numeric):
+            _check_times(roles, timed, [column for column in numeric if column not in timed])
+        elif "unit" not in roles.taken and len(units) > 1 and _are_a_series(units):
             layout = "unit-columns"
     if layout == "time-columns":
         if not timed:
             raise InputError('No header is a time. Write times such as 500 or "500 h" above the readings.')
         if roles.is_open("unit"):
-            roles.give(
-                "unit", [column for column in named if not (time_in(column.header) or holds_numbers(column))][:1]
-            )
+            roles.give("unit", [column for column in named if not (column in timed or holds_numbers(column))][:1])
         return layout, timed
     if "time" not in roles.taken:
-        raise roles.missing("time")
+        raise roles.missing("time", '; if each time has a column, write headers such as "500 h" or "7 days"')
     if layout == "unit-columns":
         # A column of words under a unit's header is an error to be named, not a column to pass over.
-        stems = {stem(column) for column in numeric if not START.match(column.header)}
+        stems = {stem(column) for column in units if not START.match(column.header)}
         readings = [column for column in named if stem(column) in stems]
         if not readings:
             raise roles.missing("value")
@@ -55,6 +56,20 @@ def choose_layout(roles: Roles, wanted: str | None, read_once: bool) -> tuple[st
     named = [column for column in every if not SUMMARY.match(column.header)]
     _complete_long(roles, named if any(map(holds_numbers, named)) or "value" in roles.taken else every, read_once)
     return layout, [roles.taken["value"]]
+
+
+def _timed(roles: Roles, named: list[Column]) -> list[Column]:
+    """The columns whose headers are times, or failing those, have times within them."""
+    headers = {column.header for column in named if time_in(column.header)}
+    if len(headers) < 2 and "time" not in roles.taken:
+        series = timed_series(column.header for column in named)
+        if len(series) > 1:
+            raise InputError(
+                f"{quoted(each[0] for each in series)} each begin a series of readings over time. "
+                "Keep the columns of one quantity."
+            )
+        headers.update(*series)
+    return [column for column in named if column.header in headers]
 
 
 def _find_baseline(roles: Roles, wanted: str | None) -> None:
@@ -78,7 +93,7 @@ def _check_times(roles: Roles, timed: list[Column], others: list[Column]) -> Non
             f"times, give {flag('layout', 'time-columns')}; if units, give {flag('column', 'HEADER', 'time')}."
             + (
                 f" Name a column of readings at time 0 as with {flag('column', others[0].header, 'baseline')}."
-                if others
+                if others and not re.match(r"0(?![\d.,])", time_in(timed[0].header) or "")
                 else ""
             )
         )
@@ -133,4 +148,5 @@ def counts_rows(column: Column) -> bool:
 
 def header_times(readings: list[Column]) -> Column:
     """The times that stand as headers, as a column of their own."""
-    return Column.of(np.array([time_in(column.header) for column in readings], dtype=object), "the headers")
+    times = [time_in(column.header) or (time_within(column.header) or [None])[0] for column in readings]
+    return Column.of(np.array(times, dtype=object), HEADER_ROW)

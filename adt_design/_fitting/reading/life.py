@@ -1,5 +1,7 @@
 """Life data: for each row, the interval in which its units failed."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -8,23 +10,25 @@ from ..._inputs.section import show
 from ..._kernels.jit import Floats
 from ..observe import KEPT_LABELS
 from ..rows import rows_named
-from .header_text import words
+from .header_text import time_in, words
 from .inspection_log import read_log
 from .labels import level_codes, read_labels
 from .number_reader import NumberReader
 from .numbers import holds_numbers
 from .roles import Roles
-from .status import Status, holds_flags, read_status, speaks_of_survival
+from .status import Status, holds_flags, read_status, role_by_legend, speaks_of_survival
 from .steps import last_seen
-from .table import NOT_AVAILABLE, Mask
+from .table import NOT_AVAILABLE, Mask, Table
 from .times import Times
 from .unused import ask_about_counts
-from .wording import Notes, flag, refuse_rows, warn
+from .wording import Notes, flag, quoted, refuse_rows, warn
+
+_INSPECTION = re.compile(r"\b(inspect\w*|read ?(out|point)|check\w*|found)\b")
 
 
-def read_life(roles: Roles, stresses: dict[str, Floats], read: NumberReader, kind: str) -> pd.DataFrame:
+def read_life(table: Table, roles: Roles, stresses: dict[str, Floats], read: NumberReader, kind: str) -> pd.DataFrame:
     rows = read.rows
-    low, high, kept = _intervals(roles, stresses, read)
+    low, high, kept = _intervals(table, roles, stresses, read)
     count = _counts(roles, read)
     for name, values in stresses.items():
         if name in roles.taken:
@@ -64,7 +68,7 @@ def _refuse_tallies(roles: Roles, count: Floats) -> None:
         )
 
 
-def _statuses(roles: Roles, read: NumberReader) -> np.ndarray:
+def _statuses(table: Table, roles: Roles, read: NumberReader) -> np.ndarray:
     found = [
         read_status(roles.taken[role], role, role in roles.chosen, read.rows)
         for role in ("failed", "censored")
@@ -78,6 +82,7 @@ def _statuses(roles: Roles, read: NumberReader) -> np.ndarray:
             f"A 1 or a yes in {show(failed.header)} is read as a failure, as given. If it marks a survivor, give "
             f"{flag('column', roles.name(failed), 'censored')} instead.",
         )
+    _check_legends(roles, table, read.notes)
     if len(found) == 2:
         clash = (found[0] == Status.RIGHT) != (found[1] == Status.RIGHT)
         refuse_rows(clash, read.rows, "failed and censored disagree", "Keep one of the two columns.")
@@ -90,6 +95,34 @@ def _statuses(roles: Roles, read: NumberReader) -> np.ndarray:
         raise _no_status(roles)
     read.notes.append("No column tells failures from survivors, so every row is a failure.")
     return np.full(len(read.rows), Status.FAILED)
+
+
+def _check_legends(roles: Roles, table: Table, notes: Notes) -> None:
+    """A legend, in the header or around the table, may give 1 the other meaning than it is read with."""
+    for role, other in (("failed", "censored"), ("censored", "failed")):
+        column = roles.taken.get(role)
+        if column is None or not holds_flags(column):
+            continue
+        texts = [column.header, *(text[:500] for _, text in (*table.remarks[:100], *table.remarks[-100:]))]
+        if legend := next((text for text in texts if role_by_legend(text) == other), None):
+            warn(
+                notes,
+                "inverted_status",
+                f"A 1 in {show(column.header)} is read as {role}, but the file says {show(legend)}. If that is right, "
+                f"give {flag('column', roles.name(column), other)}.",
+            )
+
+
+def _check_exact(roles: Roles, status: np.ndarray, notes: Notes) -> None:
+    """The time at which a failure was found is not the time at which it happened."""
+    column = roles.taken.get("time")
+    if column and _INSPECTION.search(words(column.header)) and (status == Status.FAILED).any():
+        warn(
+            notes,
+            "assumed_exact",
+            f"Failures are fitted as exact, but {show(column.header)} may be when they were found. If it is, add a "
+            'column "Last OK" with the inspection before; if not, write their status as exact.',
+        )
 
 
 def _no_status(roles: Roles) -> InputError:
@@ -110,12 +143,19 @@ def _no_status(roles: Roles) -> InputError:
     )
 
 
-def _intervals(roles: Roles, stresses: dict[str, Floats], read: NumberReader) -> tuple[Floats, Floats, Mask]:
+def _intervals(
+    table: Table, roles: Roles, stresses: dict[str, Floats], read: NumberReader
+) -> tuple[Floats, Floats, Mask]:
     """The ends of each row's interval, and whether the row tells anything."""
     taken, rows = roles.taken, read.rows
     if "time_low" in taken and "time_high" not in taken:
         raise roles.missing("time_high")
     if "time" not in taken and "time_low" not in taken:
+        if len(timed := [column.header for column in roles.free if time_in(column.header)]) > 2:
+            raise InputError(
+                f"The headers {quoted(timed)} are times, and life data cannot have a column for each inspection. "
+                "Give each unit, or each group with its count, a row with time_low and time_high."
+            )
         raise roles.missing("time", ", or the ends of an interval as time_low and time_high")
     for role in {"time_low", "time_high"} & {*taken}:
         # A blank end has a meaning, which a failed look-up or a doubt must not take on.
@@ -137,7 +177,7 @@ def _intervals(roles: Roles, stresses: dict[str, Floats], read: NumberReader) ->
         times.of(taken[role], role == "time_high", like) if role in taken else np.full(len(rows), np.nan)
         for role in ("time", "time_low", "time_high")
     )
-    status = _statuses(roles, read)
+    status = _statuses(table, roles, read)
     if "time_low" not in taken and "time_high" in taken:
         low, time = time, low  # Beside the end of an interval, a plain time is its start.
     single = np.isnan(low) & np.isnan(high)
@@ -146,6 +186,8 @@ def _intervals(roles: Roles, stresses: dict[str, Floats], read: NumberReader) ->
     )
     log = read_log(roles, time, status, stresses, read)
     kept = log.kept if log else np.ones(len(rows), dtype=bool)
+    if log is None:
+        _check_exact(roles, status[single], read.notes)
     blank = kept & single & (status == Status.BLANK)
     marks_only = "failed" not in taken and blank.any() and {*status} == {Status.BLANK, Status.RIGHT}
     if marks_only and log is None and not taken["censored"].filled[blank].any():

@@ -28,9 +28,12 @@ ELAPSED = "elapsed"
 _PLAIN_WORDS = re.compile(
     r"\b(\w*(time|zeit|dauer)\w*|t|age|duration|life|ttf|temps|tiempo|test|elapsed|total|ag(e?ing|ed)|exposure|operating"
     r"|inspect\w*|fail\w*|to|on|at|in|of|or|number|state|end|start|stop|begin|last|good|low\w*|high|upper|left|right"
-    r"|from|[flrsu]|lo|hi|interval|bound|limit|endpoint|suspension|removal|column|\d+|the|headers|actual"
+    r"|from|[flrsu]|lo|hi|interval|bound|limit|endpoint|suspension|removal|column|\d+|the|row|headers|actual"
     r"|ok|seen|known|found|working|alive|running|pass\w*|functional|intact|check\w*|read|out|readout|prev\w*|prior"
-    r"|preceding|until)\b"
+    r"|preceding|until|run|survival|censor\w*|first|point|storage|service|stress|cumulative|poh|nf|t[\dlu])\b"
+)
+_FUNCTION = re.compile(
+    r"(?i)(?<![a-z])(sqrt|square root|ln|lg|log(10|(?= ?\()|(?=[ _](time|life|hours|cycles))))(?![a-z])|√"
 )
 _MARK_CENSORED = "write the number alone, and add a column named censored with 1 in such rows and 0 in the others."
 _STATUS_MARKS = ("s", "f", "c", "susp", "cens", "suspended", "censored", "failed")
@@ -85,7 +88,7 @@ class NumberReader:
             self.refuse_cells(column, values == sentinel, "like the other readings", remedy)
             if lost := [cell for cell in column.cells[column.is_missing] if cell in NOT_AVAILABLE]:
                 rows = rows_named(self.rows[np.isin(column.cells, lost)[column.codes]])
-                message = f"{show(column.header)} has {lost[0]} in {rows}, which is left out as a missing reading."
+                message = f"{column.subject} has {lost[0]} in {rows}, which is left out as a missing reading."
                 warn(self.notes, "error_cells", f"{message} If a formula failed there, mend it.")
         return np.concatenate([values[column.codes] for column, (values, _) in zip(columns, recorded, strict=True)])
 
@@ -117,7 +120,7 @@ class NumberReader:
             self.refuse_cells(column, bare, "a duration like the others", "Write all the column's times in one way.")
             if read_unit(self.time_unit).dimension != "time":
                 raise InputError(
-                    f"{show(column.header)} holds durations, which cannot be counted in the scenario's time_unit, "
+                    f"{column.subject} holds durations, which cannot be counted in the scenario's time_unit, "
                     f'{show(self.time_unit)}. Write one such as time_unit = "h".'
                 )
         stated = self.stated(column, "time") or (self.stated(like, "time") if like else None)
@@ -125,7 +128,10 @@ class NumberReader:
 
     def stress(self, column: Column, stress: Stress) -> Floats:
         stated = self.stated(column, stress.name, stress.unit)
-        values = self._measure(column, *self._parse(column), stated, stress.name, stress.unit)
+        values, suffixes = self._parse(column)
+        if read_unit(stress.unit).dimension == "temperature":
+            suffixes[suffixes == "°"] = ""  # It names no scale.
+        values = self._measure(column, values, suffixes, stated, stress.name, stress.unit)
         if not np.isnan(values).all():
             lowest = int(np.nanargmin(values))
             stress.check(float(values[lowest]), f"Row {self.rows[lowest]}: {stress.name}")
@@ -207,7 +213,7 @@ class NumberReader:
         if column.letters:
             others = f" See {cells_named(column.letters, rows)}."
         raise InputError(
-            f"{show(column.header)} has {show(column.cell(places[0]))} in row {rows[0]}, which is not {wanted}. "
+            f"{column.subject} has {show(column.cell(places[0]))} in row {rows[0]}, which is not {wanted}. "
             f"{remedy}{others}"
         )
 
@@ -215,6 +221,7 @@ class NumberReader:
         self, column: Column, values: Floats, suffixes: np.ndarray, stated: Unit | None, role: str, target: str
     ) -> Floats:
         """For each row. A unit after the number comes before that of the header, and a flag before either."""
+        self._check_function(column, role, target)
         telling = ~column.is_missing & (suffixes != DURATION)
         written = pd.unique(suffixes[telling]) if (suffixes != "").any() else [""]
         by_row = self._row_units(column, stated, role)
@@ -232,11 +239,11 @@ class NumberReader:
                     column, cells, "a number", "Write a number, or leave the cell blank if it is missing."
                 )
             if unit is not None:
-                values[cells] = self._convert(values[cells], unit, role, target, column.header)
+                values[cells] = self._convert(values[cells], unit, role, target, column.subject)
             elif not by_row and role not in self.units:
                 self._check_header(column, role, target)
         if (durations := suffixes == DURATION).any():
-            values[durations] = self._convert(values[durations], read_unit("s"), role, target, column.header)
+            values[durations] = self._convert(values[durations], read_unit("s"), role, target, column.subject)
         values = values[column.codes]
         if by_row:
             bare = (suffixes == "")[column.codes] & ~np.isnan(values)
@@ -250,7 +257,7 @@ class NumberReader:
                 self.refuse_cells(by_row, wrong, f"a unit like {target}", "Write one that is, and convert the number.")
             for code in np.flatnonzero(~by_row.is_missing):
                 rows = bare & ((by_row.codes == code) | (blank & (len(by_row.present) == 1)))
-                values[rows] = self._convert(values[rows], given_unit(by_row.cells[code]), role, target, column.header)
+                values[rows] = self._convert(values[rows], given_unit(by_row.cells[code]), role, target, column.subject)
         return values
 
     def _refuse_odd_units(
@@ -297,10 +304,17 @@ class NumberReader:
             return None
         if role not in self.units and stated and not all(map(stated.same_as, units)):
             raise InputError(
-                f"{show(column.header)} is in {stated.label} by its header, but {show(by_row.header)} says otherwise. "
+                f"{column.subject} is in {stated.label} by its header, but {show(by_row.header)} says otherwise. "
                 "Mend the one that is wrong."
             )
         return by_row
+
+    def _check_function(self, column: Column, role: str, target: str) -> None:
+        """A sheet that was made for a plot may hold the root or the logarithm, with the unit of the plain number."""
+        found = _FUNCTION.search(column.header)
+        if found and role not in self.units and not _FUNCTION.search(f"{role} {target}"):
+            doubt = f"{column.subject} is read as the plain {role}, but {show(found[0])} may be a function of it."
+            warn(self.notes, "assumed_unit", f"{doubt} If it is, give a column of the {role} itself.")
 
     def _check_header(self, column: Column, role: str, target: str) -> None:
         """A word that is left over in a header may be a unit that we do not know."""
@@ -314,17 +328,17 @@ class NumberReader:
             warn(
                 self.notes,
                 "assumed_unit",
-                f"{show(column.header)} is read in {target}, but {show(' '.join(left))} may be another unit. "
+                f"{column.subject} is read in {target}, but {show(' '.join(left))} may be another unit. "
                 + _unit_remedy(role, target),
             )
 
-    def _convert(self, values: Floats, unit: Unit, role: str, target: str, header: str) -> Floats:
+    def _convert(self, values: Floats, unit: Unit, role: str, target: str, subject: str) -> Floats:
         wanted = read_unit(target)
         if not target and unit.dimension != wanted.dimension:
             if role in self.units:
                 key = "time_unit" if role == "time" else f"stress.{role}.unit"
                 raise InputError(f"The scenario has no {key} to convert {show(unit.label)} to. Write one in it.")
-            note_once(self.notes, f"{show(header)} is left in {unit.label}, since the scenario gives {role} no unit.")
+            note_once(self.notes, f"{subject} is left in {unit.label}, since the scenario gives {role} no unit.")
             if len({note.partition(" is left in ")[2] for note in self.notes if f"gives {role} no unit" in note}) > 1:
                 raise InputError(f"The file gives {role} in several units, and the scenario has none. Write one in it.")
             return values
@@ -332,7 +346,7 @@ class NumberReader:
             return values
         if unit.dimension != wanted.dimension:
             raise InputError(
-                f"{show(header)} is in {show(unit.label)}, which cannot be converted to the scenario's {show(target)}. "
+                f"{subject} is in {show(unit.label)}, which cannot be converted to the scenario's {show(target)}. "
                 f"Change the scenario's unit, or say what the file's is. {_unit_remedy(role, target)}"
             )
         factor = "" if unit.dimension == "temperature" else f" (× {unit.size / wanted.size:.6g})"

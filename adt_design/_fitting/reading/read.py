@@ -27,7 +27,7 @@ from .options import as_mapping, check_options
 from .ranges import check_readings, check_stresses, check_times
 from .roles import Roles
 from .run_sheet import follow_run_sheet
-from .settings import check_headings, from_headings, under_headings
+from .settings import check_headings, from_conditions, from_headings, under_headings
 from .sources import ENCODING_GUESSED, from_file, from_frame
 from .steps import complete_steps, fixed_steps
 from .summaries import summary_rows
@@ -123,13 +123,15 @@ def _interpret(
         read.refuse_errors(roles.taken["unit"])
     stresses = _read_stresses(setup, table, roles, fixed, read)
     frame = (
-        read_life(roles, stresses, read, kind) if roles.life else read_degradation(roles, layout, stresses, read, kind)
+        read_life(table, roles, stresses, read, kind)
+        if roles.life
+        else read_degradation(roles, layout, stresses, read, kind)
     )
     frame = without_means(frame, roles, layout, notes)
     if roles.life:
         check_survivors(frame, table, roles, notes)
     if kind == "step":
-        frame = complete_steps(frame, setup, notes)
+        frame = complete_steps(frame, setup, roles, notes)
     check_stresses(frame, roles, read)
     if not roles.life:
         check_readings(frame, setup, notes)
@@ -194,6 +196,9 @@ def _read_stresses(
             values[name] = read.stress(column, stress)
         elif roles.life and fixed_steps(setup):
             values[name] = np.full(len(read.rows), np.nan)  # The schedule tells it, once the times are known.
+        elif name not in roles.chosen and (column := from_conditions(roles, stress, read.notes)):
+            roles.taken[name] = column
+            values[name] = read.stress(column, stress)
         else:
             raise roles.missing(name, f"; if the whole test ran at one value, give {flag('stress', 'VALUE', name)}")
     return values

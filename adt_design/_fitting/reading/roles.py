@@ -9,11 +9,12 @@ from ..._errors import InputError, suggest
 from ..._inputs.section import show
 from ..._inputs.stress import Stress
 from .date_columns import assign_dates, set_aside_dates
-from .header_text import header_unit, lettered, split_header, time_in, without_multiple, words
+from .header_text import header_unit, lettered, split_header, time_in, timed_series, without_multiple, words
 from .measures import set_aside_measures
 from .numbers import holds_numbers, suffix_of
 from .sheet_columns import set_aside_run_sheet
-from .status import holds_status_words
+from .side_by_side import refuse_side_by_side
+from .status import holds_flags, holds_status_words, role_by_header
 from .synonyms import GROUP, INTERVAL_ENDS, LAST_SEEN, NUMBER, STRESS_SYNONYMS, SYNONYMS
 from .table import Column, Indices, Mask, clean
 from .units import read_unit
@@ -77,6 +78,7 @@ class Roles:
 
     def assign(self, columns: list[Column]) -> None:
         self._give_chosen(columns)
+        refuse_side_by_side(self)
         set_aside_run_sheet(self)
         set_aside_measures(self)
         dates = set_aside_dates(self)
@@ -102,9 +104,10 @@ class Roles:
         if self.life:
             self._match_start_and_end()
         self._match(lambda role, column: _is_plain(role, column.header))
+        self._match(lambda role, column: self.life and role_by_header(column.header) == role and holds_flags(column))
         self._match(self._has_unit_in_cells, self.is_named)
         self._match(self.is_named)
-        series = lettered(self._headers)
+        series = lettered(self._headers).union(*timed_series(self._headers))
         self._match(lambda role, column: column.header not in series and self._has_unit(role, column.header))
         self._match(lambda role, column: role == "unit" and self.labels_units(column))
         self._match(lambda role, column: holds_status_words(column, role, self.life))
@@ -225,9 +228,13 @@ class Roles:
                 continue
             if not self.is_open(role) or (unless and any(unless(role, column) for column in named)):
                 continue
-            found = [column for column in named if test(role, column)]
+            found = [column for column in named if test(role, column) and not self._is_lone_letter(role, column)]
             if role == "time" and len(found) > 1:
                 found = [column for column in found if holds_numbers(column)] or found
+                # The first is offered as the example, and a clock's reading at the start is the least likely.
+                found.sort(key=lambda column: "start" in words(column.header).split())
+            if role == "unit":  # A part number that all rows share tells no unit from another.
+                found = [column for column in found if len(column.present) > 1] or found
             rivals = [name for name in self.names if name not in (role, *self.plain) and self.is_open(name)]
             if len(found) == 1 and role not in self.plain and (both := [n for n in rivals if test(n, found[0])]):
                 raise InputError(
@@ -235,6 +242,13 @@ class Roles:
                     f"Say which, as with {flag('column', found[0].header, role)}."
                 )
             self.give(role, found)
+
+    def _is_lone_letter(self, role: str, column: Column) -> bool:
+        """L and R are the ends of an interval only as a pair. Alone they are a length, or a ratio of stresses."""
+        if role not in INTERVAL_ENDS or len(split_header(column.header)[0]) != 1:
+            return False
+        other = next(end for end in INTERVAL_ENDS if end != role)
+        return other not in self.taken and not any(self.is_named(other, each) for each in self.free)
 
     def _stress(self, role: str) -> Stress | None:
         return next((stress for stress in self.stresses if stress.name == role), None)

@@ -1,4 +1,4 @@
-"""Stresses that stand outside the table: merged over the columns of units, or as headings over blocks of rows."""
+"""Stresses without a column of their own: over the columns of units, over blocks of rows, or within conditions."""
 
 import re
 from dataclasses import replace
@@ -22,6 +22,7 @@ from .wording import Notes, quoted, warn
 _NUMBER = r"(?<![\d.,])(?:(?<!\w)-)?\d+(?:[.,]\d+)?"
 _SETTING = re.compile(rf"({_NUMBER}) ?(%(?: ?RH)?|(?:°|deg\w*\.?)? ?[^\W\d_]+(?:/[^\W\d_]+)?)")
 _SEARCHED_ROWS = 12
+_MOST_CONDITIONS = 100
 _UNSTRESSED = re.compile(r"(?i)(?<![a-z])(controls?|ctrl|ref|references?|ambient|room|rt|un(aged|stressed))(?![a-z])")
 
 
@@ -53,6 +54,19 @@ def under_headings(headings: dict[int, str], rows: np.ndarray, stress: Stress, n
         return None
     notes.append(f"Took {stress.name} from the headings in {rows_named(starts)}.")
     return Column.of(np.array([headings[row] for row in starts], dtype=object), stress.name).take(block)
+
+
+def from_conditions(roles: Roles, stress: Stress, notes: Notes) -> Column | None:
+    """The stress out of a column of whole conditions, such as "85C/85%RH", if just one column gives it for all rows."""
+    found = []
+    for column in (each.filled_down() for each in roles.free if len(each.cells) <= _MOST_CONDITIONS):
+        settings = [setting_in(cell, stress, roles) for cell in column.cells]
+        if all(settings):
+            found.append(Column.of(np.array(settings, dtype=object), column.header).take(column.codes))
+    if len(found) != 1:
+        return None
+    notes.append(f"Took {stress.name} from the conditions in {show(found[0].header)}.")
+    return replace(found[0], header=stress.name)
 
 
 def check_headings(table: Table, stress: Stress, roles: Roles, notes: Notes, given: bool) -> None:

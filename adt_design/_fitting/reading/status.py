@@ -27,10 +27,11 @@ class Status(IntEnum):
 _WORDS = {
     word: status
     for status, listing in {
-        Status.FAILED: "failed,fail,fails,failure,f,event,dead,died,broken",
+        Status.FAILED: "failed,fail,fails,failure,f,event,dead,died,broken,ng,ausgefallen",
         Status.EXACT: "exact,observed,uncensored,complete,not censored",
         Status.RIGHT: "censored,censor,cens,c,right,right censored,suspended,suspension,susp,s,survived,survivor,"
-        "surviving,alive,running,removed,withdrawn,unfailed,not failed,ok,pass,passed,runout,run out",
+        "surviving,alive,running,removed,withdrawn,unfailed,not failed,ok,pass,passed,runout,run out,still running,"
+        "no failure,did not fail,intact,intakt",
         Status.LEFT: "left,left censored",
         Status.INTERVAL: "interval,interval censored",
     }.items()
@@ -42,6 +43,7 @@ _FLAGS = {
 }
 # Under these headers, programs disagree on what a 1 stands for.
 _UNCLEAR = ("status", "state", "outcome", "cens", "censor", "censoring")
+_LEGEND = re.compile(r"(?<![\w.,])([01]) ?= ?([^\W\d_]+(?: [^\W\d_]+)?)")
 
 
 def _word(cell: Any) -> str:
@@ -54,10 +56,29 @@ def holds_flags(column: Column) -> bool:
     return 0 < len(column.present) <= 6 and {*map(_word, column.present)} <= {*_FLAGS, "f"}
 
 
+def role_by_legend(text: str) -> str | None:
+    """What a 1 marks, failed or censored, by a legend such as "0 = failure, 1 = suspended"."""
+    roles = set()
+    # Alone, the 1 of "Board 1: OK" is a number and no code.
+    paired = re.search(r"\b0 ?:", text) and re.search(r"\b1 ?:", text)
+    for digit, phrase in _LEGEND.findall(text.replace(":", "=") if paired else text):
+        status = _WORDS.get(words(phrase)) or _WORDS.get(words(phrase.split()[0]))
+        if status in (Status.FAILED, Status.EXACT, Status.RIGHT):
+            roles.add("failed" if (status == Status.RIGHT) == (digit == "0") else "censored")
+    return roles.pop() if len(roles) == 1 else None
+
+
+def role_by_header(header: str) -> str | None:
+    """The same for a header, which may also be such as "Failed (1/0)" or "Censored (1 = yes)"."""
+    plain = re.fullmatch(r"(failed|censored) (1 0|0 1|y n|yes no|1 yes( 0 no)?|0 no 1 yes)", words(header))
+    return role_by_legend(header) or (plain[1] if plain else None)
+
+
 def speaks_of_survival(header: str) -> bool:
     """Whether a yes under the header would mean that the unit works."""
     pattern = (
         r"(still |is )?(pass(ed)?|ok|good|work(s|ing)|running|alive|intact|functional|surviv\w+)|(not?|un) ?fail\w*"
+        r"|run ?out"
     )
     return re.fullmatch(pattern, words(header)) is not None
 
@@ -84,7 +105,7 @@ def read_status(column: Column, role: str, chosen: bool, rows: Indices) -> NDArr
     for index in np.flatnonzero(~column.is_missing):
         text = texts[index]
         if text in flags:
-            if not chosen and {*words(column.header).split()} & {*_UNCLEAR}:
+            if not (chosen or role_by_header(column.header)) and {*words(column.header).split()} & {*_UNCLEAR}:
                 failure = f"a failure, give {flag('column', column.header, 'failed')}"
                 survivor = f"a survivor, as in JMP, give {flag('column', column.header, 'censored')}"
                 likelier, other = (survivor, failure) if role == "censored" else (failure, survivor)

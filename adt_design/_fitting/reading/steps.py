@@ -1,17 +1,24 @@
 """A step test whose data give each unit only one stress: the steps before it come from the scenario's schedule."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from ..._errors import InputError
 from ..._inputs.offer import ROUNDING, Offer
 from ..._inputs.schedule import Schedule
+from ..._inputs.section import show
 from ..._kernels.jit import Floats
 from ..._setup import Setup
+from .header_text import words
 from .labels import level_codes
+from .numbers import parse
+from .roles import Roles
+from .synonyms import NUMBER
 from .table import Indices
-from .wording import Notes, refuse_rows, warn
+from .wording import Notes, flag, refuse_rows, warn
 
 
 class Steps(NamedTuple):
@@ -54,12 +61,32 @@ def last_seen(frame: pd.DataFrame) -> Floats:
     return np.asarray(frame["time_high"].where(np.isfinite(frame["time_high"]), frame["time_low"]), dtype=float)
 
 
-def complete_steps(frame: pd.DataFrame, setup: Setup, notes: Notes) -> pd.DataFrame:
+def _check_step_numbers(frame: pd.DataFrame, step: Indices, roles: Roles) -> None:
+    """Where the time alone tells the stress, it must count from the start of the test."""
+    remedy = "Count time from the start of the test and not of the step"
+    time = roles.taken.get("time")
+    if time and "time" not in roles.chosen and "step" in words(time.header).split():
+        raise InputError(
+            f"{show(time.header)} seems to start anew at each step. {remedy}; if it does so already, give "
+            f"{flag('column', roles.name(time), 'time')}."
+        )
+    for column in roles.free:
+        if roles.stacked or not re.fullmatch(rf"(stress |failure )?step( {NUMBER}| at failure)?", words(column.header)):
+            continue
+        rows = frame["row"].to_numpy()
+        numbers = parse(column, ".")[0][column.codes[np.searchsorted(roles.rows, rows)]]
+        fault = f"{show(column.header)} is not the step that test.levels has at that time"
+        first = 0 if (numbers == 0).any() else 1
+        refuse_rows(np.isfinite(numbers) & (numbers != step + first), rows, fault, f"{remedy}, or mend the schedule.")
+
+
+def complete_steps(frame: pd.DataFrame, setup: Setup, roles: Roles, notes: Notes) -> pd.DataFrame:
     """The data of a step test, with a row for each step that a unit entered. Stresses that are NaN are filled in."""
     steps, life = fixed_steps(setup), setup.model.observes_failures
     end = last_seen(frame) if life else frame["time"].to_numpy()
     unwritten = [stress.name for stress in setup.stresses if frame[stress.name].isna().all()]
     if steps and unwritten:
+        _check_step_numbers(frame, steps.at(end), roles)
         frame = frame.assign(**{name: steps.stresses[name][steps.at(end)] for name in unwritten})
         notes.append(f"Took {' and '.join(unwritten)} from the steps in test.levels.")
     level = level_codes(frame, setup.stresses)

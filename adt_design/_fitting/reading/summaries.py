@@ -17,9 +17,9 @@ _SURE = (
 )
 # These are also names, initials and units.
 _UNSURE = r"sum|ave|min(imum)?|max(imum)?|s\.?d|std?|sem|%?rsd|cv( ?%| \(%\))?|range|count|mw"
-_UNSURE += r"|all|overall|ø|(\d\d ?% ?)?ci|(spec )?limit|spec"
+_UNSURE += r"|all|overall|ø|(\d\d ?% ?)?ci|((lower|upper) )?(spec )?limit|spec|med(?=\.)|[lu][sc]l|target"
 _STEMS = "tot mean av med st var mi durch sum ges moy max sd s.d sem cv range count mw all ø ci spec x\u0304"
-_STEMS += " bar mtt mtb life"
+_STEMS += " bar mtt mtb life limit lsl usl lcl ucl target"
 _STATISTIC = re.compile(r"(?im)^(?:[μσηβn]|mu|sigma|eta|beta|shape|scale|[blt](?:0?[.,]1|1|5|10|50|63(?:[.,]2)?|90))$")
 """These also stand in series of labels, such as B1 to B12."""
 _MOST_LABELS = 20_000
@@ -62,6 +62,23 @@ def _statistics(column: Column) -> Mask:
     return found[column.codes]
 
 
+def _in_alphabet(column: Column) -> Mask:
+    """The rows whose label follows another, as SD follows SC."""
+    labels = {*column.cells[column.is_text]}
+    following = {label[:-1] + chr(ord(label[-1]) + 1) for label in labels if "A" <= label[-1].upper() < "Z"}
+    return np.array([cell in following for cell in column.cells])[column.codes]
+
+
+def _strangers(roles: Roles, unit: Column, rows: Mask) -> Mask:
+    """Those of the rows that have words where the others have numbered labels, and no stress of their own."""
+    for name in roles.stress_names:
+        rows = rows & (name not in roles.taken or ~roles.taken[name].filled)
+    if not rows.any() or len(unit.cells) > _MOST_LABELS:
+        return np.zeros_like(rows)
+    worded = np.array([not re.search(r"\d", as_text(cell)) for cell in unit.cells]) & ~unit.is_missing
+    return rows & worded[unit.codes] & (3 * worded.sum() <= len(unit.present))
+
+
 def summary_rows(roles: Roles, notes: Notes) -> Mask:
     """The rows to leave out, in whichever column their label stands."""
 
@@ -74,6 +91,8 @@ def summary_rows(roles: Roles, notes: Notes) -> Mask:
     for column in filter(_may_have_any, dict.fromkeys((*roles.taken.values(), *roles.readings))):
         whole = column.filled_down() if column is unit else column
         sure, alone = whole.matches(_WITHIN), whole.matches(SUMMARY)
+        if column is unit and alone.any():
+            alone &= ~_in_alphabet(whole)
         if column is unit and (sure | alone).all():
             warn_of(column, sure | alone, "They are fitted as units")
             continue
@@ -102,6 +121,8 @@ def summary_rows(roles: Roles, notes: Notes) -> Mask:
             warn_of(column, unsure, "They were left out; reword any that is data")
         note_skipped(column, dropped, roles.rows, notes)
         found |= dropped
+    if unit and (strange := _strangers(roles, unit, ~found)).any():
+        warn_of(unit, strange, "They are fitted as units; delete any that is not, and number the others")
     return found
 
 

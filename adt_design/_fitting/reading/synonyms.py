@@ -36,4 +36,10 @@ INTERVAL_ENDS = {
     "time_high": rf"(interval )?end( {_TIME})?|{_TIME} end",
 }
 GROUP = re.compile(r"\b(subset|group|batch|lot|chamber|oven|test|run|mode)\b")
+PLACE = re.compile(
+    r"(?<!\bper )(?<!\bof )\b(id|index|row|serial|batch|lot|subset|group|chamber|oven|slot|position|socket|channel"
+    r"|board|rack|fixture|station|operator|run|order|rep|replicate|year|step|leg|cell|wafer|tray|site|rank|code|part"
+    r"|model)\b"
+)
+"""Words for numbers that only tell where or when, and that neither count nor measure."""
 STRESS_SYNONYMS = ("temperature|temp|temperatur|temperatura", "voltage|volt", "humidity|relative humidity|rh")

@@ -13,6 +13,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..._errors import InputError
+from ..._inputs.section import show
 from ..._kernels.jit import Floats
 
 MOST_ROWS = 2_000_000
@@ -28,6 +29,8 @@ NOT_AVAILABLE = {"#N/A", "#n/a", "#NV", "#N/D", "#N/B"}
 """The one error of a spreadsheet that people also write on purpose, for a missing reading."""
 MISSING = {"", "NaN", "*", "•", *NOT_AVAILABLE}
 MISSING |= {case(word) for word in _MISSING_WORDS for case in (str.lower, str.upper, str.title)}
+HEADER_ROW = "the row of headers"
+"""Stands for the header of the column that is made of the times in a wide table's headers."""
 NO_VALUE = "#NO VALUE!"
 """Stands for a formula that the workbook holds no result of."""
 ERROR = re.compile(r"#[¡¿]?[^\W\d][\w/. ]*[!?]$|#{3,}$|#GETTING_DATA$|(Err|Fehler): ?\d+$")
@@ -145,6 +148,11 @@ class Column:
     def headed(self, header: str, number: int) -> "Column":
         """The column under that header, or where the file gives none, under its number."""
         return replace(self, header=header or f"column {number}", named=bool(header))
+
+    @property
+    def subject(self) -> str:
+        """The column, as the first words of a message."""
+        return HEADER_ROW.capitalize() if self.header == HEADER_ROW else show(self.header)
 
     def cell(self, index: int) -> Any:
         return self.cells[self.codes[index]]

@@ -38,7 +38,7 @@ class Times:
             times = read.times(column, open_ended, like)
             if self.roles.has("start"):
                 times = times - read.times(self.roles.taken["start"])
-        refuse_rows(times < 0, read.rows, f"{show(column.header)} is negative", "Count time from the test's start.")
+        refuse_rows(times < 0, read.rows, f"{column.subject} is negative", "Count time from the test's start.")
         return times
 
     def _since_start(self, column: Column) -> Floats:
@@ -47,7 +47,7 @@ class Times:
         start = roles.taken["start"] if roles.has("start") else None
         if start is None and roles.life:
             raise InputError(
-                f"{show(column.header)} holds dates, and nothing tells when each unit started. Add a column named "
+                f"{column.subject} holds dates, and nothing tells when each unit started. Add a column named "
                 f"start with that date, or name one with {flag('column', 'HEADER', 'start')}; or give the time since "
                 "the start of the test."
             )
@@ -69,7 +69,7 @@ class Times:
             note_once(read.notes, f"Counted time from the dates in {show(start.header)}.")
             return (seconds - origin) / seconds_per_unit(read, column)
         if np.isnan(seconds).all() or np.nanmin(seconds) == np.nanmax(seconds):
-            raise InputError(f"{show(column.header)} holds only one date. Give the time since the start of the test.")
+            raise InputError(f"{column.subject} holds only one date. Give the time since the start of the test.")
         self.from_first_date = True
         return np.asarray((seconds - np.nanmin(seconds)) / seconds_per_unit(read, column))
 
@@ -82,7 +82,7 @@ class Times:
                 warn(
                     read.notes,
                     "time_of_day",
-                    f"{show(column.header)} is read as elapsed time, but looks like the time of day. If it is, add a "
+                    f"{column.subject} is read as elapsed time, but looks like the time of day. If it is, add a "
                     f"column with the date; if not, give {flag('unit', read.time_unit or 'h', 'time')}.",
                 )
             return
@@ -98,7 +98,7 @@ class Times:
             f"{flag('unit', 'date', 'time')}; if they are elapsed time, give "
             f"{flag('unit', (read.stated(column, 'time') or read_unit(read.time_unit)).label or ELAPSED, 'time')}."
         )
-        doubt = f"{show(column.header)} runs from {numbers.min():.12g} to {numbers.max():.12g}, which look like {kind}."
+        doubt = f"{column.subject} runs from {numbers.min():.12g} to {numbers.max():.12g}, which look like {kind}."
         if not self.roles.life and read.stated(column, "time") is None:
             raise InputError(f"{doubt} {remedy}")
         warn(read.notes, "times_like_dates", f"{doubt} They are read as elapsed time. {remedy}")
@@ -122,7 +122,7 @@ def seconds_per_unit(read: NumberReader, column: Column) -> float:
     unit = read_unit(read.time_unit)
     if unit.dimension != "time":
         raise InputError(
-            f"{show(column.header)} holds dates, which cannot be counted in the scenario's time_unit, "
+            f"{column.subject} holds dates, which cannot be counted in the scenario's time_unit, "
             f'{show(read.time_unit)}. Write one such as time_unit = "h", or give the elapsed time in a column.'
         )
     return unit.size

@@ -1,10 +1,11 @@
-"""Units that stand above the headers: a row of them, or one that is merged over the columns of times."""
+"""Units that stand above the headers: a row of them, or one for all the columns of times, merged or in the corner."""
 
+import re
 from itertools import pairwise
 from typing import Any
 
 from ..._inputs.section import show
-from .header_text import header_unit, split_header
+from .header_text import header_unit, split_header, time_in
 from .numbers import is_number, suffix_of
 from .roles import Roles
 from .table import as_text
@@ -31,6 +32,21 @@ def join_split_header(top: dict[int, list[Any]], roles: Roles) -> None:
         if first and alone and unit and unit.dimension == "time" and all(map(is_number, times)):
             lower[:first], upper[:first] = upper[:first], [""] * first
             return
+
+
+def split_corner(headers: list[str], roles: Roles) -> list[str]:
+    """In a corner such as "Sample / Days", the first part names the column and the second the times beside it."""
+    for place, header in enumerate(headers if not roles.life else ()):
+        parts = re.fullmatch(r"(.+?) ?([\\/|]) ?(.+)", header)
+        if not (parts and roles.may_be_time(parts[3]) and any(map(time_in, headers[place + 1 :]))):
+            continue
+        # "Exposure / h" is a time with its unit, and the numbers beside it are labels.
+        named = any(roles.is_synonym(role, parts[1]) for role in ("unit", *roles.stress_names))
+        if named or (parts[2] == "\\" and not roles.may_be_time(parts[1])):
+            unit = header_unit(parts[3], roles.time_unit)
+            rest = [f"{each} {unit.label}" if unit and is_number(each) else each for each in headers[place + 1 :]]
+            return [*headers[:place], parts[1], *rest]
+    return headers
 
 
 def take_units(above: list[Any], headers: list[str], roles: Roles, notes: Notes) -> list[str]:

@@ -14,16 +14,17 @@ from .number_reader import NumberReader
 from .numbers import START, finite_numbers, holds_numbers, parse
 from .roles import Roles
 from .summaries import sums_up
+from .synonyms import PLACE
 from .table import Column, is_error
 from .wording import flag, quoted, warn
 
 _MAY_COUNT = {"number", "num", "n", "count", "counts", "frequency", "weight", "weights", "units", "failures", "anzahl"}
 _MAY_COUNT |= {"size", "specimens", "samples", "devices", "pcs", "qty", "quantity", "replicates"}
-_NAMES_A_PLACE = re.compile(
-    r"\b(id|index|row|serial|batch|lot|subset|group|chamber|oven|slot|position|socket|channel|board|rack|fixture"
-    r"|station|operator|run|order|rep|replicate|year)\b"
-)
 _STRESS = re.compile(r"\b(temp\w*|volt\w*|humidity|rh|current|load|pressure|stress)\b")
+_SURVIVORS = re.compile(
+    r"\b(surviv\w*|suspen\w*|censored|removed|withdrawn|at risk|remaining|passed|passing|unfailed|alive|still)\b"
+)
+_SPREAD = re.compile(r"\b(sd|s d|st(an)?d(ard)?|st ?dev|sem)\b")
 _EXCLUDES = re.compile(r"\b(exclud\w*|includ\w*|omit\w*|ignore\w*|(in)?valid|outlier|reject\w*|discard\w*)\b")
 
 
@@ -31,8 +32,9 @@ def ask_about_counts(roles: Roles) -> None:
     for column in roles.free if roles.is_open("count") else ():
         header = words(column.header)
         # "Lot size" counts units, and "Lot number" does not.
-        hints = {*header.split()} - ({"number", "num"} if _NAMES_A_PLACE.search(header) else set())
-        if _MAY_COUNT & hints and holds_numbers(column) and not (hints & {"size"} and split_header(column.header)[1]):
+        hints = {*header.split()} - ({"number", "num"} if PLACE.search(header) else set())
+        measured = hints & {"size", "frequency", "weight"} and split_header(column.header)[1]
+        if _MAY_COUNT & hints and holds_numbers(column) and not measured:
             raise InputError(f"{show(column.header)} may count the units of each row. {_count_remedy(roles, column)}")
 
 
@@ -62,12 +64,16 @@ def _possible_role(column: Column, frame: pd.DataFrame, roles: Roles, layout: st
         return "it may mark rows to leave out. All rows are fitted: delete those that should not be."
     if roles.life and varies and re.search(r"\b(mode|cause|mechanism)s?\b", header):
         return "it may tell modes of failure apart, and all are fitted as one. To fit one, mark the others censored."
+    if layout == "long" and _SPREAD.search(header) and any(sums_up(each.header) for each in roles.readings):
+        return "it shows that each reading may be a mean. Each row is fitted as one unit: give their own readings."
     if not holds_numbers(column) or (sums_up(column.header) and not roles.life) or counts_rows(column):
         return None
-    if is_error(column.header) or not (column.named or _NAMES_A_PLACE.search(header)):
+    if is_error(column.header) or not (column.named or PLACE.search(header)):
         return "it holds numbers under no header. Give it one, or delete it."
     numbers = finite_numbers(column, read.mark(column), 1000)
-    if _NAMES_A_PLACE.search(header) or not len(numbers):
+    if len(numbers) and _completes_the_time(column, numbers, roles, read):
+        return f"it may be the rest of the time in {show(roles.taken['time'].header)}. If it is, add the two up."
+    if PLACE.search(header) or not len(numbers):
         return None
     doubt = (
         _possible_role_in_life(column, numbers, roles, read)
@@ -78,6 +84,7 @@ def _possible_role(column: Column, frame: pd.DataFrame, roles: Roles, layout: st
     stress = _STRESS.search(header) or (unit and unit.dimension == "temperature")
     # A second column of a stress that the scenario has, or a room's temperature that wavers, is only a record.
     known = any(roles.is_synonym(name, word) for name in roles.stress_names for word in header.split())
+    known |= bool(re.search(r"\b(room|lab)\b", header))
     if stress and not known and 2 * len(numbers) <= len(column.codes) and np.ptp(numbers) > 0.1 * np.abs(numbers).max():
         return "it may be a stress, and its levels are pooled. Add it to the scenario, or fit each level alone."
     return None if stress else doubt
@@ -85,6 +92,30 @@ def _possible_role(column: Column, frame: pd.DataFrame, roles: Roles, layout: st
 
 def _whole(numbers: Floats) -> bool:
     return bool((numbers >= 0).all() and (numbers % 1 == 0).all() and numbers.max() > 1)
+
+
+def _share_of_time_unit(column: Column, roles: Roles, read: NumberReader) -> float:
+    """The size of the column's unit of time in that of the time; NaN unless both headers state one."""
+    own, time = split_header(column.header)[1], roles.taken.get("time")
+    unit = read.stated(time, "time") if time else None
+    return own.size / unit.size if own and unit and own.dimension == unit.dimension == "time" else np.nan
+
+
+def _completes_the_time(column: Column, numbers: Floats, roles: Roles, read: NumberReader) -> bool:
+    """Whether the column is as the minutes beside whole hours."""
+    share = _share_of_time_unit(column, roles, read)
+    if not (share < 1 and len(numbers) > 1 and numbers.max() * share < 1) or split_header(column.header)[0]:
+        return False
+    return not (finite_numbers(roles.taken["time"], read.mark(roles.taken["time"]), 1000) % 1).any()
+
+
+def _restates_the_time(column: Column, roles: Roles, read: NumberReader) -> bool:
+    """Whether the column is the time again, rounded in another unit."""
+    share = _share_of_time_unit(column, roles, read)
+    if np.isnan(share) or share == 1:
+        return False
+    own, time = (parse(each, read.mark(each))[0][each.codes] for each in (column, roles.taken["time"]))
+    return bool((np.abs(own * share - time) <= max(share, 1) * 0.51).all())
 
 
 def _precedes_the_time(column: Column, roles: Roles, read: NumberReader) -> bool:
@@ -103,14 +134,18 @@ def _possible_role_in_life(column: Column, numbers: Floats, roles: Roles, read: 
             f"is a clock's reading at the start, give {flag('column', roles.name(column), 'start')}; if it opens the "
             "interval of failure, name the two ends time_low and time_high."
         )
-    if re.search(r"\b(surviv\w*|suspen\w*|censored|removed|withdrawn|at risk)\b", header) and _whole(numbers):
+    if _SURVIVORS.search(header) and _whole(numbers):
         return "it may count survivors. Give them rows of their own, with their number as the count."
+    if _restates_the_time(column, roles, read):
+        return None
     if _precedes_the_time(column, roles, read):
         return (
             "it may be the last time that each unit was seen working, and failures are fitted as exact. If it is, "
             f"give {flag('column', roles.name(column), 'time_low')}."
         )
-    if roles.is_open("count") and _whole(numbers) and split_header(column.header)[1] is None:
+    # A row with a serial number is one unit.
+    serial = "unit" in roles.taken and re.match(r"(serial|s ?n)\b", words(roles.taken["unit"].header))
+    if roles.is_open("count") and not serial and _whole(numbers) and split_header(column.header)[1] is None:
         return f"it may count the units of each row. {_count_remedy(roles, column)}"
     if roles.may_be_time(column.header) and "time_high" not in roles.taken and "time" not in roles.chosen:
         return "it may be an end of an interval. If so, name the two ends time_low and time_high."

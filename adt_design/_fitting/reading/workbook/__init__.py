@@ -20,6 +20,7 @@ import pandas as pd
 from ...._errors import InputError
 from ...._inputs.section import show
 from ...rows import rows_named
+from ..dates import is_date
 from ..numbers import is_number
 from ..roles import Roles
 from ..survivors import SURVIVAL
@@ -167,11 +168,25 @@ def _holds_a_row(sheet: _Sheet) -> bool:
     return False
 
 
+def _is_diary(head: list[list[Any]], counts: list[int]) -> bool:
+    """Whether the only figures are a running number and one date a row, as in a list of revisions."""
+    figures = [[cell for cell in row if is_measured(cell)] for row, count in zip(head, counts, strict=True) if count]
+    if not figures or not all(len(row) == 2 and is_date(row[1]) for row in figures):
+        return False
+    running = [row[0] for row in figures] == list(range(1, len(figures) + 1))
+    return running and not any(
+        _LIFE.is_synonym(role, str(cell)) for role in ("unit", "failed") for row in head for cell in row
+    )
+
+
 def _holds_data(sheet: _Sheet) -> bool:
-    rows = [[cell for cell in row if cell != ""] for row in _head(sheet)]
+    head = _head(sheet)
+    rows = [[cell for cell in row if cell != ""] for row in head]
     if sheet.name == "Instructions" and all(isinstance(cell, str) for row in rows for cell in row):
         return False  # A run sheet's second sheet, which quotes settings and dates.
     counts = [sum(map(is_measured, row)) for row in rows]
+    if _is_diary(head, counts):
+        return False
     if sum(count >= 2 for count in counts) >= 2:
         return True
     # Times of failure need only one column of numbers, but then they have a header.
