@@ -188,6 +188,14 @@ def test_a_pass_or_fail_test_that_a_good_product_would_mostly_fail_is_not_sound(
     assert (result.plan.units, result.gap, advice.sound) == (24, None, False)
     assert advice.probability == pytest.approx(math.exp(-24 * 100 / 2000), abs=0.04)
     assert adt.recommend(scenario.replace(advice.remedies[0].set)).recommendation.sound
+    assert "life is 1.05 times the required" in " ".join(
+        str(adt.recommend(scenario.replace({"model.life.mean": 1050}))).split()
+    )
+    # One failure takes 3,890 unit-hours at 90%, and 30 units have only 3,000.
+    limited = scenario.replace({"test.max_units": 30})
+    remedies = adt.recommend(limited).recommendation.remedies
+    assert [list(remedy.set)[1:] for remedy in remedies] == [["test.max_units"], ["test.duration"]]
+    assert all(adt.recommend(limited.replace(remedy.set)).recommendation.sound for remedy in remedies)
 
 
 FEW_INSPECTIONS = {

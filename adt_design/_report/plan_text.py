@@ -90,6 +90,11 @@ def unsound_sentences(result: "Result") -> list[str]:
     nothing_helps = (
         "No remedy was found in more units or time. Check [model], the range of the stresses and the reading times."
     )
+    if result.demonstration:
+        nothing_helps = (
+            f"No larger test was found that would do. The guessed life is {number(result.demonstration.life_ratio, 3)} "
+            "times the required one. Check [model], or require less."
+        )
     opening = "No sound plan was found within the scenario's limits. The one below is the best that was found."
     return [opening, *advice.shortcomings, *(remedies or [nothing_helps])]
 

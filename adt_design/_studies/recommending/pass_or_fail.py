@@ -2,10 +2,12 @@
 
 import math
 from contextlib import suppress
+from typing import Any
 
 from ..._constraints import LEAST_GROUP
 from ..._errors import InputError, NoPlanError
 from ..._inputs.time_units import unit_for
+from ..._planning.demonstration.chances import Requirement
 from ..._planning.evaluation import evaluate_plan
 from ..._planning.optimization import best_plan
 from ..._planning.result import Recommendation, Remedy, Result
@@ -14,6 +16,7 @@ from ..._setup import Setup
 from ..simulate import simulate
 from ..simulated_test import MOST_ROWS
 from .reasons import THE_OPTIMUM, price_sentence
+from .remedies import list_remedies, settings_text
 
 _RUNS = 2000
 _LEAST_CHANCE = 0.5
@@ -58,15 +61,28 @@ def _without_token_groups(setup: Setup, optimum: Result) -> Result:
 
 
 def _remedies(setup: Setup) -> list[Remedy]:
-    """The fewest allowed failures with which a good product is likely to pass."""
+    """More allowed failures, with more units or time where the scenario's limits leave no room for them."""
+    if remedy := _with_more_failures(setup, {}):
+        return [remedy]
+    if Requirement.of(setup).margin <= 1:
+        return []
+    roomier = list_remedies(setup, lambda changed: _with_more_failures(changed, {}) is not None)
+    return list(filter(None, (_with_more_failures(setup, each.set) for each in roomier)))
+
+
+def _with_more_failures(setup: Setup, others: dict[str, Any]) -> Remedy | None:
+    """The fewest allowed failures with which a good product is likely to pass, after the `others` changes."""
     goal = setup.goal.demonstrate
     allowed = (goal and goal.failures) or 0
     for failures in (allowed + more for more in (1, 2, 3, 5, 8, 13, 21, 34)):
-        changed = setup.replace(changes := {"goal.demonstrate.failures": failures})
-        with suppress(InputError, NoPlanError):
+        changed = setup.replace(changes := {"goal.demonstrate.failures": failures, **others})
+        try:
             result = _without_token_groups(changed, best_plan(changed))
-            if (result.probability or 0.0) >= _LEAST_CHANCE:
-                units, length = result.plan.units, f"{result.plan.duration:,.10g}"
-                size = f"It takes {units:,} units for {length} {unit_for(length, setup.time_unit)}".strip()
-                return [Remedy(changes, f"A larger test is sound: set goal.demonstrate.failures = {failures}. {size}.")]
-    return []
+        except (InputError, NoPlanError):
+            # More failures only take a larger test still.
+            return None
+        if (result.probability or 0.0) >= _LEAST_CHANCE:
+            length = f"{result.plan.duration:,.10g}"
+            size = f"{result.plan.units:,} units for {length} {unit_for(length, setup.time_unit)}".strip()
+            return Remedy(changes, f"A larger test is sound: set {settings_text(changes)}. It takes {size}.")
+    return None

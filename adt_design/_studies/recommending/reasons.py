@@ -41,7 +41,8 @@ def list_shortcomings(trial: Trial) -> list[str]:
         sentences.append(
             f"If {trial.surprise}, it gives no estimate in {_share(trial.no_estimate_if_wrong)} of simulated tests."
         )
-    if not trial.keeps_its_promise:
+    # The spread of the few runs that are left says nothing.
+    if not trial.keeps_its_promise and trial.no_estimate < 0.5:
         doubt = ", and a few stray so far that it may be more" * (1 < (trial.widening or 0.0) <= MOST_WIDENING)
         sentences.append(
             f"Its simulated estimates spread {trial.widening:.2f} times as widely as its standard error says{doubt}."

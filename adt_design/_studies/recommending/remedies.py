@@ -57,8 +57,11 @@ def _helps(setup: Setup, changes: Changes, is_sound: Callable[[Setup], bool]) ->
 
 
 def _remedy(words: str, changes: Changes) -> Remedy:
-    settings = listed([f"{key} = {_written(value)}" for key, value in changes.items()])
-    return Remedy(changes, f"With {words} a plan is sound: set {settings}.")
+    return Remedy(changes, f"With {words} a plan is sound: set {settings_text(changes)}.")
+
+
+def settings_text(changes: Changes) -> str:
+    return listed([f"{key} = {_written(value)}" for key, value in changes.items()])
 
 
 def _written(value: Any) -> str:
