@@ -110,3 +110,13 @@ def test_the_rule_that_holds_a_level_at_max_is_not_advised_where_units_would_wea
     assert "fix its stress and its share in test.levels" in warnings("lumen_maintenance", changes)["model_unchecked"]
     levels = [{}, {"temperature": 65, "share": 0.2}, {}]
     assert "model_unchecked" not in warnings("lumen_maintenance", changes | {"test.levels": levels})
+
+
+def test_a_chance_that_rests_on_a_few_units_that_differ_is_not_to_be_trusted():
+    changes = {"test.units": None, "cost.unit": 1, "goal.precision": {"factor": 1.3, "probability": 0.9}}
+    scenario = bundled("lumen_maintenance", changes)
+    result = adt.optimize(scenario)
+    ratios = adt.simulate(scenario, result, 600, 1).estimates / result.estimate
+    assert ((ratios > 1 / 1.3) & (ratios < 1.3)).sum() / 600 < result.probability - 0.04
+    assert "units differ" in dict(result.warnings)["rough_probability"]
+    assert "rough_probability" not in warnings("lumen_maintenance", changes | {"goal.precision.factor": 1.05})

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from .._constraints import LEAST_GROUP
 from .._display import listed
 from .._errors import Caution, InputError
 from .._inputs.plan import Batch, Group, Plan, stresses_of
@@ -26,6 +27,7 @@ from .result import LevelOutcome
 
 _FRAGILE, _FRAGILE_IF_WRONG = 0.02, 0.1
 FEW_FAILURES = 5
+_FEW_UNITS = 30
 _LARGE_CV = 0.5
 _AT_USE = 0.02
 _TOKEN = 0.15
@@ -416,9 +418,19 @@ _SMALL_SAMPLE = {
 """The warnings under which simulated tests stray far from large-sample theory."""
 
 
+def _rests_on_few_units(evidence: Evidence) -> bool:
+    """No number of readings makes up for few units, where the spread among them has to be estimated."""
+    model, groups = evidence.setup.model, evidence.plan.groups
+    if not any(each.name in model.unit_effects for each in model.estimated):
+        return False
+    is_token = not evidence.setup.earlier and any(group.units < LEAST_GROUP for group in groups)
+    return is_token or sum(group.units for group in groups) < _FEW_UNITS
+
+
 def _rough_probability(evidence: Evidence, found: list[Caution]) -> list[Caution]:
     codes = dict(found)
     causes = [cause for code, cause in _SMALL_SAMPLE.items() if code in codes]
+    causes += ["units differ, and too few are tested"] * _rests_on_few_units(evidence)
     if evidence.probability is None or not causes:
         return []
     setup, other = evidence.setup, ""
@@ -438,5 +450,5 @@ def list_warnings(evidence: Evidence, whole: Evidence) -> tuple[Caution, ...]:
     """`whole` has any earlier test too."""
     subjects = {code: whole if code in _OF_THE_WHOLE_TEST else evidence for code in _CHECKS}
     found = [Caution(code, text) for code, each in subjects.items() if each.levels and (text := _CHECKS[code](each))]
-    found += [*mixing_warnings(evidence.setup.model), *_rough_probability(evidence, found)]
+    found += [*mixing_warnings(evidence.setup.model), *_rough_probability(whole, found)]
     return (*found, *broken_limits(evidence))
