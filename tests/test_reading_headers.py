@@ -113,6 +113,7 @@ def test_the_time_again_in_days():
     [
         (LIFE, FAILURES.rename(columns={"count": "Pieces per board"}), "may count the units"),
         (LIFE, FAILURES.dropna().assign(Remaining=np.arange(10, 0, -1) * 2), "may count survivors"),
+        (LIFE, pd.DataFrame({"Hours": [310, 640, 900, 900, 900], "RH": 75}), "as survivors would"),
         (LIFE, LIVES.rename(columns={"Hours": "Inspection time"}), "when they were found"),
         (LIFE, LIVES.assign(**{"Time (d)": LIVES.Hours // 24, "Hours": LIVES.Hours % 24}), "rest of the time"),
         (STRENGTH, READINGS.rename(columns={"time": "sqrt(hours)"}), "a function of it"),
@@ -123,7 +124,7 @@ def test_headers_that_raise_a_doubt(scenario, frame, doubt):
     assert [doubt in warning.message for warning in read_data(scenario, frame).warnings] == [True]
 
 
-@pytest.mark.parametrize("label", ["Med.", "LSL", "% change"])
+@pytest.mark.parametrize("label", ["Med.", "LSL", "Total-3", "% change"])
 def test_rows_that_are_no_units(tmp_path, label):
     rows = [[row[0], None if place % 3 else row[1], *row[2:]] for place, row in enumerate(WIDE)]
     data = read_data(STRENGTH, save_text(tmp_path, [["Sample", "Temp", *HOURS], *rows, [label, None, *[70] * 6]]))

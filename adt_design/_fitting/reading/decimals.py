@@ -47,7 +47,7 @@ def _find_decimal(shown: Mapping[Column, list[str]], readings: Sequence[Column],
         # A column in which every number has a point and three digits is an instrument's fixed format.
         if doubtful[1] == "," or separator == ";" or re.search(r"(?m)^[1-9]\d*$", column.text):
             raise InputError(
-                f"In {show(column.header)}, the mark in {show(doubtful[0])} may be a decimal mark or group "
+                f"In {column.mention}, the mark in {show(doubtful[0])} may be a decimal mark or group "
                 f"thousands. Name the decimal mark with {flag('decimal', '.')} or {flag('decimal', ',')}."
             )
     return mark
@@ -70,8 +70,8 @@ def _groups_thousands(column: Column) -> bool:
 def _two_marks(column: Column, doubtful: re.Match[str], witness: Column, mark: str) -> InputError:
     other = doubtful[1]
     return InputError(
-        f"The file may have two decimal marks: {show(witness.header)} has a decimal {MARKS[mark]}, and "
-        f"{show(column.header)} has a {MARKS[other]} in {show(doubtful[0])}. If that is a decimal {MARKS[other]}, give "
+        f"The file may have two decimal marks: {witness.mention} has a decimal {MARKS[mark]}, and "
+        f"{column.mention} has a {MARKS[other]} in {show(doubtful[0])}. If that is a decimal {MARKS[other]}, give "
         f"{flag('decimal', other)}; if it groups thousands, give {flag('decimal', mark)}."
     )
 

@@ -18,7 +18,7 @@ from .numbers import holds_numbers
 from .roles import Roles
 from .status import Status, holds_flags, read_status, role_by_legend, speaks_of_survival
 from .steps import last_seen
-from .table import NOT_AVAILABLE, Mask, Table
+from .table import NOT_AVAILABLE, Indices, Mask, Table
 from .times import Times
 from .unused import ask_about_counts
 from .wording import Notes, flag, quoted, refuse_rows, warn
@@ -125,6 +125,18 @@ def _check_exact(roles: Roles, status: np.ndarray, notes: Notes) -> None:
         )
 
 
+def _check_last_time(time: Floats, rows: Indices, notes: Notes) -> None:
+    """Where no column gives the status, rows that pile up at the last time may be those that outlived the test."""
+    last = time == time.max()
+    if last.sum() >= 3 and last.sum() > np.unique(time[~last], return_counts=True)[1].max(initial=0):
+        warn(
+            notes,
+            "assumed_failed",
+            f"Every row is fitted as a failure, but {rows_named(rows[last])} share the last time, as survivors would. "
+            f"If they are, add a column named failed with 1 or 0; if not, give {flag('column', '', 'failed')}.",
+        )
+
+
 def _no_status(roles: Roles) -> InputError:
     flags = sorted(filter(holds_flags, roles.free), key=lambda column: not speaks_of_survival(column.header))
     none = f"if every unit failed, give {flag('column', '', 'failed')}"
@@ -186,6 +198,8 @@ def _intervals(
     )
     log = read_log(roles, time, status, stresses, read)
     kept = log.kept if log else np.ones(len(rows), dtype=bool)
+    if not {"failed", "censored"} & {*taken, *roles.chosen} and "time_high" not in taken:
+        _check_last_time(time, rows, read.notes)
     if log is None:
         _check_exact(roles, status[single], read.notes)
     blank = kept & single & (status == Status.BLANK)

@@ -27,6 +27,8 @@ _MOST_LABELS = 20_000
 SUMMARY = re.compile(rf"(?i)({_SURE}|{_UNSURE})\.?:?$")
 """A cell that is such a word and no more."""
 _WITHIN = re.compile(rf"(?i)(.*[\W_])?({_SURE})(?![^\W\d_])")
+_NUMBERED = re.compile(r".*[-_#]\d+$")
+"""Such as "Total-3", which may as well be a unit."""
 _SURELY = re.compile(rf"(?i)({_SURE})\.?:?$")
 
 
@@ -98,6 +100,8 @@ def summary_rows(roles: Roles, notes: Notes) -> Mask:
             continue
         if column is unit and alone.any() and not sure.any():
             warn_of(column, alone, "They were left out; relabel any that is a unit")
+        if column is unit and sure.any() and (numbered := sure & whole.matches(_NUMBERED)).any():
+            warn_of(whole, numbered, "They were left out; relabel any that is a unit")
         note_skipped(whole, sure | alone, roles.rows, notes)
         found |= sure | alone
     # A free column that is filled throughout holds properties of the units, such as their type.

@@ -150,9 +150,14 @@ class Column:
         return replace(self, header=header or f"column {number}", named=bool(header))
 
     @property
+    def mention(self) -> str:
+        """The column, within a sentence."""
+        return HEADER_ROW if self.header == HEADER_ROW else show(self.header)
+
+    @property
     def subject(self) -> str:
-        """The column, as the first words of a message."""
-        return HEADER_ROW.capitalize() if self.header == HEADER_ROW else show(self.header)
+        """The same at the start of one."""
+        return self.mention[0].upper() + self.mention[1:]
 
     def cell(self, index: int) -> Any:
         return self.cells[self.codes[index]]

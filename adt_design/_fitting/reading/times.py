@@ -146,7 +146,7 @@ def date_order(read: NumberReader, columns: list[Column]) -> str:
     if len(orders) > 1:
         column = next(each for each in columns if each.text)
         raise InputError(
-            f"The dates in {show(column.header)}, such as {show(column.present[-1])}, may have the day or the month "
+            f"The dates in {column.mention}, such as {show(column.present[-1])}, may have the day or the month "
             f"first. If the day, give {flag('unit', 'dmy', 'time')}; if the month, {flag('unit', 'mdy', 'time')}."
         )
     return orders[0]
