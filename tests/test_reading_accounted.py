@@ -214,3 +214,21 @@ def test_c_beside_s_is_asked_about():
     marks = EXACT.drop(columns="failed")
     refusal(LIFE, marks.assign(status=np.where(SURVIVED, "S", "C")), "complete or censored. Write F for a failure")
     assert_exact(read_data(LIFE, marks.assign(status=np.where(SURVIVED, "S", "F"))))
+
+
+@pytest.mark.parametrize(
+    ("failure", "survivor", "hours"),
+    [
+        ("Failure time", "Suspension time", 1),
+        ("Time to failure (days)", "Censored at (days)", 24),
+        ("Hours to failure", "Runout hours", 1),
+    ],
+)
+def test_survivors_with_a_column_of_their_own(tmp_path, failure, survivor, hours):
+    times = {failure: EXACT.time.mask(SURVIVED) / hours, survivor: EXACT.time.where(SURVIVED) / hours}
+    apart = EXACT.drop(columns=["time", "failed"]).assign(**times)
+    assert_exact(read_data(LIFE, apart))
+    assert_exact(read_data(LIFE, save_text(tmp_path, rows_of(apart))))
+    refusal(LIFE, apart.fillna({survivor: 1000}), "only one of the two filled in")
+    refusal(LIFE, apart.rename(columns={survivor: "Suspension time (min)"}), "the same unit of time")
+    refusal(LIFE, apart.assign(**{survivor: apart[survivor].mask(apart.index == SURVIVED.idxmax())}), "time is missing")

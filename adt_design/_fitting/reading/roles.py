@@ -15,6 +15,7 @@ from .numbers import holds_numbers, suffix_of
 from .sheet_columns import set_aside_run_sheet
 from .side_by_side import refuse_side_by_side
 from .status import holds_flags, holds_status_words, role_by_header
+from .survivor_times import join_survivor_times
 from .synonyms import GROUP, INTERVAL_ENDS, LAST_SEEN, NUMBER, STRESS_SYNONYMS, SYNONYMS
 from .table import Column, Indices, Mask, clean
 from .units import read_unit
@@ -81,6 +82,7 @@ class Roles:
         refuse_side_by_side(self)
         set_aside_run_sheet(self)
         set_aside_measures(self)
+        join_survivor_times(self)
         dates = set_aside_dates(self)
         self._give_others()
         assign_dates(self, dates)
