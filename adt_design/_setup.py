@@ -173,7 +173,7 @@ class Setup:
         two_are_meant = terms or kind == "step" or 2 in map(len, self.lists_by_level.values())
         fewest = max(fewest, 2 if two_are_meant else 1)
         # After an earlier test, one free chamber can be enough.
-        fits = self.lab.chambers if self.earlier and self.lab and kind == "constant" else None
+        fits = self.lab.chambers if self.earlier and self.lab and kind != "step" else None
         return min(fewest, fits or fewest)
 
     def _check(self) -> None:

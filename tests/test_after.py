@@ -251,3 +251,11 @@ def test_units_that_are_not_on_test_cannot_be_kept_on():
     kept = {"groups": [{**FIRST_ROUND["groups"][0], "age": 100}]}
     with pytest.raises(adt.InputError, match="the earlier test has 100 of age 183"):
         adt.evaluate(bundled("adhesive_life"), kept, after=FIRST_ROUND)
+
+
+def test_one_free_chamber_is_enough_after_a_destructive_test():
+    test = {"kind": "destructive", "units": 48, "times": [0, 1, 3, 6]}
+    first = adt.Scenario.load(SCENARIOS.parent / "tests/cases/plans/vaccine.toml").replace({"test": test})
+    earlier, second = adt.optimize(first), first.replace({"test.units": 12})
+    one_level = adt.optimize(second.replace({"test.levels": 1}), after=earlier)
+    assert adt.optimize(second.replace({"lab.chambers": 1}), after=earlier).cv == pytest.approx(one_level.cv)

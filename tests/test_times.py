@@ -390,3 +390,18 @@ def test_the_kernels_run_uncompiled():
         [each.plan.to_dict(), 0, adt.simulate(scenario, each, runs=2).failed_fits] for scenario, each in results
     ]
     assert list(map(json.loads, done.stdout.splitlines())) == expected
+
+
+def test_new_units_do_not_fill_the_middle_level_of_a_compromise():
+    test = {"kind": "destructive", "units": 60, "times": [0, 1, 3, 6], "rule": "compromise"}
+    changes = {
+        "test": test,
+        "model.initial_sd": 0.02,
+        "model.drift_cv": 0.15,
+        "model.known": ["sigma"],
+        "target.p": 0.1,
+    }
+    vaccine = adt.Scenario.load(SCENARIOS.parent / "tests/cases/plans/vaccine.toml").replace(changes)
+    aged = [level for level in adt.optimize(vaccine).levels if level.duration]
+    _, middle, _ = sorted({level.stress["temperature"] for level in aged})
+    assert sum(level.units for level in aged if level.stress["temperature"] == middle) == 12

@@ -64,7 +64,7 @@ class DegradationPath(Model):
         self.threshold = table.threshold
         self.log_transform = table.transform == "log"
         self.levels_off = table.plateau is not None
-        self.description += ", which levels off" * self.levels_off
+        self.description += ". The path levels off" * self.levels_off
         self.signed = () if self.log_transform else ("initial",)
         self.sign = math.copysign(1.0, table.threshold - table.initial)
         if table.threshold == table.initial:

@@ -41,12 +41,16 @@ class PullPlans(PlanSpace):
         return super()._fewest_in_group(group) * (len(self._times(group)) if self.test.rule == "factorial" else 1)
 
     def _takes_new_units(self, times: list[Floats]) -> list[bool]:
-        """New units are the same at every level, so of the levels that nothing tells apart only the first has them."""
-        if self.rules["shared_units"] or len(set(self.measurement)) > 1:
+        """New units are the same at every level, so of the levels that nothing tells apart only the first has them.
+
+        They would fill a level's share and leave it nothing to show, so they go to one without a share if they can.
+        """
+        pinned, shares = [group.low == group.high for group in self.units], self._written_shares()
+        free = [level for level in range(self.count) if 0 in times[level] and not (pinned[level] or shares[level])]
+        if not free or self.rules["equal_failures"]:
             return [True] * self.count
-        pinned = [group.low == group.high for group in self.units]
-        first = next((level for level in range(self.count) if 0 in times[level] and not pinned[level]), None)
-        return [pinned[level] or level == first for level in range(self.count)]
+        is_priced_apart = len(set(self.measurement)) > 1
+        return [pinned[level] or level in (free if is_priced_apart else free[:1]) for level in range(self.count)]
 
     def _lay_out_schedules(self) -> list[Variable]:
         times, every_time = list(map(self._times, range(self.count))), self.test.rule == "factorial"
