@@ -46,7 +46,8 @@ def show(title: str, rows: list[dict]) -> None:
 def speedup(name: str, rounds: list[tuple[float, float]], target: float) -> Figure:
     """From our seconds and the baseline's in each round. A shared machine changes speed between rounds."""
     ratios = [theirs / ours for ours, theirs in rounds]
-    spread = f" ({len(rounds)} rounds, {min(ratios):,.0f} to {max(ratios):,.0f})" * (len(rounds) > 1)
+    digits = 2 if target < 10 else 0
+    spread = f" ({len(rounds)} rounds, {min(ratios):,.{digits}f} to {max(ratios):,.{digits}f})" * (len(rounds) > 1)
     ours, theirs = map(median, zip(*rounds, strict=True))
     return name + spread, ours, theirs, median(ratios), ">=", target
 
@@ -130,9 +131,10 @@ def scaling_figures(quick: bool) -> Iterator[Figure]:
     for row in fitting.likelihood_interval_cost():
         name = f"Fit of 100,000 rows ({row['case']}): share added by the likelihood interval"
         yield name, row["seconds"], row["seconds_without"], row["added"], "<=", 0.5
-    cores = sweep.two_cores_against_one(quick)
-    seconds = cores["two_cores_seconds"], cores["one_core_seconds"]
-    yield f"Sweep of {cores['points']:,} points: times faster on two cores", *seconds, cores["speedup"], ">=", 1.6
+    points, rounds = (200, 1) if quick else (1000, 7)
+    yield speedup(
+        f"Sweep of {points:,} points: times faster on two cores", sweep.two_cores_against_one(points, rounds), 1.6
+    )
     if sys.platform == "linux":
         every, one, count = planning.front_on_cores()
         yield f"Front of the LED step test: times faster on {count} cores", every, one, one / every, ">=", 1.6

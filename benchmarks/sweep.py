@@ -5,7 +5,6 @@ Each measurement runs in an interpreter of its own, so that it pays for starting
 
 import json
 import resource
-import statistics
 import subprocess
 import sys
 import time
@@ -16,12 +15,9 @@ import adt_design as adt
 LED = Path(__file__).parent.parent / "scenarios" / "led_gamma.toml"
 
 
-def two_cores_against_one(quick: bool) -> dict[str, float]:
-    """The median seconds of a sweep in one process and in two, taken in turns."""
-    points, repeats = (200, 1) if quick else (1000, 3)
-    runs = [[_in_fresh_process(points, workers)["seconds"] for workers in (1, 2)] for _ in range(repeats)]
-    one, two = map(statistics.median, zip(*runs, strict=True))
-    return {"points": points, "one_core_seconds": one, "two_cores_seconds": two, "speedup": one / two}
+def two_cores_against_one(points: int, rounds: int) -> list[tuple[float, float]]:
+    """For each round, the seconds of a sweep in two processes and in one."""
+    return [(_in_fresh_process(points, 2)["seconds"], _in_fresh_process(points, 1)["seconds"]) for _ in range(rounds)]
 
 
 def memory(quick: bool) -> dict[str, float]:

@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import gc
 import os
 import pickle
 import signal
@@ -33,6 +34,8 @@ def _unpacked(work: bytes) -> Any:
 
 def prepare(parent: int) -> None:
     """Make this process a silent worker, which does not outlive its parent."""
+    # Loading the libraries makes many objects and no garbage, and collecting would add a tenth to it.
+    gc.set_threshold(100_000)
     # Ctrl-C is for the parent alone.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     # What an optimizer prints must stay out of the results. A fault shows once, when the parent takes the item over.
