@@ -132,12 +132,11 @@ def scaling_figures(quick: bool) -> Iterator[Figure]:
         name = f"Fit of 100,000 rows ({row['case']}): share added by the likelihood interval"
         yield name, row["seconds"], row["seconds_without"], row["added"], "<=", 0.5
     points, rounds = (200, 1) if quick else (1000, 7)
-    yield speedup(
-        f"Sweep of {points:,} points: times faster on two cores", sweep.two_cores_against_one(points, rounds), 1.6
-    )
+    sweeps = sweep.two_cores_against_one(points, rounds)
+    yield speedup(f"Sweep of {points:,} points: times faster on two cores", sweeps, 1.6)
     if sys.platform == "linux":
-        every, one, count = planning.front_on_cores()
-        yield f"Front of the LED step test: times faster on {count} cores", every, one, one / every, ">=", 1.6
+        fronts = [planning.front_on_cores() for _ in range(rounds)]
+        yield speedup(f"Front of the LED step test: times faster on {len(os.sched_getaffinity(0))} cores", fronts, 1.6)
     memory = sweep.memory(quick)
     name = f"Sweep, {memory['small_points']:,} to {memory['large_points']:,} points"
     yield f"{name}: times the memory, table aside", None, None, memory["growth"], "<=", 1.1

@@ -50,8 +50,8 @@ def picking_seconds(repeats: int) -> float:
     return planning_seconds(scenario, repeats)
 
 
-def front_on_cores() -> tuple[float, float, int]:
-    """Seconds for the front of the LED step test on every core and on one, and the number of cores. Needs Linux."""
+def front_on_cores() -> tuple[float, float]:
+    """Seconds for the front of the LED step test on every core and on one. Needs Linux."""
     scenario, cores, fronts = bundled("led_gamma_step"), os.sched_getaffinity(0), []
     adt.pareto(scenario, max_points=2)
     every = _once(lambda: fronts.append(adt.pareto(scenario).to_json()))
@@ -62,7 +62,7 @@ def front_on_cores() -> tuple[float, float, int]:
         os.sched_setaffinity(0, cores)
     if fronts[0] != fronts[1]:
         raise RuntimeError("The front depends on the number of cores.")
-    return every, one, len(cores)
+    return every, one
 
 
 def against_surpyval() -> dict[str, float]:
