@@ -20,6 +20,8 @@ _DATE = re.compile(
     rf"(?i)(?:[^\W\d_]{{2,10}}\.?,? )??{_PART}([-/. ]) ?{_PART}[-/., ] ?(\d{{1,4}})"
     r"(?:(?:T|,? +)(\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[AP]M)?) ?(?:Z|UTC|([-+])(\d\d):?(\d\d)?)?)?"
 )
+_RUN_TOGETHER = re.compile(r"(\d\d?)([A-Za-z]{3})(\d{4})(?:[: ](?=\d)|$)")
+"""As JMP and SAS write a date: 02Mar2026:09:00:00."""
 _DURATION = re.compile(r"(?i)(?:(\d+) ?d(?:ays?)?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))? ?([AP]M)?")
 _EPOCH = datetime(1970, 1, 1)
 # The numbers that stand for the years from about 1990 to 2050, and what one of them is in seconds since 1970.
@@ -27,6 +29,7 @@ _SERIALS = {
     "a spreadsheet's dates": (32_800, 55_000, lambda number: np.round((number - 25_569) * DAY, 1)),
     "dates written as year, month and day": (19_900_101, 20_501_231, lambda number: _compact(int(number))),
     "Unix seconds": (6.3e8, 2.6e9, lambda number: number),
+    "JMP's dates": (2.7e9, 4.6e9, lambda number: number - 24_107 * DAY),
     "Unix milliseconds": (6.3e11, 2.6e12, lambda number: number / 1000),
     "Unix nanoseconds": (6.3e17, 2.6e18, lambda number: number / 1e9),
     "MATLAB's dates": (726_800, 749_000, lambda number: np.round((number - 719_529) * DAY, 1)),
@@ -100,7 +103,10 @@ def _compact(number: int) -> float:
 
 def _written(text: str, order: str) -> float | None:
     """`order` serves only where the text leaves it open: the year first, a month's name or points settle it."""
-    if not (match := _DATE.fullmatch(text)):
+    match = _DATE.fullmatch(text)
+    if not match and (joined := _RUN_TOGETHER.match(text)):
+        match = _DATE.fullmatch(f"{'-'.join(joined.groups())} {text[joined.end() :]}".strip())
+    if not match:
         return None
     first, mark, second, third, clock, sign, hours, minutes = match.groups()
     if first.isdigit() and len(first) == 4:

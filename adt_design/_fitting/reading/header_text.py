@@ -9,7 +9,7 @@ from functools import lru_cache
 from .dates import is_date, seconds_in
 from .numbers import suffix_of
 from .table import MOST_COLUMNS
-from .units import MULTIPLE, Unit, multiple_factor, read_unit
+from .units import MULTIPLE, Unit, multiple_factor, plain_multiples, read_unit
 
 _MULTIPLE_IN_HEADER = re.compile(
     r"(?i)(?<![a-z])(hundred|thousand|million|billion)s?(?![a-z])"
@@ -20,12 +20,13 @@ _TIME_WITHIN = re.compile(r"(?<![\d.,])(\d+(?:[.,]\d+)?)[ _-]?([^\W\d_]+)")
 
 def without_multiple(header: str) -> str:
     """ "Life (thousands)" is "Life", and "Millions of revolutions" is "revolutions"."""
-    rest = _MULTIPLE_IN_HEADER.sub(lambda match: match[0][0] * (match[0][0] in "(["), header)
-    return header if rest == header else re.sub(r"(?i)[(\[]\s*(in|x)?\s*[)\]]|\b(of|in)\b", " ", rest).strip(" _,")
+    rest = _MULTIPLE_IN_HEADER.sub(lambda match: match[0][0] * (match[0][0] in "(["), plain := plain_multiples(header))
+    return header if rest == plain else re.sub(r"(?i)[(\[]\s*(in|x)?\s*[)\]]|\b(of|in)\b", " ", rest).strip(" _,")
 
 
 def header_unit(header: str, wanted: Unit) -> Unit | None:
     """The unit that a header states, which may be the scenario's own, however rare, or only a multiple of it."""
+    header = plain_multiples(header)
     unit, bare = split_header(header)[1], without_multiple(header)
     if unit is not None and unit.known and (bare == header or without_multiple(unit.label) != unit.label):
         rare = len(words(wanted.label).split()) > 1 and unit.dimension != wanted.dimension
@@ -56,8 +57,8 @@ def words(header: str) -> str:
 @lru_cache(maxsize=MOST_COLUMNS)
 def split_header(header: str) -> tuple[str, Unit | None]:
     """The words of a header, and the unit that it states: "Temp (°C)", "temp_C", "DegreesC", "Hours Lower"."""
-    header = header[:200]
-    # ReliaSoft's failure or suspension is neither Fahrenheit nor seconds.
+    # ReliaSoft's month is a Monday outside brackets, and its failure or suspension neither Fahrenheit nor seconds.
+    header = plain_multiples(header[:200]).replace("(Mon)", "(months)")
     header = re.sub(r"(?i)[(\[]?(?<![a-z])F[ _]?(?:or|/)[ _]?S(?![a-z])[)\]]?", "failure or suspension", header)
     if match := re.fullmatch(r"(.*?)[(\[]([^()\[\]]+)[)\]](.*)", header):
         outside, inside = f"{match[1]} {match[3]}", re.sub(r"^in ", "", match[2].strip())

@@ -11,8 +11,9 @@ from ..rows import rows_named
 from .header_text import words
 from .numbers import is_number
 from .roles import Roles
+from .summaries import worded_rows
 from .table import Column, Mask
-from .wording import Notes, warn
+from .wording import Notes, quoted, warn
 
 _MOST_ROWS = 20_000
 """Longer files come from loggers, which write no means between the rows."""
@@ -42,7 +43,22 @@ def without_means(frame: pd.DataFrame, roles: Roles, layout: str, notes: Notes) 
         whose = f" of {show(frame['unit'][means].iloc[0])}" if "unit" in roles.taken and "unit" in frame else ""
         doubt = f"The numbers{whose} in {rows_named(rows[means])} are the means of the others in their groups."
         warn(notes, "summary_rows", f"{doubt} They are fitted as data; delete any that is not.")
+    elif "unit" in roles.taken and not roles.stacked:
+        _check_shared_labels(roles.taken["unit"], roles, notes)
     return frame
+
+
+def _check_shared_labels(unit: Column, roles: Roles, notes: Notes) -> None:
+    """Each level's mean stands under the same word, in whatever language, while each unit has only one level."""
+    stresses = [roles.taken[name] for name in roles.stress_names if name in roles.taken]
+    if not stresses or not (worded := worded_rows(unit)).any():
+        return
+    pairs = np.unique([unit.codes, *(stress.codes for stress in stresses)], axis=1)
+    shared = (np.bincount(pairs[0], minlength=len(unit.cells)) > 1)[unit.codes]
+    if (rows := worded & shared).any() and not shared[~worded].all():
+        cells = f"{show(unit.header)} has {quoted(unit.take(rows).cells)} at several stresses"
+        doubt = f"{cells}, so {rows_named(roles.rows[rows])} may sum up others."
+        warn(notes, "summary_rows", f"{doubt} They are fitted as units; delete any that is not, and number the others.")
 
 
 def _odd_rows(column: Column) -> Mask:

@@ -26,7 +26,8 @@ ELAPSED = "elapsed"
 """What it takes for the scenario's own unit, even if that has no name."""
 
 _PLAIN_WORDS = re.compile(
-    r"\b(\w*(time|zeit|dauer)\w*|t|age|duration|life|ttf|temps|tiempo|test|elapsed|total|ag(e?ing|ed)|exposure|operating"
+    r"\b(\w*(time|zeit|dauer)(s|stamp|points?|punkt|raum|\d+)?"
+    r"|t|age|duration|life|ttf|temps|tiempo|test|elapsed|total|ag(e?ing|ed)|exposure|operating"
     r"|inspect\w*|fail\w*|to|on|at|in|of|or|number|state|end|start|stop|begin|last|good|low\w*|high|upper|left|right"
     r"|from|[flrsu]|lo|hi|interval|bound|limit|endpoint|suspension|removal|column|\d+|the|row|headers|actual"
     r"|ok|seen|known|found|working|alive|running|pass\w*|functional|intact|check\w*|read|out|readout|prev\w*|prior"

@@ -20,6 +20,10 @@ from .synonyms import NUMBER
 from .table import Indices
 from .wording import Notes, flag, refuse_rows, warn
 
+_STEP_NUMBER = re.compile(
+    rf"((stress|fail\w*|last|final|in|at) )*(step|stufe|palier)( ({NUMBER}|at|of|fail\w*|reached))*"
+)
+
 
 class Steps(NamedTuple):
     starts: Floats
@@ -71,7 +75,7 @@ def _check_step_numbers(frame: pd.DataFrame, step: Indices, roles: Roles) -> Non
             f"{flag('column', roles.name(time), 'time')}."
         )
     for column in roles.free:
-        if roles.stacked or not re.fullmatch(rf"(stress |failure )?step( {NUMBER}| at failure)?", words(column.header)):
+        if roles.stacked or not _STEP_NUMBER.fullmatch(words(column.header)):
             continue
         rows = frame["row"].to_numpy()
         numbers = parse(column, ".")[0][column.codes[np.searchsorted(roles.rows, rows)]]

@@ -6,20 +6,23 @@ import numpy as np
 
 from ..._inputs.section import show
 from ..rows import rows_named
+from .header_text import words
 from .roles import Roles
+from .synonyms import PLACE
 from .table import Column, Indices, Mask, as_text
 from .wording import Notes, quoted, warn
 
 _SURE = (
     r"(grand |sub)?totals?|means?|averages?|avg|median|std?\.? ?(dev|err)\w*|standard (deviation|error)|variance"
     r"|mittelwert|durchschnitt|summe|gesamt|stabw|standardabweichung|moyenne|promedio"
+    r"|totale|totaal|gemiddelde|[eé]cart[ -]type|среднее|итого|平均值?|合[计計]"
     r"|geo(metric)? ?mean|summary|x\u0304|x[ -]?bar|mt[tb]f|[bl]\d\d? life|char(acteristic|\.)? life"
 )
 # These are also names, initials and units.
-_UNSURE = r"sum|ave|min(imum)?|max(imum)?|s\.?d|std?|sem|%?rsd|cv( ?%| \(%\))?|range|count|mw"
+_UNSURE = r"sum|ave|min(imum)?|max(imum)?|s\.?d|std?|moy|sem|%?rsd|cv( ?%| \(%\))?|range|count|mw"
 _UNSURE += r"|all|overall|ø|(\d\d ?% ?)?ci|((lower|upper) )?(spec )?limit|spec|med(?=\.)|[lu][sc]l|target"
 _STEMS = "tot mean av med st var mi durch sum ges moy max sd s.d sem cv range count mw all ø ci spec x\u0304"
-_STEMS += " bar mtt mtb life limit lsl usl lcl ucl target"
+_STEMS += " bar mtt mtb life limit lsl usl lcl ucl target gem cart сред итог 平均 合"
 _STATISTIC = re.compile(r"(?im)^(?:[μσηβn]|mu|sigma|eta|beta|shape|scale|[blt](?:0?[.,]1|1|5|10|50|63(?:[.,]2)?|90))$")
 """These also stand in series of labels, such as B1 to B12."""
 _MOST_LABELS = 20_000
@@ -27,8 +30,8 @@ _MOST_LABELS = 20_000
 SUMMARY = re.compile(rf"(?i)({_SURE}|{_UNSURE})\.?:?$")
 """A cell that is such a word and no more."""
 _WITHIN = re.compile(rf"(?i)(.*[\W_])?({_SURE})(?![^\W\d_])")
-_NUMBERED = re.compile(r".*[-_#]\d+$")
-"""Such as "Total-3", which may as well be a unit."""
+_NUMBERED = re.compile(r"(?i)(?!.*(?:\b(?:of|von|de|n|at|all)\b|=))(\D*)(\d+)$")
+"""Such as "Total-3" or "Mean Well 2", which may as well be a unit, and unlike "Mean of 3"."""
 _SURELY = re.compile(rf"(?i)({_SURE})\.?:?$")
 
 
@@ -71,14 +74,41 @@ def _in_alphabet(column: Column) -> Mask:
     return np.array([cell in following for cell in column.cells])[column.codes]
 
 
+def worded_rows(unit: Column) -> Mask:
+    """The rows that have words where most others have numbered labels."""
+    if len(unit.cells) > _MOST_LABELS:
+        return np.zeros(len(unit.codes), dtype=bool)
+    worded = np.array([not re.search(r"\d", as_text(cell)) for cell in unit.cells]) & ~unit.is_missing
+    return worded[unit.codes] & (3 * worded.sum() <= len(unit.present))
+
+
 def _strangers(roles: Roles, unit: Column, rows: Mask) -> Mask:
-    """Those of the rows that have words where the others have numbered labels, and no stress of their own."""
+    """Those of the rows that are worded, and have no stress of their own."""
     for name in roles.stress_names:
         rows = rows & (name not in roles.taken or ~roles.taken[name].filled)
-    if not rows.any() or len(unit.cells) > _MOST_LABELS:
-        return np.zeros_like(rows)
-    worded = np.array([not re.search(r"\d", as_text(cell)) for cell in unit.cells]) & ~unit.is_missing
-    return rows & worded[unit.codes] & (3 * worded.sum() <= len(unit.present))
+    return rows & worded_rows(unit) if rows.any() else rows
+
+
+def _incomplete(roles: Roles, *others: str) -> Mask:
+    """The rows that lack their time, their status, or a cell of the other roles."""
+    needed = [each.filled for role, each in roles.taken.items() if role in ("time", "time_low", "failed", *others)]
+    return np.asarray(~np.logical_and.reduce([np.ones(len(roles.rows), dtype=bool), *needed]))
+
+
+def _numbered_units(roles: Roles, unit: Column, rows: Mask) -> Mask:
+    """Those of the rows that are complete, and whose label's number is not that of a stress or of a batch."""
+    stresses = [roles.taken[name] for name in roles.stress_names if name in roles.taken]
+    settings = {
+        number
+        for each in stresses
+        for cell in each.take(rows).present
+        for number in re.findall(r"\d+", as_text(cell))[:1]
+    }
+    own = np.zeros(len(unit.cells), dtype=bool)
+    for code in np.unique(unit.codes[rows]):
+        label = _NUMBERED.match(as_text(unit.cells[code]))
+        own[code] = label is not None and label[2] not in settings and not PLACE.search(words(label[1]))
+    return rows & own[unit.codes] & ~_incomplete(roles, *roles.stress_names)
 
 
 def summary_rows(roles: Roles, notes: Notes) -> Mask:
@@ -101,7 +131,11 @@ def summary_rows(roles: Roles, notes: Notes) -> Mask:
         if column is unit and alone.any() and not sure.any():
             warn_of(column, alone, "They were left out; relabel any that is a unit")
         if column is unit and sure.any() and (numbered := sure & whole.matches(_NUMBERED)).any():
-            warn_of(whole, numbered, "They were left out; relabel any that is a unit")
+            if (units := _numbered_units(roles, whole, numbered)).any():
+                warn_of(whole, units, "They are fitted as units; delete any that is not")
+                sure &= ~units
+            if (numbered & ~units).any():
+                warn_of(whole, numbered & ~units, "They were left out; relabel any that is a unit")
         note_skipped(whole, sure | alone, roles.rows, notes)
         found |= sure | alone
     # A free column that is filled throughout holds properties of the units, such as their type.
@@ -114,8 +148,7 @@ def summary_rows(roles: Roles, notes: Notes) -> Mask:
             found |= marked
     for column in filter(_may_have_any, roles.free):
         unlabelled = np.ones(len(found), dtype=bool) if unit is None else ~unit.filled
-        needed = [each.filled for role, each in roles.taken.items() if role in ("time", "time_low", "failed")]
-        incomplete = ~np.logical_and.reduce([np.ones(len(found), dtype=bool), *needed])
+        incomplete = _incomplete(roles)
         sure = column.matches(_SURELY if column.named else _WITHIN) & ~found
         marked = sure | (column.matches(SUMMARY) & ~found & (sure.any() | (incomplete & unlabelled)))
         dropped = marked & unlabelled & ~marked.all()

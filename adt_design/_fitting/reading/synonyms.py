@@ -16,7 +16,7 @@ LAST_SEEN = (
 )
 _LOW = f"(low|lower|left|from|l|lo|{LAST_SEEN}( at)?)"
 _HIGH = "(high|upper|right|to|u|r|hi)"
-_THING = "(unit|sample|specimen|device|serial|part|item|dut|subject|component|probe)"
+_THING = "(unit|sample|specimen|device|serial|part|item|dut|subject|component|probe|coupon|muestra|echantillon)"
 NUMBER = "(id|no|nr|num|number|label|name)"
 SYNONYMS = {
     "time_low": rf"(({_TIME_WORDS}|interval|date) )*{_LOW}( ({_TIME}|date|bound|limit|endpoint))?",

@@ -46,6 +46,7 @@ class Times:
         read.self_described.add("time")
         start = roles.taken["start"] if roles.has("start") else None
         if start is None and roles.life:
+            _refuse_durations(read, column, instants(column, ORDERS[0]))
             raise InputError(
                 f"{column.subject} holds dates, and nothing tells when each unit started. Add a column named "
                 f"start with that date, or name one with {flag('column', 'HEADER', 'start')}; or give the time since "
@@ -155,10 +156,14 @@ def date_order(read: NumberReader, columns: list[Column]) -> str:
 def read_dates(read: NumberReader, column: Column, order: str) -> Floats:
     """For each row, seconds since 1970; NaN where the cell is blank."""
     seconds = instants(column, order, parse(column, read.mark(column))[0])
+    _refuse_durations(read, column, seconds)
     read.refuse_cells(column, np.isnan(seconds) & ~column.is_missing, "a date", "Write one, such as 2026-03-02 09:00.")
+    return seconds[column.codes]
+
+
+def _refuse_durations(read: NumberReader, column: Column, seconds: Floats) -> None:
     remedy = "It is a number or a duration in a date's format: format the column as numbers, or as [h]:mm."
     read.refuse_cells(column, seconds < _EARLIEST, "the date of a test", remedy)
-    return seconds[column.codes]
 
 
 def compare_with_dates(roles: Roles, read: NumberReader, times: Floats) -> None:

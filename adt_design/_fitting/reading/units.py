@@ -22,8 +22,15 @@ _NAMES = {
     "Pa": "pascal",
     "Hz": "hertz",
     "cycles": "cycle cyc zyklen",
-    "revolutions": "revolution rev",
+    "revolutions": "revolution rev umdrehungen",
     "%": "percent pct rh %rh",
+}
+_OTHER_TIMES = {
+    "hours": "betriebsstunden uur uren timmar часы часов 小时",
+    "days": "día giorno giorni dagen dagar dygn сут сутки дни дней 天",
+    "weeks": "settimane weken veckor",
+    "months": "mesi maanden",
+    "years": "année año anni",
 }
 _SYMBOL_PREFIXES = {
     "": 1,
@@ -40,6 +47,12 @@ _SYMBOL_PREFIXES = {
 _WORD_PREFIXES = {"": 1, "k": 1e3, "kilo": 1e3, "mega": 1e6, "milli": 1e-3, "micro": 1e-6}
 _MULTIPLES = {"hundred": 1e2, "thousand": 1e3, "million": 1e6, "billion": 1e9}
 MULTIPLE = r"(?:[x×*] ?)?(?:(hundred|thousand|million|billion)s?+|(10+|1[, ]000)(?:'?s(?= ))?|1(?:0\^|e)(\d))"
+_COUNTED = "(?i:hours|hrs|cycles|revolutions|revs)"
+_SPELLINGS = {
+    "million": r"(?i:mio\.?|mill\.|millionen|millones|milioni|(?<!\d)1[,. ']000[,. ']000)|(?<=s_)e6"
+    rf"|M(?= {_COUNTED})",
+    "thousand": rf"(?i:tsd\.?|tausend|milliers)|(?<=[(\[])['’]?000['’]?s?|(?<=s_)e3|k(?= {_COUNTED})",
+}
 _LABEL = re.compile(r"[A-Za-z]{1,3}(?<!x)(10+| 100?)")
 """S10 is the tenth specimen, and not ten seconds."""
 _TEMPERATURES = {"celsius": "C", "centigrade": "C", "kelvin": "K", "kelvins": "K", "fahrenheit": "F"}
@@ -67,8 +80,16 @@ class Unit:
 
 
 @lru_cache(maxsize=MOST_COLUMNS)
+def plain_multiples(text: str) -> str:
+    """The text with "Mio.", "Tsd." or "(000s)" spelt as `MULTIPLE` has them."""
+    for word, spellings in _SPELLINGS.items():
+        text = re.sub(rf"(?<![^\W_])(?:{spellings})(?![^\W_])", word, text)
+    return text.replace("10**", "10^")
+
+
+@lru_cache(maxsize=MOST_COLUMNS)
 def read_unit(label: str) -> Unit:
-    text = re.sub(r"(?i)[ _]per[ _]| ?/ ?", "/", clean(label)).strip(". ")
+    text = re.sub(r"(?i)[ _]per[ _]| ?/ ?", "/", plain_multiples(clean(label))).strip(". ")
     if _LABEL.fullmatch(text):
         return Unit(label, f"? {text.lower()}", known=False)
     if match := re.fullmatch(rf"(?i){MULTIPLE} ?(?:of )?(\D.*)", text):
@@ -103,6 +124,11 @@ def _simple(text: str) -> Unit:
     word = text.lower()
     if word == "fraction":
         return Unit(text, "%", 100.0)
+    if re.fullmatch(r"% ?(r\.? ?[fh]|h\.? ?r)", word):  # Relative humidity, also in German and French.
+        return Unit(text, "%")
+    word = next(
+        (name for name, others in _OTHER_TIMES.items() if {word, word.removesuffix("s")} & {*others.split()}), word
+    )
     bare = re.sub(r"^(degrees?|deg\.?|°) ?", "", word)
     if scale := temperature_scale(_TEMPERATURES.get(bare, bare)):
         offset, size = KELVIN[scale]

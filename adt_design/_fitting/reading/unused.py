@@ -16,6 +16,7 @@ from .roles import Roles
 from .summaries import sums_up
 from .synonyms import PLACE
 from .table import Column, is_error
+from .units import read_unit
 from .wording import flag, quoted, warn
 
 _MAY_COUNT = {"number", "num", "n", "count", "counts", "frequency", "weight", "weights", "units", "failures", "anzahl"}
@@ -64,6 +65,9 @@ def _possible_role(column: Column, frame: pd.DataFrame, roles: Roles, layout: st
         return "it may mark rows to leave out. All rows are fitted: delete those that should not be."
     if roles.life and varies and re.search(r"\b(mode|cause|mechanism)s?\b", header):
         return "it may tell modes of failure apart, and all are fitted as one. To fit one, mark the others censored."
+    if roles.life and column in roles.unattached and not varies and _may_be_unit_of_time(column, roles, read):
+        size = flag("unit", f"NUMBER {read.time_unit}", "time")
+        return f"it may give the unit of time. If it does, give its size with {size}."
     if layout == "long" and _SPREAD.search(header) and any(sums_up(each.header) for each in roles.readings):
         return "it shows that each reading may be a mean. Each row is fitted as one unit: give their own readings."
     if not holds_numbers(column) or (sums_up(column.header) and not roles.life) or counts_rows(column):
@@ -88,6 +92,14 @@ def _possible_role(column: Column, frame: pd.DataFrame, roles: Roles, layout: st
     if stress and not known and 2 * len(numbers) <= len(column.codes) and np.ptp(numbers) > 0.1 * np.abs(numbers).max():
         return "it may be a stress, and its levels are pooled. Add it to the scenario, or fit each level alone."
     return None if stress else doubt
+
+
+def _may_be_unit_of_time(column: Column, roles: Roles, read: NumberReader) -> bool:
+    """Whether a column of units names one that we do not know, while nothing states that of the time."""
+    time, unit = roles.taken.get("time") or roles.taken["time_low"], read_unit(column.present[0])
+    stated = "time" in (*read.units, *read.measures, *read.self_described) or read.stated(time, "time")
+    own = (read.time_unit, *(stress.unit for stress in roles.stresses))
+    return not (stated or unit.known or any(unit.same_as(read_unit(label)) for label in own))
 
 
 def _whole(numbers: Floats) -> bool:
