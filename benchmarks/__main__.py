@@ -84,7 +84,7 @@ def planning_figures(quick: bool, slowest: float) -> Iterator[Figure]:
 
 
 def first_run_figures(quick: bool) -> Iterator[Figure]:
-    for command, scenario, target in (("plan", "led_gamma", 10), ("recommend", "capacitor_demonstration", 25)):
+    for command, scenario, target in (("plan", "led_gamma", 10), ("recommend", "fan_life", 25)):
         ours, imports = first_run.against_imports(command, scenario, 1 if quick else 5)
         name = f"First `adt-design {command}`, nothing compiled: times importing Numba and scipy.optimize"
         yield name, ours, imports, ours / imports, "<=", target
