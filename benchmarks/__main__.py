@@ -131,7 +131,7 @@ def scaling_figures(quick: bool) -> Iterator[Figure]:
     for row in fitting.likelihood_interval_cost():
         name = f"Fit of 100,000 rows ({row['case']}): share added by the likelihood interval"
         yield name, row["seconds"], row["seconds_without"], row["added"], "<=", 0.5
-    points, rounds = (200, 1) if quick else (1000, 7)
+    points, rounds = 1000, 7
     sweeps = sweep.two_cores_against_one(points, rounds)
     yield speedup(f"Sweep of {points:,} points: times faster on two cores", sweeps, 1.6)
     if sys.platform == "linux":
