@@ -16,6 +16,7 @@ from .._setup import Setup
 from .observe import KEPT_LABELS
 from .reading import Data, read_data
 from .reading.labels import read_labels
+from .reading.steps import last_seen
 from .reading.table import Column, Table
 from .reading.wording import refuse_rows
 from .rows import rows_named
@@ -129,10 +130,9 @@ def _stand_ins(last: pd.DataFrame, opening: pd.DataFrame, stresses: tuple[Stress
 
 def _join_lives(old: pd.DataFrame, new: pd.DataFrame, pairs: pd.DataFrame) -> pd.DataFrame:
     """Each unit that goes on leaves its row of survivors, and takes their history with it."""
-    age = new["unit"].map(pairs.set_index("later")["time_low"]).fillna(0.0)
-    seen = new["time_high"].where(np.isfinite(new["time_high"]), new["time_low"])
+    age = new["unit"].map(pairs.set_index("later")["time_low"]).fillna(0.0).to_numpy()
     fault = "A unit that is kept on has a time that is no later than its last in the earlier data"
-    refuse_rows(((seen <= age) & (age > 0)).to_numpy(), new["row"].to_numpy(), fault, "Count from its own start.")
+    refuse_rows((last_seen(new) <= age) & (age > 0), new["row"].to_numpy(), fault, "Count from its own start.")
     histories = old.merge(pairs[["unit", "later"]])
     histories = histories.assign(unit=histories.pop("later"), count=1)
     left = old["count"] - old["unit"].map(pairs["unit"].value_counts()).fillna(0).astype(int)

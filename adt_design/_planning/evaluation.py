@@ -17,9 +17,10 @@ from .._setup import Setup
 from .after import EarlierTest, setup_after
 from .costs import cost_breakdown, total_cost
 from .demonstration.assessment import PassOrFail
+from .evidence import Evidence
 from .plain_warnings import Facts, list_plain_warnings
 from .result import LevelOutcome, Result
-from .warnings import Evidence, can_be_fitted, list_warnings
+from .warnings import can_be_fitted, list_warnings
 
 
 def evaluate(scenario: Scenario, plan: PlanLike, *, after: EarlierTest | None = None) -> Result:

@@ -2,77 +2,36 @@
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 
 import numpy as np
 
 from .._constraints import LEAST_GROUP
 from .._display import listed
-from .._errors import Caution, InputError
-from .._inputs.plan import Batch, Group, Plan, stresses_of
+from .._errors import Caution
+from .._inputs.plan import Batch, Group, Plan
 from .._inputs.schedule import MOST_READINGS
 from .._inputs.test import MOST_UNITS
-from .._inputs.time_units import unit_for
 from .._kernels.information import unpack
 from .._kernels.jit import Floats
-from .._models.parameters import Role
 from .._models.target import mixing_warnings
 from .._models.variance import Inverse, group_information
 from .._setup import Setup
+from .evidence import Evidence
 from .fragility import usual_chances
-from .gauge import FINE_GAUGE, hidden_shares, with_resolution
-from .plain_warnings import Facts, broken_limits, doubtful_input, readings_as_times, skipped_times
+from .gauge import FINE_GAUGE, hidden_shares
+from .plain_warnings import broken_limits, doubtful_input, readings_as_times, skipped_times
 from .result import LevelOutcome
+from .unchecked import model_unchecked, path_unchecked
 
 _FRAGILE, _FRAGILE_IF_WRONG = 0.02, 0.1
 FEW_FAILURES = 5
 _FEW_UNITS = 30
 _LARGE_CV = 0.5
 _AT_USE = 0.02
-_TOKEN = 0.15
-_MOST_WIDENING, _BEND_STEP = 1.15, 0.5
-_SAME_LEVEL = 0.05
-"""Levels this close in x say nothing about the shape of the law between them."""
-
-
-@dataclass(frozen=True)
-class Evidence(Facts):
-    batches: list[Batch]
-    """The new groups."""
-    inverse: Inverse
-    estimate: float | None
-    gradient: Floats | None
-    variance: float
-    probability: float | None
-
-    @cached_property
-    def x(self) -> Floats:
-        """[level, stress]"""
-        return stresses_of(self.batches, len(self.setup.stresses))
-
-    def place(self, level: LevelOutcome) -> str:
-        return (
-            " and ".join(stress.label(level.stress[stress.name]) for stress in self.setup.stresses)
-            or "the use condition"
-        )
-
-    def pull(self, level: LevelOutcome) -> str:
-        """Its place, with its time where other units at that condition leave at another."""
-        others = (each for each in self.levels if each.stress == level.stress and each.duration != level.duration)
-        if self.setup.test.kind != "destructive" or not (level.duration and any(each.duration for each in others)):
-            return self.place(level)
-        time = f"{level.duration:,.6g}"
-        return f"{self.place(level)} in the pull at {time} {unit_for(time, self.setup.time_unit)}".strip()
-
-    def error_ratio(self, resolution: float) -> float:
-        """The standard error with another gauge over that with this one."""
-        model = with_resolution(self.setup.model, resolution)
-        try:
-            inverse = self.setup.invert(self.plan, model, batches=self.batches)
-            return math.sqrt(inverse.variance(self.gradient) / self.variance)
-        except InputError:
-            return math.inf
+MOST_WIDENING = 1.15
+"""Of the estimates' spread over the standard error."""
+_BEND_STEP = 0.5
 
 
 def _unresolvable_increments(evidence: Evidence) -> str | None:
@@ -260,66 +219,6 @@ def _fails_during_test(evidence: Evidence) -> str | None:
     )
 
 
-def count_distinct(x: Floats) -> int:
-    """How many of the levels x [level, stress] really differ."""
-    settings: list[Floats] = []
-    for level in x:
-        if all(np.abs(level - other).max(initial=0.0) > _SAME_LEVEL for other in settings):
-            settings.append(level)
-    return len(settings)
-
-
-def _model_unchecked(evidence: Evidence) -> str | None:
-    terms = evidence.setup.model.most_terms
-    # A level that gets only a token of the effort shows nothing either.
-    stepped = len(evidence.plan.groups) == 1
-    efforts = np.array([level.duration if stepped else level.units * (level.duration > 0) for level in evidence.levels])
-    levels = evidence.setup.levels_of(evidence.plan)
-    efforts = np.bincount(levels, efforts)[levels]
-    if terms < 2 or count_distinct(evidence.x[efforts >= _TOKEN * efforts.mean()]) > terms:
-        return None
-    return (
-        f"The model fits any results at {terms} distinct stresses, "
-        f"so this test cannot show that its law is wrong. {_way_to_a_spare_level(evidence)}."
-    )
-
-
-def _way_to_a_spare_level(evidence: Evidence) -> str:
-    setup, terms = evidence.setup, evidence.setup.model.most_terms
-    remedy, lab = 'Add a middle level with test.rule = "compromise"', setup.lab
-    # That rule holds the top level at `max`, and with pulls it may fill the middle level with units that are read new.
-    is_limited = setup.constraints.max_degradation.limit is not None
-    if len(setup.stresses) > 1 or terms > 2 or setup.test.rule == "compromise" or is_limited or setup.test.has_pulls:
-        # Given only a count, the search would spend next to nothing on the extra level.
-        remedy = "Add a level well apart from the others, and fix its stress and its share in test.levels"
-    if lab and lab.chambers and setup.test.kind != "step":
-        is_full = lab.slots and evidence.plan.units > (lab.chambers - 1) * lab.slots
-        if lab.chambers <= terms or is_full:
-            remedy += f", and raise lab.chambers to at least {max(terms, lab.chambers) + 1}"
-    return remedy
-
-
-def _path_unchecked(evidence: Evidence) -> str | None:
-    model = evidence.setup.model
-    if model.observes_failures or model.count(Role.TIME_POWER) or any(level.readings > 1 for level in evidence.levels):
-        return None
-    if len(evidence.levels) > len(evidence.plan.groups):
-        return None
-    cells = {(level.duration, *level.stress.values()) if level.duration else () for level in evidence.levels}
-    times = {cell[0] for cell in cells if cell}
-    if len(times) > 1 and len(cells) > model.most_terms + model.count(Role.START):
-        return None
-    cause = (
-        "Every aged unit is read at one time"
-        if len(times) < 2
-        else "The model fits the means of all its groups exactly"
-    )
-    return (
-        f"{cause}, so a path that bends would go unseen and bias the life. Read at several times (test.times), as "
-        "`recommend` does."
-    )
-
-
 def _imprecise(evidence: Evidence) -> str | None:
     if evidence.estimate is None:
         return None
@@ -358,7 +257,7 @@ def _understated_error(evidence: Evidence) -> str | None:
         return None
     effect = np.linalg.lstsq(model.jacobian_in_use(model.theta).T, evidence.gradient)[0][model.rate_quantity]
     widening = math.sqrt(1 + effect**2 * np.square(bend).sum() / 2 / evidence.variance)
-    if not widening > _MOST_WIDENING:
+    if not widening > MOST_WIDENING:
         return None
     return (
         f"The life over the mission profile depends on the acceleration, which this plan hardly measures, so estimates "
@@ -399,8 +298,8 @@ _CHECKS: dict[str, Callable[[Evidence], str | None]] = {
     "fails_during_test": _fails_during_test,
     "imprecise": _imprecise,
     "understated_error": _understated_error,
-    "path_unchecked": _path_unchecked,
-    "model_unchecked": _model_unchecked,
+    "path_unchecked": path_unchecked,
+    "model_unchecked": model_unchecked,
     "skipped_times": skipped_times,
     "search_limit": _search_limit,
 }
@@ -428,10 +327,12 @@ def _rests_on_few_units(evidence: Evidence) -> bool:
 
 
 def _rough_probability(evidence: Evidence, found: list[Caution]) -> list[Caution]:
+    if evidence.probability is None:
+        return []
     codes = dict(found)
     causes = [cause for code, cause in _SMALL_SAMPLE.items() if code in codes]
     causes += ["units differ, and too few are tested"] * _rests_on_few_units(evidence)
-    if evidence.probability is None or not causes:
+    if not causes:
         return []
     setup, other = evidence.setup, ""
     if setup.goal.demonstrate and setup.model.observes_failures and not setup.earlier:

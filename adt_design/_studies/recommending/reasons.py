@@ -6,9 +6,10 @@ from collections.abc import Iterator
 from ..._constraints import LEAST_GROUP
 from ..._planning.evaluation import evaluate_plan
 from ..._planning.result import Result
+from ..._planning.warnings import MOST_WIDENING
 from ..._setup import Setup
 from .merit import furthest_damage
-from .trial import MOST_NO_ESTIMATE, MOST_NO_ESTIMATE_IF_WRONG, MOST_WIDENING, Trial
+from .trial import MOST_NO_ESTIMATE, MOST_NO_ESTIMATE_IF_WRONG, Trial
 from .variants import levels_are_fixed
 
 THE_OPTIMUM = "It is the optimum itself: nothing within the scenario's limits is fitter to run."

@@ -8,6 +8,7 @@ import numpy as np
 from ..._inputs.plan import Plan
 from ..._kernels.jit import Floats
 from ..._planning.evaluation import evaluate_plan
+from ..._planning.warnings import MOST_WIDENING
 from ..._scenario import Scenario
 from ..._setup import Setup
 from ..simulate import simulate
@@ -15,7 +16,7 @@ from ..simulated_test import MOST_ROWS, count_observations
 from ..simulation import Simulation
 from .surprises import Surprise
 
-MOST_NO_ESTIMATE, MOST_NO_ESTIMATE_IF_WRONG, MOST_WIDENING = 0.01, 0.1, 1.15
+MOST_NO_ESTIMATE, MOST_NO_ESTIMATE_IF_WRONG = 0.01, 0.1
 _SURPRISES_TRIED = 4
 _ROWS_IN_ALL = 1_000_000
 """Of one simulation, but for the fewest runs that tell anything."""

@@ -11,7 +11,7 @@ from ..._constraints import LEAST_GROUP
 from ..._errors import InputError
 from ..._inputs.plan import stresses_of
 from ..._planning.gauge import FINE_GAUGE
-from ..._planning.warnings import count_distinct
+from ..._planning.unchecked import count_distinct
 from ..._setup import Setup
 
 _MOST_PULL_TIMES = 8
