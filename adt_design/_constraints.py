@@ -5,7 +5,7 @@ why there is no plan. The compiled search enforces them in `_search/narrowing.py
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any, ClassVar, NamedTuple
@@ -24,6 +24,9 @@ from ._inputs.stress import Stress
 from ._inputs.test import Test, TestTable
 from ._kernels.jit import Floats
 from ._models.base import Model
+
+Changes = dict[str, Any]
+"""New values by dotted key, as `Scenario.replace` takes them."""
 
 BUDGET_ROUNDING = 1e-12
 LEAST_GROUP = 3
@@ -58,9 +61,28 @@ class Constraint:
         """The message for a search that found no plan, if this limit is the likely cause."""
         return None
 
-    def loosened(self) -> Iterator[dict[str, Any]]:
+    def loosened(self) -> Iterator[Changes]:
         """Changes to the scenario that loosen the limit, the least first. They are tried when there is no plan."""
         return iter(())
+
+    def least_change(self, has_plan: Callable[[Changes], object]) -> Changes | None:
+        """The least loosening with which there is a plan. None if this limit is not what stands in the way."""
+        ladder = list(self.loosened())
+        if not ladder or not has_plan(ladder[-1]):
+            return None
+        rung = next(index for index, changes in enumerate(ladder) if changes is ladder[-1] or has_plan(changes))
+        tight = ladder[rung - 1] if rung else None
+        loose = ladder[rung]
+        while middle := self.between(tight, loose):
+            if has_plan(middle):
+                loose = middle
+            else:
+                tight = middle
+        return loose
+
+    def between(self, tight: Changes | None, loose: Changes) -> Changes | None:
+        """A change halfway between two that `loosened` gave, if there is one. `tight` is None for no change."""
+        return None
 
     def warning(self, assessed: Assessed) -> Caution | None:
         return Caution(self.code, message) if (message := self.breach(assessed)) else None
@@ -139,7 +161,7 @@ class MinUnits(Constraint):
         rules["min_units"] = self.limit
 
     def breach(self, assessed: Assessed) -> str | None:
-        fewest = min({group.units for group in assessed.plan.new_groups} - self.exempt, default=self.limit)
+        fewest = min({group.units for group in assessed.plan.groups} - self.exempt, default=self.limit)
         if fewest >= self.limit:
             return None
         return f"The smallest group has {fewest}, and test.min_units_per_level is {self.limit}. Give it more units."
@@ -192,15 +214,15 @@ class AllowedSettings(Constraint):
             rules["forbidden"][: len(boxes), : len(self.stresses)] = boxes
 
     def breach(self, assessed: Assessed) -> str | None:
-        for group, step in assessed.plan.levels() if self.region else ():
+        for _, step in assessed.plan.levels() if self.region else ():
             x = np.array([stress.standardize(step.stress[stress.name]) for stress in self.stresses])
-            if step.duration and group.age is None and not self.region.allows(x):
+            if step.duration and not self.region.allows(x):
                 place = " and ".join(stress.label(step.stress[stress.name]) for stress in self.stresses)
                 cause = "lies in test.forbidden" if self.region.is_forbidden(x) else "is not among test.conditions"
                 return f"The level at {place} {cause}. Move it to a setting that the lab allows."
         return None
 
-    def loosened(self) -> Iterator[dict[str, Any]]:
+    def loosened(self) -> Iterator[Changes]:
         for key, table in (("test.forbidden", self.region.forbidden), ("test.conditions", self.region.conditions)):
             if len(table):
                 yield {key: None}
@@ -254,11 +276,21 @@ class MaxDegradation(Constraint):
                 return f"A group is read after its median path has passed {self.key} = {self.limit:g}. {remedy}"
         return None
 
-    def loosened(self) -> Iterator[dict[str, Any]]:
+    def loosened(self) -> Iterator[Changes]:
         if self.limit is not None:
             for factor in (1.25, 1.5, 2, 3, 5, 10):
                 yield {self.key: float(f"{self._start + (self.limit - self._start) * factor:.4g}")}
             yield {self.key: None}
+
+    def between(self, tight: Changes | None, loose: Changes) -> Changes | None:
+        near = tight[self.key] if tight else self.limit
+        far = loose[self.key]
+        if near is None or far is None:
+            return None
+        # The change from the start is given to three digits.
+        change = float(f"{(near + far) / 2 - self._start:.3g}")
+        middle = float(f"{self._start + change:.6g}")
+        return {self.key: middle} if min(near, far) < middle < max(near, far) else None
 
 
 @dataclass(frozen=True)
@@ -281,10 +313,18 @@ class Chambers(Constraint):
         remedy = f"Use fewer conditions{', or fewer units at one' * bool(self.lab.slots)}."
         return f"The plan takes {taken:,} chambers, and lab.chambers is {self.lab.chambers:,}. {remedy}"
 
-    def loosened(self) -> Iterator[dict[str, Any]]:
+    def loosened(self) -> Iterator[Changes]:
         if self.lab and self.lab.chambers:
             yield from ({"lab.chambers": self.lab.chambers + more} for more in (1, 2, 3, 4, 6, 8, 16, 32))
             yield {"lab.chambers": None}
+
+    def between(self, tight: Changes | None, loose: Changes) -> Changes | None:
+        assert self.lab
+        fewer = tight["lab.chambers"] if tight else self.lab.chambers
+        more = loose["lab.chambers"]
+        if more is None or more - fewer < 2:
+            return None
+        return {"lab.chambers": (fewer + more) // 2}
 
 
 @dataclass(frozen=True)
@@ -310,12 +350,12 @@ class WorkingTime(Constraint):
         cause = f"The time {closed[0]:,.10g} falls on {self.calendar.label(closed[0])}, when the lab is not working."
         return f"{cause}{others} Move the readings, or lab.start."
 
-    def loosened(self) -> Iterator[dict[str, Any]]:
+    def loosened(self) -> Iterator[Changes]:
         if self.calendar is None:
             return
         for days in range(1, 7):
             yield {"lab.start": (self.calendar.start + timedelta(days)).isoformat()}
-        hours: dict[str, Any] = {} if self.calendar.working_hours == (0, 24) else {"lab.working_hours": None}
+        hours: Changes = {} if self.calendar.working_hours == (0, 24) else {"lab.working_hours": None}
         closed = {"lab.closed": None} if self.calendar.closed else {}
         yield from [hours] if hours else []
         yield {**hours, **closed, "lab.working_days": list(WEEKDAYS)}

@@ -87,6 +87,12 @@ class Setup:
         goal = self.goal.demonstrate
         return goal is not None and (goal.failures is not None or self.model.estimates_only_scale)
 
+    @property
+    def lowest_level_table(self) -> dict[str, Any]:
+        """The first of test.levels as it was written; empty where those are only counted."""
+        levels = self.tables.get("test", {}).get("levels")
+        return levels[0] if isinstance(levels, list) else {}
+
     def check_requirement(self) -> None:
         """Refuse a `demonstrate` goal that this model gives no meaning."""
         if goal := self.goal.demonstrate:
@@ -120,6 +126,12 @@ class Setup:
                 f"goal.demonstrate asks for a pass-or-fail test, which estimates nothing and so has no {study}. "
                 f"{remedy}"
             )
+
+    def model_of(self, table: dict[str, Any]) -> Model:
+        """The model of another table [model], with this scenario's stresses, gauge and use."""
+        model = read_model(table, self.stresses, self.model.gauge)
+        model.use = self.model.use
+        return model
 
     def to_dict(self) -> dict[str, Any]:
         return dict(plain(self.tables))

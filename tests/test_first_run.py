@@ -237,6 +237,13 @@ def test_what_python_cannot_compute_is_left_to_compiled_code():
         uncompiled.attempt(_advance, (record(STATE), np.zeros(2, STATE), np.zeros(2), 0), lambda: False)
 
 
+def test_an_index_out_of_bounds_is_not_left_to_compiled_code():
+    values = np.zeros(1)
+    with pytest.raises(IndexError):
+        uncompiled.attempt(_advance, (record(STATE), np.zeros(2, STATE), values, 1), lambda: False)
+    assert values[0] == 0
+
+
 def test_uncompiled_searches_in_threads_give_the_same_plans(monkeypatch):
     scenarios = [
         bundled("capacitor_demonstration"),

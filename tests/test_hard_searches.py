@@ -16,10 +16,11 @@ import adt_design as adt
 from adt_design._kernels.intervals import Intervals
 from adt_design._planning.solving import make_problem
 from adt_design._search import edges, lengths, tables
+from adt_design._search.design_problem import DesignProblem
 from adt_design._search.even import endings
 from adt_design._search.objective import Objective
 from adt_design._search.optimizers import local
-from adt_design._search.optimizers.search import Search
+from adt_design._search.optimizers.branch_and_bound import BranchAndBound
 
 ONE_STRESS = sorted(name for name, case in CASES.items() if case["stress"] == HEAT)
 
@@ -77,10 +78,10 @@ def two_stresses(seed):
 
 def partly_done(problem, seed):
     """The same, after a test that has given some information, and has cost and lasted something."""
-    batch = problem._space.batch(problem._sample(1, seed))[0]
-    in_hand = batch.units @ problem._objective.models[0].information(batch.x, batch.intervals) / 3
-    problem = adt.Problem(problem._space, replace(problem._objective, in_hand=in_hand))
-    problem._rules["settled_cost"], problem._rules["settled_time"] = 12.0, 45.0
+    batch = problem.space.batch(problem.sample(1, seed))[0]
+    in_hand = batch.units @ problem.objective.models[0].information(batch.x, batch.intervals) / 3
+    problem = DesignProblem(problem.space, replace(problem.objective, in_hand=in_hand))
+    problem.rules["settled_cost"], problem.rules["settled_time"] = 12.0, 45.0
     return problem
 
 
@@ -99,7 +100,7 @@ def test_the_edges_bound_what_enumeration_finds(monkeypatch, in_hand):
         if relaxed is None or (best := adt.Grid(workers=1).solve(problem)) is None:
             continue
         least = problem.evaluate(best.choice).objective[0]
-        search = Search(relaxed)
+        search = BranchAndBound(relaxed)
         # The bound never passes the plan in hand, so that must be a worse one.
         search.must_beat(np.array([1.3 * least, math.inf, math.inf, math.inf]))
         search.explore(lambda effort, gap: effort > 0)
@@ -117,7 +118,7 @@ def test_no_setting_is_more_sensitive_than_the_edges(monkeypatch, name):
     monkeypatch.setattr(edges, "_FEWEST_COLUMNS", 0)
     test = {**CASES[name]["test"], "levels": 3, "units": 9, "interval": 50, "readings": 1}
     problem = problem_of(adt.Scenario.from_dict({**with_load(name), "test": test}))
-    relaxed, model = edges.along_edges(problem)._tables, problem._objective.models[0]
+    relaxed, model = edges.along_edges(problem).tables, problem.objective.models[0]
     enclosed = relaxed.table(relaxed.blocks[0]).information[0]
     x = np.stack(np.meshgrid(*[np.linspace(0, 1, 150)] * 2), axis=-1).reshape(-1, 1, 2)
     everywhere = model.information(x, Intervals.even(np.full((len(x), 1), 50.0), np.ones((len(x), 1))))
@@ -179,10 +180,10 @@ def test_running_to_the_limit_loses_no_plan(monkeypatch, in_hand):
             continue
         if in_hand:
             problem = partly_done(problem, seed)
-            problem._rules["settled_cost"] = 1.0
+            problem.rules["settled_cost"] = 1.0
         exact, grid = (each.solve(problem) for each in (adt.Exact(), adt.Grid(workers=1)))
         assert (exact and (exact.choice.tolist(), exact.gap)) == (grid and (grid.choice.tolist(), 0)), seed
-        shortened += exact is not None and problem._blocks != problem._tables.blocks
+        shortened += exact is not None and problem.blocks != problem.tables.blocks
     assert shortened >= 20
 
 

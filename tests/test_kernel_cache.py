@@ -85,3 +85,29 @@ def test_nowhere_to_write(run, tmp_path):
     read_only = "import pathlib\ndef refuse(*_, **__):\n    raise PermissionError\npathlib.Path.mkdir = refuse\n"
     assert run(before=read_only) == (20, True)
     assert not (tmp_path / "cache").exists()
+
+
+FULL_DISK = """
+import errno, logging, os, pathlib
+os.environ["XDG_CACHE_HOME"] = os.environ["LOCALAPPDATA"] = "next"
+write = pathlib.Path.write_bytes
+def fill(path, data):
+    if path.parent.name == "cache":
+        raise OSError(errno.ENOSPC, "No space left on device")
+    return write(path, data)
+pathlib.Path.write_bytes = fill
+logging.getLogger("adt_design").addHandler(logging.FileHandler("log"))
+"""
+
+
+def test_a_full_disk_gets_one_warning_and_the_next_folder(run, tmp_path):
+    assert run(before=FULL_DISK) == (20, True)
+    assert (tmp_path / "log").read_text().count("is full") == 1
+    assert [path.parts[-4] for path in tmp_path.rglob("*.kernel")] == ["next"]
+    assert run(before=FULL_DISK) == (20, False)
+
+
+def test_code_on_a_disk_that_has_filled_since_is_still_used(run, tmp_path):
+    run()
+    assert run(before=FULL_DISK) == (20, False)
+    assert not (tmp_path / "log").read_text()

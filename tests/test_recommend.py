@@ -10,8 +10,8 @@ from model_cases import scenario_for
 from support import REFERENCE, ROOT, SCENARIOS, bundled
 
 import adt_design as adt
+from adt_design._planning.surprises import list_surprises
 from adt_design._studies.recommending.remedies import _more_time, _more_units
-from adt_design._studies.recommending.surprises import list_surprises
 
 FRAGILE = 25
 ORDINARY = [json.loads(line) for line in (REFERENCE / "ordinary.jsonl").read_text("utf-8").splitlines()]

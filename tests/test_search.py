@@ -52,20 +52,27 @@ def test_exact_equals_grid(uneven, measure):
 class CheckedAgainstSamples:
     """`exact` and `grid` read one table. `evaluate` does not, so it would find a plan that the table undervalues."""
 
+    compared = 0
+
     def solve(self, problem, seed):
         solution = adt.Exact().solve(problem, seed)
         vectors = np.random.default_rng(0).uniform(problem.lower, problem.upper, (100, len(problem.lower)))
         scores = problem.evaluate(problem.repair(vectors))
         best = problem.evaluate(solution.choice).objective[0] if solution else math.inf
         assert scores.objective[scores.violation == 0].min(initial=math.inf) >= best * (1 - 1e-8)
+        self.compared += solution is not None and bool((scores.violation == 0).any())
         return solution
 
 
 @pytest.mark.parametrize("uneven", [False, True])
 def test_no_sampled_plan_beats_the_proven_one(uneven):
+    compared = 0
     for seed in range(200, 280):
+        optimizer = CheckedAgainstSamples()
         with suppress(adt.InputError, adt.NoPlanError):
-            adt.optimize(small_scenario(seed, uneven), CheckedAgainstSamples())
+            adt.optimize(small_scenario(seed, uneven), optimizer)
+        compared += optimizer.compared > 0
+    assert compared >= 70
 
 
 @pytest.mark.parametrize(("name", "kind", "inspected"), TESTS)

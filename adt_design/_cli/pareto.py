@@ -4,10 +4,13 @@ from typing import Annotated
 
 import typer
 
+from .after_flag import After, after_input, takes_after
 from .common import AsJson, Changes, ScenarioFile, Seed, load_scenario
+from .output_files import check_outputs
 from .table_output import AsCsv, Output, TableOutput
 
 
+@takes_after
 def pareto(
     scenario: ScenarioFile,
     optimizer: Annotated[str, typer.Option(metavar="NAME", help="auto, exact or nsga2.")] = "auto",
@@ -23,10 +26,14 @@ def pareto(
     as_json: AsJson = False,
     as_csv: AsCsv = False,
     output: Output = None,
+    after: After = None,
 ) -> None:
     """Show the best precision at every cost, and what more money would buy."""
     loaded, table = load_scenario(scenario, changes), TableOutput(as_json, as_csv, output)
+    check_outputs(after_input(after), {"--output": output})
     from .._studies.fronts import run
 
-    front = run.pareto(loaded, optimizer, seed, duration=duration, max_points=max_points, max_cost=max_cost)
+    front = run.pareto(
+        loaded, optimizer, seed, duration=duration, max_points=max_points, max_cost=max_cost, after=after
+    )
     table.deliver(front)

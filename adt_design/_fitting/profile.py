@@ -21,7 +21,7 @@ _CLOSE = 1e-3
 """In the root. One more secant step, which is not tried, then leaves about the square of it."""
 
 
-class Search(NamedTuple):
+class Limit(NamedTuple):
     """A limit to look for, by moving one entry of a claim away from its estimate."""
 
     claim: Floats
@@ -34,9 +34,11 @@ class Search(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def find_limits(likelihood: Likelihood, found: Estimate, searches: list[Search]) -> tuple[Floats, NDArray[np.bool_]]:
+def find_limits(
+    likelihood: Likelihood, found: Estimate, limits_sought: list[Limit]
+) -> tuple[Floats, NDArray[np.bool_]]:
     """The entries at the limits, and whether each search was finished. One that was not is infinite, to be safe."""
-    claims, entry, z, edge = map(np.array, zip(*searches, strict=True))
+    claims, entry, z, edge = map(np.array, zip(*limits_sought, strict=True))
     count, every = len(z), np.arange(len(z))
     theta, covariance = np.tile(found.theta, (count, 1)), np.tile(found.covariance, (count, 1, 1))
     fits = Constrained(likelihood, theta, covariance, np.zeros(count, dtype=np.int64))

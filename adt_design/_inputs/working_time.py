@@ -7,7 +7,8 @@ import numpy as np
 
 from .._errors import NoPlanError
 from .lab import Calendar
-from .offer import Offer, tidy
+from .offer import ROUNDING, Offer, tidy
+from .plan import Plan, intervals_of
 from .schedule import MOST_TIMES, Schedule
 from .test import Test
 
@@ -15,8 +16,8 @@ from .test import Test
 def in_working_time(test: Test, calendar: Calendar, longest: float) -> tuple[Test, list[float]]:
     """The test, and the times that it would have read for certain and now skips.
 
-    Readings at one fixed interval skip those that fall outside working time, as a list of times does. Where the search
-    chooses the interval, it takes only schedules that need no skipping.
+    Readings at one fixed interval become a list of times. Where there is a choice of intervals, the search skips the
+    closed times of each, and `skipped_in` finds those of the plan that it chose.
     """
     skipped: set[float] = set()
 
@@ -87,3 +88,22 @@ def _as_times(schedule: Schedule, steps: int, longest: float) -> Schedule:
         return Schedule()
     times = tuple(map(tidy, interval * np.arange(1, math.floor(min(count, MOST_TIMES) + 1e-9) + 1)))
     return Schedule(times, duration=durations if durations and steps == 1 else Offer("test.duration"))
+
+
+def skipped_in(plan: Plan, calendar: Calendar) -> list[float]:
+    """The times that are missing from groups which would be read evenly if the lab never closed."""
+    skipped: set[float] = set()
+    for group in plan.groups:
+        if not any(step.times for step in group.steps):
+            continue
+        times = intervals_of([group]).spelt_out(0)[0][1:]
+        shortest = np.diff(times, prepend=0.0).min()
+        # A lab that opens at only some hours may skip even within the shortest gap.
+        for interval in shortest / np.arange(1, 25):
+            places = np.rint(times / interval)
+            if places[-1] <= MOST_TIMES and np.allclose(places * interval, times, rtol=ROUNDING, atol=0):
+                missing = interval * np.setdiff1d(np.arange(1, places[-1]), places)
+                if not calendar.is_open(missing).any():
+                    skipped.update(map(tidy, missing))
+                break
+    return sorted(skipped)

@@ -152,7 +152,7 @@ def _compile(job: Path) -> None:
     kernel = getattr(import_module(module), name)
     # The sources may have changed since the job was written.
     if kernel.folder_name(kind) == folder:
-        Entry(kernel, kind, job.parent.parent / folder).compile(signature)
+        Entry(kernel, kind, (job.parent.parent / folder).joinpath).compile(signature)
 
 
 def _end_with(queue: Path) -> None:

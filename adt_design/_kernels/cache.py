@@ -8,6 +8,7 @@ This file is no part of a kernel's fingerprint. Raise `_LAYOUT` with any change 
 """
 
 import contextlib
+import errno
 import functools
 import hashlib
 import logging
@@ -28,17 +29,25 @@ from .._files import write_atomically
 
 _LOG = logging.getLogger("adt_design")
 _LAYOUT = 1
+_FULL_ROOTS: list[Path] = []
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
+_ROOM_BYTES = 8_000_000
+"""Over twice the largest kernel. A disk with less room could take a job for the compiler, and not its result."""
+
+Locate = Callable[[str], Path | None]
+"""From the name of a file to its path; None if it cannot be kept."""
 
 
 class CheckedCache(NullCache):
-    """The files of one function. The name of `folder` must change when the code does.
+    """The files of one function, each kept where `locate` says. Their folder must change when the code does.
 
     A cache that cannot be read or written costs time, and never the answer.
     """
 
-    def __init__(self, function: Callable[..., Any], folder: Path | None, on_miss: Callable[[], None]) -> None:
-        self._function, self._folder, self._on_miss = function, folder, on_miss
+    def __init__(self, function: Callable[..., Any], locate: Locate, on_miss: Callable[[], None]) -> None:
+        self._function = function
+        self._locate = locate
+        self._on_miss = on_miss
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()
@@ -64,7 +73,7 @@ class CheckedCache(NullCache):
         function = self._function.__module__, self._function.__qualname__
         machine = numba.__version__, sys.implementation.cache_tag, getattr(sys, "abiflags", ""), codegen.magic_tuple()
         key = hashlib.sha256(repr((_LAYOUT, function, signature, machine)).encode()).hexdigest()
-        return self._folder and self._folder / f"{key[:24]}.kernel"
+        return self._locate(f"{key[:24]}.kernel")
 
 
 def _checksum(path: Path, code: bytes) -> bytes:
@@ -86,29 +95,60 @@ def _read(path: Path) -> bytes | None:
     return None
 
 
-def writable_folder(name: str) -> Path | None:
-    chosen = os.environ.get("ADT_DESIGN_CACHE") or os.environ.get("NUMBA_CACHE_DIR")
-    personal = os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME")
-    roots = [chosen] if chosen else []
-    roots += [
-        os.path.join(personal or os.path.expanduser("~/.cache"), "adt-design"),
-        str(Path(__file__).parent / "__pycache__"),
-    ]
-    for root in roots:
-        folder = Path(root, name).absolute()
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-            # Not TemporaryFile, which on Windows tries again almost for ever in a folder that refuses it.
-            probe = folder / f"{os.urandom(8).hex()}.tmp"
-            probe.touch()
-            probe.unlink()
-        except OSError:
-            continue
-        return folder
+def locate_in_cache(folder: str, name: str) -> Path | None:
+    """The file in the first cache that has it or has room for it. Code in a full or read-only cache is still used."""
+    for root in _roots():
+        path = root / folder / name
+        if os.path.exists(path):
+            return path
+        if _has_room(root):
+            with contextlib.suppress(OSError):
+                path.parent.mkdir(parents=True, exist_ok=True)
+                return path
     _warn_of_no_folder()
     return None
 
 
+def _roots() -> list[Path]:
+    chosen = os.environ.get("ADT_DESIGN_CACHE") or os.environ.get("NUMBA_CACHE_DIR")
+    personal = os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME")
+    roots = [Path(personal or os.path.expanduser("~/.cache"), "adt-design"), Path(__file__).parent / "__pycache__"]
+    if chosen:
+        roots.insert(0, Path(chosen))
+    return [root.absolute() for root in roots]
+
+
+@functools.cache
+def _has_room(root: Path) -> bool:
+    """Only a write can tell, since a quota does not show in the free space."""
+    # Not TemporaryFile, which on Windows tries again almost for ever in a folder that refuses it.
+    probe = root / f"{os.urandom(8).hex()}.tmp"
+    try:
+        root.mkdir(parents=True, exist_ok=True)
+        probe.write_bytes(os.urandom(_ROOM_BYTES))
+    except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT):
+            _warn_of_full_disk(root)
+        return False
+    finally:
+        with contextlib.suppress(OSError):
+            probe.unlink()
+    return True
+
+
+def _warn_of_full_disk(root: Path) -> None:
+    # The next folder is often on the same disk.
+    if not _FULL_ROOTS:
+        _LOG.warning(
+            f"The disk of {root} is full, so compiled code is kept in the next cache folder that has room. Make "
+            f"room, or set ADT_DESIGN_CACHE."
+        )
+    _FULL_ROOTS.append(root)
+
+
 @functools.cache
 def _warn_of_no_folder() -> None:
-    _LOG.warning("Compiled code cannot be kept, so every run starts slowly. Set ADT_DESIGN_CACHE to a writable folder.")
+    if not _FULL_ROOTS:
+        _LOG.warning(
+            "Compiled code cannot be kept, so every run starts slowly. Set ADT_DESIGN_CACHE to a writable folder."
+        )

@@ -20,7 +20,7 @@ import numba
 from numba.core import event
 
 from .._errors import InputError
-from .cache import CheckedCache
+from .cache import CheckedCache, Locate
 from .jit import Kernel
 from .threads import check_cancelled
 
@@ -33,13 +33,13 @@ _LONGEST_WAIT_SECONDS = 180.0
 
 
 class Entry:
-    """A kernel for one class of first argument, with its code kept in `folder`. Python calls its `dispatcher`."""
+    """A kernel for one class of first argument, kept where `locate` says. Python calls its `dispatcher`."""
 
-    def __init__(self, kernel: Kernel, kind: type, folder: Path | None) -> None:
+    def __init__(self, kernel: Kernel, kind: type, locate: Locate) -> None:
         self._kernel, self._kind = kernel, kind
         self._uncompiled_seconds = 0.0
         self.dispatcher = numba.njit(**kernel.options)(kernel.function)
-        self._cache = self.dispatcher._cache = CheckedCache(kernel.function, folder, _announce)
+        self._cache = self.dispatcher._cache = CheckedCache(kernel.function, locate, _announce)
         # The dispatcher asks this what to call, whenever it has no code for the types of the arguments.
         self.dispatcher._compile_for_args = lambda *_: self._call_without_code
 

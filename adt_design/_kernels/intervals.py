@@ -5,6 +5,7 @@ Planning, simulation and the run sheet all take their times from here. Equal int
 """
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -65,6 +66,15 @@ class Intervals(NamedTuple):
         first = np.append(0, sizes.cumsum())
         runs = np.repeat(self.first[schedules] - first[:-1], sizes) + np.arange(first[-1])
         return Intervals(first, self.step[runs], self.start[runs], self.end[runs], self.readings[runs])
+
+    def distinct(self) -> tuple[Integers, Integers]:
+        """The first of each set of equal schedules, and for every schedule its place among those."""
+        runs = np.column_stack((self.step, self.start, self.end, self.readings))
+        bounds = (self.first * runs.itemsize * runs.shape[1]).tolist()
+        written = runs.tobytes()
+        places: dict[bytes, int] = {}
+        which = [places.setdefault(written[start:stop], len(places)) for start, stop in pairwise(bounds)]
+        return np.unique(which, return_index=True)[1], np.array(which, dtype=np.int64)
 
     def followed_by(self, further: "Intervals") -> "Intervals":
         """This one schedule, with its last step drawn out by each of the schedules `further` in turn."""

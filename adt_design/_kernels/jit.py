@@ -61,12 +61,13 @@ class Kernel:
             from .uncompiled import for_debugging
 
             return for_debugging(self)
-        from .cache import writable_folder
+        from .cache import locate_in_cache
         from .entry import Entry
 
-        # The fingerprint does not see what a closure captures.
-        folder = None if self.function.__closure__ else writable_folder(self.folder_name(kind))
-        return Entry(self, kind, folder).dispatcher
+        if self.function.__closure__:
+            # The fingerprint does not see what a closure captures, so its code is not kept.
+            return Entry(self, kind, lambda _: None).dispatcher
+        return Entry(self, kind, functools.partial(locate_in_cache, self.folder_name(kind))).dispatcher
 
     def folder_name(self, kind: type) -> str:
         return f"{self.function.__name__.strip('_')}-{kind.__name__}-{self.fingerprint()}"

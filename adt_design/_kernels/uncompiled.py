@@ -47,7 +47,8 @@ def attempt(kernel: Kernel, arguments: tuple[Any, ...], gives_up: Callable[[], b
         for array, copy in zip(arrays, saved, strict=True):
             array[...] = copy
         # Python raises in places where compiled code does not, as when one plain float divides another by zero.
-        if isinstance(error, Exception):
+        # An index out of bounds is another matter: compiled code would not notice, and would use stray memory.
+        if isinstance(error, Exception) and not isinstance(error, IndexError):
             raise Abandoned from error
         raise
 

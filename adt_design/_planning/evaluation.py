@@ -7,19 +7,20 @@ from dataclasses import replace
 import numpy as np
 
 from .._errors import InputError
-from .._inputs.plan import Batch, Plan, PlanLike, stresses_of
+from .._inputs.plan import Plan, PlanLike
 from .._kernels.information import unpack
 from .._kernels.jit import Floats
 from .._models.target import planned_target, target_at, target_interval
-from .._models.variance import failure_probabilities, group_information
+from .._models.variance import group_information
 from .._scenario import Scenario
 from .._setup import Setup
 from .after import EarlierTest, setup_after
 from .costs import cost_breakdown, total_cost
 from .demonstration.assessment import PassOrFail
 from .evidence import Evidence
+from .outcomes import level_outcomes
 from .plain_warnings import Facts, list_plain_warnings
-from .result import LevelOutcome, Result
+from .result import Result
 from .warnings import can_be_fitted, list_warnings
 
 
@@ -81,7 +82,7 @@ def assess_plan(setup: Setup, plan: Plan, estimate: float | None, gradient: Floa
             "This plan's variance is beyond the range of numbers. Check the values in [model] and the plan's times."
         )
     cv = None if estimate is None else math.sqrt(variance) / estimate
-    breakdown, levels = cost_breakdown(setup, plan), _level_outcomes(setup, plan, batches)
+    breakdown, levels = cost_breakdown(setup, plan), level_outcomes(setup, plan, batches)
     cost, probability = total_cost(breakdown), None
     if cv and estimate and setup.goal.least_cost and can_be_fitted(setup, plan, inverse):
         probability = setup.goal.probability_at(cv, estimate)
@@ -115,7 +116,7 @@ def _with_the_earlier_test(evidence: Evidence) -> Evidence:
     setup, plan = evidence.setup, evidence.setup.whole_test(evidence.plan)
     batches = plan.batches(setup.stresses)
     inverse = evidence.inverse._replace(groups=unpack(group_information(setup.model, batches)))
-    return replace(evidence, plan=plan, levels=_level_outcomes(setup, plan, batches), batches=batches, inverse=inverse)
+    return replace(evidence, plan=plan, levels=level_outcomes(setup, plan, batches), batches=batches, inverse=inverse)
 
 
 def _variance_before(setup: Setup, gradient: Floats | None) -> float | None:
@@ -133,7 +134,7 @@ def _largest_cv(setup: Setup, estimate: float) -> float:
 
 def _assess_demonstration(setup: Setup, plan: Plan) -> Result:
     test, batches = PassOrFail(setup, plan), plan.batches(setup.stresses)
-    breakdown, levels = cost_breakdown(setup, plan), _level_outcomes(setup, plan, batches)
+    breakdown, levels = cost_breakdown(setup, plan), level_outcomes(setup, plan, batches)
     cost = total_cost(breakdown)
     return Result(
         scenario=Scenario(setup),
@@ -149,33 +150,4 @@ def _assess_demonstration(setup: Setup, plan: Plan) -> Result:
         warnings=(*test.warnings(), *list_plain_warnings(Facts(setup, plan, levels, cost))),
         allowed_failures=test.allowed,
         demonstration=test.describe(),
-    )
-
-
-def _level_outcomes(setup: Setup, plan: Plan, batches: list[Batch]) -> tuple[LevelOutcome, ...]:
-    """`batches` has the new groups."""
-    model, earlier = setup.model, setup.earlier
-    factors = model.acceleration(stresses_of(batches, len(setup.stresses))).tolist()
-    probabilities = failure_probabilities(model, batches).tolist()
-    for group in plan.kept_groups if earlier else ():
-        assert earlier
-        batch = Batch.of([earlier.history(group)], setup.stresses)
-        survival = earlier.survival(model, earlier.running_for(group).groups[0])
-        factors.append(float(model.acceleration(batch.x[0, -1])))
-        probabilities.append(min(float(failure_probabilities(model, [batch])[-1]) / survival, 1.0))
-    steps = [(number, group.units, step) for number, group in enumerate(plan.groups, 1) for step in group.steps]
-    return tuple(
-        LevelOutcome(
-            number,
-            dict(step.stress),
-            units,
-            step.duration,
-            step.readings,
-            factor,
-            failing,
-            units * failing,
-            math.exp(units * math.log1p(-failing)) if failing < 1 else 0.0,
-            step.times,
-        )
-        for (number, units, step), factor, failing in zip(steps, factors, probabilities, strict=True)
     )

@@ -12,28 +12,30 @@ from itertools import compress, product
 import numpy as np
 from numpy.typing import NDArray
 
+from .._constraints import Assessed
 from .._display import spaced
-from .._earlier import Earlier
+from .._earlier import Earlier, Running
 from .._errors import InputError, NoPlanError, TooLarge
-from .._inputs.plan import Batch, Group, Plan
+from .._inputs.plan import Batch, Group, Plan, Step
 from .._inputs.schedule import KEYS
 from .._inputs.section import refuse
 from .._kernels.jit import Floats, Integers
 from .._models.variance import group_information
+from .._search.design_problem import DesignProblem
 from .._search.objective import Objective
 from .._search.optimizers.auto import exact_applies, run
 from .._search.optimizers.exact import Exact
 from .._search.optimizers.grid import Grid
 from .._search.optimizers.stopping import Undecided
 from .._search.plans import plan_space
-from .._search.problem import Optimizer, Problem
+from .._search.problem import Optimizer
 from .._search.ranking import TIE
 from .._search.rules import INTERVAL, LEAST_COST, LEAST_VARIANCE
 from .._search.space import PlanSpace
 from .._search.watch import share_of_time, takes_interrupt, wait_is_over
 from .._setup import Setup
 from .costs import cost_of_keeping
-from .solving import Answer, _answer, make_problem, solve
+from .solving import Answer, answer_of, make_problem, solve
 
 MOST_PROVEN = 1000
 """Of extensions. Beyond, only the most promising are searched, and there is no proof."""
@@ -56,7 +58,7 @@ def solve_onward(
         if not setup.adds_units:
             refuse("test.units", 0, "with no new units there is only an earlier test to extend. Give it as `after`.")
         return solve(setup, objective, optimizer, seed)
-    search = _Search(setup, earlier, objective, optimizer, seed)
+    search = _ExtensionSearch(setup, earlier, objective, optimizer, seed)
     try:
         search.run(furthest_damage)
     except KeyboardInterrupt:
@@ -64,15 +66,6 @@ def solve_onward(
             raise
         search.bound = None
     return search.answer()
-
-
-def keeping(problem: Problem, information: Floats, cost: float, duration: float) -> Problem:
-    """The problem for the new groups, beside kept units that add this information. It shares the tables."""
-    objective, changed = problem._objective, problem._within_limits(math.inf)
-    changed._objective = replace(objective, in_hand=information + objective.criterion().in_hand)
-    changed._rules["precision_in_hand"] = changed._objective.precision_in_hand
-    changed._rules["settled_cost"], changed._rules["settled_time"] = cost, duration
-    return changed
 
 
 @dataclass(frozen=True)
@@ -98,7 +91,7 @@ class _Extensions:
         )
 
 
-class _Search:
+class _ExtensionSearch:
     def __init__(self, setup: Setup, earlier: Earlier, objective: Objective, optimizer: Optimizer | None, seed: int):
         if setup.test.rule == "near_optimal":
             refuse("test.rule", "near_optimal", "it has no best plan to measure against under test.extend. Drop one.")
@@ -148,22 +141,22 @@ class _Search:
             if self.best and wait_is_over():
                 self.bound = None
                 break
-            beside = keeping(problem, extensions.information[index], extensions.cost[index], extensions.duration[index])
+            beside = problem.beside(extensions.information[index], extensions.cost[index], extensions.duration[index])
             if proves and self.best and self.cheapest:
-                beside._rules["budget"] = min(beside._rules["budget"], self.best.cost * (1 + 2 * TIE))
+                beside = beside.within_limits(budget=self.best.cost * (1 + 2 * TIE))
             elif proves and self.best:
-                beside._rules["least_precision"] = (1 - 2 * TIE) / self.best.variance
+                beside = beside.within_limits(least_precision=(1 - 2 * TIE) / self.best.variance)
             try:
                 self._search(beside, extensions.groups(self.earlier, index))
             except NoPlanError:
                 self.bound = None
 
-    def _search(self, problem: Problem, kept: tuple[Group, ...]) -> None:
+    def _search(self, problem: DesignProblem, kept: tuple[Group, ...]) -> None:
         name, solution = run(self.optimizer, problem, self.seed)
         if solution is not None:
-            answer = _answer(problem, name, solution)
+            answer = answer_of(problem, name, solution)
             self._offer(replace(answer, plan=Plan(groups=(*answer.plan.groups, *kept))))
-        elif name not in (Exact.name, Grid.name) or problem._space.coarse:
+        elif name not in (Exact.name, Grid.name) or problem.space.coarse:
             self.bound = None
 
     def _extend_alone(self, furthest_damage: float) -> _Extensions | None:
@@ -230,7 +223,7 @@ def _list_extensions(
     space = plan_space(_one_group(setup, min(each.units for each in earlier.running)), budget)
     if space.empty:
         return None
-    choices, complete = _list_schedules(Problem(space, replace(objective, aim=LEAST_VARIANCE, in_hand=None)))
+    choices, complete = _list_schedules(DesignProblem(space, replace(objective, aim=LEAST_VARIANCE, in_hand=None)))
     count = len(earlier.running)
     # Where keeping a condition costs nothing, no plan gains by dropping it.
     is_priced = any(setup.cost.measurement) or any(setup.cost.chamber)
@@ -248,6 +241,7 @@ def _list_extensions(
     allowed = np.column_stack(
         [
             _can_be_kept(setup, earlier.plan.groups[each.groups[0]], durations, furthest_damage)
+            & _may_stay(setup, each)
             for each in earlier.running
         ]
     )
@@ -271,8 +265,7 @@ def _list_extensions(
 def _one_group(setup: Setup, units: int) -> Setup:
     """A scenario that offers one group the schedules of [test], or those of its lowest level."""
     written = setup.tables.get("test", {})
-    lowest = written["levels"][0] if setup.test.levels[0].schedule else {}
-    source = written if any(key in written for key in KEYS) else lowest
+    source = written if any(key in written for key in KEYS) else setup.lowest_level_table
     test = {key: source[key] for key in KEYS if key in source}
     test |= {key: written[key] for key in ("max_duration", "resolution") if key in written}
     prices, lab = setup.cost, setup.tables.get("lab")
@@ -291,19 +284,19 @@ def _one_group(setup: Setup, units: int) -> Setup:
     )
 
 
-def _list_schedules(problem: Problem) -> tuple[Integers, bool]:
+def _list_schedules(problem: DesignProblem) -> tuple[Integers, bool]:
     """A choice for each schedule of a problem of one group, and whether those are all."""
-    space = problem._space
+    space = problem.space
     variables = [INTERVAL, *range(space.first_schedule, space.first_stress)]
     sizes = (problem.upper - problem.lower + 1)[variables].tolist()
     if complete := math.prod(sizes) <= _MOST_LISTED:
         choices = np.tile(problem.upper, (math.prod(sizes), 1))
         choices[:, variables] = problem.lower[variables] + np.indices(sizes).reshape(len(sizes), -1).T
     else:
-        choices = problem._sample(_MOST_SAMPLED)
+        choices = problem.sample(_MOST_SAMPLED)
         choices[:, space.first_stress :] = problem.upper[space.first_stress :]
         choices = np.unique(choices, axis=0)
-    return choices[problem._assess(choices, np.ones(len(choices)))[0].violation == 0], complete
+    return choices[problem.assess(choices, np.ones(len(choices)))[0].violation == 0], complete
 
 
 def _can_be_kept(setup: Setup, group: Group, durations: Floats, furthest_damage: float) -> NDArray[np.bool_]:
@@ -315,3 +308,12 @@ def _can_be_kept(setup: Setup, group: Group, durations: Floats, furthest_damage:
     steps[:, -1] += durations
     within = model.damage_by(model.values(x), steps)[:, -1] <= furthest_damage
     return np.asarray(within & setup.constraints.max_degradation.allows(x, steps))
+
+
+def _may_stay(setup: Setup, running: Running) -> bool:
+    """Whether the limits on a group's stress and size let these units stay on test at all."""
+    step = Step(stress=running.stress, duration=running.age)
+    plan = Plan(groups=(Group(units=running.units, steps=(step,), age=running.age),))
+    limits = setup.constraints
+    assessed = Assessed(plan, 0.0, (), plan)
+    return not any(limit.breach(assessed) for limit in (limits.max_stress, limits.allowed_settings, limits.min_units))

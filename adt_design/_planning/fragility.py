@@ -7,7 +7,6 @@ Lives that are seen at only a few inspections may also leave their spread unknow
 """
 
 import functools
-import math
 from itertools import combinations
 
 import numpy as np
@@ -21,27 +20,8 @@ from .._models.parameters import Role
 from .._models.variance import Inverse
 from .gauge import chance_unseen
 
-LIFE_FACTOR, ACCELERATION_SHARE = 2.0, 0.15
-"""The usual surprises: the life in use off by that factor, or a stress's effect by that share."""
 _MOST_ENUMERATED = 8
 _FEW_INSPECTIONS = 8
-
-
-def slower_thetas(model: Model) -> Floats:
-    """[surprise, parameter]: the planning values, a life twice as long, and each stress harder to accelerate."""
-    rate = model.rate_quantity
-    quantity, own = model.quantities[rate], np.array([parameter.quantity == rate for parameter in model.estimated])
-    shift = float(model.time_power(model.values_in_use())) * math.log(LIFE_FACTOR)
-    intercept = own & [not parameter.term for parameter in model.estimated]
-    if quantity.logarithm:
-        longer = model.theta + intercept * (shift if quantity.role is Role.LOCATION else -shift)
-    else:
-        longer = model.theta * np.where(own, math.exp(-shift), 1.0)
-    slopes = [index for index, parameter in enumerate(model.estimated) if own[index] and len(parameter.term) == 1]
-    thetas = np.array([model.theta, longer, *[model.theta] * len(slopes)])
-    for row, index in enumerate(slopes, 2):
-        thetas[row, index] *= 1 - ACCELERATION_SHARE
-    return thetas
 
 
 def chance_of_nothing(model: Model, batch: Batch, thetas: Floats, covariance: Floats) -> Floats:
@@ -177,19 +157,6 @@ def nothing_by_level(model: Model, batches: list[Batch], thetas: Floats, covaria
     )
     by_level = [combine.reduce(nothing[:, alike], axis=1) for alike in places.values()]
     return x[[alike[0] for alike in places.values()]], np.array(by_level).T
-
-
-def usual_chances(model: Model, batches: list[Batch], inverse: Inverse) -> Floats:
-    """`plan_chances` under `slower_thetas`."""
-    chances = plan_chances(model, batches, inverse, slower_thetas(model))
-    if model.monotone:
-        # A longer life with the same scatter slows the whole process, and not only its mean.
-        slowed = [
-            Batch(x, runs._replace(start=runs.start / LIFE_FACTOR, end=runs.end / LIFE_FACTOR), units)
-            for x, runs, units in batches
-        ]
-        chances[1] = max(chances[1], plan_chances(model, slowed, inverse, model.theta[None])[0])
-    return chances
 
 
 def fewer_than(count: int, nothing: Floats) -> Floats:

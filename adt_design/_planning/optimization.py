@@ -22,6 +22,7 @@ from .after import EarlierTest, setup_after
 from .demonstration.planning import cheapest_plan
 from .evaluation import assess_plan, evaluate_plan
 from .extension import solve_onward
+from .limits import checked
 from .result import Result
 from .robustness import robust_plan
 from .rules import with_rule
@@ -85,13 +86,13 @@ def optimize(
     check_time_limit(time_limit)
     setup = setup_after(scenario, after)
     with waiting(time_limit, interruptible=True, progress=progress):
-        return _best_plan(setup, optimizer, seed)
+        return checked(setup, _best_plan(setup, optimizer, seed))
 
 
 def best_plan(setup: Setup, optimizer: Any = "auto", seed: int = 0, progress: bool | None = None) -> Result:
     """`optimize` as a step of something longer, which Ctrl-C should stop."""
     with waiting(progress=progress):
-        return _best_plan(setup, optimizer, seed)
+        return checked(setup, _best_plan(setup, optimizer, seed))
 
 
 def _best_plan(setup: Setup, optimizer: Any, seed: int) -> Result:

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._constraints import Assessed
 from .._display import listed
 from .._errors import Caution
 from .._inputs.plan import Plan
+from .._inputs.working_time import skipped_in
 from .._setup import Setup
+from .limits import list_breaches
 from .result import LevelOutcome
 
 _LARGEST_ACCELERATION = 1e8
@@ -56,16 +57,19 @@ def readings_as_times(facts: Facts) -> str | None:
 
 def skipped_times(facts: Facts) -> str | None:
     setup = facts.setup
-    if not (setup.calendar and setup.skipped):
+    if not setup.calendar:
+        return None
+    skipped = setup.skipped or skipped_in(facts.plan, setup.calendar)
+    if not skipped:
         return None
     unit = f" {setup.time_unit}".rstrip()
-    shown = [f"{time:,.10g}{unit} ({setup.calendar.label(time)})" for time in setup.skipped[:3]]
-    more = [f"{len(setup.skipped) - 3:,} more"] * (len(setup.skipped) > 3)
+    shown = [f"{time:,.10g}{unit} ({setup.calendar.label(time)})" for time in skipped[:3]]
+    more = [f"{len(skipped) - 3:,} more"] * (len(skipped) > 3)
     early = ""
     last_open = max((time for schedule in setup.test.schedules for time in schedule.times), default=np.inf)
-    if last_open <= facts.plan.duration < setup.skipped[-1]:
-        early = f" The test ends at {facts.plan.duration:,.10g}, and not at {setup.skipped[-1]:,.10g}."
-    later = [f"{time:,.10g}" for time in sorted(set(filter(None, map(setup.calendar.next_open, setup.skipped[:3]))))]
+    if last_open <= facts.plan.duration < skipped[-1]:
+        early = f" The test ends at {facts.plan.duration:,.10g}, and not at {skipped[-1]:,.10g}."
+    later = [f"{time:,.10g}" for time in sorted(set(filter(None, map(setup.calendar.next_open, skipped[:3]))))]
     where = f" (it is working at {listed(later)}{unit})" if later else ""
     return (
         f"The lab is not working at {listed(shown + more)}, so nothing is read then.{early} Move the times{where} or "
@@ -74,12 +78,7 @@ def skipped_times(facts: Facts) -> str | None:
 
 
 def broken_limits(facts: Facts) -> list[Caution]:
-    setup, plan = facts.setup, facts.plan
-    if not plan.groups:
-        return []
-    failures = np.bincount(setup.levels_of(plan), [level.expected_failures for level in facts.levels]).tolist()
-    assessed = Assessed(plan, facts.cost, failures[: len(failures) - len(plan.kept_groups)], setup.histories(plan))
-    return list(filter(None, (constraint.warning(assessed) for constraint in setup.constraints)))
+    return list_breaches(facts.setup, facts.plan, facts.levels, facts.cost)
 
 
 def list_plain_warnings(facts: Facts) -> list[Caution]:

@@ -15,6 +15,7 @@ from .._search.watch import share_of_time
 from .._setup import Setup
 from .evaluation import evaluate_plan
 from .extension import solve_onward
+from .limits import check_limits
 from .result import Result, Robustness
 from .uncertainty import extreme_points, sample_points
 
@@ -49,7 +50,7 @@ def robust_objective(setup: Setup, optimizer: Optimizer | None, seed: int) -> Ro
 
 def robust_plan(setup: Setup, optimizer: Optimizer | None, seed: int) -> Result:
     with share_of_time(0.15):
-        nominal = solve_onward(setup, Objective.of([setup]), optimizer, seed).plan
+        nominal = check_limits(setup, solve_onward(setup, Objective.of([setup]), optimizer, seed).plan)
     objective, points, measure, points_gap = robust_objective(setup, optimizer, seed)
     answer = solve_onward(setup, objective, optimizer, seed)
     ratios = [

@@ -19,7 +19,7 @@ def with_rule(setup: Setup, rule: str) -> Setup:
         changes[key] = list(values) if len(values) == levels else [values[0], *middle, values[-1]]
     if setup.test.schedule == Schedule():
         # With the levels set aside, the lowest one's schedule serves them all.
-        lowest = setup.get("test.levels.0") if setup.test.levels[0].schedule else {}
+        lowest = setup.lowest_level_table
         changes |= {f"test.{key}": lowest[key] for key in KEYS if key in lowest}
     if setup.test.units.highest == float("inf") and all(level.units for level in setup.test.levels):
         changes["test.units"] = sum(level.units or 0 for level in setup.test.levels)

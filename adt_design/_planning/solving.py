@@ -12,12 +12,13 @@ from .._inputs.plan import Plan
 from .._inputs.schedule import MOST_READINGS
 from .._inputs.section import show_changes
 from .._inputs.test import MOST_UNITS
+from .._search.design_problem import DesignProblem
 from .._search.lengths import no_schedule
 from .._search.objective import Objective
 from .._search.optimizers.auto import exact_applies, run
 from .._search.optimizers.stopping import Undecided
 from .._search.plans import plan_space
-from .._search.problem import Optimizer, Problem, Solution
+from .._search.problem import Optimizer, Solution
 from .._search.rules import LEAST_COST, LEAST_VARIANCE, WIDEST_SPREAD
 from .._search.space import PlanSpace
 from .._search.watch import share_of_time
@@ -52,7 +53,7 @@ class Answer:
         return (Caution("coarse_search", message),)
 
 
-def make_problem(setup: Setup, objective: Objective) -> Problem:
+def make_problem(setup: Setup, objective: Objective) -> DesignProblem:
     """The search that the scenario asks for. Raises NoPlanError if it has no schedule at all."""
     problem = _problem(setup, objective, setup.goal.budget)
     if problem is None:
@@ -65,10 +66,10 @@ def solve(setup: Setup, objective: Objective, optimizer: Optimizer | None, seed:
     name, solution = run(optimizer, problem, seed)
     if solution is None:
         raise _explain(setup, objective, problem, proven=name in ("exact", "grid"))
-    return _answer(problem, name, solution)
+    return answer_of(problem, name, solution)
 
 
-def _answer(problem: Problem, name: str, solution: Solution) -> Answer:
+def answer_of(problem: DesignProblem, name: str, solution: Solution) -> Answer:
     if not isinstance(solution, Solution) or not (solution.gap is None or 0 <= solution.gap < math.inf):
         raise InputError(
             f"The optimizer {name} must return None, or a Solution(choice, gap) whose gap is None or at least 0."
@@ -78,23 +79,23 @@ def _answer(problem: Problem, name: str, solution: Solution) -> Answer:
         raise InputError(
             f"The optimizer {name} returned a choice that breaks a rule. Return one whose violation is 0, or None."
         )
-    choice = problem._plainest(np.rint(solution.choice).astype(np.int64).ravel())
+    choice = problem.plainest(np.rint(solution.choice).astype(np.int64).ravel())
     return Answer(
-        problem._space.plan(choice),
+        problem.space.plan(choice),
         name,
         solution.gap,
         float(scores.variance[0]),
         float(scores.cost[0]),
-        problem._space.coarse,
+        problem.space.coarse,
     )
 
 
-def _problem(setup: Setup, objective: Objective, budget: float | None) -> Problem | None:
+def _problem(setup: Setup, objective: Objective, budget: float | None) -> DesignProblem | None:
     if objective.aim == LEAST_COST:
         space = _space_with_a_plan(setup, objective, budget or _ANY_BUDGET)
     else:
         space = plan_space(setup, budget or math.inf)
-    return None if space.empty else Problem(space, objective)
+    return None if space.empty else DesignProblem(space, objective)
 
 
 def _space_with_a_plan(setup: Setup, objective: Objective, most: float) -> PlanSpace:
@@ -120,14 +121,14 @@ def _space_with_a_plan(setup: Setup, objective: Objective, most: float) -> PlanS
             break
         shortfall = math.inf
         if not space.empty:
-            problem = Problem(space, objective)
-            scores = problem.evaluate(problem._sample(48))
+            problem = DesignProblem(space, objective)
+            scores = problem.evaluate(problem.sample(48))
             if (scores.violation == 0).any():
                 enough = min(budget, _HEADROOM * scores.cost[scores.violation == 0].min())
                 return _whole_space(_listed_space(setup, enough, limit)[0], objective)
             shortfall = scores.variance.min()
             if shortfall == math.inf and growth >= _MOST_GROWTHS // 4:
-                problem._require_estimable()
+                problem.require_estimable()
         if budget == most:
             break
         budget *= min(max(1.5 * shortfall, 2.0), 8.0)
@@ -150,16 +151,16 @@ def _whole_space(space: PlanSpace, objective: Objective) -> PlanSpace:
     """In place of a coarse space, all that costs no more than its best plan, if that is now little enough to list."""
     if space.coarse and not space.empty:
         with share_of_time(0.3), suppress(Undecided):
-            best = _attempt(Problem(space, objective))
+            best = _attempt(DesignProblem(space, objective))
             for budget in (_HEADROOM * best.cost, best.cost) if best else ():
                 with suppress(TooLarge):
                     return plan_space(space.setup, min(budget, space.budget))
     return space
 
 
-def _explain(setup: Setup, objective: Objective, problem: Problem | None, proven: bool = True) -> NoPlanError:
+def _explain(setup: Setup, objective: Objective, problem: DesignProblem | None, proven: bool = True) -> NoPlanError:
     if problem is not None and not proven:
-        problem._require_estimable()
+        problem.require_estimable()
         remedy = "Try the optimizer 'exact', or another seed."
         if not exact_applies(problem):
             remedy = (
@@ -171,9 +172,9 @@ def _explain(setup: Setup, objective: Objective, problem: Problem | None, proven
         return binding
     budget = setup.goal.budget
     if problem is not None and objective.aim != LEAST_VARIANCE:
-        best = _attempt(Problem(problem._space, replace(objective, aim=LEAST_VARIANCE)))
+        best = _attempt(DesignProblem(problem.space, replace(objective, aim=LEAST_VARIANCE)))
         if best is not None:
-            return _out_of_reach(setup, objective, problem._space, best)
+            return _out_of_reach(setup, objective, problem.space, best)
     if budget is not None and not setup.cost.free:
         any_plan = replace(objective, aim=LEAST_COST, scales=_ANY_VARIANCE * objective.estimates**2)
         problem = _problem(setup, any_plan, None)
@@ -185,7 +186,7 @@ def _explain(setup: Setup, objective: Objective, problem: Problem | None, proven
             )
     if problem is None:
         return no_schedule()
-    problem._require_estimable()
+    problem.require_estimable()
     for constraint in setup.constraints:
         if cause := constraint.explain():
             return NoPlanError(cause)
@@ -199,10 +200,9 @@ def _explain(setup: Setup, objective: Objective, problem: Problem | None, proven
 def _binding_limit(setup: Setup, objective: Objective) -> NoPlanError | None:
     """A limit of the lab without which there is a plan, with the least change that gives one."""
     for constraint in setup.constraints:
-        loosened = list(constraint.loosened())
-        if not loosened or not _has_plan(setup, loosened[-1], objective):
+        changes = constraint.least_change(lambda changes: _has_plan(setup, changes, objective))
+        if changes is None:
             continue
-        changes = next(changes for changes in loosened if _has_plan(setup, changes, objective))
         message = f"No plan fits {constraint.subject}. There is one {show_changes(changes)}."
         # The lab's limits are often the harder ones to move.
         floor = setup.constraints.min_failures
@@ -220,9 +220,9 @@ def _has_plan(setup: Setup, changes: dict[str, Any], objective: Objective) -> bo
         return False
 
 
-def _attempt(problem: Problem) -> Answer | None:
+def _attempt(problem: DesignProblem) -> Answer | None:
     name, solution = run(None, problem, 0)
-    return solution and _answer(problem, name, solution)
+    return solution and answer_of(problem, name, solution)
 
 
 def _out_of_reach(setup: Setup, objective: Objective, space: PlanSpace, best: Answer) -> NoPlanError:

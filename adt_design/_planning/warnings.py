@@ -18,10 +18,11 @@ from .._models.target import mixing_warnings
 from .._models.variance import Inverse, group_information
 from .._setup import Setup
 from .evidence import Evidence
-from .fragility import usual_chances
+from .fragility import plan_chances
 from .gauge import FINE_GAUGE, hidden_shares
 from .plain_warnings import broken_limits, doubtful_input, readings_as_times, skipped_times
 from .result import LevelOutcome
+from .surprises import usual_surprises
 from .unchecked import model_unchecked, path_unchecked
 
 _FRAGILE, _FRAGILE_IF_WRONG = 0.02, 0.1
@@ -70,15 +71,13 @@ def _fragile(evidence: Evidence) -> str | None:
     model = evidence.setup.model
     if model.monotone and not model.gauge.resolution:
         return None
-    planned, longer, *flatter = usual_chances(model, evidence.batches, evidence.inverse)
+    surprises = usual_surprises(evidence.setup, only_slower=True)
+    thetas = np.array([model.theta, *(surprise.model.theta for surprise in surprises)])
+    planned, *if_wrong = plan_chances(model, evidence.batches, evidence.inverse, thetas)
     if planned > _FRAGILE:
         chance, when = planned, "even if the guesses are right"
-    elif (chance := max([longer, *flatter])) > _FRAGILE_IF_WRONG:
-        when = (
-            "if the product lasts twice as long as guessed"
-            if chance == longer
-            else "if a stress has 15% less effect than guessed"
-        )
+    elif (chance := max(if_wrong, default=0.0)) > _FRAGILE_IF_WRONG:
+        when = f"if {surprises[if_wrong.index(chance)].clause}"
     else:
         return None
     return (

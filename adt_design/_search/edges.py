@@ -18,7 +18,7 @@ import numpy as np
 
 from .._kernels.jit import Floats
 from .._models.base import Model
-from .problem import Problem
+from .design_problem import DesignProblem
 from .rules import WIDEST_SPREAD
 from .tables import EDGE_NODES
 
@@ -26,12 +26,12 @@ _FEWEST_COLUMNS = 100_000
 """A smaller table is soon searched whole."""
 
 
-def along_edges(problem: Problem) -> Problem | None:
+def along_edges(problem: DesignProblem) -> DesignProblem | None:
     """A relaxation whose levels each take any point of an edge, under no rule on the stresses. None if it has no use.
 
     Its rules know of no stresses, so a search of it never branches on them and bounds each box by a design measure.
     """
-    space, tables, objective = problem._space, problem._tables, problem._objective
+    space, tables, objective = problem.space, problem.tables, problem.objective
     stresses = len(space.setup.stresses)
     if tables.columns < _FEWEST_COLUMNS or tables.whole or objective.aim == WIDEST_SPREAD or stresses < 2:
         return None
@@ -48,16 +48,14 @@ def along_edges(problem: Problem) -> Problem | None:
     relaxed.stress_variables = np.tile(first + np.arange(space.count)[:, None], stresses)
     relaxed.low = np.append(space.low[:first], np.zeros(space.count, np.int64))
     relaxed.high = np.append(space.high[:first], sizes[box_of] - 1)
-    relaxed.rules = rules = problem._rules.copy()
+    relaxed.rules = rules = problem.rules.copy()
     for name in ("stresses", "rising_count", "condition_count", "box_count"):
         rules[name] = 0
     rules["counts_failures"] = rules["equal_failures"] = rules["limits_wear"] = False
     rules["min_failures"][:], rules["group_of"][first:] = 0.0, -1
     rules["meaning"][first:] = rules["meaning"][first]
-    edges = Problem(relaxed, objective)
-    # The problem's own rules, which may have been changed since it was made.
-    edges._rules, edges._arrays = rules, edges._arrays._replace(rules=rules)
-    return edges
+    # These are the problem's own rules, so they keep any limit that has been lowered since its space was made.
+    return DesignProblem(relaxed, objective, rules)
 
 
 def _follow_one_direction(models: list[Model]) -> bool:

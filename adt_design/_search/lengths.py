@@ -2,19 +2,19 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import InputError, NoPlanError, TooLarge
-from .._inputs.lab import Calendar
 from .._inputs.offer import ROUNDING, Offer
-from .._inputs.schedule import MOST_READINGS, Schedule
+from .._inputs.schedule import MOST_READINGS, MOST_TIMES, Schedule
 from .._kernels.intervals import by_step
-from .._kernels.jit import Floats, Integers
+from .._kernels.jit import Floats
 from .._setup import Setup
+from .skipping import NO_LENGTHS, Lengths, merged, with_skipping, without_skipping
 
 MOST_SCHEDULES = 3_000_000
 _COARSE_VALUES = 400
@@ -35,20 +35,6 @@ class Prices:
     fixed: float
     reading: float
     time: float
-
-
-@dataclass(frozen=True)
-class Lengths:
-    intervals: Floats
-    """0 where there is none, as in continuous monitoring."""
-    first: Integers
-    readings: Integers
-    durations: Floats
-
-    @property
-    def counts(self) -> Integers:
-        """Of the lengths of each interval."""
-        return self.first[1:] - self.first[:-1]
 
 
 def shortest_length(setup: Setup, schedule: Schedule) -> tuple[float, float]:
@@ -73,9 +59,32 @@ def list_lengths(
     setup: Setup, schedule: Schedule, prices: Prices, budget: float, longest: float, coarse: bool = False
 ) -> Lengths:
     """Every even schedule that `budget` might pay for, none lasting over `longest`."""
-    lengths = _affordable(setup, schedule, prices, budget, longest, _some_values if coarse else Offer.values)
-    # A later step's dates depend on when it begins.
-    return _in_working_time(lengths, setup.calendar) if setup.calendar and setup.test.kind != "step" else lengths
+    values = _some_values if coarse else Offer.values
+    lengths = _affordable(setup, schedule, prices, budget, longest, values)
+    # A later step's dates depend on when it begins, so `timetables` applies the calendar to a step test.
+    if setup.calendar is None or setup.test.kind == "step":
+        return lengths
+    unskipped = without_skipping(lengths, setup.calendar)
+    try:
+        planned = lengths_before_skipping(setup, schedule, prices, budget, longest, coarse)
+        skipping = with_skipping(planned, setup.calendar, schedule.duration)
+    except TooLarge:
+        return replace(unskipped, coarse=True)
+    cost = prices.fixed + prices.reading * skipping.readings + prices.time * skipping.durations
+    return merged(skipping.where(cost <= budget * (1 + ROUNDING)), unskipped.where(unskipped.readings > MOST_TIMES))
+
+
+def lengths_before_skipping(
+    setup: Setup, schedule: Schedule, prices: Prices, budget: float, longest: float, coarse: bool
+) -> Lengths:
+    """The schedules from which a calendar may take readings. A skipped reading is free, so their price is no bound."""
+    readings = _readings(setup, schedule)
+    counts = tuple(readings.values(MOST_TIMES).tolist())
+    if not counts:
+        return NO_LENGTHS
+    schedule = replace(schedule, readings=Offer(readings.key, counts))
+    values = _some_values if coarse else Offer.values
+    return _affordable(setup, schedule, replace(prices, reading=0.0), budget, longest, values)
 
 
 def _some_values(offer: Offer, ceiling: float) -> Floats:
@@ -86,29 +95,6 @@ def _some_values(offer: Offer, ceiling: float) -> Floats:
         return offer.values(ceiling)
     last = np.floor(steps * (1 + ROUNDING) if steps < 1e6 else steps)
     return np.asarray(offer.lowest + step * np.unique(np.rint(np.geomspace(1, last + 1, _COARSE_VALUES)) - 1))
-
-
-def _in_working_time(lengths: Lengths, calendar: Calendar) -> Lengths:
-    interval = np.arange(len(lengths.intervals)).repeat(lengths.counts)
-    open_readings, waiting, count = np.zeros(len(lengths.intervals)), np.arange(len(lengths.intervals)), 16
-    needed = lengths.readings[lengths.first[1:] - 1]
-    while len(waiting):
-        ahead = calendar.is_open(
-            lengths.intervals[waiting, None] * (open_readings[waiting, None] + np.arange(1, count + 1))
-        )
-        open_readings[waiting] += ahead.cumprod(axis=1).sum(axis=1)
-        waiting = waiting[ahead.all(axis=1) & (open_readings[waiting] < needed[waiting])]
-        count = max(min(2 * count, 1_000_000 // max(len(waiting), 1)), 1)
-    kept = (lengths.readings <= open_readings[interval]) & (
-        calendar.is_open(lengths.durations) | (lengths.readings == 0)
-    )
-    sizes = np.bincount(interval[kept], minlength=len(lengths.intervals))
-    return Lengths(
-        lengths.intervals[sizes > 0],
-        np.append(0, sizes[sizes > 0].cumsum()),
-        lengths.readings[kept],
-        lengths.durations[kept],
-    )
 
 
 def _affordable(

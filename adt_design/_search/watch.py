@@ -21,7 +21,7 @@ from .progress import progress_line
 from .rules import LEAST_COST, LEAST_VARIANCE
 
 if TYPE_CHECKING:
-    from .problem import Problem
+    from .design_problem import DesignProblem
 
 CHECK_EFFORT = 1e8
 """Longer work is cut into pieces of about this effort, since compiled code sees neither the clock nor Ctrl-C."""
@@ -56,7 +56,7 @@ class Wait:
         watch = self.watch
         if watch is None or watch.choice is None:
             return ""
-        aim, gap = watch.problem._objective.aim, watch.gap
+        aim, gap = watch.problem.aim, watch.gap
         figure = f"variance {watch.rank[0 if aim == LEAST_VARIANCE else 1]:.5g}"
         figure = f"cost {watch.rank[0]:,.6g}" if aim == LEAST_COST else figure
         proof = "" if gap is None else f", gap {100 * gap:.2g}%"
@@ -68,7 +68,7 @@ class Wait:
 class Watch:
     """One search."""
 
-    problem: "Problem"
+    problem: "DesignProblem"
     wait: Wait
     deadline: float = math.inf
     choice: Integers | None = None
@@ -86,7 +86,7 @@ class Watch:
 
     @property
     def gap(self) -> float | None:
-        gap = self.problem._gap(float(self.rank[0]), self.floor)
+        gap = self.problem.gap(float(self.rank[0]), self.floor)
         return gap if gap < math.inf else None
 
     def note(self, choices: Integers, ranks: Floats) -> None:
@@ -151,7 +151,7 @@ def share_of_time(share: float) -> Iterator[None]:
 
 
 @contextmanager
-def watching(problem: "Problem", time_limit: float | None) -> Iterator[Watch]:
+def watching(problem: "DesignProblem", time_limit: float | None) -> Iterator[Watch]:
     outer = _WATCH.get()
     watch = Watch(problem, _WAIT.get() or Wait(), min(_deadline(time_limit), outer.deadline if outer else math.inf))
     token, watch.wait.watch = _WATCH.set(watch), watch
@@ -162,10 +162,10 @@ def watching(problem: "Problem", time_limit: float | None) -> Iterator[Watch]:
         watch.wait.watch = outer
 
 
-def watch_of(problem: "Problem") -> Watch | None:
+def watch_of(problem: "DesignProblem") -> Watch | None:
     """The watch over this problem, or over one that differs from it only in having more money or time."""
     watch = _WATCH.get()
-    same = watch and watch.problem._space is problem._space and watch.problem._objective is problem._objective
+    same = watch and watch.problem.space is problem.space and watch.problem.objective is problem.objective
     return watch if same else None
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 from ..._errors import InputError, NoPlanError, TooLarge
@@ -11,20 +12,20 @@ from ..._inputs.section import refuse, show_changes
 from ..._search.lengths import no_schedule, shortest_length
 from ..._setup import Setup
 from .chances import Requirement
-from .search import MOST_FAILURES, Search
-from .space import FAILURES, Space
+from .search import MOST_FAILURES, PassOrFailSearch
+from .space import FAILURES, PassOrFailSpace
 
 _GROWTH, _MOST_GROWTHS = 16, 8
 
 
-class Found(NamedTuple):
+class CheapestPlan(NamedTuple):
     plan: Plan
     failures: int
     cost: float
     proven: bool
 
 
-def cheapest_plan(setup: Setup) -> Found:
+def cheapest_plan(setup: Setup) -> CheapestPlan:
     requirement = Requirement.of(setup)
     _check_search(setup)
     goal = requirement.goal
@@ -53,34 +54,39 @@ def _check_search(setup: Setup) -> None:
         refuse("goal.robust", setup.goal.robust, f"a pass-or-fail test takes the planning values as known. {remedy}")
 
 
-def _found(search: Search, complete: bool) -> Found:
+def _found(search: PassOrFailSearch, complete: bool) -> CheapestPlan:
     assert search.best is not None
     plan = search.space.plan(search.best)
-    return Found(plan, int(search.best[FAILURES]), float(search.rank[0]), search.finished and complete)
+    return CheapestPlan(
+        plan,
+        int(search.best[FAILURES]),
+        float(search.rank[0]),
+        search.finished and complete and not search.space.coarse,
+    )
 
 
-def _search(setup: Setup, requirement: Requirement) -> tuple[Search, bool]:
+def _search(setup: Setup, requirement: Requirement) -> tuple[PassOrFailSearch, bool]:
     """The search, and whether it was offered every schedule that could matter."""
     budget, cost = setup.constraints.budget.limit, setup.cost
     try:
-        space = Space(setup, budget)
+        space = PassOrFailSpace(setup, budget)
     except InputError:
         if cost.free:
             raise
     else:
-        return Search(space, requirement).run(), True
+        return PassOrFailSearch(space, requirement).run(), True
     # Only their cost bounds the schedules. Offer more until the rest would cost more than the best plan does.
     readings, duration = map(max, zip(*(shortest_length(setup, each) for each in setup.test.schedules), strict=True))
     floor = (cost.operation + max(cost.chamber)) * duration + max(cost.measurement) * readings
     allowance = min(_GROWTH**2 * floor or 1.0, budget)
-    search = Search(Space(setup, allowance), requirement).run()
+    search = PassOrFailSearch(PassOrFailSpace(setup, allowance), requirement).run()
     for _ in range(_MOST_GROWTHS):
         needed = min(search.rank[0], budget) - cost.unit * search.space.totals[0]
         if needed <= allowance:
             return search, True
         allowance = min(_GROWTH * allowance, needed)
         try:
-            wider = Search(Space(setup, allowance), requirement, search.effort).run()
+            wider = PassOrFailSearch(PassOrFailSpace(setup, allowance), requirement, search.effort).run()
         except TooLarge:
             break
         if not wider.finished and wider.rank[0] >= search.rank[0]:
@@ -89,7 +95,7 @@ def _search(setup: Setup, requirement: Requirement) -> tuple[Search, bool]:
     return search, False
 
 
-def _attempt(setup: Setup, changes: dict[str, Any], **goal: float | None) -> Found | None:
+def _attempt(setup: Setup, changes: dict[str, Any], **goal: float | None) -> CheapestPlan | None:
     """The plan with these changes to the scenario, and to the keys of its goal."""
     try:
         changed = setup.replace(changes)
@@ -100,7 +106,7 @@ def _attempt(setup: Setup, changes: dict[str, Any], **goal: float | None) -> Fou
     return None if search.best is None else _found(search, complete)
 
 
-def _explain(setup: Setup, search: Search, complete: bool) -> NoPlanError:
+def _explain(setup: Setup, search: PassOrFailSearch, complete: bool) -> NoPlanError:
     budget, goal = setup.goal.budget, search.goal
     if budget and (found := _attempt(setup, {"goal.budget": None})):
         return NoPlanError(
@@ -140,9 +146,8 @@ def _explain(setup: Setup, search: Search, complete: bool) -> NoPlanError:
 def _loosened(setup: Setup) -> Iterator[dict[str, Any]]:
     """Changes that each lift one limit, the least first."""
     for constraint in setup.constraints:
-        changes = list(constraint.loosened())
-        if changes and _attempt(setup, changes[-1]):
-            yield from changes
+        if changes := constraint.least_change(partial(_attempt, setup)):
+            yield changes
     test = setup.tables.get("test", {})
     if limits := {f"test.{key}": None for key in ("units", "max_units") if key in test}:
         yield limits

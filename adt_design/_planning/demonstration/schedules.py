@@ -6,10 +6,11 @@ import numpy as np
 
 from ..._inputs.aims import by_level
 from ..._inputs.offer import ROUNDING, tidy
-from ..._inputs.plan import Step
+from ..._inputs.plan import Step, steps_of
 from ..._inputs.schedule import Schedule
 from ..._kernels.jit import Floats, Integers
 from ..._search.lengths import Prices, list_lengths
+from ..._search.skipping import Lengths
 from ..._setup import Setup
 
 
@@ -24,11 +25,15 @@ class Endings:
     first: Integers
     """Where each family begins, and the last one ends."""
     times: tuple[float, ...] = ()
+    """Those on offer, where the scenario lists them."""
+    even: tuple[Lengths, Integers] | None = None
+    """Otherwise the even schedules on offer, and which of them each of these is."""
 
     def step(self, index: int, stress: dict[str, float]) -> Step:
         duration, readings = tidy(self.durations[index]), int(self.readings[index])
-        if not self.times:
-            return Step(stress=stress, duration=duration, readings=readings)
+        if self.even:
+            lengths, which = self.even
+            return steps_of(lengths.schedules(which[index : index + 1]), 0, [stress])[0]
         usable = int(np.searchsorted(self.times, duration * (1 + ROUNDING)))
         times = tuple(self.times[(reading + 1) * usable // readings - 1] for reading in range(readings))
         even = np.allclose(np.diff(times, prepend=0.0), duration / readings, rtol=ROUNDING, atol=0)
@@ -62,9 +67,14 @@ def _endings(setup: Setup, schedule: Schedule, prices: Prices, allowance: float,
         return Endings(times[kept], readings[kept], readings[kept], np.array([0, kept.sum()]), schedule.times)
     lengths = list_lengths(setup, schedule, prices, allowance, longest)
     if by_interval:
-        return Endings(lengths.durations, lengths.readings, lengths.readings, lengths.first)
+        every = np.arange(len(lengths.durations))
+        return Endings(lengths.durations, lengths.readings, lengths.readings, lengths.first, even=(lengths, every))
     order = np.argsort(lengths.durations, kind="stable")
     durations = lengths.durations[order]
     starts = np.flatnonzero(np.diff(durations, prepend=-1.0) > ROUNDING * durations)
-    readings = np.minimum.reduceat(lengths.readings[order], starts) if len(starts) else lengths.readings
-    return Endings(durations[starts], readings, np.minimum.accumulate(readings[::-1])[::-1], np.array([0, len(starts)]))
+    # Of the schedules with one duration, only that with the fewest readings can be the cheapest.
+    same_duration = np.searchsorted(starts, np.arange(len(order)), side="right")
+    cheapest = order[np.lexsort((lengths.readings[order], same_duration))][starts]
+    readings = lengths.readings[cheapest]
+    fewest = np.minimum.accumulate(readings[::-1])[::-1]
+    return Endings(durations[starts], readings, fewest, np.array([0, len(starts)]), even=(lengths, cheapest))

@@ -13,7 +13,7 @@ from ..._constraints import BUDGET_ROUNDING
 from ..._kernels.jit import Floats, Integers
 from ..._search.watch import takes_interrupt, wait_is_over
 from .chances import Requirement
-from .space import FAILURES, TOTAL, Flags, Space
+from .space import FAILURES, TOTAL, Flags, PassOrFailSpace
 
 MOST_FAILURES = 2000
 """That the search will choose to allow."""
@@ -24,8 +24,8 @@ _MINOR = 0.01
 _ROUNDING = 1e-11
 
 
-class Search:
-    def __init__(self, space: Space, requirement: Requirement, effort: float = 0.0) -> None:
+class PassOrFailSearch:
+    def __init__(self, space: PassOrFailSpace, requirement: Requirement, effort: float = 0.0) -> None:
         self.space, self.requirement, self.goal, self.effort = space, requirement, requirement.goal, effort
         self.best: Integers | None = None
         budget = space.setup.constraints.budget.limit * (1 + BUDGET_ROUNDING)
@@ -34,7 +34,7 @@ class Search:
         self.finished = True
         """Whether every plan was seen or ruled out."""
 
-    def run(self) -> "Search":
+    def run(self) -> "PassOrFailSearch":
         if self.space.empty:
             return self
         try:
@@ -66,7 +66,7 @@ class Search:
     def _may_improve(self, failures: int) -> bool:
         """Whether a better plan keeps the confidence with these failures. If none does, none does with more."""
         goal = self.goal.model_copy(update={"probability": None})
-        relaxed = Search(self.space, replace(self.requirement, goal=goal), self.effort)
+        relaxed = PassOrFailSearch(self.space, replace(self.requirement, goal=goal), self.effort)
         relaxed.rank = self.rank
         relaxed._explore(np.array([failures]), any_will_do=True)
         self.effort = relaxed.effort

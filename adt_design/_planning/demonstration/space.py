@@ -25,7 +25,7 @@ _PLENTY = 10**9
 _SLACK = 1e-9
 
 
-class Space:
+class PassOrFailSpace:
     def __init__(self, setup: Setup, allowance: float) -> None:
         self.setup, self.count = setup, setup.test.level_count
         self.endings, follows = list_endings(setup, allowance)
@@ -83,6 +83,11 @@ class Space:
     @property
     def empty(self) -> bool:
         return not all(len(each.durations) for each in self.endings)
+
+    @property
+    def coarse(self) -> bool:
+        """Whether some schedules were too many to list."""
+        return any(each.even and each.even[0].coarse for each in self.endings)
 
     def roots(self, failures: Integers, fewest: Integers) -> tuple[Integers, Integers]:
         """The boxes of all plans that allow these failures, each with at least so many units."""

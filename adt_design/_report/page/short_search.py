@@ -7,9 +7,10 @@ from typing import Any
 from ..._inputs.plan import Plan
 from ..._planning.result import Result
 from ..._scenario import Scenario
+from ..._search.design_problem import design_problem
 from ..._search.optimizers.auto import exact_applies
+from ..._search.optimizers.branch_and_bound import BranchAndBound
 from ..._search.optimizers.genetic import Genetic
-from ..._search.optimizers.search import Search
 from ..._search.optimizers.stopping import Undecided
 from ..._search.problem import Problem, Solution
 from ..._setup import Setup
@@ -25,9 +26,10 @@ class _ShortSearch:
     name = "short"
 
     def solve(self, problem: Problem, seed: int) -> Solution | None:
-        if exact_applies(problem) and problem._tables.seconds() <= _TABLE_SECONDS:
+        problem = design_problem(problem)
+        if exact_applies(problem) and problem.tables.seconds() <= _TABLE_SECONDS:
             with suppress(Undecided):
-                return Search(problem).run(
+                return BranchAndBound(problem).run(
                     lambda effort, gap: effort > (_EFFORT if gap < 0.1 else _EFFORT_FOR_A_FAIR_GAP)
                 )
         return Genetic(population=24, generations=10, polish=True).solve(problem, seed)

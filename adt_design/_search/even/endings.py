@@ -15,15 +15,15 @@ from ..tables import Block
 from .tables import EvenTables
 
 if TYPE_CHECKING:
-    from ..problem import Problem
+    from ..design_problem import DesignProblem
 
 _LEAST_SECONDS = 0.3
 _MOST_ROWS = 1e6
 
 
-def longest_endings(problem: "Problem") -> list[Block] | None:
+def longest_endings(problem: "DesignProblem") -> list[Block] | None:
     """Blocks that leave out the last steps which a longer one matches or beats. None if that saves little."""
-    tables, space, rules = problem._tables, problem._space, problem._rules
+    tables, space, rules = problem.tables, problem.space, problem.rules
     if not (isinstance(tables, EvenTables) and tables.whole and space.first_stress > space.first_schedule + 1):
         return None
     if rules["limits_wear"] or rules["share"].any() or not tables.fits:
@@ -41,7 +41,7 @@ def longest_endings(problem: "Problem") -> list[Block] | None:
         kept = least <= rules["budget"]
         offered += int(kept.sum())
         no_dearer = (least[:, 1:] == least[:, :-1]) & (most[:, 1:] == most[:, :-1]) & np.isfinite(most[:, 1:])
-        buys_all_units = (most[:, 1:] <= rules["budget"]) & (problem._objective.aim == LEAST_VARIANCE)
+        buys_all_units = (most[:, 1:] <= rules["budget"]) & (problem.aim == LEAST_VARIANCE)
         kept[:, :-1] &= ~(no_dearer | buys_all_units)
         for beginning in np.flatnonzero(kept.any(axis=1)).tolist():
             rows = beginning * count + np.flatnonzero(kept[beginning])
@@ -49,16 +49,16 @@ def longest_endings(problem: "Problem") -> list[Block] | None:
     return blocks if 0 < 4 * sum(len(block.rows or ()) for block in blocks) <= offered else None
 
 
-def _costs(problem: "Problem", choices: Integers, units: int) -> Floats:
+def _costs(problem: "DesignProblem", choices: Integers, units: int) -> Floats:
     """Infinite for a test that is too long."""
     choices[:, TOTAL] = choices[:, UNITS] = units
     parts = np.array_split(choices, 1 + len(choices) // 50_000)
-    return np.concatenate([problem._assess(part, np.ones(len(part)))[0].cost for part in parts])
+    return np.concatenate([problem.assess(part, np.ones(len(part)))[0].cost for part in parts])
 
 
-def shortest_tie(problem: "Problem", choice: Integers) -> Integers:
+def shortest_tie(problem: "DesignProblem", choice: Integers) -> Integers:
     """The plan without the end of its last step, if that adds nothing, as when every unit has failed by then."""
-    last = problem._space.first_stress - 1
+    last = problem.space.first_stress - 1
     choices = np.tile(choice, (choice[last] + 1, 1))
     choices[:, last] = np.arange(len(choices))
     scores = problem.evaluate(choices)

@@ -42,6 +42,7 @@ class EvenPlans(PlanSpace):
             longest -= (self.count - 1) * duration * self.stepped
         self._cost_floor = float(prices.fixed + prices.reading * readings + prices.time * duration)
         self.lengths = list_lengths(self.setup, self.test.schedule, prices, self.budget, longest, self.coarse)
+        self.coarse |= self.lengths.coarse
         sizes = self.lengths.counts
         self.intervals, self.empty = len(sizes), len(sizes) == 0
         self.length_variables = self.first_schedule + np.arange(self.count) * (not shared)
@@ -66,5 +67,7 @@ class EvenPlans(PlanSpace):
 
     def _intervals(self, choices: Integers) -> Intervals:
         lengths = self.lengths.first[choices[:, INTERVAL], None] + choices[:, self.length_variables]
+        if not self.stepped:
+            return self.lengths.schedules(lengths.ravel())
         lengths = lengths.reshape(-1, self.count // self.groups)
         return Intervals.even(self.lengths.durations[lengths], self.lengths.readings[lengths])

@@ -34,7 +34,7 @@ class EvenTables(Tables):
         if memory in (Memory.EXPOSURE, Memory.HISTORY) or space.test.kind == "destructive":
             self.layout = WHOLE if self.whole else LISTED
         else:
-            self.layout = REPEATED if memory is Memory.NONE else CUMULATIVE
+            self.layout = REPEATED if memory is Memory.NONE and not space.lengths.open_times else CUMULATIVE
         self.rows = self._count_rows()
         # Rows can be cut by the first length if no other part has a length of its own.
         cut = self.layout == WHOLE or (self.layout == LISTED and space.first_stress == space.first_schedule + 1)
@@ -110,6 +110,10 @@ class EvenTables(Tables):
         space, offered = self.space, self.space.lengths
         interval = np.arange(intervals.start, intervals.stop).repeat(counts)
         index = np.arange(first_row[-1]) - first_row[interval - intervals.start]
+        if self.layout < LISTED and offered.open_times:
+            times = [offered.times(each, count) for each, count in zip(intervals, counts, strict=True)]
+            between = np.concatenate([np.diff(own, prepend=0.0) for own in times])
+            return np.concatenate(times) - between, between[:, None], np.ones((len(index), 1), np.int64)
         if self.layout < LISTED:
             between = offered.intervals[interval]
             return index * between, between[:, None], np.ones((len(index), 1), np.int64)
@@ -141,7 +145,11 @@ class EvenTables(Tables):
             stress, schedule = pairs(np.arange(len(x)), rows)
         else:
             schedule, stress = pairs(rows, np.arange(len(x)))
-        information = self._information(Intervals.even(durations, readings, start), stress, schedule)
+        schedules = Intervals.even(durations, readings, start)
+        if self.layout == LISTED and self.space.lengths.open_times:
+            first_length = self.space.lengths.first[block.intervals.start] - first_row[0]
+            schedules = self.space.lengths.schedules(first_length + np.arange(len(start)))
+        information = self._information(schedules, stress, schedule)
         if self.layout >= LISTED or len(x) < self.columns:
             information = self._scattered(information, len(start), schedule, columns[stress])
         information = information.reshape(len(start), self.columns, self.packed)

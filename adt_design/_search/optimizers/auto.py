@@ -6,14 +6,15 @@ from typing import Any
 
 from ..._errors import TooLarge, suggest
 from ..._inputs.section import refuse
+from ..design_problem import DesignProblem, design_problem
 from ..problem import Optimizer, Problem, Solution
 from ..watch import Watch, check_clock, watch_of
+from .branch_and_bound import BranchAndBound
 from .exact import Exact
 from .genetic import Genetic
 from .grid import Grid
 from .head_start import FAIR_GAP, head_start, rules_out_all, started_search, usable_edges
 from .local import is_slow
-from .search import Search
 from .stopping import Undecided, stoppable
 
 _LOG = logging.getLogger("adt_design")
@@ -39,12 +40,12 @@ def resolve(optimizer: Any) -> Optimizer | None:
     return chosen
 
 
-def exact_applies(problem: Problem) -> bool:
+def exact_applies(problem: DesignProblem) -> bool:
     """Whatever the budget: under some, the search needs only a part of its tables."""
-    return problem._tables.fits and problem._tables.seconds() <= _MOST_TABLE_SECONDS
+    return problem.tables.fits and problem.tables.seconds() <= _MOST_TABLE_SECONDS
 
 
-def run(optimizer: Optimizer | None, problem: Problem, seed: int) -> tuple[str, Solution | None]:
+def run(optimizer: Optimizer | None, problem: DesignProblem, seed: int) -> tuple[str, Solution | None]:
     """The name of the optimizer that ran, and its solution."""
     time_limit = optimizer.time_limit if isinstance(optimizer, Exact) else None
     chosen = optimizer or _Auto()
@@ -61,7 +62,7 @@ def run(optimizer: Optimizer | None, problem: Problem, seed: int) -> tuple[str, 
         return chosen.solve(problem, seed)
 
     solution = stoppable(problem, solve, time_limit)
-    if problem._space.coarse and isinstance(solution, Solution):
+    if problem.space.coarse and isinstance(solution, Solution):
         # What was proven of some schedules says nothing of the rest.
         solution = Solution(solution.choice)
     return str(getattr(chosen, "name", type(chosen).__name__)), solution
@@ -73,11 +74,12 @@ class _Auto:
     name = Exact.name
 
     def solve(self, problem: Problem, seed: int) -> Solution | None:
+        problem = design_problem(problem)
         watch = watch_of(problem)
         assert watch
         limited = watch.seconds_left < math.inf
         most_seconds = max(_MOST_TABLE_SECONDS, watch.seconds_left if limited else 0.0)
-        edges, tabulates = usable_edges(problem), problem._tables.fits and problem._table_seconds <= most_seconds
+        edges, tabulates = usable_edges(problem), problem.tables.fits and problem.table_seconds <= most_seconds
         if edges and rules_out_all(edges):
             return None
         if edges or not tabulates:
@@ -85,8 +87,8 @@ class _Auto:
             goes_on = watch.seconds_left > 0 if limited else watch.gap is None or watch.gap > FAIR_GAP
             if not (tabulates and goes_on):
                 return solution
-        search = Search(problem) if edges else started_search(watch, seed)
-        self.name, patience = Exact.name, 1e9 * problem._space.patience
+        search = BranchAndBound(problem) if edges else started_search(watch, seed)
+        self.name, patience = Exact.name, 1e9 * problem.space.patience
         try:
             # A time limit is also an offer of that much time.
             return search.run(
@@ -95,7 +97,7 @@ class _Auto:
         except Undecided:
             return self._heuristic(watch, seed, None)
 
-    def _heuristic(self, watch: Watch, seed: int, edges: Problem | None) -> Solution | None:
+    def _heuristic(self, watch: Watch, seed: int, edges: DesignProblem | None) -> Solution | None:
         self.name = "local" if is_slow(watch.problem) else Genetic.name
         head_start(watch, seed, edges, thorough=True)
         if watch.choice is None:

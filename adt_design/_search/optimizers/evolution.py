@@ -10,7 +10,7 @@ from pymoo.core.repair import Repair
 from pymoo.optimize import minimize
 
 from ..._kernels.jit import Floats, Integers
-from ..problem import Problem
+from ..design_problem import DesignProblem
 
 # pymoo would print this on standard output, in the middle of a result.
 Config.warnings["not_compiled"] = False
@@ -20,25 +20,25 @@ Judge = Callable[[Integers], tuple[Floats, Floats]]
 
 # Not within `evolve`: only the cycle collector frees a class, which would keep the tables long after a search.
 class _Genes(PymooProblem):
-    def __init__(self, problem: Problem, judge: Judge, objectives: int) -> None:
+    def __init__(self, problem: DesignProblem, judge: Judge, objectives: int) -> None:
         super().__init__(n_var=len(problem.lower), n_obj=objectives, n_ieq_constr=1, xl=0.0, xu=1.0)
         self._problem, self._judge = problem, judge
 
     def _evaluate(self, genes: Floats, out: dict[str, Any], *_: Any, **__: Any) -> None:
-        out["F"], out["G"] = self._judge(np.rint(self._problem._decode(genes)).astype(np.int64))
+        out["F"], out["G"] = self._judge(np.rint(self._problem.decode(genes)).astype(np.int64))
 
 
 class _Mend(Repair):
-    def __init__(self, problem: Problem, repair: Callable[[Floats], Integers]) -> None:
+    def __init__(self, problem: DesignProblem, repair: Callable[[Floats], Integers]) -> None:
         super().__init__()
         self._problem, self._repair = problem, repair
 
     def _do(self, _: Any, genes: Floats, **__: Any) -> Floats:
-        return self._problem._encode(self._repair(self._problem._decode(genes)))
+        return self._problem.encode(self._repair(self._problem.decode(genes)))
 
 
 def evolve(
-    problem: Problem,
+    problem: DesignProblem,
     algorithm: Callable[..., Any],
     generations: int,
     seed: int,

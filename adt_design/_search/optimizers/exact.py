@@ -6,10 +6,11 @@ from typing import ClassVar
 
 from ..._errors import TooLarge
 from ..._inputs.section import refuse
+from ..design_problem import DesignProblem, design_problem
 from ..problem import Problem, Solution
 from ..watch import Watch, check_time_limit
+from .branch_and_bound import BranchAndBound
 from .head_start import head_start, rules_out_all, started_search, usable_edges
-from .search import Search
 from .stopping import stoppable
 
 
@@ -59,6 +60,7 @@ class Exact:
         Solution or None
             The best choice that was found, or None if none keeps the rules.
         """
+        problem = design_problem(problem)
         require_tables(problem, self.name)
         return stoppable(problem, partial(self._solve, seed), self.time_limit)
 
@@ -67,13 +69,13 @@ class Exact:
             if rules_out_all(edges):
                 return None
             head_start(watch, seed, edges)
-        search = Search(watch.problem) if edges else started_search(watch, seed)
+        search = BranchAndBound(watch.problem) if edges else started_search(watch, seed)
         return search.run(lambda effort, gap: gap <= self.gap > 0)
 
 
-def require_tables(problem: Problem, name: str) -> None:
-    if not problem._tables.fits:
+def require_tables(problem: DesignProblem, name: str) -> None:
+    if not problem.tables.fits:
         raise TooLarge(
-            f"{problem._tables.obstacle.format(name=name)}. Give the stresses or the times a larger step, fix some "
+            f"{problem.tables.obstacle.format(name=name)}. Give the stresses or the times a larger step, fix some "
             "levels, or use the optimizer 'auto'."
         )

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._inputs.section import refuse
 from ..._kernels.jit import Floats, Integers
+from ..design_problem import design_problem
 from ..problem import Problem, Solution
 from .polish import best_of, polish
 
@@ -64,6 +65,7 @@ class Genetic:
 
         from .evolution import evolve
 
+        problem = design_problem(problem)
         champions = []
 
         def judge(choices: Integers) -> tuple[Floats, Floats]:

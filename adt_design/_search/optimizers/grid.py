@@ -12,6 +12,7 @@ from ..._inputs.section import refuse
 from ..._kernels.jit import Floats, Integers, available_cores, record
 from ..._kernels.threads import thread_pool
 from ..columns import Table
+from ..design_problem import DesignProblem, design_problem
 from ..enumeration import count_allocations, enumerate_plans
 from ..incumbent import Incumbent, make_incumbent
 from ..problem import Problem, Solution
@@ -74,19 +75,20 @@ class Grid:
         Solution or None
             The best choice that was found, or None if none keeps the rules.
         """
+        problem = design_problem(problem)
         require_tables(problem, self.name)
         return stoppable(problem, partial(self._solve, seed))
 
     def _solve(self, seed: int, watch: Watch) -> Solution | None:
         problem = watch.problem
-        if problem._objective.aim == LEAST_COST:
+        if problem.aim == LEAST_COST:
             # No plan that costs more than a known good one can be the cheapest.
-            scores = problem.evaluate(polish(problem, problem._sample(128)))
+            scores = problem.evaluate(polish(problem, problem.sample(128)))
             if scores.violation[0] == 0:
-                problem = problem._within_limits(scores.cost[0] * (1 + 1e-9))
-        tables, workers = problem._tables, self.workers or available_cores()
+                problem = problem.within_limits(scores.cost[0] * (1 + 1e-9))
+        tables, workers = problem.tables, self.workers or available_cores()
         seconds = _seconds_by_interval(problem, self.max_seconds)
-        best, size = make_incumbent(problem._rules), len(problem.lower)
+        best, size = make_incumbent(problem.rules), len(problem.lower)
         if watch.seconds_left < math.inf or seconds.sum() + tables.seconds() > _LONG_SECONDS:
             # The plans that come first in an enumeration are poor ones to be left with.
             with with_grace(0.5):
@@ -109,13 +111,15 @@ class Grid:
         return Solution(best["choice"][:size].copy(), 0.0) if best["rank"][0] < math.inf else None
 
 
-def _enumerate(problem: Problem, table: Table, low: Integers, high: Integers, task: tuple[int, int, int]) -> Incumbent:
-    space, criterion, buffers = problem._space, problem._objective.criterion(), problem._tables.buffers()
-    incumbent, choice = make_incumbent(problem._rules), low.copy()
+def _enumerate(
+    problem: DesignProblem, table: Table, low: Integers, high: Integers, task: tuple[int, int, int]
+) -> Incumbent:
+    space, criterion, buffers = problem.space, problem.objective.criterion(), problem.tables.buffers()
+    incumbent, choice = make_incumbent(problem.rules), low.copy()
     choice[INTERVAL], share, shares = task
     by_schedule = space.count_schedules() >= 8 * shares * space.intervals
     enumerate_plans(
-        problem._arrays,
+        problem.arrays,
         table,
         criterion,
         record(WORK),
@@ -131,9 +135,9 @@ def _enumerate(problem: Problem, table: Table, low: Integers, high: Integers, ta
     return incumbent
 
 
-def _seconds_by_interval(problem: Problem, most_seconds: float) -> Floats:
+def _seconds_by_interval(problem: DesignProblem, most_seconds: float) -> Floats:
     """Roughly the time that each interval takes on one core. Refuses a space that would take too long."""
-    space, rules = problem._space, problem._rules
+    space, rules = problem.space, problem.rules
     stresses = math.prod(map(float, problem.upper[space.first_stress :] + 1))
     if space.levels.ordered and len(set(map(tuple, space.x_starts.tolist()))) == 1:
         stresses /= (
@@ -141,12 +145,12 @@ def _seconds_by_interval(problem: Problem, most_seconds: float) -> Floats:
         )
     units = slice(UNITS, space.first_schedule)
     free = (problem.lower[units] < problem.upper[units]) & (rules["share"][: space.groups] == 0)
-    seconds_a_plan = (30 + problem._tables.packed * (space.groups + 3)) * 1e-9
+    seconds_a_plan = (30 + problem.tables.packed * (space.groups + 3)) * 1e-9
     schedules = space.count_schedules()
     counts, limit = np.zeros(space.intervals), most_seconds / seconds_a_plan / stresses
     if schedules <= _MOST_SCHEDULES:
         count_allocations(
-            problem._arrays,
+            problem.arrays,
             record(WORK),
             problem.lower,
             problem.upper,
@@ -154,7 +158,7 @@ def _seconds_by_interval(problem: Problem, most_seconds: float) -> Floats:
             counts,
             limit,
         )
-    if schedules > _MOST_SCHEDULES or counts.sum() >= limit or problem._tables.seconds() > most_seconds:
+    if schedules > _MOST_SCHEDULES or counts.sum() >= limit or problem.tables.seconds() > most_seconds:
         raise TooLarge(
             f"This test offers over {max(counts.sum(), schedules) * stresses:.1g} plans, and visiting them all could "
             "take hours. Use the optimizer 'exact', which proves the same answer, or offer fewer stresses, times or "

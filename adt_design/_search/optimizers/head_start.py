@@ -3,13 +3,13 @@
 import math
 from contextlib import suppress
 
+from ..design_problem import DesignProblem
 from ..edges import along_edges
-from ..problem import Problem
 from ..tables import Unresolved
 from ..watch import Watch, with_grace
+from .branch_and_bound import BranchAndBound
 from .genetic import Genetic
 from .local import is_slow, local_plan
-from .search import Search
 
 FAIR_GAP = 0.01
 _CLOSE_GAP = 1e-3
@@ -18,26 +18,26 @@ _BRIEF_EFFORT, _BOUND_EFFORT = 3e7, 3e8
 _MOST_RUNS = 4
 
 
-def usable_edges(problem: Problem) -> Problem | None:
+def usable_edges(problem: DesignProblem) -> DesignProblem | None:
     edges = along_edges(problem)
-    if edges is None or not edges._tables.fits or edges._tables.seconds() > _MOST_TABLE_SECONDS:
+    if edges is None or not edges.tables.fits or edges.tables.seconds() > _MOST_TABLE_SECONDS:
         return None
-    edges._tables.reused = True
+    edges.tables.reused = True
     return edges
 
 
-def rules_out_all(edges: Problem) -> bool:
+def rules_out_all(edges: DesignProblem) -> bool:
     """Whether a short search of the edges proves that there is no plan."""
-    search = Search(edges)
+    search = BranchAndBound(edges)
     with suppress(Unresolved), with_grace(0.2):
         search.explore(lambda effort, gap: effort > _BRIEF_EFFORT or search.found)
     return search.finished and not search.found
 
 
-def started_search(watch: Watch, seed: int) -> Search:
+def started_search(watch: Watch, seed: int) -> BranchAndBound:
     """The bounded search meets its blocks in turn, so where it may be stopped early a heuristic's plan goes first."""
     problem, limited = watch.problem, watch.seconds_left < math.inf
-    search, seconds = Search(problem), problem._table_seconds
+    search, seconds = BranchAndBound(problem), problem.table_seconds
     if limited and seconds < _BRIEF_EFFORT / 1e9:
         # Most proofs take less time than the heuristic.
         with with_grace(0.2):
@@ -47,7 +47,7 @@ def started_search(watch: Watch, seed: int) -> Search:
     return search
 
 
-def head_start(watch: Watch, seed: int, edges: Problem | None, thorough: bool = False) -> None:
+def head_start(watch: Watch, seed: int, edges: DesignProblem | None, thorough: bool = False) -> None:
     """Leave the plan and the bound with the watch. Several stresses have local optima, so they get several runs."""
     problem = watch.problem
     for run in range(_MOST_RUNS):
@@ -68,8 +68,8 @@ def head_start(watch: Watch, seed: int, edges: Problem | None, thorough: bool = 
             return
 
 
-def _bound(watch: Watch, edges: Problem) -> None:
-    search = Search(edges)
+def _bound(watch: Watch, edges: DesignProblem) -> None:
+    search = BranchAndBound(edges)
     search.must_beat(watch.rank)
     with with_grace():
         search.explore(lambda effort, gap: gap <= _CLOSE_GAP or effort > _BOUND_EFFORT)

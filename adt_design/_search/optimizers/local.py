@@ -3,7 +3,8 @@
 import numpy as np
 
 from ..._kernels.jit import Integers
-from ..problem import Problem, Solution
+from ..design_problem import DesignProblem
+from ..problem import Solution
 from ..rules import COUNT, LEAST_COST, TOTAL
 from ..watch import first_ranked
 from .polish import paired_moves, polish
@@ -15,22 +16,22 @@ _EFFORT_TO_START, _MOST_EFFORT = 4e9, 3e10
 _FEWEST_PLANS, _STARTS = 100, 4
 
 
-def is_slow(problem: Problem) -> bool:
-    return problem._typical_effort > _SLOW_EFFORT
+def is_slow(problem: DesignProblem) -> bool:
+    return problem.typical_effort > _SLOW_EFFORT
 
 
-def local_plan(problem: Problem, seed: int) -> Solution | None:
-    best = _Compass(problem).run(seed) if is_slow(problem) else polish(problem, problem._sample(256, seed), seed)
+def local_plan(problem: DesignProblem, seed: int) -> Solution | None:
+    best = _Compass(problem).run(seed) if is_slow(problem) else polish(problem, problem.sample(256, seed), seed)
     return Solution(best) if problem.evaluate(best).violation[0] == 0 else None
 
 
 class _Compass:
     """Compass search: take the first move that helps, and halve the moves when none does. No plan is tried twice."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: DesignProblem) -> None:
         self.problem, self.tried = problem, dict[bytes, list[float]]()
         # Under a least-cost goal a repair finds the precision too.
-        self.effort = problem._typical_effort * (2 if problem._objective.aim == LEAST_COST else 1)
+        self.effort = problem.typical_effort * (2 if problem.aim == LEAST_COST else 1)
         self.most_plans = max(_MOST_EFFORT / self.effort, _FEWEST_PLANS)
         self.span = problem.upper - problem.lower
         free = np.flatnonzero(self.span)
@@ -40,7 +41,7 @@ class _Compass:
 
     def run(self, seed: int) -> Integers:
         problem = self.problem
-        starts = [*problem.repair(problem._spread_out(problem.lower, problem.upper)), *problem._sample(_STARTS, seed)]
+        starts = [*problem.repair(problem.spread_out(problem.lower, problem.upper)), *problem.sample(_STARTS, seed)]
         starts.sort(key=self._standing)
         ends = [self._descend(starts[0])]
         ends += [self._descend(start) for start in starts[1:] if len(self.tried) * self.effort < _EFFORT_TO_START]
@@ -50,15 +51,15 @@ class _Compass:
     def _standing(self, choice: Integers) -> list[float]:
         """The violation, and then the rank."""
         if choice.tobytes() not in self.tried:
-            scores, ranks = self.problem._assess(choice)
+            scores, ranks = self.problem.assess(choice)
             self.tried[choice.tobytes()] = [scores.violation[0], *ranks[0]]
         return self.tried[choice.tobytes()]
 
     def _descend(self, best: Integers) -> Integers:
         problem, share = self.problem, 0.5
-        is_count = problem._rules["meaning"][: len(best)] == COUNT
+        is_count = problem.meanings == COUNT
         while len(self.tried) < self.most_plans:
-            reach = np.where(is_count, best[TOTAL], np.where(problem._is_stress, self.span, 2 * (best + 1)))
+            reach = np.where(is_count, best[TOTAL], np.where(problem.is_stress, self.span, 2 * (best + 1)))
             sizes, before = np.maximum(share * np.minimum(reach, self.span), 1).astype(np.int64), best
             for move in self.moves:
                 trial = np.clip(best + move * sizes[move != 0].min(), problem.lower, problem.upper)

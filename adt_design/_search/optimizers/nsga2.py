@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from ..._kernels.jit import Floats, Integers
-from ..problem import Problem
+from ..design_problem import DesignProblem
 from ..rules import INTERVAL, TOTAL, UNITS
 
 _POPULATION, _GENERATIONS = 100, 60
@@ -27,14 +27,14 @@ def non_dominated(objectives: Floats) -> Integers:
 
 
 class _Archive:
-    def __init__(self, problem: Problem, timed: bool) -> None:
+    def __init__(self, problem: DesignProblem, timed: bool) -> None:
         self.problem, self.timed = problem, timed
         self.choices, self.objectives = np.zeros((0, len(problem.lower)), np.int64), np.zeros((0, 2 + timed))
 
     def judge(self, choices: Integers) -> tuple[Floats, Floats]:
-        choices = self.problem._within(choices.astype(float))[0]
+        choices = self.problem.readable(choices.astype(float))[0]
         scores = self.problem.evaluate(choices)
-        columns = [scores.cost, scores.variance, *([self.problem._space.durations(choices)] if self.timed else [])]
+        columns = [scores.cost, scores.variance, *([self.problem.space.durations(choices)] if self.timed else [])]
         objectives, valid = np.column_stack(columns), scores.violation == 0
         met, values = np.vstack((self.choices, choices[valid])), np.vstack((self.objectives, objectives[valid]))
         kept = non_dominated(values)
@@ -44,7 +44,7 @@ class _Archive:
         return np.minimum(objectives, 1e100), scores.violation
 
 
-def search_front(problem: Problem, seed: int, timed: bool = False) -> Integers:
+def search_front(problem: DesignProblem, seed: int, timed: bool = False) -> Integers:
     """Choices that trade cost against variance, and against duration if `timed`, by rising cost."""
     from pymoo.algorithms.moo.nsga2 import NSGA2
 
@@ -53,22 +53,18 @@ def search_front(problem: Problem, seed: int, timed: bool = False) -> Integers:
     archive = _Archive(problem, timed)
     # Where there are few plans, pymoo would spend most of its time looking for ones that it has not seen.
     algorithm = partial(NSGA2, pop_size=_POPULATION, eliminate_duplicates=False)
-    evolve(problem, algorithm, _GENERATIONS, seed, archive.judge, 2 + timed, partial(_repair, problem))
+    # A front needs plans at every cost, so these do not spend the budget.
+    evolve(problem, algorithm, _GENERATIONS, seed, archive.judge, 2 + timed, problem.repair_without_spending)
     _fill_in(archive, seed)
     return archive.choices
-
-
-def _repair(problem: Problem, vectors: Floats) -> Integers:
-    """A front needs plans at every cost, so these do not spend the budget."""
-    return problem._repair(vectors, spend=False)[0]
 
 
 def _fill_in(archive: _Archive, seed: int) -> None:
     """Try the neighbours of each plan kept: a front has far more steps than the population has members."""
     problem, random = archive.problem, np.random.default_rng(seed)
-    axes, space = np.eye(len(problem.lower), dtype=np.int64), problem._space
+    axes, space = np.eye(len(problem.lower), dtype=np.int64), problem.space
     groups, lengths = axes[UNITS : space.first_schedule], axes[space.first_schedule : space.first_stress].sum(axis=0)
-    stride = int(problem._rules["total_step"]) * axes[TOTAL]
+    stride = int(problem.rules["total_step"]) * axes[TOTAL]
     moves = [*axes, *(groups + axes[TOTAL]), stride, stride - lengths, axes[INTERVAL] - lengths]
     steps = np.unique(np.vstack((moves, np.negative(moves))), axis=0)
     tried: set[bytes] = set()
@@ -79,13 +75,13 @@ def _fill_in(archive: _Archive, seed: int) -> None:
         parents = random.permutation(np.array(fresh))[:_PARENTS_A_ROUND]
         tried.update(parent.tobytes() for parent in parents)
         near = (parents[:, None] + steps).reshape(-1, len(axes))
-        archive.judge(np.unique(_repair(problem, np.vstack((near, _jumps(archive, random)))), axis=0))
+        archive.judge(np.unique(problem.repair_without_spending(np.vstack((near, _jumps(archive, random)))), axis=0))
 
 
 def _jumps(archive: _Archive, random: np.random.Generator) -> Floats:
     """Kept plans with a whole new schedule or whole new stresses, which no series of better single steps may reach."""
     problem, variables = archive.problem, np.arange(len(archive.problem.lower))
-    is_schedule = (variables == INTERVAL) | ((variables >= problem._space.first_schedule) & ~problem._is_stress)
-    redrawn = random.choice([is_schedule, problem._is_stress], _JUMPS_A_ROUND)
-    drawn = problem._decode(random.random(redrawn.shape))
+    is_schedule = (variables == INTERVAL) | ((variables >= problem.space.first_schedule) & ~problem.is_stress)
+    redrawn = random.choice([is_schedule, problem.is_stress], _JUMPS_A_ROUND)
+    drawn = problem.decode(random.random(redrawn.shape))
     return np.where(redrawn, drawn, random.choice(archive.choices, _JUMPS_A_ROUND))

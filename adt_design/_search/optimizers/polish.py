@@ -5,7 +5,7 @@ from itertools import combinations, pairwise
 import numpy as np
 
 from ..._kernels.jit import Integers
-from ..problem import Problem
+from ..design_problem import DesignProblem
 from ..rules import LENGTH, TIME, UNITS
 from ..watch import first_ranked
 
@@ -14,13 +14,13 @@ _EXCHANGES = 48
 _MOST_ROUNDS = 200
 
 
-def best_of(problem: Problem, choices: Integers) -> Integers:
+def best_of(problem: DesignProblem, choices: Integers) -> Integers:
     """The best choice; among equals, the first."""
-    scores, ranks = problem._assess(choices)
+    scores, ranks = problem.assess(choices)
     return np.asarray(choices[first_ranked(ranks, scores.violation)])
 
 
-def polish(problem: Problem, choices: Integers, seed: int = 0) -> Integers:
+def polish(problem: DesignProblem, choices: Integers, seed: int = 0) -> Integers:
     """Take the best of `choices`, and move to the best of its neighbours while one is better."""
     size, random = len(problem.lower), np.random.default_rng(seed)
     axes = np.eye(size, dtype=np.int64)
@@ -30,7 +30,7 @@ def polish(problem: Problem, choices: Integers, seed: int = 0) -> Integers:
         for power in range(int(span).bit_length())
     ]
     # At the limit on a step test's duration, single readings would make a long walk.
-    sizes = (1, 4, 16) if problem._space.stepped else (1,)
+    sizes = (1, 4, 16) if problem.space.stepped else (1,)
     moves += [move * size for move in paired_moves(problem) for size in sizes]
     steps = np.array([np.zeros(size, np.int64), *moves, *(-move for move in moves)])
     best = best_of(problem, choices)
@@ -46,11 +46,11 @@ def polish(problem: Problem, choices: Integers, seed: int = 0) -> Integers:
     return best
 
 
-def paired_moves(problem: Problem) -> Integers:
+def paired_moves(problem: DesignProblem) -> Integers:
     """Of two variables at once: units or time from one level to another, and two steps that move as one."""
-    space, axes = problem._space, np.eye(len(problem.lower), dtype=np.int64)
+    space, axes = problem.space, np.eye(len(problem.lower), dtype=np.int64)
     free, schedules = problem.lower < problem.upper, np.arange(space.first_schedule, space.first_stress)
-    lengths = schedules[problem._rules["meaning"][schedules] == LENGTH] if space.stepped else []
+    lengths = schedules[problem.rules["meaning"][schedules] == LENGTH] if space.stepped else []
     moves = [
         axes[to] - axes[origin]
         for variables in (range(UNITS, space.first_schedule), lengths)
@@ -61,9 +61,9 @@ def paired_moves(problem: Problem) -> Integers:
     return np.array([move for move in moves if free[move != 0].all()], np.int64).reshape(-1, len(axes))
 
 
-def _exchanges(problem: Problem, choice: Integers) -> Integers:
+def _exchanges(problem: DesignProblem, choice: Integers) -> Integers:
     """The plan with one picked time exchanged for another, from all over those on offer."""
-    picks = np.flatnonzero(problem._rules["meaning"][: len(choice)] == TIME)
+    picks = np.flatnonzero(problem.meanings == TIME)
     exchanged = np.tile(choice, (len(picks), _EXCHANGES, 1))
     exchanged[np.arange(len(picks)), :, picks] = np.rint(np.outer(problem.upper[picks], np.linspace(0, 1, _EXCHANGES)))
     return exchanged.reshape(-1, len(choice))

@@ -3,7 +3,8 @@
 from collections.abc import Callable
 
 from ..._errors import NoPlanError
-from ..problem import Problem, Solution
+from ..design_problem import DesignProblem
+from ..problem import Solution
 from ..watch import TimeUp, Watch, takes_interrupt, watching, with_grace
 from .local import local_plan
 
@@ -16,7 +17,7 @@ class Undecided(NoPlanError):
 
 
 def stoppable(
-    problem: Problem, solve: Callable[[Watch], Solution | None], time_limit: float | None = None
+    problem: DesignProblem, solve: Callable[[Watch], Solution | None], time_limit: float | None = None
 ) -> Solution | None:
     with watching(problem, time_limit) as watch:
         try:

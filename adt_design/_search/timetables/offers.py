@@ -14,16 +14,18 @@ from ..._inputs.offer import ROUNDING, Offer, tidy
 from ..._inputs.schedule import MOST_PICKS, Schedule
 from ..._inputs.test import Test
 from ..._kernels.intervals import Intervals
-from ..._kernels.jit import Floats, Integers
-from ..lengths import Lengths
+from ..._kernels.jit import Floats, Integers, record
+from ..costs import time_shares_hold
 from ..rules import Rules
+from ..skipping import Lengths
+from ..work import WORK
 from .lengths import shared_end
 
 MOST_LISTED = 200_000
 
 
 @dataclass(frozen=True)
-class Grid:
+class TimeGrid:
     times: Floats
     """[node]: the start, and then the times on offer."""
     may_end: NDArray[np.bool_]
@@ -34,7 +36,7 @@ class Grid:
     """False where every time is read, up to the end."""
 
     @classmethod
-    def of(cls, schedule: Schedule, by_step: Sequence[Offer | None], longest: float) -> "Grid":
+    def of(cls, schedule: Schedule, by_step: Sequence[Offer | None], longest: float) -> "TimeGrid":
         """`by_step` has the readings that each step's own table offers."""
         if schedule.readings is None and all(by_step):
             schedule = replace(schedule, readings=Offer("test.readings", (), None, MOST_PICKS))
@@ -140,12 +142,40 @@ class Listed:
     @classmethod
     def of_lengths(cls, lengths: Lengths, stationary: bool) -> "Listed":
         """`stationary` says that all the readings of a level tell the same."""
-        schedules = Intervals.even(lengths.durations[:, None], lengths.readings[:, None])
-        if not stationary:
+        schedules = lengths.schedules(np.arange(len(lengths.readings)))
+        if not stationary or lengths.open_times:
             return cls(schedules)
         one_reading = Intervals.even(lengths.intervals[:, None], np.ones((len(lengths.intervals), 1), np.int64))
-        interval = np.arange(len(lengths.intervals)).repeat(lengths.counts)
-        return cls(schedules, one_reading, interval[:, None], lengths.readings.astype(float))
+        return cls(schedules, one_reading, lengths.interval_of[:, None], lengths.readings.astype(float))
+
+    @classmethod
+    def union(cls, parts: Sequence["Listed"], rules: Rules) -> "Listed":
+        """The step tests of all the parts, each of which has met the shares of the time in its own way."""
+        steps = int(rules["levels"])
+        kept = [_NOTHING]
+        for part in filter(None, parts):
+            holds = np.full(len(part), True)
+            if part.rounds_shares and rules["share"].any():
+                holds[:] = [_shares_hold(rules, *each) for each in zip(*part.schedules.lengths(steps), strict=True)]
+            kept.append(part.schedules.take(np.flatnonzero(holds)))
+        schedules = Intervals.concatenate(kept)
+        return cls(schedules, *_distinct_steps(schedules, steps))
+
+
+def _shares_hold(rules: Rules, durations: Floats, readings: Integers) -> bool:
+    work = record(WORK)
+    work["duration"][: len(durations)] = durations
+    work["readings"][: len(readings)] = readings
+    return time_shares_hold(rules, work)
+
+
+def _distinct_steps(schedules: Intervals, steps: int) -> tuple[Intervals, Integers]:
+    """The steps that the schedules are made of, each as a schedule of its own; and which they are [schedule, step]."""
+    place = np.arange(schedules.schedules).repeat(np.diff(schedules.first)) * steps + schedules.step
+    first = np.searchsorted(place, np.arange(schedules.schedules * steps + 1))
+    every = schedules._replace(first=first, step=np.zeros_like(schedules.step))
+    distinct, which = every.distinct()
+    return every.take(distinct), which.reshape(-1, steps)
 
 
 Runs = tuple[tuple[float, int], ...]
@@ -170,10 +200,10 @@ def list_steps(
                 first = len(pieces)
                 for runs in _evenly(lengths, start, longest) if lengths else _at_times(test, level, start, longest):
                     pieces.append((start, runs))
-                    _check_size(len(pieces))
+                    check_size(len(pieces))
                 following[start] = range(first, len(pieces))
             longer += [(*path, piece) for piece in following[start]]
-            _check_size(len(longer))
+            check_size(len(longer))
         paths = longer
     if not paths:
         return Listed(_NOTHING)
@@ -205,7 +235,7 @@ def _in_working_time(steps: Intervals, piece_of: Integers, calendar: Calendar) -
     return np.asarray(is_open[piece_of[:, :-1]].all(axis=1) & (is_open | monitored)[piece_of[:, -1]])
 
 
-def _check_size(count: int) -> None:
+def check_size(count: int) -> None:
     if count > MOST_LISTED:
         raise TooLarge(
             f"The steps' own schedules combine in over {MOST_LISTED:,} ways, which is the limit. Give each level fewer "

@@ -1,20 +1,27 @@
 """The plans whose schedules are timetables."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
+from ..._errors import NoPlanError, TooLarge
+from ..._inputs.lab import Calendar
+from ..._inputs.offer import Offer
 from ..._inputs.schedule import Schedule
+from ..._inputs.test import Test
+from ..._inputs.working_time import in_working_time
 from ..._kernels.intervals import Intervals
 from ..._kernels.jit import Integers
 from ..._models.base import Memory, Model
-from ..lengths import Lengths, Prices, is_fixed, list_lengths
+from ..lengths import Prices, is_fixed, lengths_before_skipping, list_lengths
 from ..rules import LENGTH, TIME
+from ..skipping import Lengths
 from ..space import PlanSpace, Variable
 from ..tables import MOST_BYTES
 from .lengths import TIMETABLE, TimetableSpace
-from .offers import MOST_LISTED, Grid, Listed, list_steps
+from .offers import MOST_LISTED, Listed, TimeGrid, check_size, list_steps
 from .tables import TimetableTables
 
 _MOST_LISTING_SECONDS = 20.0
@@ -40,7 +47,7 @@ class TimetablePlans(PlanSpace):
         together = [level for level in range(self.count) if self.stepped or not own[level]]
         members = [together] * bool(together) + [[level] for level in range(self.count) if level not in together]
         self.timetable_of = np.empty(self.count, np.int64)
-        self.offers: list[Grid | Listed] = []
+        self.offers: list[TimeGrid | Listed] = []
         """For each timetable. Those that offer the same share one."""
         for index, levels in enumerate(members):
             self.timetable_of[levels] = index
@@ -62,7 +69,7 @@ class TimetablePlans(PlanSpace):
         self.rules["visits_ties"] = not self.timetables["picks"].any()
         return variables
 
-    def _variables(self, timetable: np.void, offer: Grid | Listed, group: int) -> list[Variable]:
+    def _variables(self, timetable: np.void, offer: TimeGrid | Listed, group: int) -> list[Variable]:
         earlier = self.distinct[: [id(each) for each in self.distinct].index(id(offer))]
         timetable["first_entry"] = sum(len(each) + isinstance(each, Listed) for each in earlier)
         timetable["entries"], timetable["steps"] = len(offer), self.count // self.groups
@@ -79,35 +86,77 @@ class TimetablePlans(PlanSpace):
     def _longest(self) -> float:
         return self.setup.constraints.max_duration.limit
 
-    def _lengths(self, schedule: Schedule) -> Lengths:
-        cost, fewest = self.setup.cost, min(group.low for group in self.units) if self.groups > 1 else self.fewest_units
-        prices = Prices(
-            cost.unit * self.fewest_units, fewest * min(self.measurement), min(self.chamber) + cost.operation
-        )
-        return list_lengths(self.setup, schedule, prices, self.budget, self._longest, self.coarse)
+    @property
+    def _prices(self) -> Prices:
+        cost = self.setup.cost
+        fewest = min(group.low for group in self.units) if self.groups > 1 else self.fewest_units
+        return Prices(cost.unit * self.fewest_units, fewest * min(self.measurement), min(self.chamber) + cost.operation)
 
-    def _offer(self, schedule: Schedule) -> Grid | Listed:
+    def _lengths(self, schedule: Schedule) -> Lengths:
+        lengths = list_lengths(self.setup, schedule, self._prices, self.budget, self._longest, self.coarse)
+        self.coarse |= lengths.coarse
+        return lengths
+
+    def _offer(self, schedule: Schedule) -> TimeGrid | Listed:
         if schedule.times:
-            return self._searchable(Grid.of(schedule, [None], self._longest))
+            return self._searchable(TimeGrid.of(schedule, [None], self._longest))
         stationary = self.setup.model.memory is Memory.NONE and self.test.kind != "destructive"
         return Listed.of_lengths(self._lengths(schedule), stationary)
 
-    def _step_offer(self) -> Grid | Listed:
-        test, own = self.test, [level.schedule or Schedule() for level in self.test.levels]
+    def _step_offer(self) -> TimeGrid | Listed:
+        test = self.test
+        if self.setup.calendar and not test.schedule.times and not any(level.schedule for level in test.levels):
+            try:
+                return Listed.union(list(self._steps_at_each_interval(self.setup.calendar)), self.rules)
+            except TooLarge:
+                self.coarse = True
+        offer = self._steps_of(test)
+        return self._searchable(offer) if isinstance(offer, TimeGrid) else offer
+
+    def _steps_of(self, test: Test) -> TimeGrid | Listed:
+        own = [level.schedule or Schedule() for level in test.levels]
         counts = [schedule.readings for schedule in own]
         only_counts = all(replace(schedule, readings=None) == Schedule() for schedule in own)
         if test.schedule.times and only_counts and (test.schedule.readings or all(counts) or not any(counts)):
-            return self._searchable(Grid.of(test.schedule, counts, self._longest))
+            return TimeGrid.of(test.schedule, counts, self._longest)
         return list_steps(
             test, self.rules, self.setup.calendar, lambda level: self._lengths(test.schedules[level]), self._longest
         )
+
+    def _steps_at_each_interval(self, calendar: Calendar) -> Iterator[Listed]:
+        """What the test would offer if it had only that interval, with its readings in closed time skipped."""
+        schedule = self.test.schedule
+        # This refuses schedules that nothing bounds, as it would without a calendar.
+        self._lengths(schedule)
+        planned = lengths_before_skipping(self.setup, schedule, self._prices, self.budget, self._longest, self.coarse)
+        listed = 0
+        for index, interval in enumerate(planned.intervals.tolist()):
+            own = slice(planned.first[index], planned.first[index + 1])
+            if not interval:
+                alone = Schedule(readings=Offer("test.readings", (0.0,)), duration=schedule.duration)
+            elif schedule.interval:
+                alone = replace(schedule, interval=Offer("test.interval", (interval,)))
+            else:
+                durations = Offer("test.duration", tuple(planned.durations[own].tolist()))
+                alone = Schedule(interval=Offer("test.interval", (interval,)), duration=durations)
+            longest = min(self._longest, self.count * planned.durations[own][-1])
+            try:
+                test = in_working_time(replace(self.test, schedule=alone), calendar, longest)[0]
+            except NoPlanError:
+                continue
+            offer = self._steps_of(test)
+            if not offer:
+                continue
+            listed += int(offer.count_schedules()) if isinstance(offer, TimeGrid) else len(offer)
+            check_size(listed)
+            yield offer.listed(self.rules) if isinstance(offer, TimeGrid) else offer
 
     def adds_up(self) -> bool:
         """Whether a unit's information is a sum over its intervals, each of which is known by its ends and stress."""
         memory = self.setup.model.memory
         return memory is not Memory.HISTORY and not (memory is Memory.EXPOSURE and self.stepped)
 
-    def _searchable(self, grid: Grid) -> Grid | Listed:
+    def _searchable(self, grid: TimeGrid) -> TimeGrid | Listed:
         """Where no longest path serves, a proof needs every schedule listed. Too many of those stay a grid."""
         if self.adds_up() or not grid or (schedules := grid.count_schedules()) > MOST_LISTED:
             return grid
@@ -123,16 +172,16 @@ class TimetablePlans(PlanSpace):
     def arrays(self) -> TimetableSpace:
         steps, readings, durations, may_end = self.count // self.groups, [], [], []
         for offer in self.distinct:
-            if isinstance(offer, Grid):
+            if isinstance(offer, TimeGrid):
                 duration, count = offer.times[:, None].repeat(steps, axis=1), np.zeros((len(offer), steps), np.int64)
             else:
                 duration, count = (np.vstack((each, each.min(axis=0))) for each in offer.schedules.lengths(steps))
             readings.append(count)
             durations.append(duration)
-            may_end.append(offer.may_end if isinstance(offer, Grid) else np.ones(len(count), dtype=bool))
+            may_end.append(offer.may_end if isinstance(offer, TimeGrid) else np.ones(len(count), dtype=bool))
         offered = np.zeros((len(self.offers), steps + 1, self.timetables["most_readings"].max() + 1), dtype=bool)
         for index, offer in enumerate(self.offers):
-            if isinstance(offer, Grid):
+            if isinstance(offer, TimeGrid):
                 offered[index, :, : offer.offered.shape[1]] = offer.offered
         return TimetableSpace(
             self.rules,
@@ -151,7 +200,7 @@ class TimetablePlans(PlanSpace):
 
     def count_schedules(self) -> float:
         return math.prod(
-            offer.count_schedules() if isinstance(offer, Grid) else float(len(offer)) for offer in self.offers
+            offer.count_schedules() if isinstance(offer, TimeGrid) else float(len(offer)) for offer in self.offers
         )
 
     def _intervals(self, choices: Integers) -> Intervals:
@@ -172,7 +221,7 @@ class TimetablePlans(PlanSpace):
         """With the picked times spread evenly over those on offer, between the ends of the steps."""
         plainer = choice.copy()
         for first, offer in zip(self.timetables["first_variable"], self.offers, strict=True):
-            if isinstance(offer, Grid) and offer.picks:
+            if isinstance(offer, TimeGrid) and offer.picks:
                 ends, skips = np.append(0, np.sort(choice[first : first + offer.steps])), plainer[first + offer.steps :]
                 skips[: ends[-1]] = np.rint(
                     np.interp(np.arange(1, ends[-1] + 1), ends, np.append(0, skips[ends[1:] - 1]))

@@ -7,7 +7,7 @@ import numpy as np
 from ..._kernels.intervals import Intervals
 from ..tables import MOST_BYTES, Block, Tables
 from .lookup import TimetableBuffers, TimetableTable
-from .offers import Grid, Listed
+from .offers import Listed, TimeGrid
 
 if TYPE_CHECKING:
     from .space import TimetablePlans
@@ -18,7 +18,7 @@ class TimetableTables(Tables):
 
     @property
     def _has_no_proof(self) -> bool:
-        return not self.space.adds_up() and any(isinstance(offer, Grid) for offer in self.space.distinct)
+        return not self.space.adds_up() and any(isinstance(offer, TimeGrid) for offer in self.space.distinct)
 
     @property
     def obstacle(self) -> str:
@@ -32,7 +32,7 @@ class TimetableTables(Tables):
     def _pieces(self, offer: Listed) -> Intervals:
         return offer.pieces if offer.pieces and self.space.adds_up() else offer.schedules
 
-    def _count_rows(self, offer: Grid | Listed) -> int:
+    def _count_rows(self, offer: TimeGrid | Listed) -> int:
         if isinstance(offer, Listed):
             return self._pieces(offer).schedules
         return int(np.minimum(np.arange(len(offer)), offer.width).sum())
@@ -50,9 +50,9 @@ class TimetableTables(Tables):
             self._count_rows(offer) * self._seconds_a_row(self._readings(offer)) for offer in self.space.distinct
         )
 
-    def _readings(self, offer: Grid | Listed) -> float:
+    def _readings(self, offer: TimeGrid | Listed) -> float:
         """Those that a row adds to the one before, on average."""
-        if isinstance(offer, Grid):
+        if isinstance(offer, TimeGrid):
             return 1.0
         pieces = self._pieces(offer)
         readings = np.add.reduceat(pieces.readings, pieces.first[:-1])
@@ -78,7 +78,7 @@ class TimetableTables(Tables):
         steps, parts, rows, repeats = self.space.count // self.space.groups, list[Intervals](), [], []
         for offer in self.space.distinct:
             first = sum(part.schedules for part in parts)
-            if isinstance(offer, Grid):
+            if isinstance(offer, TimeGrid):
                 intervals, offsets = offer.intervals()
                 own, weights = offsets[:, None], np.ones(len(offer))
             else:

@@ -18,9 +18,9 @@ import numpy as np
 
 from ..._errors import InputError
 from ..._kernels.jit import Integers
-from ..._search.optimizers.search import Search
+from ..._search.design_problem import DesignProblem
+from ..._search.optimizers.branch_and_bound import BranchAndBound
 from ..._search.optimizers.stopping import Undecided
-from ..._search.problem import Problem
 
 MOST_POINTS = 20_000
 _JUST_UNDER = 1 - 1e-9
@@ -32,7 +32,7 @@ _MOST_AT_ONCE = 32
 _SETUP_EFFORT, _PATIENT_EFFORT, _MOST_EFFORT, _FRONT_EFFORT = 3e6, 1e9, 5e9, 5e9
 
 
-class Found(NamedTuple):
+class BestAtBudget(NamedTuple):
     choice: Integers
     gap: float | None
     cost: float
@@ -49,7 +49,7 @@ class _Stretch(NamedTuple):
 
 
 class _Outcome(NamedTuple):
-    found: Found | None
+    found: BestAtBudget | None
     proven: bool
     effort: float
 
@@ -57,12 +57,12 @@ class _Outcome(NamedTuple):
 class BudgetSearch:
     """With `limited`, a slow search stops at a proven gap, and a slow front at fewer points."""
 
-    def __init__(self, problem: Problem, limited: bool, count: Callable[[], None], pool: Executor) -> None:
+    def __init__(self, problem: DesignProblem, limited: bool, count: Callable[[], None], pool: Executor) -> None:
         self.problem, self.limited, self.count, self.pool = problem, limited, count, pool
-        self.found: dict[bytes, Found] = {}
+        self.found: dict[bytes, BestAtBudget] = {}
         self.complete = True
         self._effort = 0.0
-        self._answers: list[Found] = []
+        self._answers: list[BestAtBudget] = []
         self._settled = np.zeros((0, 4))
         """For each answer, the least and most budget and the least and most duration at which it is the best."""
 
@@ -87,11 +87,11 @@ class BudgetSearch:
                 return
             longest = max(found.duration for found in met) * (left - 1) / left
 
-    def _descend(self, longest: float, most_points: int, spread: bool, most_effort: float) -> list[Found]:
+    def _descend(self, longest: float, most_points: int, spread: bool, most_effort: float) -> list[BestAtBudget]:
         """Settle the widest open stretch first, so that a front which is cut short is evenly covered."""
-        met: dict[bytes, Found] = {}
-        stretches = [_Stretch(0.0, 0.0, self.problem._space.budget, False)]
-        asked: deque[tuple[_Stretch, float, Found | Future[_Outcome]]] = deque()
+        met: dict[bytes, BestAtBudget] = {}
+        stretches = [_Stretch(0.0, 0.0, self.problem.space.budget, False)]
+        asked: deque[tuple[_Stretch, float, BestAtBudget | Future[_Outcome]]] = deque()
 
         def may_ask() -> bool:
             """The searches under way count as if each found a new plan, with the usual effort."""
@@ -112,7 +112,7 @@ class BudgetSearch:
                 self.complete &= not stretches
                 return list(met.values())
             stretch, budget, answer = asked.popleft()
-            found = answer if isinstance(answer, Found) else self._take(answer.result(), budget, longest)
+            found = answer if isinstance(answer, BestAtBudget) else self._take(answer.result(), budget, longest)
             new = found is not None and found.choice.tobytes() not in met
             if found:
                 met[found.choice.tobytes()] = found
@@ -120,24 +120,24 @@ class BudgetSearch:
                 if low < high:
                     heapq.heappush(stretches, _Stretch(math.sqrt(low) - math.sqrt(high), low, high, new))
 
-    def _ask(self, budget: float, longest: float, alone: bool) -> Found | Future[_Outcome]:
+    def _ask(self, budget: float, longest: float, alone: bool) -> BestAtBudget | Future[_Outcome]:
         """The best plan if it is known, or else a search for it."""
         cost, most_cost, duration, most_duration = self._settled.T
         fitting = (cost <= budget) & (duration <= longest)
         if len(known := np.flatnonzero(fitting & (budget <= most_cost) & (longest <= most_duration))):
             return self._answers[known[0]]
         nearest = self._answers[int(np.abs(cost - budget).argmin())].choice if self._answers else None
-        problem = self.problem._within_limits(budget, longest, nearest)
+        problem = self.problem.within_limits(budget, longest, start=nearest)
         # Which tables are held changes a search's effort, so only one that runs alone may change that for the others.
         if not alone:
-            problem._tables = problem._tables.copy()
+            problem = problem.with_own_tables()
         return self.pool.submit(self._search, problem)
 
-    def _search(self, problem: Problem) -> _Outcome:
+    def _search(self, problem: DesignProblem) -> _Outcome:
         def enough(effort: int, gap: float) -> bool:
             return self.limited and effort > (_PATIENT_EFFORT if gap <= 0.01 else _MOST_EFFORT)
 
-        search = Search(problem)
+        search = BranchAndBound(problem)
         try:
             solution = search.run(enough)
         except Undecided:
@@ -148,10 +148,12 @@ class BudgetSearch:
         if solution is None:
             return _Outcome(None, True, search.effort)
         choice = np.asarray(solution.choice)
-        found = Found(choice, solution.gap, problem.evaluate(choice).cost[0], problem._space.durations(choice[None])[0])
+        found = BestAtBudget(
+            choice, solution.gap, problem.evaluate(choice).cost[0], problem.space.durations(choice[None])[0]
+        )
         return _Outcome(found, solution.gap == 0, search.effort)
 
-    def _take(self, outcome: _Outcome, budget: float, longest: float) -> Found | None:
+    def _take(self, outcome: _Outcome, budget: float, longest: float) -> BestAtBudget | None:
         self._effort += _SETUP_EFFORT + outcome.effort
         self.complete &= outcome.proven
         if found := outcome.found:

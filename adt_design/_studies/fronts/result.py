@@ -3,7 +3,7 @@
 import math
 import numbers
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from ..._constraints import BUDGET_ROUNDING
 from ..._display import FORMAT, Tabular, short_repr, strict
@@ -11,25 +11,17 @@ from ..._errors import NoPlanError
 from ..._inputs.plan import Plan
 from ..._inputs.section import refuse
 from ..._planning.evaluation import assess_plan
+from ..._planning.limits import checked
 from ..._planning.result import Result
 from ..._planning.warnings import can_be_fitted
 from ..._scenario import Scenario
 from ..plan_columns import plan_columns
-from .objective import FrontObjective
+from .objective import FrontObjective, Point
 
 if TYPE_CHECKING:
     import pandas as pd
 
 MORE, LEAST_GAIN = 0.2, 0.05
-
-
-class Point(NamedTuple):
-    plan: Plan
-    cost: float
-    variance: float
-    value: float
-    """What the front minimizes: the variance, or for a robust goal its measure over [uncertainty]."""
-    gap: float | None
 
 
 @dataclass(frozen=True)
@@ -91,7 +83,7 @@ class Front(Tabular):
         self, objective: FrontObjective, points: tuple[Point, ...], optimizer: str, complete: bool, timed: bool
     ) -> None:
         self._objective, self._points, self._timed = objective, points, timed
-        self._solved: dict[float, tuple[Plan, float, float]] = {}
+        self._solved: dict[float, Point] = {}
         self.scenario = Scenario(objective.setup)
         self.optimizer = optimizer
         self.budget = objective.budget
@@ -156,9 +148,13 @@ class Front(Tabular):
         larger = float(f"{budget * (1 + share):.14g}")
         before, after = self._best(budget), self._best(larger)
         # A search that proves nothing may do worse with more, and the first plan is still on offer.
-        after = after if after[2] < before[2] * (1 - 1e-9) else before
+        after = after if after.value < before.value * (1 - 1e-9) else before
         return Purchase(
-            budget, larger, self._assess(before[0], budget), self._assess(after[0], larger), after[2] / before[2]
+            budget,
+            larger,
+            self._assess(before.plan, budget),
+            self._assess(after.plan, larger),
+            after.value / before.value,
         )
 
     def stops_paying(self, least_gain: float = LEAST_GAIN) -> Result | None:
@@ -185,7 +181,7 @@ class Front(Tabular):
 
         burdens = [burden(point.cost, point.value) for point in self._points]
         larger = float(f"{self.max_cost * (1 + MORE):.14g}")
-        plan, cost, value = self._best(larger)
+        plan, cost, _, value, _ = self._best(larger)
         if cost > self.max_cost * (1 + BUDGET_ROUNDING) and burden(cost, value) < min(burdens):
             # If it would not pay at the full price, a limit has stopped it just past the front.
             return None if burden(larger, value) < min(burdens) else self._assess(plan, cost)
@@ -241,12 +237,11 @@ class Front(Tabular):
         goal = self._objective.setup.goal
         return None if self._timed or goal.robust or goal.least_cost else point.gap
 
-    def _best(self, budget: float) -> tuple[Plan, float, float]:
+    def _best(self, budget: float) -> Point:
         if budget not in self._solved:
             self._solved[budget] = self._objective.best(budget)
         return self._solved[budget]
 
     def _assess(self, plan: Plan, budget: float) -> Result:
-        return assess_plan(
-            self._objective.setup.replace({"goal.budget": budget}), plan, *self._objective.nominal.target(0)
-        )
+        setup = self._objective.setup.replace({"goal.budget": budget})
+        return checked(setup, assess_plan(setup, plan, *self._objective.nominal.target(0)))

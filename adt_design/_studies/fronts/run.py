@@ -10,17 +10,19 @@ from ..._errors import InputError, NoPlanError, suggest
 from ..._inputs.section import refuse
 from ..._kernels.jit import Floats, Integers, available_cores
 from ..._kernels.threads import thread_pool
-from ..._planning.optimization import best_plan, check_seed
-from ..._scenario import Scenario, setup_of
+from ..._planning.after import EarlierTest, setup_after
+from ..._planning.limits import check_limits
+from ..._planning.optimization import check_seed
+from ..._scenario import Scenario
+from ..._search.design_problem import DesignProblem
 from ..._search.optimizers.auto import exact_applies
 from ..._search.optimizers.exact import require_tables
 from ..._search.optimizers.nsga2 import non_dominated, search_front
-from ..._search.problem import Problem
 from ..._search.watch import waiting
 from ..progress import progress_bar
 from .budgets import MOST_POINTS, BudgetSearch
-from .objective import FrontObjective
-from .result import Front, Point
+from .objective import FrontObjective, Point
+from .result import Front
 
 _OPTIMIZERS = ("auto", "exact", "nsga2")
 _RUNGS = 40
@@ -35,6 +37,7 @@ def pareto(
     max_points: int | None = None,
     max_cost: float | None = None,
     progress: bool | None = None,
+    after: EarlierTest | None = None,
 ) -> Front:
     """Find the Pareto front of cost against variance: the most precise plan at each cost.
 
@@ -57,6 +60,8 @@ def pareto(
         for a `precision` or `demonstrate` goal.
     progress
         Whether to show progress on standard error. By default it shows only on a terminal.
+    after
+        A test so far, as in `optimize`. The costs are those of what is added.
 
     Returns
     -------
@@ -72,7 +77,7 @@ def pareto(
     >>> print(f"20% more cuts the standard error by {front.what_more_buys(0.2).gain:.0%}")
     20% more cuts the standard error by 12%
     """
-    setup = setup_of(scenario)
+    setup = setup_after(scenario, after)
     if optimizer not in _OPTIMIZERS:
         refuse("optimizer", optimizer, f"it cannot find a front. {suggest(optimizer, _OPTIMIZERS)}")
     check_seed(seed)
@@ -83,7 +88,7 @@ def pareto(
     with waiting(progress=progress):
         objective = FrontObjective.of(setup, seed, max_cost and float(max_cost))
     with progress_bar("Plans on the front", None, show=progress) as count:
-        if setup.test.rule == "near_optimal":
+        if setup.test.rule == "near_optimal" or objective.keeps_units:
             name, points, complete = *_by_budget(objective, optimizer, duration, max_points or _RUNGS, count), False
         else:
             name, points, complete = _search(objective, optimizer, duration, max_points, count)
@@ -95,6 +100,8 @@ def pareto(
     kept = non_dominated(objectives)
     if max_points and len(kept) > max_points:
         kept = kept[_spread(objectives[kept], max_points)]
+    for index in kept:
+        check_limits(objective.widest, points[index].plan)
     return Front(objective, tuple(points[index] for index in kept), name, complete, bool(duration))
 
 
@@ -102,7 +109,7 @@ def _search(
     objective: FrontObjective, optimizer: str, timed: bool, max_points: int | None, count: Callable[[], None]
 ) -> tuple[str, list[Point], bool]:
     problem = objective.problem()
-    problem._require_estimable()
+    problem.require_estimable()
     if optimizer == "exact" or (optimizer == "auto" and exact_applies(problem)):
         require_tables(problem, "exact")
         with thread_pool(available_cores()) as pool:
@@ -116,13 +123,15 @@ def _search(
     return "nsga2", _points(objective, problem, choices, [None] * len(choices)), False
 
 
-def _points(objective: FrontObjective, problem: Problem, choices: Integers, gaps: list[float | None]) -> list[Point]:
+def _points(
+    objective: FrontObjective, problem: DesignProblem, choices: Integers, gaps: list[float | None]
+) -> list[Point]:
     if not len(choices):
         return []
     scores = problem.evaluate(choices)
-    variances = Problem(problem._space, objective.nominal).evaluate(choices).variance
+    variances = DesignProblem(problem.space, objective.nominal).evaluate(choices).variance
     return [
-        Point(problem.plan(problem._plainest(choice)), float(f"{cost:.14g}"), float(variance), float(value), gap)
+        Point(problem.plan(problem.plainest(choice)), float(f"{cost:.14g}"), float(variance), float(value), gap)
         for choice, cost, variance, value, gap in zip(
             choices, scores.cost, variances, scores.variance, gaps, strict=True
         )
@@ -132,7 +141,13 @@ def _points(objective: FrontObjective, problem: Problem, choices: Integers, gaps
 def _by_budget(
     objective: FrontObjective, optimizer: str, timed: bool, rungs: int, count: Callable[[], None]
 ) -> tuple[str, list[Point]]:
-    """The rule near_optimal defines a plan for each budget, and no set of plans to search."""
+    """The best plan at each of a ladder of budgets, where the plans on offer are not those of one search."""
+    if objective.keeps_units and (optimizer == "nsga2" or timed):
+        raise InputError(
+            "Under test.extend the front is the best plan at each of a series of budgets, so there is nothing for "
+            "nsga2 or for a third objective to choose from. Use the optimizer auto without the duration, or set "
+            "test.extend = false."
+        )
     if optimizer == "nsga2" or timed:
         raise InputError(
             'test.rule = "near_optimal" picks one plan for each budget, so there is nothing for nsga2 or for a third '
@@ -142,13 +157,11 @@ def _by_budget(
 
     def best(rung: int) -> Point | None:
         try:
-            result = best_plan(objective.within(objective.max_cost * rung / rungs), optimizer, objective.seed)
+            return objective.best(objective.max_cost * rung / rungs, optimizer)
         except (InputError, NoPlanError):
             if rung == rungs:
                 raise
             return None
-        assert result.variance is not None
-        return Point(result.plan, result.cost, result.variance, result.variance, None)
 
     with thread_pool(available_cores()) as pool:
         for point in filter(None, pool.map(best, range(rungs, 0, -1))):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._kernels.jit import Floats, Integers
-from ..._search.problem import Problem
+from ..._search.design_problem import DesignProblem
 from ..._search.rules import COUNT, LEAST_COST, TOTAL, UNITS
 from .merit import Merit
 
@@ -11,12 +11,12 @@ _SAMPLE, _PARENTS, _CHILDREN = 400, 12, 240
 _MOST_ROUNDS, _PATIENCE = 60, 6
 
 
-def best_choice(problem: Problem, merit: Merit, seed: int, starts: list[Integers]) -> Integers | None:
+def best_choice(problem: DesignProblem, merit: Merit, seed: int, starts: list[Integers]) -> Integers | None:
     """None if it finds no plan that keeps the rules."""
     random = np.random.default_rng(seed)
     known: set[bytes] = set()
     parents, merits, idle = np.zeros((0, len(problem.lower)), np.int64), np.zeros(0), 0
-    vectors = np.vstack((problem._decode(random.random((_SAMPLE, len(problem.lower)))), *starts))
+    vectors = np.vstack((problem.decode(random.random((_SAMPLE, len(problem.lower)))), *starts))
     for _ in range(_MOST_ROUNDS):
         fresh = [choice for choice in np.unique(_repaired(problem, vectors), axis=0) if choice.tobytes() not in known]
         known.update(choice.tobytes() for choice in fresh)
@@ -33,25 +33,25 @@ def best_choice(problem: Problem, merit: Merit, seed: int, starts: list[Integers
     return parents[0] if merits[0] < 1e3 else None
 
 
-def _varied(problem: Problem, choices: Integers, merits: Floats) -> Integers:
+def _varied(problem: DesignProblem, choices: Integers, merits: Floats) -> Integers:
     """The best few, no two of which differ in their units alone."""
     order = np.argsort(merits, kind="stable")
-    layouts = choices[order][:, problem._rules["meaning"][: choices.shape[1]] != COUNT]
+    layouts = choices[order][:, problem.meanings != COUNT]
     firsts = np.sort(np.unique(layouts, axis=0, return_index=True)[1])
     return np.asarray(order[firsts[:_PARENTS]])
 
 
-def _repaired(problem: Problem, vectors: Floats) -> Integers:
-    if problem._objective.aim != LEAST_COST:
+def _repaired(problem: DesignProblem, vectors: Floats) -> Integers:
+    if problem.aim != LEAST_COST:
         return problem.repair(vectors)
     # The fewest units that meet the goal may be too few for a sound test.
-    return np.vstack((problem.repair(vectors[::3]), problem._repair(vectors, spend=False)[0]))
+    return np.vstack((problem.repair(vectors[::3]), problem.repair_without_spending(vectors)))
 
 
-def _mutated(problem: Problem, choices: Integers, random: np.random.Generator) -> Floats:
-    space, count = problem._space, len(choices)
+def _mutated(problem: DesignProblem, choices: Integers, random: np.random.Generator) -> Floats:
+    space, count = problem.space, len(choices)
     vectors, rows = choices.astype(float), np.arange(count)
-    meaning, span = problem._rules["meaning"][: choices.shape[1]], problem.upper - problem.lower
+    meaning, span = problem.meanings, problem.upper - problem.lower
     layout = np.flatnonzero((meaning != COUNT) & (span > 0))
     groups = np.arange(UNITS, space.first_schedule)
     pulls = np.flatnonzero((meaning == COUNT) & (np.arange(len(span)) >= space.first_schedule))
@@ -75,12 +75,12 @@ def _mutated(problem: Problem, choices: Integers, random: np.random.Generator) -
         moved = np.minimum(moved, vectors[rows, giver]) * (random.random(count) < chance)
         vectors[rows, giver] -= moved
         vectors[rows, random.choice(holders, count)] += moved
-    if problem._objective.aim == LEAST_COST:
+    if problem.aim == LEAST_COST:
         taker = random.choice(holders, count)
         vectors[rows, taker] = np.maximum(
             vectors[rows, taker] + steps(vectors[:, TOTAL] / 2) * random.integers(-1, 2, count), 0
         )
     if len(pulls):
-        vectors[:, groups] = vectors[:, pulls] @ (problem._rules["group_of"][pulls, None] == np.arange(len(groups)))
+        vectors[:, groups] = vectors[:, pulls] @ (problem.rules["group_of"][pulls, None] == np.arange(len(groups)))
     vectors[:, TOTAL] = vectors[:, groups].sum(axis=1)
     return vectors

@@ -24,7 +24,7 @@ from ..._planning.fragility import (
 )
 from ..._planning.gauge import hidden_shares
 from ..._planning.warnings import FEW_FAILURES
-from ..._search.problem import Problem
+from ..._search.design_problem import DesignProblem
 from ..._search.rules import TOTAL
 from ..._setup import Setup
 
@@ -68,10 +68,15 @@ def _short(amount: Floats, wanted: Floats | float) -> Floats:
 
 class Merit:
     def __init__(
-        self, problem: Problem, demands: Demands, thetas: Floats, perfect_gauge: Model | None, kept: tuple[Group, ...]
+        self,
+        problem: DesignProblem,
+        demands: Demands,
+        thetas: Floats,
+        perfect_gauge: Model | None,
+        kept: tuple[Group, ...],
     ) -> None:
         """`thetas` are the planning values and the surprises. `perfect_gauge` is the model if its gauge is assumed."""
-        self.problem, self.space, self.model = problem, problem._space, problem._space.setup.model
+        self.problem, self.space, self.model = problem, problem.space, problem.space.setup.model
         self.demands, self.thetas, self.perfect_gauge = demands, thetas, perfect_gauge
         self.in_hand: Floats = np.zeros((1, 1))
         self.earlier_x, self.earlier_nothing = np.empty((0, len(self.model.stresses))), np.empty((len(thetas), 0))
@@ -84,10 +89,10 @@ class Merit:
 
     def __call__(self, choices: Integers) -> Floats:
         """The lower the better; above 1,000 for a plan that breaks a rule."""
-        objective, plans = self.problem._objective, _Plans(self.problem, choices)
+        objective, plans = self.problem.objective, _Plans(self.problem, choices)
         groups = [plans.information(model) for model in objective.models]
         precision = objective.precision_with(plans.total(np.concatenate(groups, axis=1)))
-        scores = self.problem._assess(choices, precision)[0]
+        scores = self.problem.assess(choices, precision)[0]
         own = unpack(groups[0] if objective.models == [self.model] else plans.information(self.model))
         with np.errstate(all="ignore"):
             covariance, log_determinant = _invert(plans.total(own) + self.in_hand)
@@ -231,8 +236,8 @@ class Merit:
         if self.perfect_gauge is None:
             return _short(1 - hidden, 0.12)
         penalty = _short(1 - hidden, 0.52)
-        if len(self.problem._objective.models) == 1:
-            perfect = self.problem._objective.precision_with(plans.total(plans.information(self.perfect_gauge)))
+        if len(self.problem.objective.models) == 1:
+            perfect = self.problem.objective.precision_with(plans.total(plans.information(self.perfect_gauge)))
             penalty += _short(precision * _MOST_GAUGE_LOSS, perfect)
         return penalty
 
@@ -240,8 +245,8 @@ class Merit:
 class _Plans:
     """A batch of plans, as arrays over all their groups."""
 
-    def __init__(self, problem: Problem, choices: Integers) -> None:
-        self.space = space = problem._space
+    def __init__(self, problem: DesignProblem, choices: Integers) -> None:
+        self.space = space = problem.space
         self.batch, self.first_of_level = space.batch(choices)
         self.firsts = self.first_of_level[:: space.groups]
         self.plan = np.repeat(np.arange(len(choices)), np.diff(self.firsts, append=len(self.batch.x)))

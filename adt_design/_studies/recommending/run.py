@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from ..._planning.after import EarlierTest, setup_after
+from ..._planning.limits import checked
 from ..._planning.optimization import best_plan, check_seed
 from ..._planning.result import Recommendation, Result
 from ..._scenario import Scenario
@@ -66,6 +67,7 @@ def recommend(
     else:
         with progress_bar("Plans simulated", None, show=progress) as count:
             result, recommendation = _recommend_for_an_estimate(setup, optimum, seed, count)
+    checked(setup, result)
     # Its own simulation has answered the warnings that point here.
     warnings = tuple(warning for warning in result.warnings if warning.code not in ("fragile", "rough_probability"))
     return replace(result, optimizer="recommend", gap=None, warnings=warnings, recommendation=recommendation)

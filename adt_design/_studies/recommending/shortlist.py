@@ -13,18 +13,18 @@ from ..._inputs.plan import Group, Plan
 from ..._kernels.jit import Integers
 from ..._planning.costs import cost_breakdown
 from ..._planning.evaluation import evaluate_plan
-from ..._planning.extension import keeping, solve_onward
+from ..._planning.extension import solve_onward
 from ..._planning.fragility import plan_chances
 from ..._planning.result import Result
 from ..._planning.robustness import robust_objective
+from ..._planning.surprises import list_surprises
 from ..._planning.warnings import can_be_fitted
+from ..._search.design_problem import DesignProblem
 from ..._search.objective import Objective
 from ..._search.plans import plan_space
-from ..._search.problem import Problem
 from ..._setup import Setup
 from .evolve import best_choice
 from .merit import Demands, Merit, furthest_damage
-from .surprises import list_surprises
 from .trial import MOST_NO_ESTIMATE, MOST_NO_ESTIMATE_IF_WRONG, Simulator, Trial
 from .variants import has_spare_level, list_variants, with_gauge
 
@@ -72,7 +72,7 @@ class Shortlist:
             count,
         )
         surprises = list_surprises(self.gauged, seed)
-        self.thetas = np.array([setup.model.theta, *(surprise.theta for surprise in surprises)])
+        self.thetas = np.array([setup.model.theta, *(surprise.model.theta for surprise in surprises)])
         self.simulator = Simulator(setup, self.gauged, surprises)
         self.tried: dict[str, Candidate] = {}
         self.objective = (
@@ -133,7 +133,7 @@ class Shortlist:
         seed, runs = (self.seed, _SCREENING_RUNS) if screening else (self.seed + 2**32, _FINAL_RUNS)
         return self.simulator.try_out(result.plan, chances, seed, *runs)
 
-    def _problems(self) -> Iterator[Problem]:
+    def _problems(self) -> Iterator[DesignProblem]:
         goal, least, objective = self.gauged.goal, None, self.objective
         for variant in list_variants(self.gauged):
             if least is not None and self.tried and variant.constraints.min_units.limit != least:
@@ -151,21 +151,21 @@ class Shortlist:
                 except (InputError, NoPlanError):
                     break
                 if not space.empty:
-                    yield Problem(space, objective if goal.robust else replace(objective, models=[variant.model]))
+                    yield DesignProblem(space, objective if goal.robust else replace(objective, models=[variant.model]))
                 break
 
-    def _beside_the_kept(self, problem: Problem) -> tuple[Problem, tuple[Group, ...]]:
+    def _beside_the_kept(self, problem: DesignProblem) -> tuple[DesignProblem, tuple[Group, ...]]:
         """The units of an earlier test that the best plan keeps on, and the problem for the new groups beside them."""
         earlier = self.setup.earlier
-        onward = self._onward(problem._space.setup, problem._objective) if earlier and self.setup.extends else None
+        onward = self._onward(problem.space.setup, problem.objective) if earlier and self.setup.extends else None
         if not (earlier and onward and (kept := onward.kept_groups)):
             return problem, ()
-        plan, models = Plan(groups=kept), problem._objective.models
+        plan, models = Plan(groups=kept), problem.objective.models
         added = np.hstack([earlier.information(model, kept) - earlier.information(model) for model in models])
         costs = cost_breakdown(self.setup, plan)
-        return keeping(problem, added, costs["measurement"] + costs["chamber"], plan.duration), kept
+        return problem.beside(added, costs["measurement"] + costs["chamber"], plan.duration), kept
 
-    def _candidates(self, problem: Problem) -> list[Candidate]:
+    def _candidates(self, problem: DesignProblem) -> list[Candidate]:
         found: list[Candidate] = []
         beside, kept = self._beside_the_kept(problem)
         for demands in _DEMANDS:
@@ -177,21 +177,21 @@ class Shortlist:
                 used = float(beside.evaluate(candidate.choice).variance[0])
                 if candidate.trial.fragile or (share := _tightening(used, candidate)) == 1:
                     break
-                objective = problem._objective
-                problem = Problem(problem._space, replace(objective, scales=objective.scales * share))
+                objective = problem.objective
+                problem = DesignProblem(problem.space, replace(objective, scales=objective.scales * share))
                 beside, kept = self._beside_the_kept(problem)
             if found[-1].trial.sound:
                 break
         return found
 
     def _search(
-        self, problem: Problem, kept: tuple[Group, ...], demands: Demands, starts: list[Integers]
+        self, problem: DesignProblem, kept: tuple[Group, ...], demands: Demands, starts: list[Integers]
     ) -> Candidate | None:
         merit = Merit(problem, demands, self.thetas, None if self.gauged is self.setup else self.setup.model, kept)
         choice = best_choice(problem, merit, self.seed, starts)
         if choice is None:
             return None
-        return self._candidate(Plan(groups=problem.plan(problem._plainest(choice)).groups + kept), choice)
+        return self._candidate(Plan(groups=problem.plan(problem.plainest(choice)).groups + kept), choice)
 
     def _candidate(self, plan: Plan, choice: Integers) -> Candidate | None:
         if (key := plan.model_dump_json()) not in self.tried:

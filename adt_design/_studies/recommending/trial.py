@@ -8,13 +8,13 @@ import numpy as np
 from ..._inputs.plan import Plan
 from ..._kernels.jit import Floats
 from ..._planning.evaluation import evaluate_plan
+from ..._planning.surprises import Surprise
 from ..._planning.warnings import MOST_WIDENING
 from ..._scenario import Scenario
 from ..._setup import Setup
 from ..simulate import simulate
 from ..simulated_test import MOST_ROWS, count_observations
 from ..simulation import Simulation
-from .surprises import Surprise
 
 MOST_NO_ESTIMATE, MOST_NO_ESTIMATE_IF_WRONG = 0.01, 0.1
 _SURPRISES_TRIED = 4
@@ -119,7 +119,7 @@ class Simulator:
         for index in np.argsort(-chances[1:], kind="stable")[:_SURPRISES_TRIED]:
             surprise, in_doubt = self.surprises[index], chances[1 + index] > 1e-3 or trial.no_estimate > 0
             for count in (min(runs // 2 if in_doubt else runs // 10, most), most):
-                share = simulate(self.scenario, plan, count, seed, truth=surprise.truth).failed_fits / count
+                share = simulate(self.scenario, plan, count, seed, truth={"model": surprise.table}).failed_fits / count
                 if count == most or not (share and _is_close(share, MOST_NO_ESTIMATE_IF_WRONG, count)):
                     break
             if not trial.surprise or share > trial.no_estimate_if_wrong:

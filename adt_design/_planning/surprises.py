@@ -1,45 +1,70 @@
-"""The ways in which the guesses may be wrong."""
+"""The ways in which the guesses may be wrong. The warning `fragile` and `recommend` both judge a plan under these.
+
+The usual surprises multiply the life in use by 2 or by 1/2, or the logarithm of one stress's acceleration factor by 1 ±
+0.15. Each is a whole table [model], so that whatever else the user wrote there keeps its meaning.
+"""
 
 from contextlib import suppress
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._display import listed
-from ..._errors import InputError
-from ..._fitting.tables import plain_table
-from ..._inputs.keys import split_key
-from ..._inputs.section import plain
-from ..._kernels.jit import Floats
-from ..._models.parameters import Role
-from ..._planning.fragility import ACCELERATION_SHARE, LIFE_FACTOR
-from ..._planning.uncertainty import extreme_points
-from ..._setup import Setup
+from .._display import listed
+from .._errors import InputError
+from .._fitting.tables import plain_table
+from .._inputs.keys import split_key
+from .._inputs.section import plain
+from .._models.base import Model
+from .._models.parameters import Role
+from .._setup import Setup
+from .uncertainty import extreme_points
 
+_LIFE_FACTOR = 2.0
+_ACCELERATION_SHARE = 0.15
 _SLIGHT = 0.05
 
 
 class Surprise(NamedTuple):
     clause: str
     """Such as "the product lasts twice as long as guessed"."""
-    truth: dict[str, Any]
-    """As `simulate` takes it."""
-    theta: Floats
+    table: dict[str, Any]
+    """The true [model]."""
+    model: Model
 
 
 def list_surprises(setup: Setup, seed: int) -> list[Surprise]:
     """Those of [uncertainty], or where it says nothing of the model the usual ones."""
     stated = [key for key in setup.uncertainty if key.startswith("model.")]
-    tables = list(_usual(setup).items())
-    if stated:
-        points = {tuple(map(point.get, stated)): point for point in extreme_points(setup, seed)}
-        tables = [(_in_words(setup, point, stated), point.get("model")) for point in points.values()]
+    if not stated:
+        return usual_surprises(setup)
+    points = {tuple(map(point.get, stated)): point for point in extreme_points(setup, seed)}
+    return [Surprise(_in_words(setup, point, stated), point.get("model"), point.model) for point in points.values()]
+
+
+def usual_surprises(setup: Setup, only_slower: bool = False) -> list[Surprise]:
+    """With `only_slower`, those under which the test sees less wear than was planned."""
+    model = setup.model
+    written = setup.get("model")
+    rate = model.quantities[model.rate_quantity].name
+    # Beside `life` the scatter of life stays as the user wrote it; coefficients say nothing of that.
+    table = written if "life" in written else plain_table(setup)
+    tables = [("the product lasts twice as long as guessed", _lasting(setup, table, _LIFE_FACTOR))]
+    if not only_slower:
+        tables.append(("the product lasts half as long as guessed", _lasting(setup, table, 1 / _LIFE_FACTOR)))
+    changes = [-_ACCELERATION_SHARE] if only_slower else [-_ACCELERATION_SHARE, _ACCELERATION_SHARE]
+    acting = [stress.name for stress in model.stresses if stress.name in table.get(rate, {})]
+    for stress, change in product(acting, changes):
+        changed = plain(table)
+        changed[rate][stress] = _scaled(setup, changed[rate], stress, 1 + change)
+        tables.append(
+            (f"{stress} has {abs(change):.0%} {'less' if change < 0 else 'more'} effect than guessed", changed)
+        )
     surprises = []
-    for clause, table in tables:
+    for clause, changed in tables:
         # A model with several spreads cannot have every life.
         with suppress(InputError):
-            model = setup.replace({"model": table, "uncertainty": None, "goal": None}).model
-            surprises.append(Surprise(clause, {"model": table}, model.theta))
+            surprises.append(Surprise(clause, changed, setup.model_of(changed)))
     return surprises
 
 
@@ -64,23 +89,6 @@ def _in_words(setup: Setup, point: Setup, keys: list[str]) -> str:
         if not is_told and point.get(key) != setup.get(key):
             clauses.append(f"its {' '.join(parts).replace('_', ' ')} is {point.get(key):.3g}")
     return listed(clauses) if clauses else "the guesses are about right"
-
-
-def _usual(setup: Setup) -> dict[str, dict[str, Any]]:
-    model, written = setup.model, setup.get("model")
-    name = model.quantities[model.rate_quantity].name
-    # Beside `life` the scatter of life stays as the user wrote it; coefficients say nothing of that.
-    table = written if "life" in written else plain_table(setup)
-    tables = {
-        "the product lasts twice as long as guessed": _lasting(setup, table, LIFE_FACTOR),
-        "the product lasts half as long as guessed": _lasting(setup, table, 1 / LIFE_FACTOR),
-    }
-    for stress in model.stresses:
-        for word, sign in (("less", -1), ("more", 1)) if stress.name in table.get(name, {}) else ():
-            changed = plain(table)
-            changed[name][stress.name] = _scaled(setup, changed[name], stress.name, 1 + sign * ACCELERATION_SHARE)
-            tables[f"{stress.name} has {ACCELERATION_SHARE:.0%} {word} effect than guessed"] = changed
-    return tables
 
 
 def _lasting(setup: Setup, table: dict[str, Any], factor: float) -> dict[str, Any]:

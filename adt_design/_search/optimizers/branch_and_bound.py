@@ -7,9 +7,10 @@ import numpy as np
 
 from ..._kernels.jit import Floats, Integers, record
 from .. import branch
+from ..design_problem import PROVEN, DesignProblem
 from ..even.endings import shortest_tie
 from ..incumbent import make_incumbent
-from ..problem import PROVEN, Problem, Solution
+from ..problem import Solution
 from ..queue import Queue
 from ..ranking import TIE
 from ..relax import make_measure
@@ -27,18 +28,18 @@ _SLICE = 20_000_000
 _SUSPICIOUS = 200_000_000
 
 
-class Search:
+class BranchAndBound:
     """It goes on from the plan and the bound that its watch has, if any."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem, self.tables, self.watch = problem, problem._tables, watch_of(problem)
-        self.criterion, self.work, self.buffers = problem._objective.criterion(), record(WORK), self.tables.buffers()
-        self.measure = make_measure(len(problem.lower), self.tables.packed, rounds=4 + 2 * problem._space.count)
-        self.incumbent = make_incumbent(problem._rules)
+    def __init__(self, problem: DesignProblem) -> None:
+        self.problem, self.tables, self.watch = problem, problem.tables, watch_of(problem)
+        self.criterion, self.work, self.buffers = problem.objective.criterion(), record(WORK), self.tables.buffers()
+        self.measure = make_measure(len(problem.lower), self.tables.packed, rounds=4 + 2 * problem.space.count)
+        self.incumbent = make_incumbent(problem.rules)
         self.open: dict[Block, Queue] = {}
-        self.blocks = problem._blocks
+        self.blocks = problem.blocks
         self.unseen = len(self.blocks)
-        self.checked = problem._space.on_edges
+        self.checked = problem.space.on_edges
         """Whether there is no need to ask if any plan can estimate the model."""
         self._floor = -math.inf
         if self.watch and self.watch.problem is not problem:
@@ -51,7 +52,7 @@ class Search:
         self._floor = self.watch.floor if self.watch else -math.inf
 
     def must_beat(self, rank: Floats) -> None:
-        incumbent, aim = self.incumbent, self.problem._objective.aim
+        incumbent, aim = self.incumbent, self.problem.aim
         incumbent["rank"][:] = rank
         if aim == LEAST_VARIANCE:
             incumbent["least_precision"] = max(incumbent["least_precision"], (1 - 2 * TIE) / rank[0])
@@ -122,8 +123,8 @@ class Search:
 
     def _first_queue(self, block: Block) -> Queue:
         low, high = self.tables.corners(block)
-        start = self.best_choice if self.best_choice.any() else self.problem._start
-        return Queue.of(low, high, self.problem._spread_out(low, high) if start is None else start)
+        start = self.best_choice if self.best_choice.any() else self.problem.start
+        return Queue.of(low, high, self.problem.spread_out(low, high) if start is None else start)
 
     def _advance(self, block: Block, queue: Queue, effort: int) -> None:
         refilling = int(1e9 * self.tables.seconds(block)) if block in self.open and not self.tables.holds(block) else 0
@@ -134,7 +135,7 @@ class Search:
         while True:
             try:
                 branch.search(
-                    self.problem._arrays,
+                    self.problem.arrays,
                     table,
                     self.criterion,
                     self.work,
@@ -152,7 +153,7 @@ class Search:
             check_clock()
         if not (self.found or self.checked) and self.effort > _SUSPICIOUS:
             self.checked = True
-            self.problem._require_estimable()
+            self.problem.require_estimable()
         if queue.size:
             self.tables.keep(block, table)
         else:
@@ -162,4 +163,4 @@ class Search:
         floor = self.floor
         if self.watch:
             self.watch.floor = floor
-        return self.problem._gap(self.best_rank, floor)
+        return self.problem.gap(self.best_rank, floor)
