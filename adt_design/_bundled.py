@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from ._errors import InputError, suggest
+from ._errors import InputError
+from ._wording.phrases import suggest
 
 
 def example_paths() -> dict[str, Path]:

@@ -24,9 +24,7 @@ from ._inputs.stress import Stress
 from ._inputs.test import Test, TestTable
 from ._kernels.jit import Floats
 from ._models.base import Model
-
-Changes = dict[str, Any]
-"""New values by dotted key, as `Scenario.replace` takes them."""
+from ._wording.finding import Changes
 
 BUDGET_ROUNDING = 1e-12
 LEAST_GROUP = 3
@@ -207,9 +205,11 @@ class AllowedSettings(Constraint):
 
     def impose(self, rules: Any) -> None:
         if self.region:
-            conditions, boxes = self.region.conditions, self.region.forbidden
+            conditions = self.region.conditions
+            boxes = self.region.forbidden
             conditions = conditions[~self.region.is_forbidden(conditions)]
-            rules["condition_count"], rules["box_count"] = len(conditions), len(boxes)
+            rules["condition_count"] = len(conditions)
+            rules["box_count"] = len(boxes)
             rules["conditions"][: len(conditions), : len(self.stresses)] = conditions
             rules["forbidden"][: len(boxes), : len(self.stresses)] = boxes
 
@@ -259,7 +259,8 @@ class MaxDegradation(Constraint):
 
     def impose(self, rules: Any) -> None:
         if self.limit is not None:
-            rules["limits_wear"], rules["time_power"] = True, self.model.time_power(self.model.values_in_use())
+            rules["limits_wear"] = True
+            rules["time_power"] = self.model.time_power(self.model.values_in_use())
 
     def allows(self, x: Floats, durations: Floats) -> NDArray[np.bool_]:
         """For each group, from its stresses x [group, step, stress] and its durations [group, step]."""
@@ -301,11 +302,9 @@ class Chambers(Constraint):
 
     def impose(self, rules: Any) -> None:
         if self.lab:
-            rules["has_lab"], rules["chambers"], rules["slots"] = (
-                True,
-                self.lab.chambers or 10**9,
-                self.lab.slots or 10**9,
-            )
+            rules["has_lab"] = True
+            rules["chambers"] = self.lab.chambers or 10**9
+            rules["slots"] = self.lab.slots or 10**9
 
     def breach(self, assessed: Assessed) -> str | None:
         if not (self.lab and self.lab.chambers) or (taken := len(self.lab.load(assessed.plan))) <= self.lab.chambers:
@@ -338,7 +337,8 @@ class WorkingTime(Constraint):
     def breach(self, assessed: Assessed) -> str | None:
         if self.calendar is None:
             return None
-        intervals, visits = intervals_of(assessed.plan.groups), []
+        intervals = intervals_of(assessed.plan.groups)
+        visits = []
         for index, group in enumerate(assessed.plan.groups):
             times = intervals.spelt_out(index)[0]
             # Monitoring can end with nobody there.

@@ -29,11 +29,6 @@ def spreadsheet_text(cell: Any) -> Any:
     return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
 
 
-def listed(words: Sequence[str]) -> str:
-    """Such as "a, b and c"."""
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
-
-
 def spaced_out(numbers: Sequence[float]) -> str:
     """Numbers for one cell of a table, such as "24 168 500"."""
     return " ".join(f"{number:.12g}" for number in numbers)

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ._display import listed
 from ._errors import Caution, InputError
 from ._inputs.offer import tidy
 from ._inputs.plan import Batch, Group, Plan, intervals_of
@@ -17,6 +16,7 @@ from ._kernels.intervals import Intervals
 from ._kernels.jit import Floats
 from ._models.base import Model
 from ._models.variance import group_information
+from ._wording.phrases import listed
 
 STILL_ON_TEST = 0.95
 """A unit that was last seen before this share of its condition's time has left the test."""
@@ -134,7 +134,8 @@ class Earlier:
 
     def further_information(self, model: Model, running: Running, schedules: Intervals) -> Floats:
         """[schedule, packed]: what all those units add, on each schedule of one step that counts from today."""
-        total, places = np.zeros(1), running.groups[:_MOST_HISTORIES]
+        total = np.zeros(1)
+        places = running.groups[:_MOST_HISTORIES]
         for index in places:
             x, so_far, _ = Batch.of([self.plan.groups[index]], model.stresses)
             longer = model.information(x.repeat(schedules.schedules, axis=0), so_far.followed_by(schedules))

@@ -1,11 +1,37 @@
-"""The errors and warnings that users meet, and the wording that their messages share."""
+"""The errors and warnings that users meet. Each holds a record from `_wording`."""
 
-from collections.abc import Iterable
-from difflib import get_close_matches
 from typing import NamedTuple
 
+from ._wording.finding import Changes, Finding
 
-class InputError(ValueError):
+_NO_RECORD = Finding()
+"""Stands for the record of a message that a user's own code has written."""
+
+
+def _record(message: object) -> Finding:
+    return message if isinstance(message, Finding) else _NO_RECORD
+
+
+class Refusal(Exception):
+    """What the two public errors share."""
+
+    @property
+    def key(self) -> str | None:
+        """The scenario's key at fault, such as "goal.budget", or the call's argument. None if there is no such key."""
+        return _record(finding_of(self)).key
+
+    @property
+    def remedies(self) -> tuple[Changes, ...]:
+        """Changes that `Scenario.replace` takes, each of which is one way to mend it."""
+        return _record(finding_of(self)).remedies
+
+
+def finding_of(error: Exception) -> str:
+    """An error's record, which `str(error)` would reduce to its words; or the words of one that has none."""
+    return error.args[0] if error.args and isinstance(error.args[0], Finding) else str(error)
+
+
+class InputError(Refusal, ValueError):
     """Bad input. The message names the cause and the remedy.
 
     Examples
@@ -14,7 +40,9 @@ class InputError(ValueError):
     >>> try:
     ...     adt.Scenario.example("led_gamma").replace({"goal.budgte": 3000})
     ... except adt.InputError as error:
+    ...     print(error.key)
     ...     print(error)
+    goal.budgte
     goal.budgte = 3000: unknown key. Did you mean 'budget'? ...
     """
 
@@ -23,7 +51,7 @@ class TooLarge(InputError):
     """Input past a stated limit of size."""
 
 
-class NoPlanError(Exception):
+class NoPlanError(Refusal):
     """No plan on offer meets the goal. The message says what stands in the way."""
 
 
@@ -41,10 +69,12 @@ class Caution(NamedTuple):
     code: str
     message: str
 
+    @property
+    def key(self) -> str | None:
+        """The scenario's key that it is about, if there is one."""
+        return _record(self.message).key
 
-def suggest(word: object, valid: Iterable[str]) -> str:
-    """A sentence that names the valid word nearest to `word`, and lists the rest."""
-    names = list(valid)
-    nearest = get_close_matches(str(word).lower(), names, n=1, cutoff=0.5)
-    listing = f"Choose from: {', '.join(names)}."
-    return f"Did you mean {nearest[0]!r}? {listing}" if nearest else listing
+    @property
+    def remedies(self) -> tuple[Changes, ...]:
+        """Changes that `Scenario.replace` takes, each of which is one way to mend it. Empty if no setting would."""
+        return _record(self.message).remedies

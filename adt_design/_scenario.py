@@ -191,7 +191,8 @@ def setup_of(given: Scenario) -> Setup:
 
 def setup_for(scenario: Scenario, plan: object) -> Setup:
     """`setup_of`; but for a result that this scenario gave after an earlier test, with that test."""
-    setup, own = setup_of(scenario), getattr(plan, "scenario", None) if hasattr(plan, "plan") else None
+    setup = setup_of(scenario)
+    own = getattr(plan, "scenario", None) if hasattr(plan, "plan") else None
     earlier = own._setup.earlier if isinstance(own, Scenario) else None
     return own._setup if own and earlier and earlier.written == setup.tables else setup
 
@@ -207,9 +208,11 @@ def read_tables(path: PathLike) -> dict[str, Any]:
 def _warn_of_garbling(path: PathLike, text: str, encoding: str) -> None:
     """No file says which code page it is in, so the user is shown a line as it was read."""
     if not encoding.startswith("utf"):
-        cause, odd = "is not UTF-8, and was read as Western European (Windows-1252) text", "[^\0-\x7f]"
+        cause = "is not UTF-8, and was read as Western European (Windows-1252) text"
+        odd = "[^\0-\x7f]"
     else:
-        cause, odd = "has characters that could not be read, shown as \ufffd", "\ufffd"
+        cause = "has characters that could not be read, shown as \ufffd"
+        odd = "\ufffd"
     lines = [(number, line.strip()) for number, line in enumerate(text.split("\n"), 1) if re.search(odd, line)]
     if lines:
         # A name or a title matters more than a comment.

@@ -9,7 +9,7 @@ from pydantic import Field
 from ._constraints import Constraints, MinFailures
 from ._display import FORMAT
 from ._earlier import Earlier
-from ._errors import InputError, suggest
+from ._errors import InputError
 from ._inputs.aims import Cost, Goal, Target, Uncertain, by_level
 from ._inputs.conditions import read_region
 from ._inputs.keys import get_key, set_key
@@ -23,6 +23,7 @@ from ._inputs.working_time import in_working_time
 from ._models import read_model
 from ._models.base import Gauge, Model
 from ._models.variance import Inverse, invert
+from ._wording.phrases import suggest
 
 
 class _Document(Section):
@@ -43,7 +44,8 @@ class _Document(Section):
 
 class Setup:
     def __init__(self, tables: Mapping[str, Any], earlier: Earlier | None = None) -> None:
-        self.tables, self.earlier = plain(tables), earlier
+        self.tables = plain(tables)
+        self.earlier = earlier
         check_format(self.tables)
         if isinstance(self.tables, dict) and "lab" in self.tables:
             self.tables["lab"] = dates_as_text(self.tables["lab"])
@@ -55,7 +57,8 @@ class Setup:
         self.goal = document.goal
         self.uncertainty = document.uncertainty
         table = TestTable.read(document.test, "test")
-        self.extends, self.adds_units = table.extend, not (table.extend and table.units == 0)
+        self.extends = table.extend
+        self.adds_units = not (table.extend and table.units == 0)
         """Whether the units of an earlier test may be kept on, and whether there are any others."""
         table = table if self.adds_units else table.model_copy(update={"units": None})
         self.region, self.stresses = read_region(table.conditions, table.forbidden, read_stresses(document.stress))

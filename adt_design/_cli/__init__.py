@@ -64,7 +64,8 @@ class _Progress(logging.Handler):
 
 @guarded_streams()
 def main(arguments: Sequence[str] | None = None) -> None:
-    logger, handler = logging.getLogger("adt_design"), _Progress()
+    logger = logging.getLogger("adt_design")
+    handler = _Progress()
     logger.setLevel(logging.INFO)
     logger.addHandler(handler)
     try:

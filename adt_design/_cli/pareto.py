@@ -29,7 +29,8 @@ def pareto(
     after: After = None,
 ) -> None:
     """Show the best precision at every cost, and what more money would buy."""
-    loaded, table = load_scenario(scenario, changes), TableOutput(as_json, as_csv, output)
+    loaded = load_scenario(scenario, changes)
+    table = TableOutput(as_json, as_csv, output)
     check_outputs(after_input(after), {"--output": output})
     from .._studies.fronts import run
 

@@ -32,7 +32,8 @@ def simulate(
     after: After = None,
 ) -> None:
     """Run a plan many times on simulated units, and compare the estimates with the prediction."""
-    loaded, true_values = load_scenario(scenario, changes), parse_changes(truth, "--truth")
+    loaded = load_scenario(scenario, changes)
+    true_values = parse_changes(truth, "--truth")
     check_outputs({**after_input(after), "the scenario": scenario, "the plan": plan}, {"--write-data": write_data})
 
     from .._planning.after import setup_after

@@ -10,7 +10,9 @@ from typing import Any
 
 from .._display import Tabular, printable
 
-BAD_INPUT, NO_PLAN, INTERRUPTED = 2, 3, 130
+BAD_INPUT = 2
+NO_PLAN = 3
+INTERRUPTED = 130
 _CLOSED_PIPE = 141
 """The status that a shell gives any program whose reader has gone."""
 

@@ -46,7 +46,9 @@ def sweep(
     output: Output = None,
 ) -> None:
     """Plan again at other values of any keys, and show what keeping the original plan would lose."""
-    loaded, table, values = load_scenario(scenario, changes), TableOutput(as_json, as_csv, output), _parse(vary)
+    loaded = load_scenario(scenario, changes)
+    table = TableOutput(as_json, as_csv, output)
+    values = _parse(vary)
     check_outputs({"the scenario": scenario, "the plan": plan, "the checkpoint": checkpoint}, {"--output": output})
     kept = checkpoint or (output and output.with_name(f"{output.name}.partial"))
     from .._studies.sweeps import run

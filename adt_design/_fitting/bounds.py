@@ -66,7 +66,10 @@ class Bounder:
     """
 
     def __init__(self, model: Model, data: Observations, found: Estimate, profiled: bool, counted: bool) -> None:
-        self.model, self.data, self.found, self.counted = model, data, found, counted
+        self.model = model
+        self.data = data
+        self.found = found
+        self.counted = counted
         self.profiled = profiled and found.converged
         self.exact = model.estimates_only_scale
         """Whether lower bounds come from the count of failures."""
@@ -112,7 +115,8 @@ class Bounder:
     @np.errstate(all="ignore")
     def _claim(self, question: Question, theta: Floats) -> Floats:
         """The claim that is true under theta, with NaN as its entry if there is none."""
-        model, target = self.model, question.target
+        model = self.model
+        target = question.target
         claim = claim_that(target, 0.5 if target.kind == "reliability" else question.life, model.use)
         if not np.isfinite(theta).all():
             claim[question.entry] = np.nan
@@ -131,7 +135,8 @@ class Bounder:
         if question.stress is not None:
             edges = self._stress_range(question.stress)
         elif question.entry == SCORE:
-            edges, claim = (-LARGEST_SCORE, LARGEST_SCORE), claim.copy()
+            edges = (-LARGEST_SCORE, LARGEST_SCORE)
+            claim = claim.copy()
             claim[SCORE] = np.clip(claim[SCORE], *edges)
         else:
             edges = claim[LOG_TIME] - _WIDEST_FACTOR, claim[LOG_TIME] + _WIDEST_FACTOR

@@ -11,9 +11,9 @@ from .._models.estimate import Estimate
 from .._models.observations import UNRESOLVED, Failures, Observations, Readings
 from .._models.parameters import Role
 from .._models.target import mixing_warnings
+from .._wording.phrases import rows_named
 from .maximize import correlation_parameters, spread_parameters
 from .observe import Observed
-from .rows import rows_named
 
 FEW_FAILURES = 10
 LARGE_CV = 0.5
@@ -26,7 +26,8 @@ def check_trend(model: Model, observed: Observed) -> list[Caution]:
     """Refuse or flag the readings that a model whose degradation only grows cannot explain."""
     if not model.monotone or not isinstance(observed.data, Readings):
         return []
-    change, resolution = observed.data.changes, model.gauge.resolution
+    change = observed.data.changes
+    resolution = model.gauge.resolution
     total = int(np.isfinite(change).sum())
     other = 'kind = "wiener", with measurement_sd if the gauge is noisy'
     if not resolution:
@@ -132,7 +133,8 @@ def check_sample_size(model: Model, data: Observations, confidence: float) -> li
     from scipy.special import chdtri, fdtr
 
     code, noun, count = _sample_size(model, data)
-    spreads, coverage = model.count(Role.SPREAD), confidence
+    spreads = model.count(Role.SPREAD)
+    coverage = confidence
     left = count - (model.most_terms if noun == "units" else len(model.estimated) - spreads)
     if spreads and left > 0:
         coverage = float(fdtr(1, left, left * math.expm1(chdtri(1, 1 - confidence) / count)))

@@ -38,7 +38,8 @@ def claim_that(target: Target, value: float, use: Use) -> Floats:
 
 def values_under(model: Model, theta: Floats, claims: Floats) -> Floats:
     """The model's values [..., n, quantity] at the stresses of claims [n, …]."""
-    values, mixed = model.values(claims[:, STRESS:], theta), np.isnan(claims[:, STRESS:]).any(axis=1, keepdims=True)
+    values = model.values(claims[:, STRESS:], theta)
+    mixed = np.isnan(claims[:, STRESS:]).any(axis=1, keepdims=True)
     return np.where(mixed, model.values_in_use(theta), values) if mixed.any() else values
 
 
@@ -46,7 +47,8 @@ def values_under(model: Model, theta: Floats, claims: Floats) -> Floats:
 def excess(model: Model, theta: Floats, claims: Floats) -> Floats:
     """How much better than claims [n, …] the product is under theta [..., n, parameter]; 0 where a claim holds."""
     values = values_under(model, theta, claims)
-    out, mean = np.empty(values.shape[:-1]), np.isnan(claims[:, SCORE])
+    out = np.empty(values.shape[:-1])
+    mean = np.isnan(claims[:, SCORE])
     if mean.any():
         out[..., mean] = np.log(model.mean_life(values[..., mean, :])) - claims[mean, LOG_TIME]
     if not mean.all():

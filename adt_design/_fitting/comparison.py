@@ -26,7 +26,9 @@ _CLEARLY_BETTER = 10
 
 def compare_models(setup: Setup, observed: Observed, own: Estimate) -> list[dict[str, Any]]:
     """The scenario's model and its rivals, the best first. A rival that cannot be fitted comes last, with no AIC."""
-    model, x, changes = setup.model, observed.data.layout.x, observed.as_changes(setup.model)
+    model = setup.model
+    x = observed.data.layout.x
+    changes = observed.as_changes(setup.model)
     size = len(model.estimated) - len(blind_directions(model, x))
     rows = [_row(f"{model.kind} (as written)", size, own.log_likelihood, _target(setup, model, own.theta))]
     predictor, complete = _shared_predictor(model, observed.data)
@@ -49,7 +51,8 @@ def compare_models(setup: Setup, observed: Observed, own: Estimate) -> list[dict
         if (unresolved and rival.monotone != model.monotone) or len(blind_directions(rival, x)):
             continue
         found = best_maximum(rival, data)
-        converged, log_likelihood = found.status[0] == Status.CONVERGED, float(found.log_likelihood[0])
+        converged = found.status[0] == Status.CONVERGED
+        log_likelihood = float(found.log_likelihood[0])
         if (
             rival.kind == model.kind
             and len(rival.estimated) == size
@@ -113,10 +116,12 @@ def _held_terms(setup: Setup) -> dict[str, Any]:
 
 def _rival_tables(setup: Setup, predictor: dict[str, float], start: float | None) -> dict[str, dict[str, Any]]:
     """What the models' modules offer, on this model's clock; and this model with a free clock."""
-    model, own = setup.model, plain_table(setup)
+    model = setup.model
+    own = plain_table(setup)
     if not model.comparable:
         return {}
-    known, power = known_names(model), TIME_POWER.name
+    known = known_names(model)
+    power = TIME_POWER.name
     clock = {power: own[power]} if power in own else {}
     if power in known:
         clock["known"] = [power]
@@ -136,7 +141,8 @@ def ratio_tests(setup: Setup, data: Observations, own: Estimate) -> list[dict[st
     """For each interaction and each curvature that the data can show, the model with it against the model without."""
     from scipy.special import chdtrc
 
-    model, rows = setup.model, []
+    model = setup.model
+    rows = []
     acting = model.acting_stresses
     for term in [*combinations(acting, 2), *((index, index) for index in acting)]:
         table: dict[str, Any] = {**plain_table(setup), "known": known_names(model)}

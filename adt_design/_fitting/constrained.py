@@ -49,8 +49,11 @@ class Constrained:
     """Fits under claims, near the maxima theta [n, parameter] of the runs [n] of the data."""
 
     def __init__(self, likelihood: Likelihood, theta: Floats, covariance: Floats, runs: Integers) -> None:
-        self.likelihood, self.model, self.runs = likelihood, likelihood.model, runs
-        self.positive, self.spread = positive_parameters(self.model), spread_parameters(self.model)
+        self.likelihood = likelihood
+        self.model = likelihood.model
+        self.runs = runs
+        self.positive = positive_parameters(self.model)
+        self.spread = spread_parameters(self.model)
         self.angle = correlation_parameters(self.model)
         quantities = [self.model.quantities[parameter.quantity] for parameter in self.model.estimated]
         self.logarithm = self.positive | np.array([quantity.logarithm for quantity in quantities])
@@ -112,14 +115,17 @@ class Constrained:
         point = self._restore(which, claims, point, self.normal(which, claims, point), metric)
         log_likelihood, gradient = self._evaluate(which, point)
         normal = self.normal(which, claims, point)
-        settled, active = np.zeros(len(which), dtype=bool), np.flatnonzero(np.isfinite(log_likelihood))
+        settled = np.zeros(len(which), dtype=bool)
+        active = np.flatnonzero(np.isfinite(log_likelihood))
         for _ in range(_MOST_ITERATIONS):
             uphill = gradient[active] - _multiplier(gradient[active], normal[active], metric[active]) * normal[active]
             step = _times(metric[active], uphill)
             gain = _dot(step, uphill)
             settled[active[gain < _SETTLED]] = True
             going = gain >= _SETTLED
-            active, step, gain = active[going], step[going], gain[going]
+            active = active[going]
+            step = step[going]
+            gain = gain[going]
             if not len(active):
                 break
             here = Position(point[active], metric[active])
@@ -129,13 +135,19 @@ class Constrained:
             moved = np.isfinite(higher)
             # So small a gain can be lost in the error of the differences.
             settled[active[~moved & (gain < 1e-4)]] = True
-            active, there, higher, slope = active[moved], there[moved], higher[moved], slope[moved]
+            active = active[moved]
+            there = there[moved]
+            higher = higher[moved]
+            slope = slope[moved]
             turned = self.normal(which[active], claims[active], there)
             # Only the turn of the normal counts. Its length is a matter of how the claim is written.
             before, after = (_unit(each, metric[active]) for each in (normal[active], turned))
             bend = gradient[active] - slope - _multiplier(slope, after, metric[active]) * (before - after)
             metric[active] = _learn(metric[active], there - point[active], bend)
-            point[active], log_likelihood[active], gradient[active], normal[active] = there, higher, slope, turned
+            point[active] = there
+            log_likelihood[active] = higher
+            gradient[active] = slope
+            normal[active] = turned
         own = self.origin.metric[which]
         uphill = gradient - _multiplier(gradient, normal, own) * normal
         return _End(log_likelihood, settled, settled & (_dot(_times(own, uphill), uphill) < 1e-4), point, metric)
@@ -155,7 +167,8 @@ class Constrained:
         return normal
 
     def _evaluate(self, which: Integers, point: Floats) -> tuple[Floats, Floats]:
-        log_likelihood, gradient = np.full(len(which), -np.inf), np.zeros(point.shape)
+        log_likelihood = np.full(len(which), -np.inf)
+        gradient = np.zeros(point.shape)
         if (real := np.isfinite(point).all(axis=1)).any():
             theta = self.theta(which[real], point[real])
             log_likelihood[real], gradient[real] = self.likelihood(theta, self.runs[which[real]])
@@ -164,7 +177,8 @@ class Constrained:
 
     def _restore(self, which: Integers, claims: Floats, point: Floats, normal: Floats, metric: Floats) -> Floats:
         """The points at which the claims hold, near these; NaN where there is none."""
-        restored, waiting = np.full(point.shape, np.nan), np.arange(len(point))
+        restored = np.full(point.shape, np.nan)
+        waiting = np.arange(len(point))
         for held, secants in self.ways_back:
             direction = _holding(held, metric[waiting], normal[waiting])
             # Distances are in the fit's standard errors, whatever has been learnt since.
@@ -188,15 +202,20 @@ class Constrained:
         longest = np.where(self.spread, np.abs(here.point) + self.least_start[which], np.inf)
         longest = np.where(self.logarithm, _LONGEST_STEP, np.where(self.angle, 1.0, longest))
         step = step / np.maximum((np.abs(step) / longest).max(axis=1, keepdims=True), 1.0)
-        point, attained, gradient = here.point.copy(), np.full(len(which), -np.inf), np.zeros(step.shape)
+        point = here.point.copy()
+        attained = np.full(len(which), -np.inf)
+        gradient = np.zeros(step.shape)
         waiting = np.arange(len(which))
         for halvings in range(_MOST_HALVINGS):
             trial = here.point[waiting] + step[waiting] / 2**halvings
             trial = self._restore(which[waiting], claims[waiting], trial, normal[waiting], here.metric[waiting])
             log_likelihood, slope = self._evaluate(which[waiting], trial)
             better = log_likelihood > floor[waiting]
-            taken, waiting = waiting[better], waiting[~better]
-            point[taken], attained[taken], gradient[taken] = trial[better], log_likelihood[better], slope[better]
+            taken = waiting[better]
+            waiting = waiting[~better]
+            point[taken] = trial[better]
+            attained[taken] = log_likelihood[better]
+            gradient[taken] = slope[better]
             if not len(waiting):
                 break
         return point, attained, gradient
@@ -215,7 +234,8 @@ def _holding(held: NDArray[np.bool_], metric: Floats, normal: Floats) -> Floats:
     others = metric
     for index in np.flatnonzero(held):
         others = others - others[:, :, [index]] * others[:, [index], :] / others[:, [index]][:, :, [index]]
-    direction, free = _times(others, normal), _times(metric, normal)
+    direction = _times(others, normal)
+    free = _times(metric, normal)
     return np.where((_dot(direction, normal) > 1e-12 * _dot(free, normal))[:, None], direction, free)
 
 
@@ -239,8 +259,12 @@ def _learn(metric: Floats, step: Floats, bend: Floats) -> Floats:
 
 def _solve_rising(function: Callable[[Integers, Floats], Floats], count: int, secants: int) -> Floats:
     """The roots of functions whose slope near 0 is about 1, by secants within a bracket; NaN where none is found."""
-    roots, rows = np.full(count, np.nan), np.arange(count)
-    at, slope, low, high = np.zeros(count), np.ones(count), np.full(count, -np.inf), np.full(count, np.inf)
+    roots = np.full(count, np.nan)
+    rows = np.arange(count)
+    at = np.zeros(count)
+    slope = np.ones(count)
+    low = np.full(count, -np.inf)
+    high = np.full(count, np.inf)
     before = value_before = np.full(count, np.nan)
     for iteration in range(secants):
         value = function(rows, at)
@@ -248,13 +272,16 @@ def _solve_rising(function: Callable[[Integers, Floats], Floats], count: int, se
         roots[rows[done]] = at[done]
         # A place with no value ends the search in its direction.
         side = np.where(np.isnan(value), at, value)
-        low, high = np.where(side < 0, at, low), np.where(side > 0, at, high)
+        low = np.where(side < 0, at, low)
+        high = np.where(side > 0, at, high)
         secant = (value - value_before) / (at - before)
         slope = np.where((secant > 0) & (secant < np.inf), secant, slope / 2 if iteration else slope)
         reach = 4 + 3 * np.abs(at)
         trial = at - np.clip(value / slope, -reach, reach)
         halve = ~((low < trial) & (trial < high)) | ((iteration > 8) & (iteration % 3 == 0) & (high - low < np.inf))
-        before, value_before, at = at, value, np.where(halve, (low + high) / 2, trial)
+        before = at
+        value_before = value
+        at = np.where(halve, (low + high) / 2, trial)
         going = ~done & np.isfinite(at)
         if not going.any():
             break

@@ -64,7 +64,8 @@ def best_maximum(model: Model, data: Observations) -> Maxima:
 @np.errstate(all="ignore")
 def find_starts(likelihood: Likelihood) -> Floats:
     """The parameters nearest to the model's rough values, and the planning values; the likeliest first."""
-    model, data = likelihood.model, likelihood.data
+    model = likelihood.model
+    data = likelihood.data
     powers = [float(model.time_power(likelihood.values(model.theta[None]))[0, 0])]
     if model.count(Role.TIME_POWER):
         powers = [1.0, 0.5]

@@ -31,7 +31,8 @@ def lowest_scale(model: Model, data: Failures, confidence: float, counted: bool)
             return chance(np.array([value])) - (1 - confidence)
 
     for reach in 2.0 ** np.arange(9):
-        low, high = model.theta[0] - reach, model.theta[0] + reach
+        low = model.theta[0] - reach
+        high = model.theta[0] + reach
         if surplus(low) < 0 < surplus(high):
             return np.array([brentq(surplus, low, high, xtol=1e-13)])
     raise InputError("No unit is known to have worked for any time, so the data bound no life. Check the time column.")
@@ -41,8 +42,10 @@ def _chance_of_as_few(model: Model, data: Failures, counted: bool) -> Callable[[
     """As a function of theta, the chance of a result at least as good as the one that was seen."""
     from scipy.special import gammaincc
 
-    failed, weight = np.isfinite(data.high[0]), data.weight[0]
-    failures, timed = int(weight[failed].sum()), bool((data.low == data.high)[0, failed].all())
+    failed = np.isfinite(data.high[0])
+    weight = data.weight[0]
+    failures = int(weight[failed].sum())
+    timed = bool((data.low == data.high)[0, failed].all())
     working = data._replace(high=np.full(data.high.shape, np.inf))
     events = failures + (0 if timed and failures == weight.sum() else 1)
 
@@ -54,7 +57,8 @@ def _chance_of_as_few(model: Model, data: Failures, counted: bool) -> Callable[[
     if not failures or by_times or (survivor := _survivors_alike(data)) is None:
         return chi_square
     kept, history = np.unique(survivor, return_inverse=True)
-    units, end = np.bincount(history, weight).astype(np.int64), data.low[0, survivor]
+    units = np.bincount(history, weight).astype(np.int64)
+    end = data.low[0, survivor]
 
     def binomial(theta: Floats) -> float:
         failing = np.array([_failure_probability(model, data, unit, theta) for unit in kept])
@@ -66,9 +70,12 @@ def _chance_of_as_few(model: Model, data: Failures, counted: bool) -> Callable[[
 
 def _survivors_alike(data: Failures) -> Integers | None:
     """For each unit, the first survivor to stop of those that share its stresses; None if some unit has none."""
-    layout, alive = data.layout, np.flatnonzero(np.isinf(data.high[0]) & (data.weight[0] > 0))
-    opening, lengths = layout.row_level[layout.first[:-1]], np.diff(layout.first)
-    by_level, alive = np.full(len(layout.x), -1), alive[np.argsort(data.low[0, alive], kind="stable")]
+    layout = data.layout
+    alive = np.flatnonzero(np.isinf(data.high[0]) & (data.weight[0] > 0))
+    opening = layout.row_level[layout.first[:-1]]
+    lengths = np.diff(layout.first)
+    by_level = np.full(len(layout.x), -1)
+    alive = alive[np.argsort(data.low[0, alive], kind="stable")]
     levels, first = np.unique(opening[alive], return_index=True)
     by_level[levels] = alive[first]
     survivor = by_level[opening]

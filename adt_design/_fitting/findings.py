@@ -75,7 +75,9 @@ class Findings:
 
 
 def find(setup: Setup, bounder: Bounder, request: Request) -> Findings:
-    target, goal, findings = setup.target, setup.goal.demonstrate, Findings()
+    target = setup.target
+    goal = setup.goal.demonstrate
+    findings = Findings()
     own = [] if target.kind == "parameters" else [Question(target)]
     shares = [Question(Target(kind="quantile", p=share)) for share in request.shares]
     stresses = [Question(target, index, request.life) for index in setup.model.acting_stresses] if request.life else []
@@ -107,11 +109,13 @@ def _stress_values(stress: Stress, x: Floats) -> Floats:
 def _describe_target(setup: Setup, bounder: Bounder, request: Request, limits: Limits, findings: Findings) -> None:
     from scipy.special import expit, log_ndtr, ndtr
 
-    target, goal = setup.target, setup.goal.demonstrate
+    target = setup.target
+    goal = setup.goal.demonstrate
     reliability = target.kind == "reliability"
     convert = ndtr if reliability else np.exp
     row = describe(limits, convert, request.one_sided)
-    findings.likelihood_interval, findings.lower_bound = row["likelihood_interval"], row["lower_bound"]
+    findings.likelihood_interval = row["likelihood_interval"]
+    findings.lower_bound = row["lower_bound"]
     if reliability:
         reach = two_sided_z(request.confidence) * bounder.smooth_error(target)
         logits = float(log_ndtr(limits.estimate) - log_ndtr(-limits.estimate)) + np.array([-reach, reach])
@@ -121,7 +125,8 @@ def _describe_target(setup: Setup, bounder: Bounder, request: Request, limits: L
     if setup.model.constant_hazard and (hours := _hours(setup)):
         findings.failure_rate = _upside_down(describe(limits, partial(_fit_rate, target, hours), request.one_sided))
     if goal:
-        required, bound = goal.required(target, setup.time_unit), limits.bounds.get(goal.confidence, math.nan)
+        required = goal.required(target, setup.time_unit)
+        bound = limits.bounds.get(goal.confidence, math.nan)
         lower_bound = known(float(convert(bound)))
         findings.requirement = {
             "value": required,

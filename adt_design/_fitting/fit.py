@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._errors import Caution, InputError, suggest
+from .._errors import Caution, InputError
 from .._files import PathLike
 from .._models import OWN_METHODS, estimate_by
 from .._models.base import Model
@@ -16,6 +16,7 @@ from .._models.observations import Failures, Observations
 from .._models.target import target_values
 from .._scenario import Scenario, setup_of
 from .._setup import Setup
+from .._wording.phrases import suggest
 from .acceleration import acceleration_warnings, describe_acceleration
 from .bounds import Bounder, two_sided_z
 from .checks import check_estimate, check_sample_size, check_spikes, check_trend
@@ -148,7 +149,8 @@ def fit(
     }
     read = read_data(setup, data, **options) if after is None else read_both(setup, after, data, options)
     observed = observe(setup.model, read.frame, baseline, direction)
-    model, seen = setup.model, observed.data
+    model = setup.model
+    seen = observed.data
     none_failed = _check_data(model, seen)
     warnings = [*read.warnings, *observed.warnings, *check_trend(model, observed), *check_spikes(model, observed)]
     notes = [*read.notes, *observed.notes, *assumed]
@@ -180,7 +182,8 @@ def fit(
     labels: list[Label] = []
     aic = 2 * (len(found.theta) - bool(guess)) - 2 * found.log_likelihood
     if compare and found.converged and method == "ml":
-        models, tests = compare_models(setup, observed, found), ratio_tests(setup, seen, found)
+        models = compare_models(setup, observed, found)
+        tests = ratio_tests(setup, seen, found)
         if len(models) > 1 and not model.observes_failures:
             notes.append(start_note(model, observed))
         labels = unused_labels(read.unused, observed)
@@ -226,7 +229,8 @@ def fit(
 def _as_the_goal_takes_it(setup: Setup) -> tuple[Setup, list[str]]:
     """A pass-or-fail test is judged as it was planned: with the shape and the acceleration taken as known."""
     setup.check_requirement()
-    goal, model = setup.goal.demonstrate, setup.model
+    goal = setup.goal.demonstrate
+    model = setup.model
     if goal is None or goal.failures is None or model.estimates_only_scale:
         return setup, []
     names = [each.name for each in model.shape_and_acceleration]
@@ -261,7 +265,8 @@ def _target(setup: Setup, found: Estimate) -> tuple[float | None, float | None]:
     """The estimate of the target and its variance."""
     if not found.converged:
         return None, None
-    model, target = setup.model, setup.target
+    model = setup.model
+    target = setup.target
     if target.kind == "parameters":
         return None, math.exp(np.linalg.slogdet(found.covariance)[1] / len(found.theta))
     estimate, gradient = target_values(model, target, found.theta)

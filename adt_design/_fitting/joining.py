@@ -13,13 +13,13 @@ from .._errors import Caution, InputError
 from .._files import PathLike
 from .._inputs.stress import Stress
 from .._setup import Setup
+from .._wording.phrases import rows_named
 from .observe import KEPT_LABELS
 from .reading import Data, read_data
 from .reading.labels import read_labels
+from .reading.notes import refuse_rows
 from .reading.steps import last_seen
 from .reading.table import Column, Table
-from .reading.wording import refuse_rows
-from .rows import rows_named
 
 
 def read_both(
@@ -28,13 +28,16 @@ def read_both(
     """The rows of the earlier data get numbers below 0."""
     if isinstance(earlier, str | os.PathLike) and os.fspath(earlier).lower().endswith(".json"):
         raise InputError(f"{earlier} is a plan, and a fit needs results. Give the earlier test's data file.")
-    first, second = _read(setup, earlier, options), _read(setup, later, options)
+    first = _read(setup, earlier, options)
+    second = _read(setup, later, options)
     # A survivor's label says less than a path's, which opens with a reading at time 0 if the unit is new.
     keys = ["label", *(stress.name for stress in setup.stresses if setup.model.observes_failures)]
-    old, new = _numbered(first, 0), _numbered(second, len(first.frame))
+    old = _numbered(first, 0)
+    new = _numbered(second, len(first.frame))
     old["row"] *= -1
     _refuse_repeats(old, new)
-    last, opening = old.drop_duplicates("unit", keep="last"), new.drop_duplicates("unit")
+    last = old.drop_duplicates("unit", keep="last")
+    opening = new.drop_duplicates("unit")
     pairs = _same_labels(last, opening, keys) if setup.model.gauge.reads_start else _pairs([], [])
     warnings = [
         *(Caution(code, f"In the earlier data: {text}") for code, text in first.warnings),
@@ -112,7 +115,8 @@ def _stand_ins(last: pd.DataFrame, opening: pd.DataFrame, stresses: tuple[Stress
     kept = opening[opening["label"].str.fullmatch(KEPT_LABELS)]
     remedy = "Give each unit that is kept on a row of its own."
     refuse_rows((kept["count"] != 1).to_numpy(), kept["row"].to_numpy(), "The count is not 1", remedy)
-    names, pairs = [stress.name for stress in stresses], [_pairs([], [])]
+    names = [stress.name for stress in stresses]
+    pairs = [_pairs([], [])]
     for setting, units in kept.groupby(names) if names else [((), kept)]:
         here = last[np.isclose(last[names].to_numpy(float), setting, rtol=1e-6).all(axis=1)]
         alive = here[np.isinf(here["time_high"]) & (here["time_low"] >= STILL_ON_TEST * here["time_low"].max())]

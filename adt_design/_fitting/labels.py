@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._errors import Caution
-from .._inputs.section import show
 from .._kernels.jit import Floats, Integers
 from .._models.base import Model
 from .._models.estimate import Estimate
 from .._models.observations import Failures, Observations, Readings
 from .._models.parameters import Role
+from .._wording.phrases import show
 from .checks import SIGNIFICANT
 from .maximize import Status
 from .refit import Column, Widened, own_columns, take_units, unit_of_row
@@ -38,15 +38,19 @@ class _Test(NamedTuple):
 
 def check_labels(model: Model, data: Observations, found: Estimate, labels: list[Label]) -> list[dict[str, Any]]:
     """A test for each column that the stress levels do not already account for."""
-    rows, scores = [], None
+    rows = []
+    scores = None
     for label in labels:
         if isinstance(data, Readings):
             scores = reading_scores(model, data, found.theta) if scores is None else scores
-            kind, test = "label", _test_readings(model, data, found.theta, scores, label.codes)
+            kind = "label"
+            test = _test_readings(model, data, found.theta, scores, label.codes)
         elif _is_mode(data, label.codes):
-            kind, test = "mode", _test_modes(model, data, found.theta, label.codes)
+            kind = "mode"
+            test = _test_modes(model, data, found.theta, label.codes)
         else:
-            kind, test = "label", _test_lives(model, data, found.theta, label.codes)
+            kind = "label"
+            test = _test_lives(model, data, found.theta, label.codes)
         if test:
             rows.append({"kind": kind, "subject": label.header, **test._asdict()})
     return rows
@@ -64,8 +68,10 @@ def _f_test(scores: Floats, weights: Floats, strata: Integers, extra: Floats) ->
     table = (table - (means / np.bincount(strata, weights)[:, None])[strata]) * np.sqrt(weights)[:, None]
     vectors, sizes, _ = np.linalg.svd(table[:, 1:], full_matrices=False)
     vectors = vectors[:, sizes > 1e-8]
-    degrees, left = vectors.shape[1], weights.sum() - len(means) - vectors.shape[1]
-    explained, total = np.square(table[:, 0] @ vectors).sum(), np.square(table[:, 0]).sum()
+    degrees = vectors.shape[1]
+    left = weights.sum() - len(means) - vectors.shape[1]
+    explained = np.square(table[:, 0] @ vectors).sum()
+    total = np.square(table[:, 0]).sum()
     if not degrees or left < 1 or total < 1e-12:
         return None
     statistic = float(explained / degrees / (max(total - explained, 1e-12 * total) / left))
@@ -78,12 +84,15 @@ def _indicators(codes: Integers) -> Floats:
 
 def _test_readings(model: Model, data: Readings, theta: Floats, scores: Floats, codes: Integers) -> _Test | None:
     """On each unit's mean residual, since units may differ without their labels being the cause."""
-    layout, unit = data.layout, unit_of_row(data.layout)
+    layout = data.layout
+    unit = unit_of_row(data.layout)
     scored = np.isfinite(scores)
-    counts, last = np.bincount(unit, scored), layout.cell[layout.first[1:] - 1]
+    counts = np.bincount(unit, scored)
+    last = layout.cell[layout.first[1:] - 1]
     kept = (counts > 0) & (codes >= 0)
     means = np.bincount(unit, np.where(scored, scores, 0.0))[kept] / counts[kept]
-    extra, strata = _indicators(codes[kept]), layout.level[last[kept]]
+    extra = _indicators(codes[kept])
+    strata = layout.level[last[kept]]
     if kept.any() and len(unit) == len(codes):
         # Units that are read once may differ in their start, in their rate or in both.
         damage = model.damage_by(model.values(layout.x, theta)[layout.level[last], None], layout.end[last, None])[kept]
@@ -108,7 +117,8 @@ def _test_modes(model: Model, data: Failures, theta: Floats, codes: Integers) ->
 
     kept = np.isfinite(data.high[0]) & (codes >= 0)
     share = np.mean([ndtr(scores[kept]) for scores in life_scores(model, data, theta)], axis=0)
-    level, weights = data.layout.row_level[data.layout.first[1:] - 1][kept], data.weight[0, kept]
+    level = data.layout.row_level[data.layout.first[1:] - 1][kept]
+    weights = data.weight[0, kept]
     harshness = model.acceleration(data.layout.x, theta)[level]
     tests = [
         _f_test(_ranks(values, weights), weights, strata, _indicators(codes[kept]))
@@ -130,15 +140,18 @@ def _test_lives(model: Model, data: Failures, theta: Floats, codes: Integers) ->
     """The likelihood ratio of a life for each label, on the scale of F, which allows for few failures."""
     from scipy.special import fdtrc
 
-    layout, present = data.layout, np.unique(codes[codes >= 0])
+    layout = data.layout
+    present = np.unique(codes[codes >= 0])
     pairs = np.unique(np.column_stack((layout.row_level, codes[unit_of_row(layout)])), axis=0)
     pairs = pairs[pairs[:, 1] >= 0]
     # A label for each level would only test the law.
     if len(pairs) == len(np.unique(pairs[:, 0])):
         return None
-    columns, rate = own_columns(model, layout.x, theta), model.rate_quantity
+    columns = own_columns(model, layout.x, theta)
+    rate = model.rate_quantity
     shift = replace(next(each for each in model.parameters if each.quantity == rate), value=0.0)
-    design, added = model.jacobian(layout.x)[pairs[:, 0], rate], []
+    design = model.jacobian(layout.x)[pairs[:, 0], rate]
+    added = []
     for part, code in enumerate(present):
         wider = np.column_stack((design, pairs[:, 1] == code))
         if np.linalg.matrix_rank(wider) > np.linalg.matrix_rank(design):
@@ -147,7 +160,8 @@ def _test_lives(model: Model, data: Failures, theta: Floats, codes: Integers) ->
     left = data.weight[0, np.isfinite(data.high[0]) & (codes >= 0)].sum() - len(columns) - len(added)
     if not added:
         return None
-    parts, offset = [take_units(data, codes == code) for code in present], model.offset(layout.x)
+    parts = [take_units(data, codes == code) for code in present]
+    offset = model.offset(layout.x)
     common, separate = (Widened(model, parts, offset, each).climb() for each in (columns, columns + added))
     if Status.NOT_CONVERGED in (common.status[0], separate.status[0]):
         return None

@@ -74,7 +74,8 @@ class Likelihood:
     """The log-likelihood and its gradient in the estimated parameters."""
 
     def __init__(self, model: Model, data: Observations) -> None:
-        self.model, self.data = model, data
+        self.model = model
+        self.data = data
         self.pieces: list[Readings] = []
         if isinstance(data, Readings) and len(data.value) == 1 and len(data.bound) > 2 * _ROWS_A_PIECE:
             self.pieces = data.pieces(_ROWS_A_PIECE)
@@ -111,8 +112,10 @@ class Ascent:
 
     def __init__(self, likelihood: Likelihood, starts: Floats, runs: Integers) -> None:
         model = likelihood.model
-        self.likelihood, self.runs = likelihood, runs
-        self.positive, self.angle = positive_parameters(model), np.flatnonzero(correlation_parameters(model))
+        self.likelihood = likelihood
+        self.runs = runs
+        self.positive = positive_parameters(model)
+        self.angle = np.flatnonzero(correlation_parameters(model))
         quantity = [parameter.quantity for parameter in model.estimated]
         self.logarithm = self.positive | np.array([model.quantities[index].logarithm for index in quantity])
         size = np.abs(likelihood.values(starts)).max(axis=1)[:, quantity]
@@ -127,7 +130,8 @@ class Ascent:
         theta = np.where(self.positive, np.exp(point), point * self.scale[which])
         slope = np.where(self.positive, theta, self.scale[which])
         if len(self.angle):
-            theta[:, self.angle], slope[:, self.angle] = np.sin(point[:, self.angle]), np.cos(point[:, self.angle])
+            theta[:, self.angle] = np.sin(point[:, self.angle])
+            slope[:, self.angle] = np.cos(point[:, self.angle])
         return theta, slope
 
     def evaluate(self, which: Integers, point: Floats) -> tuple[Floats, Floats]:
@@ -136,7 +140,8 @@ class Ascent:
         return log_likelihood, gradient * slope
 
     def information(self, which: Integers, central: bool) -> Floats:
-        point, size = self.point[which], self.point.shape[1]
+        point = self.point[which]
+        size = self.point.shape[1]
         columns = np.empty((len(which), size, size))
         for index, direction in enumerate(np.eye(size)):
             shift = self.difference[which, index, None]
@@ -151,7 +156,8 @@ class Ascent:
         """Take the steps, halved until they lose nothing. Returns which could be taken."""
         step = step / np.maximum(np.abs(step * self.logarithm).max(axis=1, keepdims=True) / _LONGEST_STEP, 1.0)
         step /= np.abs(step[:, self.angle]).max(axis=1, keepdims=True, initial=1.0)
-        moved, waiting = np.zeros(len(which), dtype=bool), np.arange(len(which))
+        moved = np.zeros(len(which), dtype=bool)
+        waiting = np.arange(len(which))
         for halvings in range(_MOST_HALVINGS):
             chosen = which[waiting]
             point = self.point[chosen] + step[waiting] / 2**halvings
@@ -159,11 +165,9 @@ class Ascent:
             rounding = 1e-9 + 1e-11 * np.abs(self.log_likelihood[chosen])
             better = log_likelihood >= self.log_likelihood[chosen] - rounding
             taken = chosen[better]
-            self.point[taken], self.log_likelihood[taken], self.gradient[taken] = (
-                point[better],
-                log_likelihood[better],
-                gradient[better],
-            )
+            self.point[taken] = point[better]
+            self.log_likelihood[taken] = log_likelihood[better]
+            self.gradient[taken] = gradient[better]
             moved[waiting[better]] = True
             waiting = waiting[~better]
             if not len(waiting):
@@ -201,7 +205,8 @@ class Ascent:
     def maxima(self, settled: Integers, inverse: Floats, undetermined: NDArray[np.bool_]) -> Maxima:
         """Of all the runs, given the inverse information and the loose parameters of those that have settled."""
         count, size = self.point.shape
-        loose, status = np.zeros((count, size), dtype=bool), np.full(count, Status.NOT_CONVERGED, dtype=np.int64)
+        loose = np.zeros((count, size), dtype=bool)
+        status = np.full(count, Status.NOT_CONVERGED, dtype=np.int64)
         loose[settled] = undetermined
         status[settled] = np.where(undetermined.any(axis=1), Status.UNIDENTIFIED, Status.CONVERGED)
         theta, slope = self.theta(np.arange(count), self.point)

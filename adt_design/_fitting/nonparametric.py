@@ -30,7 +30,8 @@ def estimate_steps(low: Floats, high: Floats, weight: Floats) -> Steps:
     if not (exact | np.isinf(high)).all():
         return _turnbull(low, high, weight)
     times, place = np.unique(low, return_inverse=True)
-    failures, at_risk = np.bincount(place, weight * exact), np.cumsum(np.bincount(place, weight)[::-1])[::-1]
+    failures = np.bincount(place, weight * exact)
+    at_risk = np.cumsum(np.bincount(place, weight)[::-1])[::-1]
     mass = -np.diff(np.cumprod(1 - failures / at_risk), prepend=1.0)
     return Steps(times[failures > 0], times[failures > 0], mass[failures > 0])
 
@@ -44,7 +45,8 @@ def _turnbull(low: Floats, high: Floats, weight: Floats) -> Steps:
     innermost = np.flatnonzero((ends[:-1, 1] != 1) & (ends[1:, 1] == 1))
     spans = np.searchsorted(innermost, rank.reshape(2, -1))
     (first, stop), alike = np.unique(spans, axis=1, return_inverse=True)
-    weight, size = np.bincount(alike.ravel(), weight) / weight.sum(), len(innermost)
+    weight = np.bincount(alike.ravel(), weight) / weight.sum()
+    size = len(innermost)
     mass = np.full(size, 1 / size)
     for _ in range(int(np.clip(_MOST_WORK / len(weight), 100, 20_000))):
         total = np.concatenate(([0.0], np.cumsum(mass)))

@@ -11,7 +11,7 @@ from .._errors import Caution, InputError
 from .._kernels.jit import Floats, Integers
 from .._models.base import Model
 from .._models.observations import UNRESOLVED, Failures, Layout, Observations, Readings, log_of_change
-from .rows import rows_named
+from .._wording.phrases import rows_named
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -47,7 +47,8 @@ class Observed:
         return changes._replace(bound=sign * data.bound, start_read=~data.start_read)
 
     def counts(self) -> dict[str, int]:
-        data, levels = self.data, len(self.data.layout.x)
+        data = self.data
+        levels = len(self.data.layout.x)
         if isinstance(data, Failures):
             failures = int(data.weight[np.isfinite(data.high)].sum())
             return {"units": int(data.weight.sum()), "failures": failures, "levels": levels}
@@ -131,7 +132,9 @@ def _firsts(unit: Integers) -> Integers:
 
 def _failures(model: Model, frame: "pd.DataFrame") -> Observed:
     units = _Units(frame, "time_low")
-    low, high, closes = units.time, units.column("time_high"), np.roll(units.opens, -1)
+    low = units.time
+    high = units.column("time_high")
+    closes = np.roll(units.opens, -1)
     units.refuse(high <= 0, "A unit fails at time 0", "Give the time by which it had failed, or leave it out.")
     units.refuse(high < low, "An interval ends before it starts", "Swap its ends.")
     units.refuse(~closes & np.isfinite(high), "A unit has later rows but fails", "Give each unit its own label.")
@@ -141,19 +144,24 @@ def _failures(model: Model, frame: "pd.DataFrame") -> Observed:
 
 
 def _recorded_readings(model: Model, units: _Units) -> Observed:
-    x, value, start = units.stresses(model), units.column("value"), units.before(units.time)
+    x = units.stresses(model)
+    value = units.column("value")
+    start = units.before(units.time)
     if model.destructive:
         remedy = "For step stress, add model.initial_sd and model.drift_cv, or use a process model."
         units.refuse((start > 0) & (x != np.roll(x, 1, axis=0)).any(axis=1), "A unit's stress changes", remedy)
     # A reading before any stress goes with the unit's first stress, whatever the file says of it.
-    new, aged = units.time == 0, np.flatnonzero(units.time > 0)
+    new = units.time == 0
+    aged = np.flatnonzero(units.time > 0)
     if len(aged):
         following = aged[np.searchsorted(aged, np.arange(len(x))).clip(max=len(aged) - 1)]
         x = np.where((new & (units.unit[following] == units.unit))[:, None], x[following], x)
     defined = not model.destructive and len(aged) > 0 and new.sum() > 2 and not np.ptp(value[new])
     kept = ~new if defined else np.full(len(new), True)
-    first, read = _firsts(units.unit[kept]), value[None, kept]
-    layout, bound = Layout.of(first, x[kept], start[kept], units.time[kept]), units.column("censored", 0.0)[kept]
+    first = _firsts(units.unit[kept])
+    read = value[None, kept]
+    layout = Layout.of(first, x[kept], start[kept], units.time[kept])
+    bound = units.column("censored", 0.0)[kept]
     unread = np.zeros(len(first) - 1, dtype=bool)
     data = Readings(layout, read, 0 * read, log_of_change(read), np.nan * read, bound.astype(np.int64), unread)
     observed = Observed(
@@ -176,7 +184,9 @@ def _recorded_readings(model: Model, units: _Units) -> Observed:
 
 
 def _changes(model: Model, units: _Units, baseline: float | None, direction: str | None) -> Observed:
-    time, value, censored = units.time, units.column("value"), units.column("censored", 0.0) > 0
+    time = units.time
+    value = units.column("value")
+    censored = units.column("censored", 0.0) > 0
     start = units.before(time)
     units.refuse(~units.opens & (time == start), "A unit is read twice at one time", "Keep one reading, or their mean.")
     notes: list[str] = []
@@ -192,7 +202,8 @@ def _changes(model: Model, units: _Units, baseline: float | None, direction: str
     level = value - origin[units.unit]
     sign = DIRECTIONS[direction] if direction else -1 if level[np.roll(units.opens, -1)].sum() < 0 else 1
     notes.append(f"Degradation is a {'rise' if sign > 0 else 'fall'} in the readings; --direction can say otherwise.")
-    level, after = sign * level, sign * (units.column("value_after") - origin[units.unit])
+    level = sign * level
+    after = sign * (units.column("value_after") - origin[units.unit])
     x = units.stresses(model)
     warnings += _missed_steps(units, x, start)
     first = _firsts(units.unit[kept])
@@ -223,10 +234,13 @@ def _bound_lost_changes(data: Readings, recorded: Floats, notes: list[str]) -> N
 
     Such data give themselves away by other changes that are far finer than any gauge shows.
     """
-    change, limit = (data.value - data.previous)[0], np.maximum(1e-13 * np.abs(recorded), 1e-300)
+    change = (data.value - data.previous)[0]
+    limit = np.maximum(1e-13 * np.abs(recorded), 1e-300)
     lost = (np.abs(change) < limit) & (data.bound == 0)
     if (change == 0).any() and ((change >= limit) & (change < 1e-12 * change.max())).any():
-        data.previous[0, lost], data.value[0, lost], data.bound[lost] = 0.0, limit[lost], -1
+        data.previous[0, lost] = 0.0
+        data.value[0, lost] = limit[lost]
+        data.bound[lost] = -1
         notes.append(
             f"{lost.sum():,} changes are lost in the last digits of computed readings, and count as that small."
         )
@@ -236,8 +250,10 @@ def _origins(
     model: Model, units: _Units, baseline: float | None, notes: list[str], warnings: list[Caution]
 ) -> tuple[Floats, NDArray[np.bool_]]:
     """Each unit's starting level, and whether that is its own first reading."""
-    opening, at_zero = units.column("value")[units.opens], units.time[units.opens] == 0
-    destructive, late = units.opens.all(), int((~at_zero).sum())
+    opening = units.column("value")[units.opens]
+    at_zero = units.time[units.opens] == 0
+    destructive = units.opens.all()
+    late = int((~at_zero).sum())
     which = f"{late:,} of the {len(opening):,} units" if late < len(opening) else "The units"
     if baseline is not None:
         if late:

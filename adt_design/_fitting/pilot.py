@@ -36,7 +36,8 @@ def fit_pilot(
     model = setup.model
     direction = _direction(model, data.layout.x)
     held = int(np.flatnonzero(direction)[-1])
-    theta, free = model.theta.copy(), np.arange(len(direction)) != held
+    theta = model.theta.copy()
+    free = np.arange(len(direction)) != held
     theta[held] = 0.0
     known = [*known_names(model), model.estimated[held].name]
     found = method(variant(model, {**plain_table(setup, theta), "known": known}), data)

@@ -39,15 +39,21 @@ def find_limits(
 ) -> tuple[Floats, NDArray[np.bool_]]:
     """The entries at the limits, and whether each search was finished. One that was not is infinite, to be safe."""
     claims, entry, z, edge = map(np.array, zip(*limits_sought, strict=True))
-    count, every = len(z), np.arange(len(z))
-    theta, covariance = np.tile(found.theta, (count, 1)), np.tile(found.covariance, (count, 1, 1))
+    count = len(z)
+    every = np.arange(len(z))
+    theta = np.tile(found.theta, (count, 1))
+    covariance = np.tile(found.covariance, (count, 1, 1))
     fits = Constrained(likelihood, theta, covariance, np.zeros(count, dtype=np.int64))
-    along, goal = np.sign(z)[:, None] * np.eye(claims.shape[1])[entry], np.abs(z)
+    along = np.sign(z)[:, None] * np.eye(claims.shape[1])[entry]
+    goal = np.abs(z)
     farthest = np.sign(z) * (edge - claims[every, entry])
     position = fits.origin.take(every)
 
     # Distances from the estimate: the farthest that is accepted, the nearest that is not, and the last one tried.
-    inside, outside, last, last_root = np.zeros(count), np.full(count, np.inf), np.zeros(count), np.zeros(count)
+    inside = np.zeros(count)
+    outside = np.full(count, np.inf)
+    last = np.zeros(count)
+    last_root = np.zeros(count)
     trial = np.minimum(_first_distance(fits, theta, claims, along, goal), farthest)
     distance = np.where(goal == 0, 0.0, np.inf)
     active = np.flatnonzero((goal > 0) & (farthest > 0))
@@ -56,20 +62,24 @@ def find_limits(
     for _ in range(_MOST_TRIALS):
         if not len(active):
             break
-        at, aim = trial[active], goal[active]
+        at = trial[active]
+        aim = goal[active]
         attained, settled, reached = fits.maximize(
             active, claims[active] + at[:, None] * along[active], position.take(active)
         )
         root = _root(found.log_likelihood, attained)
         accepted = root < aim
         position.point[active[accepted]], position.metric[active[accepted]] = reached.take(np.flatnonzero(accepted))
-        inside[active[accepted]], outside[active[~accepted]] = at[accepted], at[~accepted]
+        inside[active[accepted]] = at[accepted]
+        outside[active[~accepted]] = at[~accepted]
         secant = at + (aim - root) * (at - last[active]) / (root - last_root[active])
         close = settled & (np.abs(root - aim) < _CLOSE) & (np.abs(secant - at) < 0.01 * at)
         distance[active[close]] = secant[close]
-        last[active[settled]], last_root[active[settled]] = at[settled], root[settled]
+        last[active[settled]] = at[settled]
+        last_root[active[settled]] = root[settled]
 
-        low, high = inside[active], outside[active]
+        low = inside[active]
+        high = outside[active]
         # A bracket that closes on no root was set by a search that went astray, so that point is tried again.
         astray = ~close & (high - low < np.where(np.abs(root - aim) < 0.1, 1e-4, 0.02) * low)
         strays[active] += astray
@@ -81,7 +91,8 @@ def find_limits(
         ended = astray & settled & (np.abs(root - aim) < 0.05)
         # So it is where the estimate lies beyond the range of numbers, and even the end of that range is rejected.
         ended |= beyond[active] & settled & (high < 0.05)
-        distance[active[ended]], strays[active[ended]] = at[ended], 0
+        distance[active[ended]] = at[ended]
+        strays[active[ended]] = 0
         active = active[~ended & ~close & (low < farthest[active]) & (strays[active] < _MOST_STRAYS)]
     finished = ~np.isin(every, active) & (strays < _MOST_STRAYS)
     return claims[every, entry] + np.where(goal > 0, np.sign(z) * distance, 0.0), finished
@@ -106,7 +117,8 @@ def signed_roots(likelihood: Likelihood, found: Maxima, runs: Integers, claim: F
 
     A claim that seems rejected is tried from the parameters `other_start` too. NaN where no search could meet it.
     """
-    every, claims = np.arange(len(runs)), np.tile(claim, (len(runs), 1))
+    every = np.arange(len(runs))
+    claims = np.tile(claim, (len(runs), 1))
     fits = Constrained(likelihood, found.theta, found.covariance, runs)
     attained, settled, _ = fits.maximize(every, claims, fits.origin)
     if len(again := np.flatnonzero(~settled | (_root(found.log_likelihood, attained) > 1.2))):

@@ -32,7 +32,9 @@ class Widened(Likelihood):
     """The likelihood of the parts of the data, with values = offset [level, quantity] + the columns."""
 
     def __init__(self, model: Model, parts: Sequence[Observations], offset: Floats, columns: Sequence[Column]) -> None:
-        self.model, self.parts, self.offset = copy.copy(model), parts, offset
+        self.model = copy.copy(model)
+        self.parts = parts
+        self.offset = offset
         self.model.estimated = tuple(column.parameter for column in columns)
         self.original = model
         self.design = np.zeros((len(parts), *offset.shape, len(columns)))
@@ -43,7 +45,8 @@ class Widened(Likelihood):
         return np.asarray(self.offset + np.einsum("lqk,nk->nlq", self.design[part], theta))
 
     def __call__(self, theta: Floats, runs: Integers) -> tuple[Floats, Floats]:
-        total, gradient = np.zeros(len(runs)), np.zeros(theta.shape)
+        total = np.zeros(len(runs))
+        gradient = np.zeros(theta.shape)
         for part, data in enumerate(self.parts):
             log_likelihood, slopes = self.original.log_likelihood(data, self.values(theta, part), runs)
             total += log_likelihood
@@ -85,10 +88,12 @@ class LevelFit(NamedTuple):
 
 def fit_levels(model: Model, data: Observations, theta: Floats) -> LevelFit | None:
     """The shape of the path stays as fitted, so that the rates compare with the law's. None if there is no such fit."""
-    x, rate = data.layout.x, model.rate_quantity
+    x = data.layout.x
+    rate = model.rate_quantity
     if len(x) > MOST_LEVELS:
         return None
-    values, like = model.values(x, theta), next(each for each in model.parameters if each.quantity == rate)
+    values = model.values(x, theta)
+    like = next(each for each in model.parameters if each.quantity == rate)
     held = (Role.TIME_POWER, Role.START, Role.LIMIT)
     columns = [
         Column(replace(like, value=float(values[level, rate])), weights) for level, weights in enumerate(np.eye(len(x)))
@@ -125,7 +130,8 @@ def unit_of_row(layout: Layout) -> Integers:
 
 def take_units(data: Observations, wanted: np.ndarray) -> Observations:
     """The data of the units for which `wanted` is true, with all the levels."""
-    layout, rows = data.layout, wanted[unit_of_row(data.layout)]
+    layout = data.layout
+    rows = wanted[unit_of_row(data.layout)]
     cells, cell = np.unique(layout.cell[rows], return_inverse=True)
     first = np.concatenate(([0], np.cumsum(np.diff(layout.first)[wanted])))
     part = Layout(first, cell, layout.level[cells], layout.start[cells], layout.end[cells], layout.x)

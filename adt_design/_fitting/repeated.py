@@ -51,15 +51,19 @@ def maximize_runs(likelihood: Likelihood, start: Floats, runs: Integers) -> tupl
 def _climb(ascent: Ascent, typical_inverse: Floats) -> Integers:
     """Take BFGS steps. Returns the runs that come near a top."""
     active = np.flatnonzero(np.isfinite(ascent.log_likelihood))
-    inverse, near = np.tile(typical_inverse, (len(active), 1, 1)), np.zeros(len(ascent.point), dtype=bool)
+    inverse = np.tile(typical_inverse, (len(active), 1, 1))
+    near = np.zeros(len(ascent.point), dtype=bool)
     for _ in range(_MOST_STEPS):
         step = np.einsum("nij,nj->ni", inverse, ascent.gradient[active])
         arrived = np.einsum("nk,nk->n", step, ascent.gradient[active]) < _NEAR
         near[active[arrived]] = True
-        active, inverse, step = active[~arrived], inverse[~arrived], step[~arrived]
+        active = active[~arrived]
+        inverse = inverse[~arrived]
+        step = step[~arrived]
         if not len(active):
             break
-        point, gradient = ascent.point[active], ascent.gradient[active]
+        point = ascent.point[active]
+        gradient = ascent.gradient[active]
         moved = ascent.advance(active, step)
         inverse = _updated(inverse, ascent.point[active] - point, gradient - ascent.gradient[active])[moved]
         active = active[moved]

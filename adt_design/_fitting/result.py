@@ -146,7 +146,9 @@ class Fit(Tabular):
     @property
     def parameters(self) -> dict[str, dict[str, Any]]:
         """The estimate, standard error and interval of each parameter that is not known."""
-        model, theta, error = self._source.model, self._found.theta, np.sqrt(np.diag(self._found.covariance))
+        model = self._source.model
+        theta = self._found.theta
+        error = np.sqrt(np.diag(self._found.covariance))
         limits = parameter_intervals(model, theta, error, two_sided_z(self.confidence))
         rows = zip(model.estimated, theta, error, *limits, strict=True)
         return {each.name: strict({"estimate": value, "se": se, "interval": ends}) for each, value, se, *ends in rows}
@@ -157,7 +159,9 @@ class Fit(Tabular):
         for quantity in self._source.model.quantities:
             entry = self.parameters.get(quantity.name)
             if quantity.reciprocal and entry and entry["estimate"]:
-                value, error, ends = entry["estimate"], entry["se"], entry["interval"]
+                value = entry["estimate"]
+                error = entry["se"]
+                ends = entry["interval"]
                 interval = [1 / end if end else None for end in reversed(ends)]
                 return {"estimate": 1 / value, "se": error and error / value**2, "interval": interval}
         return None

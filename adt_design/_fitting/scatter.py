@@ -33,7 +33,8 @@ def check_scatter(model: Model, data: Observations, levels: LevelFit | None) -> 
     kept = np.flatnonzero((sizes >= _FEWEST) & np.isfinite(levels.error))
     if len(kept) < 2:
         return []
-    rate, parts = model.rate_quantity, [parts[level] for level in kept]
+    rate = model.rate_quantity
+    parts = [parts[level] for level in kept]
     others = [
         column
         for column in levels.columns

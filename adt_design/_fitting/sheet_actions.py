@@ -2,6 +2,10 @@
 
 LOAD, CHANGE = HANDLING = ("load", "change stress")
 """The actions that give no result."""
-INSPECT, WATCH = "inspect", "end of watch"
-BEFORE, READ, PULL, DESTROY = "read before stress", "read", "pull and read", "read destructively"
+INSPECT = "inspect"
+WATCH = "end of watch"
+BEFORE = "read before stress"
+READ = "read"
+PULL = "pull and read"
+DESTROY = "read destructively"
 ACTIONS = {*HANDLING, INSPECT, WATCH, BEFORE, READ, PULL, DESTROY}

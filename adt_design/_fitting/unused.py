@@ -13,11 +13,13 @@ _MOST_COLUMNS = 12
 
 
 def unused_labels(unused: Table, observed: Observed) -> list[Label]:
-    data, layout = observed.data, observed.data.layout
+    data = observed.data
+    layout = observed.data.layout
     order = np.argsort(unused.rows, kind="stable")
     place = order[np.searchsorted(unused.rows[order], observed.rows).clip(max=len(order) - 1)]
     weight = data.weight[0] if isinstance(data, Failures) else np.ones(len(layout.first) - 1)
-    unit, labels = unit_of_row(layout), []
+    unit = unit_of_row(layout)
+    labels = []
     for column in unused.columns:
         numbers = column.numbers[np.isfinite(column.numbers)]
         if not 1 < len(column.present) <= MOST_LABELS or (numbers != np.rint(numbers)).any():

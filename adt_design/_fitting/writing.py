@@ -30,7 +30,8 @@ _WIDEST_LOG_SD = 1.0
 def fitted_scenario(setup: Setup, estimate: Estimate) -> Setup:
     if not estimate.converged:
         raise InputError("The fit has not converged, so it has no planning values to give. See its warnings.")
-    model, tables = setup.model, setup.to_dict()
+    model = setup.model
+    tables = setup.to_dict()
     tables["model"] = plain_table(setup, np.array([_digits(value, 8) for value in estimate.theta]))
     # A spread of 0 is written by leaving it out.
     optional = [quantity.name for quantity in model.quantities if quantity.default == 0]
@@ -67,7 +68,8 @@ def _is_written(tables: dict[str, Any], key: str) -> bool:
 
 
 def _uncertainty(setup: Setup, estimate: Estimate, absent: list[str]) -> dict[str, Any]:
-    model, error = setup.model, np.sqrt(np.diag(estimate.covariance))
+    model = setup.model
+    error = np.sqrt(np.diag(estimate.covariance))
     correlation = np.clip(estimate.covariance / np.outer(error, error), -1, 1)
     positive = positive_parameters(model)
     keys = {
@@ -81,7 +83,8 @@ def _uncertainty(setup: Setup, estimate: Estimate, absent: list[str]) -> dict[st
     for index in keys.keys() & np.flatnonzero(correlation_parameters(model)).tolist():
         entries[keys.pop(index)] = {"min": _digits(low[index], 6), "max": _digits(high[index], 6)}
     for index, key in keys.items():
-        value, parameter = estimate.theta[index], model.estimated[index]
+        value = estimate.theta[index]
+        parameter = model.estimated[index]
         quantity = model.quantities[parameter.quantity]
         linear_rate = isinstance(quantity.written, dict) and not quantity.logarithm and not parameter.term
         entry: dict[str, Any] = {"sd": _digits(error[index], 6)}

@@ -7,8 +7,9 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from .._errors import InputError
+from .._wording.phrases import unit_for
 from .section import Count, NonNegative, Number, Positive, Probability, Section, Whole, refuse
-from .time_units import seconds_in, unit_for
+from .time_units import seconds_in
 
 _NORMAL = NormalDist()
 
@@ -98,7 +99,8 @@ class Precision(Section):
         z = -_NORMAL.inv_cdf((1 - self.probability) / 2)
         if self.scale == "log":
             return math.log(self.factor) / z
-        low, high = (1 - 1 / self.factor) / z, (self.factor - 1) / z
+        low = (1 - 1 / self.factor) / z
+        high = (self.factor - 1) / z
         while high - low > 1e-15 * high:
             middle = (low + high) / 2
             low, high = (middle, high) if self.probability_at(middle) >= self.probability else (low, middle)

@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import InputError, TooLarge, suggest
+from .._errors import InputError, TooLarge
+from .._wording.phrases import suggest
 from .offer import ROUNDING, Offer
 from .section import refuse
 from .stress import Stress
 
-MOST_CONDITIONS, MOST_BOXES = 100, 32
+MOST_CONDITIONS = 100
+MOST_BOXES = 32
 _SLACK = 1e-9
 
 
@@ -72,9 +74,12 @@ def read_region(conditions: Any, forbidden: Any, stresses: tuple[Stress, ...]) -
 
 def _outside(region: Region, stresses: tuple[Stress, ...]) -> list[NDArray[np.float64]]:
     """Each stress's settings that some level outside the boxes has. Settings within the same boxes count as one."""
-    grids, kinds, members = [stress.settings() for stress in stresses], [], []
+    grids = [stress.settings() for stress in stresses]
+    kinds = []
+    members = []
     for index, (stress, grid) in enumerate(zip(stresses, grids, strict=True)):
-        x, (low, high) = stress.standardize(grid), region.forbidden[:, index].T
+        x = stress.standardize(grid)
+        (low, high) = region.forbidden[:, index].T
         inside = (x[:, None] >= low) & (x[:, None] <= high)
         distinct, member = np.unique(inside @ 2 ** np.arange(len(low)), return_inverse=True)
         kinds.append(distinct)
@@ -107,7 +112,8 @@ def _tables(written: Any, key: str, stresses: tuple[Stress, ...], most: int) -> 
 
 
 def _setting(table: dict[str, Any], key: str, stress: Stress) -> float:
-    key, value = f"{key}.{stress.name}", table.get(stress.name)
+    key = f"{key}.{stress.name}"
+    value = table.get(stress.name)
     if value is None:
         raise InputError(f"{key} is missing. A condition gives every stress its value.")
     if type(value) not in (int, float) or not math.isfinite(value):

@@ -5,7 +5,8 @@ import tomllib
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from .._errors import InputError, TooLarge, suggest
+from .._errors import InputError, TooLarge
+from .._wording.phrases import suggest
 
 DEEPEST = 32
 """The most parts of a key, and so the most tables and lists inside one another."""

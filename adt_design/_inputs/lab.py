@@ -10,13 +10,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pydantic import Field
 
-from .._errors import InputError, suggest
+from .._errors import InputError
+from .._wording.phrases import suggest
 from .plan import Plan
 from .section import Count, Number, Section, refuse
 from .time_units import seconds_in
 
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
-_DAY, _MONTH = 86_400, 365.25 / 12 * 86_400
+_DAY = 86_400
+_MONTH = 365.25 / 12 * 86_400
 _LONGEST = 1000 * 12 * _MONTH
 
 
@@ -125,7 +127,8 @@ class Lab:
                     free = self.slots or plan.units
                 taken = min(waiting, free)
                 loads[-1].append((index, taken))
-                waiting, free = waiting - taken, free - taken
+                waiting = waiting - taken
+                free = free - taken
         return [Chamber(tuple(load), load[0][0]) for load in loads]
 
 

@@ -14,9 +14,10 @@ from .._display import html_table, printable, short_repr, spaced_out
 from .._errors import InputError
 from .._files import PathLike, read_text
 from .._kernels.intervals import Intervals
+from .._wording.phrases import show
 from .offer import ROUNDING, tidy
 from .schedule import MOST_READINGS, MOST_TIMES
-from .section import Count, NonNegative, Number, Positive, Section, Whole, check_format, plain, show
+from .section import Count, NonNegative, Number, Positive, Section, Whole, check_format, plain
 from .stress import Stress
 
 if TYPE_CHECKING:
@@ -76,7 +77,8 @@ class Group(_Sparse):
         """A step's `times` imply its readings and its duration."""
         if not isinstance(steps, list):
             return steps
-        start, completed = 0.0, []
+        start = 0.0
+        completed = []
         for step in steps:
             with suppress(TypeError, LookupError):
                 step = {"duration": max(tidy(step["times"][-1] - start), 0), "readings": len(step["times"]), **step}
@@ -116,7 +118,8 @@ def _fault_in_times(times: tuple[float, ...], start: float, end: float, readings
 
 def intervals_of(groups: Sequence[Group]) -> Intervals:
     """A schedule for each group."""
-    first, runs = [0], []
+    first = [0]
+    runs = []
     for group in groups:
         start = 0.0
         for index, step in enumerate(group.steps):
@@ -134,7 +137,8 @@ def steps_of(intervals: Intervals, schedule: int, settings: Sequence[dict[str, f
     for stress, (_, grouped) in zip(settings, groupby(runs, intervals.step.item), strict=True):
         own = list(grouped)
         starts, ends, readings = (each[own[0] : own[-1] + 1].tolist() for each in intervals[2:])
-        duration, widths = tidy(ends[-1] - starts[0]), [end - start for start, end in zip(starts, ends, strict=True)]
+        duration = tidy(ends[-1] - starts[0])
+        widths = [end - start for start, end in zip(starts, ends, strict=True)]
         times = None if max(widths) - min(widths) <= ROUNDING * duration else tuple(map(tidy, ends))
         steps.append(Step(stress=stress, duration=duration, readings=sum(readings), times=times))
     return tuple(steps)

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._errors import InputError, suggest
+from .._errors import InputError
 from .._kernels.jit import Floats
+from .._wording.phrases import suggest
 from .section import refuse
 from .stress import Stress
 
@@ -32,7 +33,8 @@ class Use(NamedTuple):
 
 def read_profile(profile: Sequence[dict[str, float]], stresses: tuple[Stress, ...]) -> Use:
     """A stress that a condition leaves out is at its `use`."""
-    names, x = [stress.name for stress in stresses], np.zeros((len(profile), len(stresses)))
+    names = [stress.name for stress in stresses]
+    x = np.zeros((len(profile), len(stresses)))
     if len(profile) > MOST_CONDITIONS:
         raise InputError(
             f"target.profile has {len(profile):,} conditions, and the limit is {MOST_CONDITIONS:,}. Merge near ones."

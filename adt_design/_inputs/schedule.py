@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import TooLarge
+from .._wording.phrases import show
 from .offer import ROUNDING, Offer, tidy
-from .section import refuse, show
+from .section import refuse
 
 KEYS = ("times", "interval", "readings", "duration")
 MOST_READINGS = 1_000_000
@@ -75,7 +76,9 @@ class Schedule:
 
     def check_times(self, key: str, steps: int = 1) -> None:
         """Refuse `times` that leave no schedule for a unit that passes through so many steps."""
-        times, readings, duration = self.times, self.readings, self.duration
+        times = self.times
+        readings = self.readings
+        duration = self.duration
         if duration and (not self.ends().any() or times[self.ends().nonzero()[0][-1]] == 0):
             refuse(key, list(times), f"none of them ends the test within {duration.key}. Change one of the two.")
         usable = int(self.ends().nonzero()[0][-1]) + 1
@@ -103,7 +106,8 @@ class Schedule:
 
     def ends(self, start: float = 0.0) -> NDArray[np.bool_]:
         """Which of the times may be the last one read, for a level that begins at `start`."""
-        elapsed, duration = np.array(self.times) - start, self.duration
+        elapsed = np.array(self.times) - start
+        duration = self.duration
         if duration is None:
             return np.arange(len(elapsed)) >= (0 if self.readings else len(elapsed) - 1)
         if not (duration.listed or duration.step):

@@ -1,13 +1,13 @@
 """The base of every table in a scenario, which turns a failed check into one clear message."""
 
-import json
 from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, NoReturn, Self, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, Strict, ValidationError
 
-from .._display import FORMAT, listed
-from .._errors import InputError, TooLarge, suggest
+from .._display import FORMAT
+from .._errors import InputError, TooLarge
+from .._wording.phrases import show, suggest
 from .keys import DEEPEST
 
 
@@ -45,17 +45,6 @@ def plain(value: Any, depth: int = 0) -> Any:
     return plain(value.tolist(), depth) if hasattr(value, "tolist") else value
 
 
-def show(value: Any) -> str:
-    """A value much as the user wrote it, cut short if it is long."""
-    text = f"{value:.12g}" if isinstance(value, float) else json.dumps(value, default=str, ensure_ascii=False)
-    return text if len(text) <= 80 else f"{text[:77]}..."
-
-
-def show_changes(changes: Mapping[str, Any]) -> str:
-    """Such as "with lab.chambers = 3 and without test.forbidden"."""
-    return listed([f"without {key}" if to is None else f"with {key} = {show(to)}" for key, to in changes.items()])
-
-
 def refuse(key: str, value: Any, reason: str) -> NoReturn:
     raise InputError(f"{key} = {show(value)}: {reason}")
 
@@ -76,7 +65,10 @@ class UnknownKey(InputError):
     """It keeps its parts, for a caller that takes further keys in the same table."""
 
     def __init__(self, table: str, word: Any, value: Any, valid: Sequence[str]) -> None:
-        self.table, self.word, self.value, self.valid = table, word, value, valid
+        self.table = table
+        self.word = word
+        self.value = value
+        self.valid = valid
         super().__init__(f"{f'{table}.{word}'.strip('.')} = {show(value)}: unknown key. {suggest(word, valid)}")
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -115,7 +107,8 @@ class Section(BaseModel):
     def _explain(cls, error: Mapping[str, Any], key: str) -> InputError:
         path = ".".join([key, *map(str, error["loc"])]).strip(".") or "The top level"
         section: type[Section] = cls
-        owner, remedy = section, ""
+        owner = section
+        remedy = ""
         for part in error["loc"]:
             fields = {field.alias or name: field for name, field in section.model_fields.items()}
             owner = section

@@ -7,7 +7,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, StrictBool
 
-from .._errors import InputError, suggest
+from .._errors import InputError
+from .._wording.phrases import suggest
 from .aims import ByLevel
 from .offer import ROUNDING, Offer
 from .schedule import KEYS, Schedule
@@ -149,10 +150,8 @@ class Test:
             if len(self.levels) < self.level_count:
                 reason = "with several stresses it crosses the level tables, so they cannot have schedules"
                 refuse("test.rule", self.rule, f'{reason}. Use rule = "optimal" with a table for each level.')
-            key, schedule = (
-                f"test.levels.{index}.times" if level.schedule.times else "test.times",
-                self.schedules[index],
-            )
+            key = f"test.levels.{index}.times" if level.schedule.times else "test.times"
+            schedule = self.schedules[index]
             if level.schedule.times and self.kind != "step":
                 schedule.check_overrun(key, table.levels[index]["times"])
             if schedule.times:

@@ -11,7 +11,6 @@ SECONDS = {
     "y yr year jahr jahre jahren": 365.25 * 86_400,
 }
 """In each unit, by its names."""
-_COUNTABLE = ("second", "minute", "hour", "day", "week", "month", "year", "cycle", "shot", "mile", "operation")
 
 
 def seconds_in(time_unit: str) -> float | None:
@@ -19,15 +18,3 @@ def seconds_in(time_unit: str) -> float | None:
     word = time_unit.strip().rstrip(".").lower()
     stems = {word, word.removesuffix("s")}
     return next((seconds for names, seconds in SECONDS.items() if stems & {*names.split()}), None)
-
-
-def unit_for(count: str, unit: str) -> str:
-    """The unit as it reads after that number: "1 day" and "2 days". A unit that is not known stays as written."""
-    stem = unit.removesuffix("s")
-    return unit if stem.lower() not in _COUNTABLE else stem if count == "1" else f"{stem}s"
-
-
-def every(interval: str, unit: str) -> str:
-    """Such as "every 7 h", or "every day"."""
-    spelt_out = interval == "1" and unit.removesuffix("s").lower() in _COUNTABLE
-    return f"every {'' if spelt_out else f'{interval} '}{unit_for(interval, unit)}".strip()

@@ -68,7 +68,8 @@ def _interval(schedule: Schedule) -> float | None:
 
 def _durations(schedule: Schedule) -> Offer | None:
     """Those of a level with one interval, whichever key gives them."""
-    readings, interval = schedule.readings, _interval(schedule) or 0.0
+    readings = schedule.readings
+    interval = _interval(schedule) or 0.0
     if readings is None or (schedule.duration and schedule.duration.listed):
         return schedule.duration
     if readings.listed:

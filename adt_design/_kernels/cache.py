@@ -86,7 +86,8 @@ def _read(path: Path) -> bytes | None:
         content = path.read_bytes()
     except OSError:
         return None
-    checksum, code = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
+    checksum = content[:_CHECKSUM_BYTES]
+    code = content[_CHECKSUM_BYTES:]
     if checksum == _checksum(path, code):
         return code
     _LOG.info("The compiled code in %s is damaged, and is made again.", path)

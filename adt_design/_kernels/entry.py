@@ -36,7 +36,8 @@ class Entry:
     """A kernel for one class of first argument, kept where `locate` says. Python calls its `dispatcher`."""
 
     def __init__(self, kernel: Kernel, kind: type, locate: Locate) -> None:
-        self._kernel, self._kind = kernel, kind
+        self._kernel = kernel
+        self._kind = kind
         self._uncompiled_seconds = 0.0
         self.dispatcher = numba.njit(**kernel.options)(kernel.function)
         self._cache = self.dispatcher._cache = CheckedCache(kernel.function, locate, _announce)
@@ -118,10 +119,8 @@ def _turn_to_make(path: Path) -> Iterator[None]:
     from filelock import FileLock, Timeout
 
     _announce()
-    lock, deadline = (
-        FileLock(path.with_suffix(".lock"), fallback_to_soft=False),
-        time.monotonic() + _LONGEST_WAIT_SECONDS,
-    )
+    lock = FileLock(path.with_suffix(".lock"), fallback_to_soft=False)
+    deadline = time.monotonic() + _LONGEST_WAIT_SECONDS
     with contextlib.ExitStack() as held:
         # Locking would make a deleted folder again.
         while not lock.is_locked and path.parent.exists() and time.monotonic() < deadline:
@@ -159,7 +158,8 @@ class _HeldInterrupt(event.Listener):
 
     def release(self) -> None:
         if self._arguments and threading.current_thread() is threading.main_thread():
-            arguments, self._arguments = self._arguments, ()
+            arguments = self._arguments
+            self._arguments = ()
             self._handler(*arguments)
 
     def on_start(self, _: Any) -> None:

@@ -29,7 +29,8 @@ class Intervals(NamedTuple):
         """Steps that are each read evenly: durations and readings [schedule, step], and the start [schedule]."""
         count, steps = durations.shape
         edges = np.empty((count, steps + 1))
-        edges[:, 0], edges[:, 1:] = start, durations
+        edges[:, 0] = start
+        edges[:, 1:] = durations
         edges.cumsum(axis=1, out=edges)
         return cls(
             np.arange(0, count * steps + 1, steps),
@@ -46,7 +47,8 @@ class Intervals(NamedTuple):
         Each in turn takes its `readings` [schedule, step].
         """
         step = (np.arange(times.shape[1])[:, None] >= readings.cumsum(axis=1)[:, None, :]).sum(axis=2)
-        used, before = step < readings.shape[1], np.roll(times, 1, axis=1)
+        used = step < readings.shape[1]
+        before = np.roll(times, 1, axis=1)
         before[:, 0] = start
         first = np.append(0, used.sum(axis=1).cumsum())
         return cls(first, step[used], before[used], times[used], np.ones(first[-1], np.int64))

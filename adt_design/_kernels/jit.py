@@ -84,7 +84,8 @@ class Kernel:
 
     def reach(self, kind: type | None = None) -> set["Kernel"]:
         """This kernel and all that it calls; with `kind`, only those that are chosen for that class."""
-        seen, waiting = {self}, [self]
+        seen = {self}
+        waiting = [self]
         while waiting:
             for _, value in waiting.pop()._globals():
                 callees = [value]
@@ -97,7 +98,8 @@ class Kernel:
         return seen
 
     def _globals(self) -> Iterator[tuple[str, Any]]:
-        names, scope = self.function.__code__.co_names, self.function.__globals__
+        names = self.function.__code__.co_names
+        scope = self.function.__globals__
         scopes = [scope, *(vars(module) for module in map(scope.get, names) if _is_ours(module))]
         return ((name, scope[name]) for scope in scopes for name in names if name in scope)
 

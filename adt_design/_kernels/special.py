@@ -22,13 +22,14 @@ def digamma(x: float) -> float:
 @inlined_kernel
 def trigamma(x: float) -> float:
     # Ten terms of the recurrence, summed as one fraction since divisions are slow. A fixed number can be vectorized.
-    numerator, denominator, small = 0.0, 1.0, min(x, 10.0)
+    numerator = 0.0
+    denominator = 1.0
+    small = min(x, 10.0)
     for term in range(0, 10, 2):
-        first, second = (small + term) * (small + term), (small + (term + 1)) * (small + (term + 1))
-        numerator, denominator = (
-            numerator * (first * second) + denominator * (first + second),
-            denominator * (first * second),
-        )
+        first = (small + term) * (small + term)
+        second = (small + (term + 1)) * (small + (term + 1))
+        numerator = numerator * (first * second) + denominator * (first + second)
+        denominator = denominator * (first * second)
     total = numerator / denominator if x < 10 else 0.0
     inverse = 1 / (x + 10 if x < 10 else x)
     y = inverse * inverse
@@ -89,13 +90,17 @@ def _lower_series(shape: float, limit: float) -> tuple[float, float, float]:
 def _upper_fraction(shape: float, limit: float) -> tuple[float, float, float]:
     """S = Γ(shape, limit) / (limit^shape e^−limit), with the first two derivatives of ln S in the shape."""
     depth = int(12 + 130 / limit + 12 * shape ** (1 / 3))
-    value, first, second = limit + 2 * depth + 1 - shape, -1.0, 0.0
+    value = limit + 2 * depth + 1 - shape
+    first = -1.0
+    second = 0.0
     for term in range(depth, 0, -1):
         inverse = 1 / value
         ratio = term * (term - shape) * inverse
         ratio_first = (-term - ratio * first) * inverse
         ratio_second = (-2 * ratio_first * first - ratio * second) * inverse
-        value, first, second = limit + 2 * term - 1 - shape - ratio, -1 - ratio_first, -ratio_second
+        value = limit + 2 * term - 1 - shape - ratio
+        first = -1 - ratio_first
+        second = -ratio_second
     first /= value
     return 1 / value, -first, first * first - second / value
 

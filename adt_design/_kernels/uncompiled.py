@@ -118,7 +118,8 @@ def _plain(value: Any) -> Any:
 
 def _without_raising(name: str) -> Callable[[float], float]:
     """The C library's function, as in compiled code. Python raises where that gives infinity or NaN."""
-    strict, lenient = getattr(math, name), getattr(np, name)
+    strict = getattr(math, name)
+    lenient = getattr(np, name)
 
     def function(x: float) -> Any:
         try:

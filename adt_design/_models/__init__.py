@@ -3,9 +3,10 @@
 from importlib import import_module
 from typing import Any
 
-from .._errors import InputError, suggest
+from .._errors import InputError
 from .._inputs.section import UnknownKey, refuse
 from .._inputs.stress import Stress
+from .._wording.phrases import suggest
 from . import engineering
 from .base import Gauge, Model
 from .estimate import Estimate

@@ -145,7 +145,8 @@ class Model(ABC):
 
     def log_likelihood(self, data: Observations, values: Floats, runs: Integers) -> tuple[Floats, Floats]:
         """What `fill_likelihood` gives: the log-likelihoods [n] and their gradients [n, level, quantity]."""
-        out, gradient = np.zeros(len(runs)), np.zeros(values.shape)
+        out = np.zeros(len(runs))
+        gradient = np.zeros(values.shape)
         self.fill_likelihood(data, np.ascontiguousarray(values), runs, out, gradient)
         return out, gradient
 
@@ -301,7 +302,8 @@ class Model(ABC):
 
         It must be analytic, since it is also given complex values.
         """
-        mixed, rates = values[..., 0, :].copy(), values[..., self.rate_quantity]
+        mixed = values[..., 0, :].copy()
+        rates = values[..., self.rate_quantity]
         quantity = self.quantities[self.rate_quantity]
         sign = -1 if quantity.role is Role.LOCATION else 1
         mean = sign * np.log(np.exp(sign * rates) @ shares) if quantity.logarithm else rates @ shares

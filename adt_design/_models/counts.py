@@ -20,11 +20,13 @@ def at_most(failures: ArrayLike, units: Integers, failed: Floats, survived: Floa
     counts = np.arange(min(limit.max(initial=0), units.sum(axis=-1).max(initial=0)) + 1)
     if len(counts) == 1:
         return np.asarray(np.exp((units * log_survived).sum(axis=-1)))
-    surplus, spread = limit - (units * failed).sum(axis=-1), np.sqrt((units * failed * survived).sum(axis=-1))
+    surplus = limit - (units * failed).sum(axis=-1)
+    spread = np.sqrt((units * failed * survived).sum(axis=-1))
     if (np.abs(surplus) > 10 * spread + 40).all():
         # By Bernstein's inequality the other tail is below 1e-20, and a long sum is spared.
         return np.asarray(surplus > 0, dtype=float)
-    size, total = 1 << (2 * len(counts) - 1).bit_length(), np.ones(1)
+    size = 1 << (2 * len(counts) - 1).bit_length()
+    total = np.ones(1)
     for group in range(units.shape[-1]):
         count = units[..., group, None]
         ways = np.cumsum(np.log(np.maximum(count - counts + 1, 1) / np.maximum(counts, 1)) * (counts > 0), axis=-1)

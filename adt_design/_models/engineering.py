@@ -11,11 +11,11 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from .._errors import suggest
 from .._inputs.aims import Target
 from .._inputs.section import Number, Positive, Probability, Section, refuse
 from .._inputs.stress import BOLTZMANN, Stress
 from .._kernels.jit import Floats
+from .._wording.phrases import suggest
 from .base import Model
 from .parameters import Quantity, Role
 
@@ -249,5 +249,6 @@ def _newton(misses: Callable[[Floats], Floats], point: Floats) -> Floats | None:
             step /= 2
         else:
             return None
-        point, now = point + step, trial
+        point = point + step
+        now = trial
     return None

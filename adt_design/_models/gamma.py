@@ -47,7 +47,8 @@ class GammaProcess(Model):
         return Memory.NONE if self.quantities[POWER].written is None else Memory.CLOCK
 
     def fill_information(self, histories: Histories, out: Floats) -> None:
-        rates, stationary = np.exp(histories.values[..., SHAPE]), self.memory is Memory.NONE
+        rates = np.exp(histories.values[..., SHAPE])
+        stationary = self.memory is Memory.NONE
         if stationary and not self.gauge.resolution and len(out) >= _MANY_SCHEDULES * len(rates):
             terms = np.zeros((rates.shape[1], 2, len(rates), out.shape[1]))
             _tabulate(histories, rates, terms, np.empty((2, len(rates))), out)
@@ -91,7 +92,8 @@ class GammaProcess(Model):
         """The process with the mix's mean and variance, which is exact unless the scale depends on stress."""
         mean, variance = (np.log(_moment(values, shares, order)) for order in (1, 2))
         mixed = values[..., 0, :].copy()
-        mixed[..., SHAPE], mixed[..., SCALE] = 2 * mean - variance, variance - mean
+        mixed[..., SHAPE] = 2 * mean - variance
+        mixed[..., SCALE] = variance - mean
         return mixed
 
     def mixing_error(self, values: Floats, shares: Floats) -> float:
@@ -181,7 +183,8 @@ def _likelihood(
             growth, cells[cell, _SLOPE] = clock_between(layout.start[cell], layout.end[cell], values[n, 0, POWER])
             cells[cell, _SHAPE] = growth * math.exp(values[n, layout.level[cell], SHAPE])
         for row in range(len(layout.cell)):
-            cell, change = layout.cell[row], data.value[run, row] - data.previous[run, row]
+            cell = layout.cell[row]
+            change = data.value[run, row] - data.previous[run, row]
             steps = few_steps(change, resolution, data.rounded)
             if data.bound[row] != 0:
                 limit = max(change, resolution) * math.exp(-values[n, layout.level[cell], SCALE])
@@ -198,9 +201,12 @@ def _likelihood(
         for cell in range(len(cells)):
             if layout.end[cell] == layout.start[cell]:
                 continue
-            level, shape, exact = layout.level[cell], cells[cell, _SHAPE], cells[cell, _EXACT]
+            level = layout.level[cell]
+            shape = cells[cell, _SHAPE]
+            exact = cells[cell, _EXACT]
             rate = math.exp(-values[n, level, SCALE])
-            total, log_total = rate * cells[cell, _TOTAL], cells[cell, _LOG_TOTAL] - exact * values[n, level, SCALE]
+            total = rate * cells[cell, _TOTAL]
+            log_total = cells[cell, _LOG_TOTAL] - exact * values[n, level, SCALE]
             out[n] += shape * log_total - cells[cell, _LOG_TOTAL] - total - exact * math.lgamma(shape)
             in_shape = cells[cell, _IN_SHAPE] + shape * (log_total - exact * digamma(shape))
             in_scale = cells[cell, _IN_SCALE] + total - exact * shape
@@ -244,24 +250,31 @@ def censored_information(shape: float, limit: float) -> tuple[float, float, floa
 def _information(
     histories: Histories, stationary: bool, resolution: float, rates: Floats, log_shape: Floats, out: Floats
 ) -> None:
-    values, jacobian, intervals = histories.values, histories.jacobian, histories.intervals
+    values = histories.values
+    jacobian = histories.jacobian
+    intervals = histories.intervals
     for row in range(len(out)):
         stress = histories.stress[row]
         for run in range(*runs_of(intervals, histories.schedule[row])):
-            step, width, readings = intervals.step[run], width_of(intervals, run), intervals.readings[run]
+            step = intervals.step[run]
+            width = width_of(intervals, run)
+            readings = intervals.readings[run]
             if width == 0:
                 continue
             limit = resolution * math.exp(-values[stress, step, SCALE]) if resolution > 0 else 0.0
             repeats = readings if stationary else 1
             for reading in range(1 if stationary else readings):
-                growth, slope = width, 0.0
+                growth = width
+                slope = 0.0
                 if not stationary:
                     growth, slope = clock(intervals.start[run] + reading * width, width, values[stress, step, POWER])
                 shape = rates[stress, step] * growth
                 if limit > 0:
                     k11, k12, k22 = censored_information(shape, limit)
                 else:
-                    k11, k12, k22 = 1 + shape * shape * trigamma(shape + 1), shape, shape
+                    k11 = 1 + shape * shape * trigamma(shape + 1)
+                    k12 = shape
+                    k22 = shape
                 for i in range(len(log_shape)):
                     log_shape[i] = jacobian[stress, step, SHAPE, i] + slope * jacobian[stress, step, POWER, i]
                 add_pair(
@@ -275,28 +288,37 @@ def _tabulate(histories: Histories, rates: Floats, terms: Floats, weights: Float
 
     Neighbouring rows that share a schedule go through each pass together, on the processor's vector units.
     """
-    jacobian, intervals = histories.jacobian, histories.intervals
+    jacobian = histories.jacobian
+    intervals = histories.intervals
     for stress in range(len(rates)):
         for step in range(len(terms)):
             slopes = jacobian[stress, step]
             add_pair(terms[step, 0], stress, slopes[SHAPE], slopes[SCALE], 1.0, 0.0, 0.0)
             add_pair(terms[step, 1], stress, slopes[SHAPE], slopes[SCALE], 0.0, 1.0, 1.0)
-    on_shape, on_scale, stop = weights[0], weights[1], 0
+    on_shape = weights[0]
+    on_scale = weights[1]
+    stop = 0
     while stop < len(out):
-        start, schedule = stop, histories.schedule[stop]
+        start = stop
+        schedule = histories.schedule[stop]
         while stop < min(len(out), start + len(on_shape)) and histories.schedule[stop] == schedule:
             stop += 1
         # Unsigned indices spare the checks for negative ones.
-        stresses, rows, count = histories.stress[start:stop], out[start:stop], np.uint64(stop - start)
+        stresses = histories.stress[start:stop]
+        rows = out[start:stop]
+        count = np.uint64(stop - start)
         for run in range(*runs_of(intervals, schedule)):
-            step, width, readings = intervals.step[run], width_of(intervals, run), intervals.readings[run]
+            step = intervals.step[run]
+            width = width_of(intervals, run)
+            readings = intervals.readings[run]
             if width == 0:
                 continue
             for n in range(count):
                 on_scale[n] = rates[np.uint64(stresses[n]), step] * width
             for n in range(count):
                 shape = on_scale[n]
-                on_shape[n], on_scale[n] = readings * (1 + shape * shape * trigamma(shape + 1)), readings * shape
+                on_shape[n] = readings * (1 + shape * shape * trigamma(shape + 1))
+                on_scale[n] = readings * shape
             for i in range(np.uint64(out.shape[1])):
                 for n in range(count):
                     place = np.uint64(stresses[n])

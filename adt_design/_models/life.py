@@ -103,9 +103,12 @@ class LifeDistribution(Model):
 
     def guess(self, data: Failures, power: float) -> Floats:
         """The exponential model's estimate at each level: the time on test for one failure."""
-        layout, rows = data.layout, np.diff(data.layout.first)
-        failed, last = np.isfinite(data.high[0]), layout.first[1:] - 1
-        end, failures = layout.end[layout.cell], np.zeros(len(layout.cell))
+        layout = data.layout
+        rows = np.diff(data.layout.first)
+        failed = np.isfinite(data.high[0])
+        last = layout.first[1:] - 1
+        end = layout.end[layout.cell]
+        failures = np.zeros(len(layout.cell))
         end[last] = np.where(failed, (data.low[0] + data.high[0]) / 2, data.low[0])
         failures[last] = failed * data.weight[0]
         time = layout.by_level(np.maximum(end - layout.start[layout.cell], 0) * np.repeat(data.weight[0], rows))
@@ -113,7 +116,8 @@ class LifeDistribution(Model):
 
     def sample(self, values: Floats, times: Floats, units: int, random: np.random.Generator) -> Sample:
         z = random.standard_normal(units) if self.normal else np.log(random.standard_exponential(units))
-        exposure, damage_rate = np.exp(values[0, SIGMA] * z), self.damage_rate(values)
+        exposure = np.exp(values[0, SIGMA] * z)
+        damage_rate = self.damage_rate(values)
         before = np.concatenate(([0.0], np.cumsum(damage_rate * np.diff(times))[:-1]))
         step = np.searchsorted(before, exposure, side="right") - 1
         return Sample(times[step] + (exposure - before[step]) / damage_rate[step])
@@ -180,17 +184,22 @@ def _likelihood(data: Failures, values: Floats, runs: Integers, normal: bool, ou
     layout = data.layout
     damage_rates = np.empty(len(layout.x))
     for n in range(len(runs)):
-        run, sigma = runs[n], values[n, 0, SIGMA]
-        log_sigma, shape = math.log(sigma), 1 / sigma
+        run = runs[n]
+        sigma = values[n, 0, SIGMA]
+        log_sigma = math.log(sigma)
+        shape = 1 / sigma
         for level in range(len(damage_rates)):
             damage_rates[level] = math.exp(-values[n, level, LOCATION])
         total = total_in_sigma = 0.0
         for unit in range(len(layout.first) - 1):
-            weight, low, high = data.weight[run, unit], data.low[run, unit], data.high[run, unit]
+            weight = data.weight[run, unit]
+            low = data.low[run, unit]
+            high = data.high[run, unit]
             if weight == 0:
                 continue
             # Most units stay at one level, and have no steps to walk through.
-            cell, stays = layout.cell[layout.first[unit]], layout.first[unit + 1] == layout.first[unit] + 1
+            cell = layout.cell[layout.first[unit]]
+            stays = layout.first[unit + 1] == layout.first[unit] + 1
             if stays:
                 level = layout.level[cell]
                 early = (low - layout.start[cell]) * damage_rates[level]
@@ -202,13 +211,16 @@ def _likelihood(data: Failures, values: Floats, runs: Integers, normal: bool, ou
                 hazard = 0.0 if normal else math.exp(z)
                 term, slope = (-0.5 * z * z - LOG_ROOT_TWO_PI, -z) if normal else (z - hazard, 1 - hazard)
                 term -= values[n, level, LOCATION] + sigma * z + log_sigma
-                in_early, in_sigma, in_location = slope * shape - 1, -(slope * z + 1) * shape, -1.0
+                in_early = slope * shape - 1
+                in_sigma = -(slope * z + 1) * shape
+                in_location = -1.0
             else:
                 in_location = 0.0
                 late = _expose(layout, unit, high, damage_rates, gradient, n, 0.0)[0] if high < math.inf else math.inf
                 z_late = math.log(late) / sigma
                 term, slope, slope_late = _interval_term(normal, z, z_late)
-                in_early, in_sigma = slope / sigma, -slope * z / sigma if early > 0 else 0.0
+                in_early = slope / sigma
+                in_sigma = -slope * z / sigma if early > 0 else 0.0
                 if high < math.inf:
                     in_sigma -= slope_late * z_late / sigma
                     _expose(layout, unit, high, damage_rates, gradient, n, weight * slope_late / sigma / late)
@@ -228,7 +240,8 @@ def _expose(
     layout: Layout, unit: int, time: float, damage_rates: Floats, gradient: Floats, n: int, weight: float
 ) -> tuple[float, int]:
     """A unit's exposure by `time`, and its level then. Adds `weight` times the exposure's derivatives to `gradient`."""
-    exposure, row = 0.0, layout.first[unit]
+    exposure = 0.0
+    row = layout.first[unit]
     while True:
         cell = layout.cell[row]
         level = layout.level[cell]
@@ -245,7 +258,8 @@ def _expose(
 def _interval_term(normal: bool, low: float, high: float) -> tuple[float, float, float]:
     """ln P(low < Z ≤ high), and its derivatives in the two ends, either of which may be infinite."""
     if not normal:
-        early, late = math.exp(low), math.exp(high)
+        early = math.exp(low)
+        late = math.exp(high)
         if late - early > 700:
             return -early, -early, 0.0
         odds = 1 / math.expm1(late - early)
@@ -258,7 +272,9 @@ def _interval_term(normal: bool, low: float, high: float) -> tuple[float, float,
     if far > -math.inf:
         log_far, in_far = log_normal_cdf_slope(far)
         odds = 1 / math.expm1(log_near - log_far)
-        log_near, in_near, in_far = log_near - math.log1p(odds), in_near * (1 + odds), -in_far * odds
+        log_near = log_near - math.log1p(odds)
+        in_near = in_near * (1 + odds)
+        in_far = -in_far * odds
     return (log_near, -in_near, -in_far) if mirrored else (log_near, in_far, in_near)
 
 
@@ -274,10 +290,15 @@ def standard_law(normal: bool, z: float) -> tuple[float, float, float]:
 
 @kernel
 def _information(histories: Histories, normal: bool, work: Floats, out: Floats) -> None:
-    size, earlier, scratch, d_failed = work.shape[1], work[0], work[1], work[2]
-    exposure, intervals = 0.0, histories.intervals
+    size = work.shape[1]
+    earlier = work[0]
+    scratch = work[1]
+    d_failed = work[2]
+    exposure = 0.0
+    intervals = histories.intervals
     for row in range(len(out)):
-        stress, done = histories.stress[row], carry_on(histories, row, out)
+        stress = histories.stress[row]
+        done = carry_on(histories, row, out)
         first, stop = runs_of(intervals, histories.schedule[row])
         if done == 0:
             # `earlier` is the gradient of the location, averaged over the exposure so far.
@@ -286,7 +307,8 @@ def _information(histories: Histories, normal: bool, work: Floats, out: Floats) 
                 earlier[i] = histories.jacobian[stress, 0, LOCATION, i] if exposure > 0 else 0.0
         for run in range(first, stop):
             step = intervals.step[run]
-            values, jacobian = histories.values[stress, step], histories.jacobian[stress, step]
+            values = histories.values[stress, step]
+            jacobian = histories.jacobian[stress, step]
             readings = intervals.readings[run] - readings_by(intervals, run, done)
             added = max(intervals.end[run] - max(intervals.start[run], done), 0.0) * math.exp(-values[LOCATION])
             if added == 0:
@@ -317,7 +339,8 @@ def _add_inspected(
     d_failed: Floats,
 ) -> None:
     """Each interval tries the units still alive: it adds S · ∇q ∇qᵀ / q(1 − q), q the chance of failing in it."""
-    failed, survived = 0.0, 1.0
+    failed = 0.0
+    survived = 1.0
     for i in range(len(d_failed)):
         d_failed[i] = 0.0
     for reading in range(0 if exposure > 0 else 1, readings + 1):
@@ -334,7 +357,8 @@ def _add_inspected(
         mass = now_failed - failed if z < 0 else survived - now_survived
         if reading > 0 and mass > 1e-290:
             add_outer(out, row, scratch, survived * (now_survived / mass))
-        failed, survived = now_failed, now_survived
+        failed = now_failed
+        survived = now_survived
 
 
 @kernel

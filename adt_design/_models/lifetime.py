@@ -34,12 +34,15 @@ def solve_quantile(cdf_and_sf: CdfAndSf, values: Floats, p: Floats, log_guess: F
         rungs = np.array([above - 1, above])
         (low, high), (before, now) = (np.take_along_axis(each, rungs, 0) for each in (ladder, on_ladder))
         bracketed = (above > 0) & (before <= 0)
-        previous, current, done = low, high, ~bracketed
+        previous = low
+        current = high
+        done = ~bracketed
         for iteration in range(150):
             change = now * (current - previous) / (now - before)
             secant = current - change
             usable = (secant >= low) & (secant <= high) & np.isfinite(before) & (iteration < 12 or iteration % 2 == 0)
-            previous, before = current, now
+            previous = current
+            before = now
             current = np.where(done, current, np.where(usable, secant, (low + high) / 2))
             done = (
                 done
@@ -49,7 +52,8 @@ def solve_quantile(cdf_and_sf: CdfAndSf, values: Floats, p: Floats, log_guess: F
             if done.all():
                 break
             now = excess(current)
-            low, high = np.where(now > 0, low, current), np.where(now > 0, current, high)
+            low = np.where(now > 0, low, current)
+            high = np.where(now > 0, current, high)
         return np.where(bracketed, np.exp(current), np.nan)
 
 

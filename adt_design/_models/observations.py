@@ -40,7 +40,8 @@ class Layout(NamedTuple):
         # Cells in the order of their rows let a kernel walk through both without jumping about in memory.
         stands_for_cell = np.zeros(len(cell), dtype=bool)
         stands_for_cell[rows] = True
-        cell, rows = (np.cumsum(stands_for_cell) - 1)[rows][cell], np.flatnonzero(stands_for_cell)
+        cell = (np.cumsum(stands_for_cell) - 1)[rows][cell]
+        rows = np.flatnonzero(stands_for_cell)
         return cls(first.astype(np.int64), cell, level[rows], start[rows], end[rows], x[level_rows])
 
     @property
@@ -86,7 +87,8 @@ class Readings(NamedTuple):
 
     def pieces(self, rows: int) -> list["Readings"]:
         """The same data in pieces of whole units, of about `rows` rows each."""
-        layout, pieces = self.layout, []
+        layout = self.layout
+        pieces = []
         edges = np.unique(
             np.searchsorted(layout.first, np.append(np.arange(0, len(layout.cell), rows), len(layout.cell)))
         )
@@ -144,9 +146,11 @@ def accumulate(changes: Floats) -> Floats:
 
 def rough_moments(data: Readings, power: float) -> tuple[Floats, Floats]:
     """For each level of the first run, a mean above 0 and a variance of the change over one unit of Λ."""
-    layout, change = data.layout, data.value[0] - data.previous[0]
+    layout = data.layout
+    change = data.value[0] - data.previous[0]
     growth = layout.growth(power)
-    exposure, rows = layout.by_level(growth), layout.by_level(np.ones(len(growth)))
+    exposure = layout.by_level(growth)
+    rows = layout.by_level(np.ones(len(growth)))
     mean = layout.by_level(change) / exposure
     # Levels that show no change yet get a small one, in keeping with the others.
     mean = np.fmax(mean, 0.1 * np.abs(change).mean() / exposure)

@@ -6,9 +6,10 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from .._errors import InputError, suggest
+from .._errors import InputError
 from .._inputs.section import Number, Positive, Section, refuse
 from .._inputs.stress import Stress
+from .._wording.phrases import suggest
 
 _LARGEST_LOGARITHM = 150
 

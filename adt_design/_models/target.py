@@ -36,7 +36,8 @@ def target_at(model: Model, target: Target, values: Floats) -> Floats:
 
 
 def _linearize(model: Model, target: Target, theta: Floats, smooth: bool) -> tuple[Floats, Floats]:
-    values, jacobian = model.values_in_use(theta), model.jacobian_in_use(theta)
+    values = model.values_in_use(theta)
+    jacobian = model.jacobian_in_use(theta)
     moving = np.flatnonzero(jacobian.reshape(-1, *jacobian.shape[-2:]).any(axis=(0, 2)))
     logarithm = np.array([quantity.logarithm for quantity in model.quantities])
     steps = _STEPS[target.kind] * model.sizes(values)
@@ -66,11 +67,13 @@ def _differences(
     shifted = values[..., None, :] + shifts * steps[..., None, :]
     if target.kind == "reliability":
         failed, survived = model.cdf_and_sf(shifted, np.asarray(target.time, dtype=float))
-        smooth, estimate = np.log(survived) - np.log(failed), survived[..., 0]
+        smooth = np.log(survived) - np.log(failed)
+        estimate = survived[..., 0]
         slope = estimate * failed[..., 0]
     else:
         life = model.mean_life(shifted) if target.kind == "mean" else model.nearby_quantiles(shifted, target.p or 0.5)
-        smooth, estimate = np.log(life), life[..., 0]
+        smooth = np.log(life)
+        estimate = life[..., 0]
         slope = estimate
     return estimate, slope, smooth[..., 1 : 1 + len(moving)] - smooth[..., 1 + len(moving) :]
 

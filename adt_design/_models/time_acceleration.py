@@ -18,7 +18,9 @@ from .parameters import Quantity, Role
 
 Accelerates = Annotated[Literal["drift", "time"], Field(description="Say what stress speeds up.")]
 LOG_SPEED = Quantity("log_speed", Role.OTHER, "speed of the clock", logarithm=True, default=0.0)
-_DRIFT, _SPREAD, _LAST = 0, 1, -1
+_DRIFT = 0
+_SPREAD = 1
+_LAST = -1
 
 
 class TimeAcceleration(Model):
@@ -46,14 +48,18 @@ class TimeAcceleration(Model):
     @np.errstate(all="ignore")
     def _on_the_clock(self, values: Floats) -> tuple[Floats, Floats, Floats]:
         """The values that the process sees, and the derivatives of ln r in the drift and in the drift in use."""
-        drift, in_use, seen = values[..., _DRIFT], values[..., _LAST], values.copy()
-        seen[..., _DRIFT], seen[..., _LAST] = in_use, drift - in_use if self.logarithm else np.log(drift / in_use)
+        drift = values[..., _DRIFT]
+        in_use = values[..., _LAST]
+        seen = values.copy()
+        seen[..., _DRIFT] = in_use
+        seen[..., _LAST] = drift - in_use if self.logarithm else np.log(drift / in_use)
         ones = np.ones(drift.shape)
         return (seen, ones, -ones) if self.logarithm else (seen, 1 / drift, -1 / in_use)
 
     def fill_information(self, histories: Histories, out: Floats) -> None:
         values, by_drift, by_use = self._on_the_clock(histories.values)
-        d_drift, d_use = histories.jacobian[..., _DRIFT, :], histories.jacobian[..., _LAST, :]
+        d_drift = histories.jacobian[..., _DRIFT, :]
+        d_use = histories.jacobian[..., _LAST, :]
         jacobian = histories.jacobian.copy()
         jacobian[..., _DRIFT, :] = d_use
         jacobian[..., _LAST, :] = by_drift[..., None] * d_drift + by_use[..., None] * d_use

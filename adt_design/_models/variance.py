@@ -60,7 +60,8 @@ def invert(
         return Inverse(directions.T / singular / lengths[:, None], groups[: len(own)])
     lost = np.square(directions[singular <= _SINGULAR]).sum(axis=0) > 1e-4
     names = [parameter.name for parameter, unseen in zip(model.estimated, lost, strict=True) if unseen]
-    terms, levels = model.most_terms, sum(batch.x.shape[0] * batch.x.shape[1] for batch in batches)
+    terms = model.most_terms
+    levels = sum(batch.x.shape[0] * batch.x.shape[1] for batch in batches)
     advice = f"Raise test.levels to {max(terms, levels + 1)} or more, or offer more settings or reading times"
     remedy = f"{advice}; or list a value that you trust under model.known."
     if model.observes_failures and failure_probabilities(model, batches).min(initial=1.0) < 1e-8:

@@ -121,7 +121,8 @@ def compare(scenario: Scenario, *, optimizer: str | Optimizer = "auto", seed: in
     """
     setup = setup_of(scenario)
     setup.refuse_pass_or_fail("rules to compare", "Set test.rule or test.levels yourself, and compare the costs.")
-    results, refusals = {"optimal": best_plan(with_rule(setup, "optimal"), optimizer, seed)}, {}
+    results = {"optimal": best_plan(with_rule(setup, "optimal"), optimizer, seed)}
+    refusals = {}
     rivals = {rule: partial(with_rule, setup, rule) for rule in HALFWAY_RULES}
     if setup.test.rule not in ("optimal", *HALFWAY_RULES):
         rivals[setup.test.rule] = partial(setup.replace, {})

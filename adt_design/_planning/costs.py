@@ -10,7 +10,8 @@ from .._setup import Setup
 
 
 def cost_breakdown(setup: Setup, plan: Plan) -> dict[str, float]:
-    prices, new = setup.cost, Plan(groups=plan.new_groups) if plan.kept_groups else plan
+    prices = setup.cost
+    new = Plan(groups=plan.new_groups) if plan.kept_groups else plan
     amounts = {
         "unit": prices.unit * plan.units,
         "measurement": 0.0,
@@ -26,7 +27,8 @@ def cost_breakdown(setup: Setup, plan: Plan) -> dict[str, float]:
         amounts["chamber"] = sum(price * time for price, time in zip(chamber, chamber_times(setup, new), strict=True))
     for group in plan.kept_groups:
         reading, chambers = cost_of_keeping(setup, group.units, group.steps[0].readings, group.duration)
-        amounts["measurement"], amounts["chamber"] = amounts["measurement"] + reading, amounts["chamber"] + chambers
+        amounts["measurement"] = amounts["measurement"] + reading
+        amounts["chamber"] = amounts["chamber"] + chambers
     return {name: float(f"{amount:.15g}") for name, amount in amounts.items()}
 
 

@@ -61,8 +61,10 @@ def _with_guesses(setup: Setup, given: Any, options: dict[str, Any], cause: Inpu
     """Data that cannot be fitted yet still count. Those that cannot be read, or that contradict the model, do not."""
     from .._fitting.reading import read_data
 
-    model, options = setup.model, dict(options)
-    baseline, direction = options.pop("baseline", None), options.pop("direction", None)
+    model = setup.model
+    options = dict(options)
+    baseline = options.pop("baseline", None)
+    direction = options.pop("direction", None)
     read = read_data(setup, given, **options)
     observed = observe(model, read.frame, baseline, direction)
     if not model.observes_failures:
@@ -80,10 +82,12 @@ def _with_guesses(setup: Setup, given: Any, options: dict[str, Any], cause: Inpu
 
 def _as_carried_out(setup: Setup, data: Observations, labels: Sequence[str]) -> Earlier:
     """Units with the same stresses and times form a group."""
-    model, watched = setup.model, False
+    model = setup.model
+    watched = False
     named: dict[_Rows, list[str]] = {}
     if isinstance(data, Failures) and not model.gauge.reads_start:
-        units, on_test = _inspected_once(data), Counter[_Rows]()
+        units = _inspected_once(data)
+        on_test = Counter[_Rows]()
     elif isinstance(data, Failures):
         failed = np.isfinite(data.high[0])
         inspects = any(each.interval or each.times or each.readings for each in setup.test.schedules)
@@ -132,7 +136,8 @@ def _readings(model: Model, data: Readings, labels: Sequence[str]) -> dict[_Rows
 
 
 def _inspected_once(data: Failures) -> Counter[_Rows]:
-    levels, units = data.layout.row_level[data.layout.first[1:] - 1], Counter[_Rows]()
+    levels = data.layout.row_level[data.layout.first[1:] - 1]
+    units = Counter[_Rows]()
     for level, time, count in zip(
         levels, np.where(np.isinf(data.high), data.low, data.high)[0], data.weight[0], strict=True
     ):
@@ -142,7 +147,10 @@ def _inspected_once(data: Failures) -> Counter[_Rows]:
 
 def _lives(data: Failures, watched: bool) -> tuple[Counter[_Rows], Counter[_Rows]]:
     """The units of each history, and its survivors. One that failed would have stayed as long as any like it."""
-    layout, low, high, weight = data.layout, data.low[0], data.high[0], data.weight[0]
+    layout = data.layout
+    low = data.low[0]
+    high = data.high[0]
+    weight = data.weight[0]
     paths = _rows_of_units(layout, layout.start[layout.cell])
     longest = {path[:steps]: path for path in sorted(set(paths), key=len) for steps in range(1, len(path) + 1)}
     last: dict[_Rows, float] = {}

@@ -82,14 +82,17 @@ def assess_plan(setup: Setup, plan: Plan, estimate: float | None, gradient: Floa
             "This plan's variance is beyond the range of numbers. Check the values in [model] and the plan's times."
         )
     cv = None if estimate is None else math.sqrt(variance) / estimate
-    breakdown, levels = cost_breakdown(setup, plan), level_outcomes(setup, plan, batches)
-    cost, probability = total_cost(breakdown), None
+    breakdown = cost_breakdown(setup, plan)
+    levels = level_outcomes(setup, plan, batches)
+    cost = total_cost(breakdown)
+    probability = None
     if cv and estimate and setup.goal.least_cost and can_be_fitted(setup, plan, inverse):
         probability = setup.goal.probability_at(cv, estimate)
     evidence = whole = Evidence(setup, plan, levels, cost, batches, inverse, estimate, gradient, variance, probability)
     before = goal_met = None
     if setup.earlier:
-        whole, before = _with_the_earlier_test(evidence), _variance_before(setup, gradient)
+        whole = _with_the_earlier_test(evidence)
+        before = _variance_before(setup, gradient)
         if estimate and setup.goal.least_cost:
             is_precise = before is not None and math.sqrt(before) / estimate <= _largest_cv(setup, estimate)
             goal_met = is_precise if setup.earlier.shown is None else setup.earlier.shown
@@ -113,7 +116,8 @@ def assess_plan(setup: Setup, plan: Plan, estimate: float | None, gradient: Floa
 
 
 def _with_the_earlier_test(evidence: Evidence) -> Evidence:
-    setup, plan = evidence.setup, evidence.setup.whole_test(evidence.plan)
+    setup = evidence.setup
+    plan = evidence.setup.whole_test(evidence.plan)
     batches = plan.batches(setup.stresses)
     inverse = evidence.inverse._replace(groups=unpack(group_information(setup.model, batches)))
     return replace(evidence, plan=plan, levels=level_outcomes(setup, plan, batches), batches=batches, inverse=inverse)
@@ -133,8 +137,10 @@ def _largest_cv(setup: Setup, estimate: float) -> float:
 
 
 def _assess_demonstration(setup: Setup, plan: Plan) -> Result:
-    test, batches = PassOrFail(setup, plan), plan.batches(setup.stresses)
-    breakdown, levels = cost_breakdown(setup, plan), level_outcomes(setup, plan, batches)
+    test = PassOrFail(setup, plan)
+    batches = plan.batches(setup.stresses)
+    breakdown = cost_breakdown(setup, plan)
+    levels = level_outcomes(setup, plan, batches)
     cost = total_cost(breakdown)
     return Result(
         scenario=Scenario(setup),

@@ -6,9 +6,9 @@ from functools import cached_property
 
 from .._errors import InputError
 from .._inputs.plan import Batch, stresses_of
-from .._inputs.time_units import unit_for
 from .._kernels.jit import Floats
 from .._models.variance import Inverse
+from .._wording.phrases import unit_for
 from .gauge import with_resolution
 from .plain_warnings import Facts
 from .result import LevelOutcome

@@ -40,7 +40,10 @@ from .solving import Answer, answer_of, make_problem, solve
 MOST_PROVEN = 1000
 """Of extensions. Beyond, only the most promising are searched, and there is no proof."""
 _MOST_PROMISING = 8
-_MOST_LISTED, _MOST_SAMPLED, _MOST_EXTENSIONS, _MOST_CONDITIONS = 300_000, 3000, 40_000, 6
+_MOST_LISTED = 300_000
+_MOST_SAMPLED = 3000
+_MOST_EXTENSIONS = 40_000
+_MOST_CONDITIONS = 6
 
 
 def solve_onward(
@@ -51,7 +54,8 @@ def solve_onward(
     furthest_damage: float = math.inf,
 ) -> Answer:
     """Like `solve`, with the ways to go on that an earlier test adds. No unit is kept on past `furthest_damage`."""
-    earlier, before = setup.earlier, objective.precision_in_hand
+    earlier = setup.earlier
+    before = objective.precision_in_hand
     if earlier and objective.aim == LEAST_COST and (before >= 1 if earlier.shown is None else earlier.shown):
         return Answer(Plan(groups=()), Exact.name, 0.0, 1 / before if before else math.inf, 0.0)
     if not (earlier and setup.extends):
@@ -95,7 +99,11 @@ class _ExtensionSearch:
     def __init__(self, setup: Setup, earlier: Earlier, objective: Objective, optimizer: Optimizer | None, seed: int):
         if setup.test.rule == "near_optimal":
             refuse("test.rule", "near_optimal", "it has no best plan to measure against under test.extend. Drop one.")
-        self.setup, self.earlier, self.objective, self.optimizer, self.seed = setup, earlier, objective, optimizer, seed
+        self.setup = setup
+        self.earlier = earlier
+        self.objective = objective
+        self.optimizer = optimizer
+        self.seed = seed
         self.cheapest = objective.aim == LEAST_COST
         self.best: Answer | None = None
         self.bound: float | None = math.inf
@@ -107,14 +115,16 @@ class _ExtensionSearch:
         return (answer.cost, answer.variance) if self.cheapest else (answer.variance, answer.cost)
 
     def _offer(self, answer: Answer) -> None:
-        (aim, other), best = self._rank(answer), self._rank(self.best) if self.best else (math.inf, math.inf)
+        (aim, other) = self._rank(answer)
+        best = self._rank(self.best) if self.best else (math.inf, math.inf)
         if aim < best[0] * (1 - TIE) or (aim <= best[0] * (1 + TIE) and other < best[1] * (1 - TIE)):
             self.best = answer
         if self.bound is not None:
             self.bound = None if answer.gap is None else min(self.bound, aim / (1 + answer.gap))
 
     def run(self, furthest_damage: float) -> None:
-        problem, added = None, np.zeros(1)
+        problem = None
+        added = np.zeros(1)
         if self.setup.adds_units:
             try:
                 problem = make_problem(self.setup, self.objective)
@@ -161,7 +171,8 @@ class _ExtensionSearch:
 
     def _extend_alone(self, furthest_damage: float) -> _Extensions | None:
         """List the extensions, and offer the best of them as a plan with no new group."""
-        most, found = self.setup.goal.budget or math.inf, None
+        most = self.setup.goal.budget or math.inf
+        found = None
         budget = most if not self.cheapest else min(most, self.best.cost if self.best else self._first_budget())
         for _ in range(16):
             try:
@@ -231,13 +242,16 @@ def _list_extensions(
     if is_priced and count <= _MOST_CONDITIONS:
         subsets = np.array(list(product((True, False), repeat=count))[:-1])
     elif is_priced:
-        subsets, complete = np.vstack((subsets, np.eye(count, dtype=bool), np.tri(count - 1, count, dtype=bool))), False
+        subsets = np.vstack((subsets, np.eye(count, dtype=bool), np.tri(count - 1, count, dtype=bool)))
+        complete = False
     if len(choices) * len(subsets) > _MOST_EXTENSIONS:
-        choices, complete = choices[spaced(len(choices), _MOST_EXTENSIONS // len(subsets))], False
+        choices = choices[spaced(len(choices), _MOST_EXTENSIONS // len(subsets))]
+        complete = False
     if not len(choices):
         return None
     schedules = space.batch(choices)[0].intervals
-    durations, readings = schedules.lengths(1)[0][:, 0], schedules.lengths(1)[1][:, 0]
+    durations = schedules.lengths(1)[0][:, 0]
+    readings = schedules.lengths(1)[1][:, 0]
     allowed = np.column_stack(
         [
             _can_be_kept(setup, earlier.plan.groups[each.groups[0]], durations, furthest_damage)
@@ -245,10 +259,13 @@ def _list_extensions(
             for each in earlier.running
         ]
     )
-    schedule, kept = np.repeat(np.arange(len(choices)), len(subsets)), np.tile(subsets, (len(choices), 1))
+    schedule = np.repeat(np.arange(len(choices)), len(subsets))
+    kept = np.tile(subsets, (len(choices), 1))
     usable = ~(kept & ~allowed[schedule]).any(axis=1) if is_priced else allowed[schedule].any(axis=1)
-    schedule, kept = schedule[usable], (kept & allowed[schedule])[usable]
-    information, cost = np.zeros(1), np.zeros(len(schedule))
+    kept = (kept & allowed[schedule])[usable]
+    schedule = schedule[usable]
+    information = np.zeros(1)
+    cost = np.zeros(len(schedule))
     for place, running in enumerate(earlier.running):
         further = np.hstack([earlier.further_information(model, running, schedules) for model in objective.models])
         information = information + kept[:, place, None] * np.nan_to_num(further)[schedule]
@@ -268,7 +285,8 @@ def _one_group(setup: Setup, units: int) -> Setup:
     source = written if any(key in written for key in KEYS) else setup.lowest_level_table
     test = {key: source[key] for key in KEYS if key in source}
     test |= {key: written[key] for key in ("max_duration", "resolution") if key in written}
-    prices, lab = setup.cost, setup.tables.get("lab")
+    prices = setup.cost
+    lab = setup.tables.get("lab")
     return setup.replace(
         {
             "test": {**test, "kind": "constant", "levels": 1, "units": units},
@@ -301,7 +319,8 @@ def _list_schedules(problem: DesignProblem) -> tuple[Integers, bool]:
 
 def _can_be_kept(setup: Setup, group: Group, durations: Floats, furthest_damage: float) -> NDArray[np.bool_]:
     """For each further duration, whether the group then stays within the limits on wear."""
-    model, (x, intervals, _) = setup.model, Batch.of([group], setup.stresses)
+    model = setup.model
+    (x, intervals, _) = Batch.of([group], setup.stresses)
     if model.observes_failures:
         return np.full(len(durations), True)
     steps = intervals.lengths(x.shape[1])[0].repeat(len(durations), axis=0)

@@ -26,10 +26,8 @@ _FEW_INSPECTIONS = 8
 
 def chance_of_nothing(model: Model, batch: Batch, thetas: Floats, covariance: Floats) -> Floats:
     """[theta, group, step]: that a step shows nothing. `covariance` has that of each group's plan."""
-    values, (durations, readings) = (
-        model.values(batch.x, thetas[:, None, None]),
-        batch.intervals.lengths(batch.x.shape[1]),
-    )
+    values = model.values(batch.x, thetas[:, None, None])
+    (durations, readings) = batch.intervals.lengths(batch.x.shape[1])
     with np.errstate(all="ignore"):
         if model.observes_failures:
             failing = np.maximum(by_step(model.failed_by(values, durations)), 0.0)
@@ -45,7 +43,8 @@ def chance_of_nothing(model: Model, batch: Batch, thetas: Floats, covariance: Fl
             return np.where(durations > 0, unseen ** batch.units[:, None], 1.0)
         from scipy.special import ndtr
 
-        rate, planned = model.rate_quantity, model.values(batch.x)
+        rate = model.rate_quantity
+        planned = model.values(batch.x)
         gradient = model.jacobian(batch.x)[..., rate, :]
         if not model.quantities[rate].logarithm:
             # A line through the rates can be fitted whatever they are; see `chance_of_no_wear`.
@@ -58,7 +57,8 @@ def chance_of_nothing(model: Model, batch: Batch, thetas: Floats, covariance: Fl
 
 def _first_waits(batch: Batch) -> Floats:
     """[group, step]: the time from a step's start to its first reading."""
-    runs, waits = batch.intervals, np.zeros(batch.x.shape[:2])
+    runs = batch.intervals
+    waits = np.zeros(batch.x.shape[:2])
     group = np.repeat(np.arange(len(waits)), np.diff(runs.first))
     opens = np.diff(group * batch.x.shape[1] + runs.step, prepend=-1) != 0
     waits[group[opens], runs.step[opens]] = ((runs.end - runs.start) / np.maximum(runs.readings, 1))[opens]
@@ -69,7 +69,8 @@ def chance_of_no_estimate(model: Model, x: Floats, nothing: Floats) -> Floats:
     """[theta, plan], from the stresses x [plan, level, stress] and the chances [theta, plan, level] of nothing."""
     rate = model.rate_quantity
     design = model.jacobian(x)[..., rate, [parameter.quantity == rate for parameter in model.estimated]]
-    levels, terms = nothing.shape[-1], design.shape[-1]
+    levels = nothing.shape[-1]
+    terms = design.shape[-1]
     if terms > levels:
         return np.ones(nothing.shape[:-1])
     if terms == 0 or levels > _MOST_ENUMERATED:
@@ -98,14 +99,16 @@ def chance_of_no_spread(model: Model, batch: Batch, thetas: Floats, firsts: Inte
     That happens if each group's lives fall within one interval, or within two that meet at an inspection, and the law
     has terms enough to pass through all such inspections. Groups with many inspections or steps count as safe.
     """
-    (x, runs, units), chances = batch, np.zeros((len(thetas), len(firsts)))
+    (x, runs, units) = batch
+    chances = np.zeros((len(thetas), len(firsts)))
     if not (model.observes_failures and x.shape[1] == 1 and runs.readings.any() and model.count(Role.SPREAD)):
         return chances
     readings = np.add.reduceat(runs.readings, runs.first[:-1])
     few = np.flatnonzero((readings > 0) & (readings <= _FEW_INSPECTIONS))
     if not len(few):
         return chances
-    runs, counts = runs.take(few), readings[few]
+    runs = runs.take(few)
+    counts = readings[few]
     run = np.arange(len(runs.readings)).repeat(runs.readings)
     to_come = runs.readings.cumsum()[run] - np.arange(len(run)) - 1
     # Each row opens with a time 0, or with several if it has fewer inspections than another.
@@ -115,17 +118,20 @@ def chance_of_no_spread(model: Model, batch: Batch, thetas: Floats, firsts: Inte
     )
     with np.errstate(all="ignore"):
         failed = np.fmax(model.cdf_and_sf(model.values(x[few], thetas[:, None, None]), times)[0], 0.0)
-    cells, size = np.diff(failed, append=1.0).clip(0, 1), units[few, None]
+    cells = np.diff(failed, append=1.0).clip(0, 1)
+    size = units[few, None]
     within, astride = np.zeros((2, len(thetas), len(x)))
     alone = cells**size
     within[:, few] = alone.sum(axis=2)
     astride[:, few] = ((cells[..., 1:] + cells[..., :-1]) ** size - alone[..., 1:] - alone[..., :-1]).sum(axis=2)
     # By how many groups are astride an inspection.
-    by_count, sizes = np.zeros((*chances.shape, model.most_terms + 1)), np.diff(firsts, append=len(x))
+    by_count = np.zeros((*chances.shape, model.most_terms + 1))
+    sizes = np.diff(firsts, append=len(x))
     by_count[..., 0] = 1.0
     for place in range(sizes.max()):
         plans = np.flatnonzero(sizes > place)
-        before, group = by_count[:, plans], firsts[plans] + place
+        before = by_count[:, plans]
+        group = firsts[plans] + place
         by_count[:, plans] = before * within[:, group, None]
         by_count[:, plans, 1:] += before[..., :-1] * astride[:, group, None]
     return np.asarray(by_count.sum(axis=2))
@@ -151,10 +157,8 @@ def nothing_by_level(model: Model, batches: list[Batch], thetas: Floats, covaria
     for index, level in enumerate(x := stresses_of(batches, len(model.stresses))):
         places.setdefault(level.tobytes(), []).append(index)
     # Under noise a level's chance counts all that the plan says of its rate, so further pulls are no further chances.
-    combine, nothing = (
-        np.multiply if model.observes_failures or model.monotone else np.minimum,
-        np.concatenate(chances, 1),
-    )
+    combine = np.multiply if model.observes_failures or model.monotone else np.minimum
+    nothing = np.concatenate(chances, 1)
     by_level = [combine.reduce(nothing[:, alike], axis=1) for alike in places.values()]
     return x[[alike[0] for alike in places.values()]], np.array(by_level).T
 
@@ -164,7 +168,8 @@ def fewer_than(count: int, nothing: Floats) -> Floats:
     shown = np.zeros((*nothing.shape[:-1], count))
     shown[..., 0] = 1.0
     for level in range(nothing.shape[-1]):
-        missed, before = nothing[..., level, None], shown
+        missed = nothing[..., level, None]
+        before = shown
         shown = before * missed
         shown[..., 1:] += before[..., :-1] * (1 - missed)
     return np.asarray(shown.sum(axis=-1))

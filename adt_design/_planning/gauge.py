@@ -24,7 +24,8 @@ def hidden_shares(model: Model, batch: Batch, resolution: float) -> Floats:
 
     Even readings count as if each saw the same growth of Λ.
     """
-    runs, steps = batch.intervals, batch.x.shape[1]
+    runs = batch.intervals
+    steps = batch.x.shape[1]
     group = np.repeat(np.arange(len(batch.x)), np.diff(runs.first))
     values = model.values(batch.x)[group, runs.step]
     power = model.time_power(values)

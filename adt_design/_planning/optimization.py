@@ -103,7 +103,8 @@ def _best_plan(setup: Setup, optimizer: Any, seed: int) -> Result:
     setup.check_plannable()
     if setup.goal.robust:
         return robust_plan(setup, chosen, seed)
-    objective, ratio = Objective.of([setup]), None
+    objective = Objective.of([setup])
+    ratio = None
     if setup.test.rule == "near_optimal" and not (setup.earlier and setup.extends):
         with share_of_time(0.4):
             two_levels = solve(with_rule(setup, "optimal").replace({MinFailures.key: None}), objective, chosen, seed)

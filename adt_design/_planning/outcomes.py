@@ -10,7 +10,8 @@ from .result import LevelOutcome
 
 def level_outcomes(setup: Setup, plan: Plan, batches: list[Batch]) -> tuple[LevelOutcome, ...]:
     """`batches` has the new groups."""
-    model, earlier = setup.model, setup.earlier
+    model = setup.model
+    earlier = setup.earlier
     factors = model.acceleration(stresses_of(batches, len(setup.stresses))).tolist()
     probabilities = failure_probabilities(model, batches).tolist()
     for group in plan.kept_groups if earlier else ():

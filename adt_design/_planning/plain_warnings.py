@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._display import listed
 from .._errors import Caution
 from .._inputs.plan import Plan
 from .._inputs.working_time import skipped_in
 from .._setup import Setup
+from .._wording.phrases import listed
 from .limits import list_breaches
 from .result import LevelOutcome
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._display import FORMAT, Tabular, short_repr, spaced, strict
-from .._errors import InputError, suggest
+from .._errors import InputError
 from .._inputs.plan import Batch, PlanLike
 from .._inputs.section import refuse
 from .._kernels.intervals import Intervals
@@ -15,6 +15,7 @@ from .._kernels.jit import Floats
 from .._models.variance import group_information
 from .._scenario import Scenario, setup_of
 from .._search.objective import Objective
+from .._wording.phrases import suggest
 from .evaluation import evaluate
 from .optimization import best_plan
 from .result import Result
@@ -119,7 +120,9 @@ def near_optimal_region(scenario: Scenario, plan: PlanLike | None = None, *, str
     if not names:
         raise InputError("The scenario has no stress, so there is no level to move. Add a table [stress.NAME].")
     result = best_plan(setup) if plan is None else evaluate(scenario, plan)
-    model, groups, moving = setup.model, result.plan.groups, names.index(stress or names[0])
+    model = setup.model
+    groups = result.plan.groups
+    moving = names.index(stress or names[0])
     stepped = len(groups) == 1
     if max(setup.levels_of(result.plan)) < 1:
         raise InputError(
@@ -151,7 +154,8 @@ def near_optimal_region(scenario: Scenario, plan: PlanLike | None = None, *, str
         batches = [Batch.of([group], model.stresses) for group in groups]
         low = sum(batch.units * at_each_setting(batch.intervals, 0) for batch in compress(batches, at_lowest))
         rest = group_information(model, batches)[np.logical_not(at_lowest)].sum(axis=0)
-        shares, own_share = _SHARES, sum(group.units for group in compress(groups, at_lowest)) / result.plan.units
+        shares = _SHARES
+        own_share = sum(group.units for group in compress(groups, at_lowest)) / result.plan.units
         information = (
             shares[:, None] / own_share * np.asarray(low)[:, None] + (1 - shares[:, None]) / (1 - own_share) * rest
         )
@@ -168,11 +172,13 @@ def near_optimal_region(scenario: Scenario, plan: PlanLike | None = None, *, str
 def _step_schedules(intervals: Intervals, steps: int) -> tuple[Floats, Intervals]:
     """Shares of the time for the first step, and the schedule of each. The readings stay where they are."""
     (durations,), (readings,) = intervals.lengths(steps)
-    total, later = durations.sum(), durations[1:] / durations[1:].sum()
+    total = durations.sum()
+    later = durations[1:] / durations[1:].sum()
     if not readings.all():
         moved = total * np.column_stack((_SHARES, np.outer(1 - _SHARES, later)))
         return _SHARES, Intervals.even(moved, np.tile(readings, (len(_SHARES), 1)))
-    count, times = int(readings.sum()), intervals.spelt_out(0)[0][1:]
+    count = int(readings.sum())
+    times = intervals.spelt_out(0)[0][1:]
     firsts = np.unique(
         np.clip(np.append(np.rint(_SHARES * count), readings[0]), 1, count - len(later)).astype(np.int64)
     )

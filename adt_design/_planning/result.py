@@ -323,7 +323,8 @@ class Result(Tabular):
 
         rows = []
         for level in map(LevelOutcome.to_dict, self.levels):
-            group, stress = level.pop("group"), level.pop("stress")
+            group = level.pop("group")
+            stress = level.pop("stress")
             if "times" in level:
                 level["times"] = spaced_out(level["times"])
             named = {f"stress.{name}" if name in (*level, "group") else name: value for name, value in stress.items()}

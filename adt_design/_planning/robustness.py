@@ -31,7 +31,8 @@ class RobustObjective(NamedTuple):
 def robust_objective(setup: Setup, optimizer: Optimizer | None, seed: int) -> RobustObjective:
     worst_case = setup.goal.robust == "worst_case"
     points = (extreme_points if worst_case else sample_points)(setup, seed)
-    objective, measure = Objective.of(points, worst_case), f"{'worst' if worst_case else 'geometric mean'} variance"
+    objective = Objective.of(points, worst_case)
+    measure = f"{'worst' if worst_case else 'geometric mean'} variance"
     if setup.goal.least_cost:
         return RobustObjective(objective, points, f"{measure} over the largest that the goal allows", 0.0)
     if not worst_case:

@@ -10,7 +10,6 @@ import numpy as np
 from .._errors import Caution, InputError, NoPlanError, TooLarge
 from .._inputs.plan import Plan
 from .._inputs.schedule import MOST_READINGS
-from .._inputs.section import show_changes
 from .._inputs.test import MOST_UNITS
 from .._search.design_problem import DesignProblem
 from .._search.lengths import no_schedule
@@ -23,6 +22,7 @@ from .._search.rules import LEAST_COST, LEAST_VARIANCE, WIDEST_SPREAD
 from .._search.space import PlanSpace
 from .._search.watch import share_of_time
 from .._setup import Setup
+from .._wording.phrases import show_changes
 
 _ANY_BUDGET = 1e290
 _ANY_VARIANCE = 1e60

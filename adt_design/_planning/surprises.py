@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._display import listed
 from .._errors import InputError
 from .._fitting.tables import plain_table
 from .._inputs.keys import split_key
@@ -18,6 +17,7 @@ from .._inputs.section import plain
 from .._models.base import Model
 from .._models.parameters import Role
 from .._setup import Setup
+from .._wording.phrases import listed
 from .uncertainty import extreme_points
 
 _LIFE_FACTOR = 2.0
@@ -70,7 +70,8 @@ def usual_surprises(setup: Setup, only_slower: bool = False) -> list[Surprise]:
 
 def _in_words(setup: Setup, point: Setup, keys: list[str]) -> str:
     """What a point of [uncertainty] does to the life and the acceleration, since coefficients tell a reader little."""
-    model, clauses = setup.model, []
+    model = setup.model
+    clauses = []
     with np.errstate(all="ignore"):
         planned, true = (each.quantile(each.values_in_use(), 0.5) for each in (model, point.model))
         if not np.isfinite(ratio := true / planned):
@@ -92,14 +93,16 @@ def _in_words(setup: Setup, point: Setup, keys: list[str]) -> str:
 
 
 def _lasting(setup: Setup, table: dict[str, Any], factor: float) -> dict[str, Any]:
-    model, table = setup.model, plain(table)
+    model = setup.model
+    table = plain(table)
     if "life" in table:
         table["life"] |= {
             key: table["life"][key] * factor for key in ("median", "mean", "time") if key in table["life"]
         }
         return table
     quantity = model.quantities[model.rate_quantity]
-    predictor, slowing = table[quantity.name], factor ** float(model.time_power(model.values_in_use()))
+    predictor = table[quantity.name]
+    slowing = factor ** float(model.time_power(model.values_in_use()))
     if quantity.logarithm:
         predictor["intercept"] += float(np.log(slowing)) * (1 if quantity.role is Role.LOCATION else -1)
     else:

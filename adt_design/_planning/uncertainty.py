@@ -26,7 +26,8 @@ def sample_points(setup: Setup, seed: int) -> list[Setup]:
 
 def extreme_points(setup: Setup, seed: int) -> list[Setup]:
     """A grid over the box, or with many keys its centre, faces and corners. Keys with an sd lie within an ellipsoid."""
-    size, normal = len(setup.uncertainty), _is_normal(setup)
+    size = len(setup.uncertainty)
+    normal = _is_normal(setup)
     if size <= 3:
         points = np.array(list(product(np.linspace(-1, 1, {1: 7, 2: 4, 3: 3}[size]), repeat=size)))
     else:

@@ -36,8 +36,10 @@ def model_unchecked(evidence: Evidence) -> str | None:
 
 
 def _way_to_a_spare_level(evidence: Evidence) -> str:
-    setup, terms = evidence.setup, evidence.setup.model.most_terms
-    remedy, lab = 'Add a middle level with test.rule = "compromise"', setup.lab
+    setup = evidence.setup
+    terms = evidence.setup.model.most_terms
+    remedy = 'Add a middle level with test.rule = "compromise"'
+    lab = setup.lab
     # That rule holds the top level at `max`, which a limit on wear may forbid.
     is_limited = setup.constraints.max_degradation.limit is not None
     if len(setup.stresses) > 1 or terms > 2 or setup.test.rule == "compromise" or is_limited or setup.test.has_pulls:

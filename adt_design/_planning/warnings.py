@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from .._constraints import LEAST_GROUP
-from .._display import listed
 from .._errors import Caution
 from .._inputs.plan import Batch, Group, Plan
 from .._inputs.schedule import MOST_READINGS
@@ -17,6 +16,7 @@ from .._kernels.jit import Floats
 from .._models.target import mixing_warnings
 from .._models.variance import Inverse, group_information
 from .._setup import Setup
+from .._wording.phrases import listed
 from .evidence import Evidence
 from .fragility import plan_chances
 from .gauge import FINE_GAUGE, hidden_shares
@@ -25,7 +25,8 @@ from .result import LevelOutcome
 from .surprises import usual_surprises
 from .unchecked import model_unchecked, path_unchecked
 
-_FRAGILE, _FRAGILE_IF_WRONG = 0.02, 0.1
+_FRAGILE = 0.02
+_FRAGILE_IF_WRONG = 0.1
 FEW_FAILURES = 5
 _FEW_UNITS = 30
 _LARGE_CV = 0.5
@@ -36,7 +37,8 @@ _BEND_STEP = 0.5
 
 
 def _unresolvable_increments(evidence: Evidence) -> str | None:
-    model, given = evidence.setup.model, evidence.setup.test.resolution
+    model = evidence.setup.model
+    given = evidence.setup.test.resolution
     if not model.monotone:
         if not given or evidence.error_ratio(0.0) > 1 / 1.5:
             return None
@@ -48,7 +50,8 @@ def _unresolvable_increments(evidence: Evidence) -> str | None:
     if not evidence.batches:
         return None
     hidden = np.concatenate([hidden_shares(model, batch, resolution).ravel() for batch in evidence.batches])
-    share, place = hidden.max(), evidence.place(evidence.levels[int(hidden.argmax())])
+    share = hidden.max()
+    place = evidence.place(evidence.levels[int(hidden.argmax())])
     how_many = f"{math.floor(share * 1000) / 10:g}% of the changes between readings"
     if given:
         remedy = "Raise the lowest stress (its min), read less often (test.interval), or use a finer gauge."
@@ -75,7 +78,8 @@ def _fragile(evidence: Evidence) -> str | None:
     thetas = np.array([model.theta, *(surprise.model.theta for surprise in surprises)])
     planned, *if_wrong = plan_chances(model, evidence.batches, evidence.inverse, thetas)
     if planned > _FRAGILE:
-        chance, when = planned, "even if the guesses are right"
+        chance = planned
+        when = "even if the guesses are right"
     elif (chance := max(if_wrong, default=0.0)) > _FRAGILE_IF_WRONG:
         when = f"if {surprises[if_wrong.index(chance)].clause}"
     else:
@@ -92,7 +96,8 @@ def _no_acceleration(evidence: Evidence) -> str | None:
         return None
     # The variance is Σ zᵀ M z over the groups' information M, and a step test's low steps come first.
     direction = evidence.inverse.root @ (evidence.gradient @ evidence.inverse.root)
-    carried, start = 0.0, 0
+    carried = 0.0
+    start = 0
     for group, information in zip(evidence.plan.groups, evidence.inverse.groups, strict=True):
         steps = int(np.cumprod(at_use[start : start + len(group.steps)]).sum())
         start += len(group.steps)
@@ -139,7 +144,8 @@ def _few_failures(evidence: Evidence) -> str | None:
     if level.expected_failures >= FEW_FAILURES * (1 - 1e-9):
         return None
     # Rounding must not make "only 5" of 4.97.
-    count, none = f"{min(level.expected_failures, FEW_FAILURES - 0.1):.2g}", level.no_failure_probability
+    count = f"{min(level.expected_failures, FEW_FAILURES - 0.1):.2g}"
+    none = level.no_failure_probability
     remedy = f"Set test.min_failures = {FEW_FAILURES}."
     if total < FEW_FAILURES * len(list(_by_condition(evidence))):
         remedy = f"Set test.min_failures = {FEW_FAILURES}, which may take more units or a longer test."
@@ -221,9 +227,11 @@ def _fails_during_test(evidence: Evidence) -> str | None:
 def _imprecise(evidence: Evidence) -> str | None:
     if evidence.estimate is None:
         return None
-    size, what = evidence.estimate, "the estimate"
+    size = evidence.estimate
+    what = "the estimate"
     if evidence.setup.target.kind == "reliability" and size > 0.5:
-        size, what = max(1 - size, 1e-300), "the share that fails"
+        size = max(1 - size, 1e-300)
+        what = "the share that fails"
     cv = math.sqrt(evidence.variance) / size
     if cv <= _LARGE_CV:
         return None
@@ -242,10 +250,12 @@ def _understated_error(evidence: Evidence) -> str | None:
 
     The life over a profile bends in the slope, so that error comes back at second order: tr((H Σ)²) / 2.
     """
-    setup, root = evidence.setup, evidence.inverse.root
+    setup = evidence.setup
+    root = evidence.inverse.root
     if not setup.model.use.is_mixed or evidence.gradient is None:
         return None
-    model, steps = setup.model, _BEND_STEP * root.T
+    model = setup.model
+    steps = _BEND_STEP * root.T
 
     def rate_gradient(theta: Floats) -> Floats:
         return np.asarray(model.jacobian_in_use(theta)[..., model.rate_quantity, :] @ root)
@@ -318,7 +328,8 @@ _SMALL_SAMPLE = {
 
 def _rests_on_few_units(evidence: Evidence) -> bool:
     """No number of readings makes up for few units, where the spread among them has to be estimated."""
-    model, groups = evidence.setup.model, evidence.plan.groups
+    model = evidence.setup.model
+    groups = evidence.plan.groups
     if not any(each.name in model.unit_effects for each in model.estimated):
         return False
     is_token = not evidence.setup.earlier and any(group.units < LEAST_GROUP for group in groups)
@@ -333,7 +344,8 @@ def _rough_probability(evidence: Evidence, found: list[Caution]) -> list[Caution
     causes += ["units differ, and too few are tested"] * _rests_on_few_units(evidence)
     if not causes:
         return []
-    setup, other = evidence.setup, ""
+    setup = evidence.setup
+    other = ""
     if setup.goal.demonstrate and setup.model.observes_failures and not setup.earlier:
         other = " If the acceleration and the shape are known, goal.demonstrate.failures gives an exact plan."
     message = (

@@ -14,7 +14,8 @@ if TYPE_CHECKING:
 
 
 def describe_comparison(comparison: "Comparison") -> str:
-    setup, results = setup_of(comparison.scenario), comparison.results
+    setup = setup_of(comparison.scenario)
+    results = comparison.results
     rows = [
         [
             rule,

@@ -66,8 +66,10 @@ def target_text(fit: "Fit") -> TargetText:
 
 
 def target_lines(fit: "Fit") -> list[str]:
-    setup, text = fit._source, target_text(fit)
-    label, sure = capitalized(setup.target.label(setup.time_unit)), exact_percent(fit.confidence)
+    setup = fit._source
+    text = target_text(fit)
+    label = capitalized(setup.target.label(setup.time_unit))
+    sure = exact_percent(fit.confidence)
     lines = []
     if text.estimate:
         lines.append(f"{label} {fit._source.target.place}: {text.estimate}")
@@ -114,10 +116,14 @@ def _rate(value: float) -> str:
 
 
 def verdict(fit: "Fit") -> str:
-    setup, goal, requirement = fit._source, fit._source.goal.demonstrate, fit.requirement
+    setup = fit._source
+    goal = fit._source.goal.demonstrate
+    requirement = fit.requirement
     if goal is None or requirement is None:
         return ""
-    required, bound, label = requirement["value"], requirement["lower_bound"], setup.target.label(setup.time_unit)
+    required = requirement["value"]
+    bound = requirement["lower_bound"]
+    label = setup.target.label(setup.time_unit)
 
     def show(value: float) -> str:
         # Enough digits to tell a near miss from the requirement.
@@ -147,7 +153,8 @@ def assumptions(fit: "Fit") -> list[str]:
             continue
         constant = fit.acceleration.get(parameter.name.rpartition(".")[2], {}) if len(parameter.term) == 1 else {}
         if constant.get("se") == 0 and parameter.quantity == model.rate_quantity:
-            name, unit = constant["constant"].replace("_", " "), " eV" * (constant["constant"] == "activation_energy")
+            name = constant["constant"].replace("_", " ")
+            unit = " eV" * (constant["constant"] == "activation_energy")
             known.append(f"{parameter.name} (the {name}, {number(constant['estimate'])}{unit})")
         else:
             other = model.quantities[parameter.quantity].reciprocal
@@ -158,7 +165,8 @@ def assumptions(fit: "Fit") -> list[str]:
 
 def bound_tables(fit: "Fit", percentiles: Sequence[dict] | None = None) -> list[Table]:
     """The percentiles, which are the fit's own unless others are given, and the stresses for a life."""
-    setup, tables = fit._source, []
+    setup = fit._source
+    tables = []
     key = "interval" if fit.converged and not fit._bounder.profiled else "likelihood_interval"
     limits = (
         f"{exact_percent(fit.confidence)} {key.replace('_', ' ')}",

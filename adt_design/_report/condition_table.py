@@ -22,7 +22,8 @@ Columns = dict[str, Callable[[Condition], str]]
 def condition_table(result: "Result", most: int | None = None) -> tuple[list[str], list[list[str]]]:
     """The header, and a row for each of the first `most` conditions."""
     setup = setup_of(result.scenario)
-    conditions, life = list_conditions(setup, result.plan), setup.model.observes_failures
+    conditions = list_conditions(setup, result.plan)
+    life = setup.model.observes_failures
 
     def acceleration(each: Condition) -> str:
         return f"x{number(result.levels[each.levels[0]].acceleration_factor, 3)}" if each.step.duration else "-"
@@ -96,7 +97,8 @@ def _failures(result: "Result") -> Columns:
 
 
 def _changes(setup: Setup, plan: Plan) -> Columns:
-    model, start = setup.model, setup.model.start_in_use()
+    model = setup.model
+    start = setup.model.start_in_use()
     with np.errstate(all="ignore"):
         shares = np.concatenate(
             [

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from .._inputs.plan import Plan, Step
-from .._inputs.time_units import unit_for
 from .._setup import Setup
+from .._wording.phrases import unit_for
 from .words import number
 
 

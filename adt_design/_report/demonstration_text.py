@@ -4,9 +4,9 @@ import math
 from itertools import groupby
 from typing import TYPE_CHECKING
 
-from .._display import listed
 from .._scenario import setup_of
 from .._setup import Setup
+from .._wording.phrases import listed
 from .briefing import pass_condition
 from .words import number
 
@@ -52,8 +52,10 @@ def chance_rows(setup: Setup, shown: "Demonstration") -> list[tuple[str, str, st
 
 
 def demonstration_sentences(result: "Result") -> list[str]:
-    setup, shown = setup_of(result.scenario), result.demonstration
-    goal, label = setup.goal.demonstrate, measure_label(setup)
+    setup = setup_of(result.scenario)
+    shown = result.demonstration
+    goal = setup.goal.demonstrate
+    label = measure_label(setup)
     assert shown is not None
     assert goal is not None
     required = measure_text(setup, goal.life or goal.reliability or goal.fit or math.nan, 6)

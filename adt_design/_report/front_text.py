@@ -21,7 +21,8 @@ def _error(result: "Result") -> str:
 
 def _spending_sentences(front: "Front") -> list[str]:
     """What 20% more would buy, and where more money stops paying."""
-    sentences, setup = [], setup_of(front.scenario)
+    sentences = []
+    setup = setup_of(front.scenario)
     error = "standard error" if setup.target.kind != "parameters" else "root of the generalized variance"
     error += " over [uncertainty]" if setup.goal.robust else ""
     if purchase := front._purchase:
@@ -64,7 +65,9 @@ def _shown(front: "Front") -> list[int]:
         return list(range(len(points)))
     best = min(points, key=lambda point: point.value)
     limits = [best.plan.duration * share for share in (0.25, 0.5)] * front._timed + [float("inf")]
-    steps, durations, shown = _ROWS // len(limits), [point.plan.duration for point in points], set()
+    steps = _ROWS // len(limits)
+    durations = [point.plan.duration for point in points]
+    shown = set()
     for longest in limits:
         for step in range(1, steps + 1):
             budget = points[-1].cost - (points[-1].cost - points[0].cost) * (steps - step) / steps
@@ -77,7 +80,8 @@ def _shown(front: "Front") -> list[int]:
 
 
 def describe_front(front: "Front") -> str:
-    setup, shown = setup_of(front.scenario), _shown(front)
+    setup = setup_of(front.scenario)
+    shown = _shown(front)
     formats = {
         "cost": ("Cost", lambda cost: f"{cost:,.2f}"),
         "variance": ("Variance", number),

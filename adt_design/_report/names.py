@@ -4,9 +4,9 @@ import math
 from typing import Any
 
 from .._inputs.keys import split_key
-from .._inputs.section import show
 from .._models.parameters import Quantity
 from .._setup import Setup
+from .._wording.phrases import show
 from .conditions import time_text
 from .words import capitalized, number
 
@@ -123,7 +123,8 @@ def _model_name(setup: Setup, quantity: Quantity, inner: list[str]) -> str:
         varies = isinstance(quantity.written, dict) and len(quantity.written) > 1
         place = quantity.name.rpartition(".")[2]
         return f"{quantity.label} in use" if varies else quantity.label + f" ({place})" * place.isdecimal()
-    stress, form = " and ".join(name.strip() for name in inner[0].split("*")), inner[-1]
+    stress = " and ".join(name.strip() for name in inner[0].split("*"))
+    form = inner[-1]
     if len(inner) > 1:
         several = sum(each.law == "arrhenius" for each in setup.stresses) > 1 and form == "activation_energy"
         return _FORMS.get(form, f"{form.replace('_', ' ')} of {{}}").format(stress) + f" of {stress}" * several

@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 from itertools import groupby
 
-from .._display import listed
 from .._inputs.plan import Group, Plan, Step
-from .._inputs.time_units import every
 from .._setup import Setup
+from .._wording.phrases import every, listed
 from .conditions import Condition, list_conditions, place_text, time_text
 from .words import counted, number
 
@@ -38,7 +37,9 @@ def _schedule_text(setup: Setup, step: Step) -> str:
 
 def _steps_text(setup: Setup, group: Group) -> str:
     """If any step lists its times, all do: "after 22 days" among them would be taken to count from the start."""
-    clauses, start, has_times = [], 0.0, any(step.times for step in group.steps)
+    clauses = []
+    start = 0.0
+    has_times = any(step.times for step in group.steps)
     for step in group.steps:
         schedule = _schedule_text(setup, step)
         if has_times and step.readings:

@@ -19,7 +19,8 @@ def cost_rows(result: "Result") -> list[tuple[str, float]]:
     """What the money goes on, leaving out what is free."""
     from .._planning.costs import chamber_times
 
-    setup, plan = setup_of(result.scenario), result.plan
+    setup = setup_of(result.scenario)
+    plan = result.plan
     names = {
         "unit": counted(plan.units, "unit"),
         "measurement": counted(sum(group.units * step.readings for group, step in plan.levels()), "reading"),
@@ -64,7 +65,8 @@ def _simulated_sentences(advice: "Recommendation", pass_or_fail: bool) -> list[s
     verdict = ["By simulation, the plan is sound."] * advice.sound
     if pass_or_fail:
         return [*verdict, f"Of {advice.runs:,} simulated tests, {percent(advice.probability)} passed."]
-    outcome, which = f"All {advice.runs:,} simulated tests gave an estimate", "these"
+    outcome = f"All {advice.runs:,} simulated tests gave an estimate"
+    which = "these"
     if advice.no_estimate:
         outcome = f"Of {advice.runs:,} simulated tests, {percent(advice.no_estimate)} gave no estimate"
         which = "the rest"
@@ -100,7 +102,8 @@ def unsound_sentences(result: "Result") -> list[str]:
 
 
 def describe_result(result: "Result") -> str:
-    setup, budget = setup_of(result.scenario), setup_of(result.scenario).goal.budget
+    setup = setup_of(result.scenario)
+    budget = setup_of(result.scenario).goal.budget
     blocks = [
         setup.title,
         "\n".join(

@@ -18,7 +18,8 @@ def target_value_text(setup: Setup, value: float | None) -> str:
 
 
 def precision_sentences(result: "Result") -> list[str]:
-    setup, goal = setup_of(result.scenario), setup_of(result.scenario).goal
+    setup = setup_of(result.scenario)
+    goal = setup_of(result.scenario).goal
     if result.demonstration:
         return demonstration_sentences(result)
     if result.interval is None:
@@ -34,7 +35,8 @@ def precision_sentences(result: "Result") -> list[str]:
     if result.goal_met and not result.levels:
         return sentences
     if goal.precision:
-        aim, asked = f"falls within a factor of {goal.precision.factor:g} of the truth", goal.precision.probability
+        aim = f"falls within a factor of {goal.precision.factor:g} of the truth"
+        asked = goal.precision.probability
     elif goal.demonstrate and goal.demonstrate.life and goal.demonstrate.probability:
         aim = f"shows {amount(goal.demonstrate.life)} with {percent(goal.demonstrate.confidence)} confidence"
         asked = goal.demonstrate.probability

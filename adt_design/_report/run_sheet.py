@@ -92,7 +92,8 @@ class RunSheet(Tabular):
         for stay in (stay for stay in self._stays if stay.age):
             # `fit` joins these rows to the earlier ones by each unit's label and its own clock.
             assert setup.earlier
-            own, known = numbers.isin(stay.units), setup.earlier.labels_of(self.plan.groups[stay.group - 1])
+            own = numbers.isin(stay.units)
+            known = setup.earlier.labels_of(self.plan.groups[stay.group - 1])
             labels = dict(zip(stay.units, known or [f"{KEPT_LABEL} {unit}" for unit in stay.units], strict=True))
             frame["unit"] = frame["unit"].astype(object).mask(own, numbers.map(labels))
             frame.loc[own, "time"] += stay.age
@@ -159,7 +160,8 @@ class RunSheet(Tabular):
 
     def _parts(self, stay: Stay) -> Iterator[dict[str, Any]]:
         """The columns of a stay's rows: its readings, and in a chamber the loading or the change of stress."""
-        setup, units = self._setup, np.array(stay.units)
+        setup = self._setup
+        units = np.array(stay.units)
         own = ("date", "weekday", "chamber") * bool(setup.lab) + (
             "unit",
             "time",
@@ -195,13 +197,15 @@ class RunSheet(Tabular):
         return PULL if stay.chambers else DESTROY
 
     def _in_the_lab(self, stay: Stay) -> dict[str, Any]:
-        lab, calendar = self._setup.lab, self._setup.calendar
+        lab = self._setup.lab
+        calendar = self._setup.calendar
         chambers = [{"chamber": place, "first_unit": own[0], "last_unit": own[-1]} for place, own in stay.chambers]
         dates = {"dates": calendar.dates(stay.times()).astype(str)} if calendar else {}
         return {"chambers": chambers, **dates} if lab else {}
 
     def _briefing(self) -> list[tuple[str, str]]:
-        setup, plan = self._setup, self.plan
+        setup = self._setup
+        plan = self.plan
         return [
             ("Test", setup.title.strip()),
             ("Plan", " ".join([f"{plan_sentence(setup, plan)}.", *lab_sentences(setup, plan)])),

@@ -11,7 +11,8 @@ if TYPE_CHECKING:
 
 
 def describe_simulation(simulation: "Simulation") -> str:
-    setup, plan = simulation._setup, simulation.plan
+    setup = simulation._setup
+    plan = simulation.plan
     opening = (
         f"{counted(simulation.runs, 'simulated run')} of a test of {counted(plan.units, 'unit')} lasting "
         f"{f'{number(plan.duration)} {setup.time_unit}'.strip()}"
@@ -40,10 +41,12 @@ def _passes(simulation: "Simulation") -> str:
 
 
 def _target(simulation: "Simulation") -> str:
-    setup, percentiles = simulation._setup, simulation.percentiles
+    setup = simulation._setup
+    percentiles = simulation.percentiles
     if simulation.true_value is None:
         return ""
-    label, reliability = setup.target.label(setup.time_unit), setup.target.kind == "reliability"
+    label = setup.target.label(setup.time_unit)
+    reliability = setup.target.kind == "reliability"
     unit, digits = ("", 6) if reliability else (f" {setup.time_unit}".rstrip(), 4)
     bias = None if simulation.bias_log is None else math.expm1(simulation.bias_log)
     rows = [

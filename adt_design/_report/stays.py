@@ -46,7 +46,9 @@ class Stay:
 
 
 def list_stays(setup: Setup, plan: Plan) -> list[Stay]:
-    model, stays, intervals = setup.model, [], intervals_of(plan.groups)
+    model = setup.model
+    stays = []
+    intervals = intervals_of(plan.groups)
     next_unit = setup.earlier.next_unit if setup.earlier else 1
     reads_start = model.gauge.reads_start and not model.observes_failures
     loads: list[list[tuple[int, int]]] = [[] for _ in plan.groups]
@@ -54,12 +56,15 @@ def list_stays(setup: Setup, plan: Plan) -> list[Stay]:
         for index, count in chamber.units:
             loads[index].append((place, count))
     for number, (group, load) in enumerate(zip(plan.groups, loads, strict=True), 1):
-        units, (times, steps) = range(next_unit, next_unit + group.units), intervals.spelt_out(number - 1)
+        units = range(next_unit, next_unit + group.units)
+        (times, steps) = intervals.spelt_out(number - 1)
         ends = np.cumsum([count for _, count in load], dtype=int).tolist()
         chambers = [(place, units[end - count : end]) for (place, count), end in zip(load, ends, strict=True)]
         edges = np.searchsorted(steps, np.arange(len(group.steps) + 1))
         for index, step in enumerate(group.steps):
-            first, last, clock = index == 0, index == len(group.steps) - 1, times[edges[index] : edges[index + 1] + 1]
+            first = index == 0
+            last = index == len(group.steps) - 1
+            clock = times[edges[index] : edges[index + 1] + 1]
             opens = reads_start and first and not group.age
             stays.append(Stay(number, units, step, clock, first, last, opens, chambers, group.age or 0.0))
         next_unit = units.stop

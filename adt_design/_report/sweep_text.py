@@ -7,10 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 from .._display import spaced_out
 from .._inputs.plan import Plan
-from .._inputs.section import show
-from .._inputs.time_units import unit_for
 from .._scenario import setup_of
 from .._setup import Setup
+from .._wording.phrases import show, unit_for
 from .conditions import Condition, list_conditions
 from .plan_sentences import plan_sentence
 from .terminal import columns, listing, paragraphs, with_remarks, wrap
@@ -19,7 +18,9 @@ from .words import counted, number, percent, roughly
 if TYPE_CHECKING:
     from .._studies.sweeps.result import Sweep
 
-_MOST_ROWS, _ROWS_OF_MANY, _MOST_MESSAGES = 40, 15, 5
+_MOST_ROWS = 40
+_ROWS_OF_MANY = 15
+_MOST_MESSAGES = 5
 _STATUS = {"no_plan": "no plan", "invalid": "invalid"}
 
 
@@ -48,7 +49,8 @@ def _best_plan(sweep: "Sweep", row: dict[str, Any]) -> str:
     plan = Plan.from_dict(row["plan"])
     if plan == sweep.base_plan:
         return "the same"
-    setup, levels = setup_of(sweep.scenario), list(plan.levels())
+    setup = setup_of(sweep.scenario)
+    levels = list(plan.levels())
     if any(len(condition.pulls) > 1 for condition in list_conditions(setup, plan)):
         return "; ".join(_pulls(setup, condition) for condition in list_conditions(setup, plan))
     parts = [
@@ -98,7 +100,8 @@ def _table(sweep: "Sweep", rows: list[dict[str, Any]]) -> str:
 
 def _ranking(sweep: "Sweep") -> str:
     def span(entry: dict[str, Any], name: str, text: Callable[[float], str]) -> str:
-        low, high = entry[f"{name}_low"], entry[f"{name}_high"]
+        low = entry[f"{name}_low"]
+        high = entry[f"{name}_high"]
         return "-" if low is None else text(low) if text(low) == text(high) else f"{text(low)} to {text(high)}"
 
     rows = [
@@ -116,7 +119,10 @@ def _ranking(sweep: "Sweep") -> str:
 
 
 def _summary(sweep: "Sweep") -> list[str]:
-    worst, statuses, unproven, cheaper = None, Counter[str](), 0, False
+    worst = None
+    statuses = Counter[str]()
+    unproven = 0
+    cheaper = False
     for row in sweep.rows():
         statuses[row["status"]] += 1
         unproven += row["status"] == "ok" and row["gap"] != 0
@@ -142,7 +148,8 @@ def _summary(sweep: "Sweep") -> list[str]:
 
 
 def describe_sweep(sweep: "Sweep") -> str:
-    setup, many = setup_of(sweep.scenario), len(sweep) > _MOST_ROWS
+    setup = setup_of(sweep.scenario)
+    many = len(sweep) > _MOST_ROWS
     rows = (
         heapq.nlargest(_ROWS_OF_MANY, sweep.rows(), key=lambda row: row["ratio"] or 0) if many else list(sweep.rows())
     )

@@ -26,7 +26,8 @@ def workbook_bytes(frame: pd.DataFrame, instructions: Sequence[tuple[str, str]])
     _add_styles(book, seconds="date" in frame and bool(frame["date"].dt.second.any()))
     rows, notes = (book.create_sheet(name) for name in SHEETS)
     for sheet in (rows, notes):
-        sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+        sheet.page_setup.orientation = "landscape"
+        sheet.page_setup.fitToHeight = 0
         sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
     _write_rows(rows, frame)
     _write_instructions(notes, instructions)
@@ -66,8 +67,10 @@ def _cell(sheet: Any, value: Any, style: str) -> Any:
 def _write_rows(sheet: Any, frame: pd.DataFrame) -> None:
     for place, name in enumerate(frame.columns, 1):
         sheet.column_dimensions[get_column_letter(place)].width = _WIDTHS.get(name, min(max(len(name) + 5, 10), 30))
-    sheet.sheet_format.defaultRowHeight, sheet.sheet_format.customHeight = 20, True
-    sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
+    sheet.sheet_format.defaultRowHeight = 20
+    sheet.sheet_format.customHeight = True
+    sheet.freeze_panes = "A2"
+    sheet.print_title_rows = "1:1"
     sheet.auto_filter.ref = f"A1:{get_column_letter(frame.shape[1])}{len(frame) + 1}"
     sheet.append([_cell(sheet, name, "header") for name in frame.columns])
     styles = ["blank" if name in TO_FILL_IN else "date" if name == "date" else "centred" for name in frame.columns]
@@ -83,7 +86,8 @@ def _write_rows(sheet: Any, frame: pd.DataFrame) -> None:
 
 
 def _write_instructions(sheet: Any, instructions: Sequence[tuple[str, str]]) -> None:
-    sheet.column_dimensions["A"].width, sheet.column_dimensions["B"].width = 20, _TEXT_WIDTH
+    sheet.column_dimensions["A"].width = 20
+    sheet.column_dimensions["B"].width = _TEXT_WIDTH
     for place, (label, text) in enumerate(instructions, 1):
         # A row that was not written by Excel itself does not grow to fit its text.
         sheet.row_dimensions[place].height = min(15 * (len(text) // (_TEXT_WIDTH - 5) + 1) + 7, 409)

@@ -21,27 +21,36 @@ from .work import Buffers, Work
 def _split_layout(space: Space, low: Integers, high: Integers) -> tuple[int, int]:
     """Halve the length or the stress that is widest for its kind; −1 if all are fixed."""
     rules = space.rules
-    chosen, split, widest = -1, 0, 0.0
+    chosen = -1
+    split = 0
+    widest = 0.0
     for variable in range(rules.first_stress):
         if low[variable] == high[variable]:
             continue
         if rules.shared_units if variable == TOTAL else splits_early(space, low, high, variable):
             width = math.log((high[variable] + 1) / (low[variable] + 1))
             if width > widest:
-                chosen, split, widest = variable, int(math.sqrt((low[variable] + 1) * (high[variable] + 1))) - 1, width
+                chosen = variable
+                split = int(math.sqrt((low[variable] + 1) * (high[variable] + 1))) - 1
+                widest = width
     for level in range(rules.levels):
         for stress in range(rules.stresses):
-            variable, start = rules.stress_variable[level, stress], rules.x_start[level, stress]
+            variable = rules.stress_variable[level, stress]
+            start = rules.x_start[level, stress]
             width = 0.5 * (space.x[start + high[variable]] - space.x[start + low[variable]]) + 1e-300
             if low[variable] < high[variable] and width > widest:
-                chosen, split, widest = variable, (low[variable] + high[variable]) // 2, width
+                chosen = variable
+                split = (low[variable] + high[variable]) // 2
+                widest = width
     return chosen, split
 
 
 @kernel
 def _split_relaxed(rules: Rules, work: Work, low: Integers, high: Integers, meaning: int) -> tuple[int, int]:
     """Split the count that is most fractional, or the time that is most in dispute, where the relaxation left it."""
-    chosen, split, widest = -1, 0, 0.0
+    chosen = -1
+    split = 0
+    widest = 0.0
     for variable in range(TOTAL + 1, rules.first_stress):
         if rules.meaning[variable] != meaning or low[variable] == high[variable]:
             continue
@@ -49,7 +58,8 @@ def _split_relaxed(rules: Rules, work: Work, low: Integers, high: Integers, mean
         width = 0.501 - abs(within % 1 - 0.5) if meaning == COUNT else work.disagreement[variable]
         width += 1e-9 * (high[variable] - low[variable])
         if width > widest:
-            chosen, widest = variable, width
+            chosen = variable
+            widest = width
             split = int(within) if within % 1 else (low[variable] + high[variable]) // 2
     return chosen, split
 
@@ -62,7 +72,8 @@ def _choose_split(space: Space, work: Work, low: Integers, high: Integers) -> tu
         if chosen < 0:
             chosen, split = _split_relaxed(space.rules, work, low, high, meaning)
     if chosen < 0:
-        chosen, split = TOTAL, low[TOTAL]
+        chosen = TOTAL
+        split = low[TOTAL]
     return chosen, min(max(split, low[chosen]), high[chosen] - 1)
 
 
@@ -93,8 +104,13 @@ def _examine(
     slot: int,
 ) -> bool:
     """Narrow and bound the box in `slot`, and try the plans that it suggests. False if it needs no splitting."""
-    rules, node, box = space.rules, queue.nodes[slot], queue.boxes[slot]
-    low, high, start, rank = box[LOW], box[HIGH], box[START], node.rank[:]
+    rules = space.rules
+    node = queue.nodes[slot]
+    box = queue.boxes[slot]
+    low = box[LOW]
+    high = box[HIGH]
+    start = box[START]
+    rank = node.rank[:]
     bound = 1 / rank[0 if rules.aim == LEAST_VARIANCE else 1]
     cheapest = rank[0] if rules.aim == LEAST_COST else 0.0
     for relaxed in (False, True):
@@ -124,7 +140,8 @@ def _examine(
             )
             if cheapest == math.inf:
                 return False
-            bound, cheapest = min(bound, highest), cheapest + further
+            bound = min(bound, highest)
+            cheapest = cheapest + further
             round_measure(rules, work, measure, start)
     node.variable, node.split = _choose_split(space, work, low, high)
     return True
@@ -143,23 +160,31 @@ def search(
     effort: int,
 ) -> None:
     """Go on until the queue is empty or full, or about `effort` more has been spent."""
-    state, stop = queue.state, work.effort + effort
+    state = queue.state
+    stop = work.effort + effort
     at_root = state.pushed == 0
     while at_root or (0 < state.open < len(queue.order) - 2 and work.effort < stop):
-        variable, split, aim, tie_break = -1, 0, 0.0, 0.0
+        variable = -1
+        split = 0
+        aim = 0.0
+        tie_break = 0.0
         if not at_root:
             slot = pop(queue)
             node = queue.nodes[slot]
             if _is_ruled_out(space.rules, incumbent, node.rank[:]):
                 continue
-            variable, split, aim, tie_break = node.variable, node.split, node.rank[0], node.rank[1]
+            variable = node.variable
+            split = node.split
+            aim = node.rank[0]
+            tie_break = node.rank[1]
             _copy_box(queue.boxes[slot], queue.parent)
         for half in range(1 if at_root else 2):
             slot = queue.order[state.open]
             _copy_box(queue.parent, queue.boxes[slot])
             if not at_root:
                 queue.boxes[slot, LOW if half else HIGH, variable] = split + half
-            queue.nodes[slot].rank[0], queue.nodes[slot].rank[1] = aim, tie_break
+            queue.nodes[slot].rank[0] = aim
+            queue.nodes[slot].rank[1] = tie_break
             if _examine(space, table, criterion, work, buffers, measure, incumbent, queue, slot):
                 push(queue)
         at_root = False

@@ -32,7 +32,10 @@ def _condition_of(space: Space, low: Integers, high: Integers, level: int) -> in
 @kernel
 def _pack(space: Space, work: Work, loads: int, condition: int, settled: bool) -> tuple[int, float]:
     """Fill one condition's chambers, the longest stays first. Returns how many that takes, and their cost."""
-    rules, chambers, free, cost = space.rules, 0, 0, 0.0
+    rules = space.rules
+    chambers = 0
+    free = 0
+    cost = 0.0
     while True:
         longest = -1
         for load in range(loads):
@@ -41,11 +44,13 @@ def _pack(space: Space, work: Work, loads: int, condition: int, settled: bool) -
                 longest = load
         if longest < 0:
             return chambers, cost
-        units, work.load_units[longest] = work.load_units[longest], 0
+        units = work.load_units[longest]
+        work.load_units[longest] = 0
         if work.load_time[longest] > 0:
             opened = max(-((free - units) // rules.slots), 0)
             price = rules.lab_chamber_cost[work.load_level[longest]] if settled else rules.least_chamber_cost
-            chambers, free = chambers + opened, free + opened * rules.slots - units
+            chambers = chambers + opened
+            free = free + opened * rules.slots - units
             cost += opened * price * work.load_time[longest]
 
 
@@ -63,13 +68,16 @@ def further_cost(space: Space, work: Work, low: Integers, high: Integers) -> flo
         chambers = -(-low[TOTAL] // rules.slots)
         cost = chambers * charged
     else:
-        chambers, cost, loads = 0, 0.0, list_loads(space, work, low, high)
+        chambers = 0
+        cost = 0.0
+        loads = list_loads(space, work, low, high)
         settled = not rules.levels_may_share_stress or fixed(low, high, rules.first_stress, len(low))
         for level in range(rules.levels):
             work.condition[level] = _condition_of(space, low, high, level)
         for level in range(rules.levels):
             taken, price = _pack(space, work, loads, level, settled)
-            chambers, cost = chambers + taken, cost + price
+            chambers = chambers + taken
+            cost = cost + price
     if chambers > rules.chambers:
         return math.inf
     # The shortest length of one interval says nothing of another's.

@@ -41,7 +41,8 @@ def list_columns(rules: Rules, table: Table, work: Work, low: Integers, high: In
         columns[count] = column_of(rules, table, low, part)
         count += 1
         for variable in range(len(low) - 1, rules.first_stress - 1, -1):
-            stride, so_far = table.strides[part, variable], count
+            stride = table.strides[part, variable]
+            so_far = count
             if stride == 0:
                 continue
             for step in range(1, high[variable] - low[variable] + 1):
@@ -66,7 +67,8 @@ def add_multiple(weight: float, values: Floats, out: Floats) -> None:
 @inlined_kernel
 def reset_failing(rules: Rules, work: Work) -> None:
     for level in range(rules.levels):
-        work.least_failing[level], work.most_failing[level] = 1.0, 0.0
+        work.least_failing[level] = 1.0
+        work.most_failing[level] = 0.0
 
 
 @inlined_kernel

@@ -26,7 +26,8 @@ def schedule_cost(rules: Rules, work: Work) -> float:
     """The cost that does not depend on the units, infinite if the test is too long. Fills each group's `unit_cost`."""
     for group in range(rules.groups):
         work.unit_cost[group] = rules.unit_cost
-    cost, time = rules.settled_cost, 0.0
+    cost = rules.settled_cost
+    time = 0.0
     for level in range(rules.levels):
         work.unit_cost[group_at(rules, level)] += rules.measurement_cost[level] * work.readings[level]
         cost += rules.chamber_cost[level] * work.duration[level]
@@ -39,7 +40,9 @@ def schedule_cost(rules: Rules, work: Work) -> float:
 @kernel
 def least_cost(rules: Rules, work: Work, choice: Integers) -> float:
     """The cost of a plan. Given a box's low corner, whose total may exceed its groups, the least cost in the box."""
-    cost, rest, cheapest = schedule_cost(rules, work), choice[TOTAL], math.inf
+    cost = schedule_cost(rules, work)
+    rest = choice[TOTAL]
+    cheapest = math.inf
     for group in range(rules.groups):
         cost += choice[UNITS + group] * work.unit_cost[group]
         rest -= choice[UNITS + group]
@@ -54,7 +57,8 @@ def time_shares_hold(rules: Rules, work: Work) -> bool:
     for level in range(rules.levels):
         time += work.duration[level]
     for level in range(rules.levels):
-        duration, readings = work.duration[level], work.readings[level]
+        duration = work.duration[level]
+        readings = work.readings[level]
         rounding = (1 - rules.share_rounding) * duration / readings if readings else 0.0
         allowed = max(rounding, _SHARE_SLACK * time) * (1 + 1e-9)
         if rules.share[level] > 0 and abs(duration - rules.share[level] * time) > allowed:

@@ -59,7 +59,8 @@ def _solve_transposed(factor: Floats, vector: Floats, size: int) -> None:
 @kernel
 def _is_singular(factor: Floats, information: Floats, start: int, size: int) -> bool:
     """By the trace of the scaled inverse. Pivots alone can hide it, when an early one is small."""
-    vector, trace = factor[size], 0.0
+    vector = factor[size]
+    trace = 0.0
     for column in range(size):
         for i in range(size):
             vector[i] = 1.0 if i == column else 0.0
@@ -72,11 +73,14 @@ def _is_singular(factor: Floats, information: Floats, start: int, size: int) -> 
 @kernel
 def _point_precision(criterion: Criterion, information: Floats, point: int, ridge: float) -> float:
     """Factor the point's matrix as L D Lᵀ, with 1/D on the diagonal of `factor` and L⁻¹c in its next row."""
-    size, factor = criterion.gradients.shape[1], criterion.factor
+    size = criterion.gradients.shape[1]
+    factor = criterion.factor
     start = position = point * (size * (size + 1) // 2)
-    total, inflation = 0.0, 1.0
+    total = 0.0
+    inflation = 1.0
     for i in range(size):
-        pivot, solved = information[position + i], criterion.gradients[point, i]
+        pivot = information[position + i]
+        solved = criterion.gradients[point, i]
         for j in range(i):
             entry = information[position + j]
             for m in range(j):
@@ -89,7 +93,8 @@ def _point_precision(criterion: Criterion, information: Floats, point: int, ridg
             pivot = max(pivot, ridge * information[position + i], 1e-120)
         elif not pivot > SINGULAR * information[position + i]:
             return 0.0
-        factor[i, i], factor[size, i] = 1 / pivot, solved
+        factor[i, i] = 1 / pivot
+        factor[size, i] = solved
         total += math.log(pivot) if criterion.determinant else solved * solved * factor[i, i]
         inflation *= information[position + i] * factor[i, i]
         position += i + 1
@@ -130,7 +135,9 @@ def supporting_hyperplane(criterion: Criterion, information: Floats, hyperplane:
     """Fill `hyperplane` with the W that touches at `information`, which may be singular. Returns the precision."""
     points, size = criterion.gradients.shape
     packed = size * (size + 1) // 2
-    factor, vector, values = criterion.factor, criterion.factor[size], criterion.factor[size + 1]
+    factor = criterion.factor
+    vector = criterion.factor[size]
+    values = criterion.factor[size + 1]
     for i in range(len(hyperplane)):
         hyperplane[i] = 0.0
     for point in range(points):
@@ -145,9 +152,12 @@ def supporting_hyperplane(criterion: Criterion, information: Floats, hyperplane:
             _add_square(hyperplane, point * packed, vector, size, weight)
     if points == 1:
         return values[0]
-    least, mean, total = math.inf, 1.0, 0.0
+    least = math.inf
+    mean = 1.0
+    total = 0.0
     for point in range(points):
-        least, mean = min(least, values[point]), mean * values[point] ** (1 / points)
+        least = min(least, values[point])
+        mean = mean * values[point] ** (1 / points)
     for point in range(points):
         # A softened minimum: weights that add up to 1 always give a true bound, and these move smoothly.
         values[point] = (least / values[point]) ** _SHARPNESS if criterion.worst_case else mean / values[point] / points

@@ -35,7 +35,8 @@ PROVEN = 1e-9
 # Optima often lie on a bound, so a strip of the unit cube stands for it.
 _MARGIN = 0.03
 _MOST_SECANTS = 8
-_SAMPLE_EFFORT, _FEWEST_SAMPLED = 2e9, 8
+_SAMPLE_EFFORT = 2e9
+_FEWEST_SAMPLED = 8
 
 
 class DesignProblem(Problem):
@@ -73,7 +74,8 @@ class DesignProblem(Problem):
         repaired, *levels = self._repair(self._checked(choices), spend=True)
         if self.objective.aim != LEAST_COST:
             return repaired
-        before, step = min(float(self.rules["precision_in_hand"]), 1 - 1e-9), int(self.rules["total_step"])
+        before = min(float(self.rules["precision_in_hand"]), 1 - 1e-9)
+        step = int(self.rules["total_step"])
         # With nothing in hand, precision is in proportion to the units. Otherwise it takes a few secants.
         for _ in range(1 if self.objective.in_hand is None else _MOST_SECANTS):
             excess = (np.maximum(self._precision(repaired), 1.0) - before) / (1 - before)
@@ -128,7 +130,8 @@ class DesignProblem(Problem):
         within, unchanged = self.readable(self._checked(choices))
         if precision is not None:
             return self._score(within, unchanged, precision)
-        watch, parts = watch_of(self), []
+        watch = watch_of(self)
+        parts = []
         for piece in self._pieces(within):
             scores, ranks = self._score(within[piece], unchanged[piece], self._precision_at_once(within[piece]))
             parts.append((*scores, ranks))
@@ -139,7 +142,9 @@ class DesignProblem(Problem):
         return Scores(*columns), ranks
 
     def _score(self, within: Integers, unchanged: NDArray[np.bool_], precision: Floats) -> tuple[Scores, Floats]:
-        cost, kept, rank = np.empty(len(within)), np.empty(len(within)), np.empty((len(within), 4))
+        cost = np.empty(len(within))
+        kept = np.empty(len(within))
+        rank = np.empty((len(within), 4))
         repair.assess(
             self.arrays,
             record(WORK),
@@ -164,7 +169,8 @@ class DesignProblem(Problem):
 
     def _effort(self, choices: Integers) -> float:
         """Roughly the nanoseconds that the precision of one such plan takes."""
-        (x, intervals, _), models = self.space.batch(choices)[0], self.objective.models
+        (x, intervals, _) = self.space.batch(choices)[0]
+        models = self.objective.models
         readings = len(intervals.readings) if models[0].memory is Memory.NONE else intervals.readings.sum()
         return len(models) * len(x) * max(models[0].effort(x.shape[1], readings / len(x)), 1.0) / len(choices)
 
@@ -198,11 +204,13 @@ class DesignProblem(Problem):
 
     def decode(self, genes: Floats) -> Floats:
         """Vectors from points of the unit cube. Counts and times, where ratios matter, spread logarithmically."""
-        span, genes = self.upper - self.lower, np.clip(genes * (1 + 2 * _MARGIN) - _MARGIN, 0, 1)
+        span = self.upper - self.lower
+        genes = np.clip(genes * (1 + 2 * _MARGIN) - _MARGIN, 0, 1)
         return np.asarray(self.lower + np.where(self.is_stress, genes * span, np.expm1(genes * np.log1p(span))))
 
     def encode(self, choices: Integers) -> Floats:
-        span, offset = np.maximum(self.upper - self.lower, 1), choices - self.lower
+        span = np.maximum(self.upper - self.lower, 1)
+        offset = choices - self.lower
         genes = np.where(self.is_stress, offset / span, np.log1p(np.maximum(offset, 0)) / np.log1p(span))
         return (genes + _MARGIN) / (1 + 2 * _MARGIN)
 
@@ -217,7 +225,8 @@ class DesignProblem(Problem):
 
     def spread_out(self, low: Integers, high: Integers) -> Integers:
         """A first guess in a box: levels spread over their ranges, equal groups, and a schedule on the short side."""
-        space, guess = self.space, low + np.sqrt(high - low).astype(np.int64)
+        space = self.space
+        guess = low + np.sqrt(high - low).astype(np.int64)
         guess[UNITS : space.first_schedule] = max(high[TOTAL] // space.groups, 1)
         place = np.arange(space.count)[:, None] / max(space.count - 1, 1)
         guess[space.stress_variables[::-1]] = (high[space.stress_variables] * place)[::-1]

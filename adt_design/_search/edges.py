@@ -31,7 +31,9 @@ def along_edges(problem: DesignProblem) -> DesignProblem | None:
 
     Its rules know of no stresses, so a search of it never branches on them and bounds each box by a design measure.
     """
-    space, tables, objective = problem.space, problem.tables, problem.objective
+    space = problem.space
+    tables = problem.tables
+    objective = problem.objective
     stresses = len(space.setup.stresses)
     if tables.columns < _FEWEST_COLUMNS or tables.whole or objective.aim == WIDEST_SPREAD or stresses < 2:
         return None
@@ -40,9 +42,12 @@ def along_edges(problem: DesignProblem) -> DesignProblem | None:
     corners = [space.x[space.x_starts + corner[space.stress_variables]] for corner in (space.low, space.high)]
     boxes, box_of = np.unique(np.hstack((np.minimum(*corners), np.maximum(*corners))), axis=0, return_inverse=True)
     points = [_edge_points(*np.split(box, 2)) for box in boxes]
-    sizes, box_of = np.array([len(each) for each in points]), box_of.ravel()
-    relaxed, first = copy.copy(space), space.first_stress
-    relaxed.on_edges, relaxed.counts_failures = True, False
+    sizes = np.array([len(each) for each in points])
+    box_of = box_of.ravel()
+    relaxed = copy.copy(space)
+    first = space.first_stress
+    relaxed.on_edges = True
+    relaxed.counts_failures = False
     relaxed.x = np.concatenate([each.T.ravel() for each in points])
     relaxed.x_starts = (stresses * (sizes.cumsum() - sizes))[box_of, None] + np.outer(sizes[box_of], range(stresses))
     relaxed.stress_variables = np.tile(first + np.arange(space.count)[:, None], stresses)
@@ -52,7 +57,8 @@ def along_edges(problem: DesignProblem) -> DesignProblem | None:
     for name in ("stresses", "rising_count", "condition_count", "box_count"):
         rules[name] = 0
     rules["counts_failures"] = rules["equal_failures"] = rules["limits_wear"] = False
-    rules["min_failures"][:], rules["group_of"][first:] = 0.0, -1
+    rules["min_failures"][:] = 0.0
+    rules["group_of"][first:] = -1
     rules["meaning"][first:] = rules["meaning"][first]
     # These are the problem's own rules, so they keep any limit that has been lowered since its space was made.
     return DesignProblem(relaxed, objective, rules)

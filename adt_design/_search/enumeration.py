@@ -20,8 +20,10 @@ _SETTING_UP = 5
 @kernel
 def _next_schedule(space: Space, choice: Integers, low: Integers, high: Integers, started: bool) -> bool:
     """Step the schedules' variables like an odometer whose wheels depend on those before them. False at the end."""
-    first, stop = space.rules.first_schedule, space.rules.first_stress
-    variable, fresh = stop - 1 if started else first, not started
+    first = space.rules.first_schedule
+    stop = space.rules.first_stress
+    variable = stop - 1 if started else first
+    fresh = not started
     while first <= variable < stop:
         least, most = value_range(space, choice, low, high, variable)
         choice[variable] = least if fresh else choice[variable] + 1
@@ -33,7 +35,9 @@ def _next_schedule(space: Space, choice: Integers, low: Integers, high: Integers
 @kernel
 def _most_units(space: Space, work: Work, choice: Integers, low: Integers, high: Integers, budget: float) -> int:
     """The most units that the schedules of `choice` leave money for; 0 if they break a rule."""
-    rules, least, most = space.rules, work.trial_low[: len(low)], work.trial_high[: len(low)]
+    rules = space.rules
+    least = work.trial_low[: len(low)]
+    most = work.trial_high[: len(low)]
     copy(low, least)
     copy(high, most)
     for variable in range(rules.first_stress):
@@ -44,7 +48,8 @@ def _most_units(space: Space, work: Work, choice: Integers, low: Integers, high:
     if not narrow_schedules(space, work, least, most, budget):
         return 0
     least_lengths(space, work, choice, choice)
-    spare, cheapest = budget * (1 + COST_ROUNDING) - schedule_cost(rules, work), math.inf
+    spare = budget * (1 + COST_ROUNDING) - schedule_cost(rules, work)
+    cheapest = math.inf
     for group in range(rules.groups):
         cheapest = min(cheapest, work.unit_cost[group])
     return total_at_most(space, int(min(float(high[TOTAL]), spare / cheapest)) if cheapest else high[TOTAL])
@@ -55,11 +60,14 @@ def count_allocations(
     space: Space, work: Work, low: Integers, high: Integers, free_groups: int, counts: Floats, limit: float
 ) -> None:
     """Estimate for each interval the pairs of a schedule and an allocation, stopping once they add up to `limit`."""
-    rules, choice = space.rules, work.trial[: len(low)]
+    rules = space.rules
+    choice = work.trial[: len(low)]
     for interval in range(len(counts)):
-        choice[INTERVAL], started = interval, False
+        choice[INTERVAL] = interval
+        started = False
         while limit > 0 and _next_schedule(space, choice, low, high, started):
-            most, started = _most_units(space, work, choice, low, high, rules.budget), True
+            most = _most_units(space, work, choice, low, high, rules.budget)
+            started = True
             totals = float(len(space.totals)) if len(space.totals) else (most - low[TOTAL]) // rules.total_step + 1.0
             ways = 1.0
             for taken in range(1, free_groups):
@@ -70,7 +78,8 @@ def count_allocations(
             # The largest total is mostly the only one visited. Over all of them, the ways average a share of its.
             visited = 1.0 if alike else max(totals / free_groups, 1.0)
             added = 1 + (visited * (ways + _SETTING_UP) if most >= low[TOTAL] else 0.0)
-            counts[interval], limit = counts[interval] + added, limit - added
+            counts[interval] = counts[interval] + added
+            limit = limit - added
 
 
 @kernel
@@ -89,13 +98,16 @@ def _offer_allocations(
     Another unit never lowers the precision. So where no rule ties the groups to the total, a total that has no plan
     precise enough to count rules out the smaller ones.
     """
-    final, fewest, largest = space.rules.first_schedule - 1, work.shortest[: len(low)], work.longest[: len(low)]
+    final = space.rules.first_schedule - 1
+    fewest = work.shortest[: len(low)]
+    largest = work.longest[: len(low)]
     for variable in range(UNITS, final + 1):
         fewest[variable], largest[variable] = value_range(space, choice, low, high, variable)
     fewest[TOTAL] = largest[TOTAL] = choice[TOTAL]
     if not narrow_units(space, work, fewest, largest):
         return True
-    promising, more = space.rules.shared_units, True
+    promising = space.rules.shared_units
+    more = True
     for variable in range(UNITS, final):
         choice[variable] = fewest[variable]
     while more:
@@ -133,10 +145,12 @@ def enumerate_plans(
 
     A share has every so-manyth schedule, or else every so-manyth setting of each.
     """
-    rules, schedules = space.rules, 0
+    rules = space.rules
+    schedules = 0
     while _next_schedule(space, choice, low, high, schedules > 0):
         # Counted whether they are visited or not: each thread lowers its own budget, and so skips other plans.
-        turn, schedules = schedules, schedules + 1
+        turn = schedules
+        schedules = schedules + 1
         if by_schedule and turn % shares != share:
             continue
         most = _most_units(space, work, choice, low, high, incumbent.budget)

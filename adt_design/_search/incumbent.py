@@ -30,7 +30,8 @@ Incumbent = Any
 def make_incumbent(rules: Rules) -> Incumbent:
     incumbent = record(INCUMBENT)
     incumbent["rank"][:] = math.inf
-    incumbent["budget"], incumbent["least_precision"] = rules["budget"], rules["least_precision"]
+    incumbent["budget"] = rules["budget"]
+    incumbent["least_precision"] = rules["least_precision"]
     return incumbent
 
 
@@ -82,7 +83,8 @@ def try_near(
         set_latest(space.rules, table, work, buffers.columns, choice, choice)
     repair_schedules(space, work, choice, low, high, incumbent.budget)
     work.effort += 400 + 10 * len(buffers.information)
-    most, improved = high[TOTAL], False
+    most = high[TOTAL]
+    improved = False
     while True:
         if space.rules.counts_failures:
             failing_range(space, table, work, buffers.columns, choice, choice)
@@ -115,8 +117,11 @@ def polish(
     high: Integers,
 ) -> None:
     """Move one variable of the best plan at a time, in halving steps, while that helps."""
-    rules, trial, best = space.rules, work.trial[: len(low)], incumbent.choice[: len(low)]
-    tried, improved = 0, True
+    rules = space.rules
+    trial = work.trial[: len(low)]
+    best = incumbent.choice[: len(low)]
+    tried = 0
+    improved = True
     # The search itself finishes the job sooner than further sweeps would.
     while improved and tried < 15 * len(low):
         improved = False

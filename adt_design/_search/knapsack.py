@@ -13,25 +13,36 @@ from .work import Work
 
 @inlined_kernel
 def begin(work: Work, low: Integers, high: Integers) -> None:
-    work.highest, work.cheapest = 0.0, math.inf
-    work.least_total, work.most_total = high[TOTAL], low[TOTAL]
+    work.highest = 0.0
+    work.cheapest = math.inf
+    work.least_total = high[TOTAL]
+    work.most_total = low[TOTAL]
 
 
 @inlined_kernel
 def afford(space: Space, work: Work, low: Integers, high: Integers, budget: float) -> bool:
     """What the levels' lengths in `work` leave for units beyond the box's fewest. False if they leave too little."""
-    cost, fewest, lowest, highest = schedule_cost(space.rules, work), 0, math.inf, 0.0
+    cost = schedule_cost(space.rules, work)
+    fewest = 0
+    lowest = math.inf
+    highest = 0.0
     for group in range(space.rules.groups):
         price = work.unit_cost[group]
-        fewest, cost = fewest + low[UNITS + group], cost + low[UNITS + group] * price
+        fewest = fewest + low[UNITS + group]
+        cost = cost + low[UNITS + group] * price
         if high[UNITS + group] > low[UNITS + group]:
-            lowest, highest = min(lowest, price), max(highest, price)
+            lowest = min(lowest, price)
+            highest = max(highest, price)
     spare = budget * (1 + COST_ROUNDING) - cost
     if not spare >= 0:
         return False
     most = total_at_most(space, int(min(float(high[TOTAL]), fewest + (spare / lowest if lowest else 1e9))))
-    work.fewest_units, work.most_units, work.committed_cost, work.spare_money = fewest, most, cost, spare
-    work.lowest_price, work.highest_price = lowest, highest
+    work.fewest_units = fewest
+    work.most_units = most
+    work.committed_cost = cost
+    work.spare_money = spare
+    work.lowest_price = lowest
+    work.highest_price = highest
     return most >= max(low[TOTAL], fewest)
 
 
@@ -45,7 +56,8 @@ def _sort_groups(rules: Rules, work: Work, low: Integers, high: Integers, by_mon
     """Put the groups that can gain by more units into `order`, by falling sensitivity over price. Returns how many."""
     count = 0
     for group in range(rules.groups):
-        sensitivity, place = work.unit_sensitivity[group], count
+        sensitivity = work.unit_sensitivity[group]
+        place = count
         if high[UNITS + group] == low[UNITS + group] or not sensitivity > 0:
             continue
         while place > 0:
@@ -54,8 +66,10 @@ def _sort_groups(rules: Rules, work: Work, low: Integers, high: Integers, by_mon
                 work, group, by_money
             ):
                 break
-            work.order[place], place = other, place - 1
-        work.order[place], count = group, count + 1
+            work.order[place] = other
+            place = place - 1
+        work.order[place] = group
+        count = count + 1
     return count
 
 
@@ -65,16 +79,20 @@ def _fill(rules: Rules, work: Work, low: Integers, high: Integers, by_money: boo
     for group in range(rules.groups):
         work.added_units[group] = 0.0
     capacity = work.spare_money if by_money else float(work.most_units - work.fewest_units)
-    gain, work.limited_by_money, work.marginal_rate = 0.0, by_money, 0.0
+    gain = 0.0
+    work.limited_by_money = by_money
+    work.marginal_rate = 0.0
     for place in range(_sort_groups(rules, work, low, high, by_money)):
         group = work.order[place]
-        room, price = float(high[UNITS + group] - low[UNITS + group]), _price(work, group, by_money)
+        room = float(high[UNITS + group] - low[UNITS + group])
+        price = _price(work, group, by_money)
         if room * price > capacity:
             work.added_units[group] = max(capacity, 0.0) / price
             work.marginal_rate = work.unit_sensitivity[group] / price
             return gain + work.added_units[group] * work.unit_sensitivity[group]
         work.added_units[group] = room
-        gain, capacity = gain + room * work.unit_sensitivity[group], capacity - room * price
+        gain = gain + room * work.unit_sensitivity[group]
+        capacity = capacity - room * price
     return gain
 
 
@@ -91,7 +109,8 @@ def allocate(rules: Rules, work: Work, low: Integers, high: Integers) -> float:
     for group in range(rules.groups):
         committed += low[UNITS + group] * work.unit_sensitivity[group]
         top = max(top, work.unit_sensitivity[group])
-    work.committed_sensitivity, work.top_sensitivity = committed, top
+    work.committed_sensitivity = committed
+    work.top_sensitivity = top
     gain = _fill(rules, work, low, high, False)
     if work.highest_price > work.lowest_price:
         gain = _fill_by_tighter_limit(rules, work, low, high, gain)
@@ -116,7 +135,8 @@ def _cost_of_gain(rules: Rules, work: Work, low: Integers, high: Integers, gain:
     for place in range(_sort_groups(rules, work, low, high, True)):
         group = work.order[place]
         units = min(float(high[UNITS + group] - low[UNITS + group]), max(gain, 0.0) / work.unit_sensitivity[group])
-        cost, gain = cost + units * work.unit_cost[group], gain - units * work.unit_sensitivity[group]
+        cost = cost + units * work.unit_cost[group]
+        gain = gain - units * work.unit_sensitivity[group]
     return cost
 
 
@@ -127,7 +147,8 @@ def record(rules: Rules, work: Work, low: Integers, high: Integers, total: float
         return False
     gain = max(needed - work.committed_sensitivity, 0.0)
     least = max(low[TOTAL], work.fewest_units + (math.ceil(gain / work.top_sensitivity - 1e-7) if gain else 0))
-    work.least_total, work.most_total = min(work.least_total, least), max(work.most_total, work.most_units)
+    work.least_total = min(work.least_total, least)
+    work.most_total = max(work.most_total, work.most_units)
     extra = (least - work.fewest_units) * work.lowest_price if least > work.fewest_units else 0.0
     if rules.aim == LEAST_COST and work.highest_price > work.lowest_price:
         extra = max(extra, _cost_of_gain(rules, work, low, high, gain))
@@ -156,22 +177,27 @@ def fix_units(rules: Rules, work: Work, low: Integers, high: Integers, needed: f
 @kernel
 def share_out(total: int, choice: Integers, work: Work, low: Integers, high: Integers, start: int, stop: int) -> None:
     """Give `total` to the variables from `start` up to `stop`, in proportion to `wanted` and within their limits."""
-    rest, weight = total, 0.0
+    rest = total
+    weight = 0.0
     for variable in range(start, stop):
         if low[variable] == high[variable]:
             rest -= low[variable]
         else:
             weight += work.wanted[variable]
-    scale, rest = rest / max(weight, 1e-280), total
+    scale = rest / max(weight, 1e-280)
+    rest = total
     for variable in range(start, stop):
         choice[variable] = min(max(int(min(work.wanted[variable] * scale + 0.5, 1e15)), low[variable]), high[variable])
         rest -= choice[variable]
     while rest != 0:
-        chosen, most, sign = -1, -math.inf, 1 if rest > 0 else -1
+        chosen = -1
+        most = -math.inf
+        sign = 1 if rest > 0 else -1
         for variable in range(start, stop):
             short = (work.wanted[variable] * scale - choice[variable]) * sign
             if choice[variable] != (high[variable] if rest > 0 else low[variable]) and short > most:
-                chosen, most = variable, short
+                chosen = variable
+                most = short
         if chosen < 0:
             return
         step = sign * (1 + abs(rest) // 2 if abs(rest) > 2 else 1)

@@ -39,7 +39,9 @@ class Prices:
 
 def shortest_length(setup: Setup, schedule: Schedule) -> tuple[float, float]:
     """Floors under the readings and the duration of a level."""
-    readings, duration, interval = _readings(setup, schedule), schedule.duration, schedule.interval
+    readings = _readings(setup, schedule)
+    duration = schedule.duration
+    interval = schedule.interval
     if schedule.times:
         return readings.lowest, schedule.times[0]
     if interval is None:
@@ -100,7 +102,8 @@ def _some_values(offer: Offer, ceiling: float) -> Floats:
 def _affordable(
     setup: Setup, schedule: Schedule, prices: Prices, budget: float, longest: float, values: _Values
 ) -> Lengths:
-    readings, spare = _readings(setup, schedule), budget * (1 + ROUNDING) - prices.fixed
+    readings = _readings(setup, schedule)
+    spare = budget * (1 + ROUNDING) - prices.fixed
     destructive = setup.test.kind == "destructive"
     longest = min(
         longest,
@@ -123,17 +126,16 @@ def _affordable(
     _require_bound(
         most_readings, "the readings", "test.readings a number or a max, give test.interval", "cost.measurement"
     )
-    durations, counts = (
-        values(schedule.duration, longest),
-        values(readings, min(most_readings, MOST_READINGS)).astype(np.int64),
-    )
+    durations = values(schedule.duration, longest)
+    counts = values(readings, min(most_readings, MOST_READINGS)).astype(np.int64)
     if not destructive:
         durations = durations[durations > 0]
     if len(durations) * len(counts) > MOST_SCHEDULES:
         raise _too_many(len(durations) * len(counts))
     counts, durations = pairs(counts, durations)
     affordable = prices.reading * counts + prices.time * durations <= spare
-    counts, durations = counts[affordable], durations[affordable]
+    counts = counts[affordable]
+    durations = durations[affordable]
     intervals = np.where(counts > 0, durations / np.maximum(counts, 1), 0.0) * (not destructive)
     order = intervals.argsort(kind="stable")
     starts = by_step(intervals[order]) > ROUNDING * intervals[order]
@@ -179,7 +181,9 @@ def _by_interval(
     durations = taken * intervals[owner]
     if duration is not None:
         held = duration.holds(durations)
-        taken, durations, counts = taken[held], durations[held], np.bincount(owner[held], minlength=len(intervals))
+        taken = taken[held]
+        durations = durations[held]
+        counts = np.bincount(owner[held], minlength=len(intervals))
     return Lengths(intervals[counts > 0], np.append(0, np.cumsum(counts[counts > 0])), taken, durations)
 
 

@@ -75,7 +75,8 @@ def list_levels(test: Test, stresses: tuple[Stress, ...]) -> Levels:
 
 def _factorial(settings: list[list[Floats]]) -> Levels:
     levels = Levels()
-    count, stresses = len(settings), len(settings[0])
+    count = len(settings)
+    stresses = len(settings[0])
     variables = [[levels.add_variable(settings[value][stress]) for value in range(count)] for stress in range(stresses)]
     for cell in product(range(count), repeat=stresses):
         levels.variables.append([variables[stress][value] for stress, value in enumerate(cell)])

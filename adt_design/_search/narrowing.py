@@ -13,7 +13,8 @@ from .work import Work
 
 @kernel
 def _narrow_share(rules: Rules, low: Integers, high: Integers, group: int, least: float, most: float) -> None:
-    rounding, variable = rules.share_rounding + 1e-9, UNITS + group
+    rounding = rules.share_rounding + 1e-9
+    variable = UNITS + group
     low[variable] = max(low[variable], int(least * low[TOTAL] + rounding))
     high[variable] = min(high[variable], max(rules.min_units, int(most * high[TOTAL] + rounding)))
 
@@ -32,8 +33,11 @@ def _narrow_to_chambers(rules: Rules, low: Integers, high: Integers) -> None:
 @kernel
 def narrow_units(space: Space, work: Work, low: Integers, high: Integers) -> bool:
     """Tighten the units of a box, given each level's range of failure probability. False if nothing is left."""
-    rules, least_failing, most_failing = space.rules, work.least_failing, work.most_failing
-    low[TOTAL], high[TOTAL] = total_at_least(space, low[TOTAL]), total_at_most(space, high[TOTAL])
+    rules = space.rules
+    least_failing = work.least_failing
+    most_failing = work.most_failing
+    low[TOTAL] = total_at_least(space, low[TOTAL])
+    high[TOTAL] = total_at_most(space, high[TOTAL])
     for level in range(rules.levels):
         variable = UNITS + group_at(rules, level)
         if rules.min_failures[level] > 0:
@@ -54,11 +58,13 @@ def narrow_units(space: Space, work: Work, low: Integers, high: Integers) -> boo
     for variable in range(UNITS, UNITS + rules.groups):
         if low[variable] > high[variable]:
             return False
-        fewest, most_units = fewest + low[variable], most_units + high[variable]
+        fewest = fewest + low[variable]
+        most_units = most_units + high[variable]
     low[TOTAL] = total_at_least(space, max(low[TOTAL], fewest))
     high[TOTAL] = total_at_most(space, min(high[TOTAL], most_units))
     for variable in range(UNITS, UNITS + rules.groups):
-        least_units, largest = low[variable], high[variable]
+        least_units = low[variable]
+        largest = high[variable]
         low[variable] = max(least_units, low[TOTAL] - (most_units - largest))
         high[variable] = min(largest, high[TOTAL] - (fewest - least_units))
     return low[TOTAL] <= high[TOTAL]
@@ -70,9 +76,13 @@ def narrow_stresses(space: Space, low: Integers, high: Integers) -> bool:
     rules = space.rules
     for sweep in range(2 * rules.rising_count):
         pair = sweep if sweep < rules.rising_count else 2 * rules.rising_count - 1 - sweep
-        lower, upper, stress = rules.rising[pair, 0], rules.rising[pair, 1], rules.rising[pair, 2]
-        below, above = rules.stress_variable[lower, stress], rules.stress_variable[upper, stress]
-        from_below, from_above = rules.x_start[lower, stress], rules.x_start[upper, stress]
+        lower = rules.rising[pair, 0]
+        upper = rules.rising[pair, 1]
+        stress = rules.rising[pair, 2]
+        below = rules.stress_variable[lower, stress]
+        above = rules.stress_variable[upper, stress]
+        from_below = rules.x_start[lower, stress]
+        from_above = rules.x_start[upper, stress]
         margin = 1e-12 if rules.rising[pair, 3] else -1e-12
         while (
             low[above] <= high[above] and space.x[from_above + low[above]] < space.x[from_below + low[below]] + margin
@@ -138,7 +148,8 @@ def _fits_the_lab(space: Space, work: Work, low: Integers, high: Integers, budge
 @kernel
 def keeps_rules(space: Space, work: Work, choice: Integers, budget: float) -> bool:
     """Whether a choice within the space's bounds is a plan on offer, within the budget."""
-    low, high = work.trial_low[: len(choice)], work.trial_high[: len(choice)]
+    low = work.trial_low[: len(choice)]
+    high = work.trial_high[: len(choice)]
     copy(choice, low)
     copy(choice, high)
     return narrow(space, work, low, high, budget)

@@ -31,10 +31,12 @@ class Objective:
     @classmethod
     def of(cls, points: Sequence[Setup], worst_case: bool = False) -> "Objective":
         """The scenarios' own goal, over one or several sets of planning values."""
-        goal, models = points[0].goal, [point.model for point in points]
+        goal = points[0].goal
+        models = [point.model for point in points]
         in_hand = np.hstack([each.information(model) for model in models]) if (each := points[0].earlier) else None
         if points[0].target.kind == "parameters":
-            ones, gradients = np.ones(len(models)), np.zeros((len(models), len(models[0].theta)))
+            ones = np.ones(len(models))
+            gradients = np.zeros((len(models), len(models[0].theta)))
             return cls(models, gradients, ones, ones, LEAST_VARIANCE, True, worst_case, in_hand)
         estimates, gradients = map(
             np.array, zip(*(planned_target(point.model, point.target) for point in points), strict=True)
@@ -61,7 +63,8 @@ class Objective:
 
     def precision_with(self, added: Floats) -> Floats:
         """The precision with each row of packed information added to what is in hand."""
-        criterion, out = self.criterion(), np.empty(len(added))
+        criterion = self.criterion()
+        out = np.empty(len(added))
         precisions(criterion, added if self.in_hand is None else added + self.in_hand, out)
         return out
 

@@ -38,7 +38,8 @@ class Queue(NamedTuple):
     @classmethod
     def of(cls, low: Integers, high: Integers, start: Integers, capacity: int = 256) -> "Queue":
         root = np.array([low, high, start])
-        boxes, nodes = np.empty((capacity, *root.shape), np.int64), np.empty(capacity, _NODE)
+        boxes = np.empty((capacity, *root.shape), np.int64)
+        nodes = np.empty(capacity, _NODE)
         return cls(boxes, nodes, np.arange(capacity), record(_STATE), root, root.copy())
 
     @property
@@ -54,15 +55,19 @@ class Queue(NamedTuple):
         if self.size + 2 < capacity:
             return self
         extra = min(3 * capacity, _CROWDED // 2)
-        boxes, nodes = np.empty((capacity + extra, *self.root.shape), np.int64), np.empty(capacity + extra, _NODE)
-        boxes[:capacity], nodes[:capacity] = self.boxes, self.nodes
+        boxes = np.empty((capacity + extra, *self.root.shape), np.int64)
+        nodes = np.empty(capacity + extra, _NODE)
+        boxes[:capacity] = self.boxes
+        nodes[:capacity] = self.nodes
         return self._replace(boxes=boxes, nodes=nodes, order=np.append(self.order, capacity + np.arange(extra)))
 
 
 @kernel
 def push(queue: Queue) -> None:
     """Add the box in the first free slot."""
-    order, nodes, place = queue.order, queue.nodes, queue.state.open
+    order = queue.order
+    nodes = queue.nodes
+    place = queue.state.open
     slot = order[place]
     queue.state.open += 1
     queue.state.pushed += 1
@@ -75,15 +80,20 @@ def push(queue: Queue) -> None:
 
 @kernel
 def pop(queue: Queue) -> int:
-    order, nodes = queue.order, queue.nodes
+    order = queue.order
+    nodes = queue.nodes
     size = queue.state.open = queue.state.open - 1
-    first, slot, place = order[0], order[size], 0
+    first = order[0]
+    slot = order[size]
+    place = 0
     while 2 * place + 1 < size:
         child = 2 * place + 1
         if child + 1 < size and nodes[order[child + 1]].priority < nodes[order[child]].priority:
             child += 1
         if nodes[order[child]].priority >= nodes[slot].priority:
             break
-        order[place], place = order[child], child
-    order[place], order[size] = slot, first
+        order[place] = order[child]
+        place = child
+    order[place] = slot
+    order[size] = first
     return first

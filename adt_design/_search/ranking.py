@@ -20,16 +20,23 @@ def widest(space: Space, low: Integers, high: Integers, lower: int, upper: int) 
 def fill_rank(space: Space, low: Integers, high: Integers, precision: float, cost: float, rank: Floats) -> None:
     """The best standing that a plan in the box can have: its aim and then its tie-breaks, each the lower the better."""
     rules = space.rules
-    variance, width = 1 / precision, widest(space, low, high, 0, rules.levels - 1)
+    variance = 1 / precision
+    width = widest(space, low, high, 0, rules.levels - 1)
     if rules.aim == WIDEST_SPREAD:
         spread = widest(space, low, high, 0, 1)
         if rules.spreads_both_gaps:
             spread = min(spread, widest(space, low, high, 1, 2))
-        rank[0], rank[1], rank[2] = rules.stresses - spread, variance, cost
+        rank[0] = rules.stresses - spread
+        rank[1] = variance
+        rank[2] = cost
     elif rules.aim == LEAST_COST:
-        rank[0], rank[1], rank[2] = cost, variance, 0.0
+        rank[0] = cost
+        rank[1] = variance
+        rank[2] = 0.0
     else:
-        rank[0], rank[1], rank[2] = variance, cost, 0.0
+        rank[0] = variance
+        rank[1] = cost
+        rank[2] = 0.0
     rank[3] = 2 * rules.stresses - width
 
 

@@ -46,15 +46,19 @@ def _shift_weight(
     criterion: Criterion, work: Work, measure: Measure, best: int, worst: int, slope: float, tolerance: float
 ) -> float:
     """Move weight from one point to another, until the `slope` between them is about 0. Returns the precision there."""
-    weights, matrices, current, hyperplane = (
-        measure.weights,
-        measure.point_information,
-        measure.information,
-        measure.hyperplane,
-    )
+    weights = measure.weights
+    matrices = measure.point_information
+    current = measure.information
+    hyperplane = measure.hyperplane
     # The slope falls along the step. Bracket its zero, trying first whether the worst point can go altogether.
-    first_slope, near, far, near_slope, far_slope = slope, 0.0, weights[worst], slope, -math.inf
-    step, taken, value = far if far < 0.9 else 0.5 * far, 0.0, 0.0
+    first_slope = slope
+    near = 0.0
+    far = weights[worst]
+    near_slope = slope
+    far_slope = -math.inf
+    step = far if far < 0.9 else 0.5 * far
+    taken = 0.0
+    value = 0.0
     for _ in range(12):
         # Summed afresh: subtracting a plan could leave rounding error where there is no information.
         clear(current)
@@ -63,15 +67,18 @@ def _shift_weight(
             weight = weights[point] - (step if point == worst else 0.0)
             if weight > 0:
                 add_multiple(weight, matrices[point], current)
-        value, taken = supporting_hyperplane(criterion, current, hyperplane), step
+        value = supporting_hyperplane(criterion, current, hyperplane)
+        taken = step
         work.effort += 12 * (len(current) + 6)
         slope = inner(hyperplane, matrices[best]) - inner(hyperplane, matrices[worst])
         if abs(slope) <= max(0.5 * tolerance, 0.03 * min(first_slope, value)) or (slope > 0 and step == weights[worst]):
             break
         if slope > 0:
-            near, near_slope = step, slope
+            near = step
+            near_slope = slope
         else:
-            far, far_slope = step, slope
+            far = step
+            far_slope = slope
         share = near_slope / (near_slope - far_slope)
         step = (
             far
@@ -89,13 +96,16 @@ def _reweigh(criterion: Criterion, work: Work, measure: Measure, points: int, to
     value = 0.0
     for turn in range(3 * points):
         best = worst = 0
-        highest, lowest = -math.inf, math.inf
+        highest = -math.inf
+        lowest = math.inf
         for point in range(points):
             sensitivity = inner(measure.hyperplane, measure.point_information[point])
             if sensitivity > highest:
-                best, highest = point, sensitivity
+                best = point
+                highest = sensitivity
             if sensitivity < lowest and measure.weights[point] > 0:
-                worst, lowest = point, sensitivity
+                worst = point
+                lowest = sensitivity
         if turn > 0 and highest - value <= tolerance:
             break
         value = _shift_weight(criterion, work, measure, best, worst, highest - lowest, tolerance)
@@ -120,13 +130,15 @@ def relax(
 
     `start` is a plan in or near the box, whose information is in `buffers`.
     """
-    weights, hyperplane = measure.weights, measure.hyperplane
+    weights = measure.weights
+    hyperplane = measure.hyperplane
     clear(weights)
     weights[0] = 1.0
     copy(start, measure.points[0])
     copy(buffers.information, measure.point_information[0])
     value = supporting_hyperplane(criterion, buffers.information, hyperplane)
-    bound, cheapest = math.inf, 0.0
+    bound = math.inf
+    cheapest = 0.0
     for point in range(1, len(weights)):
         # A hyperplane that has overflowed or vanished bounds nothing.
         if not 0 < _size(hyperplane) < 1e200:
@@ -134,15 +146,18 @@ def relax(
         in_hand = inner(hyperplane, criterion.in_hand)
         highest_sensitivity(space, table, work, buffers, hyperplane, low, high, budget, needed - in_hand)
         work.effort += 100
-        bound, cheapest = min(bound, in_hand + work.highest), max(cheapest, work.cheapest)
+        bound = min(bound, in_hand + work.highest)
+        cheapest = max(cheapest, work.cheapest)
         if cheapest == math.inf:
             break
-        low[TOTAL], high[TOTAL] = work.least_total, work.most_total
+        low[TOTAL] = work.least_total
+        high[TOTAL] = work.most_total
         # Once the measure clears the bar, no hyperplane can rule the box out, and a rough bound will do.
         tolerance = max(1e-7 * value, 0.5 * min(abs(value - needed), 0.02 * value))
         if bound - value <= tolerance or point == len(weights) - 1 or work.highest == 0:
             break
-        found, information = measure.points[point], measure.point_information[point]
+        found = measure.points[point]
+        information = measure.point_information[point]
         support_point(space, table, work, buffers, hyperplane, low, high, found, information)
         add_multiple(1.0, criterion.in_hand, information)
         value = _reweigh(criterion, work, measure, point + 1, 0.3 * tolerance)
@@ -152,15 +167,22 @@ def relax(
 @kernel
 def round_measure(rules: Rules, work: Work, measure: Measure, choice: Integers) -> None:
     """The plan nearest to the measure: its mean units, and for each group the settings that carry most of them."""
-    weights, points = measure.weights, measure.points
+    weights = measure.weights
+    points = measure.points
     for variable in range(len(choice)):
-        group, mean, distance, heaviest, most = rules.group_of[variable], 0.0, 0.0, 0, 0.0
+        group = rules.group_of[variable]
+        mean = 0.0
+        distance = 0.0
+        heaviest = 0
+        most = 0.0
         for point in range(len(weights)):
             mean += weights[point] * points[point, variable]
             carried = weights[point] * (points[point, UNITS + group] if group >= 0 else 1.0)
             if carried > most:
-                heaviest, most = point, carried
+                heaviest = point
+                most = carried
         for point in range(len(weights)):
             distance += weights[point] * abs(points[point, variable] - mean)
-        work.relaxed[variable], work.disagreement[variable] = mean, distance
+        work.relaxed[variable] = mean
+        work.disagreement[variable] = distance
         choice[variable] = int(mean + 0.5 if rules.meaning[variable] == COUNT else points[heaviest, variable])

@@ -25,8 +25,11 @@ def _sort_levels(space: Space, choice: Integers, low: Integers, high: Integers) 
     for sweep in range(rules.levels):
         moved = False
         for pair in range(rules.rising_count):
-            lower, upper, stress = rules.rising[pair, 0], rules.rising[pair, 1], rules.rising[pair, 2]
-            below, above = rules.stress_variable[lower, stress], rules.stress_variable[upper, stress]
+            lower = rules.rising[pair, 0]
+            upper = rules.rising[pair, 1]
+            stress = rules.rising[pair, 2]
+            below = rules.stress_variable[lower, stress]
+            above = rules.stress_variable[upper, stress]
             margin = 1e-12 if rules.rising[pair, 3] else -1e-12
             if stress_at(space, choice, upper, stress) >= stress_at(space, choice, lower, stress) + margin:
                 continue
@@ -62,9 +65,12 @@ def _swap_into_order(space: Space, choice: Integers, low: Integers, high: Intege
     """Move whole settings between levels that have the same ones on offer, which keeps each allowed."""
     rules = space.rules
     for sweep in range(rules.levels * rules.levels * rules.sorted_levels):
-        upper, rise, swappable = 1 + sweep % max(rules.levels - 1, 1), 0.0, rules.levels > 1
+        upper = 1 + sweep % max(rules.levels - 1, 1)
+        rise = 0.0
+        swappable = rules.levels > 1
         for stress in range(rules.stresses * swappable):
-            below, above = rules.stress_variable[upper - 1, stress], rules.stress_variable[upper, stress]
+            below = rules.stress_variable[upper - 1, stress]
+            above = rules.stress_variable[upper, stress]
             swappable = swappable and rules.x_start[upper - 1, stress] == rules.x_start[upper, stress]
             swappable = (
                 swappable and low[below] <= choice[above] <= high[below] and low[above] <= choice[below] <= high[above]
@@ -78,17 +84,21 @@ def _swap_into_order(space: Space, choice: Integers, low: Integers, high: Intege
 @kernel
 def _deal_chambers(rules: Rules, work: Work, fewest: Integers, largest: Integers) -> None:
     """Give each further chamber to the group with most units wanting one, and cap the groups at what they then hold."""
-    spare, scale = rules.chambers, 0.0
+    spare = rules.chambers
+    scale = 0.0
     for group in range(rules.groups):
         work.load_units[group] = -(-fewest[UNITS + group] // rules.slots) * rules.slots
-        spare, scale = spare - work.load_units[group] // rules.slots, scale + work.wanted[UNITS + group]
+        spare = spare - work.load_units[group] // rules.slots
+        scale = scale + work.wanted[UNITS + group]
     scale = largest[TOTAL] / scale
     for _ in range(min(spare, largest[TOTAL] // rules.slots + rules.groups)):
-        chosen, most = 0, -math.inf
+        chosen = 0
+        most = -math.inf
         for group in range(rules.groups):
             wanting = work.wanted[UNITS + group] * scale - work.load_units[group]
             if work.load_units[group] < largest[UNITS + group] and wanting > most:
-                chosen, most = group, wanting
+                chosen = group
+                most = wanting
         work.load_units[chosen] += rules.slots
     for group in range(rules.groups):
         largest[UNITS + group] = min(largest[UNITS + group], work.load_units[group])
@@ -99,13 +109,16 @@ def repair_units(
     space: Space, work: Work, choice: Integers, most: int, low: Integers, high: Integers, budget: float
 ) -> None:
     """Buy as many units as the budget allows, up to `most`, in the proportions of `choice`."""
-    rules, fewest, largest = space.rules, work.trial_low[: len(low)], work.trial_high[: len(low)]
+    rules = space.rules
+    fewest = work.trial_low[: len(low)]
+    largest = work.trial_high[: len(low)]
     least_lengths(space, work, choice, choice)
     spare = budget - schedule_cost(rules, work)
     units = spent = 0.0
     for group in range(rules.groups):
         wanted = work.wanted[UNITS + group] = choice[UNITS + group]
-        units, spent = units + wanted, spent + wanted * work.unit_cost[group]
+        units = units + wanted
+        spent = spent + wanted * work.unit_cost[group]
     total = min(most, high[TOTAL])
     if rules.has_lab and not rules.reads_once:
         total = min(total, rules.chambers * rules.slots)
@@ -114,7 +127,8 @@ def repair_units(
     for _ in range(12):
         total = choice[TOTAL] = max(total_at_most(space, total), total_at_least(space, low[TOTAL]))
         for variable in range(UNITS, rules.first_schedule):
-            fewest[variable], largest[variable] = low[variable], high[variable]
+            fewest[variable] = low[variable]
+            largest[variable] = high[variable]
         fewest[TOTAL] = largest[TOTAL] = total
         if not narrow_units(space, work, fewest, largest):
             break

@@ -20,7 +20,8 @@ def _place_condition(space: Space, work: Work, low: Integers, high: Integers, le
     """Fill `setting` with the level's indices for a condition. False if the box does not hold it."""
     rules = space.rules
     for stress in range(rules.stresses):
-        variable, wanted = rules.stress_variable[level, stress], rules.conditions[condition, stress]
+        variable = rules.stress_variable[level, stress]
+        wanted = rules.conditions[condition, stress]
         index = low[variable]
         while index < high[variable] and _x(space, level, stress, index) < wanted - _SLACK:
             index += 1
@@ -32,11 +33,13 @@ def _place_condition(space: Space, work: Work, low: Integers, high: Integers, le
 
 @kernel
 def _narrow_to_conditions(space: Space, work: Work, low: Integers, high: Integers, level: int) -> bool:
-    rules, found = space.rules, False
+    rules = space.rules
+    found = False
     for condition in range(rules.condition_count):
         if _place_condition(space, work, low, high, level, condition):
             for stress in range(rules.stresses):
-                index, last = work.setting[stress], high[rules.stress_variable[level, stress]]
+                index = work.setting[stress]
+                last = high[rules.stress_variable[level, stress]]
                 work.least_setting[stress] = min(work.least_setting[stress], index) if found else index
                 # A middle level that follows the low one may have one setting at several indices.
                 while index < last and _x(space, level, stress, index + 1) < _x(space, level, stress, index) + _SLACK:
@@ -46,7 +49,8 @@ def _narrow_to_conditions(space: Space, work: Work, low: Integers, high: Integer
     if found:
         for stress in range(rules.stresses):
             variable = rules.stress_variable[level, stress]
-            low[variable], high[variable] = work.least_setting[stress], work.most_setting[stress]
+            low[variable] = work.least_setting[stress]
+            high[variable] = work.most_setting[stress]
     return found
 
 
@@ -76,7 +80,9 @@ def narrow_settings(space: Space, work: Work, low: Integers, high: Integers) -> 
 @kernel
 def _move_to_condition(space: Space, work: Work, choice: Integers, low: Integers, high: Integers, level: int) -> None:
     """The nearest in the box, and one that no lower level has if there is any."""
-    rules, nearest, chosen = space.rules, math.inf, -1
+    rules = space.rules
+    nearest = math.inf
+    chosen = -1
     for condition in range(rules.condition_count):
         if not _place_condition(space, work, low, high, level, condition):
             continue
@@ -85,7 +91,8 @@ def _move_to_condition(space: Space, work: Work, choice: Integers, low: Integers
             if not rules.levels_may_share_stress and _distance(space, choice, lower, condition) < _SLACK:
                 distance += 1e6
         if distance < nearest:
-            nearest, chosen = distance, condition
+            nearest = distance
+            chosen = condition
     if chosen >= 0 and nearest > _SLACK and _place_condition(space, work, low, high, level, chosen):
         for stress in range(rules.stresses):
             choice[rules.stress_variable[level, stress]] = work.setting[stress]
@@ -102,13 +109,19 @@ def _distance(space: Space, choice: Integers, level: int, condition: int) -> flo
 @kernel
 def _leave_box(space: Space, choice: Integers, low: Integers, high: Integers, level: int, box: int) -> None:
     """By the shortest way that one stress offers."""
-    rules, nearest, moved, place = space.rules, math.inf, -1, 0
+    rules = space.rules
+    nearest = math.inf
+    moved = -1
+    place = 0
     for stress in range(rules.stresses):
-        variable, now = rules.stress_variable[level, stress], stress_at(space, choice, level, stress)
+        variable = rules.stress_variable[level, stress]
+        now = stress_at(space, choice, level, stress)
         for index in range(low[variable], high[variable] + 1):
             x = _x(space, level, stress, index)
             if not rules.forbidden[box, stress, 0] <= x <= rules.forbidden[box, stress, 1] and abs(x - now) < nearest:
-                nearest, moved, place = abs(x - now), variable, index
+                nearest = abs(x - now)
+                moved = variable
+                place = index
     if moved >= 0:
         choice[moved] = place
 
@@ -140,5 +153,6 @@ def steps_end_in_time(rules: Rules, work: Work) -> bool:
     used = time = 0.0
     for level in range(rules.levels):
         growth = (time + work.duration[level]) ** rules.time_power - time**rules.time_power
-        used, time = used + growth / work.latest[level] ** rules.time_power, time + work.duration[level]
+        used = used + growth / work.latest[level] ** rules.time_power
+        time = time + work.duration[level]
     return used <= 1

@@ -46,13 +46,19 @@ class PlanSpace(ABC):
     """The limit of size that kept this space from offering more, if one did."""
 
     def __init__(self, setup: Setup, budget: float, coarse: bool = False) -> None:
-        self.setup, self.test, self.budget, self.coarse = setup, setup.test, budget, coarse
+        self.setup = setup
+        self.test = setup.test
+        self.budget = budget
+        self.coarse = coarse
         self.levels = list_levels(self.test, setup.stresses)
-        self.count, self.stepped = self.test.level_count, self.test.kind == "step"
+        self.count = self.test.level_count
+        self.stepped = self.test.kind == "step"
         self.groups = 1 if self.stepped else self.count
         self.first_schedule = UNITS + self.groups
         self.rules = rules = record(RULES)
-        rules["levels"], rules["groups"], rules["stresses"] = self.count, self.groups, len(setup.stresses)
+        rules["levels"] = self.count
+        rules["groups"] = self.groups
+        rules["stresses"] = len(setup.stresses)
         rules["reads_once"] = self.test.kind == "destructive"
         for constraint in setup.constraints:
             constraint.impose(rules)
@@ -75,12 +81,11 @@ class PlanSpace(ABC):
                 f"{MOST_VARIABLES:,}. Offer fewer times or levels, or let the levels share their times."
             )
         self.low, self.high, meanings, groups = np.array(variables, dtype=np.int64).T.copy()
-        rules["meaning"][: len(variables)], rules["group_of"][: len(variables)] = meanings, groups
-        rules["first_schedule"], rules["first_stress"], rules["stepped"] = (
-            self.first_schedule,
-            self.first_stress,
-            self.stepped,
-        )
+        rules["meaning"][: len(variables)] = meanings
+        rules["group_of"][: len(variables)] = groups
+        rules["first_schedule"] = self.first_schedule
+        rules["first_stress"] = self.first_stress
+        rules["stepped"] = self.stepped
         self.x = self._lay_out_stresses()
 
     @abstractmethod
@@ -108,12 +113,16 @@ class PlanSpace(ABC):
         return choice
 
     def _lay_out_prices(self) -> None:
-        rules, cost, count = self.rules, self.setup.cost, self.count
+        rules = self.rules
+        cost = self.setup.cost
+        count = self.count
         rules["budget"] = min(self.budget * (1 + BUDGET_ROUNDING), 1e300)
-        rules["unit_cost"], rules["operation_cost"] = cost.unit, cost.operation
+        rules["unit_cost"] = cost.unit
+        rules["operation_cost"] = cost.operation
         self.measurement = rules["measurement_cost"][:count] = by_level(cost.measurement, count, "cost.measurement")
         chamber = rules["lab_chamber_cost"][:count] = by_level(cost.chamber, count, "cost.chamber")
-        rules["least_chamber_cost"], may_share = min(chamber), self.setup.lab and self.levels.may_share_stress
+        rules["least_chamber_cost"] = min(chamber)
+        may_share = self.setup.lab and self.levels.may_share_stress
         self.chamber = rules["chamber_cost"][:count] = [0.0] * count if may_share else chamber
 
     def _least_reading_price(self) -> float:
@@ -131,7 +140,10 @@ class PlanSpace(ABC):
 
     def _lay_out_units(self) -> tuple[Variable, list[Variable], Integers]:
         """The total, each group's units, and the totals on offer where they are a list."""
-        rules, test, offer, cost = self.rules, self.test, self.test.units, self.setup.cost
+        rules = self.rules
+        test = self.test
+        offer = self.test.units
+        cost = self.setup.cost
         pinned = [None] if self.stepped else [level.units for level in test.crossed]
         fewest = [units or self._fewest_in_group(group) for group, units in enumerate(pinned)]
         most = min(offer.highest, float(rules["max_units"]), sum(fewest) if all(pinned) else math.inf)
@@ -144,12 +156,15 @@ class PlanSpace(ABC):
                 "Nothing bounds the number of units, so the search has no end. "
                 "Set test.units or test.max_units, or give a goal.budget and a cost.unit."
             )
-        most, start, step = int(min(most, MOST_UNITS)), int(offer.lowest), int(offer.step or 1)
+        most = int(min(most, MOST_UNITS))
+        start = int(offer.lowest)
+        step = int(offer.step or 1)
         if test.rule in RATIOS and not (self.stepped or offer.listed or offer.step):
             whole = sum(RATIOS[test.rule])
             # Where the total is free, it is one that the ratio divides.
             if most - most % whole >= start:
-                start, step = start + -start % whole, whole
+                start = start + -start % whole
+                step = whole
         totals = np.array([total for total in offer.listed if sum(fewest) <= total <= most], np.int64)
         least = int(totals[0]) if len(totals) else max(start, sum(fewest) + (start - sum(fewest)) % step)
         if least > most or (offer.listed and not len(totals)):
@@ -159,7 +174,8 @@ class PlanSpace(ABC):
             )
         if price := cost.unit + reading_price:
             most = max(least, int(min(most, self.budget * (1 + 1e-9) / price)))
-        rules["total_start"], rules["total_step"] = start, step
+        rules["total_start"] = start
+        rules["total_step"] = step
         groups = [Variable(fewest[group], units or most, COUNT, group) for group, units in enumerate(pinned)]
         return Variable(least, most, COUNT), groups, totals
 
@@ -180,7 +196,9 @@ class PlanSpace(ABC):
         return self._written_shares()
 
     def _lay_out_shares(self) -> None:
-        rules, rule, shares = self.rules, self.test.rule, self._shares()
+        rules = self.rules
+        rule = self.test.rule
+        shares = self._shares()
         if all(shares):
             shares[0] = 0.0
         rules["share"][: self.count] = shares
@@ -192,9 +210,11 @@ class PlanSpace(ABC):
         self.counts_failures = rules["counts_failures"] = rule == "equal_failures" or bool(rules["counts_failures"])
 
     def _lay_out_stresses(self) -> Floats:
-        rules, stresses = self.rules, self.setup.stresses
+        rules = self.rules
+        stresses = self.setup.stresses
         rules["stress_variable"][: self.count, : len(stresses)] = self.stress_variables
-        rules["sorted_levels"], rules["rising_count"] = self.levels.ordered, len(self.levels.rising)
+        rules["sorted_levels"] = self.levels.ordered
+        rules["rising_count"] = len(self.levels.rising)
         rules["levels_may_share_stress"] = self.levels.may_share_stress
         if self.levels.rising:
             rules["rising"][: len(self.levels.rising)] = self.levels.rising
@@ -212,7 +232,8 @@ class PlanSpace(ABC):
     @property
     def cost_floor(self) -> float:
         """Roughly the cost of the smallest plan."""
-        cost, durations = self.setup.cost, [shortest_length(self.setup, each)[1] for each in self.test.schedules]
+        cost = self.setup.cost
+        durations = [shortest_length(self.setup, each)[1] for each in self.test.schedules]
         units = self.fewest_units * (cost.unit + self._least_reading_price())
         return float(units + np.dot(self.chamber, durations) + cost.operation * max(durations))
 
@@ -226,7 +247,8 @@ class PlanSpace(ABC):
         """Each level's probability of failure [plan, level], where the rules need it."""
         if not self.counts_failures:
             return np.zeros((len(choices), self.count))
-        model, ((x, intervals, units), firsts) = self.setup.model, self.batch(choices)
+        model = self.setup.model
+        ((x, intervals, units), firsts) = self.batch(choices)
         failing = by_step(model.failed_on(model.values(x), intervals)) * units[:, None]
         return (np.add.reduceat(failing, firsts) / np.add.reduceat(units, firsts)[:, None]).reshape(len(choices), -1)
 

@@ -59,7 +59,8 @@ class Tables(ABC):
     """Of a table's `information`."""
 
     def __init__(self, space: PlanSpace, models: Sequence[Model]) -> None:
-        self.space, self.models = space, models
+        self.space = space
+        self.models = models
         self.whole = space.stepped and models[0].memory in (Memory.EXPOSURE, Memory.HISTORY)
         """Whether all the steps are one part."""
         size = len(models[0].estimated)
@@ -120,7 +121,8 @@ class Tables(ABC):
         parts = [list(range(space.count))] if self.whole else [[level] for level in range(space.count)]
         self._sources: dict[bytes, tuple[int, list[int], list[int]]] = {}
         self.columns = 0
-        first_column, self.strides = [], np.zeros((len(parts), len(space.low)), np.int64)
+        first_column = []
+        self.strides = np.zeros((len(parts), len(space.low)), np.int64)
         for part, levels in enumerate(parts):
             variables = sorted(set(space.stress_variables[levels].ravel().tolist()))
             sizes = (space.high[variables] + 1).tolist()
@@ -163,7 +165,8 @@ class Tables(ABC):
     @cached_property
     def _stresses(self) -> tuple[Floats, Integers]:
         """x [column, step, stress] of the columns that a plan can use, and their indices."""
-        space, pieces = self.space, []
+        space = self.space
+        pieces = []
         for _, levels, variables in self._sources.values():
             sizes = (space.high[variables] + 1).tolist()
             values = np.indices(sizes).reshape(len(variables), prod(sizes)).T
@@ -171,7 +174,8 @@ class Tables(ABC):
                 space.x[space.x_starts[levels] + values[:, np.searchsorted(variables, space.stress_variables[levels])]]
             )
         x = np.concatenate(pieces)
-        usable, region = (x[:, 1:] > x[:, :-1] - 1e-12).all(axis=(1, 2)), space.setup.region
+        usable = (x[:, 1:] > x[:, :-1] - 1e-12).all(axis=(1, 2))
+        region = space.setup.region
         if region and not space.on_edges:
             usable &= np.concatenate(
                 [region.allows(part).all(axis=1) for part in np.array_split(x, 1 + len(x) // 20_000)]
@@ -201,7 +205,8 @@ class Tables(ABC):
 
     def _add_information(self, point: int, histories: Histories, out: Floats) -> None:
         """In pieces, so that a slow table can be stopped."""
-        model, intervals = self.models[point], histories.intervals
+        model = self.models[point]
+        intervals = histories.intervals
         readings = 1.0 if model.memory is Memory.NONE else intervals.readings.sum() / intervals.schedules
         at_once = max(int(CHECK_EFFORT / max(model.effort(histories.values.shape[1], readings), 1.0)), 1)
         for start in range(0, len(out), at_once):
@@ -214,8 +219,10 @@ class Tables(ABC):
 
     def _by_column(self, intervals: Intervals) -> Floats:
         """The information [column, schedule, packed] at every column on every schedule."""
-        columns, rows = self._stresses[1], intervals.schedules
-        table, at_once = np.zeros((self.columns, rows, self.packed)), max(_HISTORIES_AT_ONCE // rows, 1)
+        columns = self._stresses[1]
+        rows = intervals.schedules
+        table = np.zeros((self.columns, rows, self.packed))
+        at_once = max(_HISTORIES_AT_ONCE // rows, 1)
         schedule = np.tile(np.arange(rows), min(at_once, len(columns)))
         for start in range(0, len(columns), at_once):
             check_clock()
@@ -237,7 +244,8 @@ class Tables(ABC):
         """The probability of failing at each level [column, schedule, step], for durations [schedule, step]."""
         if not self.space.counts_failures:
             return np.zeros((1, 1, 1))
-        model, (x, columns) = self.space.setup.model, self._stresses
+        model = self.space.setup.model
+        (x, columns) = self._stresses
         table = np.zeros((self.columns, *durations.shape))
         values = np.broadcast_to(model.values(x)[:, None], (len(x), *durations.shape, len(model.quantities)))
         table[columns] = by_step(model.failed_by(values, np.broadcast_to(durations, values.shape[:-1])))

@@ -56,7 +56,8 @@ class Wait:
         watch = self.watch
         if watch is None or watch.choice is None:
             return ""
-        aim, gap = watch.problem.aim, watch.gap
+        aim = watch.problem.aim
+        gap = watch.gap
         figure = f"variance {watch.rank[0 if aim == LEAST_VARIANCE else 1]:.5g}"
         figure = f"cost {watch.rank[0]:,.6g}" if aim == LEAST_COST else figure
         proof = "" if gap is None else f", gap {100 * gap:.2g}%"
@@ -92,7 +93,8 @@ class Watch:
     def note(self, choices: Integers, ranks: Floats) -> None:
         """Keep the best of these plans, which keep every rule, if it is the best yet."""
         if len(choices) and (best := first_ranked(np.vstack((self.rank, ranks)))):
-            self.choice, self.rank = choices[best - 1].copy(), ranks[best - 1].copy()
+            self.choice = choices[best - 1].copy()
+            self.rank = ranks[best - 1].copy()
 
 
 _WAIT: ContextVar[Wait | None] = ContextVar("wait", default=None)
@@ -141,9 +143,11 @@ def wait_is_over() -> bool:
 @contextmanager
 def share_of_time(share: float) -> Iterator[None]:
     """Give the searches within only a share of the time that is left, since others follow."""
-    wait, now = _WAIT.get() or Wait(), time.monotonic()
+    wait = _WAIT.get() or Wait()
+    now = time.monotonic()
     before = wait.deadline, wait.share
-    wait.deadline, wait.share = now + share * (wait.deadline - now), share * wait.share
+    wait.deadline = now + share * (wait.deadline - now)
+    wait.share = share * wait.share
     try:
         yield
     finally:
@@ -154,7 +158,8 @@ def share_of_time(share: float) -> Iterator[None]:
 def watching(problem: "DesignProblem", time_limit: float | None) -> Iterator[Watch]:
     outer = _WATCH.get()
     watch = Watch(problem, _WAIT.get() or Wait(), min(_deadline(time_limit), outer.deadline if outer else math.inf))
-    token, watch.wait.watch = _WATCH.set(watch), watch
+    token = _WATCH.set(watch)
+    watch.wait.watch = watch
     try:
         yield watch
     finally:
@@ -190,7 +195,8 @@ def with_grace(share: float = 1.0) -> Iterator[None]:
         yield
         return
     before = watch.grace
-    watch.grace, watch.overdue_since = share * watch.wait.share * _GRACE_SECONDS, math.inf
+    watch.grace = share * watch.wait.share * _GRACE_SECONDS
+    watch.overdue_since = math.inf
     try:
         with suppress(TimeUp):
             yield

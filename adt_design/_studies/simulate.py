@@ -76,9 +76,12 @@ def simulate(
     _check_count("runs", runs, 2, MOST_RUNS)
     _check_count("seed", seed, 0, 2**64)
     _check_count("workers", 1 if workers is None else workers, 1, 1024)
-    plan, real = setup.check_plan(plan), _true_scenario(setup, truth)
-    promise, workers = evaluate_plan(setup, plan), workers or available_cores()
-    cv, allowed = promise.cv, promise.allowed_failures
+    plan = setup.check_plan(plan)
+    real = _true_scenario(setup, truth)
+    promise = evaluate_plan(setup, plan)
+    workers = workers or available_cores()
+    cv = promise.cv
+    allowed = promise.allowed_failures
     test = SimulatedTest(real.model, setup.whole_test(plan), int(seed))
     true_values = {parameter.name: parameter.value for parameter in real.model.parameters}
     start = np.array([true_values.get(parameter.name, parameter.value) for parameter in setup.model.estimated])
@@ -181,10 +184,12 @@ def _fit_runs(setup: Setup, data: Observations, start: Floats, count: int) -> Ru
     outcome[tried[found.status == Status.NOT_CONVERGED]] = Outcome.NOT_CONVERGED
 
     good = found.status == Status.CONVERGED
-    fitted, covariance = tried[good], found.covariance[good]
+    fitted = tried[good]
+    covariance = found.covariance[good]
     theta, error = np.full((2, count, len(start)), np.nan)
     estimate, variance = np.full((2, count), np.nan)
-    theta[fitted], error[fitted] = found.theta[good], np.sqrt(np.einsum("nkk->nk", covariance))
+    theta[fitted] = found.theta[good]
+    error[fitted] = np.sqrt(np.einsum("nkk->nk", covariance))
     if setup.target.kind != "parameters" and len(fitted):
         estimate[fitted], gradient = target_values(model, setup.target, theta[fitted])
         with np.errstate(all="ignore"):

@@ -15,16 +15,22 @@ class SimulatedBounds:
     """The runs of `test` again, with their estimates theta [run, parameter]. `start` holds the true values."""
 
     def __init__(self, setup: Setup, test: SimulatedTest, theta: Floats, start: Floats, workers: int) -> None:
-        self.setup, self.test, self.theta, self.start, self.workers = setup, test, theta, start, workers
+        self.setup = setup
+        self.test = test
+        self.theta = theta
+        self.start = start
+        self.workers = workers
 
     def roots(self, value: float) -> Floats:
         """For each run, the signed root of the claim that the target is `value`; NaN where it cannot be found."""
-        model, size = self.setup.model, self.test.batch_size
+        model = self.setup.model
+        size = self.test.batch_size
         claim = claim_that(self.setup.target, value, model.use)
 
         def batch(first: int) -> Floats:
             theta = self.theta[first : first + size]
-            roots, runs = np.full(len(theta), np.nan), np.flatnonzero(np.isfinite(theta[:, 0]))
+            roots = np.full(len(theta), np.nan)
+            runs = np.flatnonzero(np.isfinite(theta[:, 0]))
             if len(runs):
                 roots[runs] = self._roots(Likelihood(model, self.test.batch(first // size)), theta[runs], runs, claim)
             return roots

@@ -16,7 +16,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MOST_ROWS = 2_000_000
-_BATCH_RUNS, _BATCH_ROWS = 250, 250_000
+_BATCH_RUNS = 250
+_BATCH_ROWS = 250_000
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,8 @@ class SimulatedTest:
                 f"One run of the plan has {rows:,} observations, and a simulation's limit is {MOST_ROWS:,}. "
                 "At that size `evaluate` is accurate; or simulate fewer units."
             )
-        self.model, self.seed = model, seed
+        self.model = model
+        self.seed = seed
         self.from_start = model.gauge.reads_start and model.observes_changes
         """Whether readings count from one of each unit at time 0."""
         self.batch_size = min(max(_BATCH_ROWS // rows, 1), _BATCH_RUNS)
@@ -77,7 +79,8 @@ class SimulatedTest:
         )
 
     def batch(self, index: int) -> Observations:
-        random, model = np.random.default_rng([self.seed, index]), self.model
+        random = np.random.default_rng([self.seed, index])
+        model = self.model
         groups = []
         with np.errstate(all="ignore"):
             for each in self.schedules:
@@ -94,7 +97,8 @@ class SimulatedTest:
         return Readings(self.layout, value, previous, log_change, after, exact, start_read, rounded)
 
     def _read(self, sample: Sample, random: np.random.Generator) -> tuple[Floats, ...]:
-        resolution, reads_start = self.model.gauge.resolution, self.from_start
+        resolution = self.model.gauge.resolution
+        reads_start = self.from_start
         value = sample.value.copy()
         after = np.full(value[:, 1:].shape, np.nan) if sample.after is None else sample.after
         if not reads_start:
@@ -108,11 +112,13 @@ class SimulatedTest:
         return value[:, 1:], value[:, :-1], log_change, after
 
     def _inspect(self, schedule: _Schedule, lives: Floats) -> tuple[Floats, ...]:
-        lives, times = np.sort(lives.reshape(self.batch_size, -1)), schedule.looks
+        lives = np.sort(lives.reshape(self.batch_size, -1))
+        times = schedule.looks
         interval = np.clip(np.searchsorted(times, lives) - 1, 0, len(times) - 2)
         low, high = (np.where(schedule.inspected[interval], times[interval + end], lives) for end in (0, 1))
         survived = lives > times[-1]
-        low, high = np.where(survived, times[-1], low), np.where(survived, np.inf, high)
+        low = np.where(survived, times[-1], low)
+        high = np.where(survived, np.inf, high)
         # The first of equal outcomes stands for them all, which spares the likelihood most of its work.
         opens = np.ones(lives.shape, dtype=bool)
         opens[:, 1:] = (low[:, 1:] != low[:, :-1]) | (high[:, 1:] != high[:, :-1])
@@ -124,9 +130,11 @@ class SimulatedTest:
         """One run in the plain columns that `fit` reads."""
         import pandas as pd
 
-        data, layout = one_run(self.batch(run // self.batch_size), run % self.batch_size), self.layout
+        data = one_run(self.batch(run // self.batch_size), run % self.batch_size)
+        layout = self.layout
         unit = np.repeat(np.arange(len(layout.first) - 1), np.diff(layout.first))
-        start, end = layout.start[layout.cell], layout.end[layout.cell]
+        start = layout.start[layout.cell]
+        end = layout.end[layout.cell]
         stress = np.concatenate([np.tile(each.stress, (each.units, 1)) for each in self.schedules])
         stresses = {each.name: stress[:, index] for index, each in enumerate(self.model.stresses)}
         if isinstance(data, Failures):
@@ -145,9 +153,12 @@ class SimulatedTest:
     ) -> "pd.DataFrame":
         import pandas as pd
 
-        low, high, weight = data.low[0, unit], data.high[0, unit], data.weight[0, unit]
+        low = data.low[0, unit]
+        high = data.high[0, unit]
+        weight = data.weight[0, unit]
         passed = high > end
-        low, high = np.where(passed, end, low), np.where(passed, np.nan, high)
+        low = np.where(passed, end, low)
+        high = np.where(passed, np.nan, high)
         columns: dict[str, Any] = {"time_low": low, "time_high": high}
         if not any(each.inspected.any() for each in self.schedules):
             columns = {"time": low}

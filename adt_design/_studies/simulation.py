@@ -139,7 +139,9 @@ class Simulation(Tabular):
     @cached_property
     def _intervals(self) -> Floats:
         limits = np.full((self.runs, 2), np.nan)
-        target, model, fitted = self._setup.target, self._setup.model, np.isfinite(self._runs.estimate)
+        target = self._setup.target
+        model = self._setup.model
+        fitted = np.isfinite(self._runs.estimate)
         if target.kind == "reliability" and fitted.any():
             from scipy.special import expit
 
@@ -153,7 +155,8 @@ class Simulation(Tabular):
                 limits[fitted] = expit(np.log(survived / failed)[:, None] + reach)
             return limits
         for run in np.flatnonzero(fitted):
-            estimate, variance = float(self._runs.estimate[run]), max(float(self._runs.variance[run]), 0.0)
+            estimate = float(self._runs.estimate[run])
+            variance = max(float(self._runs.variance[run]), 0.0)
             limits[run] = target_interval(target, estimate, variance)
         return limits
 
@@ -188,7 +191,8 @@ class Simulation(Tabular):
     @cached_property
     def parameters(self) -> dict[str, dict[str, float | None]]:
         """For each parameter its true value, and the mean, standard deviation and coverage of its estimates."""
-        model, fitted = self._setup.model, self._runs.outcome == Outcome.FITTED
+        model = self._setup.model
+        fitted = self._runs.outcome == Outcome.FITTED
         theta = self._runs.theta[fitted]
         low, high = parameter_intervals(model, theta, self._runs.error[fitted])
         described = {}
@@ -236,7 +240,9 @@ class Simulation(Tabular):
     @property
     def _all_warnings(self) -> list[Caution]:
         """With those that need `likelihood_coverage` and `pass_rate`, for the text and the JSON that hold them."""
-        warnings, coverage, passed = self.warnings, self.likelihood_coverage, self.pass_rate
+        warnings = self.warnings
+        coverage = self.likelihood_coverage
+        passed = self.pass_rate
         if coverage is not None and coverage < min(0.925, 0.95 - 0.5 / math.sqrt(self.runs)):
             message = f"The 95% likelihood interval holds the true value in only {coverage:.1%} of the fitted runs."
             warnings.append(Caution("low_likelihood_coverage", f"{message} Plan a larger test."))

@@ -41,7 +41,8 @@ def assign_dates(roles: "Roles", found: list[Column]) -> None:
     roles.free += found
     time = roles.taken.get("time") or roles.taken.get("time_low")
     if time is not None and len(dates) == 1 and holds_clock(time):
-        clocks, time = [time], None
+        clocks = [time]
+        time = None
         roles.free.append(roles.taken.pop("time" if "time" in roles.taken else "time_low"))
     if time is not None and not holds_calendar(time):
         if not roles.life and roles.wants("start"):

@@ -110,11 +110,17 @@ def _written(text: str, order: str) -> float | None:
         return None
     first, mark, second, third, clock, sign, hours, minutes = match.groups()
     if first.isdigit() and len(first) == 4:
-        year, month, day = first, second, third
+        year = first
+        month = second
+        day = third
     elif not first.isdigit() or (second.isdigit() and mark != "." and order == "mdy"):
-        month, day, year = first, second, third
+        month = first
+        day = second
+        year = third
     else:
-        day, month, year = first, second, third
+        day = first
+        month = second
+        year = third
     if len(year) not in (2, 4) or (mark == " " and month.isdigit()):
         return None
     with suppress(ValueError, KeyError):

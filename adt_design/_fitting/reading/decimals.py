@@ -4,13 +4,13 @@ import re
 from collections.abc import Mapping, Sequence
 
 from ..._errors import InputError
-from ..._inputs.section import show
+from ..._wording.phrases import flag, quoted, show
 from .dates import holds_dates
 from .layout import header_times
+from .notes import Notes
 from .numbers import DECIMAL, MARKS
 from .roles import Roles
 from .table import Column
-from .wording import Notes, flag, quoted
 
 _DOUBTFUL = re.compile(r"(?m)^.*\d([.,])\d{3}(?!\d).*$")
 _DATE = re.compile(r"(?m)^\d\d?\.\d\d?\.\d.*$")

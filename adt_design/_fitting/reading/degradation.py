@@ -4,19 +4,18 @@ import numpy as np
 import pandas as pd
 
 from ..._errors import InputError
-from ..._inputs.section import show
 from ..._inputs.stress import Stress
 from ..._kernels.jit import Floats
-from ..rows import rows_named
+from ..._wording.phrases import flag, rows_named, show
 from .labels import read_labels, separate_units
 from .layout import header_times
+from .notes import Notes, refuse_rows
 from .number_reader import NumberReader
 from .roles import Roles
 from .starts import add_baselines, count_from_first_dates
 from .status import Status, read_status
 from .table import Column, stacking_indices
 from .times import Times, compare_with_dates
-from .wording import Notes, flag, refuse_rows
 
 
 def read_degradation(
@@ -67,7 +66,8 @@ def read_degradation(
 
 def _stack(roles: Roles, layout: str, stresses: dict[str, Floats], times: Times) -> pd.DataFrame:
     """The columns of readings, one below another."""
-    read, readings = times.read, roles.readings
+    read = times.read
+    readings = roles.readings
     width = len(readings)
     each_row, each_column = stacking_indices(len(read.rows), width)
     data = {"value": read.readings(readings), "row": read.rows[each_row]}
@@ -125,7 +125,8 @@ def _count_baseline_once(frame: pd.DataFrame, names: list[str], notes: Notes) ->
         return frame
     start = frame[frame["time"] == 0]
     start = start[start.groupby(names)["value"].transform("nunique") > 1]
-    seen, copies = set(), []
+    seen = set()
+    copies = []
     for _, block in start.groupby(names, sort=False):
         values = np.sort(block["value"].to_numpy()).tobytes()
         if values in seen:

@@ -27,7 +27,8 @@ def without_multiple(header: str) -> str:
 def header_unit(header: str, wanted: Unit) -> Unit | None:
     """The unit that a header states, which may be the scenario's own, however rare, or only a multiple of it."""
     header = plain_multiples(header)
-    unit, bare = split_header(header)[1], without_multiple(header)
+    unit = split_header(header)[1]
+    bare = without_multiple(header)
     if unit is not None and unit.known and (bare == header or without_multiple(unit.label) != unit.label):
         rare = len(words(wanted.label).split()) > 1 and unit.dimension != wanted.dimension
         return wanted if rare and _mentions(header, wanted) else unit
@@ -38,7 +39,8 @@ def header_unit(header: str, wanted: Unit) -> Unit | None:
         return unit
     if unit is None and (counted := re.match(r"(?i)[ _]of[ _]([^\W\d_]+)", header[multiple.end() :])):
         unit = read_unit(counted[1])
-    unit, factor = unit or wanted, multiple_factor(*multiple.groups())
+    unit = unit or wanted
+    factor = multiple_factor(*multiple.groups())
     return replace(unit, label=f"{factor:.0f} {unit.label}".strip(), size=unit.size * factor)
 
 
@@ -61,7 +63,8 @@ def split_header(header: str) -> tuple[str, Unit | None]:
     header = plain_multiples(header[:200]).replace("(Mon)", "(months)")
     header = re.sub(r"(?i)[(\[]?(?<![a-z])F[ _]?(?:or|/)[ _]?S(?![a-z])[)\]]?", "failure or suspension", header)
     if match := re.fullmatch(r"(.*?)[(\[]([^()\[\]]+)[)\]](.*)", header):
-        outside, inside = f"{match[1]} {match[3]}", re.sub(r"^in ", "", match[2].strip())
+        outside = f"{match[1]} {match[3]}"
+        inside = re.sub(r"^in ", "", match[2].strip())
         name, stated = split_header(outside)
         if stated and re.fullmatch(f"(?i){MULTIPLE}s?", inside):
             return name, read_unit(f"{stated.label} {'x' * inside.isdecimal()}{inside.removesuffix('s')}")

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from ..._errors import InputError
-from ..._inputs.section import show
-from ..rows import rows_named
+from ..._wording.phrases import rows_named, show
+from .notes import Notes
 from .numbers import holds_numbers, is_number, suffix_of
 from .roles import Roles
 from .settings import find_banner, stacked
@@ -18,7 +18,6 @@ from .summaries import SUMMARY, note_skipped
 from .table import ERROR, Column, Table, as_text
 from .units import read_unit
 from .units_above import join_split_header, split_corner, take_units
-from .wording import Notes
 
 _SEARCHED_ROWS = 150
 
@@ -165,7 +164,9 @@ def _line_up(headers: list[str], body: Table, notes: Notes) -> list[tuple[str, C
         return list(zip(filter(None, headers), used, strict=True))
     if body.ragged and len(beyond) == 1 and beyond[0] is columns[width] and _holds_row_names(columns[0], body):
         notes.append("The first column has no header and holds row names, as R writes them.")
-        headers, beyond, width = ["", *headers[:-1]], [], width + 1
+        headers = ["", *headers[:-1]]
+        beyond = []
+        width = width + 1
     if body.ragged and beyond:
         rows = body.rows[np.logical_or.reduce([column.filled for column in beyond])]
         stray = beyond[0].cell(int(beyond[0].filled.argmax()))

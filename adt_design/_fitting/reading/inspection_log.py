@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 
 from ..._kernels.jit import Floats
-from ..rows import rows_named
+from ..._wording.phrases import rows_named
 from ..sheet_actions import INSPECT, PULL, WATCH
 from .labels import read_labels
+from .notes import refuse_rows, warn
 from .number_reader import NumberReader
 from .roles import Roles
 from .sheet_columns import TIMED
 from .status import Status
 from .table import Mask
-from .wording import refuse_rows, warn
 
 
 class Log(NamedTuple):
@@ -39,7 +39,8 @@ def read_log(
         survived_before = rows.groupby("unit")["status"].shift() == Status.RIGHT
         if not (repeated & survived_before).any():
             return None
-    entered, failed = rows["status"] != Status.BLANK, ~rows["status"].isin((Status.BLANK, Status.RIGHT))
+    entered = rows["status"] != Status.BLANK
+    failed = ~rows["status"].isin((Status.BLANK, Status.RIGHT))
     after_failure = failed.groupby(rows["unit"]).cumsum() > failed
     revived = (after_failure & (rows["status"] == Status.RIGHT)).sort_index().to_numpy()
     refuse_rows(revived, read.rows, "A unit works again after it failed", "Check its label and its earlier rows.")

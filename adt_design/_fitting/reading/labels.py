@@ -4,12 +4,11 @@ import numpy as np
 import pandas as pd
 
 from ..._errors import InputError
-from ..._inputs.section import show
 from ..._inputs.stress import Stress
-from ..rows import rows_named
+from ..._wording.phrases import rows_named, show
+from .notes import Notes, warn
 from .roles import Roles
 from .table import Column, Indices, Mask, are_texts, as_text
-from .wording import Notes, warn
 
 
 def read_labels(column: Column) -> pd.Categorical:
@@ -53,8 +52,10 @@ def level_codes(frame: pd.DataFrame, stresses: tuple[Stress, ...]) -> Indices:
 
 def separate_units(frame: pd.DataFrame, stresses: tuple[Stress, ...], kind: str, notes: Notes) -> pd.DataFrame:
     """Tell labels reused at each stress from units that pass through steps, and sort by unit and time."""
-    label, level = frame["unit"].cat.codes.to_numpy().astype(np.intp), level_codes(frame, stresses)
-    time, rows = frame["time"].to_numpy(), frame["row"].to_numpy()
+    label = frame["unit"].cat.codes.to_numpy().astype(np.intp)
+    level = level_codes(frame, stresses)
+    time = frame["time"].to_numpy()
+    rows = frame["row"].to_numpy()
     block = pd.factorize(label * (level.max() + 1) + level)[0]
     first = np.unique(block, return_index=True)[1]
     reused = np.bincount(label[first]) > 1
@@ -95,7 +96,9 @@ def _clock_restarts(label: Indices, block: Indices, first: Indices, time: np.nda
     """For each label, whether its stress levels share a stretch of time, which one unit's steps cannot."""
     spans = pd.Series(time).groupby(block).agg(["min", "max"])
     order = np.lexsort((spans["max"], spans["min"], label[first]))
-    owner, start, end = label[first][order], spans["min"].to_numpy()[order], spans["max"].to_numpy()[order]
+    owner = label[first][order]
+    start = spans["min"].to_numpy()[order]
+    end = spans["max"].to_numpy()[order]
     overlap = (owner[1:] == owner[:-1]) & ((start[1:] < end[:-1]) | (start[1:] == start[:-1]))
     # A stress that comes back to an earlier level overlaps too, but its clock runs on down the file.
     listed = np.argsort(label, kind="stable")

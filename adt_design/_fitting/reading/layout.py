@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from ..._errors import InputError
+from ..._wording.phrases import flag, quoted
 from .dates import holds_dates
 from .header_text import split_header, time_in, time_within, timed_series, words
 from .numbers import START, holds_numbers, is_number
@@ -12,7 +13,6 @@ from .roles import Roles
 from .summaries import SUMMARY, sums_up
 from .synonyms import PLACE
 from .table import HEADER_ROW, Column, as_text
-from .wording import flag, quoted
 
 LAYOUTS = {
     "long": "a row for each reading",

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from ..._errors import InputError
-from ..._inputs.section import show
 from ..._kernels.jit import Floats
+from ..._wording.phrases import flag, quoted, rows_named, show
 from ..observe import KEPT_LABELS
-from ..rows import rows_named
 from .header_text import time_in, words
 from .inspection_log import read_log
 from .labels import level_codes, read_labels
+from .notes import Notes, refuse_rows, warn
 from .number_reader import NumberReader
 from .numbers import holds_numbers
 from .roles import Roles
@@ -21,7 +21,6 @@ from .steps import last_seen
 from .table import NOT_AVAILABLE, Indices, Mask, Table
 from .times import Times
 from .unused import ask_about_counts
-from .wording import Notes, flag, quoted, refuse_rows, warn
 
 _INSPECTION = re.compile(r"\b(inspect\w*|read ?(out|point)|check\w*|found)\b")
 
@@ -57,7 +56,8 @@ def _counts(roles: Roles, read: NumberReader) -> Floats:
 
 def _refuse_tallies(roles: Roles, count: Floats) -> None:
     """In "Sample size 20, Failures 1", the 1 is no status of twenty units."""
-    failed, size = roles.taken.get("failed"), roles.taken["count"]
+    failed = roles.taken.get("failed")
+    size = roles.taken["count"]
     if failed is None or "failed" in roles.chosen or words(failed.header) != "failures" or count.max() <= 1:
         return
     if holds_numbers(failed) and words(size.header) != "count":
@@ -143,7 +143,8 @@ def _no_status(roles: Roles) -> InputError:
     if not flags:
         survivor = flag("column", "HEADER", "censored")
         return roles.missing("failed", f", or with {survivor} if a 1 in it marks a survivor; {none}")
-    header, name = flags[0].header, roles.name(flags[0])
+    header = flags[0].header
+    name = roles.name(flags[0])
     choices = [
         f"a failure, give {flag('column', name, 'failed')}",
         f"a survivor, give {flag('column', name, 'censored')}",
@@ -159,7 +160,8 @@ def _intervals(
     table: Table, roles: Roles, stresses: dict[str, Floats], read: NumberReader
 ) -> tuple[Floats, Floats, Mask]:
     """The ends of each row's interval, and whether the row tells anything."""
-    taken, rows = roles.taken, read.rows
+    taken = roles.taken
+    rows = read.rows
     if "time_low" in taken and "time_high" not in taken:
         raise roles.missing("time_high")
     if "time" not in taken and "time_low" not in taken:
@@ -210,7 +212,8 @@ def _intervals(
     else:
         refuse_rows(blank, rows, "The status is missing", "Say whether the unit failed, in every row.")
     low = np.where(single, time, low)
-    open_ended, right = ~np.isfinite(high), status == Status.RIGHT
+    open_ended = ~np.isfinite(high)
+    right = status == Status.RIGHT
     at_low = open_ended & (np.isin(status, (Status.EXACT, Status.LEFT)) | (single & (status == Status.FAILED)))
     no_end = open_ended & ~at_low & ~right & (status != Status.BLANK)
     refuse_rows(no_end, rows, "A failure's interval has no end", "Give time_low and time_high, equal if it is exact.")
@@ -239,7 +242,9 @@ def _link_steps(frame: pd.DataFrame, roles: Roles, kind: str, notes: Notes) -> p
     refuse_rows(label < 0, frame["row"].to_numpy(), "The unit is missing", "Give its label.")
     end = last_seen(frame)
     order = np.lexsort((end, label))
-    steps, label, end = frame.iloc[order], label[order], end[order]
+    steps = frame.iloc[order]
+    label = label[order]
+    end = end[order]
     low, high, count = (steps[name].to_numpy() for name in ("time_low", "time_high", "count"))
     same = label[1:] == label[:-1]
     follows = np.isinf(high[:-1]) & (end[1:] > end[:-1]) & (low[1:] >= end[:-1]) & (count[1:] == count[:-1])

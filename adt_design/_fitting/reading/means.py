@@ -5,15 +5,14 @@ import re
 import numpy as np
 import pandas as pd
 
-from ..._inputs.section import show
 from ..._kernels.jit import Floats
-from ..rows import rows_named
+from ..._wording.phrases import quoted, rows_named, show
 from .header_text import words
+from .notes import Notes, warn
 from .numbers import is_number
 from .roles import Roles
 from .summaries import worded_rows
 from .table import Column, Mask
-from .wording import Notes, quoted, warn
 
 _MOST_ROWS = 20_000
 """Longer files come from loggers, which write no means between the rows."""

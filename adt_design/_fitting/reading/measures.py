@@ -4,12 +4,11 @@ import re
 from typing import TYPE_CHECKING
 
 from ..._errors import InputError
-from ..._inputs.section import show
+from ..._wording.phrases import quoted, show
 from .header_text import split_header, words
 from .numbers import holds_numbers
 from .table import Column
 from .units import read_unit
-from .wording import quoted
 
 if TYPE_CHECKING:
     from .roles import Roles
@@ -27,7 +26,8 @@ def set_aside_measures(roles: "Roles") -> None:
 
 
 def _holds_measures(column: Column, roles: "Roles") -> bool:
-    cells, header = column.present, words(column.header)
+    cells = column.present
+    header = words(column.header)
     if not 0 < len(cells) <= 8 or holds_numbers(column) or not all(isinstance(cell, str) for cell in cells):
         return False
     units = [read_unit(cell) for cell in cells]

@@ -8,17 +8,16 @@ import numpy as np
 import pandas as pd
 
 from ..._errors import InputError
-from ..._inputs.section import show
 from ..._inputs.stress import Stress
 from ..._kernels.jit import Floats
-from ..rows import rows_named
+from ..._wording.phrases import cells_named, flag, rows_named, show
 from .dates import ORDERS, is_date, seconds_in
 from .header_text import header_unit, words
+from .notes import Notes, note_once, refuse_rows, warn
 from .numbers import DURATION, MARKS, START, is_number, parse
 from .sentinels import OVERLOAD, find_sentinel
 from .table import ERROR, NO_VALUE, NOT_AVAILABLE, Column, Indices, Mask, as_text, is_error
 from .units import Unit, given_unit, read_unit
-from .wording import Notes, cells_named, flag, note_once, refuse_rows, warn
 
 DATE_UNITS = ("date", *ORDERS)
 """What `--unit time=` takes for dates."""
@@ -100,7 +99,8 @@ class NumberReader:
             cell = column.cells[place]
             if (seconds := seconds_in(cell)) is not None:
                 by_minutes = as_text(cell).count(":") == 1 and re.search(r"(?i)\b(mm?|min):s", column.header)
-                values[place], suffixes[place] = seconds / (60 if by_minutes else 1), DURATION
+                values[place] = seconds / (60 if by_minutes else 1)
+                suffixes[place] = DURATION
             elif isinstance(cell, str) and START.fullmatch(cell):
                 values[place] = 0.0
         if open_ended:
@@ -275,7 +275,8 @@ class NumberReader:
         bare = ((suffixes == "") & np.isfinite(values) & (values != 0)).any()
         assumed = stated or read_unit(target)
         for suffix in sorted({*suffixes} - {"", DURATION}):
-            unit, cells = read_unit(suffix), suffixes == suffix
+            unit = read_unit(suffix)
+            cells = suffixes == suffix
             if unit.same_as(assumed) or not values[cells].any():
                 continue
             if role == "time" and suffix.lower() in _STATUS_MARKS and (bare or suffix != "s"):

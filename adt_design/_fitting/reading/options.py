@@ -4,9 +4,10 @@ import math
 from collections.abc import Mapping
 from numbers import Real
 
-from ..._errors import InputError, suggest
-from ..._inputs.section import refuse, show
+from ..._errors import InputError
+from ..._inputs.section import refuse
 from ..._setup import Setup
+from ..._wording.phrases import show, suggest
 from .layout import LAYOUTS
 from .numbers import MARKS
 

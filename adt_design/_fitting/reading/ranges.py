@@ -7,16 +7,15 @@ import numpy as np
 import pandas as pd
 
 from ..._errors import InputError
-from ..._inputs.section import show
 from ..._inputs.stress import Stress
 from ..._kernels.jit import Floats
 from ..._setup import Setup
-from ..rows import rows_named
+from ..._wording.phrases import flag, rows_named, show
+from .notes import Notes, warn
 from .number_reader import NumberReader
 from .roles import Roles
 from .table import Column, Mask, Table
 from .units import read_unit
-from .wording import Notes, flag, warn
 
 _FACTORS = (100, 0.01, 1000, 0.001, 1e6, 1e-6)
 _PLURAL = re.compile(r"(?i)[a-z]{3,}s|tage|wochen|monate|jahre|minuten|stunden")
@@ -25,7 +24,8 @@ _AMOUNT = re.compile(r"(?i).*\d|two|three|four|five|six|seven|eight|nine|ten|twe
 
 def _near(stress: Stress, values: Floats) -> Mask:
     """Within half the scenario's range of it, both as written and on the law's scale."""
-    low, slack = min(stress.use, stress.min), (stress.max - stress.use) / 2
+    low = min(stress.use, stress.min)
+    slack = (stress.max - stress.use) / 2
     with np.errstate(all="ignore"):
         on_the_law = stress.standardize(values) >= stress.standardize(low) - 0.5 if stress.law == "power" else True
     return (values >= low - slack) & (values <= stress.max + slack) & on_the_law
@@ -38,7 +38,8 @@ def check_stresses(frame: pd.DataFrame, roles: Roles, read: NumberReader) -> Non
         ends = np.array([values.min(), values.max()])
         if _near(stress, ends).all():
             continue
-        column, far = roles.taken.get(stress.name), ~_near(stress, values)
+        column = roles.taken.get(stress.name)
+        far = ~_near(stress, values)
         doubt = (
             f"{show(column.header) if column else stress.name} runs from {ends[0]:g} to {ends[1]:g}, far from the "
             f"scenario's {min(stress.use, stress.min):g} to {stress.max:g} {stress.unit}".strip()
@@ -51,7 +52,8 @@ def check_stresses(frame: pd.DataFrame, roles: Roles, read: NumberReader) -> Non
 
 def _other_scale(column: Column, stress: Stress, ends: Floats, far: Mask, doubt: str, read: NumberReader) -> str:
     """Refuse stresses that make sense only on another scale. Where that is less than sure, say how to give it."""
-    own, stated = read_unit(stress.unit), read.stated(column, stress.name, stress.unit)
+    own = read_unit(stress.unit)
+    stated = read.stated(column, stress.name, stress.unit)
     confirm = flag("unit", stress.unit, stress.name) if stress.unit else f"a wider [stress.{stress.name}]"
     if own.dimension == "temperature":
         scales = [scale for scale in "KCF" if _near(stress, read_unit(scale).convert(ends, own)).all()]
@@ -78,7 +80,8 @@ def _other_scale(column: Column, stress: Stress, ends: Floats, far: Mask, doubt:
 
 def check_readings(frame: pd.DataFrame, setup: Setup, notes: Notes) -> None:
     """Readings that fall from 1 and stay above 0 are shares, and cannot reach a threshold that is in percent."""
-    threshold, values = setup.tables["model"].get("threshold"), frame["value"].to_numpy()
+    threshold = setup.tables["model"].get("threshold")
+    values = frame["value"].to_numpy()
     if not isinstance(threshold, int | float) or threshold <= 2 or values.min() < 0 or values.max() > 1.1:
         return
     new = frame["time"].to_numpy() == frame["time"].min()
@@ -94,7 +97,8 @@ def check_readings(frame: pd.DataFrame, setup: Setup, notes: Notes) -> None:
 def check_times(frame: pd.DataFrame, setup: Setup, table: Table, roles: Roles, read: NumberReader) -> None:
     """Only the user can know that a unit of time is wrong, so show the test's length, and doubt an unlikely one."""
     times = frame[[name for name in ("time", "time_low", "time_high") if name in frame]].to_numpy()
-    last, unit = times[np.isfinite(times)].max(), read_unit(setup.time_unit)
+    last = times[np.isfinite(times)].max()
+    unit = read_unit(setup.time_unit)
     note = f"The last time is {last:,.6g} {setup.time_unit}".strip() + "."
     if "time" not in read.units and "time" not in read.self_described:
         if unit.dimension == "time" and unit.size == 3600 and 0 < last < 24 and not _may_be_short(setup):
@@ -116,7 +120,8 @@ def check_times(frame: pd.DataFrame, setup: Setup, table: Table, roles: Roles, r
 def _may_be_short(setup: Setup) -> bool:
     """Whether the scenario itself plans a test of a few days at most."""
     for schedule in setup.test.schedules:
-        interval, readings = schedule.interval, schedule.readings
+        interval = schedule.interval
+        readings = schedule.readings
         longest = interval.highest * readings.highest if interval and readings else np.inf
         if min(longest, schedule.duration.highest if schedule.duration else np.inf, *schedule.times[-1:]) <= 100:
             return True

@@ -9,10 +9,9 @@ import pandas as pd
 
 from ..._errors import Caution, InputError
 from ..._files import PathLike, read_bytes
-from ..._inputs.section import show
 from ..._kernels.jit import Floats
 from ..._setup import Setup
-from ..rows import rows_named
+from ..._wording.phrases import flag, quoted, rows_named, show
 from .decimals import find_marks
 from .degradation import read_degradation
 from .headers import data_rows, under_banner, with_headers
@@ -21,6 +20,7 @@ from .layout import LAYOUTS, choose_layout
 from .life import read_life
 from .means import without_means
 from .measures import attach_measures
+from .notes import Notes, WarningNote, warn
 from .number_reader import NumberReader
 from .numbers import MARKS
 from .options import as_mapping, check_options
@@ -34,7 +34,6 @@ from .summaries import summary_rows
 from .survivors import check_survivors
 from .table import MOST_BYTES, Column, Table
 from .unused import account_for_unused
-from .wording import Notes, WarningNote, flag, quoted, warn
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,7 +145,8 @@ def _interpret(
 
 def _identify(table: Table, roles: Roles, layout: str | None, kind: str, notes: Notes) -> str:
     """Find what each column is for, and return the layout."""
-    roles.rows, roles.stacked = table.rows, table.stacked
+    roles.rows = table.rows
+    roles.stacked = table.stacked
     roles.assign(table.columns)
     if not roles.life:
         layout, roles.readings = choose_layout(roles, layout, read_once=kind == "destructive")

@@ -5,9 +5,9 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from ..._errors import InputError, suggest
-from ..._inputs.section import show
+from ..._errors import InputError
 from ..._inputs.stress import Stress
+from ..._wording.phrases import flag, quoted, show, suggest
 from .date_columns import assign_dates, set_aside_dates
 from .header_text import header_unit, lettered, split_header, time_in, timed_series, without_multiple, words
 from .measures import set_aside_measures
@@ -19,7 +19,6 @@ from .survivor_times import join_survivor_times
 from .synonyms import GROUP, INTERVAL_ENDS, LAST_SEEN, NUMBER, STRESS_SYNONYMS, SYNONYMS
 from .table import Column, Indices, Mask, clean
 from .units import read_unit
-from .wording import flag, quoted
 
 DEGRADATION_ROLES = ("unit", "time", "value", "value_after", "censored", "baseline", "start")
 LIFE_ROLES = ("unit", "time", "time_low", "time_high", "failed", "censored", "count", "start")
@@ -31,7 +30,8 @@ class Roles:
     """The columns that have a role, and those still free."""
 
     def __init__(self, stresses: tuple[Stress, ...], life: bool, time_unit: str, chosen: Mapping[str, str | None]):
-        self.stresses, self.life = stresses, life
+        self.stresses = stresses
+        self.life = life
         self.stress_names = [stress.name for stress in stresses]
         self._by_cells = [role for role in _FOUND_BY_THEIR_CELLS if role not in self.stress_names]
         """A stress may have the name of one of these roles, which then has no column."""
@@ -275,7 +275,8 @@ class Roles:
         return any(re.fullmatch(pattern, text) for text in (name, words(header), words(header.lower())))
 
     def _has_unit(self, role: str, header: str) -> bool:
-        unit, stress = split_header(header)[1] or read_unit(header), self._stress(role)
+        unit = split_header(header)[1] or read_unit(header)
+        stress = self._stress(role)
         if role == "time":
             unit = header_unit(header, self.time_unit) or unit
             bare = without_multiple(header)

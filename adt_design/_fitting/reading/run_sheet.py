@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from ..._errors import InputError
-from ..._inputs.section import show
 from ..._kernels.jit import Floats
-from ..rows import rows_named
+from ..._wording.phrases import rows_named, show
 from ..sheet_actions import BEFORE, CHANGE, DESTROY, INSPECT, LOAD, PULL, WATCH
 from .date_columns import holds_calendar
 from .dates import DAY, instants, is_date, seconds_in
+from .notes import refuse_rows, warn
 from .number_reader import ELAPSED, NumberReader
 from .numbers import parse
 from .roles import Roles
@@ -20,7 +20,6 @@ from .status import Status, read_status
 from .table import Column, Mask
 from .times import date_order, date_orders, read_dates, seconds_per_unit
 from .units import read_unit
-from .wording import refuse_rows, warn
 
 _SLACK = 0.02
 """The share of the test's length by which units may be loaded, or their stress changed, off the plan."""
@@ -74,7 +73,9 @@ def _typed_over(roles: Roles, times: Floats) -> Mask:
 
 def _check_dates(roles: Roles, read: NumberReader, planned: Floats, timed: Mask) -> None:
     """A date that was typed over the planned one changes nothing, though its writer means it to."""
-    date, time, unit = roles.aside.get("date"), roles.taken["time"], read_unit(read.time_unit)
+    date = roles.aside.get("date")
+    time = roles.taken["time"]
+    unit = read_unit(read.time_unit)
     if date is None or unit.dimension != "time" or not len(date.present):
         return
     planned = planned * unit.size
@@ -120,7 +121,8 @@ def _actual_times(roles: Roles, read: NumberReader, actual: Column, idle: Mask) 
     remedy = "A time of day alone could be on any day: write the date with it, or the elapsed time as a number."
     read.refuse_cells(actual, clock, "a time that can be placed", remedy)
     dated = _dated(roles, read, actual, planned)
-    cells, numbers = np.where(dated, "", actual.cells), np.where(dated, np.nan, actual.numbers)
+    cells = np.where(dated, "", actual.cells)
+    numbers = np.where(dated, np.nan, actual.numbers)
     times = read.times(replace(actual, cells=cells, numbers=numbers), like=roles.taken["time"])
     if dated.any():
         rows = dated[actual.codes]

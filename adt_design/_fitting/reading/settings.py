@@ -7,17 +7,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._errors import InputError
-from ..._inputs.section import show
 from ..._inputs.stress import Stress
-from ..rows import rows_named
+from ..._wording.phrases import quoted, rows_named, show
 from .dates import is_date, seconds_in
 from .header_text import lettered, split_header
+from .notes import Notes, warn
 from .numbers import START, holds_numbers, is_number, suffix_of
 from .roles import Roles
 from .summaries import sums_up
 from .table import Column, Table, as_text, stacking_indices
 from .units import read_unit
-from .wording import Notes, quoted, warn
 
 _NUMBER = r"(?<![\d.,])(?:(?<!\w)-)?\d+(?:[.,]\d+)?"
 _SETTING = re.compile(rf"({_NUMBER}) ?(%(?: ?RH)?|(?:°|deg\w*\.?)? ?[^\W\d_]+(?:/[^\W\d_]+)?)")
@@ -121,9 +120,11 @@ def find_banner(top: dict[int, list[Any]], roles: Roles) -> Banner | None:
     margin = min(next(place for place, cell in enumerate(row) if cell != "") for row in (*rows, below))
     captions = {caption for caption, _ in settings.values()}
     if not _is_time(below[margin]):
-        labels, last = below, last + 1
+        labels = below
+        last = last + 1
     elif first and all(row[margin] == "" or row[margin] in captions for row in rows):
-        labels, first = top[places[first - 1]], first - 1
+        labels = top[places[first - 1]]
+        first = first - 1
     else:
         # The settings are the only headers, so those that repeat cannot be labels.
         alike = [cell == "" or rows[-1].count(cell) > 1 for cell in rows[-1]]
@@ -190,7 +191,8 @@ def stacked(table: Table, banner: Banner, roles: Roles, notes: Notes) -> Table:
     times = [column for column in times if table.columns.index(column) <= start] or times
     times = [column for column in table.columns if column.header == times[-1].header]
     units: list[tuple[int, Column, Column]] = []
-    shared, time = [], times[0]
+    shared = []
+    time = times[0]
     for place, column in enumerate(table.columns):
         if column in times:
             time = column

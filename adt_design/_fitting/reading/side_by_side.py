@@ -4,7 +4,7 @@ import re
 from typing import TYPE_CHECKING
 
 from ..._errors import InputError
-from .wording import flag, quoted
+from ..._wording.phrases import flag, quoted
 
 if TYPE_CHECKING:
     from .roles import Roles

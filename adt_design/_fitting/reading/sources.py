@@ -11,10 +11,11 @@ import pandas as pd
 
 from ..._errors import InputError
 from ..._files import decode
+from ..._wording.phrases import flag
+from .notes import Notes
 from .numbers import is_number, measured_mark
 from .table import MISSING, NOT_AVAILABLE, Column, Table, as_text, check_size, clean
 from .units import is_measured
-from .wording import Notes, flag
 from .workbook import SIGNATURES, from_workbook
 
 ENCODING_GUESSED = f"The encoding is a guess. If the headers look wrong, give {flag('encoding', 'NAME')}."

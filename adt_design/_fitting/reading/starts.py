@@ -4,14 +4,15 @@ import numpy as np
 import pandas as pd
 
 from ..._errors import InputError
-from ..._inputs.section import show
+from ..._wording.phrases import flag, quoted, show
+from .notes import Notes, warn
 from .roles import Roles
-from .wording import Notes, flag, quoted, warn
 
 
 def add_baselines(frame: pd.DataFrame, roles: Roles, read_once: bool, notes: Notes) -> pd.DataFrame:
     """A reading at time 0 from the column `baseline`, for each unit that has none. The rows come sorted by unit."""
-    header, unit = roles.taken["baseline"].header, frame["unit"].factorize()[0]
+    header = roles.taken["baseline"].header
+    unit = frame["unit"].factorize()[0]
     opens = np.diff(unit, prepend=-1) != 0
     first = frame[opens].assign(baseline=frame["baseline"].groupby(unit).first().to_numpy())
     first = first[first["baseline"].notna()]
@@ -31,7 +32,8 @@ def add_baselines(frame: pd.DataFrame, roles: Roles, read_once: bool, notes: Not
         cause = "but changes from row to row of a unit, and is not used"
         warn(notes, "unused_column", f"{show(header)} may hold the readings at time 0, {cause}. Give each unit one.")
         return frame
-    level, gap = late["baseline"].abs().median(), (late["baseline"] - late["value"]).abs().median()
+    level = late["baseline"].abs().median()
+    gap = (late["baseline"] - late["value"]).abs().median()
     if "baseline" not in roles.chosen and gap > max(level / 2, 3 * np.ptp(frame["value"].to_numpy())):
         raise InputError(
             f"{show(header)} may hold the readings at time 0, but is on another scale than the others. If the readings "

@@ -8,11 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._errors import InputError
-from ..._inputs.section import show
-from ..rows import rows_named
+from ..._wording.phrases import flag, rows_named, show
 from .header_text import words
 from .table import Column, Indices, as_text
-from .wording import flag
 
 
 class Status(IntEnum):

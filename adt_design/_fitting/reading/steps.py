@@ -9,16 +9,16 @@ import pandas as pd
 from ..._errors import InputError
 from ..._inputs.offer import ROUNDING, Offer
 from ..._inputs.schedule import Schedule
-from ..._inputs.section import show
 from ..._kernels.jit import Floats
 from ..._setup import Setup
+from ..._wording.phrases import flag, show
 from .header_text import words
 from .labels import level_codes
+from .notes import Notes, refuse_rows, warn
 from .numbers import parse
 from .roles import Roles
 from .synonyms import NUMBER
 from .table import Indices
-from .wording import Notes, flag, refuse_rows, warn
 
 _STEP_NUMBER = re.compile(
     rf"((stress|fail\w*|last|final|in|at) )*(step|stufe|palier)( ({NUMBER}|at|of|fail\w*|reached))*"
@@ -48,7 +48,8 @@ def fixed_steps(setup: Setup) -> Steps | None:
     for level, schedule in zip(test.crossed[:-1], test.schedules, strict=False):
         own = level.schedule or Schedule()
         length = _single(own.duration if schedule.times else schedule.duration)
-        interval, readings = _single(schedule.interval), _single(schedule.readings)
+        interval = _single(schedule.interval)
+        readings = _single(schedule.readings)
         if length is None and own.times and not schedule.readings:
             length = own.times[-1] - starts[-1]
         if length is None and interval and readings:
@@ -86,7 +87,8 @@ def _check_step_numbers(frame: pd.DataFrame, step: Indices, roles: Roles) -> Non
 
 def complete_steps(frame: pd.DataFrame, setup: Setup, roles: Roles, notes: Notes) -> pd.DataFrame:
     """The data of a step test, with a row for each step that a unit entered. Stresses that are NaN are filled in."""
-    steps, life = fixed_steps(setup), setup.model.observes_failures
+    steps = fixed_steps(setup)
+    life = setup.model.observes_failures
     end = last_seen(frame) if life else frame["time"].to_numpy()
     unwritten = [stress.name for stress in setup.stresses if frame[stress.name].isna().all()]
     if steps and unwritten:
@@ -127,13 +129,15 @@ def complete_steps(frame: pd.DataFrame, setup: Setup, roles: Roles, notes: Notes
 def _with_earlier_steps(frame: pd.DataFrame, unit: Indices, steps: Steps, step: Indices) -> pd.DataFrame:
     """A unit's last row holds its outcome, and the schedule says all that its earlier rows could."""
     last = np.append(unit[1:] != unit[:-1], True)
-    frame, step = frame[last], step[last]
+    frame = frame[last]
+    step = step[last]
     spans = frame["time_low"].to_numpy() < steps.starts[step] * (1 - ROUNDING)
     remedy = "Give the last inspection that the unit passed, which cannot lie before the step in which it failed."
     refuse_rows(spans, frame["row"].to_numpy(), "A failure's interval spans a change of stress", remedy)
     source = np.repeat(np.arange(len(frame)), step + 1)
     each = np.arange(len(source)) - np.repeat(np.cumsum(step + 1) - step - 1, step + 1)
-    whole, earlier = frame.iloc[source], each < step[source]
+    whole = frame.iloc[source]
+    earlier = each < step[source]
     ends = np.append(steps.starts[1:], np.inf)
     return whole.assign(
         unit=source.astype(str).astype(object),

@@ -4,13 +4,12 @@ import re
 
 import numpy as np
 
-from ..._inputs.section import show
-from ..rows import rows_named
+from ..._wording.phrases import quoted, rows_named, show
 from .header_text import words
+from .notes import Notes, warn
 from .roles import Roles
 from .synonyms import PLACE
 from .table import Column, Indices, Mask, as_text
-from .wording import Notes, quoted, warn
 
 _SURE = (
     r"(grand |sub)?totals?|means?|averages?|avg|median|std?\.? ?(dev|err)\w*|standard (deviation|error)|variance"
@@ -122,7 +121,8 @@ def summary_rows(roles: Roles, notes: Notes) -> Mask:
     unit = roles.taken.get("unit")
     for column in filter(_may_have_any, dict.fromkeys((*roles.taken.values(), *roles.readings))):
         whole = column.filled_down() if column is unit else column
-        sure, alone = whole.matches(_WITHIN), whole.matches(SUMMARY)
+        sure = whole.matches(_WITHIN)
+        alone = whole.matches(SUMMARY)
         if column is unit and alone.any():
             alone &= ~_in_alphabet(whole)
         if column is unit and (sure | alone).all():

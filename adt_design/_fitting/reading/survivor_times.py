@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..._errors import InputError
+from ..._wording.phrases import quoted
 from .header_text import split_header
 from .numbers import holds_numbers
 from .status import holds_flags
 from .table import Column
-from .wording import quoted
 
 if TYPE_CHECKING:
     from .roles import Roles

@@ -5,10 +5,10 @@ import re
 import numpy as np
 import pandas as pd
 
-from ..._inputs.section import show
+from ..._wording.phrases import show
+from .notes import Notes, warn
 from .roles import Roles
 from .table import Table
-from .wording import Notes, warn
 
 SURVIVAL = re.compile(
     r"(?i)surviv|suspen[ds]|censor|\bunfailed|\brun[ -]?outs?\b|\bintact|\bwithdrawn"

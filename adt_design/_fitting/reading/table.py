@@ -13,8 +13,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..._errors import InputError
-from ..._inputs.section import show
 from ..._kernels.jit import Floats
+from ..._wording.phrases import show
 
 MOST_ROWS = 2_000_000
 MOST_CELLS = 40_000_000

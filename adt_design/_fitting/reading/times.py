@@ -6,17 +6,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..._errors import InputError
-from ..._inputs.section import show
 from ..._kernels.jit import Floats
+from ..._wording.phrases import flag, show
 from .date_columns import holds_calendar, holds_clock
 from .dates import DAY, ORDERS, holds_dates, holds_times_of_day, instants, seconds_in, serial_kind
 from .header_text import words
+from .notes import note_once, refuse_rows, warn
 from .number_reader import DATE_UNITS, ELAPSED, NumberReader
 from .numbers import finite_numbers, parse
 from .roles import Roles
 from .table import Column
 from .units import read_unit
-from .wording import flag, note_once, refuse_rows, warn
 
 _EARLIEST = -20 * 365.25 * DAY
 """1950. A spreadsheet shows a plain number as a date soon after 1900."""
@@ -42,7 +42,8 @@ class Times:
         return times
 
     def _since_start(self, column: Column) -> Floats:
-        roles, read = self.roles, self.read
+        roles = self.roles
+        read = self.read
         read.self_described.add("time")
         start = roles.taken["start"] if roles.has("start") else None
         if start is None and roles.life:
@@ -168,7 +169,8 @@ def _refuse_durations(read: NumberReader, column: Column, seconds: Floats) -> No
 
 def compare_with_dates(roles: Roles, read: NumberReader, times: Floats) -> None:
     """Dates beside the elapsed time are not needed, but they can show that it is on another scale."""
-    unit, time = read_unit(read.time_unit), roles.taken["time"]
+    unit = read_unit(read.time_unit)
+    time = roles.taken["time"]
     span = np.ptp(times[np.isfinite(times)]) * unit.size if np.isfinite(times).any() else 0
     if unit.dimension != "time" or "time" in read.units or not span:
         return

@@ -4,13 +4,13 @@ import re
 from itertools import pairwise
 from typing import Any
 
-from ..._inputs.section import show
+from ..._wording.phrases import show
 from .header_text import header_unit, split_header, time_in
+from .notes import Notes, warn
 from .numbers import is_number, suffix_of
 from .roles import Roles
 from .table import as_text
 from .units import Unit, read_unit
-from .wording import Notes, warn
 
 
 def unit_in(cell: Any, roles: Roles) -> Unit | None:
@@ -27,10 +27,12 @@ def join_split_header(top: dict[int, list[Any]], roles: Roles) -> None:
     """Below "unit, temperature, Days", a row of times alone is the rest of the header. It gets the names too."""
     for upper, lower in pairwise(list(top.values())[:12]):
         first = next(place for place, cell in enumerate(lower) if cell != "")
-        unit, times = unit_in(upper[first], roles), [cell for cell in lower if cell != ""]
+        unit = unit_in(upper[first], roles)
+        times = [cell for cell in lower if cell != ""]
         alone = all(cell == "" for cell in upper[first + 1 :]) and len(lower) > first + 1 and lower[first + 1] != ""
         if first and alone and unit and unit.dimension == "time" and all(map(is_number, times)):
-            lower[:first], upper[:first] = upper[:first], [""] * first
+            lower[:first] = upper[:first]
+            upper[:first] = [""] * first
             return
 
 
@@ -74,7 +76,8 @@ def take_units(above: list[Any], headers: list[str], roles: Roles, notes: Notes)
         return headers
     headers = list(headers)
     for place, source in sources.items():
-        header, unit = headers[place], units[source]
+        header = headers[place]
+        unit = units[source]
         if (own := split_header(header)[1]) is None:
             headers[place] = f"{header} {unit.label}" if is_number(header) else f"{header} ({unit.label})"
         elif not own.same_as(unit):

@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from ..._errors import InputError
-from ..._inputs.section import show
 from ..._kernels.jit import Floats
+from ..._wording.phrases import flag, quoted, show
 from .header_text import split_header, words
 from .layout import counts_rows, stem
+from .notes import warn
 from .number_reader import NumberReader
 from .numbers import START, finite_numbers, holds_numbers, parse
 from .roles import Roles
@@ -17,7 +18,6 @@ from .summaries import sums_up
 from .synonyms import PLACE
 from .table import Column, is_error
 from .units import read_unit
-from .wording import flag, quoted, warn
 
 _MAY_COUNT = {"number", "num", "n", "count", "counts", "frequency", "weight", "weights", "units", "failures", "anzahl"}
 _MAY_COUNT |= {"size", "specimens", "samples", "devices", "pcs", "qty", "quantity", "replicates"}
@@ -60,7 +60,8 @@ def account_for_unused(frame: pd.DataFrame, roles: Roles, layout: str, read: Num
 
 
 def _possible_role(column: Column, frame: pd.DataFrame, roles: Roles, layout: str, read: NumberReader) -> str | None:
-    header, varies = words(column.header), len(column.present) > 1
+    header = words(column.header)
+    varies = len(column.present) > 1
     if _EXCLUDES.search(header) and len(column.cells) > 1:
         return "it may mark rows to leave out. All rows are fitted: delete those that should not be."
     if roles.life and varies and re.search(r"\b(mode|cause|mechanism)s?\b", header):
@@ -96,7 +97,8 @@ def _possible_role(column: Column, frame: pd.DataFrame, roles: Roles, layout: st
 
 def _may_be_unit_of_time(column: Column, roles: Roles, read: NumberReader) -> bool:
     """Whether a column of units names one that we do not know, while nothing states that of the time."""
-    time, unit = roles.taken.get("time") or roles.taken["time_low"], read_unit(column.present[0])
+    time = roles.taken.get("time") or roles.taken["time_low"]
+    unit = read_unit(column.present[0])
     stated = "time" in (*read.units, *read.measures, *read.self_described) or read.stated(time, "time")
     own = (read.time_unit, *(stress.unit for stress in roles.stresses))
     return not (stated or unit.known or any(unit.same_as(read_unit(label)) for label in own))
@@ -108,7 +110,8 @@ def _whole(numbers: Floats) -> bool:
 
 def _share_of_time_unit(column: Column, roles: Roles, read: NumberReader) -> float:
     """The size of the column's unit of time in that of the time; NaN unless both headers state one."""
-    own, time = split_header(column.header)[1], roles.taken.get("time")
+    own = split_header(column.header)[1]
+    time = roles.taken.get("time")
     unit = read.stated(time, "time") if time else None
     return own.size / unit.size if own and unit and own.dimension == unit.dimension == "time" else np.nan
 

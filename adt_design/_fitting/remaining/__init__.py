@@ -93,7 +93,9 @@ def remaining_life(
     0    A  23000.0  52000.0
     """
     setup = setup_of(scenario)
-    shares, assumptions, warnings = _read_shares(p), list[str](), list[Caution]()
+    shares = _read_shares(p)
+    assumptions = list[str]()
+    warnings = list[Caution]()
     model = setup.model
     forecaster = choose_forecaster(
         model, setup.uncertainty, setup.time_unit, shape_prior, rate_prior, inspect_every, seed, assumptions
@@ -115,7 +117,8 @@ def remaining_life(
     if count > MOST_FORECASTS:
         raise InputError(f"That makes {count:,} forecasts, and the limit is {MOST_FORECASTS:,}. Split the data.")
 
-    forecasts, outlooks = [], []
+    forecasts = []
+    outlooks = []
     for unit, whole in histories.items():
         for history in map(whole.until, range(len(whole.time))) if every_reading else [whole]:
             summary, outlook = forecaster(history)

@@ -7,9 +7,9 @@ from ..._errors import Caution, InputError
 from ..._models.base import Model
 from ..._models.observations import UNRESOLVED, Readings
 from ..._models.remaining.outlook import History
+from ..._wording.phrases import rows_named
 from ..checks import check_trend
 from ..observe import observe
-from ..rows import rows_named
 
 
 def read_histories(
@@ -51,7 +51,8 @@ def read_histories(
             rows = rows_named(observed.rows[beyond])
             raise InputError(f"value_after is past the threshold, and the reading is not, in {rows}. Correct it.")
 
-    layout, histories = data.layout, {}
+    layout = data.layout
+    histories = {}
     for unit, first, stop in zip(used, layout.first[:-1], layout.first[1:], strict=True):
         cells = layout.cell[first:stop]
         time, level, after = (

@@ -105,7 +105,8 @@ class InspectedWiener(Model):
     def guess(self, data: Readings, power: float) -> Floats:
         """Least squares, with each hidden reduction at its mean."""
         u, v = _guess_shapes(data) if self.observed else self.reduction
-        layout, growth = data.layout, data.layout.growth(power)
+        layout = data.layout
+        growth = data.layout.growth(power)
         before = level_before(data)
         change = data.value[0] - np.where(np.isnan(before), data.previous[0] * v / (u + v), before)
         drift, increase = regress(layout, growth, change)
@@ -175,7 +176,8 @@ class InspectedWiener(Model):
         return np.array([self._failed_on(own, *intervals.spelt_out(index)) for index, own in enumerate(values)])
 
     def _failed_on(self, values: Floats, times: Floats, steps: Integers) -> Floats:
-        clock, rows = times ** values[0, POWER], values[steps]
+        clock = times ** values[0, POWER]
+        rows = values[steps]
         levels = np.zeros(int(np.clip(_FAILURE_STEPS / len(rows), 400, 10_000)))
         random = np.random.default_rng(0)
         passages = first_passages(
@@ -223,7 +225,8 @@ class InspectedWiener(Model):
             return
         values = self.values_in_use()
         sds = values[SIGMA] * np.sqrt(np.diff(times ** values[POWER]))
-        sd, interval = sds.min(), np.diff(times)[sds.argmin()]
+        sd = sds.min()
+        interval = np.diff(times)[sds.argmin()]
         if self.gauge.resolution > sd:
             refuse(
                 "test.resolution",

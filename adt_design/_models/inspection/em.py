@@ -58,10 +58,14 @@ def estimate(model: Model, data: Observations) -> Estimate:
 
 class _Steps:
     def __init__(self, model: InspectedWiener, data: Readings, fits_sigma: bool, fits_increase: bool) -> None:
-        self.layout, self.level = data.layout, data.layout.row_level
-        self.value, self.previous, self.reduction = data.value[0], data.previous[0], model.reduction
+        self.layout = data.layout
+        self.level = data.layout.row_level
+        self.value = data.value[0]
+        self.previous = data.previous[0]
+        self.reduction = model.reduction
         self.planned = model.values(self.layout.x[0])
-        self.growth, self.number = self.layout.growth(self.planned[POWER]), inspection_numbers(self.layout)
+        self.growth = self.layout.growth(self.planned[POWER])
+        self.number = inspection_numbers(self.layout)
         self.moving = np.array([*[True] * len(self.layout.x), fits_sigma, fits_increase])
         """Which of the free values are estimated."""
         if len(self.value) <= self.moving.sum():
@@ -78,7 +82,8 @@ class _Steps:
         precision = np.sqrt(np.r_[self.layout.by_level(self.growth), 2 * len(self.value), self.number**2 @ self.growth])
         for iteration in range(1, _MOST_ITERATIONS + 1):
             mean, sd, (_, noise, variance, _, _) = self._expect(free)
-            before, free = free, self._maximize(mean + sd * noise, sd**2 * variance, free if sigma_only else None)
+            before = free
+            free = self._maximize(mean + sd * noise, sd**2 * variance, free if sigma_only else None)
             if (np.abs(free - before) * precision).max() < _SETTLED * free[-2]:
                 return free, iteration, True
         return free, _MOST_ITERATIONS, False
@@ -88,7 +93,8 @@ class _Steps:
 
     def _expect(self, free: Floats) -> tuple[Floats, Floats, Floats]:
         """Each increment's mean and standard deviation, and the moments of its standardized noise given the data."""
-        mean, sd = self._mean(free[:-2], free[-1]), free[-2] * np.sqrt(self.growth)
+        mean = self._mean(free[:-2], free[-1])
+        sd = free[-2] * np.sqrt(self.growth)
         if not free[-2] > 1e-9 * np.abs(mean / np.sqrt(self.growth)).max():
             raise InputError(f"With a free drift for each level, the readings show no scatter. {_USE_ML}")
         return mean, sd, noise_given((self.value - mean) / sd, self.previous / sd, *self.reduction)
@@ -104,13 +110,16 @@ class _Steps:
     def information(self, free: Floats) -> Floats:
         """Oakes' identity: the curvature of Q, less its cross derivative, the variance of the complete score."""
         _, sd, (_, noise, second, third, fourth) = self._expect(free)
-        sigma, square = free[-2], second + noise**2
+        sigma = free[-2]
+        square = second + noise**2
         on_mean = (1 - second) / sd**2
         mixed = (2 * noise - (third + 2 * noise * second)) / (sd * sigma)
         on_sigma = (3 * square - 1 - (fourth - second**2 + 4 * noise * (third + noise * second))) / sigma**2
-        slope, by_level = self.number * self.growth, self.layout.by_level
+        slope = self.number * self.growth
+        by_level = self.layout.by_level
         upper = np.diag([*by_level(on_mean * self.growth**2), on_sigma.sum(), on_mean @ slope**2])
-        upper[:-2, -2], upper[:-2, -1] = by_level(mixed * self.growth), by_level(on_mean * self.growth * slope)
+        upper[:-2, -2] = by_level(mixed * self.growth)
+        upper[:-2, -1] = by_level(on_mean * self.growth * slope)
         upper[-2, -1] = mixed @ slope
         return (upper + np.triu(upper, 1).T)[np.ix_(self.moving, self.moving)]
 
@@ -119,7 +128,8 @@ class _Link:
     """On the link's scale, the free values are offset + design · theta."""
 
     def __init__(self, model: InspectedWiener, x: Floats, moving: NDArray[np.bool_]) -> None:
-        jacobian, offset = model.jacobian(x), model.offset(x)
+        jacobian = model.jacobian(x)
+        offset = model.offset(x)
         self.design = np.vstack((jacobian[:, DRIFT], jacobian[0, [SIGMA, RATE_INCREASE]]))
         self.offset = np.append(offset[:, DRIFT], offset[0, [SIGMA, RATE_INCREASE]])
         self.logged = np.append(np.full(len(x), model.uninspected.log_link), (False, False))

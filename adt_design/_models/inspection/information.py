@@ -23,7 +23,8 @@ _NODES = 5
 _MOMENTS = 2 * _NODES
 _BINOMIAL = np.array([[math.comb(n, k) for k in range(_MOMENTS)] for n in range(_MOMENTS)], dtype=float)
 # The table is even in asinh(ρ / 2) and ends near ρ = 10⁶. Beyond that K follows a power of ρ.
-_SPACING, _ROWS = 1 / 6, 84
+_SPACING = 1 / 6
+_ROWS = 84
 _PANEL_NODES, _PANEL_WEIGHTS = gauss_legendre(6)
 _ABOUT_THE_MEAN = np.array([-20, -13, -8, -5, -3, -1.5, 0, 1.5, 3, 5, 8, 13, 20])
 
@@ -66,8 +67,11 @@ def _given_level(level: float, u: float, v: float, mean: float, variance: float)
     reading = (edges[:-1, None] + widths * _PANEL_NODES).ravel()
     noise = noise_given(reading, np.full(len(reading), level), u, v)
     weight = (widths * _PANEL_WEIGHTS).ravel() * np.exp(noise[LOG_DENSITY])
-    on_mean, on_variance = noise[MEAN], (noise[VARIANCE] + noise[MEAN] ** 2 - 1) / 2
-    k11, k12, k22 = weight @ on_mean**2, weight @ (on_mean * on_variance), weight @ on_variance**2
+    on_mean = noise[MEAN]
+    on_variance = (noise[VARIANCE] + noise[MEAN] ** 2 - 1) / 2
+    k11 = weight @ on_mean**2
+    k12 = weight @ (on_mean * on_variance)
+    k22 = weight @ on_variance**2
     return math.log(k11), k12 / math.sqrt(k11 * k22), math.log(k22)
 
 
@@ -76,26 +80,36 @@ def fill(
     histories: Histories, log_link: bool, rounding: tuple[float, float], reduction: Reduction, out: Floats
 ) -> None:
     """`rounding` is the variance that the gauge adds to the first increment, and to each later one."""
-    size, intervals = histories.jacobian.shape[3], histories.intervals
-    d_mean, d_log_variance = np.empty(size), np.empty(size)
-    moments, work = np.empty(_MOMENTS), np.empty((6, _MOMENTS))
-    count, level, unit = 0, 0.0, 1.0
+    size = histories.jacobian.shape[3]
+    intervals = histories.intervals
+    d_mean = np.empty(size)
+    d_log_variance = np.empty(size)
+    moments = np.empty(_MOMENTS)
+    work = np.empty((6, _MOMENTS))
+    count = 0
+    level = 0.0
+    unit = 1.0
     for row in range(len(out)):
-        stress, done = histories.stress[row], carry_on(histories, row, out)
+        stress = histories.stress[row]
+        done = carry_on(histories, row, out)
         if done == 0:
-            count, level = 0, 0.0
+            count = 0
+            level = 0.0
             moments.fill(0.0)
             moments[0] = 1.0
         for run in range(*runs_of(intervals, histories.schedule[row])):
-            step, width = intervals.step[run], width_of(intervals, run)
+            step = intervals.step[run]
+            width = width_of(intervals, run)
             if width == 0:
                 continue
-            values, jacobian = histories.values[stress, step], histories.jacobian[stress, step]
+            values = histories.values[stress, step]
+            jacobian = histories.jacobian[stress, step]
             drift = math.exp(values[DRIFT]) if log_link else values[DRIFT]
             for reading in range(readings_by(intervals, run, done), intervals.readings[run]):
                 growth, slope = clock(intervals.start[run] + reading * width, width, values[POWER])
                 count += 1
-                rate, diffusion = drift + values[RATE_INCREASE] * count, values[SIGMA] * values[SIGMA] * growth
+                rate = drift + values[RATE_INCREASE] * count
+                diffusion = values[SIGMA] * values[SIGMA] * growth
                 variance = diffusion + (rounding[0] if count == 1 else rounding[1])
                 sd = math.sqrt(variance)
                 for i in range(size):
@@ -105,7 +119,10 @@ def fill(
                     d_log_variance[i] = (2 * jacobian[SIGMA, i] / values[SIGMA] + d_clock) * diffusion / variance
                 if count == 1:
                     # The level is kept in this unit, so that its ninth moment stays within range.
-                    unit, k11, k12, k22 = sd, 1.0, 0.0, 0.5
+                    unit = sd
+                    k11 = 1.0
+                    k12 = 0.0
+                    k22 = 0.5
                 else:
                     k11, k12, k22 = _expected(level, moments, unit / sd, reduction.table, work)
                 add_pair(out, row, d_mean, d_log_variance, k11, k12, k22)
@@ -120,7 +137,8 @@ def fill(
 def _advance(mean: float, moments: Floats, mixed: Floats, variance: float) -> None:
     """Turn the central moments of a level into those of B × level + N(0, variance)."""
     for n in range(_MOMENTS - 1, 1, -1):
-        moment, power = 0.0, 1.0
+        moment = 0.0
+        power = 1.0
         for j in range(n, -1, -1):
             moment += _BINOMIAL[n, j] * mixed[j, n - j] * power * moments[j]
             power *= mean
@@ -135,7 +153,9 @@ def _advance(mean: float, moments: Floats, mixed: Floats, variance: float) -> No
 @kernel
 def _expected(mean: float, moments: Floats, scale: float, table: Floats, work: Floats) -> tuple[float, float, float]:
     """E[K(scale × level)], by the Gauss rule of the level's central moments."""
-    centres, norms, polynomial = work[0], work[1], work[2]
+    centres = work[0]
+    norms = work[1]
+    polynomial = work[2]
     _recurrence(moments, centres, norms, work[3], work[4])
     _expand(centres, norms, polynomial, work[5])
     k11 = k12 = k22 = 0.0
@@ -145,22 +165,30 @@ def _expected(mean: float, moments: Floats, scale: float, table: Floats, work: F
     for degree in range(_NODES, 0, -1):
         # From above, Halley's steps descend on the largest root, which is then divided out.
         for _ in range(60):
-            value, slope, bend = 1.0, 0.0, 0.0
+            value = 1.0
+            slope = 0.0
+            bend = 0.0
             for i in range(1, degree + 1):
-                value, slope, bend = value * node + polynomial[i], slope * node + value, bend * node + slope
+                bend = bend * node + slope
+                slope = slope * node + value
+                value = value * node + polynomial[i]
             change = value * slope / (slope * slope - value * bend)
             node -= change
             if not abs(change) > tolerance:
                 break
         for i in range(1, degree):
             polynomial[i] += node * polynomial[i - 1]
-        previous, current, christoffel = 0.0, 1.0, 1.0
+        previous = 0.0
+        current = 1.0
+        christoffel = 1.0
         for i in range(1, _NODES):
             ratio = norms[i - 1] / norms[i - 2] if i > 1 else 0.0
             previous, current = current, (node - centres[i - 1]) * current - ratio * previous
             christoffel += current * current / norms[i]
         first, mixed, second = _look_up(table, scale * (mean + node))
-        k11, k12, k22 = k11 + first / christoffel, k12 + mixed / christoffel, k22 + second / christoffel
+        k11 = k11 + first / christoffel
+        k12 = k12 + mixed / christoffel
+        k22 = k22 + second / christoffel
     return k11, k12, k22
 
 
@@ -168,8 +196,11 @@ def _expected(mean: float, moments: Floats, scale: float, table: Floats, work: F
 def _recurrence(moments: Floats, centres: Floats, norms: Floats, older: Floats, newer: Floats) -> None:
     """Chebyshev's algorithm for the monic orthogonal polynomials pₖ₊₁ = (x − centreₖ) pₖ − (normₖ / normₖ₋₁) pₖ₋₁."""
     for i in range(_MOMENTS):
-        older[i], newer[i] = 0.0, moments[i]
-    centres[0], norms[0], ratio = 0.0, 1.0, 0.0
+        older[i] = 0.0
+        newer[i] = moments[i]
+    centres[0] = 0.0
+    norms[0] = 1.0
+    ratio = 0.0
     for k in range(1, _NODES):
         for i in range(k, _MOMENTS - k):
             older[i], newer[i] = newer[i], newer[i + 1] - centres[k - 1] * newer[i] - ratio * older[i]
@@ -199,11 +230,17 @@ def _look_up(table: Floats, level: float) -> tuple[float, float, float]:
     row = int(position) if position < _ROWS - 3 else _ROWS - 3
     t = position - row
     if t <= 1:
-        a, b = -t * (t - 1) * (t - 2) / 6, (t + 1) * (t - 1) * (t - 2) / 2
-        c, d = -(t + 1) * t * (t - 2) / 2, (t + 1) * t * (t - 1) / 6
+        a = -t * (t - 1) * (t - 2) / 6
+        b = (t + 1) * (t - 1) * (t - 2) / 2
+        c = -(t + 1) * t * (t - 2) / 2
+        d = (t + 1) * t * (t - 1) / 6
         correlation = a * table[row, 1] + b * table[row + 1, 1] + c * table[row + 2, 1] + d * table[row + 3, 1]
     else:
-        a, b, c, d, correlation = 0.0, 1 - t, t, 0.0, table[row + 2, 1]
+        a = 0.0
+        b = 1 - t
+        c = t
+        d = 0.0
+        correlation = table[row + 2, 1]
     first = math.exp((a * table[row, 0] + b * table[row + 1, 0] + c * table[row + 2, 0] + d * table[row + 3, 0]) / 2)
     second = math.exp((a * table[row, 2] + b * table[row + 1, 2] + c * table[row + 2, 2] + d * table[row + 3, 2]) / 2)
     return first * first, (correlation if level >= 0 else -correlation) * first * second, second * second

@@ -32,7 +32,8 @@ def removed_shares(data: Readings) -> Floats:
 
 def regress(layout: Layout, growth: Floats, change: Floats, increase: float | None = None) -> tuple[Floats, float]:
     """A drift for each level, and the rate increase unless it is given, that best explain the increments [row]."""
-    number, exposure = inspection_numbers(layout), layout.by_level(growth)
+    number = inspection_numbers(layout)
+    exposure = layout.by_level(growth)
     centre = layout.by_level(number * growth) / exposure
     centred = number - centre[layout.row_level]
     spread = centred**2 @ growth
@@ -54,23 +55,33 @@ def fill_likelihood(
 ) -> None:
     layout = data.layout
     for n in range(len(runs)):
-        run, sigma, u, v = runs[n], values[n, 0, SIGMA], values[n, 0, U], values[n, 0, V]
-        normalizer, in_u, in_v = log_beta(u, v), digamma(u + v) - digamma(u), digamma(u + v) - digamma(v)
+        run = runs[n]
+        sigma = values[n, 0, SIGMA]
+        u = values[n, 0, U]
+        v = values[n, 0, V]
+        normalizer = log_beta(u, v)
+        in_u = digamma(u + v) - digamma(u)
+        in_v = digamma(u + v) - digamma(v)
         for unit in range(len(layout.first) - 1):
             after = 0.0
             for row in range(layout.first[unit], layout.first[unit + 1]):
-                cell, number, value = layout.cell[row], row - layout.first[unit] + 1, data.value[run, row]
+                cell = layout.cell[row]
+                number = row - layout.first[unit] + 1
+                value = data.value[run, row]
                 level = layout.level[cell]
                 growth, slope = clock_between(layout.start[cell], layout.end[cell], values[n, 0, POWER])
                 drift = math.exp(values[n, level, DRIFT]) if log_link else values[n, level, DRIFT]
-                mean, diffusion = (drift + values[n, 0, RATE_INCREASE] * number) * growth, sigma * sigma * growth
+                mean = (drift + values[n, 0, RATE_INCREASE] * number) * growth
+                diffusion = sigma * sigma * growth
                 variance = diffusion + (rounding[0] if number == 1 else rounding[1])
                 if math.isnan(after):
                     sd = math.sqrt(variance)
-                    reading, previous = (value - mean) / sd, data.previous[run, row] / sd
+                    reading = (value - mean) / sd
+                    previous = data.previous[run, row] / sd
                     term, noise, spread, _, _ = integrate(reading, previous, u, v)
                     term -= normalizer + math.log(sd)
-                    in_mean, in_variance = noise / sd, (spread + noise * noise - 1) / (2 * variance)
+                    in_mean = noise / sd
+                    in_variance = (spread + noise * noise - 1) / (2 * variance)
                     if observed:
                         gradient[n, 0, U] += in_u + _slope(reading, previous, u, v, _SHAPE_STEP * u, 0.0)
                         gradient[n, 0, V] += in_v + _slope(reading, previous, u, v, 0.0, _SHAPE_STEP * v)
@@ -78,7 +89,8 @@ def fill_likelihood(
                     term, in_mean, in_variance = normal_term(value - after - mean, variance, 0)
                 after = data.after[run, row]
                 if observed and not math.isnan(after) and value != 0:
-                    log_removed, log_kept = math.log((value - after) / value), math.log(after / value)
+                    log_removed = math.log((value - after) / value)
+                    log_kept = math.log(after / value)
                     term += (u - 1) * log_removed + (v - 1) * log_kept - normalizer
                     gradient[n, 0, U] += in_u + log_removed
                     gradient[n, 0, V] += in_v + log_kept
@@ -92,5 +104,6 @@ def fill_likelihood(
 @kernel
 def _slope(reading: float, level: float, u: float, v: float, du: float, dv: float) -> float:
     """The derivative in u or in v. A difference will do: only the odd blank among observed reductions needs it."""
-    above, below = integrate(reading, level, u + du, v + dv), integrate(reading, level, u - du, v - dv)
+    above = integrate(reading, level, u + du, v + dv)
+    below = integrate(reading, level, u - du, v - dv)
     return (above[0] - below[0]) / (2 * (du + dv))

@@ -19,7 +19,8 @@ from ..._kernels.vectorized import exp, log
 LOG_DENSITY, MEAN, VARIANCE, THIRD, FOURTH = range(5)
 """The rows of `noise_given`. The last three are central moments."""
 
-_STEP, _STRETCH = 0.5, 4.0
+_STEP = 0.5
+_STRETCH = 4.0
 _AT_ONCE = 16
 _OFFSETS = _STRETCH * np.sinh(np.arange(1 + 5 * _AT_ONCE) * _STEP / _STRETCH)
 _WEIGHTS = _STEP * np.cosh(np.arange(len(_OFFSETS)) * _STEP / _STRETCH)
@@ -94,17 +95,28 @@ def integrate(reading: float, level: float, u: float, v: float) -> tuple[float, 
         # Work with 1 − B, which keeps its digits when the peak is near B = 1.
         reading, level, u, v = reading - level, -level, v, u
     share = _peak(reading, level, u, v)
-    noise, spread = reading - level * share, level * share * (1 - share)
+    noise = reading - level * share
+    spread = level * share * (1 - share)
     width = min(_WIDEST, 1 / math.sqrt(v * (1 - share) * (1 - share) + u * share * share + spread * spread))
-    total, first, second, third, fourth = _WEIGHTS[0], 0.0, 0.0, 0.0, 0.0
+    total = _WEIGHTS[0]
+    first = 0.0
+    second = 0.0
+    third = 0.0
+    fourth = 0.0
     for side in (-width, width):
         for start in range(1, len(_OFFSETS), _AT_ONCE):
             sums = _sum_nodes(start, side, share, noise, spread, u, v)
-            total, first, second = total + sums[0], first + sums[1], second + sums[2]
-            third, fourth = third + sums[3], fourth + sums[4]
+            total = total + sums[0]
+            first = first + sums[1]
+            second = second + sums[2]
+            third = third + sums[3]
+            fourth = fourth + sums[4]
             if sums[5]:
                 break
-    first, second, third, fourth = first / total, second / total, third / total, fourth / total
+    first = first / total
+    second = second / total
+    third = third / total
+    fourth = fourth / total
     height = v * math.log(share) + u * math.log1p(-share) - noise * noise / 2 - LOG_ROOT_TWO_PI
     return (
         height + math.log(total * width),

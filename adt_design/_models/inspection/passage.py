@@ -38,19 +38,23 @@ def first_passages(
 
     Returns the clock at each passage, and infinity where there is none.
     """
-    passages, working = np.full(len(levels), np.inf), np.arange(len(levels))
+    passages = np.full(len(levels), np.inf)
+    working = np.arange(len(levels))
     for start, growth, drift in zip(clock[:-1], np.diff(clock), drifts, strict=True):
         variance = sigma**2 * growth
         reached = levels + random.normal(drift * growth, np.sqrt(variance), len(levels))
-        before, after = threshold - levels, threshold - reached
+        before = threshold - levels
+        after = threshold - reached
         # A Brownian bridge crosses with probability exp(−2 · before · after / variance), and the time that it takes,
         # over the time then left, is inverse Gaussian.
         crossed = 2 * before * after < variance * random.standard_exponential(len(levels))
         if crossed.any():
-            before, after = before[crossed], np.abs(after[crossed])
+            before = before[crossed]
+            after = np.abs(after[crossed])
             odds = random.wald(before / np.maximum(after, 1e-12 * before), before**2 / variance)
             passages[working[crossed]] = start + growth * odds / (1 + odds)
-            working, reached = working[~crossed], reached[~crossed]
+            working = working[~crossed]
+            reached = reached[~crossed]
             if not len(working):
                 break
         levels = reached * random.beta(reduction[1], reduction[0], len(reached))

@@ -89,7 +89,8 @@ class InverseGaussianProcess(Model):
     def sample(self, values: Floats, times: Floats, units: int, random: np.random.Generator) -> Sample:
         from scipy.special import ndtr, ndtri
 
-        growth, spread = np.diff(times ** values[0, POWER]) * np.exp(values[:, SPEED]), values[0, SPREAD]
+        growth = np.diff(times ** values[0, POWER]) * np.exp(values[:, SPEED])
+        spread = values[0, SPREAD]
         inverse_drift = np.exp(-values[:, DRIFT])
         if spread:
             share = (1 - random.random((units, 1))) * ndtr(inverse_drift.min() / spread)
@@ -127,7 +128,8 @@ class InverseGaussianProcess(Model):
         from scipy.special import erfcx, ndtr
 
         root = np.sqrt(shape / self.threshold)
-        direct, mirror = root * (age - self.threshold * inverse_drift), root * (age + self.threshold * inverse_drift)
+        direct = root * (age - self.threshold * inverse_drift)
+        mirror = root * (age + self.threshold * inverse_drift)
         # e^(2·lambda·Λ/drift) · Φ(−mirror), in a form that cannot overflow.
         reflected = 0.5 * np.exp(-0.5 * direct**2) * erfcx(mirror / math.sqrt(2))
         return np.maximum(ndtr(direct) - reflected, 0), ndtr(-direct) + reflected
@@ -160,13 +162,15 @@ class RandomDriftProcess(InverseGaussianProcess):
         # A fitted spread can be too small for the nodes to differ.
         spread = np.maximum(spread, 1e-7 * centre)
         # A unit with 1/drift = age/threshold is just failing. Panels meet around it, where the integrand turns.
-        failing, variance = age / self.threshold, spread**2 + 1 / (shape * self.threshold)
+        failing = age / self.threshold
+        variance = spread**2 + 1 / (shape * self.threshold)
         turn = failing + np.array([[-8.0], [0.0], [8.0]]) / np.sqrt(shape * self.threshold)
         # A far tail comes from rare units, so there the panels move to where those are.
         score = (centre - failing) / np.sqrt(variance)
         far = (np.abs(score) > 5) & (np.abs(score) < 40)
         middle = np.where(far, centre + (failing - centre) * spread**2 / variance, centre)
-        low, high = np.maximum(middle - 8.5 * spread, 0), middle + 8.5 * spread
+        low = np.maximum(middle - 8.5 * spread, 0)
+        high = middle + 8.5 * spread
         edges = np.concatenate((low, np.clip(turn, low, high), high), axis=-2)
         widths = np.diff(edges, axis=-2)
         inverse_drift = edges[..., :-1, :] + widths * _LIFE_NODES

@@ -36,8 +36,11 @@ def censored_information(mean: float, shape: float, limit: float) -> tuple[float
     probability, in_mean, in_shape = below(mean, shape, limit)
     if probability < 1e-15:
         return ratio, 0.0, 0.5
-    k11, k12, k22 = in_mean * in_mean / probability, in_mean * in_shape / probability, in_shape * in_shape / probability
-    root, low = math.sqrt(ratio), math.log(limit / mean)
+    k11 = in_mean * in_mean / probability
+    k12 = in_mean * in_shape / probability
+    k22 = in_shape * in_shape / probability
+    root = math.sqrt(ratio)
+    low = math.log(limit / mean)
     first = 2 * root * math.sinh(low / 2)
     last = math.sqrt(max(first, 0.0) ** 2 + 72)
     high = 2 * math.asinh(last / (2 * root))
@@ -48,7 +51,8 @@ def censored_information(mean: float, shape: float, limit: float) -> tuple[float
             half = math.exp((low + (panel + _NODES[node]) * width) / 2)
             w = root * (half - 1 / half)
             weight = width * _WEIGHTS[node] * root / half * normal_density(w)
-            in_mean, in_shape = ratio * (half * half - 1), (1 - w * w) / 2
+            in_mean = ratio * (half * half - 1)
+            in_shape = (1 - w * w) / 2
             k11 += weight * in_mean * in_mean
             k12 += weight * in_mean * in_shape
             k22 += weight * in_shape * in_shape
@@ -57,20 +61,28 @@ def censored_information(mean: float, shape: float, limit: float) -> tuple[float
 
 @kernel
 def plain_information(histories: Histories, stationary: bool, resolution: float, work: Floats, out: Floats) -> None:
-    size, log_mean, log_shape = work.shape[1], work[0], work[1]
+    size = work.shape[1]
+    log_mean = work[0]
+    log_shape = work[1]
     for row in range(len(out)):
-        stress, intervals = histories.stress[row], histories.intervals
+        stress = histories.stress[row]
+        intervals = histories.intervals
         for run in range(*runs_of(intervals, histories.schedule[row])):
-            step, width, readings = intervals.step[run], width_of(intervals, run), intervals.readings[run]
+            step = intervals.step[run]
+            width = width_of(intervals, run)
+            readings = intervals.readings[run]
             if width == 0:
                 continue
-            values, jacobian = histories.values[stress, step], histories.jacobian[stress, step]
-            repeats, drift = readings if stationary else 1, math.exp(values[DRIFT])
+            values = histories.values[stress, step]
+            jacobian = histories.jacobian[stress, step]
+            repeats = readings if stationary else 1
+            drift = math.exp(values[DRIFT])
             for reading in range(1 if stationary else readings):
                 start = intervals.start[run] + reading * width
                 growth, slope = (width, 0.0) if stationary else clock(start, width, values[POWER])
                 growth *= speed_of(values[SPEED])
-                mean, shape = drift * growth, values[LAMBDA] * growth**2
+                mean = drift * growth
+                shape = values[LAMBDA] * growth**2
                 k11, k12, k22 = (
                     censored_information(mean, shape, resolution) if resolution > 0 else (shape / mean, 0.0, 0.5)
                 )
@@ -90,12 +102,17 @@ def random_drift_information(histories: Histories, out: Floats) -> None:
     """A step's total is sufficient for the unit's drift. So the information is that of the totals, by quadrature, plus
     that of the increments given the totals, in closed form.
     """
-    size, steps = histories.jacobian.shape[3], histories.values.shape[1]
-    table, score, intervals = np.empty((steps, 7)), np.empty(size), histories.intervals
+    size = histories.jacobian.shape[3]
+    steps = histories.values.shape[1]
+    table = np.empty((steps, 7))
+    score = np.empty(size)
+    intervals = histories.intervals
     for row in range(len(out)):
-        values, jacobian = histories.values[histories.stress[row]], histories.jacobian[histories.stress[row]]
+        values = histories.values[histories.stress[row]]
+        jacobian = histories.jacobian[histories.stress[row]]
         first, stop = runs_of(intervals, histories.schedule[row])
-        spread, fastest = values[0, SPREAD], 0
+        spread = values[0, SPREAD]
+        fastest = 0
         for step in range(steps):
             table[step, _CENTRE] = math.exp(-values[step, DRIFT])
             fastest = step if table[step, _CENTRE] < table[fastest, _CENTRE] else fastest
@@ -106,7 +123,8 @@ def random_drift_information(histories: Histories, out: Floats) -> None:
             after = first
             while after < stop and intervals.step[after] == step:
                 after += 1
-            start, duration = intervals.start[first], intervals.end[after - 1] - intervals.start[first]
+            start = intervals.start[first]
+            duration = intervals.end[after - 1] - intervals.start[first]
             table[step, _GROWTH] = table[step, _SLOPE] = 0.0
             if duration > 0:
                 table[step, _GROWTH], table[step, _SLOPE] = clock(start, duration, values[0, POWER])
@@ -118,9 +136,11 @@ def random_drift_information(histories: Histories, out: Floats) -> None:
         for node in range(len(_CUT_NODES) if cut < 6 else len(DRAW_NODES)):
             if cut < 6:
                 # Much of the information on lambda lies in a thin layer at the truncation, so the nodes crowd there.
-                place, width = _CUT_NODES[node] ** 3, 3 * _CUT_NODES[node] ** 2 * _CUT_WEIGHTS[node]
+                place = _CUT_NODES[node] ** 3
+                width = 3 * _CUT_NODES[node] ** 2 * _CUT_WEIGHTS[node]
             else:
-                place, width = DRAW_NODES[node], _DRAW_WEIGHTS[node]
+                place = DRAW_NODES[node]
+                width = _DRAW_WEIGHTS[node]
             draw = low + (6.0 - low) * place
             weight = (6.0 - low) * width * normal_density(draw) / normal_cdf(cut)
             _add_totals(out, row, table, values, jacobian, fastest, draw * spread, weight, score)
@@ -183,9 +203,11 @@ def _add_totals(
     score: Floats,
 ) -> None:
     """Add E[score scoreᵀ] over the steps' totals, given this draw, by the trapezoid rule in their logarithms."""
-    shape, steps = values[0, LAMBDA], len(table)
+    shape = values[0, LAMBDA]
+    steps = len(table)
     for step in range(steps):
-        table[step, _NODE], table[step, _COUNT] = 0, 1
+        table[step, _NODE] = 0
+        table[step, _COUNT] = 1
         if table[step, _GROWTH] > 0:
             ratio = shape * table[step, _GROWTH] * (table[step, _CENTRE] + draw)
             table[step, _REACH] = 2 * math.asinh(3.25 / math.sqrt(ratio))
@@ -194,7 +216,8 @@ def _add_totals(
         product = weight
         for step in range(steps):
             if table[step, _GROWTH] > 0:
-                inverse_drift, width = table[step, _CENTRE] + draw, 2 * table[step, _REACH] / table[step, _COUNT]
+                inverse_drift = table[step, _CENTRE] + draw
+                width = 2 * table[step, _REACH] / table[step, _COUNT]
                 half = math.exp(((table[step, _NODE] + 0.5) * width - table[step, _REACH]) / 2)
                 root = math.sqrt(shape * table[step, _GROWTH] * inverse_drift)
                 product *= width * root / half * normal_density(root * (half - 1 / half))
@@ -214,8 +237,11 @@ def _add_totals(
 @kernel
 def _totals_score(table: Floats, values: Floats, jacobian: Floats, fastest: int, score: Floats) -> None:
     """The score of the steps' totals: the complete score, averaged over the draw's posterior, a truncated normal."""
-    shape, spread, floor = values[0, LAMBDA], values[0, SPREAD], table[fastest, _CENTRE]
-    precision, pull = 1 / spread**2, 0.0
+    shape = values[0, LAMBDA]
+    spread = values[0, SPREAD]
+    floor = table[fastest, _CENTRE]
+    precision = 1 / spread**2
+    pull = 0.0
     for step in range(len(table)):
         if table[step, _GROWTH] > 0:
             precision += shape * table[step, _TOTAL]
@@ -223,7 +249,8 @@ def _totals_score(table: Floats, values: Floats, jacobian: Floats, fastest: int,
     sd = 1 / math.sqrt(precision)
     cut = (pull / precision + floor) / sd
     lift = 1 / mills_ratio(-cut) if cut < 8 else 0.0
-    mean, variance = pull / precision + sd * lift, sd * sd * (1 - lift * (cut + lift))
+    mean = pull / precision + sd * lift
+    variance = sd * sd * (1 - lift * (cut + lift))
     prior_lift = normal_density(floor / spread) / normal_cdf(floor / spread)
     in_floor = (mean / spread - prior_lift) / spread
     in_spread = ((mean * mean + variance) / spread**2 - 1 + prior_lift * floor / spread) / spread
@@ -231,7 +258,9 @@ def _totals_score(table: Floats, values: Floats, jacobian: Floats, fastest: int,
     for i in range(len(score)):
         score[i] = 0.0
     for step in range(len(table)):
-        growth, total, centre = table[step, _GROWTH], table[step, _TOTAL], table[step, _CENTRE]
+        growth = table[step, _GROWTH]
+        total = table[step, _TOTAL]
+        centre = table[step, _CENTRE]
         if growth > 0:
             residual = (centre + mean) * total - growth
             in_shape += 0.5 / shape - 0.5 * (residual * residual / total + variance * total)

@@ -16,8 +16,10 @@ from .information import DRIFT, LAMBDA, POWER, SPEED, SPREAD
 @kernel
 def _tail_term(mean: float, shape: float, limit: float, above: bool) -> Term:
     """ln P(Y > limit) or ln P(Y ≤ limit) for Y ~ IG(mean, shape), and its derivatives in ln mean and ln shape."""
-    root, sign = math.sqrt(shape / limit), -1.0 if above else 1.0
-    direct, reflected = root * (limit / mean - 1), mills_ratio(root * (limit / mean + 1))
+    root = math.sqrt(shape / limit)
+    sign = -1.0 if above else 1.0
+    direct = root * (limit / mean - 1)
+    reflected = mills_ratio(root * (limit / mean + 1))
     log_direct, slope = log_normal_cdf_slope(sign * direct)
     # The density at `direct` over the probability, signed.
     ratio = sign * slope / (1 + sign * slope * reflected)
@@ -33,7 +35,8 @@ def _gauge_term(mean: float, shape: float, limit: float, above: bool, rounded: i
         return whole if above else (-math.inf, 0.0, 0.0)
     if rounded < 2:
         return _tail_term(mean, shape, limit, above)
-    root, sign = math.sqrt(shape / limit), -1.0 if above else 1.0
+    root = math.sqrt(shape / limit)
+    sign = -1.0 if above else 1.0
     log_direct, slope = log_normal_cdf_slope(sign * root * (limit / mean - 1))
     reflected = slope * mills_ratio(root * (limit / mean + 1))
     gap = sign * (limit - mean) + (limit + mean) * reflected
@@ -60,7 +63,9 @@ def _draw_term(mass: float, pull: float, spread: float, floor: float) -> tuple[f
     variance = sd * sd * shrink
     mean = -pull * variance
     term = 0.5 * (math.log(shrink) - pull * mean)
-    in_mass, in_pull, in_floor = -0.5 * (variance + mean * mean), -mean, 0.0
+    in_mass = -0.5 * (variance + mean * mean)
+    in_pull = -mean
+    in_floor = 0.0
     in_sd = sd * shrink * (pull * pull * shrink - mass)
     if min(floor / sd, (floor + mean) / math.sqrt(variance)) < 9:
         root = math.sqrt(variance)
@@ -81,22 +86,31 @@ def likelihood(
 ) -> None:
     layout = data.layout
     size = len(layout.level)
-    growths, slopes, centres, constants = np.empty(size), np.empty(size), np.empty(size), np.empty(size)
+    growths = np.empty(size)
+    slopes = np.empty(size)
+    centres = np.empty(size)
+    constants = np.empty(size)
     # The terms of small changes, worked out when they are first met.
     small = np.empty((size if resolution > 0 else 0, FEW_STEPS if data.rounded else 1, 3))
     for n in range(len(runs)):
         small.fill(math.nan)
-        run, shape, spread = runs[n], values[n, 0, LAMBDA], values[n, 0, SPREAD]
+        run = runs[n]
+        shape = values[n, 0, LAMBDA]
+        spread = values[n, 0, SPREAD]
         for cell in range(size):
             growths[cell], slopes[cell] = clock_between(layout.start[cell], layout.end[cell], values[n, 0, POWER])
             growths[cell] *= speed_of(values[n, layout.level[cell], SPEED])
             centres[cell] = math.exp(-values[n, layout.level[cell], DRIFT])
             constants[cell] = 0.5 * math.log(shape) + math.log(growths[cell]) - LOG_ROOT_TWO_PI
         for unit in range(len(data.start_read)):
-            mass, pull, fastest = 0.0, 0.0, layout.cell[layout.first[unit]]
+            mass = 0.0
+            pull = 0.0
+            fastest = layout.cell[layout.first[unit]]
             for row in range(layout.first[unit], layout.first[unit + 1]):
-                cell, change = layout.cell[row], data.value[run, row] - data.previous[run, row]
-                growth, centre = growths[cell], centres[cell]
+                cell = layout.cell[row]
+                change = data.value[run, row] - data.previous[run, row]
+                growth = growths[cell]
+                centre = centres[cell]
                 fastest = cell if centre < centres[fastest] else fastest
                 if layout.end[cell] == layout.start[cell]:
                     continue
@@ -108,14 +122,17 @@ def likelihood(
                     if math.isnan(small[cell, steps, 0]):
                         found = _few_steps_term(growth / centre, shape * growth**2, steps, resolution, data.rounded)
                         small[cell, steps, 0], small[cell, steps, 1], small[cell, steps, 2] = found
-                    term, in_mean, in_shape = small[cell, steps, 0], small[cell, steps, 1], small[cell, steps, 2]
+                    term = small[cell, steps, 0]
+                    in_mean = small[cell, steps, 1]
+                    in_shape = small[cell, steps, 2]
                 else:
                     log_change = data.log_change[run, row]
                     change = change if change > 1e-6 * data.value[run, row] else math.exp(log_change)
                     residual = centre * change - growth
                     misfit = 0.5 * shape * residual * residual / change
                     term = constants[cell] - 1.5 * log_change - misfit
-                    in_mean, in_shape = shape * residual * centre, 0.5 - misfit
+                    in_mean = shape * residual * centre
+                    in_shape = 0.5 - misfit
                     mass += shape * change
                     pull += shape * residual
                 out[n] += term
@@ -131,7 +148,8 @@ def likelihood(
             gradient[n, 0, LAMBDA] += (in_mass * mass + in_pull * pull) / shape
             gradient[n, layout.level[fastest], DRIFT] -= in_floor * centres[fastest]
             for row in range(layout.first[unit], layout.first[unit + 1]):
-                cell, change = layout.cell[row], data.value[run, row] - data.previous[run, row]
+                cell = layout.cell[row]
+                change = data.value[run, row] - data.previous[run, row]
                 gradient[n, layout.level[cell], DRIFT] -= in_pull * shape * centres[cell] * change
                 gradient[n, 0, POWER] -= in_pull * shape * growths[cell] * slopes[cell]
                 gradient[n, layout.level[cell], SPEED] -= in_pull * shape * growths[cell]

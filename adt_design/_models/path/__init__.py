@@ -81,16 +81,19 @@ class DegradationPath(Model):
             refuse("model.correlation", table.correlation, f"it joins a unit's start to its rate. {remedy}")
 
     def fill_information(self, histories: Histories, out: Floats) -> None:
-        reads_start, rounding = self.gauge.reads_start and not self.destructive, self.gauge.resolution**2 / 12
+        reads_start = self.gauge.reads_start and not self.destructive
+        rounding = self.gauge.resolution**2 / 12
         add_information(histories, self.log_transform, self.sign, rounding, reads_start, out)
 
     def fill_likelihood(self, data: Readings, values: Floats, runs: Integers, out: Floats, gradient: Floats) -> None:
-        rounding, linear = self.gauge.resolution**2 / 12, self.quantities[POWER].written is None
+        rounding = self.gauge.resolution**2 / 12
+        linear = self.quantities[POWER].written is None
         add_likelihood(data, values, runs, self.log_transform, self.sign, rounding, linear, out, gradient)
 
     def guess(self, data: Readings, power: float) -> Floats:
         """A line in Λ for each level, all through one initial value."""
-        layout, reading = data.layout, np.log(data.value[0]) if self.log_transform else data.value[0]
+        layout = data.layout
+        reading = np.log(data.value[0]) if self.log_transform else data.value[0]
         age = layout.end[layout.cell] ** power
         squares = layout.by_level(age**2)
 
@@ -105,7 +108,9 @@ class DegradationPath(Model):
         values = np.full((len(slope), len(self.quantities)), np.nan)
         values[:, INITIAL] = np.exp(initial) if self.log_transform else initial
         values[:, DRIFT] = np.log(np.maximum(self.sign * slope, 0.1 * sigma / np.sqrt(squares)))
-        values[:, SIGMA], values[:, POWER], values[:, PLATEAU] = sigma, power, 2 * np.abs(change).max() + sigma
+        values[:, SIGMA] = sigma
+        values[:, POWER] = power
+        values[:, PLATEAU] = 2 * np.abs(change).max() + sigma
         if not self.destructive:
             spreads = _rough_spreads(layout.first, change, reading - initial - change, sigma)
             values[:, [SIGMA, INITIAL_SD, DRIFT_CV, CORRELATION]] = *spreads, 0.0
@@ -149,7 +154,8 @@ class DegradationPath(Model):
         return values[..., SIGMA] ** 2, none, none
 
     def sizes(self, values: Floats) -> Floats:
-        sizes, distance = super().sizes(values), np.abs(self.threshold - values[..., INITIAL])
+        sizes = super().sizes(values)
+        distance = np.abs(self.threshold - values[..., INITIAL])
         sizes[..., INITIAL] = np.minimum(distance, sizes[..., INITIAL]) if self.log_transform else distance
         sizes[..., CORRELATION] = 1.0
         return sizes
@@ -182,7 +188,9 @@ class DegradationPath(Model):
         """From a root of the quadratic in h that `_score` gives, in the form that keeps its digits."""
         from scipy.special import ndtri
 
-        z, margin, (start, both, rate) = ndtri(p), self.margin(values), self._scatter(values)
+        z = ndtri(p)
+        margin = self.margin(values)
+        (start, both, rate) = self._scatter(values)
         root = np.sqrt(start + margin * (2 * both + margin * rate) - z * z * (start * rate - both * both))
         if z > 0:
             change = np.where(z * z * rate < 1, (margin + z * z * both + z * root) / (1 - z * z * rate), np.nan)
@@ -248,7 +256,8 @@ class MixedEffectsPath(DegradationPath):
         return 1200.0 + 150.0 * readings
 
     def _scatter(self, values: Floats) -> tuple[Floats, Floats, Floats]:
-        start, rate = values[..., INITIAL_SD], values[..., DRIFT_CV]
+        start = values[..., INITIAL_SD]
+        rate = values[..., DRIFT_CV]
         return start**2, self.sign * values[..., CORRELATION] * start * rate, rate**2
 
     def guess_spread(self, log_rate: float, log_distance: float, log_cv: float) -> tuple[float, float]:
@@ -280,13 +289,15 @@ def _rough_spreads(first: Integers, change: Floats, residual: Floats, whole: flo
         mean = np.add.reduceat(amounts, first[:-1]) / count
         return mean, amounts - mean.repeat(count)
 
-    (mean_change, change), (mean_residual, residual) = centred(change), centred(residual)
+    (mean_change, change) = centred(change)
+    (mean_residual, residual) = centred(residual)
     squares, products = (np.add.reduceat(change * each, first[:-1]) for each in (change, residual))
     if not (squares.sum() > 0 and count.sum() > 2 * len(count)):
         return whole / 2, whole / 2, 0.2
     slope = np.nan_to_num(products / squares)
     sigma = math.sqrt(np.square(residual - slope.repeat(count) * change).sum() / (count.sum() - 2 * len(count)))
-    start, rate = np.std(mean_residual - slope * mean_change), math.sqrt(squares @ slope**2 / squares.sum())
+    start = np.std(mean_residual - slope * mean_change)
+    rate = math.sqrt(squares @ slope**2 / squares.sum())
     return max(sigma, 1e-6 * whole), max(float(start), 0.1 * sigma), min(max(rate, 0.01), 1.0)
 
 
@@ -312,7 +323,8 @@ def rivals(model: Model, table: dict[str, Any], predictor: dict[str, float]) -> 
     if not isinstance(model, DegradationPath):
         return {}
     own = {key: value for key, value in table.items() if key not in ("known", "time_power")} | {"log_drift": predictor}
-    other, straight = "identity" if model.log_transform else "log", {key: own[key] for key in own.keys() - {"plateau"}}
+    other = "identity" if model.log_transform else "log"
+    straight = {key: own[key] for key in own.keys() - {"plateau"}}
     tables = {f"path with transform {other}": own | {"transform": other}}
     tables |= {"path without plateau": straight} if model.levels_off else {"path with plateau": own | {"plateau": 1.0}}
     if missing := [key for key in _UNIT_TERMS if key not in own]:

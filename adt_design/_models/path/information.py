@@ -33,12 +33,18 @@ def add_information(
     histories: Histories, log_transform: bool, sign: float, rounding: float, reads_start: bool, out: Floats
 ) -> None:
     """`row` is (1, m, ∇m) for one reading, and sums[k] adds up its squares with the weights w^(k + 1)."""
-    size, intervals = histories.jacobian.shape[3], histories.intervals
-    d_wear, row, sums, work = np.empty(size), np.empty(size + 2), np.empty((3, size + 2, size + 2)), np.empty((3, size))
+    size = histories.jacobian.shape[3]
+    intervals = histories.intervals
+    d_wear = np.empty(size)
+    row = np.empty(size + 2)
+    sums = np.empty((3, size + 2, size + 2))
+    work = np.empty((3, size))
     wear = 0.0
     for history in range(len(out)):
-        stress, (first, stop) = histories.stress[history], runs_of(intervals, histories.schedule[history])
-        values, jacobian = histories.values[stress, 0], histories.jacobian[stress, 0]
+        stress = histories.stress[history]
+        (first, stop) = runs_of(intervals, histories.schedule[history])
+        values = histories.values[stress, 0]
+        jacobian = histories.jacobian[stress, 0]
         origin = math.log(values[INITIAL]) if log_transform else values[INITIAL]
         once = not reads_start and stop == first + 1 and intervals.readings[first] == 1
         done = carry_on(histories, history, out) if reads_start else 0.0
@@ -52,11 +58,10 @@ def add_information(
                 _add_reading(sums, row, values[SIGMA] ** 2 + rounding_variance(rounding, log_transform, origin))
         noise = 0.0
         for run in range(first, stop):
-            step, width = intervals.step[run], width_of(intervals, run)
-            drift, d_log_drift = (
-                math.exp(histories.values[stress, step, DRIFT]),
-                histories.jacobian[stress, step, DRIFT],
-            )
+            step = intervals.step[run]
+            width = width_of(intervals, run)
+            drift = math.exp(histories.values[stress, step, DRIFT])
+            d_log_drift = histories.jacobian[stress, step, DRIFT]
             for reading in range(readings_by(intervals, run, done), intervals.readings[run]):
                 if width > 0:
                     growth, slope = clock(intervals.start[run] + reading * width, width, values[POWER])
@@ -80,7 +85,8 @@ def add_information(
 @kernel
 def _fill_row(values: Floats, jacobian: Floats, sign: float, wear: float, d_wear: Floats, row: Floats) -> None:
     change, in_wear, in_plateau = levelled(wear, values[PLATEAU])
-    row[0], row[1] = 1.0, sign * change
+    row[0] = 1.0
+    row[1] = sign * change
     for i in range(len(d_wear)):
         row[2 + i] = sign * (in_wear * d_wear[i] + in_plateau * jacobian[PLATEAU, i])
 
@@ -99,7 +105,10 @@ def _add_reading(sums: Floats, row: Floats, noise: float) -> None:
 @kernel
 def _covariance_slope(values: Floats, jacobian: Floats, i: int) -> Square:
     """∂G"""
-    start, rate, d_start, d_rate = values[INITIAL_SD], values[DRIFT_CV], jacobian[INITIAL_SD, i], jacobian[DRIFT_CV, i]
+    start = values[INITIAL_SD]
+    rate = values[DRIFT_CV]
+    d_start = jacobian[INITIAL_SD, i]
+    d_rate = jacobian[DRIFT_CV, i]
     both = jacobian[CORRELATION, i] * start * rate + values[CORRELATION] * (d_start * rate + start * d_rate)
     return 2 * start * d_start, both, both, 2 * rate * d_rate
 
@@ -134,20 +143,28 @@ def _corner(sums: Floats) -> Square:
 @kernel
 def _fill_from_sums(values: Floats, jacobian: Floats, sums: Floats, d_origin: Floats, out: Floats) -> None:
     """With m′ = ∂m and g the second column of G, ∂V = ∂sigma² I + Z ∂G Zᵀ + m′(Zg)ᵀ + Zg m′ᵀ."""
-    covariance, second = unit_covariance(values), _corner(sums[1])
+    covariance = unit_covariance(values)
+    second = _corner(sums[1])
     f = shrinkage(_corner(sums[0]), covariance)[0]
-    k, g = product(covariance, f), (covariance[1], covariance[3])
+    k = product(covariance, f)
+    g = (covariance[1], covariance[3])
     # ZᵀV⁻¹Z, ZᵀV⁻²Z and tr V⁻².
-    p, p2 = product(f, _corner(sums[0])), product(product(f, second), (f[0], f[2], f[1], f[3]))
+    p = product(f, _corner(sums[0]))
+    p2 = product(product(f, second), (f[0], f[2], f[1], f[3]))
     ks = product(k, second)
     trace = second[0] - 2 * trace_of_product(k, _corner(sums[2])) + trace_of_product(ks, ks)
-    pg, position = times(p, g), 0
+    pg = times(p, g)
+    position = 0
     for i in range(len(d_origin)):
-        d_i, s_i = _covariance_slope(values, jacobian, i), (sums[0, 0, 2 + i], sums[0, 1, 2 + i])
-        p_i, noise_i = times(f, s_i), 2 * values[SIGMA] * jacobian[SIGMA, i]
+        d_i = _covariance_slope(values, jacobian, i)
+        s_i = (sums[0, 0, 2 + i], sums[0, 1, 2 + i])
+        p_i = times(f, s_i)
+        noise_i = 2 * values[SIGMA] * jacobian[SIGMA, i]
         for j in range(i + 1):
-            d_j, s_j = _covariance_slope(values, jacobian, j), (sums[0, 0, 2 + j], sums[0, 1, 2 + j])
-            p_j, noise_j = times(f, s_j), 2 * values[SIGMA] * jacobian[SIGMA, j]
+            d_j = _covariance_slope(values, jacobian, j)
+            s_j = (sums[0, 0, 2 + j], sums[0, 1, 2 + j])
+            p_j = times(f, s_j)
+            noise_j = 2 * values[SIGMA] * jacobian[SIGMA, j]
             changes = sums[0, 2 + j, 2 + i] - dot(s_i, times(k, s_j))
             total = changes + d_origin[i] * (d_origin[j] * p[0] + p_j[0]) + d_origin[j] * p_i[0]
             total += 0.5 * trace_of_product(product(d_i, p), product(d_j, p))

@@ -45,24 +45,33 @@ def add_likelihood(
     gradient: Floats,
 ) -> None:
     """`linear` says that there is no time_power, which spares most of the work."""
-    layout, most, drifts = data.layout, 0, np.empty(values.shape[1])
+    layout = data.layout
+    most = 0
+    drifts = np.empty(values.shape[1])
     for unit in range(len(data.start_read)):
         most = max(most, layout.first[unit + 1] - layout.first[unit])
-    wears, slopes, rows = np.empty(len(layout.level)), np.empty(len(layout.level)), np.empty((most, 9))
+    wears = np.empty(len(layout.level))
+    slopes = np.empty(len(layout.level))
+    rows = np.empty((most, 9))
     for n in range(len(runs)):
-        plain, in_plain = values[n, 0], gradient[n, 0]
-        covariance, noise = unit_covariance(plain), plain[SIGMA] ** 2
+        plain = values[n, 0]
+        in_plain = gradient[n, 0]
+        covariance = unit_covariance(plain)
+        noise = plain[SIGMA] ** 2
         origin = math.log(plain[INITIAL]) if log_transform else plain[INITIAL]
         for level in range(len(drifts)):
             drifts[level] = math.exp(values[n, level, DRIFT])
         for cell in range(len(wears)):
-            start, end = layout.start[cell], layout.end[cell]
+            start = layout.start[cell]
+            end = layout.end[cell]
             growth, slopes[cell] = (end - start, 0.0) if linear else clock_between(start, end, plain[POWER])
             wears[cell] = drifts[layout.level[cell]] * growth
         total = in_origin = in_noise = in_plateau = in_power = in_start = in_both = in_rate = 0.0
         plateau = plain[PLATEAU]
         for unit in range(len(data.start_read)):
-            first, count, wear = layout.first[unit], layout.first[unit + 1] - layout.first[unit], 0.0
+            first = layout.first[unit]
+            count = layout.first[unit + 1] - layout.first[unit]
+            wear = 0.0
             for row in range(count):
                 wear += wears[layout.cell[first + row]]
                 change, rows[row, _BY_WEAR], rows[row, _BY_PLATEAU] = levelled(wear, plateau)
@@ -71,23 +80,28 @@ def add_likelihood(
                     reading = math.log(reading)
                     # The density is that of the reading itself, so that the two transforms can be compared.
                     total -= reading if data.bound[first + row] == 0 else 0.0
-                rows[row, _CHANGE], rows[row, _RESIDUAL] = sign * change, reading - origin - sign * change
+                rows[row, _CHANGE] = sign * change
+                rows[row, _RESIDUAL] = reading - origin - sign * change
                 rows[row, _GAUGE] = rounding_variance(rounding, log_transform, origin + sign * change)
             if count == 1 or covariance[0] == covariance[3] == 0:
                 term, in_covariance = _independent_terms(rows, count, data.bound, first, noise, covariance)
             else:
                 term, in_covariance = _joint_term(rows, count, noise, covariance)
             total += term
-            in_start, in_both = in_start + in_covariance[0], in_both + in_covariance[1] + in_covariance[2]
-            in_rate, in_wear = in_rate + in_covariance[3], 0.0
+            in_start = in_start + in_covariance[0]
+            in_both = in_both + in_covariance[1] + in_covariance[2]
+            in_rate = in_rate + in_covariance[3]
+            in_wear = 0.0
             for row in range(count - 1, -1, -1):
-                cell, in_mean = layout.cell[first + row], rows[row, _IN_MEAN]
+                cell = layout.cell[first + row]
+                in_mean = rows[row, _IN_MEAN]
                 if log_transform:
                     in_mean -= 2 * rows[row, _GAUGE] * rows[row, _IN_NOISE]
                 in_change = sign * (in_mean + rows[row, _IN_CHANGE])
                 # What an interval wears stays in all the later readings.
                 in_wear += in_change * rows[row, _BY_WEAR]
-                in_origin, in_noise = in_origin + in_mean, in_noise + rows[row, _IN_NOISE]
+                in_origin = in_origin + in_mean
+                in_noise = in_noise + rows[row, _IN_NOISE]
                 in_plateau += in_change * rows[row, _BY_PLATEAU]
                 in_power += in_wear * wears[cell] * slopes[cell]
                 gradient[n, layout.level[cell], DRIFT] += in_wear * wears[cell]
@@ -96,7 +110,9 @@ def add_likelihood(
         in_plain[SIGMA] += 2 * plain[SIGMA] * in_noise
         in_plain[PLATEAU] += in_plateau
         in_plain[POWER] += in_power
-        start, rate, correlation = plain[INITIAL_SD], plain[DRIFT_CV], plain[CORRELATION]
+        start = plain[INITIAL_SD]
+        rate = plain[DRIFT_CV]
+        correlation = plain[CORRELATION]
         in_plain[INITIAL_SD] += 2 * start * in_start + correlation * rate * in_both
         in_plain[DRIFT_CV] += 2 * rate * in_rate + correlation * start * in_both
         in_plain[CORRELATION] += start * rate * in_both
@@ -113,9 +129,12 @@ def _independent_terms(
         spread = times(covariance, z)
         variance = noise + rows[row, _GAUGE] + dot(z, spread)
         term, rows[row, _IN_MEAN], in_variance = normal_term(rows[row, _RESIDUAL], variance, bound[first + row])
-        rows[row, _IN_NOISE], rows[row, _IN_CHANGE] = in_variance, 2 * spread[1] * in_variance
-        total, in_start = total + term, in_start + in_variance
-        in_both, in_rate = in_both + in_variance * z[1], in_rate + in_variance * z[1] ** 2
+        rows[row, _IN_NOISE] = in_variance
+        rows[row, _IN_CHANGE] = 2 * spread[1] * in_variance
+        total = total + term
+        in_start = in_start + in_variance
+        in_both = in_both + in_variance * z[1]
+        in_rate = in_rate + in_variance * z[1] ** 2
     return total, (in_start, in_both, in_both, in_rate)
 
 
@@ -126,24 +145,33 @@ def _joint_term(rows: Floats, count: int, noise: float, covariance: Square) -> t
     gauge = weight = math.nan
     for row in range(count):
         if rows[row, _GAUGE] != gauge:
-            gauge, weight = rows[row, _GAUGE], 1 / (noise + rows[row, _GAUGE])
+            gauge = rows[row, _GAUGE]
+            weight = 1 / (noise + rows[row, _GAUGE])
             log_weight = math.log(weight)
-        rows[row, _WEIGHT], change = weight, rows[row, _CHANGE]
+        change = rows[row, _CHANGE]
+        rows[row, _WEIGHT] = weight
         total += 0.5 * log_weight - LOG_ROOT_TWO_PI
-        ones, changes, squares = ones + weight, changes + weight * change, squares + weight * change * change
+        ones = ones + weight
+        changes = changes + weight * change
+        squares = squares + weight * change * change
         residuals += weight * rows[row, _RESIDUAL]
         products += weight * rows[row, _RESIDUAL] * change
     sums = (ones, changes, changes, squares)
     f, determinant = shrinkage(sums, covariance)
-    k, p, pull = product(covariance, f), product(f, sums), times(f, (residuals, products))
+    k = product(covariance, f)
+    p = product(f, sums)
+    pull = times(f, (residuals, products))
     # The unit's a and b, as its readings suggest them.
     effects = times(covariance, pull)
     total -= 0.5 * (math.log(determinant) + dot(effects, pull))
     for row in range(count):
-        weight, z = rows[row, _WEIGHT], (1.0, rows[row, _CHANGE])
-        left, kz = rows[row, _RESIDUAL] - dot(z, effects), times(k, z)
+        weight = rows[row, _WEIGHT]
+        z = (1.0, rows[row, _CHANGE])
+        left = rows[row, _RESIDUAL] - dot(z, effects)
+        kz = times(k, z)
         total -= 0.5 * weight * left * left
-        rows[row, _IN_MEAN], rows[row, _IN_CHANGE] = weight * left, weight * (left * effects[1] - kz[1])
+        rows[row, _IN_MEAN] = weight * left
+        rows[row, _IN_CHANGE] = weight * (left * effects[1] - kz[1])
         rows[row, _IN_NOISE] = 0.5 * weight * (weight * (left * left + dot(z, kz)) - 1)
     both = 0.5 * (pull[0] * pull[1] - p[1])
     return total, (0.5 * (pull[0] ** 2 - p[0]), both, both, 0.5 * (pull[1] ** 2 - p[3]))

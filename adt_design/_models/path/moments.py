@@ -29,7 +29,8 @@ def times(matrix: Square, vector: Pair) -> Pair:
 
 @kernel
 def product(left: Square, right: Square) -> Square:
-    first, second = times(left, (right[0], right[2])), times(left, (right[1], right[3]))
+    first = times(left, (right[0], right[2]))
+    second = times(left, (right[1], right[3]))
     return first[0], second[0], first[1], second[1]
 
 

@@ -41,7 +41,9 @@ def forecast(model: GammaProcess, prior: Prior, history: History) -> tuple[dict[
     """The posterior means and standard deviations, and the remaining life at the stress of the last reading."""
     use = model.values(np.zeros(len(model.stresses)))
     faster, larger = np.exp(model.values(history.x) - use)[:, [SHAPE, SCALE]].T
-    power, resolution, change = float(use[POWER]), model.gauge.resolution, np.diff(history.level)
+    power = float(use[POWER])
+    resolution = model.gauge.resolution
+    change = np.diff(history.level)
     if prior.log_density is None:
         # The rate alone needs only the total change, which rounding hardly touches unless it hides all of it.
         change = np.diff(np.maximum(history.level[1:], resolution / 2), prepend=0.0)
@@ -54,8 +56,10 @@ def forecast(model: GammaProcess, prior: Prior, history: History) -> tuple[dict[
 
     offsets = np.zeros(1) if prior.log_density is None else _nodes(prior, evidence, distance)
     log_posterior, a, rate = _update(prior, evidence, offsets)
-    weights, shape = softmax(log_posterior), prior.shape * np.exp(offsets)
-    mean_shape, mean_rate = weights @ shape, weights @ rate
+    weights = softmax(log_posterior)
+    shape = prior.shape * np.exp(offsets)
+    mean_shape = weights @ shape
+    mean_rate = weights @ rate
     summary = {
         "shape": mean_shape,
         "shape_sd": math.sqrt(weights @ (shape - mean_shape) ** 2),
@@ -66,7 +70,8 @@ def forecast(model: GammaProcess, prior: Prior, history: History) -> tuple[dict[
         return summary, FAILED
 
     def cdf_and_sf(growth: Floats) -> tuple[Floats, Floats]:
-        wear, room = shape * faster[-1] * growth, rate * distance
+        wear = shape * faster[-1] * growth
+        room = rate * distance
         if math.isinf(prior.weight):
             return gammaincc(wear, room), gammainc(wear, room)
         return betainc(a, wear, a / (room + a)), betainc(wear, a, room / (room + a))
@@ -80,9 +85,12 @@ def forecast(model: GammaProcess, prior: Prior, history: History) -> tuple[dict[
 
 def _update(prior: Prior, evidence: _Evidence, offsets: Floats) -> tuple[Floats, Floats, Floats]:
     """For each ln(α / prior.shape): its log posterior but for a constant, and the weight and mean of β's posterior."""
-    shape, rate = prior.shape * np.exp(offsets), prior.rate * np.exp(prior.slope * offsets)
-    seen, wear = ~evidence.unresolved, shape * evidence.exposure.sum()
-    total, log_posterior = np.full(len(shape), evidence.change[seen].sum()), np.zeros(len(shape))
+    shape = prior.shape * np.exp(offsets)
+    rate = prior.rate * np.exp(prior.slope * offsets)
+    seen = ~evidence.unresolved
+    wear = shape * evidence.exposure.sum()
+    total = np.full(len(shape), evidence.change[seen].sum())
+    log_posterior = np.zeros(len(shape))
     if prior.log_density is not None:
         log_posterior += prior.log_density(offsets) + shape * (evidence.exposure @ np.log(evidence.change))
         # An increment of shape A is below r with probability (βr)^A exp(−βr A / (A + 1)) / Γ(A + 1), if βr is small.
@@ -92,24 +100,28 @@ def _update(prior: Prior, evidence: _Evidence, offsets: Floats) -> tuple[Floats,
             total[node] += (evidence.change * each / (each + 1)) @ evidence.unresolved
     if math.isinf(prior.weight):
         return log_posterior + wear * np.log(rate) - rate * total, np.full(len(shape), np.inf), rate
-    a, b = prior.weight + wear, prior.weight / rate
+    a = prior.weight + wear
+    b = prior.weight / rate
     log_posterior += gammaln(a) - wear * np.log(b) - a * np.log1p(total / b)
     return log_posterior, a, a / (b + total)
 
 
 def _nodes(prior: Prior, evidence: _Evidence, distance: float) -> Floats:
     """Even nodes over the posterior, close enough to follow both it and the step that survival takes in α."""
-    low, high = -_SPAN, _SPAN
+    low = -_SPAN
+    high = _SPAN
     for _ in range(20):
         offsets = np.linspace(low, high, 81)
         with np.errstate(all="ignore"):
             log_posterior, a, rate = _update(prior, evidence, offsets)
         log_posterior = np.where(np.isfinite(log_posterior), log_posterior, -np.inf)
         likely = np.flatnonzero(log_posterior >= log_posterior.max() - _DEPTH)
-        low, high = offsets[max(likely[0] - 1, 0)], offsets[min(likely[-1] + 1, len(offsets) - 1)]
+        low = offsets[max(likely[0] - 1, 0)]
+        high = offsets[min(likely[-1] + 1, len(offsets) - 1)]
         if len(likely) > len(offsets) / 2:
             break
-    weights, peak = softmax(log_posterior), log_posterior.argmax()
+    weights = softmax(log_posterior)
+    peak = log_posterior.argmax()
     if max(weights[0], weights[-1]) > 1e-6:
         raise InputError(
             "The prior and the readings leave the shape all but unbounded. Give a narrower prior on the shape, or more "

@@ -16,7 +16,9 @@ from ..inspection.information import POWER, RATE_INCREASE, SIGMA
 from ..inspection.passage import first_passages, passage_cdf_and_sf
 from .outlook import FAILED, History, Mixture, Simulated, growth_over, time_for
 
-_TRIAL_PATHS, _FEWEST_PATHS, _MOST_PATHS = 200, 2000, 100_000
+_TRIAL_PATHS = 200
+_FEWEST_PATHS = 2000
+_MOST_PATHS = 100_000
 _MOST_STEPS = 5e6
 _PROBABILITIES, _WEIGHTS = gauss_legendre(256)
 
@@ -25,7 +27,8 @@ def forecast(
     model: InspectedWiener, inspect_every: float | None, seed: int, history: History
 ) -> tuple[dict[str, float], Mixture | Simulated]:
     """The inspections so far and the drift until the next, and the remaining life at the stress of the last reading."""
-    values, inspections = model.values(history.x[-1]), len(history.time) - 1
+    values = model.values(history.x[-1])
+    inspections = len(history.time) - 1
     drift = float(model.drift(values) + values[RATE_INCREASE] * (inspections + 1))
     summary = {"inspections": inspections, "drift": drift}
     if inspect_every is None:
@@ -36,10 +39,12 @@ def forecast(
 
 
 def _left_alone(model: InspectedWiener, values: Floats, drift: float, history: History) -> Mixture:
-    levels, weights = history.after[-1:], np.ones(1)
+    levels = history.after[-1:]
+    weights = np.ones(1)
     if math.isnan(levels[0]):
         u, v = model.reduction
-        levels, weights = history.level[-1] * betaincinv(v, u, _PROBABILITIES), _WEIGHTS
+        levels = history.level[-1] * betaincinv(v, u, _PROBABILITIES)
+        weights = _WEIGHTS
     distance = model.threshold - levels
     typical = weights @ distance / drift if drift > 0 else (weights @ distance / values[SIGMA]) ** 2
     return Mixture(
@@ -55,7 +60,9 @@ def _left_alone(model: InspectedWiener, values: Floats, drift: float, history: H
 def _inspected(
     model: InspectedWiener, values: Floats, drift: float, history: History, interval: float, random: np.random.Generator
 ) -> Simulated:
-    now, power, (u, v) = history.time[-1], values[POWER], model.reduction
+    now = history.time[-1]
+    power = values[POWER]
+    (u, v) = model.reduction
     clock = growth_over(now, interval * np.arange(MOST_INSPECTIONS + 1, dtype=float), power)
     drifts = drift + values[RATE_INCREASE] * np.arange(MOST_INSPECTIONS)
 

@@ -37,16 +37,22 @@ def read_prior(
     """Each of the two from its argument, else from [uncertainty], else fixed at its planning value."""
     planned = model.values(np.zeros(len(model.stresses)))
     shape_key, scale_key = (_key(uncertainty, name) for name in ("log_shape", "log_scale"))
-    used, shape_sd, density, weight, slope = [], 0.0, None, math.inf, 0.0
+    used = []
+    shape_sd = 0.0
+    density = None
+    weight = math.inf
+    slope = 0.0
 
     shape = math.exp(planned[SHAPE])
     if shape_prior is not None:
         a, b = _pair(shape_prior, "--shape-prior (Python: shape_prior)")
-        shape, density = a / b, lambda offset: a * (offset - np.expm1(offset))
+        shape = a / b
+        density = lambda offset: a * (offset - np.expm1(offset))
         notes.append(f"The shape has the prior Gamma({a:g}, {b:g}), with mean {shape:.4g}.")
     elif shape_key:
         log_shape, shape_sd = _moments(uncertainty, shape_key, planned[SHAPE])
-        shape, density = math.exp(log_shape), lambda offset: -0.5 * (offset / shape_sd) ** 2
+        shape = math.exp(log_shape)
+        density = lambda offset: -0.5 * (offset / shape_sd) ** 2
         notes.append(f"From [uncertainty], ln(shape) has a normal prior: mean {log_shape:.4g}, sd {shape_sd:.3g}.")
         used.append(shape_key)
     else:
@@ -95,9 +101,11 @@ def _moments(uncertainty: dict[str, Uncertain], key: str, planned: float) -> tup
     uncertain = uncertainty[key]
     if uncertain.scale == "log":
         refuse(f'uncertainty."{key}".scale', "log", "the value is a logarithm already. Leave the scale out.")
-    mean, sd = planned, uncertain.sd or 0.0
+    mean = planned
+    sd = uncertain.sd or 0.0
     if uncertain.min is not None and uncertain.max is not None:
-        mean, sd = (uncertain.min + uncertain.max) / 2, (uncertain.max - uncertain.min) / math.sqrt(12)
+        mean = (uncertain.min + uncertain.max) / 2
+        sd = (uncertain.max - uncertain.min) / math.sqrt(12)
     if sd > 10 or abs(mean) > 150:
         remedy = "Give the uncertainty of the logarithm itself, with an sd of at most 10."
         refuse(f'uncertainty."{key}"', uncertain.model_dump(exclude_defaults=True), f"that is too wide. {remedy}")

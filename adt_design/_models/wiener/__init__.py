@@ -88,7 +88,9 @@ class WienerProcess(Model):
         sigma = math.sqrt(np.nanmean(variance))
         values = np.full((len(drift), len(self.quantities)), np.nan)
         values[:, DRIFT] = np.log(drift) if self.log_link else drift
-        values[:, SIGMA], values[:, POWER], values[:, DRIFT_CV] = sigma, power, 0.3
+        values[:, SIGMA] = sigma
+        values[:, POWER] = power
+        values[:, DRIFT_CV] = 0.3
         values[:, ERROR_SD] = 0.4 * sigma * math.sqrt(data.layout.growth(power).mean())
         return values
 
@@ -112,7 +114,9 @@ class WienerProcess(Model):
     def cdf_and_sf(self, values: Floats, time: Floats) -> tuple[Floats, Floats]:
         from scipy.special import erfcx, log_ndtr, ndtr
 
-        drift, diffusion, age = self.drift(values), values[..., SIGMA] ** 2, time ** values[..., POWER]
+        drift = self.drift(values)
+        diffusion = values[..., SIGMA] ** 2
+        age = time ** values[..., POWER]
         scatter = (drift * values[..., DRIFT_CV]) ** 2
         sd = np.sqrt(age) * np.sqrt(diffusion + scatter * age)
         direct = (drift * age - self.threshold) / sd

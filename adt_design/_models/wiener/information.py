@@ -33,14 +33,19 @@ def _increment_moments(
 
 @kernel
 def plain_information(histories: Histories, log_link: bool, stationary: bool, work: Floats, out: Floats) -> None:
-    d_mean, d_log_variance = work[0], work[1]
+    d_mean = work[0]
+    d_log_variance = work[1]
     for row in range(len(out)):
-        stress, intervals = histories.stress[row], histories.intervals
+        stress = histories.stress[row]
+        intervals = histories.intervals
         for run in range(*runs_of(intervals, histories.schedule[row])):
-            step, width, readings = intervals.step[run], width_of(intervals, run), intervals.readings[run]
+            step = intervals.step[run]
+            width = width_of(intervals, run)
+            readings = intervals.readings[run]
             if width == 0:
                 continue
-            values, jacobian = histories.values[stress, step], histories.jacobian[stress, step]
+            values = histories.values[stress, step]
+            jacobian = histories.jacobian[stress, step]
             repeats = readings if stationary else 1
             for reading in range(1 if stationary else readings):
                 start = intervals.start[run] + reading * width
@@ -58,28 +63,42 @@ def filtered_information(histories: Histories, log_link: bool, rounding: float, 
     moments of the vector (1 + û, ∇ŷ, ∇û), which the filter updates linearly.
     """
     size = histories.jacobian.shape[3]
-    d_mean, d_log_variance, d_error, d_innovation = np.empty(size), np.empty(size), np.empty(size), np.empty(size)
-    d_yy, d_yu, d_uu = np.empty(size), np.empty(size), np.empty(size)
-    moments, shock = np.empty((1 + 2 * size, 1 + 2 * size)), np.empty((1, 1 + 2 * size))
+    d_mean = np.empty(size)
+    d_log_variance = np.empty(size)
+    d_error = np.empty(size)
+    d_innovation = np.empty(size)
+    d_yy = np.empty(size)
+    d_yu = np.empty(size)
+    d_uu = np.empty(size)
+    moments = np.empty((1 + 2 * size, 1 + 2 * size))
+    shock = np.empty((1, 1 + 2 * size))
     intervals = histories.intervals
     yy = yu = uu = 0.0
     for row in range(len(out)):
-        stress, schedule = histories.stress[row], histories.schedule[row]
-        values, jacobian = histories.values[stress, 0], histories.jacobian[stress, 0]
-        error, done = values[ERROR_SD] ** 2 + rounding, carry_on(histories, row, out)
+        stress = histories.stress[row]
+        schedule = histories.schedule[row]
+        values = histories.values[stress, 0]
+        jacobian = histories.jacobian[stress, 0]
+        error = values[ERROR_SD] ** 2 + rounding
+        done = carry_on(histories, row, out)
         if done == 0:
-            yy, yu, uu = error if reads_start else 0.0, 0.0, values[DRIFT_CV] ** 2
+            yy = error if reads_start else 0.0
+            yu = 0.0
+            uu = values[DRIFT_CV] ** 2
             for i in range(size):
                 d_error[i] = 2 * values[ERROR_SD] * jacobian[ERROR_SD, i]
-                d_yy[i], d_yu[i] = d_error[i] if reads_start else 0.0, 0.0
+                d_yy[i] = d_error[i] if reads_start else 0.0
+                d_yu[i] = 0.0
                 d_uu[i] = 2 * values[DRIFT_CV] * jacobian[DRIFT_CV, i]
             moments.fill(0.0)
             moments[0, 0] = 1.0
         for run in range(*runs_of(intervals, schedule)):
-            step, width = intervals.step[run], width_of(intervals, run)
+            step = intervals.step[run]
+            width = width_of(intervals, run)
             if width == 0 and error == 0:
                 continue
-            values, jacobian = histories.values[stress, step], histories.jacobian[stress, step]
+            values = histories.values[stress, step]
+            jacobian = histories.jacobian[stress, step]
             for reading in range(readings_by(intervals, run, done), intervals.readings[run]):
                 start = intervals.start[run] + reading * width
                 growth, slope = clock(start, width, values[POWER]) if width > 0 else (0.0, 0.0)
@@ -91,7 +110,8 @@ def filtered_information(histories: Histories, log_link: bool, rounding: float, 
                 yy += mean * (2 * yu + mean * uu) + variance
                 yu += mean * uu
                 innovation = yy + error
-                gain_y, gain_u = yy / innovation, yu / innovation
+                gain_y = yy / innovation
+                gain_u = yu / innovation
                 _predict_moments(moments, d_mean, mean)
                 position = 0
                 shock[0, 0] = gain_u
@@ -107,7 +127,9 @@ def filtered_information(histories: Histories, log_link: bool, rounding: float, 
                     d_yu[i] = d_gain_u * error + gain_u * d_error[i]
                 add_outer(out, row, d_innovation, 0.5 / innovation**2)
                 _update_moments(moments, shock[0], innovation, error / innovation, gain_u)
-                yy, yu, uu = gain_y * error, gain_u * error, uu - gain_u * yu
+                yy = gain_y * error
+                uu = uu - gain_u * yu
+                yu = gain_u * error
 
 
 @kernel

@@ -27,21 +27,24 @@ def estimate(model: Model, data: Observations) -> Estimate:
             "The method least_squares needs a wiener model with log_drift and sigma alone: no random drift, gauge "
             "error or inspection, and no time_power unless it is known. Change the model, or use the method ml."
         )
-    layout, change = data.layout, data.changes
+    layout = data.layout
+    change = data.changes
     check_design(model, layout.x)
     if not (change > 0).all():
         raise InputError(
             f"The method least_squares takes logarithms of the changes, but {(~(change > 0)).sum():,} of the "
             f"{len(change):,} are censored or not above 0. Use the method ml."
         )
-    count, slopes = len(change), np.array([parameter.quantity == DRIFT for parameter in model.estimated])
+    count = len(change)
+    slopes = np.array([parameter.quantity == DRIFT for parameter in model.estimated])
     if count <= len(slopes):
         raise InputError(f"{count} changes are too few for {len(slopes)} parameters. Add readings.")
     growth = layout.growth(model.values(layout.x)[0, POWER])
     design = model.jacobian(layout.x)[layout.row_level, DRIFT][:, slopes]
     response = np.log(change / growth) - model.offset(layout.x)[layout.row_level, DRIFT]
     inverse = np.linalg.inv(design.T @ design)
-    theta, covariance = model.theta.copy(), np.zeros((len(slopes), len(slopes)))
+    theta = model.theta.copy()
+    covariance = np.zeros((len(slopes), len(slopes)))
     theta[slopes] = inverse @ (design.T @ response)
     residual = response - design @ theta[slopes]
     # The logarithms scatter more where the drift is lower, so the covariance is a sandwich.
@@ -49,7 +52,8 @@ def estimate(model: Model, data: Observations) -> Estimate:
     covariance[np.ix_(slopes, slopes)] = influence.T @ influence * count / (count - slopes.sum())
     mean = model.drift(model.values(layout.x, theta))[layout.row_level] * growth
     diffusion = ((change - mean) ** 2 / growth).sum() / (count - 1)
-    theta[~slopes], covariance[~slopes, ~slopes] = math.sqrt(diffusion), diffusion / (2 * (count - 1))
+    theta[~slopes] = math.sqrt(diffusion)
+    covariance[~slopes, ~slopes] = diffusion / (2 * (count - 1))
 
     noisiest = float((diffusion * growth / mean**2).max())
     message = (

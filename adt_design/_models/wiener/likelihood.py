@@ -21,22 +21,30 @@ def add_likelihood(
     data: Readings, values: Floats, runs: Integers, log_link: bool, rounding: float, out: Floats, gradient: Floats
 ) -> None:
     layout = data.layout
-    cells, rows = np.empty((len(layout.level), 6)), np.empty((len(layout.cell), 3))
+    cells = np.empty((len(layout.level), 6))
+    rows = np.empty((len(layout.cell), 3))
     for n in range(len(runs)):
-        sigma, cv, error_sd = values[n, 0, SIGMA], values[n, 0, DRIFT_CV], values[n, 0, ERROR_SD]
+        sigma = values[n, 0, SIGMA]
+        cv = values[n, 0, DRIFT_CV]
+        error_sd = values[n, 0, ERROR_SD]
         for cell in range(len(cells)):
             growth, cells[cell, _SLOPE] = clock_between(layout.start[cell], layout.end[cell], values[n, 0, POWER])
             drift = values[n, layout.level[cell], DRIFT]
             growth *= speed_of(values[n, layout.level[cell], SPEED])
-            cells[cell, _GROWTH], cells[cell, _MEAN] = growth, growth * (math.exp(drift) if log_link else drift)
-            cells[cell, _VARIANCE], cells[cell, _IN_MEAN], cells[cell, _IN_VARIANCE] = sigma * sigma * growth, 0.0, 0.0
+            cells[cell, _GROWTH] = growth
+            cells[cell, _MEAN] = growth * (math.exp(drift) if log_link else drift)
+            cells[cell, _VARIANCE] = sigma * sigma * growth
+            cells[cell, _IN_MEAN] = 0.0
+            cells[cell, _IN_VARIANCE] = 0.0
         term, in_scatter, in_error = _run_term(data, runs[n], cv * cv, error_sd**2 + rounding, cells, rows)
         out[n] += term
         gradient[n, 0, DRIFT_CV] += 2 * cv * in_scatter
         gradient[n, 0, ERROR_SD] += 2 * error_sd * in_error
         for cell in range(len(cells)):
-            growth, mean = cells[cell, _GROWTH], cells[cell, _MEAN]
-            in_mean, in_variance = cells[cell, _IN_MEAN], cells[cell, _IN_VARIANCE]
+            growth = cells[cell, _GROWTH]
+            mean = cells[cell, _MEAN]
+            in_mean = cells[cell, _IN_MEAN]
+            in_variance = cells[cell, _IN_VARIANCE]
             gradient[n, layout.level[cell], DRIFT] += in_mean * (mean if log_link else growth)
             gradient[n, 0, SIGMA] += in_variance * 2 * sigma * growth
             in_clock = in_mean * mean + in_variance * cells[cell, _VARIANCE]
@@ -53,12 +61,16 @@ def _run_term(
     A unit's increments, with means m, have the covariance T + scatter · m mᵀ. T is tridiagonal, since neighbours share
     a reading's error, so a pass forward factorizes it and a pass back gives the band of its inverse.
     """
-    cell_of, value, previous = data.layout.cell, data.value, data.previous
+    cell_of = data.layout.cell
+    value = data.value
+    previous = data.previous
     total = in_scatter = in_error = inverse = constant = 0.0
     last_pivot = math.nan
     for unit in range(len(data.start_read)):
-        first, last = data.layout.first[unit], data.layout.first[unit + 1] - 1
-        first_errors, cell = 2.0 if data.start_read[unit] else 1.0, cell_of[first]
+        first = data.layout.first[unit]
+        last = data.layout.first[unit + 1] - 1
+        first_errors = 2.0 if data.start_read[unit] else 1.0
+        cell = cell_of[first]
         if cells[cell, _GROWTH] == 0 and error == 0:
             continue
         if first == last:
@@ -76,24 +88,31 @@ def _run_term(
             cell = cell_of[row]
             pivot = cells[cell, _VARIANCE] + error * (first_errors if row == first else 2 - carry)
             if pivot != last_pivot:
-                last_pivot, inverse, constant = pivot, 1 / pivot, 0.5 * math.log(pivot) + LOG_ROOT_TWO_PI
+                last_pivot = pivot
+                inverse = 1 / pivot
+                constant = 0.5 * math.log(pivot) + LOG_ROOT_TWO_PI
             residual = value[run, row] - previous[run, row] - cells[cell, _MEAN] + carry * residual
             mean = cells[cell, _MEAN] + carry * mean
             rows[row, _INVERSE_PIVOT] = inverse
-            rows[row, _SOLVED_RESIDUAL], rows[row, _SOLVED_MEAN] = residual * inverse, mean * inverse
+            rows[row, _SOLVED_RESIDUAL] = residual * inverse
+            rows[row, _SOLVED_MEAN] = mean * inverse
             total -= constant
             square += residual * residual * inverse
             cross += residual * mean * inverse
             mass += mean * mean * inverse
             carry = error * inverse
         shrink = 1 / (1 + scatter * mass)
-        draw, draw_variance = scatter * cross * shrink, scatter * shrink
+        draw = scatter * cross * shrink
+        draw_variance = scatter * shrink
         residual = mean = diagonal = weight = 0.0
         for row in range(last, first - 1, -1):
-            carry, next_weight, next_mean = error * rows[row, _INVERSE_PIVOT], weight, mean
+            carry = error * rows[row, _INVERSE_PIVOT]
+            next_weight = weight
+            next_mean = mean
             beside = carry * diagonal
             diagonal = rows[row, _INVERSE_PIVOT] + carry * beside
-            residual, mean = rows[row, _SOLVED_RESIDUAL] + carry * residual, rows[row, _SOLVED_MEAN] + carry * mean
+            residual = rows[row, _SOLVED_RESIDUAL] + carry * residual
+            mean = rows[row, _SOLVED_MEAN] + carry * mean
             weight = residual - draw * mean
             in_variance = 0.5 * (weight * weight - diagonal + draw_variance * mean * mean)
             cells[cell_of[row], _IN_MEAN] += weight * (1 + draw) - draw_variance * mean

@@ -14,12 +14,14 @@ from ..._kernels.jit import Floats, Integers
 from ..._models.base import Model
 from ..._models.parameters import Parameter
 from ..._setup import Setup
+from ..._wording.phrases import rounded_down
 from ..result import Demonstration, WrongGuess
 from .chances import Requirement
 
 _ROUNDING = 1e-9
 _UNLIKELY = 0.5
-_WEAKER, _OTHER_SHAPES = (0.85, 0.7), (0.8, 1.25)
+_WEAKER = (0.85, 0.7)
+_OTHER_SHAPES = (0.8, 1.25)
 _CHANCES_SHOWN = (0.5, 0.8, 0.95)
 
 
@@ -28,7 +30,9 @@ class PassOrFail:
 
     def __init__(self, setup: Setup, plan: Plan, allowed: int | None = None) -> None:
         """`allowed` replaces the failures that the goal allows."""
-        self.setup, self.plan, self.requirement = setup, plan, Requirement.of(setup)
+        self.setup = setup
+        self.plan = plan
+        self.requirement = Requirement.of(setup)
         self.goal = self.requirement.goal
         self.units: Integers = np.array([group.units for group in plan.groups])
         self.ages = self.requirement.ages(plan)
@@ -120,12 +124,6 @@ class PassOrFail:
             remedy = "Allow more failures (goal.demonstrate.failures), or ask for a goal.demonstrate.probability."
         chance = rounded_down(self.probability)
         yield Caution("unlikely_to_pass", f"Under the planning values the chance of passing is {chance}. {remedy}")
-
-
-def rounded_down(share: float) -> str:
-    """So that a near miss never reads as the figure that was asked."""
-    digits = 1 if share < 0.99 else 4
-    return f"{np.floor(share * 10 ** (digits + 2) + 1e-6) / 10**digits:g}%"
 
 
 def _as_engineers_have_it(model: Model, parameter: Parameter) -> tuple[str, str, float, bool]:

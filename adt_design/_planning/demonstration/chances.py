@@ -32,7 +32,9 @@ class Requirement:
     @classmethod
     def of(cls, setup: Setup, model: Model | None = None) -> "Requirement":
         """Under the scenario's model, or another in its place."""
-        goal, model, target = setup.goal.demonstrate, model or setup.model, setup.target
+        goal = setup.goal.demonstrate
+        model = model or setup.model
+        target = setup.target
         assert goal is not None
         setup.check_requirement()
         values = model.values_in_use()

@@ -8,14 +8,16 @@ from typing import Any, NamedTuple
 
 from ..._errors import InputError, NoPlanError, TooLarge
 from ..._inputs.plan import Plan
-from ..._inputs.section import refuse, show_changes
+from ..._inputs.section import refuse
 from ..._search.lengths import no_schedule, shortest_length
 from ..._setup import Setup
+from ..._wording.phrases import show_changes
 from .chances import Requirement
 from .search import MOST_FAILURES, PassOrFailSearch
 from .space import FAILURES, PassOrFailSpace
 
-_GROWTH, _MOST_GROWTHS = 16, 8
+_GROWTH = 16
+_MOST_GROWTHS = 8
 
 
 class CheapestPlan(NamedTuple):
@@ -67,7 +69,8 @@ def _found(search: PassOrFailSearch, complete: bool) -> CheapestPlan:
 
 def _search(setup: Setup, requirement: Requirement) -> tuple[PassOrFailSearch, bool]:
     """The search, and whether it was offered every schedule that could matter."""
-    budget, cost = setup.constraints.budget.limit, setup.cost
+    budget = setup.constraints.budget.limit
+    cost = setup.cost
     try:
         space = PassOrFailSpace(setup, budget)
     except InputError:
@@ -107,7 +110,8 @@ def _attempt(setup: Setup, changes: dict[str, Any], **goal: float | None) -> Che
 
 
 def _explain(setup: Setup, search: PassOrFailSearch, complete: bool) -> NoPlanError:
-    budget, goal = setup.goal.budget, search.goal
+    budget = setup.goal.budget
+    goal = search.goal
     if budget and (found := _attempt(setup, {"goal.budget": None})):
         return NoPlanError(
             f"goal.budget = {budget:.10g} is too small: the cheapest plan{' found' * (not found.proven)} costs "

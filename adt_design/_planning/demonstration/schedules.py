@@ -30,7 +30,8 @@ class Endings:
     """Otherwise the even schedules on offer, and which of them each of these is."""
 
     def step(self, index: int, stress: dict[str, float]) -> Step:
-        duration, readings = tidy(self.durations[index]), int(self.readings[index])
+        duration = tidy(self.durations[index])
+        readings = int(self.readings[index])
         if self.even:
             lengths, which = self.even
             return steps_of(lengths.schedules(which[index : index + 1]), 0, [stress])[0]
@@ -45,7 +46,8 @@ def list_endings(setup: Setup, allowance: float) -> tuple[list[Endings], list[in
 
     A schedule is left out only if its time and the readings of one unit alone cost more than `allowance`.
     """
-    test, cost = setup.test, setup.cost
+    test = setup.test
+    cost = setup.cost
     owners = [index if level.schedule or not test.same_duration else -1 for index, level in enumerate(test.crossed)]
     distinct = list(dict.fromkeys(owners))
     # Levels that end at different times still share one interval, unless some have a schedule of their own.
@@ -61,7 +63,8 @@ def list_endings(setup: Setup, allowance: float) -> tuple[list[Endings], list[in
 def _endings(setup: Setup, schedule: Schedule, prices: Prices, allowance: float, by_interval: bool) -> Endings:
     longest = setup.constraints.max_duration.limit
     if schedule.times:
-        times, counts = np.array(schedule.times), np.arange(1, len(schedule.times) + 1)
+        times = np.array(schedule.times)
+        counts = np.arange(1, len(schedule.times) + 1)
         readings = np.full(len(times), int(schedule.readings.lowest)) if schedule.readings else counts
         kept = schedule.ends() & (readings <= counts) & (times <= longest * (1 + ROUNDING))
         return Endings(times[kept], readings[kept], readings[kept], np.array([0, kept.sum()]), schedule.times)

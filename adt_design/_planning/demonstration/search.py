@@ -19,14 +19,18 @@ MOST_FAILURES = 2000
 """That the search will choose to allow."""
 MOST_EFFORT = 2e7
 """In terms of binomial sums. It is counted, and not timed, so that every machine stops at the same plan."""
-_BOX, _BATCH = 4, 256
+_BOX = 4
+_BATCH = 256
 _MINOR = 0.01
 _ROUNDING = 1e-11
 
 
 class PassOrFailSearch:
     def __init__(self, space: PassOrFailSpace, requirement: Requirement, effort: float = 0.0) -> None:
-        self.space, self.requirement, self.goal, self.effort = space, requirement, requirement.goal, effort
+        self.space = space
+        self.requirement = requirement
+        self.goal = requirement.goal
+        self.effort = effort
         self.best: Integers | None = None
         budget = space.setup.constraints.budget.limit * (1 + BUDGET_ROUNDING)
         self.rank = np.array([min(budget, 1e300), math.inf, math.inf])
@@ -81,8 +85,11 @@ class PassOrFailSearch:
         """
         from scipy.special import betaincinv
 
-        model, in_use, goal = self.requirement.model, self.requirement.in_use, self.goal
-        low, high = failures + 1, np.maximum(failures, self.space.totals[-1]) + 1
+        model = self.requirement.model
+        in_use = self.requirement.in_use
+        goal = self.goal
+        low = failures + 1
+        high = np.maximum(failures, self.space.totals[-1]) + 1
 
         def log_age(shares: Floats) -> Floats:
             return np.log([model.quantile(in_use, share) for share in shares.clip(1e-300, 1 - 1e-16)])
@@ -91,11 +98,13 @@ class PassOrFailSearch:
         if goal.probability is None or (self.space.count > 1 and not proportional):
             return low
         while len(rows := np.flatnonzero(low < high)):
-            middle, allowed = (low[rows] + high[rows]) // 2, failures[rows]
+            middle = (low[rows] + high[rows]) // 2
+            allowed = failures[rows]
             least = log_age(betaincinv(allowed + 1, middle - allowed, goal.confidence))
             most = log_age(betaincinv(allowed + 1, middle - allowed, 1 - goal.probability))
             fits = least - most <= math.log(self.requirement.margin) + 1e-9
-            low[rows], high[rows] = np.where(fits, low[rows], middle + 1), np.where(fits, middle, high[rows])
+            low[rows] = np.where(fits, low[rows], middle + 1)
+            high[rows] = np.where(fits, middle, high[rows])
         return low
 
     def _explore(self, failures: Integers, any_will_do: bool = False) -> None:
@@ -108,12 +117,16 @@ class PassOrFailSearch:
                 return
             # The most promising boxes first, and of those that tie, the newest, which are the smallest.
             order = np.lexsort((-np.arange(len(low)), *ranks.T[::-1]))
-            taken, left = order[: max(_BATCH, len(low) // 8)], np.sort(order[max(_BATCH, len(low) // 8) :])
+            taken = order[: max(_BATCH, len(low) // 8)]
+            left = np.sort(order[max(_BATCH, len(low) // 8) :])
             halves = self._split(*self._tighten(low[taken], high[taken]))
-            low, high = np.vstack((low[left], halves[0])), np.vstack((high[left], halves[1]))
+            low = np.vstack((low[left], halves[0]))
+            high = np.vstack((high[left], halves[1]))
             ranks = np.vstack((ranks[left], self._ranks(*halves)))
             kept = self._beats_best(ranks)
-            low, high, ranks = low[kept], high[kept], ranks[kept]
+            low = low[kept]
+            high = high[kept]
+            ranks = ranks[kept]
 
     def _ranks(self, low: Integers, high: Integers) -> Floats:
         return np.column_stack((self.space.prices(low, high)[0], low[:, TOTAL], self.space.durations(low).max(axis=1)))
@@ -137,10 +150,14 @@ class PassOrFailSearch:
         low, high = space.narrow(low, high)
         youngest, oldest = space.ages(low, high)
         kept = self._passes(low[:, FAILURES], self._dealt(low, high, low[:, TOTAL], youngest), youngest)
-        low, high, oldest = low[kept], high[kept], oldest[kept]
-        hopeful, least = high.copy(), low.copy()
+        low = low[kept]
+        high = high[kept]
+        oldest = oldest[kept]
+        hopeful = high.copy()
+        least = low.copy()
         least[:, space.units] = np.where(space.shares > 0, space.shared(low[:, TOTAL]), low[:, space.units])
-        hopeful[:, TOTAL], hopeful[:, space.units] = low[:, TOTAL], self._dealt(least, high, low[:, TOTAL], -oldest)
+        hopeful[:, TOTAL] = low[:, TOTAL]
+        hopeful[:, space.units] = self._dealt(least, high, low[:, TOTAL], -oldest)
         self._try(hopeful)
         kept = (low < high).any(axis=1) & self._beats_best(self._ranks(low, high))
         return low[kept], high[kept]
@@ -148,7 +165,8 @@ class PassOrFailSearch:
     def _least_totals(self, low: Integers, high: Integers) -> Integers:
         """The fewest units with which each box might give the confidence; one more than it holds if none will."""
         oldest = self.space.ages(low, high)[1]
-        least, most = low[:, TOTAL].copy(), high[:, TOTAL] + 1
+        least = low[:, TOTAL].copy()
+        most = high[:, TOTAL] + 1
         middle = least.copy()
         while len(rows := np.flatnonzero(least < most)):
             units = self._dealt(low[rows], high[rows], middle[rows], -oldest[rows])
@@ -163,7 +181,8 @@ class PassOrFailSearch:
         space = self.space
         if space.count == 1:
             return totals[:, None]
-        least, most = low[:, space.units], high[:, space.units]
+        least = low[:, space.units]
+        most = high[:, space.units]
         most = np.where(space.shares > 0, np.minimum(most, space.shared(totals)), most)
         turns = np.argsort(order, axis=1, kind="stable")
         room = np.take_along_axis((most - least).clip(min=0), turns, axis=1)
@@ -194,19 +213,23 @@ class PassOrFailSearch:
         choices = self._valid(choices)
         ranks = self._ranks(choices, choices)
         while (better := self._beats_best(ranks)).any():
-            choices, ranks = choices[better], ranks[better]
+            choices = choices[better]
+            ranks = ranks[better]
             first = np.lexsort(ranks.T[::-1])[0]
-            self.best, self.rank = choices[first], ranks[first]
+            self.best = choices[first]
+            self.rank = ranks[first]
 
     def _split(self, low: Integers, high: Integers) -> tuple[Integers, Integers]:
         """Halve each box in the variable that leaves the most open."""
-        space, rows = self.space, np.arange(len(low))
+        space = self.space
+        rows = np.arange(len(low))
         widths = (high - low) / high[:, TOTAL, None]
         widths[:, space.units.stop :] = 0.0
         # The bound deals out the units by itself, unless shares, chambers or prices pull another way.
         tied = space.shares.any() or space.setup.lab or space.measurement.any()
         widths[:, : space.units.stop] *= 1e-6 if space.count == 1 else 0.25 if tied else _MINOR
-        shortest, longest = space.durations(low), space.durations(high)
+        shortest = space.durations(low)
+        longest = space.durations(high)
         # Below the test's own length, a level's time costs only its chamber and its readings.
         priced = space.chamber + space.measurement > 0
         charged = np.where(priced, shortest, shortest.max(axis=1, keepdims=True))
@@ -224,8 +247,10 @@ class PassOrFailSearch:
         # Levels that merely coincide there are parted by the smallest step.
         coincide = clashing.any(axis=1) & ~barred.any(axis=1) & (variable >= space.first_stress)
         middle = np.where(coincide, high[rows, variable] - 1, middle)
-        upper, lower = low.copy(), high.copy()
-        lower[rows, variable], upper[rows, variable] = middle, middle + 1
+        upper = low.copy()
+        lower = high.copy()
+        lower[rows, variable] = middle
+        upper[rows, variable] = middle + 1
         return np.vstack((low, upper)), np.vstack((lower, high))
 
     def _ease(self) -> None:

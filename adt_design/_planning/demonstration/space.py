@@ -27,7 +27,8 @@ _SLACK = 1e-9
 
 class PassOrFailSpace:
     def __init__(self, setup: Setup, allowance: float) -> None:
-        self.setup, self.count = setup, setup.test.level_count
+        self.setup = setup
+        self.count = setup.test.level_count
         self.endings, follows = list_endings(setup, allowance)
         self.levels = list_levels(setup.test, setup.stresses)
         self.units = slice(UNITS, UNITS + self.count)
@@ -48,18 +49,22 @@ class PassOrFailSpace:
         self._lay_out_units()
 
     def _lay_out_units(self) -> None:
-        setup, test, offer = self.setup, self.setup.test, self.setup.test.units
+        setup = self.setup
+        test = self.setup.test
+        offer = self.setup.test.units
         self.least_group = setup.constraints.min_units.limit
         pinned = [level.units for level in test.crossed]
         self.fewest = [units or self.least_group for units in pinned]
         self.most = [units or MOST_UNITS for units in pinned]
         most = int(min(offer.highest, setup.constraints.max_units.limit, sum(self.most), MOST_UNITS))
-        start, step = int(offer.lowest), int(offer.step or 1)
+        start = int(offer.lowest)
+        step = int(offer.step or 1)
         shares = [level.share or 0.0 for level in test.crossed]
         if ratio := RATIOS.get(test.rule):
             shares = [part / sum(ratio) for part in ratio]
             if not (offer.listed or offer.step) and most - most % sum(ratio) >= start:
-                start, step = start + -start % sum(ratio), sum(ratio)
+                start = start + -start % sum(ratio)
+                step = sum(ratio)
         elif test.rule == "compromise":
             shares[1] = test.middle_share
         # The lowest level takes what rounding leaves.
@@ -91,11 +96,13 @@ class PassOrFailSpace:
 
     def roots(self, failures: Integers, fewest: Integers) -> tuple[Integers, Integers]:
         """The boxes of all plans that allow these failures, each with at least so many units."""
-        first, sizes = np.column_stack([each.first for each in self.endings]), self.levels.sizes
+        first = np.column_stack([each.first for each in self.endings])
+        sizes = self.levels.sizes
         low = np.tile([0, 0, *self.fewest, *first[0], *[0] * len(sizes)], (len(failures), len(first) - 1, 1))
         high = np.tile([0, self.totals[-1], *self.most, *first[0], *(size - 1 for size in sizes)], (*low.shape[:2], 1))
         schedules = slice(self.units.stop, self.first_stress)
-        low[..., schedules], high[..., schedules] = first[:-1], first[1:] - 1
+        low[..., schedules] = first[:-1]
+        high[..., schedules] = first[1:] - 1
         low[..., FAILURES] = high[..., FAILURES] = failures[:, None]
         low[..., TOTAL] = fewest[:, None]
         return low.reshape(-1, low.shape[-1]), high.reshape(-1, low.shape[-1])
@@ -108,20 +115,27 @@ class PassOrFailSpace:
         """Drop only choices that break a rule, and the boxes that this empties. For a single choice that is exact."""
         self._narrow_units(low, high)
         kept = (low <= high).all(axis=1)
-        low, high = low[kept], high[kept]
+        low = low[kept]
+        high = high[kept]
         for lower, upper, stress, apart in (*self.levels.rising, *self.levels.rising[::-1]):
             below, above = self.stress_variables[[lower, upper], stress]
-            under, over, margin = self.x[lower][stress], self.x[upper][stress], 1e-12 if apart else -1e-12
+            under = self.x[lower][stress]
+            over = self.x[upper][stress]
+            margin = 1e-12 if apart else -1e-12
             least = np.searchsorted(over, under.take(low[:, below], mode="clip") + margin)
             most = np.searchsorted(under, over.take(high[:, above], mode="clip") - margin, side="right") - 1
-            low[:, above], high[:, below] = np.maximum(low[:, above], least), np.minimum(high[:, below], most)
+            low[:, above] = np.maximum(low[:, above], least)
+            high[:, below] = np.minimum(high[:, below], most)
         kept = (low <= high).all(axis=1)
-        low, high = low[kept], high[kept]
+        low = low[kept]
+        high = high[kept]
         kept = ~np.any(self.faults(self.stresses(low), self.stresses(high)), axis=(0, 2))
         return low[kept], high[kept]
 
     def _narrow_units(self, low: Integers, high: Integers) -> None:
-        least, most, has_share = low[:, self.units], high[:, self.units], self.shares > 0
+        least = low[:, self.units]
+        most = high[:, self.units]
+        has_share = self.shares > 0
         for _ in range(2):
             low[:, TOTAL] = np.maximum(low[:, TOTAL], least.sum(axis=1))
             high[:, TOTAL] = np.minimum(high[:, TOTAL], most.sum(axis=1)).clip(max=self.chambers * self.slots)
@@ -140,8 +154,10 @@ class PassOrFailSpace:
         """For stresses between these [box, level, stress], two flags [box, level]: that the lab allows the level no
         setting, and that it cannot differ from another level, or stand in order with it.
         """
-        region, (barred, clashing) = self.setup.region, np.zeros((2, *least.shape[:2]), dtype=bool)
-        below, above = least[:, :, None], most[:, :, None]
+        region = self.setup.region
+        (barred, clashing) = np.zeros((2, *least.shape[:2]), dtype=bool)
+        below = least[:, :, None]
+        above = most[:, :, None]
         if len(region.conditions):
             held = (below <= region.conditions + _SLACK) & (above >= region.conditions - _SLACK)
             barred |= ~held.all(axis=-1).any(axis=-1)
@@ -172,7 +188,8 @@ class PassOrFailSpace:
 
     def ages(self, low: Integers, high: Integers) -> tuple[Floats, Floats]:
         """The least and the greatest age [box, level]. Each term of ln life is bounded alone, which is safe."""
-        model, ends = self.setup.model, np.stack((self.stresses(low), self.stresses(high)))
+        model = self.setup.model
+        ends = np.stack((self.stresses(low), self.stresses(high)))
         logs = np.full((2, len(low), self.count), math.log(model.acceleration(np.zeros(ends.shape[-1]))))
         for parameter in model.parameters:
             if parameter.term:
@@ -184,12 +201,15 @@ class PassOrFailSpace:
 
     def prices(self, low: Integers, high: Integers) -> tuple[Floats, Floats]:
         """The least cost in each box, and the least that one more unit adds to it."""
-        cost, units, durations = self.setup.cost, low[:, self.units], self.durations(low)
+        cost = self.setup.cost
+        units = low[:, self.units]
+        durations = self.durations(low)
         readings = [
             np.where(low[:, at] == high[:, at], endings.readings[low[:, at]], endings.fewest_readings[low[:, at]])
             for at, endings in self.schedule_of
         ]
-        each, rent = cost.unit + self.measurement * np.column_stack(readings), self.chamber * durations
+        each = cost.unit + self.measurement * np.column_stack(readings)
+        rent = self.chamber * durations
         taken = -(-units // self.slots)
         further = (-(-low[:, TOTAL] // self.slots) - taken.sum(axis=1)).clip(min=0)
         cheapest = each.min(axis=1)

@@ -46,7 +46,9 @@ def plot_acceleration(fit: Fit, *, stress: str | None = None, ax: Axes | None = 
     >>> figure = adt.plot_acceleration(adt.fit(scenario, data))
     """
     diagnostics, ax = start_plot(fit, ax)
-    index, model, x = stress_index(diagnostics, stress), diagnostics.model, diagnostics.layout.x
+    index = stress_index(diagnostics, stress)
+    model = diagnostics.model
+    x = diagnostics.layout.x
     own = model.stresses[index]
     grid = stress_axis(ax, own, np.append(x[:, index], model.use.x[:, index]), 0.0)
 
@@ -97,7 +99,9 @@ def _draw_lives(ax: Axes, diagnostics: Diagnostics, data: Failures, places: Floa
     """The units of a step test belong to no one level, and are left out."""
     if (level := level_of_unit(data.layout)) is None:
         return
-    low, high, units = data.low[0] * carried[level], data.high[0] * carried[level], np.arange(len(level))
+    low = data.low[0] * carried[level]
+    high = data.high[0] * carried[level]
+    units = np.arange(len(level))
     diagnostics.mark(ax, places[level], np.where(low == high, low, np.nan), level, units)
     between = thinned(units[(low < high) & np.isfinite(high)], high)
     if len(between):
@@ -118,7 +122,8 @@ def _draw_lives(ax: Axes, diagnostics: Diagnostics, data: Failures, places: Floa
 
 
 def _axis_label(diagnostics: Diagnostics) -> str:
-    model, unit = diagnostics.model, diagnostics.setup.time_unit
+    model = diagnostics.model
+    unit = diagnostics.setup.time_unit
     if model.observes_failures:
         return with_unit("Life", unit)
     power = float(model.time_power(model.values_in_use(diagnostics.theta)))

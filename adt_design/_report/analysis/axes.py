@@ -32,7 +32,8 @@ def share_ticks(ax: Axes) -> None:
 
 def stress_axis(ax: Axes, stress: Stress, tested: Floats, use: float) -> Floats:
     """Make the horizontal axis straight for the stress's law, and return standardized stresses that span it."""
-    low, high = min(tested.min(), use), max(tested.max(), use)
+    low = min(tested.min(), use)
+    high = max(tested.max(), use)
     margin = 0.06 * (high - low or 1.0)
     grid = np.linspace(low - margin, high + margin, 60)
     if stress.law != "linear":

@@ -15,7 +15,9 @@ from ..._models.observations import Readings
 from ..plots.canvas import draw_threshold, finish, plain_ticks, with_unit
 from .diagnostics import Diagnostics, add_legend, start_plot
 
-_MOST_UNITS, _MOST_READINGS, _MOST_HISTORIES = 120, 200, 24
+_MOST_UNITS = 120
+_MOST_READINGS = 200
+_MOST_HISTORIES = 24
 _DRAWS = 2000
 
 
@@ -42,18 +44,23 @@ def plot_degradation(fit: Fit, *, ax: Axes | None = None) -> Figure:
     >>> figure = adt.plot_degradation(adt.fit(scenario, data))
     """
     diagnostics, ax = start_plot(fit, ax)
-    data, model = diagnostics.data, diagnostics.model
+    data = diagnostics.data
+    model = diagnostics.model
     if not isinstance(data, Readings):
         raise InputError("A life test has no paths of degradation. Use plot_probability.")
-    layout, unit = data.layout, unit_of_row(data.layout)
-    time, value = layout.end[layout.cell], data.value[0] + _unseen_start(diagnostics)[unit]
+    layout = data.layout
+    unit = unit_of_row(data.layout)
+    time = layout.end[layout.cell]
+    value = data.value[0] + _unseen_start(diagnostics)[unit]
     repeated = np.flatnonzero(np.diff(layout.first) > 1)
     for each in repeated[spaced(len(repeated), _MOST_UNITS)]:
         rows = layout.first[each] + np.array(spaced(layout.first[each + 1] - layout.first[each], _MOST_READINGS))
-        times, values = time[rows], value[rows]
+        times = time[rows]
+        values = value[rows]
         if model.observes_changes:
             start = layout.start[layout.cell[rows[0]]]
-            times, values = np.append(start, times), np.append(value[rows[0]] - data.value[0, rows[0]], values)
+            times = np.append(start, times)
+            values = np.append(value[rows[0]] - data.value[0, rows[0]], values)
         _draw_by_level(
             ax, diagnostics, times, values, layout.row_level[rows[-len(times) + 1 :]], linewidth=0.6, alpha=0.5
         )
@@ -84,7 +91,8 @@ def _draw_by_level(
 
 def _unseen_start(diagnostics: Diagnostics) -> Floats:
     """[unit]: the fitted change before the first reading of a unit that was not read at time 0."""
-    model, layout = diagnostics.model, diagnostics.layout
+    model = diagnostics.model
+    layout = diagnostics.layout
     opening = layout.cell[layout.first[:-1]]
     values = model.values(layout.x, diagnostics.theta)[layout.level[opening], None]
     return model.damage_by(values, layout.start[opening, None])[:, 0] * model.threshold * model.observes_changes
@@ -107,7 +115,8 @@ def _histories(diagnostics: Diagnostics) -> list[Integers]:
 
 def _fitted_path(diagnostics: Diagnostics, cells: Integers) -> tuple[Floats, Floats, Integers]:
     """Times, the mean change or the median reading at each, and the levels between them."""
-    model, layout = diagnostics.model, diagnostics.layout
+    model = diagnostics.model
+    layout = diagnostics.layout
     ends = layout.end[cells]
     times = np.append(0.0, ends)
     if not model.changed_by_reading:

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..._display import spaced
-from ..._errors import InputError, suggest
+from ..._errors import InputError
 from ..._fitting.bounds import Question, percentile_rows
 from ..._fitting.checks import SIGNIFICANT
 from ..._fitting.maximize import Likelihood, Status, maximize
@@ -21,6 +21,7 @@ from ..._inputs.stress import setting_of
 from ..._kernels.jit import Floats, Integers
 from ..._models.estimate import blind_directions
 from ..._models.observations import Failures, Readings
+from ..._wording.phrases import suggest
 from ..conditions import setting_text
 from ..plots.canvas import GREY, LEVELS, axes_for, short
 
@@ -32,9 +33,15 @@ _MARKERS = "osDPX*hp"
 
 class Diagnostics:
     def __init__(self, fit: Fit) -> None:
-        self.setup, self.bounder, self.theta = fit._source, fit._bounder, fit._found.theta
-        self.model, self.data, self.layout = self.setup.model, self.bounder.data, self.bounder.data.layout
-        self.confidence, self.bound_confidence, self.converged = fit.confidence, fit.bound_confidence, fit.converged
+        self.setup = fit._source
+        self.bounder = fit._bounder
+        self.theta = fit._found.theta
+        self.model = self.setup.model
+        self.data = self.bounder.data
+        self.layout = self.bounder.data.layout
+        self.confidence = fit.confidence
+        self.bound_confidence = fit.bound_confidence
+        self.converged = fit.converged
         self.lacks_fit = "lack_of_fit" in dict(fit.warnings)
         telling = {check["subject"]: check["p_value"] for check in fit.checks if check["kind"] != "scatter"}
         labels = [label for label in fit._labels if telling.get(label.header, 1.0) < SIGNIFICANT]
@@ -86,8 +93,10 @@ class Diagnostics:
         kept = thinned(np.flatnonzero(np.isfinite(x) & np.isfinite(y)), y)
         codes = self.label.codes[unit[kept]] if self.label else np.zeros(len(kept), dtype=np.int64)
         for code in np.unique(codes):
-            own, marker = kept[codes == code], _MARKERS[code % len(_MARKERS)] if code >= 0 else "."
-            colours, size = self.colours[level[own]], 26 if len(kept) < 300 else 9
+            own = kept[codes == code]
+            marker = _MARKERS[code % len(_MARKERS)] if code >= 0 else "."
+            colours = self.colours[level[own]]
+            size = 26 if len(kept) < 300 else 9
             hollow = {"facecolors": "none", "edgecolors": colours} if code % 2 else {"c": colours, "linewidths": 0}
             ax.scatter(x[own], y[own], s=size, marker=marker, alpha=0.85, zorder=4, **hollow)
 

@@ -21,7 +21,8 @@ from .diagnostics import MOST_POINTS, Diagnostics, diagnostics_of
 from .probability import plot_probability, pools_levels
 from .residuals import plot_residuals
 
-_WIDE, _NARROW = (7.6, 4.2), (3.9, 3.5)
+_WIDE = (7.6, 4.2)
+_NARROW = (3.9, 3.5)
 _TABULATED = (0.001, 0.01, 0.1, 0.5, 0.9)
 _MOST_LEVELS = 50
 
@@ -34,7 +35,9 @@ class _Plot(NamedTuple):
 
 def analysis_page(fit: Fit) -> tuple[str, dict[str, str]]:
     """The page, and by heading why each missing plot could not be made."""
-    diagnostics, failures, plots = diagnostics_of(fit), dict[str, str](), []
+    diagnostics = diagnostics_of(fit)
+    failures = dict[str, str]()
+    plots = []
     has_life = fit.converged or fit._none_failed
     for heading, caption, draw in _list_plots(fit, diagnostics) if has_life else ():
         pictures = None
@@ -79,7 +82,8 @@ def _picture(draw: Callable[..., Figure], size: tuple[float, float]) -> str:
 
 
 def _list_plots(fit: Fit, diagnostics: Diagnostics) -> Iterator[_Plot]:
-    model, life = diagnostics.model, diagnostics.model.observes_failures
+    model = diagnostics.model
+    life = diagnostics.model.observes_failures
     band = f"The band holds the {exact_percent(fit.confidence)} interval of each percentile in use."
     sample = f" About {MOST_POINTS:,} points are shown." * (len(diagnostics.layout.cell) > MOST_POINTS)
     if not fit.converged:
@@ -103,7 +107,8 @@ def _list_plots(fit: Fit, diagnostics: Diagnostics) -> Iterator[_Plot]:
         caption = f"Thick lines are the fitted {'means' if model.observes_changes else 'medians'}.{start}{sample}"
         yield _Plot("Paths", caption, plot_degradation)
     for index in model.acting_stresses:
-        name, several = model.stresses[index].name, len(model.stresses) > 1
+        name = model.stresses[index].name
+        several = len(model.stresses) > 1
         caption = (
             "Diamonds are what each level shows by itself. One that is far from the solid grey line breaks the law."
         )
@@ -122,7 +127,8 @@ def _list_plots(fit: Fit, diagnostics: Diagnostics) -> Iterator[_Plot]:
 
 
 def _figures(fit: Fit) -> list[tuple[str, str, str]]:
-    text, setup = target_text(fit), fit._source
+    text = target_text(fit)
+    setup = fit._source
     interval = "likelihood interval" if text.likelihood_interval else "interval"
     figures = [
         (capitalized(setup.target.label(setup.time_unit)), text.estimate, setup.target.place),
@@ -133,8 +139,11 @@ def _figures(fit: Fit) -> list[tuple[str, str, str]]:
 
 
 def _level_table(diagnostics: Diagnostics) -> Table:
-    data, layout, model = diagnostics.data, diagnostics.layout, diagnostics.model
-    size, unit = len(layout.x), unit_of_row(layout)
+    data = diagnostics.data
+    layout = diagnostics.layout
+    model = diagnostics.model
+    size = len(layout.x)
+    unit = unit_of_row(layout)
     met = np.unique(unit * size + layout.row_level)
     columns: dict[str, Any]
     if isinstance(data, Failures):

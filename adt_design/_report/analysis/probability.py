@@ -75,7 +75,8 @@ def _use_paper(ax: Axes, diagnostics: Diagnostics) -> None:
     """The scale on which a life model's lines are straight; for degradation, the normal one."""
     from scipy.special import ndtr, ndtri
 
-    model, heights = diagnostics.model, _SCORES
+    model = diagnostics.model
+    heights = _SCORES
     if model.observes_failures:
         values = model.values_in_use(diagnostics.theta if diagnostics.converged else None)
         heights = np.log([model.quantile(values, share) for share in ndtr(_SCORES)])
@@ -88,11 +89,9 @@ def _use_paper(ax: Axes, diagnostics: Diagnostics) -> None:
 
 def _draw_levels(ax: Axes, diagnostics: Diagnostics, data: Failures) -> tuple[list[float], list[float]]:
     """Returns the times and the shares that must be in view."""
-    model, level, pooled = (
-        diagnostics.model,
-        diagnostics.layout.row_level[data.layout.first[1:] - 1],
-        pools_levels(diagnostics),
-    )
+    model = diagnostics.model
+    level = diagnostics.layout.row_level[data.layout.first[1:] - 1]
+    pooled = pools_levels(diagnostics)
     low, high = ages_in_use(model, data, diagnostics.theta) if pooled else (data.low[0], data.high[0])
     times: list[float] = []
     shares: list[float] = []
@@ -119,7 +118,8 @@ def _draw_levels(ax: Axes, diagnostics: Diagnostics, data: Failures) -> tuple[li
 def _draw_use(ax: Axes, diagnostics: Diagnostics) -> list[float]:
     """Returns the times that must be in view."""
     rows = diagnostics.percentiles
-    shares, (least, most) = np.array([row["p"] for row in rows]), ax.get_ylim()
+    shares = np.array([row["p"] for row in rows])
+    (least, most) = ax.get_ylim()
     in_view = (shares >= least) & (shares <= most)
     if not diagnostics.converged:
         bounds = np.array([row["lower_bound"] for row in rows])

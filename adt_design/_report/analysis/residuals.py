@@ -62,11 +62,15 @@ def _jitter(places: Floats) -> Floats:
 
 
 def _draw_lives(ax: Axes, diagnostics: Diagnostics, data: Failures) -> str:
-    model, layout = diagnostics.model, data.layout
+    model = diagnostics.model
+    layout = data.layout
     low, high = life_scores(model, data, diagnostics.theta)
-    level, units = layout.row_level[layout.first[1:] - 1], np.arange(len(low))
+    level = layout.row_level[layout.first[1:] - 1]
+    units = np.arange(len(low))
     logs = np.log(model.quantile(model.values(layout.x, diagnostics.theta), 0.5))[level]
-    places, exact, alive = np.exp(logs + _jitter(logs)), (data.low == data.high)[0], np.isinf(data.high[0])
+    places = np.exp(logs + _jitter(logs))
+    exact = (data.low == data.high)[0]
+    alive = np.isinf(data.high[0])
     ax.set_xscale("log")
     diagnostics.mark(ax, places, np.where(exact, low, np.nan), level, units)
     if len(between := thinned(units[~exact & ~alive], high)):
@@ -84,7 +88,9 @@ def _draw_lives(ax: Axes, diagnostics: Diagnostics, data: Failures) -> str:
 
 
 def _draw_readings(ax: Axes, diagnostics: Diagnostics, data: Readings) -> str:
-    layout, scores, unit = data.layout, diagnostics.scores, unit_of_row(data.layout)
+    layout = data.layout
+    scores = diagnostics.scores
+    unit = unit_of_row(data.layout)
     time = layout.end[layout.cell]
     time = time + _jitter(time)
     diagnostics.mark(ax, time, np.where(data.bound == 0, scores, np.nan), layout.row_level, unit)

@@ -2,15 +2,14 @@
 
 from collections.abc import Iterator
 
-from ..._display import listed
 from ..._inputs.keys import join_key, written_values
-from ..._inputs.section import show
 from ..._inputs.stress import setting_of
 from ..._models.base import Model
 from ..._models.parameters import Parameter
 from ..._planning.result import Result
 from ..._scenario import setup_of
 from ..._setup import Setup
+from ..._wording.phrases import listed, show
 from ..briefing import failure_criterion
 from ..conditions import setting_text
 from ..names import key_name
@@ -74,7 +73,8 @@ def _of_gauge(model: Model) -> Iterator[str]:
 
 
 def _of_test(result: Result) -> Iterator[str]:
-    setup, model = setup_of(result.scenario), setup_of(result.scenario).model
+    setup = setup_of(result.scenario)
+    model = setup_of(result.scenario).model
     if any(len(group.steps) > 1 for group in result.plan.groups):
         yield "A change of setting is instant and does no harm of its own. Damage carries over from step to step."
     if model.observes_failures:

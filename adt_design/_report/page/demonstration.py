@@ -16,7 +16,8 @@ _SIMULATED_UNITS = 20_000_000
 
 
 def passing_section(result: Result) -> Section:
-    setup, label = setup_of(result.scenario), measure_label(setup_of(result.scenario))
+    setup = setup_of(result.scenario)
+    label = measure_label(setup_of(result.scenario))
     assert result.demonstration is not None
     sentences = [
         f"The test passes if {pass_condition(result.allowed_failures or 0)}. A product that only just meets the "
@@ -52,7 +53,8 @@ def simulated_passes_section(result: Result, runs: int | None, seed: int) -> Sec
     if runs == 0:
         return Section(["No simulation was asked for. The chances above are exact, and need none."])
     runs = runs or min(RUNS, max(_SIMULATED_UNITS // result.plan.units, FEWEST_RUNS))
-    simulation, chance = simulate(result.scenario, result.plan, runs, seed), result.probability or 0.0
+    simulation = simulate(result.scenario, result.plan, runs, seed)
+    chance = result.probability or 0.0
     error = math.sqrt(chance * (1 - chance) / runs)
     return Section(
         [

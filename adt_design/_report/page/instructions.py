@@ -4,17 +4,18 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..._display import listed
 from ..._inputs.plan import Step
-from ..._inputs.time_units import every
 from ..._setup import Setup
+from ..._wording.phrases import every, listed
 from ..conditions import Condition, place_text, setting_text, time_text
 from ..stays import Stay
 from ..words import counted, number
 
 MOST_BOXES = 600
-_MOST_ON_A_CARD, _LAST_ON_A_CARD = 120, 3
-_MOST_VISITS, _MOST_CHAMBERS_NAMED = 60, 12
+_MOST_ON_A_CARD = 120
+_LAST_ON_A_CARD = 3
+_MOST_VISITS = 60
+_MOST_CHAMBERS_NAMED = 12
 
 
 class Box(NamedTuple):
@@ -72,7 +73,9 @@ def list_visits(setup: Setup, stays: list[Stay]) -> list[Visit]:
 
 def _tasks(setup: Setup, stay: Stay) -> Iterator[tuple[float, int, str, range]]:
     """Each with its time, its turn at that time, and its units."""
-    model, times, place = setup.model, stay.times().tolist(), place_text(setup, stay.step)
+    model = setup.model
+    times = stay.times().tolist()
+    place = place_text(setup, stay.step)
     if stay.age:
         verb = "Inspect" if model.observes_failures else "Read"
         yield from ((time, 1, f"{verb} the units that are kept on {place}.", stay.units) for time in times)
@@ -104,7 +107,8 @@ def _units(ranges: Iterable[range]) -> str:
 
 
 def _card(setup: Setup, pulls: list[list[Stay]], most: int) -> Card:
-    stays, stay = [stay for pull in pulls for stay in pull], pulls[-1][0]
+    stays = [stay for pull in pulls for stay in pull]
+    stay = pulls[-1][0]
     times = [pull[0].end for pull in pulls] if len(pulls) > 1 else stay.times().tolist()
     shown = len(times) if len(times) <= most else most - _LAST_ON_A_CARD
 
@@ -145,8 +149,10 @@ def _loading(stays: list[Stay]) -> list[str]:
 
 
 def _instruction(setup: Setup, pulls: list[list[Stay]]) -> str:
-    stay, model = pulls[-1][0], setup.model
-    step, end = stay.step, time_text(setup, stay.end, 8)
+    stay = pulls[-1][0]
+    model = setup.model
+    step = stay.step
+    end = time_text(setup, stay.end, 8)
     sentences = ["Read each unit before any stress, for its starting level."] if stay.reads_start else []
     if stay.age:
         sentences.append(

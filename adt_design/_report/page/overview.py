@@ -4,9 +4,9 @@ from functools import partial
 from typing import Any
 
 from ..._display import csv_file
-from ..._inputs.time_units import unit_for
 from ..._planning.result import Result
 from ..._scenario import setup_of
+from ..._wording.phrases import unit_for
 from ..briefing import failure_criterion, numbering, pass_rule
 from ..condition_table import condition_table
 from ..conditions import list_conditions, time_text
@@ -31,9 +31,12 @@ _MOST_CONDITIONS_IN_A_SENTENCE = 6
 
 def plan_variables(result: Result) -> dict[str, Any]:
     """The template's variables."""
-    setup, plan = setup_of(result.scenario), result.plan
-    conditions, stays = list_conditions(setup, plan), list_stays(setup, plan)
-    count, rows = len(conditions), count_rows(stays)
+    setup = setup_of(result.scenario)
+    plan = result.plan
+    conditions = list_conditions(setup, plan)
+    stays = list_stays(setup, plan)
+    count = len(conditions)
+    rows = count_rows(stays)
     given = [] if result.optimizer else ["This plan was given to the report, which did not search for a better one."]
     return {
         "title": setup.title.strip() or "Test plan",
@@ -76,7 +79,8 @@ def plan_variables(result: Result) -> dict[str, Any]:
 
 
 def _kind(result: Result) -> str:
-    model, plan = setup_of(result.scenario).model, "Recommended plan" if result.recommendation else "Plan"
+    model = setup_of(result.scenario).model
+    plan = "Recommended plan" if result.recommendation else "Plan"
     stress = "step-stress" if any(len(group.steps) > 1 for group in result.plan.groups) else "constant-stress"
     if model.observes_failures:
         return f"{plan} for a {stress if result.allowed_failures is None else 'pass-or-fail'} life test"
@@ -85,7 +89,9 @@ def _kind(result: Result) -> str:
 
 def _key_figures(result: Result) -> list[tuple[str, str, str]]:
     """The name, the value and a note."""
-    setup, plan, budget = setup_of(result.scenario), result.plan, setup_of(result.scenario).goal.budget
+    setup = setup_of(result.scenario)
+    plan = result.plan
+    budget = setup_of(result.scenario).goal.budget
     aged = {tuple(sorted(step.stress.items())) for group, step in plan.levels() if step.duration and not group.age}
     figures = [
         ("New units" if setup.earlier else "Units", f"{plan.units:,}", f"at {counted(len(aged), 'condition')}"),
@@ -96,7 +102,8 @@ def _key_figures(result: Result) -> list[tuple[str, str, str]]:
     if result.allowed_failures is not None:
         figures.append(("Failures allowed", f"{result.allowed_failures:,}", "for the test to pass"))
         return [*figures, ("Chance of passing", percent(result.probability), "if the guesses are right")]
-    name, target = measure_name(result).capitalize(), setup.target.label(setup.time_unit)
+    name = measure_name(result).capitalize()
+    target = setup.target.label(setup.time_unit)
     return [*figures, (name, precision_figure(result.cv, result.variance), f"of the {target}")]
 
 
@@ -123,7 +130,8 @@ def _guess(result: Result) -> str:
     setup = setup_of(result.scenario)
     if result.estimate is None:
         return ""
-    amount, target = partial(target_value_text, setup), f"{setup.target.label(setup.time_unit)} {setup.target.where}"
+    amount = partial(target_value_text, setup)
+    target = f"{setup.target.label(setup.time_unit)} {setup.target.where}"
     if setup.earlier and setup.earlier.fitted:
         return f"The plan was made on the estimate so far, that the {target} is {amount(result.estimate)}."
     text = f"The plan was made on the guess that the {target} is {amount(result.estimate)}. No test has shown that yet."

@@ -38,10 +38,12 @@ def list_perturbations(setup: Setup) -> list[Perturbation]:
 
 
 def _stated(setup: Setup, key: str) -> Perturbation:
-    uncertain, value = setup.uncertainty[key], setup.get(key)
+    uncertain = setup.uncertainty[key]
+    value = setup.get(key)
     if uncertain.min is not None and uncertain.max is not None:
         return Perturbation(key, uncertain.min, uncertain.max, "its lowest and its highest")
-    reach, meaning = 2 * (uncertain.sd or 0.0), "two standard deviations either way"
+    reach = 2 * (uncertain.sd or 0.0)
+    meaning = "two standard deviations either way"
     if uncertain.scale == "log":
         return Perturbation(key, value * math.exp(-reach), value * math.exp(reach), meaning)
     return Perturbation(key, value - reach, value + reach, meaning)
@@ -50,7 +52,8 @@ def _stated(setup: Setup, key: str) -> Perturbation:
 def _usual(model: Model, key: str, value: float) -> Perturbation | None:
     _, name, *inner = split_key(key)
     by_name = {quantity.name: quantity for quantity in model.quantities}
-    quantity, last = by_name.get(key.removeprefix("model.")), [name, *inner][-1]
+    quantity = by_name.get(key.removeprefix("model."))
+    last = [name, *inner][-1]
     role = quantity and quantity.role
 
     def scaled(factor: float, meaning: str) -> Perturbation:

@@ -20,7 +20,8 @@ def price_section(result: Result, seed: int) -> Section:
     if not result.cost:
         return _by_units(result, "The scenario gives this plan no cost")
     setup = setup_of(result.scenario).replace({"goal": {"budget": result.cost}})
-    rows, front = {}, list[dict[str, Any]]()
+    rows = {}
+    front = list[dict[str, Any]]()
     for multiple in _BUDGETS:
         (rows[multiple],) = short_sweep(setup, {"goal.budget": [result.cost * multiple]}, result.plan, seed).rows()
         # Showing that a budget buys nothing can be slow, and then no smaller one does.
@@ -29,13 +30,15 @@ def price_section(result: Result, seed: int) -> Section:
     for row in sorted((row for row in rows.values() if row["plan"]), key=lambda row: (row["cost"], row["variance"])):
         if not front or row["variance"] < front[-1]["variance"] * (1 - 1e-9):
             front.append(row)
-    same, more = rows[1], rows[_MORE]
+    same = rows[1]
+    more = rows[_MORE]
     if same["status"] == "invalid":
         return _by_units(result, f"No other plan can be searched for ({same['message'].rstrip('.')})")
     if len(front) < 3:
         return _by_units(result, "The scenario offers few plans of other costs")
 
-    measure, own = measure_name(result), precision_figure(result.cv, result.variance)
+    measure = measure_name(result)
+    own = precision_figure(result.cv, result.variance)
     sentences = [f"This plan costs {number(result.cost, 4)}, for a {measure} of {own}."]
     if same["plan"] and same["variance"] < 0.99 * result.variance:
         sentences.append(
@@ -49,7 +52,8 @@ def price_section(result: Result, seed: int) -> Section:
         )
         sentences.append(f"A budget {_MORE - 1:.0%} larger, {number(more['goal.budget'], 4)}, {gain}.")
     caption = f"Each dot is a whole plan, made afresh for its budget at the planning values.{proof_note(result, front)}"
-    costs, errors = [row["cost"] for row in front], [row["cv"] or row["variance"] for row in front]
+    costs = [row["cost"] for row in front]
+    errors = [row["cv"] or row["variance"] for row in front]
     gaps = [
         (row["status"], f"At a budget of {number(row['goal.budget'])}: {row['message']}")
         for row in rows.values()

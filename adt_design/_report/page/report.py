@@ -123,7 +123,8 @@ def report(
     if not result.levels:
         raise InputError("The plan is to stop the test, so it has no report. Use `fit --report` on the data.")
 
-    studies, failures = [], dict[str, str]()
+    studies = []
+    failures = dict[str, str]()
     alarms: list[tuple[str, str]] = []
     for anchor, heading, study in list_studies(result, runs, seed):
         section = pictures = None

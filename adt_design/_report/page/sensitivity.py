@@ -19,7 +19,9 @@ def sensitivity_section(result: Result, seed: int) -> Section:
     perturbations = {perturbation.key: perturbation for perturbation in list_perturbations(setup_of(result.scenario))}
     setup = setup_of(result.scenario)
     swept = short_sweep(setup, {key: [each.low, each.high] for key, each in perturbations.items()}, result.plan, seed)
-    rows, measure, least_cost = list(swept.rows()), measure_name(result), setup.goal.least_cost
+    rows = list(swept.rows())
+    measure = measure_name(result)
+    least_cost = setup.goal.least_cost
 
     source = "over the range that the scenario gives it" if setup.uncertainty else "as the table says"
     sentences = [f"Each planning value was moved in turn, {source}."]
@@ -55,13 +57,15 @@ def sensitivity_section(result: Result, seed: int) -> Section:
     )
     caption = "Bars show this plan, kept as it is. Diamonds show the plans made for the goal, knowing each value."
     caption += proof_note(result, rows)
-    figure, risk = plot_sensitivity(swept), _largest_risk(result, rows)
+    figure = plot_sensitivity(swept)
+    risk = _largest_risk(result, rows)
     return Section(sentences, figure, caption, Table(header, table, left=2), _gaps(setup, rows), risk)
 
 
 def _largest_risk(result: Result, rows: list[dict[str, Any]]) -> list[tuple[str, str]]:
     """To stand with the warnings."""
-    setup, kept = setup_of(result.scenario), [row for row in rows if row["base_variance"]]
+    setup = setup_of(result.scenario)
+    kept = [row for row in rows if row["base_variance"]]
     if lost := [row for row in rows if row["status"] != "invalid" and not row["base_variance"]]:
         return [("wrong_guess", f"If {_place(setup, lost[0])}, this plan gives no estimate at all.")]
     if not kept:
@@ -98,7 +102,8 @@ def _kept(row: dict[str, Any]) -> str:
 def _place(setup: Setup, row: dict[str, Any]) -> str:
     """Such as "the activation energy is 0.6 and not 0.7"."""
     key = row["varied"]
-    name, value = key_name(setup, key), value_name(setup, key, row[key])
+    name = key_name(setup, key)
+    value = value_name(setup, key, row[key])
     if value.startswith("×"):
         return f"the {name} is {_MULTIPLES.get(value, f'{value[1:]} times')} the guess"
     return f"the {name} is {value} and not {value_name(setup, key, setup.get(key))}"

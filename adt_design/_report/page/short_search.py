@@ -19,7 +19,9 @@ from ..._studies.sweeps.run import sweep
 from ..words import percent
 
 # By the search's own estimates and count of effort, so that the page does not depend on the machine.
-_TABLE_SECONDS, _EFFORT, _EFFORT_FOR_A_FAIR_GAP = 1.0, 1e8, 5e8
+_TABLE_SECONDS = 1.0
+_EFFORT = 1e8
+_EFFORT_FOR_A_FAIR_GAP = 5e8
 
 
 class _ShortSearch:

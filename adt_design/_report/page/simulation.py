@@ -11,7 +11,8 @@ from ..plots.simulation import plot_simulation
 from ..words import Table, percent
 from .section import Section
 
-RUNS, FEWEST_RUNS = 1000, 20
+RUNS = 1000
+FEWEST_RUNS = 20
 _SIMULATED_ROWS = 2_000_000
 """In all runs together, by default."""
 

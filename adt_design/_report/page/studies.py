@@ -40,7 +40,8 @@ def list_studies(result: Result, runs: int | None, seed: int) -> list[tuple[str,
 
 
 def _expected(result: Result) -> Section:
-    model, failures = setup_of(result.scenario).model, sum(level.expected_failures for level in result.levels)
+    model = setup_of(result.scenario).model
+    failures = sum(level.expected_failures for level in result.levels)
     units = sum(group.units for group in result.plan.groups)
     verb = "fail" if model.observes_failures else "pass the failure threshold"
     if failures < 0.05:
@@ -78,7 +79,8 @@ def _region(result: Result) -> Section:
     ]
     near = region.ratios <= _NEAR
     if near.any():
-        settings, shares = region.settings[near.any(axis=1)], region.shares[near.any(axis=0)]
+        settings = region.settings[near.any(axis=1)]
+        shares = region.shares[near.any(axis=0)]
         sentences.append(
             f"The plans whose variance is at most {_NEAR - 1:.0%} larger have it "
             f"{_span(stress.label(settings[0]), stress.label(settings[-1]))}, with a share "

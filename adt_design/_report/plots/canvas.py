@@ -18,7 +18,11 @@ from ..._errors import InputError
 from ..._setup import Setup
 from ..words import number
 
-BLUE, PALE, ORANGE, GREY, INK = "#1f5f99", "#b9d3e8", "#d1541c", "#66707a", "#1c242c"
+BLUE = "#1f5f99"
+PALE = "#b9d3e8"
+ORANGE = "#d1541c"
+GREY = "#66707a"
+INK = "#1c242c"
 LEVELS = LinearSegmentedColormap.from_list("levels", [(0, BLUE), (0.3, "#2a9d8f"), (0.55, "#e0a100"), (1, "#b5261a")])
 """From mild to harsh."""
 PLAN_MARK: dict[str, Any] = {
@@ -71,7 +75,8 @@ def precision_label(setup: Setup) -> str:
 def plain_ticks(axis: Axis, percent: bool = False) -> None:
     """Ticks as people write numbers, few enough for a telephone. Call it once the axis has its scale and its limits."""
     low, high = sorted(axis.get_view_interval())
-    decades, upright = np.log10(high / low) if axis.get_scale() == "log" else 0.0, isinstance(axis, YAxis)
+    decades = np.log10(high / low) if axis.get_scale() == "log" else 0.0
+    upright = isinstance(axis, YAxis)
     if decades >= 1:
         subs = (1, 2, 5) if decades < (2.7 if upright else 1.7) else (1,)
         axis.set_major_locator(LogLocator(subs=subs, numticks=10 if upright else 7))

@@ -43,14 +43,16 @@ def plot_front(front: Front, plan: PlanLike | None = None, *, ax: Axes | None = 
     >>> figure.savefig("front.svg")
     """
     ax = axes_for(front, Front, "pareto", ax)
-    setup, frame = setup_of(front.scenario), front.to_frame()
+    setup = setup_of(front.scenario)
+    frame = front.to_frame()
     errors = frame["variance" if setup.target.kind == "parameters" else "cv"]
     if front._timed:
         dots = ax.scatter(frame["cost"], errors, c=frame["duration"], s=14, label="plans on the front")
         bar = ax.figure.colorbar(dots, ax=ax, pad=0.02)
         finish(bar.ax, "", with_unit("Duration", setup.time_unit), grid=False)
     else:
-        marker, found = "o" if len(frame) <= _MOST_MARKERS else "", "" if front.proven else " found"
+        marker = "o" if len(frame) <= _MOST_MARKERS else ""
+        found = "" if front.proven else " found"
         ax.plot(
             frame["cost"], errors, color=BLUE, marker=marker, markersize=3.5, label=f"best plan{found} at each cost"
         )

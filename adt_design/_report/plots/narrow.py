@@ -9,7 +9,9 @@ from matplotlib.figure import Figure
 _WIDTH = 3.7
 """In inches. Scaled to a screen of 390 px, the text keeps about its size."""
 _LINE = 0.19
-_LABEL_CHARACTERS, _ROW_CHARACTERS, _LEGEND_CHARACTERS = 36, 19, 44
+_LABEL_CHARACTERS = 36
+_ROW_CHARACTERS = 19
+_LEGEND_CHARACTERS = 44
 
 
 def make_narrow(figure: Figure) -> None:

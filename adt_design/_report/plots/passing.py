@@ -10,14 +10,16 @@ from ..._scenario import setup_of
 from ..demonstration_text import measure_label
 from .canvas import BLUE, GREY, PLAN_MARK, axes_for, finish, plain_ticks, with_unit
 
-_POINTS, _FAR = 200, 5
+_POINTS = 200
+_FAR = 5
 
 
 def plot_passing(result: Result, *, ax: Axes | None = None) -> Figure:
     ax = axes_for(result, Result, "optimize or evaluate", ax)
     setup = setup_of(result.scenario)
     test = PassOrFail(setup, result.plan)
-    goal, margin = test.goal, test.requirement.margin
+    goal = test.goal
+    margin = test.requirement.margin
     ends = [1.0, *filter(None, map(test.multiple_for, (0.02, 0.98)))]
     # Planning values far out on the flat would squeeze the part that matters.
     ends += [margin] * (shown := min(ends) / _FAR < margin < max(ends) * _FAR)
@@ -36,7 +38,9 @@ def plot_passing(result: Result, *, ax: Axes | None = None) -> Figure:
     plain_ticks(ax.xaxis, percent=bool(goal.reliability))
     plain_ticks(ax.yaxis, percent=True)
     ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, fontsize="small", borderaxespad=0.1)
-    label, unit = measure_label(setup), "FIT" if goal.fit else setup.time_unit
+    label = measure_label(setup)
+    unit = "FIT" if goal.fit else setup.time_unit
     if goal.reliability:
-        label, unit = label.replace("reliability at", "share failed by", 1), ""
+        label = label.replace("reliability at", "share failed by", 1)
+        unit = ""
     return finish(ax, with_unit(f"True {label}", unit), "Chance of passing")

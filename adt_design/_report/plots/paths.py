@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..._display import listed, spaced
+from ..._display import spaced
 from ..._inputs.plan import Batch, Group
 from ..._kernels.intervals import Intervals
 from ..._kernels.jit import Floats, Integers
@@ -14,6 +14,7 @@ from ..._models.base import Model
 from ..._planning.result import Result
 from ..._scenario import setup_of
 from ..._setup import Setup
+from ..._wording.phrases import listed
 from ..conditions import Condition, list_conditions, place_text, time_text
 from ..words import counted, number
 from .canvas import LEVELS, axes_for, draw_threshold, finish, plain_ticks, short, with_unit
@@ -21,7 +22,8 @@ from .canvas import LEVELS, axes_for, draw_threshold, finish, plain_ticks, short
 _POINTS = 80
 _MOST_LABELS = 8
 _MOST_GROUPS = 32
-_SIMULATED_UNITS, _MOST_DOTS = 2000, 100
+_SIMULATED_UNITS = 2000
+_MOST_DOTS = 100
 
 
 def plot_paths(result: Result, *, ax: Axes | None = None) -> Figure:
@@ -49,7 +51,8 @@ def plot_paths(result: Result, *, ax: Axes | None = None) -> Figure:
     """
     ax = axes_for(result, Result, "optimize or evaluate", ax)
     setup = setup_of(result.scenario)
-    model, groups = setup.model, setup.histories(result.plan).groups
+    model = setup.model
+    groups = setup.histories(result.plan).groups
     conditions = list_conditions(setup, result.plan)
     colours = LEVELS(np.linspace(0, 1, len(conditions)))
     group_of = [level.group - 1 for level in result.levels]
@@ -60,7 +63,8 @@ def plot_paths(result: Result, *, ax: Axes | None = None) -> Figure:
     drawn = [list(lines)[index] for index in spaced(len(lines), _MOST_GROUPS)]
     detailed = len(lines) <= _MOST_LABELS
     for index in drawn:
-        group, own = groups[index], np.resize(colours[lines[index]], (len(groups[index].steps), 4))
+        group = groups[index]
+        own = np.resize(colours[lines[index]], (len(groups[index].steps), 4))
         if model.observes_failures:
             _draw_failures(ax, model, group, own)
         elif model.gauge.reads_start or len(group.steps) > 1:
@@ -91,7 +95,8 @@ def _label(setup: Setup, condition: Condition, with_times: bool) -> str:
         return f"{label},\nkept on from {short(time_text(setup, condition.age), 30)}"
     if not (with_times and condition.step.duration):
         return label
-    end, pulls = short(time_text(setup, condition.step.duration), 30), condition.pulls
+    end = short(time_text(setup, condition.step.duration), 30)
+    pulls = condition.pulls
     if len(pulls) == 1:
         return f"{label}\nfor {end}"
     times = listed([*(number(pull.step.duration) for pull in pulls[:-1]), end])
@@ -131,10 +136,12 @@ def _draw_process(ax: Axes, model: Model, group: Group, colours: Floats, seed: i
         paths = model.sample(values, times, units, random).value
     for step, colour in enumerate(colours):
         points = _points_of(steps, step)
-        time, levels = times[points], paths[:, points]
+        time = times[points]
+        levels = paths[:, points]
         if model.changed_by_reading:
             after = model.after_reading(levels, random)
-            time, levels = time.repeat(2)[1:-1], np.stack((levels, after), axis=-1).reshape(units, -1)[:, 1:-1]
+            time = time.repeat(2)[1:-1]
+            levels = np.stack((levels, after), axis=-1).reshape(units, -1)[:, 1:-1]
         elif detailed:
             ax.plot(time, levels[: min(group.units, 3)].T, color=colour, linewidth=0.6, alpha=0.55)
         _draw_spread(ax, time, levels, colour, detailed)

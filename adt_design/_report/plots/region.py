@@ -37,7 +37,8 @@ def plot_region(region: Region, *, ax: Axes | None = None) -> Figure:
     ax = axes_for(region, Region, "near_optimal_region", ax)
     stress = next(stress for stress in setup_of(region.result.scenario).stresses if stress.name == region.stress)
     setting_label = with_unit(f"Lowest level: {stress.name}", stress.unit)
-    share_label, ratio_label = f"Lowest level's share of the {region.share_of}", "Variance over this plan's"
+    share_label = f"Lowest level's share of the {region.share_of}"
+    ratio_label = "Variance over this plan's"
     if min(region.ratios.shape) >= _FEWEST_FOR_CONTOUR:
         # A plan that was given may lie far from the best, and the ground below it then needs contours too.
         lower = [ratio for ratio in (0.1, 0.25, 0.5, 0.75, 0.9) if ratio > region.ratios.min()][-4:]

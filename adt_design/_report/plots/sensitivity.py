@@ -56,7 +56,8 @@ def plot_sensitivity(sweep: Sweep, *, ax: Axes | None = None) -> Figure:
         raise InputError("No row of this sweep has a plan, so there is nothing to plot. See its column `message`.")
     values, figures = lines[keys[0]]
     if len(keys) == 1 and len(values) >= _FEWEST_FOR_CURVE and all(type(value) in (int, float) for value in values):
-        along, order = np.sort(values), np.argsort(values)
+        along = np.sort(values)
+        order = np.argsort(values)
         ax.plot(along, figures[order, 0], color=ORANGE, marker=".", label="original plan")
         ax.plot(along, figures[order, 1], color=BLUE, marker=".", label=_BEST)
         ax.set_ylim(bottom=0)
@@ -91,7 +92,8 @@ def _draw_bars(ax: Axes, setup: Setup, lines: dict[str, tuple[list[Any], Floats]
         return tuple(np.nan_to_num(np.fmax.reduce(ends) / np.fmin.reduce(ends)).round(6))
 
     ranked = sorted((key for key in lines if lines[key][0]), key=swing, reverse=True)
-    keys, rows = ranked[:MOST_KEYS], np.arange(min(len(ranked), MOST_KEYS))
+    keys = ranked[:MOST_KEYS]
+    rows = np.arange(min(len(ranked), MOST_KEYS))
     for end, shift, colour, name in ((0, -0.19, "#679fcc", "first"), (-1, 0.19, "#eb9a6e", "second")):
         kept, best = np.array([lines[key][1][end] for key in keys]).T
         ax.barh(rows + shift, kept - planned, 0.36, planned, color=colour, label=f"original plan, {name} value")

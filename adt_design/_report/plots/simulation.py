@@ -60,12 +60,14 @@ def plot_simulation(simulation: Simulation, *, ax: Axes | None = None) -> Figure
 def _draw_estimates(ax: Axes, simulation: Simulation, truth: float, notes: list[str]) -> tuple[str, str]:
     from scipy.special import expit, logit, ndtr
 
-    setup, estimates = simulation._setup, simulation.estimates
+    setup = simulation._setup
+    estimates = simulation.estimates
     reliability = setup.target.kind == "reliability"
     # The scales on which the intervals are symmetric.
     forward, back = (logit, expit) if reliability else (np.log, np.exp)
     limit = 30.0 if reliability else 300.0
-    values, centre = forward(estimates[np.isfinite(estimates)]), float(np.clip(forward(truth), 1 - limit, limit - 1))
+    values = forward(estimates[np.isfinite(estimates)])
+    centre = float(np.clip(forward(truth), 1 - limit, limit - 1))
     sd = (simulation.true_cv or 0.0) / (max(1 - truth, 1e-15) if reliability else 1.0)
     # A few wild runs must not squeeze the rest into one bar, so they are counted in a note.
     first, third = np.quantile(values.clip(-limit, limit), [0.25, 0.75])
@@ -76,7 +78,8 @@ def _draw_estimates(ax: Axes, simulation: Simulation, truth: float, notes: list[
         notes.append(f"{beyond:,} off the chart")
     ax.set_xscale("logit" if reliability else "log")
     ax.stairs(counts, back(edges), fill=True, color=PALE, label="simulated")
-    fine, half = np.linspace(low, high, 200), (edges[1] - edges[0]) / 2
+    fine = np.linspace(low, high, 200)
+    half = (edges[1] - edges[0]) / 2
     expected = len(values) * (ndtr((fine + half - centre) / sd) - ndtr((fine - half - centre) / sd))
     ax.plot(back(fine), expected, color=BLUE, linewidth=2, label="predicted")
     ax.axvline(truth, color=ORANGE, linewidth=1.5, label="true value")
@@ -101,12 +104,15 @@ def _reliability_ticks(places: Floats) -> tuple[list[float], list[str]]:
 
 
 def _draw_parameters(ax: Axes, simulation: Simulation) -> tuple[str, str]:
-    setup, frame, names = simulation._setup, simulation.to_frame(), list(simulation.parameters)
+    setup = simulation._setup
+    frame = simulation.to_frame()
+    names = list(simulation.parameters)
     predicted: Floats = np.linalg.norm(setup.invert(simulation.plan).root, axis=1)
     truths = [each["true_value"] for each in simulation.parameters.values()]
     centres = np.array([own if true is None else true for own, true in zip(setup.model.theta, truths, strict=True)])
     errors = (frame[names].to_numpy() - centres) / predicted
-    (low, middle, high), rows = np.nanpercentile(errors, [2.5, 50, 97.5], axis=0), np.arange(len(names))
+    (low, middle, high) = np.nanpercentile(errors, [2.5, 50, 97.5], axis=0)
+    rows = np.arange(len(names))
     ax.axvspan(-Z_95, Z_95, color=PALE, alpha=0.5, linewidth=0, label="predicted 95% range")
     ax.axvline(0, color=GREY, linewidth=1)
     ax.hlines(rows, low, high, color=BLUE, linewidth=2, label="simulated 95% range")

@@ -22,21 +22,22 @@ from .lookup import REPEATED, EvenBuffers, EvenTable, add_part, clip_lengths, ro
 def _best_column(
     information: Floats, work: Work, buffers: EvenBuffers, hyperplane: Floats, part: int, row: int, earlier_row: int
 ) -> tuple[float, int]:
-    columns, stamp = (
-        buffers.columns[work.column_end[part] : work.column_end[part + 1]],
-        work.first_stamp + row,
-    )
-    best, chosen = 0.0, columns[0]
+    columns = buffers.columns[work.column_end[part] : work.column_end[part + 1]]
+    stamp = work.first_stamp + row
+    best = 0.0
+    chosen = columns[0]
     entries = information[row]
     for index in range(len(columns)):
         column = np.uint64(columns[index])
         if buffers.stamps[column] != stamp:
-            buffers.sensitivities[column], buffers.stamps[column] = inner(hyperplane, entries[column]), stamp
+            buffers.sensitivities[column] = inner(hyperplane, entries[column])
+            buffers.stamps[column] = stamp
         sensitivity = buffers.sensitivities[column]
         if earlier_row >= 0:
             sensitivity -= inner(hyperplane, information[earlier_row, column])
         if sensitivity > best:
-            best, chosen = sensitivity, columns[index]
+            best = sensitivity
+            chosen = columns[index]
     work.effort += len(columns) * (3 + len(hyperplane) // 4) + 20
     return best, chosen
 
@@ -55,16 +56,20 @@ def _best_entry(
     """Find the row and the column at which a part is most sensitive."""
     row, earlier_row, _ = rows_of(space, table, shortest, longest, part)
     start, stop = row_variables(space, table, part)
-    cursor, best = work.cursor[: len(shortest)], -1.0
+    cursor = work.cursor[: len(shortest)]
+    best = -1.0
     copy(shortest, cursor)
     while True:
         sensitivity, column = _best_column(table.information, work, buffers, hyperplane, part, row, earlier_row)
         if sensitivity > best:
-            best, work.row[part], work.column[part] = sensitivity, row, column
+            best = sensitivity
+            work.row[part] = row
+            work.column[part] = column
         if not advance(cursor, shortest, longest, start, stop):
             break
         row = rows_of(space, table, cursor, cursor, part)[0]
-    work.part_sensitivity[part], work.earlier_row[part] = best, earlier_row
+    work.part_sensitivity[part] = best
+    work.earlier_row[part] = earlier_row
 
 
 @inlined_kernel
@@ -82,8 +87,10 @@ def _sum_parts(space: EvenSpace, table: EvenTable, work: Work, longest: Integers
 def _keep_entries(table: EvenTable, work: Work, longest: Integers) -> None:
     copy(longest, work.best_choice)
     for part in range(len(table.first_column)):
-        work.best_row[part], work.best_earlier_row[part] = work.row[part], work.earlier_row[part]
-        work.best_column[part], work.best_repeats[part] = work.column[part], work.repeats[part]
+        work.best_row[part] = work.row[part]
+        work.best_earlier_row[part] = work.earlier_row[part]
+        work.best_column[part] = work.column[part]
+        work.best_repeats[part] = work.repeats[part]
 
 
 @kernel
@@ -98,11 +105,16 @@ def highest_sensitivity(
     budget: float,
     needed: float,
 ) -> None:
-    rules, shortest, longest = space.rules, work.shortest[: len(low)], work.longest[: len(low)]
+    rules = space.rules
+    shortest = work.shortest[: len(low)]
+    longest = work.longest[: len(low)]
     length = rules.first_schedule
     shared = rules.first_stress == length + 1
     # The intervals and the first lengths that can still reach what is needed.
-    first_interval, last_interval, first_length, last_length = high[INTERVAL], low[INTERVAL], high[length], low[length]
+    first_interval = high[INTERVAL]
+    last_interval = low[INTERVAL]
+    first_length = high[length]
+    last_length = low[length]
     list_columns(rules, table, work, low, high, buffers.columns)
     begin(work, low, high)
     for interval in range(low[INTERVAL], high[INTERVAL] + 1):
@@ -123,14 +135,19 @@ def highest_sensitivity(
             if is_best(rules, work, low, total):
                 _keep_entries(table, work, longest)
             if record(rules, work, low, high, total, needed):
-                first_interval, last_interval = min(first_interval, interval), interval
-                first_length, last_length = min(first_length, index), max(last_length, longest[length])
+                first_interval = min(first_interval, interval)
+                last_interval = interval
+                first_length = min(first_length, index)
+                last_length = max(last_length, longest[length])
     work.first_stamp += len(table.information)
     if work.cheapest == math.inf:
         return
     if low[INTERVAL] == high[INTERVAL] and (low[length] == high[length] or not shared):
         fix_units(rules, work, low, high, needed)
-    low[INTERVAL], high[INTERVAL], low[length], high[length] = first_interval, last_interval, first_length, last_length
+    low[INTERVAL] = first_interval
+    high[INTERVAL] = last_interval
+    low[length] = first_length
+    high[length] = last_length
 
 
 @kernel
@@ -145,13 +162,17 @@ def support_point(
     point: Floats,
     information: Floats,
 ) -> None:
-    rules, choice = space.rules, work.best_choice[: len(low)]
+    rules = space.rules
+    choice = work.best_choice[: len(low)]
     clear(information)
-    heaviest, parts, interval = heaviest_group(rules, work), len(table.first_column), choice[INTERVAL]
+    heaviest = heaviest_group(rules, work)
+    parts = len(table.first_column)
+    interval = choice[INTERVAL]
     # Parts may share a variable and disagree on it. The heaviest comes last, and so decides.
     for turn in range(parts):
         part = (heaviest + 1 + turn) % parts
-        row, column = work.best_row[part], work.best_column[part]
+        row = work.best_row[part]
+        column = work.best_column[part]
         weight = work.best_units[group_at(rules, part)] * work.best_repeats[part]
         add_part(table.information, row, work.best_earlier_row[part], column, weight, information)
         set_stresses(rules, table, part, column, choice)

@@ -23,14 +23,17 @@ _MOST_ROWS = 1e6
 
 def longest_endings(problem: "DesignProblem") -> list[Block] | None:
     """Blocks that leave out the last steps which a longer one matches or beats. None if that saves little."""
-    tables, space, rules = problem.tables, problem.space, problem.rules
+    tables = problem.tables
+    space = problem.space
+    rules = problem.rules
     if not (isinstance(tables, EvenTables) and tables.whole and space.first_stress > space.first_schedule + 1):
         return None
     if rules["limits_wear"] or rules["share"].any() or not tables.fits:
         return None
     if tables.seconds() < _LEAST_SECONDS or tables.rows.sum() > _MOST_ROWS:
         return None
-    blocks, offered = [], 0
+    blocks = []
+    offered = 0
     for interval, count in enumerate(tables.space.lengths.counts.tolist()):
         choices = np.tile(problem.lower, (count**space.count, 1))
         choices[:, INTERVAL] = interval

@@ -32,7 +32,8 @@ def length_at(space: EvenSpace, choice: Integers, level: int) -> int:
 def least_lengths(space: EvenSpace, work: Work, low: Integers, high: Integers) -> None:
     for level in range(space.rules.levels):
         length = length_at(space, low, level)
-        work.readings[level], work.duration[level] = space.readings[length], space.durations[length]
+        work.readings[level] = space.readings[length]
+        work.duration[level] = space.durations[length]
 
 
 @kernel
@@ -44,13 +45,16 @@ def _is_affordable(space: EvenSpace, work: Work, choice: Integers, budget: float
 @kernel
 def _time_share(space: EvenSpace, choice: Integers, level: int) -> int:
     """The length that its share gives a step beside the other steps of `choice`: the nearest, or rounded down."""
-    rules, others = space.rules, 0.0
+    rules = space.rules
+    others = 0.0
     for other in range(rules.levels):
         if other != level:
             others += space.durations[length_at(space, choice, other)]
-    start, count = space.first[choice[INTERVAL]], length_count(space, choice[INTERVAL])
+    start = space.first[choice[INTERVAL]]
+    count = length_count(space, choice[INTERVAL])
     allowed = others * rules.share[level] / (1 - rules.share[level]) * (1 + 1e-9)
-    low, high = 0, count - 1
+    low = 0
+    high = count - 1
     while low < high:
         middle = (low + high + 1) // 2
         low, high = (middle, high) if space.durations[start + middle] <= allowed else (low, middle - 1)
@@ -71,8 +75,10 @@ def narrow(space: EvenSpace, work: Work, low: Integers, high: Integers, budget: 
     for level in range(rules.levels):
         if rules.stepped and rules.share[level] > 0:
             variable = rules.length_variable[level]
-            shortest, longest = _time_share(space, low, level), _time_share(space, high, level)
-            low[variable], high[variable] = max(low[variable], shortest), min(high[variable], longest)
+            shortest = _time_share(space, low, level)
+            longest = _time_share(space, high, level)
+            low[variable] = max(low[variable], shortest)
+            high[variable] = min(high[variable], longest)
             if low[variable] > high[variable]:
                 return False
     if not _is_affordable(space, work, low, budget):
@@ -95,7 +101,8 @@ def narrow(space: EvenSpace, work: Work, low: Integers, high: Integers, budget: 
 
 @kernel
 def repair(space: EvenSpace, work: Work, choice: Integers, low: Integers, high: Integers, budget: float) -> None:
-    rules, corner = space.rules, work.trial_low[: len(low)]
+    rules = space.rules
+    corner = work.trial_low[: len(low)]
     copy(low, corner)
     while True:
         make_readable(space, choice)
@@ -127,7 +134,8 @@ def make_readable(space: EvenSpace, choice: Integers) -> None:
 @kernel
 def _apply_time_shares(space: EvenSpace, choice: Integers, low: Integers, high: Integers) -> None:
     """Each share depends on the other steps, so they take a few rounds to agree."""
-    rules, last = space.rules, length_count(space, choice[INTERVAL]) - 1
+    rules = space.rules
+    last = length_count(space, choice[INTERVAL]) - 1
     for _ in range(4):
         for level in range(rules.levels):
             if rules.share[level] > 0:
@@ -155,6 +163,7 @@ def deal_units(space: Any, work: Work, choice: Integers, low: Integers, high: In
 @kernel
 def list_loads(space: Any, work: Work, low: Integers, high: Integers) -> int:
     for level in range(space.rules.levels):
-        work.load_level[level], work.load_units[level] = level, low[UNITS + level]
+        work.load_level[level] = level
+        work.load_units[level] = low[UNITS + level]
         work.load_time[level] = work.duration[level]
     return space.rules.levels

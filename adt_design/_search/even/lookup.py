@@ -46,7 +46,8 @@ def rows_of(
 
     Under the first two layouts, two corners give the most information that any schedule between them has.
     """
-    rules, interval = space.rules, shortest[INTERVAL]
+    rules = space.rules
+    interval = shortest[INTERVAL]
     row = table.first_row[interval - table.first_interval]
     if table.layout == REPEATED:
         return row, -1, float(space.readings[length_at(space, longest, part)])
@@ -57,7 +58,8 @@ def rows_of(
         for variable in range(rules.first_schedule, rules.first_stress):
             index = index * length_count(space, interval) + shortest[variable]
         return row + index, -1, 1.0
-    start, end = 0, space.readings[length_at(space, longest, part)]
+    start = 0
+    end = space.readings[length_at(space, longest, part)]
     if rules.stepped:
         for earlier in range(part):
             start += space.readings[length_at(space, shortest, earlier)]
@@ -82,7 +84,8 @@ def clip_lengths(
     """The lengths of the box that this interval has. False if there are none."""
     shortest[INTERVAL] = longest[INTERVAL] = interval
     for variable in range(space.rules.first_schedule, space.rules.first_stress):
-        shortest[variable], longest[variable] = low[variable], min(high[variable], length_count(space, interval) - 1)
+        shortest[variable] = low[variable]
+        longest[variable] = min(high[variable], length_count(space, interval) - 1)
         if shortest[variable] > longest[variable]:
             return False
     return True
@@ -109,7 +112,9 @@ def unit_information(space: EvenSpace, table: EvenTable, choice: Integers, out: 
 def failing_range(
     space: EvenSpace, table: EvenTable, work: Work, columns: Integers, low: Integers, high: Integers
 ) -> None:
-    shortest, longest, cursor = work.shortest[: len(low)], work.longest[: len(low)], work.cursor[: len(low)]
+    shortest = work.shortest[: len(low)]
+    longest = work.longest[: len(low)]
+    cursor = work.cursor[: len(low)]
     list_columns(space.rules, table, work, low, high, columns)
     reset_failing(space.rules, work)
     for interval in range(low[INTERVAL], high[INTERVAL] + 1):

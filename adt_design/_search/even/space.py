@@ -24,13 +24,16 @@ class EvenPlans(PlanSpace):
         return [0.0] * self.count if self.stepped and self._shares_one_length else shares
 
     def _lay_out_schedules(self) -> list[Variable]:
-        shared, cost, fewest = self._shares_one_length, self.setup.cost, self.fewest_units
+        shared = self._shares_one_length
+        cost = self.setup.cost
+        fewest = self.fewest_units
         units = [fewest] * self.count if self.stepped else [group.low for group in self.units]
         spare_units = 0 if self.stepped else fewest - sum(units)
         reading = [count * price for count, price in zip(units, self.measurement, strict=True)]
         time = [price + cost.operation * self.stepped for price in self.chamber]
         readings, duration = shortest_length(self.setup, self.test.schedule)
-        fixed, longest = cost.unit * fewest, self.setup.constraints.max_duration.limit
+        fixed = cost.unit * fewest
+        longest = self.setup.constraints.max_duration.limit
         overall = 0.0 if self.stepped else cost.operation
         if shared:
             prices = Prices(fixed, sum(reading) + spare_units * min(self.measurement), sum(time) + overall)
@@ -44,9 +47,11 @@ class EvenPlans(PlanSpace):
         self.lengths = list_lengths(self.setup, self.test.schedule, prices, self.budget, longest, self.coarse)
         self.coarse |= self.lengths.coarse
         sizes = self.lengths.counts
-        self.intervals, self.empty = len(sizes), len(sizes) == 0
+        self.intervals = len(sizes)
+        self.empty = len(sizes) == 0
         self.length_variables = self.first_schedule + np.arange(self.count) * (not shared)
-        self.rules["length_variable"][: self.count], self.rules["visits_ties"] = self.length_variables, True
+        self.rules["length_variable"][: self.count] = self.length_variables
+        self.rules["visits_ties"] = True
         groups = [-1] if shared else [-1 if self.stepped else level for level in range(self.count)]
         return [Variable(0, int(sizes.max(initial=1)) - 1, LENGTH, group) for group in groups]
 

@@ -44,7 +44,8 @@ class EvenTables(Tables):
         return EvenBuffers(*self._common_buffers(), np.empty(self.columns), np.full(self.columns, -1))
 
     def _count_rows(self) -> Floats:
-        space, offered = self.space, self.space.lengths
+        space = self.space
+        offered = self.space.lengths
         lengths: Floats = offered.counts.astype(np.float64)
         if self.layout == REPEATED:
             return np.ones(len(lengths))
@@ -69,7 +70,8 @@ class EvenTables(Tables):
 
     @cached_property
     def _row_seconds(self) -> float:
-        offered, steps = self.space.lengths, self.space.count if self.whole else 1
+        offered = self.space.lengths
+        steps = self.space.count if self.whole else 1
         longest = offered.readings[offered.first[1:] - 1]
         return self._seconds_a_row(
             1.0 if self.layout < LISTED else float(longest.sum() / len(offered.readings)) * steps
@@ -79,8 +81,10 @@ class EvenTables(Tables):
     def blocks(self) -> list[Block]:
         """Small blocks first: a good plan found early rules the later ones out in one pass each."""
         sizes = self.rows * self._bytes_a_row
-        ends, blocks = sizes.cumsum(), []
-        start, size = 0, _BLOCK_BYTES / 16
+        ends = sizes.cumsum()
+        blocks = []
+        start = 0
+        size = _BLOCK_BYTES / 16
         while start < len(ends):
             stop = max(start + 1, int(ends.searchsorted(ends[start] - sizes[start] + size, side="right")))
             slices = int(self._slices[start])
@@ -88,15 +92,18 @@ class EvenTables(Tables):
             each = int(self.rows[start]) // slices
             cuts = [range(first * each, min(first + at_once, slices) * each) for first in range(0, slices, at_once)]
             blocks += [Block(range(start, stop), rows if len(cuts) > 1 else None) for rows in cuts]
-            start, size = stop, min(3 * size, _BLOCK_BYTES)
+            start = stop
+            size = min(3 * size, _BLOCK_BYTES)
         return blocks
 
     def corners(self, block: Block) -> tuple[Integers, Integers]:
         low, high = super().corners(block)
-        low[INTERVAL], high[INTERVAL] = block.intervals[0], block.intervals[-1]
+        low[INTERVAL] = block.intervals[0]
+        high[INTERVAL] = block.intervals[-1]
         if block.rows:
             lengths = slice(self.space.first_schedule, self.space.first_stress)
-            low[lengths], high[lengths] = self._lengths_of(block, 0), self._lengths_of(block, -1)
+            low[lengths] = self._lengths_of(block, 0)
+            high[lengths] = self._lengths_of(block, -1)
         return low, high
 
     def _lengths_of(self, block: Block, index: int) -> Integers:
@@ -107,7 +114,8 @@ class EvenTables(Tables):
 
     def _schedules(self, intervals: range, counts: Integers, first_row: Integers) -> tuple[Floats, Floats, Integers]:
         """The start [row], the durations [row, step] and the readings [row, step] of a block's rows."""
-        space, offered = self.space, self.space.lengths
+        space = self.space
+        offered = self.space.lengths
         interval = np.arange(intervals.start, intervals.stop).repeat(counts)
         index = np.arange(first_row[-1]) - first_row[interval - intervals.start]
         if self.layout < LISTED and offered.open_times:
@@ -126,7 +134,8 @@ class EvenTables(Tables):
 
     def _possible(self, durations: Floats, readings: Integers) -> Integers:
         """The whole step tests that the fewest units can afford in money and in time."""
-        space, rules = self.space, self.space.rules
+        space = self.space
+        rules = self.space.rules
         time = durations.sum(axis=1)
         cost = space.low[TOTAL] * (rules["unit_cost"] + readings @ space.measurement) + durations @ space.chamber
         within = cost + rules["operation_cost"] * time <= rules["budget"] * (1 + 1e-9)

@@ -4,8 +4,9 @@ import logging
 import math
 from typing import Any
 
-from ..._errors import TooLarge, suggest
+from ..._errors import TooLarge
 from ..._inputs.section import refuse
+from ..._wording.phrases import suggest
 from ..design_problem import DesignProblem, design_problem
 from ..problem import Optimizer, Problem, Solution
 from ..watch import Watch, check_clock, watch_of
@@ -79,7 +80,8 @@ class _Auto:
         assert watch
         limited = watch.seconds_left < math.inf
         most_seconds = max(_MOST_TABLE_SECONDS, watch.seconds_left if limited else 0.0)
-        edges, tabulates = usable_edges(problem), problem.tables.fits and problem.table_seconds <= most_seconds
+        edges = usable_edges(problem)
+        tabulates = problem.tables.fits and problem.table_seconds <= most_seconds
         if edges and rules_out_all(edges):
             return None
         if edges or not tabulates:
@@ -88,7 +90,8 @@ class _Auto:
             if not (tabulates and goes_on):
                 return solution
         search = BranchAndBound(problem) if edges else started_search(watch, seed)
-        self.name, patience = Exact.name, 1e9 * problem.space.patience
+        self.name = Exact.name
+        patience = 1e9 * problem.space.patience
         try:
             # A time limit is also an offer of that much time.
             return search.run(

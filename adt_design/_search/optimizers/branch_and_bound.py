@@ -32,8 +32,12 @@ class BranchAndBound:
     """It goes on from the plan and the bound that its watch has, if any."""
 
     def __init__(self, problem: DesignProblem) -> None:
-        self.problem, self.tables, self.watch = problem, problem.tables, watch_of(problem)
-        self.criterion, self.work, self.buffers = problem.objective.criterion(), record(WORK), self.tables.buffers()
+        self.problem = problem
+        self.tables = problem.tables
+        self.watch = watch_of(problem)
+        self.criterion = problem.objective.criterion()
+        self.work = record(WORK)
+        self.buffers = self.tables.buffers()
         self.measure = make_measure(len(problem.lower), self.tables.packed, rounds=4 + 2 * problem.space.count)
         self.incumbent = make_incumbent(problem.rules)
         self.open: dict[Block, Queue] = {}
@@ -52,7 +56,8 @@ class BranchAndBound:
         self._floor = self.watch.floor if self.watch else -math.inf
 
     def must_beat(self, rank: Floats) -> None:
-        incumbent, aim = self.incumbent, self.problem.aim
+        incumbent = self.incumbent
+        aim = self.problem.aim
         incumbent["rank"][:] = rank
         if aim == LEAST_VARIANCE:
             incumbent["least_precision"] = max(incumbent["least_precision"], (1 - 2 * TIE) / rank[0])
@@ -131,7 +136,8 @@ class BranchAndBound:
         table = self.tables.table(block)
         self.work["effort"] += refilling
         # A table that is dear to fill is worth a longer stay.
-        stop, self.open[block] = self.effort + effort + refilling, queue
+        stop = self.effort + effort + refilling
+        self.open[block] = queue
         while True:
             try:
                 branch.search(
@@ -147,7 +153,8 @@ class BranchAndBound:
                 )
             finally:
                 if self.watch and self.best_rank < self.watch.rank[0]:
-                    self.watch.choice, self.watch.rank = self.best_choice, np.array(self.incumbent["rank"])
+                    self.watch.choice = self.best_choice
+                    self.watch.rank = np.array(self.incumbent["rank"])
             if self.effort >= stop or not queue.size or queue.size + 2 >= len(queue.order):
                 break
             check_clock()

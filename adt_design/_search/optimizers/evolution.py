@@ -22,7 +22,8 @@ Judge = Callable[[Integers], tuple[Floats, Floats]]
 class _Genes(PymooProblem):
     def __init__(self, problem: DesignProblem, judge: Judge, objectives: int) -> None:
         super().__init__(n_var=len(problem.lower), n_obj=objectives, n_ieq_constr=1, xl=0.0, xu=1.0)
-        self._problem, self._judge = problem, judge
+        self._problem = problem
+        self._judge = judge
 
     def _evaluate(self, genes: Floats, out: dict[str, Any], *_: Any, **__: Any) -> None:
         out["F"], out["G"] = self._judge(np.rint(self._problem.decode(genes)).astype(np.int64))
@@ -31,7 +32,8 @@ class _Genes(PymooProblem):
 class _Mend(Repair):
     def __init__(self, problem: DesignProblem, repair: Callable[[Floats], Integers]) -> None:
         super().__init__()
-        self._problem, self._repair = problem, repair
+        self._problem = problem
+        self._repair = repair
 
     def _do(self, _: Any, genes: Floats, **__: Any) -> Floats:
         return self._problem.encode(self._repair(self._problem.decode(genes)))
@@ -50,7 +52,8 @@ def evolve(
 
     The genes are floats in the unit cube, since pymoo does not keep integers whole.
     """
-    genes, method = _Genes(problem, judge, objectives), algorithm(repair=_Mend(problem, repair or problem.repair))
+    genes = _Genes(problem, judge, objectives)
+    method = algorithm(repair=_Mend(problem, repair or problem.repair))
     # In a small space new offspring run out, and pymoo would try a hundred times a generation.
     method.mating.n_max_iterations = 3
     minimize(genes, method, ("n_gen", generations), seed=seed, copy_algorithm=False)

@@ -86,16 +86,19 @@ class Grid:
             scores = problem.evaluate(polish(problem, problem.sample(128)))
             if scores.violation[0] == 0:
                 problem = problem.within_limits(scores.cost[0] * (1 + 1e-9))
-        tables, workers = problem.tables, self.workers or available_cores()
+        tables = problem.tables
+        workers = self.workers or available_cores()
         seconds = _seconds_by_interval(problem, self.max_seconds)
-        best, size = make_incumbent(problem.rules), len(problem.lower)
+        best = make_incumbent(problem.rules)
+        size = len(problem.lower)
         if watch.seconds_left < math.inf or seconds.sum() + tables.seconds() > _LONG_SECONDS:
             # The plans that come first in an enumeration are poor ones to be left with.
             with with_grace(0.5):
                 local_plan(problem, seed)
         shares = np.maximum(workers, np.ceil(seconds / _SECONDS_A_TASK)).astype(np.int64).tolist()
         tasks_left = sum(shares[interval] for block in tables.blocks for interval in block.intervals)
-        done, total = 0.0, sum(seconds[interval] for block in tables.blocks for interval in block.intervals)
+        done = 0.0
+        total = sum(seconds[interval] for block in tables.blocks for interval in block.intervals)
         with thread_pool(workers) as pool:
             for block in tables.blocks:
                 tasks = [(each, share, shares[each]) for each in block.intervals for share in range(shares[each])]
@@ -104,7 +107,8 @@ class Grid:
                     if found["rank"][0] < math.inf:
                         keep_better(found["choice"][:size], found["rank"], best["choice"][:size], best["rank"])
                         watch.note(found["choice"][None, :size], found["rank"][None])
-                    done, tasks_left = done + seconds[interval] / count, tasks_left - 1
+                    done = done + seconds[interval] / count
+                    tasks_left = tasks_left - 1
                     watch.visited = done / total if total else None
                     if tasks_left:
                         check_clock()
@@ -114,8 +118,11 @@ class Grid:
 def _enumerate(
     problem: DesignProblem, table: Table, low: Integers, high: Integers, task: tuple[int, int, int]
 ) -> Incumbent:
-    space, criterion, buffers = problem.space, problem.objective.criterion(), problem.tables.buffers()
-    incumbent, choice = make_incumbent(problem.rules), low.copy()
+    space = problem.space
+    criterion = problem.objective.criterion()
+    buffers = problem.tables.buffers()
+    incumbent = make_incumbent(problem.rules)
+    choice = low.copy()
     choice[INTERVAL], share, shares = task
     by_schedule = space.count_schedules() >= 8 * shares * space.intervals
     enumerate_plans(
@@ -137,7 +144,8 @@ def _enumerate(
 
 def _seconds_by_interval(problem: DesignProblem, most_seconds: float) -> Floats:
     """Roughly the time that each interval takes on one core. Refuses a space that would take too long."""
-    space, rules = problem.space, problem.rules
+    space = problem.space
+    rules = problem.rules
     stresses = math.prod(map(float, problem.upper[space.first_stress :] + 1))
     if space.levels.ordered and len(set(map(tuple, space.x_starts.tolist()))) == 1:
         stresses /= (
@@ -147,7 +155,8 @@ def _seconds_by_interval(problem: DesignProblem, most_seconds: float) -> Floats:
     free = (problem.lower[units] < problem.upper[units]) & (rules["share"][: space.groups] == 0)
     seconds_a_plan = (30 + problem.tables.packed * (space.groups + 3)) * 1e-9
     schedules = space.count_schedules()
-    counts, limit = np.zeros(space.intervals), most_seconds / seconds_a_plan / stresses
+    counts = np.zeros(space.intervals)
+    limit = most_seconds / seconds_a_plan / stresses
     if schedules <= _MOST_SCHEDULES:
         count_allocations(
             problem.arrays,

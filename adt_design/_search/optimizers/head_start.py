@@ -13,8 +13,10 @@ from .local import is_slow, local_plan
 
 FAIR_GAP = 0.01
 _CLOSE_GAP = 1e-3
-_SLOW_TABLE_SECONDS, _MOST_TABLE_SECONDS = 1.0, 3.0
-_BRIEF_EFFORT, _BOUND_EFFORT = 3e7, 3e8
+_SLOW_TABLE_SECONDS = 1.0
+_MOST_TABLE_SECONDS = 3.0
+_BRIEF_EFFORT = 3e7
+_BOUND_EFFORT = 3e8
 _MOST_RUNS = 4
 
 
@@ -36,8 +38,10 @@ def rules_out_all(edges: DesignProblem) -> bool:
 
 def started_search(watch: Watch, seed: int) -> BranchAndBound:
     """The bounded search meets its blocks in turn, so where it may be stopped early a heuristic's plan goes first."""
-    problem, limited = watch.problem, watch.seconds_left < math.inf
-    search, seconds = BranchAndBound(problem), problem.table_seconds
+    problem = watch.problem
+    limited = watch.seconds_left < math.inf
+    search = BranchAndBound(problem)
+    seconds = problem.table_seconds
     if limited and seconds < _BRIEF_EFFORT / 1e9:
         # Most proofs take less time than the heuristic.
         with with_grace(0.2):

@@ -11,9 +11,11 @@ from .polish import paired_moves, polish
 
 _SLOW_EFFORT = 1e6
 """Of one plan. Above it, the thousands of plans that `polish` or a genetic algorithm tries take too long."""
-_EFFORT_TO_START, _MOST_EFFORT = 4e9, 3e10
+_EFFORT_TO_START = 4e9
+_MOST_EFFORT = 3e10
 """Past the first no further descent begins, and past the second the one at hand ends."""
-_FEWEST_PLANS, _STARTS = 100, 4
+_FEWEST_PLANS = 100
+_STARTS = 4
 
 
 def is_slow(problem: DesignProblem) -> bool:
@@ -29,7 +31,8 @@ class _Compass:
     """Compass search: take the first move that helps, and halve the moves when none does. No plan is tried twice."""
 
     def __init__(self, problem: DesignProblem) -> None:
-        self.problem, self.tried = problem, dict[bytes, list[float]]()
+        self.problem = problem
+        self.tried = dict[bytes, list[float]]()
         # Under a least-cost goal a repair finds the precision too.
         self.effort = problem.typical_effort * (2 if problem.aim == LEAST_COST else 1)
         self.most_plans = max(_MOST_EFFORT / self.effort, _FEWEST_PLANS)
@@ -56,11 +59,13 @@ class _Compass:
         return self.tried[choice.tobytes()]
 
     def _descend(self, best: Integers) -> Integers:
-        problem, share = self.problem, 0.5
+        problem = self.problem
+        share = 0.5
         is_count = problem.meanings == COUNT
         while len(self.tried) < self.most_plans:
             reach = np.where(is_count, best[TOTAL], np.where(problem.is_stress, self.span, 2 * (best + 1)))
-            sizes, before = np.maximum(share * np.minimum(reach, self.span), 1).astype(np.int64), best
+            sizes = np.maximum(share * np.minimum(reach, self.span), 1).astype(np.int64)
+            before = best
             for move in self.moves:
                 trial = np.clip(best + move * sizes[move != 0].min(), problem.lower, problem.upper)
                 if len(self.tried) < self.most_plans and (trial != best).any():

@@ -8,8 +8,11 @@ from ..._kernels.jit import Floats, Integers
 from ..design_problem import DesignProblem
 from ..rules import INTERVAL, TOTAL, UNITS
 
-_POPULATION, _GENERATIONS = 100, 60
-_MOST_ROUNDS, _PARENTS_A_ROUND, _JUMPS_A_ROUND = 30, 400, 3000
+_POPULATION = 100
+_GENERATIONS = 60
+_MOST_ROUNDS = 30
+_PARENTS_A_ROUND = 400
+_JUMPS_A_ROUND = 3000
 
 
 def non_dominated(objectives: Floats) -> Integers:
@@ -28,17 +31,22 @@ def non_dominated(objectives: Floats) -> Integers:
 
 class _Archive:
     def __init__(self, problem: DesignProblem, timed: bool) -> None:
-        self.problem, self.timed = problem, timed
-        self.choices, self.objectives = np.zeros((0, len(problem.lower)), np.int64), np.zeros((0, 2 + timed))
+        self.problem = problem
+        self.timed = timed
+        self.choices = np.zeros((0, len(problem.lower)), np.int64)
+        self.objectives = np.zeros((0, 2 + timed))
 
     def judge(self, choices: Integers) -> tuple[Floats, Floats]:
         choices = self.problem.readable(choices.astype(float))[0]
         scores = self.problem.evaluate(choices)
         columns = [scores.cost, scores.variance, *([self.problem.space.durations(choices)] if self.timed else [])]
-        objectives, valid = np.column_stack(columns), scores.violation == 0
-        met, values = np.vstack((self.choices, choices[valid])), np.vstack((self.objectives, objectives[valid]))
+        objectives = np.column_stack(columns)
+        valid = scores.violation == 0
+        met = np.vstack((self.choices, choices[valid]))
+        values = np.vstack((self.objectives, objectives[valid]))
         kept = non_dominated(values)
-        self.choices, self.objectives = met[kept], values[kept]
+        self.choices = met[kept]
+        self.objectives = values[kept]
         # Variance spans many orders of magnitude, and on its own scale all the crowding would be at the cheap end.
         objectives[:, 1] = np.log(objectives[:, 1])
         return np.minimum(objectives, 1e100), scores.violation
@@ -61,9 +69,12 @@ def search_front(problem: DesignProblem, seed: int, timed: bool = False) -> Inte
 
 def _fill_in(archive: _Archive, seed: int) -> None:
     """Try the neighbours of each plan kept: a front has far more steps than the population has members."""
-    problem, random = archive.problem, np.random.default_rng(seed)
-    axes, space = np.eye(len(problem.lower), dtype=np.int64), problem.space
-    groups, lengths = axes[UNITS : space.first_schedule], axes[space.first_schedule : space.first_stress].sum(axis=0)
+    problem = archive.problem
+    random = np.random.default_rng(seed)
+    axes = np.eye(len(problem.lower), dtype=np.int64)
+    space = problem.space
+    groups = axes[UNITS : space.first_schedule]
+    lengths = axes[space.first_schedule : space.first_stress].sum(axis=0)
     stride = int(problem.rules["total_step"]) * axes[TOTAL]
     moves = [*axes, *(groups + axes[TOTAL]), stride, stride - lengths, axes[INTERVAL] - lengths]
     steps = np.unique(np.vstack((moves, np.negative(moves))), axis=0)
@@ -80,7 +91,8 @@ def _fill_in(archive: _Archive, seed: int) -> None:
 
 def _jumps(archive: _Archive, random: np.random.Generator) -> Floats:
     """Kept plans with a whole new schedule or whole new stresses, which no series of better single steps may reach."""
-    problem, variables = archive.problem, np.arange(len(archive.problem.lower))
+    problem = archive.problem
+    variables = np.arange(len(archive.problem.lower))
     is_schedule = (variables == INTERVAL) | ((variables >= problem.space.first_schedule) & ~problem.is_stress)
     redrawn = random.choice([is_schedule, problem.is_stress], _JUMPS_A_ROUND)
     drawn = problem.decode(random.random(redrawn.shape))

@@ -22,7 +22,8 @@ def best_of(problem: DesignProblem, choices: Integers) -> Integers:
 
 def polish(problem: DesignProblem, choices: Integers, seed: int = 0) -> Integers:
     """Take the best of `choices`, and move to the best of its neighbours while one is better."""
-    size, random = len(problem.lower), np.random.default_rng(seed)
+    size = len(problem.lower)
+    random = np.random.default_rng(seed)
     axes = np.eye(size, dtype=np.int64)
     moves = [
         axes[index] << power
@@ -48,8 +49,10 @@ def polish(problem: DesignProblem, choices: Integers, seed: int = 0) -> Integers
 
 def paired_moves(problem: DesignProblem) -> Integers:
     """Of two variables at once: units or time from one level to another, and two steps that move as one."""
-    space, axes = problem.space, np.eye(len(problem.lower), dtype=np.int64)
-    free, schedules = problem.lower < problem.upper, np.arange(space.first_schedule, space.first_stress)
+    space = problem.space
+    axes = np.eye(len(problem.lower), dtype=np.int64)
+    free = problem.lower < problem.upper
+    schedules = np.arange(space.first_schedule, space.first_stress)
     lengths = schedules[problem.rules["meaning"][schedules] == LENGTH] if space.stepped else []
     moves = [
         axes[to] - axes[origin]

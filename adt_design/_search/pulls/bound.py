@@ -60,7 +60,8 @@ def _units_dealt(space: PullSpace, choice: Integers, level: int) -> int:
 def unit_information(space: PullSpace, table: PullTable, choice: Integers, out: Floats) -> None:
     """The mean over a level's units."""
     for level in range(space.rules.levels):
-        column, dealt = column_of(space.rules, table, choice, level), _units_dealt(space, choice, level)
+        column = column_of(space.rules, table, choice, level)
+        dealt = _units_dealt(space, choice, level)
         clear(out[level])
         for pull in range(space.first_pull[level], space.first_pull[level + 1]):
             if choice[pull] > 0:
@@ -75,7 +76,9 @@ def failing_range(
     list_columns(space.rules, table, work, low, high, columns)
     reset_failing(space.rules, work)
     for level in range(space.rules.levels):
-        first, stop, dealt = space.first_pull[level], space.first_pull[level + 1], _units_dealt(space, low, level)
+        first = space.first_pull[level]
+        stop = space.first_pull[level + 1]
+        dealt = _units_dealt(space, low, level)
         is_dealt = dealt > 0 and fixed(low, high, first, stop)
         for column in columns[work.column_end[level] : work.column_end[level + 1]]:
             mean = 0.0
@@ -94,18 +97,18 @@ def _rate_pulls(
     space: PullSpace, table: PullTable, work: Work, buffers: PullBuffers, hyperplane: Floats, high: Integers
 ) -> None:
     for level in range(space.rules.levels):
-        columns, work.unit_sensitivity[level] = (
-            buffers.columns[work.column_end[level] : work.column_end[level + 1]],
-            0.0,
-        )
+        columns = buffers.columns[work.column_end[level] : work.column_end[level + 1]]
+        work.unit_sensitivity[level] = 0.0
         for pull in range(space.first_pull[level], space.first_pull[level + 1]):
-            buffers.sensitivity[pull], buffers.best_column[pull] = 0.0, columns[0]
+            buffers.sensitivity[pull] = 0.0
+            buffers.best_column[pull] = columns[0]
             if high[pull] == 0:
                 continue
             for column in columns:
                 sensitivity = inner(hyperplane, table.information[column, table.rows[pull]])
                 if sensitivity > buffers.sensitivity[pull]:
-                    buffers.sensitivity[pull], buffers.best_column[pull] = sensitivity, column
+                    buffers.sensitivity[pull] = sensitivity
+                    buffers.best_column[pull] = column
             work.unit_sensitivity[level] = max(work.unit_sensitivity[level], buffers.sensitivity[pull])
             work.effort += len(columns) * (5 + len(hyperplane) // 3) + 20
 
@@ -113,7 +116,8 @@ def _rate_pulls(
 @kernel
 def _deal(space: PullSpace, buffers: PullBuffers, high: Integers, first: int, stop: int, spare: int) -> float:
     """Deal up to `spare` more units to the best of these pulls that have room. Returns the sensitivity gained."""
-    units, gain = buffers.units, 0.0
+    units = buffers.units
+    gain = 0.0
     while spare > 0:
         best = -1
         for pull in range(first, stop):
@@ -133,7 +137,8 @@ def _deal(space: PullSpace, buffers: PullBuffers, high: Integers, first: int, st
 @kernel
 def _allocate(space: PullSpace, work: Work, buffers: PullBuffers, low: Integers, high: Integers) -> float:
     """As `knapsack.allocate` does for groups."""
-    levels, first_pull = space.rules.levels, space.first_pull
+    levels = space.rules.levels
+    first_pull = space.first_pull
     work.committed_sensitivity = work.top_sensitivity = 0.0
     copy(low, buffers.units)
     for level in range(levels):
@@ -157,11 +162,18 @@ def _fix_pulls(
     space: PullSpace, work: Work, buffers: PullBuffers, low: Integers, high: Integers, excess: float
 ) -> None:
     """Reduced-cost fixing. Each unit moved to a pull, or from it, loses at least what the best such exchange does."""
-    levels, units, sensitivity = space.rules.levels, buffers.units, buffers.sensitivity
-    weakest, strongest = work.weakest, work.strongest
-    weakest_of_all, strongest_of_all, spare = math.inf, 0.0, work.most_units
+    levels = space.rules.levels
+    units = buffers.units
+    sensitivity = buffers.sensitivity
+    weakest = work.weakest
+    strongest = work.strongest
+    weakest_of_all = math.inf
+    strongest_of_all = 0.0
+    spare = work.most_units
     for level in range(levels):
-        weakest[level], strongest[level], spare = math.inf, 0.0, spare - units[UNITS + level]
+        weakest[level] = math.inf
+        strongest[level] = 0.0
+        spare = spare - units[UNITS + level]
         for pull in range(space.first_pull[level], space.first_pull[level + 1]):
             weakest[level] = min(weakest[level], sensitivity[pull] if units[pull] > low[pull] else math.inf)
             strongest[level] = max(strongest[level], sensitivity[pull] if units[pull] < high[pull] else 0.0)
@@ -170,7 +182,8 @@ def _fix_pulls(
         if units[UNITS + level] < high[UNITS + level]:
             strongest_of_all = max(strongest_of_all, strongest[level])
     for level in range(levels):
-        given_up, taken_up = weakest[level], strongest[level]
+        given_up = weakest[level]
+        taken_up = strongest[level]
         if units[UNITS + level] < high[UNITS + level]:
             given_up = 0.0 if spare > 0 else min(given_up, weakest_of_all)
         if units[UNITS + level] > low[UNITS + level]:
@@ -220,11 +233,13 @@ def support_point(
     point: Floats,
     information: Floats,
 ) -> None:
-    choice, units = work.best_choice[: len(low)], buffers.units
+    choice = work.best_choice[: len(low)]
+    units = buffers.units
     clear(information)
     copy(units, choice)
     for level in range(space.rules.levels):
-        largest, variable = last_pull(space, low, level), space.rules.length_variable[level]
+        largest = last_pull(space, low, level)
+        variable = space.rules.length_variable[level]
         for pull in range(space.first_pull[level], space.first_pull[level + 1]):
             if units[pull] == 0:
                 continue

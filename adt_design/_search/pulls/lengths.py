@@ -28,7 +28,8 @@ def last_pull(space: PullSpace, choice: Integers, level: int) -> int:
 @inlined_kernel
 def least_lengths(space: PullSpace, work: Work, low: Integers, high: Integers) -> None:
     for level in range(space.rules.levels):
-        work.readings[level], work.duration[level] = 1, space.times[last_pull(space, low, level)]
+        work.readings[level] = 1
+        work.duration[level] = space.times[last_pull(space, low, level)]
 
 
 @kernel
@@ -40,18 +41,23 @@ def _is_affordable(space: PullSpace, work: Work, choice: Integers, budget: float
 @kernel
 def _narrow_last(space: PullSpace, work: Work, low: Integers, high: Integers, level: int, budget: float) -> bool:
     """The last pull is the latest that has units."""
-    first, variable, fewest = space.first_pull[level], space.rules.length_variable[level], space.rules.min_units
+    first = space.first_pull[level]
+    variable = space.rules.length_variable[level]
+    fewest = space.rules.min_units
     for pull in range(first, space.first_pull[level + 1]):
         if low[pull] > 0:
             low[variable] = max(low[variable], pull - first)
-    earliest, latest = high[variable] + 1, -1
+    earliest = high[variable] + 1
+    latest = -1
     for index in range(low[variable], high[variable] + 1):
         low[variable] = index
         if high[first + index] >= fewest and _is_affordable(space, work, low, budget):
-            earliest, latest = min(earliest, index), index
+            earliest = min(earliest, index)
+            latest = index
     if latest < 0:
         return False
-    low[variable], high[variable] = earliest, latest
+    low[variable] = earliest
+    high[variable] = latest
     if earliest == latest:
         low[first + latest] = max(low[first + latest], fewest)
     for pull in range(first + latest + 1, space.first_pull[level + 1]):
@@ -62,20 +68,26 @@ def _narrow_last(space: PullSpace, work: Work, low: Integers, high: Integers, le
 @kernel
 def _narrow_pulls(space: PullSpace, low: Integers, high: Integers, level: int) -> bool:
     """A level's pulls add up to its units."""
-    first, stop, units = space.first_pull[level], space.first_pull[level + 1], UNITS + level
+    first = space.first_pull[level]
+    stop = space.first_pull[level + 1]
+    units = UNITS + level
     fewest = most = 0
     for pull in range(first, stop):
         low[pull] = max(low[pull], space.rules.min_units) if low[pull] > 0 else 0
         high[pull] = high[pull] if high[pull] >= space.rules.min_units else 0
         if low[pull] > high[pull]:
             return False
-        fewest, most = fewest + low[pull], most + high[pull]
-    low[units], high[units] = max(low[units], fewest), min(high[units], most)
+        fewest = fewest + low[pull]
+        most = most + high[pull]
+    low[units] = max(low[units], fewest)
+    high[units] = min(high[units], most)
     if low[units] > high[units]:
         return False
     for pull in range(first, stop):
-        least, largest = low[pull], high[pull]
-        low[pull], high[pull] = max(least, low[units] - (most - largest)), min(largest, high[units] - (fewest - least))
+        least = low[pull]
+        largest = high[pull]
+        low[pull] = max(least, low[units] - (most - largest))
+        high[pull] = min(largest, high[units] - (fewest - least))
     return True
 
 
@@ -112,26 +124,33 @@ def make_readable(space: PullSpace, choice: Integers) -> None:
 
 @kernel
 def deal_units(space: PullSpace, work: Work, choice: Integers, low: Integers, high: Integers) -> None:
-    fewest, least, most = space.rules.min_units, work.trial_low[: len(low)], work.trial_high[: len(low)]
+    fewest = space.rules.min_units
+    least = work.trial_low[: len(low)]
+    most = work.trial_high[: len(low)]
     for level in range(space.rules.levels):
-        first, last, units = space.first_pull[level], last_pull(space, choice, level), choice[UNITS + level]
+        first = space.first_pull[level]
+        last = last_pull(space, choice, level)
+        units = choice[UNITS + level]
         asked = spare = 0
         for pull in range(first, last + 1):
             least[pull] = max(low[pull], fewest) if low[pull] > 0 or pull == last else 0
-            asked, spare = asked + choice[pull], spare - least[pull]
+            asked = asked + choice[pull]
+            spare = spare - least[pull]
         spare += units
         for pull in range(first, last + 1):
             work.wanted[pull] = choice[pull]
             # A pull that would get under half of the smallest group gets none.
             if least[pull] == 0 and 2 * choice[pull] * units >= fewest * asked and min(spare, high[pull]) >= fewest:
-                least[pull], spare = fewest, spare - fewest
+                least[pull] = fewest
+                spare = spare - fewest
             most[pull] = max(high[pull], least[pull]) if least[pull] else 0
         share_out(units, choice, work, least, most, first, last + 1)
 
 
 @kernel
 def value_range(space: PullSpace, choice: Integers, low: Integers, high: Integers, variable: int) -> tuple[int, int]:
-    rules, dealt = space.rules, 0
+    rules = space.rules
+    dealt = 0
     if UNITS <= variable < rules.first_schedule:
         for pull in range(space.first_pull[variable - UNITS], space.first_pull[variable - UNITS + 1]):
             dealt += choice[pull]
@@ -151,13 +170,18 @@ def value_range(space: PullSpace, choice: Integers, low: Integers, high: Integer
 def list_loads(space: PullSpace, work: Work, low: Integers, high: Integers) -> int:
     loads = 0
     for level in range(space.rules.levels):
-        first, last = space.first_pull[level], last_pull(space, low, level)
+        first = space.first_pull[level]
+        last = last_pull(space, low, level)
         aged = first + (space.times[first] == 0)
         # Units that are not dealt yet may be read new, as far as that pull has room, and otherwise leave soonest.
         waiting = low[UNITS + level] - (high[first] if aged > first else 0)
         has_last = False
         for pull in range(space.first_pull[level + 1] - 1, aged - 1, -1):
             units = max(low[pull], 1 if pull == last and not has_last else 0, waiting if pull == aged else 0)
-            work.load_level[loads], work.load_units[loads], work.load_time[loads] = level, units, space.times[pull]
-            loads, waiting, has_last = loads + 1, waiting - units, has_last or units > 0
+            work.load_level[loads] = level
+            work.load_units[loads] = units
+            work.load_time[loads] = space.times[pull]
+            loads = loads + 1
+            waiting = waiting - units
+            has_last = has_last or units > 0
     return loads

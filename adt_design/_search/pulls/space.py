@@ -25,7 +25,8 @@ def _read_once(times: Floats) -> Intervals:
 class PullPlans(PlanSpace):
     def _times(self, level: int) -> Floats:
         """The pull times on offer to a level. One without `times` has its durations."""
-        schedule, longest = self.test.schedules[level], self.setup.constraints.max_duration.limit
+        schedule = self.test.schedules[level]
+        longest = self.setup.constraints.max_duration.limit
         if schedule.duration:
             longest = min(longest, schedule.duration.highest)
         if schedule.times:
@@ -45,7 +46,8 @@ class PullPlans(PlanSpace):
 
         They would fill a level's share and leave it nothing to show, so they go to one without a share if they can.
         """
-        pinned, shares = [group.low == group.high for group in self.units], self._written_shares()
+        pinned = [group.low == group.high for group in self.units]
+        shares = self._written_shares()
         free = [level for level in range(self.count) if 0 in times[level] and not (pinned[level] or shares[level])]
         if not free or self.rules["equal_failures"]:
             return [True] * self.count
@@ -53,11 +55,13 @@ class PullPlans(PlanSpace):
         return [pinned[level] or level in (free if is_priced_apart else free[:1]) for level in range(self.count)]
 
     def _lay_out_schedules(self) -> list[Variable]:
-        times, every_time = list(map(self._times, range(self.count))), self.test.rule == "factorial"
+        times = list(map(self._times, range(self.count)))
+        every_time = self.test.rule == "factorial"
         self.empty = not all(own.any() for own in times)
         lasts: list[Variable] = []
         pulls: list[Variable] = []
-        shared, takes_new = None, self._takes_new_units(times)
+        shared = None
+        takes_new = self._takes_new_units(times)
         for level, own in enumerate(times):
             shares_last = self.test.same_duration and not self.test.crossed[level].schedule
             if not shares_last or shared is None:
@@ -67,7 +71,8 @@ class PullPlans(PlanSpace):
             if shares_last:
                 variable = shared = shared or variable
             self.rules["length_variable"][level] = variable
-            fewest, most = self.setup.constraints.min_units.limit * every_time, self.units[level].high
+            fewest = self.setup.constraints.min_units.limit * every_time
+            most = self.units[level].high
             pulls += [Variable(fewest, most if time or takes_new[level] else fewest, COUNT, level) for time in own]
         self.first_pull = self.first_schedule + len(lasts) + np.cumsum([0, *map(len, times)])
         self.times = np.concatenate([np.zeros(self.first_pull[0]), *times])
@@ -81,7 +86,8 @@ class PullPlans(PlanSpace):
 
     def count_schedules(self) -> float:
         pulls = slice(self.first_pull[0], self.first_pull[-1])
-        free, spare = int((self.low[pulls] < self.high[pulls]).sum()), int(self.high[TOTAL] - self.low[pulls].sum())
+        free = int((self.low[pulls] < self.high[pulls]).sum())
+        spare = int(self.high[TOTAL] - self.low[pulls].sum())
         return float(min(math.comb(max(spare, 0) + free, free), 10**200))
 
     def _pulls(self, choices: Integers) -> tuple[Integers, Integers]:
@@ -116,5 +122,6 @@ class PullTables(Tables):
 
     def _fill(self, block: Block) -> PullTable:
         times, rows = np.unique(self.space.times, return_inverse=True)
-        information, failing = self._by_column(_read_once(times)), self._failing_by_column(times[:, None])
+        information = self._by_column(_read_once(times))
+        failing = self._failing_by_column(times[:, None])
         return PullTable(self.first_column, self.strides, rows, information, self._latest, failing)

@@ -43,18 +43,25 @@ def _end_listed(
     step: int,
 ) -> None:
     """Fill a part's `ended` from listed schedules."""
-    columns, known, best, chosen = buffers.columns[work.column_end[part] : work.column_end[part + 1]], -1, 0.0, 0
+    columns = buffers.columns[work.column_end[part] : work.column_end[part + 1]]
+    known = -1
+    best = 0.0
+    chosen = 0
     for ending in range(*_endings(timetable, low, high, step)):
         entry = timetable.first_entry + ending
         if table.rows[entry, step] != known:
-            known, best, chosen = table.rows[entry, step], 0.0, columns[0]
+            known = table.rows[entry, step]
+            best = 0.0
+            chosen = columns[0]
             for column in columns:
                 sensitivity = inner(hyperplane, table.information[column, known])
                 if sensitivity > best:
-                    best, chosen = sensitivity, column
+                    best = sensitivity
+                    chosen = column
             work.effort += len(columns) * (5 + len(hyperplane) // 3)
         earlier = buffers.ended[part - 1, ending] if step else 0.0
-        buffers.ended[part, ending], buffers.ended_column[part, ending] = earlier + table.repeats[entry] * best, chosen
+        buffers.ended[part, ending] = earlier + table.repeats[entry] * best
+        buffers.ended_column[part, ending] = chosen
 
 
 @kernel
@@ -67,7 +74,8 @@ def _keep_arrivals(
         fewest, most = skips(timetable, low, high, reading)
         for ending in range(reading * timetable.width + fewest, reading * timetable.width + most + 1):
             if buffers.arriving[ending] > buffers.ended[part, ending]:
-                buffers.ended[part, ending], buffers.ended_column[part, ending] = buffers.arriving[ending], column
+                buffers.ended[part, ending] = buffers.arriving[ending]
+                buffers.ended_column[part, ending] = column
             longest = max(longest, buffers.arriving[ending])
     return longest
 
@@ -86,7 +94,8 @@ def _find_paths(
     together: bool,
 ) -> None:
     """The longest paths of a part at one column; or of all groups `together`, at that corner of their shares."""
-    timetable, step = space.timetables[space.timetable_of[part]], step_of(space, part)
+    timetable = space.timetables[space.timetable_of[part]]
+    step = step_of(space, part)
     for group in range(space.rules.groups if together else 1):
         own = column_of(space.rules, table, low, group) if together else column
         weight = buffers.shares[column, group] if together else 1.0
@@ -109,7 +118,9 @@ def _keep_together(space: TimetableSpace, low: Integers, high: Integers) -> bool
 @kernel
 def _list_corners(space: TimetableSpace, buffers: TimetableBuffers, low: Integers, high: Integers) -> int:
     """At a corner, one group has all that the others can spare of the largest total. Returns how many there are."""
-    groups, spare, corners = space.rules.groups, high[TOTAL], 0
+    groups = space.rules.groups
+    spare = high[TOTAL]
+    corners = 0
     for group in range(groups):
         spare -= low[UNITS + group]
     for largest in range(groups):
@@ -133,7 +144,8 @@ def _end_parts(
 ) -> None:
     """Fill `ended`. Groups that are kept together share the first part's."""
     for part in range(1 if work.together else len(table.first_column)):
-        timetable, step = space.timetables[space.timetable_of[part]], step_of(space, part)
+        timetable = space.timetables[space.timetable_of[part]]
+        step = step_of(space, part)
         if timetable.listed:
             _end_listed(table, timetable, work, buffers, hyperplane, low, high, part, step)
             continue
@@ -177,7 +189,8 @@ def _credit_others(space: TimetableSpace, work: Work, buffers: TimetableBuffers,
         work.unit_sensitivity[group] = UNREACHED
         for ending in range(*_endings(space.timetables[index], low, high, 0)):
             if buffers.ended[group, ending] > work.unit_sensitivity[group] and _may_end(space, index, ending):
-                work.unit_sensitivity[group], work.ending[group] = buffers.ended[group, ending], ending
+                work.unit_sensitivity[group] = buffers.ended[group, ending]
+                work.ending[group] = ending
 
 
 @inlined_kernel
@@ -226,24 +239,29 @@ def highest_sensitivity(
     budget: float,
     needed: float,
 ) -> None:
-    rules, timetable = space.rules, space.timetables[0]
+    rules = space.rules
+    timetable = space.timetables[0]
     work.together = _keep_together(space, low, high)
     list_columns(rules, table, work, low, high, buffers.columns)
     _end_parts(space, table, work, buffers, hyperplane, low, high)
     _credit_others(space, work, buffers, low, high)
     least_lengths(space, work, low, high)
     begin(work, low, high)
-    visited, first, last = 0, -1, -1
+    visited = 0
+    first = -1
+    last = -1
     for group in range(rules.groups):
         work.least_useful[group] = math.inf
     for ending in range(*_endings(timetable, low, high, timetable.steps - 1)):
         if not _take_ending(space, table, work, buffers, low, high, ending, budget):
             continue
-        total, visited = allocate(rules, work, low, high), visited + 1
+        total = allocate(rules, work, low, high)
+        visited = visited + 1
         if is_best(rules, work, low, total):
             copy(work.ending[: rules.groups], work.best_ending)
         if record(rules, work, low, high, total, needed):
-            first, last = ending if first < 0 else first, ending
+            first = ending if first < 0 else first
+            last = ending
             for group in range(rules.groups):
                 useful = work.unit_sensitivity[group] - (total - needed) / low[UNITS + group]
                 work.least_useful[group] = min(work.least_useful[group], useful)
@@ -264,7 +282,10 @@ def _fix_stresses(
     space: TimetableSpace, table: TimetableTable, work: Work, buffers: TimetableBuffers, low: Integers, high: Integers
 ) -> None:
     """Reduced-cost fixing. A column goes if the fewest units of its group would lose more there than can be spared."""
-    rules, setting, least, most = space.rules, work.cursor[: len(low)], work.shortest, work.longest
+    rules = space.rules
+    setting = work.cursor[: len(low)]
+    least = work.shortest
+    most = work.longest
     for group in range(rules.groups):
         if space.timetables[space.timetable_of[group]].listed:
             continue
@@ -279,7 +300,8 @@ def _fix_stresses(
                     most[variable] = max(most[variable], setting[variable])
         for stress in range(rules.stresses):
             variable = rules.stress_variable[group, stress]
-            low[variable], high[variable] = max(low[variable], least[variable]), min(high[variable], most[variable])
+            low[variable] = max(low[variable], least[variable])
+            high[variable] = min(high[variable], most[variable])
             if low[variable] > high[variable]:
                 # Groups that share the variable have no setting in common.
                 work.cheapest = math.inf
@@ -289,13 +311,16 @@ def _fix_stresses(
 @kernel
 def _keep_endings(timetable: Timetable, low: Integers, high: Integers, first: int, last: int) -> None:
     if timetable.listed:
-        low[timetable.first_variable], high[timetable.first_variable] = first, last
+        low[timetable.first_variable] = first
+        high[timetable.first_variable] = last
         return
     count = count_variable(timetable, timetable.steps - 1)
-    low[count], high[count] = first // timetable.width, last // timetable.width
+    low[count] = first // timetable.width
+    high[count] = last // timetable.width
     if timetable.picks and low[count] == high[count]:
         variable = skip_variable(timetable, low[count])
-        low[variable], high[variable] = first % timetable.width, last % timetable.width
+        low[variable] = first % timetable.width
+        high[variable] = last % timetable.width
 
 
 @kernel
@@ -320,17 +345,19 @@ def _add_group(
     information: Floats,
 ) -> None:
     """Add a group's best schedule to `information`, and write it into `best_choice`."""
-    rules, choice, nodes = space.rules, work.best_choice[: len(low)], work.cursor[:]
-    timetable, ending, units = (
-        space.timetables[space.timetable_of[group]],
-        work.best_ending[group],
-        work.best_units[group],
-    )
+    rules = space.rules
+    choice = work.best_choice[: len(low)]
+    nodes = work.cursor[:]
+    timetable = space.timetables[space.timetable_of[group]]
+    ending = work.best_ending[group]
+    units = work.best_units[group]
     last = _last_part(space, table, work, group)
     for part in range(last, -1 if rules.stepped else last - 1, -1):
-        step, column = step_of(space, part), buffers.ended_column[part, ending]
+        step = step_of(space, part)
+        column = buffers.ended_column[part, ending]
         if timetable.listed:
-            entry, choice[timetable.first_variable] = timetable.first_entry + ending, ending
+            entry = timetable.first_entry + ending
+            choice[timetable.first_variable] = ending
             add_multiple(units * table.repeats[entry], table.information[column, table.rows[entry, step]], information)
         else:
             _find_paths(space, table, work, buffers, hyperplane, low, high, part, column, work.together)
@@ -378,7 +405,8 @@ def support_point(
     point: Floats,
     information: Floats,
 ) -> None:
-    groups, heaviest = space.rules.groups, heaviest_group(space.rules, work)
+    groups = space.rules.groups
+    heaviest = heaviest_group(space.rules, work)
     clear(information)
     copy(low, work.best_choice)
     # Groups may share a variable and disagree on it. The heaviest comes last, and so decides.

@@ -69,7 +69,8 @@ def end_nodes(timetable: Timetable, low: Integers, high: Integers, step: int) ->
     """The earliest and the latest node at which a step ends."""
     if step < 0:
         return 0, 0
-    fewest, most = low[count_variable(timetable, step)], high[count_variable(timetable, step)]
+    fewest = low[count_variable(timetable, step)]
+    most = high[count_variable(timetable, step)]
     return fewest + skips(timetable, low, high, fewest)[0], most + skips(timetable, low, high, most)[1]
 
 
@@ -83,7 +84,8 @@ def set_lengths(
     space: TimetableSpace, work: Work, index: int, low: Integers, high: Integers, readings: int, entry: int
 ) -> None:
     """The least lengths of a timetable's levels, if it takes this listed entry, or so many readings up to this node."""
-    rules, timetable = space.rules, space.timetables[index]
+    rules = space.rules
+    timetable = space.timetables[index]
     if rules.stepped and not timetable.listed:
         _set_step_lengths(space, work, low, high, readings, time_at(space, timetable, entry))
         return
@@ -99,14 +101,16 @@ def _set_step_lengths(
     space: TimetableSpace, work: Work, low: Integers, high: Integers, readings: int, time: float
 ) -> None:
     """Each step takes the least that the box allows, and what is left of the test goes where it costs least."""
-    rules, timetable = space.rules, space.timetables[0]
+    rules = space.rules
+    timetable = space.timetables[0]
     cheapest_reading = cheapest_time = 0
     for step in range(rules.levels):
         before = high[count_variable(timetable, step - 1)] if step else 0
         start = time_at(space, timetable, end_nodes(timetable, low, high, step - 1)[1])
         work.readings[step] = max(low[count_variable(timetable, step)] - before, 1)
         work.duration[step] = max(time_at(space, timetable, end_nodes(timetable, low, high, step)[0]) - start, 0.0)
-        readings, time = readings - work.readings[step], time - work.duration[step]
+        readings = readings - work.readings[step]
+        time = time - work.duration[step]
         if rules.measurement_cost[step] < rules.measurement_cost[cheapest_reading]:
             cheapest_reading = step
         if rules.chamber_cost[step] < rules.chamber_cost[cheapest_time]:
@@ -124,7 +128,8 @@ def least_lengths(space: TimetableSpace, work: Work, low: Integers, high: Intege
             node = min(end_nodes(timetable, low, high, last)[0], timetable.entries - 1)
             set_lengths(space, work, index, low, high, low[count_variable(timetable, last)], node)
             continue
-        first, stop = low[timetable.first_variable], high[timetable.first_variable] + 1
+        first = low[timetable.first_variable]
+        stop = high[timetable.first_variable] + 1
         # A last entry that is no schedule holds the least of them all.
         set_lengths(space, work, index, low, high, 0, first if stop - first <= _MOST_SCANNED else timetable.entries)
         for level in range(space.rules.levels):
@@ -161,7 +166,8 @@ def shared_end(rules: Rules, times: Floats, step: int, before: int, after: int, 
 @kernel
 def _nearest(times: Floats, time: float, rounding: float) -> int:
     """With no `rounding`, the last of the times that is not later."""
-    low, high = 0, len(times) - 1
+    low = 0
+    high = len(times) - 1
     while low < high:
         middle = (low + high + 1) // 2
         reached = times[middle] - rounding * (times[middle] - times[middle - 1]) <= time + 1e-9 * times[middle]
@@ -171,11 +177,13 @@ def _nearest(times: Floats, time: float, rounding: float) -> int:
 
 @kernel
 def _narrow_to_shares(space: TimetableSpace, low: Integers, high: Integers) -> bool:
-    rules, timetable = space.rules, space.timetables[0]
+    rules = space.rules
+    timetable = space.timetables[0]
     times = space.durations[: timetable.entries, 0]
     soonest, latest = end_nodes(timetable, low, high, rules.levels - 1)
     for step in range(rules.levels - 1):
-        before, after = end_nodes(timetable, low, high, step - 1), end_nodes(timetable, low, high, step + 1)
+        before = end_nodes(timetable, low, high, step - 1)
+        after = end_nodes(timetable, low, high, step + 1)
         # An end rises with the total where it counts from the start, and falls with it where it counts back.
         first = min(
             shared_end(rules, times, step, before[0], after[0], times[soonest]),
@@ -185,12 +193,14 @@ def _narrow_to_shares(space: TimetableSpace, low: Integers, high: Integers) -> b
             shared_end(rules, times, step, before[1], after[1], times[soonest]),
             shared_end(rules, times, step, before[1], after[1], times[latest]),
         )
-        variable, offset = count_variable(timetable, step), 0
+        variable = count_variable(timetable, step)
+        offset = 0
         if last < 0 or (timetable.picks and low[variable] < high[variable]):
             continue
         if timetable.picks:
             variable, offset = skip_variable(timetable, low[variable]), low[variable]
-        low[variable], high[variable] = max(low[variable], first - offset), min(high[variable], last - offset)
+        low[variable] = max(low[variable], first - offset)
+        high[variable] = min(high[variable], last - offset)
         if low[variable] > high[variable]:
             return False
     return True
@@ -199,7 +209,8 @@ def _narrow_to_shares(space: TimetableSpace, low: Integers, high: Integers) -> b
 @kernel
 def _narrow_counts(space: TimetableSpace, index: int, low: Integers, high: Integers) -> bool:
     timetable = space.timetables[index]
-    first, last = timetable.first_variable, count_variable(timetable, timetable.steps - 1)
+    first = timetable.first_variable
+    last = count_variable(timetable, timetable.steps - 1)
     for variable in range(first + 1, last + 1):
         low[variable] = max(low[variable], low[variable - 1] + 1)
     while low[last] <= high[last] and not space.offered[index, timetable.steps, low[last]]:
@@ -229,7 +240,8 @@ def _narrow_counts(space: TimetableSpace, index: int, low: Integers, high: Integ
 def _narrow_skips(space: TimetableSpace, timetable: Timetable, low: Integers, high: Integers) -> bool:
     """Only the readings that every plan in the box takes. Once their number is fixed, the others rest at 0."""
     count = count_variable(timetable, timetable.steps - 1)
-    first, last = skip_variable(timetable, 1), skip_variable(timetable, low[count])
+    first = skip_variable(timetable, 1)
+    last = skip_variable(timetable, low[count])
     for variable in range(first + 1, last + 1):
         low[variable] = max(low[variable], low[variable - 1])
     high[last] = skips(timetable, low, high, low[count])[1]
@@ -290,7 +302,8 @@ def narrow(space: TimetableSpace, work: Work, low: Integers, high: Integers, bud
 @kernel
 def repair(space: TimetableSpace, work: Work, choice: Integers, low: Integers, high: Integers, budget: float) -> None:
     """Fix one variable after another, each as near as the rules then allow: the test's length first."""
-    least, most = work.trial_low[: len(low)], work.trial_high[: len(low)]
+    least = work.trial_low[: len(low)]
+    most = work.trial_high[: len(low)]
     copy(low, least)
     copy(high, most)
     possible = True
@@ -369,7 +382,8 @@ def value_range(
         return low[variable], high[variable]
     if place < timetable.steps:
         return max(low[variable], choice[variable - 1] + 1), high[variable]
-    count, reading = choice[count_variable(timetable, timetable.steps - 1)], place - timetable.steps + 1
+    count = choice[count_variable(timetable, timetable.steps - 1)]
+    reading = place - timetable.steps + 1
     if reading > count:
         return 0, 0
     return choice[variable - 1] if reading > 1 else 0, min(high[variable], timetable.entries - 1 - count)
@@ -386,14 +400,16 @@ def _timetable_with(space: TimetableSpace, variable: int) -> Timetable:
 @kernel
 def splits_early(space: TimetableSpace, low: Integers, high: Integers, variable: int) -> bool:
     """A longest path settles picked times, so they wait: but for those that a rule is about, or where they are few."""
-    rules, timetable = space.rules, _timetable_with(space, variable)
+    rules = space.rules
+    timetable = _timetable_with(space, variable)
     if rules.meaning[variable] == LENGTH:
         return True
     if not timetable.picks or variable < timetable.first_variable:
         return False
     if not fixed(low, high, timetable.first_variable, skip_variable(timetable, 1)):
         return False
-    priced, several = rules.operation_cost > 0, rules.stepped or len(space.timetables) > 1
+    priced = rules.operation_cost > 0
+    several = rules.stepped or len(space.timetables) > 1
     for level in range(rules.levels):
         priced = priced or rules.chamber_cost[level] > 0 or (rules.stepped and rules.share[level] > 0)
     for step in range(timetable.steps):

@@ -60,13 +60,16 @@ def unit_information(space: TimetableSpace, table: TimetableTable, choice: Integ
     for group in range(space.rules.groups):
         clear(out[group])
     for part in range(len(table.first_column)):
-        timetable, step = space.timetables[space.timetable_of[part]], step_of(space, part)
-        rows, own = table.information[column_of(space.rules, table, choice, part)], out[group_at(space.rules, part)]
+        timetable = space.timetables[space.timetable_of[part]]
+        step = step_of(space, part)
+        rows = table.information[column_of(space.rules, table, choice, part)]
+        own = out[group_at(space.rules, part)]
         if timetable.listed:
             entry = timetable.first_entry + choice[timetable.first_variable]
             add_multiple(table.repeats[entry], rows[table.rows[entry, step]], own)
             continue
-        before, earlier = end_nodes(timetable, choice, choice, step - 1)[0], 0
+        before = end_nodes(timetable, choice, choice, step - 1)[0]
+        earlier = 0
         if step > 0:
             earlier = choice[count_variable(timetable, step - 1)]
         for reading in range(earlier + 1, choice[count_variable(timetable, step)] + 1):
@@ -83,7 +86,8 @@ def failing_range(
     reset_failing(space.rules, work)
     for part in range(len(table.first_column)):
         timetable = space.timetables[space.timetable_of[part]]
-        first, last = low[timetable.first_variable], high[timetable.first_variable]
+        first = low[timetable.first_variable]
+        last = high[timetable.first_variable]
         if not timetable.listed:
             first, last = end_nodes(timetable, low, high, 0)
         for column in columns[work.column_end[part] : work.column_end[part + 1]]:

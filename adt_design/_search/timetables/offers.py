@@ -186,7 +186,8 @@ def list_steps(
     test: Test, rules: Rules, calendar: Calendar | None, even_lengths: Callable[[int], Lengths], longest: float
 ) -> Listed:
     """Every way through the steps of a test whose levels have schedules of their own."""
-    whole, count = test.schedule, test.level_count
+    whole = test.schedule
+    count = test.level_count
     longest = min(longest, whole.duration.highest if whole.times and whole.duration else math.inf) * (1 + ROUNDING)
     pieces: list[tuple[float, Runs]] = []
     paths: list[tuple[int, ...]] = [()]
@@ -250,8 +251,11 @@ def _evenly(lengths: Lengths, start: float, longest: float) -> Iterator[Runs]:
 
 
 def _at_times(test: Test, level: int, start: float, longest: float) -> Iterator[Runs]:
-    whole, own, schedule = test.schedule, test.levels[level].schedule, test.schedules[level]
-    has_own_times, is_last = bool(own and own.times), level == test.level_count - 1
+    whole = test.schedule
+    own = test.levels[level].schedule
+    schedule = test.schedules[level]
+    has_own_times = bool(own and own.times)
+    is_last = level == test.level_count - 1
     if own is None:
         schedule = Schedule(whole.times)
     readings = schedule.readings

@@ -37,12 +37,14 @@ def add_gains(
     first, last = readings_in(timetable, low, high, step)
     information = table.information[column]
     for node in range(first, min(last + timetable.width, timetable.entries)):
-        earliest, latest = node, -1
+        earliest = node
+        latest = -1
         for reading in range(max(first, node - timetable.width + 1), min(last, node) + 1):
             fewest, most = skips(timetable, low, high, reading)
             if fewest <= node - reading <= most:
                 fewest, most = skips(timetable, low, high, reading - 1)
-                earliest, latest = min(earliest, reading - 1 + fewest), max(latest, min(reading - 1 + most, node - 1))
+                earliest = min(earliest, reading - 1 + fewest)
+                latest = max(latest, min(reading - 1 + most, node - 1))
         offset = interval_row(table, timetable, 0, node)
         if earliest <= latest:
             rows = slice(offset + earliest, offset + latest + 1)
@@ -56,13 +58,20 @@ def _add_sensitivities(hyperplane: Floats, information: Floats, weight: float, a
     last = np.uint64(len(gains) - 1)
     for first in range(0, len(gains), 4):
         a = np.uint64(first)
-        b, c, d = min(a + np.uint64(1), last), min(a + np.uint64(2), last), min(a + np.uint64(3), last)
+        b = min(a + np.uint64(1), last)
+        c = min(a + np.uint64(2), last)
+        d = min(a + np.uint64(3), last)
         sum_a, sum_b, sum_c, sum_d = (gains[a], gains[b], gains[c], gains[d]) if adding else (0.0, 0.0, 0.0, 0.0)
         for i in range(np.uint64(len(hyperplane))):
             entry = weight * hyperplane[i]
-            sum_a, sum_b = sum_a + entry * information[a, i], sum_b + entry * information[b, i]
-            sum_c, sum_d = sum_c + entry * information[c, i], sum_d + entry * information[d, i]
-        gains[a], gains[b], gains[c], gains[d] = sum_a, sum_b, sum_c, sum_d
+            sum_a = sum_a + entry * information[a, i]
+            sum_b = sum_b + entry * information[b, i]
+            sum_c = sum_c + entry * information[c, i]
+            sum_d = sum_d + entry * information[d, i]
+        gains[a] = sum_a
+        gains[b] = sum_b
+        gains[c] = sum_c
+        gains[d] = sum_d
 
 
 @inlined_kernel
@@ -71,9 +80,14 @@ def _longest(lengths: Floats, gains: Floats) -> float:
     a = b = c = d = UNREACHED
     whole = len(lengths) - len(lengths) % 4
     for first in range(0, whole, 4):
-        i, j, k, m = np.uint64(first), np.uint64(first + 1), np.uint64(first + 2), np.uint64(first + 3)
-        a, b = max(a, lengths[i] + gains[i]), max(b, lengths[j] + gains[j])
-        c, d = max(c, lengths[k] + gains[k]), max(d, lengths[m] + gains[m])
+        i = np.uint64(first)
+        j = np.uint64(first + 1)
+        k = np.uint64(first + 2)
+        m = np.uint64(first + 3)
+        a = max(a, lengths[i] + gains[i])
+        b = max(b, lengths[j] + gains[j])
+        c = max(c, lengths[k] + gains[k])
+        d = max(d, lengths[m] + gains[m])
     for rest in range(whole, len(lengths)):
         a = max(a, lengths[rest] + gains[rest])
     return max(a, b, c, d)
@@ -113,10 +127,8 @@ def extend_paths(
             )
         fewest, most = skips(timetable, low, high, reading)
         for skipped in range(fewest, most + 1):
-            row, end = (
-                interval_row(table, timetable, reading - 1, reading + skipped),
-                max(min(stop, skipped) + 1, start),
-            )
+            row = interval_row(table, timetable, reading - 1, reading + skipped)
+            end = max(min(stop, skipped) + 1, start)
             best = _longest(buffers.leaving[start:end], buffers.gains[row + start : row + end])
             buffers.arriving[reading * timetable.width + skipped] = best
             work.effort += (end - start) // 2 + 10
@@ -141,13 +153,18 @@ def trace_back(
         nodes[reading] = reading + skipped
         start, stop = skips(timetable, low, high, reading - 1)
         row = interval_row(table, timetable, reading - 1, reading + skipped)
-        best, chosen, enters = 2 * UNREACHED, start, True
+        best = 2 * UNREACHED
+        chosen = start
+        enters = True
         for before in range(start, min(stop, skipped) + 1):
             within = buffers.arriving[(reading - 1) * timetable.width + before] if reading > first else UNREACHED
             entering = _entering(timetable, buffers, high, part, step, reading - 1, before)
             if max(within, entering) + buffers.gains[row + before] > best:
-                best, chosen, enters = max(within, entering) + buffers.gains[row + before], before, entering >= within
-        reading, skipped = reading - 1, chosen
+                best = max(within, entering) + buffers.gains[row + before]
+                chosen = before
+                enters = entering >= within
+        reading = reading - 1
+        skipped = chosen
         if enters:
             nodes[reading] = reading + skipped
             return reading * timetable.width + skipped

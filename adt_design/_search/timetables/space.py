@@ -32,7 +32,8 @@ class TimetablePlans(PlanSpace):
     patience = 5.0
 
     def _shares(self) -> list[float]:
-        shares, test = self._written_shares(), self.test
+        shares = self._written_shares()
+        test = self.test
         if self.stepped and test.same_duration:
             return [1 / self.count] * self.count
         # Where the middle step's length is given, a compromise only places the levels.
@@ -72,12 +73,16 @@ class TimetablePlans(PlanSpace):
     def _variables(self, timetable: np.void, offer: TimeGrid | Listed, group: int) -> list[Variable]:
         earlier = self.distinct[: [id(each) for each in self.distinct].index(id(offer))]
         timetable["first_entry"] = sum(len(each) + isinstance(each, Listed) for each in earlier)
-        timetable["entries"], timetable["steps"] = len(offer), self.count // self.groups
+        timetable["entries"] = len(offer)
+        timetable["steps"] = self.count // self.groups
         if isinstance(offer, Listed):
-            timetable["listed"], timetable["rounds_shares"] = True, offer.rounds_shares
+            timetable["listed"] = True
+            timetable["rounds_shares"] = offer.rounds_shares
             return [Variable(0, len(offer) - 1, LENGTH, group)]
         fewest, most = offer.counts[[0, -1]].tolist()
-        timetable["picks"], timetable["most_readings"], timetable["width"] = offer.picks, most, offer.width
+        timetable["picks"] = offer.picks
+        timetable["most_readings"] = most
+        timetable["width"] = offer.width
         counts = [Variable(step, most - offer.steps + step, LENGTH, group) for step in range(1, offer.steps)]
         skips = [Variable(0, min(offer.width, len(offer) - reading) - 1, TIME, group) for reading in range(1, most + 1)]
         return [*counts, Variable(fewest, most, LENGTH, group), *(skips if offer.picks else [])]
@@ -160,7 +165,8 @@ class TimetablePlans(PlanSpace):
         """Where no longest path serves, a proof needs every schedule listed. Too many of those stay a grid."""
         if self.adds_up() or not grid or (schedules := grid.count_schedules()) > MOST_LISTED:
             return grid
-        model, sizes = self.setup.model, [math.prod(map(len, row)) for row in self.levels.settings]
+        model = self.setup.model
+        sizes = [math.prod(map(len, row)) for row in self.levels.settings]
         columns = math.prod(self.levels.sizes) if self.stepped else max(sizes)
         readings = float(grid.counts[-1]) if grid.picks or self.stepped else 1.0
         effort = columns / math.factorial(grid.steps) * model.effort(grid.steps, readings) / 1e9
@@ -170,10 +176,14 @@ class TimetablePlans(PlanSpace):
         return grid.listed(self.rules)
 
     def arrays(self) -> TimetableSpace:
-        steps, readings, durations, may_end = self.count // self.groups, [], [], []
+        steps = self.count // self.groups
+        readings = []
+        durations = []
+        may_end = []
         for offer in self.distinct:
             if isinstance(offer, TimeGrid):
-                duration, count = offer.times[:, None].repeat(steps, axis=1), np.zeros((len(offer), steps), np.int64)
+                duration = offer.times[:, None].repeat(steps, axis=1)
+                count = np.zeros((len(offer), steps), np.int64)
             else:
                 duration, count = (np.vstack((each, each.min(axis=0))) for each in offer.schedules.lengths(steps))
             readings.append(count)
@@ -209,7 +219,8 @@ class TimetablePlans(PlanSpace):
             if isinstance(offer, Listed):
                 parts.append(offer.schedules.take(choices[:, first]))
                 continue
-            counts, nodes = choices[:, first : first + offer.steps], np.arange(1, offer.counts[-1] + 1)
+            counts = choices[:, first : first + offer.steps]
+            nodes = np.arange(1, offer.counts[-1] + 1)
             skipped = (
                 choices[:, first + offer.steps :][:, : len(nodes)] if offer.picks else np.zeros_like(counts[:, :1])
             )
@@ -222,7 +233,8 @@ class TimetablePlans(PlanSpace):
         plainer = choice.copy()
         for first, offer in zip(self.timetables["first_variable"], self.offers, strict=True):
             if isinstance(offer, TimeGrid) and offer.picks:
-                ends, skips = np.append(0, np.sort(choice[first : first + offer.steps])), plainer[first + offer.steps :]
+                ends = np.append(0, np.sort(choice[first : first + offer.steps]))
+                skips = plainer[first + offer.steps :]
                 skips[: ends[-1]] = np.rint(
                     np.interp(np.arange(1, ends[-1] + 1), ends, np.append(0, skips[ends[1:] - 1]))
                 )

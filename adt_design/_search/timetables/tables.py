@@ -60,7 +60,9 @@ class TimetableTables(Tables):
         return float((readings if self.space.adds_up() else np.where(added > 0, added, readings)).mean())
 
     def buffers(self) -> TimetableBuffers:
-        timetables, parts, groups = self.space.timetables, len(self.first_column), self.space.groups
+        timetables = self.space.timetables
+        parts = len(self.first_column)
+        groups = self.space.groups
         on_grid = (timetables["most_readings"] + 1) * timetables["width"]
         endings = int(np.where(timetables["listed"], timetables["entries"], on_grid).max())
         return TimetableBuffers(
@@ -75,12 +77,16 @@ class TimetableTables(Tables):
         )
 
     def _fill(self, block: Block) -> TimetableTable:
-        steps, parts, rows, repeats = self.space.count // self.space.groups, list[Intervals](), [], []
+        steps = self.space.count // self.space.groups
+        parts = list[Intervals]()
+        rows = []
+        repeats = []
         for offer in self.space.distinct:
             first = sum(part.schedules for part in parts)
             if isinstance(offer, TimeGrid):
                 intervals, offsets = offer.intervals()
-                own, weights = offsets[:, None], np.ones(len(offer))
+                own = offsets[:, None]
+                weights = np.ones(len(offer))
             else:
                 intervals = self._pieces(offer)
                 own = (

@@ -29,7 +29,10 @@ _FEWEST_POINTS = 12
 _TIMED_POINTS = 400
 _MOST_AT_ONCE = 32
 # In the search's own count of effort, roughly nanoseconds, so that a front never depends on the machine.
-_SETUP_EFFORT, _PATIENT_EFFORT, _MOST_EFFORT, _FRONT_EFFORT = 3e6, 1e9, 5e9, 5e9
+_SETUP_EFFORT = 3e6
+_PATIENT_EFFORT = 1e9
+_MOST_EFFORT = 5e9
+_FRONT_EFFORT = 5e9
 
 
 class BestAtBudget(NamedTuple):
@@ -58,7 +61,10 @@ class BudgetSearch:
     """With `limited`, a slow search stops at a proven gap, and a slow front at fewer points."""
 
     def __init__(self, problem: DesignProblem, limited: bool, count: Callable[[], None], pool: Executor) -> None:
-        self.problem, self.limited, self.count, self.pool = problem, limited, count, pool
+        self.problem = problem
+        self.limited = limited
+        self.count = count
+        self.pool = pool
         self.found: dict[bytes, BestAtBudget] = {}
         self.complete = True
         self._effort = 0.0
@@ -79,7 +85,8 @@ class BudgetSearch:
                     return
             self.complete &= len(self.found) < MOST_POINTS
             return
-        self.complete, limits = False, max(1, math.isqrt(most_points // 3))
+        self.complete = False
+        limits = max(1, math.isqrt(most_points // 3))
         for left in range(limits, 0, -1):
             share = len(self.found) + (most_points - len(self.found)) // left
             met = self._descend(longest, share, True, self._effort + _FRONT_EFFORT / limits)

@@ -21,7 +21,8 @@ from .objective import FrontObjective, Point
 if TYPE_CHECKING:
     import pandas as pd
 
-MORE, LEAST_GAIN = 0.2, 0.05
+MORE = 0.2
+LEAST_GAIN = 0.05
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,9 @@ class Front(Tabular):
     def __init__(
         self, objective: FrontObjective, points: tuple[Point, ...], optimizer: str, complete: bool, timed: bool
     ) -> None:
-        self._objective, self._points, self._timed = objective, points, timed
+        self._objective = objective
+        self._points = points
+        self._timed = timed
         self._solved: dict[float, Point] = {}
         self.scenario = Scenario(objective.setup)
         self.optimizer = optimizer
@@ -146,7 +149,8 @@ class Front(Tabular):
             if not (isinstance(value, numbers.Real) and 0 < value < math.inf):
                 refuse(name, value, "it should be a number above 0. A share of 0.2 is 20% more.")
         larger = float(f"{budget * (1 + share):.14g}")
-        before, after = self._best(budget), self._best(larger)
+        before = self._best(budget)
+        after = self._best(larger)
         # A search that proves nothing may do worse with more, and the first plan is still on offer.
         after = after if after.value < before.value * (1 - 1e-9) else before
         return Purchase(
@@ -221,7 +225,8 @@ class Front(Tabular):
             return None
 
     def _figures(self, point: Point) -> dict[str, Any]:
-        setup, estimate = self._objective.setup, self._objective.nominal.target(0)[0]
+        setup = self._objective.setup
+        estimate = self._objective.nominal.target(0)[0]
         goal = setup.goal
         cv = estimate and math.sqrt(point.variance) / estimate
         figures = {"cost": point.cost, "variance": point.variance, "cv": cv}

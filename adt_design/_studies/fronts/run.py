@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..._errors import InputError, NoPlanError, suggest
+from ..._errors import InputError, NoPlanError
 from ..._inputs.section import refuse
 from ..._kernels.jit import Floats, Integers, available_cores
 from ..._kernels.threads import thread_pool
@@ -19,6 +19,7 @@ from ..._search.optimizers.auto import exact_applies
 from ..._search.optimizers.exact import require_tables
 from ..._search.optimizers.nsga2 import non_dominated, search_front
 from ..._search.watch import waiting
+from ..._wording.phrases import suggest
 from ..progress import progress_bar
 from .budgets import MOST_POINTS, BudgetSearch
 from .objective import FrontObjective, Point
@@ -174,7 +175,8 @@ def _spread(objectives: Floats, count: int) -> list[int]:
     """The most precise plan, and then each time the one that lies furthest from those chosen."""
     places = np.sqrt(np.delete(objectives, 1, axis=1))
     places /= np.maximum(np.ptp(places, axis=0), 1e-300)
-    chosen, distances = [int(objectives[:, 1].argmin())], np.full(len(places), np.inf)
+    chosen = [int(objectives[:, 1].argmin())]
+    distances = np.full(len(places), np.inf)
     while len(chosen) < count:
         distances = np.minimum(distances, np.linalg.norm(places - places[chosen[-1]], axis=1))
         chosen.append(int(distances.argmax()))

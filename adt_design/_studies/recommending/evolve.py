@@ -7,24 +7,31 @@ from ..._search.design_problem import DesignProblem
 from ..._search.rules import COUNT, LEAST_COST, TOTAL, UNITS
 from .merit import Merit
 
-_SAMPLE, _PARENTS, _CHILDREN = 400, 12, 240
-_MOST_ROUNDS, _PATIENCE = 60, 6
+_SAMPLE = 400
+_PARENTS = 12
+_CHILDREN = 240
+_MOST_ROUNDS = 60
+_PATIENCE = 6
 
 
 def best_choice(problem: DesignProblem, merit: Merit, seed: int, starts: list[Integers]) -> Integers | None:
     """None if it finds no plan that keeps the rules."""
     random = np.random.default_rng(seed)
     known: set[bytes] = set()
-    parents, merits, idle = np.zeros((0, len(problem.lower)), np.int64), np.zeros(0), 0
+    parents = np.zeros((0, len(problem.lower)), np.int64)
+    merits = np.zeros(0)
+    idle = 0
     vectors = np.vstack((problem.decode(random.random((_SAMPLE, len(problem.lower)))), *starts))
     for _ in range(_MOST_ROUNDS):
         fresh = [choice for choice in np.unique(_repaired(problem, vectors), axis=0) if choice.tobytes() not in known]
         known.update(choice.tobytes() for choice in fresh)
         best = merits.min(initial=np.inf)
         if fresh:
-            parents, merits = np.vstack((parents, fresh)), np.append(merits, merit(np.array(fresh)))
+            parents = np.vstack((parents, fresh))
+            merits = np.append(merits, merit(np.array(fresh)))
             kept = _varied(problem, parents, merits)
-            parents, merits = parents[kept], merits[kept]
+            parents = parents[kept]
+            merits = merits[kept]
         idle = 0 if merits[0] < best - 1e-4 else idle + 1
         if idle == _PATIENCE:
             break
@@ -49,9 +56,12 @@ def _repaired(problem: DesignProblem, vectors: Floats) -> Integers:
 
 
 def _mutated(problem: DesignProblem, choices: Integers, random: np.random.Generator) -> Floats:
-    space, count = problem.space, len(choices)
-    vectors, rows = choices.astype(float), np.arange(count)
-    meaning, span = problem.meanings, problem.upper - problem.lower
+    space = problem.space
+    count = len(choices)
+    vectors = choices.astype(float)
+    rows = np.arange(count)
+    meaning = problem.meanings
+    span = problem.upper - problem.lower
     layout = np.flatnonzero((meaning != COUNT) & (span > 0))
     groups = np.arange(UNITS, space.first_schedule)
     pulls = np.flatnonzero((meaning == COUNT) & (np.arange(len(span)) >= space.first_schedule))

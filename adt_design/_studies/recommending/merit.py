@@ -34,7 +34,8 @@ LEAST_DISTANCE = 0.06
 """Between two levels, in x."""
 _EVEN_SPACING = 0.6
 """Levels lie at least this share of an even spacing apart."""
-_LEAST_UNITS, _LEAST_TIME = 0.36, 0.2
+_LEAST_UNITS = 0.36
+_LEAST_TIME = 0.2
 """Of an even share."""
 _PULL_TIMES = 3
 _CLEAR_WEAR = 3.0
@@ -76,10 +77,15 @@ class Merit:
         kept: tuple[Group, ...],
     ) -> None:
         """`thetas` are the planning values and the surprises. `perfect_gauge` is the model if its gauge is assumed."""
-        self.problem, self.space, self.model = problem, problem.space, problem.space.setup.model
-        self.demands, self.thetas, self.perfect_gauge = demands, thetas, perfect_gauge
+        self.problem = problem
+        self.space = problem.space
+        self.model = problem.space.setup.model
+        self.demands = demands
+        self.thetas = thetas
+        self.perfect_gauge = perfect_gauge
         self.in_hand: Floats = np.zeros((1, 1))
-        self.earlier_x, self.earlier_nothing = np.empty((0, len(self.model.stresses))), np.empty((len(thetas), 0))
+        self.earlier_x = np.empty((0, len(self.model.stresses)))
+        self.earlier_nothing = np.empty((len(thetas), 0))
         """The levels of an earlier test, with the groups that are `kept` on, and their chances of showing nothing."""
         if earlier := self.space.setup.earlier:
             self.in_hand = unpack(earlier.information(self.model, kept))
@@ -89,7 +95,8 @@ class Merit:
 
     def __call__(self, choices: Integers) -> Floats:
         """The lower the better; above 1,000 for a plan that breaks a rule."""
-        objective, plans = self.problem.objective, _Plans(self.problem, choices)
+        objective = self.problem.objective
+        plans = _Plans(self.problem, choices)
         groups = [plans.information(model) for model in objective.models]
         precision = objective.precision_with(plans.total(np.concatenate(groups, axis=1)))
         scores = self.problem.assess(choices, precision)[0]
@@ -115,7 +122,8 @@ class Merit:
 
     def _lost_in_noise(self, plans: "_Plans", information: Floats) -> Floats:
         """[plan, level]: from 1 where a level's own readings show no wear, to 0 where they show it clearly."""
-        model, rate = self.model, self.model.rate_quantity
+        model = self.model
+        rate = self.model.rate_quantity
         intercept = [index for index, each in enumerate(model.estimated) if each.quantity == rate and not each.term]
         is_noisy = not (model.observes_failures or model.monotone) and model.quantities[rate].logarithm
         if self.space.stepped or not (is_noisy and intercept):
@@ -133,13 +141,15 @@ class Merit:
         return 0.3 * fewer_than(self.model.most_terms + 1, nothing)
 
     def _fragility(self, plans: "_Plans", x: Floats, nothing: Floats, covariance: Floats) -> Floats:
-        chances, demands = chance_of_no_estimate(self.model, x, nothing), self.demands
+        chances = chance_of_no_estimate(self.model, x, nothing)
+        demands = self.demands
         chances += chance_of_no_wear(self.model, self.thetas, covariance)
         if not len(self.earlier_x):
             chances = np.maximum(chances, chance_of_no_spread(self.model, plans.batch, self.thetas, plans.firsts))
             if demands.late_failures:
                 chances = np.maximum(chances, demands.late_failures * self._no_early_failure(plans))
-        planned, wrong = chances[0], chances.max(axis=0)
+        planned = chances[0]
+        wrong = chances.max(axis=0)
         excess = 40 * np.maximum(planned - demands.no_estimate, 0) + 12 * np.maximum(
             wrong - demands.no_estimate_if_wrong, 0
         )
@@ -151,7 +161,8 @@ class Merit:
 
         With no step to spare, lives with no scatter and ever slower wear at the later steps may then fit best.
         """
-        model, (x, runs, units) = self.model, plans.batch
+        model = self.model
+        (x, runs, units) = plans.batch
         is_at_risk = model.observes_failures and model.count(Role.SPREAD) and x.shape[1] == model.most_terms
         if not (self.space.stepped and is_at_risk):
             return np.zeros((len(self.thetas), len(plans.x)))
@@ -171,7 +182,8 @@ class Merit:
 
     def _unchecked_law(self, plans: "_Plans") -> Floats:
         """Levels should really differ, and each get a real share of the test."""
-        x, levels = plans.x, self.space.count
+        x = plans.x
+        levels = self.space.count
         if levels < 2 or not x.shape[2]:
             return np.zeros(len(x))
         distances = np.array([np.abs(x[:, i] - x[:, j]).max(axis=1) for i, j in combinations(range(levels), 2)])
@@ -254,7 +266,8 @@ class _Plans:
         """[plan, level, stress]"""
         self.durations, self.readings = self.batch.intervals.lengths(self.batch.x.shape[1])
         # Neighbouring plans share most of their groups, so each is told by a number and worked out once.
-        runs, x = self.batch.intervals, self.batch.x.reshape(len(self.plan), self.batch.x[0].size)
+        runs = self.batch.intervals
+        x = self.batch.x.reshape(len(self.plan), self.batch.x[0].size)
         marks = np.add.reduceat(
             np.sqrt((runs.end + np.pi) * (runs.readings + np.e) * (runs.step + 0.7)), runs.first[:-1]
         )

@@ -6,17 +6,17 @@ from typing import Any
 
 from ..._constraints import LEAST_GROUP
 from ..._errors import InputError, NoPlanError
-from ..._inputs.time_units import unit_for
 from ..._planning.demonstration.chances import Requirement
 from ..._planning.evaluation import evaluate_plan
 from ..._planning.optimization import best_plan
 from ..._planning.result import Recommendation, Remedy, Result
 from ..._scenario import Scenario
 from ..._setup import Setup
+from ..._wording.phrases import settings_text, unit_for
 from ..simulate import simulate
 from ..simulated_test import MOST_ROWS
 from .reasons import THE_OPTIMUM, price_sentence
-from .remedies import list_remedies, settings_text
+from .remedies import list_remedies
 
 _RUNS = 2000
 _LEAST_CHANCE = 0.5
@@ -24,10 +24,12 @@ _LEAST_CHANCE = 0.5
 
 
 def recommend_pass_or_fail(setup: Setup, optimum: Result, seed: int) -> tuple[Result, Recommendation]:
-    result, goal = _without_token_groups(setup, optimum), setup.goal.demonstrate
+    result = _without_token_groups(setup, optimum)
+    goal = setup.goal.demonstrate
     runs = _RUNS if result.plan.units <= MOST_ROWS // 20 else 0
     passing = simulate(Scenario(setup), result.plan, runs, seed).pass_rate if runs else None
-    exact, asked = result.probability or 0.0, (goal and goal.probability) or _LEAST_CHANCE
+    exact = result.probability or 0.0
+    asked = (goal and goal.probability) or _LEAST_CHANCE
     # The chance is exact, so the simulation only has to agree with it.
     agrees = passing is None or abs(passing - exact) <= 4 * math.sqrt(exact * (1 - exact) / runs) + 2 / runs
     shortcomings = [f"Even if the guesses are right, it passes only {exact:.0%} of the time."] * (exact < asked)

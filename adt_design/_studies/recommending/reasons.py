@@ -8,6 +8,7 @@ from ..._planning.evaluation import evaluate_plan
 from ..._planning.result import Result
 from ..._planning.warnings import MOST_WIDENING
 from ..._setup import Setup
+from ..._wording.phrases import share_text
 from .merit import furthest_damage
 from .trial import MOST_NO_ESTIMATE, MOST_NO_ESTIMATE_IF_WRONG, Trial
 from .variants import levels_are_fixed
@@ -15,16 +16,13 @@ from .variants import levels_are_fixed
 THE_OPTIMUM = "It is the optimum itself: nothing within the scenario's limits is fitter to run."
 
 
-def _share(share: float) -> str:
-    return "none" if share == 0 else f"{share:.1%}" if share < 0.1 else f"{share:.0%}"
-
-
 def _smallest_group(result: Result) -> int:
     return min((group.units for group in result.plan.new_groups), default=LEAST_GROUP)
 
 
 def _most_damage(setup: Setup, result: Result) -> float:
-    model, batches = setup.model, setup.histories(result.plan).batches(setup.stresses)
+    model = setup.model
+    batches = setup.histories(result.plan).batches(setup.stresses)
     damages = (model.damage_by(model.values(x), runs.lengths(x.shape[1])[0]).max() for x, runs, _ in batches)
     return 0.0 if model.observes_failures else float(max(damages, default=0.0))
 
@@ -36,11 +34,12 @@ def list_shortcomings(trial: Trial) -> list[str]:
     sentences = []
     if trial.no_estimate > MOST_NO_ESTIMATE:
         sentences.append(
-            f"It gives no estimate in {_share(trial.no_estimate)} of simulated tests, even if the guesses are right."
+            f"It gives no estimate in {share_text(trial.no_estimate)} of simulated tests, even if the guesses are "
+            f"right."
         )
     if trial.fragile and trial.no_estimate_if_wrong > 0.8 * MOST_NO_ESTIMATE_IF_WRONG:
         sentences.append(
-            f"If {trial.surprise}, it gives no estimate in {_share(trial.no_estimate_if_wrong)} of simulated tests."
+            f"If {trial.surprise}, it gives no estimate in {share_text(trial.no_estimate_if_wrong)} of simulated tests."
         )
     # The spread of the few runs that are left says nothing.
     if not trial.keeps_its_promise and trial.no_estimate < 0.5:
@@ -88,16 +87,17 @@ def _gains(setup: Setup, result: Result, trial: Trial, optimum: Result, rival: T
         yield "The optimum has too few readings to fit the model."
     elif rival.no_estimate > max(MOST_NO_ESTIMATE, trial.no_estimate):
         yield (
-            f"The optimum gives no estimate in {_share(rival.no_estimate)} of simulated tests, and this plan in "
-            f"{_share(trial.no_estimate)}."
+            f"The optimum gives no estimate in {share_text(rival.no_estimate)} of simulated tests, and this plan in "
+            f"{share_text(trial.no_estimate)}."
         )
     elif rival.no_estimate_if_wrong > max(0.02, trial.no_estimate_if_wrong):
         yield (
-            f"If {rival.surprise}, the optimum gives no estimate in {_share(rival.no_estimate_if_wrong)} of simulated "
-            f"tests. Under its own worst surprise, that happens to this plan in {_share(trial.no_estimate_if_wrong)}."
+            f"If {rival.surprise}, the optimum gives no estimate in {share_text(rival.no_estimate_if_wrong)} of "
+            f"simulated tests. Under its own worst surprise, that happens to this plan in "
+            f"{share_text(trial.no_estimate_if_wrong)}."
         )
     elif rival.spread and trial.spread and rival.spread > 1.1 * trial.spread and not setup.goal.least_cost:
-        spreads = f"{_share(rival.spread)}, and these by {_share(trial.spread)}"
+        spreads = f"{share_text(rival.spread)}, and these by {share_text(trial.spread)}"
         yield f"In simulation the optimum's estimates spread by {spreads}."
     # Under a least-cost goal either of these can be what the extra money buys.
     if setup.goal.least_cost and rival.widening and rival.widening > max((trial.widening or 0.0) + 0.05, 1.1):

@@ -5,22 +5,23 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from ..._display import listed
 from ..._errors import InputError, NoPlanError
 from ..._inputs.offer import tidy
 from ..._planning.result import Remedy
 from ..._setup import Setup
+from ..._wording.finding import Changes
+from ..._wording.phrases import settings_text
 
 _FACTORS = (1.25, 1.5, 2, 3, 4, 6, 10, 16, 32)
 _MOST_ADDED_TIMES = 4
-Changes = dict[str, Any]
 
 
 def list_remedies(setup: Setup, is_sound: Callable[[Setup], bool]) -> list[Remedy]:
     """Each has been tried. Where neither alone will do, more of both may."""
 
     def both(setup: Setup, factor: float) -> Changes:
-        units, time = _more_units(setup, factor), _more_time(setup, factor)
+        units = _more_units(setup, factor)
+        time = _more_time(setup, factor)
         return units | time if units and time else {}
 
     if (moved := _moved_times(setup)) and _helps(setup, moved, is_sound):
@@ -33,7 +34,9 @@ def list_remedies(setup: Setup, is_sound: Callable[[Setup], bool]) -> list[Remed
 def _least(
     setup: Setup, words: str, way: Callable[[Setup, float], Changes], is_sound: Callable[[Setup], bool]
 ) -> Remedy | None:
-    low, high, found = -1, len(_FACTORS), None
+    low = -1
+    high = len(_FACTORS)
+    found = None
     while high - low > 1:
         # Small changes are the likelier, so the search leans towards them.
         middle = low + max((high - low) * 2 // 5, 1) if found or low < 3 else high - 1
@@ -58,14 +61,6 @@ def _helps(setup: Setup, changes: Changes, is_sound: Callable[[Setup], bool]) ->
 
 def _remedy(words: str, changes: Changes) -> Remedy:
     return Remedy(changes, f"With {words} a plan is sound: set {settings_text(changes)}.")
-
-
-def settings_text(changes: Changes) -> str:
-    return listed([f"{key} = {_written(value)}" for key, value in changes.items()])
-
-
-def _written(value: Any) -> str:
-    return f"[{', '.join(map(_written, value))}]" if isinstance(value, list) else f"{value:.12g}"
 
 
 def _scaled(written: dict[str, Any], key: str, scale: Callable[[float], float]) -> Changes:
@@ -99,7 +94,8 @@ def _more_money(setup: Setup, factor: float) -> Changes:
 
 
 def _more_units(setup: Setup, factor: float) -> Changes:
-    tables, changes = _level_tables(setup), Changes()
+    tables = _level_tables(setup)
+    changes = Changes()
     if len(tables) > 1 and any("units" in table for table in list(tables.values())[1:]):
         # Pinned groups must still add up to the total.
         factor = math.ceil(factor)
@@ -121,7 +117,8 @@ def _more_chambers(setup: Setup, factor: float) -> Changes:
 
 def _later_times(setup: Setup, times: list[float], factor: float) -> list[float]:
     """The list carried on in multiples of its last gap, in working time. One far time alone would see too little."""
-    last, gap = times[-1], times[-1] - (times[-2] if len(times) > 1 else 0.0)
+    last = times[-1]
+    gap = times[-1] - (times[-2] if len(times) > 1 else 0.0)
     gaps = math.ceil(last * (factor - 1) / gap - 1e-9)
     later = [
         tidy(last + gap * math.ceil(gaps * count / _MOST_ADDED_TIMES)) for count in range(1, _MOST_ADDED_TIMES + 1)
@@ -132,7 +129,8 @@ def _later_times(setup: Setup, times: list[float], factor: float) -> list[float]
 
 
 def _more_time(setup: Setup, factor: float) -> Changes:
-    changes, schedule = Changes(), setup.test.schedule
+    changes = Changes()
+    schedule = setup.test.schedule
     grain = schedule.interval.lowest if schedule.interval else (schedule.duration and schedule.duration.step) or None
 
     def longer(time: float) -> float:

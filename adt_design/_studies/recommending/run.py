@@ -63,7 +63,8 @@ def recommend(
         result, recommendation = recommend_pass_or_fail(setup, optimum, seed)
     elif optimum.goal_met and setup.earlier and setup.earlier.fitted:
         reasons = ["The data so far meet the goal, so the test can stop."]
-        result, recommendation = optimum, Recommendation(optimum, True, 0.0, 0.0, "", 0, None, None, [], reasons, [])
+        result = optimum
+        recommendation = Recommendation(optimum, True, 0.0, 0.0, "", 0, None, None, [], reasons, [])
     else:
         with progress_bar("Plans simulated", None, show=progress) as count:
             result, recommendation = _recommend_for_an_estimate(setup, optimum, seed, count)

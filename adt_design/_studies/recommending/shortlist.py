@@ -29,7 +29,8 @@ from .trial import MOST_NO_ESTIMATE, MOST_NO_ESTIMATE_IF_WRONG, Simulator, Trial
 from .variants import has_spare_level, list_variants, with_gauge
 
 _DEMANDS = (Demands(0.004, 0.05, 3.0), Demands(0.0005, 0.01, 8.0, 0.1), Demands(1e-5, 0.001, 20.0, 0.5))
-_SCREENING_RUNS, _FINAL_RUNS = (300, 1000), (600, 3000)
+_SCREENING_RUNS = (300, 1000)
+_FINAL_RUNS = (600, 3000)
 """At first, and at most."""
 _MOST_TIGHTENINGS = 6
 _SAFE_WIDENING = 1.12
@@ -53,7 +54,8 @@ class Candidate:
     @property
     def rank(self) -> tuple[float, bool, bool, float]:
         """The lower the better."""
-        trial, result = self.trial, self.result
+        trial = self.trial
+        result = self.result
         excess = max(trial.no_estimate / MOST_NO_ESTIMATE / 2, trial.no_estimate_if_wrong / MOST_NO_ESTIMATE_IF_WRONG)
         error = max(trial.spread or 0.0, result.cv) if result.cv else math.sqrt(result.variance or math.inf)
         size = math.sqrt(result.cost) if trial.asked else error
@@ -64,13 +66,11 @@ class Candidate:
 class Shortlist:
     def __init__(self, setup: Setup, least_cost: float, seed: int, count: Callable[[], None]) -> None:
         """`least_cost` is that of the optimum, and `count` marks progress."""
-        self.setup, self.gauged, self.least_cost, self.seed, self.count = (
-            setup,
-            with_gauge(setup),
-            least_cost,
-            seed,
-            count,
-        )
+        self.setup = setup
+        self.gauged = with_gauge(setup)
+        self.least_cost = least_cost
+        self.seed = seed
+        self.count = count
         surprises = list_surprises(self.gauged, seed)
         self.thetas = np.array([setup.model.theta, *(surprise.model.theta for surprise in surprises)])
         self.simulator = Simulator(setup, self.gauged, surprises)
@@ -88,7 +88,8 @@ class Shortlist:
 
     def _without_new_units(self) -> list[Candidate]:
         """Stopping, or only keeping units on; under a least-cost goal, for longer until that holds in simulation."""
-        found, objective = list[Candidate](), self.objective
+        found = list[Candidate]()
+        objective = self.objective
         if not (self.setup.extends or (self.setup.goal.least_cost and objective.precision_in_hand >= 1)):
             return found
         setup = self.gauged.replace({"test.units": 0}) if self.setup.extends else self.gauged
@@ -122,7 +123,8 @@ class Shortlist:
     def try_out(self, result: Result, screening: bool = False) -> Trial:
         """All screenings share their random numbers. A final trial has fresh ones, which choosing cannot flatter."""
         self.count()
-        model, batches = self.gauged.model, self.setup.whole_test(result.plan).batches(self.setup.stresses)
+        model = self.gauged.model
+        batches = self.setup.whole_test(result.plan).batches(self.setup.stresses)
         try:
             inverse = self.gauged.invert(result.plan)
             if not can_be_fitted(self.gauged, result.plan, inverse):
@@ -134,7 +136,9 @@ class Shortlist:
         return self.simulator.try_out(result.plan, chances, seed, *runs)
 
     def _problems(self) -> Iterator[DesignProblem]:
-        goal, least, objective = self.gauged.goal, None, self.objective
+        goal = self.gauged.goal
+        least = None
+        objective = self.objective
         for variant in list_variants(self.gauged):
             if least is not None and self.tried and variant.constraints.min_units.limit != least:
                 return
@@ -160,7 +164,8 @@ class Shortlist:
         onward = self._onward(problem.space.setup, problem.objective) if earlier and self.setup.extends else None
         if not (earlier and onward and (kept := onward.kept_groups)):
             return problem, ()
-        plan, models = Plan(groups=kept), problem.objective.models
+        plan = Plan(groups=kept)
+        models = problem.objective.models
         added = np.hstack([earlier.information(model, kept) - earlier.information(model) for model in models])
         costs = cost_breakdown(self.setup, plan)
         return problem.beside(added, costs["measurement"] + costs["chamber"], plan.duration), kept
@@ -213,7 +218,8 @@ def _tightening(used: float, candidate: Candidate) -> float:
 
     `used` is the share that the candidate has.
     """
-    trial, used = candidate.trial, min(used, 1.0)
+    trial = candidate.trial
+    used = min(used, 1.0)
     if trial.meets_the_goal or trial.probability is None or trial.asked is None:
         return 0.65 * used if candidate.is_too_wide else 1.0
     reached, asked = (NormalDist().inv_cdf((1 + share) / 2) for share in (trial.probability, trial.asked))

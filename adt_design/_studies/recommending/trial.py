@@ -16,7 +16,8 @@ from ..simulate import simulate
 from ..simulated_test import MOST_ROWS, count_observations
 from ..simulation import Simulation
 
-MOST_NO_ESTIMATE, MOST_NO_ESTIMATE_IF_WRONG = 0.01, 0.1
+MOST_NO_ESTIMATE = 0.01
+MOST_NO_ESTIMATE_IF_WRONG = 0.1
 _SURPRISES_TRIED = 4
 _ROWS_IN_ALL = 1_000_000
 """Of one simulation, but for the fewest runs that tell anything."""
@@ -100,7 +101,8 @@ class Simulator:
     """Simulates plans under the gauge of `gauged`, and holds them to what they promise under `setup`."""
 
     def __init__(self, setup: Setup, gauged: Setup, surprises: list[Surprise]) -> None:
-        self.setup, self.surprises = setup, surprises
+        self.setup = setup
+        self.surprises = surprises
         self.scenario = Scenario(gauged)
 
     def try_out(self, plan: Plan, chances: Floats, seed: int, runs: int, most: int) -> Trial:
@@ -117,7 +119,8 @@ class Simulator:
         if trial.runs < if_close and trial.is_close:
             trial = self._as_planned(plan, seed, if_close)
         for index in np.argsort(-chances[1:], kind="stable")[:_SURPRISES_TRIED]:
-            surprise, in_doubt = self.surprises[index], chances[1 + index] > 1e-3 or trial.no_estimate > 0
+            surprise = self.surprises[index]
+            in_doubt = chances[1 + index] > 1e-3 or trial.no_estimate > 0
             for count in (min(runs // 2 if in_doubt else runs // 10, most), most):
                 share = simulate(self.scenario, plan, count, seed, truth={"model": surprise.table}).failed_fits / count
                 if count == most or not (share and _is_close(share, MOST_NO_ESTIMATE_IF_WRONG, count)):
@@ -127,11 +130,10 @@ class Simulator:
         return trial
 
     def _as_planned(self, plan: Plan, seed: int, runs: int) -> Trial:
-        simulation, promised = simulate(self.scenario, plan, runs, seed), evaluate_plan(self.setup, plan).cv
-        has_spread, aim = (
-            promised and simulation.cv and simulation.sd_log,
-            self.setup.goal.precision or self.setup.goal.demonstrate,
-        )
+        simulation = simulate(self.scenario, plan, runs, seed)
+        promised = evaluate_plan(self.setup, plan).cv
+        has_spread = promised and simulation.cv and simulation.sd_log
+        aim = self.setup.goal.precision or self.setup.goal.demonstrate
         return Trial(
             runs,
             simulation.failed_fits / runs,

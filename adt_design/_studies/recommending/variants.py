@@ -40,7 +40,8 @@ def has_spare_level(setup: Setup, added: int) -> bool:
 
 def list_variants(setup: Setup) -> Iterator[Setup]:
     """From the most that a plan could have to the least."""
-    test, fewest = setup.test, setup.constraints.min_units.limit
+    test = setup.test
+    fewest = setup.constraints.min_units.limit
     has_law = any(parameter.term for parameter in setup.model.estimated)
     counts: list[dict[str, Any]] = [{}]
     if has_law and not levels_are_fixed(setup):
@@ -65,7 +66,8 @@ def list_variants(setup: Setup) -> Iterator[Setup]:
 
 def _as_pulls(setup: Setup) -> dict[str, Any]:
     """The durations of a destructive test as pull times, where nothing is fixed or charged group by group."""
-    test, duration = setup.test, setup.test.schedule.duration
+    test = setup.test
+    duration = setup.test.schedule.duration
     by_group = (
         isinstance(setup.tables.get("test", {}).get("levels"), list)
         or any(len(values) > 1 for values in setup.lists_by_level.values())

@@ -14,7 +14,8 @@ class Backlog:
     """Items are drawn only when they are needed, so memory does not grow with their number. Threads may share it."""
 
     def __init__(self, items: Iterable[Any], count: int, deliver: Callable[[Any], None]) -> None:
-        self._items, self._deliver = iter(items), deliver
+        self._items = iter(items)
+        self._deliver = deliver
         self._returned: list[Any] = []
         self._seconds = self._timed = 0.0
         self._stopped = False
@@ -33,7 +34,8 @@ class Backlog:
             if sharers and self._seconds:
                 size = int(_BATCH_SECONDS * self._timed / self._seconds)
                 size = max(1, min(size, _LARGEST_BATCH, self.waiting // (2 * sharers)))
-            batch, self._returned = self._returned[:size], self._returned[size:]
+            batch = self._returned[:size]
+            self._returned = self._returned[size:]
             batch += islice(self._items, size - len(batch))
             self.waiting -= len(batch)
             return batch
@@ -49,7 +51,8 @@ class Backlog:
             if self._stopped:
                 return
             # Old timings fade, since the first items pay for loading and later ones may be harder.
-            self._seconds, self._timed = 0.9 * self._seconds + seconds, 0.9 * self._timed + len(results)
+            self._seconds = 0.9 * self._seconds + seconds
+            self._timed = 0.9 * self._timed + len(results)
             for result in results:
                 self._deliver(result)
                 self.unfinished -= 1

@@ -66,7 +66,8 @@ class _Workers:
     """Counts a cluster's threads now and then, since it may grow, or shrink to nothing."""
 
     def __init__(self, client: Any) -> None:
-        self._client, self._threads = client, 0
+        self._client = client
+        self._threads = 0
         self._next_count = 0.0
         self._empty_since: float | None = None
 

@@ -48,7 +48,8 @@ def connected(client: Any) -> Iterator[Any]:
 def _silenced(name: str) -> Iterator[None]:
     """A client that has lost its scheduler logs tracebacks as it sends and closes, which would bury the message."""
     log = logging.getLogger(name)
-    disabled, log.disabled = log.disabled, True
+    disabled = log.disabled
+    log.disabled = True
     try:
         yield
     finally:

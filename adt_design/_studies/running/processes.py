@@ -62,9 +62,12 @@ class _Lane:
     """A worker process, and the thread that feeds it. Each has a pool to itself, since one death ends a whole pool."""
 
     def __init__(self, work: bytes, backlog: Backlog, sharers: int) -> None:
-        self._work, self._backlog, self._sharers = work, backlog, sharers
+        self._work = work
+        self._backlog = backlog
+        self._sharers = sharers
         self._pool: Any = None
-        self._closed, self._lock = False, threading.Lock()
+        self._closed = False
+        self._lock = threading.Lock()
         self.error: Exception | None = None
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._thread.start()

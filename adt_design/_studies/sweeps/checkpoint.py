@@ -28,7 +28,8 @@ class Checkpoint:
     """Open for appending, and locked against a second run. `header` is None while the file is new."""
 
     def __init__(self, path: PathLike) -> None:
-        self.path, self._synced = path, time.monotonic()
+        self.path = path
+        self._synced = time.monotonic()
         if Path(path).exists() and not Path(path).is_file():
             raise InputError(f"{path} is not an ordinary file, so a sweep cannot resume from it. Name a file.")
         check_writable(path)
@@ -92,7 +93,9 @@ def read_checkpoint(file: BinaryIO, path: PathLike) -> tuple[dict[str, Any] | No
     if not _OPENING.startswith(start):
         raise InputError(f"{path} is not the checkpoint of a sweep, and it is left as it is. Choose another file.")
     file.seek(0)
-    header, rows, whole = None, {}, 0
+    header = None
+    rows = {}
+    whole = 0
     for number, line in enumerate(file, 1):
         if not line.endswith(b"\n"):
             break

@@ -155,7 +155,9 @@ def _relative(setup: Setup, key: str, percents: list[float]) -> list[float]:
 def _from_table(key: str, table: dict[str, Any]) -> list[float]:
     if set(table) not in ({"min", "max", "step"}, {"min", "max", "count"}) or not all(map(_is_number, table.values())):
         refuse(key, table, "a range has the numbers min, max, and step or count. To sweep tables, put them in a list.")
-    low, high, count = table["min"], table["max"], table.get("count")
+    low = table["min"]
+    high = table["max"]
+    count = table.get("count")
     if count is not None and not (count >= 2 and count % 1 == 0):
         refuse(key, table, "count should be a whole number, 2 or more.")
     return _steps(key, table, low, high, table["step"] if count is None else (high - low) / (count - 1))

@@ -17,10 +17,13 @@ _FIGURES = ("ratio", "cv", "variance", "cost")
 
 def rank_inputs(points: Points, rows: Iterable[dict[str, Any]], planned: dict[str, Any] | None) -> list[dict[str, Any]]:
     """`planned` has the figures at the planning values, through which every line of a one-at-a-time sweep passes."""
-    figures, failed = np.full((points.count, len(_FIGURES)), np.nan), np.zeros(points.count, bool)
+    figures = np.full((points.count, len(_FIGURES)), np.nan)
+    failed = np.zeros(points.count, bool)
     for row in rows:
-        figures[row["index"]], failed[row["index"]] = _logarithms(row), row["status"] != "ok"
-    sizes, entries = [len(values) for values in points.values.values()], []
+        figures[row["index"]] = _logarithms(row)
+        failed[row["index"]] = row["status"] != "ok"
+    sizes = [len(values) for values in points.values.values()]
+    entries = []
     for axis, key in enumerate(points.values):
         if points.one_at_a_time:
             lines = sum(sizes[:axis]) + np.arange(sizes[axis])[:, None]

@@ -40,7 +40,9 @@ class Sweep(Tabular):
 
     def __init__(self, header: dict[str, Any], lines: dict[int, str], earlier: Earlier | None = None) -> None:
         # Rows stay lines of JSON until they are asked for, which takes a fifth of the memory.
-        self._header, self._lines, self._earlier = header, lines, earlier
+        self._header = header
+        self._lines = lines
+        self._earlier = earlier
         self._points = Points(header["vary"], header["one_at_a_time"])
         self.base_plan = Plan.from_dict(header["base_plan"]) if header["base_plan"] else None
 
@@ -103,7 +105,8 @@ class Sweep(Tabular):
         """Each row as in the JSON. One that has a plan is accepted wherever a plan is."""
         planned = {key: planning_value(setup_of(self.scenario), key) for key in self.keys} if self.one_at_a_time else {}
         for index in sorted(self._lines):
-            changes, saved = self._points.changes(index), json.loads(self._lines[index])
+            changes = self._points.changes(index)
+            saved = json.loads(self._lines[index])
             yield {
                 "index": index,
                 **({"varied": next(iter(changes))} if self.one_at_a_time else {}),
@@ -153,7 +156,8 @@ class Sweep(Tabular):
         for row in self.rows():
             plan = row.pop("plan")
             del row["index"]
-            row["warnings"], row["message"] = " ".join(row["warnings"]), row["message"] or ""
+            row["warnings"] = " ".join(row["warnings"])
+            row["message"] = row["message"] or ""
             if plan:
                 columns = plan_columns(plan)
                 # Levels correspond only between plans that have equally many.

@@ -10,10 +10,11 @@ from ..._display import strict
 from ..._errors import InputError, NoPlanError
 from ..._inputs.plan import Plan
 from ..._planning.costs import cost_breakdown, total_cost
-from ..._planning.demonstration.assessment import PassOrFail, rounded_down
+from ..._planning.demonstration.assessment import PassOrFail
 from ..._planning.evaluation import target_of
 from ..._planning.optimization import best_plan
 from ..._setup import Setup
+from ..._wording.phrases import rounded_down
 
 
 @dataclass(frozen=True)

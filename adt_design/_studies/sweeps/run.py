@@ -116,10 +116,12 @@ def sweep(
     with ExitStack() as stack:
         cluster = stack.enter_context(connected(client))
         file = None if checkpoint is None else stack.enter_context(Checkpoint(checkpoint))
-        header, rows = None, {}
+        header = None
+        rows = {}
         if file:
             file.require_same(request)
-            header, rows = file.header, file.rows
+            header = file.header
+            rows = file.rows
         with waiting(progress=progress):
             header = header or {**request, **_original(setup, points, given, optimizer, seed)}
         if file:

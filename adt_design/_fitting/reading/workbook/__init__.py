@@ -18,15 +18,14 @@ import numpy as np
 import pandas as pd
 
 from ...._errors import InputError
-from ...._inputs.section import show
-from ...rows import rows_named
+from ...._wording.phrases import flag, quoted, rows_named, show
 from ..dates import is_date
+from ..notes import Notes, warn
 from ..numbers import is_number
 from ..roles import Roles
 from ..survivors import SURVIVAL
 from ..table import MOST_BYTES, Column, Table, check_size, clean
 from ..units import is_measured
-from ..wording import Notes, flag, quoted, warn
 from . import ods, xlsx
 from .appearance import Appearance, letters
 
@@ -71,7 +70,8 @@ def from_workbook(content: bytes, wanted: str | int | None, notes: Notes) -> Tab
 
 
 def _column(cells: np.ndarray) -> Column:
-    head, tail = cells[:_HEAD_ROWS], cells[_HEAD_ROWS:]
+    head = cells[:_HEAD_ROWS]
+    tail = cells[_HEAD_ROWS:]
     if not len(tail) or pd.api.types.infer_dtype(tail, skipna=False) != "floating":
         return Column.of(cells)
     # Numbers are far cheaper to sort out as such than as objects.

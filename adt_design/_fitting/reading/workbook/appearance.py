@@ -7,9 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...._errors import InputError
-from ...._inputs.section import show
+from ...._wording.phrases import flag, show
 from ..table import MOST_CELLS, FormattedNumber, Indices, check_size, clean
-from ..wording import flag
 
 _SMALL_AREA = 1_000_000
 _MARK = re.compile(r"[+*†<>()]")
@@ -34,7 +33,8 @@ class Format(NamedTuple):
     @classmethod
     def of(cls, scale: float, before: str, after: str) -> "Format | None":
         """None for a format that only decorates, as a currency's sign does."""
-        before, after = before if re.search(r"[^\W\d]|[<>≤≥(*†]", before) else "", clean(after)
+        before = before if re.search(r"[^\W\d]|[<>≤≥(*†]", before) else ""
+        after = clean(after)
         found = cls(scale, before, after if re.match(r"[^\W\d_]|[%°]", after) or _MARK.search(after) else "")
         return None if found == cls() else found
 
@@ -69,7 +69,8 @@ class Appearance:
         """Take in a cell that holds something."""
         if row >= self.height:
             self.last_cell = f"{letters(column)}{row + 1}"
-        self.height, self.width = max(self.height, row + 1), max(self.width, column + 1)
+        self.height = max(self.height, row + 1)
+        self.width = max(self.width, column + 1)
 
     @property
     def too_large(self) -> bool:

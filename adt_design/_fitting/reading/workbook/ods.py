@@ -45,7 +45,8 @@ class _Walk:
         self._begin_sheet()
 
     def _begin_sheet(self) -> None:
-        self.sheet, self.row = Appearance(self.size), 0
+        self.sheet = Appearance(self.size)
+        self.row = 0
         self.column_styles: list[str] = []
 
     def leave(self, element: ElementTree.Element) -> None:
@@ -57,7 +58,8 @@ class _Walk:
         if tag == "table-row":
             self._row(element, _count(own, "number-rows-repeated"), hidden)
         elif tag == "table-column":
-            first, count = len(self.column_styles), _count(own, "number-columns-repeated")
+            first = len(self.column_styles)
+            count = _count(own, "number-columns-repeated")
             self.column_styles += [own.get("default-cell-style-name", "")] * min(count, MOST_COLUMNS - first)
             self.sheet.hidden_columns.update(range(first, len(self.column_styles)) if hidden else ())
         elif tag == "table":
@@ -72,7 +74,8 @@ class _Walk:
         element.clear()
 
     def _row(self, row: ElementTree.Element, repeats: int, hidden: bool) -> None:
-        column, filled = 0, False
+        column = 0
+        filled = False
         for cell in row:
             own = _attributes(cell)
             count = _count(own, "number-columns-repeated")
@@ -88,7 +91,8 @@ class _Walk:
         self.row += repeats
 
     def _cell(self, cell: ElementTree.Element, own: dict[str, str], rows: range, column: int) -> None:
-        kind, text = own.get("value-type"), ""
+        kind = own.get("value-type")
+        text = ""
         if kind == "time" and (time := re.fullmatch(r"PT(\d+)H(\d+)M([\d.]+)S", own.get("time-value", ""))):
             text = f"{time[1]}:{time[2]:0>2}:{float(time[3]):06.3f}"
         elif kind == "error" or "formula" in own:

@@ -26,7 +26,8 @@ class Package:
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self.archive = archive
         self.names = {name.lower(): name for name in archive.namelist()}
-        book, links = self._tree("xl/workbook.xml"), self._tree("xl/_rels/workbook.xml.rels")
+        book = self._tree("xl/workbook.xml")
+        links = self._tree("xl/_rels/workbook.xml.rels")
         targets = {link.get("Id"): link.get("Target", "") for link in links}
         self.paths = {
             sheet.get("name"): "xl/" + targets[value].removeprefix("/").removeprefix("xl/")
@@ -73,13 +74,16 @@ class Package:
 
     def _chunks(self, name: str, found: Appearance) -> Iterator[bytes]:
         """Whole rows at a time, each cell with its address first. Widens `found` to the cells that hold something."""
-        rest, addresses, prefixed = b"", _Addresses(), None
+        rest = b""
+        addresses = _Addresses()
+        prefixed = None
         with self.archive.open(name) as file:
             while chunk := rest + (more := file.read(_CHUNK)):
                 if prefixed is None:
                     prefixed = re.search(rb"<\w+:worksheet", chunk[:2000]) is not None
                 end = len(chunk) if not more else chunk.rfind(b"row>") + 4 if b"row>" in chunk else 0
-                chunk, rest = chunk[:end], chunk[end:]
+                rest = chunk[end:]
+                chunk = chunk[:end]
                 if prefixed:
                     chunk = re.sub(rb"<(/?)\w+:", rb"<\1", chunk)
                 known = b"[A-%s]" % letters(min(max(found.width, 1), 26) - 1).encode()
@@ -113,7 +117,8 @@ class _Addresses:
         given = re.search(rb'\sr="([A-Z]*)(\d+)"', attributes)
         rest = attributes.replace(given[0], b"") if given else attributes
         if tag[1] == b"row":
-            self.row, self.column = int(given[2]) if given else self.row + 1, 0
+            self.row = int(given[2]) if given else self.row + 1
+            self.column = 0
             return b'<row r="%d"%s>' % (self.row, rest)
         self.row, self.column = (int(given[2]), _place(given[1]) + 1) if given else (self.row, self.column + 1)
         return b'<c r="%s%d"%s>' % (letters(self.column - 1).encode(), self.row, rest)
@@ -141,7 +146,8 @@ def _read_format(code: str) -> Format | None:
     conditions = (re.fullmatch(r"\[([<>]?)(=?)(-?\d+\.?\d*)\]", token) for token in tokens[:end])
     if not (condition := next(filter(None, conditions), None)):
         return style
-    side, limit = condition[1], float(condition[3])
+    side = condition[1]
+    limit = float(condition[3])
     if not condition[2]:
         limit = float(np.nextafter(limit, np.inf if side == ">" else -np.inf))
     within = (-np.inf if side == "<" else limit, np.inf if side == ">" else limit)
@@ -158,7 +164,8 @@ def _read_section(tokens: list[str]) -> Format | None:
     def text(part: list[str]) -> str:
         return "".join(token.strip('"').removeprefix("\\") for token in part if token not in ",.")
 
-    before, after = text(tokens[: digits[0]]), text(tokens[digits[-1] + 1 :])
+    before = text(tokens[: digits[0]])
+    after = text(tokens[digits[-1] + 1 :])
     if "%" in tokens:
         return Format.of(100.0, before if re.search("[<>≤≥]", before) else "", "%+" if "+" in after else "%")
     # Each comma after the last digit divides by 1000, which a k or an M after it takes back.
