@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ._errors import InputError
-from ._wording.phrases import suggest
+from ._wording import commands as say
 
 
 def example_paths() -> dict[str, Path]:
@@ -17,5 +17,5 @@ def example_path(name: str) -> Path:
     paths = example_paths()
     path = paths.get(str(name).removesuffix(".toml"))
     if path is None:
-        raise InputError(f"There is no example {name!r}. {suggest(name, paths)}")
+        raise InputError(say.no_such_example(name, list(paths)))
     return path

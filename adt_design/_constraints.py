@@ -24,6 +24,7 @@ from ._inputs.stress import Stress
 from ._inputs.test import Test, TestTable
 from ._kernels.jit import Floats
 from ._models.base import Model
+from ._wording import limits as say
 from ._wording.finding import Changes
 
 BUDGET_ROUNDING = 1e-12
@@ -97,10 +98,7 @@ class MaxStress(Constraint):
         for stress in self.stresses:
             harshest = max(step.stress[stress.name] for _, step in assessed.plan.levels())
             if harshest > stress.max and stress.standardize(harshest) > 1 + ROUNDING:
-                return (
-                    f"{stress.label(harshest)} is above stress.{stress.name}.max, beyond which the product may fail in "
-                    "another way. Lower that level."
-                )
+                return say.beyond_max(stress.label(harshest), stress.name).about(f"stress.{stress.name}.max")
         return None
 
 
@@ -114,8 +112,7 @@ class Budget(Constraint):
     def breach(self, assessed: Assessed) -> str | None:
         if assessed.cost <= self.limit * (1 + 2 * BUDGET_ROUNDING):
             return None
-        remedy = "Cut the plan, or raise the budget."
-        return f"The plan costs {assessed.cost:,.10g}, and goal.budget is {self.limit:,.10g}. {remedy}"
+        return say.over_budget(assessed.cost, self.limit).about("goal.budget", {"goal.budget": assessed.cost})
 
 
 @dataclass(frozen=True)
@@ -129,9 +126,7 @@ class MaxDuration(Constraint):
     def breach(self, assessed: Assessed) -> str | None:
         if (duration := assessed.plan.duration) <= self.limit * (1 + 2 * ROUNDING):
             return None
-        return (
-            f"The plan lasts {duration:,.10g}, and test.max_duration is {self.limit:,.10g}. Shorten it, or raise that."
-        )
+        return say.too_long(duration, self.limit).about("test.max_duration", {"test.max_duration": duration})
 
 
 @dataclass(frozen=True)
@@ -145,7 +140,7 @@ class MaxUnits(Constraint):
     def breach(self, assessed: Assessed) -> str | None:
         if (units := assessed.plan.units) <= self.limit:
             return None
-        return f"The plan takes {units:,} units, and test.max_units is {self.limit:,}. Use fewer, or raise that."
+        return say.too_many_units(units, self.limit).about("test.max_units", {"test.max_units": units})
 
 
 @dataclass(frozen=True)
@@ -162,7 +157,9 @@ class MinUnits(Constraint):
         fewest = min({group.units for group in assessed.plan.groups} - self.exempt, default=self.limit)
         if fewest >= self.limit:
             return None
-        return f"The smallest group has {fewest}, and test.min_units_per_level is {self.limit}. Give it more units."
+        return say.small_group(fewest, self.limit).about(
+            "test.min_units_per_level", {"test.min_units_per_level": fewest}
+        )
 
 
 @dataclass(frozen=True)
@@ -182,18 +179,13 @@ class MinFailures(Constraint):
         limits = self.limits if len(self.limits) == len(failures) else [min(self.limits)] * len(failures)
         for level, (expected, limit) in enumerate(zip(failures, limits, strict=True), 1):
             if expected < limit * (1 - 1e-6):
-                remedy = "Give it more units, more time or a higher stress."
-                count = f"{expected:.3g} failure{'s' * (f'{expected:.3g}' != '1')}"
-                return f"Level {level} expects {count}, and {self.key} asks for {limit:g}. {remedy}"
+                return say.below_min_failures(expected, f"{expected:.3g}" != "1", level, self.key, limit)
         return None
 
     def explain(self) -> str | None:
         if not any(self.limits):
             return None
-        return (
-            f"No plan expects {self.key} = {max(self.limits):g} at every level: too few units fail. "
-            "Test longer or with more units, or lower it."
-        )
+        return say.too_few_fail(self.key, max(self.limits))
 
 
 @dataclass(frozen=True)
@@ -217,9 +209,9 @@ class AllowedSettings(Constraint):
         for _, step in assessed.plan.levels() if self.region else ():
             x = np.array([stress.standardize(step.stress[stress.name]) for stress in self.stresses])
             if step.duration and not self.region.allows(x):
-                place = " and ".join(stress.label(step.stress[stress.name]) for stress in self.stresses)
-                cause = "lies in test.forbidden" if self.region.is_forbidden(x) else "is not among test.conditions"
-                return f"The level at {place} {cause}. Move it to a setting that the lab allows."
+                return say.setting_not_allowed(
+                    [stress.label(step.stress[stress.name]) for stress in self.stresses], self.region.is_forbidden(x)
+                )
         return None
 
     def loosened(self) -> Iterator[Changes]:
@@ -242,10 +234,9 @@ class MaxDegradation(Constraint):
 
     def __post_init__(self) -> None:
         if self.limit is not None and self.model.observes_failures:
-            refuse(self.key, self.limit, "a life test sees no degradation. Leave it out.")
+            refuse(self.key, self.limit, say.wear_limit_in_a_life_test())
         if self.limit is not None and not (self.limit - self._start) / (self.model.threshold - self._start) > 0:
-            side = f"on the same side of {self._start:g} as model.threshold = {self.model.threshold:g}"
-            refuse(self.key, self.limit, f"a new unit is already past it. Give a value {side}.")
+            refuse(self.key, self.limit, say.wear_limit_already_passed(self._start, self.model.threshold))
 
     @property
     def _start(self) -> float:
@@ -273,8 +264,7 @@ class MaxDegradation(Constraint):
     def breach(self, assessed: Assessed) -> str | None:
         for x, intervals, _ in assessed.histories.batches(self.model.stresses) if self.limit is not None else ():
             if not self.allows(x, intervals.lengths(x.shape[1])[0]).all():
-                remedy = "End it sooner, or lower its stress."
-                return f"A group is read after its median path has passed {self.key} = {self.limit:g}. {remedy}"
+                return say.past_max_degradation(self.key, self.limit)
         return None
 
     def loosened(self) -> Iterator[Changes]:
@@ -309,8 +299,9 @@ class Chambers(Constraint):
     def breach(self, assessed: Assessed) -> str | None:
         if not (self.lab and self.lab.chambers) or (taken := len(self.lab.load(assessed.plan))) <= self.lab.chambers:
             return None
-        remedy = f"Use fewer conditions{', or fewer units at one' * bool(self.lab.slots)}."
-        return f"The plan takes {taken:,} chambers, and lab.chambers is {self.lab.chambers:,}. {remedy}"
+        return say.too_many_chambers(self.lab.slots, taken, self.lab.chambers).about(
+            "lab.chambers", {"lab.chambers": taken}
+        )
 
     def loosened(self) -> Iterator[Changes]:
         if self.lab and self.lab.chambers:
@@ -346,9 +337,7 @@ class WorkingTime(Constraint):
         times = np.unique(np.concatenate(visits))
         if not len(closed := times[~self.calendar.is_open(times)]):
             return None
-        others = f" So do {len(closed) - 1:,} more." * (len(closed) > 2) + " So does one more." * (len(closed) == 2)
-        cause = f"The time {closed[0]:,.10g} falls on {self.calendar.label(closed[0])}, when the lab is not working."
-        return f"{cause}{others} Move the readings, or lab.start."
+        return say.lab_closed(closed[0], self.calendar.label(closed[0]), len(closed) - 1)
 
     def loosened(self) -> Iterator[Changes]:
         if self.calendar is None:
@@ -379,7 +368,7 @@ class Constraints(NamedTuple):
     ) -> "Constraints":
         pinned = [level.units for level in test.crossed]
         if any(table.min_failures) and not model.observes_failures:
-            refuse(MinFailures.key, max(table.min_failures), "a degradation test counts no failures. Leave it out.")
+            refuse(MinFailures.key, max(table.min_failures), say.failures_in_a_degradation_test())
         return cls(
             MaxStress(model.stresses),
             Budget(goal.budget or math.inf),

@@ -16,7 +16,7 @@ from ._kernels.intervals import Intervals
 from ._kernels.jit import Floats
 from ._models.base import Model
 from ._models.variance import group_information
-from ._wording.phrases import listed
+from ._wording import earlier_tests as say
 
 STILL_ON_TEST = 0.95
 """A unit that was last seen before this share of its condition's time has left the test."""
@@ -60,10 +60,7 @@ class Earlier:
         other.gauge = replace(model.gauge, reads_start=reads_start)
         if not np.allclose(self._expected(model), self._expected(other), rtol=1e-9, atol=0):
             first, kind = ("from their start", "constant") if reads_start else ("only once", "destructive")
-            raise InputError(
-                f"The earlier test read its units {first}, and the added one would not. Under this model the two "
-                f'cannot be planned as one. Set test.kind = "{kind}", or plan the added test without `after`.'
-            )
+            raise InputError(say.earlier_test_read_otherwise(first, kind))
 
     @property
     def next_unit(self) -> int:
@@ -126,11 +123,8 @@ class Earlier:
             alike = all(np.isclose(*pair, rtol=1e-6) for pair in [(running.age, kept.age or 0.0), *settings])
             if alike and kept.units <= running.units and len(kept.steps) == 1:
                 return running
-        offers = [f"{each.units:,} of age {each.age:.10g} at {each.stress}" for each in self.running[:8]]
-        raise InputError(
-            f"The plan keeps on {kept.units:,} units of age {kept.age:.10g} at {step.stress}, and the earlier test has "
-            f"{listed(offers) if offers else 'none'} on test. Keep on some of those, in one step at their own stress."
-        )
+        offers = [(each.units, each.age, each.stress) for each in self.running[:8]]
+        raise InputError(say.kept_units_not_on_test(kept.units, kept.age, step.stress, offers))
 
     def further_information(self, model: Model, running: Running, schedules: Intervals) -> Floats:
         """[schedule, packed]: what all those units add, on each schedule of one step that counts from today."""

@@ -6,7 +6,8 @@ import os
 import secrets
 from pathlib import Path
 
-from ._errors import InputError
+from ._errors import InputError, finding_of
+from ._wording import files as say
 
 PathLike = str | os.PathLike[str]
 
@@ -23,19 +24,16 @@ _MARKS = (
 def read_bytes(path: PathLike, most_bytes: int) -> bytes:
     """The content of a file, refused unread if it is larger than `most_bytes`."""
     if not isinstance(path, str | os.PathLike):
-        raise InputError(f"A file's path is wanted, and this is a {type(path).__name__}. For tables, use from_dict.")
+        raise InputError(say.not_a_path(type(path).__name__))
     try:
         with open(path, "rb") as file:
             # A pipe has no size, so it is read up to the limit.
             size = os.fstat(file.fileno()).st_size
             content = file.read((size or most_bytes) + 1) if size <= most_bytes else b""
     except OSError as error:
-        remedy = "If it is open in Excel or another program, close it there" if _is_held(error) else "Check the path"
-        raise InputError(f"Cannot read {path}: {error.strerror}. {remedy}.") from None
+        raise InputError(say.unreadable_file(_is_held(error), path, error.strerror)) from None
     if max(size, len(content)) > most_bytes:
-        raise InputError(
-            f"{path} is larger than the limit of {most_bytes / 1e6:g} MB. Check that it is the right file."
-        )
+        raise InputError(say.file_too_large(path, most_bytes / 1000000.0))
     return content
 
 
@@ -55,13 +53,12 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
             if len(text) - len(text.encode("ascii", errors="ignore")) < 2 * text.count("\ufffd"):
                 continue
         except LookupError:
-            raise InputError(f"{name!r} is not an encoding. Name one such as utf-8, cp1251 or shift_jis.") from None
+            raise InputError(say.unknown_encoding(name)) from None
         # Old programs and loggers end a file with Ctrl-Z or pad it with zeros.
         text = text.lstrip("\ufeff").rstrip("\x1a\0")
         if "\0" not in text:
             return text.replace("\r\n", "\n").replace("\r", "\n"), name
-    kind = f"{encoding} text" if encoding else "text"
-    raise InputError(f"The file is not {kind}, or it is cut short. Save it again as UTF-8.")
+    raise InputError(say.undecodable_file(encoding))
 
 
 def read_encoded(path: PathLike, most_bytes: int) -> tuple[str, str]:
@@ -70,7 +67,7 @@ def read_encoded(path: PathLike, most_bytes: int) -> tuple[str, str]:
     try:
         return decode(content)
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(say.in_file(path, finding_of(error))) from None
 
 
 def read_text(path: PathLike, most_bytes: int = 10_000_000) -> str:
@@ -84,19 +81,21 @@ def check_writable(path: PathLike) -> None:
             return
         # The mode also stops an administrator, who may write to anything.
         if not (os.stat(path).st_mode & 0o222 and os.access(path, os.W_OK)):
-            raise InputError(f"{path} is write-protected, and is left as it is. Choose another file, or unprotect it.")
+            raise InputError(say.write_protected(path))
         os.close(os.open(path, os.O_WRONLY))
     except OSError as error:
         raise unwritable(path, error) from None
 
 
 def unwritable(path: PathLike, error: OSError) -> InputError:
-    remedy = "Choose a file in a folder that you can write to"
-    if error.errno in (errno.ENOSPC, errno.EDQUOT):
-        remedy = "Make room, or choose a file on another disk"
-    elif _is_held(error) and os.path.isfile(path):
-        remedy = "If it is open in Excel or another program, close it there and try again. Or choose another file"
-    return InputError(f"Cannot write {path}: {error.strerror}. {remedy}.")
+    return InputError(
+        say.unwritable_file(
+            error.errno in (errno.ENOSPC, errno.EDQUOT),
+            bool(_is_held(error) and os.path.isfile(path)),
+            path,
+            error.strerror,
+        )
+    )
 
 
 def _is_held(error: OSError) -> bool:

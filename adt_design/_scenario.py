@@ -12,6 +12,7 @@ from ._errors import InputError, TooLarge
 from ._files import PathLike, read_encoded
 from ._inputs.keys import DEEPEST
 from ._setup import Setup
+from ._wording import scenarios as say
 
 MOST_BYTES = 1_000_000
 
@@ -182,10 +183,7 @@ class Scenario:
 def setup_of(given: Scenario) -> Setup:
     """What is inside a scenario. Anything else that a user passes for one is refused."""
     if not isinstance(given, Scenario):
-        raise InputError(
-            f"The first argument must be a Scenario, and it is a {type(given).__name__}. "
-            "Make one with Scenario.load(path) or Scenario.from_dict(tables)."
-        )
+        raise InputError(say.not_a_scenario(type(given).__name__))
     return given._setup
 
 
@@ -207,41 +205,26 @@ def read_tables(path: PathLike) -> dict[str, Any]:
 
 def _warn_of_garbling(path: PathLike, text: str, encoding: str) -> None:
     """No file says which code page it is in, so the user is shown a line as it was read."""
-    if not encoding.startswith("utf"):
-        cause = "is not UTF-8, and was read as Western European (Windows-1252) text"
-        odd = "[^\0-\x7f]"
-    else:
-        cause = "has characters that could not be read, shown as \ufffd"
-        odd = "\ufffd"
+    odd = "\ufffd" if encoding.startswith("utf") else "[^\0-\x7f]"
     lines = [(number, line.strip()) for number, line in enumerate(text.split("\n"), 1) if re.search(odd, line)]
     if lines:
         # A name or a title matters more than a comment.
         number, line = next((each for each in lines if re.search(odd, each[1].partition("#")[0])), lines[0])
-        _LOG.warning(
-            f"{path} {cause}. Line {number} reads: {printable(line[:100])}\n"
-            "If that is not what you wrote, open the file in your editor and save it as UTF-8."
-        )
+        _LOG.warning(say.garbled_text(not encoding.startswith("utf"), path, number, printable(line[:100])))
 
 
 def parse_tables(text: str, path: PathLike) -> dict[str, Any]:
     # The parser's memory grows with the square of a key's length.
     if long := _LONG_KEY.search(text):
         number = text.count("\n", 0, long.start()) + 1
-        raise TooLarge(f"The key on line {number} of {path} has more than {DEEPEST} dotted parts. Shorten it.")
+        raise TooLarge(say.key_on_line_too_deep(number, path, DEEPEST))
     try:
         return tomllib.loads(text)
     except RecursionError:
-        raise InputError(f"{path} nests its tables too deeply to be a scenario.") from None
+        raise InputError(say.file_nested_too_deeply(path)) from None
     except tomllib.TOMLDecodeError as error:
         place = re.search(r"line (\d+)", str(error))
         line = text.split("\n")[int(place[1]) - 1].strip()[:100] if place else ""
-        remedy = 'Write key = value, with text in straight "quotes" and numbers like 1234.5.'
-        if not line.isascii():
-            remedy += " If the line looks garbled here, save the file as UTF-8."
-        if line.startswith("```"):
-            remedy = "Delete the lines of backticks that were pasted with the text."
-        if odd := next((character for character in line if character.isspace() and character not in " \t"), None):
-            remedy = f"That line holds an invisible character, U+{ord(odd):04X}: type a plain space in its place."
-        raise InputError(f"{path} is not valid TOML: {error}{': ' if line else ''}{line}. {remedy}") from None
+        raise InputError(say.not_toml(path, str(error), line)) from None
     except ValueError:
-        raise TooLarge(f"{path} holds a number of thousands of digits. Write it like 1.5e6.") from None
+        raise TooLarge(say.number_too_long(path)) from None

@@ -23,7 +23,7 @@ from ._inputs.working_time import in_working_time
 from ._models import read_model
 from ._models.base import Gauge, Model
 from ._models.variance import Inverse, invert
-from ._wording.phrases import suggest
+from ._wording import scenarios as say
 
 
 class _Document(Section):
@@ -112,23 +112,16 @@ class Setup:
         goal = self.goal.demonstrate
         if goal is None or self.counts_failures or (goal.life and goal.probability):
             return
-        remedy = "Add probability, the chance that the test should succeed, such as 0.8"
-        if goal.life is None:
-            remedy = 'Require a life and a probability, with target.kind = "quantile" or "mean"'
-        other = " Or add failures = 0 for a pass-or-fail test, which takes the acceleration and the shape as known."
         refuse(
             "goal.demonstrate",
             goal.model_dump(exclude_none=True),
-            f"that does not say how precise an estimate must be. {remedy}.{other * self.model.observes_failures}",
+            say.goal_sets_no_precision(goal.life is None, self.model.observes_failures),
         )
 
     def refuse_pass_or_fail(self, study: str, remedy: str) -> None:
         """For a study of the variance, which a pass-or-fail test does not have."""
         if self.counts_failures:
-            raise InputError(
-                f"goal.demonstrate asks for a pass-or-fail test, which estimates nothing and so has no {study}. "
-                f"{remedy}"
-            )
+            raise InputError(say.pass_or_fail_has_no(study, remedy))
 
     def model_of(self, table: dict[str, Any]) -> Model:
         """The model of another table [model], with this scenario's stresses, gauge and use."""
@@ -152,12 +145,15 @@ class Setup:
         return Setup, (self.tables, self.earlier)
 
     def invert(
-        self, plan: Plan, model: Model | None = None, subject: str = "This plan cannot", batches: Sequence[Batch] = ()
+        self, plan: Plan, model: Model | None = None, stands_for_all: bool = False, batches: Sequence[Batch] = ()
     ) -> Inverse:
-        """The covariance after a plan, with what is in hand. `batches` spares working out the plan's own again."""
+        """The covariance after a plan, with what is in hand. `batches` spares working out the plan's own again.
+
+        With `stands_for_all`, a plan that cannot estimate the model is refused in the name of all that are on offer.
+        """
         model = model or self.model
         in_hand = self.earlier.information(model, plan.kept_groups) if self.earlier else None
-        return invert(model, batches or plan.batches(self.stresses), subject, in_hand)
+        return invert(model, batches or plan.batches(self.stresses), stands_for_all, in_hand)
 
     def whole_test(self, plan: Plan) -> Plan:
         """The plan with any earlier test, as one."""
@@ -198,27 +194,18 @@ class Setup:
         for key, values in self.lists_by_level.items():
             by_level(values, self.test.level_count, key)
         if self.test.rule == "near_optimal" and (self.goal.least_cost or self.goal.robust):
-            remedy = 'Use a budget or a fixed number of units and no goal.robust, or rule = "compromise".'
-            refuse("test.rule", "near_optimal", f"it is measured against the plan of least variance. {remedy}")
+            refuse("test.rule", "near_optimal", say.near_optimal_needs_least_variance())
         self._check_middle_level()
         if self.extends and self.test.kind == "destructive":
-            refuse("test.extend", True, "a destructive test uses up each unit that it reads. Leave it out.")
+            refuse("test.extend", True, say.destructive_cannot_extend())
         if self.goal.robust and not self.uncertainty:
-            refuse(
-                "goal.robust",
-                self.goal.robust,
-                'it needs [uncertainty], such as "model.sigma" = { min = 0.5, max = 0.8 }.',
-            )
+            refuse("goal.robust", self.goal.robust, say.robust_needs_uncertainty())
         for key, uncertain in self.uncertainty.items():
             if not key.startswith(("model.", "target.", "test.resolution")):
-                refuse(
-                    "uncertainty",
-                    key,
-                    "only keys of [model] and [target], and test.resolution, can be uncertain. Sweep the others.",
-                )
+                refuse("uncertainty", key, say.cannot_be_uncertain())
             planned = get_key(self.tables, key)
             if type(planned) not in (int, float):
-                refuse(key, planned, "[uncertainty] names it, but it is not a number. Name a number inside it.")
+                refuse(key, planned, say.uncertain_not_a_number())
             uncertain.check(f'uncertainty."{key}"', planned, self.uncertainty)
 
     def _check_middle_level(self) -> None:
@@ -227,12 +214,7 @@ class Setup:
             return
         slopes = [parameter.quantity for parameter in self.model.estimated if len(parameter.term) == 1]
         if len(slopes) > len(set(slopes)):
-            reason = "its three levels lie on one line, which cannot tell the effects of two stresses apart"
-            refuse(
-                "test.rule",
-                test.rule,
-                f'{reason}. Use rule = "factorial", or give the middle level its own stresses in test.levels.',
-            )
+            refuse("test.rule", test.rule, say.levels_on_one_line())
 
     def check_plan(self, given: PlanLike) -> Plan:
         """The plan in `given`, checked against the stresses and the model."""
@@ -243,17 +225,17 @@ class Setup:
                 key = f"plan.groups.{group_index}.steps.{step_index}.stress"
                 for name in step.stress:
                     if name not in names:
-                        refuse(key, name, f"the scenario has no such stress. {suggest(name, names)}")
+                        refuse(key, name, say.no_such_stress_in_plan(name, names))
                 for stress in self.stresses:
                     if stress.name not in step.stress:
-                        raise InputError(f"{key}.{stress.name} is missing. Give every stress a value.")
+                        raise InputError(say.plan_stress_missing(key, stress.name).about(f"{key}.{stress.name}"))
                     stress.check(step.stress[stress.name], f"{key}.{stress.name}")
             self.model.check_group(group, f"plan.groups.{group_index}")
         if not (self.earlier or plan.groups):
-            refuse("plan.groups", [], "it should not be empty. List the groups, or give an earlier test as `after`.")
+            refuse("plan.groups", [], say.plan_is_empty())
         if not self.earlier and plan.kept_groups:
-            raise InputError("The plan keeps on units of an earlier test. Give that test as `after` (--after).")
+            raise InputError(say.kept_units_need_after())
         conditions = [str(self.earlier.running_for(group)) for group in plan.kept_groups] if self.earlier else []
         if len(set(conditions)) < len(conditions):
-            raise InputError("The plan keeps on the units of one condition in two groups. Merge them.")
+            raise InputError(say.kept_twice())
         return Plan(groups=plan.new_groups + plan.kept_groups) if conditions else plan

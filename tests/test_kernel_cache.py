@@ -92,7 +92,7 @@ import errno, logging, os, pathlib
 os.environ["XDG_CACHE_HOME"] = os.environ["LOCALAPPDATA"] = "next"
 write = pathlib.Path.write_bytes
 def fill(path, data):
-    if path.parent.name == "cache":
+    if path.parent.name == "cache" and os.path.exists("full"):
         raise OSError(errno.ENOSPC, "No space left on device")
     return write(path, data)
 pathlib.Path.write_bytes = fill
@@ -101,6 +101,7 @@ logging.getLogger("adt_design").addHandler(logging.FileHandler("log"))
 
 
 def test_a_full_disk_gets_one_warning_and_the_next_folder(run, tmp_path):
+    (tmp_path / "full").touch()
     assert run(before=FULL_DISK) == (20, True)
     assert (tmp_path / "log").read_text().count("is full") == 1
     assert [path.parts[-4] for path in tmp_path.rglob("*.kernel")] == ["next"]
@@ -108,6 +109,8 @@ def test_a_full_disk_gets_one_warning_and_the_next_folder(run, tmp_path):
 
 
 def test_code_on_a_disk_that_has_filled_since_is_still_used(run, tmp_path):
-    run()
+    run(before=FULL_DISK)
+    (tmp_path / "full").touch()
+    (tmp_path / "log").unlink()
     assert run(before=FULL_DISK) == (20, False)
     assert not (tmp_path / "log").read_text()

@@ -4,7 +4,7 @@ import json
 
 import pytest
 from crossed_scenarios import broken_limits, crossed_study
-from support import ROOT, SCENARIOS, bundled, plan_of
+from support import ROOT, SCENARIOS, bundled, code_of, plan_of, refused
 
 import adt_design as adt
 from adt_design._planning import optimization
@@ -21,7 +21,7 @@ def attempt(call, scenario, *arguments, **options):
         return call(scenario, *arguments, **options)
     except (adt.InputError, adt.NoPlanError) as error:
         refusal = error
-    assert "fault in adt" not in str(refusal)
+    assert code_of(refusal) != "plan_breaks_limit"
     return None
 
 
@@ -50,8 +50,10 @@ def test_exact_equals_grid_where_the_features_cross():
         scenario, after, more = crossed_study(seed)
         scenario = scenario.replace(more[0])
         exact, grid = (attempt(adt.optimize, scenario, name, after=after) for name in ("exact", "grid"))
-        assert (exact and exact.variance) == pytest.approx(grid and grid.variance, rel=1e-8), seed
-        compared += exact is not None
+        assert (exact is None) == (grid is None), seed
+        if exact:
+            assert exact.variance == pytest.approx(grid.variance, rel=1e-8), seed
+            compared += 1
     assert compared >= 45
 
 
@@ -84,7 +86,7 @@ def test_no_search_breaks_a_limit(search, seeds):
 def test_a_search_that_strays_is_caught(monkeypatch):
     stray = adt.Plan.of(plan_of("temperature", (500, (80, 4032, 24)), (30, (105, 4032, 24))))
     monkeypatch.setattr(optimization, "solve_onward", lambda *_: Answer(stray, "exact", 0.0, 1.0, 1.0))
-    with pytest.raises(adt.NoPlanError, match="fault in adt"):
+    with refused("plan_breaks_limit"):
         adt.optimize(bundled("fan_life"))
 
 
@@ -129,9 +131,7 @@ def test_the_least_change_is_the_least():
     scenario = adt.Scenario.load(ROOT / "tests" / "cases" / "plans" / "least_change.toml")
     with pytest.raises(adt.NoPlanError) as refusal:
         adt.optimize(scenario)
-    import re
-
-    limit = float(re.search(r"= ([\d.]*\d)", str(refusal.value))[1])
+    limit = refusal.value.remedies[0]["test.max_degradation"]
     assert limit <= 40
     assert adt.optimize(scenario.replace({"test.max_degradation": limit})).plan.groups
     assert attempt(adt.optimize, scenario.replace({"test.max_degradation": limit - 0.1})) is None

@@ -16,6 +16,10 @@ RELEASES = {
 each_release = pytest.mark.parametrize("released", RELEASES.values(), ids=RELEASES)
 
 
+def near(figure, tolerance):
+    return None if figure is None else pytest.approx(figure, rel=tolerance)
+
+
 def entries(part):
     return [(commit, name) for commit, released in RELEASES.items() for name in released.get(part, ())]
 
@@ -60,14 +64,16 @@ def test_each_bundled_scenario_gives_its_plan(commit, name):
     for scenario in {adt.Scenario.from_dict(before["scenario"]), bundled(name)}:
         result = adt.optimize(scenario).to_dict()
         assert (result["plan"], result["gap"]) == (before["plan"], before["gap"])
-        assert [result["variance"], result["cost"]] == pytest.approx([before["variance"], before["cost"]], rel=1e-9)
+        for figure in ("variance", "cost"):
+            assert result[figure] == near(before[figure], 1e-9)
 
 
 @pytest.mark.parametrize(("commit", "name"), entries("run_sheets"))
 def test_a_filled_in_run_sheet_gives_its_fit(commit, name):
     before = RELEASES[commit]["run_sheets"][name]
     fit = adt.fit(adt.Scenario(before["scenario"]), REFERENCE / f"release_{commit}" / name, compare=False)
-    assert [fit.estimate, fit.log_likelihood] == pytest.approx([before["estimate"], before["log_likelihood"]], rel=1e-6)
+    assert fit.estimate == near(before["estimate"], 1e-6)
+    assert fit.log_likelihood == near(before["log_likelihood"], 1e-6)
 
 
 def test_a_warning_is_still_a_pair_of_code_and_message():

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
 import typer
 
 from .._errors import InputError
+from .._wording import commands as say
 from .data_flags import with_data_flags
 
 if TYPE_CHECKING:
@@ -29,7 +30,7 @@ def takes_after(command: Callable[..., None]) -> Callable[..., None]:
 def _earlier_test(options: dict[str, Any], after_file: Path | None) -> After:
     if after_file is None:
         if options:
-            raise InputError("The flags for reading data apply to the file of --after. Give one, or leave them out.")
+            raise InputError(say.flags_without_after())
         return None
     from .._planning.after import DataFile
 

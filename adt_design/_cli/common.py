@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from .._errors import InputError
+from .._wording import commands as say
 
 if TYPE_CHECKING:
     from .._scenario import Scenario
@@ -29,7 +30,7 @@ Seed = Annotated[int, typer.Option(min=0, help="The seed of anything random.")]
 def split_assignment(text: str, flag: str) -> tuple[str, str]:
     key, equals, value = text.partition("=")
     if not equals or not key.strip():
-        raise InputError(f"{flag} {text}: write KEY=VALUE, such as {flag} goal.budget=3000.")
+        raise InputError(say.change_without_value(flag, text))
     return key.strip(), value
 
 

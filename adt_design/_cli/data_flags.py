@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from .._errors import InputError
+from .._wording import commands as say
 
 
 def _option(name: str, metavar: str, text: str) -> Any:
@@ -100,7 +101,7 @@ def _pairs(assignments: list[str] | None, flag: str, example: str) -> dict[str, 
     for text in assignments or []:
         name, equals, value = (part.strip() for part in text.partition("="))
         if not equals or not name:
-            raise InputError(f"{flag} {text}: write a name, = and a value, such as {flag} {example}.")
+            raise InputError(say.pair_without_value(flag, text, example))
         if pairs.setdefault(name, value) != value:
-            raise InputError(f"{flag} gives {name} twice. Keep one.")
+            raise InputError(say.name_given_twice(flag, name))
     return pairs

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from .._errors import InputError
+from .._wording import commands as say
 from .common import AsJson, Changes, ScenarioFile, load_scenario
 from .data_flags import reads_data
 from .output_files import check_outputs
@@ -60,11 +61,11 @@ def fit(
     guess = {"use": failure_probability, "by": by, "within": within}
     given = {name: value for name, value in guess.items() if value is not None}
     if given and None in (failure_probability, by):
-        raise InputError("A guess needs both --failure-probability P and --by TIME. Give both.")
+        raise InputError(say.half_a_guess())
     check_outputs({"the data": data, "the file of --after": after}, {"--write": write, "--report": report})
     check_outputs({"the scenario": scenario}, {"--report": report})
     if report and report.suffix.lower() == ".pdf":
-        raise InputError(f"--report {report}: the report is HTML. Name an .html file, and print that from a browser.")
+        raise InputError(say.fit_report_not_html(report))
 
     from .._fitting.fit import fit as fit_data
 
@@ -96,4 +97,4 @@ def _read_shares(given: list[str]) -> list[float]:
     try:
         return [float(word) for word in text.strip("[]").replace(",", " ").split()]
     except ValueError:
-        raise InputError(f"--p {text}: give shares as fractions with commas between them: 0.01,0.1,0.5.") from None
+        raise InputError(say.bad_shares_flag(given)) from None

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from .._errors import InputError
 from .._files import check_writable
+from .._wording import commands as say
 
 
 def check_outputs(inputs: dict[str, Path | None], outputs: dict[str, Path | None]) -> None:
@@ -16,15 +17,15 @@ def check_outputs(inputs: dict[str, Path | None], outputs: dict[str, Path | None
         for name, other in taken.items():
             # Two spellings can name one file, as where a file system ignores letter case.
             if path.resolve() == other.resolve() or (path.exists() and other.exists() and path.samefile(other)):
-                raise InputError(f"{flag} {path} would replace {name}. Choose another file.")
+                raise InputError(say.output_replaces_input(flag, path, name))
         check_output(flag, path)
         taken[f"the file of {flag}"] = path
 
 
 def check_output(flag: str, path: Path) -> None:
     if os.path.isdir(path) or not os.path.isdir(path.parent):
-        raise InputError(f"{flag} {path} is a folder, or lies in none. Name a file in a folder that exists.")
+        raise InputError(say.output_in_no_folder(flag, path))
     check_writable(path)
     is_device = os.path.exists(path) and not os.path.isfile(path)
     if not (is_device or os.access(path.resolve().parent, os.W_OK)):
-        raise InputError(f"Cannot write {path}. Choose a file in a folder that you can write to.")
+        raise InputError(say.output_folder_protected(path))

@@ -19,8 +19,7 @@ def plan(
     optimizer: OptimizerName = "auto",
     seed: Seed = 0,
     time_limit: Annotated[
-        float | None,
-        typer.Option(metavar="SECONDS", help="Stop then, with the best plan so far. So does Ctrl-C."),
+        float | None, typer.Option(metavar="SECONDS", help="Stop then, with the best plan so far. So does Ctrl-C.")
     ] = None,
     sheet: SheetFile = None,
     after: After = None,

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from .._errors import InputError
+from .._wording import commands as say
 from .common import AsJson, Changes, ScenarioFile, Seed, load_scenario
 from .data_flags import reads_data
 from .output_files import check_outputs
@@ -66,4 +67,4 @@ def _numbers(text: str, flag: str, example: str) -> list[float]:
     try:
         return [float(part) for part in text.split(",")]
     except ValueError:
-        raise InputError(f"{flag} {text}: write numbers with commas between them, such as {flag} {example}.") from None
+        raise InputError(say.bad_numbers_flag(flag, text, example)) from None

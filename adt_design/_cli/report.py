@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from .._errors import InputError
+from .._wording import commands as say
 from .after_flag import After, after_input, takes_after
 from .common import Changes, OptionalPlan, ScenarioFile, Seed, load_scenario
 from .output_files import check_outputs
@@ -37,12 +38,10 @@ def report(
     from .._studies.recommending.run import recommend
 
     if output.suffix.lower() == ".pdf":
-        raise InputError(
-            f"--output {output}: the report is HTML. Name an .html file, and print that to PDF from a browser."
-        )
+        raise InputError(say.report_not_html(output))
     check_sheet(sheet, {})
     if recommended and plan:
-        raise InputError("--recommend finds a plan, and one is given too. Leave one of them out.")
+        raise InputError(say.recommend_with_a_plan())
     subject, after = (recommend(loaded, seed, after=after), None) if recommended else (plan, after)
     result = write_report(loaded, subject, output=output, runs=runs, seed=seed, after=after).result
     tell(f"Wrote {output}.")

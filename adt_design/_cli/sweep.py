@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from .._errors import InputError
+from .._errors import InputError, finding_of
+from .._wording import commands as say
 from .common import AsJson, Changes, OptimizerName, ScenarioFile, Seed, load_scenario, split_assignment
 from .output_files import check_outputs
 from .streams import INTERRUPTED, tell
@@ -76,7 +77,7 @@ def sweep(
         table.deliver(result)
     except InputError as error:
         if kept:
-            raise InputError(f"{error} Every row is kept in {kept}, so the same command will not redo them.") from None
+            raise InputError(say.rows_are_kept(finding_of(error), kept)) from None
         raise
     if kept and not checkpoint:
         kept.unlink(missing_ok=True)
@@ -84,10 +85,10 @@ def sweep(
 
 def _parse(assignments: list[str] | None) -> dict[str, str]:
     if not assignments:
-        raise InputError("Say what to sweep, such as --vary goal.budget=1000,2000,3000 or --vary cost.unit=+-20%.")
+        raise InputError(say.nothing_to_vary())
     values = {}
     for key, text in (split_assignment(assignment, "--vary") for assignment in assignments):
         if key in values:
-            raise InputError(f"--vary names {key} twice. Give all its values at once, with commas between.")
+            raise InputError(say.varied_twice_by_flags(key))
         values[key] = text
     return values

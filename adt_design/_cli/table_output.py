@@ -8,6 +8,7 @@ import typer
 
 from .._display import Tabular, printable
 from .._errors import InputError
+from .._wording import commands as say
 from .output_files import check_output
 from .streams import show, tell
 
@@ -27,11 +28,11 @@ class TableOutput:
 
     def __post_init__(self) -> None:
         if self.as_json and self.as_csv:
-            raise InputError("--json and --csv both print the result. Keep one, and write the other with --output.")
+            raise InputError(say.json_and_csv())
         if self.path is None:
             return
         if self.path.suffix.lower() not in (".csv", ".json") or self.path.is_dir():
-            raise InputError(f"--output {self.path}: name a file that ends in .csv or .json.")
+            raise InputError(say.output_not_a_table(self.path))
         check_output("--output", self.path)
 
     def deliver(self, result: Tabular) -> None:

@@ -9,6 +9,7 @@ from .._inputs.stress import BOLTZMANN
 from .._models.base import Model
 from .._models.estimate import Estimate
 from .._models.target import Z_95
+from .._wording import fits as say
 
 # The name of each law's constant, and what turns a slope on the law's own scale into it.
 _CONSTANTS = {"arrhenius": ("activation_energy", BOLTZMANN), "power": ("exponent", 1.0), "linear": ("slope", 1.0)}
@@ -48,10 +49,7 @@ def acceleration_warnings(model: Model, described: dict[str, dict[str, Any]]) ->
     with np.errstate(all="ignore"):
         meant = {model.stresses[each].name for each in model.acting_stresses if 0 < model.acceleration_at_max(each) < 1}
     return [
-        Caution(
-            "stress_slows",
-            f"By this fit a higher {name} lengthens life. Check the stress column, the baseline and the model's terms.",
-        )
+        Caution("stress_slows", say.stress_slows(name))
         for name, constant in described.items()
         if constant["estimate"] < 0 and name not in meant
     ]

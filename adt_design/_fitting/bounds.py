@@ -15,6 +15,7 @@ from .._models.base import Model
 from .._models.estimate import Estimate
 from .._models.observations import Failures, Observations
 from .._models.target import smooth_gradient, target_at
+from .._wording import fits as say
 from .claims import LARGEST_SCORE, LOG_TIME, SCORE, STRESS, claim_that, excess, normal_score
 from .exact import lowest_scale
 from .maximize import Likelihood
@@ -106,11 +107,7 @@ class Bounder:
             return float(np.sqrt(gradient @ self.found.covariance @ gradient))
 
     def warnings(self) -> list[Caution]:
-        message = (
-            "The likelihood could not be followed as far as one of the limits, which is therefore left open. "
-            "The data say little on that side."
-        )
-        return [Caution("open_limit", message)] if self.unfinished else []
+        return [Caution("open_limit", say.open_limit())] if self.unfinished else []
 
     @np.errstate(all="ignore")
     def _claim(self, question: Question, theta: Floats) -> Floats:

@@ -11,7 +11,7 @@ from .._models.estimate import Estimate
 from .._models.observations import UNRESOLVED, Failures, Observations, Readings
 from .._models.parameters import Role
 from .._models.target import mixing_warnings
-from .._wording.phrases import rows_named
+from .._wording import fits as say
 from .maximize import correlation_parameters, spread_parameters
 from .observe import Observed
 
@@ -29,36 +29,34 @@ def check_trend(model: Model, observed: Observed) -> list[Caution]:
     change = observed.data.changes
     resolution = model.gauge.resolution
     total = int(np.isfinite(change).sum())
-    other = 'kind = "wiener", with measurement_sd if the gauge is noisy'
     if not resolution:
         counts = (((change < 0).sum(), "against the trend"), ((change == 0).sum(), "with no change"))
         found = " and ".join(f"{count:,} {what}" for count, what in counts if count)
         if found:
             raise InputError(
-                f"The {model.kind} model needs every reading to go beyond the one before, but of {total:,} there are "
-                f"{found} ({rows_named(observed.rows[change <= 0])}). None was dropped. Set test.resolution to the "
-                f"smallest change that the gauge shows, or use {other}."
+                say.readings_do_not_grow(
+                    [f"{count:,} {what}" for count, what in counts if count],
+                    model.kind,
+                    total,
+                    observed.rows[change <= 0],
+                )
             )
         return []
     warnings = []
     resolved = change >= UNRESOLVED * resolution
     if total and not resolved.any():
-        raise InputError(
-            f"No reading changes by as much as test.resolution = {resolution:g}, so the data show no degradation. "
-            "Check the resolution, or read less often."
-        )
-    note = f"{total - resolved.sum():,} of the {total:,} changes are below the resolution, {resolution:g}"
+        raise InputError(say.no_change_resolved(resolution))
     if observed.data.rounded:
-        observed.notes.append(f"{note}. All are whole steps of it, so the likelihood allows for the rounding.")
+        observed.notes.append(say.rounded_changes(total - resolved.sum(), total, resolution))
     else:
-        observed.notes.append(f"{note}, and count only as being below it. The others count as exact.")
+        observed.notes.append(say.unresolved_changes(total - resolved.sum(), total, resolution))
     if (change < 0).any():
-        message = (
-            f"Of {total:,} readings there are {(change < 0).sum():,} against the trend, by up to "
-            f"{-np.nanmin(change):g} ({rows_named(observed.rows[change < 0])}). They count as changes below the "
-            f"resolution, which overstates the degradation if they are many or large. Then use {other}."
+        warnings.append(
+            Caution(
+                "against_trend",
+                say.against_trend(total, (change < 0).sum(), -np.nanmin(change), observed.rows[change < 0]),
+            )
         )
-        warnings.append(Caution("against_trend", message))
     return warnings
 
 
@@ -75,10 +73,7 @@ def check_spikes(model: Model, observed: Observed) -> list[Caution]:
     spikes = np.flatnonzero(leap > _SPIKE * np.quantile(moved, 0.75))
     if not len(spikes):
         return []
-    message = (
-        f"The path leaps away and straight back in {rows_named(observed.rows[spikes])}, which sways the whole fit."
-    )
-    return [Caution("outlier", f"{message} Check for a typing error, or leave the reading blank.")]
+    return [Caution("outlier", say.outlier(observed.rows[spikes]))]
 
 
 def vanished_spreads(model: Model, estimate: Estimate) -> list[str]:
@@ -90,29 +85,15 @@ def vanished_spreads(model: Model, estimate: Estimate) -> list[str]:
 def check_estimate(model: Model, estimate: Estimate, target: Target, error: float) -> list[Caution]:
     """`error` is the standard error of ln life, or of the logit of a reliability."""
     if not estimate.converged:
-        message = (
-            "The fit has not converged, so the values shown are not estimates. Check that the model suits the data "
-            "and that there are more readings than parameters, or list some of them in model.known."
-        )
-        return [Caution("not_converged", message)]
-    warnings = [
-        Caution("no_spread", f"The estimate of {name} is 0: the model's other scatter explains the data.")
-        for name in vanished_spreads(model, estimate)
-    ]
+        return [Caution("not_converged", say.not_converged())]
+    warnings = [Caution("no_spread", say.no_spread(name)) for name in vanished_spreads(model, estimate)]
     for correlation in estimate.theta[correlation_parameters(model) & (np.abs(estimate.theta) > 1 - 1e-6)]:
-        message = (
-            f"The estimate of correlation is {correlation:.0f}, the end of its range: the data hardly show that units "
-            "differ in both their start and their rate. Standard errors take it as known. Try the model without it."
-        )
-        warnings.append(Caution("correlation_at_limit", message))
+        warnings.append(Caution("correlation_at_limit", say.correlation_at_limit(correlation)))
     warnings += mixing_warnings(model, estimate.theta)
     if target.kind == "reliability" and not error <= 2 * LARGE_CV:
-        factor = f"a factor of {math.exp(error):.2g}" if error < 7 else "many powers of ten"
-        message = f"One standard error changes the odds of failing by {factor}, so the estimate says little."
-        warnings.append(Caution("imprecise", f"{message} Go by the limits of the likelihood interval."))
+        warnings.append(Caution("imprecise", say.imprecise_reliability(error)))
     elif target.kind != "reliability" and LARGE_CV < error < math.inf:
-        message = f"The standard error is {error:.0%} of the estimate, so take the estimate and its interval as rough."
-        warnings.append(Caution("imprecise", message))
+        warnings.append(Caution("imprecise", say.imprecise_estimate(error)))
     return warnings
 
 
@@ -141,9 +122,11 @@ def check_sample_size(model: Model, data: Observations, confidence: float) -> li
     short = left <= 0 or 1 - coverage > 1.4 * (1 - confidence)
     if not (short or (isinstance(data, Failures) and count < FEW_FAILURES)):
         return []
-    message = (
-        f"The intervals rest on large-sample theory, but the number of {noun} is {count:,}. They may be too narrow"
-    )
-    if short and left > 0 and noun in ("changes", "readings"):
-        message += f": a {100 * confidence:.6g}% interval then holds the truth about {coverage:.0%} of the time"
-    return [Caution(code, f"{message}.")]
+    return [
+        Caution(
+            code,
+            say.small_sample(
+                noun, count, bool(short and left > 0 and (noun in ("changes", "readings"))), confidence, coverage
+            ),
+        )
+    ]

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._errors import Caution, InputError
 from .._inputs.aims import Target
+from .._inputs.keys import join_key
 from .._models import rival_tables, tables_for_changes
 from .._models.base import Model
 from .._models.estimate import Estimate, blind_directions
@@ -14,6 +15,8 @@ from .._models.observations import UNRESOLVED, Observations
 from .._models.parameters import TIME_POWER, Role
 from .._models.target import target_values
 from .._setup import Setup
+from .._wording import fits as say
+from .._wording.finding import Changes
 from .checks import SIGNIFICANT
 from .estimate import best_maximum
 from .maximize import Status
@@ -67,11 +70,8 @@ def compare_models(setup: Setup, observed: Observed, own: Estimate) -> list[dict
 def start_note(model: Model, observed: Observed) -> str:
     """Which start of the path the ranked likelihoods count."""
     if model.is_process or observed.start is not None:
-        return "The ranked likelihoods are of each unit's changes from its start, and not of the start itself."
-    return (
-        "The ranked likelihoods are of the readings themselves, with any at time 0. Process models count only changes "
-        "from the start, so they are not ranked."
-    )
+        return say.changes_are_ranked()
+    return say.readings_are_ranked()
 
 
 def _row(label: str, size: int, log_likelihood: float | None, estimate: float | None) -> dict[str, Any]:
@@ -178,18 +178,29 @@ def ratio_tests(setup: Setup, data: Observations, own: Estimate) -> list[dict[st
     return rows
 
 
-def comparison_warnings(aic: float, models: list[dict[str, Any]], tests: list[dict[str, Any]]) -> list[Caution]:
+def comparison_warnings(
+    setup: Setup, aic: float, models: list[dict[str, Any]], tests: list[dict[str, Any]]
+) -> list[Caution]:
     warnings = [
         Caution(
             "lack_of_fit",
-            f'The data show {test["kind"]} that the model lacks (the term "{test["term"]}", p = {test["p_value"]:.2g}'
-            "), so the step to the use condition is in doubt. Check the law, and whether the harshest level fails in "
-            "another way; or add the term.",
+            say.lack_of_fit(test["kind"], test["term"], test["p_value"]).about(
+                "model", _with_term(setup, test["term"])
+            ),
         )
         for test in tests
         if not test["in_model"] and test["p_value"] < SIGNIFICANT
     ]
     if models and (gain := aic - models[0]["aic"]) > _CLEARLY_BETTER:
-        message = f"Another model fits clearly better, by {gain:,.0f} in AIC: {models[0]['model']}."
-        warnings.append(Caution("better_model", f"{message} The intervals hold only if the model is right."))
+        warnings.append(Caution("better_model", say.better_model(gain, models[0]["model"])))
     return warnings
+
+
+def _with_term(setup: Setup, term: str) -> Changes:
+    """The change that adds a term to the predictor that sets the life, starting from 0."""
+    rate = setup.model.quantities[setup.model.rate_quantity].name
+    if isinstance(setup.tables["model"].get(rate), dict):
+        return {join_key(["model", rate, term]): 0.0}
+    table = plain_table(setup)
+    table[rate][term] = 0.0
+    return {"model": table}

@@ -9,6 +9,7 @@ from .._models.estimate import Estimate, check_design
 from .._models.observations import Failures, Observations
 from .._models.parameters import Role
 from .._models.target import Z_95
+from .._wording import fits as say
 from .maximize import (
     Likelihood,
     Maxima,
@@ -29,18 +30,19 @@ def maximum_likelihood(model: Model, data: Observations) -> Estimate:
     found = best_maximum(model, data)
     if found.status[0] == Status.UNIDENTIFIED:
         names = [parameter.name for parameter, loose in zip(model.estimated, found.loose[0], strict=True) if loose]
-        cause = "Add data at more levels or times"
+        levels = 0
         if isinstance(data, Failures):
             failed = np.isfinite(data.high[0]) & (data.weight[0] > 0)
             levels = len(np.unique(data.layout.row_level[data.layout.first[1:] - 1][failed]))
-            cause = f"Units failed at {levels} of the {len(data.layout.x)} stress levels. Add data with more failures"
-        elif found.loose[0, correlation_parameters(model)].any():
-            cause = "The units may not differ in their start or their rate. Add units or readings"
-        elif not model.observes_changes:
-            cause = "Check that the readings move towards model.threshold. Add data at more levels or times"
         raise InputError(
-            f"The data cannot identify {', '.join(names)}: the likelihood has no single highest point. {cause}, "
-            "leave a term out, or fix a value by listing it in model.known."
+            say.no_single_maximum(
+                isinstance(data, Failures),
+                levels,
+                len(data.layout.x),
+                bool(found.loose[0, correlation_parameters(model)].any()),
+                model.observes_changes,
+                names,
+            )
         )
     converged = found.status[0] == Status.CONVERGED
     return Estimate(found.theta[0], found.covariance[0], float(found.log_likelihood[0]), bool(converged))

@@ -16,6 +16,7 @@ from .._models.base import Model
 from .._models.counts import at_most
 from .._models.estimate import log_likelihood_at
 from .._models.observations import Failures
+from .._wording import fits as say
 
 _MOST_HISTORIES = 200
 
@@ -35,7 +36,7 @@ def lowest_scale(model: Model, data: Failures, confidence: float, counted: bool)
         high = model.theta[0] + reach
         if surplus(low) < 0 < surplus(high):
             return np.array([brentq(surplus, low, high, xtol=1e-13)])
-    raise InputError("No unit is known to have worked for any time, so the data bound no life. Check the time column.")
+    raise InputError(say.no_time_on_test())
 
 
 def _chance_of_as_few(model: Model, data: Failures, counted: bool) -> Callable[[Floats], float]:

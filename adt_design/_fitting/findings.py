@@ -15,6 +15,7 @@ from .._inputs.section import refuse
 from .._inputs.stress import Stress
 from .._kernels.jit import Floats
 from .._setup import Setup
+from .._wording import fits as say
 from .bounds import Bounder, Limits, Question, describe, known, pair, percentile_rows, two_sided_z
 
 _MOST_PERCENTILES = 100
@@ -32,20 +33,20 @@ class Request:
     @classmethod
     def read(cls, setup: Setup, confidence: Any, p: Any, stress_for: Any) -> "Request":
         if confidence is not None and not _between(confidence, 0, 1):
-            refuse("confidence", confidence, "give a fraction above 0 and below 1, such as 0.9 for 90%.")
+            refuse("confidence", confidence, say.bad_confidence())
         shares = () if p is None else tuple(p) if isinstance(p, Iterable) and not isinstance(p, str) else (p,)
         for share in shares:
             if not _between(share, 0, 1):
-                refuse("p", share, "give the share that has failed, above 0 and below 1: 0.1 for the B10 life.")
+                refuse("p", share, say.bad_share_failed())
         if len(shares) > _MOST_PERCENTILES:
-            raise InputError(f"p lists {len(shares):,} shares. Give at most {_MOST_PERCENTILES}.")
+            raise InputError(say.too_many_percentiles(len(shares), _MOST_PERCENTILES))
         if stress_for is not None:
             if not _between(stress_for, 0, math.inf):
-                refuse("stress_for", stress_for, "give a life above 0, in the scenario's unit of time.")
+                refuse("stress_for", stress_for, say.bad_life_for_stress())
             if setup.target.kind not in ("quantile", "mean"):
-                refuse("stress_for", stress_for, 'the target is not a life. Use target.kind = "quantile" or "mean".')
+                refuse("stress_for", stress_for, say.target_is_no_life())
             if not setup.model.acting_stresses:
-                refuse("stress_for", stress_for, "no stress acts in this model. Add a stress term, or leave it out.")
+                refuse("stress_for", stress_for, say.no_stress_acts())
         goal = setup.goal.demonstrate
         return cls(
             float(confidence or 0.95),
@@ -93,11 +94,9 @@ def find(setup: Setup, bounder: Bounder, request: Request) -> Findings:
         row = describe(limits, partial(_stress_values, stress), request.one_sided)
         findings.stress_for[stress.name] = {"life": request.life, **row}
         if row["estimate"] is None and bounder.found.converged:
-            message = (
-                f"By this fit, raising {stress.name} never brings the {target.label('')} down through "
-                f"{request.life:,.6g}. Check that life, and the fitted effect of the stress."
+            findings.warnings.append(
+                Caution("no_such_stress", say.stress_never_reaches_life(stress.name, target.label(""), request.life))
             )
-            findings.warnings.append(Caution("no_such_stress", message))
     findings.warnings += bounder.warnings()
     return findings
 

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from .._errors import Caution, InputError
+from .._errors import Caution, InputError, finding_of
 from .._files import PathLike
 from .._models import OWN_METHODS, estimate_by
 from .._models.base import Model
@@ -16,7 +17,7 @@ from .._models.observations import Failures, Observations
 from .._models.target import target_values
 from .._scenario import Scenario, setup_of
 from .._setup import Setup
-from .._wording.phrases import suggest
+from .._wording import fits as say
 from .acceleration import acceleration_warnings, describe_acceleration
 from .bounds import Bounder, two_sided_z
 from .checks import check_estimate, check_sample_size, check_spikes, check_trend
@@ -24,7 +25,7 @@ from .comparison import compare_models, comparison_warnings, ratio_tests, start_
 from .estimate import maximum_likelihood
 from .findings import Request, find
 from .labels import Label, check_labels, label_warnings
-from .observe import observe
+from .observe import Observed, observe
 from .pilot import Guess, fit_pilot
 from .refit import fit_levels
 from .result import Fit
@@ -32,6 +33,8 @@ from .scatter import check_scatter, scatter_warnings
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from .reading.read import Data
 
 METHODS: dict[str, Callable[[Model, Observations], Estimate]] = {
     "ml": maximum_likelihood,
@@ -128,17 +131,13 @@ def fit(
     >>> result.lower_bound < result.estimate
     True
     """
-    from .joining import read_both
-    from .reading import read_data
-    from .unused import unused_labels
-
     setup = setup_of(scenario)
     if not isinstance(method, str) or method not in METHODS:
-        raise InputError(f"There is no method {method!r}. {suggest(method, METHODS)}")
+        raise InputError(say.unknown_method(method, list(METHODS)))
     guess = None if failure_probability is None else Guess.read(failure_probability, "failure_probability")
     request = Request.read(setup, confidence, p, stress_for)
     setup, assumed = _as_the_goal_takes_it(setup)
-    options: dict[str, Any] = {
+    reading = {
         "columns": columns,
         "units": units,
         "stresses": stresses,
@@ -147,60 +146,86 @@ def fit(
         "decimal": decimal,
         "encoding": encoding,
     }
-    read = read_data(setup, data, **options) if after is None else read_both(setup, after, data, options)
+    read = _read(setup, data, after, reading)
     observed = observe(setup.model, read.frame, baseline, direction)
+    return _analyse(scenario, setup, read, observed, _Asked(method, guess, compare, request), assumed)
+
+
+class _Asked(NamedTuple):
+    """The arguments of `fit` that say what to do with the data."""
+
+    method: str
+    guess: Guess | None
+    compare: bool
+    request: Request
+
+    @property
+    def by_likelihood(self) -> bool:
+        """Whether the estimate is the maximum of the likelihood, on which the intervals and the bounds rest."""
+        return self.method == "ml" and not self.guess
+
+
+@dataclass
+class _Criticism:
+    """How the model fares against its rivals and the checks of its assumptions."""
+
+    models: list[dict[str, Any]] = field(default_factory=list)
+    tests: list[dict[str, Any]] = field(default_factory=list)
+    checks: list[dict[str, Any]] = field(default_factory=list)
+    labels: list[Label] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[Caution] = field(default_factory=list)
+
+
+def _read(setup: Setup, data: Any, after: Any, options: dict[str, Any]) -> "Data":
+    from .joining import read_both
+    from .reading import read_data
+
+    if after is None:
+        return read_data(setup, data, **options)
+    return read_both(setup, after, data, options)
+
+
+def _analyse(
+    scenario: Scenario, setup: Setup, read: "Data", observed: Observed, asked: _Asked, assumed: list[str]
+) -> Fit:
+    """Estimate, bound and criticize. `assumed` has the notes on what the goal takes as known."""
     model = setup.model
-    seen = observed.data
-    none_failed = _check_data(model, seen)
+    request = asked.request
+    none_failed = _check_data(model, observed.data)
     warnings = [*read.warnings, *observed.warnings, *check_trend(model, observed), *check_spikes(model, observed)]
     notes = [*read.notes, *observed.notes, *assumed]
-    if none_failed and method == "ml" and not guess:
-        found = Estimate(np.full(1, np.nan), np.full((1, 1), np.nan), 0.0, converged=False)
-    else:
-        found = fit_pilot(setup, seen, guess, METHODS[method]) if guess else METHODS[method](model, seen)
 
-    counted = bool(setup.goal.demonstrate and setup.goal.demonstrate.failures is not None)
-    bounder = Bounder(model, seen, found, profiled=method == "ml" and not guess, counted=counted)
-    findings = find(setup, bounder, request)
-    if found.converged and not bounder.profiled:
-        notes.append("Likelihood intervals, lower bounds and a verdict need --method ml, and no guess.")
+    found = _estimate(setup, observed.data, asked, none_failed)
     estimate, variance = _target(setup, found)
-    cv = math.sqrt(variance) / estimate if estimate and variance is not None else None
+    counted = bool(setup.goal.demonstrate and setup.goal.demonstrate.failures is not None)
+    bounder = Bounder(model, observed.data, found, profiled=asked.by_likelihood, counted=counted)
+    findings = find(setup, bounder, request)
+    if found.converged and not asked.by_likelihood:
+        notes.append(say.bounds_need_likelihood())
+
     if not none_failed:
         warnings += [*found.warnings, *check_estimate(model, found, setup.target, bounder.smooth_error(setup.target))]
+    acceleration = {}
     if found.converged:
-        warnings += check_sample_size(model, seen, request.confidence)
+        acceleration = describe_acceleration(model, found, two_sided_z(request.confidence))
+        warnings += check_sample_size(model, observed.data, request.confidence)
         if estimate is None and variance is None:
             warnings.append(_no_estimate(setup, found))
-    if bounder.exact and bounder.profiled:
+    if bounder.exact and asked.by_likelihood:
         warnings = [_beside_an_exact_bound(warning) for warning in warnings]
-    acceleration = describe_acceleration(model, found, two_sided_z(request.confidence)) if found.converged else {}
-    warnings += [*findings.warnings, *acceleration_warnings(model, acceleration)]
-    models: list[dict[str, Any]] = []
-    tests: list[dict[str, Any]] = []
-    checks: list[dict[str, Any]] = []
-    labels: list[Label] = []
-    aic = 2 * (len(found.theta) - bool(guess)) - 2 * found.log_likelihood
-    if compare and found.converged and method == "ml":
-        models = compare_models(setup, observed, found)
-        tests = ratio_tests(setup, seen, found)
-        if len(models) > 1 and not model.observes_failures:
-            notes.append(start_note(model, observed))
-        labels = unused_labels(read.unused, observed)
-        checks = check_scatter(model, seen, fit_levels(model, seen, found.theta))
-        checks += check_labels(model, seen, found, labels)
-        warnings += [
-            *comparison_warnings(aic, models, tests),
-            *scatter_warnings(model, checks),
-            *label_warnings(checks),
-        ]
+
+    aic = 2 * (len(found.theta) - bool(asked.guess)) - 2 * found.log_likelihood
+    criticism = _Criticism()
+    if asked.compare and found.converged and asked.method == "ml":
+        criticism = _criticize(setup, read, observed, found, aic)
     return Fit(
-        method=method,
+        method=asked.method,
         confidence=request.confidence,
         bound_confidence=request.one_sided,
         estimate=estimate,
         variance=variance,
-        cv=cv,
+        cv=math.sqrt(variance) / estimate if estimate and variance is not None else None,
         aic=aic,
         likelihood_interval=findings.likelihood_interval,
         lower_bound=findings.lower_bound,
@@ -210,20 +235,49 @@ def fit(
         percentiles=findings.percentiles,
         stress_for=findings.stress_for,
         acceleration=acceleration,
-        models=models,
-        tests=tests,
-        checks=checks,
-        notes=notes,
-        warnings=warnings,
+        models=criticism.models,
+        tests=criticism.tests,
+        checks=criticism.checks,
+        notes=[*notes, *criticism.notes],
+        warnings=[*warnings, *findings.warnings, *acceleration_warnings(model, acceleration), *criticism.warnings],
         _scenario=scenario,
         _source=setup,
         _found=found,
         _counts=observed.counts(),
         _bounder=bounder,
         _logit_interval=findings.interval,
-        _labels=labels,
+        _labels=criticism.labels,
         _unit_labels=observed.labels,
     )
+
+
+def _estimate(setup: Setup, data: Observations, asked: _Asked, none_failed: bool) -> Estimate:
+    if none_failed and asked.by_likelihood:
+        # Such data have no maximum, and give only a lower bound.
+        return Estimate(np.full(1, np.nan), np.full((1, 1), np.nan), 0.0, converged=False)
+    if asked.guess:
+        return fit_pilot(setup, data, asked.guess, METHODS[asked.method])
+    return METHODS[asked.method](setup.model, data)
+
+
+def _criticize(setup: Setup, read: "Data", observed: Observed, found: Estimate, aic: float) -> _Criticism:
+    from .unused import unused_labels
+
+    model = setup.model
+    data = observed.data
+    models = compare_models(setup, observed, found)
+    tests = ratio_tests(setup, data, found)
+    labels = unused_labels(read.unused, observed)
+    checks = check_scatter(model, data, fit_levels(model, data, found.theta)) + check_labels(model, data, found, labels)
+    notes = []
+    if len(models) > 1 and not model.observes_failures:
+        notes.append(start_note(model, observed))
+    warnings = [
+        *comparison_warnings(setup, aic, models, tests),
+        *scatter_warnings(model, checks),
+        *label_warnings(checks),
+    ]
+    return _Criticism(models, tests, checks, labels, notes, warnings)
 
 
 def _as_the_goal_takes_it(setup: Setup) -> tuple[Setup, list[str]]:
@@ -234,17 +288,14 @@ def _as_the_goal_takes_it(setup: Setup) -> tuple[Setup, list[str]]:
     if goal is None or goal.failures is None or model.estimates_only_scale:
         return setup, []
     names = [each.name for each in model.shape_and_acceleration]
-    note = (
-        f"The goal counts failures, so the fit takes {', '.join(names)} as known, as the plan did. To estimate "
-        "them, leave out goal.demonstrate.failures."
-    )
+    note = say.shape_taken_as_known(names)
     return setup.replace({"model.known": names}), [note]
 
 
 def _beside_an_exact_bound(warning: Caution) -> Caution:
     if warning.code not in ("imprecise", "few_failures"):
         return warning
-    return Caution(warning.code, f"{warning.message} The one-sided bound, and any verdict, are exact all the same.")
+    return Caution(warning.code, say.bound_is_exact(warning.message))
 
 
 def _check_data(model: Model, data: Observations) -> bool:
@@ -256,8 +307,7 @@ def _check_data(model: Model, data: Observations) -> bool:
         model.check_data(data)
     except InputError as error:
         others = [each.name for each in model.shape_and_acceleration if not each.known]
-        remedy = f" For a lower bound on the life, take {', '.join(others)} as known by listing that in model.known."
-        raise InputError(f"{error}{remedy if none_failed and others else ''}") from None
+        raise InputError(say.bound_needs_known_shape(others, finding_of(error), bool(none_failed and others))) from None
     return False
 
 
@@ -279,13 +329,10 @@ def _target(setup: Setup, found: Estimate) -> tuple[float | None, float | None]:
 
 
 def _no_estimate(setup: Setup, found: Estimate) -> Caution:
-    message = f"Under the estimates the {setup.target.label(setup.time_unit)} {setup.target.place} has no usable value."
-    if cause := setup.model.why_no_life(setup.model.values_in_use(found.theta), setup.target):
-        remedy = cause
-    elif any(
-        each.sets_life and not each.logarithm and isinstance(each.written, dict) for each in setup.model.quantities
-    ):
-        remedy = "If the rate, which is linear in stress, is not above 0 there, use its logarithm (log_drift)."
-    else:
-        remedy = "That share of the units may be beyond the threshold when new, or never reach it."
-    return Caution("no_estimate", f"{message} Check model.threshold and the target. {remedy}")
+    model = setup.model
+    cause = model.why_no_life(model.values_in_use(found.theta), setup.target)
+    is_linear = any(
+        each.sets_life and not each.logarithm and isinstance(each.written, dict) for each in model.quantities
+    )
+    target = f"{setup.target.label(setup.time_unit)} {setup.target.place}"
+    return Caution("no_estimate", say.no_usable_estimate(target, cause, is_linear))

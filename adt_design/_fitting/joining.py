@@ -13,7 +13,7 @@ from .._errors import Caution, InputError
 from .._files import PathLike
 from .._inputs.stress import Stress
 from .._setup import Setup
-from .._wording.phrases import rows_named
+from .._wording import observations as say
 from .observe import KEPT_LABELS
 from .reading import Data, read_data
 from .reading.labels import read_labels
@@ -27,7 +27,7 @@ def read_both(
 ) -> Data:
     """The rows of the earlier data get numbers below 0."""
     if isinstance(earlier, str | os.PathLike) and os.fspath(earlier).lower().endswith(".json"):
-        raise InputError(f"{earlier} is a plan, and a fit needs results. Give the earlier test's data file.")
+        raise InputError(say.earlier_data_are_a_plan(earlier))
     first = _read(setup, earlier, options)
     second = _read(setup, later, options)
     # A survivor's label says less than a path's, which opens with a reading at time 0 if the unit is new.
@@ -39,24 +39,17 @@ def read_both(
     last = old.drop_duplicates("unit", keep="last")
     opening = new.drop_duplicates("unit")
     pairs = _same_labels(last, opening, keys) if setup.model.gauge.reads_start else _pairs([], [])
-    warnings = [
-        *(Caution(code, f"In the earlier data: {text}") for code, text in first.warnings),
-        *second.warnings,
-    ]
+    warnings = [*(Caution(code, say.in_earlier_data(text)) for code, text in first.warnings), *second.warnings]
     if setup.model.observes_failures:
         if len(pairs):
-            rows = rows_named(opening["row"][opening["unit"].isin(pairs["later"])])
-            doubt = f"The units of {rows} have the labels of earlier survivors, and are taken to be those, kept on."
-            warnings.append(Caution("same_labels", f"{doubt} If they are new units, give them other labels."))
+            warnings.append(
+                Caution("same_labels", say.same_labels(opening["row"][opening["unit"].isin(pairs["later"])]))
+            )
         pairs = pd.concat((pairs, _stand_ins(last[~last["unit"].isin(pairs["unit"])], opening, setup.stresses)))
         frame = _join_lives(old, new, pairs.merge(last[["unit", "time_low"]]))
     else:
         frame = _join_readings(old, new, pairs)
-    notes = [
-        *(f"In the earlier data: {note}" for note in first.notes),
-        *second.notes,
-        f"The two tests are fitted together. Units that were kept on from the earlier one: {len(pairs):,}.",
-    ]
+    notes = [*(say.in_earlier_data(note) for note in first.notes), *second.notes, say.tests_joined(len(pairs))]
     frame = frame.drop(columns="label").reset_index(drop=True)
     return replace(second, frame=frame, notes=notes, warnings=warnings, unused=_in_both(first.unused, second.unused))
 
@@ -66,7 +59,7 @@ def _read(setup: Setup, source: PathLike | pd.DataFrame, options: dict[str, Any]
     if any(options.values()):
         with suppress(InputError):
             if (data := read_data(setup, source)).is_run_sheet:
-                return replace(data, notes=[*data.notes, "This is a run sheet, so the flags for reading are not used."])
+                return replace(data, notes=[*data.notes, say.run_sheet_needs_no_flags()])
     return read_data(setup, source, **options)
 
 
@@ -87,10 +80,7 @@ def _refuse_repeats(old: pd.DataFrame, new: pd.DataFrame) -> None:
     telling = old[old["time"] > 0] if "time" in old else old[np.isfinite(old["time_high"])]
     found = len(telling.merge(new[shared].drop_duplicates()))
     if found == len(telling) > 2:
-        raise InputError(
-            "The data repeat every result of the earlier test, which would then count twice. If they hold both tests "
-            "already, leave out `after` (--after)."
-        )
+        raise InputError(say.earlier_data_repeated())
 
 
 def _pairs(earlier: Any, later: Any) -> pd.DataFrame:
@@ -113,8 +103,7 @@ def _same_labels(last: pd.DataFrame, opening: pd.DataFrame, keys: list[str]) -> 
 def _stand_ins(last: pd.DataFrame, opening: pd.DataFrame, stresses: tuple[Stress, ...]) -> pd.DataFrame:
     """A survivor for each unit that a run sheet calls "kept". Those of one condition are all alike."""
     kept = opening[opening["label"].str.fullmatch(KEPT_LABELS)]
-    remedy = "Give each unit that is kept on a row of its own."
-    refuse_rows((kept["count"] != 1).to_numpy(), kept["row"].to_numpy(), "The count is not 1", remedy)
+    refuse_rows((kept["count"] != 1).to_numpy(), kept["row"].to_numpy(), say.kept_row_has_a_count())
     names = [stress.name for stress in stresses]
     pairs = [_pairs([], [])]
     for setting, units in kept.groupby(names) if names else [((), kept)]:
@@ -122,11 +111,7 @@ def _stand_ins(last: pd.DataFrame, opening: pd.DataFrame, stresses: tuple[Stress
         alive = here[np.isinf(here["time_high"]) & (here["time_low"] >= STILL_ON_TEST * here["time_low"].max())]
         alive = alive.sort_values("time_low", ascending=False, kind="stable")
         if (count := alive["count"].sum()) < len(units):
-            place = " and ".join(map(Stress.label, stresses, setting)) or "the use condition"
-            raise InputError(
-                f"At {place} the data keep on more units ({len(units):,}) than the earlier data have on test "
-                f"({count:,}). Give the earlier data that the plan was made after."
-            )
+            raise InputError(say.too_many_kept(map(Stress.label, stresses, setting), len(units), count))
         chosen = np.searchsorted(alive["count"].cumsum(), np.arange(len(units)), side="right")
         pairs.append(_pairs(alive["unit"].iloc[chosen], units["unit"]))
     return pd.concat(pairs)
@@ -135,8 +120,7 @@ def _stand_ins(last: pd.DataFrame, opening: pd.DataFrame, stresses: tuple[Stress
 def _join_lives(old: pd.DataFrame, new: pd.DataFrame, pairs: pd.DataFrame) -> pd.DataFrame:
     """Each unit that goes on leaves its row of survivors, and takes their history with it."""
     age = new["unit"].map(pairs.set_index("later")["time_low"]).fillna(0.0).to_numpy()
-    fault = "A unit that is kept on has a time that is no later than its last in the earlier data"
-    refuse_rows((last_seen(new) <= age) & (age > 0), new["row"].to_numpy(), fault, "Count from its own start.")
+    refuse_rows((last_seen(new) <= age) & (age > 0), new["row"].to_numpy(), say.kept_unit_goes_back())
     histories = old.merge(pairs[["unit", "later"]])
     histories = histories.assign(unit=histories.pop("later"), count=1)
     left = old["count"] - old["unit"].map(pairs["unit"].value_counts()).fillna(0).astype(int)

@@ -11,7 +11,7 @@ from .._models.base import Model
 from .._models.estimate import Estimate
 from .._models.observations import Failures, Observations, Readings
 from .._models.parameters import Role
-from .._wording.phrases import show
+from .._wording import fits as say
 from .checks import SIGNIFICANT
 from .maximize import Status
 from .refit import Column, Widened, own_columns, take_units, unit_of_row
@@ -173,17 +173,9 @@ def _test_lives(model: Model, data: Failures, theta: Floats, codes: Integers) ->
 
 
 def label_warnings(checks: list[dict[str, Any]]) -> list[Caution]:
-    advice = {
-        "label": "The fit pools its groups, so it overstates the life of the worst one. Fit each group by itself.",
-        "mode": "Its modes come at different ages or stresses, so one law does not carry them all to the use "
-        "condition. Fit each mode by itself, with the other failures as survivors.",
-    }
+    advice = {"label": say.pooled_groups(), "mode": say.pooled_modes()}
     return [
-        Caution(
-            "unused_label",
-            f"The unused column {show(check['subject'])} explains the scatter (p = {check['p_value']:.2g}). "
-            f"{advice[check['kind']]}",
-        )
+        Caution("unused_label", say.unused_label(check["subject"], check["p_value"], advice[check["kind"]]))
         for check in checks
         if check["kind"] in advice and check["p_value"] < SIGNIFICANT
     ]

@@ -11,7 +11,9 @@ from .._errors import Caution, InputError
 from .._kernels.jit import Floats, Integers
 from .._models.base import Model
 from .._models.observations import UNRESOLVED, Failures, Layout, Observations, Readings, log_of_change
-from .._wording.phrases import rows_named
+from .._wording import observations as say
+from .._wording.data_cells import in_rows
+from .._wording.finding import Finding
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -60,16 +62,16 @@ def observe(
     model: Model, frame: "pd.DataFrame", baseline: float | None = None, direction: str | None = None
 ) -> Observed:
     if not len(frame):
-        raise InputError("The data have no rows. Check that it is the right file.")
+        raise InputError(say.no_rows())
     if direction is not None and direction not in DIRECTIONS:
-        raise InputError(f"--direction {direction}: write rising or falling.")
+        raise InputError(say.bad_direction(direction))
     if baseline is not None and (isinstance(baseline, str) or not np.isfinite(baseline)):
-        raise InputError(f"--baseline {baseline}: give the reading of a new unit as a number.")
+        raise InputError(say.bad_baseline(baseline))
     _refuse_stand_in_labels(model, frame)
     if model.is_process:
         return _changes(model, _Units(frame, "time"), baseline, direction)
     if baseline is not None or direction is not None:
-        raise InputError(f"--baseline and --direction do not apply to the {model.kind} model. Leave them out.")
+        raise InputError(say.baseline_does_not_apply(model.kind))
     return _failures(model, frame) if model.observes_failures else _recorded_readings(model, _Units(frame, "time"))
 
 
@@ -79,10 +81,7 @@ def _refuse_stand_in_labels(model: Model, frame: "pd.DataFrame") -> None:
         return
     labels = frame["unit"].drop_duplicates().astype(str)
     if len(left := labels[labels.str.fullmatch(KEPT_LABELS)]):
-        relabel = "" if model.observes_failures else ", and give each such unit the label that it has there"
-        raise InputError(
-            f'The unit "{left.iloc[0]}" is from an earlier test. Give that test\'s data as `after` (--after){relabel}.'
-        )
+        raise InputError(say.unit_from_earlier_test(model.observes_failures, left.iloc[0]))
 
 
 class _Units:
@@ -100,7 +99,7 @@ class _Units:
         self.unit = np.cumsum(self.opens) - 1
         self.time = self.column(time)
         self.rows = self.column("row").astype(np.int64)
-        self.refuse(self.time < 0, "The time is below 0", "Count time from the start of the test.")
+        self.refuse(self.time < 0, say.negative_time())
 
     def column(self, name: str, absent: float = np.nan) -> Floats:
         if name not in self.frame:
@@ -121,9 +120,9 @@ class _Units:
         columns = [stress.standardize(self.column(stress.name)) for stress in model.stresses]
         return np.column_stack([np.empty((len(self.order), 0)), *columns])
 
-    def refuse(self, wrong: NDArray[np.bool_], cause: str, remedy: str) -> None:
+    def refuse(self, wrong: NDArray[np.bool_], fault: Finding) -> None:
         if wrong.any():
-            raise InputError(f"{cause} in {rows_named(self.rows[wrong])}. {remedy}")
+            raise InputError(in_rows(self.rows[wrong], fault))
 
 
 def _firsts(unit: Integers) -> Integers:
@@ -135,9 +134,9 @@ def _failures(model: Model, frame: "pd.DataFrame") -> Observed:
     low = units.time
     high = units.column("time_high")
     closes = np.roll(units.opens, -1)
-    units.refuse(high <= 0, "A unit fails at time 0", "Give the time by which it had failed, or leave it out.")
-    units.refuse(high < low, "An interval ends before it starts", "Swap its ends.")
-    units.refuse(~closes & np.isfinite(high), "A unit has later rows but fails", "Give each unit its own label.")
+    units.refuse(high <= 0, say.failure_at_start())
+    units.refuse(high < low, say.interval_reversed())
+    units.refuse(~closes & np.isfinite(high), say.rows_after_failure())
     layout = Layout.of(_firsts(units.unit), units.stresses(model), units.before(low), np.where(closes, np.inf, low))
     outcome = (column[None, closes] for column in (low, high, units.column("count", 1.0)))
     return Observed(Failures(layout, *map(np.ascontiguousarray, outcome)), units.rows)
@@ -148,8 +147,7 @@ def _recorded_readings(model: Model, units: _Units) -> Observed:
     value = units.column("value")
     start = units.before(units.time)
     if model.destructive:
-        remedy = "For step stress, add model.initial_sd and model.drift_cv, or use a process model."
-        units.refuse((start > 0) & (x != np.roll(x, 1, axis=0)).any(axis=1), "A unit's stress changes", remedy)
+        units.refuse((start > 0) & (x != np.roll(x, 1, axis=0)).any(axis=1), say.stress_changes())
     # A reading before any stress goes with the unit's first stress, whatever the file says of it.
     new = units.time == 0
     aged = np.flatnonzero(units.time > 0)
@@ -168,18 +166,13 @@ def _recorded_readings(model: Model, units: _Units) -> Observed:
         data, units.rows[kept], start=float(value[new][0]) if defined else None, labels=units.labels(kept)
     )
     if defined:
-        observed.notes.append(
-            f"Every reading at time 0 is {observed.start:g}, so those are taken to be set and not measured, and are "
-            "left out."
-        )
+        observed.notes.append(say.starts_were_set(observed.start))
     if not model.destructive:
         observed.warnings += _missed_steps(units, x, start)
     elif not units.opens.all():
-        message = (
-            f"The {len(value):,} readings come from {units.opens.sum():,} units, but the {model.kind} model takes each "
-            "for another unit, so the standard errors are too small. Add model.initial_sd and model.drift_cv."
+        observed.warnings.append(
+            Caution("repeated_readings", say.readings_of_few_units(len(value), units.opens.sum(), model.kind))
         )
-        observed.warnings.append(Caution("repeated_readings", message))
     return observed
 
 
@@ -188,20 +181,20 @@ def _changes(model: Model, units: _Units, baseline: float | None, direction: str
     value = units.column("value")
     censored = units.column("censored", 0.0) > 0
     start = units.before(time)
-    units.refuse(~units.opens & (time == start), "A unit is read twice at one time", "Keep one reading, or their mean.")
+    units.refuse(~units.opens & (time == start), say.read_twice())
     notes: list[str] = []
     warnings: list[Caution] = []
     origin, start_read = _origins(model, units, baseline, notes, warnings)
     kept = ~(units.opens & start_read[units.unit])
     if not (kept & (time > 0)).any():
-        raise InputError("No unit has a reading after its start, so the data show no change. Check the time column.")
+        raise InputError(say.no_reading_after_start())
     alone = np.bincount(units.unit[kept], minlength=len(origin))[units.unit] == 1
-    remedy = "Only a unit with one reading after its start may have a censored one. Leave the others out."
-    units.refuse(censored & ~(alone & kept), "A reading within a path is censored", remedy)
+
+    units.refuse(censored & ~(alone & kept), say.censored_within_path())
 
     level = value - origin[units.unit]
     sign = DIRECTIONS[direction] if direction else -1 if level[np.roll(units.opens, -1)].sum() < 0 else 1
-    notes.append(f"Degradation is a {'rise' if sign > 0 else 'fall'} in the readings; --direction can say otherwise.")
+    notes.append(say.direction_taken(sign))
     level = sign * level
     after = sign * (units.column("value_after") - origin[units.unit])
     x = units.stresses(model)
@@ -241,9 +234,7 @@ def _bound_lost_changes(data: Readings, recorded: Floats, notes: list[str]) -> N
         data.previous[0, lost] = 0.0
         data.value[0, lost] = limit[lost]
         data.bound[lost] = -1
-        notes.append(
-            f"{lost.sum():,} changes are lost in the last digits of computed readings, and count as that small."
-        )
+        notes.append(say.changes_lost_in_digits(lost.sum()))
 
 
 def _origins(
@@ -254,28 +245,25 @@ def _origins(
     at_zero = units.time[units.opens] == 0
     destructive = units.opens.all()
     late = int((~at_zero).sum())
-    which = f"{late:,} of the {len(opening):,} units" if late < len(opening) else "The units"
     if baseline is not None:
         if late:
-            notes.append(f"{which} have no reading at time 0, and start from the baseline {baseline:g}.")
+            notes.append(say.start_from_baseline(late < len(opening), late, len(opening), baseline))
         else:
-            notes.append("The baseline is not used: every unit has a reading at time 0.")
+            notes.append(say.baseline_not_used())
     elif late and (destructive or model.needs_start):
         baseline = float(opening[at_zero].mean()) if at_zero.any() else 0.0
-        source = ", the mean at time 0, as if that were exact" if at_zero.any() else ""
-        message = f"{which} have no reading at time 0, and are taken to start from {baseline:g}{source}."
-        warnings.append(Caution("assumed_baseline", f"{message} Give --baseline to confirm or change that."))
+        warnings.append(
+            Caution(
+                "assumed_baseline",
+                say.baseline_assumed(late < len(opening), late, len(opening), at_zero.any(), baseline),
+            )
+        )
     elif late:
         idle = int((~at_zero & (np.bincount(units.unit) == 1)).sum())
-        message = (
-            f"{which} have no reading at time 0, so only changes after their first reading count"
-            f"{f', and {idle:,} with a single reading add nothing' if idle else ''}. "
-            "If the reading of a new unit is known, give it as --baseline."
-        )
         if idle:
-            warnings.append(Caution("no_baseline", message))
+            warnings.append(Caution("no_baseline", say.no_start_reading(late < len(opening), late, len(opening), idle)))
         else:
-            notes.append(message)
+            notes.append(say.no_start_reading(late < len(opening), late, len(opening), idle))
     start_read = np.full(len(opening), True) if baseline is None else at_zero & (not destructive)
     return np.where(start_read, opening, baseline or 0.0), start_read
 
@@ -290,8 +278,4 @@ def _missed_steps(units: _Units, x: Floats, start: Floats) -> list[Caution]:
     missed = steps[start[steps] < latest[alike.ravel()]]
     if not len(missed):
         return []
-    message = (
-        f"The reading at the change of stress seems to be missing before {rows_named(units.rows[missed])}, so the "
-        "whole interval counts at the later stress. To leave it out, give the unit another label from that row on."
-    )
-    return [Caution("missing_step_reading", message)]
+    return [Caution("missing_step_reading", say.change_of_stress_unread(units.rows[missed]))]

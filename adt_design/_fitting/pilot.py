@@ -21,6 +21,7 @@ from .._models.estimate import Estimate, blind_directions
 from .._models.observations import Observations
 from .._models.target import Z_95, target_values
 from .._setup import Setup
+from .._wording import observations as say
 from .tables import known_names, plain_table, variant
 
 
@@ -52,28 +53,23 @@ def fit_pilot(
     along = direction / (gradient @ direction)
     carried = np.eye(len(theta)) - np.outer(along, gradient)
     covariance = carried @ covariance @ carried.T + np.outer(along, along) * (math.log(guess.within) / Z_95) ** 2
-    message = (
-        f"The effect of stress comes from the guess that {100 * guess.use:.3g}% fail in use by {guess.by:,.10g}, not "
-        f"from the data. The intervals allow its odds to be off by a factor of {guess.within:g} (--within)."
+    return replace(
+        found,
+        theta=theta,
+        covariance=covariance,
+        warnings=(*found.warnings, Caution("guessed", say.effect_from_guess(guess.use, guess.by, guess.within))),
     )
-    return replace(found, theta=theta, covariance=covariance, warnings=(*found.warnings, Caution("guessed", message)))
 
 
 def _direction(model: Model, x: Floats) -> Floats:
     blind = blind_directions(model, x)
     if not len(blind):
-        raise InputError("The data show the effect of stress themselves. Leave out the guessed failure probability.")
+        raise InputError(say.guess_not_needed())
     if len(blind) > 1:
-        raise InputError(
-            f"A guessed failure probability fixes one stress term, but the data leave {len(blind)} open. "
-            "Leave the others out, or list them in model.known."
-        )
+        raise InputError(say.guess_not_enough(len(blind)))
     direction = np.where(np.abs(blind[0]) > 1e-9, blind[0], 0.0)
     if not (model.jacobian_in_use(model.theta) @ direction).any():
-        raise InputError(
-            "The data already fix the model at the use condition, so a guess about it adds nothing. "
-            "Add data at a higher stress."
-        )
+        raise InputError(say.guess_adds_nothing())
     return direction
 
 
@@ -91,7 +87,4 @@ def _meet_guess(model: Model, theta: Floats, direction: Floats, guess: Guess) ->
     for reach in (sign * 2.0**power for power in range(-3, 8) for sign in (1, -1)):
         if excess(0.0) * excess(reach) <= 0:
             return np.asarray(theta + brentq(excess, 0.0, reach, xtol=1e-13) * direction)
-    raise InputError(
-        f"With the scatter that the data show, no effect of stress makes {100 * guess.use:.3g}% fail in use by "
-        f"{guess.by:,.10g}. Check the guess and model.threshold."
-    )
+    raise InputError(say.guess_out_of_reach(guess.use, guess.by))

@@ -14,6 +14,7 @@ from .._models.estimate import Estimate
 from .._models.target import target_interval
 from .._scenario import Scenario, setup_of
 from .._setup import Setup
+from .._wording import fits as say
 from .bounds import Bounder, two_sided_z
 from .estimate import parameter_intervals
 from .labels import Label
@@ -187,7 +188,7 @@ class Fit(Tabular):
     def scenario(self) -> Scenario:
         """The scenario with the estimates as its planning values and their errors as its [uncertainty]."""
         if self._none_failed:
-            raise InputError("No unit failed, so there is a lower bound but no estimate to plan with.")
+            raise InputError(say.bound_without_estimate())
         return Scenario(fitted_scenario(self._source, self._found))
 
     def write(self, path: PathLike, *, template: PathLike | None = None) -> None:

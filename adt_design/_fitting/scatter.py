@@ -11,6 +11,7 @@ from .._kernels.jit import Floats
 from .._models.base import Model
 from .._models.observations import Failures, Observations
 from .._models.parameters import Role
+from .._wording import fits as say
 from .checks import SIGNIFICANT
 from .maximize import Status
 from .refit import Column, LevelFit, Widened, offset_for, split_by_level
@@ -97,10 +98,7 @@ def scatter_warnings(model: Model, checks: list[dict[str, Any]]) -> list[Caution
                 f"{level['estimate']:.3g} at {', '.join(map(Stress.label, model.stresses, level['stress'].values()))}"
                 for level in (ranked[0], ranked[-1])
             )
-            message = (
-                f"The scatter differs between the levels (p = {check['p_value']:.2g}): {check['subject']} runs from "
-                f"{low} to {high}. The model has one value, so the life in use and its limits are in doubt. Check "
-                "whether a level fails in another way, and fit without it; or try another model."
+            warnings.append(
+                Caution("unequal_scatter", say.scatter_differs(check["p_value"], check["subject"], low, high))
             )
-            warnings.append(Caution("unequal_scatter", message))
     return warnings

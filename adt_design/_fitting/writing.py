@@ -16,6 +16,7 @@ from .._inputs.keys import get_key, join_key, split_key
 from .._models.estimate import Estimate
 from .._scenario import MOST_BYTES, parse_tables
 from .._setup import Setup
+from .._wording import fits as say
 from .checks import vanished_spreads
 from .estimate import parameter_intervals
 from .maximize import correlation_parameters, positive_parameters
@@ -29,7 +30,7 @@ _WIDEST_LOG_SD = 1.0
 
 def fitted_scenario(setup: Setup, estimate: Estimate) -> Setup:
     if not estimate.converged:
-        raise InputError("The fit has not converged, so it has no planning values to give. See its warnings.")
+        raise InputError(say.no_planning_values())
     model = setup.model
     tables = setup.to_dict()
     tables["model"] = plain_table(setup, np.array([_digits(value, 8) for value in estimate.theta]))
@@ -52,7 +53,7 @@ def fitted_scenario(setup: Setup, estimate: Estimate) -> Setup:
     try:
         return Setup(tables | {"uncertainty": kept | fresh})
     except InputError as error:
-        raise InputError(f"The estimates cannot serve as planning values. {error}") from None
+        raise InputError(say.estimates_cannot_serve(error)) from None
 
 
 def _digits(value: float, count: int) -> float:
@@ -110,7 +111,7 @@ def scenario_text(setup: Setup, template: PathLike | None) -> bytes:
             original = file.read().rstrip("\x1a\0")
     text = _edited(original.rstrip("\n") + "\n", before, after)
     if text is None:
-        _LOG.warning(f"The layout of {template} could not be kept. Its comments are at the top of the new file.")
+        _LOG.warning(say.layout_not_kept(template))
         comments = filter(None, _STRING_OR_COMMENT.findall(original))
         text = "\n".join([*comments, _fresh(after)])
     if encoding.startswith("utf") and not unreadable:

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from .._errors import InputError
+from .._wording import goals as say
 from .._wording.phrases import unit_for
 from .section import Count, NonNegative, Number, Positive, Probability, Section, Whole, refuse
 from .time_units import seconds_in
@@ -17,7 +18,7 @@ _NORMAL = NormalDist()
 def hours_in(time_unit: str) -> float:
     """The hours in one unit of the scenario's time, for a rate in FIT."""
     if (seconds := seconds_in(time_unit)) is None:
-        refuse("time_unit", time_unit, 'FIT are failures in 10⁹ hours. Write a unit of time, such as "h" or "days".')
+        refuse("time_unit", time_unit, say.fit_rate_needs_hours())
     return seconds / 3600
 
 
@@ -31,9 +32,7 @@ ByLevel = Annotated[tuple[NonNegative, ...], Field(min_length=1), BeforeValidato
 
 def by_level(values: tuple[float, ...], levels: int, key: str) -> list[float]:
     if len(values) not in (1, levels):
-        refuse(
-            key, list(values), f"the plan has {levels} levels. Give one number, or one for each level from low to high."
-        )
+        refuse(key, list(values), say.list_by_level(levels))
     return list(values) * (levels // len(values))
 
 
@@ -57,11 +56,9 @@ class Target(Section):
 
     def check(self) -> None:
         if self.kind == "quantile" and self.p is None:
-            raise InputError(
-                "target.p is missing. A quantile needs the share that has failed: p = 0.1 for the B10 life."
-            )
+            raise InputError(say.share_missing())
         if self.kind == "reliability" and self.time is None:
-            raise InputError("target.time is missing. Give the age at which the reliability is wanted.")
+            raise InputError(say.target_time_missing())
 
     def label(self, time_unit: str) -> str:
         if self.kind == "quantile":
@@ -138,32 +135,26 @@ class Demonstrate(Section):
 
     def largest_cv(self, estimate: float) -> float:
         if self.life is None or self.probability is None:
-            raise InputError(
-                "To plan for goal.demonstrate, give life and probability, or the failures that a passing test may have."
-            )
+            raise InputError(say.demonstration_incomplete())
         return math.log(estimate / self.life) / (_NORMAL.inv_cdf(self.confidence) + _NORMAL.inv_cdf(self.probability))
 
     def check(self, target: Target) -> None:
         written = self.model_dump(exclude_none=True)
         if sum(name in written for name in ("life", "reliability", "fit")) != 1:
-            refuse("goal.demonstrate", written, "give one requirement: life, reliability or fit (failures in 10⁹ h).")
+            refuse("goal.demonstrate", written, say.one_requirement())
         if self.life is not None and target.kind == "reliability":
-            remedy = 'Require a reliability in its place, or use kind = "quantile" with p = 1 − reliability.'
-            refuse("target.kind", target.kind, f"goal.demonstrate.life shows a life. {remedy}")
+            refuse("target.kind", target.kind, say.life_goal_needs_life())
         if self.reliability is not None and target.kind != "reliability":
-            remedy = 'Use kind = "reliability" with the time at which it is required, or require a life.'
-            refuse("target.kind", target.kind, f"goal.demonstrate.reliability needs a time. {remedy}")
+            refuse("target.kind", target.kind, say.reliability_goal_needs_time())
         if self.failures is None and self.probability is not None and self.confidence + self.probability <= 1:
-            refuse("goal.demonstrate", written, "any test does that. Ask for a confidence and a probability above 0.5.")
+            refuse("goal.demonstrate", written, say.goal_too_weak())
 
     def check_model(self, *, observes_failures: bool, constant_hazard: bool, time_unit: str) -> None:
         """Refuse the keys that a model with these attributes gives no meaning."""
         if self.failures is not None and not observes_failures:
-            remedy = "Leave it out, or use a life model (weibull, lognormal, exponential)."
-            refuse("goal.demonstrate.failures", self.failures, f"a degradation test counts no failures. {remedy}")
+            refuse("goal.demonstrate.failures", self.failures, say.failures_in_a_degradation_goal())
         if self.fit is not None and not constant_hazard:
-            remedy = 'Use model.kind = "exponential", or require a life or a reliability.'
-            refuse("goal.demonstrate.fit", self.fit, f"this model's failure rate changes with age. {remedy}")
+            refuse("goal.demonstrate.fit", self.fit, say.failure_rate_not_constant())
         if self.fit is not None:
             hours_in(time_unit)
 
@@ -197,13 +188,9 @@ class Goal(Section):
 
     def check(self, target: Target) -> None:
         if self.precision and self.demonstrate:
-            raise InputError("[goal] has both precision and demonstrate. Keep one.")
+            raise InputError(say.two_goals())
         if self.least_cost and target.kind == "parameters":
-            refuse(
-                "target.kind",
-                target.kind,
-                "it has no estimate for the goal to be precise about. Use a budget, or another target.",
-            )
+            refuse("target.kind", target.kind, say.target_without_estimate())
         if self.demonstrate:
             self.demonstrate.check(target)
 
@@ -225,15 +212,11 @@ class Uncertain(Section):
     def check(self, key: str, planned: float, others: dict[str, "Uncertain"]) -> None:
         written = self.model_dump(exclude_defaults=True)
         if (self.min is None) != (self.max is None) or (self.min is None) == (self.sd is None):
-            refuse(key, written, "give either { min, max } or { sd }.")
+            refuse(key, written, say.range_or_sd())
         if self.min is not None and self.max is not None and self.min > self.max:
-            refuse(key, written, "max is below min. Swap them.")
+            refuse(key, written, say.max_below_min())
         if self.scale == "log" and (planned if self.min is None else self.min) <= 0:
-            refuse(key, written, 'scale = "log" needs values above 0. Leave the scale out.')
+            refuse(key, written, say.log_scale_not_positive())
         for name in self.correlation:
             if self.sd is None or name not in others or others[name].sd is None or others[name] is self:
-                refuse(
-                    f"{key}.correlation",
-                    name,
-                    "a correlation joins two different keys of [uncertainty] that each have an sd.",
-                )
+                refuse(f"{key}.correlation", name, say.bad_correlation())

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import InputError, TooLarge
-from .._wording.phrases import suggest
+from .._wording import conditions as say
 from .offer import ROUNDING, Offer
 from .section import refuse
 from .stress import Stress
@@ -51,7 +51,7 @@ def read_region(conditions: Any, forbidden: Any, stresses: tuple[Stress, ...]) -
     listed = _tables(conditions, "test.conditions", stresses, MOST_CONDITIONS)
     boxes = _tables(forbidden, "test.forbidden", stresses, MOST_BOXES)
     if conditions is not None and not listed:
-        refuse("test.conditions", conditions, "it offers nothing. List the settings that the chambers can hold.")
+        refuse("test.conditions", conditions, say.no_conditions())
     values = np.array([[_setting(table, key, stress) for stress in stresses] for key, table in listed]).reshape(
         -1, size
     )
@@ -64,8 +64,7 @@ def read_region(conditions: Any, forbidden: Any, stresses: tuple[Stress, ...]) -
     else:
         settings = _outside(region, stresses)
     if not all(map(len, settings)):
-        what = "test.conditions" if listed else "the stresses' ranges"
-        raise InputError(f"test.forbidden covers every setting in {what}, so no level is left. Make its boxes smaller.")
+        raise InputError(say.everything_forbidden(bool(listed)))
     return region, tuple(
         stress if not listed and len(own) == len(stress.settings()) else replace(stress, only=tuple(own.tolist()))
         for stress, own in zip(stresses, settings, strict=True)
@@ -99,15 +98,14 @@ def _tables(written: Any, key: str, stresses: tuple[Stress, ...], most: int) -> 
     if written is None:
         return []
     if not names:
-        refuse(key, written, "the scenario has no stress. Add a table [stress.NAME], or leave it out.")
+        refuse(key, written, say.conditions_without_stress())
     if not isinstance(written, list) or not all(isinstance(table, dict) and table for table in written):
-        value = f"{stresses[0].max:g}" if key == "test.conditions" else f"{{ min = {stresses[0].max:g} }}"
-        refuse(key, written, f"write a list of tables, such as [{{ {names[0]} = {value} }}].")
+        refuse(key, written, say.tables_wanted(names[0], stresses[0].max, key != "test.conditions"))
     if len(written) > most:
-        raise TooLarge(f"{key} has {len(written):,} entries, and the limit is {most}. List fewer.")
+        raise TooLarge(say.too_many_entries(key, len(written), most))
     for index, table in enumerate(written):
         for name in table.keys() - names:
-            refuse(f"{key}.{index}.{name}", table[name], f"the scenario has no such stress. {suggest(name, names)}")
+            refuse(f"{key}.{index}.{name}", table[name], say.no_such_stress(name, names))
     return [(f"{key}.{index}", table) for index, table in enumerate(written)]
 
 
@@ -115,16 +113,17 @@ def _setting(table: dict[str, Any], key: str, stress: Stress) -> float:
     key = f"{key}.{stress.name}"
     value = table.get(stress.name)
     if value is None:
-        raise InputError(f"{key} is missing. A condition gives every stress its value.")
+        raise InputError(say.condition_incomplete(key))
     if type(value) not in (int, float) or not math.isfinite(value):
-        refuse(key, value, "a condition gives a stress one number.")
+        refuse(key, value, say.condition_not_a_number())
     slack = ROUNDING * (stress.max - stress.use)
     if not stress.min - slack <= value <= stress.max + slack:
         end = "max" if value > stress.max else "min"
         limit = f"stress.{stress.name}.{end}"
-        default = ", which is `use` by default" * (end == "min" and stress.min == stress.use)
-        remedy = f"Drop the condition, or set {limit} = {value:g}."
-        refuse(key, value, f"it lies beyond {limit} = {getattr(stress, end):g}{default}. {remedy}")
+        reason = say.condition_out_of_range(
+            limit, getattr(stress, end), value, end == "min" and stress.min == stress.use
+        )
+        refuse(key, value, reason.about(key, {limit: value}))
     return float(value)
 
 
@@ -132,7 +131,7 @@ def _ends(table: dict[str, Any], key: str, stress: Stress) -> tuple[float, float
     """Of a box, in x. A stress that it does not name may be anything."""
     offer = Offer.read(table.get(stress.name, {}), f"{key}.{stress.name}")
     if len(offer.listed) > 1 or offer.step:
-        refuse(offer.key, table[stress.name], "give one number, or the ends of a range: { min = …, max = … }.")
+        refuse(offer.key, table[stress.name], say.bad_forbidden_range())
     low, high = offer.listed * 2 or (offer.min, offer.max)
 
     def standardized(value: float | None, absent: float) -> float:

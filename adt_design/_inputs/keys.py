@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from .._errors import InputError, TooLarge
-from .._wording.phrases import suggest
+from .._wording import scenarios as say
 
 DEEPEST = 32
 """The most parts of a key, and so the most tables and lists inside one another."""
@@ -21,12 +21,9 @@ def split_key(key: str) -> list[str]:
     """`a.b[0]."c.d"` has the parts a, b, 0 and c.d. Inside quotes, a backslash escapes a quote or a backslash."""
     parts = _parts(str(key))
     if not parts:
-        raise InputError(f"{key!r} is not a scenario key. Write its dotted path, such as goal.budget.")
+        raise InputError(say.bad_key(key))
     if len(parts) > DEEPEST:
-        raise TooLarge(
-            f"The key {key[:40]}... has {len(parts):,} parts, and the limit is {DEEPEST}. "
-            "Write a dotted path such as goal.budget."
-        )
+        raise TooLarge(say.key_too_deep(key[:40], len(parts), DEEPEST))
     if parts[0] == "uncertainty" and len(parts) > 2 and "." not in parts[1]:
         # The keys of [uncertainty] are dotted paths themselves.
         field = parts[-1:] if parts[-1] in ("min", "max", "sd", "scale") and len(parts) > 3 else []
@@ -68,9 +65,9 @@ def _slot(holder: Any, part: str, key: str) -> Any:
     if isinstance(holder, dict):
         return part
     if not isinstance(holder, list):
-        raise InputError(f"{key}: {part!r} would lie inside {holder!r}, which is not a table. Set the whole value.")
+        raise InputError(say.not_a_table(key, part, holder))
     if not re.fullmatch(r"-?\d+", part) or not -len(holder) <= int(part) < len(holder):
-        raise InputError(f"{key}: {part!r} is no place in a list of {len(holder)}. Count from 0 to {len(holder) - 1}.")
+        raise InputError(say.no_such_place(key, part, len(holder), len(holder) - 1))
     return int(part)
 
 
@@ -79,7 +76,7 @@ def get_key(tables: dict[str, Any], key: str) -> Any:
     for part in split_key(key):
         slot = _slot(holder, part, key)
         if isinstance(holder, dict) and slot not in holder:
-            raise InputError(f"{key} is not written in the scenario. {suggest(part, holder)}")
+            raise InputError(say.key_not_written(key, part, list(holder)))
         holder = holder[slot]
     return holder
 
@@ -110,4 +107,4 @@ def parse_value(text: str) -> Any:
     except tomllib.TOMLDecodeError:
         return float(text) if re.fullmatch(r"[+-]?(\.\d+|\d+\.)([eE][+-]?\d+)?", text) else text
     except (RecursionError, ValueError):
-        raise TooLarge(f"The value {text[:40]}... has too many brackets or digits. Write a plainer one.") from None
+        raise TooLarge(say.value_too_intricate(text[:40])) from None

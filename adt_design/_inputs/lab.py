@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from pydantic import Field
 
 from .._errors import InputError
-from .._wording.phrases import suggest
+from .._wording import conditions as say
 from .plan import Plan
 from .section import Count, Number, Section, refuse
 from .time_units import seconds_in
@@ -101,7 +101,7 @@ class Lab:
     def read(cls, written: Any, time_unit: str) -> "Lab":
         table = _LabTable.read(written, "lab")
         if table.start is None and (table.working_days or table.working_hours or table.closed):
-            raise InputError("lab.start is missing, and working times need it. Write start = 2027-03-04T09:00:00.")
+            raise InputError(say.start_date_missing())
         return cls(table.chambers, table.slots, None if table.start is None else _read_calendar(table, time_unit))
 
     def load(self, plan: Plan) -> list[Chamber]:
@@ -144,11 +144,10 @@ def dates_as_text(value: Any) -> Any:
 def _read_calendar(table: _LabTable, time_unit: str) -> Calendar:
     seconds = seconds_in(time_unit)
     if seconds is None:
-        remedy = 'Use one such as "h", "days", "weeks" or "months", or leave out lab.start.'
-        refuse("time_unit", time_unit, f"a calendar needs a unit of time. {remedy}")
+        refuse("time_unit", time_unit, say.calendar_needs_time_unit())
     hours = table.working_hours or (0.0, 24.0)
     if len(hours) != 2 or hours[0] >= hours[1]:
-        refuse("lab.working_hours", list(hours), "give the hours of opening and of closing, such as [8, 17].")
+        refuse("lab.working_hours", list(hours), say.bad_working_hours())
     start = _read_date(table.start, "lab.start")
     if not isinstance(start, dt.datetime):
         start = dt.datetime.combine(start, dt.time()) + dt.timedelta(hours=hours[0])
@@ -157,7 +156,7 @@ def _read_calendar(table: _LabTable, time_unit: str) -> Calendar:
     dates = tuple(date.date() if isinstance(date, dt.datetime) else date for date in closed)
     read = Calendar(start.replace(tzinfo=None), seconds, days, (hours[0], hours[1]), dates)
     if not read.is_open(0.0):
-        refuse("lab.start", read.label(0.0), "the lab is not working then. Start in its working days and hours.")
+        refuse("lab.start", read.label(0.0), say.start_when_closed())
     return read
 
 
@@ -166,7 +165,7 @@ def _read_weekday(name: str) -> int:
     for day, full in enumerate(whole):
         if len(name.strip()) >= 2 and full.startswith(name.strip().lower()):
             return day
-    refuse("lab.working_days", name, f"that is no day of the week. {suggest(name, WEEKDAYS)}")
+    refuse("lab.working_days", name, say.unknown_weekday(name, WEEKDAYS))
 
 
 def _read_date(written: Any, key: str) -> dt.date:
@@ -177,5 +176,5 @@ def _read_date(written: Any, key: str) -> dt.date:
         except ValueError:
             date = None
     if not isinstance(date, dt.date) or not 1900 < date.year < 3000:
-        refuse(key, written, "write a date as year, month and day: 2027-03-04, or 2027-03-04T09:00:00 with the time.")
+        refuse(key, written, say.bad_date())
     return date

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import TooLarge
+from .._wording import test_table as say
 from .section import Number, Positive, Section, refuse
 
 ROUNDING = 1e-9
@@ -44,16 +45,16 @@ class Offer:
             offer = cls(key, (), limits.min, limits.max, limits.step)
             numbers = [value for value in (limits.min, limits.max) if value is not None]
             if numbers != sorted(numbers):
-                refuse(key, written, "max is below min. Swap them.")
+                refuse(key, written, say.range_reversed())
         else:
             numbers = written if isinstance(written, list) else [written]
             if not numbers or not all(type(value) in (int, float) and abs(value) < 1e300 for value in numbers):
-                refuse(key, written, "write a finite number, a list of numbers, or a range { min, max, step }.")
+                refuse(key, written, say.bad_offer())
             offer = cls(key, tuple(sorted(set(map(float, numbers)))))
         if any(value < least for value in numbers):
-            refuse(key, written, f"it cannot be below {least:g}. Raise it.")
+            refuse(key, written, say.offer_too_low(least))
         if whole and any(value % 1 for value in [*numbers, offer.step or 1]):
-            refuse(key, written, "it is a count. Use whole numbers.")
+            refuse(key, written, say.count_is_not_whole())
         return offer
 
     @property
@@ -75,10 +76,7 @@ class Offer:
         step = self.step or 1.0
         steps = max((min(self.highest, ceiling) - self.lowest) / step, -1.0)
         if steps >= MOST_VALUES:
-            raise TooLarge(
-                f"{self.key} offers {steps:.3g} values, and the limit is {MOST_VALUES:,}. "
-                "Give it a larger step or a lower max."
-            )
+            raise TooLarge(say.too_many_values(self.key, steps, MOST_VALUES))
         return self.lowest + step * np.arange(max(0, math.floor(steps * (1 + ROUNDING) + ROUNDING) + 1))
 
     def holds(self, values: NDArray[Any]) -> NDArray[np.bool_]:

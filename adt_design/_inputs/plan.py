@@ -14,7 +14,7 @@ from .._display import html_table, printable, short_repr, spaced_out
 from .._errors import InputError
 from .._files import PathLike, read_text
 from .._kernels.intervals import Intervals
-from .._wording.phrases import show
+from .._wording import scenarios as say
 from .offer import ROUNDING, tidy
 from .schedule import MOST_READINGS, MOST_TIMES
 from .section import Count, NonNegative, Number, Positive, Section, Whole, check_format, plain
@@ -92,7 +92,7 @@ class Group(_Sparse):
         start = 0.0
         for index, step in enumerate(self.steps):
             if step.times and (cause := _fault_in_times(step.times, start, start + step.duration, step.readings)):
-                raise ValueError(f"steps.{index}.times = {show(step.times)} {cause}")
+                raise ValueError(say.bad_step_times(f"steps.{index}.times", step.times, cause))
             start += step.duration
         return self
 
@@ -104,16 +104,16 @@ class Group(_Sparse):
 
 def _fault_in_times(times: tuple[float, ...], start: float, end: float, readings: int) -> str | None:
     if len(times) > MOST_TIMES:
-        return f"has {len(times):,} times, and the limit is {MOST_TIMES:,}. Use fewer, or space the readings evenly"
+        return say.too_many_step_times(len(times), MOST_TIMES)
     if any(later <= earlier for earlier, later in pairwise(times)):
-        return "does not rise. List each time once, in order"
+        return say.times_do_not_rise()
     if times[-1] > end * (1 + ROUNDING):
-        return f"goes past the step's duration, which ends at {end:g}. Lengthen the step, or drop those times"
+        return say.times_past_step(end)
     if times[0] <= start < end:
-        return f"must begin after the step does, at {start:g}. Count from the start of the test, and leave that one out"
+        return say.times_before_step(start)
     if times[-1] < end * (1 - ROUNDING):
-        return f"must end where the step does, at {end:g}. Add that time, or shorten the step"
-    return None if readings == len(times) else f"is not {readings} readings. Write readings = {len(times)}"
+        return say.times_end_early(end)
+    return None if readings == len(times) else say.times_miscounted(readings, len(times))
 
 
 def intervals_of(groups: Sequence[Group]) -> Intervals:
@@ -230,7 +230,7 @@ class Plan(Section):
         try:
             return cls.from_dict(json.loads(read_text(path)))
         except (json.JSONDecodeError, RecursionError) as error:
-            raise InputError(f"{path} is not JSON: {error}. Give a file that `adt-design plan --json` wrote.") from None
+            raise InputError(say.plan_not_json(path, error)) from None
 
     @classmethod
     def of(cls, given: "PlanLike") -> "Plan":

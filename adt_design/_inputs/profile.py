@@ -7,7 +7,7 @@ import numpy as np
 
 from .._errors import InputError
 from .._kernels.jit import Floats
-from .._wording.phrases import suggest
+from .._wording import conditions as say
 from .section import refuse
 from .stress import Stress
 
@@ -36,25 +36,22 @@ def read_profile(profile: Sequence[dict[str, float]], stresses: tuple[Stress, ..
     names = [stress.name for stress in stresses]
     x = np.zeros((len(profile), len(stresses)))
     if len(profile) > MOST_CONDITIONS:
-        raise InputError(
-            f"target.profile has {len(profile):,} conditions, and the limit is {MOST_CONDITIONS:,}. Merge near ones."
-        )
+        raise InputError(say.profile_too_long(len(profile), MOST_CONDITIONS))
     for index, condition in enumerate(profile):
         key = f"target.profile.{index}"
         if "share" not in condition:
-            raise InputError(f"{key}.share is missing. Give the share of the life spent there, such as 0.6.")
+            raise InputError(say.profile_share_missing(key).about(f"{key}.share"))
         if condition["share"] < 0:
-            refuse(f"{key}.share", condition["share"], "it is a share of the life. Give a fraction from 0 to 1.")
+            refuse(f"{key}.share", condition["share"], say.bad_profile_share())
         for name, value in condition.items():
             if name == "share":
                 continue
             if name not in names:
-                refuse(f"{key}.{name}", value, f"the scenario has no such stress. {suggest(name, ['share', *names])}")
+                refuse(f"{key}.{name}", value, say.no_such_profile_key(name, names))
             stress = stresses[names.index(name)]
             stress.check(value, f"{key}.{name}")
             x[index, names.index(name)] = stress.standardize(value)
     shares = np.array([condition["share"] for condition in profile])
     if abs(shares.sum() - 1) > _ROUNDING:
-        remedy = "Divide each by that sum" if shares.sum() > 1 else "Add the rest of the life as another condition"
-        raise InputError(f"The shares of target.profile add up to {shares.sum():.6g}, and not to 1. {remedy}.")
+        raise InputError(say.profile_shares_do_not_add_up(shares.sum() > 1, shares.sum()))
     return Use(x[shares > 0], shares[shares > 0] / shares.sum())

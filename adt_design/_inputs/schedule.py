@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import TooLarge
-from .._wording.phrases import show
+from .._wording import test_table as say
 from .offer import ROUNDING, Offer, tidy
 from .section import refuse
 
@@ -37,21 +37,20 @@ class Schedule:
             for name in KEYS[1:]
         )
         if interval and interval.lowest <= 0:
-            refuse(interval.key, written["interval"], "the time between readings must be above 0. Raise it.")
+            refuse(interval.key, written["interval"], say.interval_not_positive())
         if readings and readings.lowest > MOST_READINGS:
-            refuse(readings.key, written["readings"], f"the limit is {MOST_READINGS:,} readings a level. Use fewer.")
+            refuse(readings.key, written["readings"], say.too_many_readings(MOST_READINGS))
         if duration and duration.highest <= 0 and not (destructive and key != "test"):
-            refuse(duration.key, written["duration"], "the test needs some time. Raise it above 0.")
+            refuse(duration.key, written["duration"], say.no_duration())
         if destructive and readings and readings.listed != (1,):
-            refuse(readings.key, written["readings"], "a destructive test reads each unit once. Leave it out.")
+            refuse(readings.key, written["readings"], say.destructive_with_readings())
         if destructive and interval:
-            remedy = f"Give the pull times as {key}.times, or as {key}.duration."
-            refuse(interval.key, written["interval"], f"a destructive test reads each unit once. {remedy}")
+            refuse(interval.key, written["interval"], say.destructive_with_interval(key))
         schedule = cls((), interval, None if destructive else readings, duration)
         if written.get("times") is None:
             return schedule
         if interval:
-            refuse(interval.key, written["interval"], f"{key}.times says when to read already. Keep one of the two.")
+            refuse(interval.key, written["interval"], say.times_and_interval(key))
         return replace(schedule, times=_read_times(written["times"], f"{key}.times", destructive, longest))
 
     def within(self, test: "Schedule", stepped: bool) -> "Schedule":
@@ -80,29 +79,23 @@ class Schedule:
         readings = self.readings
         duration = self.duration
         if duration and (not self.ends().any() or times[self.ends().nonzero()[0][-1]] == 0):
-            refuse(key, list(times), f"none of them ends the test within {duration.key}. Change one of the two.")
+            refuse(key, list(times), say.no_time_ends_the_test(duration.key))
         usable = int(self.ends().nonzero()[0][-1]) + 1
         if readings and readings.lowest == 0:
-            refuse(readings.key, 0, f"that is continuous monitoring, which has no {key}. Leave one of them out.")
+            refuse(readings.key, 0, say.monitoring_with_times(key))
         if readings and readings.lowest > usable:
-            cause = f"{key} offers only {usable:,}{' within the duration' * (usable < len(times))}"
-            refuse(readings.key, readings.lowest, f"{cause}. Offer more times, or pick fewer.")
+            refuse(readings.key, readings.lowest, say.too_few_times(key, usable, usable < len(times)))
         if readings and min(readings.highest, usable) > MOST_PICKS:
-            remedy = "Give it a lower max, or leave it out to read at every time."
-            refuse(
-                readings.key, min(readings.highest, usable), f"the search picks at most {MOST_PICKS} times. {remedy}"
-            )
+            refuse(readings.key, min(readings.highest, usable), say.too_many_picks(MOST_PICKS))
         if min(usable, readings.highest if readings else math.inf) < steps:
-            remedy = f"Offer more in {key}{f' and {readings.key}' if readings else ''}, or use fewer levels."
-            refuse(key, list(times), f"each of the {steps} steps ends with a reading. {remedy}")
+            refuse(key, list(times), say.fewer_times_than_steps(key, steps, readings.key if readings else None))
 
     def check_overrun(self, key: str, written: Any) -> None:
         """Listed times past a fixed duration are a slip, unless the duration is one of them and so cuts the list."""
         if not (isinstance(written, list) and self.duration and len(self.duration.listed) == 1):
             return
         if self.times[-1] > self.duration.highest and not self.duration.holds(np.array(self.times)).any():
-            cause = f"{self.times[-1]:g} lies past {self.duration.key} = {self.duration.highest:g}"
-            refuse(key, written, f"{cause}. Drop the later times, or make the duration one of the times.")
+            refuse(key, written, say.times_past_duration(self.times[-1], self.duration.key, self.duration.highest))
 
     def ends(self, start: float = 0.0) -> NDArray[np.bool_]:
         """Which of the times may be the last one read, for a level that begins at `start`."""
@@ -131,21 +124,20 @@ class Schedule:
 
 def _read_times(written: Any, key: str, destructive: bool, longest: float) -> tuple[float, ...]:
     most = MOST_PULLS if destructive else MOST_TIMES
-    remedy = "Give a larger step or a shorter list" + ", or test.interval for even readings" * (not destructive)
+    remedy = say.offer_fewer_times(destructive)
 
     def too_many(count: float) -> TooLarge:
-        return TooLarge(f"{key} offers {count:,.0f} times, and the limit is {most:,}. {remedy}.")
+        return TooLarge(say.too_many_times(key, count, most, remedy))
 
     if isinstance(written, list) and len(written) > most + 1:
         raise too_many(len(written))
     offer = Offer.read(written, key, 0)
     for earlier, later in pairwise(written if isinstance(written, list) else ()):
         if later <= earlier * (1 + ROUNDING):
-            cause = f"{show(later)} follows {show(earlier)}, and the times must rise"
-            refuse(key, written, f"{cause}. Count each from the start of the test, and list it once.")
+            refuse(key, written, say.times_must_rise(later, earlier))
     if not offer.listed:
         if (last := min(offer.highest, longest)) == math.inf:
-            refuse(key, written, "the range has no end. Give it a max, or set test.duration.")
+            refuse(key, written, say.times_without_end())
         if (count := (last - offer.lowest) / (offer.step or 1) + 1) > most + 2:
             raise too_many(count)
     # A unit that survives its reading is read at time 0 in any case.
@@ -153,5 +145,5 @@ def _read_times(written: Any, key: str, destructive: bool, longest: float) -> tu
     if len(times) > most:
         raise too_many(len(times))
     if not any(times):
-        refuse(key, written, "no time lies after the start and within the test. Add later ones, or test longer.")
+        refuse(key, written, say.no_time_in_the_test())
     return times

@@ -6,8 +6,9 @@ from typing import Annotated, Any, NoReturn, Self, get_args
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, Strict, ValidationError
 
 from .._display import FORMAT
-from .._errors import InputError, TooLarge
-from .._wording.phrases import show, suggest
+from .._errors import InputError, TooLarge, finding_of
+from .._wording import scenarios as say
+from .._wording.finding import Finding
 from .keys import DEEPEST
 
 
@@ -22,22 +23,13 @@ Probability = Annotated[float, Strict(), Field(gt=0, lt=1)]
 Whole = Annotated[int, Strict(), Field(ge=0, le=10**9), BeforeValidator(_whole)]
 Count = Annotated[int, Strict(), Field(ge=1, le=10**9), BeforeValidator(_whole)]
 
-_PLAIN_CAUSES = {
-    "model_type": "it should be a table",
-    "dict_type": "it should be a table",
-    "float_type": "it should be a number like 1234.5, with no quotes, commas or unit",
-    "int_type": "it should be a whole number",
-    "tuple_type": "it should be a list",
-    "too_short": "it should not be empty",
-}
-
 
 def plain(value: Any, depth: int = 0) -> Any:
     """A deep copy in dictionaries, lists and Python's own numbers."""
     if type(value) in (float, int, str, bool):
         return value
     if depth > DEEPEST:
-        raise TooLarge(f"Tables or lists lie more than {DEEPEST} deep inside one another. Check the keys and brackets.")
+        raise TooLarge(say.nested_too_deeply(DEEPEST))
     if isinstance(value, Mapping):
         return {str(key): plain(item, depth + 1) for key, item in value.items()}
     if isinstance(value, list | tuple | range):
@@ -45,8 +37,8 @@ def plain(value: Any, depth: int = 0) -> Any:
     return plain(value.tolist(), depth) if hasattr(value, "tolist") else value
 
 
-def refuse(key: str, value: Any, reason: str) -> NoReturn:
-    raise InputError(f"{key} = {show(value)}: {reason}")
+def refuse(key: str, value: Any, reason: Finding) -> NoReturn:
+    raise InputError(say.bad_value(key, value, reason))
 
 
 def check_format(tables: Any) -> None:
@@ -54,11 +46,7 @@ def check_format(tables: Any) -> None:
     written = tables.get("format", FORMAT) if isinstance(tables, dict) else FORMAT
     if written != FORMAT:
         newer = isinstance(written, int) and written > FORMAT
-        refuse(
-            "format",
-            written,
-            f"this release reads format {FORMAT}. {'Upgrade adt-design' if newer else 'Write that number'}.",
-        )
+        refuse("format", written, say.other_format(FORMAT, newer))
 
 
 class UnknownKey(InputError):
@@ -69,7 +57,7 @@ class UnknownKey(InputError):
         self.word = word
         self.value = value
         self.valid = valid
-        super().__init__(f"{f'{table}.{word}'.strip('.')} = {show(value)}: unknown key. {suggest(word, valid)}")
+        super().__init__(say.unknown_key(f"{table}.{word}".strip("."), value, word, valid))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return UnknownKey, (self.table, self.word, self.value, self.valid)
@@ -105,7 +93,7 @@ class Section(BaseModel):
 
     @classmethod
     def _explain(cls, error: Mapping[str, Any], key: str) -> InputError:
-        path = ".".join([key, *map(str, error["loc"])]).strip(".") or "The top level"
+        path = ".".join([key, *map(str, error["loc"])]).strip(".")
         section: type[Section] = cls
         owner = section
         remedy = ""
@@ -118,18 +106,18 @@ class Section(BaseModel):
         if error["type"] == "extra_forbidden":
             word = error["loc"][-1]
             fields = {field.alias or name: field for name, field in owner.model_fields.items()}
-            inner = {name: _nested(field.annotation) for name, field in fields.items()}
-            home = next((name for name, section in inner.items() if section and word in section.model_fields), None)
+            nested = {name: _nested(field.annotation) for name, field in fields.items()}
+            home = next((name for name, section in nested.items() if section and word in section.model_fields), None)
             if home:
-                return InputError(f"{path} = {show(error['input'])}: unknown key. Did you mean {f'{home}.{word}'!r}?")
+                return InputError(say.misplaced_key(path, error["input"], f"{home}.{word}"))
             return UnknownKey(".".join([key, *map(str, error["loc"][:-1])]), word, error["input"], list(fields))
         if error["type"] == "missing":
-            return InputError(f"{path} is missing. {remedy or 'Add it.'}")
+            return InputError(say.missing_key(path, remedy))
         if error["type"] == "value_error" and isinstance(error["input"], dict):
             # A table's own check names the key inside it, and the remedy.
-            return InputError(f"{path}.{error['ctx']['error']}.")
-        cause = _PLAIN_CAUSES.get(error["type"], error["msg"].replace("Input", "it").removeprefix("Value error, "))
-        return InputError(f"{path} = {show(error['input'])}: {cause}. {remedy}".strip())
+            inner = finding_of(error["ctx"]["error"])
+            return InputError(say.inside_table(f"{path}.{getattr(inner, 'key', '')}", path, inner))
+        return InputError(say.invalid_value(path, error["input"], error["type"], error["msg"], remedy))
 
 
 def _nested(annotation: Any) -> type[Section] | None:

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from pydantic import Field
 
 from .._errors import InputError
+from .._wording import conditions as say
 from .offer import ROUNDING, Offer
 from .section import Number, Positive, Section, refuse
 
@@ -54,38 +55,29 @@ class Stress:
     def read(cls, name: str, written: Any) -> "Stress":
         key = f"stress.{name}"
         if not name.strip() or name in _RESERVED or "." in name or "*" in name:
-            raise InputError(f"[{key}]: a stress's name cannot hold . or *, or be {', '.join(_RESERVED)}. Rename it.")
+            raise InputError(say.bad_stress_name(key, _RESERVED))
         table = _StressTable.read(written, key)
         stress = cls(
             name, table.law, table.unit, table.use, table.max, table.use if table.min is None else table.min, table.step
         )
         if stress.law == "arrhenius" and temperature_scale(stress.unit) is None:
-            refuse(
-                f"{key}.unit",
-                stress.unit,
-                'the Arrhenius law needs the temperature scale. Write unit = "C", "K" or "F".',
-            )
+            refuse(f"{key}.unit", stress.unit, say.temperature_scale_missing())
         if stress.max <= stress.use:
-            refuse(
-                f"{key}.max",
-                stress.max,
-                f"it must be above use = {stress.use:g}. Give the harshest level that the test may use. "
-                "If less of it is harsher, as of a cycle's time, use its reciprocal, such as a frequency.",
-            )
+            refuse(f"{key}.max", stress.max, say.max_not_above_use(stress.use))
         if stress.min > stress.max:
-            refuse(f"{key}.min", stress.min, f"it is above max = {stress.max:g}. Lower it.")
+            refuse(f"{key}.min", stress.min, say.min_above_max(stress.max))
         stress.check(stress.use, f"{key}.use")
         stress.check(stress.min, f"{key}.min")
         if stress.step and (stress.max - stress.min) / stress.step > MOST_SETTINGS:
-            refuse(f"{key}.step", stress.step, f"that makes more than {MOST_SETTINGS:,} settings. Use a larger step.")
+            refuse(f"{key}.step", stress.step, say.too_many_settings(MOST_SETTINGS))
         return stress
 
     def check(self, value: float, key: str) -> None:
         """Refuse a value at which the law is not defined."""
         if self.law == "power" and value <= 0:
-            refuse(key, value, 'the power law needs a stress above 0. Raise it, or use law = "linear".')
+            refuse(key, value, say.power_law_not_positive())
         if self.law == "arrhenius" and self.kelvin(value) <= 0:
-            refuse(key, value, f"that is not above absolute zero in {self.unit}. Check the value and the unit.")
+            refuse(key, value, say.below_absolute_zero(self.unit))
 
     def kelvin(self, value: Any) -> Any:
         offset, factor = KELVIN[temperature_scale(self.unit) or "K"]
@@ -154,7 +146,7 @@ def setting_of(stresses: tuple[Stress, ...], x: NDArray[np.float64]) -> dict[str
 
 def read_stresses(written: dict[str, Any]) -> tuple[Stress, ...]:
     if len(written) > MOST_STRESSES:
-        raise InputError(f"The scenario has {len(written)} stresses. Give up to {MOST_STRESSES} tables [stress.NAME].")
+        raise InputError(say.too_many_stresses(len(written), MOST_STRESSES))
     if written and not any(isinstance(table, dict) for table in written.values()):
-        raise InputError("[stress] needs a name. Write, for example, [stress.temperature].")
+        raise InputError(say.stress_without_name())
     return tuple(Stress.read(name, table) for name, table in written.items())

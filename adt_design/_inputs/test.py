@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, StrictBool
 
 from .._errors import InputError
-from .._wording.phrases import suggest
+from .._wording import test_table as say
 from .aims import ByLevel
 from .offer import ROUNDING, Offer
 from .schedule import KEYS, Schedule
@@ -89,11 +89,7 @@ class Test:
         levels = _read_levels(table, kind, stresses, fewest_levels)
         level_count = len(levels) ** len(stresses) if table.rule == "factorial" and stresses else len(levels)
         if level_count > MOST_LEVELS:
-            refuse(
-                "test.levels",
-                table.levels,
-                f"that makes {level_count} levels, and the limit is {MOST_LEVELS}. Use fewer.",
-            )
+            refuse("test.levels", table.levels, say.too_many_levels(level_count, MOST_LEVELS))
         test = cls(
             kind=kind,
             rule=table.rule,
@@ -109,10 +105,7 @@ class Test:
         test._check_schedules(table)
         test._check_allocation(table)
         if level_count > 1 and not stresses and (kind != "destructive" or test.has_pulls):
-            raise InputError(
-                f"The test has {level_count} levels, and the scenario has no stress for them to differ in. "
-                "Add a table [stress.NAME], or leave out test.levels, test.rule and test.kind."
-            )
+            raise InputError(say.levels_without_stress(level_count))
         return test
 
     @property
@@ -148,8 +141,7 @@ class Test:
             if not level.schedule:
                 continue
             if len(self.levels) < self.level_count:
-                reason = "with several stresses it crosses the level tables, so they cannot have schedules"
-                refuse("test.rule", self.rule, f'{reason}. Use rule = "optimal" with a table for each level.')
+                refuse("test.rule", self.rule, say.factorial_with_schedules())
             key = f"test.levels.{index}.times" if level.schedule.times else "test.times"
             schedule = self.schedules[index]
             if level.schedule.times and self.kind != "step":
@@ -160,36 +152,23 @@ class Test:
 
     def _check_allocation(self, table: TestTable) -> None:
         if self.units.lowest > MOST_UNITS:
-            refuse("test.units", table.units, f"the limit is {MOST_UNITS:,} units. Use fewer.")
+            refuse("test.units", table.units, say.too_many_units_on_offer(MOST_UNITS))
         if self.kind == "step" and self.rule in ("factorial", "equal_failures"):
-            refuse(
-                "test.rule",
-                self.rule,
-                'it shares units among groups, and a step test has one group. Use kind = "constant".',
-            )
+            refuse("test.rule", self.rule, say.rule_needs_groups())
         for name, offer in self.levels[2].stress.items() if self.rule in HALFWAY_RULES else ():
             if len(offer.listed) != 1 and name not in self.levels[1].stress:
-                refuse(
-                    "test.rule",
-                    self.rule,
-                    f"the middle level lies halfway to the top, so {offer.key} must be one value. Fix it, "
-                    f"or give the middle level its own {name}.",
-                )
+                refuse("test.rule", self.rule, say.halfway_needs_fixed_top(offer.key, name))
         for index, level in enumerate(self.levels):
             key = f"test.levels.{index}"
             if level.units is not None and self.kind == "step":
-                refuse(
-                    f"{key}.units", level.units, "in a step test all units pass through every level. Use test.units."
-                )
+                refuse(f"{key}.units", level.units, say.units_of_a_step())
             if (level.units or level.share) and self.rule not in ("optimal", "near_optimal"):
-                refuse(
-                    "test.rule", self.rule, f'it shares out the units itself, and so does {key}. Use rule = "optimal".'
-                )
+                refuse("test.rule", self.rule, say.rule_and_allocation(key))
             if level.units and level.share:
-                raise InputError(f"{key} has both units and share. Keep one.")
+                raise InputError(say.units_and_share(key))
         shares = [level.share or 0.0 for level in self.levels]
         if (all(shares) and abs(sum(shares) - 1) > 0.011) or (not all(shares) and sum(shares) >= 1):
-            refuse("test.levels", shares, "the shares must add up to 1, or leave some for the levels without one.")
+            refuse("test.levels", shares, say.shares_do_not_add_up())
 
 
 def _read_levels(table: TestTable, kind: str, stresses: tuple[Stress, ...], fewest: int) -> tuple[Level, ...]:
@@ -199,15 +178,14 @@ def _read_levels(table: TestTable, kind: str, stresses: tuple[Stress, ...], fewe
     if type(written) in (int, float) and written in range(1, MOST_LEVELS + 1):
         written = [{}] * int(written)
     if not isinstance(written, list) or not written or not all(isinstance(level, dict) for level in written):
-        example = f"[{{}}, {{ {stresses[0].name} = {stresses[0].max:g} }}]" if stresses else "[{}]"
         refuse(
-            "test.levels", written, f"write a count from 1 to {MOST_LEVELS}, or one table for each level: {example}."
+            "test.levels", written, say.bad_levels(MOST_LEVELS, {stress.name: stress.max for stress in stresses[:1]})
         )
     # A count of 2 is only the default spelt out, so changing the rule alone is enough.
     if table.rule in THREE_LEVEL_RULES and table.levels == 2:
         written = [{}] * 3
     if table.rule in THREE_LEVEL_RULES and len(written) != 3:
-        refuse("test.levels", table.levels, f'rule = "{table.rule}" has three levels. Leave levels out, or give three.')
+        refuse("test.levels", table.levels, say.rule_has_three_levels(table.rule))
     return tuple(
         _read_level(level, f"test.levels.{index}", kind, stresses, table.max_duration or math.inf)
         for index, level in enumerate(written)
@@ -223,21 +201,15 @@ def _read_level(written: dict[str, Any], key: str, kind: str, stresses: tuple[St
         if name in _Allocation.model_fields or name in timing:
             continue
         if name not in by_name:
-            refuse(
-                f"{key}.{name}", value, f"unknown key. {suggest(name, [*by_name, *_Allocation.model_fields, *KEYS])}"
-            )
+            refuse(f"{key}.{name}", value, say.unknown_level_key(name, [*by_name, *_Allocation.model_fields, *KEYS]))
         stress = by_name[name]
         offer = offers[name] = Offer.read(value, f"{key}.{name}")
         slack = ROUNDING * (stress.max - stress.use)
         named = [*offer.listed, *(limit for limit in (offer.min, offer.max) if limit is not None)]
         if not all(stress.min - slack <= setting <= stress.max + slack for setting in named):
-            refuse(
-                offer.key,
-                value,
-                f"it lies outside {stress.min:g} to {stress.max:g}. Move it, or widen [stress.{name}].",
-            )
+            refuse(offer.key, value, say.level_out_of_range(stress.min, stress.max, name))
         if not len(stress.settings(offer)):
-            refuse(offer.key, value, f"no setting of stress.{name}.step lies in it. Widen it.")
+            refuse(offer.key, value, say.no_setting_in_range(name))
     if len(offers) == len(written):
         return Level(offers)
     allocation = _Allocation.read({name: written[name] for name in _Allocation.model_fields if name in written}, key)

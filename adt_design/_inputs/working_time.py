@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._errors import NoPlanError
+from .._wording import conditions as say
 from .lab import Calendar
 from .offer import ROUNDING, Offer, tidy
 from .plan import Plan, intervals_of
@@ -31,10 +32,7 @@ def in_working_time(test: Test, calendar: Calendar, longest: float) -> tuple[Tes
             skipped.update(time for time in np.array(listed.times)[~is_open].tolist() if time <= last)
         times = tuple(np.array(listed.times)[is_open].tolist())
         if not any(times):
-            raise NoPlanError(
-                f"No reading time falls in the working times of [lab]: the first, {listed.times[0]:g}, is "
-                f"{calendar.label(listed.times[0])}. Move lab.start, or offer other times."
-            )
+            raise NoPlanError(say.no_working_time(listed.times[0], calendar.label(listed.times[0])))
         return replace(listed, times=times)
 
     if test.kind != "step":

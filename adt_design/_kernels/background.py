@@ -23,6 +23,7 @@ from filelock import FileLock, Timeout
 
 from .._errors import InputError
 from .._files import write_atomically
+from .._wording import files as say
 
 _LOG = logging.getLogger("adt_design")
 _START_SECONDS = 10.0
@@ -111,16 +112,12 @@ def _start(queue: Path) -> None:
         **apart,
     )
     threading.Thread(target=process.wait, daemon=True).start()
-    _LOG.warning(
-        "Process %d compiles the search in the background, and ends by itself in about a minute. "
-        "Until then, searches are slower. ADT_DESIGN_COMPILE=wait does without it.",
-        process.pid,
-    )
+    _LOG.warning(say.compiling_in_background(process.pid))
 
 
 @functools.cache
 def _announce_another() -> None:
-    _LOG.warning("An earlier process is still compiling the search. Until it is done, searches are slower.")
+    _LOG.warning(say.still_compiling())
 
 
 def _jobs(queue: Path) -> list[Path]:

@@ -26,6 +26,7 @@ from numba.core.serialize import dumps
 
 from .._errors import InputError
 from .._files import write_atomically
+from .._wording import files as say
 
 _LOG = logging.getLogger("adt_design")
 _LAYOUT = 1
@@ -140,16 +141,11 @@ def _has_room(root: Path) -> bool:
 def _warn_of_full_disk(root: Path) -> None:
     # The next folder is often on the same disk.
     if not _FULL_ROOTS:
-        _LOG.warning(
-            f"The disk of {root} is full, so compiled code is kept in the next cache folder that has room. Make "
-            f"room, or set ADT_DESIGN_CACHE."
-        )
+        _LOG.warning(say.cache_full(root))
     _FULL_ROOTS.append(root)
 
 
 @functools.cache
 def _warn_of_no_folder() -> None:
     if not _FULL_ROOTS:
-        _LOG.warning(
-            "Compiled code cannot be kept, so every run starts slowly. Set ADT_DESIGN_CACHE to a writable folder."
-        )
+        _LOG.warning(say.no_cache())

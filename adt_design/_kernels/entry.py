@@ -20,6 +20,7 @@ import numba
 from numba.core import event
 
 from .._errors import InputError
+from .._wording import files as say
 from .cache import CheckedCache, Locate
 from .jit import Kernel
 from .threads import check_cancelled
@@ -97,20 +98,14 @@ class Entry:
 def _waits() -> bool:
     choice = os.environ.get("ADT_DESIGN_COMPILE") or "background"
     if choice not in ("background", "wait"):
-        raise InputError(
-            f"The environment variable ADT_DESIGN_COMPILE is {choice!r}. Set it to wait, to compile in this process, "
-            "or to background, which is the default."
-        )
+        raise InputError(say.bad_compile_choice(choice))
     return choice == "wait"
 
 
 @functools.cache
 def _announce() -> None:
     # Python shows a warning even where logging is not set up. Whoever has asked to wait needs none.
-    _LOG.log(
-        logging.INFO if _waits() else logging.WARNING,
-        "Compiling for this machine, which can take up to a minute. Each part is compiled once and then kept.",
-    )
+    _LOG.log(logging.INFO if _waits() else logging.WARNING, say.compiling())
 
 
 @contextlib.contextmanager

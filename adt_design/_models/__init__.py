@@ -6,7 +6,7 @@ from typing import Any
 from .._errors import InputError
 from .._inputs.section import UnknownKey, refuse
 from .._inputs.stress import Stress
-from .._wording.phrases import suggest
+from .._wording import models as say
 from . import engineering
 from .base import Gauge, Model
 from .estimate import Estimate
@@ -29,9 +29,9 @@ def read_model(table: dict[str, Any], stresses: tuple[Stress, ...], gauge: Gauge
     """The model that the table [model] describes."""
     kind = table.get("kind")
     if kind is None:
-        raise InputError(f"model.kind is missing. {suggest('', _MODULES)}")
+        raise InputError(say.model_kind_missing(list(_MODULES)))
     if not isinstance(kind, str) or kind not in _MODULES:
-        refuse("model.kind", kind, f"unknown model. {suggest(kind, _MODULES)}")
+        refuse("model.kind", kind, say.unknown_model(kind, list(_MODULES)))
     module = import_module(f"{__name__}.{_MODULES[kind]}")
     quantities = module.quantities(kind)
     if not engineering.is_plain(table, quantities):

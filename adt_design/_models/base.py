@@ -29,6 +29,7 @@ from .._inputs.test import Test
 from .._kernels.information import Histories
 from .._kernels.intervals import Intervals, by_step
 from .._kernels.jit import Floats, Integers
+from .._wording import models as say
 from . import lifetime
 from .observations import Observations, Sample
 from .parameters import ModelTable, Parameter, Quantity, Role, list_parameters
@@ -135,9 +136,7 @@ class Model(ABC):
         return levels
 
     def _plans_only(self) -> InputError:
-        return InputError(
-            f"The {self.kind} model can be planned, but not fitted or simulated. Use another model for that."
-        )
+        return InputError(say.plans_only(self.kind))
 
     def check_data(self, data: Any) -> None:
         """Refuse data for which this model has no likelihood."""
@@ -252,16 +251,16 @@ class Model(ABC):
     def check(self, test: Test, target: Target) -> None:
         """Refuse a test or a target that makes no sense for this model."""
         if test.rule == "equal_failures":
-            refuse("test.rule", test.rule, 'a degradation test counts no failures. Use "equal" or "compromise".')
+            refuse("test.rule", test.rule, say.rule_needs_failures())
         for schedule in test.schedules:
             if schedule.readings and schedule.readings.lowest == 0:
-                refuse(schedule.readings.key, 0, "a degradation test needs readings. Offer 1 or more.")
+                refuse(schedule.readings.key, 0, say.offer_needs_readings())
 
     def check_group(self, group: Group, key: str) -> None:
         """Refuse a group of a plan that makes no sense for this model."""
         for index, step in enumerate(group.steps):
             if step.readings == 0:
-                refuse(f"{key}.steps.{index}.readings", 0, "a degradation test needs readings. Give 1 or more.")
+                refuse(f"{key}.steps.{index}.readings", 0, say.step_needs_readings())
 
     def jacobian(self, x: Floats) -> Floats:
         """The derivatives of the quantities in the estimated parameters: [..., quantity, parameter]."""

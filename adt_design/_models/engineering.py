@@ -15,7 +15,7 @@ from .._inputs.aims import Target
 from .._inputs.section import Number, Positive, Probability, Section, refuse
 from .._inputs.stress import BOLTZMANN, Stress
 from .._kernels.jit import Floats
-from .._wording.phrases import suggest
+from .._wording import models as say
 from .base import Model
 from .parameters import Quantity, Role
 
@@ -70,11 +70,7 @@ def translate(
     if forms.shape is not None:
         inverse = next((each.name for each in quantities if each.reciprocal == "shape"), None)
         if inverse is None or inverse in table:
-            refuse(
-                "model.shape",
-                forms.shape,
-                "it stands for 1 / sigma of a Weibull model. Give it or sigma, and only there.",
-            )
+            refuse("model.shape", forms.shape, say.shape_misplaced())
         table[inverse] = 1 / forms.shape
         if isinstance(table.get("known"), list):
             table["known"] = [inverse if name == "shape" else name for name in table["known"]]
@@ -104,21 +100,13 @@ def _coefficients(
             continue
         key = f"model.{quantity.name}.{term}"
         if term not in by_name:
-            refuse(key, written, f"only a single stress can be given this way. {suggest(term, by_name)}")
+            refuse(key, written, say.form_needs_one_stress(term, list(by_name)))
         log_factor = _log_acceleration(written, key, by_name[term])
         if abs(log_factor * power) > 150:
-            refuse(
-                key,
-                written,
-                "that acceleration is beyond any real product. Check its unit; an activation energy is in eV.",
-            )
+            refuse(key, written, say.acceleration_beyond_reason())
         if not quantity.logarithm:
             if written.keys() != {"acceleration_factor"}:
-                refuse(
-                    key,
-                    written,
-                    "a drift that is linear in stress takes only an acceleration_factor at max. Use log_drift.",
-                )
+                refuse(key, written, say.linear_drift_form())
             intercept = predictor.get("intercept")
             coefficients[term] = (intercept if isinstance(intercept, int | float) else 0.0) * math.expm1(
                 power * log_factor
@@ -132,18 +120,10 @@ def _log_acceleration(written: dict[str, Any], key: str, stress: Stress) -> floa
     """The logarithm of the life in use over the life at the stress's max."""
     given = _Acceleration.read(written, key)
     if len(written.keys() - {"at"}) != 1 or (given.at is not None and given.acceleration_factor is None):
-        refuse(
-            key,
-            written,
-            "give one of activation_energy, exponent, doubles_every and acceleration_factor, which may have `at`.",
-        )
+        refuse(key, written, say.one_form_of_acceleration())
     for name, law in (("activation_energy", "arrhenius"), ("exponent", "power")):
         if name in written and stress.law != law:
-            refuse(
-                key,
-                written,
-                f'that needs stress.{stress.name}.law = "{law}". Change the law, or give an acceleration_factor.',
-            )
+            refuse(key, written, say.form_needs_law(stress.name, law))
     if given.activation_energy is not None:
         return given.activation_energy / BOLTZMANN * stress.span
     if given.exponent is not None:
@@ -152,7 +132,7 @@ def _log_acceleration(written: dict[str, Any], key: str, stress: Stress) -> floa
         return math.log(2) * (stress.max - stress.use) / given.doubles_every
     at = stress.max if given.at is None else given.at
     if at <= stress.use:
-        refuse(f"{key}.at", at, f"it must be above the use condition, {stress.use:g}.")
+        refuse(f"{key}.at", at, say.at_not_above_use(stress.use))
     return math.log(given.acceleration_factor or 1.0) / float(stress.standardize(at))
 
 
@@ -167,19 +147,16 @@ def _match_life(
     written = life.model_dump(exclude_none=True)
     ages = [age for age in (life.median, life.mean, life.time) if age is not None]
     if len(ages) != 1 or (life.time is None) != (life.p is None):
-        refuse("model.life", written, "give one of median, mean, or time with p.")
+        refuse("model.life", written, say.one_form_of_life())
     rate = next((each for each in _predictors(table, quantities) if each.sets_life), None)
     if rate is None or "intercept" in table[rate.name] or "failure_probability" in table:
-        names = " or ".join(each.name for each in quantities if each.sets_life)
-        remedy = f"Give the model's predictor ({names}) with its stress terms and no intercept."
-        refuse("model.life", written, f"it takes the place of the intercept. {remedy}")
+        refuse("model.life", written, say.life_and_intercept([each.name for each in quantities if each.sets_life]))
     spread = next((each for each in quantities if each.role is Role.SPREAD), None)
     others = table.get(spread.name, {}) if spread else {}
     if life.scatter and (spread is None or not isinstance(others, dict) or "intercept" in others):
-        cause = (
-            f"it takes the place of model.{spread.name}" if spread else f"the {table['kind']} model's scatter is fixed"
+        refuse(
+            "model.life.scatter", life.scatter, say.scatter_given_twice(table["kind"], spread.name if spread else None)
         )
-        refuse("model.life.scatter", life.scatter, f"{cause}. Leave one out.")
 
     def model_at(point: Floats) -> Model:
         intercept = float(point[0]) if rate.logarithm else math.exp(point[0])
@@ -200,20 +177,14 @@ def _match_life(
             return np.log(ratios)
 
     if power * max(abs(math.log(ages[0])), math.log(life.scatter or 1)) > 600:
-        refuse("model.time_power", power, "the life to that power is beyond the range of numbers. Most lie near 1.")
+        refuse("model.time_power", power, say.life_overflows())
     start = _first_guess(model_at, rate, ages[0] ** power, life.scatter and life.scatter**power)
     point = _newton(misses, start)
     if point is None:
         model = model_at(start)
         if cause := model.why_no_life(model.values_in_use(), Target(kind="quantile", p=life.p or 0.5)):
-            refuse("model.life", written, f"no model with the other values given has that life. {cause}")
-        remedy = "Its other spreads may already scatter life more than that, and each model has a largest scatter."
-        refuse(
-            "model.life",
-            written,
-            f"no {table['kind']} model with the other values given has that life. "
-            f"{remedy} Change the scatter, or the model.",
-        )
+            refuse("model.life", written, say.life_out_of_reach(cause))
+        refuse("model.life", written, say.scatter_out_of_reach(table["kind"]))
     return model_at(point)
 
 

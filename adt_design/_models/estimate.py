@@ -7,6 +7,7 @@ import numpy as np
 
 from .._errors import Caution, InputError
 from .._kernels.jit import Floats
+from .._wording import fits as say
 from .base import Model
 from .observations import Observations
 
@@ -40,8 +41,4 @@ def check_design(model: Model, x: Floats) -> None:
         return
     involved = np.abs(blind).max(axis=0) > 1e-6
     names = [parameter.name for parameter, hidden in zip(model.estimated, involved, strict=True) if hidden]
-    levels = "one stress level" if len(x) == 1 else f"{len(x)} stress levels"
-    remedy = "Add data at another level, leave a term out, or fix a value by listing it in model.known."
-    if len(blind) == 1 and len(x) == 1 and x.any():
-        remedy += " Or guess the share that fails in use by some time: --failure-probability P --by TIME."
-    raise InputError(f"The data have {levels}, which cannot identify {', '.join(names)}. {remedy}")
+    raise InputError(say.too_few_levels_to_fit(len(x), bool(len(blind) == 1 and len(x) == 1 and x.any()), names))

@@ -24,6 +24,7 @@ from .._kernels.intervals import readings_by, runs_of
 from .._kernels.jit import Floats, Integers, allocating_kernel, kernel
 from .._kernels.likelihood import log_normal_cdf_slope
 from .._kernels.special import LOG_ROOT_TWO_PI, mills_ratio, normal_cdf, normal_density
+from .._wording import models as say
 from .base import Gauge, Memory, Model
 from .observations import Failures, Layout, Sample
 from .parameters import PREDICTOR_REMEDY, ModelTable, Predictor, Quantity, Role
@@ -52,15 +53,11 @@ class LifeDistribution(Model):
     def __init__(self, table: _Table, stresses: tuple[Stress, ...], gauge: Gauge) -> None:
         self.normal = table.kind == "lognormal"
         if table.kind == "exponential" and table.sigma is not None:
-            refuse(
-                "model.sigma", table.sigma, 'the exponential model has no sigma. Leave it out, or use kind = "weibull".'
-            )
+            refuse("model.sigma", table.sigma, say.exponential_has_no_sigma())
         if table.kind != "exponential" and table.sigma is None:
-            raise InputError("model.sigma is missing. Give the scale of ln life; for Weibull it is 1 / shape.")
+            raise InputError(say.sigma_missing())
         if (table.location is None) == (table.failure_probability is None):
-            raise InputError(
-                "A life model needs one of model.location and model.failure_probability = { use, max, by }."
-            )
+            raise InputError(say.location_missing())
         location = table.location
         if table.failure_probability:
             location = self._location_from(table.failure_probability, table.sigma or 1.0, stresses)
@@ -73,11 +70,9 @@ class LifeDistribution(Model):
     ) -> dict[str, float]:
         key = "model.failure_probability"
         if len(stresses) != 1:
-            refuse(key, given.model_dump(), "two probabilities can describe only one stress. Give model.location.")
+            refuse(key, given.model_dump(), say.probabilities_need_one_stress())
         if given.max < given.use:
-            refuse(
-                f"{key}.max", given.max, f"it is below use = {given.use:g}, so stress would slow failure. Swap them."
-            )
+            refuse(f"{key}.max", given.max, say.probabilities_reversed(given.use))
         use, harshest = (math.log(given.by) - sigma * self.standard_quantile(p) for p in (given.use, given.max))
         return {"intercept": use, stresses[0].name: harshest - use}
 
@@ -124,11 +119,7 @@ class LifeDistribution(Model):
 
     def check_data(self, data: Failures) -> None:
         if not data.weight[np.isfinite(data.high)].any():
-            raise InputError(
-                f"None of the {data.weight.sum():,.0f} units failed, so the data set no upper limit to the life and "
-                "cannot show how stress shortens it. Test longer or harsher, or measure degradation. If there were "
-                "failures, check the column that marks them."
-            )
+            raise InputError(say.no_failures(data.weight.sum()))
 
     def damage_rate(self, values: Floats) -> Floats:
         return np.exp(-values[..., LOCATION])
@@ -152,11 +143,7 @@ class LifeDistribution(Model):
 
     def check(self, test: Test, target: Target) -> None:
         if test.resolution:
-            refuse(
-                "test.resolution",
-                test.resolution,
-                "a life test sees failures, not readings. Use test.interval for inspections.",
-            )
+            refuse("test.resolution", test.resolution, say.resolution_in_a_life_test())
 
     def check_group(self, group: Group, key: str) -> None:
         """Any group will do: each step is monitored or inspected."""

@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field
 from .._errors import InputError
 from .._inputs.section import Number, Positive, Section, refuse
 from .._inputs.stress import Stress
-from .._wording.phrases import suggest
+from .._wording import models as say
 
 _LARGEST_LOGARITHM = 150
 
@@ -108,9 +108,9 @@ def list_parameters(
     names = [parameter.name for parameter in parameters]
     for name in known:
         if name not in names and all(name != quantity.name for quantity in quantities):
-            refuse("model.known", name, f"the model has no such parameter. {suggest(name, names)}")
+            refuse("model.known", name, say.no_such_parameter(name, names))
     if all(parameter.known for parameter in parameters):
-        refuse("model.known", list(known), "that leaves nothing for a test to estimate. List fewer.")
+        refuse("model.known", list(known), say.everything_known())
     return tuple(parameters)
 
 
@@ -123,17 +123,16 @@ def _read_terms(predictor: dict[str, float], key: str, stresses: tuple[Stress, .
         factors = [factor.strip() for factor in name.split("*")]
         for factor in factors:
             if factor not in names:
-                refuse(f"{key}.{name}", value, f"unknown key. {suggest(factor, ['intercept', *names])}")
+                refuse(f"{key}.{name}", value, say.unknown_term(factor, names))
         term = tuple(sorted(map(names.index, factors)))
         if term in terms.values():
-            refuse(f"{key}.{name}", value, "the predictor has this term twice. Keep one.")
+            refuse(f"{key}.{name}", value, say.term_repeated())
         terms[name] = term
     if "intercept" not in predictor:
-        raise InputError(f"{key}.intercept is missing. Give the value at the use condition.")
+        raise InputError(say.intercept_missing(key).about(f"{key}.intercept"))
     return terms
 
 
 def _check_size(predictor: dict[str, float], key: str) -> None:
     if max(abs(predictor["intercept"]), abs(sum(predictor.values()))) > _LARGEST_LOGARITHM:
-        remedy = "It is a logarithm, and its coefficients multiply the standardized stress, which runs from 0 to 1."
-        refuse(key, predictor, f"e to that power is beyond any real product. {remedy}")
+        refuse(key, predictor, say.logarithm_too_large())

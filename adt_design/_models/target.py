@@ -8,6 +8,7 @@ import numpy as np
 from .._errors import Caution, InputError
 from .._inputs.aims import Target
 from .._kernels.jit import Floats, Integers
+from .._wording import models as say
 from .base import Model
 
 Z_95 = NormalDist().inv_cdf(0.975)
@@ -85,31 +86,22 @@ def planned_target(model: Model, target: Target) -> tuple[float, Floats]:
     if 0 < estimate < 1e140 and 1e-140 < size < 1e140:
         return float(estimate), gradient
     if cause := model.why_no_life(model.values_in_use(), target):
-        raise InputError(
-            f"Under the planning values there is no {target.label('')} in use. {cause} "
-            "Lower target.p, use a reliability as the target, or check [model] and its threshold."
-        )
+        raise InputError(say.target_never_reached(target.label(""), cause))
     if target.kind == "reliability" and not size > 1e-140:
-        raise InputError(
-            f"target.time = {target.time:g}: under the planning values the reliability then is {estimate:.0f} to the "
-            "last digit, so no test can sharpen it. Choose a time nearer the product's life."
-        )
+        raise InputError(say.reliability_at_limit(target.time, float(estimate)))
     if size == 0:
-        raise InputError("model.known lists every value that the target depends on, so no test is needed. List fewer.")
-    raise InputError(
-        f"Under the planning values the {target.label('')} at the use condition is not a finite time above 0. "
-        "Check the values in [model], its threshold, and target.p."
-    )
+        raise InputError(say.target_is_known())
+    raise InputError(say.target_not_finite(target.label("")))
 
 
 def mixing_warnings(model: Model, theta: Floats | None = None) -> list[Caution]:
     with np.errstate(all="ignore"):
         error = model.mixing_error(model.values(model.use.x, theta), model.use.shares) if model.use.is_mixed else 0.0
-    message = (
-        f"Over target.profile the wear is not quite a {model.kind} process. It is taken as the one with the same mean "
-        f"and variance, which may move a life in the tails by about {min(error, 1.0):.0%}."
+    return (
+        [Caution("approximate_profile", say.approximate_profile(model.kind, min(error, 1.0)))]
+        if error > _LARGE_MIXING_ERROR
+        else []
     )
-    return [Caution("approximate_profile", message)] if error > _LARGE_MIXING_ERROR else []
 
 
 def target_interval(target: Target, estimate: float, variance: float, z: float = Z_95) -> tuple[float, float]:

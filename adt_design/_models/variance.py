@@ -10,6 +10,7 @@ from .._inputs.plan import Batch
 from .._kernels.information import unpack
 from .._kernels.intervals import by_step
 from .._kernels.jit import Floats
+from .._wording import models as say
 from .base import Model
 
 _NOISE = 1e-12
@@ -38,15 +39,13 @@ def group_information(model: Model, batches: Sequence[Batch]) -> Floats:
 
 
 def invert(
-    model: Model, batches: Sequence[Batch], subject: str = "This plan cannot", in_hand: Floats | None = None
+    model: Model, batches: Sequence[Batch], stands_for_all: bool = False, in_hand: Floats | None = None
 ) -> Inverse:
     """Works with square roots of the groups' information, so that a level which tells 1e-12 as much is not lost."""
     own = group_information(model, batches)
     groups = unpack(own if in_hand is None else np.vstack((own, in_hand)))
     if not np.isfinite(groups).all():
-        raise InputError(
-            "This plan's information overflows. Check its stresses and times against [stress] and [model]."
-        )
+        raise InputError(say.information_overflows())
     scale = np.sqrt(np.maximum(groups.diagonal(axis1=1, axis2=2), 0))
     divisor = np.where(scale > 0, scale, 1.0)
     values, vectors = np.linalg.eigh(groups / divisor[:, :, None] / divisor[:, None, :])
@@ -62,13 +61,14 @@ def invert(
     names = [parameter.name for parameter, unseen in zip(model.estimated, lost, strict=True) if unseen]
     terms = model.most_terms
     levels = sum(batch.x.shape[0] * batch.x.shape[1] for batch in batches)
-    advice = f"Raise test.levels to {max(terms, levels + 1)} or more, or offer more settings or reading times"
-    remedy = f"{advice}; or list a value that you trust under model.known."
-    if model.observes_failures and failure_probabilities(model, batches).min(initial=1.0) < 1e-8:
-        remedy = "Almost nothing can fail in it at some level: test longer, or at a higher stress."
     raise InputError(
-        f"{subject} estimate {', '.join(names)}: "
-        f"the data could not tell {'them apart' if len(names) > 1 else 'it'}. {remedy}"
+        say.cannot_estimate(
+            max(terms, levels + 1),
+            bool(model.observes_failures and failure_probabilities(model, batches).min(initial=1.0) < 1e-08),
+            stands_for_all,
+            names,
+            len(names),
+        )
     )
 
 

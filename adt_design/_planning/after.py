@@ -9,6 +9,7 @@ from .._inputs.plan import Plan, PlanLike
 from .._inputs.section import refuse
 from .._scenario import Scenario, setup_of
 from .._setup import Setup
+from .._wording import earlier_tests as say
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -35,21 +36,18 @@ def setup_after(scenario: Scenario, after: EarlierTest | DataFile | None) -> Set
         return setup
     setup = Setup(setup.tables)
     if setup.counts_failures:
-        raise InputError(
-            "A pass-or-fail test has its confidence only if its size is set before any result is seen, so it cannot "
-            "be planned after another. Use `fit` for the verdict on the data so far."
-        )
+        raise InputError(say.pass_or_fail_after_another())
     given: Any = after.data if isinstance(after, DataFile) else after
     is_file = isinstance(given, str | PathLike)
     if _is_plan(given) or (is_file and fspath(given).lower().endswith(".json")):
         if isinstance(after, DataFile) and after.options:
-            raise InputError(f"{given} is a plan, so the flags for reading data do not apply. Leave them out.")
+            raise InputError(say.flags_with_a_plan(given))
         return Setup(setup.tables, _earlier_plan(setup, Plan.of(given), getattr(given, "scenario", None)))
     from .._fitting.result import Fit
     from .earlier_data import setup_with_data
 
     if not (is_file or isinstance(given, Fit) or hasattr(given, "columns")):
-        refuse("after", type(given).__name__, "give a plan, a result, a data file, a DataFrame or what `fit` returns.")
+        refuse("after", type(given).__name__, say.bad_earlier_test())
     return setup_with_data(setup, given, after.options if isinstance(after, DataFile) else {})
 
 
@@ -59,10 +57,7 @@ def _is_plan(given: Any) -> bool:
 
 def _earlier_plan(setup: Setup, plan: Plan, made_for: Scenario | None) -> Earlier:
     if plan.kept_groups:
-        raise InputError(
-            "The plan given as `after` keeps on units of a still earlier test. Give the data of both, or one plan that "
-            "lists every group from its start."
-        )
+        raise InputError(say.earlier_plan_keeps_units())
     setup.check_plan(plan)
     reads_start = setup_of(made_for).model.gauge.reads_start if made_for else _reads_start(setup, plan)
     earlier = Earlier(plan, tuple(group.units * reads_start for group in plan.groups), setup.tables)

@@ -6,10 +6,11 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from .._display import FORMAT, Tabular, short_repr, strict
-from .._errors import InputError, NoPlanError
+from .._errors import InputError, NoPlanError, finding_of
 from .._inputs.test import HALFWAY_RULES
 from .._scenario import Scenario, setup_of
 from .._search.problem import Optimizer
+from .._wording import searches as say
 from .optimization import best_plan
 from .result import Result
 from .rules import with_rule
@@ -120,7 +121,7 @@ def compare(scenario: Scenario, *, optimizer: str | Optimizer = "auto", seed: in
     0.93
     """
     setup = setup_of(scenario)
-    setup.refuse_pass_or_fail("rules to compare", "Set test.rule or test.levels yourself, and compare the costs.")
+    setup.refuse_pass_or_fail("rules to compare", say.no_rules_for_pass_or_fail())
     results = {"optimal": best_plan(with_rule(setup, "optimal"), optimizer, seed)}
     refusals = {}
     rivals = {rule: partial(with_rule, setup, rule) for rule in HALFWAY_RULES}
@@ -130,5 +131,5 @@ def compare(scenario: Scenario, *, optimizer: str | Optimizer = "auto", seed: in
         try:
             results[rule] = best_plan(rival(), optimizer, seed)
         except (InputError, NoPlanError) as error:
-            refusals[rule] = str(error)
+            refusals[rule] = finding_of(error)
     return Comparison(scenario, results, refusals)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._earlier import STILL_ON_TEST, Earlier
-from .._errors import Caution, InputError, TooLarge
+from .._errors import Caution, InputError, TooLarge, finding_of
 from .._fitting.checks import check_trend
 from .._fitting.fit import fit
 from .._fitting.observe import observe
@@ -21,6 +21,7 @@ from .._models.base import Model
 from .._models.observations import Failures, Layout, Observations, Readings
 from .._scenario import Scenario, setup_of
 from .._setup import Setup
+from .._wording import earlier_tests as say
 
 MOST_HISTORIES = 5000
 _FITTED_UNDER = ("time_unit", "stress", "model", "target", "goal")
@@ -34,7 +35,7 @@ _Rows = tuple[tuple[int, float], ...]
 def setup_with_data(setup: Setup, given: Any, options: dict[str, Any]) -> Setup:
     if isinstance(given, Fit):
         if any(given._source.tables.get(key) != setup.tables.get(key) for key in _FITTED_UNDER):
-            raise InputError("The fit given as `after` was made with another model or goal. Fit with this scenario.")
+            raise InputError(say.fit_of_another_model())
         return _with_estimates(setup, given)
     try:
         found = fit(Scenario(setup), given, compare=False, **options)
@@ -52,7 +53,7 @@ def _with_estimates(setup: Setup, found: Fit) -> Setup:
         errors = np.sqrt(np.diag(found.covariance))
         information = np.linalg.inv(found.covariance / np.outer(errors, errors)) / np.outer(errors, errors)
         observed = fitted.model, information[np.tril_indices(len(errors))]
-    warnings = tuple(Caution(f"data_{code}", f"In the data so far: {message}") for code, message in found.warnings)
+    warnings = tuple(Caution(f"data_{code}", say.in_the_data_so_far(message)) for code, message in found.warnings)
     earlier = _as_carried_out(setup, found._bounder.data, found._unit_labels)
     return Setup(fitted.tables, replace(earlier, fitted=True, observed=observed, shown=found.shown, warnings=warnings))
 
@@ -70,10 +71,7 @@ def _with_guesses(setup: Setup, given: Any, options: dict[str, Any], cause: Inpu
     if not model.observes_failures:
         check_trend(model, observed)
         model.check_data(observed.data)
-    message = (
-        f"{str(cause).split('. ')[0].rstrip('.')}. So the planning values stay the scenario's own, and the data count "
-        "as a test of their size would under those values."
-    )
+    message = say.data_not_fitted(finding_of(cause))
     warnings = (*read.warnings, *observed.warnings, Caution("data_not_fitted", message))
     shown = False if setup.goal.demonstrate else None
     earlier = _as_carried_out(setup, observed.data, observed.labels)
@@ -98,12 +96,9 @@ def _as_carried_out(setup: Setup, data: Observations, labels: Sequence[str]) -> 
         units = Counter({rows: len(own) for rows, own in named.items()})
         on_test = units if model.gauge.reads_start and _reads_start(data) else Counter()
     if len(units) > MOST_HISTORIES:
-        raise TooLarge(
-            f"The units of the data have {len(units):,} different schedules, and the limit for `after` is "
-            f"{MOST_HISTORIES:,}. Round the times, or give the plan that was carried out."
-        )
+        raise TooLarge(say.too_many_histories(len(units), MOST_HISTORIES))
     if not units:
-        raise InputError("No unit of the data has been on test for any time. Leave out `after`.")
+        raise InputError(say.nothing_on_test())
     histories = sorted(units)
     plan = Plan(groups=tuple(_group(model, data.layout, rows, units[rows], watched) for rows in histories))
     own = tuple(tuple(named[rows]) for rows in histories if named)

@@ -14,6 +14,7 @@ from .._models.target import planned_target, target_at, target_interval
 from .._models.variance import group_information
 from .._scenario import Scenario
 from .._setup import Setup
+from .._wording import searches as say
 from .after import EarlierTest, setup_after
 from .costs import cost_breakdown, total_cost
 from .demonstration.assessment import PassOrFail
@@ -78,9 +79,7 @@ def assess_plan(setup: Setup, plan: Plan, estimate: float | None, gradient: Floa
     with np.errstate(over="ignore"):
         variance = inverse.variance(gradient)
     if not 0 < variance < math.inf:
-        raise InputError(
-            "This plan's variance is beyond the range of numbers. Check the values in [model] and the plan's times."
-        )
+        raise InputError(say.variance_overflows())
     cv = None if estimate is None else math.sqrt(variance) / estimate
     breakdown = cost_breakdown(setup, plan)
     levels = level_outcomes(setup, plan, batches)

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from .._constraints import Assessed
 from .._display import spaced
 from .._earlier import Earlier, Running
-from .._errors import InputError, NoPlanError, TooLarge
+from .._errors import InputError, NoPlanError, TooLarge, finding_of
 from .._inputs.plan import Batch, Group, Plan, Step
 from .._inputs.schedule import KEYS
 from .._inputs.section import refuse
@@ -34,6 +34,7 @@ from .._search.rules import INTERVAL, LEAST_COST, LEAST_VARIANCE
 from .._search.space import PlanSpace
 from .._search.watch import share_of_time, takes_interrupt, wait_is_over
 from .._setup import Setup
+from .._wording import earlier_tests as say
 from .costs import cost_of_keeping
 from .solving import Answer, answer_of, make_problem, solve
 
@@ -47,11 +48,7 @@ _MOST_CONDITIONS = 6
 
 
 def solve_onward(
-    setup: Setup,
-    objective: Objective,
-    optimizer: Optimizer | None,
-    seed: int,
-    furthest_damage: float = math.inf,
+    setup: Setup, objective: Objective, optimizer: Optimizer | None, seed: int, furthest_damage: float = math.inf
 ) -> Answer:
     """Like `solve`, with the ways to go on that an earlier test adds. No unit is kept on past `furthest_damage`."""
     earlier = setup.earlier
@@ -60,7 +57,7 @@ def solve_onward(
         return Answer(Plan(groups=()), Exact.name, 0.0, 1 / before if before else math.inf, 0.0)
     if not (earlier and setup.extends):
         if not setup.adds_units:
-            refuse("test.units", 0, "with no new units there is only an earlier test to extend. Give it as `after`.")
+            refuse("test.units", 0, say.nothing_to_extend())
         return solve(setup, objective, optimizer, seed)
     search = _ExtensionSearch(setup, earlier, objective, optimizer, seed)
     try:
@@ -98,7 +95,7 @@ class _Extensions:
 class _ExtensionSearch:
     def __init__(self, setup: Setup, earlier: Earlier, objective: Objective, optimizer: Optimizer | None, seed: int):
         if setup.test.rule == "near_optimal":
-            refuse("test.rule", "near_optimal", "it has no best plan to measure against under test.extend. Drop one.")
+            refuse("test.rule", "near_optimal", say.near_optimal_with_extend())
         self.setup = setup
         self.earlier = earlier
         self.objective = objective
@@ -200,7 +197,7 @@ class _ExtensionSearch:
     def _first_budget(self) -> float:
         prices = self.setup.cost
         if prices.free:
-            raise InputError("The goal asks for the cheapest plan, and nothing has a cost. Add [cost].")
+            raise InputError(say.extension_has_no_cost())
         time = max(group.duration for group in self.earlier.plan.groups)
         return self.earlier.plan.units * max(prices.unit, *prices.measurement) + time * max(
             prices.operation, *prices.chamber
@@ -213,8 +210,7 @@ class _ExtensionSearch:
                     solve(self.setup, self.objective, self.optimizer, self.seed)
             except NoPlanError as error:
                 self.failure = error
-            advice = self.failure or "Offer a longer test, new units or more money."
-            raise NoPlanError(f"Keeping units on test gives no plan that meets the goal. {advice}")
+            raise NoPlanError(say.no_extension(finding_of(self.failure) if self.failure else None))
         aim = self._rank(self.best)[0]
         gap = None if self.bound is None else 0.0 if aim <= self.bound * (1 + 10 * TIE) else aim / self.bound - 1
         return replace(self.best, gap=gap)

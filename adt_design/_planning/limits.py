@@ -9,6 +9,7 @@ from .._constraints import Assessed
 from .._errors import Caution, NoPlanError
 from .._inputs.plan import Plan
 from .._setup import Setup
+from .._wording import searches as say
 from .costs import cost_breakdown, total_cost
 from .outcomes import level_outcomes
 from .result import LevelOutcome, Result
@@ -40,7 +41,4 @@ def checked(setup: Setup, result: Result) -> Result:
 
 def _refuse_any(breaches: list[Caution]) -> None:
     if breaches:
-        raise NoPlanError(
-            f"The search found a plan that breaks a limit, which is a fault in adt-design. Please report it with the "
-            f"scenario. {breaches[0].message}"
-        )
+        raise NoPlanError(say.plan_breaks_limit(breaches[0].message))

@@ -18,6 +18,7 @@ from .._search.problem import Optimizer
 from .._search.rules import WIDEST_SPREAD
 from .._search.watch import check_time_limit, share_of_time, waiting
 from .._setup import Setup
+from .._wording import searches as say
 from .after import EarlierTest, setup_after
 from .demonstration.planning import cheapest_plan
 from .evaluation import assess_plan, evaluate_plan
@@ -121,12 +122,11 @@ def _best_plan(setup: Setup, optimizer: Any, seed: int) -> Result:
 
 def _best_demonstration(setup: Setup, optimizer: Optimizer | None) -> Result:
     if not isinstance(optimizer, Exact | Grid | Genetic | None):
-        cause = "a pass-or-fail test has a search of its own, with no variance to minimize"
-        refuse("optimizer", type(optimizer).__name__, f"{cause}. Leave the optimizer out.")
+        refuse("optimizer", type(optimizer).__name__, say.pass_or_fail_has_own_search())
     found = cheapest_plan(setup)
     return replace(evaluate_plan(setup, found.plan), optimizer=Exact.name, gap=0.0 if found.proven else None)
 
 
 def check_seed(seed: Any) -> None:
     if not (isinstance(seed, numbers.Integral) and 0 <= int(seed) < 2**32):
-        refuse("seed", seed, "it should be a whole number from 0 to 4294967295.")
+        refuse("seed", seed, say.bad_seed())

@@ -15,7 +15,7 @@ from .._kernels.jit import Floats
 from .._models.variance import group_information
 from .._scenario import Scenario, setup_of
 from .._search.objective import Objective
-from .._wording.phrases import suggest
+from .._wording import searches as say
 from .evaluation import evaluate
 from .optimization import best_plan
 from .result import Result
@@ -111,23 +111,21 @@ def near_optimal_region(scenario: Scenario, plan: PlanLike | None = None, *, str
     89.0 100.0
     """
     setup = setup_of(scenario)
-    setup.refuse_pass_or_fail("near-optimal region", "Use `sweep` over the stress or test.duration to see the cost.")
+    setup.refuse_pass_or_fail("near-optimal region", say.no_region_for_pass_or_fail())
     if setup.earlier:
-        raise InputError("A plan made after another test has no near-optimal region. Use `evaluate` on changes to it.")
+        raise InputError(say.region_after_another_test())
     names = [each.name for each in setup.stresses]
     if stress is not None and stress not in names:
-        refuse("stress", stress, f"the scenario has no such stress. {suggest(stress, names)}")
+        refuse("stress", stress, say.no_such_stress_to_move(stress, names))
     if not names:
-        raise InputError("The scenario has no stress, so there is no level to move. Add a table [stress.NAME].")
+        raise InputError(say.region_without_stress())
     result = best_plan(setup) if plan is None else evaluate(scenario, plan)
     model = setup.model
     groups = result.plan.groups
     moving = names.index(stress or names[0])
     stepped = len(groups) == 1
     if max(setup.levels_of(result.plan)) < 1:
-        raise InputError(
-            "A plan with one level has no low stress to trade against another. Set test.levels = 2 or more."
-        )
+        raise InputError(say.region_of_one_level())
     # New units that are read at time 0 meet no stress, so the level after them is the lowest.
     lowest = next(index for index, group in enumerate(groups) if group.duration > 0)
     x, intervals, _ = Batch.of([groups[lowest]], model.stresses)

@@ -8,13 +8,19 @@ from .._setup import Setup
 
 
 def with_rule(setup: Setup, rule: str) -> Setup:
-    """The scenario with a three-level rule, or for "optimal" with the fewest free levels that can estimate the model.
+    return setup.replace(rule_changes(setup, rule))
+
+
+def rule_changes(setup: Setup, rule: str) -> dict[str, Any]:
+    """Those for a three-level rule, or for "optimal" those for the fewest free levels that can estimate the model.
 
     A list by level keeps its ends; a middle level that it lacks takes their mean.
     """
     levels = 3 if rule in THREE_LEVEL_RULES else fewest_levels(setup)
     changes: dict[str, Any] = {"test.rule": rule, "test.levels": levels}
     for key, values in setup.lists_by_level.items():
+        if len(values) == 1:
+            continue
         middle = [(values[0] + values[-1]) / 2] * (levels - 2)
         changes[key] = list(values) if len(values) == levels else [values[0], *middle, values[-1]]
     if setup.test.schedule == Schedule():
@@ -23,7 +29,7 @@ def with_rule(setup: Setup, rule: str) -> Setup:
         changes |= {f"test.{key}": lowest[key] for key in KEYS if key in lowest}
     if setup.test.units.highest == float("inf") and all(level.units for level in setup.test.levels):
         changes["test.units"] = sum(level.units or 0 for level in setup.test.levels)
-    return setup.replace(changes)
+    return changes
 
 
 def fewest_levels(setup: Setup) -> int:

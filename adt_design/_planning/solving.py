@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import Caution, InputError, NoPlanError, TooLarge
+from .._errors import Caution, InputError, NoPlanError, TooLarge, finding_of
 from .._inputs.plan import Plan
 from .._inputs.schedule import MOST_READINGS
 from .._inputs.test import MOST_UNITS
@@ -22,7 +22,7 @@ from .._search.rules import LEAST_COST, LEAST_VARIANCE, WIDEST_SPREAD
 from .._search.space import PlanSpace
 from .._search.watch import share_of_time
 from .._setup import Setup
-from .._wording.phrases import show_changes
+from .._wording import searches as say
 
 _ANY_BUDGET = 1e290
 _ANY_VARIANCE = 1e60
@@ -46,11 +46,7 @@ class Answer:
     def warnings(self) -> tuple[Caution, ...]:
         if not self.coarse:
             return ()
-        message = (
-            "The goal leaves too many schedules to search them all, so only some were tried, and a somewhat cheaper "
-            "plan may exist. For a proof, give test.interval, test.readings or test.duration a larger step or a max."
-        )
-        return (Caution("coarse_search", message),)
+        return (Caution("coarse_search", say.coarse_search()),)
 
 
 def make_problem(setup: Setup, objective: Objective) -> DesignProblem:
@@ -71,14 +67,10 @@ def solve(setup: Setup, objective: Objective, optimizer: Optimizer | None, seed:
 
 def answer_of(problem: DesignProblem, name: str, solution: Solution) -> Answer:
     if not isinstance(solution, Solution) or not (solution.gap is None or 0 <= solution.gap < math.inf):
-        raise InputError(
-            f"The optimizer {name} must return None, or a Solution(choice, gap) whose gap is None or at least 0."
-        )
+        raise InputError(say.bad_solution(name))
     scores = problem.evaluate(solution.choice)
     if scores.violation[0] > 1e-9:
-        raise InputError(
-            f"The optimizer {name} returned a choice that breaks a rule. Return one whose violation is 0, or None."
-        )
+        raise InputError(say.solution_breaks_a_rule(name))
     choice = problem.plainest(np.rint(solution.choice).astype(np.int64).ravel())
     return Answer(
         problem.space.plan(choice),
@@ -102,10 +94,7 @@ def _space_with_a_plan(setup: Setup, objective: Objective, most: float) -> PlanS
     """Raise the budget until a sample holds a plan that is precise enough. The cheapest plan can cost no more."""
     prices = setup.cost
     if prices.free:
-        raise InputError(
-            "The goal asks for the cheapest plan, and nothing has a cost. "
-            "Add [cost]; unit = 1 asks for the fewest units."
-        )
+        raise InputError(say.nothing_has_a_cost())
     space = plan_space(setup, 0.0)
     budget = 4 * (space.cost_floor or max(prices.unit, prices.operation, *prices.measurement, *prices.chamber))
     limit = ""
@@ -117,7 +106,7 @@ def _space_with_a_plan(setup: Setup, objective: Objective, most: float) -> PlanS
         except TooLarge as error:
             if space.empty:
                 raise
-            space.limit = str(error)
+            space.limit = finding_of(error)
             break
         shortfall = math.inf
         if not space.empty:
@@ -141,7 +130,7 @@ def _listed_space(setup: Setup, budget: float, limit: str) -> tuple[PlanSpace, s
         try:
             return plan_space(setup, budget), ""
         except TooLarge as error:
-            limit = str(error)
+            limit = finding_of(error)
     space = plan_space(setup, budget, coarse=True)
     space.limit = limit
     return space, limit
@@ -161,13 +150,7 @@ def _whole_space(space: PlanSpace, objective: Objective) -> PlanSpace:
 def _explain(setup: Setup, objective: Objective, problem: DesignProblem | None, proven: bool = True) -> NoPlanError:
     if problem is not None and not proven:
         problem.require_estimable()
-        remedy = "Try the optimizer 'exact', or another seed."
-        if not exact_applies(problem):
-            remedy = (
-                "There are too many plans to search them all: give the stresses or the times a larger step, or try "
-                "another seed."
-            )
-        return NoPlanError(f"The optimizer found no plan that meets the goal, though one may exist. {remedy}")
+        return NoPlanError(say.no_plan_found(not exact_applies(problem)))
     if binding := _binding_limit(setup, objective):
         return binding
     budget = setup.goal.budget
@@ -181,8 +164,9 @@ def _explain(setup: Setup, objective: Objective, problem: DesignProblem | None, 
         cheapest = None if problem is None else _attempt(problem)
         if cheapest is not None:
             return NoPlanError(
-                f"goal.budget = {budget:.10g} is too small: the cheapest plan{' found' * (cheapest.gap != 0)} costs "
-                f"{cheapest.cost:.10g}. Raise the budget, or offer smaller plans in [test]."
+                say.budget_too_small(budget, cheapest.gap, cheapest.cost).about(
+                    "goal.budget", {"goal.budget": cheapest.cost}
+                )
             )
     if problem is None:
         return no_schedule()
@@ -190,11 +174,7 @@ def _explain(setup: Setup, objective: Objective, problem: DesignProblem | None, 
     for constraint in setup.constraints:
         if cause := constraint.explain():
             return NoPlanError(cause)
-    return NoPlanError(
-        "No plan keeps every rule of [test] and can estimate the model. Check that the levels can rise from low to "
-        "high, that their shares fit the units or the times on offer, and that the test is long enough to see "
-        "something."
-    )
+    return NoPlanError(say.no_plan_keeps_rules())
 
 
 def _binding_limit(setup: Setup, objective: Objective) -> NoPlanError | None:
@@ -203,12 +183,16 @@ def _binding_limit(setup: Setup, objective: Objective) -> NoPlanError | None:
         changes = constraint.least_change(lambda changes: _has_plan(setup, changes, objective))
         if changes is None:
             continue
-        message = f"No plan fits {constraint.subject}. There is one {show_changes(changes)}."
         # The lab's limits are often the harder ones to move.
         floor = setup.constraints.min_failures
-        if any(floor.limits) and _has_plan(setup, {floor.key: None}, objective):
-            message += f" There is also one without {floor.key}, so lower that, or test longer or with more units."
-        return NoPlanError(message)
+        return NoPlanError(
+            say.limit_binds(
+                constraint.subject,
+                changes,
+                bool(any(floor.limits) and _has_plan(setup, {floor.key: None}, objective)),
+                floor.key,
+            ).about(next(iter(changes)), changes)
+        )
     return None
 
 
@@ -228,21 +212,15 @@ def _attempt(problem: DesignProblem) -> Answer | None:
 def _out_of_reach(setup: Setup, objective: Objective, space: PlanSpace, best: Answer) -> NoPlanError:
     if objective.aim == WIDEST_SPREAD:
         ratio = setup.test.max_variance_ratio
-        return NoPlanError(
-            f"test.max_variance_ratio = {ratio:g} is out of reach: the best three-level plan has "
-            f"{best.variance * ratio:.5g} times the variance of the best two-level one. Raise it, or free a level."
-        )
-    within = f" that costs up to {space.budget:.4g}" if space.budget < _ANY_BUDGET else ""
-    within += f" within the limit of {MOST_UNITS:,} units" if best.plan.units == MOST_UNITS else ""
+        return NoPlanError(say.variance_ratio_out_of_reach(ratio, best.variance * ratio))
     readings = max(step.readings for group in best.plan.groups for step in group.steps)
-    within += f" within the limit of {MOST_READINGS:,} readings" if readings == MOST_READINGS else ""
-    shortfall = f"a standard error {math.sqrt(best.variance):.3g} times what the goal allows"
-    if space.limit:
-        return NoPlanError(
-            f"The search found no plan{within} that is precise enough, though one may exist: its best has {shortfall}. "
-            f"It met a limit of its own. {space.limit} Or ask for less in [goal]."
-        )
     return NoPlanError(
-        f"No plan{within} is precise enough: the best{' found' * (best.gap != 0)} has {shortfall}. "
-        "Ask for less in [goal], or allow more units, time or money."
+        say.precision_out_of_reach(
+            excess=math.sqrt(best.variance),
+            budget=space.budget if space.budget < _ANY_BUDGET else None,
+            most_units=MOST_UNITS if best.plan.units == MOST_UNITS else None,
+            most_readings=MOST_READINGS if readings == MOST_READINGS else None,
+            is_proven=best.gap == 0,
+            size_limit=space.limit,
+        )
     )

@@ -17,7 +17,7 @@ from .._inputs.section import plain
 from .._models.base import Model
 from .._models.parameters import Role
 from .._setup import Setup
-from .._wording.phrases import listed
+from .._wording import recommendations as say
 from .uncertainty import extreme_points
 
 _LIFE_FACTOR = 2.0
@@ -49,17 +49,15 @@ def usual_surprises(setup: Setup, only_slower: bool = False) -> list[Surprise]:
     rate = model.quantities[model.rate_quantity].name
     # Beside `life` the scatter of life stays as the user wrote it; coefficients say nothing of that.
     table = written if "life" in written else plain_table(setup)
-    tables = [("the product lasts twice as long as guessed", _lasting(setup, table, _LIFE_FACTOR))]
+    tables = [(say.lasts_twice_as_long(), _lasting(setup, table, _LIFE_FACTOR))]
     if not only_slower:
-        tables.append(("the product lasts half as long as guessed", _lasting(setup, table, 1 / _LIFE_FACTOR)))
+        tables.append((say.lasts_half_as_long(), _lasting(setup, table, 1 / _LIFE_FACTOR)))
     changes = [-_ACCELERATION_SHARE] if only_slower else [-_ACCELERATION_SHARE, _ACCELERATION_SHARE]
     acting = [stress.name for stress in model.stresses if stress.name in table.get(rate, {})]
     for stress, change in product(acting, changes):
         changed = plain(table)
         changed[rate][stress] = _scaled(setup, changed[rate], stress, 1 + change)
-        tables.append(
-            (f"{stress} has {abs(change):.0%} {'less' if change < 0 else 'more'} effect than guessed", changed)
-        )
+        tables.append((say.effect_differs(stress, change), changed))
     surprises = []
     for clause, changed in tables:
         # A model with several spreads cannot have every life.
@@ -75,21 +73,21 @@ def _in_words(setup: Setup, point: Setup, keys: list[str]) -> str:
     with np.errstate(all="ignore"):
         planned, true = (each.quantile(each.values_in_use(), 0.5) for each in (model, point.model))
         if not np.isfinite(ratio := true / planned):
-            clauses += ["most units never fail"] * bool(np.isfinite(planned))
+            if np.isfinite(planned):
+                clauses.append(say.most_never_fail())
         elif abs(ratio - 1) > _SLIGHT:
-            clauses.append(f"the product lasts {float(f'{ratio:.2g}'):,g} times as long as guessed")
+            clauses.append(say.life_differs(float(f"{ratio:.2g}")))
         for index, stress in enumerate(model.stresses):
             planned, true = (np.log(each.acceleration_at_max(index)) for each in (model, point.model))
             if np.isfinite(change := true / planned - 1) and abs(change) > _SLIGHT:
-                effect = f"{abs(change):.0%} {'more' if change > 0 else 'less'} effect than guessed"
-                clauses.append(f"{stress.name} has {effect if change > -1 else 'the opposite effect'}")
+                clauses.append(say.effect_differs(stress.name, float(change)))
     told = {model.quantities[model.rate_quantity].name, "failure_probability"}
     for key in keys:
         _, *parts = split_key(key)
         is_told = parts[0] in told or (parts[0] == "life" and parts[-1] != "scatter")
         if not is_told and point.get(key) != setup.get(key):
-            clauses.append(f"its {' '.join(parts).replace('_', ' ')} is {point.get(key):.3g}")
-    return listed(clauses) if clauses else "the guesses are about right"
+            clauses.append(say.value_differs(" ".join(parts).replace("_", " "), point.get(key)))
+    return say.several_surprises(clauses)
 
 
 def _lasting(setup: Setup, table: dict[str, Any], factor: float) -> dict[str, Any]:

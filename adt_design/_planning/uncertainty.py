@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from .._errors import InputError
 from .._kernels.jit import Floats
 from .._setup import Setup
+from .._wording import goals as say
 
 _REACH = 2.0
 """A worst case looks this many standard deviations out."""
@@ -56,14 +57,12 @@ def _correlation_root(setup: Setup) -> Floats:
         for other, value in uncertain.correlation.items():
             column = keys.index(other)
             if matrix[row, column] not in (0, value):
-                raise InputError(f"[uncertainty] gives {key} and {other} two different correlations. Keep one.")
+                raise InputError(say.two_correlations(key, other))
             matrix[row, column] = matrix[column, row] = value
     values, vectors = np.linalg.eigh(matrix)
     # Correlations that were rounded when written may miss by a little.
     if values[0] < -0.01:
-        raise InputError(
-            "The correlations in [uncertainty] contradict each other: no distribution has them all. Check them."
-        )
+        raise InputError(say.correlations_contradict())
     return np.asarray(vectors * np.sqrt(values.clip(min=0)) @ vectors.T)
 
 
@@ -84,5 +83,4 @@ def _scenarios(setup: Setup, points: Floats) -> list[Setup]:
             for row in zip(*columns.values(), strict=True)
         ]
     except InputError as error:
-        remedy = 'Narrow it, or add scale = "log" to a value that must stay above 0.'
-        raise InputError(f"[uncertainty] reaches values that make no sense. {remedy} There, {error}") from None
+        raise InputError(say.uncertainty_too_wide(error)) from None

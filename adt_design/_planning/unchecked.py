@@ -4,7 +4,10 @@ import numpy as np
 
 from .._kernels.jit import Floats
 from .._models.parameters import Role
+from .._wording import plan_warnings as say
+from . import remedies
 from .evidence import Evidence
+from .rules import rule_changes
 
 _TOKEN = 0.15
 _SAME_LEVEL = 0.05
@@ -29,27 +32,27 @@ def model_unchecked(evidence: Evidence) -> str | None:
     efforts = np.bincount(levels, efforts)[levels]
     if terms < 2 or count_distinct(evidence.x[efforts >= _TOKEN * efforts.mean()]) > terms:
         return None
-    return (
-        f"The model fits any results at {terms} distinct stresses, "
-        f"so this test cannot show that its law is wrong. {_way_to_a_spare_level(evidence)}."
-    )
+    return _way_to_a_spare_level(evidence)
 
 
 def _way_to_a_spare_level(evidence: Evidence) -> str:
     setup = evidence.setup
-    terms = evidence.setup.model.most_terms
-    remedy = 'Add a middle level with test.rule = "compromise"'
-    lab = setup.lab
+    terms = setup.model.most_terms
     # That rule holds the top level at `max`, which a limit on wear may forbid.
     is_limited = setup.constraints.max_degradation.limit is not None
-    if len(setup.stresses) > 1 or terms > 2 or setup.test.rule == "compromise" or is_limited or setup.test.has_pulls:
-        # Given only a count, the search would spend next to nothing on the extra level.
-        remedy = "Add a level well apart from the others, and fix its stress and its share in test.levels"
+    rule_serves = not (
+        len(setup.stresses) > 1 or terms > 2 or setup.test.rule == "compromise" or is_limited or setup.test.has_pulls
+    )
+    chambers = None
+    lab = setup.lab
     if lab and lab.chambers and setup.test.kind != "step":
         is_full = lab.slots and evidence.plan.units > (lab.chambers - 1) * lab.slots
         if lab.chambers <= terms or is_full:
-            remedy += f", and raise lab.chambers to at least {max(terms, lab.chambers) + 1}"
-    return remedy
+            chambers = max(terms, lab.chambers) + 1
+    remedy = rule_changes(setup, "compromise") if rule_serves else remedies.spare_level(setup, evidence.plan)
+    if remedy and chambers:
+        remedy["lab.chambers"] = chambers
+    return say.model_unchecked(terms, rule_serves, chambers).about("test.levels", remedy)
 
 
 def path_unchecked(evidence: Evidence) -> str | None:
@@ -62,12 +65,4 @@ def path_unchecked(evidence: Evidence) -> str | None:
     times = {cell[0] for cell in cells if cell}
     if len(times) > 1 and len(cells) > model.most_terms + model.count(Role.START):
         return None
-    cause = (
-        "Every aged unit is read at one time"
-        if len(times) < 2
-        else "The model fits the means of all its groups exactly"
-    )
-    return (
-        f"{cause}, so a path that bends would go unseen and bias the life. Read at several times (test.times), as "
-        "`recommend` does."
-    )
+    return say.path_unchecked(len(times)).about("test.times", remedies.several_times(evidence.setup, evidence.plan))

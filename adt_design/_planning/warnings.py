@@ -16,7 +16,8 @@ from .._kernels.jit import Floats
 from .._models.target import mixing_warnings
 from .._models.variance import Inverse, group_information
 from .._setup import Setup
-from .._wording.phrases import listed
+from .._wording import plan_warnings as say
+from . import remedies
 from .evidence import Evidence
 from .fragility import plan_chances
 from .gauge import FINE_GAUGE, hidden_shares
@@ -42,32 +43,23 @@ def _unresolvable_increments(evidence: Evidence) -> str | None:
     if not model.monotone:
         if not given or evidence.error_ratio(0.0) > 1 / 1.5:
             return None
-        return (
-            f"Rounding to {given:g} accounts for most of the error, and the variance is then only approximate. "
-            "Read less often (test.interval), test longer, or use a finer gauge (test.resolution)."
-        )
+        return say.rounding_dominates(given)
     resolution = given or model.threshold * FINE_GAUGE
     if not evidence.batches:
         return None
     hidden = np.concatenate([hidden_shares(model, batch, resolution).ravel() for batch in evidence.batches])
     share = hidden.max()
-    place = evidence.place(evidence.levels[int(hidden.argmax())])
-    how_many = f"{math.floor(share * 1000) / 10:g}% of the changes between readings"
+    level = evidence.levels[int(hidden.argmax())]
+    if given and share <= 0.9:
+        return None
     if given:
-        remedy = "Raise the lowest stress (its min), read less often (test.interval), or use a finer gauge."
-        return f"At {place}, {how_many} are too small for the gauge to show. {remedy}" if share > 0.9 else None
+        warning = say.changes_below_gauge(evidence.place(level), share)
+        return warning.about("test.resolution", remedies.harsher_than(evidence.setup, level.stress))
     ratio = evidence.error_ratio(resolution) if share > 0.05 else 1.0
     if share < 0.5 and ratio < 1.25:
         return None
-    effect = (
-        f" With such a gauge the standard error is {ratio:.2g} times what is promised here."
-        if 1.05 < ratio < math.inf
-        else ""
-    )
-    return (
-        f"At {place}, {how_many} are below {resolution:.2g}, which few gauges can show, and the plan relies on them."
-        f"{effect} Set test.resolution to what your gauge resolves."
-    )
+    warning = say.changes_below_any_gauge(evidence.place(level), share, resolution, ratio)
+    return warning.about("test.resolution", {"test.resolution": float(f"{resolution:.2g}")})
 
 
 def _fragile(evidence: Evidence) -> str | None:
@@ -78,16 +70,11 @@ def _fragile(evidence: Evidence) -> str | None:
     thetas = np.array([model.theta, *(surprise.model.theta for surprise in surprises)])
     planned, *if_wrong = plan_chances(model, evidence.batches, evidence.inverse, thetas)
     if planned > _FRAGILE:
-        chance = planned
-        when = "even if the guesses are right"
-    elif (chance := max(if_wrong, default=0.0)) > _FRAGILE_IF_WRONG:
-        when = f"if {surprises[if_wrong.index(chance)].clause}"
-    else:
-        return None
-    return (
-        f"The chance that this test gives no estimate at all is about {chance:.0%} {when}. "
-        "`recommend` finds a plan that holds up, or says what that would take."
-    )
+        return say.fragile(planned, None)
+    worst = max(if_wrong, default=0.0)
+    if worst > _FRAGILE_IF_WRONG:
+        return say.fragile(worst, surprises[if_wrong.index(worst)].clause)
+    return None
 
 
 def _no_acceleration(evidence: Evidence) -> str | None:
@@ -109,11 +96,9 @@ def _no_acceleration(evidence: Evidence) -> str | None:
     share = min(carried / evidence.variance, 1.0)
     if share < 0.8:
         return None
-    keys = " or ".join(f"stress.{stress.name}.min" for stress in evidence.setup.stresses)
-    return (
-        f"{share:.0%} of the answer rests on units at the use condition, so the test is hardly accelerated and "
-        f"stretches a short stay there over a whole life. Raise {keys}."
-    )
+    keys = [f"stress.{stress.name}.min" for stress in evidence.setup.stresses]
+    in_use = {stress.name: stress.use for stress in evidence.setup.stresses}
+    return say.no_acceleration(keys, share).about(keys[0], remedies.harsher_than(evidence.setup, in_use))
 
 
 def _by_condition(evidence: Evidence) -> Iterable[LevelOutcome]:
@@ -135,24 +120,15 @@ def _few_failures(evidence: Evidence) -> str | None:
         return None
     total = sum(level.expected_failures for level in evidence.levels)
     if total < 1:
-        return (
-            f"Almost nothing can fail: the whole test expects {total:.2g} of a failure, so it will most likely give "
-            "no estimate at all. Test longer (test.duration), with more units, or at a higher stress; "
-            "test.min_failures enforces that."
-        )
+        return say.almost_no_failures(total).about("test.min_failures", {"test.min_failures": FEW_FAILURES})
     level = min(_by_condition(evidence), key=lambda level: level.expected_failures)
     if level.expected_failures >= FEW_FAILURES * (1 - 1e-9):
         return None
-    # Rounding must not make "only 5" of 4.97.
-    count = f"{min(level.expected_failures, FEW_FAILURES - 0.1):.2g}"
-    none = level.no_failure_probability
-    remedy = f"Set test.min_failures = {FEW_FAILURES}."
-    if total < FEW_FAILURES * len(list(_by_condition(evidence))):
-        remedy = f"Set test.min_failures = {FEW_FAILURES}, which may take more units or a longer test."
-    return (
-        f"At {evidence.place(level)} only {count} {'failure is' if count == '1' else 'failures are'} expected, and the "
-        f"chance of none is {f'{none:.0%}' if none >= 0.01 else 'under 1%'}. {remedy}"
+    is_scarce = total < FEW_FAILURES * len(list(_by_condition(evidence)))
+    warning = say.few_failures(
+        evidence.place(level), level.expected_failures, level.no_failure_probability, FEW_FAILURES, is_scarce
     )
+    return warning.about("test.min_failures", {"test.min_failures": FEW_FAILURES})
 
 
 def _fails_before_inspection(evidence: Evidence) -> str | None:
@@ -166,9 +142,8 @@ def _fails_before_inspection(evidence: Evidence) -> str | None:
         share = model.failed_by(model.values(x[None]), np.array([time])).item()
         # A single inspection tells most where well over half have failed.
         if share > (0.5 if level.readings > 1 else 0.9):
-            return (
-                f"At {evidence.pull(level)} about {share:.0%} of the units will fail before the first inspection, "
-                "and their lives stay unknown. Inspect sooner (test.times), or lower the stress."
+            return say.fails_before_inspection(evidence.pull(level), share).about(
+                "test.times", remedies.sooner_than(evidence.setup, time)
             )
     return None
 
@@ -197,10 +172,9 @@ def _too_few_readings(evidence: Evidence) -> str | None:
         readings = group.units * sum(step.readings for step in group.steps)
         if leverage > 0.75 * readings:
             place = evidence.pull(next(level for level in evidence.levels if level.group == number))
-            remedy = "" if evidence.setup.test.kind == "destructive" else " or test.readings"
-            return (
-                f"At {place} there are too few readings ({readings}) for the parameters that rest on them "
-                f"({leverage:.1f}), so the fit may fail altogether. Raise test.min_units_per_level{remedy}."
+            return say.too_few_readings(evidence.setup.test.kind, place, readings, leverage).about(
+                "test.min_units_per_level",
+                {"test.min_units_per_level": math.ceil(group.units * leverage / (0.75 * readings))},
             )
     return None
 
@@ -217,10 +191,8 @@ def _fails_during_test(evidence: Evidence) -> str | None:
     if shares[group] < 0.25:
         return None
     last = [level for level in evidence.levels if level.group == group][-1]
-    return (
-        f"About {shares[group]:.0%} of the units at {evidence.pull(last)} will pass the failure threshold before the "
-        "test ends, and the plan counts on reading them after that. If they cannot be read then, set "
-        "test.max_degradation, or lower test.max_duration."
+    return say.fails_during_test(shares[group], evidence.pull(last)).about(
+        "test.max_degradation", {"test.max_degradation": setup.model.threshold}
     )
 
 
@@ -228,20 +200,17 @@ def _imprecise(evidence: Evidence) -> str | None:
     if evidence.estimate is None:
         return None
     size = evidence.estimate
-    what = "the estimate"
-    if evidence.setup.target.kind == "reliability" and size > 0.5:
+    of_failing = evidence.setup.target.kind == "reliability" and size > 0.5
+    if of_failing:
         size = max(1 - size, 1e-300)
-        what = "the share that fails"
     cv = math.sqrt(evidence.variance) / size
     if cv <= _LARGE_CV:
         return None
     goal = evidence.setup.goal
-    keys = f"{'goal.budget, ' * bool(goal.budget)}test.units or test.duration"
-    remedy = "Ask for more in [goal]" if goal.least_cost else f"Raise {keys}"
-    share = f"{cv:.0%} of" if cv < 10 else f"{cv:.2g} times"
-    return (
-        f"The standard error is {share} {what}, too large for large-sample theory to be trusted. {remedy}, "
-        "or check the plan with `simulate`."
+    warning = say.imprecise(cv, of_failing, goal.least_cost, bool(goal.budget))
+    return warning.about(
+        "goal",
+        remedies.more_units(evidence.setup, 1.1 * (cv / _LARGE_CV) ** 2) if cv < 100 and not goal.least_cost else None,
     )
 
 
@@ -268,11 +237,7 @@ def _understated_error(evidence: Evidence) -> str | None:
     widening = math.sqrt(1 + effect**2 * np.square(bend).sum() / 2 / evidence.variance)
     if not widening > MOST_WIDENING:
         return None
-    return (
-        f"The life over the mission profile depends on the acceleration, which this plan hardly measures, so estimates "
-        f"will spread about {widening:.2g} times as widely as the standard error says. Spread the levels further apart "
-        "in test.levels, or use `recommend`."
-    )
+    return say.understated_error(widening)
 
 
 def _search_limit(evidence: Evidence) -> str | None:
@@ -288,10 +253,7 @@ def _search_limit(evidence: Evidence) -> str | None:
     )
     for name, size, limit, allowed in sizes:
         if 0.9999 * limit < size <= limit < allowed:
-            return (
-                f"The search stops at {limit:,} {name}, and the goal might take more. Check [goal] and [cost], "
-                f"or limit test.{name}."
-            )
+            return say.search_limit(limit, name).about(f"test.{name}", {f"test.{name}": {"max": limit}})
     return None
 
 
@@ -314,18 +276,6 @@ _CHECKS: dict[str, Callable[[Evidence], str | None]] = {
 }
 
 
-_SMALL_SAMPLE = {
-    "fragile": "the test may give no estimate",
-    "few_failures": "too few units fail",
-    "fails_before_inspection": "many lives end unseen",
-    "too_few_readings": "there are too few readings",
-    "unresolvable_increments": "the gauge hides the changes",
-    "imprecise": "the standard error is large",
-    "understated_error": "the acceleration is hardly measured",
-}
-"""The warnings under which simulated tests stray far from large-sample theory."""
-
-
 def _rests_on_few_units(evidence: Evidence) -> bool:
     """No number of readings makes up for few units, where the spread among them has to be estimated."""
     model = evidence.setup.model
@@ -339,20 +289,13 @@ def _rests_on_few_units(evidence: Evidence) -> bool:
 def _rough_probability(evidence: Evidence, found: list[Caution]) -> list[Caution]:
     if evidence.probability is None:
         return []
-    codes = dict(found)
-    causes = [cause for code, cause in _SMALL_SAMPLE.items() if code in codes]
-    causes += ["units differ, and too few are tested"] * _rests_on_few_units(evidence)
-    if not causes:
+    codes = [code for code in say.SMALL_SAMPLE if code in dict(found)]
+    few_units = _rests_on_few_units(evidence)
+    if not (codes or few_units):
         return []
     setup = evidence.setup
-    other = ""
-    if setup.goal.demonstrate and setup.model.observes_failures and not setup.earlier:
-        other = " If the acceleration and the shape are known, goal.demonstrate.failures gives an exact plan."
-    message = (
-        f"The chance of meeting the goal comes from large-sample theory, which does not hold here: {listed(causes)}. "
-        f"The true chance may be far lower. Check it with `simulate`, or use `recommend`.{other}"
-    )
-    return [Caution("rough_probability", message)]
+    could_count = bool(setup.goal.demonstrate) and setup.model.observes_failures and not setup.earlier
+    return [Caution("rough_probability", say.rough_probability(codes, few_units, could_count))]
 
 
 _OF_THE_WHOLE_TEST = {"fragile", "no_acceleration", "few_failures", "imprecise", "path_unchecked", "model_unchecked"}

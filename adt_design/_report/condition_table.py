@@ -37,10 +37,7 @@ def condition_table(result: "Result", most: int | None = None) -> tuple[list[str
         earlier = [number(pull.step.duration, 6) for pull in each.pulls[:-1]]
         return _cell([*earlier, time_text(setup, each.step.duration)]) if each.step.duration else "the start"
 
-    columns: Columns = {
-        "Condition": place,
-        "Units": lambda each: f"{each.units:,}",
-    }
+    columns: Columns = {"Condition": place, "Units": lambda each: f"{each.units:,}"}
     if setup.lab and setup.lab.slots:
         chambers = _chambers(setup, result.plan)
 

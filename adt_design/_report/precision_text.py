@@ -19,7 +19,6 @@ def target_value_text(setup: Setup, value: float | None) -> str:
 
 def precision_sentences(result: "Result") -> list[str]:
     setup = setup_of(result.scenario)
-    goal = setup_of(result.scenario).goal
     if result.demonstration:
         return demonstration_sentences(result)
     if result.interval is None:
@@ -27,13 +26,21 @@ def precision_sentences(result: "Result") -> list[str]:
 
     amount = partial(target_value_text, setup)
     low, high = map(amount, result.interval)
-    sentences = [
+    return [
         f"Expected {setup.target.label(setup.time_unit)} {setup.target.where}: {amount(result.estimate)}, "
         f"with a standard error of {amount(result.standard_error)} ({percent(result.cv)}).",
         f"95% range of the estimate: {low} to {high}.",
+        *goal_sentences(result),
     ]
+
+
+def goal_sentences(result: "Result") -> list[str]:
+    """The chance of meeting a goal of precision, if there is one."""
+    setup = setup_of(result.scenario)
+    goal = setup.goal
+    amount = partial(target_value_text, setup)
     if result.goal_met and not result.levels:
-        return sentences
+        return []
     if goal.precision:
         aim = f"falls within a factor of {goal.precision.factor:g} of the truth"
         asked = goal.precision.probability
@@ -41,9 +48,9 @@ def precision_sentences(result: "Result") -> list[str]:
         aim = f"shows {amount(goal.demonstrate.life)} with {percent(goal.demonstrate.confidence)} confidence"
         asked = goal.demonstrate.probability
     else:
-        return sentences
+        return []
     if result.probability is None:
-        return [*sentences, "It has too few readings to fit the model, so it has no chance of meeting the goal."]
+        return ["It has too few readings to fit the model, so it has no chance of meeting the goal."]
     rough = any(warning.code == "rough_probability" for warning in result.warnings)
     basis = "by large-sample theory, which is not to be trusted here" if rough else "by large-sample theory"
-    return [*sentences, f"Chance that it {aim}: {roughly(result.probability)} {basis} (asked: {percent(asked)})."]
+    return [f"Chance that it {aim}: {roughly(result.probability)} {basis} (asked: {percent(asked)})."]

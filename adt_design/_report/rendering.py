@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from .. import __version__
 from .._display import printable
-from .._errors import InputError, NoPlanError
+from .._errors import InputError, NoPlanError, finding_of
 
 _LOG = logging.getLogger("adt_design")
 
@@ -29,7 +29,7 @@ def render(template: str, **variables: Any) -> str:
 
 def note_failure(failures: dict[str, str], heading: str, error: Exception) -> None:
     foreseen = isinstance(error, InputError | NoPlanError)
-    failures[heading] = str(error) if foreseen else f"{type(error).__name__}: {error}"
+    failures[heading] = finding_of(error) if foreseen else f"{type(error).__name__}: {error}"
     _LOG.warning('The report lacks "%s". %s', heading, failures[heading])
 
 

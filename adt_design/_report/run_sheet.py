@@ -16,6 +16,7 @@ from .._inputs.lab import WEEKDAYS
 from .._inputs.plan import Plan, PlanLike
 from .._scenario import Scenario, setup_for
 from .._setup import Setup
+from .._wording import commands as say
 from .briefing import failure_criterion, filling_in, numbering, pass_rule, result_column
 from .plan_sentences import lab_sentences, plan_sentence
 from .sheet_files import CRITERION, HAND_WRITTEN, TO_FILL_IN, is_workbook, protect_results
@@ -141,11 +142,9 @@ class RunSheet(Tabular):
         from .workbook import workbook_bytes
 
         if not is_workbook(path):
-            raise InputError(f"{path} does not end in .xlsx, so Excel would not open it. Rename it, or use to_csv.")
+            raise InputError(say.not_a_workbook_name(path))
         if (rows := count_rows(self._stays)) > MOST_WORKBOOK_ROWS:
-            raise TooLarge(
-                f"The workbook would have {rows:,} rows, and the limit is {MOST_WORKBOOK_ROWS:,}. Write a .csv file."
-            )
+            raise TooLarge(say.workbook_has_too_many_rows(rows, MOST_WORKBOOK_ROWS))
         protect_results(path)
         write_atomically(path, workbook_bytes(self.to_frame().drop(columns=CRITERION), self._instructions()))
 
@@ -271,12 +270,9 @@ def run_sheet(scenario: Scenario, plan: PlanLike) -> RunSheet:
     setup = setup_for(scenario, plan)
     checked = setup.check_plan(plan)
     if not checked.groups:
-        raise InputError("The plan is to stop the test, so there is no run sheet. Use `fit --report` on the data.")
+        raise InputError(say.stop_has_no_run_sheet())
     stays = list_stays(setup, checked)
     if (rows := count_rows(stays)) > MOST_ROWS:
-        raise TooLarge(
-            f"The run sheet would have {rows:,} rows, and the limit is {MOST_ROWS:,}. "
-            "Use fewer units or readings, or work from the plan itself (`adt-design plan --json`)."
-        )
+        raise TooLarge(say.run_sheet_too_long(rows, MOST_ROWS))
     allowed = getattr(plan, "allowed_failures", None) if getattr(plan, "scenario", None) == scenario else None
     return RunSheet(checked, setup, stays, _allowed_failures(setup, checked) if allowed is None else allowed)

@@ -9,6 +9,7 @@ from typing import Any
 
 from .._errors import InputError
 from .._files import PathLike, decode, read_bytes
+from .._wording import commands as say
 
 _MOST_BYTES = 300_000_000
 SHEETS = ("Run sheet", "Instructions")
@@ -35,7 +36,7 @@ def protect_results(path: PathLike) -> None:
     except (InputError, csv.Error):
         blank = False
     if not blank:
-        raise InputError(f"{path} is not a blank run sheet, and may hold results. Choose another file, or delete it.")
+        raise InputError(say.sheet_may_hold_results(path))
 
 
 def _is_blank_workbook(content: bytes) -> bool:

@@ -19,6 +19,7 @@ from .._inputs.plan import Plan
 from .._kernels.jit import Floats, Integers, copy_of, record
 from .._models.base import Memory
 from .._models.variance import group_information
+from .._wording import searches as say
 from . import repair
 from .even.endings import longest_endings
 from .objective import Objective
@@ -114,9 +115,7 @@ class DesignProblem(Problem):
     def _checked(self, choices: ArrayLike) -> Floats:
         array = np.array(choices, dtype=float, ndmin=2)
         if array.ndim != 2 or array.shape[1] != len(self.lower) or not np.isfinite(array).all():
-            raise InputError(
-                f"A choice is {len(self.lower)} finite numbers; the optimizer gave an array of shape {array.shape}."
-            )
+            raise InputError(say.bad_choice(len(self.lower), array.shape))
         return np.ascontiguousarray(array)
 
     def readable(self, choices: Floats) -> tuple[Integers, NDArray[np.bool_]]:
@@ -249,7 +248,7 @@ class DesignProblem(Problem):
         sample = self.sample(256)
         if (self._precision(sample) == 0).all():
             widest = self.plan(sample[np.argmin(self.assess(sample)[1][:, 3])])
-            self.space.setup.invert(widest, subject="No plan that [test] offers can")
+            self.space.setup.invert(widest, stands_for_all=True)
 
     @cached_property
     def tables(self) -> Tables:

@@ -14,6 +14,7 @@ from .._inputs.schedule import MOST_READINGS, MOST_TIMES, Schedule
 from .._kernels.intervals import by_step
 from .._kernels.jit import Floats
 from .._setup import Setup
+from .._wording import searches as say
 from .skipping import NO_LENGTHS, Lengths, merged, with_skipping, without_skipping
 
 MOST_SCHEDULES = 3_000_000
@@ -22,10 +23,7 @@ _Values = Callable[[Offer, float], Floats]
 
 
 def _too_many(count: float) -> TooLarge:
-    return TooLarge(
-        f"[test] and [goal] leave {count:.3g} schedules to choose from, and the limit is {MOST_SCHEDULES:,}. "
-        "Give test.interval or test.duration a larger step or a max, or limit test.readings."
-    )
+    return TooLarge(say.too_many_schedules(count, MOST_SCHEDULES))
 
 
 @dataclass(frozen=True)
@@ -118,14 +116,10 @@ def _affordable(
             schedule.interval, readings, schedule.duration, prices, spare, longest, most_readings, values
         )
     if schedule.duration is None:
-        needed = "test.duration" if setup.model.observes_failures or destructive else "test.interval or test.duration"
-        hint = "If test.readings lists the times of readings, call it test.times." * schedule.readings_look_like_times
-        remedy = "Give a time, a list of times, or a range such as { min = 24, step = 24 }; or list test.times."
-        raise InputError(f"{needed} is missing. {hint or remedy}")
-    _require_bound(longest, "the duration", "test.duration a max, set test.max_duration", "cost.operation")
-    _require_bound(
-        most_readings, "the readings", "test.readings a number or a max, give test.interval", "cost.measurement"
-    )
+        takes_interval = not (setup.model.observes_failures or destructive)
+        raise InputError(say.duration_missing(takes_interval, schedule.readings_look_like_times))
+    _require_bound(longest, "test.duration")
+    _require_bound(most_readings, "test.readings", has_interval=False)
     durations = values(schedule.duration, longest)
     counts = values(readings, min(most_readings, MOST_READINGS)).astype(np.int64)
     if not destructive:
@@ -161,14 +155,12 @@ def _by_interval(
     values: _Values,
 ) -> Lengths:
     if readings.highest == 0:
-        raise InputError(
-            "test.readings = 0 is continuous monitoring, which has no test.interval. Leave one of them out."
-        )
+        raise InputError(say.monitoring_with_interval())
     widest = min(interval.highest, longest / max(readings.lowest, 1))
-    _require_bound(widest, "the interval", "test.interval a max, set test.max_duration", "cost.operation")
+    _require_bound(widest, "test.interval")
     intervals = values(interval, widest)
     most_readings = min(most_readings, longest / interval.lowest * (1 + ROUNDING))
-    _require_bound(most_readings, "the readings", "test.readings a max, set test.max_duration", "cost.measurement")
+    _require_bound(most_readings, "test.readings")
     offered = values(readings, min(most_readings, MOST_READINGS)).astype(np.int64)
     offered = offered[offered > 0]
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -187,19 +179,13 @@ def _by_interval(
     return Lengths(intervals[counts > 0], np.append(0, np.cumsum(counts[counts > 0])), taken, durations)
 
 
-def _require_bound(limit: float, what: str, remedy: str, price: str) -> None:
+def _require_bound(limit: float, key: str, has_interval: bool = True) -> None:
     if limit == math.inf:
-        raise InputError(
-            f"Nothing bounds {what}, so the search has no end. Give {remedy}, or give a goal.budget and a {price}."
-        )
+        raise InputError(say.unbounded(key, has_interval))
 
 
 def no_schedule() -> NoPlanError:
-    return NoPlanError(
-        "No schedule fits [test]: a level's duration must be its readings times the interval, and the whole test must "
-        "stay within test.max_duration. Widen test.times, test.interval, test.readings, test.duration or "
-        "test.max_duration."
-    )
+    return NoPlanError(say.no_schedule())
 
 
 def is_fixed(schedule: Schedule) -> bool:

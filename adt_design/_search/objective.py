@@ -10,6 +10,7 @@ from .._kernels.jit import Floats
 from .._models.base import Model
 from .._models.target import planned_target
 from .._setup import Setup
+from .._wording import searches as say
 from .criterion import Criterion, make_criterion, precisions
 from .rules import LEAST_COST, LEAST_VARIANCE
 
@@ -42,10 +43,7 @@ class Objective:
             np.array, zip(*(planned_target(point.model, point.target) for point in points), strict=True)
         )
         if goal.demonstrate and goal.demonstrate.life >= estimates.min():
-            raise NoPlanError(
-                f"goal.demonstrate.life = {goal.demonstrate.life:g} is not below the {estimates.min():.5g} that the "
-                "planning values give, so no test can be expected to show it. Require less, or improve the product."
-            )
+            raise NoPlanError(say.requirement_above_planned_life(goal.demonstrate.life, estimates.min()))
         scales = np.array(
             [(goal.largest_cv(estimate) * estimate) ** 2 if goal.least_cost else 1.0 for estimate in estimates]
         )

@@ -15,6 +15,7 @@ from .._inputs.lab import Calendar
 from .._inputs.offer import ROUNDING, Offer
 from .._kernels.intervals import Intervals
 from .._kernels.jit import Floats, Integers
+from .._wording import searches as say
 
 _MOST_DATES = 5_000_000
 
@@ -101,7 +102,7 @@ def with_skipping(planned: Lengths, calendar: Calendar, duration: Offer | None) 
     """Each schedule less its readings in closed time. One whose last reading is skipped ends at the one before."""
     needed = planned.readings[planned.first[1:] - 1]
     if needed.sum() > _MOST_DATES:
-        raise TooLarge(f"The schedules have over {_MOST_DATES:,} dates to check against the calendar. Offer fewer.")
+        raise TooLarge(say.too_many_dates(_MOST_DATES))
     starts = needed.cumsum() - needed
     owner = np.arange(len(needed)).repeat(needed)
     times = planned.intervals[owner] * (np.arange(len(owner)) - starts[owner] + 1)

@@ -16,6 +16,7 @@ from .._kernels.intervals import Intervals, by_step
 from .._kernels.jit import Floats, Integers, record
 from .._models.base import Model
 from .._setup import Setup
+from .._wording import searches as say
 from .lengths import shortest_length
 from .levels import list_levels
 from .rules import COUNT, LENGTH, MOST_VARIABLES, RULES, SETTING, UNITS, Space
@@ -76,10 +77,7 @@ class PlanSpace(ABC):
         ]
         variables = [Variable(0, self.intervals - 1, LENGTH), total, *self.units, *schedules, *settings]
         if len(variables) > MOST_VARIABLES:
-            raise TooLarge(
-                f"The levels and their times make {len(variables):,} things to choose, and the limit is "
-                f"{MOST_VARIABLES:,}. Offer fewer times or levels, or let the levels share their times."
-            )
+            raise TooLarge(say.too_many_variables(len(variables), MOST_VARIABLES))
         self.low, self.high, meanings, groups = np.array(variables, dtype=np.int64).T.copy()
         rules["meaning"][: len(variables)] = meanings
         rules["group_of"][: len(variables)] = groups
@@ -152,10 +150,7 @@ class PlanSpace(ABC):
             most = min(most, max(int(room), offer.lowest, sum(fewest)))
         reading_price = self._least_reading_price()
         if most == math.inf and not (self.budget < math.inf and (cost.unit or reading_price)):
-            raise InputError(
-                "Nothing bounds the number of units, so the search has no end. "
-                "Set test.units or test.max_units, or give a goal.budget and a cost.unit."
-            )
+            raise InputError(say.units_unbounded())
         most = int(min(most, MOST_UNITS))
         start = int(offer.lowest)
         step = int(offer.step or 1)
@@ -168,10 +163,7 @@ class PlanSpace(ABC):
         totals = np.array([total for total in offer.listed if sum(fewest) <= total <= most], np.int64)
         least = int(totals[0]) if len(totals) else max(start, sum(fewest) + (start - sum(fewest)) % step)
         if least > most or (offer.listed and not len(totals)):
-            raise NoPlanError(
-                f"The levels need {'' if all(pinned) else 'at least '}{sum(fewest):,} units, and test.units and "
-                "test.max_units offer no such total. Change one of them, or use fewer levels."
-            )
+            raise NoPlanError(say.no_total_on_offer(all(pinned), sum(fewest)))
         if price := cost.unit + reading_price:
             most = max(least, int(min(most, self.budget * (1 + 1e-9) / price)))
         rules["total_start"] = start
@@ -187,9 +179,7 @@ class PlanSpace(ABC):
         if self.test.rule == "compromise":
             shares[1] = self.test.middle_share
         if self.stepped and self.test.same_duration and any(shares) and self.test.rule != "compromise":
-            raise InputError(
-                "In a step test a level's share is one of time, so test.same_duration cannot be true. Leave it out."
-            )
+            raise InputError(say.share_with_same_duration())
         return shares
 
     def _shares(self) -> list[float]:

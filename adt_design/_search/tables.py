@@ -77,9 +77,9 @@ class Tables(ABC):
         """Whether a block can be held in memory."""
 
     @property
-    def obstacle(self) -> str:
-        """Why it does not fit, for the optimizer `name`."""
-        return "This test offers too many stresses and schedules for the optimizer {name!r} to tabulate"
+    def needs_every_schedule(self) -> bool:
+        """Whether it cannot fit because a proof would have to list every choice of times."""
+        return False
 
     @abstractmethod
     def seconds(self, block: Block | None = None) -> float:

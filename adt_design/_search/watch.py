@@ -17,6 +17,7 @@ import numpy as np
 from .._inputs.section import refuse
 from .._kernels.jit import Floats, Integers
 from .._kernels.threads import check_cancelled
+from .._wording import searches as say
 from .progress import progress_line
 from .rules import LEAST_COST, LEAST_VARIANCE
 
@@ -103,7 +104,7 @@ _WATCH: ContextVar[Watch | None] = ContextVar("watch", default=None)
 
 def check_time_limit(time_limit: Any) -> None:
     if not (time_limit is None or (isinstance(time_limit, int | float) and time_limit >= 0)):
-        refuse("time_limit", time_limit, "it should be a number, 0 or more.")
+        refuse("time_limit", time_limit, say.not_a_number_from_zero())
 
 
 def _deadline(time_limit: float | None) -> float:

@@ -20,6 +20,7 @@ from .._planning.after import EarlierTest, setup_after
 from .._planning.evaluation import evaluate_plan
 from .._scenario import Scenario
 from .._setup import Setup
+from .._wording import studies as say
 from .simulated_bounds import SimulatedBounds
 from .simulated_test import SimulatedTest, one_run
 from .simulation import Outcome, Runs, Simulation
@@ -124,21 +125,21 @@ def _true_cv(real: Setup, plan: Plan) -> float | None:
 
 def _check_count(name: str, value: Any, least: int, most: int) -> None:
     if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
-        refuse(name, value, f"give a whole number from {least} to {most:,}.")
+        refuse(name, value, say.not_a_whole_number_in(least, most))
 
 
 def _true_scenario(setup: Setup, truth: Mapping[str, Any] | None) -> Setup:
     if truth is not None and not isinstance(truth, Mapping):
-        refuse("truth", truth, 'give a dictionary of scenario keys, such as {"model.sigma": 0.8}.')
+        refuse("truth", truth, say.bad_truth())
     if not truth:
         return setup
     for key, value in truth.items():
         if str(key).split(".")[0] != "model":
-            refuse(key, value, "only keys of [model] have true values. Change the others in the scenario.")
+            refuse(key, value, say.truth_outside_model())
     real = setup.replace({"uncertainty": None, "goal": None, **truth})
     seen = [(each.model.observes_failures, each.model.observes_changes) for each in (setup, real)]
     if seen[0] != seen[1]:
-        refuse("model.kind", real.model.kind, f"the {setup.model.kind} model cannot be fitted to its data.")
+        refuse("model.kind", real.model.kind, say.truth_of_another_kind(setup.model.kind))
     return real
 
 

@@ -11,6 +11,7 @@ from .._inputs.plan import Batch, Group, Plan
 from .._kernels.jit import Floats, Integers
 from .._models.base import Model
 from .._models.observations import Failures, Layout, Observations, Readings, Sample, log_of_change
+from .._wording import studies as say
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -60,10 +61,7 @@ class SimulatedTest:
     def __init__(self, model: Model, plan: Plan, seed: int) -> None:
         rows = count_observations(model, plan)
         if rows > MOST_ROWS:
-            raise InputError(
-                f"One run of the plan has {rows:,} observations, and a simulation's limit is {MOST_ROWS:,}. "
-                "At that size `evaluate` is accurate; or simulate fewer units."
-            )
+            raise InputError(say.run_too_large(rows, MOST_ROWS))
         self.model = model
         self.seed = seed
         self.from_start = model.gauge.reads_start and model.observes_changes

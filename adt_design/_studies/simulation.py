@@ -18,6 +18,7 @@ from .._inputs.section import refuse
 from .._kernels.jit import Floats, Integers
 from .._models.target import Z_95, target_interval
 from .._setup import Setup
+from .._wording import studies as say
 from .simulated_bounds import SimulatedBounds
 from .simulated_test import SimulatedTest
 
@@ -34,14 +35,6 @@ class Outcome(IntEnum):
     PASSED = 5
     """This and the next are the outcomes of a pass-or-fail test, which needs no fit."""
     TOO_MANY_FAILURES = 6
-
-
-_CAUSES = {
-    "no_failures": "had no failures",
-    "unidentified": "could not identify the model, as when a level shows no failure or no change",
-    "not_converged": "did not converge, as when a level has too few readings for its parameters",
-    "no_estimate": "gave no usable life, as when the fitted drift in use is not above 0",
-}
 
 
 class Runs(NamedTuple):
@@ -107,7 +100,7 @@ class Simulation(Tabular):
     @property
     def failed_fit_causes(self) -> dict[str, int]:
         """Those runs by cause: "no_failures", "unidentified", "not_converged" or "no_estimate"."""
-        counts = {cause: int((self._runs.outcome == Outcome[cause.upper()]).sum()) for cause in _CAUSES}
+        counts = {cause: int((self._runs.outcome == Outcome[cause.upper()]).sum()) for cause in say.FAILED_FIT_CAUSES}
         return {cause: count for cause, count in counts.items() if count}
 
     @property
@@ -222,19 +215,14 @@ class Simulation(Tabular):
         """Where the plan falls short by more than the simulation's own error."""
         warnings = []
         if self.failed_fits:
-            causes = "; ".join(f"{count:,} {_CAUSES[cause]}" for cause, count in self.failed_fit_causes.items())
-            message = f"{self.failed_fits:,} of {self.runs:,} runs could not be fitted: {causes}."
-            warnings.append(Caution("failed_fits", f"{message} The figures leave them out, and so flatter the plan."))
+            warnings.append(Caution("failed_fits", say.failed_fits(self.runs, self.failed_fit_causes)))
         noise = 2 / math.sqrt(max(self.runs - self.failed_fits, 1))
         if self._widening > 1.1 + noise / math.sqrt(2):
-            message = f"The estimates spread {self._widening:.2f} times as widely as predicted."
-            warnings.append(Caution("wider_than_predicted", f"{message} Go by the simulation, or plan a larger test."))
+            warnings.append(Caution("wider_than_predicted", say.wider_than_predicted(self._widening)))
         if self.sd_log and self.bias_log and abs(self.bias_log) > self.sd_log * (0.25 + noise):
-            message = f"The typical estimate is {math.exp(self.bias_log):.3g} times the true value."
-            warnings.append(Caution("biased", message))
+            warnings.append(Caution("biased", say.biased(math.exp(self.bias_log))))
         if self.coverage is not None and self.coverage < 0.92 - 0.27 * noise:
-            message = f"The 95% interval holds the true value in only {self.coverage:.0%} of the fitted runs."
-            warnings.append(Caution("low_coverage", message))
+            warnings.append(Caution("low_coverage", say.low_coverage(self.coverage)))
         return warnings
 
     @property
@@ -244,13 +232,9 @@ class Simulation(Tabular):
         coverage = self.likelihood_coverage
         passed = self.pass_rate
         if coverage is not None and coverage < min(0.925, 0.95 - 0.5 / math.sqrt(self.runs)):
-            message = f"The 95% likelihood interval holds the true value in only {coverage:.1%} of the fitted runs."
-            warnings.append(Caution("low_likelihood_coverage", f"{message} Plan a larger test."))
+            warnings.append(Caution("low_likelihood_coverage", say.low_likelihood_coverage(coverage)))
         if passed is not None and self._promised and passed < self._promised - 0.02 - 1 / math.sqrt(self.runs):
-            message = (
-                f"Only {passed:.1%} of the runs show the requirement, where the plan promises {self._promised:.0%}."
-            )
-            warnings.append(Caution("passes_less_often", message))
+            warnings.append(Caution("passes_less_often", say.passes_less_often(passed, self._promised)))
         return warnings
 
     def data(self, run: int = 0) -> "pd.DataFrame":
@@ -267,7 +251,7 @@ class Simulation(Tabular):
             The readings or the lives, in the plain columns that `fit` reads.
         """
         if isinstance(run, bool) or not isinstance(run, int | np.integer) or not 0 <= run < self.runs:
-            refuse("run", run, f"give a whole number from 0 to {self.runs - 1}.")
+            refuse("run", run, say.no_such_run(self.runs - 1))
         return self._test.frame(run)
 
     def write_data(self, path: PathLike, *, run: int = 0) -> None:

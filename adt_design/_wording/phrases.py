@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .finding import Changes
+from .finding import Changes, on_page
 
 MOST_NAMED = 8
 _ARGUMENTS = {"column": "columns", "unit": "units", "stress": "stresses"}
@@ -102,3 +102,8 @@ def _written(value: Any) -> str:
 
 def share_text(share: float) -> str:
     return "none" if share == 0 else f"{share:.1%}" if share < 0.1 else f"{share:.0%}"
+
+
+def command(name: str) -> str:
+    """A command of ours, which the report has as an option."""
+    return f"the option --{name}" if on_page() else f"`{name}`"

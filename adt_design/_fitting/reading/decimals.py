@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 
 from ..._errors import InputError
-from ..._wording.phrases import flag, quoted, show
+from ..._wording import data_cells as say
 from .dates import holds_dates
 from .layout import header_times
 from .notes import Notes
@@ -46,10 +46,7 @@ def _find_decimal(shown: Mapping[Column, list[str]], readings: Sequence[Column],
             continue
         # A column in which every number has a point and three digits is an instrument's fixed format.
         if doubtful[1] == "," or separator == ";" or re.search(r"(?m)^[1-9]\d*$", column.text):
-            raise InputError(
-                f"In {column.mention}, the mark in {show(doubtful[0])} may be a decimal mark or group "
-                f"thousands. Name the decimal mark with {flag('decimal', '.')} or {flag('decimal', ',')}."
-            )
+            raise InputError(say.doubtful_mark(column.mention, doubtful[0]))
     return mark
 
 
@@ -70,9 +67,7 @@ def _groups_thousands(column: Column) -> bool:
 def _two_marks(column: Column, doubtful: re.Match[str], witness: Column, mark: str) -> InputError:
     other = doubtful[1]
     return InputError(
-        f"The file may have two decimal marks: {witness.mention} has a decimal {MARKS[mark]}, and "
-        f"{column.mention} has a {MARKS[other]} in {show(doubtful[0])}. If that is a decimal {MARKS[other]}, give "
-        f"{flag('decimal', other)}; if it groups thousands, give {flag('decimal', mark)}."
+        say.two_decimal_marks(witness.mention, MARKS[mark], column.mention, MARKS[other], doubtful[0], other, mark)
     )
 
 
@@ -87,5 +82,5 @@ def find_marks(
     decimal = decimal or _find_decimal(shown, roles.readings, separator)
     own = {column.header: marks[0] for column, marks in shown.items() if len(marks) == 1 and marks[0] != decimal}
     if separator or decimal == ",":
-        notes.append(f"The decimal mark is a {MARKS[decimal]}{f', but not in {quoted(own)}' * bool(own)}.")
+        notes.append(say.decimal_mark(MARKS[decimal], own))
     return own, decimal

@@ -6,7 +6,7 @@ import pandas as pd
 from ..._errors import InputError
 from ..._inputs.stress import Stress
 from ..._kernels.jit import Floats
-from ..._wording.phrases import flag, rows_named, show
+from ..._wording import data_readings as say
 from .labels import read_labels, separate_units
 from .layout import header_times
 from .notes import Notes, refuse_rows
@@ -30,24 +30,23 @@ def read_degradation(
         frame["first_date"] = frame["time"] if blocks is None else blocks["time"].transform("min")
     missing = frame["value"].isna().to_numpy()
     if missing.all():
-        raise InputError("Every reading is missing. Check that the right column holds the values.")
+        raise InputError(say.every_reading_missing())
     if missing.any():
-        count = f"{missing.sum():,} missing reading{'s' * int(missing.sum() > 1)}"
-        read.notes.append(f"Left out {count}, in {rows_named(frame['row'][missing])}.")
+        read.notes.append(say.missing_readings(missing.sum(), int(missing.sum() > 1), frame["row"][missing]))
         frame = frame[~missing]
     rows = frame["row"].to_numpy()
-    refuse_rows(frame["time"].isna().to_numpy(), rows, "A reading has no time", "Give its time.")
+    refuse_rows(frame["time"].isna().to_numpy(), rows, say.reading_without_time())
     by_headers = roles.stacked or layout == "unit-columns"
     if kind == "destructive" and by_headers and "unit" in frame and frame.duplicated(["unit", "time", *stresses]).any():
         frame = frame.drop(columns="unit")  # The rows are replicates, so a header names no one unit.
     labelled = "unit" in frame
     if labelled:
-        refuse_rows(frame["unit"].isna().to_numpy(), rows, "A reading has no unit", "Give its unit's label.")
+        refuse_rows(frame["unit"].isna().to_numpy(), rows, say.reading_without_unit())
     else:
         frame = frame.assign(
             unit=pd.Categorical.from_codes(np.arange(len(frame)), np.arange(1, len(frame) + 1).astype(str))
         )
-        read.notes.append("Each reading is of a unit of its own.")
+        read.notes.append(say.each_reading_a_unit())
     frame = _fill_baseline_stress(frame, roles.stresses, read.notes)
     if kind == "destructive" or not labelled:
         frame = _count_baseline_once(frame, list(stresses), read.notes)
@@ -57,10 +56,7 @@ def read_degradation(
     if roles.has("baseline"):
         frame = add_baselines(frame, roles, kind == "destructive" and layout == "long", read.notes)
     if kind == "destructive" and not frame["unit"].is_unique:
-        read.notes.append(
-            "The test is destructive, yet a label has readings at several times; they are taken as one unit's. "
-            f"If each is of another unit, give {flag('column', '', 'unit')}."
-        )
+        read.notes.append(say.destructive_label_repeats())
     return frame[["unit", "time", "value", *stresses, "censored", *{"value_after"} & {*frame}, "row"]]
 
 
@@ -93,16 +89,16 @@ def _stack(roles: Roles, layout: str, stresses: dict[str, Floats], times: Times)
         frame["unit"] = labels
     for role in ("censored", "value_after"):
         if role in roles.taken and width > 1:
-            raise InputError(f"{show(roles.taken[role].header)} needs a row for each reading. Lay the data out so.")
+            raise InputError(say.role_needs_long_layout(roles.taken[role].header))
     if "value_after" in roles.taken:
         frame["value_after"] = read.readings([roles.taken["value_after"]])
     if "censored" in roles.taken:
         status = read_status(roles.taken["censored"], "censored", "censored" in roles.chosen, read.rows)
         unusable = np.isin(status, (Status.LEFT, Status.INTERVAL))
-        refuse_rows(unusable, read.rows, "A reading is left- or interval-censored", "Only exact and right are fitted.")
+        refuse_rows(unusable, read.rows, say.reading_censored_below())
         frame["censored"] = status == Status.RIGHT
         if count := (frame["censored"] & frame["value"].notna()).sum():
-            read.notes.append(f"Right-censored readings, whose true value is at least the one written: {count:,}.")
+            read.notes.append(say.censored_readings(count))
     return frame
 
 
@@ -112,10 +108,10 @@ def _fill_baseline_stress(frame: pd.DataFrame, stresses: tuple[Stress, ...], not
         blank = frame[stress.name].isna()
         if blank.any():
             rows = frame["row"].to_numpy()
-            refuse_rows((blank & (frame["time"] > 0)).to_numpy(), rows, f"{stress.name} is missing", "Give its value.")
+            refuse_rows((blank & (frame["time"] > 0)).to_numpy(), rows, say.stress_missing(stress.name))
             following = frame.groupby("unit", observed=True)[stress.name].bfill()
             frame = frame.assign(**{stress.name: following.fillna(stress.use)})
-            notes.append(f"{stress.name} is blank at time 0, where it has no effect, in {rows_named(rows[blank])}.")
+            notes.append(say.stress_blank_at_start(stress.name, rows[blank]))
     return frame
 
 
@@ -133,8 +129,5 @@ def _count_baseline_once(frame: pd.DataFrame, names: list[str], notes: Notes) ->
             copies.extend(block.index)
         seen.add(values)
     if copies:
-        notes.append(
-            f"The same readings at time 0 stand under several stress levels. They count once: left out "
-            f"{len(copies):,} copies, in {rows_named(frame['row'][copies])}."
-        )
+        notes.append(say.starts_repeated(len(copies), frame["row"][copies]))
     return frame.drop(index=copies)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..._errors import InputError
-from ..._wording.phrases import rows_named, show
+from ..._wording import data_files as say
 from .notes import Notes
 from .numbers import holds_numbers, is_number, suffix_of
 from .roles import Roles
@@ -35,17 +35,17 @@ def with_headers(grid: Table, roles: Roles, notes: Notes) -> Table:
         headers = take_units(above[-1], headers, roles, notes)
     remarks = _titles(grid, top, place)
     if titles := [row for row, text in remarks if text]:
-        notes.append(f"The header is row {grid.rows[place]}; skipped {rows_named(titles)} above it.")
+        notes.append(say.header_row(grid.rows[place], titles))
     if _is_row_of_units(below := top.get(place + 1, [])):
         place += 1
         headers = [
             f"{header} ({unit.strip('()[]')})" if unit.strip("-()[]") and suffix_of(header) != unit else header
             for header, unit in zip(headers, below, strict=True)
         ]
-        notes.append(f"Row {grid.rows[place]} gives the columns' units.")
+        notes.append(say.units_row(grid.rows[place]))
     keep = np.arange(len(grid.rows)) > place
     if (repeats & keep).any():
-        notes.append(f"Skipped the header's repeats in {rows_named(grid.rows[repeats & keep])}.")
+        notes.append(say.repeated_headers(grid.rows[repeats & keep]))
     body = data_rows(grid.take(keep & ~repeats), notes, alone_is_remark=sum(map(bool, headers)) > 1)
     columns = [
         column.headed(header, number)
@@ -69,7 +69,7 @@ def under_banner(grid: Table, roles: Roles, notes: Notes) -> Table | None:
     if roles.life or not (banner := find_banner(top := _top(grid), roles)):
         return None
     headers = grid.rows[banner.first : banner.last + 1]
-    notes.append(f"The headers are in {rows_named(headers)}.")
+    notes.append(say.header_rows(headers))
     body = data_rows(grid.take(slice(banner.last + 1, None)), notes, alone_is_remark=True)
     columns = [
         column.headed(header, number)
@@ -85,7 +85,7 @@ def data_rows(table: Table, notes: Notes, alone_is_remark: bool = False) -> Tabl
     keep = filled > 0
     if keep.any():
         if len(blank := table.rows[~keep & (table.rows < table.rows[keep][-1])]):
-            notes.append(f"Skipped blank {rows_named(blank)}.")
+            notes.append(say.blank_rows(blank))
         first = next(column for column in table.columns if column.filled.any())
         # Among labels, "Max" or "min" may be data. Such rows are judged once the columns have their roles.
         plain = table.separator == " " or holds_numbers(first)
@@ -103,7 +103,7 @@ def data_rows(table: Table, notes: Notes, alone_is_remark: bool = False) -> Tabl
             table = replace(table, remarks=tuple(_remark(table, first, at) for at in np.flatnonzero(aside).tolist()))
         keep &= ~aside
     if not keep.any():
-        raise InputError("There are no rows of data below the header. Check that it is the right file.")
+        raise InputError(say.no_rows_below_header())
     return table if keep.all() else table.take(keep)
 
 
@@ -142,7 +142,7 @@ def _find_header(top: dict[int, list[Any]], names_a_role: Callable[[str], bool])
 
     best = max(cells, key=merit, default=None)
     if best is None or not merit(best)[0]:
-        raise InputError("No row of headers was found. Add one above the data that names each column.")
+        raise InputError(say.no_header())
     return best
 
 
@@ -160,25 +160,19 @@ def _line_up(headers: list[str], body: Table, notes: Notes) -> list[tuple[str, C
     used = [column for column in columns if column.filled.any()]
     beyond = [column for column in columns[width:] if column.filled.any()]
     if body.separator == "\t" and beyond and len(used) == sum(map(bool, headers)) and beyond[-1].filled.all():
-        notes.append("Every row has a doubled tab; the cells after it were moved back under their headers.")
+        notes.append(say.doubled_tab())
         return list(zip(filter(None, headers), used, strict=True))
     if body.ragged and len(beyond) == 1 and beyond[0] is columns[width] and _holds_row_names(columns[0], body):
-        notes.append("The first column has no header and holds row names, as R writes them.")
+        notes.append(say.row_names())
         headers = ["", *headers[:-1]]
         beyond = []
         width = width + 1
     if body.ragged and beyond:
         rows = body.rows[np.logical_or.reduce([column.filled for column in beyond])]
         stray = beyond[0].cell(int(beyond[0].filled.argmax()))
-        raise InputError(
-            f"There are more cells than headers in {rows_named(rows)}, such as {show(stray)}. "
-            "Look for a doubled separator, or one inside a cell, which needs quotes; or add the missing header."
-        )
+        raise InputError(say.more_cells_than_headers(rows, stray))
     if body.separator == " " and (short := _cells_filled(body) < width).any():
-        raise InputError(
-            f"There are fewer cells than the {width} headers in {rows_named(body.rows[short])}, and spaces do not show "
-            "which is missing. Write NA for a missing cell, and put headers of several words in quotes."
-        )
+        raise InputError(say.fewer_cells_than_headers(width, body.rows[short]))
     return list(zip(headers, columns, strict=True))
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..._kernels.jit import Floats
-from ..._wording.phrases import rows_named
+from ..._wording import data_lives as say
 from ..sheet_actions import INSPECT, PULL, WATCH
 from .labels import read_labels
 from .notes import refuse_rows, warn
@@ -43,28 +43,17 @@ def read_log(
     failed = ~rows["status"].isin((Status.BLANK, Status.RIGHT))
     after_failure = failed.groupby(rows["unit"]).cumsum() > failed
     revived = (after_failure & (rows["status"] == Status.RIGHT)).sort_index().to_numpy()
-    refuse_rows(revived, read.rows, "A unit works again after it failed", "Check its label and its earlier rows.")
+    refuse_rows(revived, read.rows, say.works_again())
     # A unit with no entry at all keeps its rows, so that it is asked for and not lost.
     entries = entered.groupby(rows["unit"])
     past_last_entry = ~entered & (entries.cumsum() == entries.transform("sum")) & entries.transform("any")
     kept = (~after_failure & ~past_last_entry).sort_index().to_numpy()
     found = kept & (status == Status.FAILED) & (True if action is None else np.isin(action, (INSPECT, PULL)))
-    note = "The rows are a log of each unit's checks."
-    if count := found.sum():
-        subject, verb = ("1 failure was", "lies") if count == 1 else (f"{count:,} failures were", "lie")
-        note += f" {subject} found at an inspection, and {verb} between it and the one before."
+    inspected = int(found.sum())
     if timed := roles.aside.get(TIMED):
         untimed = kept & (status == Status.FAILED) & (action == WATCH) & (timed.numbers[timed.codes] == 0)
         if untimed.any():
-            warn(
-                read.notes,
-                "untimed_failure",
-                f"A watched unit failed in {rows_named(read.rows[untimed])}, but has no actual_time. It is fitted as "
-                "failing at some time before the end of that watch. Write the time of its failure under actual_time.",
-            )
+            warn(read.notes, "untimed_failure", say.failure_untimed(read.rows[untimed]))
         found |= untimed
-    if count := (~kept).sum():
-        subject, verb = ("1 row", "adds") if count == 1 else (f"{count:,} rows", "add")
-        note += f" {subject} after a unit's failure or last entry {verb} nothing."
-    read.notes.append(note)
+    read.notes.append(say.log_of_checks(inspected, int((~kept).sum())))
     return Log(kept, found, rows.groupby("unit")["time"].shift(fill_value=0.0).sort_index().to_numpy())

@@ -5,7 +5,7 @@ import pandas as pd
 
 from ..._errors import InputError
 from ..._inputs.stress import Stress
-from ..._wording.phrases import rows_named, show
+from ..._wording import data_readings as say
 from .notes import Notes, warn
 from .roles import Roles
 from .table import Column, Indices, Mask, are_texts, as_text
@@ -31,16 +31,15 @@ def fill_down(roles: Roles, rows_are_units: bool, notes: Notes) -> None:
         whole = column.filled_down(regardless=True) if doubtful else whole
         if whole is not column:
             roles.taken[role] = whole
-            notes.append(f"{show(column.header)} is written once for each block of rows, and was filled down.")
+            notes.append(say.filled_down(column.header))
             if doubtful:
-                blanks = f"{show(column.header)} is blank in {rows_named(roles.rows[~filled])}"
-                warn(notes, "filled_down", f"{blanks}, and was taken from the row above. Fill it in to be sure.")
+                warn(notes, "filled_down", say.blank_taken_from_above(column.header, roles.rows[~filled]))
         if role == "unit":
             heads = np.diff(whole.codes, prepend=-1) != 0
     # Replicates share a time. Lives do not, and a blank among them is a slip.
     if not roles.life and (time := roles.taken.get("time")) and (whole := time.filled_down()) is not time:
         roles.taken["time"] = whole
-        notes.append(f"{show(time.header)} is written once for each block of rows, and was filled down.")
+        notes.append(say.filled_down(time.header))
 
 
 def level_codes(frame: pd.DataFrame, stresses: tuple[Stress, ...]) -> Indices:
@@ -65,29 +64,25 @@ def separate_units(frame: pd.DataFrame, stresses: tuple[Stress, ...], kind: str,
     split = reused[label]
     if split.any() and kind == "step":
         example = label == label[split][0]
-        raise InputError(
-            f"Unit {show(frame['unit'][example].iloc[0])} is at several stresses over the same times, in "
-            f"{rows_named(rows[example])}. In a step test, count time from the start of the test. If these are "
-            'different units, give them different labels, or set test.kind = "constant".'
-        )
+        raise InputError(say.unit_at_several_stresses(frame["unit"][example].iloc[0], rows[example]))
     names = frame["unit"].to_numpy(dtype=object, copy=True)
     if split.any():
         settings = frame.iloc[first][[stress.name for stress in stresses]].to_numpy()
         tags = [f" ({', '.join(map(Stress.label, stresses, setting))})" for setting in settings]
         names[split] = (names[first] + np.array(tags, dtype=object))[block[split]]
-        notes.append(f"Each stress reuses the labels for other units, now named like {show(names[split][0])}.")
+        notes.append(say.labels_reused(names[split][0]))
     unit = pd.factorize(names if split.any() else label)[0]
     if stepped := (np.bincount(unit[first]) > 1).sum():
-        notes.append(f"Units that pass through several stress levels: {stepped:,}.")
+        notes.append(say.stepped_units(stepped))
     order = np.lexsort((time, unit))
     twice = np.flatnonzero((np.diff(unit[order]) == 0) & (np.diff(time[order]) == 0))
     if len(twice):
         index = order[twice[0]]
         same = (unit == unit[index]) & (time == time[index])
         raise InputError(
-            f"Unit {show(names[index])} has {same.sum()} readings at time {time[index]:g}, "
-            f"in {rows_named(rows[same])}. Keep one, or give different units different labels."
-            + (f" There are {len(twice):,} such repeats in all." if len(twice) >= same.sum() else "")
+            say.repeated_readings(
+                names[index], same.sum(), time[index], rows[same], len(twice) >= same.sum(), len(twice)
+            )
         )
     return frame.assign(unit=names).iloc[order]
 

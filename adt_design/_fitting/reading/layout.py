@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from ..._errors import InputError
-from ..._wording.phrases import flag, quoted
+from ..._wording import data_columns as say
 from .dates import holds_dates
 from .header_text import split_header, time_in, time_within, timed_series, words
 from .numbers import START, holds_numbers, is_number
@@ -38,12 +38,12 @@ def choose_layout(roles: Roles, wanted: str | None, read_once: bool) -> tuple[st
             layout = "unit-columns"
     if layout == "time-columns":
         if not timed:
-            raise InputError('No header is a time. Write times such as 500 or "500 h" above the readings.')
+            raise InputError(say.no_header_is_a_time())
         if roles.is_open("unit"):
             roles.give("unit", [column for column in named if not (column in timed or holds_numbers(column))][:1])
         return layout, timed
     if "time" not in roles.taken:
-        raise roles.missing("time", '; if each time has a column, write headers such as "500 h" or "7 days"')
+        raise roles.missing("time", say.times_as_headers())
     if layout == "unit-columns":
         # A column of words under a unit's header is an error to be named, not a column to pass over.
         stems = {stem(column) for column in units if not START.match(column.header)}
@@ -64,10 +64,7 @@ def _timed(roles: Roles, named: list[Column]) -> list[Column]:
     if len(headers) < 2 and "time" not in roles.taken:
         series = timed_series(column.header for column in named)
         if len(series) > 1:
-            raise InputError(
-                f"{quoted(each[0] for each in series)} each begin a series of readings over time. "
-                "Keep the columns of one quantity."
-            )
+            raise InputError(say.several_series([each[0] for each in series]))
         headers.update(*series)
     return [column for column in named if column.header in headers]
 
@@ -87,14 +84,11 @@ def _check_times(roles: Roles, timed: list[Column], others: list[Column]) -> Non
     others = [column for column in others if not counts_rows(column) and not START.match(column.header)]
     counting = [column.header for column in timed] == [str(number + 1) for number in range(len(timed))]
     if others or (counting and "unit" not in roles.taken):
-        unclear = f", since {quoted(column.header for column in others)} has no role" if others else ""
         raise InputError(
-            f"The headers {quoted(column.header for column in timed)} may be times or units{unclear}. If they are "
-            f"times, give {flag('layout', 'time-columns')}; if units, give {flag('column', 'HEADER', 'time')}."
-            + (
-                f" Name a column of readings at time 0 as with {flag('column', others[0].header, 'baseline')}."
-                if others and not re.match(r"0(?![\d.,])", time_in(timed[0].header) or "")
-                else ""
+            say.times_or_units(
+                [column.header for column in timed],
+                [column.header for column in others],
+                bool(re.match(r"0(?![\d.,])", time_in(timed[0].header) or "")),
             )
         )
 
@@ -118,20 +112,12 @@ def _complete_long(roles: Roles, named: list[Column], read_once: bool) -> None:
         numeric = [column for column in named if column in roles.free and holds_numbers(column)]
         candidates = [column for column in numeric if len(column.present) > 1 and not counts_rows(column)] or numeric
         if len(candidates) > 1 and "unit" not in roles.taken:
-            raise InputError(
-                f"{quoted(column.header for column in candidates)} could each hold the readings. Choose one, as with "
-                f"{flag('column', candidates[0].header, 'value')}; if each is a unit, give "
-                f"{flag('layout', 'unit-columns')}."
-            )
+            raise InputError(say.several_value_columns([column.header for column in candidates], candidates[0].header))
         roles.give("value", candidates)
     if "value" not in roles.taken:
         raise roles.missing("value")
     if roles.is_open("unit") and not read_once:
-        raise roles.missing(
-            "unit",
-            f"; if each row is a unit of its own, give {flag('column', '', 'unit')}; "
-            f"if each column is, give {flag('layout', 'unit-columns')}",
-        )
+        raise roles.missing("unit", say.units_as_rows_or_columns())
 
 
 def _holds_labels(column: Column) -> bool:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..._kernels.jit import Floats
-from ..._wording.phrases import quoted, rows_named, show
+from ..._wording import data_readings as say
 from .header_text import words
 from .notes import Notes, warn
 from .numbers import is_number
@@ -31,17 +31,19 @@ def without_means(frame: pd.DataFrame, roles: Roles, layout: str, notes: Notes) 
             continue
         odd = np.isin(rows, roles.rows[_odd_rows(column)])
         if means.any() and odd[means].all() and edge[odd].all():
-            doubt = f"Each of {rows_named(rows[odd])} is its group's mean, and stands out in {show(column.header)}."
-            warn(notes, "summary_rows", f"{doubt} They were left out; fill in that column for any that is a unit.")
+            warn(notes, "summary_rows", say.means_left_out(rows[odd], column.header))
             return frame[~odd]
         if counts and odd.any() and not odd.all() and "unit" not in roles.taken:
-            doubt = f"{show(column.header)} has no number in {rows_named(rows[odd])}, so those rows may sum up others."
-            warn(notes, "summary_rows", f"{doubt} They are fitted as data; delete any that is not.")
+            warn(notes, "summary_rows", say.means_fitted(column.header, rows[odd]))
             return frame
     if means.any():
-        whose = f" of {show(frame['unit'][means].iloc[0])}" if "unit" in roles.taken and "unit" in frame else ""
-        doubt = f"The numbers{whose} in {rows_named(rows[means])} are the means of the others in their groups."
-        warn(notes, "summary_rows", f"{doubt} They are fitted as data; delete any that is not.")
+        warn(
+            notes,
+            "summary_rows",
+            say.unit_may_be_mean(
+                frame["unit"][means].iloc[0] if "unit" in roles.taken and "unit" in frame else None, rows[means]
+            ),
+        )
     elif "unit" in roles.taken and not roles.stacked:
         _check_shared_labels(roles.taken["unit"], roles, notes)
     return frame
@@ -55,9 +57,7 @@ def _check_shared_labels(unit: Column, roles: Roles, notes: Notes) -> None:
     pairs = np.unique([unit.codes, *(stress.codes for stress in stresses)], axis=1)
     shared = (np.bincount(pairs[0], minlength=len(unit.cells)) > 1)[unit.codes]
     if (rows := worded & shared).any() and not shared[~worded].all():
-        cells = f"{show(unit.header)} has {quoted(unit.take(rows).cells)} at several stresses"
-        doubt = f"{cells}, so {rows_named(roles.rows[rows])} may sum up others."
-        warn(notes, "summary_rows", f"{doubt} They are fitted as units; delete any that is not, and number the others.")
+        warn(notes, "summary_rows", say.labels_may_be_summaries(unit.header, unit.take(rows).cells, roles.rows[rows]))
 
 
 def _odd_rows(column: Column) -> Mask:

@@ -4,7 +4,7 @@ import re
 from typing import TYPE_CHECKING
 
 from ..._errors import InputError
-from ..._wording.phrases import quoted, show
+from ..._wording import data_cells as say
 from .header_text import split_header, words
 from .numbers import holds_numbers
 from .table import Column
@@ -61,16 +61,12 @@ def attach_measures(roles: "Roles", columns: list[Column]) -> None:
             roles.free.append(column)
         elif role == "value":
             if len({*map(_size, column.present)}) > 1:
-                raise InputError(
-                    f"{show(column.header)} gives the readings in {quoted(column.present)}, and readings are never "
-                    "converted. Keep the rows of one quantity, in the unit of model.threshold."
-                )
+                raise InputError(say.readings_in_several_units(column.header, column.present))
             roles.aside[column.header] = column
         elif role in roles.measures and _same_cells(column, roles.measures[role]):
             roles.aside[column.header] = column
         elif role in roles.measures:
-            both = quoted((roles.measures[role].header, column.header))
-            raise InputError(f"{both} could each give the unit of {role}. Rename one after the column it describes.")
+            raise InputError(say.several_unit_columns((roles.measures[role].header, column.header), role))
         else:
             roles.measures[role] = column
 

@@ -1,30 +1,28 @@
-"""The phrases that the reader's notes and errors share."""
+"""What the reader has to say of a file: notes on how it was read, warnings, and refusals of rows."""
 
-from ..._errors import InputError
-from ..._wording.phrases import rows_named
+from ..._errors import Caution, InputError
+from ..._wording.data_cells import in_rows
+from ..._wording.finding import Finding
 from .table import Indices, Mask
 
-Notes = list[str]
-"""Sentences that say how a file was read."""
+Notes = list[Finding | Caution]
+"""How a file was read. What could change the answer is a `Caution`."""
 
 
-class WarningNote(str):
-    """A note on something that could change the answer. It reaches the user as a warning."""
-
-    code: str
+def warn(notes: Notes, code: str, message: Finding) -> None:
+    note_once(notes, Caution(code, message))
 
 
-def warn(notes: Notes, code: str, message: str) -> None:
-    warning = WarningNote(message)
-    warning.code = code
-    note_once(notes, warning)
-
-
-def note_once(notes: Notes, note: str) -> None:
+def note_once(notes: Notes, note: Finding | Caution) -> None:
     if note not in notes:
         notes.append(note)
 
 
-def refuse_rows(wrong: Mask, rows: Indices, fault: str, remedy: str) -> None:
+def noted(notes: Notes, code: str) -> list[Finding]:
+    """The plain notes that have this code."""
+    return [note for note in notes if isinstance(note, Finding) and note.code == code]
+
+
+def refuse_rows(wrong: Mask, rows: Indices, fault: Finding) -> None:
     if wrong.any():
-        raise InputError(f"{fault} in {rows_named(rows[wrong])}. {remedy}")
+        raise InputError(in_rows(rows[wrong], fault))

@@ -10,10 +10,12 @@ import pandas as pd
 from ..._errors import InputError
 from ..._inputs.stress import Stress
 from ..._kernels.jit import Floats
-from ..._wording.phrases import cells_named, flag, rows_named, show
+from ..._wording import data_cells as say
+from ..._wording.finding import Finding
+from ..._wording.phrases import show
 from .dates import ORDERS, is_date, seconds_in
 from .header_text import header_unit, words
-from .notes import Notes, note_once, refuse_rows, warn
+from .notes import Notes, note_once, noted, refuse_rows, warn
 from .numbers import DURATION, MARKS, START, is_number, parse
 from .sentinels import OVERLOAD, find_sentinel
 from .table import ERROR, NO_VALUE, NOT_AVAILABLE, Column, Indices, Mask, as_text, is_error
@@ -35,7 +37,6 @@ _PLAIN_WORDS = re.compile(
 _FUNCTION = re.compile(
     r"(?i)(?<![a-z])(sqrt|square root|ln|lg|log(10|(?= ?\()|(?=[ _](time|life|hours|cycles))))(?![a-z])|√"
 )
-_MARK_CENSORED = "write the number alone, and add a column named censored with 1 in such rows and 0 in the others."
 _STATUS_MARKS = ("s", "f", "c", "susp", "cens", "suspended", "censored", "failed")
 
 
@@ -68,9 +69,8 @@ class NumberReader:
         if not (suffixes[telling] != "").any():
             return values, "" if telling.any() else None
         usual = pd.Series(suffixes[column.codes][telling[column.codes]]).mode()[0]
-        remedy = "Write all the column's numbers in one unit and format, or leave the cell blank if it is missing."
-        self.refuse_cells(column, telling & (suffixes != usual), "a number like the others", remedy)
-        note_once(self.notes, f"Read the numbers that end in {show(usual)} as they stand, without it.")
+        self.refuse_cells(column, telling & (suffixes != usual), say.number_unlike_others())
+        note_once(self.notes, say.suffix_dropped(usual))
         return values, usual
 
     def readings(self, columns: Sequence[Column]) -> Floats:
@@ -78,18 +78,20 @@ class NumberReader:
         recorded = [self._recorded(column) for column in columns]
         ends = {end: column for column, (_, end) in zip(columns, recorded, strict=True) if end is not None}
         if len(ends) > 1:
-            listing = " and ".join(
-                f"{show(end) if end else 'no unit'} in {show(each.header)}" for end, each in ends.items()
+            raise InputError(
+                say.readings_in_several_formats(
+                    [f"{(show(end) if end else 'no unit')} in {show(each.header)}" for end, each in ends.items()]
+                )
             )
-            raise InputError(f"The readings have {listing}. Write them all in one unit and format.")
         sentinel = find_sentinel(np.concatenate([values for values, _ in recorded]))
         for column, (values, _) in zip(columns, recorded, strict=True):
-            remedy = "It looks like a logger's code for an overload or a gap. Leave the cell blank if it is missing."
-            self.refuse_cells(column, values == sentinel, "like the other readings", remedy)
+            self.refuse_cells(column, values == sentinel, say.logger_code())
             if lost := [cell for cell in column.cells[column.is_missing] if cell in NOT_AVAILABLE]:
-                rows = rows_named(self.rows[np.isin(column.cells, lost)[column.codes]])
-                message = f"{column.subject} has {lost[0]} in {rows}, which is left out as a missing reading."
-                warn(self.notes, "error_cells", f"{message} If a formula failed there, mend it.")
+                warn(
+                    self.notes,
+                    "error_cells",
+                    say.error_cells(self.rows[np.isin(column.cells, lost)[column.codes]], column.subject, lost[0]),
+                )
         return np.concatenate([values[column.codes] for column, (values, _) in zip(columns, recorded, strict=True)])
 
     def times(self, column: Column, open_ended: bool = False, like: Column | None = None) -> Floats:
@@ -105,12 +107,8 @@ class NumberReader:
                 values[place] = 0.0
         if open_ended:
             values[values == -1] = np.inf  # WeibullR's end for a survivor.
-            remedy = "It looks like a code for a survivor. If it is, leave the cell blank."
             self.refuse_cells(
-                column,
-                (values == find_sentinel(values)) & (values > 1000) & (values < OVERLOAD),
-                "like the other times",
-                remedy,
+                column, (values == find_sentinel(values)) & (values > 1000) & (values < OVERLOAD), say.survivor_code()
             )
         self._check(column, values, open_ended)
         durations = suffixes == DURATION
@@ -118,12 +116,9 @@ class NumberReader:
             self.self_described.add("time")
             # A duration that has lost its format shows as days.
             bare = np.isfinite(values) & (values != 0) & (suffixes == "") & (like is None)
-            self.refuse_cells(column, bare, "a duration like the others", "Write all the column's times in one way.")
+            self.refuse_cells(column, bare, say.duration_wanted())
             if read_unit(self.time_unit).dimension != "time":
-                raise InputError(
-                    f"{column.subject} holds durations, which cannot be counted in the scenario's time_unit, "
-                    f'{show(self.time_unit)}. Write one such as time_unit = "h".'
-                )
+                raise InputError(say.durations_not_countable(column.subject, self.time_unit))
         stated = self.stated(column, "time") or (self.stated(like, "time") if like else None)
         return self._measure(column, values, suffixes, stated, "time", self.time_unit)
 
@@ -155,13 +150,9 @@ class NumberReader:
         wrong = ~column.is_missing & ~(np.isfinite(values) | (open_ended & (values > 0)))
         if wrong.any():
             first = column.cell(int(wrong[column.codes].argmax()))
-            remedy = self._remedy(first, self.mark(column), open_ended)
-            if column.letters and "column named censored" in remedy:
-                remedy += " If the mark comes from the cell's format, clear that."
-            self.refuse_cells(column, wrong, "a number", remedy)
+            self.refuse_cells(column, wrong, self._why_no_number(first, column, open_ended))
         self._refuse_other_mark(column, values)
-        remedy = "It looks like a meter's code for an overload. Write the true number, or leave a reading blank."
-        self.refuse_cells(column, (np.abs(values) >= OVERLOAD) & (not open_ended), "a measurement", remedy)
+        self.refuse_cells(column, (np.abs(values) >= OVERLOAD) & (not open_ended), say.overload_code())
 
     def _refuse_other_mark(self, column: Column, values: Floats) -> None:
         """Among numbers such as 99.47, a 99,923 has another decimal mark and no group of thousands."""
@@ -170,53 +161,40 @@ class NumberReader:
         if mark in column.text and other in column.text:
             grouped = np.array([isinstance(cell, str) and other in cell and mark not in cell for cell in column.cells])
             rest = np.abs(values[~grouped & np.isfinite(values)])
-            remedy = "The column has two decimal marks, a point and a comma: write all its numbers with one."
-            self.refuse_cells(column, grouped & (np.abs(values) > 20 * rest.max(initial=0)), "like the others", remedy)
+            self.refuse_cells(column, grouped & (np.abs(values) > 20 * rest.max(initial=0)), say.other_decimal_mark())
 
-    def _remedy(self, cell: object, mark: str, open_ended: bool) -> str:
+    def _why_no_number(self, cell: object, column: Column, open_ended: bool) -> Finding:
         text = as_text(cell)
-        if cell == NO_VALUE:
-            return "It is a formula that was never computed: open the workbook in a spreadsheet, and save it again."
-        if is_error(cell):
-            return "It is a spreadsheet's error: mend the formula, or type its value."
+        mark = self.mark(column)
+        in_workbook = bool(column.letters)
+        if cell == NO_VALUE or is_error(cell):
+            return say.formula_in_cell("a number", is_computed=cell != NO_VALUE)
         if is_number(cell) and {*text} & {*MARKS} - {mark}:
-            return f"The column's other numbers have a decimal {MARKS[mark]}: write this one as they are."
+            return say.stray_decimal_mark(MARKS[mark])
         if re.fullmatch(r"[<≤]=? ?[-\d].*", text):
-            return (
-                "For a failure before that time, write the number alone, and left as its status. A reading below a "
-                "limit cannot be fitted as such: write your best value, or leave the cell blank."
-            )
+            return say.upper_limit_in_cell()
         if re.fullmatch(r"[>≥]=? ?[-\d].*|[\d.,]+ ?[^\W\d]* ?\+", text):
-            return f"For a survivor or a lower limit, {_MARK_CENSORED}"
+            return say.survivor_mark_in_cell(is_certain=True, in_workbook=in_workbook)
         if re.fullmatch(r"[\d.,]+ ?[*†]|[*†] ?[\d.,]+|\([\d.,]+\)", text):
-            return f"If the mark means a survivor or a lower limit, {_MARK_CENSORED} If not, only delete the mark."
+            return say.survivor_mark_in_cell(is_certain=False, in_workbook=in_workbook)
         if is_date(cell):
-            return "It is a date, which a spreadsheet may have made of a number. Write the number."
-        # Elsewhere a blank has a meaning of its own, or is another error.
-        return "Write a number" + (
-            ", or leave the cell blank for a survivor." if open_ended else ". Only a missing reading may be blank."
-        )
+            return say.date_for_a_number()
+        return say.no_number(open_ended)
 
     def refuse_errors(self, column: Column) -> None:
         """Refuse a spreadsheet's errors among labels."""
         if "#" in column.text:
             wrong = np.zeros(len(column.cells), dtype=bool)
             wrong[column.codes[column.matches(ERROR)]] = True
-            self.refuse_cells(column, wrong, "a label", self._remedy(next(iter(column.cells[wrong]), ""), ".", False))
+            first = next(iter(column.cells[wrong]), "")
+            self.refuse_cells(column, wrong, say.formula_in_cell("a label", is_computed=first != NO_VALUE))
 
-    def refuse_cells(self, column: Column, wrong: Mask, wanted: str, remedy: str) -> None:
+    def refuse_cells(self, column: Column, wrong: Mask, fault: Finding) -> None:
         """`wrong` is for each distinct cell."""
-        if not wrong.any():
-            return
-        places = np.flatnonzero(wrong[column.codes])
-        rows = self.rows[places]
-        others = f" Also see {rows_named(rows[1:])}." if len(rows) > 1 else ""
-        if column.letters:
-            others = f" See {cells_named(column.letters, rows)}."
-        raise InputError(
-            f"{column.subject} has {show(column.cell(places[0]))} in row {rows[0]}, which is not {wanted}. "
-            f"{remedy}{others}"
-        )
+        if wrong.any():
+            places = np.flatnonzero(wrong[column.codes])
+            first = column.cell(places[0])
+            raise InputError(say.in_cells(column.subject, column.letters, self.rows[places].tolist(), first, fault))
 
     def _measure(
         self, column: Column, values: Floats, suffixes: np.ndarray, stated: Unit | None, role: str, target: str
@@ -236,9 +214,7 @@ class NumberReader:
             if suffix and role in self.units and len(written) == 1:
                 unit = self._overruled(column, read_unit(suffix), stated)
             elif unit and suffix and len(written) > 1 and unit.dimension != read_unit(target).dimension:
-                self.refuse_cells(
-                    column, cells, "a number", "Write a number, or leave the cell blank if it is missing."
-                )
+                self.refuse_cells(column, cells, say.number_wanted())
             if unit is not None:
                 values[cells] = self._convert(values[cells], unit, role, target, column.subject)
             elif not by_row and role not in self.units:
@@ -250,12 +226,10 @@ class NumberReader:
             bare = (suffixes == "")[column.codes] & ~np.isnan(values)
             blank = by_row.is_missing[by_row.codes]
             if len(by_row.present) > 1:
-                refuse_rows(
-                    bare & blank & (values != 0), self.rows, f"{show(by_row.header)} is blank", "Give the unit."
-                )
+                refuse_rows(bare & blank & (values != 0), self.rows, say.unit_blank(by_row.header))
                 foreign = [given_unit(str(cell)).dimension != read_unit(target).dimension for cell in by_row.cells]
                 wrong = np.array(foreign) & ~by_row.is_missing & bool(target)
-                self.refuse_cells(by_row, wrong, f"a unit like {target}", "Write one that is, and convert the number.")
+                self.refuse_cells(by_row, wrong, say.unit_wanted(target))
             for code in np.flatnonzero(~by_row.is_missing):
                 rows = bare & ((by_row.codes == code) | (blank & (len(by_row.present) == 1)))
                 values[rows] = self._convert(values[rows], given_unit(by_row.cells[code]), role, target, column.subject)
@@ -280,20 +254,13 @@ class NumberReader:
             if unit.same_as(assumed) or not values[cells].any():
                 continue
             if role == "time" and suffix.lower() in _STATUS_MARKS and (bare or suffix != "s"):
-                seconds = " If it means seconds, write sec, and give every number its unit." * (suffix.lower() == "s")
-                remedy = f"If {suffix} is a status, move it to a column named status, with F or S in every row."
-                self.refuse_cells(column, cells, "a time like the others", remedy + seconds)
+                self.refuse_cells(column, cells, say.status_after_time(suffix.lower() == "s", suffix))
             if bare and unit.dimension == assumed.dimension and not (stated or by_row or role in self.units):
-                remedy = (
-                    f"If the numbers without a unit are in {suffix} too, give {flag('unit', suffix, role)}; if they "
-                    f"are in {target}, give {flag('unit', target, role)}."
-                )
-                self.refuse_cells(column, cells, "a plain number like the others", remedy)
+                self.refuse_cells(column, cells, say.unit_after_some(suffix, role, target))
 
     def _overruled(self, column: Column, own: Unit, given: Unit | None) -> Unit | None:
         if given and own.dimension == given.dimension and not own.same_as(given):
-            message = f"The cells of {show(column.header)} say {own.label}, but are read in {given.label}, as given."
-            warn(self.notes, "unit_overruled", f"{message} Leave out --unit to have them converted.")
+            warn(self.notes, "unit_overruled", say.unit_overruled(column.header, own.label, given.label))
         return given
 
     def _row_units(self, column: Column, stated: Unit | None, role: str) -> Column | None:
@@ -305,18 +272,14 @@ class NumberReader:
             self._overruled(column, units[0], stated)
             return None
         if role not in self.units and stated and not all(map(stated.same_as, units)):
-            raise InputError(
-                f"{column.subject} is in {stated.label} by its header, but {show(by_row.header)} says otherwise. "
-                "Mend the one that is wrong."
-            )
+            raise InputError(say.unit_contradicted(column.subject, stated.label, by_row.header))
         return by_row
 
     def _check_function(self, column: Column, role: str, target: str) -> None:
         """A sheet that was made for a plot may hold the root or the logarithm, with the unit of the plain number."""
         found = _FUNCTION.search(column.header)
         if found and role not in self.units and not _FUNCTION.search(f"{role} {target}"):
-            doubt = f"{column.subject} is read as the plain {role}, but {show(found[0])} may be a function of it."
-            warn(self.notes, "assumed_unit", f"{doubt} If it is, give a column of the {role} itself.")
+            warn(self.notes, "assumed_unit", say.function_in_header(column.subject, role, found[0]))
 
     def _check_header(self, column: Column, role: str, target: str) -> None:
         """A word that is left over in a header may be a unit that we do not know."""
@@ -330,36 +293,28 @@ class NumberReader:
             warn(
                 self.notes,
                 "assumed_unit",
-                f"{column.subject} is read in {target}, but {show(' '.join(left))} may be another unit. "
-                + _unit_remedy(role, target),
+                say.word_may_be_unit(column.subject, target, left, _unit_remedy(role, target)),
             )
 
     def _convert(self, values: Floats, unit: Unit, role: str, target: str, subject: str) -> Floats:
         wanted = read_unit(target)
         if not target and unit.dimension != wanted.dimension:
             if role in self.units:
-                key = "time_unit" if role == "time" else f"stress.{role}.unit"
-                raise InputError(f"The scenario has no {key} to convert {show(unit.label)} to. Write one in it.")
-            note_once(self.notes, f"{subject} is left in {unit.label}, since the scenario gives {role} no unit.")
-            if len({note.partition(" is left in ")[2] for note in self.notes if f"gives {role} no unit" in note}) > 1:
-                raise InputError(f"The file gives {role} in several units, and the scenario has none. Write one in it.")
+                raise InputError(say.no_unit_to_convert_to(role, f"stress.{role}.unit", unit.label))
+            note_once(self.notes, say.left_in_its_unit(subject, unit.label, role))
+            left = [note.figures for note in noted(self.notes, "left_in_its_unit")]
+            if len({figures["unit"] for figures in left if figures["role"] == role}) > 1:
+                raise InputError(say.several_units_and_none(role))
             return values
         if unit.same_as(wanted):
             return values
         if unit.dimension != wanted.dimension:
-            raise InputError(
-                f"{subject} is in {show(unit.label)}, which cannot be converted to the scenario's {show(target)}. "
-                f"Change the scenario's unit, or say what the file's is. {_unit_remedy(role, target)}"
-            )
-        factor = "" if unit.dimension == "temperature" else f" (× {unit.size / wanted.size:.6g})"
-        note_once(self.notes, f"Converted {role} from {unit.label} to {target or 'plain numbers'}{factor}.")
+            raise InputError(say.not_convertible(subject, unit.label, target, _unit_remedy(role, target)))
+        note_once(self.notes, say.converted(unit.dimension, unit.size / wanted.size, role, unit.label, target))
         return unit.convert(values, wanted)
 
 
 def _unit_remedy(role: str, target: str) -> str:
     if read_unit(target).dimension == "temperature":
-        return f"Give C, F or K with {flag('unit', 'SCALE', role)}."
-    return (
-        f"Give its size with {flag('unit', f'NUMBER {target}', role)}, or, only if the numbers are in {target} as they "
-        f"stand, {flag('unit', target, role)}."
-    )
+        return say.give_the_scale(role)
+    return say.give_the_size(target, role)

@@ -7,14 +7,14 @@ from numbers import Real
 from ..._errors import InputError
 from ..._inputs.section import refuse
 from ..._setup import Setup
-from ..._wording.phrases import show, suggest
+from ..._wording import data_files as say
 from .layout import LAYOUTS
 from .numbers import MARKS
 
 
 def as_mapping(name: str, given: object) -> dict:
     if given is not None and not isinstance(given, Mapping):
-        refuse(name, given, "give a dictionary whose keys are roles, such as time or a stress's name.")
+        refuse(name, given, say.roles_not_a_dictionary())
     return dict(given or {})
 
 
@@ -24,20 +24,20 @@ def check_options(
     by_name = {stress.name: stress for stress in setup.stresses}
     for name, unit in units.items():
         if name != "time" and name not in by_name:
-            raise InputError(f"--unit (Python: units): {show(name)} takes no unit. {suggest(name, ['time', *by_name])}")
+            raise InputError(say.role_takes_no_unit(name, list(by_name)))
         if not isinstance(unit, str) or not unit.strip():
-            refuse(f"The unit of {name}", unit, 'write a unit, such as "h", "1000 h" or "F".')
+            refuse(f"The unit of {name}", unit, say.bad_unit())
     for name, value in stresses.items():
         if name not in by_name:
-            raise InputError(f"--stress (Python: stresses): {show(name)} is no stress. {suggest(name, by_name)}")
+            raise InputError(say.not_a_stress(name, list(by_name)))
         if not isinstance(value, Real) or not math.isfinite(value):
-            refuse(name, value, "give a number in the scenario's unit.")
+            refuse(name, value, say.bad_stress_value())
         if columns.get(name) or name in units:
-            refuse(name, value, "a value is in the scenario's unit and takes no column. Drop its --column or --unit.")
+            refuse(name, value, say.stress_value_and_column())
         by_name[name].check(float(value), name)
     if layout not in (None, *LAYOUTS):
-        refuse("layout", layout, suggest(layout, LAYOUTS))
+        refuse("layout", layout, say.unknown_layout(layout, list(LAYOUTS)))
     if layout not in (None, "long") and setup.model.observes_failures:
-        refuse("layout", layout, "life data have a row for each unit or group of units. Leave it out.")
+        refuse("layout", layout, say.layout_of_lives())
     if decimal not in (None, *MARKS):
-        refuse("decimal", decimal, 'write "." or ",".')
+        refuse("decimal", decimal, say.bad_decimal_mark())

@@ -10,7 +10,9 @@ from ..._errors import InputError
 from ..._inputs.stress import Stress
 from ..._kernels.jit import Floats
 from ..._setup import Setup
-from ..._wording.phrases import flag, rows_named, show
+from ..._wording import data_cells as say
+from ..._wording.finding import Finding
+from ..._wording.phrases import show
 from .notes import Notes, warn
 from .number_reader import NumberReader
 from .roles import Roles
@@ -40,42 +42,38 @@ def check_stresses(frame: pd.DataFrame, roles: Roles, read: NumberReader) -> Non
             continue
         column = roles.taken.get(stress.name)
         far = ~_near(stress, values)
-        doubt = (
-            f"{show(column.header) if column else stress.name} runs from {ends[0]:g} to {ends[1]:g}, far from the "
-            f"scenario's {min(stress.use, stress.min):g} to {stress.max:g} {stress.unit}".strip()
+        subject = show(column.header) if column else stress.name
+        doubt = say.far_from_the_scenario(
+            subject, ends[0], ends[1], min(stress.use, stress.min), stress.max, stress.unit
         )
-        remedy = f"Check {rows_named(frame['row'].to_numpy()[aged][far])}, or widen [stress.{stress.name}]."
+        scale = None
         if column is not None and stress.name not in read.units:
-            remedy = _other_scale(column, stress, ends, far, doubt, read) or remedy
-        warn(read.notes, "stress_out_of_range", f"{doubt}. {remedy}")
+            scale = _other_scale(column, stress, ends, far, doubt, read)
+        rows = frame["row"].to_numpy()[aged][far]
+        warn(read.notes, "stress_out_of_range", say.stress_out_of_range(doubt, stress.name, rows, scale))
 
 
-def _other_scale(column: Column, stress: Stress, ends: Floats, far: Mask, doubt: str, read: NumberReader) -> str:
-    """Refuse stresses that make sense only on another scale. Where that is less than sure, say how to give it."""
+def _other_scale(
+    column: Column, stress: Stress, ends: Floats, far: Mask, doubt: Finding, read: NumberReader
+) -> str | None:
+    """Refuse stresses that make sense only on another scale. Where that is less than sure, return the scale."""
     own = read_unit(stress.unit)
     stated = read.stated(column, stress.name, stress.unit)
-    confirm = flag("unit", stress.unit, stress.name) if stress.unit else f"a wider [stress.{stress.name}]"
     if own.dimension == "temperature":
         scales = [scale for scale in "KCF" if _near(stress, read_unit(scale).convert(ends, own)).all()]
         if not scales or stated or column.text.lower() != column.text.upper():
-            return ""
-        remedy = f"If it is in {scales[0]}, give {flag('unit', scales[0], stress.name)}"
+            return None
         if column.header != stress.name:
-            raise InputError(f"{doubt}. {remedy}; if not, give {confirm}.")
-        read.notes.append(f"{remedy.replace('it', stress.name, 1)}.")
-        return f"{remedy}."
+            raise InputError(say.other_temperature_scale(doubt, stress.name, stress.unit, scales[0]))
+        read.notes.append(say.may_be_on_scale(stress.name, scales[0]))
+        return scales[0]
     low, high = sorted((abs(min(stress.use, stress.min)), abs(stress.max)))
     factors = [factor for factor in _FACTORS if _near(stress, ends * factor).all()]
     if not (far.all() and factors and (np.abs(ends).max() < low / 10 or np.abs(ends).min() > 10 * high)):
-        return ""
+        return None
     factor = next((each for each in factors if (each in (100, 0.01)) == (own.dimension == "%")), factors[0])
-    remedy = f"multiply it by {factor:g}"
-    if stress.unit and (stated is None or stated.same_as(own)):
-        label = "fraction" if (stress.unit, factor) == ("%", 100) else f"{factor:g} {stress.unit}"
-        remedy = f"give {flag('unit', label, stress.name)}"
-    elif stated is not None and stress.unit:
-        confirm = flag("unit", stated.label, stress.name)
-    raise InputError(f"{doubt}, so it seems to be on another scale. If it is, {remedy}; if not, give {confirm}.")
+    other_unit = stated.label if stated and not stated.same_as(own) else None
+    raise InputError(say.other_scale(doubt, stress.name, stress.unit, factor, other_unit))
 
 
 def check_readings(frame: pd.DataFrame, setup: Setup, notes: Notes) -> None:
@@ -86,12 +84,7 @@ def check_readings(frame: pd.DataFrame, setup: Setup, notes: Notes) -> None:
         return
     new = frame["time"].to_numpy() == frame["time"].min()
     if not new.all() and values[new].mean() > max(0.9, values[~new].mean()):
-        warn(
-            notes,
-            "readings_off_scale",
-            f"The readings fall from about 1, as shares do, but model.threshold is {threshold:g}. Readings are never "
-            "converted: put the two on one scale.",
-        )
+        warn(notes, "readings_off_scale", say.readings_look_like_shares(threshold))
 
 
 def check_times(frame: pd.DataFrame, setup: Setup, table: Table, roles: Roles, read: NumberReader) -> None:
@@ -99,22 +92,22 @@ def check_times(frame: pd.DataFrame, setup: Setup, table: Table, roles: Roles, r
     times = frame[[name for name in ("time", "time_low", "time_high") if name in frame]].to_numpy()
     last = times[np.isfinite(times)].max()
     unit = read_unit(setup.time_unit)
-    note = f"The last time is {last:,.6g} {setup.time_unit}".strip() + "."
     if "time" not in read.units and "time" not in read.self_described:
         if unit.dimension == "time" and unit.size == 3600 and 0 < last < 24 and not _may_be_short(setup):
-            note += f" That is under a day: if the file counts thousands of hours, give {flag('unit', 'kh', 'time')}."
-            warn(read.notes, "short_test", f"{note} If it counts hours, give {flag('unit', setup.time_unit, 'time')}.")
+            warn(read.notes, "short_test", say.times_may_be_hours(last, setup.time_unit))
         if not roles.life and 0 < 5 * (last - times.min()) < times.min() and not frame["unit"].is_unique:
-            warn(
-                read.notes,
-                "late_start",
-                f"The readings are all between {times.min():g} and {last:g}, long after time 0. If that is a clock "
-                "which ran before the test, subtract its reading at the start, or give that in a column named start.",
-            )
+            warn(read.notes, "late_start", say.clock_ran_before(times.min(), last))
         column = roles.taken.get("time") or roles.taken.get("time_low")
         if "time" not in read.measures and (column is None or read.stated(column, "time") is None):
             _check_titles(table, read)
-    read.notes.append(note)
+    read.notes.append(
+        say.last_time(
+            last,
+            setup.time_unit,
+            bool("time" not in read.units and "time" not in read.self_described),
+            bool(unit.dimension == "time" and unit.size == 3600 and (0 < last < 24) and (not _may_be_short(setup))),
+        )
+    )
 
 
 def _may_be_short(setup: Setup) -> bool:
@@ -146,10 +139,5 @@ def _check_titles(table: Table, read: NumberReader) -> None:
         for label in _possible_units(text[:300]):
             unit = read_unit(label)
             if unit.dimension == own.dimension == "time" and not unit.same_as(own):
-                warn(
-                    read.notes,
-                    "assumed_unit",
-                    f"Row {row} speaks of {label}, but the times are read in {read.time_unit}. If they are in {label}, "
-                    f"give {flag('unit', label, 'time')}.",
-                )
+                warn(read.notes, "assumed_unit", say.remark_names_a_unit(row, label, read.time_unit))
                 return

@@ -7,11 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..._errors import Caution, InputError
+from ..._errors import Caution, InputError, finding_of
 from ..._files import PathLike, read_bytes
 from ..._kernels.jit import Floats
 from ..._setup import Setup
-from ..._wording.phrases import flag, quoted, rows_named, show
+from ..._wording import data_files as say
+from ..._wording.phrases import quoted
 from .decimals import find_marks
 from .degradation import read_degradation
 from .headers import data_rows, under_banner, with_headers
@@ -20,7 +21,7 @@ from .layout import LAYOUTS, choose_layout
 from .life import read_life
 from .means import without_means
 from .measures import attach_measures
-from .notes import Notes, WarningNote, warn
+from .notes import Notes, noted, warn
 from .number_reader import NumberReader
 from .numbers import MARKS
 from .options import as_mapping, check_options
@@ -28,7 +29,7 @@ from .ranges import check_readings, check_stresses, check_times
 from .roles import Roles
 from .run_sheet import follow_run_sheet
 from .settings import check_headings, from_conditions, from_headings, under_headings
-from .sources import ENCODING_GUESSED, from_file, from_frame
+from .sources import from_file, from_frame
 from .steps import complete_steps, fixed_steps
 from .summaries import summary_rows
 from .survivors import check_survivors
@@ -85,7 +86,7 @@ def read_data(
         table = data_rows(from_frame(source), notes)
         return _interpret(setup, table, roles, units, stresses, layout, decimal, notes)
     if not isinstance(source, str | os.PathLike):
-        raise InputError(f"The data are of type {type(source).__name__}. Give a file's path or a pandas DataFrame.")
+        raise InputError(say.data_of_wrong_type(type(source).__name__))
     content = read_bytes(source, MOST_BYTES)
     try:
         grid = from_file(content, sheet, encoding, notes)
@@ -93,8 +94,8 @@ def read_data(
         del grid
         return _interpret(setup, table, roles, units, stresses, layout, decimal, notes)
     except InputError as error:
-        garbled = ENCODING_GUESSED in notes and not str(error).isascii()
-        raise InputError(f"{source}: {error}{f' {ENCODING_GUESSED}' * garbled}") from None
+        is_guessed = bool(noted(notes, "encoding_guessed"))
+        raise InputError(say.in_data_file(str(source), finding_of(error), is_guessed)) from None
 
 
 def _interpret(
@@ -110,7 +111,7 @@ def _interpret(
     kind = setup.test.kind
     layout = _identify(table, roles, "long" if table.stacked else layout, kind, notes)
     if (summaries := summary_rows(roles, notes)).all():
-        raise InputError("Every row is a mean, a total or the like. Give the rows that they sum up.")
+        raise InputError(say.only_summaries())
     if summaries.any():
         roles.keep(~summaries)
     fill_down(roles, roles.life or kind == "destructive", notes)
@@ -136,8 +137,8 @@ def _interpret(
         check_readings(frame, setup, notes)
     check_times(frame, setup, table, roles, read)
     account_for_unused(frame, roles, layout, read)
-    warnings = [Caution(note.code, str(note)) for note in notes if isinstance(note, WarningNote)]
-    plain = [note for note in notes if not isinstance(note, WarningNote)]
+    warnings = [note for note in notes if isinstance(note, Caution)]
+    plain: list[str] = [note for note in notes if not isinstance(note, Caution)]
     labels = Table([roles.taken["unit"]], roles.rows) if "unit" in roles.taken else None
     is_run_sheet = {"action", "actual time"} <= roles.aside.keys()
     return Data(frame.reset_index(drop=True), plain, warnings, Table(roles.free, roles.rows), labels, is_run_sheet)
@@ -152,14 +153,14 @@ def _identify(table: Table, roles: Roles, layout: str | None, kind: str, notes: 
         layout, roles.readings = choose_layout(roles, layout, read_once=kind == "destructive")
         used = {*roles.readings}
         roles.free = [column for column in roles.free if column not in used]
-        notes.append(f"The layout is {LAYOUTS[layout]}{'' if layout == 'long' else ': ' + _headers(roles.readings)}.")
+        notes.append(say.layout_taken(LAYOUTS[layout], layout, _headers(roles.readings)))
     attach_measures(roles, table.columns)
-    pairs = [f"{role} from {show(roles.taken[role].header)}" for role in roles.names if role in roles.taken]
-    pairs += [f"the unit of {role} from {show(column.header)}" for role, column in roles.measures.items()]
-    if pairs:
-        notes.append(f"Took {', '.join(pairs)}.")
+    taken = {role: roles.taken[role].header for role in roles.names if role in roles.taken}
+    measures = {role: column.header for role, column in roles.measures.items()}
+    if taken or measures:
+        notes.append(say.roles_taken(taken, measures))
     if roles.free:
-        notes.append(f"Not used: {_headers(roles.free)}.")
+        notes.append(say.columns_not_used(_headers(roles.free)))
     return layout or "long"
 
 
@@ -176,18 +177,13 @@ def _read_stresses(
         headings = {} if name in roles.taken else from_headings(table, stress, roles)
         if name in fixed:
             if clash := [column for column in roles.free if roles.is_named(name, column)]:
-                raise InputError(
-                    f"{name} is given a value, but has the column {_headers(clash)} too. Keep one of them."
-                )
+                raise InputError(say.stress_given_twice(name, _headers(clash)))
             if headings:
-                doubt = (
-                    f"Every row is taken at one {name}, but {rows_named([*headings])} name {quoted(headings.values())}."
-                )
-                warn(read.notes, "pooled_levels", f"{doubt} If the rows differ in it, give it a column.")
+                warn(read.notes, "pooled_levels", say.pooled_levels(name, [*headings], headings.values()))
             else:
                 check_headings(table, stress, roles, read.notes, given=True)
             values[name] = np.full(len(read.rows), float(fixed[name]))
-            read.notes.append(f"Every row is at {stress.label(fixed[name])}, as given.")
+            read.notes.append(say.stress_as_given(stress.label(fixed[name])))
         elif name in roles.taken:
             values[name] = read.stress(roles.taken[name], stress)
         elif column := under_headings(headings, read.rows, stress, read.notes):
@@ -200,5 +196,5 @@ def _read_stresses(
             roles.taken[name] = column
             values[name] = read.stress(column, stress)
         else:
-            raise roles.missing(name, f"; if the whole test ran at one value, give {flag('stress', 'VALUE', name)}")
+            raise roles.missing(name, say.or_one_value(name))
     return values

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._errors import InputError
 from ..._inputs.stress import Stress
-from ..._wording.phrases import flag, quoted, show, suggest
+from ..._wording import data_columns as say
 from .date_columns import assign_dates, set_aside_dates
 from .header_text import header_unit, lettered, split_header, time_in, timed_series, without_multiple, words
 from .measures import set_aside_measures
@@ -41,10 +41,10 @@ class Roles:
         self.time_unit = read_unit(time_unit)
         for stress in stresses:
             if stress.name in (*self.plain, "row"):
-                raise InputError(f"[stress.{stress.name}] has the name of another column of data. Rename the stress.")
+                raise InputError(say.stress_named_like_a_role(stress.name))
         for role in chosen:
             if role not in self.names:
-                raise InputError(f"--column (Python: columns): {show(role)} is no role. {suggest(role, self.names)}")
+                raise InputError(say.unknown_role(role, self.names))
         self.chosen = {role: "" if header is None else clean(str(header)) for role, header in chosen.items()}
         self.taken: dict[str, Column] = {}
         self.free: list[Column] = []
@@ -185,18 +185,14 @@ class Roles:
     def give(self, role: str, candidates: list[Column]) -> None:
         if len(candidates) > 1:
             raise InputError(
-                f"{quoted(column.header for column in candidates)} could each be the column for {role}. Choose one, "
-                f"as with {flag('column', self.name(candidates[0]), role)}."
+                say.several_candidates([column.header for column in candidates], role, self.name(candidates[0]))
             )
         if candidates:
             self.taken[role] = candidates[0]
             self.free.remove(candidates[0])
 
     def missing(self, role: str, otherwise: str = "") -> InputError:
-        return InputError(
-            f"No column was found for {role} among {quoted(self._headers)}. "
-            f"Name it with {flag('column', 'HEADER', role)}{otherwise}."
-        )
+        return InputError(say.no_column(role, self._headers, otherwise))
 
     def name(self, column: Column) -> str:
         """What to type for the column. A shell would change a header with quotes or a $ in it."""
@@ -215,11 +211,11 @@ class Roles:
             or numbered
         )
         if not found:
-            raise InputError(f"There is no column {show(header)} for {role}. {suggest(header, self._headers[:30])}")
+            raise InputError(say.no_such_column(header, role, self._headers[:30]))
         if len(found) > 1:
             self.give(role, found)
         if found[0] not in self.free:
-            raise InputError(f"The column {show(header)} is named for two roles. Give each role its own column.")
+            raise InputError(say.column_for_two_roles(header))
         return found[0]
 
     def _match(self, test: Callable[[str, Column], bool], unless: Callable[[str, Column], bool] | None = None) -> None:
@@ -239,10 +235,7 @@ class Roles:
                 found = [column for column in found if len(column.present) > 1] or found
             rivals = [name for name in self.names if name not in (role, *self.plain) and self.is_open(name)]
             if len(found) == 1 and role not in self.plain and (both := [n for n in rivals if test(n, found[0])]):
-                raise InputError(
-                    f"{show(found[0].header)} could be the column for {role} or for {both[0]}. "
-                    f"Say which, as with {flag('column', found[0].header, role)}."
-                )
+                raise InputError(say.role_in_doubt(found[0].header, role, both[0]))
             self.give(role, found)
 
     def _is_lone_letter(self, role: str, column: Column) -> bool:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..._errors import InputError
 from ..._kernels.jit import Floats
-from ..._wording.phrases import rows_named, show
+from ..._wording import data_readings as say
 from ..sheet_actions import BEFORE, CHANGE, DESTROY, INSPECT, LOAD, PULL, WATCH
 from .date_columns import holds_calendar
 from .dates import DAY, instants, is_date, seconds_in
@@ -45,14 +45,13 @@ def follow_run_sheet(roles: Roles, read: NumberReader) -> NumberReader:
         roles.measures.pop("time", None)
         read = replace(read, units={**read.units, "time": read.time_unit or ELAPSED})
     if idle.all():
-        raise InputError("The run sheet has no row for a reading. Check that it is whole.")
+        raise InputError(say.sheet_without_readings())
     if idle.any():
         _check_entries(roles, read, idle)
-        read.notes.append(f"Skipped {rows_named(roles.rows[idle])}, where units are loaded or their stress changes.")
+        read.notes.append(say.idle_rows(roles.rows[idle]))
         roles.keep(~idle)
     if roles.life and "action" in roles.aside:
-        remedy = f"Write {INSPECT} if a failure there was found at an inspection, or {WATCH} if it has an actual_time."
-        refuse_rows(~_has_action(roles, INSPECT, WATCH, PULL), roles.rows, "The action is unknown", remedy)
+        refuse_rows(~_has_action(roles, INSPECT, WATCH, PULL), roles.rows, say.unknown_action(INSPECT, WATCH))
     return replace(read, rows=roles.rows, measures=roles.measures)
 
 
@@ -90,12 +89,7 @@ def _check_dates(roles: Roles, read: NumberReader, planned: Floats, timed: Mask)
         slack = 4 * DAY if unit.size > 28 * DAY else 3660 if np.nansum(seconds % DAY) else DAY - 1
         found.append((shift > slack + 1e-5 * planned) & ~timed)
     if (moved := min(found, key=np.count_nonzero)).any():
-        warn(
-            read.notes,
-            "dates_disagree",
-            f"{show(date.header)} disagrees with {show(time.header)} in {rows_named(read.rows[moved])}, and the time "
-            "is used. If the work was done on another date, keep the planned one and write that under actual_time.",
-        )
+        warn(read.notes, "dates_disagree", say.sheet_times_disagree(date.header, time.header, read.rows[moved]))
 
 
 def _check_entries(roles: Roles, read: NumberReader, idle: Mask) -> None:
@@ -106,20 +100,14 @@ def _check_entries(roles: Roles, read: NumberReader, idle: Mask) -> None:
         status = read_status(roles.taken["failed"].take(idle), "failed", True, roles.rows[idle])
         entered[idle] = ~np.isin(status, (Status.BLANK, Status.RIGHT))
     if (entered & idle).any():
-        warn(
-            read.notes,
-            "unused_entry",
-            f"The entries in {rows_named(roles.rows[entered & idle])} are not used, since no reading is due when units "
-            "are loaded or their stress changes. Move each to the row of its reading.",
-        )
+        warn(read.notes, "unused_entry", say.entries_not_due(roles.rows[entered & idle]))
 
 
 def _actual_times(roles: Roles, read: NumberReader, actual: Column, idle: Mask) -> Floats:
     planned = read.times(roles.taken["time"])
-    refuse_rows(np.isnan(planned), read.rows, "The planned time is missing", "Give it, even beside an actual_time.")
+    refuse_rows(np.isnan(planned), read.rows, say.planned_time_missing())
     clock = np.array([(seconds := seconds_in(cell)) is not None and seconds < DAY for cell in actual.cells])
-    remedy = "A time of day alone could be on any day: write the date with it, or the elapsed time as a number."
-    read.refuse_cells(actual, clock, "a time that can be placed", remedy)
+    read.refuse_cells(actual, clock, say.time_of_day_alone())
     dated = _dated(roles, read, actual, planned)
     cells = np.where(dated, "", actual.cells)
     numbers = np.where(dated, np.nan, actual.numbers)
@@ -131,10 +119,9 @@ def _actual_times(roles: Roles, read: NumberReader, actual: Column, idle: Mask) 
     # Whenever a new unit is read, no stress has acted on it.
     entered &= ~(_has_action(roles, BEFORE, DESTROY) & (planned == 0))
     if (entered & ~idle).any():
-        read.notes.append(f"Took the time from {show(actual.header)} in {rows_named(read.rows[entered & ~idle])}.")
+        read.notes.append(say.actual_times_taken(actual.header, read.rows[entered & ~idle]))
     times = np.where(entered, times, planned)
-    remedy = "Check its date, or give the elapsed time."
-    refuse_rows(~idle & (times < 0), read.rows, f"{show(actual.header)} lies before the start of the test", remedy)
+    refuse_rows(~idle & (times < 0), read.rows, say.before_the_start(actual.header))
     _check_delays(roles, read, planned, times, idle)
     return times
 
@@ -151,10 +138,7 @@ def _dated(roles: Roles, read: NumberReader, actual: Column, planned: Floats) ->
 def _since_planned_start(roles: Roles, read: NumberReader, actual: Column, planned: Floats, rows: Mask) -> Floats:
     date = roles.aside.get("date")
     if date is None or not len(date.present):
-        raise InputError(
-            f"{show(actual.header)} has dates in {rows_named(read.rows[rows])}, but no column named date tells when "
-            "the test started. Add the planned dates, or give the elapsed time."
-        )
+        raise InputError(say.dates_without_start(actual.header, read.rows[rows]))
     size = seconds_per_unit(read, actual)
     # In the right order of day and month, every row points to the same start.
     dates = {order: read_dates(read, date, order) for order in date_orders(read, [date, actual])}
@@ -170,7 +154,7 @@ def _since_planned_start(roles: Roles, read: NumberReader, actual: Column, plann
     bare = (seconds % DAY == 0) & (clockless[actual.codes] | (not (seconds % DAY).any()))
     of_day = np.round(start + planned[rows] * size) % DAY
     if (bare & (of_day > 0)).any():
-        read.notes.append(f"A date alone is taken at the planned time of day, in {rows_named(read.rows[rows][bare])}.")
+        read.notes.append(say.dates_at_planned_hour(read.rows[rows][bare]))
     return np.asarray((seconds + bare * of_day - start) / size)
 
 
@@ -180,17 +164,6 @@ def _check_delays(roles: Roles, read: NumberReader, planned: Floats, times: Floa
         _has_action(roles, LOAD) | (idle & ~np.isin(times, times[~idle]))
     )
     if moved.any():
-        warn(
-            read.notes,
-            "off_schedule",
-            f"Units were loaded or their stress changed well off the plan, in {rows_named(read.rows[moved])}. The fit "
-            "counts from the planned start, and changes the stress at a reading. Give each reading's actual_time as "
-            "the elapsed time since its unit was loaded.",
-        )
+        warn(read.notes, "off_schedule", say.loaded_off_plan(read.rows[moved]))
     if (late := ~idle & (times > 3 * length)).any():
-        warn(
-            read.notes,
-            "off_schedule",
-            f"The actual time in {rows_named(read.rows[late])} is over three times the planned length of the test. "
-            "Check its date or its unit.",
-        )
+        warn(read.notes, "off_schedule", say.actual_time_far_off(read.rows[late]))

@@ -8,7 +8,8 @@ import numpy as np
 
 from ..._errors import InputError
 from ..._inputs.stress import Stress
-from ..._wording.phrases import quoted, rows_named, show
+from ..._wording import data_columns as say
+from ..._wording.phrases import show
 from .dates import is_date, seconds_in
 from .header_text import lettered, split_header
 from .notes import Notes, warn
@@ -51,7 +52,7 @@ def under_headings(headings: dict[int, str], rows: np.ndarray, stress: Stress, n
     block = np.searchsorted(starts, rows) - 1
     if not headings or not np.array_equal(np.unique(block), np.arange(len(starts))):
         return None
-    notes.append(f"Took {stress.name} from the headings in {rows_named(starts)}.")
+    notes.append(say.stress_from_headings(stress.name, starts))
     return Column.of(np.array([headings[row] for row in starts], dtype=object), stress.name).take(block)
 
 
@@ -64,7 +65,7 @@ def from_conditions(roles: Roles, stress: Stress, notes: Notes) -> Column | None
             found.append(Column.of(np.array(settings, dtype=object), column.header).take(column.codes))
     if len(found) != 1:
         return None
-    notes.append(f"Took {stress.name} from the conditions in {show(found[0].header)}.")
+    notes.append(say.stress_from_conditions(stress.name, found[0].header))
     return replace(found[0], header=stress.name)
 
 
@@ -80,18 +81,14 @@ def check_headings(table: Table, stress: Stress, roles: Roles, notes: Notes, giv
     for block, (row, text) in remarks:
         if block in settled or block in (0, len(rows)) or (sums_up(text) and not _UNSTRESSED.search(text)):
             continue
-        doubt = f"Row {row} has {show(text)}, which may head a block of rows, but gives no {stress.name}."
-        example = show(f"{stress.name} = NUMBER")
-        remedy = f"Write its setting in its place, as {example}, or delete the row if it is only a remark."
         if given:
             if settled or _UNSTRESSED.search(text):
-                remedy = "Every row is taken at the one given. If the rows differ in it, give it a column."
-                warn(notes, "pooled_levels", f"{doubt} {remedy}")
+                warn(notes, "pooled_levels", say.heading_overruled(row, text, stress.name))
                 return
         elif _UNSTRESSED.search(text) or (rows[block] - rows[block - 1] > 2 and not text.startswith("#")):
-            raise InputError(f"{doubt} {remedy}")
+            raise InputError(say.heading_not_used(row, text, stress.name))
         else:
-            warn(notes, "assumed_stress", f"{doubt} The rows below it are taken at that of the block above. {remedy}")
+            warn(notes, "assumed_stress", say.heading_not_read(row, text, stress.name))
 
 
 class Banner(NamedTuple):
@@ -202,14 +199,10 @@ def stacked(table: Table, banner: Banner, roles: Roles, notes: Notes) -> Table:
             units.append((place, column, time))
     bare = [each.header for each in shared if holds_numbers(each) and not roles.names_a_role(each.header)]
     if (bare := [header for header in bare if not sums_up(header)]) or not units:
-        raise InputError(
-            f"No stress stands over {quoted(bare) or 'the readings'}. Write each setting over the first of its "
-            "columns, or merge it over them all; delete a column that is no unit."
-        )
+        raise InputError(say.no_stress_above(bare))
     controls = [(place, column.header) for place, column, _ in units if _UNSTRESSED.search(column.header)]
     if controls and not _starts_a_block(banner, controls[0][0]):
-        doubt = f"{quoted(header for _, header in controls)} may be unstressed, but takes the setting to its left."
-        warn(notes, "assumed_stress", f"{doubt} Write its own setting over it, or delete it.")
+        warn(notes, "assumed_stress", say.controls_under_a_stress([header for _, header in controls]))
     each_row, each_unit = stacking_indices(len(table.rows), len(units))
 
     def repeated(cells: list[Any], header: str) -> Column:
@@ -222,8 +215,5 @@ def stacked(table: Table, banner: Banner, roles: Roles, notes: Notes) -> Table:
         *(repeated([cells[place] for place, _, _ in units], caption) for caption, cells in banner.settings.values()),
         *(column.take(each_row) for column in shared),
     ]
-    notes.append(
-        f"The columns {quoted(column.header for _, column, _ in units)} are units, at the "
-        f"{' and '.join(map(show, banner.settings))} written over them. They were stacked."
-    )
+    notes.append(say.units_stacked([column.header for _, column, _ in units], map(show, banner.settings)))
     return replace(table, columns=columns, rows=table.rows[each_row], stacked=True)

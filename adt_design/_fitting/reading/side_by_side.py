@@ -4,7 +4,7 @@ import re
 from typing import TYPE_CHECKING
 
 from ..._errors import InputError
-from ..._wording.phrases import flag, quoted
+from ..._wording import data_columns as say
 
 if TYPE_CHECKING:
     from .roles import Roles
@@ -24,8 +24,4 @@ def refuse_side_by_side(roles: "Roles") -> None:
         beside = [[place + step for place in times] for step in (1, -1)]
         if any(other and each in beside for other, each in places.items()):
             first = roles.free[times[0]]
-            raise InputError(
-                f"{quoted(roles.free[place].header for place in times)} seem to be the times of tables that stand side "
-                "by side. Put those one below another, under one row of headers. Only if the first table is all that "
-                f"you want, give {flag('column', roles.name(first), 'time')}."
-            )
+            raise InputError(say.tables_side_by_side([roles.free[place].header for place in times], roles.name(first)))

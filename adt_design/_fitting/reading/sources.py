@@ -11,14 +11,12 @@ import pandas as pd
 
 from ..._errors import InputError
 from ..._files import decode
-from ..._wording.phrases import flag
+from ..._wording import data_files as say
 from .notes import Notes
 from .numbers import is_number, measured_mark
 from .table import MISSING, NOT_AVAILABLE, Column, Table, as_text, check_size, clean
 from .units import is_measured
 from .workbook import SIGNATURES, from_workbook
-
-ENCODING_GUESSED = f"The encoding is a guess. If the headers look wrong, give {flag('encoding', 'NAME')}."
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "vertical bars", ",": "commas", " ": "spaces"}
 _SAMPLE_LINES = 200
@@ -28,13 +26,13 @@ _HEAD_ROWS = 400
 def from_frame(frame: pd.DataFrame) -> Table:
     check_size(*frame.shape)
     if frame.columns.nlevels > 1:
-        raise InputError("The DataFrame has several levels of headers. Give it one, with a row for each reading.")
+        raise InputError(say.several_header_levels())
     levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
     series = [(name, frame.index.get_level_values(name)) for name in levels] + list(frame.items())
     try:
         columns = [Column.of(values, as_text(clean(name))) for name, values in series]
     except TypeError:
-        raise InputError("The DataFrame holds lists or the like. Keep only columns of numbers and text.") from None
+        raise InputError(say.cells_not_plain()) from None
     return Table(columns, np.arange(1, len(frame) + 1))
 
 
@@ -43,12 +41,12 @@ def from_file(content: bytes, sheet: str | int | None, encoding: str | None, not
     if content.startswith(SIGNATURES):
         return from_workbook(content, sheet, notes)
     if sheet is not None:
-        raise InputError("This is a text file, which has no sheets. Leave out --sheet (Python: sheet).")
+        raise InputError(say.text_has_no_sheets())
     text, found = decode(content, encoding)
     table = _from_text(text)
-    notes.append(f"Read as {found} text, separated by {_SEPARATORS[table.separator]}.")
+    notes.append(say.read_as_text(found, _SEPARATORS[table.separator]))
     if encoding is None and not found.startswith("utf"):
-        notes.append(ENCODING_GUESSED)
+        notes.append(say.encoding_guessed())
     return table
 
 
@@ -90,7 +88,7 @@ def _from_text(text: str) -> Table:
     text = text.rstrip("\n")
     check_size(text.count("\n"))
     if not text.strip():
-        raise InputError("The file is empty. Check that it is the right file.")
+        raise InputError(say.empty_file())
     if declared := re.match(r'(?i)"?sep=([\t;|,])"?[\t;|,]*(?=\n)', text):
         text = text[declared.end() :]
     lines = text.split("\n", _SAMPLE_LINES)
@@ -135,8 +133,7 @@ def _parse(text: str, separator: str, width: int) -> list[Column]:
                 width = max(int(longer[1]), width + width // 2)
                 continue
             place = re.search(r"row (\d+)", str(error))
-            where = f" in row {place[1]}" if place else ""
-            raise InputError(f'A quote (") opens{where} and never closes. Close it or remove it.') from None
+            raise InputError(say.open_quote(int(place[1]) if place else None)) from None
 
 
 def _parse_long(content: bytes, separator: str) -> list[Column] | None:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._errors import InputError
-from ..._wording.phrases import flag, rows_named, show
+from ..._wording import data_lives as say
 from .header_text import words
 from .table import Column, Indices, as_text
 
@@ -95,28 +95,19 @@ def read_status(column: Column, role: str, chosen: bool, rows: Indices) -> NDArr
     texts = [_word(cell) for cell in column.cells]
     flags = _FLAGS | ({"f": False} if "t" in texts or (role == "censored" and {*texts} <= {"f", ""}) else {})
     if {*texts} - {""} == {"c", "s"}:
-        raise InputError(
-            f'{show(column.header)} has only "C" and "S", and C may mean complete or censored. Write F for a failure '
-            "and S for a survivor."
-        )
+        raise InputError(say.ambiguous_c(column.header))
     statuses = np.full(len(texts), Status.BLANK)
     for index in np.flatnonzero(~column.is_missing):
         text = texts[index]
         if text in flags:
             if not (chosen or role_by_header(column.header)) and {*words(column.header).split()} & {*_UNCLEAR}:
-                failure = f"a failure, give {flag('column', column.header, 'failed')}"
-                survivor = f"a survivor, as in JMP, give {flag('column', column.header, 'censored')}"
+                failure = say.if_a_failure(column.header)
+                survivor = say.if_a_survivor(column.header)
                 likelier, other = (survivor, failure) if role == "censored" else (failure, survivor)
-                raise InputError(
-                    f"{show(column.header)} does not say what 1 or true marks. If it marks {likelier}; if {other}."
-                )
+                raise InputError(say.unexplained_mark(column.header, likelier, other))
             statuses[index] = Status.FAILED if flags[text] == (role == "failed") else Status.RIGHT
         elif text in _WORDS:
             statuses[index] = _WORDS[text]
         else:
-            raise InputError(
-                f"{show(column.header)} has {show(column.cells[index])} in {rows_named(rows[column.codes == index])}, "
-                "which is no status. Write 1 or 0, or a word such as failed, censored, exact, right, left or interval. "
-                "If it counts units, give failures and survivors rows of their own, with a status and a count."
-            )
+            raise InputError(say.unknown_status(column.header, column.cells[index], rows[column.codes == index]))
     return statuses[column.codes]

@@ -11,7 +11,7 @@ from ..._inputs.offer import ROUNDING, Offer
 from ..._inputs.schedule import Schedule
 from ..._kernels.jit import Floats
 from ..._setup import Setup
-from ..._wording.phrases import flag, show
+from ..._wording import data_lives as say
 from .header_text import words
 from .labels import level_codes
 from .notes import Notes, refuse_rows, warn
@@ -68,21 +68,16 @@ def last_seen(frame: pd.DataFrame) -> Floats:
 
 def _check_step_numbers(frame: pd.DataFrame, step: Indices, roles: Roles) -> None:
     """Where the time alone tells the stress, it must count from the start of the test."""
-    remedy = "Count time from the start of the test and not of the step"
     time = roles.taken.get("time")
     if time and "time" not in roles.chosen and "step" in words(time.header).split():
-        raise InputError(
-            f"{show(time.header)} seems to start anew at each step. {remedy}; if it does so already, give "
-            f"{flag('column', roles.name(time), 'time')}."
-        )
+        raise InputError(say.time_restarts(time.header, roles.name(time)))
     for column in roles.free:
         if roles.stacked or not _STEP_NUMBER.fullmatch(words(column.header)):
             continue
         rows = frame["row"].to_numpy()
         numbers = parse(column, ".")[0][column.codes[np.searchsorted(roles.rows, rows)]]
-        fault = f"{show(column.header)} is not the step that test.levels has at that time"
         first = 0 if (numbers == 0).any() else 1
-        refuse_rows(np.isfinite(numbers) & (numbers != step + first), rows, fault, f"{remedy}, or mend the schedule.")
+        refuse_rows(np.isfinite(numbers) & (numbers != step + first), rows, say.time_outside_steps(column.header))
 
 
 def complete_steps(frame: pd.DataFrame, setup: Setup, roles: Roles, notes: Notes) -> pd.DataFrame:
@@ -94,7 +89,7 @@ def complete_steps(frame: pd.DataFrame, setup: Setup, roles: Roles, notes: Notes
     if steps and unwritten:
         _check_step_numbers(frame, steps.at(end), roles)
         frame = frame.assign(**{name: steps.stresses[name][steps.at(end)] for name in unwritten})
-        notes.append(f"Took {' and '.join(unwritten)} from the steps in test.levels.")
+        notes.append(say.stresses_from_steps(unwritten))
     level = level_codes(frame, setup.stresses)
     unit = frame["unit"].factorize()[0] if "unit" in frame else np.arange(len(frame))
     if ((unit[1:] == unit[:-1]) & (level[1:] != level[:-1])).any() and not unwritten:
@@ -107,22 +102,10 @@ def complete_steps(frame: pd.DataFrame, setup: Setup, roles: Roles, notes: Notes
         if agrees.all() and not step.any():
             return frame
         if life and agrees.mean() > 0.8 and step[agrees].any():
-            fault = "The stress is not the one that test.levels has at that time"
-            remedy = 'Mend the row or the schedule; if each unit stayed at one stress, set test.kind = "constant".'
-            refuse_rows(~agrees, frame["row"].to_numpy(), fault, remedy)
-            notes.append("The units went through the earlier steps as test.levels gives them.")
+            refuse_rows(~agrees, frame["row"].to_numpy(), say.stress_off_schedule())
+            notes.append(say.earlier_steps_added())
             return _with_earlier_steps(frame, unit, steps, step)
-    remedy = (
-        "give each a row for each step that it entered, or fix every step's stress and duration in test.levels"
-        if life
-        else "give each reading the stress that was in force before it"
-    )
-    warn(
-        notes,
-        "no_steps",
-        "The scenario is of a step test, but no unit changes stress in the data, so each is fitted as if it spent all "
-        f"its time at one. If the units went through steps, count time from the start of the test and {remedy}.",
-    )
+    warn(notes, "no_steps", say.no_unit_steps(life))
     return frame
 
 
@@ -132,8 +115,7 @@ def _with_earlier_steps(frame: pd.DataFrame, unit: Indices, steps: Steps, step: 
     frame = frame[last]
     step = step[last]
     spans = frame["time_low"].to_numpy() < steps.starts[step] * (1 - ROUNDING)
-    remedy = "Give the last inspection that the unit passed, which cannot lie before the step in which it failed."
-    refuse_rows(spans, frame["row"].to_numpy(), "A failure's interval spans a change of stress", remedy)
+    refuse_rows(spans, frame["row"].to_numpy(), say.interval_spans_steps())
     source = np.repeat(np.arange(len(frame)), step + 1)
     each = np.arange(len(source)) - np.repeat(np.cumsum(step + 1) - step - 1, step + 1)
     whole = frame.iloc[source]

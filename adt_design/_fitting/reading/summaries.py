@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from ..._wording.phrases import quoted, rows_named, show
+from ..._wording import data_readings as say
 from .header_text import words
 from .notes import Notes, warn
 from .roles import Roles
@@ -114,8 +114,11 @@ def summary_rows(roles: Roles, notes: Notes) -> Mask:
     """The rows to leave out, in whichever column their label stands."""
 
     def warn_of(column: Column, rows: Mask, outcome: str) -> None:
-        cells = f"{show(column.header)} has {quoted(column.take(rows).cells)} in {rows_named(roles.rows[rows])}"
-        warn(notes, "summary_rows", f"{cells}, so those rows may sum up others. {outcome}.")
+        warn(
+            notes,
+            "summary_rows",
+            say.possible_summaries(column.header, column.take(rows).cells, roles.rows[rows], outcome),
+        )
 
     found = np.zeros(len(roles.rows), dtype=bool)
     unit = roles.taken.get("unit")
@@ -126,16 +129,16 @@ def summary_rows(roles: Roles, notes: Notes) -> Mask:
         if column is unit and alone.any():
             alone &= ~_in_alphabet(whole)
         if column is unit and (sure | alone).all():
-            warn_of(column, sure | alone, "They are fitted as units")
+            warn_of(column, sure | alone, say.fitted_as_units())
             continue
         if column is unit and alone.any() and not sure.any():
-            warn_of(column, alone, "They were left out; relabel any that is a unit")
+            warn_of(column, alone, say.left_out_unless_units())
         if column is unit and sure.any() and (numbered := sure & whole.matches(_NUMBERED)).any():
             if (units := _numbered_units(roles, whole, numbered)).any():
-                warn_of(whole, units, "They are fitted as units; delete any that is not")
+                warn_of(whole, units, say.fitted_unless_deleted())
                 sure &= ~units
             if (numbered & ~units).any():
-                warn_of(whole, numbered & ~units, "They were left out; relabel any that is a unit")
+                warn_of(whole, numbered & ~units, say.left_out_unless_units())
         note_skipped(whole, sure | alone, roles.rows, notes)
         found |= sure | alone
     # A free column that is filled throughout holds properties of the units, such as their type.
@@ -144,7 +147,7 @@ def summary_rows(roles: Roles, notes: Notes) -> Mask:
             continue
         whole = column.filled_down() if column is unit and not roles.life else column
         if (marked := _statistics(whole) & ~found).any():
-            warn_of(whole, marked, "They were left out; relabel any that is a unit")
+            warn_of(whole, marked, say.left_out_unless_units())
             found |= marked
     for column in filter(_may_have_any, roles.free):
         unlabelled = np.ones(len(found), dtype=bool) if unit is None else ~unit.filled
@@ -153,16 +156,16 @@ def summary_rows(roles: Roles, notes: Notes) -> Mask:
         marked = sure | (column.matches(SUMMARY) & ~found & (sure.any() | (incomplete & unlabelled)))
         dropped = marked & unlabelled & ~marked.all()
         if (kept := marked & ~dropped).any():
-            warn_of(column, kept, "They are fitted as data; delete any that is not")
+            warn_of(column, kept, say.fitted_as_data())
         if column.named and (unsure := dropped & ~incomplete).any():
-            warn_of(column, unsure, "They were left out; reword any that is data")
+            warn_of(column, unsure, say.left_out_unless_data())
         note_skipped(column, dropped, roles.rows, notes)
         found |= dropped
     if unit and (strange := _strangers(roles, unit, ~found)).any():
-        warn_of(unit, strange, "They are fitted as units; delete any that is not, and number the others")
+        warn_of(unit, strange, say.fitted_unless_numbered())
     return found
 
 
 def note_skipped(column: Column, skipped: Mask, rows: Indices, notes: Notes) -> None:
     if skipped.any():
-        notes.append(f"Skipped remarks or totals in {rows_named(rows[skipped])}: {quoted(column.take(skipped).cells)}.")
+        notes.append(say.remarks_skipped(rows[skipped], column.take(skipped).cells))

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..._errors import InputError
-from ..._wording.phrases import quoted
+from ..._wording import data_lives as say
 from .header_text import split_header
 from .numbers import holds_numbers
 from .status import holds_flags
@@ -39,10 +39,7 @@ def join_survivor_times(roles: "Roles") -> None:
     failed, survived = (~column.is_missing[column.codes] for column in both)
     first, second = (split_header(column.header)[1] for column in both)
     if (failed & survived).any() or not (first.same_as(second) if first and second else first is second):
-        raise InputError(
-            f"{quoted(column.header for column in both)} both hold times. Give each unit a row with only one of the "
-            "two filled in, and state the same unit of time in both headers."
-        )
+        raise InputError(say.two_time_columns([column.header for column in both]))
     roles.free = others
     roles.taken["time"] = Column.stack(both).take(np.arange(len(failed)) + len(failed) * ~failed)
     roles.taken["failed"] = Column.of(np.where(failed, "failed", "survived").astype(object), both[1].header)

@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from ..._wording import data_lives as say
 from ..._wording.phrases import show
 from .notes import Notes, warn
 from .roles import Roles
@@ -39,13 +40,7 @@ def check_survivors(frame: pd.DataFrame, table: Table, roles: Roles, notes: Note
         ]
     for place, text in texts:
         if _tells_of_more(text[:500], frame, alive, roles):
-            lack = "the rows do not match that" if alive.any() else "no row is a survivor"
-            warn(
-                notes,
-                "unlisted_survivors",
-                f"{place} says {show(text)}, but {lack}. "
-                "Only rows are fitted: give the survivors rows of their own, with a status and a count.",
-            )
+            warn(notes, "unlisted_survivors", say.survivors_in_a_remark(alive.any(), place, text))
             return
 
 

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from ..._errors import InputError
 from ..._kernels.jit import Floats
+from ..._wording import data_files as say
 from ..._wording.phrases import show
 
 MOST_ROWS = 2_000_000
@@ -44,7 +45,7 @@ def check_size(rows: int, columns: int = 1) -> None:
         (rows * columns, MOST_CELLS, "cells"),
     ):
         if size > limit:
-            raise InputError(f"There are {size:,} {noun}, and the limit is {limit:,}. Keep only what the fit needs.")
+            raise InputError(say.table_too_large(size, noun, limit))
 
 
 def stacking_indices(height: int, width: int) -> tuple[Indices, Indices]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._errors import InputError
 from ..._kernels.jit import Floats
-from ..._wording.phrases import flag, show
+from ..._wording import data_cells as say
 from .date_columns import holds_calendar, holds_clock
 from .dates import DAY, ORDERS, holds_dates, holds_times_of_day, instants, seconds_in, serial_kind
 from .header_text import words
@@ -38,7 +38,7 @@ class Times:
             times = read.times(column, open_ended, like)
             if self.roles.has("start"):
                 times = times - read.times(self.roles.taken["start"])
-        refuse_rows(times < 0, read.rows, f"{column.subject} is negative", "Count time from the test's start.")
+        refuse_rows(times < 0, read.rows, say.time_is_negative(column.subject))
         return times
 
     def _since_start(self, column: Column) -> Floats:
@@ -48,11 +48,7 @@ class Times:
         start = roles.taken["start"] if roles.has("start") else None
         if start is None and roles.life:
             _refuse_durations(read, column, instants(column, ORDERS[0]))
-            raise InputError(
-                f"{column.subject} holds dates, and nothing tells when each unit started. Add a column named "
-                f"start with that date, or name one with {flag('column', 'HEADER', 'start')}; or give the time since "
-                "the start of the test."
-            )
+            raise InputError(say.dates_without_a_start(column.subject))
         dated = [
             each for role, each in roles.taken.items() if role.startswith(("time", "start")) and holds_calendar(each)
         ]
@@ -60,18 +56,16 @@ class Times:
         seconds = read_dates(read, column, order)
         if (clock := roles.aside.get("time of day")) is not None and not np.nansum(seconds % DAY):
             of_day = np.array([seconds_in(cell) for cell in clock.cells], dtype=float)[clock.codes]
-            refuse_rows(
-                np.isnan(of_day) & ~np.isnan(seconds), read.rows, f"{show(clock.header)} is blank", "Fill it in."
-            )
+            refuse_rows(np.isnan(of_day) & ~np.isnan(seconds), read.rows, say.clock_blank(clock.header))
             seconds += of_day
-            note_once(read.notes, f"Added the time of day in {show(clock.header)} to the dates.")
+            note_once(read.notes, say.clock_added(clock.header))
         if start is not None:
             origin = read_dates(read, start, order)
-            refuse_rows(np.isnan(origin), read.rows, "The start is missing", "Give its date.")
-            note_once(read.notes, f"Counted time from the dates in {show(start.header)}.")
+            refuse_rows(np.isnan(origin), read.rows, say.start_missing())
+            note_once(read.notes, say.counted_from_dates(start.header))
             return (seconds - origin) / seconds_per_unit(read, column)
         if np.isnan(seconds).all() or np.nanmin(seconds) == np.nanmax(seconds):
-            raise InputError(f"{column.subject} holds only one date. Give the time since the start of the test.")
+            raise InputError(say.only_one_date(column.subject))
         self.from_first_date = True
         return np.asarray((seconds - np.nanmin(seconds)) / seconds_per_unit(read, column))
 
@@ -81,12 +75,7 @@ class Times:
             return
         if holds_clock(column):
             if min(seconds_in(cell) or 0 for cell in column.present) > 0:
-                warn(
-                    read.notes,
-                    "time_of_day",
-                    f"{column.subject} is read as elapsed time, but looks like the time of day. If it is, add a "
-                    f"column with the date; if not, give {flag('unit', read.time_unit or 'h', 'time')}.",
-                )
+                warn(read.notes, "time_of_day", say.looks_like_a_clock(column.subject, read.time_unit))
             return
         if not serial_kind(finite_numbers(column, read.mark(column), 20)):
             return
@@ -95,25 +84,36 @@ class Times:
         # Lives that merely fall among such numbers spread more widely than the dates of one test.
         if kind is None or np.ptp(numbers) > 0.1 * numbers.min():
             return
-        remedy = (
-            f"If they are dates, {'add a column named start with the date of the start, and ' * self.roles.life}give "
-            f"{flag('unit', 'date', 'time')}; if they are elapsed time, give "
-            f"{flag('unit', (read.stated(column, 'time') or read_unit(read.time_unit)).label or ELAPSED, 'time')}."
-        )
-        doubt = f"{column.subject} runs from {numbers.min():.12g} to {numbers.max():.12g}, which look like {kind}."
         if not self.roles.life and read.stated(column, "time") is None:
-            raise InputError(f"{doubt} {remedy}")
-        warn(read.notes, "times_like_dates", f"{doubt} They are read as elapsed time. {remedy}")
+            raise InputError(
+                say.date_serials(
+                    self.roles.life,
+                    (read.stated(column, "time") or read_unit(read.time_unit)).label or ELAPSED,
+                    column.subject,
+                    numbers.min(),
+                    numbers.max(),
+                    kind,
+                )
+            )
+        warn(
+            read.notes,
+            "times_like_dates",
+            say.possible_date_serials(
+                self.roles.life,
+                (read.stated(column, "time") or read_unit(read.time_unit)).label or ELAPSED,
+                column.subject,
+                numbers.min(),
+                numbers.max(),
+                kind,
+            ),
+        )
 
     def in_headers(self, column: Column) -> Floats:
         """The times of `header_times`."""
         rows = np.full(len(column.codes), self.read.rows[0] - 1)
         measures = {role: each.take(np.zeros(len(rows), int)) for role, each in self.read.measures.items()}
         if len(self.read.measures.get("time", column.take([0])).present) > 1 or self.roles.has("start"):
-            raise InputError(
-                "Times as headers serve all rows, which cannot have units or starts of their own. "
-                "Use a row for each reading."
-            )
+            raise InputError(say.header_times_are_shared())
         above = Times(self.roles, replace(self.read, rows=rows, measures=measures))
         times = above.of(column)
         self.from_first_date = above.from_first_date
@@ -123,10 +123,7 @@ class Times:
 def seconds_per_unit(read: NumberReader, column: Column) -> float:
     unit = read_unit(read.time_unit)
     if unit.dimension != "time":
-        raise InputError(
-            f"{column.subject} holds dates, which cannot be counted in the scenario's time_unit, "
-            f'{show(read.time_unit)}. Write one such as time_unit = "h", or give the elapsed time in a column.'
-        )
+        raise InputError(say.dates_not_countable(column.subject, read.time_unit))
     return unit.size
 
 
@@ -147,10 +144,7 @@ def date_order(read: NumberReader, columns: list[Column]) -> str:
     orders = date_orders(read, columns)
     if len(orders) > 1:
         column = next(each for each in columns if each.text)
-        raise InputError(
-            f"The dates in {column.mention}, such as {show(column.present[-1])}, may have the day or the month "
-            f"first. If the day, give {flag('unit', 'dmy', 'time')}; if the month, {flag('unit', 'mdy', 'time')}."
-        )
+        raise InputError(say.day_or_month_first(column.mention, column.present[-1]))
     return orders[0]
 
 
@@ -158,13 +152,12 @@ def read_dates(read: NumberReader, column: Column, order: str) -> Floats:
     """For each row, seconds since 1970; NaN where the cell is blank."""
     seconds = instants(column, order, parse(column, read.mark(column))[0])
     _refuse_durations(read, column, seconds)
-    read.refuse_cells(column, np.isnan(seconds) & ~column.is_missing, "a date", "Write one, such as 2026-03-02 09:00.")
+    read.refuse_cells(column, np.isnan(seconds) & ~column.is_missing, say.date_wanted())
     return seconds[column.codes]
 
 
 def _refuse_durations(read: NumberReader, column: Column, seconds: Floats) -> None:
-    remedy = "It is a number or a duration in a date's format: format the column as numbers, or as [h]:mm."
-    read.refuse_cells(column, seconds < _EARLIEST, "the date of a test", remedy)
+    read.refuse_cells(column, seconds < _EARLIEST, say.test_date_wanted())
 
 
 def compare_with_dates(roles: Roles, read: NumberReader, times: Floats) -> None:
@@ -182,12 +175,7 @@ def compare_with_dates(roles: Roles, read: NumberReader, times: Floats) -> None:
         if holds_times_of_day(column):
             stated = read.stated(time, "time")
             if len(column.present) > 1 and stated and stated.size >= DAY and not np.nansum(times * unit.size % DAY):
-                warn(
-                    read.notes,
-                    "time_of_day",
-                    f"{show(time.header)} counts whole days, and the time of day in {show(column.header)} is not "
-                    "used. If it matters, give the elapsed time with its fraction of a day.",
-                )
+                warn(read.notes, "time_of_day", say.clock_not_used(time.header, column.header))
         elif holds_dates(column):
             ends = column.take([int(np.nanargmin(times)), int(np.nanargmax(times))])
             spans = [np.ptp(instants(ends, order)) for order in ORDERS]
@@ -196,7 +184,5 @@ def compare_with_dates(roles: Roles, read: NumberReader, times: Floats) -> None:
                 warn(
                     read.notes,
                     "dates_disagree",
-                    f"{show(time.header)} spans {span / DAY:.3g} days, but {show(column.header)} spans "
-                    f"{spans[0] / DAY:.3g}. Give its unit with {flag('unit', 'UNIT', 'time')}, or use the dates with "
-                    f"{flag('column', column.header, 'time')}.",
+                    say.spans_disagree(time.header, span / DAY, column.header, spans[0] / DAY),
                 )

@@ -4,7 +4,7 @@ import re
 from itertools import pairwise
 from typing import Any
 
-from ..._wording.phrases import show
+from ..._wording import data_cells as say
 from .header_text import header_unit, split_header, time_in
 from .notes import Notes, warn
 from .numbers import is_number, suffix_of
@@ -81,11 +81,10 @@ def take_units(above: list[Any], headers: list[str], roles: Roles, notes: Notes)
         if (own := split_header(header)[1]) is None:
             headers[place] = f"{header} {unit.label}" if is_number(header) else f"{header} ({unit.label})"
         elif not own.same_as(unit):
-            doubt = f"{show(above[source])} stands over {show(header)}, and the header's own unit was used."
-            warn(notes, "assumed_unit", f"{doubt} Mend the one that is wrong.")
+            warn(notes, "assumed_unit", say.unit_above_disagrees(above[source], header))
     for place in used:
         above[place] = ""
-    notes.append("The row above the headers gives units.")
+    notes.append(say.units_above())
     return headers
 
 

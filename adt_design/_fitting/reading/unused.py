@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..._errors import InputError
 from ..._kernels.jit import Floats
-from ..._wording.phrases import flag, quoted, show
+from ..._wording import data_columns as say
 from .header_text import split_header, words
 from .layout import counts_rows, stem
 from .notes import warn
@@ -36,48 +36,40 @@ def ask_about_counts(roles: Roles) -> None:
         hints = {*header.split()} - ({"number", "num"} if PLACE.search(header) else set())
         measured = hints & {"size", "frequency", "weight"} and split_header(column.header)[1]
         if _MAY_COUNT & hints and holds_numbers(column) and not measured:
-            raise InputError(f"{show(column.header)} may count the units of each row. {_count_remedy(roles, column)}")
+            raise InputError(say.possible_count(column.header, _count_remedy(roles, column)))
 
 
 def _count_remedy(roles: Roles, column: Column) -> str:
-    return (
-        f"If it does, give {flag('column', roles.name(column), 'count')}; if not, give {flag('column', '', 'count')}."
-    )
+    return say.count_or_not(roles.name(column))
 
 
 def account_for_unused(frame: pd.DataFrame, roles: Roles, layout: str, read: NumberReader) -> None:
     for column in roles.free:
         if len(column.present) and (doubt := _possible_role(column, frame, roles, layout, read)):
-            warn(read.notes, "unused_column", f"{show(column.header)} is not used, but {doubt}")
+            warn(read.notes, "unused_column", say.column_in_doubt(column.header, doubt))
     used = dict.fromkeys((*roles.taken.values(), *roles.readings))
     if hidden := [column.header for column in used if column.hidden]:
-        warn(
-            read.notes,
-            "hidden_columns",
-            f"The sheet hides {quoted(hidden)}. Hidden columns are read like the others, as a CSV export would hold "
-            "them. To leave one out, delete it.",
-        )
+        warn(read.notes, "hidden_columns", say.hidden_columns(hidden))
 
 
 def _possible_role(column: Column, frame: pd.DataFrame, roles: Roles, layout: str, read: NumberReader) -> str | None:
     header = words(column.header)
     varies = len(column.present) > 1
     if _EXCLUDES.search(header) and len(column.cells) > 1:
-        return "it may mark rows to leave out. All rows are fitted: delete those that should not be."
+        return say.may_exclude_rows()
     if roles.life and varies and re.search(r"\b(mode|cause|mechanism)s?\b", header):
-        return "it may tell modes of failure apart, and all are fitted as one. To fit one, mark the others censored."
+        return say.may_be_modes()
     if roles.life and column in roles.unattached and not varies and _may_be_unit_of_time(column, roles, read):
-        size = flag("unit", f"NUMBER {read.time_unit}", "time")
-        return f"it may give the unit of time. If it does, give its size with {size}."
+        return say.may_be_time_unit(read.time_unit)
     if layout == "long" and _SPREAD.search(header) and any(sums_up(each.header) for each in roles.readings):
-        return "it shows that each reading may be a mean. Each row is fitted as one unit: give their own readings."
+        return say.may_be_spread_of_means()
     if not holds_numbers(column) or (sums_up(column.header) and not roles.life) or counts_rows(column):
         return None
     if is_error(column.header) or not (column.named or PLACE.search(header)):
-        return "it holds numbers under no header. Give it one, or delete it."
+        return say.numbers_without_header()
     numbers = finite_numbers(column, read.mark(column), 1000)
     if len(numbers) and _completes_the_time(column, numbers, roles, read):
-        return f"it may be the rest of the time in {show(roles.taken['time'].header)}. If it is, add the two up."
+        return say.may_be_rest_of_time(roles.taken["time"].header)
     if PLACE.search(header) or not len(numbers):
         return None
     doubt = (
@@ -91,7 +83,7 @@ def _possible_role(column: Column, frame: pd.DataFrame, roles: Roles, layout: st
     known = any(roles.is_synonym(name, word) for name in roles.stress_names for word in header.split())
     known |= bool(re.search(r"\b(room|lab)\b", header))
     if stress and not known and 2 * len(numbers) <= len(column.codes) and np.ptp(numbers) > 0.1 * np.abs(numbers).max():
-        return "it may be a stress, and its levels are pooled. Add it to the scenario, or fit each level alone."
+        return say.may_be_a_stress()
     return None if stress else doubt
 
 
@@ -144,26 +136,19 @@ def _precedes_the_time(column: Column, roles: Roles, read: NumberReader) -> bool
 def _possible_role_in_life(column: Column, numbers: Floats, roles: Roles, read: NumberReader) -> str | None:
     header = words(column.header)
     if re.search(r"\b(start|entry|entered|truncat\w*|prior)\b", header) and numbers.any():
-        return (
-            "it may be the time at which each unit came under test, and all are fitted as watched from time 0. If it "
-            f"is a clock's reading at the start, give {flag('column', roles.name(column), 'start')}; if it opens the "
-            "interval of failure, name the two ends time_low and time_high."
-        )
+        return say.may_be_entry(roles.name(column))
     if _SURVIVORS.search(header) and _whole(numbers):
-        return "it may count survivors. Give them rows of their own, with their number as the count."
+        return say.may_count_survivors()
     if _restates_the_time(column, roles, read):
         return None
     if _precedes_the_time(column, roles, read):
-        return (
-            "it may be the last time that each unit was seen working, and failures are fitted as exact. If it is, "
-            f"give {flag('column', roles.name(column), 'time_low')}."
-        )
+        return say.may_be_last_seen(roles.name(column))
     # A row with a serial number is one unit.
     serial = "unit" in roles.taken and re.match(r"(serial|s ?n)\b", words(roles.taken["unit"].header))
     if roles.is_open("count") and not serial and _whole(numbers) and split_header(column.header)[1] is None:
-        return f"it may count the units of each row. {_count_remedy(roles, column)}"
+        return say.may_count_units(_count_remedy(roles, column))
     if roles.may_be_time(column.header) and "time_high" not in roles.taken and "time" not in roles.chosen:
-        return "it may be an end of an interval. If so, name the two ends time_low and time_high."
+        return say.may_end_an_interval()
     return None
 
 
@@ -176,13 +161,12 @@ def _possible_role_in_readings(
     lacking = frame["time"].min() > 0 and len(numbers) <= frame["unit"].nunique() < len(frame)
     fits = lacking and np.abs(numbers - level).min() < 0.2 * abs(level)
     if (START.match(header) or fits) and "baseline" not in roles.chosen:
-        return f"it may hold the readings at time 0. If it does, give {flag('column', roles.name(column), 'baseline')}."
+        return say.may_be_starts(roles.name(column))
     if re.fullmatch(r"n|counts?|qty|quantity|freq|sample size|(number|no) of \w+", header) and _whole(numbers):
-        return "it may count the units behind each reading. Each row is fitted as one unit: give their own readings."
+        return say.may_count_readings()
     if layout != "long":
-        kind = "its time" if layout == "time-columns" else "a header like the other units'"
-        return f"it may hold readings. If it does, give it {kind}."
+        return say.may_hold_readings(layout)
     value = roles.readings[0]
     if "value" not in roles.chosen and re.sub(r"[ _.#]*$", "", stem(column)) == re.sub(r"[ _.#]*$", "", stem(value)):
-        return f"it may hold more readings. Give each a row of its own, or give {flag('layout', 'unit-columns')}."
+        return say.may_hold_more_readings()
     return None

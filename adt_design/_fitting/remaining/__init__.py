@@ -12,6 +12,7 @@ from ..._inputs.section import plain, refuse
 from ..._models.remaining import choose_forecaster, why_unbounded
 from ..._scenario import Scenario, setup_of
 from ..._setup import Setup
+from ..._wording import remaining_life as say
 from ..reading import read_data
 from .histories import read_histories
 from .result import RemainingLife
@@ -115,7 +116,7 @@ def remaining_life(
     histories = read_histories(model, read.frame, baseline, direction, read.notes, warnings)
     count = sum(len(history.time) if every_reading else 1 for history in histories.values())
     if count > MOST_FORECASTS:
-        raise InputError(f"That makes {count:,} forecasts, and the limit is {MOST_FORECASTS:,}. Split the data.")
+        raise InputError(say.too_many_forecasts(count, MOST_FORECASTS))
 
     forecasts = []
     outlooks = []
@@ -128,7 +129,7 @@ def remaining_life(
             }
             forecasts.append(plain(now | summary | {"mean": outlook.mean()} | quantiles))
             outlooks.append(outlook)
-    assumptions.append("Each unit is taken to stay at the stress of its last reading.")
+    assumptions.append(say.stress_stays())
     warnings += _doubts(setup, forecasts, inspect_every)
     return RemainingLife(forecasts, [*read.notes, *assumptions], warnings, outlooks, scenario)
 
@@ -137,7 +138,7 @@ def _read_shares(p: Any) -> np.ndarray:
     shares = plain(p)
     shares = shares if isinstance(shares, list) else [shares]
     if not 0 < len(shares) <= 100 or not all(type(share) is float and 1e-9 <= share <= 1 - 1e-9 for share in shares):
-        refuse("p", plain(p), "give up to 100 shares between 0 and 1, such as 0.1 for the B10 life.")
+        refuse("p", plain(p), say.bad_forecast_shares())
     return np.unique(shares)
 
 
@@ -145,13 +146,8 @@ def _doubts(setup: Setup, forecasts: list[dict[str, Any]], inspect_every: float 
     warnings = []
     if unbounded := sum(any(value != value for value in forecast.values()) for forecast in forecasts):
         cause = why_unbounded(setup.model, inspect_every)
-        message = f"{unbounded:,} of the {len(forecasts):,} forecasts lack a mean or a quantile, because {cause}."
-        warnings.append(Caution("unbounded_life", message))
+        warnings.append(Caution("unbounded_life", say.unbounded_forecasts(unbounded, len(forecasts), cause)))
     resolution = setup.model.gauge.resolution
     if any(forecast.get("shape_sd") and forecast["rate"] * resolution > 1 for forecast in forecasts):
-        message = (
-            f"test.resolution = {resolution:g} is above the scale, 1 / rate, so rounding distorts the scatter from "
-            "which the shape is learnt. Update the rate alone."
-        )
-        warnings.append(Caution("coarse_gauge", message))
+        warnings.append(Caution("coarse_gauge", say.coarse_gauge_for_forecast(resolution)))
     return warnings

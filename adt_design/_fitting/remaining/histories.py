@@ -7,7 +7,7 @@ from ..._errors import Caution, InputError
 from ..._models.base import Model
 from ..._models.observations import UNRESOLVED, Readings
 from ..._models.remaining.outlook import History
-from ..._wording.phrases import rows_named
+from ..._wording import remaining_life as say
 from ..checks import check_trend
 from ..observe import observe
 
@@ -22,24 +22,19 @@ def read_histories(
 ) -> dict[str, History]:
     """The histories by unit label. Adds to `notes` and `warnings`."""
     if frame["censored"].any():
-        rows = rows_named(frame["row"][frame["censored"]].to_numpy())
-        raise InputError(f"A forecast needs exact readings, and there is a censored one in {rows}. Leave it out.")
+        raise InputError(say.censored_in_forecast(frame["row"][frame["censored"]].to_numpy()))
     times = frame.groupby("unit", observed=True, sort=False)["time"].agg(["min", "max"])
     if baseline is None and (late := times.index[times["min"] > 0]).size:
-        raise InputError(
-            f"Unit {late[0]} has no reading at time 0, so its distance from the threshold is unknown. Give the reading "
-            "of a new unit as --baseline."
-        )
+        raise InputError(say.no_start_for_forecast(late[0]))
     used = times.index[times["max"] > 0]
     if 0 < len(used) < len(times):
-        notes.append(f"Left out {len(times) - len(used):,} of the {len(times):,} units, read only at time 0.")
+        notes.append(say.units_read_only_new(len(times) - len(used), len(times)))
         frame = frame[frame["unit"].isin(used)]
     observed = observe(model, frame, baseline, direction)
     data = observed.data
     assert isinstance(data, Readings)
     if data.bound.any():
-        rows = rows_named(observed.rows[data.bound != 0])
-        raise InputError(f"The readings show no change in {rows}. Set test.resolution to the least that they can show.")
+        raise InputError(say.no_change_for_forecast(observed.rows[data.bound != 0]))
     # A fit needs some visible change, but a unit in service may well show none.
     if not model.gauge.resolution or (data.changes >= UNRESOLVED * model.gauge.resolution).any():
         warnings += check_trend(model, observed)
@@ -48,8 +43,7 @@ def read_histories(
     if model.changed_by_reading:
         beyond = (data.after[0] >= model.threshold) & (data.value[0] < model.threshold)
         if beyond.any():
-            rows = rows_named(observed.rows[beyond])
-            raise InputError(f"value_after is past the threshold, and the reading is not, in {rows}. Correct it.")
+            raise InputError(say.value_after_past_threshold(observed.rows[beyond]))
 
     layout = data.layout
     histories = {}

@@ -12,6 +12,7 @@ from ..._errors import Caution
 from ..._inputs.section import plain, refuse
 from ..._models.remaining.outlook import Outlook
 from ..._scenario import Scenario
+from ..._wording import remaining_life as say
 
 _CURVE = np.concatenate(([0.001], np.arange(1, 100) / 100, [0.999]))
 
@@ -77,5 +78,5 @@ def _read_times(times: ArrayLike) -> np.ndarray:
     listed = plain(times)
     listed = listed if isinstance(listed, list) else [listed]
     if not all(type(time) in (int, float) and 0 <= time < 1e100 for time in listed):
-        refuse("times", listed, "give times from now, each a number of 0 or more.")
+        refuse("times", listed, say.bad_times_from_now())
     return np.array(listed, dtype=float)

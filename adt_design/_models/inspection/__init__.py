@@ -23,6 +23,7 @@ from ..._inputs.test import Test
 from ..._kernels.information import Histories
 from ..._kernels.intervals import Intervals
 from ..._kernels.jit import Floats, Integers
+from ..._wording import models as say
 from ..base import Gauge, Model
 from ..observations import Readings, Sample
 from ..parameters import Quantity, Role
@@ -60,16 +61,13 @@ class InspectedWiener(Model):
     def __init__(self, table: _Table, stresses: tuple[Stress, ...], gauge: Gauge) -> None:
         for key in ("drift_cv", "measurement_sd"):
             if getattr(table, key):
-                reason = "with it a reading depends on all earlier ones, and model.inspection allows only for the last"
-                refuse(f"model.{key}", getattr(table, key), f"{reason}. Leave out one of the two.")
+                refuse(f"model.{key}", getattr(table, key), say.inspection_with_random_effect())
         if table.accelerates == "time":
-            reason = "model.inspection adds to the drift at each inspection, which is no speeding up of time"
-            refuse("model.accelerates", "time", f"{reason}. Leave out one of the two.")
+            refuse("model.accelerates", "time", say.inspection_with_time_scale())
         self.uninspected = WienerProcess(table.model_copy(update={"known": ()}), stresses, gauge)
         effect = table.inspection
         if effect.observed and gauge.resolution:
-            reason = "a share of rounded levels can come out 0 or 1, which no beta distribution gives"
-            refuse("test.resolution", gauge.resolution, f"{reason}. Leave it out where reductions are observed.")
+            refuse("test.resolution", gauge.resolution, say.resolution_with_observed_reductions())
         increase = Quantity("inspection.rate_increase", Role.RATE, "wear added by an inspection")
         shapes = (
             Quantity(
@@ -136,28 +134,15 @@ class InspectedWiener(Model):
 
     def check_data(self, data: Readings) -> None:
         if data.bound.any() or (data.layout.end == data.layout.start).any():
-            raise InputError(
-                "model.inspection needs exact readings taken after time 0, and these data have censored or destructive "
-                "ones. Leave out model.inspection."
-            )
+            raise InputError(say.inspection_needs_exact_readings())
         share = removed_shares(data)
         if len(share) and not self.observed:
-            raise InputError(
-                "The data have value_after, the level just after an inspection. To use it, and to estimate the "
-                "reduction, add observed = true to model.inspection (--set model.inspection.observed=true). To leave "
-                "it unused, give --column value_after=."
-            )
+            raise InputError(say.value_after_not_expected())
         if self.observed and len(share) < 2:
-            raise InputError(
-                "model.inspection.observed = true needs the levels just after the inspections. Add the column "
-                "value_after, or leave the key out."
-            )
+            raise InputError(say.value_after_missing())
         outside = np.count_nonzero((share <= 0) | (share >= 1))
         if outside:
-            raise InputError(
-                f"In {outside} of {len(share)} inspections, value_after does not lie strictly between the unit's start "
-                "and the reading, so no beta distribution fits the share removed. Correct those, or leave them blank."
-            )
+            raise InputError(say.value_after_out_of_range(int(outside), len(share)))
 
     def drift(self, values: Floats) -> Floats:
         return self.uninspected.drift(values)
@@ -197,14 +182,11 @@ class InspectedWiener(Model):
     def check(self, test: Test, target: Target) -> None:
         super().check(test, target)
         if test.kind == "destructive":
-            reason = "it reads each unit once, so no reading follows an inspection"
-            refuse("test.kind", test.kind, f"{reason}. Leave out model.inspection.")
+            refuse("test.kind", test.kind, say.inspection_in_destructive_test())
         most = MOST_INSPECTIONS // (test.level_count if test.kind == "step" else 1)
         for schedule in test.schedules:
             if schedule.readings and schedule.readings.lowest > most:
-                refuse(
-                    schedule.readings.key, schedule.readings.lowest, f"the limit is {most:,} inspections. Use fewer."
-                )
+                refuse(schedule.readings.key, schedule.readings.lowest, say.too_many_inspections_on_offer(most))
             if schedule.interval:
                 self._check_gauge(np.array([0.0, schedule.interval.lowest]))
             if schedule.times:
@@ -213,10 +195,10 @@ class InspectedWiener(Model):
     def check_group(self, group: Group, key: str) -> None:
         super().check_group(group, key)
         if (count := sum(step.readings for step in group.steps)) > MOST_INSPECTIONS:
-            raise InputError(f"{key} has {count:,} inspections, and the limit is {MOST_INSPECTIONS:,}. Use fewer.")
+            raise InputError(say.too_many_inspections(key, count, MOST_INSPECTIONS))
         for index, step in enumerate(group.steps):
             if step.duration == 0:
-                refuse(f"{key}.steps.{index}.duration", 0, "inspections need time between them. Raise it above 0.")
+                refuse(f"{key}.steps.{index}.duration", 0, say.inspections_need_time())
         self._check_gauge(intervals_of([group]).spelt_out(0)[0])
 
     def _check_gauge(self, times: Floats) -> None:
@@ -228,12 +210,7 @@ class InspectedWiener(Model):
         sd = sds.min()
         interval = np.diff(times)[sds.argmin()]
         if self.gauge.resolution > sd:
-            refuse(
-                "test.resolution",
-                self.gauge.resolution,
-                f"with model.inspection the gauge must resolve the standard deviation of an increment, which is "
-                f"{sd:.3g} for readings {interval:g} apart. Read less often, or use a finer gauge.",
-            )
+            refuse("test.resolution", self.gauge.resolution, say.gauge_too_coarse_for_inspection(sd, interval))
 
 
 class _ObservedReductions(InspectedWiener):

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from ..._errors import InputError
 from ..._kernels.jit import Floats
+from ..._wording import fits as say
 from ..base import Model
 from ..estimate import Estimate, check_design, log_likelihood_at
 from ..observations import Observations, Readings
@@ -27,19 +28,16 @@ MOST_LEVELS = 200
 _MOST_ITERATIONS = 3000
 _SETTLED = 1e-6
 """The change in one iteration, in standard errors of complete data, at which EM stops."""
-_USE_ML = "Use the method ml."
 
 
 def estimate(model: Model, data: Observations) -> Estimate:
     if not isinstance(model, InspectedWiener) or not isinstance(data, Readings):
-        raise InputError(f"The method em is for a wiener model with model.inspection. {_USE_ML}")
+        raise InputError(say.em_needs_inspection())
     estimated = {parameter.quantity for parameter in model.estimated}
     if model.observed or model.gauge.resolution or POWER in estimated:
-        raise InputError(
-            f"The method em needs hidden reductions, no test.resolution, and no unknown time_power. {_USE_ML}"
-        )
+        raise InputError(say.em_needs_hidden_reductions())
     if len(data.layout.x) > MOST_LEVELS:
-        raise InputError(f"The method em frees the drift of each stress level, for up to {MOST_LEVELS}. {_USE_ML}")
+        raise InputError(say.em_has_too_many_levels(MOST_LEVELS))
     check_design(model, data.layout.x)
     steps = _Steps(model, data, SIGMA in estimated, RATE_INCREASE in estimated)
     link = _Link(model, data.layout.x, steps.moving)
@@ -69,7 +67,7 @@ class _Steps:
         self.moving = np.array([*[True] * len(self.layout.x), fits_sigma, fits_increase])
         """Which of the free values are estimated."""
         if len(self.value) <= self.moving.sum():
-            raise InputError(f"The method em needs more readings than its {self.moving.sum()} free values. {_USE_ML}")
+            raise InputError(say.em_needs_more_readings(self.moving.sum()))
 
     def start(self) -> Floats:
         """An M-step from what is known of the reductions without the readings."""
@@ -96,7 +94,7 @@ class _Steps:
         mean = self._mean(free[:-2], free[-1])
         sd = free[-2] * np.sqrt(self.growth)
         if not free[-2] > 1e-9 * np.abs(mean / np.sqrt(self.growth)).max():
-            raise InputError(f"With a free drift for each level, the readings show no scatter. {_USE_ML}")
+            raise InputError(say.em_finds_no_scatter())
         return mean, sd, noise_given((self.value - mean) / sd, self.previous / sd, *self.reduction)
 
     def _maximize(self, change: Floats, variance: Floats, held: Floats | None = None) -> Floats:
@@ -147,7 +145,7 @@ class _Link:
     def solve(self, free: Floats, information: Floats) -> Floats:
         """The parameters at which the normal density of the free values, on the link's scale, is highest."""
         if not (free[self.logged] > 0).all():
-            raise InputError(f"The method em takes the logarithms of the drifts, and one is not above 0. {_USE_ML}")
+            raise InputError(say.em_drift_not_positive())
         slope = np.where(self.logged, free, 1.0)
         response = slope * (np.log(free, out=free.copy(), where=self.logged) - self.offset)
         jacobian = (slope[:, None] * self.design)[self.moving]
@@ -157,10 +155,7 @@ class _Link:
 def _invert(information: Floats) -> Floats:
     scale = np.sqrt(np.abs(np.outer(np.diag(information), np.diag(information))))
     if not (scale > 0).all() or not np.linalg.eigvalsh(information / scale)[0] > 1e-8:
-        raise InputError(
-            "With a free drift for each level, the data cannot identify every value: the likelihood has no single "
-            "highest point. Add units that are inspected twice or more at one level, or use the method ml."
-        )
+        raise InputError(say.em_finds_no_maximum())
     return np.asarray(np.linalg.inv(information / scale) / scale)
 
 

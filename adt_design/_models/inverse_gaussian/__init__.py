@@ -19,6 +19,7 @@ from ..._inputs.stress import Stress
 from ..._inputs.test import Test
 from ..._kernels.information import Histories, gauss_legendre
 from ..._kernels.jit import Floats, Integers
+from ..._wording import models as say
 from ..base import Gauge, Memory, Model
 from ..lifetime import solve_nearby
 from ..observations import Readings, Sample, accumulate, rough_moments
@@ -191,20 +192,17 @@ class RandomDriftProcess(InverseGaussianProcess):
     def check(self, test: Test, target: Target) -> None:
         super().check(test, target)
         if test.resolution:
-            reason = "with model.inverse_drift_sd, increments below it have no closed likelihood"
-            refuse(
-                "test.resolution", test.resolution, f"{reason}. Leave one out, or use the wiener model with drift_cv."
-            )
+            refuse("test.resolution", test.resolution, say.random_drift_with_resolution())
         if test.kind == "step":
             _check_steps("test.levels", test.level_count)
 
     def check_data(self, data: Readings) -> None:
         if data.bound.any():
-            raise InputError("With model.inverse_drift_sd, censored readings have no closed likelihood. Leave it out.")
+            raise InputError(say.random_drift_with_censoring())
 
     def check_group(self, group: Group, key: str) -> None:
         super().check_group(group, key)
-        _check_steps(f"The number of {key}.steps", len(group.steps))
+        _check_steps(f"{key}.steps", len(group.steps))
 
 
 class TimeAcceleratedProcess(TimeAcceleration, InverseGaussianProcess):
@@ -217,7 +215,7 @@ class TimeAcceleratedRandomDrift(TimeAcceleration, RandomDriftProcess):
 
 def _check_steps(key: str, steps: int) -> None:
     if steps > MOST_RANDOM_STEPS:
-        refuse(key, steps, f"with model.inverse_drift_sd the limit is {MOST_RANDOM_STEPS} steps. Use fewer.")
+        refuse(key, steps, say.too_many_random_steps(MOST_RANDOM_STEPS))
 
 
 def quantities(kind: str) -> tuple[Quantity, ...]:

@@ -23,6 +23,7 @@ from ..._inputs.stress import Stress
 from ..._inputs.test import Test
 from ..._kernels.information import Histories, gauss_legendre
 from ..._kernels.jit import Floats, Integers
+from ..._wording import models as say
 from ..base import Gauge, Model
 from ..observations import Readings, Sample
 from ..parameters import LOG_DRIFT, PREDICTOR_REMEDY, TIME_POWER, ModelTable, Predictor, Quantity, Role, read_quantities
@@ -64,21 +65,17 @@ class DegradationPath(Model):
         self.threshold = table.threshold
         self.log_transform = table.transform == "log"
         self.levels_off = table.plateau is not None
-        self.description += ". The path levels off" * self.levels_off
+        if self.levels_off:
+            self.description += ". The path levels off"
         self.signed = () if self.log_transform else ("initial",)
         self.sign = math.copysign(1.0, table.threshold - table.initial)
         if table.threshold == table.initial:
-            refuse(
-                "model.threshold",
-                table.threshold,
-                "it equals model.initial. Give the reading at which a unit has failed.",
-            )
+            refuse("model.threshold", table.threshold, say.threshold_at_start())
         for name, value in (("initial", table.initial), ("threshold", table.threshold)):
             if self.log_transform and value <= 0:
-                refuse(f"model.{name}", value, 'transform = "log" needs readings above 0. Leave the transform out.')
+                refuse(f"model.{name}", value, say.log_needs_positive_values())
         if table.correlation is not None and not (table.initial_sd and table.drift_cv):
-            remedy = "Give both model.initial_sd and model.drift_cv, or leave it out."
-            refuse("model.correlation", table.correlation, f"it joins a unit's start to its rate. {remedy}")
+            refuse("model.correlation", table.correlation, say.correlation_needs_both())
 
     def fill_information(self, histories: Histories, out: Floats) -> None:
         reads_start = self.gauge.reads_start and not self.destructive
@@ -129,10 +126,7 @@ class DegradationPath(Model):
 
     def check_data(self, data: Readings) -> None:
         if self.log_transform and (data.value <= 0).any():
-            raise InputError(
-                f'model.transform = "log" needs readings above 0, and the lowest is {data.value.min():g}. '
-                "Leave the transform out."
-            )
+            raise InputError(say.log_needs_positive_readings(data.value.min()))
 
     def fewest_levels(self, read_once: bool) -> int:
         # Each level shows one point of the path, and the variance there.
@@ -217,27 +211,22 @@ class DegradationPath(Model):
         ever = float(self.cdf_and_sf(values, np.asarray(np.inf))[0])
         if target.kind != "quantile" or not ever <= (target.p or 0.0):
             return ""
-        cause = "model.drift_cv leaves some units with no wear at all"
         if self.levels_off:
-            margin = float(self.margin(values))
-            cause = f"the path levels off at a change of {values[PLATEAU]:.4g}, with the threshold {margin:.4g} away"
-        return f"Only {100 * ever:.4g}% of the units ever fail, since {cause}."
+            return say.path_levels_off(ever, float(values[PLATEAU]), float(self.margin(values)))
+        return say.some_never_wear(ever)
 
     def check(self, test: Test, target: Target) -> None:
         super().check(test, target)
         for key in ("plateau", "drift_cv"):
             if target.kind == "mean" and any(each.name == key for each in self.parameters):
-                reason = f"with model.{key} some units never fail, so the mean life is infinite"
-                refuse("target.kind", "mean", f'{reason}. Use kind = "quantile" with p = 0.5.')
+                refuse("target.kind", "mean", say.path_has_no_mean(key))
         if self.destructive and test.kind != "destructive":
-            remedy = 'Use kind = "destructive", or add model.initial_sd and model.drift_cv for units that differ.'
-            refuse("test.kind", test.kind, f"the path model has one reading a unit. {remedy}")
+            refuse("test.kind", test.kind, say.path_is_destructive())
 
     def check_group(self, group: Group, key: str) -> None:
         readings = [step.readings for step in group.steps]
         if self.destructive and readings != [1]:
-            remedy = "Give one step with 1 reading, or add model.initial_sd and model.drift_cv for units that differ."
-            refuse(f"The readings of {key}", readings, f"the path model has one reading a unit. {remedy}")
+            refuse(f"{key}.readings", readings, say.path_group_read_twice())
         super().check_group(group, key)
 
 
@@ -261,24 +250,15 @@ class MixedEffectsPath(DegradationPath):
         return start**2, self.sign * values[..., CORRELATION] * start * rate, rate**2
 
     def guess_spread(self, log_rate: float, log_distance: float, log_cv: float) -> tuple[float, float]:
-        raise InputError(
-            "model.life.scatter sets model.sigma, which with model.initial_sd or model.drift_cv is the gauge's noise "
-            f"and scatters no life. Leave it out, and give sigma and a drift_cv of about {math.exp(log_cv):.2g}."
-        )
+        raise InputError(say.scatter_with_own_paths(math.exp(log_cv)))
 
     def check_data(self, data: Readings) -> None:
         super().check_data(data)
         readings = np.diff(data.layout.first)
         if data.bound[np.repeat(readings > 1, readings)].any():
-            raise InputError(
-                "With model.initial_sd or model.drift_cv, a censored reading within a unit's path has no closed "
-                "likelihood. Leave those readings blank."
-            )
+            raise InputError(say.censored_in_own_path())
         if readings.max() < 2 and {"sigma", "initial_sd"} <= {each.name for each in self.estimated}:
-            raise InputError(
-                "No unit is read twice, so the data cannot tell model.initial_sd from model.sigma. Check the column "
-                "that names the units, or list one of the two in model.known."
-            )
+            raise InputError(say.no_unit_read_twice())
 
 
 def _rough_spreads(first: Integers, change: Floats, residual: Floats, whole: float) -> tuple[float, float, float]:

@@ -8,6 +8,7 @@ from typing import Any
 from ..._errors import InputError
 from ..._inputs.aims import Uncertain
 from ..._inputs.section import refuse
+from ..._wording import remaining_life as say
 from ..base import Model
 from ..gamma import GammaProcess
 from ..inspection import MOST_INSPECTIONS, InspectedWiener
@@ -29,36 +30,29 @@ def choose_forecaster(
     notes: list[str],
 ) -> Forecaster:
     if not isinstance(model, GammaProcess | InspectedWiener):
-        refuse("model.kind", model.kind, 'remaining life needs kind = "gamma", or "wiener" with model.inspection.')
+        refuse("model.kind", model.kind, say.no_remaining_life())
     if not isinstance(seed, Integral) or seed < 0:
-        refuse("seed", seed, "give a whole number of 0 or more.")
+        refuse("seed", seed, say.bad_inspection_count())
     if isinstance(model, GammaProcess):
         if inspect_every is not None:
-            refuse(
-                "--inspect-every (Python: inspect_every)",
-                inspect_every,
-                "readings do not change a gamma unit. Leave it out.",
-            )
+            refuse("--inspect-every (Python: inspect_every)", inspect_every, say.gamma_is_not_inspected())
         return functools.partial(gamma.forecast, model, read_prior(model, uncertainty, shape_prior, rate_prior, notes))
     if shape_prior is not None or rate_prior is not None:
-        raise InputError("The priors on shape and rate belong to the gamma model. Leave them out.")
+        raise InputError(say.priors_need_gamma())
     if inspect_every is None:
-        notes.append("No further inspection is assumed.")
+        notes.append(say.no_further_inspection())
     elif isinstance(inspect_every, Real) and 1e-50 < float(inspect_every) < 1e50:
-        every = f"{inspect_every:g} {time_unit}".strip()
-        notes.append(f"Inspections go on, {every} apart. These lives are simulated, so the mean has a standard error.")
+        notes.append(say.inspections_go_on(float(inspect_every), time_unit))
     else:
-        refuse("--inspect-every (Python: inspect_every)", inspect_every, "give the time between inspections, above 0.")
-    notes.append(
-        "The planning values are taken as exact; the readings set only the level and the count of inspections."
-    )
+        refuse("--inspect-every (Python: inspect_every)", inspect_every, say.bad_inspection_interval())
+    notes.append(say.values_taken_as_exact())
     return functools.partial(inspected.forecast, model, inspect_every, int(seed))
 
 
 def why_unbounded(model: Model, inspect_every: float | None) -> str:
     """Why a forecast may lack a mean or a quantile."""
     if inspect_every is not None:
-        return f"some paths outlast the {MOST_INSPECTIONS:,} inspections that are simulated"
+        return say.paths_outlast_simulation(MOST_INSPECTIONS)
     if isinstance(model, InspectedWiener):
-        return "the drift is not above 0. Check inspection.rate_increase"
-    return "the prior allows a unit that hardly wears. Narrow it"
+        return say.drift_not_positive()
+    return say.prior_allows_no_wear()

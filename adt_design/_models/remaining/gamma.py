@@ -13,6 +13,7 @@ from scipy.special import betainc, gammainc, gammaincc, gammaln, softmax
 
 from ..._errors import InputError
 from ..._kernels.jit import Floats
+from ..._wording import remaining_life as say
 from ..gamma import POWER, SCALE, SHAPE, GammaProcess
 from ..observations import UNRESOLVED
 from .outlook import FAILED, History, Mixture, Outlook
@@ -123,15 +124,9 @@ def _nodes(prior: Prior, evidence: _Evidence, distance: float) -> Floats:
     weights = softmax(log_posterior)
     peak = log_posterior.argmax()
     if max(weights[0], weights[-1]) > 1e-6:
-        raise InputError(
-            "The prior and the readings leave the shape all but unbounded. Give a narrower prior on the shape, or more "
-            "readings."
-        )
+        raise InputError(say.shape_unbounded())
     if len(evidence.exposure) and prior.shape * math.exp(offsets[peak]) * evidence.exposure.min() > _SMOOTHEST:
-        raise InputError(
-            "The changes show almost no scatter, and the prior lets the shape run away with them. Check that the "
-            "readings are not smoothed or coarsely rounded, or give a narrower prior on the shape."
-        )
+        raise InputError(say.shape_runs_away())
     sd = math.sqrt(weights @ (offsets - weights @ offsets) ** 2)
     step_width = math.sqrt(1 / a[peak] + 1 / (rate[peak] * distance + 1)) / (1 + abs(prior.slope))
     spacing = min(sd / 2, step_width / 1.2, 0.4)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from scipy.special import digamma, polygamma
 from ..._inputs.aims import Uncertain
 from ..._inputs.section import plain, refuse
 from ..._kernels.jit import Floats
+from ..._wording import remaining_life as say
 from ..base import Model
 from ..gamma import SCALE, SHAPE
 
@@ -47,22 +49,22 @@ def read_prior(
     if shape_prior is not None:
         a, b = _pair(shape_prior, "--shape-prior (Python: shape_prior)")
         shape = a / b
-        density = lambda offset: a * (offset - np.expm1(offset))
-        notes.append(f"The shape has the prior Gamma({a:g}, {b:g}), with mean {shape:.4g}.")
+        density = partial(_gamma_log_density, a)
+        notes.append(say.shape_prior(a, b, shape))
     elif shape_key:
         log_shape, shape_sd = _moments(uncertainty, shape_key, planned[SHAPE])
         shape = math.exp(log_shape)
-        density = lambda offset: -0.5 * (offset / shape_sd) ** 2
-        notes.append(f"From [uncertainty], ln(shape) has a normal prior: mean {log_shape:.4g}, sd {shape_sd:.3g}.")
+        density = partial(_normal_log_density, shape_sd)
+        notes.append(say.shape_prior_from_uncertainty(log_shape, shape_sd))
         used.append(shape_key)
     else:
-        notes.append(f"The shape has no prior, and stays at its planning value of {shape:.4g}.")
+        notes.append(say.shape_fixed(shape))
 
     rate = math.exp(-planned[SCALE])
     if rate_prior is not None:
         weight, b = _pair(rate_prior, "--rate-prior (Python: rate_prior)")
         rate = weight / b
-        notes.append(f"The rate has the prior Gamma({weight:g}, {b:g}), with mean {rate:.4g}.")
+        notes.append(say.rate_prior(weight, b, rate))
     elif scale_key:
         log_scale, sd = _moments(uncertainty, scale_key, planned[SCALE])
         correlation = _correlation(uncertainty, shape_key, scale_key) if shape_sd else 0.0
@@ -70,16 +72,13 @@ def read_prior(
         variance = max(sd**2 * (1 - correlation**2), 2 / _LARGEST)
         weight = math.exp(brentq(lambda log_a: polygamma(1, math.exp(log_a)) - variance, -10, math.log(_LARGEST)))
         rate = weight * math.exp(-log_scale - digamma(weight))
-        tie = f", and a correlation of {-correlation:.3g} with ln(shape)" if correlation else ""
-        notes.append(
-            f"From [uncertainty], the rate has a gamma prior: ln(rate) has mean {-log_scale:.4g}, sd {sd:.3g}{tie}."
-        )
+        notes.append(say.rate_prior_from_uncertainty(correlation, -correlation, -log_scale, sd))
         used.append(scale_key)
     else:
-        notes.append(f"The rate has no prior, and stays at its planning value of {rate:.4g}.")
+        notes.append(say.rate_fixed(rate))
 
     if unused := [key for key in uncertainty if key not in used and key.startswith("model.")]:
-        notes.append(f"Not used from [uncertainty]: {', '.join(unused)}.")
+        notes.append(say.uncertainty_not_used(unused))
     return Prior(shape, density, rate, weight, slope)
 
 
@@ -87,8 +86,7 @@ def _pair(given: Any, name: str) -> tuple[float, float]:
     pair = plain(given)
     numbers = isinstance(pair, list) and len(pair) == 2 and all(type(number) in (int, float) for number in pair)
     if not numbers or not (1e-6 <= pair[0] <= _LARGEST and 1e-100 < pair[1] < 1e100):
-        reason = "give the two numbers a and b of a gamma distribution with mean a / b"
-        refuse(name, pair, f"{reason}. Both are above 0, and a is from 1e-6 to {_LARGEST:g}.")
+        refuse(name, pair, say.bad_gamma_prior(_LARGEST))
     return float(pair[0]), float(pair[1])
 
 
@@ -100,17 +98,25 @@ def _key(uncertainty: dict[str, Uncertain], name: str) -> str:
 def _moments(uncertainty: dict[str, Uncertain], key: str, planned: float) -> tuple[float, float]:
     uncertain = uncertainty[key]
     if uncertain.scale == "log":
-        refuse(f'uncertainty."{key}".scale', "log", "the value is a logarithm already. Leave the scale out.")
+        refuse(f'uncertainty."{key}".scale', "log", say.already_a_logarithm())
     mean = planned
     sd = uncertain.sd or 0.0
     if uncertain.min is not None and uncertain.max is not None:
         mean = (uncertain.min + uncertain.max) / 2
         sd = (uncertain.max - uncertain.min) / math.sqrt(12)
     if sd > 10 or abs(mean) > 150:
-        remedy = "Give the uncertainty of the logarithm itself, with an sd of at most 10."
-        refuse(f'uncertainty."{key}"', uncertain.model_dump(exclude_defaults=True), f"that is too wide. {remedy}")
+        refuse(f'uncertainty."{key}"', uncertain.model_dump(exclude_defaults=True), say.prior_too_wide())
     return float(mean), max(sd, 1e-8)
 
 
 def _correlation(uncertainty: dict[str, Uncertain], first: str, second: str) -> float:
     return uncertainty[first].correlation.get(second, uncertainty[second].correlation.get(first, 0.0))
+
+
+def _gamma_log_density(weight: float, offset: Floats) -> Floats:
+    """Of the logarithm of a gamma variable with that shape, at an offset from the logarithm of its mean."""
+    return weight * (offset - np.expm1(offset))
+
+
+def _normal_log_density(sd: float, offset: Floats) -> Floats:
+    return -0.5 * (offset / sd) ** 2

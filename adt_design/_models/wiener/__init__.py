@@ -17,6 +17,7 @@ from ..._inputs.stress import Stress
 from ..._inputs.test import Test
 from ..._kernels.information import Histories
 from ..._kernels.jit import Floats, Integers
+from ..._wording import models as say
 from ..base import Gauge, Memory, Model
 from ..observations import Readings, Sample, accumulate, rough_moments
 from ..parameters import (
@@ -51,7 +52,7 @@ class WienerProcess(Model):
 
     def __init__(self, table: WienerTable, stresses: tuple[Stress, ...], gauge: Gauge) -> None:
         if (table.drift is None) == (table.log_drift is None):
-            raise InputError(f"A Wiener model needs one of model.drift and model.log_drift. {PREDICTOR_REMEDY}")
+            raise InputError(say.drift_missing(PREDICTOR_REMEDY))
         self.log_link = table.drift is None
         log_drift, drift, *others = read_quantities(quantities(table.kind), table)
         super().__init__(table, (log_drift if self.log_link else drift, *others), stresses, gauge)
@@ -60,10 +61,7 @@ class WienerProcess(Model):
         """Whether a unit's increments depend on each other."""
         self.spreads = ("drift_cv", "measurement_sd", *(["sigma"] if table.measurement_sd or gauge.resolution else []))
         if table.drift is not None and table.drift["intercept"] <= 0:
-            remedy = "Give the drift towards the threshold as a number above 0, also for a path that falls."
-            refuse(
-                "model.drift.intercept", table.drift["intercept"], f"the product would not wear out in use. {remedy}"
-            )
+            refuse("model.drift.intercept", table.drift["intercept"], say.no_wear_in_use())
 
     @property
     def memory(self) -> Memory:
@@ -138,8 +136,7 @@ class WienerProcess(Model):
     def check(self, test: Test, target: Target) -> None:
         super().check(test, target)
         if target.kind == "mean" and self.quantities[DRIFT_CV].written:
-            reason = "with model.drift_cv some units never fail, so the mean life is infinite"
-            refuse("target.kind", "mean", f'{reason}. Use kind = "quantile" with p = 0.5.')
+            refuse("target.kind", "mean", say.random_drift_has_no_mean())
 
 
 class TimeAcceleratedWiener(TimeAcceleration, WienerProcess):

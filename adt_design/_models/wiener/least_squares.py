@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from ..._errors import Caution, InputError
+from ..._wording import fits as say
 from ..base import Model
 from ..estimate import Estimate, check_design, log_likelihood_at
 from ..observations import Observations, Readings
@@ -23,22 +24,16 @@ def estimate(model: Model, data: Observations) -> Estimate:
         and not model.correlated
         and all(parameter.quantity != POWER for parameter in model.estimated)
     ):
-        raise InputError(
-            "The method least_squares needs a wiener model with log_drift and sigma alone: no random drift, gauge "
-            "error or inspection, and no time_power unless it is known. Change the model, or use the method ml."
-        )
+        raise InputError(say.least_squares_needs_plain_wiener())
     layout = data.layout
     change = data.changes
     check_design(model, layout.x)
     if not (change > 0).all():
-        raise InputError(
-            f"The method least_squares takes logarithms of the changes, but {(~(change > 0)).sum():,} of the "
-            f"{len(change):,} are censored or not above 0. Use the method ml."
-        )
+        raise InputError(say.least_squares_needs_rises((~(change > 0)).sum(), len(change)))
     count = len(change)
     slopes = np.array([parameter.quantity == DRIFT for parameter in model.estimated])
     if count <= len(slopes):
-        raise InputError(f"{count} changes are too few for {len(slopes)} parameters. Add readings.")
+        raise InputError(say.least_squares_needs_more(count, len(slopes)))
     growth = layout.growth(model.values(layout.x)[0, POWER])
     design = model.jacobian(layout.x)[layout.row_level, DRIFT][:, slopes]
     response = np.log(change / growth) - model.offset(layout.x)[layout.row_level, DRIFT]
@@ -56,15 +51,16 @@ def estimate(model: Model, data: Observations) -> Estimate:
     covariance[~slopes, ~slopes] = diffusion / (2 * (count - 1))
 
     noisiest = float((diffusion * growth / mean**2).max())
-    message = (
-        "Least squares on logarithms underestimates the drift, here by up to about "
-        f"{-math.expm1(-noisiest / 2):.1%} at a tested level, and the intervals do not allow for it. Yang's "
-        "own interval for the mean also ignores the step to the use condition, and can be far too narrow. Prefer ml."
-    )
     use = model.values_in_use(theta)
     passage = _passage_intervals(float(1 / model.damage_rate(use)), float((model.threshold / use[SIGMA]) ** 2), count)
     log_likelihood = log_likelihood_at(model, data, theta)
-    return Estimate(theta, covariance, log_likelihood, warnings=(Caution("biased_method", message),), details=passage)
+    return Estimate(
+        theta,
+        covariance,
+        log_likelihood,
+        warnings=(Caution("biased_method", say.least_squares_is_biased(-math.expm1(-noisiest / 2))),),
+        details=passage,
+    )
 
 
 def _passage_intervals(mean: float, shape: float, count: int) -> dict[str, dict[str, object]]:

@@ -14,7 +14,7 @@ from ..._kernels.jit import Floats, Integers
 from ..._models.base import Model
 from ..._models.parameters import Parameter
 from ..._setup import Setup
-from ..._wording.phrases import rounded_down
+from ..._wording import pass_or_fail as say
 from ..result import Demonstration, WrongGuess
 from .chances import Requirement
 
@@ -109,21 +109,13 @@ class PassOrFail:
     def warnings(self) -> Iterator[Caution]:
         goal = self.goal
         if not self.shows_it(self.allowed):
-            yield Caution(
-                "not_demonstrated",
-                f"A pass would show the requirement with only {rounded_down(self.confidence)} confidence, and the "
-                f"goal asks for {100 * goal.confidence:g}%. Test more units, for longer or at a higher stress.",
-            )
+            yield Caution("not_demonstrated", say.not_demonstrated(self.confidence, goal.confidence))
         if self.probability >= (goal.probability or _UNLIKELY) * (1 - _ROUNDING):
             return
-        if self.requirement.margin <= 1 + _ROUNDING:
-            remedy = "They make the product no better than the requirement. Check [model], or require less."
-        elif goal.probability:
-            remedy = f"The goal asks for {100 * goal.probability:g}%. A larger test that allows more failures gives it."
-        else:
-            remedy = "Allow more failures (goal.demonstrate.failures), or ask for a goal.demonstrate.probability."
-        chance = rounded_down(self.probability)
-        yield Caution("unlikely_to_pass", f"Under the planning values the chance of passing is {chance}. {remedy}")
+        yield Caution(
+            "unlikely_to_pass",
+            say.unlikely_to_pass(self.requirement.margin <= 1 + _ROUNDING, goal.probability, self.probability),
+        )
 
 
 def _as_engineers_have_it(model: Model, parameter: Parameter) -> tuple[str, str, float, bool]:

@@ -18,6 +18,7 @@ from ..._models.base import Model
 from ..._models.counts import at_most
 from ..._models.target import target_at
 from ..._setup import Setup
+from ..._wording import pass_or_fail as say
 
 
 @dataclass(frozen=True)
@@ -46,10 +47,7 @@ class Requirement:
             else:
                 margin = target_at(model, target, values) / (goal.life or math.nan)
         if not 1e-100 < margin < 1e100:
-            raise InputError(
-                "The planned life and the required one are too far apart to compare. Check [model] and "
-                "goal.demonstrate, and their unit of time."
-            )
+            raise InputError(say.lives_too_far_apart())
         return cls(goal, model, values, float(margin))
 
     def ages(self, plan: Plan) -> Floats:

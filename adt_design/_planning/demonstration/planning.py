@@ -11,7 +11,7 @@ from ..._inputs.plan import Plan
 from ..._inputs.section import refuse
 from ..._search.lengths import no_schedule, shortest_length
 from ..._setup import Setup
-from ..._wording.phrases import show_changes
+from ..._wording import pass_or_fail as say
 from .chances import Requirement
 from .search import MOST_FAILURES, PassOrFailSearch
 from .space import FAILURES, PassOrFailSpace
@@ -32,10 +32,7 @@ def cheapest_plan(setup: Setup) -> CheapestPlan:
     _check_search(setup)
     goal = requirement.goal
     if goal.probability and requirement.margin <= 1 + 1e-9 and goal.confidence + goal.probability > 1:
-        raise NoPlanError(
-            "Under the planning values the product is no better than goal.demonstrate requires, so no test can be "
-            "expected to show it. Require less, or improve the product."
-        )
+        raise NoPlanError(say.product_no_better_than_required())
     search, complete = _search(setup, requirement)
     if search.best is None:
         raise _explain(setup, search, complete)
@@ -45,15 +42,13 @@ def cheapest_plan(setup: Setup) -> CheapestPlan:
 def _check_search(setup: Setup) -> None:
     test = setup.test
     if test.kind != "constant":
-        remedy = 'Use kind = "constant", with readings = 1 to inspect only at the end; or `evaluate` a plan of yours.'
-        refuse("test.kind", test.kind, f"the search for a pass-or-fail test offers constant stress only. {remedy}")
+        refuse("test.kind", test.kind, say.pass_or_fail_is_constant())
     if test.rule in ("equal_failures", "near_optimal"):
-        refuse("test.rule", test.rule, 'it serves an estimate, and a pass-or-fail test gives none. Use "optimal".')
+        refuse("test.rule", test.rule, say.rule_serves_an_estimate())
     if most := max(setup.constraints.min_failures.limits):
-        refuse("test.min_failures", most, "a pass-or-fail test passes by having few failures. Leave it out.")
+        refuse("test.min_failures", most, say.pass_or_fail_with_min_failures())
     if setup.goal.robust:
-        remedy = "Leave it out, and write the most cautious acceleration and shape in [model]."
-        refuse("goal.robust", setup.goal.robust, f"a pass-or-fail test takes the planning values as known. {remedy}")
+        refuse("goal.robust", setup.goal.robust, say.pass_or_fail_with_robust())
 
 
 def _found(search: PassOrFailSearch, complete: bool) -> CheapestPlan:
@@ -114,37 +109,31 @@ def _explain(setup: Setup, search: PassOrFailSearch, complete: bool) -> NoPlanEr
     goal = search.goal
     if budget and (found := _attempt(setup, {"goal.budget": None})):
         return NoPlanError(
-            f"goal.budget = {budget:.10g} is too small: the cheapest plan{' found' * (not found.proven)} costs "
-            f"{found.cost:.10g}. Raise the budget, or ask for less in goal.demonstrate."
+            say.budget_too_small_to_demonstrate(budget, found.proven, found.cost).about(
+                "goal.budget", {"goal.budget": found.cost}
+            )
         )
     if search.space.empty:
         return no_schedule()
     certain = search.finished and complete
-    opening = f"{'No plan on offer' if certain else 'The search found no plan that'} meets goal.demonstrate."
     if goal.probability and goal.failures is not None and (found := _attempt(setup, {}, failures=None)):
         return NoPlanError(
-            f"{opening} With failures = {goal.failures}, a test that gives the confidence is too unlikely to pass. "
-            f"There is one with goal.demonstrate.failures = {found.failures}, of {found.plan.units:,} units."
+            say.too_few_failures_allowed(certain, goal.failures, found.failures, found.plan.units).about(
+                "goal.demonstrate.failures", {"goal.demonstrate.failures": found.failures}
+            )
         )
     for changes in _loosened(setup):
         if found := _attempt(setup, changes):
-            size = f"it takes {found.plan.units:,} units for {found.plan.duration:,.10g} {setup.time_unit}".strip()
-            return NoPlanError(f"{opening} There is one {show_changes(changes)}: {size}.")
+            return NoPlanError(
+                say.demonstration_needs_change(
+                    certain, found.plan.units, found.plan.duration, setup.time_unit, changes
+                ).about(next(iter(changes)), changes)
+            )
     if goal.probability and _attempt(setup, {}, probability=None):
-        limit = f", with up to {MOST_FAILURES:,} failures allowed" * (goal.failures is None)
-        return NoPlanError(
-            f"{opening} Those that give the confidence are too unlikely to pass{limit}. Lower "
-            "goal.demonstrate.probability, require less, or offer more choices of units, duration and stress."
-        )
+        return NoPlanError(say.too_unlikely_to_pass(certain, goal.failures is None, MOST_FAILURES))
     if _attempt(setup, {}, probability=None, failures=None, confidence=1e-300) is None:
-        return NoPlanError(
-            "No plan keeps every rule of [test]. Check that the levels can differ and rise from low to high, and that "
-            "their shares fit the units on offer."
-        )
-    return NoPlanError(
-        f"{opening} Even the largest, of up to {search.space.totals[-1]:,} units, gives too little confidence. "
-        "Allow more units, time or stress, or require less."
-    )
+        return NoPlanError(say.no_demonstration_keeps_rules())
+    return NoPlanError(say.too_little_confidence(certain, search.space.totals[-1]))
 
 
 def _loosened(setup: Setup) -> Iterator[dict[str, Any]]:

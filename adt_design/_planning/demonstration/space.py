@@ -17,6 +17,7 @@ from ..._inputs.test import MOST_UNITS, RATIOS
 from ..._kernels.jit import Floats, Integers
 from ..._search.levels import list_levels
 from ..._setup import Setup
+from ..._wording import searches as say
 from .schedules import list_endings
 
 Flags = NDArray[np.bool_]
@@ -73,17 +74,11 @@ class PassOrFailSpace:
         totals = np.array(offer.listed, dtype=np.int64) if offer.listed else np.arange(start, most + 1, step)
         self.totals = totals[(totals >= sum(self.fewest)) & (totals <= most)]
         if not len(self.totals):
-            raise NoPlanError(
-                f"The levels need {'' if all(pinned) else 'at least '}{sum(self.fewest):,} units, and test.units and "
-                "test.max_units offer no such total. Change one of them, or use fewer levels."
-            )
+            raise NoPlanError(say.no_total_on_offer(all(pinned), sum(self.fewest)))
         priced = setup.cost.unit or self.measurement.any() or (self.slots < _PLENTY and self.chamber.any())
         bounded = most < MOST_UNITS or self.slots * self.chambers < _PLENTY
         if not (priced or bounded or setup.cost.free) and any(len(each.durations) > 1 for each in self.endings):
-            raise InputError(
-                "Time has a cost and units have none, so the search would take units without end. "
-                "Set test.units or test.max_units, or give a cost.unit."
-            )
+            raise InputError(say.units_are_free())
 
     @property
     def empty(self) -> bool:

@@ -12,6 +12,7 @@ from ..._fitting.refit import unit_of_row
 from ..._fitting.result import Fit
 from ..._kernels.jit import Floats, Integers
 from ..._models.observations import Readings
+from ..._wording import commands as say
 from ..plots.canvas import draw_threshold, finish, plain_ticks, with_unit
 from .diagnostics import Diagnostics, add_legend, start_plot
 
@@ -47,7 +48,7 @@ def plot_degradation(fit: Fit, *, ax: Axes | None = None) -> Figure:
     data = diagnostics.data
     model = diagnostics.model
     if not isinstance(data, Readings):
-        raise InputError("A life test has no paths of degradation. Use plot_probability.")
+        raise InputError(say.lives_have_no_paths())
     layout = data.layout
     unit = unit_of_row(data.layout)
     time = layout.end[layout.cell]

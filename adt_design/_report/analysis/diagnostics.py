@@ -21,7 +21,7 @@ from ..._inputs.stress import setting_of
 from ..._kernels.jit import Floats, Integers
 from ..._models.estimate import blind_directions
 from ..._models.observations import Failures, Readings
-from ..._wording.phrases import suggest
+from ..._wording import commands as say
 from ..conditions import setting_text
 from ..plots.canvas import GREY, LEVELS, axes_for, short
 
@@ -130,8 +130,7 @@ def diagnostics_of(fit: Fit) -> Diagnostics:
 def start_plot(fit: Fit, ax: Axes | None, *, needs_estimates: bool = True) -> tuple[Diagnostics, Axes]:
     ax = axes_for(fit, Fit, "fit", ax, height=4.4)
     if not fit.converged and (needs_estimates or not fit._none_failed):
-        cause = "No unit failed" if fit._none_failed else "The fit has not converged"
-        raise InputError(f"{cause}, so there are no estimates to plot. See the fit's own text.")
+        raise InputError(say.no_estimates_to_plot(fit._none_failed))
     return diagnostics_of(fit), ax
 
 
@@ -155,7 +154,7 @@ def add_legend(ax: Axes) -> None:
 def stress_index(diagnostics: Diagnostics, name: str | None) -> int:
     names = [stress.name for stress in diagnostics.setup.stresses]
     if not names:
-        raise InputError("The scenario has no stress to plot against. Add a table [stress.NAME].")
+        raise InputError(say.no_stress_to_plot())
     if name is not None and name not in names:
-        raise InputError(f"There is no stress {name!r}. {suggest(name, names)}")
+        raise InputError(say.no_such_stress_to_plot(name, names))
     return 0 if name is None else names.index(name)

@@ -13,6 +13,7 @@ from ..._fitting.residuals import ages_in_use
 from ..._fitting.result import Fit
 from ..._kernels.jit import Floats
 from ..._models.observations import Failures
+from ..._wording import commands as say
 from ..plots.canvas import GREY, INK, ORANGE, finish, plain_ticks, with_unit
 from ..words import exact_percent
 from .axes import share_ticks
@@ -59,7 +60,7 @@ def plot_probability(fit: Fit, *, ax: Axes | None = None) -> Figure:
     ax.set_ylim(max(min(shares) / 1.5, 1e-12), min(max(0.99, 1 - (1 - max(shares)) / 1.5), 1 - 1e-6))
     times += _draw_use(ax, diagnostics) + _draw_requirement(ax, fit)
     if not times:
-        raise InputError("Under the estimates no percentile of life in use has a value. See the fit's warnings.")
+        raise InputError(say.no_percentile_to_plot())
     ax.set_xlim(min(times) / 1.3, max(times) * 1.3)
     plain_ticks(ax.xaxis)
     share_ticks(ax)

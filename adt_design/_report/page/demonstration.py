@@ -21,7 +21,7 @@ def passing_section(result: Result) -> Section:
     assert result.demonstration is not None
     sentences = [
         f"The test passes if {pass_condition(result.allowed_failures or 0)}. A product that only just meets the "
-        "requirement is meant to fail it, so the product must be well beyond the requirement to pass reliably.",
+        "requirement is meant to fail it, so the product must be well beyond the requirement to pass reliably."
     ]
     table = Table((f"True {label}", "", "Chance of passing"), chance_rows(setup, result.demonstration), left=2)
     return Section(sentences, plot_passing(result), "The chances are exact binomial sums.", table)

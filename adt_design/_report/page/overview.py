@@ -6,6 +6,7 @@ from typing import Any
 from ..._display import csv_file
 from ..._planning.result import Result
 from ..._scenario import setup_of
+from ..._wording.finding import cause_and_advice, for_the_page
 from ..._wording.phrases import unit_for
 from ..briefing import failure_criterion, numbering, pass_rule
 from ..condition_table import condition_table
@@ -14,12 +15,11 @@ from ..earlier_text import earlier_sentences
 from ..names import warning_title
 from ..plan_sentences import lab_sentences, plan_sentence
 from ..plan_text import cost_rows, proof_sentences, unsound_sentences
-from ..precision_text import precision_sentences, target_value_text
+from ..precision_text import goal_sentences, precision_sentences, target_value_text
 from ..rendering import data_address
 from ..run_sheet import MOST_ROWS, run_sheet
 from ..stays import count_rows, list_stays
 from ..words import Table, capitalized, counted, number, percent
-from .advice import for_the_page, split_off_keys
 from .assumptions import list_assumptions, scenario_values
 from .instructions import list_cards, list_visits
 from .section import measure_name, precision_figure
@@ -54,7 +54,7 @@ def plan_variables(result: Result) -> dict[str, Any]:
         "guess_risks": _largest_risk(result),
         "warning_title": warning_title,
         "for_the_page": for_the_page,
-        "split_off_keys": split_off_keys,
+        "cause_and_advice": cause_and_advice,
         "levels": Table(*condition_table(result, MOST_CONDITIONS)),
         "levels_note": _table_note(result),
         "levels_left_out": f"Only the first {MOST_CONDITIONS} of {count:,} conditions are shown."
@@ -116,7 +116,7 @@ def _promise(result: Result) -> list[str]:
         return precision_sentences(result)[:2]
     if result.estimate is None:
         return [f"The test estimates all of the {target}. The smaller their generalized variance, the better."]
-    sentences = [each for each in precision_sentences(result) if not each.startswith((f"Expected {target}", "95% "))]
+    sentences = goal_sentences(result)
     if result.interval is None or not result.estimate:
         return sentences
     opening = f"The test estimates the {target} {setup.target.where}, with a standard error of {percent(result.cv)}."

@@ -19,6 +19,7 @@ from ..._planning.optimization import best_plan, check_seed
 from ..._planning.result import Result
 from ..._scenario import Scenario, setup_for, setup_of
 from ..._studies.simulate import MOST_RUNS
+from ..._wording import commands as say
 from ..analysis.page import analysis_page
 from ..rendering import note_failure, render
 from .overview import plan_variables
@@ -107,7 +108,7 @@ def report(
     setup = setup_for(scenario, planned) if after is None else setup_after(scenario, after)
     check_seed(seed)
     if runs is not None and (not isinstance(runs, Integral) or runs == 1 or not 0 <= int(runs) <= MOST_RUNS):
-        refuse("runs", runs, f"give a whole number from 2 to {MOST_RUNS:,}, or 0 for no simulation.")
+        refuse("runs", runs, say.bad_report_runs(MOST_RUNS))
     if isinstance(plan, Fit):
         return _report_on_fit(scenario, plan, output)
     if plan is None:
@@ -121,7 +122,7 @@ def report(
     else:
         result = evaluate_plan(setup, plan)
     if not result.levels:
-        raise InputError("The plan is to stop the test, so it has no report. Use `fit --report` on the data.")
+        raise InputError(say.stop_has_no_report())
 
     studies = []
     failures = dict[str, str]()
@@ -147,7 +148,7 @@ def report(
 
 def _report_on_fit(scenario: Scenario, fit: Fit, output: PathLike | None) -> Report[Fit]:
     if scenario != fit._scenario:
-        raise InputError("This fit was made with another scenario. Pass that one, or fit the data again with this one.")
+        raise InputError(say.fit_of_another_scenario())
     with style.context(_STYLE):
         html, failures = analysis_page(fit)
     if output is not None:

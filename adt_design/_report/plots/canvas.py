@@ -16,6 +16,7 @@ from matplotlib.ticker import AutoLocator, FuncFormatter, LogLocator, MaxNLocato
 from ..._display import printable
 from ..._errors import InputError
 from ..._setup import Setup
+from ..._wording import commands as say
 from ..words import number
 
 BLUE = "#1f5f99"
@@ -47,11 +48,11 @@ class _Figure(Figure):
 def axes_for(given: object, kind: type, maker: str, ax: Axes | None, height: float = 3.6) -> Axes:
     """The axes on which to draw `given`, which must be what `maker` returns."""
     if not isinstance(given, kind):
-        raise InputError(f"This plot shows what {maker} returns, and was given a {type(given).__name__}.")
+        raise InputError(say.wrong_thing_to_plot(maker, type(given).__name__))
     if ax is None:
         return _Figure(figsize=(7.6, height), layout="constrained").add_subplot()
     if not isinstance(ax, Axes):
-        raise InputError(f"ax must be one matplotlib Axes, and is a {type(ax).__name__}. Pick one, or leave it out.")
+        raise InputError(say.bad_axes(type(ax).__name__))
     return ax
 
 

@@ -11,6 +11,7 @@ from ..._planning.result import Result
 from ..._scenario import setup_of
 from ..._setup import Setup
 from ..._studies.fronts.result import Front
+from ..._wording import commands as say
 from .canvas import BLUE, GREY, PLAN_MARK, axes_for, finish, plain_ticks, precision_label, with_unit
 
 _MOST_MARKERS = 60
@@ -86,7 +87,7 @@ def plot_units(result: Result) -> Figure:
 
 def _error(result: Result) -> float:
     if result.variance is None:
-        raise InputError("A pass-or-fail plan estimates nothing, so it has no place on this plot. Leave it out.")
+        raise InputError(say.pass_or_fail_on_a_front())
     return result.cv or result.variance
 
 

@@ -12,6 +12,7 @@ from ..._planning.evaluation import evaluate
 from ..._scenario import setup_of
 from ..._setup import Setup
 from ..._studies.sweeps.result import Sweep
+from ..._wording import commands as say
 from ..names import key_name, value_name
 from ..words import capitalized
 from .canvas import BLUE, GREY, INK, ORANGE, axes_for, finish, name_rows, plain_ticks, precision_label, short
@@ -53,7 +54,7 @@ def plot_sensitivity(sweep: Sweep, *, ax: Axes | None = None) -> Figure:
     measure = "variance" if setup.target.kind == "parameters" else "cv"
     lines = {key: _line(sweep, key, measure) for key in keys}
     if not any(np.isfinite(figures).any() for _, figures in lines.values()):
-        raise InputError("No row of this sweep has a plan, so there is nothing to plot. See its column `message`.")
+        raise InputError(say.sweep_without_plans())
     values, figures = lines[keys[0]]
     if len(keys) == 1 and len(values) >= _FEWEST_FOR_CURVE and all(type(value) in (int, float) for value in values):
         along = np.sort(values)

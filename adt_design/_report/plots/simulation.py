@@ -9,6 +9,7 @@ from ..._inputs.keys import join_key
 from ..._kernels.jit import Floats
 from ..._models.target import Z_95
 from ..._studies.simulation import Simulation
+from ..._wording import commands as say
 from ..names import key_name
 from ..words import number
 from .canvas import BLUE, GREY, ORANGE, PALE, axes_for, finish, name_rows, plain_ticks, short, with_unit
@@ -41,9 +42,9 @@ def plot_simulation(simulation: Simulation, *, ax: Axes | None = None) -> Figure
     """
     ax = axes_for(simulation, Simulation, "simulate", ax)
     if simulation.allowed_failures is not None:
-        raise InputError("A pass-or-fail test has no estimates to plot. See the simulation's pass_rate.")
+        raise InputError(say.pass_or_fail_has_no_estimates())
     if simulation.failed_fits == simulation.runs:
-        raise InputError("No run could be fitted, so there are no estimates to plot. See the simulation's warnings.")
+        raise InputError(say.no_run_was_fitted())
     notes = [f"{simulation.failed_fits:,} of {simulation.runs:,} runs\ncould not be fitted"] * bool(
         simulation.failed_fits
     )

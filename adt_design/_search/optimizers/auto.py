@@ -6,7 +6,7 @@ from typing import Any
 
 from ..._errors import TooLarge
 from ..._inputs.section import refuse
-from ..._wording.phrases import suggest
+from ..._wording import searches as say
 from ..design_problem import DesignProblem, design_problem
 from ..problem import Optimizer, Problem, Solution
 from ..watch import Watch, check_clock, watch_of
@@ -29,14 +29,10 @@ def resolve(optimizer: Any) -> Optimizer | None:
     """The optimizer that the user means; None for `auto`."""
     if isinstance(optimizer, str):
         if optimizer not in _NAMED:
-            refuse("optimizer", optimizer, f"unknown optimizer. {suggest(optimizer, _NAMED)}")
+            refuse("optimizer", optimizer, say.unknown_optimizer(optimizer, list(_NAMED)))
         return _NAMED[optimizer]
     if isinstance(optimizer, type) or not callable(getattr(optimizer, "solve", None)):
-        refuse(
-            "optimizer",
-            repr(optimizer),
-            f"give one of {', '.join(_NAMED)}, or an object with a method solve(problem, seed).",
-        )
+        refuse("optimizer", repr(optimizer), say.not_an_optimizer(_NAMED))
     chosen: Optimizer = optimizer
     return chosen
 

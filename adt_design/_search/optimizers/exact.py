@@ -6,6 +6,7 @@ from typing import ClassVar
 
 from ..._errors import TooLarge
 from ..._inputs.section import refuse
+from ..._wording import searches as say
 from ..design_problem import DesignProblem, design_problem
 from ..problem import Problem, Solution
 from ..watch import Watch, check_time_limit
@@ -43,7 +44,7 @@ class Exact:
     def __post_init__(self) -> None:
         check_time_limit(self.time_limit)
         if not (isinstance(self.gap, int | float) and self.gap >= 0):
-            refuse("gap", self.gap, "it should be a number, 0 or more.")
+            refuse("gap", self.gap, say.not_a_number_from_zero())
 
     def solve(self, problem: Problem, seed: int = 0) -> Solution | None:
         """Search by branch and bound. `optimize` calls this.
@@ -75,7 +76,4 @@ class Exact:
 
 def require_tables(problem: DesignProblem, name: str) -> None:
     if not problem.tables.fits:
-        raise TooLarge(
-            f"{problem.tables.obstacle.format(name=name)}. Give the stresses or the times a larger step, fix some "
-            "levels, or use the optimizer 'auto'."
-        )
+        raise TooLarge(say.tables_too_large(name, problem.tables.needs_every_schedule))

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._inputs.section import refuse
 from ..._kernels.jit import Floats, Integers
+from ..._wording import searches as say
 from ..design_problem import design_problem
 from ..problem import Problem, Solution
 from .polish import best_of, polish
@@ -44,7 +45,7 @@ class Genetic:
     def __post_init__(self) -> None:
         for key, value, least in (("population", self.population, 4), ("generations", self.generations, 1)):
             if not (isinstance(value, int) and value >= least):
-                refuse(key, value, f"it should be a whole number, {least} or more.")
+                refuse(key, value, say.not_a_whole_number_from(least))
 
     def solve(self, problem: Problem, seed: int = 0) -> Solution | None:
         """Search by evolution. `optimize` calls this.

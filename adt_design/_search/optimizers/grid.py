@@ -11,6 +11,7 @@ from ..._errors import TooLarge
 from ..._inputs.section import refuse
 from ..._kernels.jit import Floats, Integers, available_cores, record
 from ..._kernels.threads import thread_pool
+from ..._wording import searches as say
 from ..columns import Table
 from ..design_problem import DesignProblem, design_problem
 from ..enumeration import count_allocations, enumerate_plans
@@ -56,9 +57,9 @@ class Grid:
 
     def __post_init__(self) -> None:
         if self.workers is not None and not (isinstance(self.workers, int) and self.workers >= 1):
-            refuse("workers", self.workers, "it should be a whole number, 1 or more.")
+            refuse("workers", self.workers, say.bad_thread_count())
         if not (isinstance(self.max_seconds, int | float) and self.max_seconds > 0):
-            refuse("max_seconds", self.max_seconds, "it should be a number above 0.")
+            refuse("max_seconds", self.max_seconds, say.not_above_zero())
 
     def solve(self, problem: Problem, seed: int = 0) -> Solution | None:
         """Search by enumeration. `optimize` calls this.
@@ -168,9 +169,5 @@ def _seconds_by_interval(problem: DesignProblem, most_seconds: float) -> Floats:
             limit,
         )
     if schedules > _MOST_SCHEDULES or counts.sum() >= limit or problem.tables.seconds() > most_seconds:
-        raise TooLarge(
-            f"This test offers over {max(counts.sum(), schedules) * stresses:.1g} plans, and visiting them all could "
-            "take hours. Use the optimizer 'exact', which proves the same answer, or offer fewer stresses, times or "
-            "units."
-        )
+        raise TooLarge(say.grid_too_large(max(counts.sum(), schedules) * stresses))
     return counts * stresses * seconds_a_plan

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from ..._errors import NoPlanError
+from ..._wording import searches as say
 from ..design_problem import DesignProblem
 from ..problem import Solution
 from ..watch import TimeUp, Watch, takes_interrupt, watching, with_grace
@@ -12,8 +13,8 @@ from .local import local_plan
 class Undecided(NoPlanError):
     """No plan was found, and none was ruled out."""
 
-    def __str__(self) -> str:
-        return "The search stopped before it found a plan, though one may exist. Give it more time."
+    def __init__(self, *_: object) -> None:
+        super().__init__(say.undecided())
 
 
 def stoppable(

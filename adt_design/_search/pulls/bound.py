@@ -9,15 +9,7 @@ import math
 from typing import NamedTuple
 
 from ..._kernels.jit import Floats, Integers, inlined_kernel, kernel
-from ..columns import (
-    add_multiple,
-    clear,
-    column_of,
-    list_columns,
-    reset_failing,
-    set_stresses,
-    widen_failing,
-)
+from ..columns import add_multiple, clear, column_of, list_columns, reset_failing, set_stresses, widen_failing
 from ..criterion import inner
 from ..knapsack import afford, begin, is_best, record, write_point
 from ..rules import UNITS, copy, fixed

@@ -11,6 +11,7 @@ from ..._inputs.schedule import MOST_PULLS
 from ..._kernels.intervals import Intervals
 from ..._kernels.jit import Floats, Integers
 from ..._models.base import Model
+from ..._wording import searches as say
 from ..rules import COUNT, LENGTH, TOTAL
 from ..space import PlanSpace, Variable
 from ..tables import MOST_BYTES, Block, Tables
@@ -33,9 +34,9 @@ class PullPlans(PlanSpace):
             times = np.array(schedule.times)
             return times[times <= longest * (1 + ROUNDING)]
         if schedule.duration is None or longest == math.inf:
-            raise InputError(f"test.levels.{level} has no pull times. Give it times, or give test.times for all.")
+            raise InputError(say.level_without_pulls(level).about(f"test.levels.{level}"))
         if len(times := schedule.duration.values(longest)) > MOST_PULLS:
-            raise TooLarge(f"{schedule.duration.key} offers over {MOST_PULLS} pull times. Give it a larger step.")
+            raise TooLarge(say.too_many_pulls(schedule.duration.key, MOST_PULLS))
         return times[self.setup.calendar.is_open(times)] if self.setup.calendar else times
 
     def _fewest_in_group(self, group: int) -> int:

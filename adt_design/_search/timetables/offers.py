@@ -15,6 +15,7 @@ from ..._inputs.schedule import MOST_PICKS, Schedule
 from ..._inputs.test import Test
 from ..._kernels.intervals import Intervals
 from ..._kernels.jit import Floats, Integers, record
+from ..._wording import searches as say
 from ..costs import time_shares_hold
 from ..rules import Rules
 from ..skipping import Lengths
@@ -238,10 +239,7 @@ def _in_working_time(steps: Intervals, piece_of: Integers, calendar: Calendar) -
 
 def check_size(count: int) -> None:
     if count > MOST_LISTED:
-        raise TooLarge(
-            f"The steps' own schedules combine in over {MOST_LISTED:,} ways, which is the limit. Give each level fewer "
-            "durations, readings or times, or set test.max_duration."
-        )
+        raise TooLarge(say.too_many_step_schedules(MOST_LISTED))
 
 
 def _evenly(lengths: Lengths, start: float, longest: float) -> Iterator[Runs]:

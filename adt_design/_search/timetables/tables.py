@@ -17,17 +17,8 @@ class TimetableTables(Tables):
     space: "TimetablePlans"
 
     @property
-    def _has_no_proof(self) -> bool:
+    def needs_every_schedule(self) -> bool:
         return not self.space.adds_up() and any(isinstance(offer, TimeGrid) for offer in self.space.distinct)
-
-    @property
-    def obstacle(self) -> str:
-        if not self._has_no_proof:
-            return super().obstacle
-        return (
-            "Here a reading's information depends on a unit's past, so a proof must list every choice of times, "
-            "and there are too many for the optimizer {name!r}"
-        )
 
     def _pieces(self, offer: Listed) -> Intervals:
         return offer.pieces if offer.pieces and self.space.adds_up() else offer.schedules
@@ -43,7 +34,7 @@ class TimetableTables(Tables):
 
     @property
     def fits(self) -> bool:
-        return not self._has_no_proof and self._rows * self._bytes_a_row <= MOST_BYTES
+        return not self.needs_every_schedule and self._rows * self._bytes_a_row <= MOST_BYTES
 
     def seconds(self, block: Block | None = None) -> float:
         return sum(

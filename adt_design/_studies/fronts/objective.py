@@ -15,6 +15,7 @@ from ..._search.objective import Objective
 from ..._search.optimizers.auto import resolve
 from ..._search.rules import LEAST_VARIANCE
 from ..._setup import Setup
+from ..._wording import studies as say
 
 _NO_DEMAND = {"goal.precision": None, "goal.demonstrate": None}
 
@@ -38,24 +39,18 @@ class FrontObjective:
 
     @classmethod
     def of(cls, setup: Setup, seed: int, max_cost: float | None) -> "FrontObjective":
-        remedy = "Use `sweep` over test.duration or goal.demonstrate.failures to see what each costs."
+        remedy = say.no_front_for_pass_or_fail()
         setup.refuse_pass_or_fail("front of cost against variance", remedy)
         setup.check_plannable()
         if setup.cost.free:
-            raise InputError(
-                "Nothing in this scenario has a cost, so there is no front of cost against variance. "
-                "Add [cost] and a goal.budget, and leave test.units free; unit = 1 counts the units."
-            )
+            raise InputError(say.front_needs_costs())
         goal = setup.goal
         if goal.budget or (max_cost and not goal.least_cost):
             budget = goal.budget or max_cost or 0.0
         else:
             budget = best_plan(setup, seed=seed).cost
         if setup.earlier and not (budget or max_cost):
-            raise InputError(
-                "The earlier test meets the goal, so nothing says where the front should end. Give max_cost "
-                "(--max-cost), or a goal.budget."
-            )
+            raise InputError(say.front_has_no_end())
         budget = budget or max_cost or 0.0
         # A goal of precision is a point on the front, and what lies past it is of interest too.
         return cls(setup, seed, budget, max_cost or goal.budget or budget * (2 if goal.least_cost else 1))

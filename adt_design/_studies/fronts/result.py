@@ -15,6 +15,7 @@ from ..._planning.limits import checked
 from ..._planning.result import Result
 from ..._planning.warnings import can_be_fitted
 from ..._scenario import Scenario
+from ..._wording import studies as say
 from ..plan_columns import plan_columns
 from .objective import FrontObjective, Point
 
@@ -126,7 +127,7 @@ class Front(Tabular):
         """
         within = [index for index, point in enumerate(self._points) if point.cost <= budget * (1 + BUDGET_ROUNDING)]
         if not within:
-            raise NoPlanError(f"The cheapest plan on the front costs {self._points[0].cost:.10g}, over {budget:.10g}.")
+            raise NoPlanError(say.nothing_within_budget(self._points[0].cost, budget))
         return self[min(within, key=lambda index: self._points[index].value)]
 
     def what_more_buys(self, share: float = MORE, *, budget: float | None = None) -> Purchase:
@@ -147,7 +148,7 @@ class Front(Tabular):
         budget = self.budget if budget is None else budget
         for name, value in (("share", share), ("budget", budget)):
             if not (isinstance(value, numbers.Real) and 0 < value < math.inf):
-                refuse(name, value, "it should be a number above 0. A share of 0.2 is 20% more.")
+                refuse(name, value, say.bad_share_of_budget())
         larger = float(f"{budget * (1 + share):.14g}")
         before = self._best(budget)
         after = self._best(larger)
@@ -176,7 +177,7 @@ class Front(Tabular):
             units cut the standard error by 9%.
         """
         if not (isinstance(least_gain, numbers.Real) and 0 < least_gain < 1):
-            refuse("least_gain", least_gain, "it should be a share between 0 and 1, such as 0.05.")
+            refuse("least_gain", least_gain, say.bad_least_gain())
         # Plans that just earn their keep have the same variance · cost^power.
         power = -2 * math.log1p(-least_gain) / math.log1p(MORE)
 

@@ -19,7 +19,7 @@ from ..._search.optimizers.auto import exact_applies
 from ..._search.optimizers.exact import require_tables
 from ..._search.optimizers.nsga2 import non_dominated, search_front
 from ..._search.watch import waiting
-from ..._wording.phrases import suggest
+from ..._wording import studies as say
 from ..progress import progress_bar
 from .budgets import MOST_POINTS, BudgetSearch
 from .objective import FrontObjective, Point
@@ -80,12 +80,12 @@ def pareto(
     """
     setup = setup_after(scenario, after)
     if optimizer not in _OPTIMIZERS:
-        refuse("optimizer", optimizer, f"it cannot find a front. {suggest(optimizer, _OPTIMIZERS)}")
+        refuse("optimizer", optimizer, say.optimizer_finds_no_front(optimizer, _OPTIMIZERS))
     check_seed(seed)
     if max_points is not None and not (isinstance(max_points, numbers.Integral) and 2 <= max_points <= MOST_POINTS):
-        refuse("max_points", max_points, f"it should be an int from 2 to {MOST_POINTS:,}.")
+        refuse("max_points", max_points, say.bad_max_points(MOST_POINTS))
     if max_cost is not None and not (isinstance(max_cost, numbers.Real) and 0 < max_cost < math.inf):
-        refuse("max_cost", max_cost, "it should be a number above 0.")
+        refuse("max_cost", max_cost, say.bad_max_cost())
     with waiting(progress=progress):
         objective = FrontObjective.of(setup, seed, max_cost and float(max_cost))
     with progress_bar("Plans on the front", None, show=progress) as count:
@@ -96,7 +96,7 @@ def pareto(
     if not points:
         # This says why there is no plan, where that can be known.
         objective.best(objective.max_cost)
-        raise NoPlanError(f"The optimizer {name} found no plan, though one exists. Try 'exact', or another seed.")
+        raise NoPlanError(say.front_is_empty(name))
     objectives = np.array([(point.cost, point.value, point.plan.duration)[: 2 + duration] for point in points])
     kept = non_dominated(objectives)
     if max_points and len(kept) > max_points:
@@ -144,16 +144,9 @@ def _by_budget(
 ) -> tuple[str, list[Point]]:
     """The best plan at each of a ladder of budgets, where the plans on offer are not those of one search."""
     if objective.keeps_units and (optimizer == "nsga2" or timed):
-        raise InputError(
-            "Under test.extend the front is the best plan at each of a series of budgets, so there is nothing for "
-            "nsga2 or for a third objective to choose from. Use the optimizer auto without the duration, or set "
-            "test.extend = false."
-        )
+        raise InputError(say.extended_front_is_by_budget())
     if optimizer == "nsga2" or timed:
-        raise InputError(
-            'test.rule = "near_optimal" picks one plan for each budget, so there is nothing for nsga2 or for a third '
-            'objective to choose from. Use the optimizer auto without the duration, or rule = "compromise".'
-        )
+        raise InputError(say.near_optimal_front_is_by_budget())
     points: list[Point] = []
 
     def best(rung: int) -> Point | None:

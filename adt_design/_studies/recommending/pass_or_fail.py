@@ -12,10 +12,10 @@ from ..._planning.optimization import best_plan
 from ..._planning.result import Recommendation, Remedy, Result
 from ..._scenario import Scenario
 from ..._setup import Setup
-from ..._wording.phrases import settings_text, unit_for
+from ..._wording import recommendations as say
 from ..simulate import simulate
 from ..simulated_test import MOST_ROWS
-from .reasons import THE_OPTIMUM, price_sentence
+from .reasons import price_sentence
 from .remedies import list_remedies
 
 _RUNS = 2000
@@ -32,14 +32,14 @@ def recommend_pass_or_fail(setup: Setup, optimum: Result, seed: int) -> tuple[Re
     asked = (goal and goal.probability) or _LEAST_CHANCE
     # The chance is exact, so the simulation only has to agree with it.
     agrees = passing is None or abs(passing - exact) <= 4 * math.sqrt(exact * (1 - exact) / runs) + 2 / runs
-    shortcomings = [f"Even if the guesses are right, it passes only {exact:.0%} of the time."] * (exact < asked)
-    shortcomings += [] if agrees else [f"It passes in {passing:.1%} of simulated tests, and {exact:.1%} is promised."]
-    reasons = [THE_OPTIMUM]
+    shortcomings: list[str] = []
+    if exact < asked:
+        shortcomings.append(say.rarely_passes(exact))
+    if not agrees:
+        shortcomings.append(say.passes_otherwise_in_simulation(passing, exact))
+    reasons: list[str] = [say.is_the_optimum()]
     if result.plan != optimum.plan:
-        reasons = [
-            price_sentence(setup, result, optimum),
-            f"Every group has at least {LEAST_GROUP} units.",
-        ]
+        reasons = [price_sentence(setup, result, optimum), say.no_token_group(LEAST_GROUP)]
     return result, Recommendation(
         optimum=optimum,
         sound=not shortcomings,
@@ -50,7 +50,7 @@ def recommend_pass_or_fail(setup: Setup, optimum: Result, seed: int) -> tuple[Re
         sd_log=None,
         probability=passing,
         shortcomings=shortcomings,
-        reasons=[*reasons, "A pass-or-fail test takes the acceleration and the shape as known, and cannot check them."],
+        reasons=[*reasons, say.takes_model_as_known()],
         remedies=_remedies(setup) if exact < asked else [],
     )
 
@@ -84,7 +84,10 @@ def _with_more_failures(setup: Setup, others: dict[str, Any]) -> Remedy | None:
             # More failures only take a larger test still.
             return None
         if (result.probability or 0.0) >= _LEAST_CHANCE:
-            length = f"{result.plan.duration:,.10g}"
-            size = f"{result.plan.units:,} units for {length} {unit_for(length, setup.time_unit)}".strip()
-            return Remedy(changes, f"A larger test is sound: set {settings_text(changes)}. It takes {size}.")
+            return Remedy(
+                changes,
+                say.larger_test_is_sound(result.plan.duration, result.plan.units, setup.time_unit, changes).about(
+                    None, changes
+                ),
+            )
     return None

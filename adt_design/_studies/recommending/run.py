@@ -9,6 +9,7 @@ from ..._planning.optimization import best_plan, check_seed
 from ..._planning.result import Recommendation, Result
 from ..._scenario import Scenario
 from ..._setup import Setup
+from ..._wording import recommendations as say
 from ..progress import progress_bar
 from .pass_or_fail import recommend_pass_or_fail
 from .reasons import list_reasons, list_shortcomings
@@ -62,7 +63,7 @@ def recommend(
     if setup.counts_failures:
         result, recommendation = recommend_pass_or_fail(setup, optimum, seed)
     elif optimum.goal_met and setup.earlier and setup.earlier.fitted:
-        reasons = ["The data so far meet the goal, so the test can stop."]
+        reasons: list[str] = [say.can_stop()]
         result = optimum
         recommendation = Recommendation(optimum, True, 0.0, 0.0, "", 0, None, None, [], reasons, [])
     else:

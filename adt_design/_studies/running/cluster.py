@@ -10,6 +10,7 @@ from importlib import import_module
 from typing import Any
 
 from ..._errors import InputError
+from ..._wording import sweeps as say
 from .backlog import Backlog
 from .worker import Work, run_batch
 
@@ -20,7 +21,6 @@ _PATIENCE_SECONDS = 30
 _COUNT_SECONDS = 1.0
 _POLL_SECONDS = 0.01
 _MOST_FETCHED = 32
-_RESUME = "A checkpoint lets the sweep resume."
 
 
 def run_on_cluster(work: Work, backlog: Backlog, client: Any) -> None:
@@ -32,7 +32,7 @@ def run_on_cluster(work: Work, backlog: Backlog, client: Any) -> None:
     try:
         packed = cloudpickle.dumps(work)
     except (pickle.PicklingError, TypeError) as error:
-        raise InputError(f"The optimizer cannot be sent to a cluster: {error}. Run it on this machine.") from None
+        raise InputError(say.optimizer_not_sent(error)) from None
     running: set[Any] = set()
     workers = _Workers(client)
     try:
@@ -44,19 +44,16 @@ def run_on_cluster(work: Work, backlog: Backlog, client: Any) -> None:
                 backlog.finish(*answer)
                 running.remove(future)
     except KilledWorker:
-        raise InputError(f"One batch keeps killing the cluster's workers. Give them more memory. {_RESUME}") from None
+        raise InputError(say.batch_kills_workers()) from None
     except ImportError as error:
-        raise InputError(
-            f"A worker cannot load the study: {error}. Install adt-design {_VERSION} on every worker, and any module "
-            f"that the optimizer needs. {_RESUME}"
-        ) from None
+        raise InputError(say.worker_cannot_load(error, _VERSION)) from None
     except InputError:
         raise
     except Exception as error:
         # A client without its scheduler fails in many ways.
         if client.status == "running" and not isinstance(error, CancelledError | CommClosedError):
             raise
-        raise InputError(f"The Dask cluster was lost. Start it again. {_RESUME}") from error
+        raise InputError(say.cluster_lost()) from error
     finally:
         for future in running:
             future.release()
@@ -81,19 +78,14 @@ class _Workers:
         try:
             self._threads = sum(self._client.nthreads(callback_timeout=_PATIENCE_SECONDS).values())
         except TimeoutError:
-            raise InputError(
-                f"The Dask scheduler has not answered for {_PATIENCE_SECONDS} s. Check it and the network. {_RESUME}"
-            ) from None
+            raise InputError(say.scheduler_silent(_PATIENCE_SECONDS)) from None
         if self._threads:
             self._empty_since = None
         elif self._empty_since is None:
             self._empty_since = time.monotonic()
-            _LOG.warning("The cluster has no workers. Waiting up to %s s for one.", _PATIENCE_SECONDS)
+            _LOG.warning(say.waiting_for_workers(_PATIENCE_SECONDS))
         elif time.monotonic() > self._empty_since + _PATIENCE_SECONDS:
-            raise InputError(
-                f"The Dask cluster has had no workers for {_PATIENCE_SECONDS} s. Start some, then run the sweep again. "
-                f"{_RESUME}"
-            )
+            raise InputError(say.no_workers_came(_PATIENCE_SECONDS))
 
 
 def _answers(client: Any, running: set[Any]) -> list[tuple[Any, Any]]:
@@ -130,5 +122,5 @@ class _Task:
 
 def _run_batch(version: str, work: bytes, batch: list[Any]) -> tuple[list[Any], float]:
     if version != _VERSION:
-        raise InputError(f"A worker has adt-design {_VERSION}, and this machine has {version}. Install the same.")
+        raise InputError(say.worker_version_differs(_VERSION, version))
     return run_batch(pickle.loads(work), batch)

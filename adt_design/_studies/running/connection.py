@@ -8,14 +8,10 @@ from typing import Any
 
 from ..._errors import InputError
 from ..._inputs.section import refuse
+from ..._wording import sweeps as say
 
 _CONNECT_SECONDS = 10
 _CLOSE_SECONDS = 2
-_RIGHT_ADDRESS = "Give the address that it prints after 'Scheduler at', and not the dashboard's or a worker's."
-_CERTIFICATES = (
-    "Name the certificates in DASK_DISTRIBUTED__COMM__TLS__CA_FILE, DASK_DISTRIBUTED__COMM__TLS__CLIENT__CERT and "
-    "DASK_DISTRIBUTED__COMM__TLS__CLIENT__KEY, or in Python pass a Client that has them."
-)
 
 
 @contextmanager
@@ -27,14 +23,14 @@ def connected(client: Any) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("A cluster needs Dask. Install it with: pip install 'adt-design[dask]'") from None
+        raise InputError(say.dask_missing()) from None
     if isinstance(client, Client):
         if client.status != "running":
-            raise InputError("The Dask client is closed. Open another.")
+            raise InputError(say.client_closed())
         yield client
         return
     if not isinstance(client, str) or not client.strip():
-        refuse("client", client, "give a Dask Client, or the address of its scheduler, such as tcp://127.0.0.1:8786.")
+        refuse("client", client, say.bad_scheduler())
     own = _open(client.strip())
     with _silenced("distributed.batched"):
         try:
@@ -71,14 +67,13 @@ def _open(address: str) -> Any:
             kind = thread.submit(asyncio.run, asyncio.wait_for(_kind(address, settings), _CONNECT_SECONDS)).result()
         if kind == "Scheduler":
             return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-        cause = f"a Dask {kind} answers there"
+        cause = say.not_a_scheduler(kind)
     except TimeoutError:
-        cause = f"none answered in {_CONNECT_SECONDS} s"
+        cause = say.no_answer(_CONNECT_SECONDS)
     except Exception as error:
         # Another kind of server can answer with anything. Dask puts the repr of an object before a cause.
-        cause = str(error.__cause__ or "").rpartition(">: ")[2] or str(error).rstrip(".") or type(error).__name__
-    remedy = f"{_RIGHT_ADDRESS} {_CERTIFICATES}" if _is_encrypted(address) else _RIGHT_ADDRESS
-    raise InputError(f"Cannot reach a Dask scheduler at {address}: {cause}. Check that it runs. {remedy}")
+        cause = say.connection_failed(str(error), str(error.__cause__ or ""), type(error).__name__)
+    raise InputError(say.scheduler_unreachable(_is_encrypted(address), address, cause))
 
 
 def _is_encrypted(address: str) -> bool:
@@ -92,9 +87,9 @@ def _settings(address: str) -> dict[str, Any]:
     try:
         settings: dict[str, Any] = Security().get_connection_args("client")
     except (OSError, ValueError) as error:
-        raise InputError(f"Dask's TLS certificates cannot be loaded: {error}. {_CERTIFICATES}") from None
+        raise InputError(say.certificates_unreadable(error)) from None
     if _is_encrypted(address) and settings["ssl_context"] is None:
-        raise InputError(f"{address} needs TLS certificates, and Dask has none. {_CERTIFICATES}")
+        raise InputError(say.certificates_missing(address))
     return settings
 
 

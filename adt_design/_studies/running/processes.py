@@ -11,6 +11,7 @@ import threading
 from typing import Any
 
 from ..._kernels.jit import available_cores
+from ..._wording import sweeps as say
 from .backlog import Backlog
 from .worker import Work, prepare, run_batch, run_packed
 
@@ -53,7 +54,7 @@ def _start(work: Work, backlog: Backlog, count: int) -> list["_Lane"]:
     try:
         packed = cloudpickle.dumps(work)
     except (pickle.PicklingError, TypeError) as error:
-        _LOG.warning("The optimizer cannot be sent to other processes (%s), so one core does the work.", error)
+        _LOG.warning(say.one_core_only(str(error)))
         return []
     return [_Lane(packed, backlog, count + 1) for _ in range(count)]
 
@@ -84,11 +85,11 @@ class _Lane:
                 try:
                     return self._feed()
                 except _Failed as failure:
-                    cause = str(failure).partition("\n")[0]
+                    cause = str(failure)
                     self._stop_worker()
                 if self._closed:
                     return
-            _LOG.warning("A worker process keeps failing, and the others take over its work. %s", cause)
+            _LOG.warning(say.worker_keeps_failing(cause))
         except Exception as error:
             self.error = error
 

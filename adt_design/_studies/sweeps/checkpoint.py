@@ -11,6 +11,7 @@ from typing import Any, BinaryIO
 from ..._display import FORMAT
 from ..._errors import InputError
 from ..._files import PathLike, check_writable, unwritable
+from ..._wording import sweeps as say
 
 _OPENING = b'{"kind": "sweep"'
 _SYNC_SECONDS = 2.0
@@ -31,7 +32,7 @@ class Checkpoint:
         self.path = path
         self._synced = time.monotonic()
         if Path(path).exists() and not Path(path).is_file():
-            raise InputError(f"{path} is not an ordinary file, so a sweep cannot resume from it. Name a file.")
+            raise InputError(say.checkpoint_not_a_file(path))
         check_writable(path)
         with ExitStack() as stack:
             stack.enter_context(_locked(path))
@@ -59,10 +60,7 @@ class Checkpoint:
         for key, difference in _IDENTITY.items():
             # The order of the varied keys decides how the rows are numbered.
             if self.header.get(key) != request[key] or (key == "vary" and list(self.header[key]) != list(request[key])):
-                raise InputError(
-                    f"{self.path} holds rows of a sweep with {difference}, and they cannot be mixed with these. "
-                    "Choose another file, or delete that one."
-                )
+                raise InputError(say.checkpoint_of_another_sweep(self.path, difference))
 
     def begin(self, header: dict[str, Any]) -> None:
         """Drop a line that a kill cut short, and describe the sweep if the file is new."""
@@ -91,7 +89,7 @@ def read_checkpoint(file: BinaryIO, path: PathLike) -> tuple[dict[str, Any] | No
     """The header, the rows by index, and the number of bytes in whole lines."""
     start = file.read(len(_OPENING))
     if not _OPENING.startswith(start):
-        raise InputError(f"{path} is not the checkpoint of a sweep, and it is left as it is. Choose another file.")
+        raise InputError(say.not_a_checkpoint(path))
     file.seek(0)
     header = None
     rows = {}
@@ -112,14 +110,13 @@ def read_checkpoint(file: BinaryIO, path: PathLike) -> tuple[dict[str, Any] | No
         except InputError:
             raise
         except (ValueError, KeyError, TypeError):
-            remedy = "Delete that line, and its row will be made again." if number > 1 else "Choose another file."
-            raise InputError(f"Line {number} of {path} is damaged. {remedy}") from None
+            raise InputError(say.checkpoint_damaged(number, path)) from None
     return header, rows, whole
 
 
 def check_format(header: dict[str, Any], path: PathLike) -> None:
     if header["format"] != FORMAT:
-        raise InputError(f"{path} has format {header['format']}, and this release reads {FORMAT}. Upgrade adt-design.")
+        raise InputError(say.checkpoint_too_new(path, header["format"], FORMAT))
 
 
 @contextmanager
@@ -138,7 +135,7 @@ def _locked(path: PathLike) -> Iterator[None]:
         if target.parent.is_dir():
             lock.acquire(blocking=False)
     except Timeout:
-        raise InputError(f"Another sweep is writing {path}. Wait for it, or choose another file.") from None
+        raise InputError(say.checkpoint_in_use(path)) from None
     except (OSError, NotImplementedError):
         # Some network drives have no locks.
         pass

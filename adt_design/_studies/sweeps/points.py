@@ -13,6 +13,7 @@ from ..._inputs.keys import parse_value, split_key
 from ..._inputs.offer import ROUNDING
 from ..._inputs.section import plain, refuse
 from ..._setup import Setup
+from ..._wording import sweeps as say
 
 MOST_POINTS = 200_000
 _MOST_CHECKED = 500
@@ -20,7 +21,6 @@ _COUNTS = ("units", "max_units", "min_units_per_level", "readings", "levels", "s
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 _PERCENT = re.compile(rf"(±|\+-|\+/-|\+|-)\s*({_NUMBER})\s*%")
 _RANGE = re.compile(":".join([rf"\s*([+-]?{_NUMBER})\s*(%?)\s*"] * 3))
-_FORMS = "Give a list, a range such as 1000:4000:500 (low:high:step), or a percentage such as +-10%."
 
 
 @dataclass(frozen=True)
@@ -33,19 +33,16 @@ class Points:
     @classmethod
     def read(cls, setup: Setup, vary: Any, one_at_a_time: bool) -> "Points":
         if not isinstance(vary, Mapping) or not vary or not all(isinstance(key, str) for key in vary):
-            raise InputError('A sweep needs keys and their values, such as {"goal.budget": [1000, 2000]}.')
+            raise InputError(say.sweep_without_keys())
         paths = [split_key(key) for key in vary]
         for key, path in zip(vary, paths, strict=True):
             if path == ["cost"]:
-                raise InputError("cost is a column of the result. Vary a key inside it, such as cost.unit.")
+                raise InputError(say.cost_is_a_column())
             if sum(other[: len(path)] == path for other in paths) > 1 and not one_at_a_time:
-                raise InputError(f"{key} is varied twice, or together with a key inside it. Keep one.")
+                raise InputError(say.varied_twice(key))
         points = cls({key: _read_values(setup, key, given) for key, given in vary.items()}, bool(one_at_a_time))
         if points.count > MOST_POINTS:
-            raise TooLarge(
-                f"The sweep has {points.count:,} points, and the limit is {MOST_POINTS:,}. "
-                "Give fewer values, or vary the keys one at a time."
-            )
+            raise TooLarge(say.too_many_points(points.count, MOST_POINTS))
         for part in [cls({key: values}, True) for key, values in points.values.items()] if one_at_a_time else [points]:
             part._require_a_scenario(setup)
         return points
@@ -101,13 +98,13 @@ def _read_values(setup: Setup, key: str, given: Any) -> list[Any]:
         items = plain(list(given) if isinstance(given, Iterable) else [given])
     values = [value for item in items for value in _expand(setup, key, item)]
     if not values:
-        raise InputError(f"{key} has no values to sweep. {_FORMS}")
+        raise InputError(say.no_values_to_sweep(key))
     try:
         distinct = {
             json.dumps(float(value) if _is_number(value) else value, allow_nan=False): value for value in values
         }
     except (TypeError, ValueError, OverflowError):
-        refuse(key, values, "each value must be a finite number, a word, a list or a table.")
+        refuse(key, values, say.bad_sweep_value())
     values = list(distinct.values())
     return sorted(values) if all(map(_is_number, values)) and _has_percent(items) else values
 
@@ -140,32 +137,32 @@ def _expand(setup: Setup, key: str, item: Any) -> list[Any]:
         steps = _steps(key, item, float(match[1]), float(match[3]), float(match[5]))
         return _relative(setup, key, steps) if match[2] else steps
     if re.search(r"[%:±]|\+-|\d\.\.", item):
-        refuse(key, item, f"that is neither a range nor a percentage with a sign. {_FORMS}")
+        refuse(key, item, say.bad_sweep_text())
     return [item]
 
 
 def _relative(setup: Setup, key: str, percents: list[float]) -> list[float]:
     planned = setup.get(key)
     if not _is_number(planned) or planned == 0:
-        refuse(key, planned, "a percentage needs a planning value that is one number other than 0. List the values.")
+        refuse(key, planned, say.percentage_needs_a_number())
     values = [_tidy(planned * (1 + percent / 100)) if percent else planned for percent in percents]
     return [round(value) if split_key(key)[-1] in _COUNTS and math.isfinite(value) else value for value in values]
 
 
 def _from_table(key: str, table: dict[str, Any]) -> list[float]:
     if set(table) not in ({"min", "max", "step"}, {"min", "max", "count"}) or not all(map(_is_number, table.values())):
-        refuse(key, table, "a range has the numbers min, max, and step or count. To sweep tables, put them in a list.")
+        refuse(key, table, say.bad_sweep_range())
     low = table["min"]
     high = table["max"]
     count = table.get("count")
     if count is not None and not (count >= 2 and count % 1 == 0):
-        refuse(key, table, "count should be a whole number, 2 or more.")
+        refuse(key, table, say.bad_sweep_count())
     return _steps(key, table, low, high, table["step"] if count is None else (high - low) / (count - 1))
 
 
 def _steps(key: str, written: Any, low: float, high: float, step: float) -> list[float]:
     if not (-math.inf < low <= high < math.inf and 0 < step < math.inf):
-        refuse(key, written, "a range runs from low to high in steps above 0, such as 1000:4000:500.")
+        refuse(key, written, say.sweep_range_reversed())
     steps = (high - low) / step + ROUNDING
     if steps >= MOST_POINTS:
         raise _too_many(key, steps + 1)
@@ -179,4 +176,4 @@ def _tidy(value: float) -> float:
 
 
 def _too_many(key: str, count: float) -> TooLarge:
-    return TooLarge(f"{key} has {count:.3g} values, and the limit is {MOST_POINTS:,} points. Take a larger step.")
+    return TooLarge(say.too_many_sweep_values(key, count, MOST_POINTS))

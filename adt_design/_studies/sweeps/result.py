@@ -13,6 +13,7 @@ from ..._files import PathLike, decode, read_bytes
 from ..._inputs.plan import Plan
 from ..._scenario import Scenario, setup_of
 from ..._setup import Setup
+from ..._wording import sweeps as say
 from ..plan_columns import plan_columns
 from .checkpoint import check_format, is_checkpoint, read_checkpoint
 from .points import Points, planning_value
@@ -73,7 +74,7 @@ class Sweep(Tabular):
         except InputError:
             raise
         except (ValueError, KeyError, TypeError, RecursionError):
-            raise InputError(f"{path} is not a saved sweep. Give its JSON file or its checkpoint.") from None
+            raise InputError(say.not_a_saved_sweep(path)) from None
 
     @cached_property
     def scenario(self) -> Scenario:

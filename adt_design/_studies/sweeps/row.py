@@ -14,7 +14,7 @@ from ..._planning.demonstration.assessment import PassOrFail
 from ..._planning.evaluation import target_of
 from ..._planning.optimization import best_plan
 from ..._setup import Setup
-from ..._wording.phrases import rounded_down
+from ..._wording import sweeps as say
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ class RowMaker:
             plan = setup.check_plan(self.base_plan)
             row = self._verdict(setup, plan) if setup.counts_failures else _precision(setup, plan)
         except InputError as error:
-            return {"message": f"The original plan fails here. {error}"}
+            return {"message": say.original_plan_fails(error)}
         # Prices listed by level say nothing of a plan with another number of levels.
         with contextlib.suppress(InputError):
             row["base_cost"] = total_cost(cost_breakdown(setup, self.base_plan))
@@ -74,7 +74,7 @@ class RowMaker:
         test = PassOrFail(setup, plan, PassOrFail(self.setup, plan).allowed if self.setup.counts_failures else None)
         row: dict[str, Any] = {"base_probability": test.probability, "base_confidence": test.confidence}
         if not test.shows_it(test.allowed):
-            row["message"] = f"A pass of the original plan gives only {rounded_down(test.confidence)} confidence here."
+            row["message"] = say.original_plan_gives_less_confidence(test.confidence)
         return row
 
 

@@ -19,6 +19,7 @@ from ..._search.optimizers.auto import resolve
 from ..._search.problem import Optimizer
 from ..._search.watch import waiting
 from ..._setup import Setup
+from ..._wording import sweeps as say
 from ..progress import progress_bar
 from ..running.backlog import Backlog
 from ..running.cluster import run_on_cluster
@@ -95,11 +96,11 @@ def sweep(
     resolve(optimizer)
     check_seed(seed)
     if workers is not None and not (isinstance(workers, numbers.Integral) and 1 <= workers <= _MOST_WORKERS):
-        refuse("workers", workers, f"it should be a whole number from 1 to {_MOST_WORKERS}.")
+        refuse("workers", workers, say.bad_workers(_MOST_WORKERS))
     if workers is not None and client is not None:
-        raise InputError("workers counts processes on this machine, and a cluster has its own. Leave one of them out.")
+        raise InputError(say.workers_and_cluster())
     if checkpoint is not None and setup.earlier:
-        raise InputError("This scenario counts an earlier test, which a checkpoint cannot hold. Leave that out.")
+        raise InputError(say.checkpoint_with_earlier_test())
     points = Points.read(setup, vary, one_at_a_time)
     given = None if plan is None else evaluate(scenario, plan).plan
     request = {

@@ -18,7 +18,7 @@ import numpy as np
 import pandas as pd
 
 from ...._errors import InputError
-from ...._wording.phrases import flag, quoted, rows_named, show
+from ...._wording import data_files as say
 from ..dates import is_date
 from ..notes import Notes, warn
 from ..numbers import is_number
@@ -53,14 +53,14 @@ def from_workbook(content: bytes, wanted: str | int | None, notes: Notes) -> Tab
     try:
         sheet = _choose(_open(content, wanted), notes)
     except (CalamineError, zipfile.BadZipFile, zlib.error, ParseError, KeyError) as error:
-        raise InputError(f"The workbook cannot be opened ({error}). Save it again as .xlsx or CSV.") from None
+        raise InputError(say.workbook_unreadable(error)) from None
     check_size(sheet.stored.total_height, sheet.stored.total_width + 1)
     cells = sheet.cells()
     merged = sheet.stored.merged_cell_ranges or (sheet.appearance.merged if sheet.appearance else [])
     for (top, left), (bottom, right) in merged:
         if left == right and top < cells.shape[0] and left < cells.shape[1]:
             cells[top : bottom + 1, left] = cells[top, left]
-    notes.append(f"Read the sheet {show(sheet.name)} of the workbook.")
+    notes.append(say.sheet_read(sheet.name))
     _warn_of_the_unseen(sheet.appearance, cells, notes)
     hidden = sheet.appearance.hidden_columns if sheet.appearance else set()
     columns = [
@@ -87,7 +87,7 @@ def _open(content: bytes, wanted: str | int | None) -> list[_Sheet]:
     if content.startswith(b"PK"):
         archive = zipfile.ZipFile(io.BytesIO(content))
         if sum(entry.file_size for entry in archive.infolist()) > 3 * MOST_BYTES:
-            raise InputError(f"The workbook unpacks to more than {3 * MOST_BYTES / 1e6:g} MB. Save it as CSV.")
+            raise InputError(say.workbook_too_large(3 * MOST_BYTES / 1000000.0))
         if "content.xml" in archive.namelist():
             appearances = ods.appearances(archive).get
         elif "xl/workbook.xml" in archive.namelist():
@@ -106,7 +106,7 @@ def _open(content: bytes, wanted: str | int | None) -> list[_Sheet]:
         if stored.height or (appearance and appearance.texts):
             sheets.append(_Sheet(name, name in shown, stored, appearance))
     if not sheets:
-        raise InputError(f"There is nothing in {quoted(names)}. Check that it is the right file and sheet.")
+        raise InputError(say.empty_sheets(names))
     return sheets
 
 
@@ -114,7 +114,7 @@ def _find_sheet(names: list[str], wanted: str | int) -> str:
     by_number = {str(number): name for number, name in enumerate(names, 1)}
     found = (by_number | {name.strip().casefold(): name for name in names}).get(str(wanted).strip().casefold())
     if found is None:
-        raise InputError(f"There is no sheet {show(wanted)}. Choose from {quoted(names)}, or count from 1.")
+        raise InputError(say.no_such_sheet(wanted, names))
     return found
 
 
@@ -129,25 +129,12 @@ def _choose(sheets: list[_Sheet], notes: Notes) -> _Sheet:
     longest = max(sheet.stored.height for sheet in found or sheets)
     found = sorted(found or sheets, key=lambda sheet: sheet.stored.height < 0.7 * longest)
     if len(found) > 1:
-        raise InputError(
-            f"The sheets {quoted(sheet.name for sheet in found)} may each hold the data. "
-            f"Choose one, as with {flag('sheet', found[0].name)}. If they are parts of one test, put them on one sheet."
-        )
+        raise InputError(say.several_sheets([sheet.name for sheet in found], found[0].name))
     if hidden := [sheet.name for sheet in tables if sheet is not found[0]]:
-        warn(
-            notes,
-            "hidden_sheet",
-            f"Read {show(found[0].name)}, but the workbook hides more data in {quoted(hidden)}. Name the sheet that "
-            f"you mean, as with {flag('sheet', found[0].name)}.",
-        )
+        warn(notes, "hidden_sheet", say.hidden_sheets(found[0].name, hidden))
     others = [sheet for sheet in sheets if sheet is not found[0] and sheet not in tables]
     if short := [sheet.name for sheet in others if _holds_a_row(sheet)]:
-        warn(
-            notes,
-            "unused_sheet",
-            f"Read {show(found[0].name)}, but {quoted(short)} may hold data too. If they are parts of one test, put "
-            f"them on one sheet; if not, give {flag('sheet', found[0].name)}.",
-        )
+        warn(notes, "unused_sheet", say.other_sheets(found[0].name, short))
     return found[0]
 
 
@@ -196,16 +183,6 @@ def _holds_data(sheet: _Sheet) -> bool:
 
 def _warn_of_the_unseen(appearance: Appearance | None, cells: np.ndarray, notes: Notes) -> None:
     if appearance is None:
-        warn(
-            notes,
-            "unchecked_workbook",
-            "In .xls and .xlsb files an error such as #REF! reads as a blank, 97.5% reads as 0.975, and hidden rows "
-            "go unnoticed. If the sheet has any of these, save it as .xlsx or CSV.",
-        )
+        warn(notes, "unchecked_workbook", say.old_workbook_format())
     elif hidden := [row + 1 for row in appearance.hidden_rows if row < len(cells) and (cells[row] != "").any()]:
-        warn(
-            notes,
-            "hidden_rows",
-            f"The sheet hides or filters out {rows_named(hidden)}. Hidden rows are read like the others, as a CSV "
-            "export would hold them. To leave them out, delete them.",
-        )
+        warn(notes, "hidden_rows", say.hidden_rows(hidden))

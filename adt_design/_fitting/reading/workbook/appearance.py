@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...._errors import InputError
-from ...._wording.phrases import flag, show
+from ...._wording import data_files as say
 from ..table import MOST_CELLS, FormattedNumber, Indices, check_size, clean
 
 _SMALL_AREA = 1_000_000
@@ -83,9 +83,7 @@ class Appearance:
         if self.height * self.width <= self.size / 2:
             check_size(self.height, self.width)
         raise InputError(
-            f"The sheet {show(name)} is almost empty, yet reaches to column {letters(self.width - 1)} and the cell "
-            f"{self.last_cell}: {self.height * self.width:,} cells. Delete the stray cells far from the data"
-            + (f", or read another sheet with {flag('sheet', 'NAME')}." if others else ".")
+            say.sheet_reaches_far(name, letters(self.width - 1), self.last_cell, self.height * self.width, others)
         )
 
     def applied(self, stored: np.ndarray, most_rows: int | None) -> np.ndarray:

@@ -1,0 +1,484 @@
+"""The cells of a data file: numbers, units, times and dates."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from .finding import Finding, about, finding
+from .phrases import cells_named, flag, quoted, rows_named, show
+
+
+@finding
+def doubtful_mark(column: str, doubtful: str) -> str:
+    return (
+        f"In {column}, the mark in {show(doubtful)} may be a decimal mark or group thousands. Name the decimal mark "
+        f"with {flag('decimal', '.')} or {flag('decimal', ',')}."
+    )
+
+
+@finding
+def two_decimal_marks(
+    column: str, mark_name: str, other_column: str, other_mark: str, doubtful: str, other: str, mark: str
+) -> str:
+    return (
+        f"The file may have two decimal marks: {column} has a decimal {mark_name}, and {other_column} has a "
+        f"{other_mark} in {show(doubtful)}. If that is a decimal {other_mark}, give {flag('decimal', other)}; if it "
+        f"groups thousands, give {flag('decimal', mark)}."
+    )
+
+
+@finding
+def decimal_mark(mark_name: str, own: Iterable[object]) -> str:
+    return f"The decimal mark is a {mark_name}{f', but not in {quoted(own)}' if own else ''}."
+
+
+@finding
+def readings_in_several_units(header: str, present: Iterable[object]) -> str:
+    return (
+        f"{show(header)} gives the readings in {quoted(present)}, and readings are never converted. Keep the rows of "
+        f"one quantity, in the unit of model.threshold."
+    )
+
+
+@finding
+def several_unit_columns(headers: Iterable[object], role: str) -> str:
+    both = quoted(headers)
+    return f"{both} could each give the unit of {role}. Rename one after the column it describes."
+
+
+@finding
+def number_unlike_others() -> tuple[str, str]:
+    cause = "a number like the others"
+    advice = "Write all the column's numbers in one unit and format, or leave the cell blank if it is missing."
+    return cause, advice
+
+
+@finding
+def suffix_dropped(usual: Any) -> str:
+    return f"Read the numbers that end in {show(usual)} as they stand, without it."
+
+
+@finding
+def readings_in_several_formats(formats: Sequence[str]) -> str:
+    listing = " and ".join(formats)
+    return f"The readings have {listing}. Write them all in one unit and format."
+
+
+@finding
+def logger_code() -> tuple[str, str]:
+    cause = "like the other readings"
+    advice = "It looks like a logger's code for an overload or a gap. Leave the cell blank if it is missing."
+    return cause, advice
+
+
+@finding
+def error_cells(row_numbers: ArrayLike, column: str, lost: Any) -> str:
+    rows = rows_named(row_numbers)
+    return f"{column} has {lost} in {rows}, which is left out as a missing reading. If a formula failed there, mend it."
+
+
+@finding
+def survivor_code() -> tuple[str, str]:
+    return "like the other times", "It looks like a code for a survivor. If it is, leave the cell blank."
+
+
+@finding
+def duration_wanted() -> tuple[str, str]:
+    return "a duration like the others", "Write all the column's times in one way."
+
+
+@about("time_unit")
+@finding
+def durations_not_countable(column: str, time_unit: str) -> str:
+    return (
+        f"{column} holds durations, which cannot be counted in the scenario's time_unit, {show(time_unit)}. Write "
+        f"one such as time_unit = "
+        f'"h".'
+    )
+
+
+@finding
+def overload_code() -> tuple[str, str]:
+    cause = "a measurement"
+    advice = "It looks like a meter's code for an overload. Write the true number, or leave a reading blank."
+    return cause, advice
+
+
+@finding
+def other_decimal_mark() -> tuple[str, str]:
+    return "like the others", "The column has two decimal marks, a point and a comma: write all its numbers with one."
+
+
+@finding
+def number_wanted() -> tuple[str, str]:
+    return "a number", "Write a number, or leave the cell blank if it is missing."
+
+
+@finding
+def unit_blank(header: str) -> tuple[str, str]:
+    cause = f"{show(header)} is blank"
+    advice = "Give the unit."
+    return cause, advice
+
+
+@finding
+def unit_wanted(target: str) -> tuple[str, str]:
+    cause = f"a unit like {target}"
+    advice = "Write one that is, and convert the number."
+    return cause, advice
+
+
+@finding
+def status_after_time(may_be_seconds: bool, suffix: Any) -> tuple[str, str]:
+    seconds = " If it means seconds, write sec, and give every number its unit." if may_be_seconds else ""
+    remedy = f"If {suffix} is a status, move it to a column named status, with F or S in every row."
+    return "a time like the others", remedy + seconds
+
+
+@finding
+def unit_after_some(suffix: Any, role: str, target: str) -> tuple[str, str]:
+    cause = "a plain number like the others"
+    advice = (
+        f"If the numbers without a unit are in {suffix} too, give {flag('unit', suffix, role)}; if they are in "
+        f"{target}, give {flag('unit', target, role)}."
+    )
+    return cause, advice
+
+
+@finding
+def unit_overruled(header: str, own: str, given: str) -> str:
+    return (
+        f"The cells of {show(header)} say {own}, but are read in {given}, as given. Leave out --unit to have them "
+        f"converted."
+    )
+
+
+@finding
+def unit_contradicted(column: str, stated: str, header: str) -> str:
+    return f"{column} is in {stated} by its header, but {show(header)} says otherwise. Mend the one that is wrong."
+
+
+@finding
+def function_in_header(column: str, role: str, found: str) -> str:
+    return (
+        f"{column} is read as the plain {role}, but {show(found)} may be a function of it. If it is, give a column "
+        f"of the {role} itself."
+    )
+
+
+@finding
+def word_may_be_unit(column: str, target: str, left: Sequence[str], remedy: str) -> str:
+    return f"{column} is read in {target}, but {show(' '.join(left))} may be another unit. " + remedy
+
+
+@finding
+def no_unit_to_convert_to(role: str, stress_key: str, unit: str) -> str:
+    key = "time_unit" if role == "time" else stress_key
+    return f"The scenario has no {key} to convert {show(unit)} to. Write one in it."
+
+
+@finding
+def left_in_its_unit(subject: str, unit: str, role: str) -> str:
+    return f"{subject} is left in {unit}, since the scenario gives {role} no unit."
+
+
+@finding
+def several_units_and_none(role: str) -> str:
+    return f"The file gives {role} in several units, and the scenario has none. Write one in it."
+
+
+@finding
+def not_convertible(subject: str, unit: str, target: str, remedy: str) -> str:
+    return (
+        f"{subject} is in {show(unit)}, which cannot be converted to the scenario's {show(target)}. Change the "
+        f"scenario's unit, or say what the file's is. {remedy}"
+    )
+
+
+@finding
+def converted(dimension: str, ratio: float, role: str, unit: str, target: str) -> str:
+    factor = "" if dimension == "temperature" else f" (× {ratio:.6g})"
+    return f"Converted {role} from {unit} to {target or 'plain numbers'}{factor}."
+
+
+@finding
+def give_the_scale(role: str) -> str:
+    return f"Give C, F or K with {flag('unit', 'SCALE', role)}."
+
+
+@finding
+def give_the_size(target: str, role: str) -> str:
+    return (
+        f"Give its size with {flag('unit', f'NUMBER {target}', role)}, or, only if the numbers are in {target} as "
+        f"they stand, {flag('unit', target, role)}."
+    )
+
+
+@about("model.threshold")
+@finding
+def readings_look_like_shares(threshold: float) -> str:
+    return (
+        f"The readings fall from about 1, as shares do, but model.threshold is {threshold:g}. Readings are never "
+        f"converted: put the two on one scale."
+    )
+
+
+@finding
+def times_may_be_hours(last: float, time_unit: str) -> str:
+    note = f"The last time is {last:,.6g} {time_unit}".strip() + "."
+    note += f" That is under a day: if the file counts thousands of hours, give {flag('unit', 'kh', 'time')}."
+    return f"{note} If it counts hours, give {flag('unit', time_unit, 'time')}."
+
+
+@finding
+def clock_ran_before(least: float, last: float) -> str:
+    return (
+        f"The readings are all between {least:g} and {last:g}, long after time 0. If that is a clock which ran "
+        f"before the test, subtract its reading at the start, or give that in a column named start."
+    )
+
+
+@finding
+def last_time(last: float, time_unit: str, is_assumed: bool, is_in_hours: bool) -> str:
+    note = f"The last time is {last:,.6g} {time_unit}".strip() + "."
+    if is_assumed and is_in_hours:
+        note += f" That is under a day: if the file counts thousands of hours, give {flag('unit', 'kh', 'time')}."
+    return note
+
+
+@finding
+def remark_names_a_unit(row: int, label: str, time_unit: str) -> str:
+    return (
+        f"Row {row} speaks of {label}, but the times are read in {time_unit}. If they are in {label}, give "
+        f"{flag('unit', label, 'time')}."
+    )
+
+
+@finding
+def time_is_negative(column: str) -> tuple[str, str]:
+    cause = f"{column} is negative"
+    advice = "Count time from the test's start."
+    return cause, advice
+
+
+@finding
+def dates_without_a_start(column: str) -> str:
+    return (
+        f"{column} holds dates, and nothing tells when each unit started. Add a column named start with that date, "
+        f"or name one with {flag('column', 'HEADER', 'start')}; or give the time since the start of the test."
+    )
+
+
+@finding
+def clock_blank(header: str) -> tuple[str, str]:
+    cause = f"{show(header)} is blank"
+    advice = "Fill it in."
+    return cause, advice
+
+
+@finding
+def clock_added(header: str) -> str:
+    return f"Added the time of day in {show(header)} to the dates."
+
+
+@finding
+def start_missing() -> tuple[str, str]:
+    return "The start is missing", "Give its date."
+
+
+@finding
+def counted_from_dates(header: str) -> str:
+    return f"Counted time from the dates in {show(header)}."
+
+
+@finding
+def only_one_date(column: str) -> str:
+    return f"{column} holds only one date. Give the time since the start of the test."
+
+
+@finding
+def looks_like_a_clock(column: str, time_unit: str) -> str:
+    return (
+        f"{column} is read as elapsed time, but looks like the time of day. If it is, add a column with the date; if "
+        f"not, give {flag('unit', time_unit or 'h', 'time')}."
+    )
+
+
+@finding
+def date_serials(life: bool, in_days: str, column: str, least: float, largest: float, kind: str) -> str:
+    return (
+        f"{column} runs from {least:.12g} to {largest:.12g}, which look like {kind}. If they are dates, "
+        f"{'add a column named start with the date of the start, and ' if life else ''}give "
+        f"{flag('unit', 'date', 'time')}; if they are elapsed time, give {flag('unit', in_days, 'time')}."
+    )
+
+
+@finding
+def possible_date_serials(life: bool, in_days: str, column: str, least: float, largest: float, kind: str) -> str:
+    return (
+        f"{column} runs from {least:.12g} to {largest:.12g}, which look like {kind}. They are read as elapsed time. "
+        f"If they are dates, {'add a column named start with the date of the start, and ' if life else ''}give "
+        f"{flag('unit', 'date', 'time')}; if they are elapsed time, give {flag('unit', in_days, 'time')}."
+    )
+
+
+@finding
+def header_times_are_shared() -> str:
+    return (
+        "Times as headers serve all rows, which cannot have units or starts of their own. Use a row for each reading."
+    )
+
+
+@about("time_unit")
+@finding
+def dates_not_countable(column: str, time_unit: str) -> str:
+    return (
+        f"{column} holds dates, which cannot be counted in the scenario's time_unit, {show(time_unit)}. Write one "
+        f"such as time_unit = "
+        f'"h", or give the elapsed time in a column.'
+    )
+
+
+@finding
+def day_or_month_first(column: str, example: Any) -> str:
+    return (
+        f"The dates in {column}, such as {show(example)}, may have the day or the month first. If the day, give "
+        f"{flag('unit', 'dmy', 'time')}; if the month, {flag('unit', 'mdy', 'time')}."
+    )
+
+
+@finding
+def date_wanted() -> tuple[str, str]:
+    return "a date", "Write one, such as 2026-03-02 09:00."
+
+
+@finding
+def test_date_wanted() -> tuple[str, str]:
+    cause = "the date of a test"
+    advice = "It is a number or a duration in a date's format: format the column as numbers, or as [h]:mm."
+    return cause, advice
+
+
+@finding
+def clock_not_used(header: str, column_header: str) -> str:
+    return (
+        f"{show(header)} counts whole days, and the time of day in {show(column_header)} is not used. If it matters, "
+        f"give the elapsed time with its fraction of a day."
+    )
+
+
+@finding
+def spans_disagree(header: str, days: float, column_header: str, other_days: float) -> str:
+    return (
+        f"{show(header)} spans {days:.3g} days, but {show(column_header)} spans {other_days:.3g}. Give its unit with "
+        f"{flag('unit', 'UNIT', 'time')}, or use the dates with {flag('column', column_header, 'time')}."
+    )
+
+
+@finding
+def unit_above_disagrees(above: Any, header: str) -> str:
+    return f"{show(above)} stands over {show(header)}, and the header's own unit was used. Mend the one that is wrong."
+
+
+@finding
+def units_above() -> str:
+    return "The row above the headers gives units."
+
+
+@finding
+def in_rows(rows: ArrayLike, inner: Finding) -> str:
+    """The cause of `inner` is a clause."""
+    return f"{inner.cause} in {rows_named(rows)}. {inner.advice}"
+
+
+@finding
+def in_cells(column: str, letters: str, rows: Sequence[int], cell: Any, inner: Finding) -> str:
+    """The cause of `inner` is what the cell should have been."""
+    others = ""
+    if letters:
+        others = f" See {cells_named(letters, rows)}."
+    elif len(rows) > 1:
+        others = f" Also see {rows_named(rows[1:])}."
+    return f"{column} has {show(cell)} in row {rows[0]}, which is not {inner.cause}. {inner.advice}{others}"
+
+
+@finding
+def formula_in_cell(wanted: str, is_computed: bool) -> tuple[str, str]:
+    if is_computed:
+        return wanted, "It is a spreadsheet's error: mend the formula, or type its value."
+    return wanted, "It is a formula that was never computed: open the workbook in a spreadsheet, and save it again."
+
+
+@finding
+def stray_decimal_mark(mark_name: str) -> tuple[str, str]:
+    return "a number", f"The column's other numbers have a decimal {mark_name}: write this one as they are."
+
+
+@finding
+def upper_limit_in_cell() -> tuple[str, str]:
+    cause = "a number"
+    advice = (
+        "For a failure before that time, write the number alone, and left as its status. A reading below a limit "
+        "cannot be fitted as such: write your best value, or leave the cell blank."
+    )
+    return cause, advice
+
+
+@finding
+def survivor_mark_in_cell(is_certain: bool, in_workbook: bool) -> tuple[str, str]:
+    how = "write the number alone, and add a column named censored with 1 in such rows and 0 in the others."
+    advice = f"For a survivor or a lower limit, {how}"
+    if not is_certain:
+        advice = f"If the mark means a survivor or a lower limit, {how} If not, only delete the mark."
+    if in_workbook:
+        advice += " If the mark comes from the cell's format, clear that."
+    return "a number", advice
+
+
+@finding
+def date_for_a_number() -> tuple[str, str]:
+    return "a number", "It is a date, which a spreadsheet may have made of a number. Write the number."
+
+
+@finding
+def no_number(blank_is_a_survivor: bool) -> tuple[str, str]:
+    if blank_is_a_survivor:
+        return "a number", "Write a number, or leave the cell blank for a survivor."
+    return "a number", "Write a number. Only a missing reading may be blank."
+
+
+@finding
+def far_from_the_scenario(column: str, least: float, most: float, lowest: float, highest: float, unit: str) -> str:
+    return f"{column} runs from {least:g} to {most:g}, far from the scenario's {lowest:g} to {highest:g} {unit}".strip()
+
+
+@finding
+def stress_out_of_range(doubt: str, stress: str, rows: ArrayLike, scale: str | None) -> str:
+    if scale:
+        return f"{doubt}. If it is in {scale}, give {flag('unit', scale, stress)}."
+    return f"{doubt}. Check {rows_named(rows)}, or widen [stress.{stress}]."
+
+
+@finding
+def may_be_on_scale(stress: str, scale: str) -> str:
+    return f"If {stress} is in {scale}, give {flag('unit', scale, stress)}."
+
+
+@finding
+def other_temperature_scale(doubt: str, stress: str, unit: str, scale: str) -> str:
+    return (
+        f"{doubt}. If it is in {scale}, give {flag('unit', scale, stress)}; if not, give {flag('unit', unit, stress)}."
+    )
+
+
+@finding
+def other_scale(doubt: str, stress: str, unit: str, factor: float, stated_unit: str | None) -> str:
+    remedy = f"multiply it by {factor:g}"
+    confirm = f"a wider [stress.{stress}]"
+    if unit:
+        confirm = flag("unit", stated_unit or unit, stress)
+    if unit and not stated_unit:
+        label = "fraction" if (unit, factor) == ("%", 100) else f"{factor:g} {unit}"
+        remedy = f"give {flag('unit', label, stress)}"
+    return f"{doubt}, so it seems to be on another scale. If it is, {remedy}; if not, give {confirm}."

@@ -1,0 +1,286 @@
+"""Opening a data file: the flags for reading, sheets, separators and headers."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from .finding import finding
+from .phrases import flag, quoted, rows_named, show, suggest
+
+
+@finding
+def header_row(row: Any, titles: ArrayLike) -> str:
+    return f"The header is row {row}; skipped {rows_named(titles)} above it."
+
+
+@finding
+def units_row(row: Any) -> str:
+    return f"Row {row} gives the columns' units."
+
+
+@finding
+def repeated_headers(rows: ArrayLike) -> str:
+    return f"Skipped the header's repeats in {rows_named(rows)}."
+
+
+@finding
+def header_rows(headers: ArrayLike) -> str:
+    return f"The headers are in {rows_named(headers)}."
+
+
+@finding
+def blank_rows(blank: ArrayLike) -> str:
+    return f"Skipped blank {rows_named(blank)}."
+
+
+@finding
+def no_rows_below_header() -> str:
+    return "There are no rows of data below the header. Check that it is the right file."
+
+
+@finding
+def no_header() -> str:
+    return "No row of headers was found. Add one above the data that names each column."
+
+
+@finding
+def doubled_tab() -> str:
+    return "Every row has a doubled tab; the cells after it were moved back under their headers."
+
+
+@finding
+def row_names() -> str:
+    return "The first column has no header and holds row names, as R writes them."
+
+
+@finding
+def more_cells_than_headers(rows: ArrayLike, stray: Any) -> str:
+    return (
+        f"There are more cells than headers in {rows_named(rows)}, such as {show(stray)}. Look for a doubled "
+        f"separator, or one inside a cell, which needs quotes; or add the missing header."
+    )
+
+
+@finding
+def fewer_cells_than_headers(width: int, rows: ArrayLike) -> str:
+    return (
+        f"There are fewer cells than the {width} headers in {rows_named(rows)}, and spaces do not show which is "
+        f"missing. Write NA for a missing cell, and put headers of several words in quotes."
+    )
+
+
+@finding
+def roles_not_a_dictionary() -> str:
+    return "give a dictionary whose keys are roles, such as time or a stress's name."
+
+
+@finding
+def role_takes_no_unit(name: Any, stresses: Sequence[str]) -> str:
+    return f"--unit (Python: units): {show(name)} takes no unit. {suggest(name, ['time', *stresses])}"
+
+
+@finding
+def bad_unit() -> str:
+    return 'write a unit, such as "h", "1000 h" or "F".'
+
+
+@finding
+def not_a_stress(name: Any, by_name: Sequence[str]) -> str:
+    return f"--stress (Python: stresses): {show(name)} is no stress. {suggest(name, by_name)}"
+
+
+@finding
+def bad_stress_value() -> str:
+    return "give a number in the scenario's unit."
+
+
+@finding
+def stress_value_and_column() -> str:
+    return "a value is in the scenario's unit and takes no column. Drop its --column or --unit."
+
+
+@finding
+def unknown_layout(layout: str | None, layouts: Sequence[str]) -> str:
+    return suggest(layout, layouts)
+
+
+@finding
+def layout_of_lives() -> str:
+    return "life data have a row for each unit or group of units. Leave it out."
+
+
+@finding
+def bad_decimal_mark() -> str:
+    return 'write "." or ",".'
+
+
+@finding
+def data_of_wrong_type(type_name: str) -> str:
+    return f"The data are of type {type_name}. Give a file's path or a pandas DataFrame."
+
+
+@finding
+def only_summaries() -> str:
+    return "Every row is a mean, a total or the like. Give the rows that they sum up."
+
+
+@finding
+def layout_taken(description: str, layout: str, headers: str) -> str:
+    return f"The layout is {description}{'' if layout == 'long' else ': ' + headers}."
+
+
+@finding
+def roles_taken(headers: Mapping[str, str], unit_headers: Mapping[str, str]) -> str:
+    pairs = [f"{role} from {show(header)}" for role, header in headers.items()]
+    pairs += [f"the unit of {role} from {show(header)}" for role, header in unit_headers.items()]
+    return f"Took {', '.join(pairs)}."
+
+
+@finding
+def columns_not_used(headers: str) -> str:
+    return f"Not used: {headers}."
+
+
+@finding
+def stress_given_twice(name: str, headers: str) -> str:
+    return f"{name} is given a value, but has the column {headers} too. Keep one of them."
+
+
+@finding
+def pooled_levels(name: str, rows: ArrayLike, headings: Iterable[object]) -> str:
+    return (
+        f"Every row is taken at one {name}, but {rows_named(rows)} name {quoted(headings)}. If the rows differ in "
+        f"it, give it a column."
+    )
+
+
+@finding
+def stress_as_given(setting: str) -> str:
+    return f"Every row is at {setting}, as given."
+
+
+@finding
+def or_one_value(name: str) -> str:
+    return f"; if the whole test ran at one value, give {flag('stress', 'VALUE', name)}"
+
+
+@finding
+def several_header_levels() -> str:
+    return "The DataFrame has several levels of headers. Give it one, with a row for each reading."
+
+
+@finding
+def cells_not_plain() -> str:
+    return "The DataFrame holds lists or the like. Keep only columns of numbers and text."
+
+
+@finding
+def text_has_no_sheets() -> str:
+    return "This is a text file, which has no sheets. Leave out --sheet (Python: sheet)."
+
+
+@finding
+def read_as_text(found: str, separator: str) -> str:
+    return f"Read as {found} text, separated by {separator}."
+
+
+@finding
+def empty_file() -> str:
+    return "The file is empty. Check that it is the right file."
+
+
+@finding
+def open_quote(row: int | None) -> str:
+    where = "" if row is None else f" in row {row}"
+    return f'A quote (") opens{where} and never closes. Close it or remove it.'
+
+
+@finding
+def table_too_large(size: int, noun: str, limit: int) -> str:
+    return f"There are {size:,} {noun}, and the limit is {limit:,}. Keep only what the fit needs."
+
+
+@finding
+def workbook_unreadable(error: Exception) -> str:
+    return f"The workbook cannot be opened ({error}). Save it again as .xlsx or CSV."
+
+
+@finding
+def sheet_read(sheet: str) -> str:
+    return f"Read the sheet {show(sheet)} of the workbook."
+
+
+@finding
+def workbook_too_large(megabytes: float) -> str:
+    return f"The workbook unpacks to more than {megabytes:g} MB. Save it as CSV."
+
+
+@finding
+def empty_sheets(names: Iterable[object]) -> str:
+    return f"There is nothing in {quoted(names)}. Check that it is the right file and sheet."
+
+
+@finding
+def no_such_sheet(wanted: str | int, names: Iterable[object]) -> str:
+    return f"There is no sheet {show(wanted)}. Choose from {quoted(names)}, or count from 1."
+
+
+@finding
+def several_sheets(sheets: Iterable[object], name: str) -> str:
+    return (
+        f"The sheets {quoted(sheets)} may each hold the data. Choose one, as with {flag('sheet', name)}. If they are "
+        f"parts of one test, put them on one sheet."
+    )
+
+
+@finding
+def hidden_sheets(name: str, hidden: Iterable[object]) -> str:
+    return (
+        f"Read {show(name)}, but the workbook hides more data in {quoted(hidden)}. Name the sheet that you mean, as "
+        f"with {flag('sheet', name)}."
+    )
+
+
+@finding
+def other_sheets(name: str, short: Iterable[object]) -> str:
+    return (
+        f"Read {show(name)}, but {quoted(short)} may hold data too. If they are parts of one test, put them on one "
+        f"sheet; if not, give {flag('sheet', name)}."
+    )
+
+
+@finding
+def old_workbook_format() -> str:
+    return (
+        "In .xls and .xlsb files an error such as #REF! reads as a blank, 97.5% reads as 0.975, and hidden rows go "
+        "unnoticed. If the sheet has any of these, save it as .xlsx or CSV."
+    )
+
+
+@finding
+def hidden_rows(hidden: ArrayLike) -> str:
+    return (
+        f"The sheet hides or filters out {rows_named(hidden)}. Hidden rows are read like the others, as a CSV export "
+        f"would hold them. To leave them out, delete them."
+    )
+
+
+@finding
+def sheet_reaches_far(name: str, letters: str, last_cell: str, cells: int, others: bool) -> str:
+    return (
+        f"The sheet {show(name)} is almost empty, yet reaches to column {letters} and the cell {last_cell}: "
+        f"{cells:,} cells. Delete the stray cells far from the data"
+    ) + (f", or read another sheet with {flag('sheet', 'NAME')}." if others else ".")
+
+
+@finding
+def encoding_guessed() -> str:
+    return f"The encoding is a guess. If the headers look wrong, give {flag('encoding', 'NAME')}."
+
+
+@finding
+def in_data_file(path: str, inner: str, encoding_is_guessed: bool) -> str:
+    if encoding_is_guessed and not inner.isascii():
+        return f"{path}: {inner} {encoding_guessed()}"
+    return f"{path}: {inner}"
