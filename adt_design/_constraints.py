@@ -84,7 +84,9 @@ class Constraint:
         return None
 
     def warning(self, assessed: Assessed) -> Caution | None:
-        return Caution(self.code, message) if (message := self.breach(assessed)) else None
+        if message := self.breach(assessed):
+            return Caution(self.code, message)
+        return None
 
 
 @dataclass(frozen=True)
@@ -176,7 +178,9 @@ class MinFailures(Constraint):
     def breach(self, assessed: Assessed) -> str | None:
         failures = assessed.failures
         # A list by level says nothing of a plan with another number of levels.
-        limits = self.limits if len(self.limits) == len(failures) else [min(self.limits)] * len(failures)
+        limits = self.limits
+        if len(limits) != len(failures):
+            limits = (min(limits),) * len(failures)
         for level, (expected, limit) in enumerate(zip(failures, limits, strict=True), 1):
             if expected < limit * (1 - 1e-6):
                 return say.below_min_failures(expected, f"{expected:.3g}" != "1", level, self.key, limit)
@@ -206,12 +210,14 @@ class AllowedSettings(Constraint):
             rules["forbidden"][: len(boxes), : len(self.stresses)] = boxes
 
     def breach(self, assessed: Assessed) -> str | None:
-        for _, step in assessed.plan.levels() if self.region else ():
-            x = np.array([stress.standardize(step.stress[stress.name]) for stress in self.stresses])
-            if step.duration and not self.region.allows(x):
-                return say.setting_not_allowed(
-                    [stress.label(step.stress[stress.name]) for stress in self.stresses], self.region.is_forbidden(x)
-                )
+        if self.region:
+            for _, step in assessed.plan.levels():
+                x = np.array([stress.standardize(step.stress[stress.name]) for stress in self.stresses])
+                if step.duration and not self.region.allows(x):
+                    return say.setting_not_allowed(
+                        [stress.label(step.stress[stress.name]) for stress in self.stresses],
+                        self.region.is_forbidden(x),
+                    )
         return None
 
     def loosened(self) -> Iterator[Changes]:
@@ -262,9 +268,10 @@ class MaxDegradation(Constraint):
         return np.asarray((growth / self.latest(x) ** power).sum(axis=1) <= 1 + ROUNDING)
 
     def breach(self, assessed: Assessed) -> str | None:
-        for x, intervals, _ in assessed.histories.batches(self.model.stresses) if self.limit is not None else ():
-            if not self.allows(x, intervals.lengths(x.shape[1])[0]).all():
-                return say.past_max_degradation(self.key, self.limit)
+        if self.limit is not None:
+            for x, intervals, _ in assessed.histories.batches(self.model.stresses):
+                if not self.allows(x, intervals.lengths(x.shape[1])[0]).all():
+                    return say.past_max_degradation(self.key, self.limit)
         return None
 
     def loosened(self) -> Iterator[Changes]:
@@ -281,7 +288,9 @@ class MaxDegradation(Constraint):
         # The change from the start is given to three digits.
         change = float(f"{(near + far) / 2 - self._start:.3g}")
         middle = float(f"{self._start + change:.6g}")
-        return {self.key: middle} if min(near, far) < middle < max(near, far) else None
+        if min(near, far) < middle < max(near, far):
+            return {self.key: middle}
+        return None
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,19 @@ from typing import NamedTuple
 
 from ._wording.finding import Changes, Finding
 
+_SCENARIO_TABLES = (
+    "format",
+    "title",
+    "time_unit",
+    "stress",
+    "model",
+    "target",
+    "test",
+    "lab",
+    "cost",
+    "goal",
+    "uncertainty",
+)
 _NO_RECORD = Finding()
 """Stands for the record of a message that a user's own code has written."""
 
@@ -12,13 +25,22 @@ def _record(message: object) -> Finding:
     return message if isinstance(message, Finding) else _NO_RECORD
 
 
+def _scenario_key(record: Finding) -> str | None:
+    """A record's key may also name an argument of a call, or a part of a plan."""
+    if record.key is None:
+        return None
+    table = record.key.partition(".")[0]
+    is_stray = record.key == table and record.code in ("unknown_key", "misplaced_key")
+    return record.key if table in _SCENARIO_TABLES or is_stray else None
+
+
 class Refusal(Exception):
     """What the two public errors share."""
 
     @property
     def key(self) -> str | None:
-        """The scenario's key at fault, such as "goal.budget", or the call's argument. None if there is no such key."""
-        return _record(finding_of(self)).key
+        """The scenario's key at fault, such as "goal.budget", or None if the fault lies elsewhere."""
+        return _scenario_key(_record(finding_of(self)))
 
     @property
     def remedies(self) -> tuple[Changes, ...]:
@@ -72,7 +94,7 @@ class Caution(NamedTuple):
     @property
     def key(self) -> str | None:
         """The scenario's key that it is about, if there is one."""
-        return _record(self.message).key
+        return _scenario_key(_record(self.message))
 
     @property
     def remedies(self) -> tuple[Changes, ...]:

@@ -222,9 +222,9 @@ def parse_tables(text: str, path: PathLike) -> dict[str, Any]:
         return tomllib.loads(text)
     except RecursionError:
         raise InputError(say.file_nested_too_deeply(path)) from None
-    except tomllib.TOMLDecodeError as error:
-        place = re.search(r"line (\d+)", str(error))
+    except tomllib.TOMLDecodeError as toml_error:
+        place = re.search(r"line (\d+)", str(toml_error))
         line = text.split("\n")[int(place[1]) - 1].strip()[:100] if place else ""
-        raise InputError(say.not_toml(path, str(error), line)) from None
+        raise InputError(say.not_toml(path, str(toml_error), line)) from None
     except ValueError:
         raise TooLarge(say.number_too_long(path)) from None

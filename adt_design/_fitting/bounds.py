@@ -19,7 +19,7 @@ from .._wording import fits as say
 from .claims import LARGEST_SCORE, LOG_TIME, SCORE, STRESS, claim_that, excess, normal_score
 from .exact import lowest_scale
 from .maximize import Likelihood
-from .profile import Limit, find_limits
+from .profile import SoughtLimit, find_limits
 
 _NORMAL = NormalDist()
 _WIDEST_FACTOR = math.log(1e20)
@@ -128,7 +128,7 @@ class Bounder:
             claim[LOG_TIME] = math.log(life) if 0 < life < math.inf else np.nan
         return claim
 
-    def _search(self, question: Question, claim: Floats, z: float) -> Limit:
+    def _search(self, question: Question, claim: Floats, z: float) -> SoughtLimit:
         if question.stress is not None:
             edges = self._stress_range(question.stress)
         elif question.entry == SCORE:
@@ -137,7 +137,7 @@ class Bounder:
             claim[SCORE] = np.clip(claim[SCORE], *edges)
         else:
             edges = claim[LOG_TIME] - _WIDEST_FACTOR, claim[LOG_TIME] + _WIDEST_FACTOR
-        return Limit(claim, question.entry, z, edges[z > 0])
+        return SoughtLimit(claim, question.entry, z, edges[z > 0])
 
     def _stress_range(self, index: int) -> tuple[float, float]:
         stress = self.model.stresses[index]

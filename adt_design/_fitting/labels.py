@@ -29,7 +29,7 @@ class Label(NamedTuple):
     """[unit]: the place of its label in `names`; −1 where it has none."""
 
 
-class _Test(NamedTuple):
+class _LabelTest(NamedTuple):
     statistic: float
     """Fisher's F."""
     df: int
@@ -56,7 +56,7 @@ def check_labels(model: Model, data: Observations, found: Estimate, labels: list
     return rows
 
 
-def _f_test(scores: Floats, weights: Floats, strata: Integers, extra: Floats) -> _Test | None:
+def _f_test(scores: Floats, weights: Floats, strata: Integers, extra: Floats) -> _LabelTest | None:
     """Whether the columns `extra` [row, column] explain anything of the scores that their strata do not."""
     from scipy.special import fdtrc
 
@@ -75,14 +75,14 @@ def _f_test(scores: Floats, weights: Floats, strata: Integers, extra: Floats) ->
     if not degrees or left < 1 or total < 1e-12:
         return None
     statistic = float(explained / degrees / (max(total - explained, 1e-12 * total) / left))
-    return _Test(statistic, degrees, float(fdtrc(degrees, left, statistic)))
+    return _LabelTest(statistic, degrees, float(fdtrc(degrees, left, statistic)))
 
 
 def _indicators(codes: Integers) -> Floats:
     return np.asarray(codes[:, None] == np.unique(codes), dtype=float)
 
 
-def _test_readings(model: Model, data: Readings, theta: Floats, scores: Floats, codes: Integers) -> _Test | None:
+def _test_readings(model: Model, data: Readings, theta: Floats, scores: Floats, codes: Integers) -> _LabelTest | None:
     """On each unit's mean residual, since units may differ without their labels being the cause."""
     layout = data.layout
     unit = unit_of_row(data.layout)
@@ -111,7 +111,7 @@ def _is_mode(data: Failures, codes: Integers) -> bool:
     return bool((~failed).any() and len(others) <= 1 and not np.isin(codes[failed], others).any())
 
 
-def _test_modes(model: Model, data: Failures, theta: Floats, codes: Integers) -> _Test | None:
+def _test_modes(model: Model, data: Failures, theta: Floats, codes: Integers) -> _LabelTest | None:
     """Among the failures, whether some modes come earlier than others, or at other stresses."""
     from scipy.special import ndtr
 
@@ -136,7 +136,7 @@ def _ranks(values: Floats, weights: Floats) -> Floats:
     return np.asarray((np.cumsum(counts) - counts / 2)[place])
 
 
-def _test_lives(model: Model, data: Failures, theta: Floats, codes: Integers) -> _Test | None:
+def _test_lives(model: Model, data: Failures, theta: Floats, codes: Integers) -> _LabelTest | None:
     """The likelihood ratio of a life for each label, on the scale of F, which allows for few failures."""
     from scipy.special import fdtrc
 
@@ -169,7 +169,7 @@ def _test_lives(model: Model, data: Failures, theta: Floats, codes: Integers) ->
     left = max(left + model.count(Role.SPREAD), 1.0)
     statistic = float(np.expm1(min(ratio / (left + len(columns) + len(added) - model.count(Role.SPREAD)), 600)))
     statistic *= left / len(added)
-    return _Test(statistic, len(added), float(fdtrc(len(added), left, statistic)))
+    return _LabelTest(statistic, len(added), float(fdtrc(len(added), left, statistic)))
 
 
 def label_warnings(checks: list[dict[str, Any]]) -> list[Caution]:

@@ -21,7 +21,7 @@ _CLOSE = 1e-3
 """In the root. One more secant step, which is not tried, then leaves about the square of it."""
 
 
-class Limit(NamedTuple):
+class SoughtLimit(NamedTuple):
     """A limit to look for, by moving one entry of a claim away from its estimate."""
 
     claim: Floats
@@ -35,7 +35,7 @@ class Limit(NamedTuple):
 
 @np.errstate(all="ignore")
 def find_limits(
-    likelihood: Likelihood, found: Estimate, limits_sought: list[Limit]
+    likelihood: Likelihood, found: Estimate, limits_sought: list[SoughtLimit]
 ) -> tuple[Floats, NDArray[np.bool_]]:
     """The entries at the limits, and whether each search was finished. One that was not is infinite, to be safe."""
     claims, entry, z, edge = map(np.array, zip(*limits_sought, strict=True))

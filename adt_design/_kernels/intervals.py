@@ -69,11 +69,17 @@ class Intervals(NamedTuple):
         runs = np.repeat(self.first[schedules] - first[:-1], sizes) + np.arange(first[-1])
         return Intervals(first, self.step[runs], self.start[runs], self.end[runs], self.readings[runs])
 
-    def distinct(self) -> tuple[Integers, Integers]:
-        """The first of each set of equal schedules, and for every schedule its place among those."""
-        runs = np.column_stack((self.step, self.start, self.end, self.readings))
-        bounds = (self.first * runs.itemsize * runs.shape[1]).tolist()
+    def distinct(self, labels: Floats | None = None) -> tuple[Integers, Integers]:
+        """The first of each set of equal schedules, and for every schedule its place among those.
+
+        With `labels` [schedule, column], schedules are equal only if those are too.
+        """
+        columns = [self.step, self.start, self.end, self.readings]
+        if labels is not None:
+            columns += list(labels.repeat(np.diff(self.first), axis=0).T)
+        runs = np.column_stack(columns)
         written = runs.tobytes()
+        bounds = (self.first * runs.itemsize * len(columns)).tolist()
         places: dict[bytes, int] = {}
         which = [places.setdefault(written[start:stop], len(places)) for start, stop in pairwise(bounds)]
         return np.unique(which, return_index=True)[1], np.array(which, dtype=np.int64)

@@ -181,11 +181,9 @@ class Model(ABC):
 
     def fewest_levels(self, read_once: bool) -> int:
         """The fewest levels that can estimate the model. A level that is read once shows a mean and a variance."""
-        return (
-            max(self.most_terms, -(-len(self.estimated) // 2), self.count(Role.SPREAD))
-            if read_once
-            else self.most_terms
-        )
+        if read_once:
+            return max(self.most_terms, -(-len(self.estimated) // 2), self.count(Role.SPREAD))
+        return self.most_terms
 
     def count(self, role: Role) -> int:
         """The estimated parameters that have this role."""
@@ -223,7 +221,9 @@ class Model(ABC):
 
     def time_power(self, values: Floats) -> Floats:
         roles = [quantity.role for quantity in self.quantities]
-        return values[..., roles.index(Role.TIME_POWER)] if Role.TIME_POWER in roles else np.ones(values.shape[:-1])
+        if Role.TIME_POWER in roles:
+            return values[..., roles.index(Role.TIME_POWER)]
+        return np.ones(values.shape[:-1])
 
     def sizes(self, values: Floats) -> Floats:
         """For each quantity, a change that would matter to the life."""
@@ -305,7 +305,10 @@ class Model(ABC):
         rates = values[..., self.rate_quantity]
         quantity = self.quantities[self.rate_quantity]
         sign = -1 if quantity.role is Role.LOCATION else 1
-        mean = sign * np.log(np.exp(sign * rates) @ shares) if quantity.logarithm else rates @ shares
+        if quantity.logarithm:
+            mean = sign * np.log(np.exp(sign * rates) @ shares)
+        else:
+            mean = rates @ shares
         mixed[..., self.rate_quantity] = mean
         return mixed
 
@@ -364,7 +367,9 @@ class Model(ABC):
     def start_in_use(self) -> float:
         """A new unit's level, in the terms of `threshold`."""
         roles = [quantity.role for quantity in self.quantities]
-        return float(self.values_in_use()[roles.index(Role.START)]) if Role.START in roles else 0.0
+        if Role.START in roles:
+            return float(self.values_in_use()[roles.index(Role.START)])
+        return 0.0
 
     def median_passage(self, values: Floats, level: float) -> Floats:
         """When the median path reaches a level that is given as `threshold` is; NaN if it never does."""

@@ -1,4 +1,8 @@
-"""The distribution of the number of failures in groups of units."""
+"""The distribution of the number of failures in groups of units.
+
+Group g has X_g ~ Binomial(n_g, p_g) failures, and a pass-or-fail test is passed if Σ X_g ≤ c. The distribution of the
+sum is the convolution of the binomials, which is taken by Fourier transforms and cut off at c.
+"""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,6 +29,7 @@ def at_most(failures: ArrayLike, units: Integers, failed: Floats, survived: Floa
     if (np.abs(surplus) > 10 * spread + 40).all():
         # By Bernstein's inequality the other tail is below 1e-20, and a long sum is spared.
         return np.asarray(surplus > 0, dtype=float)
+    # A power of two that is long enough for a convolution not to wrap round.
     size = 1 << (2 * len(counts) - 1).bit_length()
     total = np.ones(1)
     for group in range(units.shape[-1]):
@@ -32,6 +37,9 @@ def at_most(failures: ArrayLike, units: Integers, failed: Floats, survived: Floa
         ways = np.cumsum(np.log(np.maximum(count - counts + 1, 1) / np.maximum(counts, 1)) * (counts > 0), axis=-1)
         logs = ways + counts * log_failed[..., group, None] + (count - counts) * log_survived[..., group, None]
         own = np.exp(np.where(counts <= count, logs, -np.inf))
-        total = np.fft.irfft(np.fft.rfft(total, size) * np.fft.rfft(own, size), size) if group else own
+        if group:
+            total = np.fft.irfft(np.fft.rfft(total, size) * np.fft.rfft(own, size), size)
+        else:
+            total = own
         total = total[..., : len(counts)]
     return np.asarray(np.sum(total * (counts <= limit[..., None]), axis=-1).clip(0, 1))

@@ -2,6 +2,20 @@
 
 A stress's term may be an activation energy, an exponent, an acceleration factor or a doubling rule, all of them on the
 scale of life. `life` replaces the intercept and, with `scatter`, the model's spread. `shape` is 1 / sigma for Weibull.
+
+Each form gives A, the logarithm of the life in use over the life at the stress's `max`:
+
+    activation_energy E      A = E / k_B · (1 / T_use − 1 / T_max)
+    exponent n               A = n · ln(max / use)
+    doubles_every d          A = ln 2 · (max − use) / d
+    acceleration_factor f    A = ln f / x(at)
+
+The coefficient is then −A in the logarithm of life, and time_power · A in the logarithm of a rate. The intercept and
+the spread that give a stated life and scatter are found by Newton's method.
+
+References
+----------
+Limon, PhD dissertation, North Dakota State University, 2018, section 2.4, for the laws of life and stress.
 """
 
 import math
@@ -112,7 +126,10 @@ def _coefficients(
                 power * log_factor
             )
         else:
-            coefficients[term] = -log_factor if quantity.role is Role.LOCATION else power * log_factor
+            if quantity.role is Role.LOCATION:
+                coefficients[term] = -log_factor
+            else:
+                coefficients[term] = power * log_factor
     return coefficients
 
 
@@ -162,7 +179,10 @@ def _match_life(
         intercept = float(point[0]) if rate.logarithm else math.exp(point[0])
         changes: dict[str, Any] = {rate.name: {"intercept": intercept, **table[rate.name]}}
         if life.scatter and spread:
-            changes[spread.name] = {"intercept": float(point[1]), **others} if spread.logarithm else math.exp(point[1])
+            if spread.logarithm:
+                changes[spread.name] = {"intercept": float(point[1]), **others}
+            else:
+                changes[spread.name] = math.exp(point[1])
         return build(changes)
 
     def misses(point: Floats) -> Floats:

@@ -1,4 +1,8 @@
-"""What every method of estimation returns, and what it needs of the stress levels."""
+"""What every method of estimation returns, and what it needs of the stress levels.
+
+The likelihood depends on θ only through the quantities at the levels that were tested, and those are Jθ plus a
+constant. So a direction in the null space of J cannot be estimated from any data at those levels.
+"""
 
 from dataclasses import dataclass, field
 from typing import Any

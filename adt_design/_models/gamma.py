@@ -1,8 +1,17 @@
 """The gamma process: an increment is Gamma(shape e^log_shape · ΔΛ, scale e^log_scale), with Λ(t) = t^time_power.
 
-A unit has failed by t when its degradation exceeds the threshold D: P(T ≤ t) = Q(e^log_shape · Λ(t), D / scale).
-An increment below the gauge's resolution is known only to be below it. In data that are rounded to the resolution, a
+A unit has failed by t when its degradation exceeds the threshold D: P(T ≤ t) = Q(e^log_shape · Λ(t), D / scale). An
+increment below the gauge's resolution is known only to be below it. In data that are rounded to the resolution, a
 change of a few steps counts with the probability of showing as just that many.
+
+An exactly read increment of shape A has the information K = [[A²ψ′(A), A], [A, A]] on (ln shape, ln scale), where ψ′ is
+the trigamma function. Increments are independent, so a unit's information is Σ JᵀKJ, with J the Jacobian of those two
+in θ.
+
+References
+----------
+The LED paper, Entropy 17(5), 2015, doi:10.3390/e17052556, sections 2.1 to 2.3 and 3.2.
+Limon, PhD dissertation, North Dakota State University, 2018, chapters 4 and 6, for two stresses.
 """
 
 import math
@@ -29,7 +38,7 @@ _TINY_SHAPE = 1e-7
 _MANY_SCHEDULES = 8
 
 
-class _Table(DegradationTable):
+class _GammaTable(DegradationTable):
     log_shape: Predictor = Field(description=PREDICTOR_REMEDY)
     log_scale: Predictor = Field(description=PREDICTOR_REMEDY)
 
@@ -38,13 +47,15 @@ class GammaProcess(Model):
     description = "Degradation is a gamma process"
     monotone = True
 
-    def __init__(self, table: _Table, stresses: tuple[Stress, ...], gauge: Gauge) -> None:
+    def __init__(self, table: _GammaTable, stresses: tuple[Stress, ...], gauge: Gauge) -> None:
         super().__init__(table, read_quantities(quantities(table.kind), table), stresses, gauge)
         self.threshold = table.threshold
 
     @property
     def memory(self) -> Memory:
-        return Memory.NONE if self.quantities[POWER].written is None else Memory.CLOCK
+        if self.quantities[POWER].written is None:
+            return Memory.NONE
+        return Memory.CLOCK
 
     def fill_information(self, histories: Histories, out: Floats) -> None:
         rates = np.exp(histories.values[..., SHAPE])
@@ -116,7 +127,7 @@ def quantities(kind: str) -> tuple[Quantity, ...]:
 
 
 def build(table: dict[str, Any], stresses: tuple[Stress, ...], gauge: Gauge) -> Model:
-    return GammaProcess(_Table.read(table, "model"), stresses, gauge)
+    return GammaProcess(_GammaTable.read(table, "model"), stresses, gauge)
 
 
 def rivals_for_changes(threshold: float, predictor: dict[str, float]) -> dict[str, dict[str, Any]]:
@@ -142,7 +153,10 @@ def _tail_term(shape: float, limit: float, above: bool) -> Term:
 def _gauge_term(shape: float, scale: float, limit: float, above: bool, rounded: int) -> Term:
     """A term of `step_term`: the tail of an increment beyond `limit`, or the integral of that tail."""
     if not limit > 0:
-        whole = (math.log(shape * scale), 1.0, 1.0) if rounded == 2 else (0.0, 0.0, 0.0)
+        if rounded == 2:
+            whole = (math.log(shape * scale), 1.0, 1.0)
+        else:
+            whole = (0.0, 0.0, 0.0)
         return whole if above else (-math.inf, 0.0, 0.0)
     limit /= scale
     log_tail, in_shape, in_scale = _tail_term(shape, limit, above)
@@ -261,7 +275,10 @@ def _information(
             readings = intervals.readings[run]
             if width == 0:
                 continue
-            limit = resolution * math.exp(-values[stress, step, SCALE]) if resolution > 0 else 0.0
+            if resolution > 0:
+                limit = resolution * math.exp(-values[stress, step, SCALE])
+            else:
+                limit = 0.0
             repeats = readings if stationary else 1
             for reading in range(1 if stationary else readings):
                 growth = width

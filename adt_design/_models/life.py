@@ -2,8 +2,16 @@
 is 1) or normal (lognormal).
 
 Under step stress exposure accumulates: F(t) = Φ(ln(Σ time in step / e^location) / sigma). A test ends at a fixed time.
-Inspected data are multinomial over the intervals; continuously monitored data carry E[∇ln h ∇ln hᵀ] over the
-failures, h the hazard.
+Inspected data are multinomial over the intervals; continuously monitored data carry E[∇ln h ∇ln hᵀ] over the failures,
+h the hazard.
+
+In the kernels, *exposure* is Σ time in step / e^location, z is its logarithm over sigma, and a name that begins with
+`in_` or `d_` is a derivative.
+
+References
+----------
+Yang, Contributions to Planning and Analysis of Accelerated Testing, National University of Singapore, 2004, chapter
+    2, for constant stress with a fixed end.
 """
 
 import math
@@ -41,7 +49,7 @@ class _FailureProbability(Section):
     by: Positive = Field(description="Give the time by which those shares have failed.")
 
 
-class _Table(ModelTable):
+class _LifeTable(ModelTable):
     location: Predictor | None = Field(None, description=PREDICTOR_REMEDY)
     failure_probability: _FailureProbability | None = None
     sigma: Positive | None = Field(None, description="Give the scale of ln life; for Weibull it is 1 / shape.")
@@ -50,7 +58,7 @@ class _Table(ModelTable):
 class LifeDistribution(Model):
     observes_failures = True
 
-    def __init__(self, table: _Table, stresses: tuple[Stress, ...], gauge: Gauge) -> None:
+    def __init__(self, table: _LifeTable, stresses: tuple[Stress, ...], gauge: Gauge) -> None:
         self.normal = table.kind == "lognormal"
         if table.kind == "exponential" and table.sigma is not None:
             refuse("model.sigma", table.sigma, say.exponential_has_no_sigma())
@@ -77,7 +85,9 @@ class LifeDistribution(Model):
         return {"intercept": use, stresses[0].name: harshest - use}
 
     def standard_quantile(self, p: float) -> float:
-        return NormalDist().inv_cdf(p) if self.normal else math.log(-math.log1p(-p))
+        if self.normal:
+            return NormalDist().inv_cdf(p)
+        return math.log(-math.log1p(-p))
 
     @property
     def memory(self) -> Memory:
@@ -110,7 +120,10 @@ class LifeDistribution(Model):
         return np.column_stack((np.log(time / np.maximum(layout.by_level(failures), 0.5)), np.ones(len(time))))
 
     def sample(self, values: Floats, times: Floats, units: int, random: np.random.Generator) -> Sample:
-        z = random.standard_normal(units) if self.normal else np.log(random.standard_exponential(units))
+        if self.normal:
+            z = random.standard_normal(units)
+        else:
+            z = np.log(random.standard_exponential(units))
         exposure = np.exp(values[0, SIGMA] * z)
         damage_rate = self.damage_rate(values)
         before = np.concatenate(([0.0], np.cumsum(damage_rate * np.diff(times))[:-1]))
@@ -156,7 +169,7 @@ def quantities(kind: str) -> tuple[Quantity, ...]:
 
 
 def build(table: dict[str, Any], stresses: tuple[Stress, ...], gauge: Gauge) -> Model:
-    return LifeDistribution(_Table.read(table, "model"), stresses, gauge)
+    return LifeDistribution(_LifeTable.read(table, "model"), stresses, gauge)
 
 
 def rivals(model: Model, table: dict[str, Any], predictor: dict[str, float]) -> dict[str, dict[str, Any]]:
@@ -196,14 +209,22 @@ def _likelihood(data: Failures, values: Floats, runs: Integers, normal: bool, ou
             # The derivatives in the logarithms of the exposures at `low` and at `high`.
             if low == high:
                 hazard = 0.0 if normal else math.exp(z)
-                term, slope = (-0.5 * z * z - LOG_ROOT_TWO_PI, -z) if normal else (z - hazard, 1 - hazard)
+                if normal:
+                    term = -0.5 * z * z - LOG_ROOT_TWO_PI
+                    slope = -z
+                else:
+                    term = z - hazard
+                    slope = 1 - hazard
                 term -= values[n, level, LOCATION] + sigma * z + log_sigma
                 in_early = slope * shape - 1
                 in_sigma = -(slope * z + 1) * shape
                 in_location = -1.0
             else:
                 in_location = 0.0
-                late = _expose(layout, unit, high, damage_rates, gradient, n, 0.0)[0] if high < math.inf else math.inf
+                if high < math.inf:
+                    late = _expose(layout, unit, high, damage_rates, gradient, n, 0.0)[0]
+                else:
+                    late = math.inf
                 z_late = math.log(late) / sigma
                 term, slope, slope_late = _interval_term(normal, z, z_late)
                 in_early = slope / sigma
@@ -253,16 +274,27 @@ def _interval_term(normal: bool, low: float, high: float) -> tuple[float, float,
         return math.log(-math.expm1(early - late)) - early, -early * (1 + odds), late * odds
     # By symmetry, work in the lower tail, where the logarithms are accurate.
     mirrored = high == math.inf or low > 0
-    near, far = (-low, -high) if mirrored else (high, low)
-    log_near, in_near = log_normal_cdf_slope(near) if near < math.inf else (0.0, 0.0)
+    if mirrored:
+        near = -low
+        far = -high
+    else:
+        near = high
+        far = low
+    if near < math.inf:
+        log_near, in_near = log_normal_cdf_slope(near)
+    else:
+        log_near = 0.0
+        in_near = 0.0
     in_far = 0.0
     if far > -math.inf:
         log_far, in_far = log_normal_cdf_slope(far)
         odds = 1 / math.expm1(log_near - log_far)
-        log_near = log_near - math.log1p(odds)
+        log_near -= math.log1p(odds)
         in_near = in_near * (1 + odds)
         in_far = -in_far * odds
-    return (log_near, -in_near, -in_far) if mirrored else (log_near, in_far, in_near)
+    if mirrored:
+        return (log_near, -in_near, -in_far)
+    return (log_near, in_far, in_near)
 
 
 @kernel
@@ -291,7 +323,10 @@ def _information(histories: Histories, normal: bool, work: Floats, out: Floats) 
             # `earlier` is the gradient of the location, averaged over the exposure so far.
             exposure = intervals.start[first] * math.exp(-histories.values[stress, 0, LOCATION])
             for i in range(size):
-                earlier[i] = histories.jacobian[stress, 0, LOCATION, i] if exposure > 0 else 0.0
+                if exposure > 0:
+                    earlier[i] = histories.jacobian[stress, 0, LOCATION, i]
+                else:
+                    earlier[i] = 0.0
         for run in range(first, stop):
             step = intervals.step[run]
             values = histories.values[stress, step]
@@ -362,12 +397,18 @@ def _add_monitored(
 ) -> None:
     """Integrate over z, from the end of the step back to its start or to where nothing is left to add."""
     high = min(math.log(exposure + added) / sigma, 8.5 if normal else 3.7)
-    low = -math.sqrt(min(high, 0.0) ** 2 + 66) if normal else min(high, 0.0) - 34
+    if normal:
+        low = -math.sqrt(min(high, 0.0) ** 2 + 66)
+    else:
+        low = min(high, 0.0) - 34
     if exposure > 0:
         low = max(low, math.log(exposure) / sigma)
     while high > low:
         # Panels are as wide as the density's shape allows.
-        width = min(2.2, 5 / abs(high - 1e-9)) if normal else (1.5 if high > 0 else 2.5 - 0.7 * max(high, -8.0))
+        if normal:
+            width = min(2.2, 5 / abs(high - 1e-9))
+        else:
+            width = 1.5 if high > 0 else 2.5 - 0.7 * max(high, -8.0)
         width = min(width, high - low, 4 / sigma if exposure > 0 else width)
         for node in range(len(_NODES)):
             z = high - width * _NODES[node]

@@ -1,4 +1,9 @@
-"""Quantiles and the mean of a life distribution known only by its two tails, for many parameter sets at once."""
+"""Quantiles and the mean of a life distribution that is known only by its two tails, F and S = 1 − F.
+
+A quantile solves logit F(t) = logit p. In ln t that is nearly a straight line, even far into the tails, so secant steps
+converge quickly. The mean is ∫ S(t) dt, on panels whose edges are quantiles, so that the nodes follow the distribution
+whatever its scale. Both work on many sets of parameters at once.
+"""
 
 from collections.abc import Callable
 

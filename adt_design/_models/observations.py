@@ -35,7 +35,10 @@ class Layout(NamedTuple):
     @classmethod
     def of(cls, first: Integers, x: Floats, start: Floats, end: Floats) -> "Layout":
         """The layout of rows with stresses x [row, stress], start [row] and end [row]."""
-        level, level_rows = _distinct(*x.T) if x.shape[1] else _distinct(np.zeros(len(x)))
+        if x.shape[1]:
+            level, level_rows = _distinct(*x.T)
+        else:
+            level, level_rows = _distinct(np.zeros(len(x)))
         cell, rows = _distinct(level, start, end)
         # Cells in the order of their rows let a kernel walk through both without jumping about in memory.
         stands_for_cell = np.zeros(len(cell), dtype=bool)
@@ -163,7 +166,10 @@ def _distinct(*columns: Floats | Integers) -> tuple[Integers, Integers]:
     code = np.zeros(len(columns[0]), dtype=np.int64)
     for column in columns:
         values, place = np.unique(column, return_inverse=True)
-        code = np.unique(code * len(values) + place, return_inverse=True)[1] if code.any() else place
+        if code.any():
+            code = np.unique(code * len(values) + place, return_inverse=True)[1]
+        else:
+            code = place
     rows = np.empty(code.max() + 1, dtype=np.int64)
     rows[code] = np.arange(len(code))
     return code, rows

@@ -1,4 +1,15 @@
-"""A model's parameters: the coefficients of its predictors and its plain numbers."""
+"""A model's parameters: the coefficients of its predictors and its plain numbers.
+
+A *predictor* is a polynomial in the standardized stresses x, each of which runs from 0 in use to 1 at `max`:
+
+    quantity(x) = intercept + Σ_terms coefficient × Π_(stresses of the term) x.
+
+The parameters θ are those coefficients and the plain numbers, less any that `known` lists.
+
+References
+----------
+The LED paper, Entropy 17(5), 2015, doi:10.3390/e17052556, section 2.2, for the standardized stress.
+"""
 
 from dataclasses import dataclass
 from enum import Enum
@@ -102,7 +113,10 @@ def list_parameters(
                 _check_size(quantity.written, f"model.{quantity.name}")
             named = [(f"{quantity.name}.{name}", term, quantity.written[name]) for name, term in terms.items()]
         else:
-            named = [] if quantity.written is None else [(quantity.name, (), quantity.written)]
+            if quantity.written is None:
+                named = []
+            else:
+                named = [(quantity.name, (), quantity.written)]
         for name, term, value in named:
             parameters.append(Parameter(name, index, term, value, name in known or quantity.name in known))
     names = [parameter.name for parameter in parameters]

@@ -32,7 +32,9 @@ def step_limits(steps: int, rounded: int, above: bool) -> tuple[float, float, fl
     sign = -1.0 if above else 1.0
     if rounded == 2:
         return steps + sign, float(steps), steps - sign
-    return (steps + sign / 2, steps - sign / 2, math.nan) if rounded else (1.0, 0.0, math.nan)
+    if rounded:
+        return (steps + sign / 2, steps - sign / 2, math.nan)
+    return (1.0, 0.0, math.nan)
 
 
 @kernel

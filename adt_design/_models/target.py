@@ -1,4 +1,13 @@
-"""The target at the use condition, its gradient in the parameters, and its interval."""
+"""The target at the use condition, its gradient in the parameters, and its interval.
+
+By the delta method, the estimate of a target τ(θ) has the variance cᵀM⁻¹c, with c = ∇τ. The target depends on θ only
+through the quantities q in use, so c = (∂τ/∂q) · (∂q/∂θ). The second factor is exact. The first is a central difference
+of ln τ, or of logit τ for a reliability, since those are nearly linear in q.
+
+References
+----------
+The LED paper, Entropy 17(5), 2015, doi:10.3390/e17052556, section 3.2, for a quantile's variance.
+"""
 
 import math
 from statistics import NormalDist
@@ -33,7 +42,9 @@ def target_at(model: Model, target: Target, values: Floats) -> Floats:
     with np.errstate(all="ignore"):
         if target.kind == "reliability":
             return model.cdf_and_sf(values, np.asarray(target.time, dtype=float))[1]
-        return model.mean_life(values) if target.kind == "mean" else model.quantile(values, target.p or 0.5)
+        if target.kind == "mean":
+            return model.mean_life(values)
+        return model.quantile(values, target.p or 0.5)
 
 
 def _linearize(model: Model, target: Target, theta: Floats, smooth: bool) -> tuple[Floats, Floats]:
@@ -55,7 +66,8 @@ def _linearize(model: Model, target: Target, theta: Floats, smooth: bool) -> tup
         # A spread that is fitted at 0 has no effect, but rounding error over so short a step can pass for one.
         spread = np.array([quantity.name in model.spreads for quantity in model.quantities])
         change = np.where(spread[moving] & (np.abs(change) < _ROUNDING), 0.0, change)
-        change = change if smooth else slope[..., None] * change
+        if not (smooth):
+            change = slope[..., None] * change
         return estimate, np.einsum("...q,...qk->...k", change / (2 * steps[..., moving]), jacobian[..., moving, :])
 
 
@@ -72,7 +84,10 @@ def _differences(
         estimate = survived[..., 0]
         slope = estimate * failed[..., 0]
     else:
-        life = model.mean_life(shifted) if target.kind == "mean" else model.nearby_quantiles(shifted, target.p or 0.5)
+        if target.kind == "mean":
+            life = model.mean_life(shifted)
+        else:
+            life = model.nearby_quantiles(shifted, target.p or 0.5)
         smooth = np.log(life)
         estimate = life[..., 0]
         slope = estimate
@@ -96,12 +111,13 @@ def planned_target(model: Model, target: Target) -> tuple[float, Floats]:
 
 def mixing_warnings(model: Model, theta: Floats | None = None) -> list[Caution]:
     with np.errstate(all="ignore"):
-        error = model.mixing_error(model.values(model.use.x, theta), model.use.shares) if model.use.is_mixed else 0.0
-    return (
-        [Caution("approximate_profile", say.approximate_profile(model.kind, min(error, 1.0)))]
-        if error > _LARGE_MIXING_ERROR
-        else []
-    )
+        if model.use.is_mixed:
+            error = model.mixing_error(model.values(model.use.x, theta), model.use.shares)
+        else:
+            error = 0.0
+    if error > _LARGE_MIXING_ERROR:
+        return [Caution("approximate_profile", say.approximate_profile(model.kind, min(error, 1.0)))]
+    return []
 
 
 def target_interval(target: Target, estimate: float, variance: float, z: float = Z_95) -> tuple[float, float]:

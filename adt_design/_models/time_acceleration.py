@@ -52,9 +52,14 @@ class TimeAcceleration(Model):
         in_use = values[..., _LAST]
         seen = values.copy()
         seen[..., _DRIFT] = in_use
-        seen[..., _LAST] = drift - in_use if self.logarithm else np.log(drift / in_use)
+        if self.logarithm:
+            seen[..., _LAST] = drift - in_use
+        else:
+            seen[..., _LAST] = np.log(drift / in_use)
         ones = np.ones(drift.shape)
-        return (seen, ones, -ones) if self.logarithm else (seen, 1 / drift, -1 / in_use)
+        if self.logarithm:
+            return (seen, ones, -ones)
+        return (seen, 1 / drift, -1 / in_use)
 
     def fill_information(self, histories: Histories, out: Floats) -> None:
         values, by_drift, by_use = self._on_the_clock(histories.values)
@@ -70,12 +75,17 @@ class TimeAcceleration(Model):
         seen, by_drift, by_use = self._on_the_clock(values)
         own = np.zeros(gradient.shape)
         super().fill_likelihood(data, seen, runs, out, own)
-        own[..., _DRIFT], own[..., _LAST] = by_drift * own[..., _LAST], own[..., _DRIFT] + by_use * own[..., _LAST]
+        in_log_speed = own[..., _LAST].copy()
+        own[..., _LAST] = own[..., _DRIFT] + by_use * in_log_speed
+        own[..., _DRIFT] = by_drift * in_log_speed
         gradient += own
 
     def guess(self, data: Readings, power: float) -> Floats:
         values = super().guess(data, power)
-        log_drift = values[:, _DRIFT] if self.logarithm else np.log(values[:, _DRIFT])
+        if self.logarithm:
+            log_drift = values[:, _DRIFT]
+        else:
+            log_drift = np.log(values[:, _DRIFT])
         if (seen := np.isfinite(log_drift)).any():
             x = data.layout.x[seen]
             slopes = np.linalg.lstsq(x - x.mean(axis=0), log_drift[seen])[0]
@@ -100,4 +110,6 @@ class TimeAcceleration(Model):
 def other_acceleration(model: Model, table: dict[str, Any], predictor: dict[str, float]) -> dict[str, dict[str, Any]]:
     """A process's own table, with stress speeding up what it does not now."""
     other = "drift" if isinstance(model, TimeAcceleration) else "time"
-    return {f"{model.kind} with accelerates = {other}": table | {"accelerates": other}} if len(predictor) > 1 else {}
+    if len(predictor) > 1:
+        return {f"{model.kind} with accelerates = {other}": table | {"accelerates": other}}
+    return {}

@@ -1,4 +1,10 @@
-"""The large-sample covariance of a given plan, or the parameters that it cannot estimate."""
+"""The large-sample covariance of a given plan, or the parameters that it cannot estimate.
+
+The maximum-likelihood estimate has the covariance M⁻¹, with M = M₀ + Σ_groups n_g I_g. Adding the matrices would lose a
+group that tells 1e-12 as much as another. So each is factored as FᵀF, the factors are stacked with their columns scaled
+to length 1, and M⁻¹ comes from the singular values of the stack. A singular value near 0 names the parameters that the
+plan cannot tell apart.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -61,15 +67,8 @@ def invert(
     names = [parameter.name for parameter, unseen in zip(model.estimated, lost, strict=True) if unseen]
     terms = model.most_terms
     levels = sum(batch.x.shape[0] * batch.x.shape[1] for batch in batches)
-    raise InputError(
-        say.cannot_estimate(
-            max(terms, levels + 1),
-            bool(model.observes_failures and failure_probabilities(model, batches).min(initial=1.0) < 1e-08),
-            stands_for_all,
-            names,
-            len(names),
-        )
-    )
+    none_fail = model.observes_failures and bool(failure_probabilities(model, batches).min(initial=1.0) < 1e-8)
+    raise InputError(say.cannot_estimate(max(terms, levels + 1), none_fail, stands_for_all, names))
 
 
 def failure_probabilities(model: Model, batches: Sequence[Batch]) -> Floats:

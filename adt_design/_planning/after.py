@@ -59,7 +59,10 @@ def _earlier_plan(setup: Setup, plan: Plan, made_for: Scenario | None) -> Earlie
     if plan.kept_groups:
         raise InputError(say.earlier_plan_keeps_units())
     setup.check_plan(plan)
-    reads_start = setup_of(made_for).model.gauge.reads_start if made_for else _reads_start(setup, plan)
+    if made_for:
+        reads_start = setup_of(made_for).model.gauge.reads_start
+    else:
+        reads_start = _reads_start(setup, plan)
     earlier = Earlier(plan, tuple(group.units * reads_start for group in plan.groups), setup.tables)
     earlier.check_gauge(setup.model, reads_start)
     return earlier

@@ -89,7 +89,9 @@ class Comparison(Tabular):
 def _objective(result: Result) -> float:
     if result.variance is None or setup_of(result.scenario).goal.least_cost:
         return result.cost
-    return result.robustness.value if result.robustness and result.worst_ratio is None else result.variance
+    if result.robustness and result.worst_ratio is None:
+        return result.robustness.value
+    return result.variance
 
 
 def compare(scenario: Scenario, *, optimizer: str | Optimizer = "auto", seed: int = 0) -> Comparison:

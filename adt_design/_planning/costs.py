@@ -39,7 +39,9 @@ def cost_of_keeping(setup: Setup, units: int, readings: Any, duration: Any) -> t
 
 
 def _chambers_kept(setup: Setup, units: int) -> int:
-    return -(-units // setup.lab.slots) if setup.lab and setup.lab.slots else 1
+    if setup.lab and setup.lab.slots:
+        return -(-units // setup.lab.slots)
+    return 1
 
 
 def chamber_times(setup: Setup, plan: Plan) -> list[float]:

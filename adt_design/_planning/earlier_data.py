@@ -89,12 +89,18 @@ def _as_carried_out(setup: Setup, data: Observations, labels: Sequence[str]) -> 
     elif isinstance(data, Failures):
         failed = np.isfinite(data.high[0])
         inspects = any(each.interval or each.times or each.readings for each in setup.test.schedules)
-        watched = bool((data.low == data.high)[0, failed].mean() > 0.5) if failed.any() else not inspects
+        if failed.any():
+            watched = bool((data.low == data.high)[0, failed].mean() > 0.5)
+        else:
+            watched = not inspects
         units, on_test = _lives(data, watched)
     else:
         named = _readings(model, data, labels)
         units = Counter({rows: len(own) for rows, own in named.items()})
-        on_test = units if model.gauge.reads_start and _reads_start(data) else Counter()
+        if model.gauge.reads_start and _reads_start(data):
+            on_test = units
+        else:
+            on_test = Counter()
     if len(units) > MOST_HISTORIES:
         raise TooLarge(say.too_many_histories(len(units), MOST_HISTORIES))
     if not units:

@@ -70,7 +70,9 @@ def evaluate_plan(setup: Setup, plan: PlanLike) -> Result:
 
 def target_of(setup: Setup) -> tuple[float, Floats] | tuple[None, None]:
     """The estimate and its gradient under the planning values; the target `parameters` has neither."""
-    return (None, None) if setup.target.kind == "parameters" else planned_target(setup.model, setup.target)
+    if setup.target.kind == "parameters":
+        return (None, None)
+    return planned_target(setup.model, setup.target)
 
 
 def assess_plan(setup: Setup, plan: Plan, estimate: float | None, gradient: Floats | None) -> Result:
@@ -94,7 +96,10 @@ def assess_plan(setup: Setup, plan: Plan, estimate: float | None, gradient: Floa
         before = _variance_before(setup, gradient)
         if estimate and setup.goal.least_cost:
             is_precise = before is not None and math.sqrt(before) / estimate <= _largest_cv(setup, estimate)
-            goal_met = is_precise if setup.earlier.shown is None else setup.earlier.shown
+            if setup.earlier.shown is None:
+                goal_met = is_precise
+            else:
+                goal_met = setup.earlier.shown
         if setup.earlier.shown and not plan.groups:
             probability = None
     return Result(
@@ -124,7 +129,9 @@ def _with_the_earlier_test(evidence: Evidence) -> Evidence:
 
 def _variance_before(setup: Setup, gradient: Floats | None) -> float | None:
     with suppress(InputError), np.errstate(over="ignore"):
-        return variance if (variance := setup.invert(Plan(groups=())).variance(gradient)) < math.inf else None
+        if (variance := setup.invert(Plan(groups=())).variance(gradient)) < math.inf:
+            return variance
+        return None
     return None
 
 

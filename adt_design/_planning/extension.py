@@ -106,18 +106,26 @@ class _ExtensionSearch:
         self.bound: float | None = math.inf
         """The least objective that a plan which was passed over may have; None where nothing is proven."""
         self.failure: NoPlanError | None = None
-        self.name = str(getattr(optimizer, "name", type(optimizer).__name__)) if optimizer else Exact.name
+        if optimizer:
+            self.name = str(getattr(optimizer, "name", type(optimizer).__name__))
+        else:
+            self.name = Exact.name
 
     def _rank(self, answer: Answer) -> tuple[float, float]:
-        return (answer.cost, answer.variance) if self.cheapest else (answer.variance, answer.cost)
+        if self.cheapest:
+            return (answer.cost, answer.variance)
+        return (answer.variance, answer.cost)
 
     def _offer(self, answer: Answer) -> None:
-        (aim, other) = self._rank(answer)
+        aim, other = self._rank(answer)
         best = self._rank(self.best) if self.best else (math.inf, math.inf)
         if aim < best[0] * (1 - TIE) or (aim <= best[0] * (1 + TIE) and other < best[1] * (1 - TIE)):
             self.best = answer
         if self.bound is not None:
-            self.bound = None if answer.gap is None else min(self.bound, aim / (1 + answer.gap))
+            if answer.gap is None:
+                self.bound = None
+            else:
+                self.bound = min(self.bound, aim / (1 + answer.gap))
 
     def run(self, furthest_damage: float) -> None:
         problem = None
@@ -170,7 +178,10 @@ class _ExtensionSearch:
         """List the extensions, and offer the best of them as a plan with no new group."""
         most = self.setup.goal.budget or math.inf
         found = None
-        budget = most if not self.cheapest else min(most, self.best.cost if self.best else self._first_budget())
+        if not self.cheapest:
+            budget = most
+        else:
+            budget = min(most, self.best.cost if self.best else self._first_budget())
         for _ in range(16):
             try:
                 found = _list_extensions(self.setup, self.earlier, self.objective, budget, furthest_damage)
@@ -183,7 +194,10 @@ class _ExtensionSearch:
                 precision = self.objective.precision_with(found.information)
                 cost = found.cost + self.setup.cost.operation * found.duration
                 fit = np.flatnonzero((cost <= budget * (1 + TIE)) & (precision > 0) & (precision >= self.cheapest))
-                keys = (-precision[fit], cost[fit]) if self.cheapest else (cost[fit], -precision[fit])
+                if self.cheapest:
+                    keys = (-precision[fit], cost[fit])
+                else:
+                    keys = (cost[fit], -precision[fit])
                 for index in fit[np.lexsort(keys)[:1]]:
                     plan = Plan(groups=found.groups(self.earlier, index))
                     self._offer(Answer(plan, self.name, 0.0, 1 / precision[index], cost[index]))
@@ -212,7 +226,10 @@ class _ExtensionSearch:
                 self.failure = error
             raise NoPlanError(say.no_extension(finding_of(self.failure) if self.failure else None))
         aim = self._rank(self.best)[0]
-        gap = None if self.bound is None else 0.0 if aim <= self.bound * (1 + 10 * TIE) else aim / self.bound - 1
+        if self.bound is None:
+            gap = None
+        else:
+            gap = 0.0 if aim <= self.bound * (1 + 10 * TIE) else aim / self.bound - 1
         return replace(self.best, gap=gap)
 
 
@@ -257,7 +274,10 @@ def _list_extensions(
     )
     schedule = np.repeat(np.arange(len(choices)), len(subsets))
     kept = np.tile(subsets, (len(choices), 1))
-    usable = ~(kept & ~allowed[schedule]).any(axis=1) if is_priced else allowed[schedule].any(axis=1)
+    if is_priced:
+        usable = ~(kept & ~allowed[schedule]).any(axis=1)
+    else:
+        usable = allowed[schedule].any(axis=1)
     kept = (kept & allowed[schedule])[usable]
     schedule = schedule[usable]
     information = np.zeros(1)
@@ -278,7 +298,10 @@ def _list_extensions(
 def _one_group(setup: Setup, units: int) -> Setup:
     """A scenario that offers one group the schedules of [test], or those of its lowest level."""
     written = setup.tables.get("test", {})
-    source = written if any(key in written for key in KEYS) else setup.lowest_level_table
+    if any(key in written for key in KEYS):
+        source = written
+    else:
+        source = setup.lowest_level_table
     test = {key: source[key] for key in KEYS if key in source}
     test |= {key: written[key] for key in ("max_duration", "resolution") if key in written}
     prices = setup.cost
@@ -316,7 +339,7 @@ def _list_schedules(problem: DesignProblem) -> tuple[Integers, bool]:
 def _can_be_kept(setup: Setup, group: Group, durations: Floats, furthest_damage: float) -> NDArray[np.bool_]:
     """For each further duration, whether the group then stays within the limits on wear."""
     model = setup.model
-    (x, intervals, _) = Batch.of([group], setup.stresses)
+    x, intervals, _ = Batch.of([group], setup.stresses)
     if model.observes_failures:
         return np.full(len(durations), True)
     steps = intervals.lengths(x.shape[1])[0].repeat(len(durations), axis=0)

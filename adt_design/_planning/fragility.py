@@ -27,7 +27,7 @@ _FEW_INSPECTIONS = 8
 def chance_of_nothing(model: Model, batch: Batch, thetas: Floats, covariance: Floats) -> Floats:
     """[theta, group, step]: that a step shows nothing. `covariance` has that of each group's plan."""
     values = model.values(batch.x, thetas[:, None, None])
-    (durations, readings) = batch.intervals.lengths(batch.x.shape[1])
+    durations, readings = batch.intervals.lengths(batch.x.shape[1])
     with np.errstate(all="ignore"):
         if model.observes_failures:
             failing = np.maximum(by_step(model.failed_by(values, durations)), 0.0)
@@ -39,7 +39,10 @@ def chance_of_nothing(model: Model, batch: Batch, thetas: Floats, covariance: Fl
                 nothing[..., step] += np.where(readings[:, step] > 0, at_once, 0.0)
             return np.asarray(np.minimum(nothing, 1.0))
         if model.monotone:
-            unseen = chance_unseen(model, values, durations) if model.gauge.resolution else np.zeros(values.shape[:-1])
+            if model.gauge.resolution:
+                unseen = chance_unseen(model, values, durations)
+            else:
+                unseen = np.zeros(values.shape[:-1])
             return np.where(durations > 0, unseen ** batch.units[:, None], 1.0)
         from scipy.special import ndtr
 
@@ -99,7 +102,7 @@ def chance_of_no_spread(model: Model, batch: Batch, thetas: Floats, firsts: Inte
     That happens if each group's lives fall within one interval, or within two that meet at an inspection, and the law
     has terms enough to pass through all such inspections. Groups with many inspections or steps count as safe.
     """
-    (x, runs, units) = batch
+    x, runs, units = batch
     chances = np.zeros((len(thetas), len(firsts)))
     if not (model.observes_failures and x.shape[1] == 1 and runs.readings.any() and model.count(Role.SPREAD)):
         return chances
@@ -157,7 +160,11 @@ def nothing_by_level(model: Model, batches: list[Batch], thetas: Floats, covaria
     for index, level in enumerate(x := stresses_of(batches, len(model.stresses))):
         places.setdefault(level.tobytes(), []).append(index)
     # Under noise a level's chance counts all that the plan says of its rate, so further pulls are no further chances.
-    combine = np.multiply if model.observes_failures or model.monotone else np.minimum
+    combine: np.ufunc
+    if model.observes_failures or model.monotone:
+        combine = np.multiply
+    else:
+        combine = np.minimum
     nothing = np.concatenate(chances, 1)
     by_level = [combine.reduce(nothing[:, alike], axis=1) for alike in places.values()]
     return x[[alike[0] for alike in places.values()]], np.array(by_level).T

@@ -112,7 +112,8 @@ def _best_plan(setup: Setup, optimizer: Any, seed: int) -> Result:
         limit = two_levels.variance * setup.test.max_variance_ratio
         answer = solve(setup, replace(objective, aim=WIDEST_SPREAD, scales=np.array([limit])), chosen, seed)
         ratio = answer.variance * setup.test.max_variance_ratio
-        answer = answer if two_levels.gap == 0 else replace(answer, gap=None)
+        if two_levels.gap != 0:
+            answer = replace(answer, gap=None)
     else:
         answer = solve_onward(setup, objective, chosen, seed)
     result = assess_plan(setup, answer.plan, *objective.target(0))

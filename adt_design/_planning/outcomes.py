@@ -14,12 +14,13 @@ def level_outcomes(setup: Setup, plan: Plan, batches: list[Batch]) -> tuple[Leve
     earlier = setup.earlier
     factors = model.acceleration(stresses_of(batches, len(setup.stresses))).tolist()
     probabilities = failure_probabilities(model, batches).tolist()
-    for group in plan.kept_groups if earlier else ():
-        assert earlier
-        batch = Batch.of([earlier.history(group)], setup.stresses)
-        survival = earlier.survival(model, earlier.running_for(group).groups[0])
-        factors.append(float(model.acceleration(batch.x[0, -1])))
-        probabilities.append(min(float(failure_probabilities(model, [batch])[-1]) / survival, 1.0))
+    if earlier:
+        for group in plan.kept_groups:
+            assert earlier
+            batch = Batch.of([earlier.history(group)], setup.stresses)
+            survival = earlier.survival(model, earlier.running_for(group).groups[0])
+            factors.append(float(model.acceleration(batch.x[0, -1])))
+            probabilities.append(min(float(failure_probabilities(model, [batch])[-1]) / survival, 1.0))
     steps = [(number, group.units, step) for number, group in enumerate(plan.groups, 1) for step in group.steps]
     return tuple(
         LevelOutcome(

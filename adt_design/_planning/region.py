@@ -9,7 +9,6 @@ import numpy as np
 from .._display import FORMAT, Tabular, short_repr, spaced, strict
 from .._errors import InputError
 from .._inputs.plan import Batch, PlanLike
-from .._inputs.section import refuse
 from .._kernels.intervals import Intervals
 from .._kernels.jit import Floats
 from .._models.variance import group_information
@@ -116,7 +115,7 @@ def near_optimal_region(scenario: Scenario, plan: PlanLike | None = None, *, str
         raise InputError(say.region_after_another_test())
     names = [each.name for each in setup.stresses]
     if stress is not None and stress not in names:
-        refuse("stress", stress, say.no_such_stress_to_move(stress, names))
+        raise InputError(say.no_such_stress_to_move(stress, names))
     if not names:
         raise InputError(say.region_without_stress())
     result = best_plan(setup) if plan is None else evaluate(scenario, plan)
@@ -180,7 +179,10 @@ def _step_schedules(intervals: Intervals, steps: int) -> tuple[Floats, Intervals
     firsts = np.unique(
         np.clip(np.append(np.rint(_SHARES * count), readings[0]), 1, count - len(later)).astype(np.int64)
     )
-    extra = (readings[1:] - 1) if readings[1:].max() > 1 else np.ones(len(later))
+    if readings[1:].max() > 1:
+        extra = readings[1:] - 1
+    else:
+        extra = np.ones(len(later))
     ends = np.rint(np.outer(count - firsts - len(later), np.cumsum(extra) / extra.sum()))
     taken = np.column_stack((firsts, 1 + np.diff(ends, prepend=0))).astype(np.int64)
     if np.allclose(np.diff(times), times[0]):

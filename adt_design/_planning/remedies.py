@@ -43,7 +43,9 @@ def moved_times(setup: Setup) -> Changes:
 
 
 def _more_money(setup: Setup, factor: float) -> Changes:
-    return {"goal.budget": float(f"{setup.goal.budget * factor:.3g}")} if setup.goal.budget else {}
+    if not setup.goal.budget:
+        return {}
+    return {"goal.budget": float(f"{setup.goal.budget * factor:.3g}")}
 
 
 def more_units(setup: Setup, factor: float) -> Changes:
@@ -84,7 +86,11 @@ def _later_times(setup: Setup, times: list[float], factor: float) -> list[float]
 def more_time(setup: Setup, factor: float) -> Changes:
     changes = Changes()
     schedule = setup.test.schedule
-    grain = schedule.interval.lowest if schedule.interval else (schedule.duration and schedule.duration.step) or None
+    grain: float | None
+    if schedule.interval:
+        grain = schedule.interval.lowest
+    else:
+        grain = (schedule.duration and schedule.duration.step) or None
 
     def longer(time: float) -> float:
         return tidy(math.ceil(time * factor / grain - 1e-9) * grain if grain else time * factor)

@@ -272,17 +272,23 @@ class Result(Tabular):
     @property
     def cv_before(self) -> float | None:
         """With `after`, the cv if the test stops today."""
-        return math.sqrt(self.variance_before) / self.estimate if self.variance_before and self.estimate else None
+        if self.variance_before and self.estimate:
+            return math.sqrt(self.variance_before) / self.estimate
+        return None
 
     @property
     def standard_error(self) -> float | None:
         """The square root of `variance`, in the target's unit."""
-        return None if self.estimate is None or self.variance is None else math.sqrt(self.variance)
+        if self.estimate is None or self.variance is None:
+            return None
+        return math.sqrt(self.variance)
 
     @property
     def worst_ratio(self) -> float | None:
         """Under the robust goal `worst_case`, the largest ratio of its variance to the best plan's."""
-        return self.robustness.value if self.robustness and self.robustness.kind == "worst_case" else None
+        if self.robustness and self.robustness.kind == "worst_case":
+            return self.robustness.value
+        return None
 
     def to_dict(self) -> dict[str, Any]:
         """The result in plain values that strict JSON can hold, as `--json` prints it."""
@@ -297,7 +303,11 @@ class Result(Tabular):
             "optimizer",
             "gap",
         )
-        before = ("cv_before", "variance_before", "goal_met") if setup_of(self.scenario).earlier else ()
+        before: tuple[str, ...]
+        if setup_of(self.scenario).earlier:
+            before = ("cv_before", "variance_before", "goal_met")
+        else:
+            before = ()
         sometimes = {
             "probability": self.probability,
             "allowed_failures": self.allowed_failures,
@@ -338,7 +348,11 @@ class Result(Tabular):
     def _repr_html_(self) -> str:
         import pandas as pd
 
-        promise = ("allowed_failures", "probability") if self.demonstration else ("standard_error", "cv", "variance")
+        promise: tuple[str, ...]
+        if self.demonstration:
+            promise = ("allowed_failures", "probability")
+        else:
+            promise = ("standard_error", "cv", "variance")
         figures = {name: getattr(self, name) for name in ("estimate", *promise, "cost", "optimizer", "gap")}
         tables = [pd.DataFrame([figures]), *([pd.DataFrame(self.warnings)] if self.warnings else [])]
         with pd.option_context("display.max_colwidth", None):

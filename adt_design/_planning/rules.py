@@ -22,7 +22,10 @@ def rule_changes(setup: Setup, rule: str) -> dict[str, Any]:
         if len(values) == 1:
             continue
         middle = [(values[0] + values[-1]) / 2] * (levels - 2)
-        changes[key] = list(values) if len(values) == levels else [values[0], *middle, values[-1]]
+        if len(values) == levels:
+            changes[key] = list(values)
+        else:
+            changes[key] = [values[0], *middle, values[-1]]
     if setup.test.schedule == Schedule():
         # With the levels set aside, the lowest one's schedule serves them all.
         lowest = setup.lowest_level_table
@@ -34,5 +37,8 @@ def rule_changes(setup: Setup, rule: str) -> dict[str, Any]:
 
 def fewest_levels(setup: Setup) -> int:
     # Groups of a destructive test differ in time too, and each yields only one mean.
-    own = len(setup.test.levels) if setup.test.kind == "destructive" and not setup.test.schedule.times else 0
+    if setup.test.kind == "destructive" and not setup.test.schedule.times:
+        own = len(setup.test.levels)
+    else:
+        own = 0
     return max(2 if setup.stresses else 1, setup.model.most_terms, own)

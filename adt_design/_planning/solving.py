@@ -100,7 +100,10 @@ def _space_with_a_plan(setup: Setup, objective: Objective, most: float) -> PlanS
     limit = ""
     for growth in range(_MOST_GROWTHS + 1):
         # Only a space that stays small whatever the budget can be offered any.
-        budget = most if growth == _MOST_GROWTHS and not limit else min(budget, most)
+        if growth == _MOST_GROWTHS and not limit:
+            budget = most
+        else:
+            budget = min(budget, most)
         try:
             space, limit = _listed_space(setup, budget, limit)
         except TooLarge as error:
@@ -141,9 +144,10 @@ def _whole_space(space: PlanSpace, objective: Objective) -> PlanSpace:
     if space.coarse and not space.empty:
         with share_of_time(0.3), suppress(Undecided):
             best = _attempt(DesignProblem(space, objective))
-            for budget in (_HEADROOM * best.cost, best.cost) if best else ():
-                with suppress(TooLarge):
-                    return plan_space(space.setup, min(budget, space.budget))
+            if best:
+                for budget in (_HEADROOM * best.cost, best.cost):
+                    with suppress(TooLarge):
+                        return plan_space(space.setup, min(budget, space.budget))
     return space
 
 

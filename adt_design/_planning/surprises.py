@@ -52,7 +52,10 @@ def usual_surprises(setup: Setup, only_slower: bool = False) -> list[Surprise]:
     tables = [(say.lasts_twice_as_long(), _lasting(setup, table, _LIFE_FACTOR))]
     if not only_slower:
         tables.append((say.lasts_half_as_long(), _lasting(setup, table, 1 / _LIFE_FACTOR)))
-    changes = [-_ACCELERATION_SHARE] if only_slower else [-_ACCELERATION_SHARE, _ACCELERATION_SHARE]
+    if only_slower:
+        changes = [-_ACCELERATION_SHARE]
+    else:
+        changes = [-_ACCELERATION_SHARE, _ACCELERATION_SHARE]
     acting = [stress.name for stress in model.stresses if stress.name in table.get(rate, {})]
     for stress, change in product(acting, changes):
         changed = plain(table)

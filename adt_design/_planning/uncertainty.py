@@ -13,6 +13,10 @@ from .._wording import goals as say
 _REACH = 2.0
 """A worst case looks this many standard deviations out."""
 _MOST_CORNERS = 32
+_TO_AND_FROM_SCALE: dict[str, tuple[np.ufunc, np.ufunc]] = {
+    "log": (np.log, np.exp),
+    "linear": (np.positive, np.positive),
+}
 
 
 def sample_points(setup: Setup, seed: int) -> list[Setup]:
@@ -32,12 +36,10 @@ def extreme_points(setup: Setup, seed: int) -> list[Setup]:
     if size <= 3:
         points = np.array(list(product(np.linspace(-1, 1, {1: 7, 2: 4, 3: 3}[size]), repeat=size)))
     else:
-        every = 2**size <= _MOST_CORNERS
-        corners = (
-            list(product((-1, 1), repeat=size))
-            if every
-            else np.random.default_rng(seed).choice((-1, 1), (_MOST_CORNERS, size))
-        )
+        if 2**size <= _MOST_CORNERS:
+            corners = np.array(list(product((-1, 1), repeat=size)))
+        else:
+            corners = np.random.default_rng(seed).choice((-1, 1), (_MOST_CORNERS, size))
         points = np.vstack((np.zeros(size), np.eye(size), -np.eye(size), corners))
     if normal.any():
         spread = points[:, normal]
@@ -70,7 +72,7 @@ def _scenarios(setup: Setup, points: Floats) -> list[Setup]:
     """One for each row of `points`, which holds standard normals, or −1 for min and 1 for max."""
     columns = {}
     for (key, uncertain), column in zip(setup.uncertainty.items(), (points @ _correlation_root(setup)).T, strict=True):
-        forward, back = (np.log, np.exp) if uncertain.scale == "log" else (np.positive, np.positive)
+        forward, back = _TO_AND_FROM_SCALE[uncertain.scale]
         if uncertain.sd is not None:
             columns[key] = back(forward(setup.get(key)) + uncertain.sd * column)
         else:

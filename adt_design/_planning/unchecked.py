@@ -49,7 +49,10 @@ def _way_to_a_spare_level(evidence: Evidence) -> str:
         is_full = lab.slots and evidence.plan.units > (lab.chambers - 1) * lab.slots
         if lab.chambers <= terms or is_full:
             chambers = max(terms, lab.chambers) + 1
-    remedy = rule_changes(setup, "compromise") if rule_serves else remedies.spare_level(setup, evidence.plan)
+    if rule_serves:
+        remedy = rule_changes(setup, "compromise")
+    else:
+        remedy = remedies.spare_level(setup, evidence.plan)
     if remedy and chambers:
         remedy["lab.chambers"] = chambers
     return say.model_unchecked(terms, rule_serves, chambers).about("test.levels", remedy)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
+from .._models.stated import as_stated
 from .briefing import failure_criterion
 from .words import Table, capitalized, exact_percent, number, percent
 
@@ -147,20 +148,11 @@ def assumptions(fit: "Fit") -> list[str]:
     """The failure criterion, and the values that the bounds take as known."""
     model = fit._source.model
     sentences = [] if model.observes_failures else [failure_criterion(fit._source)]
-    known = []
-    for parameter in model.parameters:
-        if not parameter.known:
-            continue
-        constant = fit.acceleration.get(parameter.name.rpartition(".")[2], {}) if len(parameter.term) == 1 else {}
-        if constant.get("se") == 0 and parameter.quantity == model.rate_quantity:
-            name = constant["constant"].replace("_", " ")
-            unit = " eV" * (constant["constant"] == "activation_energy")
-            known.append(f"{parameter.name} (the {name}, {number(constant['estimate'])}{unit})")
-        else:
-            other = model.quantities[parameter.quantity].reciprocal
-            also = f" ({other} {number(1 / parameter.value)})" if other else ""
-            known.append(f"{parameter.name} = {number(parameter.value)}{also}")
-    return sentences + [f"Taken as known: {', '.join(known)}."] * bool(known)
+    stated = [as_stated(model, parameter) for parameter in model.parameters if parameter.known]
+    known = [f"{each.name} {number(each.value)} {each.unit}".rstrip() for each in stated]
+    if known:
+        sentences.append(f"Taken as known: {', '.join(known)}.")
+    return sentences
 
 
 def bound_tables(fit: "Fit", percentiles: Sequence[dict] | None = None) -> list[Table]:

@@ -51,7 +51,8 @@ def chance_rows(setup: Setup, shown: "Demonstration") -> list[tuple[str, str, st
     return rows
 
 
-def demonstration_sentences(result: "Result") -> list[str]:
+def promise_sentences(result: "Result") -> list[str]:
+    """What a pass shows, and what it takes as known."""
     setup = setup_of(result.scenario)
     shown = result.demonstration
     goal = setup.goal.demonstrate
@@ -59,12 +60,24 @@ def demonstration_sentences(result: "Result") -> list[str]:
     assert shown is not None
     assert goal is not None
     required = measure_text(setup, goal.life or goal.reliability or goal.fit or math.nan, 6)
-    sentences = [
+    return [
         f"The test passes if {pass_condition(result.allowed_failures or 0)}. A pass shows that the {label} "
         f"{setup.target.where} is "
         f"{'at most' if goal.fit else 'at least'} {required}, with {chance_text(shown.confidence)} confidence "
         f"(asked: {100 * goal.confidence:g}%).",
         _known_sentence(setup, shown),
+    ]
+
+
+def demonstration_sentences(result: "Result") -> list[str]:
+    setup = setup_of(result.scenario)
+    shown = result.demonstration
+    goal = setup.goal.demonstrate
+    label = measure_label(setup)
+    assert shown is not None
+    assert goal is not None
+    sentences = [
+        *promise_sentences(result),
         *(_doubt_sentence(list(doubts)) for _, doubts in groupby(_that_matter(shown), lambda doubt: doubt.parameter)),
         f"The chance of passing is {chance_text(result.probability or 0.0)} under the planning values"
         f"{f' (asked: {100 * goal.probability:g}%)' if goal.probability else ''}. By the true {label}, it is",

@@ -91,6 +91,9 @@ def describe_front(front: "Front") -> str:
     }
     figures = [front._figures(front._points[index]) for index in shown]
     names = [name for name in formats if figures[0].get(name) is not None]
+    if "cv" in names:
+        # A variance in squared hours tells nobody anything. The JSON and the CSV have it.
+        names = [name for name in names if name not in ("variance", "robust_value")]
     plans = [front._points[index].plan for index in shown]
     table = columns(
         [*(formats[name][0] for name in names), "Length"],

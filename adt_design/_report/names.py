@@ -96,20 +96,31 @@ def key_name(setup: Setup, key: str) -> str:
     return " ".join(words).replace("_", " ")
 
 
+def multiple_of_guess(setup: Setup, key: str, value: Any) -> float | None:
+    """For the coefficient of a logarithm, the factor that this value puts on what is planned."""
+    table, *parts = split_key(key)
+    quantity = _quantity(setup, parts)
+    if table != "model" or quantity is None or not quantity.logarithm or type(value) not in (int, float):
+        return None
+    name = ".".join(parts) if len(parts) > 1 else f"{parts[0]}.intercept"
+    planned = next((each.value for each in setup.model.parameters if each.name == name), None)
+    if planned is None or abs(value - planned) >= 100:
+        return None
+    return math.exp(value - planned)
+
+
 def value_name(setup: Setup, key: str, value: Any) -> str:
-    """A value of the key. The coefficient of a logarithm is given as the factor that it puts on what is planned."""
+    """A value of the key, in the user's terms."""
     if type(value) not in (int, float):
         return show(value)
+    if multiple := multiple_of_guess(setup, key, value):
+        return f"×{number(multiple, 3)}"
     table, *parts = split_key(key)
-    if table == "model" and (quantity := _quantity(setup, parts)) and quantity.logarithm:
-        name = ".".join(parts) if len(parts) > 1 else f"{parts[0]}.intercept"
-        planned = next((each.value for each in setup.model.parameters if each.name == name), None)
-        if planned is not None and abs(value - planned) < 100:
-            return f"×{number(math.exp(value - planned), 3)}"
-    lives = parts[:1] == ["life"] and parts[-1] in ("median", "mean", "time")
-    if table == "model" and lives:
+    if table == "model" and parts[:1] == ["life"] and parts[-1] in ("median", "mean", "time"):
         return time_text(setup, value, 4)
-    return number(value) + " eV" * (table == "model" and parts[-1:] == ["activation_energy"])
+    if table == "model" and parts[-1:] == ["activation_energy"]:
+        return f"{number(value)} eV"
+    return number(value)
 
 
 def _quantity(setup: Setup, parts: list[str]) -> Quantity | None:

@@ -15,7 +15,8 @@ In the order in which to read them:
   highest sensitivity in a box, with `columns` and `knapsack`. `schedules` is what the rest sees of them.
 - `narrowing`, `relax`, `branch`: the proof. `repair` and `incumbent` only find good plans early.
 - `enumeration`: every plan, with no bound, as the check.
-- `space`, `tables`, `problem`, `optimizers`: the Python side.
+- `space`, `lengths`, `skipping`, `levels`, `tables`: the plans on offer and their information, laid out in Python.
+- `problem`, `design_problem`, `optimizers`: what an optimizer is handed, and the optimizers.
 - `edges`, `even/endings`: what spares several stresses, and whole step tests, most of their tables.
 - `watch`, `progress`: the time limit, Ctrl-C, and the best plan so far.
 """

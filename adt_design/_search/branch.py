@@ -1,4 +1,20 @@
-"""Branch and bound: split the most promising box until every box is ruled out or is a single plan."""
+"""Branch and bound over boxes of plans.
+
+A box B is all the choices between two vectors. Let p(B) be an upper bound on the precision of its plans, and p* the
+precision of the best plan so far, the incumbent. A box with p(B) < p* holds no better plan and is dropped. Any other is
+split in two along one variable. The box with the highest bound is split first, so at any moment max p(B) / p* − 1 is a
+proven gap. Under a least-cost goal the same is done with a lower bound on the cost of a plan that is precise enough.
+
+Each box is narrowed by the rules (`narrowing`), bounded (`relax`), and narrowed again with what the bound has cut away.
+Schedules and stresses are split before units, since the bound is nearly exact once those are fixed.
+
+References
+----------
+Hendrych, Besançon and Pokutta, Solving the optimal experiment design problem with mixed-integer convex methods,
+    arXiv:2312.11200, for the same scheme with Frank–Wolfe relaxations.
+Ponte, Fampa and Lee, Branch-and-bound for D-optimality with fast local search and variable-bound tightening,
+    arXiv:2302.07386.
+"""
 
 import math
 
@@ -6,11 +22,11 @@ from .._kernels.jit import Floats, Integers, inlined_kernel, kernel
 from .chambers import further_cost
 from .columns import Table
 from .criterion import Criterion
-from .incumbent import Incumbent, plan_information, polish, try_near
+from .incumbent import Incumbent, improve_incumbent, plan_information, try_near
 from .narrowing import narrow
 from .queue import HIGH, LOW, START, Queue, pop, push
 from .ranking import TIE, compare, fill_rank
-from .relax import Measure, relax, round_measure
+from .relax import DesignMeasure, relax, round_measure
 from .rules import COUNT, LEAST_COST, LEAST_VARIANCE, TIME, TOTAL, Rules, Space, copy, fixed
 from .schedules import failing_range, splits_early
 from .settings import set_latest
@@ -27,7 +43,12 @@ def _split_layout(space: Space, low: Integers, high: Integers) -> tuple[int, int
     for variable in range(rules.first_stress):
         if low[variable] == high[variable]:
             continue
-        if rules.shared_units if variable == TOTAL else splits_early(space, low, high, variable):
+        if variable == TOTAL:
+            # Where shares tie the groups to the total, it decides their sizes as a length decides the readings.
+            is_layout = rules.shared_units
+        else:
+            is_layout = splits_early(space, low, high, variable)
+        if is_layout:
             width = math.log((high[variable] + 1) / (low[variable] + 1))
             if width > widest:
                 chosen = variable
@@ -55,12 +76,18 @@ def _split_relaxed(rules: Rules, work: Work, low: Integers, high: Integers, mean
         if rules.meaning[variable] != meaning or low[variable] == high[variable]:
             continue
         within = min(max(work.relaxed[variable], low[variable]), high[variable])
-        width = 0.501 - abs(within % 1 - 0.5) if meaning == COUNT else work.disagreement[variable]
+        if meaning == COUNT:
+            width = 0.501 - abs(within % 1 - 0.5)
+        else:
+            width = work.disagreement[variable]
         width += 1e-9 * (high[variable] - low[variable])
         if width > widest:
             chosen = variable
             widest = width
-            split = int(within) if within % 1 else (low[variable] + high[variable]) // 2
+            if within % 1:
+                split = int(within)
+            else:
+                split = (low[variable] + high[variable]) // 2
     return chosen, split
 
 
@@ -98,7 +125,7 @@ def _examine(
     criterion: Criterion,
     work: Work,
     buffers: Buffers,
-    measure: Measure,
+    measure: DesignMeasure,
     incumbent: Incumbent,
     queue: Queue,
     slot: int,
@@ -113,6 +140,7 @@ def _examine(
     rank = node.rank[:]
     bound = 1 / rank[0 if rules.aim == LEAST_VARIANCE else 1]
     cheapest = rank[0] if rules.aim == LEAST_COST else 0.0
+    # The bound narrows the box and suggests a plan, so the rules and the plan are tried both before it and after.
     for relaxed in (False, True):
         if rules.counts_failures:
             failing_range(space, table, work, buffers.columns, low, high)
@@ -125,14 +153,14 @@ def _examine(
             return False
         single = fixed(low, high, 0, len(low))
         if try_near(space, table, criterion, work, buffers, incumbent, start, low, high):
-            polish(space, table, criterion, work, buffers, incumbent, queue.root[LOW], queue.root[HIGH])
+            improve_incumbent(space, table, criterion, work, buffers, incumbent, queue.root[LOW], queue.root[HIGH])
             plan_information(space, table, criterion, buffers, start)
         if single:
             return False
         if not relaxed:
             needed = _needed_precision(rules, incumbent, rank)
             if rules.limits_wear:
-                # The plans just tried have left their own.
+                # Trying plans has overwritten the box's latest times with those of single plans.
                 set_latest(rules, table, work, buffers.columns, low, high)
             further = further_cost(space, work, low, high)
             highest, cheapest = relax(
@@ -141,7 +169,7 @@ def _examine(
             if cheapest == math.inf:
                 return False
             bound = min(bound, highest)
-            cheapest = cheapest + further
+            cheapest += further
             round_measure(rules, work, measure, start)
     node.variable, node.split = _choose_split(space, work, low, high)
     return True
@@ -154,7 +182,7 @@ def search(
     criterion: Criterion,
     work: Work,
     buffers: Buffers,
-    measure: Measure,
+    measure: DesignMeasure,
     incumbent: Incumbent,
     queue: Queue,
     effort: int,
@@ -182,6 +210,7 @@ def search(
             slot = queue.order[state.open]
             _copy_box(queue.parent, queue.boxes[slot])
             if not at_root:
+                # The lower half ends at `split`, and the upper one begins after it.
                 queue.boxes[slot, LOW if half else HIGH, variable] = split + half
             queue.nodes[slot].rank[0] = aim
             queue.nodes[slot].rank[1] = tie_break

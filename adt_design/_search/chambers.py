@@ -1,13 +1,15 @@
 """The chambers that a plan takes in a lab, and what those cost beyond what `costs` charges.
 
-Both rise with the units and the times, and fall as levels share a condition. So a box's low corner gives the least.
+A condition with n units takes ⌈n / slots⌉ chambers, and each is paid for until its last unit leaves. Loading the
+longest stays first gives the least cost. The number and the cost both rise with the units and the times, and fall as
+levels share a condition. So a box's low corner gives the least of each.
 """
 
 import math
 
 from .._kernels.jit import Integers, inlined_kernel, kernel
 from .costs import least_cost
-from .rules import INTERVAL, TOTAL, Space, fixed, stress_at
+from .rules import INTERVAL, TOTAL, Space, chambers_for, fixed, stress_at
 from .schedules import least_lengths, list_loads
 from .work import Work
 
@@ -47,9 +49,12 @@ def _pack(space: Space, work: Work, loads: int, condition: int, settled: bool) -
         units = work.load_units[longest]
         work.load_units[longest] = 0
         if work.load_time[longest] > 0:
-            opened = max(-((free - units) // rules.slots), 0)
-            price = rules.lab_chamber_cost[work.load_level[longest]] if settled else rules.least_chamber_cost
-            chambers = chambers + opened
+            opened = chambers_for(rules, max(units - free, 0))
+            if settled:
+                price = rules.lab_chamber_cost[work.load_level[longest]]
+            else:
+                price = rules.least_chamber_cost
+            chambers += opened
             free = free + opened * rules.slots - units
             cost += opened * price * work.load_time[longest]
 
@@ -65,7 +70,7 @@ def further_cost(space: Space, work: Work, low: Integers, high: Integers) -> flo
     for level in range(rules.levels):
         charged += rules.chamber_cost[level] * work.duration[level]
     if rules.stepped:
-        chambers = -(-low[TOTAL] // rules.slots)
+        chambers = chambers_for(rules, low[TOTAL])
         cost = chambers * charged
     else:
         chambers = 0
@@ -76,12 +81,14 @@ def further_cost(space: Space, work: Work, low: Integers, high: Integers) -> flo
             work.condition[level] = _condition_of(space, low, high, level)
         for level in range(rules.levels):
             taken, price = _pack(space, work, loads, level, settled)
-            chambers = chambers + taken
-            cost = cost + price
+            chambers += taken
+            cost += price
     if chambers > rules.chambers:
         return math.inf
     # The shortest length of one interval says nothing of another's.
-    return max(cost - charged, 0.0) if low[INTERVAL] == high[INTERVAL] else 0.0
+    if low[INTERVAL] == high[INTERVAL]:
+        return max(cost - charged, 0.0)
+    return 0.0
 
 
 @inlined_kernel

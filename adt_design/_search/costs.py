@@ -1,4 +1,16 @@
-"""What a plan costs, given the readings and the duration of each level in `work`."""
+"""What a plan costs, given the readings and the duration of each level in `work`.
+
+    cost = Σ_groups n × (unit + Σ_its levels measurement × readings)
+           + Σ_levels chamber × duration + operation × the length of the test.
+
+The length is the sum of the durations in a step test, and their maximum otherwise. The cost rises with every variable
+but the stresses, so the low corner of a box has its least cost. A plan that lasts too long costs infinitely much.
+
+References
+----------
+The LED paper, Entropy 17(5), 2015, doi:10.3390/e17052556, section 3.3, for the terms of units, readings and
+    operation.
+"""
 
 import math
 
@@ -31,10 +43,15 @@ def schedule_cost(rules: Rules, work: Work) -> float:
     for level in range(rules.levels):
         work.unit_cost[group_at(rules, level)] += rules.measurement_cost[level] * work.readings[level]
         cost += rules.chamber_cost[level] * work.duration[level]
-        time = time + work.duration[level] if rules.stepped else max(time, work.duration[level])
+        if rules.stepped:
+            time += work.duration[level]
+        else:
+            time = max(time, work.duration[level])
     if rules.limits_wear and _is_too_late(rules, work, time):
         return math.inf
-    return cost + rules.operation_cost * max(time, rules.settled_time) if time <= rules.max_duration else math.inf
+    if time <= rules.max_duration:
+        return cost + rules.operation_cost * max(time, rules.settled_time)
+    return math.inf
 
 
 @kernel
@@ -59,7 +76,10 @@ def time_shares_hold(rules: Rules, work: Work) -> bool:
     for level in range(rules.levels):
         duration = work.duration[level]
         readings = work.readings[level]
-        rounding = (1 - rules.share_rounding) * duration / readings if readings else 0.0
+        if readings:
+            rounding = (1 - rules.share_rounding) * duration / readings
+        else:
+            rounding = 0.0
         allowed = max(rounding, _SHARE_SLACK * time) * (1 + 1e-9)
         if rules.share[level] > 0 and abs(duration - rules.share[level] * time) > allowed:
             return False

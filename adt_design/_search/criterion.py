@@ -112,7 +112,10 @@ def precision(criterion: Criterion, information: Floats) -> float:
         value = _point_precision(criterion, information, point, 0.0)
         if points == 1:
             return value
-        combined = min(combined, value) if criterion.worst_case else combined * value ** (1 / points)
+        if criterion.worst_case:
+            combined = min(combined, value)
+        else:
+            combined = combined * value ** (1 / points)
     return combined
 
 
@@ -144,11 +147,15 @@ def supporting_hyperplane(criterion: Criterion, information: Floats, hyperplane:
         value = values[point] = _point_precision(criterion, information, point, _RIDGE)
         for column in range(size if criterion.determinant else 1):
             for i in range(size):
-                vector[i] = (1.0 if i == column else 0.0) if criterion.determinant else vector[i] * factor[i, i]
+                if criterion.determinant:
+                    vector[i] = 1.0 if i == column else 0.0
+                else:
+                    vector[i] = vector[i] * factor[i, i]
             _solve_transposed(factor, vector, size)
-            weight = (
-                value * factor[column, column] / size if criterion.determinant else value**2 / criterion.scales[point]
-            )
+            if criterion.determinant:
+                weight = value * factor[column, column] / size
+            else:
+                weight = value**2 / criterion.scales[point]
             _add_square(hyperplane, point * packed, vector, size, weight)
     if points == 1:
         return values[0]
@@ -160,7 +167,10 @@ def supporting_hyperplane(criterion: Criterion, information: Floats, hyperplane:
         mean = mean * values[point] ** (1 / points)
     for point in range(points):
         # A softened minimum: weights that add up to 1 always give a true bound, and these move smoothly.
-        values[point] = (least / values[point]) ** _SHARPNESS if criterion.worst_case else mean / values[point] / points
+        if criterion.worst_case:
+            values[point] = (least / values[point]) ** _SHARPNESS
+        else:
+            values[point] = mean / values[point] / points
         total += values[point]
     for point in range(points):
         for i in range(point * packed, (point + 1) * packed):

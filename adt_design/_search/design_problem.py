@@ -105,7 +105,10 @@ class DesignProblem(Problem):
         latest = self.space.latest(choices)
         repair.repair_all_schedules(self.arrays, work, choices, self.lower, self.upper, latest)
         failing = self.space.failing(choices)
-        most = np.full(len(choices), self.upper[TOTAL]) if spend else choices[:, TOTAL].copy()
+        if spend:
+            most = np.full(len(choices), self.upper[TOTAL])
+        else:
+            most = choices[:, TOTAL].copy()
         repair.repair_all_units(self.arrays, work, choices, most, self.lower, self.upper, failing, latest)
         return choices, failing, latest
 
@@ -137,7 +140,10 @@ class DesignProblem(Problem):
             if watch:
                 watch.note(within[piece][scores.violation == 0], ranks[scores.violation == 0])
                 check_clock()
-        *columns, ranks = parts[0] if len(parts) == 1 else map(np.concatenate, zip(*parts, strict=True))
+        if len(parts) == 1:
+            *columns, ranks = parts[0]
+        else:
+            *columns, ranks = map(np.concatenate, zip(*parts, strict=True))
         return Scores(*columns), ranks
 
     def _score(self, within: Integers, unchanged: NDArray[np.bool_], precision: Floats) -> tuple[Scores, Floats]:
@@ -163,14 +169,20 @@ class DesignProblem(Problem):
 
     def _pieces(self, choices: Integers) -> list[slice]:
         """So that a slow model can be stopped between them."""
-        size = max(int(CHECK_EFFORT / self._effort(choices[:4])), 1) if len(choices) > 2 else 2
+        if len(choices) > 2:
+            size = max(int(CHECK_EFFORT / self._effort(choices[:4])), 1)
+        else:
+            size = 2
         return [slice(start, start + size) for start in range(0, max(len(choices), 1), size)]
 
     def _effort(self, choices: Integers) -> float:
         """Roughly the nanoseconds that the precision of one such plan takes."""
-        (x, intervals, _) = self.space.batch(choices)[0]
+        x, intervals, _ = self.space.batch(choices)[0]
         models = self.objective.models
-        readings = len(intervals.readings) if models[0].memory is Memory.NONE else intervals.readings.sum()
+        if models[0].memory is Memory.NONE:
+            readings = len(intervals.readings)
+        else:
+            readings = intervals.readings.sum()
         return len(models) * len(x) * max(models[0].effort(x.shape[1], readings / len(x)), 1.0) / len(choices)
 
     @cached_property
@@ -199,7 +211,9 @@ class DesignProblem(Problem):
             return choice
         scores = self.evaluate([choice, plainer])
         ties = all(figure[1] <= figure[0] * (1 + TIE) for figure in (scores.variance, scores.cost))
-        return plainer if ties and scores.violation[1] <= scores.violation[0] else choice
+        if ties and scores.violation[1] <= scores.violation[0]:
+            return plainer
+        return choice
 
     def decode(self, genes: Floats) -> Floats:
         """Vectors from points of the unit cube. Counts and times, where ratios matter, spread logarithmically."""
@@ -239,8 +253,13 @@ class DesignProblem(Problem):
         if self.objective.aim == WIDEST_SPREAD:
             # The rank is the number of stresses less the spread.
             stresses = self.space.stress_variables.shape[1]
-            best, floor = stresses - floor, stresses - best
-        gap = 0.0 if best == floor else best / floor - 1 if floor > 0 else math.inf
+            spread = stresses - best
+            best = stresses - floor
+            floor = spread
+        if best == floor:
+            gap = 0.0
+        else:
+            gap = best / floor - 1 if floor > 0 else math.inf
         return gap if gap > PROVEN else 0.0
 
     def require_estimable(self) -> None:

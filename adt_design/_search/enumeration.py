@@ -1,4 +1,13 @@
-"""Plain enumeration of the plans, with no bound: the check on the bounded search."""
+"""Plain enumeration of the plans, which is the check on the bounded search.
+
+It loops over schedules, then stress settings, then totals of units from the largest, then the ways to share out a
+total. No hyperplane is used. The one short cut is that M grows with every unit, so if no way to share out N units is
+precise enough, none with fewer is.
+
+References
+----------
+The LED paper, Entropy 17(5), 2015, doi:10.3390/e17052556, section 4.2, which enumerates its plans.
+"""
 
 import math
 
@@ -68,18 +77,21 @@ def count_allocations(
         while limit > 0 and _next_schedule(space, choice, low, high, started):
             most = _most_units(space, work, choice, low, high, rules.budget)
             started = True
-            totals = float(len(space.totals)) if len(space.totals) else (most - low[TOTAL]) // rules.total_step + 1.0
+            if len(space.totals):
+                totals = float(len(space.totals))
+            else:
+                totals = (most - low[TOTAL]) // rules.total_step + 1.0
             ways = 1.0
             for taken in range(1, free_groups):
                 ways *= max(most - taken, 1) / taken
             alike = not rules.shared_units
             for group in range(rules.groups):
                 alike = alike and work.unit_cost[group] == work.unit_cost[0]
-            # The largest total is mostly the only one visited. Over all of them, the ways average a share of its.
+            # At equal prices only the largest total is visited. Otherwise all are, and smaller ones have fewer ways.
             visited = 1.0 if alike else max(totals / free_groups, 1.0)
             added = 1 + (visited * (ways + _SETTING_UP) if most >= low[TOTAL] else 0.0)
-            counts[interval] = counts[interval] + added
-            limit = limit - added
+            counts[interval] += added
+            limit -= added
 
 
 @kernel
@@ -143,20 +155,21 @@ def enumerate_plans(
 ) -> None:
     """Offer one of `shares` equal shares of the plans that have the interval of `choice`.
 
-    A share has every so-manyth schedule, or else every so-manyth setting of each.
+    With `by_schedule` the schedules are dealt to the shares in turn. Otherwise the stress settings of each are.
     """
     rules = space.rules
     schedules = 0
     while _next_schedule(space, choice, low, high, schedules > 0):
         # Counted whether they are visited or not: each thread lowers its own budget, and so skips other plans.
         turn = schedules
-        schedules = schedules + 1
+        schedules += 1
         if by_schedule and turn % shares != share:
             continue
         most = _most_units(space, work, choice, low, high, incumbent.budget)
         more = most >= low[TOTAL]
         while more:
-            turn += not by_schedule
+            if not by_schedule:
+                turn += 1
             if turn % shares == share and levels_in_order(space, work, choice):
                 unit_information(space, table, choice, buffers.unit_information)
                 if rules.counts_failures:

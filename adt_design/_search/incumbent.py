@@ -1,4 +1,9 @@
-"""The best plan so far, and the local search that improves it. Nothing here bears on a proof, only on its speed."""
+"""The best plan so far, and the local search that improves it.
+
+A box is dropped only when its bound is below the incumbent's precision, so a good plan found early saves most of the
+search. Each box offers the whole plan that lies nearest to its design measure. A plan that becomes the incumbent is
+then improved by moving one variable at a time. Nothing here bears on a proof, only on its speed.
+"""
 
 import math
 from typing import Any
@@ -106,7 +111,7 @@ def try_near(
 
 
 @kernel
-def polish(
+def improve_incumbent(
     space: Space,
     table: Table,
     criterion: Criterion,
@@ -126,9 +131,10 @@ def polish(
     while improved and tried < 15 * len(low):
         improved = False
         for variable in range(len(low)):
-            step = (
-                0 if variable == TOTAL or (variable == UNITS and rules.groups == 1) else high[variable] - low[variable]
-            )
+            if variable == TOTAL or (variable == UNITS and rules.groups == 1):
+                step = 0
+            else:
+                step = high[variable] - low[variable]
             if rules.meaning[variable] == COUNT:
                 step = min(step, best[TOTAL])
             while step > 0:

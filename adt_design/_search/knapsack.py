@@ -1,6 +1,13 @@
-"""The highest total sensitivity that the units of a box can reach under one schedule: a fractional knapsack.
+"""The highest total sensitivity that the units of a box can reach under one schedule.
 
-A bound calls `begin`, then for each schedule `afford`, `allocate` and `record`.
+Let one unit of group g have the sensitivity s_g and the price c_g. The bound is the linear program
+
+    maximize Σ n_g s_g  over  low_g ≤ n_g ≤ high_g,  Σ n_g ≤ N,  Σ n_g c_g ≤ the money left.
+
+With either sum alone it is a fractional knapsack, which filling the groups in order of s_g, or of s_g / c_g, solves.
+Dropping a constraint only raises the optimum, so the smaller of those two is a bound.
+
+A bound calls `begin`, and then for each schedule `afford`, `allocate` and `reaches`.
 """
 
 import math
@@ -28,8 +35,8 @@ def afford(space: Space, work: Work, low: Integers, high: Integers, budget: floa
     highest = 0.0
     for group in range(space.rules.groups):
         price = work.unit_cost[group]
-        fewest = fewest + low[UNITS + group]
-        cost = cost + low[UNITS + group] * price
+        fewest += low[UNITS + group]
+        cost += low[UNITS + group] * price
         if high[UNITS + group] > low[UNITS + group]:
             lowest = min(lowest, price)
             highest = max(highest, price)
@@ -62,14 +69,14 @@ def _sort_groups(rules: Rules, work: Work, low: Integers, high: Integers, by_mon
             continue
         while place > 0:
             other = work.order[place - 1]
-            if sensitivity * _price(work, other, by_money) <= work.unit_sensitivity[other] * _price(
-                work, group, by_money
-            ):
+            # The two ratios are compared by their cross products, since a price may be 0.
+            own = sensitivity * _price(work, other, by_money)
+            if own <= work.unit_sensitivity[other] * _price(work, group, by_money):
                 break
             work.order[place] = other
-            place = place - 1
+            place -= 1
         work.order[place] = group
-        count = count + 1
+        count += 1
     return count
 
 
@@ -78,7 +85,10 @@ def _fill(rules: Rules, work: Work, low: Integers, high: Integers, by_money: boo
     """Add units in that order until the spare units, or the spare money, are gone. Returns the sensitivity gained."""
     for group in range(rules.groups):
         work.added_units[group] = 0.0
-    capacity = work.spare_money if by_money else float(work.most_units - work.fewest_units)
+    if by_money:
+        capacity = work.spare_money
+    else:
+        capacity = float(work.most_units - work.fewest_units)
     gain = 0.0
     work.limited_by_money = by_money
     work.marginal_rate = 0.0
@@ -91,15 +101,17 @@ def _fill(rules: Rules, work: Work, low: Integers, high: Integers, by_money: boo
             work.marginal_rate = work.unit_sensitivity[group] / price
             return gain + work.added_units[group] * work.unit_sensitivity[group]
         work.added_units[group] = room
-        gain = gain + room * work.unit_sensitivity[group]
-        capacity = capacity - room * price
+        gain += room * work.unit_sensitivity[group]
+        capacity -= room * price
     return gain
 
 
 @kernel
 def _fill_by_tighter_limit(rules: Rules, work: Work, low: Integers, high: Integers, by_count: float) -> float:
     by_money = _fill(rules, work, low, high, True)
-    return by_money if by_money < by_count else _fill(rules, work, low, high, False)
+    if by_money < by_count:
+        return by_money
+    return _fill(rules, work, low, high, False)
 
 
 @inlined_kernel
@@ -135,13 +147,13 @@ def _cost_of_gain(rules: Rules, work: Work, low: Integers, high: Integers, gain:
     for place in range(_sort_groups(rules, work, low, high, True)):
         group = work.order[place]
         units = min(float(high[UNITS + group] - low[UNITS + group]), max(gain, 0.0) / work.unit_sensitivity[group])
-        cost = cost + units * work.unit_cost[group]
-        gain = gain - units * work.unit_sensitivity[group]
+        cost += units * work.unit_cost[group]
+        gain -= units * work.unit_sensitivity[group]
     return cost
 
 
 @inlined_kernel
-def record(rules: Rules, work: Work, low: Integers, high: Integers, total: float, needed: float) -> bool:
+def reaches(rules: Rules, work: Work, low: Integers, high: Integers, total: float, needed: float) -> bool:
     """Whether this schedule can reach the `needed` precision. If so, note the units and the cost that it takes."""
     if total < needed or total == needed == 0:
         return False
@@ -149,7 +161,10 @@ def record(rules: Rules, work: Work, low: Integers, high: Integers, total: float
     least = max(low[TOTAL], work.fewest_units + (math.ceil(gain / work.top_sensitivity - 1e-7) if gain else 0))
     work.least_total = min(work.least_total, least)
     work.most_total = max(work.most_total, work.most_units)
-    extra = (least - work.fewest_units) * work.lowest_price if least > work.fewest_units else 0.0
+    if least > work.fewest_units:
+        extra = (least - work.fewest_units) * work.lowest_price
+    else:
+        extra = 0.0
     if rules.aim == LEAST_COST and work.highest_price > work.lowest_price:
         extra = max(extra, _cost_of_gain(rules, work, low, high, gain))
     work.cheapest = min(work.cheapest, work.committed_cost + extra)
@@ -210,7 +225,8 @@ def share_out(total: int, choice: Integers, work: Work, low: Integers, high: Int
 def heaviest_group(rules: Rules, work: Work) -> int:
     heaviest = 0
     for group in range(rules.groups):
-        heaviest = group if work.best_units[group] > work.best_units[heaviest] else heaviest
+        if work.best_units[group] > work.best_units[heaviest]:
+            heaviest = group
     return heaviest
 
 

@@ -1,4 +1,10 @@
-"""The even schedules on offer: for each interval between readings, the lengths that a level may have."""
+"""The evenly spaced schedules on offer.
+
+A level that is read m times at the interval d lasts m · d. The pair of m and that duration is a *length*. For each
+interval this module lists the lengths that [test] offers and that the budget might pay for. A length is left out only
+if even the fewest units cannot afford it, so no plan within the budget is lost. A monitored life has m = 0 and no
+interval.
+"""
 
 import math
 from collections.abc import Callable
@@ -44,7 +50,13 @@ def shortest_length(setup: Setup, schedule: Schedule) -> tuple[float, float]:
         return readings.lowest, schedule.times[0]
     if interval is None:
         return readings.lowest, duration.lowest if duration else 0.0
-    least = 0.0 if duration is None else duration.lowest if duration.listed or duration.step else duration.min or 0.0
+    if duration is None:
+        least = 0.0
+    else:
+        if duration.listed or duration.step:
+            least = duration.lowest
+        else:
+            least = duration.min or 0.0
     return max(readings.lowest, 1), max(least, interval.lowest * max(readings.lowest, 1))
 
 

@@ -1,4 +1,13 @@
-"""The stress settings on offer to each level, and how the rule ties the levels together."""
+"""The stress settings on offer to each level, and how the rule ties the levels together.
+
+Levels are usually free, and only have to rise. Under the rules with a halfway level, x_middle = (x_low + x_max) / 2, so
+the low and the middle level share one variable. Under the factorial rule each stress has its own rising values, and the
+levels are all their combinations.
+
+References
+----------
+The LED paper, Entropy 17(5), 2015, doi:10.3390/e17052556, section 5, for compromise plans.
+"""
 
 from dataclasses import dataclass, field
 from itertools import pairwise, product
@@ -62,11 +71,10 @@ def list_levels(test: Test, stresses: tuple[Stress, ...]) -> Levels:
         or test.kind == "step"
         or not any(level.stress or level.units or level.share or level.schedule for level in test.levels)
     )
-    rising = (
-        range(len(stresses))
-        if test.kind == "step" or test.rule in THREE_LEVEL_RULES
-        else range(int(levels.ordered and bool(stresses)))
-    )
+    if test.kind == "step" or test.rule in THREE_LEVEL_RULES:
+        rising = range(len(stresses))
+    else:
+        rising = range(int(levels.ordered and bool(stresses)))
     for (lower, upper), index in product(pairwise(range(len(settings))), rising):
         if levels.variables[lower][index] != levels.variables[upper][index]:
             levels.rising.append((lower, upper, index, single and not levels.may_share_stress))

@@ -1,11 +1,31 @@
-"""The rules that a plan must keep, applied to a whole box of choices at once."""
+"""The rules that a plan must keep, applied to a whole box of choices at once.
+
+Each rule tightens the bounds of the variables that it joins, as in constraint propagation. From Σ n_g = N, for example,
+it follows that n_g ≥ low(N) − Σ high(n_h) over the other groups h. A level that must expect f failures, with a
+probability of failure of at most p in the box, needs n_g ≥ f / p.
+
+No choice that keeps the rules is ever lost, and a box of one choice survives only if that choice keeps them all. So the
+same code prunes the search and judges a plan.
+"""
 
 import math
 
 from .._kernels.jit import Integers, kernel
 from .chambers import further_cost
 from .costs import least_cost
-from .rules import TOTAL, UNITS, Rules, Space, copy, fixed, group_at, stress_at, total_at_least, total_at_most
+from .rules import (
+    TOTAL,
+    UNITS,
+    Rules,
+    Space,
+    chambers_for,
+    copy,
+    fixed,
+    group_at,
+    stress_at,
+    total_at_least,
+    total_at_most,
+)
 from .schedules import least_lengths, narrow_schedules
 from .settings import narrow_settings, steps_end_in_time
 from .work import Work
@@ -24,9 +44,9 @@ def _narrow_to_chambers(rules: Rules, low: Integers, high: Integers) -> None:
     """A group can have the chambers that the others leave."""
     spare = rules.chambers
     for variable in range(UNITS, UNITS + rules.groups):
-        spare -= -(-low[variable] // rules.slots)
+        spare -= chambers_for(rules, low[variable])
     for variable in range(UNITS, UNITS + rules.groups):
-        high[variable] = min(high[variable], (spare - (-low[variable] // rules.slots)) * rules.slots)
+        high[variable] = min(high[variable], (spare + chambers_for(rules, low[variable])) * rules.slots)
     high[TOTAL] = min(high[TOTAL], rules.chambers * rules.slots)
 
 
@@ -58,8 +78,8 @@ def narrow_units(space: Space, work: Work, low: Integers, high: Integers) -> boo
     for variable in range(UNITS, UNITS + rules.groups):
         if low[variable] > high[variable]:
             return False
-        fewest = fewest + low[variable]
-        most_units = most_units + high[variable]
+        fewest += low[variable]
+        most_units += high[variable]
     low[TOTAL] = total_at_least(space, max(low[TOTAL], fewest))
     high[TOTAL] = total_at_most(space, min(high[TOTAL], most_units))
     for variable in range(UNITS, UNITS + rules.groups):
@@ -75,7 +95,10 @@ def narrow_stresses(space: Space, low: Integers, high: Integers) -> bool:
     """Tighten the stresses of a box so that its levels can rise. False if they cannot."""
     rules = space.rules
     for sweep in range(2 * rules.rising_count):
-        pair = sweep if sweep < rules.rising_count else 2 * rules.rising_count - 1 - sweep
+        if sweep < rules.rising_count:
+            pair = sweep
+        else:
+            pair = 2 * rules.rising_count - 1 - sweep
         lower = rules.rising[pair, 0]
         upper = rules.rising[pair, 1]
         stress = rules.rising[pair, 2]

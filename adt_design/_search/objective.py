@@ -1,4 +1,17 @@
-"""What makes one plan better than another."""
+"""What makes one plan better than another.
+
+At one set of planning values with the target's gradient c, a plan's precision is scale / cᵀM⁻¹c. For the target
+`parameters` it is scale · det(M)^(1/k). The scale is 1 where the goal is the least variance. Under a least-cost goal it
+is the largest variance allowed, (cv · estimate)², so a plan meets the goal if its precision is at least 1.
+
+A robust plan has several sets of planning values, called points, and takes the geometric mean or the least of their
+precisions.
+
+References
+----------
+Yang, Contributions to Planning and Analysis of Accelerated Testing, National University of Singapore, 2004, chapter
+    4, for the least cost at a stated precision.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -34,7 +47,10 @@ class Objective:
         """The scenarios' own goal, over one or several sets of planning values."""
         goal = points[0].goal
         models = [point.model for point in points]
-        in_hand = np.hstack([each.information(model) for model in models]) if (each := points[0].earlier) else None
+        if each := points[0].earlier:
+            in_hand = np.hstack([each.information(model) for model in models])
+        else:
+            in_hand = None
         if points[0].target.kind == "parameters":
             ones = np.ones(len(models))
             gradients = np.zeros((len(models), len(models[0].theta)))
@@ -52,11 +68,16 @@ class Objective:
 
     def target(self, point: int) -> tuple[float, Floats] | tuple[None, None]:
         """The estimate and its gradient at a point; the target `parameters` has neither."""
-        return (None, None) if self.determinant else (float(self.estimates[point]), self.gradients[point])
+        if self.determinant:
+            return (None, None)
+        return (float(self.estimates[point]), self.gradients[point])
 
     def criterion(self) -> Criterion:
         points, size = self.gradients.shape
-        in_hand = np.zeros(points * size * (size + 1) // 2) if self.in_hand is None else self.in_hand
+        if self.in_hand is None:
+            in_hand = np.zeros(points * size * (size + 1) // 2)
+        else:
+            in_hand = self.in_hand
         return make_criterion(self.gradients, self.scales, self.determinant, self.worst_case, in_hand)
 
     def precision_with(self, added: Floats) -> Floats:
@@ -68,4 +89,6 @@ class Objective:
 
     @property
     def precision_in_hand(self) -> float:
-        return 0.0 if self.in_hand is None else float(self.precision_with(np.zeros((1, len(self.in_hand))))[0])
+        if self.in_hand is None:
+            return 0.0
+        return float(self.precision_with(np.zeros((1, len(self.in_hand))))[0])

@@ -71,7 +71,10 @@ def push(queue: Queue) -> None:
     slot = order[place]
     queue.state.open += 1
     queue.state.pushed += 1
-    nodes[slot].priority = nodes[slot].rank[0] if place < _CROWDED else -float(queue.state.pushed)
+    if place < _CROWDED:
+        nodes[slot].priority = nodes[slot].rank[0]
+    else:
+        nodes[slot].priority = -float(queue.state.pushed)
     while place > 0 and nodes[order[(place - 1) // 2]].priority >= nodes[slot].priority:
         order[place] = order[(place - 1) // 2]
         place = (place - 1) // 2

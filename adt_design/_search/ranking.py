@@ -1,4 +1,19 @@
-"""Which of two plans is the better: the goal's aim first, and then the tie-breaks."""
+"""Which of two plans is the better.
+
+A plan's *rank* is four numbers, compared in turn, and the lower the better. The last always prefers the wider range of
+stress.
+
+    LEAST_VARIANCE   variance, cost
+    LEAST_COST       cost, variance
+    WIDEST_SPREAD    minus the distance from the lowest level to the middle one, variance, cost
+
+The last aim is that of the rule near_optimal, which spends a stated share of precision on levels that lie well apart.
+
+References
+----------
+Yang, Contributions to Planning and Analysis of Accelerated Testing, National University of Singapore, 2004, chapter
+    2, for near-optimal plans.
+"""
 
 from .._kernels.jit import Floats, Integers, kernel
 from .rules import LEAST_COST, WIDEST_SPREAD, Space, copy, stress_at

@@ -1,8 +1,19 @@
-"""Finding a hyperplane that bounds a box tightly, by solving its continuous relaxation.
+"""A tight bound on a box, from its continuous relaxation.
 
-A *design measure* is a weighted mean of plans, its support points. Each round takes the hyperplane that touches at the
-measure, adds the plan of highest sensitivity, and reweighs the measure (simplicial decomposition). Every hyperplane
-gives a true bound, so stopping early costs only time.
+A *design measure* is a weighted mean of plans, its support points, with information M̄ = Σ wⱼ Mⱼ. The relaxation
+maximizes the precision φ(M̄) over such measures. Let W be the supporting hyperplane of φ at M̄. Then
+
+    φ(M̄) ≤ the relaxation's optimum ≤ max over the box of ⟨W, M⟩,
+
+and the two sides meet at the optimum, which is the equivalence theorem. Each round finds the plan that attains the
+maximum on the right, adds it to the support, and moves weight from the least sensitive point to the most. That is the
+fully corrective Frank–Wolfe method, or simplicial decomposition. The right side is a true bound for every W, so
+stopping early costs only time.
+
+References
+----------
+Hendrych, Besançon and Pokutta, Solving the optimal experiment design problem with mixed-integer convex methods,
+    arXiv:2312.11200.
 """
 
 import math
@@ -18,7 +29,7 @@ from .schedules import highest_sensitivity, support_point
 from .work import Buffers, Work
 
 
-class Measure(NamedTuple):
+class DesignMeasure(NamedTuple):
     weights: Floats
     points: Floats
     """[point, variable]: like choices, but with fractional units."""
@@ -28,9 +39,9 @@ class Measure(NamedTuple):
     hyperplane: Floats
 
 
-def make_measure(variables: int, packed: int, rounds: int) -> Measure:
+def make_measure(variables: int, packed: int, rounds: int) -> DesignMeasure:
     size = rounds + 1
-    return Measure(np.zeros(size), np.zeros((size, variables)), np.zeros((size, packed)), *np.zeros((2, packed)))
+    return DesignMeasure(np.zeros(size), np.zeros((size, variables)), np.zeros((size, packed)), *np.zeros((2, packed)))
 
 
 @kernel
@@ -43,7 +54,7 @@ def _size(hyperplane: Floats) -> float:
 
 @kernel
 def _shift_weight(
-    criterion: Criterion, work: Work, measure: Measure, best: int, worst: int, slope: float, tolerance: float
+    criterion: Criterion, work: Work, measure: DesignMeasure, best: int, worst: int, slope: float, tolerance: float
 ) -> float:
     """Move weight from one point to another, until the `slope` between them is about 0. Returns the precision there."""
     weights = measure.weights
@@ -80,18 +91,17 @@ def _shift_weight(
             far = step
             far_slope = slope
         share = near_slope / (near_slope - far_slope)
-        step = (
-            far
-            if far_slope == -math.inf
-            else near + (far - near) * (share if 0.02 < share < 0.98 else 0.25 + share / 2)
-        )
+        if far_slope == -math.inf:
+            step = far
+        else:
+            step = near + (far - near) * (share if 0.02 < share < 0.98 else 0.25 + share / 2)
     weights[best] += taken
     weights[worst] -= taken
     return value
 
 
 @kernel
-def _reweigh(criterion: Criterion, work: Work, measure: Measure, points: int, tolerance: float) -> float:
+def _reweigh(criterion: Criterion, work: Work, measure: DesignMeasure, points: int, tolerance: float) -> float:
     """Shift weight from the least sensitive point to the most, until they nearly agree. Returns the precision."""
     value = 0.0
     for turn in range(3 * points):
@@ -119,7 +129,7 @@ def relax(
     criterion: Criterion,
     work: Work,
     buffers: Buffers,
-    measure: Measure,
+    measure: DesignMeasure,
     start: Integers,
     low: Integers,
     high: Integers,
@@ -165,7 +175,7 @@ def relax(
 
 
 @kernel
-def round_measure(rules: Rules, work: Work, measure: Measure, choice: Integers) -> None:
+def round_measure(rules: Rules, work: Work, measure: DesignMeasure, choice: Integers) -> None:
     """The plan nearest to the measure: its mean units, and for each group the settings that carry most of them."""
     weights = measure.weights
     points = measure.points

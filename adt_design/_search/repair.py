@@ -1,4 +1,9 @@
-"""Turning any vector into a nearby plan that keeps the rules, and ranking batches of plans."""
+"""Turning any vector into a nearby plan that keeps the rules, and ranking batches of plans.
+
+Heuristics propose vectors that seldom meet the budget. A repair settles the stresses first, since the limit on wear
+depends on them. It then shortens the schedules until the fewest units can afford them. Last, it buys as many units as
+the money allows, in the proportions that were proposed: with those fixed, precision only grows with the total.
+"""
 
 import math
 
@@ -8,7 +13,7 @@ from .costs import schedule_cost
 from .knapsack import share_out
 from .narrowing import keeps_rules, narrow_units
 from .ranking import fill_rank
-from .rules import TOTAL, UNITS, Rules, Space, copy, stress_at, total_at_least, total_at_most
+from .rules import TOTAL, UNITS, Rules, Space, chambers_for, copy, stress_at, total_at_least, total_at_most
 from .schedules import deal_units, least_lengths, make_readable, repair_schedules
 from .settings import repair_settings
 from .work import Work
@@ -64,18 +69,21 @@ def repair_stresses(space: Space, work: Work, choice: Integers, low: Integers, h
 def _swap_into_order(space: Space, choice: Integers, low: Integers, high: Integers) -> None:
     """Move whole settings between levels that have the same ones on offer, which keeps each allowed."""
     rules = space.rules
-    for sweep in range(rules.levels * rules.levels * rules.sorted_levels):
-        upper = 1 + sweep % max(rules.levels - 1, 1)
-        rise = 0.0
-        swappable = rules.levels > 1
-        for stress in range(rules.stresses * swappable):
+    if not rules.sorted_levels or rules.levels < 2:
+        return
+    # A bubble sort, which so many comparisons of neighbours are enough to finish.
+    for turn in range(rules.levels * rules.levels):
+        upper = 1 + turn % (rules.levels - 1)
+        rise = 0
+        swappable = True
+        for stress in range(rules.stresses):
             below = rules.stress_variable[upper - 1, stress]
             above = rules.stress_variable[upper, stress]
-            swappable = swappable and rules.x_start[upper - 1, stress] == rules.x_start[upper, stress]
-            swappable = (
-                swappable and low[below] <= choice[above] <= high[below] and low[above] <= choice[below] <= high[above]
-            )
-            rise = rise or float(choice[above] - choice[below])
+            swappable &= rules.x_start[upper - 1, stress] == rules.x_start[upper, stress]
+            swappable &= low[below] <= choice[above] <= high[below]
+            swappable &= low[above] <= choice[below] <= high[above]
+            if rise == 0:
+                rise = choice[above] - choice[below]
         if swappable and rise < 0:
             for stress in range(rules.stresses):
                 _swap(choice, rules.stress_variable[upper - 1, stress], rules.stress_variable[upper, stress])
@@ -87,9 +95,9 @@ def _deal_chambers(rules: Rules, work: Work, fewest: Integers, largest: Integers
     spare = rules.chambers
     scale = 0.0
     for group in range(rules.groups):
-        work.load_units[group] = -(-fewest[UNITS + group] // rules.slots) * rules.slots
-        spare = spare - work.load_units[group] // rules.slots
-        scale = scale + work.wanted[UNITS + group]
+        work.load_units[group] = chambers_for(rules, fewest[UNITS + group]) * rules.slots
+        spare -= work.load_units[group] // rules.slots
+        scale += work.wanted[UNITS + group]
     scale = largest[TOTAL] / scale
     for _ in range(min(spare, largest[TOTAL] // rules.slots + rules.groups)):
         chosen = 0
@@ -117,8 +125,8 @@ def repair_units(
     units = spent = 0.0
     for group in range(rules.groups):
         wanted = work.wanted[UNITS + group] = choice[UNITS + group]
-        units = units + wanted
-        spent = spent + wanted * work.unit_cost[group]
+        units += wanted
+        spent += wanted * work.unit_cost[group]
     total = min(most, high[TOTAL])
     if rules.has_lab and not rules.reads_once:
         total = min(total, rules.chambers * rules.slots)

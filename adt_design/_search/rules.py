@@ -116,6 +116,12 @@ def advance(choice: Integers, low: Integers, high: Integers, start: int, stop: i
 
 
 @inlined_kernel
+def chambers_for(rules: Rules, units: int) -> int:
+    """Those that hold so many units at one condition."""
+    return (units + rules.slots - 1) // rules.slots
+
+
+@inlined_kernel
 def group_at(rules: Rules, level: int) -> int:
     return 0 if rules.stepped else level
 
@@ -130,7 +136,9 @@ def total_at_most(space: Space, units: int) -> int:
     """The largest number of units on offer that is at most `units`; below all of them if there is none."""
     rules = space.rules
     if len(space.totals) == 0:
-        return units if rules.total_step == 1 else units - (units - rules.total_start) % rules.total_step
+        if rules.total_step == 1:
+            return units
+        return units - (units - rules.total_start) % rules.total_step
     for index in range(len(space.totals) - 1, -1, -1):
         if space.totals[index] <= units:
             return space.totals[index]

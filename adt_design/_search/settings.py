@@ -1,4 +1,12 @@
-"""The rules on a level's stresses: the conditions on offer, the forbidden boxes, and how long units last there."""
+"""The rules on a level's stresses: the conditions on offer, the forbidden ranges, and how long units last there.
+
+A box shrinks to the smallest one that holds all the conditions in it, and is dropped if it lies wholly in a forbidden
+range.
+
+Let L(x) be the time at which the median path at stress x passes the limit on wear. A constant level must end by L(x). A
+step test must keep Σ ΔΛ / Λ(L(x)) ≤ 1 over its steps, where ΔΛ is the growth of the clock Λ(t) = t^time_power in a
+step.
+"""
 
 import math
 
@@ -40,11 +48,17 @@ def _narrow_to_conditions(space: Space, work: Work, low: Integers, high: Integer
             for stress in range(rules.stresses):
                 index = work.setting[stress]
                 last = high[rules.stress_variable[level, stress]]
-                work.least_setting[stress] = min(work.least_setting[stress], index) if found else index
+                if found:
+                    work.least_setting[stress] = min(work.least_setting[stress], index)
+                else:
+                    work.least_setting[stress] = index
                 # A middle level that follows the low one may have one setting at several indices.
                 while index < last and _x(space, level, stress, index + 1) < _x(space, level, stress, index) + _SLACK:
                     index += 1
-                work.most_setting[stress] = max(work.most_setting[stress], index) if found else index
+                if found:
+                    work.most_setting[stress] = max(work.most_setting[stress], index)
+                else:
+                    work.most_setting[stress] = index
             found = True
     if found:
         for stress in range(rules.stresses):
@@ -153,6 +167,6 @@ def steps_end_in_time(rules: Rules, work: Work) -> bool:
     used = time = 0.0
     for level in range(rules.levels):
         growth = (time + work.duration[level]) ** rules.time_power - time**rules.time_power
-        used = used + growth / work.latest[level] ** rules.time_power
-        time = time + work.duration[level]
+        used += growth / work.latest[level] ** rules.time_power
+        time += work.duration[level]
     return used <= 1

@@ -1,4 +1,12 @@
-"""The plans that a scenario offers within a budget, laid out for the kernels: all but their schedules."""
+"""The plans that a scenario offers within a budget, laid out for the kernels.
+
+A plan becomes the vector of whole numbers
+
+    (interval, total units, units of each group, variables of the schedules, index of each stress setting).
+
+This module finds the range of each of those but the schedules, which a subclass adds, and writes the prices, the shares
+and the limits into the record `rules`.
+"""
 
 import math
 from abc import ABC, abstractmethod
@@ -117,11 +125,15 @@ class PlanSpace(ABC):
         rules["budget"] = min(self.budget * (1 + BUDGET_ROUNDING), 1e300)
         rules["unit_cost"] = cost.unit
         rules["operation_cost"] = cost.operation
-        self.measurement = rules["measurement_cost"][:count] = by_level(cost.measurement, count, "cost.measurement")
-        chamber = rules["lab_chamber_cost"][:count] = by_level(cost.chamber, count, "cost.chamber")
+        self.measurement = by_level(cost.measurement, count, "cost.measurement")
+        rules["measurement_cost"][:count] = self.measurement
+        chamber = by_level(cost.chamber, count, "cost.chamber")
+        rules["lab_chamber_cost"][:count] = chamber
         rules["least_chamber_cost"] = min(chamber)
         may_share = self.setup.lab and self.levels.may_share_stress
-        self.chamber = rules["chamber_cost"][:count] = [0.0] * count if may_share else chamber
+        # Levels that may share a chamber are charged for it in `chambers`, once their stresses are known.
+        self.chamber = [0.0] * count if may_share else chamber
+        rules["chamber_cost"][:count] = self.chamber
 
     def _least_reading_price(self) -> float:
         """The least that the readings of one unit cost."""
@@ -142,7 +154,11 @@ class PlanSpace(ABC):
         test = self.test
         offer = self.test.units
         cost = self.setup.cost
-        pinned = [None] if self.stepped else [level.units for level in test.crossed]
+        pinned: list[int | None]
+        if self.stepped:
+            pinned = [None]
+        else:
+            pinned = [level.units for level in test.crossed]
         fewest = [units or self._fewest_in_group(group) for group, units in enumerate(pinned)]
         most = min(offer.highest, float(rules["max_units"]), sum(fewest) if all(pinned) else math.inf)
         if rules["has_lab"] and not rules["reads_once"] and (room := rules["chambers"] * rules["slots"]) < 10**9:
@@ -161,7 +177,10 @@ class PlanSpace(ABC):
                 start = start + -start % whole
                 step = whole
         totals = np.array([total for total in offer.listed if sum(fewest) <= total <= most], np.int64)
-        least = int(totals[0]) if len(totals) else max(start, sum(fewest) + (start - sum(fewest)) % step)
+        if len(totals):
+            least = int(totals[0])
+        else:
+            least = max(start, sum(fewest) + (start - sum(fewest)) % step)
         if least > most or (offer.listed and not len(totals)):
             raise NoPlanError(say.no_total_on_offer(all(pinned), sum(fewest)))
         if price := cost.unit + reading_price:
@@ -192,9 +211,10 @@ class PlanSpace(ABC):
         if all(shares):
             shares[0] = 0.0
         rules["share"][: self.count] = shares
-        rules["share_rounding"] = (
-            0.0 if rule == "compromise" and not (self.test.same_duration and self.stepped) else 0.5
-        )
+        if rule == "compromise" and not (self.test.same_duration and self.stepped):
+            rules["share_rounding"] = 0.0
+        else:
+            rules["share_rounding"] = 0.5
         rules["equal_failures"] = rule == "equal_failures"
         rules["shared_units"] = rule == "equal_failures" or (any(shares) and not self.stepped)
         self.counts_failures = rules["counts_failures"] = rule == "equal_failures" or bool(rules["counts_failures"])

@@ -1,4 +1,12 @@
-"""Filling the tables of information that the compiled searches read: what the kinds of schedule share."""
+"""Tables of one unit's information, which are all that the compiled searches know of a model.
+
+A plan's information is a sum over its *parts*. A table holds the information of one part, I(x, schedule), with a column
+for each stress setting x and a row for each schedule or piece of one. Each entry is the lower triangle of a symmetric
+matrix, row by row, which is called *packed*. A robust plan has one such triangle for each set of planning values.
+
+This module has what the kinds of schedule share: the columns, filling in pieces that can be stopped, and the limit on
+memory.
+"""
 
 import copy
 from abc import ABC, abstractmethod
@@ -118,7 +126,10 @@ class Tables(ABC):
     def _lay_out_columns(self) -> None:
         """A part's columns run over its variables. Parts that offer the same settings share theirs."""
         space = self.space
-        parts = [list(range(space.count))] if self.whole else [[level] for level in range(space.count)]
+        if self.whole:
+            parts = [list(range(space.count))]
+        else:
+            parts = [[level] for level in range(space.count)]
         self._sources: dict[bytes, tuple[int, list[int], list[int]]] = {}
         self.columns = 0
         first_column = []
@@ -207,7 +218,10 @@ class Tables(ABC):
         """In pieces, so that a slow table can be stopped."""
         model = self.models[point]
         intervals = histories.intervals
-        readings = 1.0 if model.memory is Memory.NONE else intervals.readings.sum() / intervals.schedules
+        if model.memory is Memory.NONE:
+            readings = 1.0
+        else:
+            readings = intervals.readings.sum() / intervals.schedules
         at_once = max(int(CHECK_EFFORT / max(model.effort(histories.values.shape[1], readings), 1.0)), 1)
         for start in range(0, len(out), at_once):
             if start:
@@ -245,7 +259,7 @@ class Tables(ABC):
         if not self.space.counts_failures:
             return np.zeros((1, 1, 1))
         model = self.space.setup.model
-        (x, columns) = self._stresses
+        x, columns = self._stresses
         table = np.zeros((self.columns, *durations.shape))
         values = np.broadcast_to(model.values(x)[:, None], (len(x), *durations.shape, len(model.quantities)))
         table[columns] = by_step(model.failed_by(values, np.broadcast_to(durations, values.shape[:-1])))

@@ -23,6 +23,7 @@ from .rules import LEAST_COST, LEAST_VARIANCE
 
 if TYPE_CHECKING:
     from .design_problem import DesignProblem
+    from .objective import Objective
 
 CHECK_EFFORT = 1e8
 """Longer work is cut into pieces of about this effort, since compiled code sees neither the clock nor Ctrl-C."""
@@ -35,6 +36,12 @@ def first_ranked(ranks: Floats, violation: Floats | None = None) -> int:
     with np.errstate(over="ignore"):
         keys = (ranks / np.clip(ranks.min(axis=0), 1e-300, 1e300)).astype(np.float32)
     return int(np.lexsort((*keys.T[::-1], *([] if violation is None else [violation])))[0])
+
+
+def _describe_variance(objective: "Objective", variance: float) -> str:
+    if objective.determinant or len(objective.models) > 1 or objective.aim != LEAST_VARIANCE:
+        return f"best value {variance:.5g}"
+    return f"best standard error {math.sqrt(variance * objective.scales[0]) / objective.estimates[0]:.2%}"
 
 
 class TimeUp(BaseException):
@@ -58,12 +65,17 @@ class Wait:
         if watch is None or watch.choice is None:
             return ""
         aim = watch.problem.aim
-        gap = watch.gap
-        figure = f"variance {watch.rank[0 if aim == LEAST_VARIANCE else 1]:.5g}"
-        figure = f"cost {watch.rank[0]:,.6g}" if aim == LEAST_COST else figure
-        proof = "" if gap is None else f", gap {100 * gap:.2g}%"
-        proof += "" if watch.visited is None else f", {watch.visited:.0%} visited"
-        return f"best {figure}{proof}{'. Ctrl-C takes it' * (self.interruptible and not self.interrupted)}"
+        if aim == LEAST_COST:
+            line = f"best cost {watch.rank[0]:,.6g}"
+        else:
+            line = _describe_variance(watch.problem.objective, watch.rank[0 if aim == LEAST_VARIANCE else 1])
+        if watch.gap is not None:
+            line += f", gap {100 * watch.gap:.2g}%"
+        if watch.visited is not None:
+            line += f", {watch.visited:.0%} visited"
+        if self.interruptible and not self.interrupted:
+            line += ". Ctrl-C takes it"
+        return line
 
 
 @dataclass
@@ -84,7 +96,9 @@ class Watch:
 
     @property
     def seconds_left(self) -> float:
-        return 0.0 if self.wait.interrupted else max(min(self.deadline, self.wait.deadline) - time.monotonic(), 0.0)
+        if self.wait.interrupted:
+            return 0.0
+        return max(min(self.deadline, self.wait.deadline) - time.monotonic(), 0.0)
 
     @property
     def gap(self) -> float | None:
@@ -117,7 +131,10 @@ def waiting(
 ) -> Iterator[None]:
     """The searches within share this limit. The outermost wait shows progress, by default only on a terminal."""
     outer = _WAIT.get()
-    wait = Wait(_deadline(time_limit), interruptible) if outer is None or interruptible else outer
+    if outer is None or interruptible:
+        wait = Wait(_deadline(time_limit), interruptible)
+    else:
+        wait = outer
     token = _WAIT.set(wait)
     try:
         with progress_line(wait.describe, progress if outer is None else False):

@@ -22,7 +22,7 @@ _BATCH_ROWS = 250_000
 
 
 @dataclass(frozen=True)
-class _Schedule:
+class _SimulatedSchedule:
     """What one group goes through. Its rows are its readings, or for life its steps."""
 
     units: int
@@ -37,7 +37,7 @@ class _Schedule:
     """[interval]: False where units are monitored continuously."""
 
     @classmethod
-    def of(cls, group: Group, model: Model) -> "_Schedule":
+    def of(cls, group: Group, model: Model) -> "_SimulatedSchedule":
         x, intervals, _ = Batch.of([group], model.stresses)
         looks, steps = intervals.spelt_out(0)
         inspected = np.array([step.readings > 0 for step in group.steps])[steps]
@@ -67,7 +67,7 @@ class SimulatedTest:
         self.from_start = model.gauge.reads_start and model.observes_changes
         """Whether readings count from one of each unit at time 0."""
         self.batch_size = min(max(_BATCH_ROWS // rows, 1), _BATCH_RUNS)
-        self.schedules = [_Schedule.of(group, model) for group in plan.groups]
+        self.schedules = [_SimulatedSchedule.of(group, model) for group in plan.groups]
         lengths = np.repeat([len(each.x) for each in self.schedules], [each.units for each in self.schedules])
         self.layout = Layout.of(
             np.concatenate(([0], np.cumsum(lengths))),
@@ -109,7 +109,7 @@ class SimulatedTest:
         log_change = log_of_change(np.diff(value)) if resolution or sample.log_change is None else sample.log_change
         return value[:, 1:], value[:, :-1], log_change, after
 
-    def _inspect(self, schedule: _Schedule, lives: Floats) -> tuple[Floats, ...]:
+    def _inspect(self, schedule: _SimulatedSchedule, lives: Floats) -> tuple[Floats, ...]:
         lives = np.sort(lives.reshape(self.batch_size, -1))
         times = schedule.looks
         interval = np.clip(np.searchsorted(times, lives) - 1, 0, len(times) - 2)

@@ -104,7 +104,10 @@ def no_such_profile_key(name: str, names: Sequence[str]) -> str:
 @about("target.profile")
 @finding
 def profile_shares_do_not_add_up(is_over: bool, total: float) -> str:
-    remedy = "Divide each by that sum" if is_over else "Add the rest of the life as another condition"
+    if is_over:
+        remedy = "Divide each by that sum"
+    else:
+        remedy = "Add the rest of the life as another condition"
     return f"The shares of target.profile add up to {total:.6g}, and not to 1. {remedy}."
 
 

@@ -131,7 +131,10 @@ def unit_wanted(target: str) -> tuple[str, str]:
 
 @finding
 def status_after_time(may_be_seconds: bool, suffix: Any) -> tuple[str, str]:
-    seconds = " If it means seconds, write sec, and give every number its unit." if may_be_seconds else ""
+    if may_be_seconds:
+        seconds = " If it means seconds, write sec, and give every number its unit."
+    else:
+        seconds = ""
     remedy = f"If {suffix} is a status, move it to a column named status, with F or S in every row."
     return "a time like the others", remedy + seconds
 
@@ -479,6 +482,9 @@ def other_scale(doubt: str, stress: str, unit: str, factor: float, stated_unit: 
     if unit:
         confirm = flag("unit", stated_unit or unit, stress)
     if unit and not stated_unit:
-        label = "fraction" if (unit, factor) == ("%", 100) else f"{factor:g} {unit}"
+        if (unit, factor) == ("%", 100):
+            label = "fraction"
+        else:
+            label = f"{factor:g} {unit}"
         remedy = f"give {flag('unit', label, stress)}"
     return f"{doubt}, so it seems to be on another scale. If it is, {remedy}; if not, give {confirm}."

@@ -265,7 +265,10 @@ def may_count_readings() -> str:
 
 @finding
 def may_hold_readings(layout: str) -> str:
-    kind = "its time" if layout == "time-columns" else "a header like the other units'"
+    if layout == "time-columns":
+        kind = "its time"
+    else:
+        kind = "a header like the other units'"
     return f"it may hold readings. If it does, give it {kind}."
 
 

@@ -264,11 +264,10 @@ def earlier_steps_added() -> str:
 
 @finding
 def no_unit_steps(life: bool) -> str:
-    remedy = (
-        "give each a row for each step that it entered, or fix every step's stress and duration in test.levels"
-        if life
-        else "give each reading the stress that was in force before it"
-    )
+    if life:
+        remedy = "give each a row for each step that it entered, or fix every step's stress and duration in test.levels"
+    else:
+        remedy = "give each reading the stress that was in force before it"
     return (
         f"The scenario is of a step test, but no unit changes stress in the data, so each is fitted as if it spent "
         f"all its time at one. If the units went through steps, count time from the start of the test and {remedy}."
@@ -292,7 +291,10 @@ def two_time_columns(headers: Iterable[object]) -> str:
 
 @finding
 def survivors_in_a_remark(has_survivors: Any, place: str, text: str) -> str:
-    lack = "the rows do not match that" if has_survivors else "no row is a survivor"
+    if has_survivors:
+        lack = "the rows do not match that"
+    else:
+        lack = "no row is a survivor"
     return (
         f"{place} says {show(text)}, but {lack}. Only rows are fitted: give the survivors rows of their own, with a "
         f"status and a count."

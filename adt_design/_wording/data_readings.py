@@ -236,7 +236,10 @@ def actual_time_far_off(rows: ArrayLike) -> str:
 
 @finding
 def start_column_not_used(read_once: bool, header: str) -> str:
-    cause = "a destructive test reads each unit once" if read_once else "units have other readings at time 0"
+    if read_once:
+        cause = "a destructive test reads each unit once"
+    else:
+        cause = "units have other readings at time 0"
     return (
         f"{show(header)} may hold the readings of new units, but is not used where {cause}. If the readings should "
         f"count from it, subtract it from them or divide them by it."

@@ -12,7 +12,10 @@ def not_a_path(type_name: Any) -> str:
 
 @finding
 def unreadable_file(is_held: bool, path: object, strerror: str | None) -> str:
-    remedy = "If it is open in Excel or another program, close it there" if is_held else "Check the path"
+    if is_held:
+        remedy = "If it is open in Excel or another program, close it there"
+    else:
+        remedy = "Check the path"
     return f"Cannot read {path}: {strerror}. {remedy}."
 
 

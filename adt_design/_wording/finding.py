@@ -61,7 +61,11 @@ def finding(words: Callable[Figures, str | tuple[str, str]]) -> Callable[Figures
     @functools.wraps(words)
     def record(*given: Figures.args, **named: Figures.kwargs) -> Finding:
         said = words(*given, **named)
-        cause, advice = (said, "") if isinstance(said, str) else said
+        if isinstance(said, str):
+            cause = said
+            advice = ""
+        else:
+            cause, advice = said
         figures: dict[str, Any] = dict(zip(names, given, strict=False)) | named
         made = Finding(f"{cause} {advice}" if advice else cause)
         made.code = words.__name__
@@ -116,4 +120,6 @@ def for_the_page(message: str) -> str:
 
 
 def cause_and_advice(message: str) -> tuple[str, str]:
-    return (message.cause, message.advice) if isinstance(message, Finding) else (message, "")
+    if isinstance(message, Finding):
+        return (message.cause, message.advice)
+    return (message, "")

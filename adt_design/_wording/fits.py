@@ -104,7 +104,10 @@ def correlation_at_limit(correlation: float) -> str:
 
 @finding
 def imprecise_reliability(error: float) -> str:
-    factor = f"a factor of {math.exp(error):.2g}" if error < 7 else "many powers of ten"
+    if error < 7:
+        factor = f"a factor of {math.exp(error):.2g}"
+    else:
+        factor = "many powers of ten"
     return (
         f"One standard error changes the odds of failing by {factor}, so the estimate says little. Go by the limits "
         f"of the likelihood interval."

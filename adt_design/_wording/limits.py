@@ -60,7 +60,10 @@ def too_few_fail(key: str, least_failures: float) -> str:
 @finding
 def setting_not_allowed(labels: Sequence[str], is_forbidden: ArrayLike) -> tuple[str, str]:
     place = " and ".join(labels)
-    cause = "lies in test.forbidden" if is_forbidden else "is not among test.conditions"
+    if is_forbidden:
+        cause = "lies in test.forbidden"
+    else:
+        cause = "is not among test.conditions"
     found = f"The level at {place} {cause}."
     advice = "Move it to a setting that the lab allows."
     return found, advice

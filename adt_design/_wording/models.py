@@ -402,14 +402,17 @@ def information_overflows() -> str:
 
 
 @finding
-def cannot_estimate(needed: int, none_fail: bool, stands_for_all: bool, names: Sequence[str], count: int) -> str:
-    subject = "No plan that [test] offers can" if stands_for_all else "This plan cannot"
+def cannot_estimate(needed: int, none_fail: bool, stands_for_all: bool, names: Sequence[str]) -> str:
+    if stands_for_all:
+        subject = "No plan that [test] offers can"
+    else:
+        subject = "This plan cannot"
     advice = f"Raise test.levels to {needed} or more, or offer more settings or reading times"
     remedy = f"{advice}; or list a value that you trust under model.known."
     if none_fail:
         remedy = "Almost nothing can fail in it at some level: test longer, or at a higher stress."
     return (
-        f"{subject} estimate {', '.join(names)}: the data could not tell {'them apart' if count > 1 else 'it'}. "
+        f"{subject} estimate {', '.join(names)}: the data could not tell {'them apart' if len(names) > 1 else 'it'}. "
         f"{remedy}"
     )
 

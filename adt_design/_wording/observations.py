@@ -88,7 +88,10 @@ def baseline_does_not_apply(kind: str) -> str:
 
 @finding
 def unit_from_earlier_test(observes_failures: bool, label: Any) -> str:
-    relabel = "" if observes_failures else ", and give each such unit the label that it has there"
+    if observes_failures:
+        relabel = ""
+    else:
+        relabel = ", and give each such unit the label that it has there"
     return f'The unit "{label}" is from an earlier test. Give that test\'s data as `after` (--after){relabel}.'
 
 
@@ -173,7 +176,10 @@ def baseline_not_used() -> str:
 @finding
 def baseline_assumed(only_some: bool, late: int, count: int, some_read: Any, baseline: float) -> str:
     which = f"{late:,} of the {count:,} units" if only_some else "The units"
-    source = ", the mean at time 0, as if that were exact" if some_read else ""
+    if some_read:
+        source = ", the mean at time 0, as if that were exact"
+    else:
+        source = ""
     return (
         f"{which} have no reading at time 0, and are taken to start from {baseline:g}{source}. Give --baseline to "
         f"confirm or change that."

@@ -106,7 +106,10 @@ def demonstration_needs_change(
 @about("goal.demonstrate.probability")
 @finding
 def too_unlikely_to_pass(certain: bool, failures_are_free: bool, most_failures: int) -> str:
-    limit = f", with up to {most_failures:,} failures allowed" if failures_are_free else ""
+    if failures_are_free:
+        limit = f", with up to {most_failures:,} failures allowed"
+    else:
+        limit = ""
     return (
         f"{'No plan on offer' if certain else 'The search found no plan that'} meets goal.demonstrate. Those that "
         f"give the confidence are too unlikely to pass{limit}. Lower goal.demonstrate.probability, require less, or "

@@ -30,7 +30,10 @@ def listed(words: Sequence[str]) -> str:
 
 def show(value: Any) -> str:
     """A value much as the user wrote it, cut short if it is long."""
-    text = f"{value:.12g}" if isinstance(value, float) else json.dumps(value, default=str, ensure_ascii=False)
+    if isinstance(value, float):
+        text = f"{value:.12g}"
+    else:
+        text = json.dumps(value, default=str, ensure_ascii=False)
     return text if len(text) <= 80 else f"{text[:77]}..."
 
 
@@ -47,7 +50,10 @@ def rows_named(rows: ArrayLike) -> str:
     """Such as "row 4" or "rows 4, 9 and 12". Numbers below 0 are rows of an earlier test's file."""
     distinct = np.unique(rows)
     if len(earlier := -distinct[distinct < 0]):
-        later = [rows_named(distinct[distinct >= 0])] if len(earlier) < len(distinct) else []
+        if len(earlier) < len(distinct):
+            later = [rows_named(distinct[distinct >= 0])]
+        else:
+            later = []
         return ", and ".join([*later, f"{rows_named(earlier)} of the earlier data"])
     return f"row{'s' * (len(distinct) > 1)} {first_few([str(row) for row in distinct[:MOST_NAMED]], len(distinct))}"
 
@@ -55,9 +61,15 @@ def rows_named(rows: ArrayLike) -> str:
 def flag(name: str, value: str, key: str | None = None) -> str:
     """A command-line flag followed by the Python argument that does the same."""
     word = value if key is None else f"{key}={value}"
-    typed = word if all(letter.isalnum() or letter in "=_-.," for letter in word) else show(word)
+    if all(letter.isalnum() or letter in "=_-.," for letter in word):
+        typed = word
+    else:
+        typed = show(word)
     literal = value if name == "stress" else show(value)
-    argument = f"{name}={literal}" if key is None else f"{_ARGUMENTS[name]}={{{show(key)}: {literal}}}"
+    if key is None:
+        argument = f"{name}={literal}"
+    else:
+        argument = f"{_ARGUMENTS[name]}={{{show(key)}: {literal}}}"
     return f"--{name} {typed} (Python: {argument})"
 
 
@@ -77,7 +89,9 @@ def cells_named(letters: str, rows: ArrayLike) -> str:
 def unit_for(count: str, unit: str) -> str:
     """The unit as it reads after that number: "1 day" and "2 days". A unit that is not known stays as written."""
     stem = unit.removesuffix("s")
-    return unit if stem.lower() not in _COUNTABLE else stem if count == "1" else f"{stem}s"
+    if stem.lower() not in _COUNTABLE:
+        return unit
+    return stem if count == "1" else f"{stem}s"
 
 
 def every(interval: str, unit: str) -> str:
@@ -97,11 +111,15 @@ def settings_text(changes: Changes) -> str:
 
 
 def _written(value: Any) -> str:
-    return f"[{', '.join(map(_written, value))}]" if isinstance(value, list) else f"{value:.12g}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_written, value))}]"
+    return f"{value:.12g}"
 
 
 def share_text(share: float) -> str:
-    return "none" if share == 0 else f"{share:.1%}" if share < 0.1 else f"{share:.0%}"
+    if share == 0:
+        return "none"
+    return f"{share:.1%}" if share < 0.1 else f"{share:.0%}"
 
 
 def command(name: str) -> str:

@@ -31,11 +31,10 @@ def readings_look_like_times(key: str, table: str) -> tuple[str, str]:
 
 @finding
 def path_unchecked(pull_times: int) -> tuple[str, str]:
-    cause = (
-        "Every aged unit is read at one time"
-        if pull_times < 2
-        else "The model fits the means of all its groups exactly"
-    )
+    if pull_times < 2:
+        cause = "Every aged unit is read at one time"
+    else:
+        cause = "The model fits the means of all its groups exactly"
     found = f"{cause}, so a path that bends would go unseen and bias the life."
     advice = f"Read at several times (test.times), as {command('recommend')} does."
     return found, advice
@@ -169,7 +168,10 @@ def few_failures(place: str, expected: float, chance_of_none: float, wanted: int
     count = f"{min(expected, wanted - 0.1):.2g}"
     failures = "1 failure is" if count == "1" else f"{count} failures are"
     chance = f"{chance_of_none:.0%}" if chance_of_none >= 0.01 else "under 1%"
-    price = ", which may take more units or a longer test" if is_scarce else ""
+    if is_scarce:
+        price = ", which may take more units or a longer test"
+    else:
+        price = ""
     cause = f"At {place} only {failures} expected, and the chance of none is {chance}."
     return cause, f"Set test.min_failures = {wanted}{price}."
 
@@ -183,7 +185,10 @@ def imprecise(cv: float, of_failing: bool, least_cost: bool, has_budget: bool) -
         remedy = "Ask for more in [goal]"
     elif has_budget:
         remedy = "Raise goal.budget, test.units or test.duration"
-    check = "and see the simulated tests below" if on_page() else "or check the plan with `simulate`"
+    if on_page():
+        check = "and see the simulated tests below"
+    else:
+        check = "or check the plan with `simulate`"
     cause = f"The standard error is {share} {what}, too large for large-sample theory to be trusted."
     advice = f"{remedy}, {check}."
     return cause, advice
@@ -194,7 +199,10 @@ def rough_probability(codes: Sequence[str], has_few_units: bool, could_count_fai
     causes = [SMALL_SAMPLE[code] for code in codes]
     if has_few_units:
         causes.append("units differ, and too few are tested")
-    check = "See the simulated tests below" if on_page() else "Check it with `simulate`"
+    if on_page():
+        check = "See the simulated tests below"
+    else:
+        check = "Check it with `simulate`"
     cause = (
         f"The chance of meeting the goal comes from large-sample theory, which does not hold here: {listed(causes)}. "
         f"The true chance may be far lower. {check}, or use {command('recommend')}."

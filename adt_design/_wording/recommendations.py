@@ -89,7 +89,10 @@ def often_no_estimate_if_wrong(surprise: str, no_estimate_if_wrong: float) -> st
 
 @finding
 def wider_than_promised(has_strays: bool, widening: float | None) -> str:
-    doubt = ", and a few stray so far that it may be more" if has_strays else ""
+    if has_strays:
+        doubt = ", and a few stray so far that it may be more"
+    else:
+        doubt = ""
     return f"Its simulated estimates spread {widening:.2f} times as widely as its standard error says{doubt}."
 
 
@@ -120,7 +123,9 @@ def error_beside_optimum(cv: float, other: str, optimum_cv: float) -> str:
 
 @finding
 def other_levels(are_as_many: bool, are_fewer: bool) -> str:
-    return "" if are_as_many else " with its fewer levels" if are_fewer else " with its extra levels"
+    if are_as_many:
+        return ""
+    return " with its fewer levels" if are_fewer else " with its extra levels"
 
 
 @finding

@@ -80,7 +80,7 @@ def no_remaining_life() -> str:
 
 
 @finding
-def bad_inspection_count() -> str:
+def bad_forecast_seed() -> str:
     return "give a whole number of 0 or more."
 
 
@@ -162,7 +162,10 @@ def rate_prior(weight: float, b: float, rate: float) -> str:
 
 @finding
 def rate_prior_from_uncertainty(correlation: float, rate_correlation: float, log_rate: float, sd: float) -> str:
-    tie = f", and a correlation of {rate_correlation:.3g} with ln(shape)" if correlation else ""
+    if correlation:
+        tie = f", and a correlation of {rate_correlation:.3g} with ln(shape)"
+    else:
+        tie = ""
     return f"From [uncertainty], the rate has a gamma prior: ln(rate) has mean {log_rate:.4g}, sd {sd:.3g}{tie}."
 
 

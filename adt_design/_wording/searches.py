@@ -65,7 +65,7 @@ def region_after_another_test() -> str:
 
 @finding
 def no_such_stress_to_move(stress: str, names: Sequence[str]) -> str:
-    return f"the scenario has no such stress. {suggest(stress, names)}"
+    return f"The scenario has no stress {stress!r} to move. {suggest(stress, names)}"
 
 
 @finding
@@ -318,7 +318,10 @@ def too_many_step_schedules(most_listed: int) -> str:
 @about("test.duration")
 @finding
 def duration_missing(takes_interval: bool, readings_look_like_times: bool) -> str:
-    needed = "test.interval or test.duration" if takes_interval else "test.duration"
+    if takes_interval:
+        needed = "test.interval or test.duration"
+    else:
+        needed = "test.duration"
     if readings_look_like_times:
         return f"{needed} is missing. If test.readings lists the times of readings, call it test.times."
     return (
@@ -329,7 +332,10 @@ def duration_missing(takes_interval: bool, readings_look_like_times: bool) -> st
 
 @finding
 def unbounded(key: str, has_interval: bool) -> str:
-    remedy = f"{key} a max, set test.max_duration" if has_interval else f"{key} a number or a max, give test.interval"
+    if has_interval:
+        remedy = f"{key} a max, set test.max_duration"
+    else:
+        remedy = f"{key} a number or a max, give test.interval"
     price = "cost.measurement" if key == "test.readings" else "cost.operation"
     return (
         f"Nothing bounds the {key.removeprefix('test.')}, so the search has no end. Give {remedy}, or give a "

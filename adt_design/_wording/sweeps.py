@@ -118,7 +118,10 @@ def not_a_checkpoint(path: object) -> str:
 
 @finding
 def checkpoint_damaged(number: int, path: object) -> str:
-    remedy = "Delete that line, and its row will be made again." if number > 1 else "Choose another file."
+    if number > 1:
+        remedy = "Delete that line, and its row will be made again."
+    else:
+        remedy = "Choose another file."
     return f"Line {number} of {path} is damaged. {remedy}"
 
 

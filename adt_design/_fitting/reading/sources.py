@@ -128,11 +128,11 @@ def _parse(text: str, separator: str, width: int) -> list[Column]:
         try:
             quick = _parse_long(content, separator) if lines > 10 * _HEAD_ROWS else None
             return quick or _read_csv(content, separator)
-        except pd.errors.ParserError as error:
-            if longer := re.search(r"saw (\d+)", str(error)):
+        except pd.errors.ParserError as pandas_error:
+            if longer := re.search(r"saw (\d+)", str(pandas_error)):
                 width = max(int(longer[1]), width + width // 2)
                 continue
-            place = re.search(r"row (\d+)", str(error))
+            place = re.search(r"row (\d+)", str(pandas_error))
             raise InputError(say.open_quote(int(place[1]) if place else None)) from None
 
 

@@ -7,6 +7,10 @@ inspection the drift is drift(x) + rate_increase · k, so a reading is
 
 With `observed`, the level just after each inspection is read too, and u and v are parameters; otherwise they are given.
 Life is that of a unit in service that is never inspected: the first passage of a Wiener path with drift(x) alone.
+
+References
+----------
+Zhao, Chen, Gaudoin and Doyen, European Journal of Operational Research 292(3), 2021, section 3.2.
 """
 
 from typing import Annotated, Any
@@ -46,7 +50,7 @@ class _Effect(Section):
     observed: StrictBool = Field(False, description="Write true if the level is also read just after each inspection.")
 
 
-class _Table(WienerTable):
+class _InspectedTable(WienerTable):
     inspection: _Effect = Field(description="Write inspection = { reduction = [2, 3], rate_increase = 0.1 }.")
 
 
@@ -58,7 +62,7 @@ class InspectedWiener(Model):
     most_readings = MOST_INSPECTIONS
     signed = ("inspection.rate_increase",)
 
-    def __init__(self, table: _Table, stresses: tuple[Stress, ...], gauge: Gauge) -> None:
+    def __init__(self, table: _InspectedTable, stresses: tuple[Stress, ...], gauge: Gauge) -> None:
         for key in ("drift_cv", "measurement_sd"):
             if getattr(table, key):
                 refuse(f"model.{key}", getattr(table, key), say.inspection_with_random_effect())
@@ -102,7 +106,10 @@ class InspectedWiener(Model):
 
     def guess(self, data: Readings, power: float) -> Floats:
         """Least squares, with each hidden reduction at its mean."""
-        u, v = _guess_shapes(data) if self.observed else self.reduction
+        if self.observed:
+            u, v = _guess_shapes(data)
+        else:
+            u, v = self.reduction
         layout = data.layout
         growth = data.layout.growth(power)
         before = level_before(data)
@@ -225,5 +232,5 @@ def _guess_shapes(data: Readings) -> tuple[float, float]:
 
 
 def build(table: dict[str, Any], stresses: tuple[Stress, ...], gauge: Gauge) -> Model:
-    read = _Table.read(table, "model")
+    read = _InspectedTable.read(table, "model")
     return (_ObservedReductions if read.inspection.observed else InspectedWiener)(read, stresses, gauge)

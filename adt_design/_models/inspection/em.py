@@ -1,10 +1,14 @@
 """Zhao, Chen, Gaudoin and Doyen's (2021) estimates for inspection effects whose reductions are hidden.
 
 EM finds a free drift for each stress level, the rate increase and sigma, and Oakes' identity gives their covariance.
-The link to stress then maximizes their confidence density, which is generalized least squares on the link's scale.
-The free drifts absorb some scatter, which leaves the paper's sigma too small, so it is estimated again under the link.
+The link to stress then maximizes their confidence density, which is generalized least squares on the link's scale. The
+free drifts absorb some scatter, which leaves the paper's sigma too small, so it is estimated again under the link.
 
 Here a vector of `free` values holds the drift of each level, then sigma, then the rate increase.
+
+References
+----------
+Zhao, Chen, Gaudoin and Doyen, European Journal of Operational Research 292(3), 2021, sections 3.4 and 4.
 """
 
 from typing import Any
@@ -39,7 +43,7 @@ def estimate(model: Model, data: Observations) -> Estimate:
     if len(data.layout.x) > MOST_LEVELS:
         raise InputError(say.em_has_too_many_levels(MOST_LEVELS))
     check_design(model, data.layout.x)
-    steps = _Steps(model, data, SIGMA in estimated, RATE_INCREASE in estimated)
+    steps = _ExpectationMaximization(model, data, SIGMA in estimated, RATE_INCREASE in estimated)
     link = _Link(model, data.layout.x, steps.moving)
     free, iterations, settled = steps.iterate(steps.start())
     information = steps.information(free)
@@ -54,7 +58,7 @@ def estimate(model: Model, data: Observations) -> Estimate:
     return Estimate(theta, covariance, log_likelihood, settled and sigma_settled, details=details)
 
 
-class _Steps:
+class _ExpectationMaximization:
     def __init__(self, model: InspectedWiener, data: Readings, fits_sigma: bool, fits_increase: bool) -> None:
         self.layout = data.layout
         self.level = data.layout.row_level
@@ -101,7 +105,11 @@ class _Steps:
         """The free values from the increments' expectations and variances; with `held`, only sigma changes."""
         fits_sigma, fits_increase = self.moving[-2:]
         known = None if fits_increase else self.planned[RATE_INCREASE]
-        drifts, increase = regress(self.layout, self.growth, change, known) if held is None else (held[:-2], held[-1])
+        if held is None:
+            drifts, increase = regress(self.layout, self.growth, change, known)
+        else:
+            drifts = held[:-2]
+            increase = held[-1]
         sigma = np.sqrt(np.mean(((change - self._mean(drifts, increase)) ** 2 + variance) / self.growth))
         return np.array([*drifts, sigma if fits_sigma else self.planned[SIGMA], increase])
 

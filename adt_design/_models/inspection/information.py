@@ -186,9 +186,9 @@ def _expected(mean: float, moments: Floats, scale: float, table: Floats, work: F
             previous, current = current, (node - centres[i - 1]) * current - ratio * previous
             christoffel += current * current / norms[i]
         first, mixed, second = _look_up(table, scale * (mean + node))
-        k11 = k11 + first / christoffel
-        k12 = k12 + mixed / christoffel
-        k22 = k22 + second / christoffel
+        k11 += first / christoffel
+        k12 += mixed / christoffel
+        k22 += second / christoffel
     return k11, k12, k22
 
 

@@ -1,4 +1,13 @@
-"""The likelihood of inspected units, with every reduction that was not seen integrated out."""
+"""The likelihood of inspected units, with every reduction that was not seen integrated out.
+
+The readings are a Markov chain, so the likelihood is a product over them. Where the level after the last inspection was
+seen, the next reading is normal about that level plus the mean increment, and the share that was removed adds its beta
+density. Where it was not, the reading's density is that normal one averaged over the share, which `mixture` works out.
+
+References
+----------
+Zhao, Chen, Gaudoin and Doyen, European Journal of Operational Research 292(3), 2021, sections 3.3 and 3.4.
+"""
 
 import math
 
@@ -38,7 +47,10 @@ def regress(layout: Layout, growth: Floats, change: Floats, increase: float | No
     centred = number - centre[layout.row_level]
     spread = centred**2 @ growth
     if increase is None:
-        increase = float(centred @ change / spread) if spread > 1e-12 * exposure.sum() else 0.0
+        if spread > 1e-12 * exposure.sum():
+            increase = float(centred @ change / spread)
+        else:
+            increase = 0.0
     return layout.by_level(change) / exposure - increase * centre, increase
 
 
@@ -70,7 +82,10 @@ def fill_likelihood(
                 value = data.value[run, row]
                 level = layout.level[cell]
                 growth, slope = clock_between(layout.start[cell], layout.end[cell], values[n, 0, POWER])
-                drift = math.exp(values[n, level, DRIFT]) if log_link else values[n, level, DRIFT]
+                if log_link:
+                    drift = math.exp(values[n, level, DRIFT])
+                else:
+                    drift = values[n, level, DRIFT]
                 mean = (drift + values[n, 0, RATE_INCREASE] * number) * growth
                 diffusion = sigma * sigma * growth
                 variance = diffusion + (rounding[0] if number == 1 else rounding[1])

@@ -106,17 +106,17 @@ def integrate(reading: float, level: float, u: float, v: float) -> tuple[float, 
     for side in (-width, width):
         for start in range(1, len(_OFFSETS), _AT_ONCE):
             sums = _sum_nodes(start, side, share, noise, spread, u, v)
-            total = total + sums[0]
-            first = first + sums[1]
-            second = second + sums[2]
-            third = third + sums[3]
-            fourth = fourth + sums[4]
+            total += sums[0]
+            first += sums[1]
+            second += sums[2]
+            third += sums[3]
+            fourth += sums[4]
             if sums[5]:
                 break
-    first = first / total
-    second = second / total
-    third = third / total
-    fourth = fourth / total
+    first /= total
+    second /= total
+    third /= total
+    fourth /= total
     height = v * math.log(share) + u * math.log1p(-share) - noise * noise / 2 - LOG_ROOT_TWO_PI
     return (
         height + math.log(total * width),

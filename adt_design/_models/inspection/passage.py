@@ -1,4 +1,9 @@
-"""When a unit that is inspected first reaches the threshold. Times here are growths of Λ."""
+"""When a unit that is inspected first reaches the threshold. Times here are growths of Λ.
+
+Between inspections a path is a Wiener process, so it can cross the threshold D and come back unseen. Given the levels a
+and b at two inspections, it has crossed with the probability exp(−2 (D − a)(D − b) / variance). Sampling that makes
+each simulated step exact.
+"""
 
 import functools
 

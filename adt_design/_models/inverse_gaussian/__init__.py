@@ -1,8 +1,15 @@
 """The inverse Gaussian process: an increment is IG(mean drift · ΔΛ, shape lambda · ΔΛ²), with Λ(t) = t^time_power.
 
 With `inverse_drift_sd`, a unit's 1/drift is e^−log_drift plus one normal draw, truncated so that the drift is positive
-at every stress that the unit meets. An increment below the gauge's resolution is known only to be below it.
-In data that are rounded to the resolution, a change of a few steps counts with the probability of showing as that many.
+at every stress that the unit meets. An increment below the gauge's resolution is known only to be below it. In data
+that are rounded to the resolution, a change of a few steps counts with the probability of showing as that many.
+
+The path only rises, so P(life ≤ t) = P(Y(t) > threshold).
+
+References
+----------
+Sivanesan and Elangovan, International Journal of Current Advanced Research 6(10), 2017, for the model with a random
+    drift under step stress. Its information is derived afresh here.
 """
 
 import math
@@ -43,7 +50,7 @@ MOST_RANDOM_STEPS = 4
 _LIFE_NODES, _LIFE_WEIGHTS = gauss_legendre(32)
 
 
-class _Table(DegradationTable):
+class _InverseGaussianTable(DegradationTable):
     log_drift: Predictor = Field(description=PREDICTOR_REMEDY)
     lambda_: Positive = Field(alias="lambda", description="Give the shape: the variance over Λ = 1 is drift³ / lambda.")
     inverse_drift_sd: Positive | None = Field(
@@ -57,13 +64,15 @@ class InverseGaussianProcess(Model):
     monotone = True
     spreads = unit_effects = ("inverse_drift_sd",)
 
-    def __init__(self, table: _Table, stresses: tuple[Stress, ...], gauge: Gauge) -> None:
+    def __init__(self, table: _InverseGaussianTable, stresses: tuple[Stress, ...], gauge: Gauge) -> None:
         super().__init__(table, read_quantities(quantities(table.kind), table), stresses, gauge)
         self.threshold = table.threshold
 
     @property
     def memory(self) -> Memory:
-        return Memory.NONE if self.quantities[POWER].written is None else Memory.CLOCK
+        if self.quantities[POWER].written is None:
+            return Memory.NONE
+        return Memory.CLOCK
 
     def effort(self, steps: int, readings: float) -> float:
         return (1500.0 if self.gauge.resolution else 100.0) * readings
@@ -229,21 +238,24 @@ def quantities(kind: str) -> tuple[Quantity, ...]:
 
 
 def build(table: dict[str, Any], stresses: tuple[Stress, ...], gauge: Gauge) -> Model:
-    checked = _Table.read(table, "model")
-    plain, random = (
-        (TimeAcceleratedProcess, TimeAcceleratedRandomDrift)
-        if checked.accelerates == "time"
-        else (InverseGaussianProcess, RandomDriftProcess)
-    )
-    return (random if checked.inverse_drift_sd else plain)(checked, stresses, gauge)
+    checked = _InverseGaussianTable.read(table, "model")
+    by_time = checked.accelerates == "time"
+    if checked.inverse_drift_sd:
+        return (TimeAcceleratedRandomDrift if by_time else RandomDriftProcess)(checked, stresses, gauge)
+    return (TimeAcceleratedProcess if by_time else InverseGaussianProcess)(checked, stresses, gauge)
 
 
 def rivals_for_changes(threshold: float, predictor: dict[str, float]) -> dict[str, dict[str, Any]]:
     plain = {"kind": "inverse_gaussian", "threshold": threshold, "log_drift": predictor, "lambda": 1.0}
     tables = {"inverse_gaussian": plain, "inverse_gaussian with inverse_drift_sd": plain | {"inverse_drift_sd": 1.0}}
-    timed = {"inverse_gaussian with accelerates = time": plain | {"accelerates": "time"}} if len(predictor) > 1 else {}
+    if len(predictor) > 1:
+        timed = {"inverse_gaussian with accelerates = time": plain | {"accelerates": "time"}}
+    else:
+        timed = {}
     return tables | timed
 
 
 def rivals(model: Model, table: dict[str, Any], predictor: dict[str, float]) -> dict[str, dict[str, Any]]:
-    return other_acceleration(model, table, predictor) if isinstance(model, InverseGaussianProcess) else {}
+    if isinstance(model, InverseGaussianProcess):
+        return other_acceleration(model, table, predictor)
+    return {}

@@ -1,4 +1,12 @@
-"""The Fisher information of an inverse Gaussian unit."""
+"""The Fisher information of an inverse Gaussian unit.
+
+An increment with the mean m and the shape l has the information diag(l / m, 1 / 2) on (ln m, ln l). If values below the
+gauge's resolution cannot be told apart, they count as one outcome of probability P, which adds ∇P ∇Pᵀ / P. The score's
+square is then integrated over the values above.
+
+Under a random drift the increments are dependent, but only through each step's total. The information is that of the
+totals, plus that of the increments given the totals.
+"""
 
 import math
 
@@ -79,13 +87,20 @@ def plain_information(histories: Histories, stationary: bool, resolution: float,
             drift = math.exp(values[DRIFT])
             for reading in range(1 if stationary else readings):
                 start = intervals.start[run] + reading * width
-                growth, slope = (width, 0.0) if stationary else clock(start, width, values[POWER])
+                if stationary:
+                    growth = width
+                    slope = 0.0
+                else:
+                    growth, slope = clock(start, width, values[POWER])
                 growth *= speed_of(values[SPEED])
                 mean = drift * growth
                 shape = values[LAMBDA] * growth**2
-                k11, k12, k22 = (
-                    censored_information(mean, shape, resolution) if resolution > 0 else (shape / mean, 0.0, 0.5)
-                )
+                if resolution > 0:
+                    k11, k12, k22 = censored_information(mean, shape, resolution)
+                else:
+                    k11 = shape / mean
+                    k12 = 0.0
+                    k22 = 0.5
                 for i in range(size):
                     log_clock = slope * jacobian[POWER, i] + jacobian[SPEED, i]
                     log_mean[i] = jacobian[DRIFT, i] + log_clock
@@ -115,7 +130,8 @@ def random_drift_information(histories: Histories, out: Floats) -> None:
         fastest = 0
         for step in range(steps):
             table[step, _CENTRE] = math.exp(-values[step, DRIFT])
-            fastest = step if table[step, _CENTRE] < table[fastest, _CENTRE] else fastest
+            if table[step, _CENTRE] < table[fastest, _CENTRE]:
+                fastest = step
         cut = table[fastest, _CENTRE] / spread
         if intervals.end[stop - 1] == 0:
             continue

@@ -1,4 +1,13 @@
-"""The log-likelihood of inverse Gaussian data, with its gradient."""
+"""The log-likelihood of inverse Gaussian data, with its gradient.
+
+With c = 1 / drift, which the kernel calls the `centre`, an increment y over the growth g of the clock has
+
+    ln f = ln(g) + ln(lambda / 2π) / 2 − 3 ln(y) / 2 − lambda · (c y − g)² / 2y.
+
+That is quadratic in c. So a unit's normal draw u, which is added to c, multiplies its likelihood by exp(−pull · u −
+mass · u² / 2), with pull = lambda · Σ (c y − g) and mass = lambda · Σ y. The mean of that over the truncated normal is
+closed.
+"""
 
 import math
 
@@ -111,7 +120,8 @@ def likelihood(
                 change = data.value[run, row] - data.previous[run, row]
                 growth = growths[cell]
                 centre = centres[cell]
-                fastest = cell if centre < centres[fastest] else fastest
+                if centre < centres[fastest]:
+                    fastest = cell
                 if layout.end[cell] == layout.start[cell]:
                     continue
                 steps = few_steps(change, resolution, data.rounded)
@@ -127,7 +137,8 @@ def likelihood(
                     in_shape = small[cell, steps, 2]
                 else:
                     log_change = data.log_change[run, row]
-                    change = change if change > 1e-6 * data.value[run, row] else math.exp(log_change)
+                    if not (change > 1e-6 * data.value[run, row]):
+                        change = math.exp(log_change)
                     residual = centre * change - growth
                     misfit = 0.5 * shape * residual * residual / change
                     term = constants[cell] - 1.5 * log_change - misfit

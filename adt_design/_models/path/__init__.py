@@ -36,7 +36,7 @@ _UNIT_TERMS = {"initial_sd": 1.0, "drift_cv": 0.2, "correlation": 0.0}
 """With numbers for a rival's table."""
 
 
-class _Table(ModelTable):
+class _PathTable(ModelTable):
     initial: Number = Field(description="Give the typical reading of a new unit.")
     threshold: Number = Field(description="Give the reading at which a unit has failed.")
     log_drift: Predictor = Field(description=PREDICTOR_REMEDY)
@@ -60,7 +60,7 @@ class DegradationPath(Model):
     observes_changes = False
     destructive = True
 
-    def __init__(self, table: _Table, stresses: tuple[Stress, ...], gauge: Gauge) -> None:
+    def __init__(self, table: _PathTable, stresses: tuple[Stress, ...], gauge: Gauge) -> None:
         super().__init__(table, read_quantities(quantities(table.kind), table), stresses, gauge)
         self.threshold = table.threshold
         self.log_transform = table.transform == "log"
@@ -98,7 +98,10 @@ class DegradationPath(Model):
             return np.nan_to_num(layout.by_level(age * amounts) / squares)
 
         lever = 1 - slopes(np.ones(len(age)))[layout.row_level] * age
-        initial = lever @ reading / (lever @ lever) if lever @ lever > 1e-6 else reading[np.argmin(age)]
+        if lever @ lever > 1e-6:
+            initial = lever @ reading / (lever @ lever)
+        else:
+            initial = reading[np.argmin(age)]
         slope = slopes(reading - initial)
         change = slope[layout.row_level] * age
         sigma = max(np.std(reading - initial - change), 1e-3 * np.std(reading))
@@ -131,7 +134,9 @@ class DegradationPath(Model):
     def fewest_levels(self, read_once: bool) -> int:
         # Each level shows one point of the path, and the variance there.
         scatter = self.count(Role.SPREAD) + self.count(Role.CORRELATION)
-        return max(len(self.estimated) - scatter, scatter, 1) if read_once else self.most_terms
+        if read_once:
+            return max(len(self.estimated) - scatter, scatter, 1)
+        return self.most_terms
 
     def margin(self, values: Floats) -> Floats:
         """The distance from a new unit to the threshold, on the transformed scale."""
@@ -140,7 +145,9 @@ class DegradationPath(Model):
 
     def _change(self, values: Floats, wear: Floats) -> Floats:
         """h, for u = `wear`."""
-        return -values[..., PLATEAU] * np.expm1(-wear / values[..., PLATEAU]) if self.levels_off else wear
+        if not self.levels_off:
+            return wear
+        return -values[..., PLATEAU] * np.expm1(-wear / values[..., PLATEAU])
 
     def _scatter(self, values: Floats) -> tuple[Floats, Floats, Floats]:
         """(A, B, C), for a variance A + 2Bh + Ch² among units of the way made towards failure."""
@@ -150,7 +157,10 @@ class DegradationPath(Model):
     def sizes(self, values: Floats) -> Floats:
         sizes = super().sizes(values)
         distance = np.abs(self.threshold - values[..., INITIAL])
-        sizes[..., INITIAL] = np.minimum(distance, sizes[..., INITIAL]) if self.log_transform else distance
+        if self.log_transform:
+            sizes[..., INITIAL] = np.minimum(distance, sizes[..., INITIAL])
+        else:
+            sizes[..., INITIAL] = distance
         sizes[..., CORRELATION] = 1.0
         return sizes
 
@@ -163,7 +173,9 @@ class DegradationPath(Model):
 
     def level_at(self, values: Floats, damage: Floats) -> Floats:
         change = self.sign * self.margin(values) * damage
-        return values[..., INITIAL] * np.exp(change) if self.log_transform else values[..., INITIAL] + change
+        if self.log_transform:
+            return values[..., INITIAL] * np.exp(change)
+        return values[..., INITIAL] + change
 
     def _score(self, values: Floats, change: Floats) -> Floats:
         start, both, rate = self._scatter(values)
@@ -184,14 +196,17 @@ class DegradationPath(Model):
 
         z = ndtri(p)
         margin = self.margin(values)
-        (start, both, rate) = self._scatter(values)
+        start, both, rate = self._scatter(values)
         root = np.sqrt(start + margin * (2 * both + margin * rate) - z * z * (start * rate - both * both))
         if z > 0:
             change = np.where(z * z * rate < 1, (margin + z * z * both + z * root) / (1 - z * z * rate), np.nan)
         else:
             change = (margin * margin - z * z * start) / (margin + z * z * both - z * root)
             change = np.where(margin + z * np.sqrt(start) > 0, change, np.nan)
-        wear = -values[..., PLATEAU] * np.log1p(-change / values[..., PLATEAU]) if self.levels_off else change
+        if self.levels_off:
+            wear = -values[..., PLATEAU] * np.log1p(-change / values[..., PLATEAU])
+        else:
+            wear = change
         age = wear * np.exp(-values[..., DRIFT])
         return np.where((age > 0) & (age < np.inf), age, np.nan) ** (1 / values[..., POWER])
 
@@ -235,7 +250,7 @@ class MixedEffectsPath(DegradationPath):
     destructive = False
     unit_effects = ("initial_sd", "drift_cv")
 
-    def __init__(self, table: _Table, stresses: tuple[Stress, ...], gauge: Gauge) -> None:
+    def __init__(self, table: _PathTable, stresses: tuple[Stress, ...], gauge: Gauge) -> None:
         super().__init__(table, stresses, gauge)
         # Only a correlation that is free, or 0, can follow a spread through a change of sign.
         if not any(each.name == "correlation" and each.known and each.value for each in self.parameters):
@@ -269,8 +284,8 @@ def _rough_spreads(first: Integers, change: Floats, residual: Floats, whole: flo
         mean = np.add.reduceat(amounts, first[:-1]) / count
         return mean, amounts - mean.repeat(count)
 
-    (mean_change, change) = centred(change)
-    (mean_residual, residual) = centred(residual)
+    mean_change, change = centred(change)
+    mean_residual, residual = centred(residual)
     squares, products = (np.add.reduceat(change * each, first[:-1]) for each in (change, residual))
     if not (squares.sum() > 0 and count.sum() > 2 * len(count)):
         return whole / 2, whole / 2, 0.2
@@ -295,7 +310,7 @@ def quantities(kind: str) -> tuple[Quantity, ...]:
 
 
 def build(table: dict[str, Any], stresses: tuple[Stress, ...], gauge: Gauge) -> Model:
-    read = _Table.read(table, "model")
+    read = _PathTable.read(table, "model")
     return (MixedEffectsPath if read.initial_sd or read.drift_cv else DegradationPath)(read, stresses, gauge)
 
 

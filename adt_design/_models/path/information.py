@@ -42,7 +42,7 @@ def add_information(
     wear = 0.0
     for history in range(len(out)):
         stress = histories.stress[history]
-        (first, stop) = runs_of(intervals, histories.schedule[history])
+        first, stop = runs_of(intervals, histories.schedule[history])
         values = histories.values[stress, 0]
         jacobian = histories.jacobian[stress, 0]
         origin = math.log(values[INITIAL]) if log_transform else values[INITIAL]

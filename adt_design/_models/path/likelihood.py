@@ -64,7 +64,11 @@ def add_likelihood(
         for cell in range(len(wears)):
             start = layout.start[cell]
             end = layout.end[cell]
-            growth, slopes[cell] = (end - start, 0.0) if linear else clock_between(start, end, plain[POWER])
+            if linear:
+                growth = end - start
+                slopes[cell] = 0.0
+            else:
+                growth, slopes[cell] = clock_between(start, end, plain[POWER])
             wears[cell] = drifts[layout.level[cell]] * growth
         total = in_origin = in_noise = in_plateau = in_power = in_start = in_both = in_rate = 0.0
         plateau = plain[PLATEAU]
@@ -88,9 +92,9 @@ def add_likelihood(
             else:
                 term, in_covariance = _joint_term(rows, count, noise, covariance)
             total += term
-            in_start = in_start + in_covariance[0]
+            in_start += in_covariance[0]
             in_both = in_both + in_covariance[1] + in_covariance[2]
-            in_rate = in_rate + in_covariance[3]
+            in_rate += in_covariance[3]
             in_wear = 0.0
             for row in range(count - 1, -1, -1):
                 cell = layout.cell[first + row]
@@ -100,8 +104,8 @@ def add_likelihood(
                 in_change = sign * (in_mean + rows[row, _IN_CHANGE])
                 # What an interval wears stays in all the later readings.
                 in_wear += in_change * rows[row, _BY_WEAR]
-                in_origin = in_origin + in_mean
-                in_noise = in_noise + rows[row, _IN_NOISE]
+                in_origin += in_mean
+                in_noise += rows[row, _IN_NOISE]
                 in_plateau += in_change * rows[row, _BY_PLATEAU]
                 in_power += in_wear * wears[cell] * slopes[cell]
                 gradient[n, layout.level[cell], DRIFT] += in_wear * wears[cell]
@@ -131,10 +135,10 @@ def _independent_terms(
         term, rows[row, _IN_MEAN], in_variance = normal_term(rows[row, _RESIDUAL], variance, bound[first + row])
         rows[row, _IN_NOISE] = in_variance
         rows[row, _IN_CHANGE] = 2 * spread[1] * in_variance
-        total = total + term
-        in_start = in_start + in_variance
-        in_both = in_both + in_variance * z[1]
-        in_rate = in_rate + in_variance * z[1] ** 2
+        total += term
+        in_start += in_variance
+        in_both += in_variance * z[1]
+        in_rate += in_variance * z[1] ** 2
     return total, (in_start, in_both, in_both, in_rate)
 
 
@@ -151,9 +155,9 @@ def _joint_term(rows: Floats, count: int, noise: float, covariance: Square) -> t
         change = rows[row, _CHANGE]
         rows[row, _WEIGHT] = weight
         total += 0.5 * log_weight - LOG_ROOT_TWO_PI
-        ones = ones + weight
-        changes = changes + weight * change
-        squares = squares + weight * change * change
+        ones += weight
+        changes += weight * change
+        squares += weight * change * change
         residuals += weight * rows[row, _RESIDUAL]
         products += weight * rows[row, _RESIDUAL] * change
     sums = (ones, changes, changes, squares)

@@ -66,4 +66,6 @@ def levelled(wear: float, plateau: float) -> tuple[float, float, float]:
 @inlined_kernel
 def rounding_variance(rounding: float, log_transform: bool, mean: float) -> float:
     """What the gauge adds to the variance of a transformed reading with this mean."""
-    return rounding * math.exp(min(-2 * mean, 300.0)) if log_transform and rounding > 0 else rounding
+    if log_transform and rounding > 0:
+        return rounding * math.exp(min(-2 * mean, 300.0))
+    return rounding

@@ -32,7 +32,7 @@ def choose_forecaster(
     if not isinstance(model, GammaProcess | InspectedWiener):
         refuse("model.kind", model.kind, say.no_remaining_life())
     if not isinstance(seed, Integral) or seed < 0:
-        refuse("seed", seed, say.bad_inspection_count())
+        refuse("seed", seed, say.bad_forecast_seed())
     if isinstance(model, GammaProcess):
         if inspect_every is not None:
             refuse("--inspect-every (Python: inspect_every)", inspect_every, say.gamma_is_not_inspected())

@@ -29,7 +29,7 @@ _SMOOTHEST = 1e6
 
 
 @dataclass(frozen=True)
-class _Evidence:
+class _Increments:
     """A unit's increments, carried to the use condition: each is Gamma(α · exposure, β)."""
 
     exposure: Floats
@@ -52,11 +52,14 @@ def forecast(model: GammaProcess, prior: Prior, history: History) -> tuple[dict[
     else:
         unresolved = change < UNRESOLVED * resolution
         change = np.where(unresolved, resolution, change)
-    evidence = _Evidence(faster[1:] * np.diff(history.time**power), change / larger[1:], unresolved)
+    increments = _Increments(faster[1:] * np.diff(history.time**power), change / larger[1:], unresolved)
     distance = max(model.threshold - history.level[-1], 0.0) / larger[-1]
 
-    offsets = np.zeros(1) if prior.log_density is None else _nodes(prior, evidence, distance)
-    log_posterior, a, rate = _update(prior, evidence, offsets)
+    if prior.log_density is None:
+        offsets = np.zeros(1)
+    else:
+        offsets = _nodes(prior, increments, distance)
+    log_posterior, a, rate = _update(prior, increments, offsets)
     weights = softmax(log_posterior)
     shape = prior.shape * np.exp(offsets)
     mean_shape = weights @ shape
@@ -84,21 +87,21 @@ def forecast(model: GammaProcess, prior: Prior, history: History) -> tuple[dict[
     return summary, Mixture(weights, cdf_and_sf, growths[weights.argmax()], history.time[-1], power, has_mean)
 
 
-def _update(prior: Prior, evidence: _Evidence, offsets: Floats) -> tuple[Floats, Floats, Floats]:
+def _update(prior: Prior, increments: _Increments, offsets: Floats) -> tuple[Floats, Floats, Floats]:
     """For each ln(α / prior.shape): its log posterior but for a constant, and the weight and mean of β's posterior."""
     shape = prior.shape * np.exp(offsets)
     rate = prior.rate * np.exp(prior.slope * offsets)
-    seen = ~evidence.unresolved
-    wear = shape * evidence.exposure.sum()
-    total = np.full(len(shape), evidence.change[seen].sum())
+    seen = ~increments.unresolved
+    wear = shape * increments.exposure.sum()
+    total = np.full(len(shape), increments.change[seen].sum())
     log_posterior = np.zeros(len(shape))
     if prior.log_density is not None:
-        log_posterior += prior.log_density(offsets) + shape * (evidence.exposure @ np.log(evidence.change))
+        log_posterior += prior.log_density(offsets) + shape * (increments.exposure @ np.log(increments.change))
         # An increment of shape A is below r with probability (βr)^A exp(−βr A / (A + 1)) / Γ(A + 1), if βr is small.
         for node, alpha in enumerate(shape):
-            each = alpha * evidence.exposure
-            log_posterior[node] -= gammaln(each + evidence.unresolved).sum()
-            total[node] += (evidence.change * each / (each + 1)) @ evidence.unresolved
+            each = alpha * increments.exposure
+            log_posterior[node] -= gammaln(each + increments.unresolved).sum()
+            total[node] += (increments.change * each / (each + 1)) @ increments.unresolved
     if math.isinf(prior.weight):
         return log_posterior + wear * np.log(rate) - rate * total, np.full(len(shape), np.inf), rate
     a = prior.weight + wear
@@ -107,14 +110,14 @@ def _update(prior: Prior, evidence: _Evidence, offsets: Floats) -> tuple[Floats,
     return log_posterior, a, a / (b + total)
 
 
-def _nodes(prior: Prior, evidence: _Evidence, distance: float) -> Floats:
+def _nodes(prior: Prior, increments: _Increments, distance: float) -> Floats:
     """Even nodes over the posterior, close enough to follow both it and the step that survival takes in α."""
     low = -_SPAN
     high = _SPAN
     for _ in range(20):
         offsets = np.linspace(low, high, 81)
         with np.errstate(all="ignore"):
-            log_posterior, a, rate = _update(prior, evidence, offsets)
+            log_posterior, a, rate = _update(prior, increments, offsets)
         log_posterior = np.where(np.isfinite(log_posterior), log_posterior, -np.inf)
         likely = np.flatnonzero(log_posterior >= log_posterior.max() - _DEPTH)
         low = offsets[max(likely[0] - 1, 0)]
@@ -125,7 +128,7 @@ def _nodes(prior: Prior, evidence: _Evidence, distance: float) -> Floats:
     peak = log_posterior.argmax()
     if max(weights[0], weights[-1]) > 1e-6:
         raise InputError(say.shape_unbounded())
-    if len(evidence.exposure) and prior.shape * math.exp(offsets[peak]) * evidence.exposure.min() > _SMOOTHEST:
+    if len(increments.exposure) and prior.shape * math.exp(offsets[peak]) * increments.exposure.min() > _SMOOTHEST:
         raise InputError(say.shape_runs_away())
     sd = math.sqrt(weights @ (offsets - weights @ offsets) ** 2)
     step_width = math.sqrt(1 / a[peak] + 1 / (rate[peak] * distance + 1)) / (1 + abs(prior.slope))

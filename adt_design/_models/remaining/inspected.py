@@ -34,7 +34,10 @@ def forecast(
     if inspect_every is None:
         return summary, FAILED if history.failed else _left_alone(model, values, drift, history)
     random = np.random.default_rng(seed)
-    outlook = FAILED if history.failed else _inspected(model, values, drift, history, inspect_every, random)
+    if history.failed:
+        outlook = FAILED
+    else:
+        outlook = _inspected(model, values, drift, history, inspect_every, random)
     return {**summary, "mean_se": outlook.mean_error()}, outlook
 
 
@@ -46,7 +49,10 @@ def _left_alone(model: InspectedWiener, values: Floats, drift: float, history: H
         levels = history.level[-1] * betaincinv(v, u, _PROBABILITIES)
         weights = _WEIGHTS
     distance = model.threshold - levels
-    typical = weights @ distance / drift if drift > 0 else (weights @ distance / values[SIGMA]) ** 2
+    if drift > 0:
+        typical = weights @ distance / drift
+    else:
+        typical = (weights @ distance / values[SIGMA]) ** 2
     return Mixture(
         weights,
         lambda growth: passage_cdf_and_sf(distance, drift, values[SIGMA], growth),
@@ -62,13 +68,16 @@ def _inspected(
 ) -> Simulated:
     now = history.time[-1]
     power = values[POWER]
-    (u, v) = model.reduction
+    u, v = model.reduction
     clock = growth_over(now, interval * np.arange(MOST_INSPECTIONS + 1, dtype=float), power)
     drifts = drift + values[RATE_INCREASE] * np.arange(MOST_INSPECTIONS)
 
     def simulate(paths: int) -> Floats:
         hidden = math.isnan(history.after[-1])
-        levels = history.level[-1] * random.beta(v, u, paths) if hidden else np.full(paths, history.after[-1])
+        if hidden:
+            levels = history.level[-1] * random.beta(v, u, paths)
+        else:
+            levels = np.full(paths, history.after[-1])
         return first_passages(model.threshold, levels, drifts, values[SIGMA], clock, model.reduction, random)
 
     steps = np.searchsorted(clock, simulate(_TRIAL_PATHS)).mean()

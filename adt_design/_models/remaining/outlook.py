@@ -1,4 +1,8 @@
-"""What a unit has been through, and the distribution of the life that it has left."""
+"""What a unit has been through, and the distribution of the life that it has left.
+
+A unit of age t that must rise by a further distance survives a further time s if it does not do so while the clock
+grows by Λ(t + s) − Λ(t). Its outlook is a mixture of such laws over what is unknown, or a sample of simulated lives.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -62,11 +66,9 @@ class Mixture:
         return lifetime.solve_quantile(self._cdf_and_sf, np.empty(0), p, self._log_guess())
 
     def mean(self) -> float:
-        return (
-            float(lifetime.integrate_mean(self._cdf_and_sf, np.empty(0), self._log_guess()))
-            if self.has_mean
-            else np.nan
-        )
+        if self.has_mean:
+            return float(lifetime.integrate_mean(self._cdf_and_sf, np.empty(0), self._log_guess()))
+        return np.nan
 
     def _cdf_and_sf(self, _: Floats, time: Floats) -> tuple[Floats, Floats]:
         failed, survived = self.cdf_and_sf(np.clip(growth_over(self.now, time, self.power), 1e-300, 1e150)[..., None])
@@ -95,7 +97,9 @@ class Simulated:
         return float(self.lives.mean()) if np.isfinite(self.lives[-1]) else np.nan
 
     def mean_error(self) -> float:
-        return float(self.lives.std() / np.sqrt(len(self.lives))) if np.isfinite(self.lives[-1]) else np.nan
+        if np.isfinite(self.lives[-1]):
+            return float(self.lives.std() / np.sqrt(len(self.lives)))
+        return np.nan
 
 
 FAILED = Simulated(np.zeros(1))
@@ -103,9 +107,13 @@ FAILED = Simulated(np.zeros(1))
 
 def growth_over(now: float, time: Floats, power: float) -> Floats:
     """Λ(now + time) − Λ(now)."""
-    return time**power if now == 0 else now**power * np.expm1(power * np.log1p(time / now))
+    if now == 0:
+        return time**power
+    return now**power * np.expm1(power * np.log1p(time / now))
 
 
 def time_for(now: float, growth: Floats, power: float) -> Floats:
     """The time from now in which Λ grows that much."""
-    return growth ** (1 / power) if now == 0 else now * np.expm1(np.log1p(growth / now**power) / power)
+    if now == 0:
+        return growth ** (1 / power)
+    return now * np.expm1(np.log1p(growth / now**power) / power)

@@ -1,4 +1,12 @@
-"""What is believed of a gamma unit's shape α = e^log_shape and rate β = e^−log_scale at the use condition."""
+"""What is believed of a gamma unit's shape α = e^log_shape and rate β = e^−log_scale at the use condition.
+
+The gamma prior on β is conjugate. A normal prior on ln β from [uncertainty] becomes the gamma one with the same mean
+and variance of ln β: its weight a solves ψ′(a) = sd² (1 − correlation²).
+
+References
+----------
+Limon, PhD dissertation, North Dakota State University, 2018, sections 5.1 and 5.2.
+"""
 
 import math
 from collections.abc import Callable
@@ -67,7 +75,10 @@ def read_prior(
         notes.append(say.rate_prior(weight, b, rate))
     elif scale_key:
         log_scale, sd = _moments(uncertainty, scale_key, planned[SCALE])
-        correlation = _correlation(uncertainty, shape_key, scale_key) if shape_sd else 0.0
+        if shape_sd:
+            correlation = _correlation(uncertainty, shape_key, scale_key)
+        else:
+            correlation = 0.0
         slope = -correlation * sd / shape_sd if correlation else 0.0
         variance = max(sd**2 * (1 - correlation**2), 2 / _LARGEST)
         weight = math.exp(brentq(lambda log_a: polygamma(1, math.exp(log_a)) - variance, -10, math.log(_LARGEST)))

@@ -2,6 +2,13 @@
 
 With `drift_cv`, a unit's drift is the model's times N(1, drift_cv²). Each reading, the one at time 0 included, has an
 independent error of variance measurement_sd² + resolution² / 12. Life is the first passage of the true path.
+
+With the threshold D and no random drift, Λ(life) is inverse Gaussian with the mean D / drift and the shape D² / sigma².
+
+References
+----------
+Yang, Contributions to Planning and Analysis of Accelerated Testing, National University of Singapore, 2004,
+    chapters 3 and 4.
 """
 
 import math
@@ -67,7 +74,9 @@ class WienerProcess(Model):
     def memory(self) -> Memory:
         if self.correlated:
             return Memory.HISTORY
-        return Memory.NONE if self.quantities[POWER].written is None else Memory.CLOCK
+        if self.quantities[POWER].written is None:
+            return Memory.NONE
+        return Memory.CLOCK
 
     def effort(self, steps: int, readings: float) -> float:
         return (700.0 if self.correlated else 100.0) * readings
@@ -130,7 +139,10 @@ class WienerProcess(Model):
 
     def mean_life(self, values: Floats) -> Floats:
         damage_rate = self.damage_rate(values)
-        life = 1 / damage_rate if self.quantities[POWER].written is None else super().mean_life(values)
+        if self.quantities[POWER].written is None:
+            life = 1 / damage_rate
+        else:
+            life = super().mean_life(values)
         return np.where(damage_rate > 0, life, np.nan)
 
     def check(self, test: Test, target: Target) -> None:
@@ -163,9 +175,14 @@ def build(table: dict[str, Any], stresses: tuple[Stress, ...], gauge: Gauge) -> 
 def rivals_for_changes(threshold: float, predictor: dict[str, float]) -> dict[str, dict[str, Any]]:
     plain = {"kind": "wiener", "threshold": threshold, "log_drift": predictor, "sigma": 1.0}
     extras = {f"wiener with log_drift, {name}": plain | {name: 1.0} for name in ("drift_cv", "measurement_sd")}
-    timed = {"wiener with accelerates = time": plain | {"accelerates": "time"}} if len(predictor) > 1 else {}
+    if len(predictor) > 1:
+        timed = {"wiener with accelerates = time": plain | {"accelerates": "time"}}
+    else:
+        timed = {}
     return {"wiener with log_drift": plain, **extras, **timed}
 
 
 def rivals(model: Model, table: dict[str, Any], predictor: dict[str, float]) -> dict[str, dict[str, Any]]:
-    return other_acceleration(model, table, predictor) if isinstance(model, WienerProcess) else {}
+    if isinstance(model, WienerProcess):
+        return other_acceleration(model, table, predictor)
+    return {}

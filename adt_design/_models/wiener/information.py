@@ -1,4 +1,9 @@
-"""The Fisher information of the Wiener process."""
+"""The Fisher information of the Wiener process.
+
+An increment that is normal with the mean m and the variance v has the information ∇m ∇mᵀ / v + ∇ln v ∇ln vᵀ / 2.
+Without a random drift or an error of reading the increments are independent, and a unit's information is the sum of
+those. Otherwise its readings are one multivariate normal, which a Kalman filter turns into independent innovations.
+"""
 
 import math
 
@@ -49,7 +54,11 @@ def plain_information(histories: Histories, log_link: bool, stationary: bool, wo
             repeats = readings if stationary else 1
             for reading in range(1 if stationary else readings):
                 start = intervals.start[run] + reading * width
-                growth, slope = (width, 0.0) if stationary else clock(start, width, values[POWER])
+                if stationary:
+                    growth = width
+                    slope = 0.0
+                else:
+                    growth, slope = clock(start, width, values[POWER])
                 _, variance = _increment_moments(values, jacobian, log_link, growth, slope, d_mean, d_log_variance)
                 add_pair(out, row, d_mean, d_log_variance, repeats / variance, 0.0, repeats / 2)
 
@@ -101,7 +110,11 @@ def filtered_information(histories: Histories, log_link: bool, rounding: float, 
             jacobian = histories.jacobian[stress, step]
             for reading in range(readings_by(intervals, run, done), intervals.readings[run]):
                 start = intervals.start[run] + reading * width
-                growth, slope = clock(start, width, values[POWER]) if width > 0 else (0.0, 0.0)
+                if width > 0:
+                    growth, slope = clock(start, width, values[POWER])
+                else:
+                    growth = 0.0
+                    slope = 0.0
                 mean, variance = _increment_moments(values, jacobian, log_link, growth, slope, d_mean, d_log_variance)
                 for i in range(size):
                     d_yy[i] += 2 * d_mean[i] * (yu + mean * uu) + mean * (2 * d_yu[i] + mean * d_uu[i])
@@ -128,7 +141,7 @@ def filtered_information(histories: Histories, log_link: bool, rounding: float, 
                 add_outer(out, row, d_innovation, 0.5 / innovation**2)
                 _update_moments(moments, shock[0], innovation, error / innovation, gain_u)
                 yy = gain_y * error
-                uu = uu - gain_u * yu
+                uu -= gain_u * yu
                 yu = gain_u * error
 
 

@@ -1,4 +1,14 @@
-"""The log-likelihood of the Wiener process, with its gradient."""
+"""The log-likelihood of the Wiener process, with its gradient.
+
+A unit's increments r, less their means m, are normal with the covariance V = T + drift_cv² · m mᵀ. T is tridiagonal: it
+has the diffusion and two reading errors on its diagonal, and minus one reading error beside it. By the Sherman–Morrison
+formula,
+
+    rᵀV⁻¹r = rᵀT⁻¹r − drift_cv² · (mᵀT⁻¹r)² / s,  det V = s · det T,  s = 1 + drift_cv² · mᵀT⁻¹m.
+
+The kernel calls those three products `square`, `cross` and `mass`. A name that begins with `in_` is the derivative in
+that quantity.
+"""
 
 import math
 

@@ -9,10 +9,10 @@ import numpy as np
 
 from ..._errors import Caution
 from ..._inputs.plan import Plan
-from ..._inputs.stress import BOLTZMANN
 from ..._kernels.jit import Floats, Integers
 from ..._models.base import Model
 from ..._models.parameters import Parameter
+from ..._models.stated import as_stated
 from ..._setup import Setup
 from ..._wording import pass_or_fail as say
 from ..result import Demonstration, WrongGuess
@@ -63,7 +63,9 @@ class PassOrFail:
         def surplus(logarithm: float) -> float:
             return self.chance_at(np.exp(logarithm)) - chance
 
-        return float(np.exp(brentq(surplus, -200, 200, xtol=1e-9))) if surplus(-200) < 0 < surplus(200) else None
+        if surplus(-200) < 0 < surplus(200):
+            return float(np.exp(brentq(surplus, -200, 200, xtol=1e-9)))
+        return None
 
     def target_at(self, multiple: float) -> float:
         """What the requirement is stated in, for a product with this multiple of the required life."""
@@ -97,9 +99,11 @@ class PassOrFail:
             if self.goal.fit is not None and not parameter.term:
                 # A rate in FIT has no meaning under another shape.
                 continue
-            name, unit, value, inverse = _as_engineers_have_it(model, parameter)
+            name, unit, value, inverse = as_stated(model, parameter)
             # A term that slows failure at the test's stress does harm by being larger.
-            weaker = _WEAKER if parameter.value <= 0 else tuple(2 - factor for factor in _WEAKER)
+            weaker: tuple[float, ...] = _WEAKER
+            if parameter.value > 0:
+                weaker = tuple(2 - factor for factor in _WEAKER)
             for factor in weaker if parameter.term else _OTHER_SHAPES:
                 changed = _with_value(model, parameter, parameter.value * (1 / factor if inverse else factor))
                 other = Requirement.of(self.setup, changed)
@@ -116,22 +120,6 @@ class PassOrFail:
             "unlikely_to_pass",
             say.unlikely_to_pass(self.requirement.margin <= 1 + _ROUNDING, goal.probability, self.probability),
         )
-
-
-def _as_engineers_have_it(model: Model, parameter: Parameter) -> tuple[str, str, float, bool]:
-    """Its name, its unit, its value, and whether that is the reciprocal of the parameter."""
-    if not parameter.term:
-        quantity = model.quantities[parameter.quantity]
-        if quantity.reciprocal:
-            return quantity.reciprocal, "", 1 / parameter.value, True
-        return quantity.name + " of ln life", "", parameter.value, False
-    stress = model.stresses[parameter.term[0]]
-    if len(parameter.term) > 1 or stress.law == "linear":
-        return f"coefficient of {parameter.name.partition('.')[2]}", "", parameter.value, False
-    suffix = f" of {stress.name}" * (len(model.stresses) > 1)
-    if stress.law == "arrhenius":
-        return f"activation energy{suffix}", "eV", -parameter.value * BOLTZMANN / stress.span, False
-    return f"exponent{suffix}", "", -parameter.value / stress.span, False
 
 
 def _with_value(model: Model, parameter: Parameter, value: float) -> Model:

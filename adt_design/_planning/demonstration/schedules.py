@@ -65,7 +65,10 @@ def _endings(setup: Setup, schedule: Schedule, prices: Prices, allowance: float,
     if schedule.times:
         times = np.array(schedule.times)
         counts = np.arange(1, len(schedule.times) + 1)
-        readings = np.full(len(times), int(schedule.readings.lowest)) if schedule.readings else counts
+        if schedule.readings:
+            readings = np.full(len(times), int(schedule.readings.lowest))
+        else:
+            readings = counts
         kept = schedule.ends() & (readings <= counts) & (times <= longest * (1 + ROUNDING))
         return Endings(times[kept], readings[kept], readings[kept], np.array([0, kept.sum()]), schedule.times)
     lengths = list_lengths(setup, schedule, prices, allowance, longest)

@@ -190,7 +190,10 @@ class PassOrFailSearch:
         return np.asarray(least + np.take_along_axis(given, turns.argsort(axis=1), axis=1))
 
     def _count(self, failures: Integers) -> None:
-        terms = 1 if self.space.count == 1 else self.space.count * (1 + failures.max(initial=0)) / 2
+        if self.space.count == 1:
+            terms = 1
+        else:
+            terms = self.space.count * (1 + failures.max(initial=0)) / 2
         self.effort += 500 + len(failures) * (2 + terms)
 
     def _shows(self, failures: Integers, units: Integers, ages: Floats) -> Flags:

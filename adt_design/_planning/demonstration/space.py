@@ -71,7 +71,10 @@ class PassOrFailSpace:
         # The lowest level takes what rounding leaves.
         self.shares = np.array([0.0, *shares[1:]] if all(shares) else shares)
         self.rounding = (0.0 if test.rule == "compromise" else 0.5) + _SLACK
-        totals = np.array(offer.listed, dtype=np.int64) if offer.listed else np.arange(start, most + 1, step)
+        if offer.listed:
+            totals = np.array(offer.listed, dtype=np.int64)
+        else:
+            totals = np.arange(start, most + 1, step)
         self.totals = totals[(totals >= sum(self.fewest)) & (totals <= most)]
         if not len(self.totals):
             raise NoPlanError(say.no_total_on_offer(all(pinned), sum(self.fewest)))
@@ -150,7 +153,7 @@ class PassOrFailSpace:
         setting, and that it cannot differ from another level, or stand in order with it.
         """
         region = self.setup.region
-        (barred, clashing) = np.zeros((2, *least.shape[:2]), dtype=bool)
+        barred, clashing = np.zeros((2, *least.shape[:2]), dtype=bool)
         below = least[:, :, None]
         above = most[:, :, None]
         if len(region.conditions):

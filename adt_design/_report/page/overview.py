@@ -11,11 +11,12 @@ from ..._wording.phrases import unit_for
 from ..briefing import failure_criterion, numbering, pass_rule
 from ..condition_table import condition_table
 from ..conditions import list_conditions, time_text
+from ..demonstration_text import promise_sentences
 from ..earlier_text import earlier_sentences
 from ..names import warning_title
 from ..plan_sentences import lab_sentences, plan_sentence
 from ..plan_text import cost_rows, proof_sentences, unsound_sentences
-from ..precision_text import goal_sentences, precision_sentences, target_value_text
+from ..precision_text import goal_sentences, target_value_text
 from ..rendering import data_address
 from ..run_sheet import MOST_ROWS, run_sheet
 from ..stays import count_rows, list_stays
@@ -112,8 +113,8 @@ def _promise(result: Result) -> list[str]:
     setup = setup_of(result.scenario)
     target = setup.target.label(setup.time_unit)
     if result.allowed_failures is not None:
-        # What a pass shows, and what it takes as known. The rest has sections of its own.
-        return precision_sentences(result)[:2]
+        # The rest has sections of its own.
+        return promise_sentences(result)
     if result.estimate is None:
         return [f"The test estimates all of the {target}. The smaller their generalized variance, the better."]
     sentences = goal_sentences(result)

@@ -5,14 +5,14 @@ from typing import Any
 from ..._planning.result import Result
 from ..._scenario import setup_of
 from ..._setup import Setup
-from ..names import key_name, value_name
+from ..names import key_name, multiple_of_guess, value_name
 from ..plots.sensitivity import plot_sensitivity
 from ..words import Table, capitalized, number, roughly
 from .perturbations import list_perturbations
 from .section import Section, measure_name, precision_figure
 from .short_search import proof_note, short_sweep
 
-_MULTIPLES = {"×0.5": "half", "×2": "twice"}
+_MULTIPLES = {"0.5": "half", "2": "twice"}
 
 
 def sensitivity_section(result: Result, seed: int) -> Section:
@@ -103,7 +103,7 @@ def _place(setup: Setup, row: dict[str, Any]) -> str:
     """Such as "the activation energy is 0.6 and not 0.7"."""
     key = row["varied"]
     name = key_name(setup, key)
-    value = value_name(setup, key, row[key])
-    if value.startswith("×"):
-        return f"the {name} is {_MULTIPLES.get(value, f'{value[1:]} times')} the guess"
-    return f"the {name} is {value} and not {value_name(setup, key, setup.get(key))}"
+    if multiple := multiple_of_guess(setup, key, row[key]):
+        times = number(multiple, 3)
+        return f"the {name} is {_MULTIPLES.get(times, f'{times} times')} the guess"
+    return f"the {name} is {value_name(setup, key, row[key])} and not {value_name(setup, key, setup.get(key))}"

@@ -1,7 +1,10 @@
 """The highest total sensitivity of the evenly read plans in a box.
 
-Each part takes its best stress, and the units go to the groups by a knapsack. Intervals, and a length that all levels
-share, are visited one by one. Lengths that differ by level are charged at their shortest and credited at their best.
+For a hyperplane W, one unit of a group has the sensitivity Σ_parts ⟨W, I(x, length)⟩. Each part takes the x in the box
+that maximizes its own term, and `knapsack` then deals the units to the groups. Intervals, and a length that all levels
+share, are visited one by one. Lengths that differ by level are charged at their shortest and credited at their most
+sensitive. Ignoring the order of the levels, and mixing lengths in that way, can only raise the maximum, so it remains a
+bound.
 """
 
 import math
@@ -11,7 +14,7 @@ import numpy as np
 from ..._kernels.jit import Floats, Integers, inlined_kernel, kernel
 from ..columns import clear, list_columns, set_stresses
 from ..criterion import inner
-from ..knapsack import afford, allocate, begin, fix_units, heaviest_group, is_best, record, write_point
+from ..knapsack import afford, allocate, begin, fix_units, heaviest_group, is_best, reaches, write_point
 from ..rules import INTERVAL, advance, copy, group_at
 from ..work import Work
 from .lengths import EvenSpace, least_lengths, length_count
@@ -78,7 +81,10 @@ def _sum_parts(space: EvenSpace, table: EvenTable, work: Work, longest: Integers
     for group in range(space.rules.groups):
         work.unit_sensitivity[group] = 0.0
     for part in range(len(table.first_column)):
-        repeats = rows_of(space, table, longest, longest, part)[2] if table.layout == REPEATED else 1.0
+        if table.layout == REPEATED:
+            repeats = rows_of(space, table, longest, longest, part)[2]
+        else:
+            repeats = 1.0
         work.repeats[part] = repeats
         work.unit_sensitivity[group_at(space.rules, part)] += repeats * work.part_sensitivity[part]
 
@@ -134,7 +140,7 @@ def highest_sensitivity(
             work.effort += 60
             if is_best(rules, work, low, total):
                 _keep_entries(table, work, longest)
-            if record(rules, work, low, high, total, needed):
+            if reaches(rules, work, low, high, total, needed):
                 first_interval = min(first_interval, interval)
                 last_interval = interval
                 first_length = min(first_length, index)

@@ -49,7 +49,9 @@ def longest_endings(problem: "DesignProblem") -> list[Block] | None:
         for beginning in np.flatnonzero(kept.any(axis=1)).tolist():
             rows = beginning * count + np.flatnonzero(kept[beginning])
             blocks.append(Block(range(interval, interval + 1), range(rows[0], rows[-1] + 1)))
-    return blocks if 0 < 4 * sum(len(block.rows or ()) for block in blocks) <= offered else None
+    if 0 < 4 * sum(len(block.rows or ()) for block in blocks) <= offered:
+        return blocks
+    return None
 
 
 def _costs(problem: "DesignProblem", choices: Integers, units: int) -> Floats:

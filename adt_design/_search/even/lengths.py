@@ -1,4 +1,9 @@
-"""The rules on the lengths of evenly read levels."""
+"""The rules on the lengths of evenly read levels.
+
+The lengths of one interval rise with their index, and so does their cost. The longest that a box can afford is
+therefore found by bisection. In a step test, a step with the share s of the time lasts s / (1 − s) times as long as the
+others together, rounded to a length on offer.
+"""
 
 from typing import Any, NamedTuple
 
@@ -57,7 +62,10 @@ def _time_share(space: EvenSpace, choice: Integers, level: int) -> int:
     high = count - 1
     while low < high:
         middle = (low + high + 1) // 2
-        low, high = (middle, high) if space.durations[start + middle] <= allowed else (low, middle - 1)
+        if space.durations[start + middle] <= allowed:
+            low = middle
+        else:
+            high = middle - 1
     if rules.share_rounding > 0 and low + 1 < count:
         return low + (space.durations[start + low] + space.durations[start + low + 1] <= 2 * allowed)
     return low

@@ -1,4 +1,12 @@
-"""The table of one unit's information on even schedules. A part's stresses pick a column, and its length a row."""
+"""The table of one unit's information on even schedules.
+
+A part's stresses pick a column, and its length picks a row. What a row holds depends on the model's memory:
+
+    REPEATED     stationary increments     one reading, so m readings have m times that
+    CUMULATIVE   independent increments    the first m readings, so a step's are a difference of two rows
+    LISTED       any other constant level  one whole length
+    WHOLE        any other step test       all the steps together
+"""
 
 from typing import NamedTuple
 
@@ -8,7 +16,6 @@ from ..rules import INTERVAL, advance, copy, group_at
 from ..work import Work
 from .lengths import EvenSpace, length_at, length_count
 
-# A row holds one reading, to be repeated; the first so many readings, to be differenced; one length; or all the steps.
 REPEATED, CUMULATIVE, LISTED, WHOLE = range(4)
 
 

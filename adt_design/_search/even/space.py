@@ -1,4 +1,8 @@
-"""The plans whose levels are read evenly, at one interval."""
+"""The plans whose levels are read evenly, at one interval.
+
+To list the lengths that a budget can buy, it takes a floor under the cost that is linear in one level's length. That is
+the cost with the fewest units, and with any other levels at their shortest.
+"""
 
 import numpy as np
 
@@ -21,38 +25,52 @@ class EvenPlans(PlanSpace):
 
     def _shares(self) -> list[float]:
         shares = self._written_shares()
-        return [0.0] * self.count if self.stepped and self._shares_one_length else shares
+        if self.stepped and self._shares_one_length:
+            return [0.0] * self.count
+        return shares
 
     def _lay_out_schedules(self) -> list[Variable]:
         shared = self._shares_one_length
         cost = self.setup.cost
         fewest = self.fewest_units
-        units = [fewest] * self.count if self.stepped else [group.low for group in self.units]
+        if self.stepped:
+            units = [fewest] * self.count
+        else:
+            units = [group.low for group in self.units]
         spare_units = 0 if self.stepped else fewest - sum(units)
         reading = [count * price for count, price in zip(units, self.measurement, strict=True)]
-        time = [price + cost.operation * self.stepped for price in self.chamber]
+        # Steps follow each other, so each pays for the operation of its own time. Groups run side by side.
+        by_step = cost.operation if self.stepped else 0.0
+        time = [price + by_step for price in self.chamber]
         readings, duration = shortest_length(self.setup, self.test.schedule)
         fixed = cost.unit * fewest
         longest = self.setup.constraints.max_duration.limit
         overall = 0.0 if self.stepped else cost.operation
         if shared:
             prices = Prices(fixed, sum(reading) + spare_units * min(self.measurement), sum(time) + overall)
-            longest /= self.count if self.stepped else 1
+            if self.stepped:
+                longest /= self.count
         else:
             # The level that is cheapest to lengthen sets the limit, with the others at their shortest.
             others = (sum(reading) - min(reading)) * readings + (sum(time) - min(time)) * duration
             prices = Prices(fixed + others, min(reading), min(time) + overall)
-            longest -= (self.count - 1) * duration * self.stepped
+            if self.stepped:
+                longest -= (self.count - 1) * duration
         self._cost_floor = float(prices.fixed + prices.reading * readings + prices.time * duration)
         self.lengths = list_lengths(self.setup, self.test.schedule, prices, self.budget, longest, self.coarse)
         self.coarse |= self.lengths.coarse
         sizes = self.lengths.counts
         self.intervals = len(sizes)
         self.empty = len(sizes) == 0
-        self.length_variables = self.first_schedule + np.arange(self.count) * (not shared)
+        self.length_variables = np.full(self.count, self.first_schedule)
+        if not shared:
+            self.length_variables += np.arange(self.count)
         self.rules["length_variable"][: self.count] = self.length_variables
         self.rules["visits_ties"] = True
-        groups = [-1] if shared else [-1 if self.stepped else level for level in range(self.count)]
+        if shared:
+            groups = [-1]
+        else:
+            groups = [-1 if self.stepped else level for level in range(self.count)]
         return [Variable(0, int(sizes.max(initial=1)) - 1, LENGTH, group) for group in groups]
 
     @property

@@ -1,4 +1,8 @@
-"""Filling the tables of even schedules, one block of intervals at a time."""
+"""Filling the tables of even schedules. `lookup` says what their rows hold.
+
+Intervals do not interact, so the table is filled and searched in blocks of intervals. Only one block need be in memory
+at a time.
+"""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -34,11 +38,17 @@ class EvenTables(Tables):
         if memory in (Memory.EXPOSURE, Memory.HISTORY) or space.test.kind == "destructive":
             self.layout = WHOLE if self.whole else LISTED
         else:
-            self.layout = REPEATED if memory is Memory.NONE and not space.lengths.open_times else CUMULATIVE
+            if memory is Memory.NONE and not space.lengths.open_times:
+                self.layout = REPEATED
+            else:
+                self.layout = CUMULATIVE
         self.rows = self._count_rows()
         # Rows can be cut by the first length if no other part has a length of its own.
         cut = self.layout == WHOLE or (self.layout == LISTED and space.first_stress == space.first_schedule + 1)
-        self._slices = space.lengths.counts if cut else np.ones(len(self.rows), np.int64)
+        if cut:
+            self._slices = space.lengths.counts
+        else:
+            self._slices = np.ones(len(self.rows), np.int64)
 
     def buffers(self) -> EvenBuffers:
         return EvenBuffers(*self._common_buffers(), np.empty(self.columns), np.full(self.columns, -1))
@@ -58,7 +68,9 @@ class EvenTables(Tables):
         return bool(self._bytes_a_row * (self.rows / self._slices).max() <= _MOST_BYTES)
 
     def _rows_of(self, block: Block) -> Floats:
-        return np.full(1, len(block.rows)) if block.rows else self.rows[block.intervals.start : block.intervals.stop]
+        if block.rows:
+            return np.full(1, len(block.rows))
+        return self.rows[block.intervals.start : block.intervals.stop]
 
     def seconds(self, block: Block | None = None) -> float:
         if block and block.rows and self.whole and len(block.rows) < self._slices[block.intervals.start]:
@@ -148,7 +160,10 @@ class EvenTables(Tables):
             first_row[0] = -block.rows.start
         start, durations, readings = self._schedules(block.intervals, counts, first_row)
         x, columns = self._stresses
-        rows = self._possible(durations, readings) if self.layout == WHOLE else np.arange(len(start))
+        if self.layout == WHOLE:
+            rows = self._possible(durations, readings)
+        else:
+            rows = np.arange(len(start))
         if self.layout >= LISTED:
             # Each stress runs through its lengths in turn, which lets a model carry on from the one before.
             stress, schedule = pairs(np.arange(len(x)), rows)

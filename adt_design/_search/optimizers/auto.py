@@ -1,4 +1,8 @@
-"""Choosing and running an optimizer."""
+"""Choosing and running an optimizer.
+
+`auto` runs branch and bound if its tables fit in memory and in time. It stops at a proof, or after a fixed effort at a
+gap of 1% or less. Elsewhere it runs a heuristic, and takes a gap from `edges` if that applies.
+"""
 
 import logging
 import math
@@ -44,7 +48,10 @@ def exact_applies(problem: DesignProblem) -> bool:
 
 def run(optimizer: Optimizer | None, problem: DesignProblem, seed: int) -> tuple[str, Solution | None]:
     """The name of the optimizer that ran, and its solution."""
-    time_limit = optimizer.time_limit if isinstance(optimizer, Exact) else None
+    if isinstance(optimizer, Exact):
+        time_limit = optimizer.time_limit
+    else:
+        time_limit = None
     chosen = optimizer or _Auto()
 
     def solve(watch: Watch) -> Solution | None:
@@ -82,7 +89,10 @@ class _Auto:
             return None
         if edges or not tabulates:
             solution = self._heuristic(watch, seed, edges)
-            goes_on = watch.seconds_left > 0 if limited else watch.gap is None or watch.gap > FAIR_GAP
+            if limited:
+                goes_on = watch.seconds_left > 0
+            else:
+                goes_on = watch.gap is None or watch.gap > FAIR_GAP
             if not (tabulates and goes_on):
                 return solution
         search = BranchAndBound(problem) if edges else started_search(watch, seed)

@@ -1,4 +1,9 @@
-"""One run of the bounded search over all the blocks of a table, which share the best plan so far."""
+"""One run of the bounded search over all the blocks of a table.
+
+Each block has its own queue of boxes, and they share the incumbent. Every block first gets a short look, so that each
+has a bound. After that the block with the best bound is searched, a slice of effort at a time. The *floor* is the least
+objective that any open box allows, and the proven gap is the incumbent's objective over the floor, less 1.
+"""
 
 import math
 from collections.abc import Callable
@@ -112,7 +117,10 @@ class BranchAndBound:
             for block in self.blocks[len(self.blocks) - self.unseen :]:
                 check_clock()
                 # Whole step tests are bounded loosely, and one left open might have to be tabulated again.
-                effort = 1e9 * self.tables.seconds(block) if self.tables.whole else 0
+                if self.tables.whole:
+                    effort = 1e9 * self.tables.seconds(block)
+                else:
+                    effort = 0
                 self._advance(block, self._first_queue(block), max(_FIRST_LOOK, int(effort)))
                 self.unseen -= 1
         if self.unseen:
@@ -132,7 +140,10 @@ class BranchAndBound:
         return Queue.of(low, high, self.problem.spread_out(low, high) if start is None else start)
 
     def _advance(self, block: Block, queue: Queue, effort: int) -> None:
-        refilling = int(1e9 * self.tables.seconds(block)) if block in self.open and not self.tables.holds(block) else 0
+        if block in self.open and not self.tables.holds(block):
+            refilling = int(1e9 * self.tables.seconds(block))
+        else:
+            refilling = 0
         table = self.tables.table(block)
         self.work["effort"] += refilling
         # A table that is dear to fill is worth a longer stay.

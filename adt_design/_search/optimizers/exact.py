@@ -70,7 +70,10 @@ class Exact:
             if rules_out_all(edges):
                 return None
             head_start(watch, seed, edges)
-        search = BranchAndBound(watch.problem) if edges else started_search(watch, seed)
+        if edges:
+            search = BranchAndBound(watch.problem)
+        else:
+            search = started_search(watch, seed)
         return search.run(lambda effort, gap: gap <= self.gap > 0)
 
 

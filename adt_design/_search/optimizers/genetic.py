@@ -75,5 +75,10 @@ class Genetic:
             return np.minimum(scores.objective, 1e300), scores.violation
 
         evolve(problem, partial(GA, pop_size=self.population), self.generations, seed, judge)
-        best = polish(problem, np.array(champions), seed) if self.polish else best_of(problem, np.array(champions))
-        return Solution(best) if problem.evaluate(best).violation[0] == 0 else None
+        if self.polish:
+            best = polish(problem, np.array(champions), seed)
+        else:
+            best = best_of(problem, np.array(champions))
+        if problem.evaluate(best).violation[0] == 0:
+            return Solution(best)
+        return None

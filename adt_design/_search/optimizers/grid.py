@@ -113,7 +113,9 @@ class Grid:
                     watch.visited = done / total if total else None
                     if tasks_left:
                         check_clock()
-        return Solution(best["choice"][:size].copy(), 0.0) if best["rank"][0] < math.inf else None
+        if best["rank"][0] < math.inf:
+            return Solution(best["choice"][:size].copy(), 0.0)
+        return None
 
 
 def _enumerate(

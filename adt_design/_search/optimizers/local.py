@@ -23,8 +23,13 @@ def is_slow(problem: DesignProblem) -> bool:
 
 
 def local_plan(problem: DesignProblem, seed: int) -> Solution | None:
-    best = _Compass(problem).run(seed) if is_slow(problem) else polish(problem, problem.sample(256, seed), seed)
-    return Solution(best) if problem.evaluate(best).violation[0] == 0 else None
+    if is_slow(problem):
+        best = _Compass(problem).run(seed)
+    else:
+        best = polish(problem, problem.sample(256, seed), seed)
+    if problem.evaluate(best).violation[0] == 0:
+        return Solution(best)
+    return None
 
 
 class _Compass:
@@ -70,7 +75,8 @@ class _Compass:
                 trial = np.clip(best + move * sizes[move != 0].min(), problem.lower, problem.upper)
                 if len(self.tried) < self.most_plans and (trial != best).any():
                     trial = problem.repair(trial)[0]
-                    best = trial if self._standing(trial) < self._standing(best) else best
+                    if self._standing(trial) < self._standing(best):
+                        best = trial
             if best is before:
                 if sizes.max() == 1:
                     break

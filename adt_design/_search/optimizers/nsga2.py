@@ -1,4 +1,8 @@
-"""pymoo's NSGA-II over the batch evaluator, keeping every non-dominated plan that it meets."""
+"""pymoo's NSGA-II over the batch evaluator, keeping every non-dominated plan that it meets.
+
+One plan dominates another if it is no worse in cost, variance and any duration, and better in one of them. NSGA-II
+supplies an outline of the front, and a search of the neighbours of each plan then fills it in. Nothing is proven.
+"""
 
 from functools import partial
 

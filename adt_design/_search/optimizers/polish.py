@@ -1,4 +1,8 @@
-"""Local search over the batch evaluator."""
+"""Local search over the batch evaluator.
+
+A plan's neighbours differ in one variable by a power of two, move units or time between two levels, exchange one picked
+time, or make a few small random moves at once. Each is repaired, and the search ends when none is better.
+"""
 
 from itertools import combinations, pairwise
 
@@ -53,7 +57,10 @@ def paired_moves(problem: DesignProblem) -> Integers:
     axes = np.eye(len(problem.lower), dtype=np.int64)
     free = problem.lower < problem.upper
     schedules = np.arange(space.first_schedule, space.first_stress)
-    lengths = schedules[problem.rules["meaning"][schedules] == LENGTH] if space.stepped else []
+    if space.stepped:
+        lengths = schedules[problem.rules["meaning"][schedules] == LENGTH]
+    else:
+        lengths = []
     moves = [
         axes[to] - axes[origin]
         for variables in (range(UNITS, space.first_schedule), lengths)

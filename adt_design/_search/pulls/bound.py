@@ -1,8 +1,8 @@
 """The table of one unit's information at each pull, and the highest total sensitivity of the plans in a box.
 
 Each pull takes its level's best stress, whatever the level's other pulls take. Units then go to the most sensitive
-pulls: first those that each level must have, and then the rest. Under nested limits such as these, greed is optimal.
-Time is charged up to the earliest last pull.
+pulls: first those that each level must have, and then the rest. The limits on pulls, levels and the total are nested,
+so this greedy order gives the maximum. Time is charged up to the earliest last pull.
 """
 
 import math
@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ..._kernels.jit import Floats, Integers, inlined_kernel, kernel
 from ..columns import add_multiple, clear, column_of, list_columns, reset_failing, set_stresses, widen_failing
 from ..criterion import inner
-from ..knapsack import afford, begin, is_best, record, write_point
+from ..knapsack import afford, begin, is_best, reaches, write_point
 from ..rules import UNITS, copy, fixed
 from ..work import Work
 from .lengths import PullSpace, last_pull, least_lengths
@@ -121,7 +121,9 @@ def _deal(space: PullSpace, buffers: PullBuffers, high: Integers, first: int, st
             break
         level = UNITS + space.rules.group_of[best]
         added = min(spare, high[best] - units[best], high[level] - units[level])
-        units[best], units[level], spare = units[best] + added, units[level] + added, spare - added
+        units[best] += added
+        units[level] += added
+        spare -= added
         gain += added * buffers.sensitivity[best]
     return gain
 
@@ -165,7 +167,7 @@ def _fix_pulls(
     for level in range(levels):
         weakest[level] = math.inf
         strongest[level] = 0.0
-        spare = spare - units[UNITS + level]
+        spare -= units[UNITS + level]
         for pull in range(space.first_pull[level], space.first_pull[level + 1]):
             weakest[level] = min(weakest[level], sensitivity[pull] if units[pull] > low[pull] else math.inf)
             strongest[level] = max(strongest[level], sensitivity[pull] if units[pull] < high[pull] else 0.0)
@@ -209,7 +211,7 @@ def highest_sensitivity(
     _rate_pulls(space, table, work, buffers, hyperplane, high)
     total = _allocate(space, work, buffers, low, high)
     is_best(space.rules, work, low, total)
-    if record(space.rules, work, low, high, total, needed):
+    if reaches(space.rules, work, low, high, total, needed):
         _fix_pulls(space, work, buffers, low, high, total - needed)
 
 

@@ -1,4 +1,9 @@
-"""The rules on pulls."""
+"""The rules on pulls.
+
+Let n_lt be the units of level l that are pulled at the time t. Then Σ_t n_lt is the level's units, each n_lt is 0 or at
+least the smallest group, and the level's last pull is the latest t with n_lt > 0. The last pull has a variable of its
+own, because the cost of time depends on it alone.
+"""
 
 from typing import NamedTuple
 
@@ -74,11 +79,12 @@ def _narrow_pulls(space: PullSpace, low: Integers, high: Integers, level: int) -
     fewest = most = 0
     for pull in range(first, stop):
         low[pull] = max(low[pull], space.rules.min_units) if low[pull] > 0 else 0
-        high[pull] = high[pull] if high[pull] >= space.rules.min_units else 0
+        if not (high[pull] >= space.rules.min_units):
+            high[pull] = 0
         if low[pull] > high[pull]:
             return False
-        fewest = fewest + low[pull]
-        most = most + high[pull]
+        fewest += low[pull]
+        most += high[pull]
     low[units] = max(low[units], fewest)
     high[units] = min(high[units], most)
     if low[units] > high[units]:
@@ -133,16 +139,19 @@ def deal_units(space: PullSpace, work: Work, choice: Integers, low: Integers, hi
         units = choice[UNITS + level]
         asked = spare = 0
         for pull in range(first, last + 1):
-            least[pull] = max(low[pull], fewest) if low[pull] > 0 or pull == last else 0
-            asked = asked + choice[pull]
-            spare = spare - least[pull]
+            if low[pull] > 0 or pull == last:
+                least[pull] = max(low[pull], fewest)
+            else:
+                least[pull] = 0
+            asked += choice[pull]
+            spare -= least[pull]
         spare += units
         for pull in range(first, last + 1):
             work.wanted[pull] = choice[pull]
             # A pull that would get under half of the smallest group gets none.
             if least[pull] == 0 and 2 * choice[pull] * units >= fewest * asked and min(spare, high[pull]) >= fewest:
                 least[pull] = fewest
-                spare = spare - fewest
+                spare -= fewest
             most[pull] = max(high[pull], least[pull]) if least[pull] else 0
         share_out(units, choice, work, least, most, first, last + 1)
 
@@ -162,7 +171,10 @@ def value_range(space: PullSpace, choice: Integers, low: Integers, high: Integer
         return low[variable], 0
     for pull in range(space.first_pull[0], variable):
         dealt += choice[pull]
-    least = max(low[variable], rules.min_units) if variable == last_pull(space, choice, level) else low[variable]
+    if variable == last_pull(space, choice, level):
+        least = max(low[variable], rules.min_units)
+    else:
+        least = low[variable]
     return least, min(high[variable], high[TOTAL] - dealt)
 
 
@@ -181,7 +193,7 @@ def list_loads(space: PullSpace, work: Work, low: Integers, high: Integers) -> i
             work.load_level[loads] = level
             work.load_units[loads] = units
             work.load_time[loads] = space.times[pull]
-            loads = loads + 1
-            waiting = waiting - units
+            loads += 1
+            waiting -= units
             has_last = has_last or units > 0
     return loads

@@ -1,4 +1,8 @@
-"""The plans of a destructive test with pull times, and their table."""
+"""The plans of a destructive test with pull times, and their table.
+
+A unit is read once, so a plan's information is Σ n_lt · I(x_l, t) over the levels l and the pull times t. The table has
+a row for each time.
+"""
 
 import math
 
@@ -37,7 +41,9 @@ class PullPlans(PlanSpace):
             raise InputError(say.level_without_pulls(level).about(f"test.levels.{level}"))
         if len(times := schedule.duration.values(longest)) > MOST_PULLS:
             raise TooLarge(say.too_many_pulls(schedule.duration.key, MOST_PULLS))
-        return times[self.setup.calendar.is_open(times)] if self.setup.calendar else times
+        if not self.setup.calendar:
+            return times
+        return times[self.setup.calendar.is_open(times)]
 
     def _fewest_in_group(self, group: int) -> int:
         return super()._fewest_in_group(group) * (len(self._times(group)) if self.test.rule == "factorial" else 1)

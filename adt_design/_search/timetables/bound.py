@@ -3,9 +3,9 @@
 Each group finds its best stress and schedule for every ending. The first timetable's endings are then visited one by
 one, and the other timetables are charged at their shortest and credited at their best.
 
-So far, groups that are read together may pick different times, which only raises the bound. Once their stresses are
-fixed they are held to one schedule. Its sensitivity is linear in the groups' shares of the units, and so is highest at
-a corner of those.
+While their stresses are open, groups that are read together may pick different times, which only raises the bound. Once
+those are fixed, the groups are held to one schedule. Its sensitivity is linear in the groups' shares of the units, and
+so is highest at a corner of those.
 """
 
 import math
@@ -13,7 +13,7 @@ import math
 from ..._kernels.jit import Floats, Integers, inlined_kernel, kernel
 from ..columns import add_multiple, clear, column_of, list_columns, set_stresses
 from ..criterion import inner
-from ..knapsack import afford, allocate, begin, fix_units, heaviest_group, is_best, record, write_point
+from ..knapsack import afford, allocate, begin, fix_units, heaviest_group, is_best, reaches, write_point
 from ..rules import TOTAL, UNITS, copy, fixed
 from ..work import Work
 from .lengths import Timetable, TimetableSpace, count_variable, least_lengths, set_lengths, skip_variable, skips
@@ -162,7 +162,9 @@ def _end_parts(
 
 @inlined_kernel
 def _last_part(space: TimetableSpace, table: TimetableTable, work: Work, group: int) -> int:
-    return len(table.first_column) - 1 if space.rules.stepped else 0 if work.together else group
+    if space.rules.stepped:
+        return len(table.first_column) - 1
+    return 0 if work.together else group
 
 
 @inlined_kernel
@@ -222,7 +224,11 @@ def _take_ending(
     if not (_credit_first(space, table, work, buffers, ending) and _may_end(space, 0, ending)):
         return False
     timetable = space.timetables[0]
-    readings, skipped = (0, ending) if timetable.listed else divmod(ending, timetable.width)
+    if timetable.listed:
+        readings = 0
+        skipped = ending
+    else:
+        readings, skipped = divmod(ending, timetable.width)
     set_lengths(space, work, 0, low, high, readings, readings + skipped)
     return afford(space, work, low, high, budget)
 
@@ -256,11 +262,12 @@ def highest_sensitivity(
         if not _take_ending(space, table, work, buffers, low, high, ending, budget):
             continue
         total = allocate(rules, work, low, high)
-        visited = visited + 1
+        visited += 1
         if is_best(rules, work, low, total):
             copy(work.ending[: rules.groups], work.best_ending)
-        if record(rules, work, low, high, total, needed):
-            first = ending if first < 0 else first
+        if reaches(rules, work, low, high, total, needed):
+            if first < 0:
+                first = ending
             last = ending
             for group in range(rules.groups):
                 useful = work.unit_sensitivity[group] - (total - needed) / low[UNITS + group]
@@ -269,7 +276,7 @@ def highest_sensitivity(
     if work.cheapest == math.inf:
         return
     if visited == 1:
-        # Endings that were passed over have since overwritten what it left.
+        # Later endings that were refused have overwritten `work`, so the one that counts is set up again.
         _take_ending(space, table, work, buffers, low, high, first, budget)
         fix_units(rules, work, low, high, needed)
     _keep_endings(timetable, low, high, first, last)

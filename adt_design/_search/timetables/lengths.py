@@ -1,4 +1,9 @@
-"""The rules on timetables. A *node* is a place on a grid of times: 0 is the start, and k + skipped the k-th reading."""
+"""The rules on timetables.
+
+A *node* is a place on a grid of times, and node 0 is the start. The k-th reading is at node k + s_k, where s_k counts
+the times that were skipped before it. So the times rise exactly when 0 ≤ s_1 ≤ s_2 ≤ …, which bounds on single
+variables can express. The other variables count the readings that have been taken by the end of each step.
+"""
 
 from typing import Any, NamedTuple
 
@@ -92,7 +97,10 @@ def set_lengths(
     for level in range(rules.levels):
         if space.timetable_of[level] == index:
             step = level if rules.stepped else 0
-            work.readings[level] = space.readings[timetable.first_entry + entry, step] if timetable.listed else readings
+            if timetable.listed:
+                work.readings[level] = space.readings[timetable.first_entry + entry, step]
+            else:
+                work.readings[level] = readings
             work.duration[level] = space.durations[timetable.first_entry + entry, step]
 
 
@@ -109,8 +117,8 @@ def _set_step_lengths(
         start = time_at(space, timetable, end_nodes(timetable, low, high, step - 1)[1])
         work.readings[step] = max(low[count_variable(timetable, step)] - before, 1)
         work.duration[step] = max(time_at(space, timetable, end_nodes(timetable, low, high, step)[0]) - start, 0.0)
-        readings = readings - work.readings[step]
-        time = time - work.duration[step]
+        readings -= work.readings[step]
+        time -= work.duration[step]
         if rules.measurement_cost[step] < rules.measurement_cost[cheapest_reading]:
             cheapest_reading = step
         if rules.chamber_cost[step] < rules.chamber_cost[cheapest_time]:
@@ -130,7 +138,7 @@ def least_lengths(space: TimetableSpace, work: Work, low: Integers, high: Intege
             continue
         first = low[timetable.first_variable]
         stop = high[timetable.first_variable] + 1
-        # A last entry that is no schedule holds the least of them all.
+        # After the listed schedules comes one more entry, with the least lengths of them all. It spares a long scan.
         set_lengths(space, work, index, low, high, 0, first if stop - first <= _MOST_SCANNED else timetable.entries)
         for level in range(space.rules.levels):
             if space.timetable_of[level] == index and stop - first <= _MOST_SCANNED:
@@ -171,7 +179,10 @@ def _nearest(times: Floats, time: float, rounding: float) -> int:
     while low < high:
         middle = (low + high + 1) // 2
         reached = times[middle] - rounding * (times[middle] - times[middle - 1]) <= time + 1e-9 * times[middle]
-        low, high = (middle, high) if reached else (low, middle - 1)
+        if reached:
+            low = middle
+        else:
+            high = middle - 1
     return low
 
 
@@ -198,7 +209,8 @@ def _narrow_to_shares(space: TimetableSpace, low: Integers, high: Integers) -> b
         if last < 0 or (timetable.picks and low[variable] < high[variable]):
             continue
         if timetable.picks:
-            variable, offset = skip_variable(timetable, low[variable]), low[variable]
+            offset = low[variable]
+            variable = skip_variable(timetable, offset)
         low[variable] = max(low[variable], first - offset)
         high[variable] = min(high[variable], last - offset)
         if low[variable] > high[variable]:
@@ -310,12 +322,12 @@ def repair(space: TimetableSpace, work: Work, choice: Integers, low: Integers, h
     for index in range(len(space.timetables)):
         timetable = space.timetables[index]
         first = timetable.first_variable
-        for variable in range(
-            first if timetable.listed else count_variable(timetable, timetable.steps - 1), first - 1, -1
-        ):
+        last = first if timetable.listed else count_variable(timetable, timetable.steps - 1)
+        for variable in range(last, first - 1, -1):
             possible = _fix_near(space, work, choice, least, most, variable, budget, possible)
         if timetable.picks:
-            first, last = skip_variable(timetable, 1), skip_variable(timetable, most[first + timetable.steps - 1])
+            last = skip_variable(timetable, most[first + timetable.steps - 1])
+            first = skip_variable(timetable, 1)
             _sort(choice, first, last + 1)
             for variable in range(last, first - 1, -1):
                 possible = _fix_near(space, work, choice, least, most, variable, budget, possible)
@@ -350,7 +362,8 @@ def _sort(values: Integers, start: int, stop: int) -> None:
     for end in range(start + 1, stop):
         place = end
         while place > start and values[place - 1] > values[place]:
-            values[place - 1], values[place], place = values[place], values[place - 1], place - 1
+            values[place - 1], values[place] = values[place], values[place - 1]
+            place -= 1
 
 
 @kernel
@@ -399,7 +412,12 @@ def _timetable_with(space: TimetableSpace, variable: int) -> Timetable:
 
 @kernel
 def splits_early(space: TimetableSpace, low: Integers, high: Integers, variable: int) -> bool:
-    """A longest path settles picked times, so they wait: but for those that a rule is about, or where they are few."""
+    """Whether to branch on a variable before the units.
+
+    The longest path finds the best picked times by itself, so they are usually split last. There are two exceptions.
+    The time that ends a step is split early if a price, a share or a floor on failures depends on it. And all the times
+    are split early if the box has fewer schedules than stress settings.
+    """
     rules = space.rules
     timetable = _timetable_with(space, variable)
     if rules.meaning[variable] == LENGTH:

@@ -1,4 +1,8 @@
-"""The table of one unit's information on timetables."""
+"""The table of one unit's information on timetables.
+
+Where a unit's information is a sum over its intervals, Σ_k I(x, t_(k−1), t_k), a grid of times needs a row only for
+each pair of times. A listed schedule has a row for each of its steps, or one for them all.
+"""
 
 from typing import NamedTuple
 

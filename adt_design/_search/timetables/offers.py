@@ -1,4 +1,8 @@
-"""The schedules that a timetable offers: a grid of times to pick from, or a list."""
+"""The schedules that a timetable offers: a grid of times to pick from, or a list.
+
+There are C(n, m) ways to pick m of n times. A grid stands for them all without listing them. A list is used where a
+model or the steps' own schedules allow no grid.
+"""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -44,7 +48,10 @@ class TimeGrid:
         times = tuple(time for time in schedule.times if time <= longest * (1 + ROUNDING))
         may_end = np.trim_zeros(np.append(False, replace(schedule, times=times).ends() if times else ()), "b")
         counts = np.arange(len(may_end))
-        total = schedule.readings.holds(counts) & (counts <= MOST_PICKS) if schedule.readings else may_end > 0
+        if schedule.readings:
+            total = schedule.readings.holds(counts) & (counts <= MOST_PICKS)
+        else:
+            total = may_end > 0
         offered = np.array([*(offer.holds(counts) if offer else counts > 0 for offer in by_step), total])
         fewest = sum(int(row.argmax()) if row.any() else len(counts) for row in offered[:-1])
         most = sum(counts[row].max(initial=0) for row in offered[:-1])
@@ -90,7 +97,7 @@ class TimeGrid:
         starts = self.times[np.arange(len(ends)) - offsets[ends]]
         return Intervals.at_times(self.times[ends, None], np.ones((len(ends), 1), np.int64), starts), offsets
 
-    def listed(self, rules: Rules) -> "Listed":
+    def listed(self, rules: Rules) -> "ListedSchedules":
         parts = []
         for count in self.counts.tolist():
             nodes = np.arange(1, count + 1)[None]
@@ -103,7 +110,7 @@ class TimeGrid:
                 if self.offered[np.arange(self.steps), readings].all():
                     kept = nodes[_keep_shares(rules, self.times, nodes[:, readings.cumsum() - 1])]
                     parts.append(Intervals.at_times(self.times[kept], np.tile(readings, (len(kept), 1))))
-        return Listed(Intervals.concatenate(parts or [_NOTHING]))
+        return ListedSchedules(Intervals.concatenate(parts or [_NOTHING]))
 
 
 def _keep_shares(rules: Rules, times: Floats, ends: Integers) -> NDArray[np.bool_]:
@@ -126,7 +133,7 @@ _NOTHING = Intervals.even(np.zeros((0, 1)), np.zeros((0, 1), np.int64))
 
 
 @dataclass(frozen=True)
-class Listed:
+class ListedSchedules:
     schedules: Intervals
     pieces: Intervals | None = None
     """Schedules of one step that the listed ones are made of, whose information adds up if the model has no history."""
@@ -141,7 +148,7 @@ class Listed:
         return self.schedules.schedules
 
     @classmethod
-    def of_lengths(cls, lengths: Lengths, stationary: bool) -> "Listed":
+    def of_lengths(cls, lengths: Lengths, stationary: bool) -> "ListedSchedules":
         """`stationary` says that all the readings of a level tell the same."""
         schedules = lengths.schedules(np.arange(len(lengths.readings)))
         if not stationary or lengths.open_times:
@@ -150,7 +157,7 @@ class Listed:
         return cls(schedules, one_reading, lengths.interval_of[:, None], lengths.readings.astype(float))
 
     @classmethod
-    def union(cls, parts: Sequence["Listed"], rules: Rules) -> "Listed":
+    def union(cls, parts: Sequence["ListedSchedules"], rules: Rules) -> "ListedSchedules":
         """The step tests of all the parts, each of which has met the shares of the time in its own way."""
         steps = int(rules["levels"])
         kept = [_NOTHING]
@@ -185,7 +192,7 @@ Runs = tuple[tuple[float, int], ...]
 
 def list_steps(
     test: Test, rules: Rules, calendar: Calendar | None, even_lengths: Callable[[int], Lengths], longest: float
-) -> Listed:
+) -> ListedSchedules:
     """Every way through the steps of a test whose levels have schedules of their own."""
     whole = test.schedule
     count = test.level_count
@@ -208,7 +215,7 @@ def list_steps(
             check_size(len(longer))
         paths = longer
     if not paths:
-        return Listed(_NOTHING)
+        return ListedSchedules(_NOTHING)
     ends, readings = np.array([run for _, own in pieces for run in own]).T.copy()
     first_run = np.cumsum([0, *(len(own) for _, own in pieces)])
     starts = np.roll(ends, 1)
@@ -227,7 +234,7 @@ def list_steps(
     if on_one_grid:
         times = np.array([0.0, *whole.times])
         piece_of = piece_of[_keep_shares(rules, times, np.searchsorted(times, ends[first_run[1:] - 1][piece_of]))]
-    return Listed(steps.take(piece_of.ravel()).as_steps(count), steps, piece_of, rounds_shares=not on_one_grid)
+    return ListedSchedules(steps.take(piece_of.ravel()).as_steps(count), steps, piece_of, rounds_shares=not on_one_grid)
 
 
 def _in_working_time(steps: Intervals, piece_of: Integers, calendar: Calendar) -> NDArray[np.bool_]:
@@ -262,7 +269,10 @@ def _at_times(test: Test, level: int, start: float, longest: float) -> Iterator[
     times = np.array(schedule.times)
     if has_own_times and readings is None and times[0] <= start:
         return
-    may_end = schedule.ends(start) if schedule.duration or has_own_times else np.ones(len(times), dtype=bool)
+    if schedule.duration or has_own_times:
+        may_end = schedule.ends(start)
+    else:
+        may_end = np.ones(len(times), dtype=bool)
     if is_last and not has_own_times and (whole.duration or not (readings or schedule.duration)):
         may_end &= whole.ends()
     later = times > start * (1 + ROUNDING)

@@ -1,6 +1,12 @@
-"""The most sensitive schedules on a grid of times, as longest paths (dynamic programming).
+"""The most sensitive schedule on a grid of times, as a longest path.
 
-A path's k-th reading is at node k + skipped. Its length is the sum of `gains` over its intervals.
+Let g(i, j) = ⟨W, I(x, t_i, t_j)⟩ be the *gain* of reading at the time t_j after t_i. The most that k readings can gain
+if the last is at t_j follows the recurrence
+
+    L(k, j) = max over i < j of L(k − 1, i) + g(i, j),  with L(0, 0) = 0.
+
+Here j is written as k + skipped, the number of times passed over. In a step test the paths of one step begin where
+those of the step before it end.
 """
 
 import numpy as np
@@ -61,13 +67,22 @@ def _add_sensitivities(hyperplane: Floats, information: Floats, weight: float, a
         b = min(a + np.uint64(1), last)
         c = min(a + np.uint64(2), last)
         d = min(a + np.uint64(3), last)
-        sum_a, sum_b, sum_c, sum_d = (gains[a], gains[b], gains[c], gains[d]) if adding else (0.0, 0.0, 0.0, 0.0)
+        if adding:
+            sum_a = gains[a]
+            sum_b = gains[b]
+            sum_c = gains[c]
+            sum_d = gains[d]
+        else:
+            sum_a = 0.0
+            sum_b = 0.0
+            sum_c = 0.0
+            sum_d = 0.0
         for i in range(np.uint64(len(hyperplane))):
             entry = weight * hyperplane[i]
-            sum_a = sum_a + entry * information[a, i]
-            sum_b = sum_b + entry * information[b, i]
-            sum_c = sum_c + entry * information[c, i]
-            sum_d = sum_d + entry * information[d, i]
+            sum_a += entry * information[a, i]
+            sum_b += entry * information[b, i]
+            sum_c += entry * information[c, i]
+            sum_d += entry * information[d, i]
         gains[a] = sum_a
         gains[b] = sum_b
         gains[c] = sum_c
@@ -121,7 +136,10 @@ def extend_paths(
     for reading in range(first, last + 1):
         start, stop = skips(timetable, low, high, reading - 1)
         for skipped in range(start, stop + 1):
-            within = buffers.arriving[(reading - 1) * timetable.width + skipped] if reading > first else UNREACHED
+            if reading > first:
+                within = buffers.arriving[(reading - 1) * timetable.width + skipped]
+            else:
+                within = UNREACHED
             buffers.leaving[skipped] = max(
                 within, _entering(timetable, buffers, high, part, step, reading - 1, skipped)
             )
@@ -157,13 +175,16 @@ def trace_back(
         chosen = start
         enters = True
         for before in range(start, min(stop, skipped) + 1):
-            within = buffers.arriving[(reading - 1) * timetable.width + before] if reading > first else UNREACHED
+            if reading > first:
+                within = buffers.arriving[(reading - 1) * timetable.width + before]
+            else:
+                within = UNREACHED
             entering = _entering(timetable, buffers, high, part, step, reading - 1, before)
             if max(within, entering) + buffers.gains[row + before] > best:
                 best = max(within, entering) + buffers.gains[row + before]
                 chosen = before
                 enters = entering >= within
-        reading = reading - 1
+        reading -= 1
         skipped = chosen
         if enters:
             nodes[reading] = reading + skipped

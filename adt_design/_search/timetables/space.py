@@ -1,4 +1,8 @@
-"""The plans whose schedules are timetables."""
+"""The plans whose schedules are timetables.
+
+Levels that are read together share one timetable, and a level with a schedule of its own has its own. A step test has
+one timetable for all its steps.
+"""
 
 import math
 from collections.abc import Iterator
@@ -21,7 +25,7 @@ from ..skipping import Lengths
 from ..space import PlanSpace, Variable
 from ..tables import MOST_BYTES
 from .lengths import TIMETABLE, TimetableSpace
-from .offers import MOST_LISTED, Listed, TimeGrid, check_size, list_steps
+from .offers import MOST_LISTED, ListedSchedules, TimeGrid, check_size, list_steps
 from .tables import TimetableTables
 
 _MOST_LISTING_SECONDS = 20.0
@@ -38,7 +42,10 @@ class TimetablePlans(PlanSpace):
             return [1 / self.count] * self.count
         # Where the middle step's length is given, a compromise only places the levels.
         if self.stepped and test.rule == "compromise":
-            middle = test.levels[1].schedule if test.schedule.times else test.schedules[1]
+            if test.schedule.times:
+                middle = test.levels[1].schedule
+            else:
+                middle = test.schedules[1]
             if middle and (is_fixed(middle) or middle.times):
                 return [0.0] * self.count
         return shares
@@ -46,9 +53,11 @@ class TimetablePlans(PlanSpace):
     def _lay_out_schedules(self) -> list[Variable]:
         own = [bool(level.schedule) or not self.test.same_duration for level in self.test.crossed]
         together = [level for level in range(self.count) if self.stepped or not own[level]]
-        members = [together] * bool(together) + [[level] for level in range(self.count) if level not in together]
+        members = [[level] for level in range(self.count) if level not in together]
+        if together:
+            members.insert(0, together)
         self.timetable_of = np.empty(self.count, np.int64)
-        self.offers: list[TimeGrid | Listed] = []
+        self.offers: list[TimeGrid | ListedSchedules] = []
         """For each timetable. Those that offer the same share one."""
         for index, levels in enumerate(members):
             self.timetable_of[levels] = index
@@ -70,12 +79,12 @@ class TimetablePlans(PlanSpace):
         self.rules["visits_ties"] = not self.timetables["picks"].any()
         return variables
 
-    def _variables(self, timetable: np.void, offer: TimeGrid | Listed, group: int) -> list[Variable]:
+    def _variables(self, timetable: np.void, offer: TimeGrid | ListedSchedules, group: int) -> list[Variable]:
         earlier = self.distinct[: [id(each) for each in self.distinct].index(id(offer))]
-        timetable["first_entry"] = sum(len(each) + isinstance(each, Listed) for each in earlier)
+        timetable["first_entry"] = sum(len(each) + isinstance(each, ListedSchedules) for each in earlier)
         timetable["entries"] = len(offer)
         timetable["steps"] = self.count // self.groups
-        if isinstance(offer, Listed):
+        if isinstance(offer, ListedSchedules):
             timetable["listed"] = True
             timetable["rounds_shares"] = offer.rounds_shares
             return [Variable(0, len(offer) - 1, LENGTH, group)]
@@ -94,7 +103,10 @@ class TimetablePlans(PlanSpace):
     @property
     def _prices(self) -> Prices:
         cost = self.setup.cost
-        fewest = min(group.low for group in self.units) if self.groups > 1 else self.fewest_units
+        if self.groups > 1:
+            fewest = min(group.low for group in self.units)
+        else:
+            fewest = self.fewest_units
         return Prices(cost.unit * self.fewest_units, fewest * min(self.measurement), min(self.chamber) + cost.operation)
 
     def _lengths(self, schedule: Schedule) -> Lengths:
@@ -102,23 +114,23 @@ class TimetablePlans(PlanSpace):
         self.coarse |= lengths.coarse
         return lengths
 
-    def _offer(self, schedule: Schedule) -> TimeGrid | Listed:
+    def _offer(self, schedule: Schedule) -> TimeGrid | ListedSchedules:
         if schedule.times:
             return self._searchable(TimeGrid.of(schedule, [None], self._longest))
         stationary = self.setup.model.memory is Memory.NONE and self.test.kind != "destructive"
-        return Listed.of_lengths(self._lengths(schedule), stationary)
+        return ListedSchedules.of_lengths(self._lengths(schedule), stationary)
 
-    def _step_offer(self) -> TimeGrid | Listed:
+    def _step_offer(self) -> TimeGrid | ListedSchedules:
         test = self.test
         if self.setup.calendar and not test.schedule.times and not any(level.schedule for level in test.levels):
             try:
-                return Listed.union(list(self._steps_at_each_interval(self.setup.calendar)), self.rules)
+                return ListedSchedules.union(list(self._steps_at_each_interval(self.setup.calendar)), self.rules)
             except TooLarge:
                 self.coarse = True
         offer = self._steps_of(test)
         return self._searchable(offer) if isinstance(offer, TimeGrid) else offer
 
-    def _steps_of(self, test: Test) -> TimeGrid | Listed:
+    def _steps_of(self, test: Test) -> TimeGrid | ListedSchedules:
         own = [level.schedule or Schedule() for level in test.levels]
         counts = [schedule.readings for schedule in own]
         only_counts = all(replace(schedule, readings=None) == Schedule() for schedule in own)
@@ -128,7 +140,7 @@ class TimetablePlans(PlanSpace):
             test, self.rules, self.setup.calendar, lambda level: self._lengths(test.schedules[level]), self._longest
         )
 
-    def _steps_at_each_interval(self, calendar: Calendar) -> Iterator[Listed]:
+    def _steps_at_each_interval(self, calendar: Calendar) -> Iterator[ListedSchedules]:
         """What the test would offer if it had only that interval, with its readings in closed time skipped."""
         schedule = self.test.schedule
         # This refuses schedules that nothing bounds, as it would without a calendar.
@@ -161,7 +173,7 @@ class TimetablePlans(PlanSpace):
         memory = self.setup.model.memory
         return memory is not Memory.HISTORY and not (memory is Memory.EXPOSURE and self.stepped)
 
-    def _searchable(self, grid: TimeGrid) -> TimeGrid | Listed:
+    def _searchable(self, grid: TimeGrid) -> TimeGrid | ListedSchedules:
         """Where no longest path serves, a proof needs every schedule listed. Too many of those stay a grid."""
         if self.adds_up() or not grid or (schedules := grid.count_schedules()) > MOST_LISTED:
             return grid
@@ -216,14 +228,15 @@ class TimetablePlans(PlanSpace):
     def _intervals(self, choices: Integers) -> Intervals:
         parts = []
         for first, offer in zip(self.timetables["first_variable"], self.offers, strict=True):
-            if isinstance(offer, Listed):
+            if isinstance(offer, ListedSchedules):
                 parts.append(offer.schedules.take(choices[:, first]))
                 continue
             counts = choices[:, first : first + offer.steps]
             nodes = np.arange(1, offer.counts[-1] + 1)
-            skipped = (
-                choices[:, first + offer.steps :][:, : len(nodes)] if offer.picks else np.zeros_like(counts[:, :1])
-            )
+            if offer.picks:
+                skipped = choices[:, first + offer.steps :][:, : len(nodes)]
+            else:
+                skipped = np.zeros_like(counts[:, :1])
             parts.append(Intervals.at_times(offer.times[nodes + skipped], np.diff(counts, prepend=0)))
         order = np.arange(len(choices))[:, None] + len(choices) * self.timetable_of[: self.groups]
         return Intervals.concatenate(parts).take(order.ravel())

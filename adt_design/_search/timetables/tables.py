@@ -1,4 +1,8 @@
-"""Filling the table of timetables."""
+"""Filling the table of timetables.
+
+With n times on offer, a grid has at most n(n + 1) / 2 rows, however many schedules can be picked from it. If a
+reading's information depends on the unit's past there is no such table, and the schedules must be listed.
+"""
 
 from typing import TYPE_CHECKING
 
@@ -7,7 +11,7 @@ import numpy as np
 from ..._kernels.intervals import Intervals
 from ..tables import MOST_BYTES, Block, Tables
 from .lookup import TimetableBuffers, TimetableTable
-from .offers import Listed, TimeGrid
+from .offers import ListedSchedules, TimeGrid
 
 if TYPE_CHECKING:
     from .space import TimetablePlans
@@ -20,11 +24,13 @@ class TimetableTables(Tables):
     def needs_every_schedule(self) -> bool:
         return not self.space.adds_up() and any(isinstance(offer, TimeGrid) for offer in self.space.distinct)
 
-    def _pieces(self, offer: Listed) -> Intervals:
-        return offer.pieces if offer.pieces and self.space.adds_up() else offer.schedules
+    def _pieces(self, offer: ListedSchedules) -> Intervals:
+        if offer.pieces and self.space.adds_up():
+            return offer.pieces
+        return offer.schedules
 
-    def _count_rows(self, offer: TimeGrid | Listed) -> int:
-        if isinstance(offer, Listed):
+    def _count_rows(self, offer: TimeGrid | ListedSchedules) -> int:
+        if isinstance(offer, ListedSchedules):
             return self._pieces(offer).schedules
         return int(np.minimum(np.arange(len(offer)), offer.width).sum())
 
@@ -41,7 +47,7 @@ class TimetableTables(Tables):
             self._count_rows(offer) * self._seconds_a_row(self._readings(offer)) for offer in self.space.distinct
         )
 
-    def _readings(self, offer: TimeGrid | Listed) -> float:
+    def _readings(self, offer: TimeGrid | ListedSchedules) -> float:
         """Those that a row adds to the one before, on average."""
         if isinstance(offer, TimeGrid):
             return 1.0
@@ -80,14 +86,16 @@ class TimetableTables(Tables):
                 weights = np.ones(len(offer))
             else:
                 intervals = self._pieces(offer)
-                own = (
-                    offer.piece_of
-                    if offer.piece_of is not None and intervals is offer.pieces
-                    else np.arange(len(offer))[:, None]
-                )
+                if offer.piece_of is not None and intervals is offer.pieces:
+                    own = offer.piece_of
+                else:
+                    own = np.arange(len(offer))[:, None]
                 # The entry after a list, which holds its least lengths, has no row.
                 own = np.vstack((own, own[:1]))
-                weights = np.ones(len(own)) if offer.repeats is None else np.append(offer.repeats, 0.0)
+                if offer.repeats is None:
+                    weights = np.ones(len(own))
+                else:
+                    weights = np.append(offer.repeats, 0.0)
             parts.append(intervals)
             rows.append(first + np.broadcast_to(own, (len(own), steps)))
             repeats.append(weights)

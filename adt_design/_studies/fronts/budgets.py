@@ -51,7 +51,7 @@ class _Stretch(NamedTuple):
     halve: bool
 
 
-class _Outcome(NamedTuple):
+class _SearchAtBudget(NamedTuple):
     found: BestAtBudget | None
     proven: bool
     effort: float
@@ -98,7 +98,7 @@ class BudgetSearch:
         """Settle the widest open stretch first, so that a front which is cut short is evenly covered."""
         met: dict[bytes, BestAtBudget] = {}
         stretches = [_Stretch(0.0, 0.0, self.problem.space.budget, False)]
-        asked: deque[tuple[_Stretch, float, BestAtBudget | Future[_Outcome]]] = deque()
+        asked: deque[tuple[_Stretch, float, BestAtBudget | Future[_SearchAtBudget]]] = deque()
 
         def may_ask() -> bool:
             """The searches under way count as if each found a new plan, with the usual effort."""
@@ -127,7 +127,7 @@ class BudgetSearch:
                 if low < high:
                     heapq.heappush(stretches, _Stretch(math.sqrt(low) - math.sqrt(high), low, high, new))
 
-    def _ask(self, budget: float, longest: float, alone: bool) -> BestAtBudget | Future[_Outcome]:
+    def _ask(self, budget: float, longest: float, alone: bool) -> BestAtBudget | Future[_SearchAtBudget]:
         """The best plan if it is known, or else a search for it."""
         cost, most_cost, duration, most_duration = self._settled.T
         fitting = (cost <= budget) & (duration <= longest)
@@ -140,7 +140,7 @@ class BudgetSearch:
             problem = problem.with_own_tables()
         return self.pool.submit(self._search, problem)
 
-    def _search(self, problem: DesignProblem) -> _Outcome:
+    def _search(self, problem: DesignProblem) -> _SearchAtBudget:
         def enough(effort: int, gap: float) -> bool:
             return self.limited and effort > (_PATIENT_EFFORT if gap <= 0.01 else _MOST_EFFORT)
 
@@ -148,19 +148,19 @@ class BudgetSearch:
         try:
             solution = search.run(enough)
         except Undecided:
-            return _Outcome(None, False, search.effort)
+            return _SearchAtBudget(None, False, search.effort)
         except InputError:
             # So little money or time buys only plans that cannot estimate the model.
             solution = None
         if solution is None:
-            return _Outcome(None, True, search.effort)
+            return _SearchAtBudget(None, True, search.effort)
         choice = np.asarray(solution.choice)
         found = BestAtBudget(
             choice, solution.gap, problem.evaluate(choice).cost[0], problem.space.durations(choice[None])[0]
         )
-        return _Outcome(found, solution.gap == 0, search.effort)
+        return _SearchAtBudget(found, solution.gap == 0, search.effort)
 
-    def _take(self, outcome: _Outcome, budget: float, longest: float) -> BestAtBudget | None:
+    def _take(self, outcome: _SearchAtBudget, budget: float, longest: float) -> BestAtBudget | None:
         self._effort += _SETUP_EFFORT + outcome.effort
         self.complete &= outcome.proven
         if found := outcome.found:

@@ -1,11 +1,18 @@
-"""A seeded local search for the plan of best merit. It sees only a `Problem`, so it serves every kind of test."""
+"""A seeded local search for the plan of best merit.
+
+It is an evolution strategy that keeps its parents. Each round mutates the best few plans, repairs the children, and
+keeps the best of parents and children. Steps are uniform in their logarithm, so that fine and coarse moves are equally
+likely. The search ends when several rounds bring no gain. It sees only a `DesignProblem`, so it serves every kind of
+test.
+"""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._kernels.jit import Floats, Integers
 from ..._search.design_problem import DesignProblem
 from ..._search.rules import COUNT, LEAST_COST, TOTAL, UNITS
-from .merit import Merit
+from .merit import BREAKS_A_RULE, Merit
 
 _SAMPLE = 400
 _PARENTS = 12
@@ -37,7 +44,7 @@ def best_choice(problem: DesignProblem, merit: Merit, seed: int, starts: list[In
             break
         # The better a parent, the more children it has.
         vectors = _mutated(problem, parents[(len(parents) * random.random(_CHILDREN) ** 2).astype(int)], random)
-    return parents[0] if merits[0] < 1e3 else None
+    return parents[0] if merits[0] < BREAKS_A_RULE else None
 
 
 def _varied(problem: DesignProblem, choices: Integers, merits: Floats) -> Integers:
@@ -56,41 +63,45 @@ def _repaired(problem: DesignProblem, vectors: Floats) -> Integers:
 
 
 def _mutated(problem: DesignProblem, choices: Integers, random: np.random.Generator) -> Floats:
+    """A child of each choice, with a few of its settings or times moved, and some units moved between its groups."""
     space = problem.space
     count = len(choices)
     vectors = choices.astype(float)
     rows = np.arange(count)
-    meaning = problem.meanings
     span = problem.upper - problem.lower
-    layout = np.flatnonzero((meaning != COUNT) & (span > 0))
+    is_count = problem.meanings == COUNT
+    layout = np.flatnonzero(~is_count & (span > 0))
     groups = np.arange(UNITS, space.first_schedule)
-    pulls = np.flatnonzero((meaning == COUNT) & (np.arange(len(span)) >= space.first_schedule))
+    pulls = np.flatnonzero(is_count & (np.arange(len(span)) >= space.first_schedule))
     holders = pulls if len(pulls) else groups
 
     def steps(reach: Floats) -> Floats:
         """Whole steps up to `reach`, as many small as large."""
         return np.floor(np.exp(random.random(count) * np.log1p(reach)))
 
-    for chance in (0.6, 0.4, 0.2) if len(layout) else ():
-        variable = random.choice(layout, count)
-        vectors[rows, variable] += (
-            steps(span[variable]) * random.choice((-1, 1), count) * (random.random(count) < chance)
-        )
+    def happens(chance: float) -> NDArray[np.bool_]:
+        return random.random(count) < chance
+
+    if len(layout):
+        for chance in (0.6, 0.4, 0.2):
+            variable = random.choice(layout, count)
+            move = steps(span[variable]) * random.choice((-1, 1), count)
+            vectors[rows, variable] += move * happens(chance)
     for chance in (0.6, 0.3):
         held = vectors[:, holders]
         giver = holders[(random.random(held.shape) * (held > 0)).argmax(axis=1)]
-        moved = np.where(
-            random.random(count) < 0.2 * bool(len(pulls)), vectors[rows, giver], steps(vectors[rows, giver])
-        )
-        moved = np.minimum(moved, vectors[rows, giver]) * (random.random(count) < chance)
+        available = vectors[rows, giver]
+        # A pull can be given up altogether, which a level cannot.
+        empties = happens(0.2 if len(pulls) else 0.0)
+        moved = np.minimum(np.where(empties, available, steps(available)), available) * happens(chance)
         vectors[rows, giver] -= moved
         vectors[rows, random.choice(holders, count)] += moved
     if problem.aim == LEAST_COST:
         taker = random.choice(holders, count)
-        vectors[rows, taker] = np.maximum(
-            vectors[rows, taker] + steps(vectors[:, TOTAL] / 2) * random.integers(-1, 2, count), 0
-        )
+        added = steps(vectors[:, TOTAL] / 2) * random.integers(-1, 2, count)
+        vectors[rows, taker] = np.maximum(vectors[rows, taker] + added, 0)
     if len(pulls):
-        vectors[:, groups] = vectors[:, pulls] @ (problem.rules["group_of"][pulls, None] == np.arange(len(groups)))
+        belongs = problem.rules["group_of"][pulls, None] == np.arange(len(groups))
+        vectors[:, groups] = vectors[:, pulls] @ belongs
     vectors[:, TOTAL] = vectors[:, groups].sum(axis=1)
     return vectors

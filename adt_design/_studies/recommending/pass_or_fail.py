@@ -1,4 +1,7 @@
-"""The pass-or-fail test to run. It estimates nothing, so only its groups and its chance of passing can be at fault."""
+"""The pass-or-fail test to run. It estimates nothing, so only its groups and its chance of passing can be at fault.
+
+The chance of passing is an exact binomial sum. A simulation checks it to within four standard errors.
+"""
 
 import math
 from contextlib import suppress
@@ -27,7 +30,10 @@ def recommend_pass_or_fail(setup: Setup, optimum: Result, seed: int) -> tuple[Re
     result = _without_token_groups(setup, optimum)
     goal = setup.goal.demonstrate
     runs = _RUNS if result.plan.units <= MOST_ROWS // 20 else 0
-    passing = simulate(Scenario(setup), result.plan, runs, seed).pass_rate if runs else None
+    if runs:
+        passing = simulate(Scenario(setup), result.plan, runs, seed).pass_rate
+    else:
+        passing = None
     exact = result.probability or 0.0
     asked = (goal and goal.probability) or _LEAST_CHANCE
     # The chance is exact, so the simulation only has to agree with it.

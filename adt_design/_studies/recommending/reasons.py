@@ -1,4 +1,4 @@
-"""How a recommended plan differs from the optimum, and why, in sentences."""
+"""How a recommended plan differs from the optimum, and why."""
 
 import math
 from collections.abc import Iterator
@@ -22,7 +22,9 @@ def _most_damage(setup: Setup, result: Result) -> float:
     model = setup.model
     batches = setup.histories(result.plan).batches(setup.stresses)
     damages = (model.damage_by(model.values(x), runs.lengths(x.shape[1])[0]).max() for x, runs, _ in batches)
-    return 0.0 if model.observes_failures else float(max(damages, default=0.0))
+    if model.observes_failures:
+        return 0.0
+    return float(max(damages, default=0.0))
 
 
 def list_shortcomings(trial: Trial) -> list[str]:
@@ -55,12 +57,12 @@ def price_sentence(setup: Setup, result: Result, optimum: Result) -> str:
     if setup.goal.least_cost:
         if math.isclose(result.cost, optimum.cost):
             return say.costs_as_optimum(result.cost)
-        other = _other_levels(result, optimum) * (result.cost < optimum.cost)
+        other = _other_levels(result, optimum) if result.cost < optimum.cost else ""
         return say.costs_otherwise(result.cost, other, optimum.cost)
     if result.cv is None or optimum.cv is None:
         ratio = (result.variance or 0.0) / (optimum.variance or 1.0)
         return say.generalized_variance_ratio(ratio)
-    other = _other_levels(result, optimum) * (result.cv < optimum.cv)
+    other = _other_levels(result, optimum) if result.cv < optimum.cv else ""
     return say.error_beside_optimum(result.cv, other, optimum.cv)
 
 
@@ -74,7 +76,7 @@ def _gains(setup: Setup, result: Result, trial: Trial, optimum: Result, rival: T
     if rival.no_estimate > trial.no_estimate and not rival.runs:
         yield say.optimum_cannot_be_fitted()
     elif rival.no_estimate > max(MOST_NO_ESTIMATE, trial.no_estimate):
-        yield (say.optimum_gives_no_estimate(rival.no_estimate, trial.no_estimate))
+        yield say.optimum_gives_no_estimate(rival.no_estimate, trial.no_estimate)
     elif rival.no_estimate_if_wrong > max(0.02, trial.no_estimate_if_wrong):
         yield (
             say.optimum_gives_no_estimate_if_wrong(
@@ -90,10 +92,12 @@ def _gains(setup: Setup, result: Result, trial: Trial, optimum: Result, rival: T
         yield say.optimum_meets_goal_less(rival.probability, trial.probability)
     if (smallest := _smallest_group(optimum)) < LEAST_GROUP <= _smallest_group(result):
         yield say.optimum_has_token_group(LEAST_GROUP, smallest)
-    if is_spared := _most_damage(setup, optimum) > furthest_damage(setup) * (1 + 1e-9) >= _most_damage(setup, result):
-        yield (say.optimum_reads_past_failure(_most_damage(setup, optimum)))
+    is_spared = _most_damage(setup, optimum) > furthest_damage(setup) * (1 + 1e-9) >= _most_damage(setup, result)
+    if is_spared:
+        yield say.optimum_reads_past_failure(_most_damage(setup, optimum))
     mended = {warning.code for warning in optimum.warnings} - {warning.code for warning in result.warnings}
-    mended -= {"fails_during_test"} if is_spared else set()
+    if is_spared:
+        mended.discard("fails_during_test")
     sentences = {
         "too_few_readings": say.has_enough_readings(),
         "unresolvable_increments": say.suits_the_gauge(),
@@ -110,7 +114,7 @@ def _limits(setup: Setup, gauged: Setup, result: Result, trial: Trial) -> Iterat
     """What it could not have, and what had to be assumed."""
     if gauged is not setup:
         cv = evaluate_plan(gauged, result.plan).cv
-        yield (say.gauge_assumed(cv, gauged.test.resolution))
+        yield say.gauge_assumed(cv, gauged.test.resolution)
     codes = {warning.code for warning in result.warnings}
     if "model_unchecked" in codes:
         yield say.has_no_spare_level(_why_no_spare_level(setup))

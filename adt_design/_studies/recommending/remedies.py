@@ -1,4 +1,8 @@
-"""The least extra units, or time, with which a sound plan exists."""
+"""The least extra units, or time, with which a sound plan exists.
+
+Soundness grows with the size of a test, so the least factor on a ladder from 1.25 to 32 is found by bisection. Each
+probe is a whole recommendation.
+"""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -36,17 +40,25 @@ def _least(
     found = None
     while high - low > 1:
         # Small changes are the likelier, so the search leans towards them.
-        middle = low + max((high - low) * 2 // 5, 1) if found or low < 3 else high - 1
+        if found or low < 3:
+            middle = low + max((high - low) * 2 // 5, 1)
+        else:
+            middle = high - 1
         changes = way(setup, _FACTORS[middle])
         try:
             helps = bool(changes) and is_sound(setup.replace(changes))
         except (InputError, NoPlanError):
             high = middle
             continue
-        low, high, found = (low, middle, changes) if helps else (middle, high, found)
+        if helps:
+            high = middle
+            found = changes
+        else:
+            low = middle
     if found and len(found) > 1 and "lab.chambers" in found:
         within_the_lab = {key: value for key, value in found.items() if key != "lab.chambers"}
-        found = within_the_lab if _helps(setup, within_the_lab, is_sound) else found
+        if _helps(setup, within_the_lab, is_sound):
+            found = within_the_lab
     return _remedy(words, found) if found else None
 
 

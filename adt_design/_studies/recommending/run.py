@@ -82,7 +82,10 @@ def _recommend_for_an_estimate(
     best = shortlist.choose()
     result = best.result if best else optimum
     trial = shortlist.try_out(result)
-    rival = trial if result.plan == optimum.plan else shortlist.try_out(optimum, screening=True)
+    if result.plan == optimum.plan:
+        rival = trial
+    else:
+        rival = shortlist.try_out(optimum, screening=True)
 
     def is_sound(changed: Setup) -> bool:
         # Only a least-cost goal needs the optimum, whose cost bounds its search.

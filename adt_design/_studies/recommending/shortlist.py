@@ -1,4 +1,12 @@
-"""From a scenario to the plan to run: search under ever stricter demands, and let simulation choose."""
+"""From a scenario to the plan to run: search under ever stricter demands, and let simulation choose.
+
+For each variant of the scenario, the plan of best merit is simulated. If it is not sound, the search runs again under
+the next `Demands`. Under a least-cost goal the plan may also meet the goal too seldom. The chance of that is 2Φ(a / sd)
+− 1 for some a, so the allowed variance is multiplied by (z reached / z asked)², and the search runs again.
+
+The candidates are ranked by how often they give no estimate, then by whether they meet the goal, and last by their
+error or their cost.
+"""
 
 import math
 from collections.abc import Callable, Iterator
@@ -30,8 +38,8 @@ from .variants import has_spare_level, list_variants, with_gauge
 
 _DEMANDS = (Demands(0.004, 0.05, 3.0), Demands(0.0005, 0.01, 8.0, 0.1), Demands(1e-5, 0.001, 20.0, 0.5))
 _SCREENING_RUNS = (300, 1000)
-_FINAL_RUNS = (600, 3000)
 """At first, and at most."""
+_FINAL_RUNS = (600, 3000)
 _MOST_TIGHTENINGS = 6
 _SAFE_WIDENING = 1.12
 """Under a least-cost goal a plan grows until its spread is within this, by two simulation errors."""
@@ -57,9 +65,14 @@ class Candidate:
         trial = self.trial
         result = self.result
         excess = max(trial.no_estimate / MOST_NO_ESTIMATE / 2, trial.no_estimate_if_wrong / MOST_NO_ESTIMATE_IF_WRONG)
-        error = max(trial.spread or 0.0, result.cv) if result.cv else math.sqrt(result.variance or math.inf)
+        if result.cv:
+            error = max(trial.spread or 0.0, result.cv)
+        else:
+            error = math.sqrt(result.variance or math.inf)
         size = math.sqrt(result.cost) if trial.asked else error
-        size /= _PRICE_OF_SOUNDNESS if trial.sound else 1.0
+        if trial.sound:
+            size /= _PRICE_OF_SOUNDNESS
+        # Plans that are well within both limits on giving no estimate tie in that respect.
         return max(excess, 0.8), not trial.meets_the_goal, self.is_too_wide, size
 
 
@@ -75,9 +88,10 @@ class Shortlist:
         self.thetas = np.array([setup.model.theta, *(surprise.model.theta for surprise in surprises)])
         self.simulator = Simulator(setup, self.gauged, surprises)
         self.tried: dict[str, Candidate] = {}
-        self.objective = (
-            robust_objective(self.gauged, None, seed).objective if setup.goal.robust else Objective.of([self.gauged])
-        )
+        if setup.goal.robust:
+            self.objective = robust_objective(self.gauged, None, seed).objective
+        else:
+            self.objective = Objective.of([self.gauged])
 
     def _onward(self, setup: Setup, objective: Objective) -> Plan | None:
         """The best way to go on from an earlier test that keeps no unit on far past failure."""
@@ -92,7 +106,10 @@ class Shortlist:
         objective = self.objective
         if not (self.setup.extends or (self.setup.goal.least_cost and objective.precision_in_hand >= 1)):
             return found
-        setup = self.gauged.replace({"test.units": 0}) if self.setup.extends else self.gauged
+        if self.setup.extends:
+            setup = self.gauged.replace({"test.units": 0})
+        else:
+            setup = self.gauged
         for _ in range(_MOST_TIGHTENINGS):
             plan = self._onward(setup, objective)
             if plan is None or plan.new_groups or not (candidate := self._candidate(plan, np.zeros(0, np.int64))):
@@ -132,8 +149,9 @@ class Shortlist:
             chances = plan_chances(model, batches, inverse, self.thetas)
         except InputError:
             chances = np.ones(len(self.thetas))
-        seed, runs = (self.seed, _SCREENING_RUNS) if screening else (self.seed + 2**32, _FINAL_RUNS)
-        return self.simulator.try_out(result.plan, chances, seed, *runs)
+        if screening:
+            return self.simulator.try_out(result.plan, chances, self.seed, *_SCREENING_RUNS)
+        return self.simulator.try_out(result.plan, chances, self.seed + 2**32, *_FINAL_RUNS)
 
     def _problems(self) -> Iterator[DesignProblem]:
         goal = self.gauged.goal
@@ -161,8 +179,11 @@ class Shortlist:
     def _beside_the_kept(self, problem: DesignProblem) -> tuple[DesignProblem, tuple[Group, ...]]:
         """The units of an earlier test that the best plan keeps on, and the problem for the new groups beside them."""
         earlier = self.setup.earlier
-        onward = self._onward(problem.space.setup, problem.objective) if earlier and self.setup.extends else None
-        if not (earlier and onward and (kept := onward.kept_groups)):
+        if not (earlier and self.setup.extends):
+            return problem, ()
+        onward = self._onward(problem.space.setup, problem.objective)
+        kept = onward.kept_groups if onward else ()
+        if not kept:
             return problem, ()
         plan = Plan(groups=kept)
         models = problem.objective.models

@@ -1,4 +1,12 @@
-"""What a plan delivers in simulation, at the planning values and under the surprises."""
+"""What a plan delivers in simulation, at the planning values and under the surprises.
+
+A plan is *fragile* if it gives no estimate in over 1% of the runs at the planning values, or in over 10% under a
+surprise. Its *widening* is the standard deviation of ln estimate over the promised cv. It is *sound* if it is not
+fragile, its widening is within 15% of 1, and it meets any goal as often as is asked.
+
+A share p of n runs has the standard error √(p (1 − p) / n), and a standard deviation has the relative error √((kurtosis
+− 1) / 4n). A figure that lies within a few such errors of its limit gets more runs.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -57,9 +65,9 @@ class Trial:
     def keeps_its_promise(self) -> bool:
         if self.widening is None:
             return True
-        return self.widening - 1 / math.sqrt(2 * self.runs) >= 2 - MOST_WIDENING and (
-            self.widening + self.widening_error <= MOST_WIDENING
-        )
+        least = self.widening - 1 / math.sqrt(2 * self.runs)
+        most = self.widening + self.widening_error
+        return least >= 2 - MOST_WIDENING and most <= MOST_WIDENING
 
     @property
     def meets_the_goal(self) -> bool:
@@ -75,9 +83,10 @@ class Trial:
         if self.probability is not None and self.asked and _is_close(self.probability, self.asked, self.runs):
             return True
         # Heavy tails make a spread less certain than the normal 1 / √(2 · runs).
-        return self.widening is not None and abs(abs(self.widening - 1) - (MOST_WIDENING - 1)) < 2 / math.sqrt(
-            self.runs
-        )
+        if self.widening is None:
+            return False
+        distance_to_limit = abs(abs(self.widening - 1) - (MOST_WIDENING - 1))
+        return distance_to_limit < 2 / math.sqrt(self.runs)
 
     @property
     def sound(self) -> bool:
@@ -114,7 +123,9 @@ class Simulator:
         rows = count_observations(model, self.setup.whole_test(plan))
         if rows > MOST_ROWS // 20:
             return Trial(0)
-        most, if_close = (int(min(max(n * _ROWS_IN_ALL / (rows * model.fit_effort), 200), most)) for n in (1, 6))
+        affordable = _ROWS_IN_ALL / (rows * model.fit_effort)
+        if_close = int(min(max(6 * affordable, 200), most))
+        most = int(min(max(affordable, 200), most))
         trial = self._as_planned(plan, seed, min(runs, most))
         if trial.runs < if_close and trial.is_close:
             trial = self._as_planned(plan, seed, if_close)

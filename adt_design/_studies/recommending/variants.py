@@ -1,9 +1,12 @@
-"""The scenarios in which to look for a plan: the user's own, with what it leaves open put to good use."""
+"""The scenarios in which to look for a plan: the user's own, with what it leaves open put to good use.
+
+A law with k coefficients fits any results at k levels, so the first variant has k + 1. A destructive test gets pull
+times in place of one duration for each group. Later variants give those up one by one, for a lab that cannot have them.
+"""
 
 import math
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
 
@@ -13,6 +16,7 @@ from ..._inputs.plan import stresses_of
 from ..._planning.gauge import FINE_GAUGE
 from ..._planning.unchecked import count_distinct
 from ..._setup import Setup
+from ..._wording.finding import Changes
 
 _MOST_PULL_TIMES = 8
 
@@ -34,37 +38,56 @@ def levels_are_fixed(setup: Setup) -> bool:
 
 def has_spare_level(setup: Setup, added: int) -> bool:
     """Whether an earlier test and so many new levels can check the law."""
-    batches = setup.earlier.plan.batches(setup.stresses) if setup.earlier else []
+    if setup.earlier:
+        batches = setup.earlier.plan.batches(setup.stresses)
+    else:
+        batches = []
     return count_distinct(stresses_of(batches, len(setup.stresses))) + added > setup.model.most_terms
 
 
 def list_variants(setup: Setup) -> Iterator[Setup]:
     """From the most that a plan could have to the least."""
-    test = setup.test
     fewest = setup.constraints.min_units.limit
-    has_law = any(parameter.term for parameter in setup.model.estimated)
-    counts: list[dict[str, Any]] = [{}]
-    if has_law and not levels_are_fixed(setup):
-        spare = (
-            (2, 1) if test.kind == "destructive" and not test.has_pulls and not setup.model.observes_failures else (1,)
-        )
-        counts = [{"test.levels": len(test.levels) + extra} for extra in spare] + counts
-    if setup.earlier and has_law and not levels_are_fixed(setup) and test.kind != "destructive":
-        fewer: list[dict[str, Any]] = [{"test.levels": 1}] * (test.kind == "constant" and len(test.levels) > 1)
-        counts = [{}, *fewer] if has_spare_level(setup, len(test.levels)) else counts
-    if pulls := _as_pulls(setup):
-        conditions = setup.model.most_terms + has_law
-        conditions = min(conditions, test.level_count) if levels_are_fixed(setup) else conditions
-        counts = [
-            {**pulls, "test.levels": count} for count in dict.fromkeys((conditions, setup.model.most_terms))
-        ] + counts
     for least in dict.fromkeys((max(fewest, LEAST_GROUP), fewest)):
-        for changes in counts:
+        for changes in [*_pull_variants(setup), *_level_variants(setup)]:
             with suppress(InputError):
                 yield setup.replace({**changes, "test.min_units_per_level": least})
 
 
-def _as_pulls(setup: Setup) -> dict[str, Any]:
+def _has_law(setup: Setup) -> bool:
+    return any(parameter.term for parameter in setup.model.estimated)
+
+
+def _level_variants(setup: Setup) -> list[Changes]:
+    """The numbers of levels to try. No change at all is the scenario's own."""
+    test = setup.test
+    levels = len(test.levels)
+    if not _has_law(setup) or levels_are_fixed(setup):
+        return [{}]
+    if setup.earlier and test.kind != "destructive" and has_spare_level(setup, levels):
+        # The two tests together can check the law, so the new one needs no spare level, and may do with one level.
+        if test.kind == "constant" and levels > 1:
+            return [{}, {"test.levels": 1}]
+        return [{}]
+    if test.kind == "destructive" and not test.has_pulls and not setup.model.observes_failures:
+        # Here a level is one group with one time, so it takes one more to check the path as well as the law.
+        return [{"test.levels": levels + 2}, {"test.levels": levels + 1}, {}]
+    return [{"test.levels": levels + 1}, {}]
+
+
+def _pull_variants(setup: Setup) -> list[Changes]:
+    """A destructive test with pull times, first with a spare condition and then without."""
+    pulls = _as_pulls(setup)
+    if not pulls:
+        return []
+    needed = setup.model.most_terms
+    conditions = needed + 1 if _has_law(setup) else needed
+    if levels_are_fixed(setup):
+        conditions = min(conditions, setup.test.level_count)
+    return [{**pulls, "test.levels": count} for count in dict.fromkeys((conditions, needed))]
+
+
+def _as_pulls(setup: Setup) -> Changes:
     """The durations of a destructive test as pull times, where nothing is fixed or charged group by group."""
     test = setup.test
     duration = setup.test.schedule.duration
@@ -80,9 +103,10 @@ def _as_pulls(setup: Setup) -> dict[str, Any]:
         return {}
     offered = duration.values(longest)
     wanted = offered[-1] * np.array([0, 1 / 16, 1 / 8, 1 / 4, 3 / 8, 1 / 2, 3 / 4, 1])
-    times = (
-        offered
-        if len(offered) <= _MOST_PULL_TIMES
-        else np.unique(offered[np.abs(offered - wanted[:, None]).argmin(axis=1)])
-    )
-    return {"test.duration": None, "test.times": times.tolist()} if len(times) > 1 else {}
+    if len(offered) <= _MOST_PULL_TIMES:
+        times = offered
+    else:
+        times = np.unique(offered[np.abs(offered - wanted[:, None]).argmin(axis=1)])
+    if len(times) > 1:
+        return {"test.duration": None, "test.times": times.tolist()}
+    return {}
