@@ -2,10 +2,11 @@
 
 from contextlib import contextmanager
 
+import numpy as np
 import pytest
 from published import ROOT, bundled, plan_of, reference_rows
 
-from adt_design._errors import InputError, NoPlanError, finding_of
+from adt_design._errors import InputError, finding_of
 from adt_design._fitting import reading
 from adt_design._scenario import setup_of
 
@@ -14,6 +15,7 @@ __all__ = [
     "REFERENCE",
     "ROOT",
     "SCENARIOS",
+    "Expected",
     "bundled",
     "code_of",
     "needs_public_data",
@@ -40,11 +42,34 @@ def code_of(error):
     return finding_of(error).code
 
 
+class Expected:
+    """Equal to a record that has this code, and these among its figures."""
+
+    def __init__(self, code, **figures):
+        self.code = code
+        self.figures = figures
+
+    def __eq__(self, record):
+        found = record.figures | {"key": record.key}
+        return record.code == self.code and all(
+            name in found and _plain(found[name]) == value for name, value in self.figures.items()
+        )
+
+    def __repr__(self):
+        return f"Expected({self.code!r}, {self.figures})"
+
+
+def _plain(figure):
+    if isinstance(figure, list | tuple) or np.ndim(figure):
+        return [_plain(each) for each in figure]
+    return figure
+
+
 @contextmanager
-def refused(code, kind=(InputError, NoPlanError), **figures):
-    """The block must raise the error with this code, and with these among its figures."""
+def refused(code, kind=InputError, **figures):
+    """The block must raise the error with this code and these figures, which an `Expected` may hold."""
+    expected = code if isinstance(code, Expected) else Expected(code, **figures)
     with pytest.raises(kind) as caught:
         yield caught
     record = finding_of(caught.value)
-    assert record.code == code, record
-    assert {name: record.key if name == "key" else record.figures[name] for name in figures} == figures
+    assert expected == record, (record.code, record.key, record.figures)

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from model_cases import CASES, LIVES, MIXED, PATHS, TESTS, plan_for, scenario_for
 from small_scenarios import small_scenario
-from support import SCENARIOS, bundled, plan_of
+from support import SCENARIOS, Expected, bundled, plan_of, refused
 
 import adt_design as adt
 
@@ -100,6 +100,7 @@ def data_of(name, kind, inspected=False, units=40):
     return scenario, plan, adt.simulate(scenario, plan, runs=2, seed=3).data()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "kind", "inspected"), [test for test in TESTS if "random_drift" not in test[0]])
 def test_data_count_as_fit_counts_them_and_show_their_plan(name, kind, inspected):
     scenario, plan, data = data_of(name, kind, inspected, 300 if name in (*LIVES, *PATHS) else 60)
@@ -111,6 +112,7 @@ def test_data_count_as_fit_counts_them_and_show_their_plan(name, kind, inspected
     assert adt.evaluate(found.scenario, shown).cv == pytest.approx(by_plan.cv, rel=0.02 if inspected else 1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["weibull", "wiener_drift_cv", "mixed"])
 def test_the_promise_of_keeping_units_on_holds_in_simulation(name):
     scenario, earlier, data = data_of(name, "constant", units=80)
@@ -150,6 +152,7 @@ def test_only_the_survivors_in_the_data_are_kept_on_and_paid_for():
         assert level.failure_probability == pytest.approx(1 - np.exp(hazards[0] - hazards[1]))
 
 
+@pytest.mark.slow
 def test_it_says_when_the_test_can_stop(command, tmp_path):
     scenario, _, data = data_of("weibull", "constant")
     found = adt.fit(scenario, data, confidence=0.9)
@@ -175,10 +178,11 @@ def test_data_that_cannot_be_fitted_yet_count_under_the_guesses():
     result = adt.optimize(scenario, after=data)
     assert "None of the 200 units failed" in dict(result.warnings)["data_not_fitted"]
     assert result.cv == pytest.approx(adt.optimize(scenario, after=plan).cv)
-    with pytest.raises(adt.InputError, match="temperature"):
+    with refused("no_column", role="temperature"):
         adt.optimize(scenario, after=data.drop(columns="temperature"))
 
 
+@pytest.mark.slow
 def test_every_command_takes_the_data_so_far(command, tmp_path):
     scenario = bundled("adhesive_life")
     data = adt.simulate(scenario, FIRST_ROUND, runs=2).data().rename(columns={"temperature": "Oven"})
@@ -208,6 +212,7 @@ def test_every_command_takes_the_data_so_far(command, tmp_path):
     assert "would replace the file of --after" in command("plan", *given, "--run-sheet", tmp_path / "so_far.csv").err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["gamma", "wiener_log_drift", "lognormal", *list(MIXED)[:1], *list(PATHS)[:1]])
 def test_a_recommendation_builds_on_what_is_in_hand(name):
     kind = "destructive" if name in PATHS else "constant"
@@ -220,6 +225,7 @@ def test_a_recommendation_builds_on_what_is_in_hand(name):
     assert adt.report(scenario, result, runs=20).failures == {}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("optimizer", ["ga", adt.Genetic(population=20, generations=10, polish=True)])
 def test_a_heuristic_claims_no_proof(optimizer):
     changes = {"test.extend": True, "test.units": {"min": 1}, "test.duration": [60, 183], "cost.unit": 1}
@@ -234,22 +240,32 @@ def test_a_heuristic_claims_no_proof(optimizer):
 @pytest.mark.parametrize(
     ("name", "changes", "after", "message"),
     [
-        ("operating_life_fit", {}, FIRST_ROUND, "pass-or-fail test"),
-        ("adhesive_destructive", {"test.extend": True}, None, "uses up each unit"),
-        ("adhesive_life", {"test.extend": True, "test.units": 0}, None, "Give it as `after`"),
-        ("adhesive_life", {}, 500, "give a plan, a result, a data file"),
-        ("adhesive_life", {}, {"groups": [{**FIRST_ROUND["groups"][0], "age": 9}]}, "still earlier test"),
-        ("adhesive_life", {}, {"groups": []}, "should not be empty"),
+        ("operating_life_fit", {}, FIRST_ROUND, Expected("pass_or_fail_after_another", key="goal.demonstrate")),
+        ("adhesive_destructive", {"test.extend": True}, None, Expected("destructive_cannot_extend", key="test.extend")),
+        (
+            "adhesive_life",
+            {"test.extend": True, "test.units": 0},
+            None,
+            Expected("nothing_to_extend", key="test.units"),
+        ),
+        ("adhesive_life", {}, 500, Expected("bad_earlier_test", key="after")),
+        (
+            "adhesive_life",
+            {},
+            {"groups": [{**FIRST_ROUND["groups"][0], "age": 9}]},
+            Expected("earlier_plan_keeps_units"),
+        ),
+        ("adhesive_life", {}, {"groups": []}, Expected("plan_is_empty", key="plan.groups")),
     ],
 )
 def test_what_makes_no_sense_is_refused(name, changes, after, message):
-    with pytest.raises(adt.InputError, match=message):
+    with refused(message):
         adt.optimize(bundled(name, changes), after=after)
 
 
 def test_units_that_are_not_on_test_cannot_be_kept_on():
     kept = {"groups": [{**FIRST_ROUND["groups"][0], "age": 100}]}
-    with pytest.raises(adt.InputError, match="the earlier test has 100 of age 183"):
+    with refused("kept_units_not_on_test", units=100, age=100.0):
         adt.evaluate(bundled("adhesive_life"), kept, after=FIRST_ROUND)
 
 

@@ -5,7 +5,7 @@ import math
 import pandas as pd
 import pytest
 from model_cases import CASES
-from support import bundled
+from support import bundled, refused
 
 import adt_design as adt
 
@@ -39,7 +39,7 @@ def test_the_levels_are_the_fewest_that_can_estimate_the_model(name, test, model
     )
     assert adt.optimize(scenario).plan == adt.optimize(scenario.replace({"test.levels": levels})).plan
     if levels > 2:
-        with pytest.raises(adt.InputError, match="can estimate"):
+        with refused("cannot_estimate"):
             adt.optimize(scenario.replace({"test.levels": levels - 1}))
 
 
@@ -62,10 +62,11 @@ def test_a_test_at_one_condition():
         "groups": [{"units": 40, "steps": [{"stress": {}, "duration": 300, "readings": 0}]}]
     }
     assert result.cv**-2 == pytest.approx(40 * -math.expm1(-300 / 500))
-    with pytest.raises(adt.InputError, match="no stress for them to differ in"):
+    with refused("levels_without_stress", key="test.levels"):
         scenario.replace({"test.levels": 2})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "test"),
     [

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
-from support import ROOT, SCENARIOS, bundled
+from support import ROOT, SCENARIOS, Expected, bundled, refused
 
 import adt_design as adt
 
@@ -225,35 +225,61 @@ def test_a_given_plan_that_falls_short_says_so(changes, units, expected):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"goal.budget": 21}, "the cheapest plan costs 22"),
-        ({"test.max_units": 21}, "without test.max_units: it takes 22 units"),
-        ({"lab": {"chambers": 1, "slots": 10}}, "with lab.chambers = 3"),
-        ({"goal.demonstrate.life": 60_000, "goal.demonstrate.failures": 0}, "goal.demonstrate.failures = 6"),
-        ({"goal.demonstrate.life": 100_000}, "no better than"),
-        ({"test.duration": 0.001}, "too little confidence"),
-        ({"test.levels": [{"temperature": 85}, {"temperature": 70}]}, "rise from low to high"),
-        ({"test.max_duration": 10}, "No schedule"),
+        ({"goal.budget": 21}, Expected("budget_too_small_to_demonstrate", key="goal.budget", cost=22.0)),
+        ({"test.max_units": 21}, Expected("demonstration_needs_change", key="test.max_units", units=22)),
+        ({"lab": {"chambers": 1, "slots": 10}}, Expected("demonstration_needs_change", key="lab.chambers")),
+        (
+            {"goal.demonstrate.life": 60_000, "goal.demonstrate.failures": 0},
+            Expected("too_few_failures_allowed", key="goal.demonstrate.failures", found_failures=6),
+        ),
+        ({"goal.demonstrate.life": 100_000}, Expected("product_no_better_than_required", key="goal.demonstrate")),
+        ({"test.duration": 0.001}, Expected("too_little_confidence", key="goal.demonstrate")),
+        (
+            {"test.levels": [{"temperature": 85}, {"temperature": 70}]},
+            Expected("no_demonstration_keeps_rules", key="test"),
+        ),
+        ({"test.max_duration": 10}, Expected("no_schedule", key="test")),
     ],
 )
 def test_no_plan_names_the_cause(changes, message):
-    with pytest.raises(adt.NoPlanError, match=message):
+    with refused(message, kind=adt.NoPlanError):
         adt.optimize(success_run(changes))
 
 
 @pytest.mark.parametrize(
     ("name", "changes", "message"),
     [
-        ("operating_life_fit", {"test.kind": "step"}, "constant stress only"),
-        ("operating_life_fit", {"test.min_failures": 5}, "test.min_failures"),
-        ("operating_life_fit", {"model.kind": "weibull", "model.shape": 2}, "failure rate changes with age"),
-        ("operating_life_fit", {"test.duration": {"step": 1}}, "Nothing bounds the duration"),
-        ("operating_life_fit", {"test.duration": [500, 1000], "cost": {"operation": 1}}, "units without end"),
-        ("led_gamma", {"goal": {"demonstrate": {"life": 1, "confidence": 0.9, "failures": 0}}}, "counts no failures"),
-        ("capacitor_demonstration", {"goal.demonstrate.probability": None}, "Add probability"),
+        ("operating_life_fit", {"test.kind": "step"}, Expected("pass_or_fail_is_constant", key="test.kind")),
+        (
+            "operating_life_fit",
+            {"test.min_failures": 5},
+            Expected("pass_or_fail_with_min_failures", key="test.min_failures"),
+        ),
+        (
+            "operating_life_fit",
+            {"model.kind": "weibull", "model.shape": 2},
+            Expected("failure_rate_not_constant", key="goal.demonstrate.fit"),
+        ),
+        ("operating_life_fit", {"test.duration": {"step": 1}}, Expected("unbounded", key="test.duration")),
+        (
+            "operating_life_fit",
+            {"test.duration": [500, 1000], "cost": {"operation": 1}},
+            Expected("units_are_free", key="cost.unit"),
+        ),
+        (
+            "led_gamma",
+            {"goal": {"demonstrate": {"life": 1, "confidence": 0.9, "failures": 0}}},
+            Expected("failures_in_a_degradation_goal", key="goal.demonstrate.failures"),
+        ),
+        (
+            "capacitor_demonstration",
+            {"goal.demonstrate.probability": None},
+            Expected("goal_sets_no_precision", key="goal.demonstrate"),
+        ),
     ],
 )
 def test_what_cannot_be_planned_is_refused(name, changes, message):
-    with pytest.raises(adt.InputError, match=message):
+    with refused(message):
         adt.optimize(bundled(name, changes))
 
 
@@ -265,7 +291,7 @@ def test_a_search_that_is_cut_short_claims_no_proof(monkeypatch):
 
 @pytest.mark.parametrize("study", ["pareto", "compare", "near_optimal_region"])
 def test_studies_of_the_variance_refuse(study):
-    with pytest.raises(adt.InputError, match="pass-or-fail test, which estimates nothing"):
+    with refused("pass_or_fail_has_no", key="goal.demonstrate"):
         getattr(adt, study)(operating_life())
 
 
@@ -279,7 +305,7 @@ def test_a_sweep_gives_the_cheapest_plan_and_what_the_original_one_shows(command
         assert row["base_probability"] == pytest.approx(math.exp(-119 * hours * 10e-9))
         assert (row["base_cv"], bool(row["message"])) == (None, energy < 0.7)
     assert "gives only" in command("sweep", SCENARIOS / "operating_life_fit.toml", "--vary", f"{key}=0.5,0.8").out
-    with pytest.raises(adt.InputError, match="no precision to plot"):
+    with refused("pass_or_fail_has_no", key="goal.demonstrate", study="precision to plot"):
         adt.plot_sensitivity(study)
 
 

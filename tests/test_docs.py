@@ -44,6 +44,7 @@ def unwrapped(text):
     return " ".join(text.split())
 
 
+@pytest.mark.slow
 @each([page for page in PAGES if {"sh", "python"} & {language for language, _ in blocks(page)}])
 def test_the_code_runs_and_prints_what_is_shown(page, command, tmp_path, monkeypatch):
     def run(block):

@@ -13,6 +13,7 @@ import numpy as np
 import psutil
 import pytest
 from published import bundled
+from support import refused
 
 import adt_design as adt
 from adt_design._kernels import uncompiled
@@ -137,7 +138,7 @@ def test_waiting_starts_no_process(toy):
 
 def test_an_unknown_way_to_compile_is_refused(monkeypatch):
     monkeypatch.setenv("ADT_DESIGN_COMPILE", "later")
-    with pytest.raises(adt.InputError, match=r"ADT_DESIGN_COMPILE is 'later'\. Set it to wait"):
+    with refused("bad_compile_choice", choice="later"):
         kernel(lambda x: x)(1)
 
 
@@ -244,6 +245,7 @@ def test_an_index_out_of_bounds_is_not_left_to_compiled_code():
     assert values[0] == 0
 
 
+@pytest.mark.slow
 def test_uncompiled_searches_in_threads_give_the_same_plans(monkeypatch):
     scenarios = [
         bundled("capacitor_demonstration"),

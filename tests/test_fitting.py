@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from model_cases import CASES, LIVES, MIXED, PATHS, TESTS, plan_for, scenario_for
 from scipy import optimize, stats
-from support import SCENARIOS, bundled, plan_of
+from support import SCENARIOS, Expected, bundled, plan_of, refused
 
 import adt_design as adt
 
@@ -40,6 +40,7 @@ def far_off(scenario):
     return scenario.replace(changes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "kind", "inspected"), TESTS)
 def test_a_simulated_file_gives_back_the_parameters_from_any_start(name, kind, inspected, tmp_path):
     scenario = adt.Scenario(scenario_for(name, kind))
@@ -80,6 +81,7 @@ def test_wiener_estimates_and_errors_have_their_closed_form():
     assert whole.variance == pytest.approx((np.linalg.det(covariance) * sigma**2 / 2 / len(steps)) ** (1 / 3), rel=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in CASES if name not in LIVES])
 @pytest.mark.parametrize("size", [1e-7, 1e7])
 def test_the_units_of_time_and_of_the_readings_do_not_matter(name, size):
@@ -173,7 +175,9 @@ def test_likelihood_ratio_tests_match_separate_fits():
 def test_curvature_is_flagged_where_three_levels_show_it():
     scenario, truth = adt.Scenario(CASES["weibull"]), {"model.location.heat*heat": -3.0}
     data = run_of(scenario, plan_for("weibull", "constant", units=300), truth=truth)
-    assert "heat*heat" in dict(adt.fit(scenario, data).warnings)["lack_of_fit"]
+    assert dict(adt.fit(scenario, data).warnings)["lack_of_fit"] == Expected(
+        "lack_of_fit", key="model", term="heat*heat"
+    )
     assert adt.fit(scenario, data[data.heat < 1]).tests == []
 
 
@@ -196,18 +200,18 @@ def test_life_data_with_98_percent_censoring_and_a_level_without_failures():
 def test_life_data_that_fix_no_model_say_why(name):
     scenario = adt.Scenario(CASES[name])
     data = pd.DataFrame({"time": [90.0, 10, 25, 40, 90], "failed": [0, 1, 1, 1, 0], "heat": [0.4, 1, 1, 1, 1]})
-    with pytest.raises(adt.InputError, match=r"identify location.intercept, location.heat:.*failed at 1 of the 2"):
+    with refused("no_single_maximum", failing_levels=1, levels=2, names=["location.intercept", "location.heat"]):
         adt.fit(scenario, data)
-    with pytest.raises(adt.InputError, match="None of the 5 units failed"):
+    with refused("no_failures", count=5.0):
         adt.fit(scenario, data.assign(failed=0))
-    with pytest.raises(adt.InputError, match=r"one stress level.*location.heat.*--failure-probability"):
+    with refused("too_few_levels_to_fit", names=["location.intercept", "location.heat"]):
         adt.fit(scenario, data.assign(heat=1))
 
 
 def test_one_reading_time_cannot_identify_the_power_of_time():
     scenario = adt.Scenario(CASES["gamma"])
     data = run_of(scenario, plan_of("heat", (20, (0.3, 50, 1)), (20, (1, 50, 1))))
-    with pytest.raises(adt.InputError, match=r"identify log_shape\.intercept, time_power:"):
+    with refused("no_single_maximum", names=["log_shape.intercept", "time_power"]):
         adt.fit(scenario.replace({"model.time_power": 1}), data)
 
 
@@ -218,7 +222,7 @@ def test_a_fit_without_a_maximum_gives_no_estimate():
     assert (printed["converged"], printed["estimate"], printed["variance"]) == (False, None, None)
     assert {entry["se"] for entry in printed["parameters"].values()} == {None}
     assert [warning["code"] for warning in printed["warnings"]] == ["not_converged"]
-    with pytest.raises(adt.InputError, match="not converged"):
+    with refused("no_planning_values"):
         result.write("unused.toml")
 
 
@@ -227,7 +231,7 @@ def test_a_drift_below_zero_in_use_gives_no_life():
     data = run_of(scenario, plan_of("heat", (20, (0, 100, 4)), (20, (1, 100, 4))))
     result = adt.fit(scenario, data.assign(heat=0.7 + 0.3 * data.heat))
     assert (result.converged, result.estimate) == (True, None)
-    assert "log_drift" in dict(result.warnings)["no_estimate"]
+    assert dict(result.warnings)["no_estimate"] == Expected("no_usable_estimate", key="target")
     assert "stress_slows" in dict(adt.fit(scenario, data.assign(heat=1 - data.heat)).warnings)
 
 
@@ -271,15 +275,15 @@ def test_a_guess_is_met_and_as_uncertain_as_stated(name):
 def test_a_guess_is_refused_where_it_settles_nothing():
     scenario, guess = adt.Scenario(CASES["gamma"]), {"use": 0.01, "by": 100}
     data = run_of(scenario, plan_of("heat", (5, (0, 100, 4)), (5, (1, 100, 4))))
-    with pytest.raises(adt.InputError, match="show the effect of stress themselves"):
+    with refused("guess_not_needed"):
         adt.fit(scenario, data, failure_probability=guess)
-    with pytest.raises(adt.InputError, match="adds nothing"):
+    with refused("guess_adds_nothing"):
         adt.fit(scenario, data.query("heat == 0"), failure_probability=guess)
-    with pytest.raises(adt.InputError, match="leave 2 open"):
+    with refused("guess_not_enough", count=2):
         adt.fit(
             scenario.replace({"model.log_scale": {"intercept": 0, "heat": 0}}), data[25:], failure_probability=guess
         )
-    with pytest.raises(adt.InputError, match=r"failure_probability\.use"):
+    with refused("invalid_value", key="failure_probability.use"):
         adt.fit(scenario, data, failure_probability={"use": 5, "by": 100})
 
 
@@ -312,11 +316,11 @@ def test_least_squares_has_yangs_closed_form_and_the_stated_bias():
 
 def test_least_squares_refuses_what_it_cannot_take():
     scenario, data = yang(sigma=0.3)
-    with pytest.raises(adt.InputError, match=r"logarithms of the changes, but \d+ of the 3,600"):
+    with refused("least_squares_needs_rises", total=3600):
         adt.fit(scenario, data, method="least_squares")
-    with pytest.raises(adt.InputError, match="needs a wiener model with log_drift"):
+    with refused("least_squares_needs_plain_wiener"):
         adt.fit(adt.Scenario(CASES["wiener"]), data, method="least_squares")
-    with pytest.raises(adt.InputError, match="Did you mean 'least_squares'"):
+    with refused("unknown_method", methods=["ml", "least_squares", "em"]):
         adt.fit(scenario, data, method="least-squares")
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from model_cases import CASES, LIVES, PATHS, plan_for, scenario_for
 from scipy import integrate, optimize, stats
-from support import ROOT, plan_of
+from support import ROOT, Expected, plan_of, refused
 
 import adt_design as adt
 from adt_design._fitting.maximize import positive_parameters, spread_parameters
@@ -107,6 +107,7 @@ def test_a_lognormal_median_has_its_closed_form_at_any_confidence(confidence):
     assert [*result.likelihood_interval, result.lower_bound] == pytest.approx(limits, rel=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "target"),
     [
@@ -161,14 +162,14 @@ def test_no_failures_give_the_chi_square_bound_and_a_verdict():
     kelvin = 1 / (1 / 328.15 - math.log(6.524888) * BOLTZMANN / 0.7)
     assert result.stress_for["temperature"]["lower_bound"] == pytest.approx(kelvin - 273.15, abs=1e-4)
     assert "at most 153 FIT with 60% confidence\n\nSHOWN" in describe_fit(result)
-    with pytest.raises(adt.InputError, match="No unit failed"):
+    with refused("bound_without_estimate"):
         result.write("unused.toml")
 
     surer = case("no_failures", confidence=0.9)
     assert (surer.lower_bound, surer.shown) == (pytest.approx(2_596_514, abs=1), True)
     assert case("no_failures", {"goal.demonstrate.confidence": 0.9}).shown is False
     assert case("no_failures", {"goal": None}).shown is None
-    with pytest.raises(adt.InputError, match=r"None of the 77.*take location\.temperature as known"):
+    with refused("no_failures", count=77.0, others=["location.temperature"]):
         case("no_failures", {"model.known": None})
 
 
@@ -192,16 +193,25 @@ def test_the_verdict_in_fit_and_in_reliability(target, requirement, shown):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"goal.demonstrate.fit": 100}, "give one requirement"),
-        ({"goal.demonstrate.life": None}, "give one requirement"),
-        ({"goal.demonstrate": {"reliability": 0.9, "confidence": 0.9}}, "needs a time"),
-        ({"goal.demonstrate.failures": -1}, "most failures"),
-        ({"goal.demonstrate": {"fit": 9, "confidence": 0.9}, "time_unit": "cycles"}, "FIT are failures in"),
-        ({"goal.demonstrate": {"fit": 9, "confidence": 0.9}, "model.kind": "weibull", "model.shape": 2}, "with age"),
+        ({"goal.demonstrate.fit": 100}, Expected("one_requirement", key="goal.demonstrate")),
+        ({"goal.demonstrate.life": None}, Expected("one_requirement", key="goal.demonstrate")),
+        (
+            {"goal.demonstrate": {"reliability": 0.9, "confidence": 0.9}},
+            Expected("reliability_goal_needs_time", key="target.kind"),
+        ),
+        ({"goal.demonstrate.failures": -1}, Expected("invalid_value", key="goal.demonstrate.failures")),
+        (
+            {"goal.demonstrate": {"fit": 9, "confidence": 0.9}, "time_unit": "cycles"},
+            Expected("fit_rate_needs_hours", key="time_unit"),
+        ),
+        (
+            {"goal.demonstrate": {"fit": 9, "confidence": 0.9}, "model.kind": "weibull", "model.shape": 2},
+            Expected("failure_rate_not_constant", key="goal.demonstrate.fit"),
+        ),
     ],
 )
 def test_a_requirement_without_meaning_is_refused(changes, message):
-    with pytest.raises(adt.InputError, match=message):
+    with refused(message):
         case("no_failures", changes)
 
 
@@ -256,16 +266,16 @@ def test_a_thermal_index_and_its_limits():
 @pytest.mark.parametrize(
     ("name", "options", "message"),
     [
-        ("one_condition", {"confidence": 95}, "confidence = 95: give a fraction"),
-        ("one_condition", {"p": [0.1, 10]}, "p = 10: give the share"),
-        ("one_condition", {"p": "0.1"}, "give the share"),
-        ("one_condition", {"stress_for": 100}, "no stress acts"),
-        ("thermal_index", {"stress_for": -1}, "give a life above 0"),
-        ("far_tail", {"stress_for": 100}, "the target is not a life"),
+        ("one_condition", {"confidence": 95}, Expected("bad_confidence", key="confidence", value=95)),
+        ("one_condition", {"p": [0.1, 10]}, Expected("bad_share_failed", key="p", value=10)),
+        ("one_condition", {"p": "0.1"}, Expected("bad_share_failed", key="p", value="0.1")),
+        ("one_condition", {"stress_for": 100}, Expected("no_stress_acts", key="stress_for")),
+        ("thermal_index", {"stress_for": -1}, Expected("bad_life_for_stress", key="stress_for")),
+        ("far_tail", {"stress_for": 100}, Expected("target_is_no_life", key="stress_for")),
     ],
 )
 def test_bad_questions_are_refused(name, options, message):
-    with pytest.raises(adt.InputError, match=message):
+    with refused(message):
         case(name, **options)
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from model_cases import CASES, PATHS, PROCESSES, plan_for, scenario_for
 from scipy import optimize, stats
-from support import ROOT
+from support import ROOT, Expected
 
 import adt_design as adt
 from adt_design._fitting.labels import Label, check_labels
@@ -58,7 +58,7 @@ def test_a_level_without_failures_is_left_out_of_the_scatter():
 def test_batches_that_differ_are_named():
     scenario, data = adt.Scenario.load(ANALYSIS / "batches.toml"), pd.read_csv(ANALYSIS / "batches.csv")
     result = adt.fit(scenario, ANALYSIS / "batches.csv", stresses={"temperature": 25})
-    assert 'column "Batch" explains the scatter' in dict(result.warnings)["unused_label"]
+    assert dict(result.warnings)["unused_label"] == Expected("unused_label", subject="Batch")
     # Each batch in turn gets the best, the middle and the worst reading.
     mixed = data.assign(
         Batch=[f"L{(row + row // 6) % 3}" for row in range(18)], Note="x", Visit=data.Month.map("visit {}".format)
@@ -112,7 +112,7 @@ def test_a_batch_of_faster_paths_is_named():
     scenario, data = run_of("gamma", "constant", 12)
     batch = np.where(data.unit % 2, "new", "old")
     result = adt.fit(scenario, data.assign(value=data.value * np.where(batch == "new", 2, 1), batch=batch))
-    assert '"batch"' in dict(result.warnings)["unused_label"]
+    assert dict(result.warnings)["unused_label"] == Expected("unused_label", subject="batch")
 
 
 @pytest.mark.parametrize("name", [*PROCESSES, *PATHS])
@@ -163,6 +163,8 @@ def test_turnbulls_estimate_maximizes_the_likelihood():
 
 def test_many_readings_do_not_make_up_for_few_units_that_differ():
     scenario, data = run_of("wiener_drift_cv", "constant", 4)
-    assert "the number of units is 12" in dict(adt.fit(scenario, data, compare=False).warnings)["few_readings"]
+    assert dict(adt.fit(scenario, data, compare=False).warnings)["few_readings"] == Expected(
+        "small_sample", noun="units", count=12
+    )
     alike = scenario.replace({"model.drift_cv": None})
     assert "few_readings" not in dict(adt.fit(alike, data, compare=False).warnings)

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from model_cases import CASES, plan_for, scenario_for
 from scipy import optimize, stats
-from support import bundled, plan_of
+from support import Expected, bundled, plan_of, refused
 
 import adt_design as adt
 
@@ -31,7 +31,7 @@ def test_the_direction_can_be_given():
     data = run_of("wiener")
     against = fit(WIENER, data, direction="falling").parameters["drift.heat"]["estimate"]
     assert against == pytest.approx(-fit(WIENER, data).parameters["drift.heat"]["estimate"])
-    with pytest.raises(adt.InputError, match="rising or falling"):
+    with refused("bad_direction"):
         fit(WIENER, data, direction="up")
 
 
@@ -48,26 +48,26 @@ def test_without_a_reading_at_time_0_nothing_is_assumed_of_the_start():
 def test_destructive_readings_say_where_they_are_taken_to_start():
     scenario, data = adt.Scenario(scenario_for("wiener", "destructive")), run_of("wiener", "destructive")
     plain, dimming = fit(scenario, data), data.assign(value=50 - data.value)
-    assert "start from 0" in dict(plain.warnings)["assumed_baseline"]
+    assert dict(plain.warnings)["assumed_baseline"] == Expected("baseline_assumed", baseline=0.0)
     given = fit(scenario, dimming, baseline=50)
     assert given.estimate == pytest.approx(plain.estimate)
     assert "assumed_baseline" not in dict(given.warnings)
     new = pd.DataFrame({"unit": [901, 902], "time": 0.0, "value": [49.0, 51.0], "heat": 0.3})
     measured = fit(scenario, pd.concat((new, dimming)))
     assert measured.estimate == pytest.approx(plain.estimate)
-    assert "start from 50, the mean at time 0" in dict(measured.warnings)["assumed_baseline"]
+    assert dict(measured.warnings)["assumed_baseline"] == Expected("baseline_assumed", late=50, baseline=50.0)
 
 
 def test_readings_against_the_trend_are_counted_and_kept():
     data = run_of("gamma")
     data.loc[4, "value"], data.loc[9, "value"] = data.value[3] - 0.01, data.value[8]
-    found = r"of 120 there are 1 against the trend and 1 with no change \(rows 5 and 10\).*resolution.*wiener"
-    with pytest.raises(adt.InputError, match=found):
+    found = Expected("readings_do_not_grow", key="test.resolution", total=120, rows=[5, 10])
+    with refused(found):
         fit(GAMMA, data)
     result = fit(GAMMA.replace({"test.resolution": 1e-4}), data)
-    assert "1 against the trend, by up to 0.01 (row 5)" in dict(result.warnings)["against_trend"]
+    assert dict(result.warnings)["against_trend"] == Expected("against_trend", count=1, rows=[5])
     assert result.to_dict()["data"]["readings"] == len(data)
-    with pytest.raises(adt.InputError, match="No reading changes by as much"):
+    with refused("no_change_resolved", key="test.resolution"):
         fit(GAMMA.replace({"test.resolution": 100}), data)
 
 
@@ -98,25 +98,29 @@ def test_a_lower_limit_on_a_falling_reading_is_an_upper_limit_on_the_change():
 
 def test_data_that_the_model_cannot_take():
     data, path = run_of("gamma"), adt.Scenario(CASES["path_log"])
-    with pytest.raises(adt.InputError, match="within a path is censored in row 3"):
+    with refused("censored_within_path", rows=[3]):
         fit(GAMMA, data.assign(censored=data.index == 2))
-    with pytest.raises(adt.InputError, match="No unit has a reading after its start"):
+    with refused("no_reading_after_start"):
         fit(GAMMA, data[data.time == 0])
-    with pytest.raises(adt.InputError, match="needs readings above 0"):
+    with refused("log_needs_positive_readings", key="model.transform"):
         fit(path, run_of("path_log", "destructive").eval("value = value - 40"))
-    with pytest.raises(adt.InputError, match="do not apply to the path model"):
+    with refused("baseline_does_not_apply"):
         fit(path, run_of("path_log", "destructive"), baseline=1)
 
 
 def test_the_path_model_warns_of_units_that_were_read_again():
     data = run_of("wiener").eval("value = value + 50")
-    assert "30 units" in dict(fit(adt.Scenario(CASES["path"]), data).warnings)["repeated_readings"]
+    assert dict(fit(adt.Scenario(CASES["path"]), data).warnings)["repeated_readings"] == Expected(
+        "readings_of_few_units", units=30
+    )
 
 
 def test_a_missing_reading_at_a_change_of_stress_is_flagged():
     data = run_of("wiener", "step")
     assert fit(WIENER, data.drop(index=2)).warnings == []
-    assert "before row 5" in dict(fit(WIENER, data.drop(index=4)).warnings)["missing_step_reading"]
+    assert dict(fit(WIENER, data.drop(index=4)).warnings)["missing_step_reading"] == Expected(
+        "change_of_stress_unread", rows=[5]
+    )
 
 
 def test_changes_that_floating_point_loses_still_fit(tmp_path):
@@ -139,7 +143,7 @@ def test_a_misplaced_decimal_mark_is_named():
     assert outliers() == []
     data.loc[45, "value"] *= 10
     assert len(outliers()) == 1
-    assert "in row 46," in outliers()[0]
+    assert outliers()[0] == Expected("outlier", rows=[46])
 
 
 @pytest.mark.parametrize(

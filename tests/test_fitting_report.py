@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from model_cases import CASES, plan_for, scenario_for
 from scipy import stats
-from support import ROOT
+from support import ROOT, refused
 
 import adt_design as adt
 from adt_design._report.analysis import page
@@ -104,15 +104,15 @@ def test_users_text_stays_text_and_batches_get_their_own_marks():
 
 
 def test_what_cannot_be_drawn_says_why(lives, monkeypatch):
-    with pytest.raises(adt.InputError, match="no paths"):
+    with refused("lives_have_no_paths"):
         adt.plot_degradation(lives)
-    with pytest.raises(adt.InputError, match="Did you mean 'heat'"):
+    with refused("no_such_stress_to_plot", names=["heat"]):
         adt.plot_acceleration(lives, stress="heet")
-    with pytest.raises(adt.InputError, match="shows what fit returns"):
+    with refused("wrong_thing_to_plot", maker="fit"):
         adt.plot_residuals(LOGNORMAL)
-    with pytest.raises(adt.InputError, match="another scenario"):
+    with refused("fit_of_another_scenario"):
         adt.report(LOGNORMAL.replace({"target.p": 0.5}), lives)
-    with pytest.raises(adt.InputError, match="No unit failed"):
+    with refused("no_estimates_to_plot"):
         adt.plot_residuals(adt.fit(adt.Scenario.load(ANALYSIS / "no_failures.toml"), ANALYSIS / "no_failures.csv"))
     monkeypatch.setattr(page, "_picture", lambda *_: 1 / 0)
     report = adt.report(LOGNORMAL, lives)

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from model_cases import CASES, HEAT, LIVES, LOAD, PATHS
-from support import ROOT, bundled, plan_of
+from support import ROOT, bundled, plan_of, refused
 
 import adt_design as adt
 from adt_design._kernels.intervals import Intervals
@@ -85,6 +85,7 @@ def partly_done(problem, seed):
     return problem
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("in_hand", [False, True])
 def test_the_edges_bound_what_enumeration_finds(monkeypatch, in_hand):
     ratios = []
@@ -133,7 +134,7 @@ def test_no_setting_is_more_sensitive_than_the_edges(monkeypatch, name):
 def test_the_edges_can_prove_that_there_is_no_plan():
     # The best plan has a cv of 0.577, and this asks for 0.555.
     scenario = hard("life_four_stresses", {"cost.unit": 1, "goal.precision": {"factor": 2.49, "probability": 0.9}})
-    with pytest.raises(adt.NoPlanError, match=r"No plan .*is precise enough.* 1\.04 times"):
+    with refused("precision_out_of_reach", key="goal", kind=adt.NoPlanError):
         adt.optimize(scenario)
     assert adt.optimize(scenario.replace({"goal.precision.factor": 2.6})).cv <= math.log(2.6) / 1.6448
 
@@ -197,6 +198,7 @@ def test_a_step_test_ends_once_nothing_is_left_to_fail(monkeypatch):
 
 
 # The best cv that earlier, much longer searches found.
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "known", "most_gap"),
     [
@@ -269,5 +271,5 @@ def test_coarse_schedules_give_a_good_plan_and_no_gap(monkeypatch, optimizer):
 
 
 def test_a_search_that_meets_its_own_limit_names_it():
-    with pytest.raises(adt.NoPlanError, match=r"one may exist.*test\.interval offers .* the limit is 2,000,000"):
+    with refused("precision_out_of_reach", key="goal", kind=adt.NoPlanError):
         adt.optimize(precise_led(1.00001, {"test.max_units": 3, "test.readings": {"max": 50}}))

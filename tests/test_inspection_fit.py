@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import optimize, stats
-from support import bundled
+from support import Expected, bundled, refused
 
 import adt_design as adt
 from adt_design._kernels.intervals import Intervals
@@ -135,17 +135,27 @@ def test_the_model_beats_those_that_ignore_inspection():
 @pytest.mark.parametrize(
     ("scenario", "data", "method", "message"),
     [
-        (OBSERVED, zhao_data(0), "ml", "Add the column value_after"),
-        (SCENARIO, zhao_data(0, after=True), "ml", "observed = true"),
-        (OBSERVED, zhao_data(0).eval("value_after = value"), "ml", "147 of 147 inspections"),
-        (OBSERVED, zhao_data(0, after=True), "em", "needs hidden reductions"),
-        (SCENARIO.replace({"model.time_power": 1}), zhao_data(0), "em", "unknown time_power"),
-        (SCENARIO.replace({"model.inspection": None}), zhao_data(0), "em", "with model.inspection"),
-        (SCENARIO, zhao_data(0).query("time < 2"), "em", "inspected twice or more"),
+        (OBSERVED, zhao_data(0), "ml", Expected("value_after_missing", key="model.inspection.observed")),
+        (
+            SCENARIO,
+            zhao_data(0, after=True),
+            "ml",
+            Expected("value_after_not_expected", key="model.inspection.observed"),
+        ),
+        (
+            OBSERVED,
+            zhao_data(0).eval("value_after = value"),
+            "ml",
+            Expected("value_after_out_of_range", outside=147, count=147),
+        ),
+        (OBSERVED, zhao_data(0, after=True), "em", Expected("em_needs_hidden_reductions")),
+        (SCENARIO.replace({"model.time_power": 1}), zhao_data(0), "em", Expected("em_needs_hidden_reductions")),
+        (SCENARIO.replace({"model.inspection": None}), zhao_data(0), "em", Expected("em_needs_inspection")),
+        (SCENARIO, zhao_data(0).query("time < 2"), "em", Expected("em_finds_no_maximum")),
     ],
 )
 def test_data_that_do_not_suit_are_explained(scenario, data, method, message):
-    with pytest.raises(adt.InputError, match=message):
+    with refused(message):
         adt.fit(scenario, data, method=method)
 
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import special, stats
-from support import bundled, plan_of
+from support import Expected, bundled, plan_of, refused
 
 import adt_design as adt
 from adt_design._kernels.information import Histories, unpack
@@ -175,25 +175,37 @@ def test_the_bundled_scenario_has_the_drifts_of_zhaos_table_3():
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"model.inspection": None, "model.inspektion": {}}, "Did you mean 'inspection'"),
-        ({"model.inspection.rate_increase": None}, "rate_increase is missing"),
-        ({"model.inspection.reduction": [0, 3]}, r"Give \[u, v\]"),
-        ({"model.inspection.reduction": 0.4}, r"Give \[u, v\]"),
-        ({"model.drift_cv": 0.1}, "drift_cv.*Leave out one"),
-        ({"model.measurement_sd": 0.1}, "measurement_sd.*Leave out one"),
-        ({"test.kind": "destructive"}, "reads each unit once"),
-        ({"test.resolution": 0.3, "test.interval": [0.25, 1]}, "0.25 for readings 0.25 apart"),
-        ({"test.resolution": 0.01, "model.inspection.observed": True}, "rounded levels"),
+        ({"model.inspection": None, "model.inspektion": {}}, Expected("unknown_key", key="model.inspektion")),
+        ({"model.inspection.rate_increase": None}, Expected("missing_key", key="model.inspection.rate_increase")),
+        ({"model.inspection.reduction": [0, 3]}, Expected("invalid_value")),
+        ({"model.inspection.reduction": 0.4}, Expected("invalid_value")),
+        ({"model.drift_cv": 0.1}, Expected("inspection_with_random_effect", key="model.drift_cv")),
+        ({"model.measurement_sd": 0.1}, Expected("inspection_with_random_effect", key="model.measurement_sd")),
+        ({"test.kind": "destructive"}, Expected("inspection_in_destructive_test", key="test.kind")),
+        (
+            {"test.resolution": 0.3, "test.interval": [0.25, 1]},
+            Expected("gauge_too_coarse_for_inspection", key="test.resolution", sd=0.25, interval=0.25),
+        ),
+        (
+            {"test.resolution": 0.01, "model.inspection.observed": True},
+            Expected("resolution_with_observed_reductions", key="test.resolution"),
+        ),
     ],
 )
 def test_what_cannot_be_done_right_is_refused(changes, message):
-    with pytest.raises(adt.InputError, match=message):
+    with refused(message):
         scenario_of(changes)
 
 
-@pytest.mark.parametrize(("step", "message"), [((1, 0, 1), "need time between"), ((1, 1, 10), "finer gauge")])
+@pytest.mark.parametrize(
+    ("step", "message"),
+    [
+        ((1, 0, 1), Expected("inspections_need_time", key="plan.groups.0.steps.0.duration")),
+        ((1, 1, 10), Expected("gauge_too_coarse_for_inspection", key="test.resolution")),
+    ],
+)
 def test_a_plan_that_inspects_too_often_is_refused(step, message):
-    with pytest.raises(adt.InputError, match=message):
+    with refused(message):
         scenario_of(resolution=0.3)._setup.check_plan(plan_of("heat", (5, step)))
 
 
@@ -201,5 +213,5 @@ def test_a_plan_has_no_more_inspections_than_evaluate_takes():
     changes = {"goal": None, "test": {"units": 4, "duration": 100, "readings": [4000, 5001]}}
     scenario = bundled("switch_inspection", changes)
     assert adt.evaluate(scenario, adt.optimize(scenario)).levels[0].readings == 4000
-    with pytest.raises(adt.InputError, match="the limit is 5,000 inspections"):
+    with refused("too_many_inspections_on_offer", key="test.readings", most=5000):
         scenario.replace({"test.readings": 5001})

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from model_cases import CASES, MIXED
-from support import SCENARIOS, bundled, plan_of
+from support import SCENARIOS, Expected, bundled, plan_of, refused
 
 import adt_design as adt
 
@@ -63,16 +63,16 @@ def test_paths_under_stand_in_labels_are_refused():
     scenario, _, so_far = paths("wiener")
     earlier = plan_of("heat", (5, (0.5, 40, 2)), (5, (1.0, 40, 2)))
     sheet = adt.run_sheet(scenario, adt.optimize(scenario, after=earlier)).to_frame().assign(value=lambda at: at.time)
-    with pytest.raises(adt.InputError, match="the label that it has there"):
+    with refused("unit_from_earlier_test"):
         adt.fit(scenario, sheet, after=so_far)
 
 
 def test_a_message_says_which_file_a_row_is_in():
     scenario, whole, so_far = paths("gamma")
     so_far = so_far.assign(value=so_far.value.mask((so_far.unit == 1) & (so_far.time == 40), 0.0))
-    with pytest.raises(adt.InputError, match=r"row \d of the earlier data"):
+    with refused("readings_do_not_grow", key="test.resolution", rows=[-3]):
         adt.fit(scenario, whole.query("time > 40"), after=so_far)
-    with pytest.raises(adt.InputError, match="count twice"):
+    with refused("earlier_data_repeated"):
         adt.fit(scenario, whole, after=whole.query("time <= 40"))
 
 
@@ -105,9 +105,9 @@ def fans(interval):
 def test_stand_ins_take_the_places_of_survivors(interval):
     scenario, so_far, sheet, whole = fans(interval)
     same(adt.fit(scenario, sheet, after=so_far), adt.fit(scenario, whole))
-    with pytest.raises(adt.InputError, match="Give that test's data as `after`"):
+    with refused("unit_from_earlier_test"):
         adt.fit(scenario, sheet)
-    with pytest.raises(adt.InputError, match=r"At 80 C the data keep on more units \(50\) than .* \(49\)"):
+    with refused("too_many_kept", kept=50, on_test=49):
         adt.fit(scenario, sheet, after=so_far.replace({"count": {50: 49}}))
 
 
@@ -134,11 +134,13 @@ def test_lives_with_the_same_labels_go_on_with_a_warning():
     same(joined, adt.fit(FANS, until(3000, lives)))
     assert "same_labels" in dict(joined.warnings)
     early = pd.DataFrame({"unit": "kept 1", "time": [100], "failed": 0, "temperature": 90})
-    with pytest.raises(adt.InputError, match="Count from its own start"):
+    with refused("kept_unit_goes_back", rows=[1]):
         adt.fit(FANS, early, after=until(2000, lives))
 
 
 def test_added_pulls_that_cannot_count_are_warned_of():
     scenario, whole, so_far = paths("wiener")
     pulls = whole.query("unit > 10 and time == 40")
-    assert "4 with a single reading add nothing" in dict(adt.fit(scenario, pulls, after=so_far).warnings)["no_baseline"]
+    assert dict(adt.fit(scenario, pulls, after=so_far).warnings)["no_baseline"] == Expected(
+        "no_start_reading", late=4, idle=4
+    )

@@ -40,10 +40,12 @@ def run(tmp_path):
     return run_with
 
 
+@pytest.mark.slow
 def test_an_upgrade_of_a_callee_or_a_constant_recompiles(run):
     assert [run(), run(), run(addend=2), run(addend=2, factor=7)] == [(20, True), (20, False), (30, True), (21, True)]
 
 
+@pytest.mark.slow
 def test_a_damaged_cache_is_made_again(run, tmp_path):
     run()
     (path,) = tmp_path.glob("cache/*/*.kernel")

@@ -11,7 +11,7 @@ from lab_cases import vaccine
 from model_cases import CASES
 from scipy import optimize, stats
 from small_scenarios import in_a_lab
-from support import bundled
+from support import Expected, bundled, refused
 from test_search import figures
 from test_times import PAIRS, best_of, group, proven, small
 
@@ -44,6 +44,7 @@ def test_the_reference_plan():
     assert "fails_before_inspection" in [warning.code for warning in result.warnings]
 
 
+@pytest.mark.slow
 def test_exact_equals_grid_and_keeps_the_limits():
     compared = 0
     for seed in range(100):
@@ -170,10 +171,11 @@ def test_nothing_is_read_at_a_weekend_or_on_a_closed_day(test):
 def test_daily_readings_skip_the_closed_days_and_say_so():
     result = proven(in_calendar({"interval": 1, "duration": 8}))
     assert result.levels[0].times == (1, 4, 5, 6, 8)
-    assert "Sat 2027-03-06" in dict(result.warnings)["skipped_times"]
-    assert "it is working at 4 and 8" in dict(result.warnings)["skipped_times"]
+    assert dict(result.warnings)["skipped_times"] == Expected("skipped_times", key="lab.start")
+    assert dict(result.warnings)["skipped_times"] == Expected("skipped_times", key="lab.start", open_times=[4.0, 8.0])
 
 
+@pytest.mark.slow
 def test_the_remedy_for_readouts_on_saturdays_is_to_move_them():
     changes = {"test.times": [168, 504, 1136, 2144, 3152], "lab.start": "2027-01-11T09:00:00", "test.readings": None}
     scenario = bundled("fan_life", changes | {"test.interval": None, "test.duration": None, "test.min_failures": None})
@@ -219,35 +221,47 @@ def test_evaluate_warns_of_a_broken_limit(changes, code):
 @pytest.mark.parametrize(
     ("name", "changes", "words"),
     [
-        ("humidity_chambers", {"lab.slots": 20}, "No plan fits in the chambers.*with lab.chambers = 4"),
-        ("humidity_chambers", {"lab.chambers": 2}, "with lab.chambers = 3"),
-        ("readout_times", {"test.max_degradation": 1e-6}, "within test.max_degradation"),
+        ("humidity_chambers", {"lab.slots": 20}, Expected("limit_binds", key="lab.chambers")),
+        ("humidity_chambers", {"lab.chambers": 2}, Expected("limit_binds", key="lab.chambers")),
+        (
+            "readout_times",
+            {"test.max_degradation": 1e-6},
+            Expected("limit_binds", key="test.max_degradation", limit="within test.max_degradation"),
+        ),
     ],
 )
 def test_with_no_plan_the_error_names_the_limit_and_what_would_do(name, changes, words):
-    with pytest.raises(adt.NoPlanError, match=words):
+    with refused(words, kind=adt.NoPlanError):
         adt.optimize(bundled(name, changes))
 
 
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
-        ({"time_unit": "cycles", "lab.start": THURSDAY}, "time_unit.*a calendar needs a unit of time"),
-        ({"test.conditions.0.temperature": 150}, "beyond stress.temperature.max = 130"),
-        ({"test.forbidden": [{"humidity": {"min": 60}}]}, "covers every setting in test.conditions"),
+        ({"time_unit": "cycles", "lab.start": THURSDAY}, Expected("calendar_needs_time_unit", key="time_unit")),
+        (
+            {"test.conditions.0.temperature": 150},
+            Expected(
+                "condition_out_of_range", key="test.conditions.0.temperature", limit="stress.temperature.max", end=130.0
+            ),
+        ),
+        ({"test.forbidden": [{"humidity": {"min": 60}}]}, Expected("everything_forbidden", key="test.forbidden")),
         (
             {"test.conditions": None, "test.forbidden": [{"humidity": {"min": 70}}, {"humidity": {"max": 70}}]},
-            "covers every setting",
+            Expected("everything_forbidden", key="test.forbidden"),
         ),
-        ({"test.forbidden": [{"humidty": 90}]}, "humidity"),
-        ({"lab.start": "4.3.2027"}, "2027-03-04"),
-        ({"lab.start": "2027-03-06"}, "not working then"),
-        ({"lab.closed": ["2027-03-11"]}, "lab.start is missing"),
-        ({"test.max_degradation": 3}, "a life test sees no degradation"),
+        (
+            {"test.forbidden": [{"humidty": 90}]},
+            Expected("no_such_stress", key="test.forbidden.0.humidty", names=["temperature", "humidity"]),
+        ),
+        ({"lab.start": "4.3.2027"}, Expected("bad_date", key="lab.start")),
+        ({"lab.start": "2027-03-06"}, Expected("start_when_closed", key="lab.start")),
+        ({"lab.closed": ["2027-03-11"]}, Expected("start_date_missing", key="lab.start")),
+        ({"test.max_degradation": 3}, Expected("wear_limit_in_a_life_test", key="test.max_degradation")),
     ],
 )
 def test_bad_input(changes, words):
-    with pytest.raises(adt.InputError, match=words):
+    with refused(words):
         bundled("humidity_chambers", changes)
 
 

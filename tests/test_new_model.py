@@ -5,7 +5,7 @@ import sys
 import numpy as np
 import pytest
 from scipy import special
-from support import bundled, plan_of
+from support import bundled, plan_of, refused
 
 import adt_design as adt
 from adt_design import _models
@@ -74,5 +74,5 @@ def test_every_kind_of_test_goal_and_optimizer_serves_it(scenario, kind, goal):
 
 
 def test_what_it_lacks_is_refused_clearly(scenario):
-    with pytest.raises(adt.InputError, match="can be planned, but not fitted"):
+    with refused("plans_only", key="model.kind"):
         adt.simulate(scenario, adt.optimize(scenario), runs=5)

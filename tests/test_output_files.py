@@ -8,7 +8,7 @@ import subprocess
 import sys
 
 import pytest
-from support import SCENARIOS, bundled
+from support import SCENARIOS, bundled, refused
 
 import adt_design as adt
 
@@ -35,7 +35,7 @@ def test_a_write_protected_file_is_left_alone(study, command, tmp_path):
     path = tmp_path / "table.csv"
     path.write_text("signed off")
     path.chmod(0o444)
-    with pytest.raises(adt.InputError, match="write-protected"):
+    with refused("write_protected"):
         study.to_csv(path)
     for arguments in ((*SWEEP, "--output"), (*SWEEP, "--checkpoint"), ("report", LED, "--output")):
         run = command(*arguments, path)

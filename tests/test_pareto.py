@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from support import SCENARIOS, bundled, plan_of, reference_rows
+from support import SCENARIOS, bundled, plan_of, reference_rows, refused
 
 import adt_design as adt
 from adt_design._search import tables
@@ -52,6 +52,7 @@ def test_the_exact_front_holds_the_published_plans(exact_led):
         assert (result.cost, result.variance) == pytest.approx((row["cost"], row["variance"]), rel=1e-6)
 
 
+@pytest.mark.slow
 def test_nsga2_is_within_3_percent_at_every_budget_from_500(exact_led):
     exact = exact_led.to_frame()
     # The exact variance steps down only at these costs, so no budget between them can be worse.
@@ -89,6 +90,7 @@ CASES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("optimizer", ["auto", "nsga2"])
 @pytest.mark.parametrize("case", CASES)
 def test_every_point_is_a_whole_plan_and_none_is_dominated(case, optimizer):
@@ -130,7 +132,7 @@ def test_the_rule_near_optimal_has_a_plan_for_each_budget():
     front = adt.pareto(scenario, max_points=3)
     assert front[-1].plan == adt.optimize(scenario).plan
     assert not front.proven
-    with pytest.raises(adt.InputError, match="one plan for each budget"):
+    with refused("near_optimal_front_is_by_budget", key="test.rule"):
         adt.pareto(scenario, "nsga2")
 
 

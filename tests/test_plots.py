@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from support import SCENARIOS, bundled, plan_of
+from support import SCENARIOS, bundled, plan_of, refused
 
 import adt_design as adt
 
@@ -87,6 +87,7 @@ def test_users_text_is_no_mathtext_and_needs_no_glyph(caplog):
     assert not caplog.records
 
 
+@pytest.mark.slow
 def test_plots_leave_matplotlib_as_it_was():
     program = f"""
 import sys, matplotlib, adt_design as adt
@@ -110,9 +111,9 @@ def test_a_plot_draws_on_the_axes_given_and_shows_in_a_notebook():
 
 def test_the_wrong_argument_is_named():
     result = adt.optimize(bundled("adhesive_life"))
-    with pytest.raises(adt.InputError, match="what pareto returns, and was given a Result"):
+    with refused("wrong_thing_to_plot", maker="pareto", type_name="Result"):
         adt.plot_front(result)
-    with pytest.raises(adt.InputError, match="ax must be one"):
+    with refused("bad_axes"):
         adt.plot_paths(result, ax=Figure().subplots(1, 2))
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 import release
-from support import SCENARIOS, bundled
+from support import SCENARIOS, bundled, refused
 
 import adt_design as adt
 
@@ -91,5 +91,5 @@ def test_users_text_stays_text():
 
 def test_a_bundled_scenario_loads_by_name():
     assert adt.Scenario.example("adhesive_life") == adt.Scenario.load(LIFE)
-    with pytest.raises(adt.InputError, match="Did you mean 'led_gamma'"):
+    with refused("no_such_example"):
         adt.Scenario.example("led_gama")

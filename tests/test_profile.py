@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from model_cases import CASES, LIVES, PATHS, plan_for
 from scipy import stats
-from support import bundled, plan_of
+from support import Expected, bundled, plan_of, refused
 
 import adt_design as adt
 from adt_design._kernels.information import unpack
@@ -68,7 +68,9 @@ def test_units_that_go_round_the_profile_fail_at_its_life(name):
 
 def test_a_mix_that_is_far_from_the_models_law_is_warned_of():
     scenario = mission("inverse_gaussian", {"model.lambda": 1e-3, "model.log_drift.heat": 3})
-    assert "same mean and variance" in dict(adt.evaluate(scenario, usual_plan("gamma")).warnings)["approximate_profile"]
+    assert dict(adt.evaluate(scenario, usual_plan("gamma")).warnings)["approximate_profile"] == Expected(
+        "approximate_profile", key="target.profile"
+    )
 
 
 @pytest.mark.parametrize("name", ["weibull", "wiener_time", "mixed"])
@@ -113,16 +115,19 @@ def test_recommendations_and_reports_speak_of_the_profile():
 @pytest.mark.parametrize(
     ("profile", "message"),
     [
-        ([{"share": 60}, {"share": 40, "heat": 1}], "add up to 100, and not to 1. Divide"),
-        ([{"share": 0.6}, {"share": 0.3, "heat": 1}], "add up to 0.9, and not to 1. Add the rest"),
-        ([{"share": 1.5}, {"share": -0.5}], r"target.profile.1.share = -0.5"),
-        ([{"heat": 1}], "target.profile.0.share is missing"),
-        ([{"share": 1, "haet": 1}], "no such stress.*heat"),
-        ([], "target.profile"),
+        (
+            [{"share": 60}, {"share": 40, "heat": 1}],
+            Expected("profile_shares_do_not_add_up", key="target.profile", total=100.0),
+        ),
+        ([{"share": 0.6}, {"share": 0.3, "heat": 1}], Expected("profile_shares_do_not_add_up", key="target.profile")),
+        ([{"share": 1.5}, {"share": -0.5}], Expected("bad_profile_share", key="target.profile.1.share", value=-0.5)),
+        ([{"heat": 1}], Expected("profile_share_missing", key="target.profile.0.share")),
+        ([{"share": 1, "haet": 1}], Expected("no_such_profile_key", key="target.profile.0.haet", names=["heat"])),
+        ([], Expected("invalid_value", key="target.profile")),
     ],
 )
 def test_a_wrong_profile_is_refused(profile, message):
-    with pytest.raises(adt.InputError, match=message):
+    with refused(message):
         mission("weibull", {"target.profile": profile})
 
 

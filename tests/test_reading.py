@@ -7,7 +7,7 @@ from datetime import timedelta
 
 import pandas as pd
 import pytest
-from support import bundled, read_data
+from support import Expected, bundled, read_data, refused
 
 from adt_design import InputError, Scenario
 from adt_design._cli.data_flags import reading_options
@@ -144,7 +144,7 @@ def test_a_column_for_each_time(read, times):
 
 def test_named_units_in_columns_need_the_layout(read):
     lines = "time,Left,Middle,temperature / 10,1.5,2.5,65"
-    with pytest.raises(InputError, match="--layout unit-columns"):
+    with refused("several_value_columns"):
         read(PATHS, lines)
     assert cells(read(PATHS, lines, layout="unit-columns"), "unit", "value") == [("Left", 1.5), ("Middle", 2.5)]
 
@@ -261,68 +261,112 @@ PLAIN = "unit,time,value,temperature"
 @pytest.mark.parametrize(
     ("scenario", "lines", "message"),
     [
-        (PATHS, f"{PLAIN} / a,1,1,65 / a,2,broken,65", '"broken" in row 3'),
-        (PATHS, f"{PLAIN} / a,1,1,65 / a,2,2,65 / a,3,12x,65", '"12x" in row 4'),
-        (PATHS, f"{PLAIN} / a,1,1,65 / a,2,1e999,65", "row 3"),
-        (PATHS, f"{PLAIN} / a,2024-03-01,1,65", "time since the start"),
-        (PATHS, f"{PLAIN} / a,1,1,65 / b,1,1,65 / a,1,2,65", "rows 2 and 4"),
-        (PATHS, f"{PLAIN} / a,0,0,65 / a,5,1,65 / a,5,1,85 / a,9,2,85", "rows 3 and 4"),
-        (PATHS, f"{PLAIN} / a,-1,1,65", "negative in row 2"),
-        (PATHS, f"{PLAIN} / a,,1,65", "no time in row 2"),
-        (PATHS, f"{PLAIN} / a,1,1,65 / a,2,1,65 / a,3,1,", "temperature is missing in row 4"),
-        (PATHS, f"{PLAIN} / a,1,1,-300", "absolute zero"),
-        (PATHS, f"{PLAIN} / a,1,,65", "Every reading is missing"),
-        (PATHS, "unit,time,value / a,1,1", r'--stress temperature=VALUE \(Python: stresses=\{"temperature": VALUE\}\)'),
-        (PATHS, "time,value,temperature / 1,1,65", "--column unit=HEADER"),
-        (PATHS, "unit,time,Gain,Loss,temperature / a,1,1,2,65", r'--column value=Gain \(Python: columns=\{"value"'),
-        (PATHS, "unit,Hours,Days,value,temperature / a,24,1,2,65", "--column time=Hours"),
-        (PATHS, "unit,Cycles,value,temperature / a,1,1,65", "--unit time=h"),
-        (PATHS, "unit,time,value,temp / a,1,1,358", "--unit temperature=K"),
-        (PATHS, f"{PLAIN},value / a,1,1,65,2", '--column "value=column 3"'),
-        (TWO, "unit,time,value,temp_K,Stress / a,1,1,350,10", "--column voltage=HEADER"),
-        (STEPS, "unit,time,value,x / a,5,1,0.3 / a,9,2,0.3 / a,5,3,1", "from the start of the test"),
-        (PATHS, "Messzeit,1,2,temp / 0,0,0,65 / 9,1,2,65", "--column time=HEADER"),
-        (PATHS, "unit,temp,Mass,50,100 / a,65,0.5,1,2", '"Mass" has no role'),
-        (LIFE, "time,failed,temperature / #DIV/0!,1,80 / 5,1,80", '"#DIV/0!" in row 2'),
-        (LIFE, "time,failed,Weight,temperature / 5,1,3,80", "--column count=Weight"),
-        (LIFE, "start,stop,event,temperature / 0,5,1,80", "--column time=HEADER"),
-        (LIFE, "time,failed,censored,temperature / 5,1,1,80", "disagree in row 2"),
-        (LIFE, "time,status,temperature / 5,1,80", "--column failed=status"),
-        (LIFE, "time,broke,temperature / 5,1,80", "--column failed=broke.*--column censored=broke"),
-        (LIFE, "time,failed,temperature / 5,1,80 / 6,3,80", '"3" in row 3'),
-        (LIFE, "time,failed,temperature / 5,1,80 / 6,,80", "status is missing in row 3"),
-        (LIFE, "time,failed,temperature / 0,1,80", "time 0 in row 2"),
-        (LIFE, "time,failed,count,temperature / 5,1,1.5,80", "whole number"),
-        (LIFE, "time_low,time_high,temperature / 5,4,80", "ends before it starts in row 2"),
-        (LIFE, "time_low,time_high,failed,temperature / 5,,1,80", "no end in row 2"),
-        (LIFE, "time_low,time_high,failed,temperature / 5,8,0,80", "two times in row 2"),
-        (LIFE, "unit,time,failed,temperature / a,5,1,80 / a,9,1,80", "rows 2 and 3"),
+        (PATHS, f"{PLAIN} / a,1,1,65 / a,2,broken,65", Expected("no_number", rows=[3], cell="broken")),
+        (PATHS, f"{PLAIN} / a,1,1,65 / a,2,2,65 / a,3,12x,65", Expected("number_unlike_others", rows=[4], cell="12x")),
+        (PATHS, f"{PLAIN} / a,1,1,65 / a,2,1e999,65", Expected("no_number", rows=[3], cell="1e999")),
+        (PATHS, f"{PLAIN} / a,2024-03-01,1,65", Expected("only_one_date", column='"time"')),
+        (
+            PATHS,
+            f"{PLAIN} / a,1,1,65 / b,1,1,65 / a,1,2,65",
+            Expected("repeated_readings", readings=2, time=1.0, rows=[2, 4]),
+        ),
+        (
+            PATHS,
+            f"{PLAIN} / a,0,0,65 / a,5,1,65 / a,5,1,85 / a,9,2,85",
+            Expected("repeated_readings", time=5.0, rows=[3, 4]),
+        ),
+        (PATHS, f"{PLAIN} / a,-1,1,65", Expected("time_is_negative", rows=[2])),
+        (PATHS, f"{PLAIN} / a,,1,65", Expected("reading_without_time", rows=[2])),
+        (PATHS, f"{PLAIN} / a,1,1,65 / a,2,1,65 / a,3,1,", Expected("stress_missing", stress="temperature", rows=[4])),
+        (PATHS, f"{PLAIN} / a,1,1,-300", Expected("below_absolute_zero", key="Row 2: temperature")),
+        (PATHS, f"{PLAIN} / a,1,,65", Expected("every_reading_missing")),
+        (
+            PATHS,
+            "unit,time,value / a,1,1",
+            Expected("no_column", role="temperature", headers=["unit", "time", "value"]),
+        ),
+        (
+            PATHS,
+            "time,value,temperature / 1,1,65",
+            Expected("no_column", role="unit", headers=["time", "value", "temperature"]),
+        ),
+        (
+            PATHS,
+            "unit,time,Gain,Loss,temperature / a,1,1,2,65",
+            Expected("several_candidates", headers=["Gain", "Loss"], role="value", name="Gain"),
+        ),
+        (
+            PATHS,
+            "unit,Hours,Days,value,temperature / a,24,1,2,65",
+            Expected("several_candidates", headers=["Hours", "Days"], role="time", name="Hours"),
+        ),
+        (PATHS, "unit,Cycles,value,temperature / a,1,1,65", Expected("not_convertible", target="h")),
+        (
+            PATHS,
+            "unit,time,value,temp / a,1,1,358",
+            Expected("other_temperature_scale", stress="temperature", scale="K"),
+        ),
+        (
+            PATHS,
+            f"{PLAIN},value / a,1,1,65,2",
+            Expected("several_candidates", headers=["value", "value"], role="value", name="column 3"),
+        ),
+        (TWO, "unit,time,value,temp_K,Stress / a,1,1,350,10", Expected("no_column", role="voltage")),
+        (
+            STEPS,
+            "unit,time,value,x / a,5,1,0.3 / a,9,2,0.3 / a,5,3,1",
+            Expected("unit_at_several_stresses", rows=[2, 3, 4]),
+        ),
+        (PATHS, "Messzeit,1,2,temp / 0,0,0,65 / 9,1,2,65", Expected("times_or_units")),
+        (
+            PATHS,
+            "unit,temp,Mass,50,100 / a,65,0.5,1,2",
+            Expected("times_or_units", timed=["50", "100"], others=["Mass"]),
+        ),
+        (
+            LIFE,
+            "time,failed,temperature / #DIV/0!,1,80 / 5,1,80",
+            Expected("formula_in_cell", rows=[2], cell="#DIV/0!"),
+        ),
+        (LIFE, "time,failed,Weight,temperature / 5,1,3,80", Expected("possible_count", header="Weight")),
+        (LIFE, "start,stop,event,temperature / 0,5,1,80", Expected("no_column", role="time")),
+        (LIFE, "time,failed,censored,temperature / 5,1,1,80", Expected("statuses_disagree", rows=[2])),
+        (LIFE, "time,status,temperature / 5,1,80", Expected("unexplained_mark", header="status")),
+        (LIFE, "time,broke,temperature / 5,1,80", Expected("possible_status", header="broke")),
+        (LIFE, "time,failed,temperature / 5,1,80 / 6,3,80", Expected("unknown_status", cell="3", rows=[3])),
+        (LIFE, "time,failed,temperature / 5,1,80 / 6,,80", Expected("status_missing", rows=[3])),
+        (LIFE, "time,failed,temperature / 0,1,80", Expected("failed_at_time_zero", rows=[2])),
+        (LIFE, "time,failed,count,temperature / 5,1,1.5,80", Expected("count_not_whole", rows=[2])),
+        (LIFE, "time_low,time_high,temperature / 5,4,80", Expected("interval_ends_early", rows=[2])),
+        (LIFE, "time_low,time_high,failed,temperature / 5,,1,80", Expected("interval_without_end", rows=[2])),
+        (LIFE, "time_low,time_high,failed,temperature / 5,8,0,80", Expected("survivor_with_two_times", rows=[2])),
+        (LIFE, "unit,time,failed,temperature / a,5,1,80 / a,9,1,80", Expected("rows_are_not_steps", rows=[2, 3])),
     ],
 )
 def test_bad_or_doubtful_data_are_refused_by_name(read, scenario, lines, message):
-    with pytest.raises(InputError, match=message):
+    with refused(message):
         read(scenario, lines)
 
 
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"columns": {"valeu": "value"}}, "Did you mean 'value'"),
-        ({"columns": {"value": "tiem"}}, "Did you mean 'time'"),
-        ({"columns": {"value": "time", "time": "time"}}, "two roles"),
-        ({"columns": ["value"]}, "dictionary"),
-        ({"units": {"value": "mm"}}, "takes no unit"),
-        ({"units": {"time": "furlongs"}}, "cannot be converted"),
-        ({"stresses": {"temperature": "hot"}}, "give a number"),
-        ({"stresses": {"temperature": 80}}, "Keep one"),
-        ({"layout": "wide"}, "unit-columns"),
-        ({"decimal": ";"}, "decimal"),
-        ({"encoding": "klingon"}, "not an encoding"),
-        ({"sheet": "Data"}, "no sheets"),
+        ({"columns": {"valeu": "value"}}, Expected("unknown_role")),
+        ({"columns": {"value": "tiem"}}, Expected("no_such_column")),
+        ({"columns": {"value": "time", "time": "time"}}, Expected("column_for_two_roles")),
+        ({"columns": ["value"]}, Expected("roles_not_a_dictionary", key="columns")),
+        ({"units": {"value": "mm"}}, Expected("role_takes_no_unit")),
+        ({"units": {"time": "furlongs"}}, Expected("not_convertible")),
+        ({"stresses": {"temperature": "hot"}}, Expected("bad_stress_value", key="temperature")),
+        ({"stresses": {"temperature": 80}}, Expected("stress_given_twice")),
+        ({"layout": "wide"}, Expected("unknown_layout", key="layout")),
+        ({"decimal": ";"}, Expected("bad_decimal_mark", key="decimal")),
+        ({"encoding": "klingon"}, Expected("unknown_encoding")),
+        ({"sheet": "Data"}, Expected("text_has_no_sheets")),
     ],
 )
 def test_bad_options_are_refused(read, options, message):
-    with pytest.raises(InputError, match=message):
+    with refused(message):
         read(PATHS, f"{PLAIN} / a,1,1,65", **options)
 
 

@@ -17,9 +17,7 @@ from lab_files import (
     save_text,
     save_workbook,
 )
-from support import read_data
-
-from adt_design import InputError
+from support import Expected, read_data, refused
 
 WIDE = READINGS.pivot(index=["unit", "temperature"], columns="time", values="value").reset_index()
 DAYS = [time / 24 for time in WIDE.columns[2:]]
@@ -31,7 +29,7 @@ EXACT = ENDS[["time", "failed", "count", "humidity"]]
 
 
 def refusal(scenario, source, match):
-    with pytest.raises(InputError, match=match) as caught:
+    with refused(match) as caught:
         read_data(scenario, source)
     return caught.value
 
@@ -85,7 +83,11 @@ def test_labels_that_look_like_units_of_measure(tmp_path, time, label):
 @pytest.mark.parametrize("style", ['">"0', '0"+"', "0\\+", '0"*"', '[>=1000]0"+";0'])
 def test_a_format_that_marks_survivors(tmp_path, style):
     times = [(time, "0" if failed else style) for time, failed in zip(EXACT.time, EXACT.failed, strict=True)]
-    refusal(LIFE, save_workbook(tmp_path, Data=EXACT.drop(columns="failed").assign(time=times)), "1000.*named censored")
+    refusal(
+        LIFE,
+        save_workbook(tmp_path, Data=EXACT.drop(columns="failed").assign(time=times)),
+        Expected("survivor_mark_in_cell", rows=[7]),
+    )
 
 
 def test_a_format_whose_condition_no_cell_meets(tmp_path):
@@ -151,7 +153,11 @@ def blocks(*headings):
 
 @pytest.mark.parametrize("heading", ["RT controls", "Room temperature", "Oven 3 - 120"])
 def test_a_heading_without_a_setting(tmp_path, heading):
-    refusal(STRENGTH, save_text(tmp_path, blocks("At 80 °C", "At 100 °C", heading)), "temperature = NUMBER")
+    refusal(
+        STRENGTH,
+        save_text(tmp_path, blocks("At 80 °C", "At 100 °C", heading)),
+        Expected("heading_not_used", stress="temperature"),
+    )
     assert_read_quietly(STRENGTH, save_text(tmp_path, blocks("At 80 °C", "At 100 °C", "temperature = 120")))
     path = save_text(tmp_path, blocks("At 80 °C", "At 80 °C", heading))
     assert codes(read_data(STRENGTH, path, stresses={"temperature": 80})) == ["pooled_levels"]
@@ -159,10 +165,14 @@ def test_a_heading_without_a_setting(tmp_path, heading):
 
 def test_a_unit_on_only_some_cells(tmp_path):
     path = save_text(tmp_path, [["unit", "temperature", *DAYS[:-1], f"{DAYS[-1]:g} days"], *rows_of(WIDE)[1:]])
-    assert_read_quietly(STRENGTH, path, **advice(refusal(STRENGTH, path, "42 days"))[0])
+    assert_read_quietly(
+        STRENGTH,
+        path,
+        **advice(refusal(STRENGTH, path, Expected("unit_after_some", suffix="days", rows=[1], cell="42 days")))[0],
+    )
     marked = EXACT.assign(time=EXACT.time.astype(str) + np.where(SURVIVED, " S", "")).drop(columns="failed")
-    refusal(LIFE, marked, "S is a status")
-    refusal(LIFE, marked.rename(columns={"time": "Time (h)"}), "S is a status")
+    refusal(LIFE, marked, Expected("status_after_time", suffix="S", rows=[6]))
+    refusal(LIFE, marked.rename(columns={"time": "Time (h)"}), Expected("status_after_time", suffix="S", rows=[6]))
 
 
 @pytest.mark.parametrize("header", ["Last OK", "Previous inspection", "Last seen working (h)", "Checked"])
@@ -181,7 +191,7 @@ def test_the_ends_of_an_interval_share_a_unit():
 @pytest.mark.parametrize("header", ["Pass", "OK", "Working", "Still running"])
 def test_a_column_that_marks_survivors(header):
     frame = EXACT.drop(columns="failed").assign(**{header: 1 - EXACT.failed})
-    survivor, failure, _ = advice(refusal(LIFE, frame, "marks a survivor"))
+    survivor, failure, _ = advice(refusal(LIFE, frame, Expected("possible_status")))
     assert_exact(read_data(LIFE, frame, **survivor))
     assert codes(read_data(LIFE, frame, **failure)) == ["inverted_status"]
 
@@ -206,13 +216,13 @@ def test_a_date_typed_over_the_planned_one():
     sheet.loc[5, "date"] = after(572)
     (warning,) = read_data(LIFE, sheet).warnings
     assert warning.code == "dates_disagree"
-    assert "row 6" in warning.message
-    assert "actual_time" in warning.message
+    assert warning.message == Expected("sheet_times_disagree", rows=[6])
+    assert warning.message == Expected("sheet_times_disagree", rows=[6])
 
 
 def test_c_beside_s_is_asked_about():
     marks = EXACT.drop(columns="failed")
-    refusal(LIFE, marks.assign(status=np.where(SURVIVED, "S", "C")), "complete or censored. Write F for a failure")
+    refusal(LIFE, marks.assign(status=np.where(SURVIVED, "S", "C")), Expected("ambiguous_c"))
     assert_exact(read_data(LIFE, marks.assign(status=np.where(SURVIVED, "S", "F"))))
 
 
@@ -229,6 +239,10 @@ def test_survivors_with_a_column_of_their_own(tmp_path, failure, survivor, hours
     apart = EXACT.drop(columns=["time", "failed"]).assign(**times)
     assert_exact(read_data(LIFE, apart))
     assert_exact(read_data(LIFE, save_text(tmp_path, rows_of(apart))))
-    refusal(LIFE, apart.fillna({survivor: 1000}), "only one of the two filled in")
-    refusal(LIFE, apart.rename(columns={survivor: "Suspension time (min)"}), "the same unit of time")
-    refusal(LIFE, apart.assign(**{survivor: apart[survivor].mask(apart.index == SURVIVED.idxmax())}), "time is missing")
+    refusal(LIFE, apart.fillna({survivor: 1000}), Expected("two_time_columns"))
+    refusal(LIFE, apart.rename(columns={survivor: "Suspension time (min)"}), Expected("two_time_columns"))
+    refusal(
+        LIFE,
+        apart.assign(**{survivor: apart[survivor].mask(apart.index == SURVIVED.idxmax())}),
+        Expected("time_missing", rows=[6]),
+    )

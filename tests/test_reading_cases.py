@@ -5,7 +5,7 @@ import json
 import pandas as pd
 import pytest
 from lab_files import FILES, LIFE, STRENGTH, advice, codes
-from support import bundled
+from support import Expected, bundled, refused
 
 import adt_design as adt
 
@@ -58,24 +58,27 @@ def test_a_forecast_passes_the_warnings_on():
 @pytest.mark.parametrize(
     ("file", "twin", "cause"),
     [
-        ("summary_sheet.xlsx", "strength", "--sheet Raw"),
-        ("two_decimal_marks.csv", "strength", "two decimal marks.*point.*comma"),
-        ("date_serials.csv", "strength", "look like a spreadsheet's dates"),
-        ("humidity_as_fraction.csv", "life", '"humidity".*another scale'),
+        ("summary_sheet.xlsx", "strength", Expected("several_sheets", sheets=["Raw", "Summary"], name="Raw")),
+        ("two_decimal_marks.csv", "strength", Expected("two_decimal_marks", mark_name="point", other_mark="comma")),
+        ("date_serials.csv", "strength", Expected("date_serials")),
+        ("humidity_as_fraction.csv", "life", Expected("other_scale", stress="humidity")),
     ],
 )
 def test_a_file_is_asked_about_and_the_first_advice_gives_the_clean_fit(file, twin, cause):
-    with pytest.raises(adt.InputError, match=cause) as error:
+    with refused(cause) as error:
         adt.fit(CLEAN[twin][0], FILES / file)
     assert_same(adt.fit(CLEAN[twin][0], FILES / file, compare=False, **advice(error.value)[0]), twin)
 
 
 @pytest.mark.parametrize(
     ("file", "twin", "cause"),
-    [("error_cells.xlsx", "life", "#REF!.*cells B3 and B4"), ("overload.csv", "strength", "row 13.*overload")],
+    [
+        ("error_cells.xlsx", "life", Expected("formula_in_cell", rows=[3, 4], cell="#REF!")),
+        ("overload.csv", "strength", Expected("overload_code", rows=[13])),
+    ],
 )
 def test_a_file_is_refused_by_its_cells(file, twin, cause):
-    with pytest.raises(adt.InputError, match=cause):
+    with refused(cause):
         adt.fit(CLEAN[twin][0], FILES / file)
 
 

@@ -20,7 +20,7 @@ from lab_files import (
     save_text,
     save_workbook,
 )
-from support import read_data
+from support import Expected, read_data, refused
 
 import adt_design as adt
 from adt_design import InputError
@@ -181,26 +181,42 @@ def test_each_column_keeps_the_decimal_mark_that_it_shows(tmp_path):
 
 
 ASKED = {
-    "Unix seconds": (R.assign(time=1_772_442_000 + 3600 * R.time), "Unix seconds", 0),
-    "Unix milliseconds": (R.assign(time=1_772_442_000_000 + 3_600_000 * R.time), "Unix milliseconds", 0),
-    "dates without marks": (dated("%Y%m%d", "time"), "year, month and day", 0),
-    "counts named after a place": (named(F, count="Lot size"), "may count", 0),
-    "a baseline under another name": (BY_TIME.rename(columns={0: "Reference"}), "has no role", 2),
-    "counts under another name": (named(F, count="Weight"), "may count", 0),
+    "Unix seconds": (
+        R.assign(time=1_772_442_000 + 3600 * R.time),
+        Expected("date_serials", least=1772442000.0, largest=1776070800.0),
+        0,
+    ),
+    "Unix milliseconds": (
+        R.assign(time=1_772_442_000_000 + 3_600_000 * R.time),
+        Expected("date_serials", least=1772442000000.0, largest=1776070800000.0),
+        0,
+    ),
+    "dates without marks": (dated("%Y%m%d", "time"), Expected("date_serials", least=20260302.0, largest=20260413.0), 0),
+    "counts named after a place": (named(F, count="Lot size"), Expected("possible_count"), 0),
+    "a baseline under another name": (BY_TIME.rename(columns={0: "Reference"}), Expected("times_or_units"), 2),
+    "counts under another name": (named(F, count="Weight"), Expected("possible_count"), 0),
     "a header that a shell would change": (
         R.assign(Other=R.time / 7).rename(columns={"value": 'Gap in $"'}),
-        "could each be",
+        Expected("several_candidates"),
         0,
     ),
-    "Fahrenheit": (named(R.assign(temperature=R.temperature * 1.8 + 32), temperature="Temp"), "in F", 0),
+    "Fahrenheit": (
+        named(R.assign(temperature=R.temperature * 1.8 + 32), temperature="Temp"),
+        Expected("other_temperature_scale", scale="F"),
+        0,
+    ),
     "fractions under a header that says percent": (
         named(F.assign(humidity=F.humidity / 100), humidity="Humidity (%)"),
-        "scale",
+        Expected("other_scale"),
         0,
     ),
-    "decimal commas in quotes": (R.assign(value=R.value.map("{:.3f}".format).str.replace(".", ",")), "decimal mark", 1),
-    "a wrong unit in a header": (named(R, time="Time (cycles)"), "cannot be converted", 1),
-    "a row of no use": (BY_TIME.assign(Slot=np.arange(9) * 2), "has no role", 0),
+    "decimal commas in quotes": (
+        R.assign(value=R.value.map("{:.3f}".format).str.replace(".", ",")),
+        Expected("doubtful_mark"),
+        1,
+    ),
+    "a wrong unit in a header": (named(R, time="Time (cycles)"), Expected("not_convertible"), 1),
+    "a row of no use": (BY_TIME.assign(Slot=np.arange(9) * 2), Expected("times_or_units"), 0),
 }
 
 
@@ -208,7 +224,7 @@ ASKED = {
 def test_the_advice_of_an_error_gives_the_clean_data(tmp_path, form):
     rows, cause, true = ASKED[form]
     scenario, path = scenario_of(rows), save_text(tmp_path, rows)
-    with pytest.raises(InputError, match=cause) as error:
+    with refused(cause) as error:
         read_data(scenario, path)
     assert_clean(read_data(scenario, path, **advice(error.value)[true]))
     for other in advice(error.value):
@@ -223,14 +239,14 @@ def test_the_advice_of_an_error_gives_the_clean_data(tmp_path, form):
 
 def test_an_unknown_unit_is_given_by_its_size(tmp_path):
     path = save_text(tmp_path, named(R.assign(time=R.time / 8), time="Time (shifts)"))
-    with pytest.raises(InputError, match='"time=NUMBER h"') as error:
+    with refused("not_convertible", target="h") as error:
         read_data(STRENGTH, path)
     assert_read_quietly(STRENGTH, path, **advice(str(error.value).replace("NUMBER", "8"))[0])
 
 
 def test_dates_that_could_have_the_day_or_the_month_first(tmp_path):
     path = save_text(tmp_path, "unit,Date,value,temperature / a,02/03/2026,1,80 / a,02/04/2026,2,80")
-    with pytest.raises(InputError, match="day or the month") as error:
+    with refused("day_or_month_first") as error:
         read_data(STRENGTH, path)
     assert [read_data(STRENGTH, path, **each).frame["time"][1] / 24 for each in advice(error.value)] == [31, 1]
 
@@ -258,7 +274,7 @@ def test_lives_from_the_dates_of_start_and_end(tmp_path):
 
 def test_the_first_advice_on_a_column_named_censor_is_what_jmp_means(tmp_path):
     path = save_text(tmp_path, "Hours,Censor,Freq,humidity / 5,0,2,75 / 9,1,3,75")
-    with pytest.raises(InputError, match="JMP") as error:
+    with refused("unexplained_mark") as error:
         read_data(LIFE, path)
     assert read_data(LIFE, path, **advice(error.value)[0]).frame["time_high"].tolist() == [5, np.inf]
 
@@ -266,7 +282,7 @@ def test_the_first_advice_on_a_column_named_censor_is_what_jmp_means(tmp_path):
 def test_a_stress_in_another_multiple(tmp_path):
     scenario = adt.Scenario.load(FILES / "millions.toml")
     path = save_text(tmp_path, "Life (millions),load / 11,0.8 / 1.9,1.4")
-    with pytest.raises(InputError, match="another scale") as error:
+    with refused("other_scale") as error:
         read_data(scenario, path)
     frame = read_data(scenario, path, **advice(error.value)[0]).frame
     assert frame[["time_low", "load"]].to_numpy().tolist() == [[11e6, 800], [1.9e6, 1400]]
@@ -281,33 +297,36 @@ def one_changed(frame, column, entry, row=8):
 @pytest.mark.parametrize(
     ("rows", "cause"),
     [
-        (one_changed(R, "value", -999), "row 10.*overload or a gap"),
-        (one_changed(R, "value", 9999.9), "row 10.*overload or a gap"),
-        (one_changed(R, "temperature", 9.91e37), "row 10.*overload"),
-        (one_changed(R, "value", ">100"), "row 10.*censored"),
-        (one_changed(R, "value", "99,5"), "row 10.*decimal point"),
-        (F.fillna(99_999), "row 7.*survivor"),
-        (one_changed(F, "time_high", "?"), "row 10.*interval is open"),
-        (one_changed(dated("%Y-%m-%d"), "Date", "2026-02-30"), "row 10, which is not a date"),
-        (R.assign(value_unit=["V", "mV"] * 27), "never converted"),
-        (named(R, time="Hours").assign(time_unit="days"), "says otherwise"),
-        (one_changed(R.assign(time_unit="h"), "time_unit", "shifts"), "row 10, which is not a unit like h"),
-        (one_changed(R, "value", 1e9), "row 10.*overload"),
-        (one_changed(R, "value", "99,786"), "row 10.*two decimal marks"),
-        ("time,humidity, / 50,75,F / 90,90,S", "No column was found for failed"),
-        (R.assign(time_unit="fortnights"), "fortnights.*cannot be converted"),
-        (named(R, time="Thousands of shifts"), "No column was found for time"),
-        (LATE.assign(value=100 - LATE.value, Initial=470), "another scale.*baseline="),
+        (one_changed(R, "value", -999), Expected("logger_code", rows=[10])),
+        (one_changed(R, "value", 9999.9), Expected("logger_code", rows=[10])),
+        (one_changed(R, "temperature", 9.91e37), Expected("overload_code", rows=[10])),
+        (one_changed(R, "value", ">100"), Expected("survivor_mark_in_cell", rows=[10])),
+        (one_changed(R, "value", "99,5"), Expected("stray_decimal_mark", mark_name="point", rows=[10])),
+        (F.fillna(99_999), Expected("survivor_code", rows=[7])),
+        (one_changed(F, "time_high", "?"), Expected("time_wanted", rows=[10])),
+        (one_changed(dated("%Y-%m-%d"), "Date", "2026-02-30"), Expected("date_wanted", rows=[10])),
+        (R.assign(value_unit=["V", "mV"] * 27), Expected("readings_in_several_units")),
+        (named(R, time="Hours").assign(time_unit="days"), Expected("unit_contradicted")),
+        (one_changed(R.assign(time_unit="h"), "time_unit", "shifts"), Expected("unit_wanted", target="h", rows=[10])),
+        (one_changed(R, "value", 1e9), Expected("logger_code", rows=[10])),
+        (one_changed(R, "value", "99,786"), Expected("other_decimal_mark", rows=[10])),
+        (
+            "time,humidity, / 50,75,F / 90,90,S",
+            Expected("no_column", role="failed", headers=["time", "humidity", "column 3"]),
+        ),
+        (R.assign(time_unit="fortnights"), Expected("not_convertible", unit="fortnights")),
+        (named(R, time="Thousands of shifts"), Expected("no_column", role="time")),
+        (LATE.assign(value=100 - LATE.value, Initial=470), Expected("starts_on_another_scale")),
         (
             [[None, None, "80 C", None, None, "100 C", None, None, "120 C"], *rows_of(BY_UNIT)],
-            'No stress stands over "P1"',
+            Expected("no_stress_above", bare=["P1"]),
         ),
-        ("Failure date,failed,humidity / 2026-03-02,1,75 / 2026-03-09,1,75", "when each unit started"),
-        ("time,Sample size,Failures,humidity / 200,20,0,75 / 400,20,1,75", "number of failures out of"),
+        ("Failure date,failed,humidity / 2026-03-02,1,75 / 2026-03-09,1,75", Expected("dates_without_a_start")),
+        ("time,Sample size,Failures,humidity / 200,20,0,75 / 400,20,1,75", Expected("failures_out_of")),
     ],
 )
 def test_a_fault_is_refused_by_name(tmp_path, rows, cause):
-    with pytest.raises(InputError, match=cause):
+    with refused(cause):
         read_data(scenario_of(rows), save_text(tmp_path, rows))
 
 
@@ -375,7 +394,7 @@ def test_filling_down_past_a_block_of_one_row(tmp_path, lines, expected, warned)
 
 
 def test_a_forgotten_stress_is_not_filled_down(tmp_path):
-    with pytest.raises(InputError, match="humidity is missing in row 6"):
+    with refused("stress_missing", name="humidity", rows=[6]):
         read_data(LIFE, save_text(tmp_path, "time,humidity / 50,75 / 60,90 / 70,75 / 80,90 / 90, / 95,90"))
 
 
@@ -410,9 +429,9 @@ def test_a_step_test_in_which_no_unit_changes_stress():
     assert codes(read_data(STEPS.replace({"test.duration": {"max": 100}}), data)) == ["no_steps"]
     assert codes(read_data(STEPS, data.assign(time=data.time % 100))) == ["no_steps"]
     assert codes(read_data(STRENGTH.replace({"test.kind": "step"}), R)) == ["no_steps"]
-    with pytest.raises(InputError, match=r"not the one that test\.levels has at that time in row 9"):
+    with refused("stress_off_schedule", rows=[9]):
         read_data(STEPS, one_changed(data, "voltage", 14))
-    with pytest.raises(InputError, match="spans a change of stress in row 1"):
+    with refused("interval_spans_steps", rows=[1]):
         read_data(STEPS, pd.DataFrame({"time_low": [50], "time_high": 150, "voltage": 14}))
 
 

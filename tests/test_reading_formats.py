@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import bundled, read_data
+from support import bundled, read_data, refused
 
 from adt_design import InputError
 
@@ -81,7 +81,7 @@ def test_a_named_encoding(tmp_path):
 @pytest.mark.parametrize(("mark", "other"), [".,", ",."])
 def test_a_mark_that_may_group_thousands_is_put_to_the_user(tmp_path, mark, other):
     path = saved(tmp_path, f"time;failed;temperature\n581;1;80\n1{mark}298;1;80\n")
-    with pytest.raises(InputError, match="--decimal"):
+    with refused("doubtful_mark"):
         read_data(LIFE, path)
     assert read_data(LIFE, path, decimal=mark).frame["time_low"].tolist() == [581, 1.298]
     assert read_data(LIFE, path, decimal=other).frame["time_low"].tolist() == [581, 1298]
@@ -124,7 +124,7 @@ def test_a_long_file_reads_like_a_short_one(tmp_path, marks, odd):
         assert readings(path) == expected
         assert "Left out 1 missing reading, in row 4504." in read_data(PATHS, path).notes
     else:
-        with pytest.raises(InputError, match=f'"{odd}" in row 4504'):
+        with refused("no_number", rows=[4504]):
             readings(path)
 
 
@@ -150,10 +150,10 @@ def test_a_workbook_with_a_title_notes_and_merged_cells(tmp_path):
 def test_two_sheets_of_data_need_a_choice(tmp_path):
     header = HEADER.strip().split(",")
     path = workbook(tmp_path, First=[header, *EXPECTED[:2]], Second=[header, *EXPECTED])
-    with pytest.raises(InputError, match="--sheet First"):
+    with refused("several_sheets", sheets=["First", "Second"], name="First"):
         readings(path)
     assert readings(path, sheet="second") == readings(path, sheet=3) == EXPECTED
-    with pytest.raises(InputError, match='no sheet "Third"'):
+    with refused("no_such_sheet", wanted="Third"):
         readings(path, sheet="Third")
 
 

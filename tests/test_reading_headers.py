@@ -18,7 +18,7 @@ from lab_files import (
     save_text,
     save_workbook,
 )
-from support import read_data
+from support import Expected, read_data, refused
 
 import adt_design as adt
 
@@ -56,7 +56,7 @@ def test_times_in_the_headers(tmp_path, headers):
 
 def test_a_unit_on_only_some_headers(tmp_path):
     path = save_text(tmp_path, [["Sample", "Temp", 0, 1, 7, 14, 21, "42 days"], *WIDE])
-    with pytest.raises(adt.InputError, match='The row of headers has "42 days"') as error:
+    with refused("unit_after_some", suffix="days", column="The row of headers", rows=[1], cell="42 days") as error:
         read_data(STRENGTH, path)
     assert_read_quietly(STRENGTH, path, **advice(error.value)[0])
 
@@ -64,13 +64,17 @@ def test_a_unit_on_only_some_headers(tmp_path):
 @pytest.mark.parametrize(
     ("scenario", "lines", "cause"),
     [
-        (STRENGTH, "Sample,Temp,Flux 0 h,Vf 0 h,Flux 9 h,Vf 9 h / A,80,100,3,99,3.1", "one quantity"),
-        (LIFE, "time,failed,rh,time.1,failed.1,rh.1 / 300,1,75,100,1,90 / 900,0,75,200,1,90", "side by side"),
-        (LIFE, "DUT,RH,168 h,500 h,1000 h / 1,75,P,P,F / 2,90,F,F,F", "column for each inspection"),
+        (STRENGTH, "Sample,Temp,Flux 0 h,Vf 0 h,Flux 9 h,Vf 9 h / A,80,100,3,99,3.1", Expected("several_series")),
+        (
+            LIFE,
+            "time,failed,rh,time.1,failed.1,rh.1 / 300,1,75,100,1,90 / 900,0,75,200,1,90",
+            Expected("tables_side_by_side"),
+        ),
+        (LIFE, "DUT,RH,168 h,500 h,1000 h / 1,75,P,P,F / 2,90,F,F,F", Expected("column_for_each_inspection")),
     ],
 )
 def test_tables_that_cannot_be_read_as_they_stand(tmp_path, scenario, lines, cause):
-    with pytest.raises(adt.InputError, match=cause):
+    with refused(cause):
         read_data(scenario, save_text(tmp_path, lines))
 
 

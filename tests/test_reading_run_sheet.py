@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from lab_files import LIFE, READINGS, STRENGTH, after, assert_read_quietly, codes, save_text, save_workbook
-from support import read_data
+from support import read_data, refused
 
 from adt_design import InputError
 
@@ -125,7 +125,7 @@ def test_an_actual_time_that_cannot_be_used(entry, cause):
 def test_actual_dates_need_the_planned_ones():
     sheet = strength_sheet().drop(columns="date")
     sheet.loc[18, "actual_time"] = after(24)
-    with pytest.raises(InputError, match="no column named date"):
+    with refused("dates_without_start", rows=[19]):
         read_data(STRENGTH, sheet)
 
 

@@ -16,7 +16,7 @@ from lab_files import (
     save_text,
     save_workbook,
 )
-from support import read_data
+from support import read_data, refused
 
 import adt_design as adt
 
@@ -95,7 +95,7 @@ def test_dates_as_jmp_stores_them():
 
 def test_lives_in_a_clocks_format_are_not_asked_for_a_start(tmp_path):
     rows = [["time", "humidity"], *([(days, "h:mm"), 75] for days in (12.5, 30.25, 70.5))]
-    with pytest.raises(adt.InputError, match=r"duration in a date's format"):
+    with refused("test_date_wanted", rows=[2, 3, 4]):
         read_data(LIFE, save_workbook(tmp_path, Data=rows))
 
 
@@ -104,5 +104,5 @@ def test_times_that_start_anew_at_each_step(tmp_path, header):
     frame = pd.read_csv(FILES / "step_one_row_a_unit.csv")
     step = (frame.pop("voltage") - 6) // 4
     rows = rows_of(frame.assign(time=frame["time"] - 100 * (step - 1), **{header: step}))
-    with pytest.raises(adt.InputError, match="is not the step"):
+    with refused("time_outside_steps"):
         read_data(adt.Scenario.load(FILES / "step_one_row_a_unit.toml"), save_text(tmp_path, rows))

@@ -23,9 +23,8 @@ from lab_files import (
     save_open_document,
     save_workbook,
 )
-from support import read_data
+from support import Expected, read_data, refused
 
-from adt_design import InputError
 from adt_design._fitting.reading import workbook
 from adt_design._fitting.reading.workbook import xlsx
 
@@ -62,31 +61,34 @@ def test_a_stress_in_percent(tmp_path):
 @pytest.mark.parametrize(
     ("frame", "cell", "entry", "cause"),
     [
-        (FAILURES, "B3", "#DIV/0!", "spreadsheet's error.*cell B3"),
-        (FAILURES, "B3", "#N/A", "only if the interval is open.*cell B3"),
-        (FAILURES, "B3", "=A3+200", "never computed.*cell B3"),
-        (FAILURES, "A13", "=A12+200", "never computed.*cell A13"),
-        (READINGS, "A9", "#REF!", "not a label.*cell A9"),
-        (READINGS, "C9", "#VALUE!", "spreadsheet's error.*cell C9"),
-        (READINGS, "C9", after(0), "It is a date.*cell C9"),
+        (FAILURES, "B3", "#DIV/0!", Expected("formula_in_cell", wanted="a number", column='"time_high"', rows=[3])),
+        (FAILURES, "B3", "#N/A", Expected("time_wanted", rows=[3])),
+        (FAILURES, "B3", "=A3+200", Expected("formula_in_cell", wanted="a number", column='"time_high"', rows=[3])),
+        (FAILURES, "A13", "=A12+200", Expected("formula_in_cell", wanted="a number", column='"time_low"', rows=[13])),
+        (READINGS, "A9", "#REF!", Expected("formula_in_cell", wanted="a label", column='"unit"', rows=[9])),
+        (READINGS, "C9", "#VALUE!", Expected("formula_in_cell", wanted="a number", column='"value"', rows=[9])),
+        (READINGS, "C9", after(0), Expected("date_for_a_number", rows=[9])),
     ],
 )
 def test_a_cell_without_a_number_is_no_blank(tmp_path, frame, cell, entry, cause):
     path = save_workbook(tmp_path, lambda sheet: sheet.__setitem__(cell, entry), Data=frame)
-    with pytest.raises(InputError, match=cause):
+    with refused(cause):
         read_data(LIFE if frame is FAILURES else STRENGTH, path)
 
 
 @pytest.mark.parametrize(
     ("columns", "cause"),
     [
-        ({"value": lambda value: (value / 100, "0%" if value > 93 else "General")}, "one unit and format"),
-        ({"time": lambda time: (time + 1, "yyyy-mm-dd")}, "in a date's format"),
-        ({"time": lambda time: timedelta(hours=time) if time < 1000 else time / 24}, "in one way"),
+        (
+            {"value": lambda value: (value / 100, "0%" if value > 93 else "General")},
+            Expected("number_unlike_others", rows=[43]),
+        ),
+        ({"time": lambda time: (time + 1, "yyyy-mm-dd")}, Expected("test_date_wanted")),
+        ({"time": lambda time: timedelta(hours=time) if time < 1000 else time / 24}, Expected("duration_wanted")),
     ],
 )
 def test_formats_that_hide_the_meaning_are_refused(tmp_path, columns, cause):
-    with pytest.raises(InputError, match=cause):
+    with refused(cause):
         read_data(STRENGTH, save_workbook(tmp_path, Data=shown(READINGS, **columns)))
 
 
@@ -97,7 +99,7 @@ def test_formulas_count_by_their_stored_results(tmp_path):
 
     assert_read_quietly(LIFE, stored(' t="str"><f>IF(X1,1,"")</f><v></v>'))
     assert read_data(LIFE, stored("><f>A7+200</f><v>1200</v>")).frame["time_high"][5] == 1200
-    with pytest.raises(InputError, match="never computed"):
+    with refused("formula_in_cell", rows=[7]):
         read_data(LIFE, stored("><f>A7+200</f><v>0</v>"))
 
 
@@ -114,13 +116,13 @@ def test_hidden_rows_and_columns_are_read_with_a_warning(tmp_path):
 
     data = read_data(STRENGTH, save_workbook(tmp_path, hide, Data=READINGS))
     assert_clean(data)
-    assert "out row 4." in dict(data.warnings)["hidden_rows"]
-    assert '"temperature"' in dict(data.warnings)["hidden_columns"]
+    assert dict(data.warnings)["hidden_rows"] == Expected("hidden_rows", hidden=[4])
+    assert dict(data.warnings)["hidden_columns"] == Expected("hidden_columns", hidden=["temperature"])
 
 
 def test_a_sheet_with_one_column_of_times_may_be_the_data(tmp_path):
     path = save_workbook(tmp_path, All=FAILURES, Retest=[["Hours", "Status"], [5, "F"], [7, "F"], [9, "S"]])
-    with pytest.raises(InputError, match='"All" and "Retest"'):
+    with refused("several_sheets", sheets=["All", "Retest"], name="All"):
         read_data(LIFE, path)
 
 
@@ -140,7 +142,7 @@ def test_the_xml_of_other_programs_in_small_pieces(tmp_path, monkeypatch, spelli
     assert_read_quietly(STRENGTH, rewrite_sheet(save_workbook(tmp_path, Data=frame), spelling))
     frame.loc[40, "time"] = None
     path = save_workbook(tmp_path, lambda sheet: sheet.__setitem__("B42", "#NUM!"), Data=frame)
-    with pytest.raises(InputError, match="cell B42"):
+    with refused("formula_in_cell", rows=[42]):
         read_data(STRENGTH, rewrite_sheet(path, spelling))
 
 
@@ -185,13 +187,13 @@ def test_an_open_document_workbook(tmp_path):
     gap = '<table:table-row table:number-rows-repeated="1000000"><table:table-cell/></table:table-row>'
     assert_read_quietly(LIFE, save_open_document(tmp_path, rows, gap))
     stray = "<table:table-row>" + cell('office:value-type="float" office:value="1"') + "</table:table-row>"
-    with pytest.raises(InputError, match="cell A1000013"):
+    with refused("sheet_reaches_far", last_cell="A1000013"):
         read_data(LIFE, save_open_document(tmp_path, rows, gap + stray))
     rows[2][1] = (
         '<table:table-cell table:formula="of:=#REF!" office:value-type="string" office:string-value="" '
         'calcext:value-type="error"><text:p>#REF!</text:p></table:table-cell>'
     )
-    with pytest.raises(InputError, match="cell B3"):
+    with refused("formula_in_cell", rows=[3]):
         read_data(LIFE, save_open_document(tmp_path, rows))
 
 

@@ -10,8 +10,8 @@ from model_cases import scenario_for
 from support import REFERENCE, ROOT, SCENARIOS, bundled
 
 import adt_design as adt
+from adt_design._planning.remedies import more_time, more_units
 from adt_design._planning.surprises import list_surprises
-from adt_design._studies.recommending.remedies import _more_time, _more_units
 
 FRAGILE = 25
 ORDINARY = [json.loads(line) for line in (REFERENCE / "ordinary.jsonl").read_text("utf-8").splitlines()]
@@ -73,6 +73,7 @@ def test_the_text_and_the_json(command):
     assert adt.recommend(bundled("adhesive_life")).to_dict() == written
 
 
+@pytest.mark.slow
 def test_with_nothing_sound_it_says_so_first_and_its_remedies_work():
     scenario = bundled("weibull_life", {"test.units": 12})
     result = adt.recommend(scenario)
@@ -85,6 +86,7 @@ def test_with_nothing_sound_it_says_so_first_and_its_remedies_work():
     assert printed.index("No sound plan") < printed.index("Plan:")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "kind"),
     [("weibull", "step"), ("lognormal", "destructive"), ("wiener_log_drift", "step"), ("gamma", "constant")],
@@ -206,6 +208,7 @@ FEW_INSPECTIONS = {
 }
 
 
+@pytest.mark.slow
 def test_it_picks_inspections_that_show_the_spread_of_life():
     result = adt.recommend(adt.Scenario(FEW_INSPECTIONS))
     assert result.recommendation.sound
@@ -232,6 +235,7 @@ def heated(test, lab=None, kind=None):
     return adt.Scenario(tables | ({"lab": lab} if lab else {}))
 
 
+@pytest.mark.slow
 def test_a_step_test_is_inspected_so_that_failures_show_before_the_stress_rises():
     test = {"kind": "step", "levels": 2, "units": 40, "times": {"min": 4, "max": 60, "step": 4}, "readings": 8}
     scenario = heated(test, kind={"kind": "lognormal", "sigma": 0.7})
@@ -244,9 +248,9 @@ def test_remedies_bring_their_chambers_and_keep_to_working_days():
     lab = {"chambers": 3, "slots": 8, "start": "2027-03-04T09:00:00"}
     setup = heated({"units": 24, "times": [7, 14, 28, 37]}, lab)._setup
     # With 24 units in 3 chambers of 8, twice the units take twice the chambers.
-    assert _more_units(setup, 2) == {"test.units": 48, "lab.chambers": 6}
+    assert more_units(setup, 2) == {"test.units": 48, "lab.chambers": 6}
     # Every 9 days from day 37; day 73 is a Sunday.
-    assert _more_time(setup, 1.9) == {"test.times": [7, 14, 28, 37, 46, 55, 64, 74]}
+    assert more_time(setup, 1.9) == {"test.times": [7, 14, 28, 37, 46, 55, 64, 74]}
 
 
 def test_a_surprise_of_the_uncertainty_table_is_told_in_words():

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import integrate, special, stats
-from support import SCENARIOS, bundled
+from support import SCENARIOS, Expected, bundled, refused
 
 import adt_design as adt
 
@@ -217,30 +217,55 @@ def test_a_unit_that_may_never_fail_is_flagged(increase, interval):
 @pytest.mark.parametrize(
     ("scenario", "data", "options", "message"),
     [
-        (bundled("weibull_life"), LIMON, {}, 'needs kind = "gamma"'),
-        (RESISTOR, LIMON[1:], {}, "Unit R1 has no reading at time 0.*--baseline"),
-        (RESISTOR, readings(levels=[0, 0.05, 0.04, 0.1]), {}, "1 against the trend"),
-        (RESISTOR, readings(levels=[0, 0, 0, 0]).assign(value=[0, 0, 1e-15, 0.1]), {}, "Set test.resolution"),
-        (RESISTOR, LIMON.assign(censored=[0, 0, 0, 1]), {}, "exact readings"),
-        (RESISTOR, LIMON, {"rate_prior": (1, -1)}, "mean a / b"),
-        (RESISTOR, LIMON, {"shape_prior": 3}, "mean a / b"),
-        (RESISTOR, LIMON, {"shape_prior": (0.001, 0.001), "every_reading": True}, "narrower prior"),
+        (bundled("weibull_life"), LIMON, {}, Expected("no_remaining_life", key="model.kind")),
+        (RESISTOR, LIMON[1:], {}, Expected("no_start_for_forecast", unit="R1")),
+        (
+            RESISTOR,
+            readings(levels=[0, 0.05, 0.04, 0.1]),
+            {},
+            Expected("readings_do_not_grow", key="test.resolution", kinds=["1 against the trend"], rows=[3]),
+        ),
+        (
+            RESISTOR,
+            readings(levels=[0, 0, 0, 0]).assign(value=[0, 0, 1e-15, 0.1]),
+            {},
+            Expected("no_change_for_forecast", key="test.resolution"),
+        ),
+        (RESISTOR, LIMON.assign(censored=[0, 0, 0, 1]), {}, Expected("censored_in_forecast")),
+        (RESISTOR, LIMON, {"rate_prior": (1, -1)}, Expected("bad_gamma_prior")),
+        (RESISTOR, LIMON, {"shape_prior": 3}, Expected("bad_gamma_prior")),
+        (RESISTOR, LIMON, {"shape_prior": (0.001, 0.001), "every_reading": True}, Expected("shape_unbounded")),
         (
             RESISTOR.replace({"model.time_power": None}),
             readings(range(4), np.arange(4) / 100),
             {"shape_prior": (0.001, 1e-9), "rate_prior": (0.001, 1e-12)},
-            "almost no scatter",
+            Expected("shape_runs_away"),
         ),
-        (RESISTOR, LIMON, {"p": [10, 50]}, "between 0 and 1"),
-        (RESISTOR, LIMON, {"inspect_every": 5}, "do not change a gamma unit"),
-        (RESISTOR, readings(np.arange(2001), np.arange(2001) * 1e-5), {"every_reading": True}, "limit is 2,000"),
-        (SWITCH, LINKAGE, {"rate_prior": RATE_PRIOR}, "belong to the gamma model"),
-        (SWITCH, LINKAGE, {"inspect_every": 0}, "above 0"),
-        (SWITCH, LINKAGE.assign(value_after=[0, 1, 30]), {}, "past the threshold"),
+        (RESISTOR, LIMON, {"p": [10, 50]}, Expected("bad_forecast_shares", key="p")),
+        (
+            RESISTOR,
+            LIMON,
+            {"inspect_every": 5},
+            Expected("gamma_is_not_inspected", key="--inspect-every (Python: inspect_every)"),
+        ),
+        (
+            RESISTOR,
+            readings(np.arange(2001), np.arange(2001) * 1e-5),
+            {"every_reading": True},
+            Expected("too_many_forecasts", most_forecasts=2000),
+        ),
+        (SWITCH, LINKAGE, {"rate_prior": RATE_PRIOR}, Expected("priors_need_gamma")),
+        (
+            SWITCH,
+            LINKAGE,
+            {"inspect_every": 0},
+            Expected("bad_inspection_interval", key="--inspect-every (Python: inspect_every)", value=0),
+        ),
+        (SWITCH, LINKAGE.assign(value_after=[0, 1, 30]), {}, Expected("value_after_past_threshold")),
     ],
 )
 def test_bad_input_is_explained(scenario, data, options, message):
-    with pytest.raises(adt.InputError, match=message):
+    with refused(message):
         adt.remaining_life(scenario, data, **options)
 
 
@@ -258,5 +283,5 @@ def test_the_command_prints_forecasts_and_writes_the_curve(command, tmp_path):
     assert written["reliability"].iloc[[0, 50, -1]].tolist() == pytest.approx([0.999, 0.5, 0.001])
     assert json.loads(command(*arguments, "--json").out)["forecasts"][0]["mean"] == pytest.approx(4.355)
     for flags, message in ((("--curve", data), "would replace"), (("--p", "ten"), "numbers with commas")):
-        refused = command(*arguments, *flags)
-        assert (refused.status, message in refused.err) == (2, True)
+        run = command(*arguments, *flags)
+        assert (run.status, message in run.err) == (2, True)

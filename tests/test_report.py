@@ -79,6 +79,7 @@ def test_the_led_report_has_the_published_plan_and_needs_no_network():
     assert not re.search(r"url\(|@import|https?:", report.html)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "changes", "section", "words"),
     [
@@ -175,6 +176,7 @@ def test_a_failed_study_is_stated_and_ctrl_c_stops_the_report(monkeypatch, comma
     assert output.read_text(encoding="utf-8") == written
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("groups", "words"),
     [

@@ -13,7 +13,6 @@ from test_report import Page, page_of
 import adt_design as adt
 from adt_design._planning.result import Recommendation, Remedy
 from adt_design._report.condition_table import condition_table
-from adt_design._report.page.advice import for_the_page
 from adt_design._report.page.assumptions import list_assumptions
 from adt_design._report.page.instructions import list_visits
 from adt_design._report.plan_text import describe_result
@@ -97,12 +96,6 @@ def test_a_gauge_with_an_error_is_not_called_perfect():
     assumptions = " ".join(list_assumptions(adt.evaluate(scenario.replace({"model.measurement_sd": 0.002}), plan)))
     assert "random error of its own, with a standard deviation of 0.002" in assumptions
     assert "any change" not in assumptions
-
-
-def test_only_the_flags_of_report_are_advised():
-    assert for_the_page("It fails. Give --truth FILE. Or raise --runs. `recommend` helps.") == (
-        "It fails. Or raise --runs. The option --recommend helps."
-    )
 
 
 def test_a_remedy_that_names_keys_is_set_apart_for_the_engineer(page):

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 from scipy.stats import norm
-from support import bundled, plan_of
+from support import bundled, plan_of, refused
 
 import adt_design as adt
 
@@ -54,7 +54,7 @@ def test_levels_may_be_limited_and_given_units_or_shares():
 def test_min_failures_binds():
     assert min(level.expected_failures for level in weibull({}).levels) < 45
     assert min(level.expected_failures for level in weibull({"test.min_failures": 45}).levels) >= 45
-    with pytest.raises(adt.NoPlanError, match="min_failures = 200"):
+    with refused("too_few_fail", key="test.min_failures", least_failures=200.0, kind=adt.NoPlanError):
         weibull({"test.min_failures": 200})
 
 
@@ -89,7 +89,7 @@ def test_near_optimal_with_every_level_pinned_allocates_or_explains():
     result = weibull({**pinned, "test.max_variance_ratio": 1.15})
     assert result.levels[1].expected_failures >= 21
     assert result.cv**2 <= 0.62114, "no worse than Yang's first two approaches"
-    with pytest.raises(adt.NoPlanError, match=r"max_variance_ratio = 1\.01 is out of reach"):
+    with refused("variance_ratio_out_of_reach", key="test.max_variance_ratio", ratio=1.01, kind=adt.NoPlanError):
         weibull({**pinned, "test.max_variance_ratio": 1.01})
 
 
@@ -136,7 +136,7 @@ def test_demonstration_is_the_cheapest_plan_under_its_ceiling():
     ceiling = math.log(result.estimate / 10_000) / (norm.ppf(0.9) + norm.ppf(0.8))
     cheaper = adt.optimize(scenario.replace({"goal": {"budget": result.cost - 0.01}}))
     assert result.cv <= ceiling < cheaper.cv
-    with pytest.raises(adt.NoPlanError, match="no test can be expected to show it"):
+    with refused("requirement_above_planned_life", key="goal.demonstrate.life", kind=adt.NoPlanError):
         adt.optimize(scenario.replace({"goal.demonstrate.life": 1e6}))
 
 
@@ -161,7 +161,7 @@ def test_limits_on_units_and_time():
 
 
 def test_a_precision_out_of_reach_says_how_far():
-    with pytest.raises(adt.NoPlanError, match=r"standard error 1\.76 times what the goal allows"):
+    with refused("precision_out_of_reach", key="goal", kind=adt.NoPlanError):
         weibull({"cost.unit": 1, "goal.precision": {"factor": 2, "probability": 0.9}})
 
 
@@ -225,12 +225,12 @@ def test_a_step_keeps_its_share_of_the_time(test, durations):
 
 def test_a_share_that_the_times_on_offer_cannot_give():
     test = {"kind": "step", "units": 300, "interval": 10, "readings": {"min": 5}, "max_duration": 100}
-    with pytest.raises(adt.NoPlanError, match="shares fit the units or the times"):
+    with refused("no_plan_keeps_rules", key="test", kind=adt.NoPlanError):
         weibull({"test": {**test, "levels": [{}, {"share": 0.1}]}})
 
 
 def test_halfway_needs_one_top_level():
-    with pytest.raises(adt.InputError, match=r"test\.levels\.2\.x must be one value"):
+    with refused("halfway_needs_fixed_top", key="test.rule", name="x"):
         weibull({"test.rule": "equal", "test.levels": [{}, {}, {"x": {"min": 0.5}}]})
 
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import SCENARIOS, bundled, plan_of
+from support import SCENARIOS, bundled, plan_of, refused
 
 import adt_design as adt
 
@@ -82,7 +82,7 @@ def test_a_stress_is_neither_a_formula_nor_another_column(name, header):
 
 
 def test_a_sheet_past_the_limit_is_refused():
-    with pytest.raises(adt.InputError, match="1,000,001,000,000 rows, and the limit is 1,000,000"):
+    with refused("run_sheet_too_long", rows=1000001000000):
         adt.run_sheet(bundled("led_gamma"), plan_of("current", (10**6, (10, 100, 10**6))))
 
 
@@ -117,7 +117,7 @@ def test_a_unit_with_no_entry_is_asked_for():
     scenario = bundled("weibull_life")
     sheet = adt.run_sheet(scenario, plan_of("x", (2, (0.8, 200, 2)), (2, (1, 200, 2)))).to_frame()
     sheet["failed"] = ["0", "", "1", "0", "1", "", "", "0"]
-    with pytest.raises(adt.InputError, match="status is missing"):
+    with refused("status_missing", rows=[2, 6]):
         adt.fit(scenario, sheet)
 
 
@@ -126,7 +126,7 @@ def test_results_are_never_overwritten(command, tmp_path):
     sheet.to_csv(path)
     filled = sheet.to_csv(path).replace("read,,", "read,0.1,", 1)
     path.write_text(filled)
-    with pytest.raises(adt.InputError, match="may hold results"):
+    with refused("sheet_may_hold_results"):
         sheet.to_csv(path)
     run = command("report", SCENARIOS / "led_gamma.toml", "--output", tmp_path / "page.html", "--run-sheet", path)
     assert (run.status, path.read_text()) == (2, filled)

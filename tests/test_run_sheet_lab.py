@@ -8,7 +8,7 @@ import openpyxl
 import pandas as pd
 import pytest
 from lab_cases import bonds, stepped, vaccine
-from support import SCENARIOS, bundled, plan_of
+from support import SCENARIOS, bundled, plan_of, refused
 
 import adt_design as adt
 
@@ -88,15 +88,15 @@ def test_a_workbook_that_has_been_written_in_is_kept(tmp_path, page, cell, entry
     book.worksheets[page][cell] = entry
     book.save(path)
     filled = path.read_bytes()
-    with pytest.raises(adt.InputError, match="may hold results"):
+    with refused("sheet_may_hold_results"):
         sheet.to_excel(path)
     assert path.read_bytes() == filled
 
 
 def test_a_workbook_needs_its_ending_and_has_a_limit(tmp_path):
-    with pytest.raises(adt.InputError, match=r"does not end in \.xlsx"):
+    with refused("not_a_workbook_name"):
         adt.run_sheet(*vaccine()).to_excel(tmp_path / "sheet.csv")
-    with pytest.raises(adt.InputError, match="101,000 rows, and the limit is 100,000"):
+    with refused("workbook_has_too_many_rows", rows=101000, most_workbook_rows=100000):
         adt.run_sheet(bundled("led_gamma"), plan_of("current", (1000, (10, 100, 100)))).to_excel(tmp_path / "a.xlsx")
     assert list(tmp_path.iterdir()) == []
 

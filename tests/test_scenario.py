@@ -1,10 +1,9 @@
 import math
 import pickle
-import re
 
 import numpy as np
 import pytest
-from support import SCENARIOS, bundled, plan_of
+from support import SCENARIOS, Expected, bundled, plan_of, refused
 
 import adt_design as adt
 
@@ -14,104 +13,197 @@ NAN = float("nan")
 @pytest.mark.parametrize(
     ("name", "changes", "message"),
     [
-        ("led_gamma", {"goal.budgte": 5}, "goal.budgte = 5: unknown key. Did you mean 'budget'?"),
-        ("led_gamma", {"modle": {}, "model": None}, "Did you mean 'model'?"),
-        ("led_gamma", {"model.log_shape.curent": 1}, "Did you mean 'current'?"),
-        ("led_gamma", {"model.kind": "gama"}, "Did you mean 'gamma'?"),
-        ("led_gamma", {"model.threshold": None}, "model.threshold is missing. Give the size"),
-        ("led_gamma", {"model.known": ["log_shap"]}, "Did you mean 'log_shape"),
-        ("led_gamma", {"model.log_shape.intercept": -932}, "It is a logarithm"),
-        ("battery_ageing", {"model.time_power": 500}, "model.time_power = 500"),
-        ("led_gamma", {"stress.current.max": 5}, "stress.current.max = 5: it must be above use = 10"),
-        ("led_gamma", {"stress.current.use": 0}, "the power law needs a stress above 0"),
-        ("led_gamma", {"stress.current.step": 1e-9}, "more than 100,000 settings"),
+        ("led_gamma", {"goal.budgte": 5}, Expected("unknown_key", key="goal.budgte", value=5, word="budgte")),
+        ("led_gamma", {"modle": {}, "model": None}, Expected("unknown_key", key="modle", word="modle")),
+        (
+            "led_gamma",
+            {"model.log_shape.curent": 1},
+            Expected("unknown_term", key="model.log_shape.curent", stresses=["current"]),
+        ),
+        ("led_gamma", {"model.kind": "gama"}, Expected("unknown_model", key="model.kind")),
+        ("led_gamma", {"model.threshold": None}, Expected("missing_key", key="model.threshold")),
+        ("led_gamma", {"model.known": ["log_shap"]}, Expected("no_such_parameter", key="model.known")),
+        ("led_gamma", {"model.log_shape.intercept": -932}, Expected("logarithm_too_large", key="model.log_shape")),
+        ("battery_ageing", {"model.time_power": 500}, Expected("life_overflows", key="model.time_power", value=500.0)),
+        (
+            "led_gamma",
+            {"stress.current.max": 5},
+            Expected("max_not_above_use", key="stress.current.max", use=10.0, value=5.0),
+        ),
+        (
+            "led_gamma",
+            {"stress.current.use": 0},
+            Expected("power_law_not_positive", key="stress.current.use", value=0.0),
+        ),
+        (
+            "led_gamma",
+            {"stress.current.step": 1e-9},
+            Expected("too_many_settings", key="stress.current.step", most_settings=100000),
+        ),
         (
             "led_gamma",
             {"target.p": 10},
-            "target.p = 10: it should be less than 1. Give the share that has failed: p = 0.1",
+            Expected("invalid_value", key="target.p", value=10),
         ),
-        ("led_gamma", {"target.p": None}, "target.p is missing"),
-        ("led_gamma", {"cost.unit": -1}, "cost.unit = -1: it should be greater than or equal to 0"),
-        ("led_gamma", {"cost.unit": "30"}, "a number like 1234.5, with no quotes"),
-        ("led_gamma", {"cost.unit": True}, "cost.unit = true: it should be a number"),
-        ("led_gamma", {"cost.measurement": [1, 2, 3]}, "the plan has 2 levels"),
-        ("led_gamma", {"goal.budget": NAN}, "goal.budget = nan: it should be a finite number"),
-        ("led_gamma", {"test.interval": NAN}, "test.interval = nan: write a finite number"),
-        ("led_gamma", {"test.interval": {"min": 5, "max": 2}}, "max is below min"),
-        ("led_gamma", {"test.interval": 0}, "must be above 0"),
-        ("led_gamma", {"test.interval": None}, "test.interval or test.duration is missing"),
-        ("led_gamma", {"test.interval.step": 1e-9}, "the limit is 2,000,000"),
-        ("led_gamma", {"test.units": 2.5}, "Use whole numbers"),
-        ("led_gamma", {"test.levels": 99}, "a count from 1 to 32"),
-        ("led_gamma", {"test.levels": [{"current": 5}, {}]}, "it lies outside 10 to 40"),
-        ("led_gamma", {"test.levels": 1}, "can estimate log_shape.intercept, log_shape.current"),
-        ("led_gamma", {"test.rule": "equal_failures"}, "counts no failures"),
-        ("led_gamma", {"goal.budget": None}, "Nothing bounds the number of units"),
-        ("led_gamma", {"cost.operation": 0}, "Nothing bounds the interval"),
-        ("led_gamma", {"cost": {"unit": 1}, "test.interval": 7}, "Nothing bounds the readings"),
-        ("led_gamma", {"goal.budget": 3e6}, "the limit is 3,000,000"),
-        ("led_gamma", {"goal.robust": "average"}, "it needs [uncertainty]"),
-        ("led_gamma", {"uncertainty": {"model.sigma": {"sd": 1}}}, "model.sigma is not written in the scenario"),
-        ("led_gamma", {"uncertainty": {"model.threshold": {"min": 1}}}, "give either { min, max } or { sd }"),
-        ("led_gamma", {"uncertainty": {"model.threshold": {"sd": 9}}, "goal.robust": "average"}, 'add scale = "log"'),
-        ("led_gamma", {"target": {"kind": "reliability", "time": 1e9}}, "the reliability then is 0"),
-        ("led_gamma", {"budget": 2}, "Did you mean 'goal.budget'?"),
-        ("resistor_two_stress", {"test.rule": "compromise"}, "its three levels lie on one line"),
-        ("resistor_two_stress", {"test.rule": "optimal"}, "Raise test.levels to 4 or more"),
-        ("led_gamma", {"format": 2}, "Upgrade adt-design"),
-        ("led_gamma", {"goal.budget.more": 2}, "which is not a table"),
-        ("adhesive_life", {"stress.temperature.unit": None}, 'needs the temperature scale. Write unit = "C"'),
-        ("adhesive_life", {"stress.temperature.use": -300}, "not above absolute zero"),
-        ("adhesive_life", {"model.failure_probability.max": 1}, "for nearly all, write 0.999"),
-        ("adhesive_life", {"test.resolution": 0.1}, "a life test sees failures"),
-        ("adhesive_life", {"goal.precision": {"factor": 2, "probability": 0.9}}, "unit = 1 asks for the fewest units"),
-        ("adhesive_destructive", {"test.kind": "step"}, "the path model has one reading a unit"),
-        ("adhesive_destructive", {"target.p": 1e-9}, "is not a finite time above 0"),
-        ("display_wiener", {"model.drift_cv": 0.1}, "the mean life is infinite"),
-        ("display_wiener", {"target.kind": "parameters"}, "no estimate for the goal to be precise about"),
-        ("display_wiener", {"goal.precision.probability": 90}, "as a fraction, such as 0.9"),
-        ("capacitor_demonstration", {"stress.temperature.law": "linear"}, 'needs stress.temperature.law = "arrhenius"'),
-        ("capacitor_demonstration", {"model.location.temperature.activation_energy": 67_000}, "is in eV"),
-        ("capacitor_demonstration", {"model.location.intercept": 9}, "it takes the place of the intercept"),
-        ("capacitor_demonstration", {"model.life.scatter": 3}, "it takes the place of model.sigma"),
+        ("led_gamma", {"target.p": None}, Expected("share_missing", key="target.p")),
+        ("led_gamma", {"cost.unit": -1}, Expected("invalid_value", key="cost.unit", value=-1)),
+        ("led_gamma", {"cost.unit": "30"}, Expected("invalid_value", key="cost.unit", value="30")),
+        ("led_gamma", {"cost.unit": True}, Expected("invalid_value", key="cost.unit", check="float_type")),
+        (
+            "led_gamma",
+            {"cost.measurement": [1, 2, 3]},
+            Expected("list_by_level", key="cost.measurement", levels=2, value=[1.0, 2.0, 3.0]),
+        ),
+        ("led_gamma", {"goal.budget": NAN}, Expected("invalid_value", key="goal.budget", check="finite_number")),
+        ("led_gamma", {"test.interval": NAN}, Expected("bad_offer", key="test.interval")),
+        ("led_gamma", {"test.interval": {"min": 5, "max": 2}}, Expected("range_reversed", key="test.interval")),
+        ("led_gamma", {"test.interval": 0}, Expected("interval_not_positive", key="test.interval", value=0)),
+        ("led_gamma", {"test.interval": None}, Expected("duration_missing", key="test.duration")),
+        ("led_gamma", {"test.interval.step": 1e-9}, Expected("too_many_values", key="test.interval")),
+        ("led_gamma", {"test.units": 2.5}, Expected("count_is_not_whole", key="test.units")),
+        ("led_gamma", {"test.levels": 99}, Expected("bad_levels", key="test.levels", most=32)),
+        (
+            "led_gamma",
+            {"test.levels": [{"current": 5}, {}]},
+            Expected("level_out_of_range", key="test.levels.0.current", lowest=10.0, highest=40.0),
+        ),
+        ("led_gamma", {"test.levels": 1}, Expected("cannot_estimate", needed=2)),
+        ("led_gamma", {"test.rule": "equal_failures"}, Expected("rule_needs_failures", key="test.rule")),
+        ("led_gamma", {"goal.budget": None}, Expected("units_unbounded", key="test.units")),
+        ("led_gamma", {"cost.operation": 0}, Expected("unbounded", key="test.interval")),
+        ("led_gamma", {"cost": {"unit": 1}, "test.interval": 7}, Expected("unbounded", key="test.readings")),
+        ("led_gamma", {"goal.budget": 3e6}, Expected("too_many_schedules", key="test")),
+        ("led_gamma", {"goal.robust": "average"}, Expected("robust_needs_uncertainty", key="goal.robust")),
+        (
+            "led_gamma",
+            {"uncertainty": {"model.sigma": {"sd": 1}}},
+            Expected("key_not_written", key="model.sigma", part="sigma"),
+        ),
+        (
+            "led_gamma",
+            {"uncertainty": {"model.threshold": {"min": 1}}},
+            Expected("range_or_sd", key='uncertainty."model.threshold"'),
+        ),
+        (
+            "led_gamma",
+            {"uncertainty": {"model.threshold": {"sd": 9}}, "goal.robust": "average"},
+            Expected("uncertainty_too_wide", key="uncertainty"),
+        ),
+        (
+            "led_gamma",
+            {"target": {"kind": "reliability", "time": 1e9}},
+            Expected("reliability_at_limit", key="target.time", estimate=0.0),
+        ),
+        ("led_gamma", {"budget": 2}, Expected("misplaced_key", key="budget", home="goal.budget")),
+        ("resistor_two_stress", {"test.rule": "compromise"}, Expected("levels_on_one_line", key="test.rule")),
+        ("resistor_two_stress", {"test.rule": "optimal"}, Expected("cannot_estimate", needed=4)),
+        ("led_gamma", {"format": 2}, Expected("other_format", key="format")),
+        ("led_gamma", {"goal.budget.more": 2}, Expected("not_a_table", key="goal.budget.more")),
+        (
+            "adhesive_life",
+            {"stress.temperature.unit": None},
+            Expected("temperature_scale_missing", key="stress.temperature.unit"),
+        ),
+        (
+            "adhesive_life",
+            {"stress.temperature.use": -300},
+            Expected("below_absolute_zero", key="stress.temperature.use"),
+        ),
+        (
+            "adhesive_life",
+            {"model.failure_probability.max": 1},
+            Expected("invalid_value", key="model.failure_probability.max", value=1),
+        ),
+        ("adhesive_life", {"test.resolution": 0.1}, Expected("resolution_in_a_life_test", key="test.resolution")),
+        (
+            "adhesive_life",
+            {"goal.precision": {"factor": 2, "probability": 0.9}},
+            Expected("nothing_has_a_cost", key="cost"),
+        ),
+        ("adhesive_destructive", {"test.kind": "step"}, Expected("path_is_destructive", key="test.kind")),
+        ("adhesive_destructive", {"target.p": 1e-9}, Expected("target_not_finite", key="model")),
+        (
+            "display_wiener",
+            {"model.drift_cv": 0.1},
+            Expected("random_drift_has_no_mean", key="target.kind", value="mean"),
+        ),
+        ("display_wiener", {"target.kind": "parameters"}, Expected("target_without_estimate", key="target.kind")),
+        (
+            "display_wiener",
+            {"goal.precision.probability": 90},
+            Expected("invalid_value", key="goal.precision.probability", value=90),
+        ),
+        (
+            "capacitor_demonstration",
+            {"stress.temperature.law": "linear"},
+            Expected("form_needs_law", key="model.location.temperature", stress="temperature", law="arrhenius"),
+        ),
+        (
+            "capacitor_demonstration",
+            {"model.location.temperature.activation_energy": 67_000},
+            Expected("acceleration_beyond_reason", key="model.location.temperature"),
+        ),
+        ("capacitor_demonstration", {"model.location.intercept": 9}, Expected("life_and_intercept", key="model.life")),
+        (
+            "capacitor_demonstration",
+            {"model.life.scatter": 3},
+            Expected("scatter_given_twice", key="model.life.scatter", spread="sigma"),
+        ),
     ],
 )
 def test_bad_input_names_the_cause_and_the_remedy(name, changes, message):
-    with pytest.raises(adt.InputError, match=re.escape(message)):
+    with refused(message):
         adt.optimize(bundled(name, changes))
 
 
 @pytest.mark.parametrize(
     ("name", "changes", "message"),
     [
-        ("led_gamma", {"goal.budget": 50}, "the cheapest plan costs 66.5."),
-        ("led_gamma_compromise", {"goal.budget": 90}, "the cheapest plan costs 98.4."),
-        ("adhesive_life", {"cost.unit": 2, "goal.budget": 500}, "the cheapest plan costs 600."),
-        ("led_gamma", {"test.max_units": 1}, "The levels need at least 2 units"),
-        ("led_gamma", {"test.interval": 24, "test.duration": 100}, "No schedule fits [test]"),
-        ("led_gamma", {"test.levels": [{"current": 30}, {"current": 20}]}, "the levels can rise from low to high"),
+        ("led_gamma", {"goal.budget": 50}, Expected("budget_too_small", key="goal.budget", budget=50.0, cost=66.5)),
+        (
+            "led_gamma_compromise",
+            {"goal.budget": 90},
+            Expected("budget_too_small", key="goal.budget", budget=90.0, cost=98.4),
+        ),
+        (
+            "adhesive_life",
+            {"cost.unit": 2, "goal.budget": 500},
+            Expected("budget_too_small", key="goal.budget", budget=500.0, cost=600.0),
+        ),
+        ("led_gamma", {"test.max_units": 1}, Expected("no_total_on_offer", key="test.units", count=2)),
+        ("led_gamma", {"test.interval": 24, "test.duration": 100}, Expected("no_schedule", key="test")),
+        ("led_gamma", {"test.levels": [{"current": 30}, {"current": 20}]}, Expected("no_plan_keeps_rules", key="test")),
     ],
 )
 def test_no_plan_says_why(name, changes, message):
-    with pytest.raises(adt.NoPlanError, match=re.escape(message)):
+    with refused(message, kind=adt.NoPlanError):
         adt.optimize(bundled(name, changes))
 
 
 @pytest.mark.parametrize(
     ("plan", "message"),
     [
-        (plan_of("current", (5, (40, 100, 10))), "cannot estimate log_shape.intercept, log_shape.current"),
-        (plan_of("current", (5, (10, 100, 10)), (5, (10, 50, 2))), "cannot estimate log_shape.current:"),
-        (plan_of("curent", (5, (40, 100, 10))), "Did you mean 'current'?"),
-        (plan_of("current", (0, (40, 100, 10))), "plan.groups.0.units = 0"),
-        (plan_of("current", (5, (40, 100, 0))), "a degradation test needs readings"),
-        (plan_of("current", (5, (-1, 100, 1))), "the power law needs a stress above 0"),
-        ({"groups": []}, "it should not be empty"),
-        ([1, 2], "it should be a table"),
+        (plan_of("current", (5, (40, 100, 10))), Expected("cannot_estimate", needed=2)),
+        (
+            plan_of("current", (5, (10, 100, 10)), (5, (10, 50, 2))),
+            Expected("cannot_estimate", needed=3, names=["log_shape.current"]),
+        ),
+        (
+            plan_of("curent", (5, (40, 100, 10))),
+            Expected("no_such_stress_in_plan", key="plan.groups.0.steps.0.stress", names=["current"]),
+        ),
+        (plan_of("current", (0, (40, 100, 10))), Expected("invalid_value", key="plan.groups.0.units", value=0)),
+        (plan_of("current", (5, (40, 100, 0))), Expected("step_needs_readings", key="plan.groups.0.steps.0.readings")),
+        (
+            plan_of("current", (5, (-1, 100, 1))),
+            Expected("power_law_not_positive", key="plan.groups.0.steps.0.stress.current"),
+        ),
+        ({"groups": []}, Expected("plan_is_empty", key="plan.groups")),
+        ([1, 2], Expected("invalid_value", key="plan", value=[1, 2])),
     ],
 )
 def test_a_bad_plan_is_explained(plan, message):
-    with pytest.raises(adt.InputError, match=re.escape(message)):
+    with refused(message):
         adt.evaluate(bundled("led_gamma"), plan)
 
 
@@ -127,16 +219,16 @@ def test_a_file_from_notepad_reads_like_a_clean_one(tmp_path, encoding, line_end
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("[goal]\nbudget = 2,000", "line 2.*budget = 2,000"),
-        ("budget =\xa05", r"U\+00A0"),
-        ("#" * 2_000_000, "limit of 1 MB"),
-        ("", "model is missing"),
+        ("[goal]\nbudget = 2,000", Expected("not_toml", line="budget = 2,000")),
+        ("budget =\xa05", Expected("not_toml", line="budget =\xa05")),
+        ("#" * 2_000_000, Expected("file_too_large", megabytes=1.0)),
+        ("", Expected("missing_key", key="model")),
     ],
     ids=["comma", "no-break space", "huge", "empty"],
 )
 def test_a_file_that_is_no_scenario(tmp_path, content, message):
     (path := tmp_path / "bad.toml").write_text(content, encoding="utf-8")
-    with pytest.raises(adt.InputError, match=message):
+    with refused(message):
         adt.Scenario.load(path)
 
 
@@ -200,11 +292,11 @@ def test_parameters_shows_the_coefficients():
 def test_a_linear_drift_takes_an_acceleration_factor_only():
     changes = {"model.drift": {"x": {"acceleration_factor": 10}}, "model.life": {"mean": 50_000}}
     assert bundled("display_wiener", changes).parameters == pytest.approx(bundled("display_wiener").parameters)
-    with pytest.raises(adt.InputError, match="Use log_drift"):
+    with refused("linear_drift_form", key="model.drift.x"):
         bundled("display_wiener", {"model.drift.x": {"doubles_every": 0.2}})
 
 
 @pytest.mark.parametrize("name", ["optimize", "compare", "near_optimal_region", "pareto", "report"])
 def test_a_path_in_place_of_a_scenario(name):
-    with pytest.raises(adt.InputError, match=r"it is a str\. Make one with Scenario\.load"):
+    with refused("not_a_scenario", type_name="str"):
         getattr(adt, name)("led.toml")

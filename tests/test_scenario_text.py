@@ -7,7 +7,7 @@ import tomllib
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import SCENARIOS, bundled, plan_of
+from support import SCENARIOS, bundled, plan_of, refused
 
 import adt_design as adt
 from adt_design._fitting import writing
@@ -37,6 +37,7 @@ def test_keys_as_people_type_them(key, parts):
     assert split_key(key) == parts
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["Temp [C]", 'Gap 1"', '"hot" side', "T[1]"])
 def test_an_odd_name_survives_a_fit_and_a_report(name, command, tmp_path):
     path, data = tmp_path / "scenario.toml", tmp_path / "lives.csv"
@@ -82,7 +83,7 @@ def test_an_endless_key_or_value_in_a_flag(flag, text, command):
     ],
 )
 def test_the_valid_keys_include_the_engineers_forms(example, word, words):
-    with pytest.raises(adt.InputError, match=f"^model.{word} = 2: unknown key. {words}") as caught:
+    with refused("unknown_key", value=2) as caught:
         bundled(example, {f"model.{word}": 2})
     assert str(pickle.loads(pickle.dumps(caught.value))) == str(caught.value)
 
@@ -106,7 +107,7 @@ def test_another_code_page_is_warned_of_and_written_back_unharmed(encoding, word
 
 def test_a_pasted_code_fence_is_named(tmp_path):
     (path := tmp_path / "scenario.toml").write_text(f"```toml\n{ADHESIVE}```\n")
-    with pytest.raises(adt.InputError, match="Delete the lines of backticks"):
+    with refused("not_toml"):
         adt.Scenario.load(path)
 
 

@@ -9,7 +9,7 @@ import pytest
 from model_cases import CASES, LIVES, TESTS, scenario_for
 from scipy.special import polygamma
 from small_scenarios import small_scenario
-from support import bundled, plan_of
+from support import bundled, plan_of, refused
 
 import adt_design as adt
 from adt_design._kernels.information import Histories, unpack
@@ -38,6 +38,7 @@ def figures(scenario, optimizer):
     return pytest.approx([result.robustness.value if result.robustness else result.variance, result.cost], rel=1e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("uneven", "measure"), [(False, outcome), (True, figures)])
 def test_exact_equals_grid(uneven, measure):
     compared = 0
@@ -64,6 +65,7 @@ class CheckedAgainstSamples:
         return solution
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("uneven", [False, True])
 def test_no_sampled_plan_beats_the_proven_one(uneven):
     compared = 0
@@ -146,6 +148,7 @@ def every_plan(kind, rule):
                             yield plan_of("heat", *zip(units, steps, strict=True))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", ["optimal", "compromise"])
 @pytest.mark.parametrize(
     ("name", "kind"),
@@ -176,6 +179,7 @@ def test_exact_equals_plain_python(name, kind, rule):
     assert adt.optimize(scenario.replace({"goal.precision": precision})).cost == pytest.approx(cheapest)
 
 
+@pytest.mark.slow
 def test_ga_comes_within_one_percent():
     results = [adt.optimize(bundled("led_gamma"), "ga", seed=seed) for seed in range(10)]
     assert sum(result.variance <= 1.01 * LED_VARIANCE for result in results) >= 9
@@ -206,7 +210,7 @@ def test_grid_is_the_same_on_any_number_of_threads(workers):
 
 @pytest.mark.parametrize(("name", "changes"), [("led_gamma", {"goal.budget": 20_000}), ("resistor_two_stress", {})])
 def test_grid_refuses_hours_of_work(name, changes):
-    with pytest.raises(adt.InputError, match=r"could take hours.*'exact'"):
+    with refused("grid_too_large"):
         adt.optimize(bundled(name, changes), "grid")
 
 
@@ -225,7 +229,7 @@ def test_auto_falls_back_where_the_tables_do_not_fit():
     # A straight line is best estimated at 0 by 36 units there, the other levels having one each.
     known = 0.01 / math.sqrt(36 * 50) / 1e-3
     assert result.cv <= min(1.02 * known, math.sqrt(1 + result.gap) * known)
-    with pytest.raises(adt.InputError, match="too many stresses"):
+    with refused("tables_too_large", key="test"):
         adt.optimize(scenario, "exact")
 
 

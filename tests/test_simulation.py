@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from model_cases import CASES, LIVES, TESTS, plan_for, scenario_for
 from scipy import stats
-from support import ROOT, SCENARIOS, bundled, plan_of
+from support import ROOT, SCENARIOS, Expected, bundled, plan_of, refused
 
 import adt_design as adt
 
@@ -20,6 +20,7 @@ def gauge_plan(times=1):
     return plan_of("current", (15 * times, (10 * 4**0.53, 273, 13)), (8 * times, (40, 273, 13)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "kind", "inspected"), TESTS)
 def test_a_large_plan_keeps_its_promise(name, kind, inspected):
     units = 200 if name in LIVES else {"constant": 30, "step": 50, "destructive": 100}[kind]
@@ -121,17 +122,17 @@ def test_every_target(target):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"runs": 1}, "runs = 1"),
-        ({"runs": 10**7}, "from 2 to 1,000,000"),
-        ({"seed": -1}, "seed = -1"),
-        ({"workers": 0}, "workers = 0"),
-        ({"truth": {"target.p": 0.5}}, r"only keys of \[model\]"),
-        ({"truth": {"model": CASES["weibull"]["model"]}}, "cannot be fitted to its data"),
-        ({"plan": plan_for("gamma", "constant", units=10**6)}, "limit is 2,000,000"),
+        ({"runs": 1}, Expected("not_a_whole_number_in", key="runs", least=2, value=1)),
+        ({"runs": 10**7}, Expected("not_a_whole_number_in", key="runs", least=2)),
+        ({"seed": -1}, Expected("not_a_whole_number_in", key="seed", least=0, value=-1)),
+        ({"workers": 0}, Expected("not_a_whole_number_in", key="workers", least=1, value=0)),
+        ({"truth": {"target.p": 0.5}}, Expected("truth_outside_model", key="target.p")),
+        ({"truth": {"model": CASES["weibull"]["model"]}}, Expected("truth_of_another_kind", key="model.kind")),
+        ({"plan": plan_for("gamma", "constant", units=10**6)}, Expected("run_too_large", rows=12000000)),
     ],
 )
 def test_bad_requests(options, message):
-    with pytest.raises(adt.InputError, match=message):
+    with refused(message):
         adt.simulate(adt.Scenario(CASES["gamma"]), **{"plan": plan_for("gamma", "constant"), **options})
 
 

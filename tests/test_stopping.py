@@ -11,11 +11,11 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from support import ROOT, SCENARIOS, bundled
+from support import ROOT, SCENARIOS, bundled, refused
 
 import adt_design as adt
 from adt_design._planning.demonstration import search as demonstration
-from adt_design._search import problem, progress, tables, watch
+from adt_design._search import design_problem, progress, tables, watch
 from adt_design._search.optimizers import grid
 
 HARD = ROOT / "tests" / "hard_scenarios"
@@ -59,7 +59,7 @@ class Endless:
 @pytest.mark.parametrize("stop", ["limit", "ctrl-c"])
 def test_a_users_optimizer_is_stopped_at_the_best_plan_that_it_scored(clock, monkeypatch, stop):
     if stop == "ctrl-c":
-        press_ctrl_c(monkeypatch, problem.Problem, "evaluate", {20})
+        press_ctrl_c(monkeypatch, design_problem.DesignProblem, "evaluate", {20})
     optimizer = Endless()
     result = adt.optimize(bundled("led_gamma"), optimizer, time_limit=0.2 if stop == "limit" else None)
     assert (result.optimizer, result.gap) == ("Endless", None)
@@ -124,6 +124,7 @@ def test_a_slow_model_is_stopped_within_a_batch(clock, monkeypatch, optimizer):
     assert sum(histories) < 100
 
 
+@pytest.mark.slow
 def test_a_robust_plan_shares_the_limit_among_its_searches(clock):
     scenario = bundled("led_gamma", ROBUST)
     best, start = adt.optimize(scenario), clock()
@@ -138,7 +139,7 @@ def test_a_robust_plan_shares_the_limit_among_its_searches(clock):
     [
         ("auto", tables.Tables, "table", 6),
         ("grid", grid, "_enumerate", 3),
-        ("ga", problem.Problem, "evaluate", 20),
+        ("ga", design_problem.DesignProblem, "evaluate", 20),
     ],
 )
 def test_ctrl_c_gives_the_best_plan_of_every_optimizer(monkeypatch, optimizer, owner, function, call):
@@ -151,19 +152,19 @@ def test_ctrl_c_gives_the_best_plan_of_every_optimizer(monkeypatch, optimizer, o
 
 
 def test_ctrl_c_in_an_early_search_still_gives_a_robust_plan(monkeypatch):
-    press_ctrl_c(monkeypatch, problem.Problem, "evaluate", {20})
+    press_ctrl_c(monkeypatch, design_problem.DesignProblem, "evaluate", {20})
     assert adt.optimize(bundled("led_gamma", ROBUST), "ga").robustness.points >= 2
 
 
 @pytest.mark.parametrize("calls", [{1}, {20, 22}])
 def test_ctrl_c_before_any_plan_or_for_a_second_time_ends_the_call(monkeypatch, calls):
-    press_ctrl_c(monkeypatch, problem.Problem, "_repair", calls)
+    press_ctrl_c(monkeypatch, design_problem.DesignProblem, "_repair", calls)
     with pytest.raises(KeyboardInterrupt):
         adt.optimize(bundled("led_gamma", ROBUST), "ga")
 
 
 def test_ctrl_c_ends_a_study_of_many_plans(monkeypatch):
-    press_ctrl_c(monkeypatch, problem.Problem, "evaluate", {20})
+    press_ctrl_c(monkeypatch, design_problem.DesignProblem, "evaluate", {20})
     with pytest.raises(KeyboardInterrupt):
         adt.sweep(bundled("led_gamma"), {"goal.budget": [1000, 2000]}, optimizer="ga", workers=1)
 
@@ -173,7 +174,7 @@ def test_a_pass_or_fail_search_can_be_stopped(clock, monkeypatch, stop):
     scenario = bundled("operating_life_fit", PASS_OR_FAIL)
     best = adt.optimize(scenario)
     if stop == "ctrl-c":
-        press_ctrl_c(monkeypatch, demonstration.Search, "_split", {4})
+        press_ctrl_c(monkeypatch, demonstration.PassOrFailSearch, "_split", {4})
     early = adt.optimize(scenario, time_limit=0 if stop == "limit" else None)
     assert (best.gap, early.gap) == (0, None)
     assert early.cost >= best.cost
@@ -181,7 +182,7 @@ def test_a_pass_or_fail_search_can_be_stopped(clock, monkeypatch, stop):
 
 @pytest.mark.parametrize("limit", [-1, float("nan"), "10"])
 def test_a_time_limit_must_be_a_time(limit):
-    with pytest.raises(adt.InputError, match="time_limit"):
+    with refused("not_a_number_from_zero", key="time_limit"):
         adt.optimize(bundled("led_gamma"), time_limit=limit)
 
 
@@ -197,7 +198,7 @@ class Terminal(io.StringIO):
         self.isatty, self.shows_plan = lambda: is_terminal, threading.Event()
 
     def write(self, text):
-        if "best variance 5.3915e+07" in text and "Ctrl-C" in text:
+        if "best standard error " in text and "Ctrl-C" in text:
             self.shows_plan.set()
         return super().write(text)
 
@@ -218,6 +219,7 @@ def test_a_long_search_shows_its_best_plan_on_a_terminal(monkeypatch, capsys):
     assert capsys.readouterr().out == ""
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("is_terminal", "seconds", "show"), [(False, 0, None), (True, 1e6, None), (True, 0, False)])
 def test_a_search_is_silent_in_a_pipe_or_if_short_or_if_asked(monkeypatch, is_terminal, seconds, show):
     monkeypatch.setattr(progress, "_SILENT_SECONDS", seconds)

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import REFERENCE, SCENARIOS, bundled, plan_of, reference_rows
+from support import REFERENCE, SCENARIOS, Expected, bundled, plan_of, reference_rows, refused
 
 import adt_design as adt
 from adt_design._studies.sweeps.points import Points
@@ -171,9 +171,9 @@ def test_a_saved_sweep_reads_back_the_same(tmp_path):
     study = adt.sweep(bundled("led_gamma"), {"goal.budget": [50, 900], "cost.unit": "+9%"}, one_at_a_time=True)
     study.to_json(tmp_path / "sweep.json")
     assert adt.Sweep.load(tmp_path / "sweep.json").to_dict() == study.to_dict()
-    for content, message in (("[1]", "not a saved sweep"), ('{"format": 2}', "Upgrade")):
+    for content, message in (("[1]", Expected("not_a_saved_sweep")), ('{"format": 2}', Expected("checkpoint_too_new"))):
         (tmp_path / "other.json").write_text(content)
-        with pytest.raises(adt.InputError, match=message):
+        with refused(message):
             adt.Sweep.load(tmp_path / "other.json")
 
 

@@ -6,7 +6,7 @@ import sys
 import threading
 
 import pytest
-from support import bundled
+from support import Expected, bundled, refused
 
 import adt_design as adt
 from adt_design._studies.running import cluster as running
@@ -61,7 +61,7 @@ def fails(whole, tmp_path):
 
     def run(client, message):
         path = tmp_path / "rows"
-        with pytest.raises(adt.InputError, match=message):
+        with refused(message):
             adt.sweep(whole.scenario, VARY, client=client, checkpoint=path)
         kept = [json.loads(line) for line in path.read_text().splitlines()[1:]] if path.exists() else []
         assert adt.sweep(whole.scenario, VARY, workers=1, checkpoint=path).to_csv() == whole.to_csv()
@@ -86,7 +86,7 @@ def test_a_worker_without_the_package_is_named_and_stays_up(cluster, fails):
     with subprocess.Popen(command, stderr=subprocess.DEVNULL) as worker:
         try:
             cluster.wait_for_workers(1, timeout=60)
-            fails(cluster.scheduler_address, "A worker cannot load the study.*Install adt-design")
+            fails(cluster.scheduler_address, Expected("worker_cannot_load"))
             assert (worker.poll(), len(cluster.scheduler.workers)) == (None, 1)
         finally:
             worker.kill()
@@ -96,7 +96,7 @@ def test_the_last_worker_is_lost(cluster, fails, impatient, monkeypatch):
     cluster.scale(1)
     cluster.wait_for_workers(1, timeout=60)
     at_first_row(monkeypatch, lambda: cluster.sync(next(iter(cluster.workers.values())).close))
-    assert 0 < fails(cluster.scheduler_address, "has had no workers for 1.5 s") < 30
+    assert 0 < fails(cluster.scheduler_address, Expected("no_workers_came", patience_seconds=1.5)) < 30
 
 
 def test_a_worker_that_comes_late_is_waited_for(cluster, whole, monkeypatch):
@@ -111,23 +111,23 @@ def test_a_scheduler_that_stops_answering(cluster, fails, impatient, monkeypatch
     at_first_row(monkeypatch, lambda: cluster.loop.add_callback(thaw.wait, 60))
     monkeypatch.setattr(connection, "_CLOSE_SECONDS", 0.1)
     try:
-        assert fails(cluster.scheduler_address, "scheduler has not answered for 1.5 s") > 0
+        assert fails(cluster.scheduler_address, Expected("scheduler_silent", patience_seconds=1.5)) > 0
     finally:
         thaw.set()
 
 
 def test_the_port_of_the_dashboard_or_of_a_worker(cluster, fails, impatient):
-    fails(f"tcp://127.0.0.1:{cluster.scheduler.http_server.port}", "Cannot reach.*not the dashboard's")
+    fails(f"tcp://127.0.0.1:{cluster.scheduler.http_server.port}", Expected("scheduler_unreachable"))
     cluster.scale(1)
     cluster.wait_for_workers(1, timeout=60)
-    fails(next(iter(cluster.scheduler.workers)), "a Dask Worker answers there")
+    fails(next(iter(cluster.scheduler.workers)), Expected("scheduler_unreachable"))
 
 
 def test_tls_without_certificates(cluster, fails, tmp_path):
     import dask
 
     address = cluster.scheduler_address.replace("tcp", "tls")
-    fails(address, "needs TLS certificates.*TLS__CA_FILE")
+    fails(address, Expected("certificates_missing"))
     missing = str(tmp_path / "missing.pem")
     with dask.config.set({"distributed.comm.tls.ca-file": missing, "distributed.comm.tls.client.cert": missing}):
-        fails(address, "certificates cannot be loaded")
+        fails(address, Expected("certificates_unreadable"))

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import psutil
 import pytest
-from support import SCENARIOS, bundled
+from support import SCENARIOS, Expected, bundled, refused
 
 import adt_design as adt
 from adt_design._studies.sweeps.checkpoint import Checkpoint
@@ -79,6 +79,7 @@ def indices(path):
     return [json.loads(line)["index"] for line in Path(path).read_text().split("\n")[1:-1]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kill", [False, True])
 def test_two_processes_give_the_same_rows(alone, tmp_path, kill):
     watched = Watched(tmp_path, kill)
@@ -91,6 +92,7 @@ def test_two_processes_give_the_same_rows(alone, tmp_path, kill):
     assert (tmp_path / "killed").exists() == kill
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kill", [False, True])
 def test_a_cluster_gives_the_same_rows(alone, client, tmp_path, kill):
     watched = Watched(tmp_path, kill)
@@ -122,7 +124,7 @@ def test_a_lost_cluster_is_a_message(alone, client):
             return adt.Exact, ()
 
     own = type(client)(client.scheduler.address, set_as_default=False)
-    with pytest.raises(adt.InputError, match="cluster was lost"):
+    with refused("cluster_lost"):
         adt.sweep(alone.scenario, VARY, optimizer=HangsUp(), client=own)
 
 
@@ -134,7 +136,7 @@ def test_a_malformed_address_is_a_message(command, address):
 
 def test_a_missing_dask_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(adt.InputError, match=r"adt-design\[dask\]"):
+    with refused("dask_missing"):
         adt.sweep(bundled("led_gamma"), VARY, client="tcp://127.0.0.1:8786")
 
 
@@ -172,11 +174,11 @@ def test_a_checkpoint_is_locked_by_any_name_and_can_still_be_read(tmp_path, monk
     adt.sweep(scenario, vary, checkpoint=path)
     with Checkpoint(path):
         for name in (path, "rows"):
-            with pytest.raises(adt.InputError, match="Another sweep is writing"):
+            with refused("checkpoint_in_use"):
                 adt.sweep(scenario, vary, checkpoint=name)
         assert adt.Sweep.load(path).complete
     assert adt.sweep(scenario, vary, checkpoint=path).complete
-    with pytest.raises(adt.InputError, match="Cannot write"):
+    with refused("unwritable_file"):
         adt.sweep(scenario, vary, checkpoint=tmp_path / "mistyped" / "rows")
     assert list(tmp_path.iterdir()) == [path]
 
@@ -207,12 +209,24 @@ def test_a_file_cut_anywhere_resumes(tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"scenario": bundled("led_gamma", {"cost.unit": 31})}, "another scenario"),
-        ({"vary": {"goal.budget": [300, 500], "target.p": [0.1]}}, "other keys or values"),
-        ({"vary": {"target.p": [0.1], "goal.budget": [300, 400]}}, "other keys or values"),
-        ({"one_at_a_time": True}, "combining"),
-        ({"optimizer": "ga"}, "another optimizer"),
-        ({"seed": 1}, "another seed"),
+        (
+            {"scenario": bundled("led_gamma", {"cost.unit": 31})},
+            Expected("checkpoint_of_another_sweep", difference="another scenario"),
+        ),
+        (
+            {"vary": {"goal.budget": [300, 500], "target.p": [0.1]}},
+            Expected("checkpoint_of_another_sweep", difference="other keys or values"),
+        ),
+        (
+            {"vary": {"target.p": [0.1], "goal.budget": [300, 400]}},
+            Expected("checkpoint_of_another_sweep", difference="other keys or values"),
+        ),
+        (
+            {"one_at_a_time": True},
+            Expected("checkpoint_of_another_sweep", difference="another way of combining the values"),
+        ),
+        ({"optimizer": "ga"}, Expected("checkpoint_of_another_sweep", difference="another optimizer")),
+        ({"seed": 1}, Expected("checkpoint_of_another_sweep", difference="another seed")),
     ],
 )
 def test_rows_of_another_sweep_are_refused(tmp_path, change, message):
@@ -220,7 +234,7 @@ def test_rows_of_another_sweep_are_refused(tmp_path, change, message):
     request = {"scenario": bundled("led_gamma"), "vary": {"goal.budget": [300, 400], "target.p": [0.1]}}
     adt.sweep(**request, checkpoint=path)
     before = path.read_bytes()
-    with pytest.raises(adt.InputError, match=message):
+    with refused(message):
         adt.sweep(**request | change, checkpoint=path)
     assert path.read_bytes() == before
 
@@ -229,15 +243,16 @@ def test_other_and_damaged_files_are_left_alone(tmp_path):
     scenario, vary, path = bundled("led_gamma"), {"goal.budget": [300, 400]}, tmp_path / "rows"
     adt.sweep(scenario, vary, checkpoint=path)
     for content, message in (
-        (path.read_text().replace('"index":0', "?"), "Line 2"),
-        ("my notes", "not the checkpoint"),
+        (path.read_text().replace('"index":0', "?"), Expected("checkpoint_damaged", number=2)),
+        ("my notes", Expected("not_a_checkpoint")),
     ):
         path.write_text(content)
-        with pytest.raises(adt.InputError, match=message):
+        with refused(message):
             adt.sweep(scenario, vary, checkpoint=path)
         assert path.read_text() == content
 
 
+@pytest.mark.slow
 @posix
 def test_the_command_resumes_after_ctrl_c_and_after_a_kill(alone, command, tmp_path):
     output, partial = tmp_path / "table.csv", tmp_path / "table.csv.partial"

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from model_cases import CASES, LIVES, PATHS, PROCESSES
 from scipy import optimize
-from support import SCENARIOS, bundled, plan_of
+from support import SCENARIOS, Expected, bundled, plan_of, refused
 
 import adt_design as adt
 
@@ -94,6 +94,7 @@ def test_the_best_two_inspections_of_an_exponential_life():
     assert 1 / (100 * result.cv**2) == pytest.approx(-best.fun, rel=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["constant", "step"])
 @pytest.mark.parametrize("name", READ_OFTEN)
 def test_picked_times_equal_enumeration(name, kind):
@@ -117,6 +118,7 @@ def test_picked_times_equal_enumeration(name, kind):
     assert proven(scenario).variance == pytest.approx(best_of(scenario, plans), rel=1e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["gamma_time_power", "weibull", "wiener_drift_cv"])
 def test_levels_that_pick_their_own_times_equal_enumeration(name):
     times = [8, 30, 60, 100]
@@ -130,6 +132,7 @@ def test_levels_that_pick_their_own_times_equal_enumeration(name):
     assert proven(scenario).variance == pytest.approx(best_of(scenario, plans), rel=1e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["gamma", "inverse_gaussian", "lognormal", "wiener_measurement_sd"])
 @pytest.mark.parametrize("kind", ["constant", "step"])
 def test_a_levels_own_schedule_equals_enumeration(name, kind):
@@ -160,6 +163,7 @@ def test_a_levels_keys_replace_those_of_the_test():
     assert schedules(listed, {"interval": 30}, {}) == [(60, 2, None), (60, 3, (2, 10, 60))]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["constant", "step"])
 @pytest.mark.parametrize("name", READ_OFTEN)
 def test_even_times_give_what_an_interval_gives(name, kind):
@@ -205,7 +209,7 @@ def test_correlated_readings_among_many_times_have_no_proof():
     assert (result.optimizer, result.gap) == ("ga", None)
     coarse = proven(scenario.replace({"test.times": [1, 2, 3, 10, 30, 60, 100, 150, 198, 199, 200]}))
     assert result.variance <= coarse.variance * (1 + 1e-9)
-    with pytest.raises(adt.InputError, match="a proof must list every choice of times"):
+    with refused("tables_too_large", key="test"):
         adt.optimize(scenario, "exact")
 
 
@@ -213,6 +217,7 @@ def pulled(heat, time, units):
     return {"units": units, "steps": [{"stress": {"heat": heat}, "duration": time, "readings": 1}]}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [*PATHS, "gamma", "wiener_measurement_sd", "inverse_gaussian", "weibull"])
 def test_pulls_equal_enumeration(name):
     test = {"kind": "destructive", "times": [0, 30, 90], "units": 5}
@@ -245,6 +250,7 @@ def test_the_promise_holds_in_simulation(name):
     assert set(times[np.isfinite(times)]) <= {0, 3, 10, 12, 20, 30, 70, 80}
 
 
+@pytest.mark.slow
 def test_every_output_has_the_times(tmp_path):
     scenario = bundled("readout_times", {"test.units": None, "cost.unit": 1, "goal.budget": 30})
     result = adt.optimize(scenario)
@@ -263,6 +269,7 @@ def test_every_output_has_the_times(tmp_path):
     assert "read at 1, 24, 240 and 336 h" in report.html
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "test"),
     [
@@ -294,27 +301,36 @@ def test_the_genetic_algorithm_comes_close(test, goal):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"test.times": [1, 24, 8, 48]}, "8 follows 24, and the times must rise"),
-        ({"test.times": [1, 24, 24, 48]}, "must rise"),
-        ({"test.times": [-1, 24, 48, 96]}, "cannot be below 0"),
-        ({"test.duration": 300}, "336 lies past test.duration = 300"),
-        ({"test.duration": {"max": 0.5}}, "none of them ends the test within test.duration"),
-        ({"test.times": [1, 24, 48]}, "test.times offers only 3"),
-        ({"test.duration": 4}, "offers only 3 within the duration"),
-        ({"test.times": {"max": 1e12}}, "the limit is 1,000"),
-        ({"test.times": list(range(1, 1002))}, "1,001 times, and the limit is 1,000"),
-        ({"test.times": {"max": 500}, "test.readings": 101}, "picks at most 100"),
-        ({"test.times": {"step": 24}}, "the range has no end"),
-        ({"test.interval": 24}, "Keep one of the two"),
-        ({"test.readings": 0}, "continuous monitoring"),
-        ({"test.kind": "step", "test.levels": 5}, "each of the 5 steps ends with a reading"),
-        ({"test.levels": [{"times": [5, 2]}, {}]}, "test.levels.0.times.*must rise"),
-        ({"test.levels": [{"time": [2, 5]}, {}]}, "Did you mean 'times'"),
-        ({"test.kind": "destructive", "test.readings": None, "test.times": {"max": 200}}, "the limit is 100"),
+        (
+            {"test.times": [1, 24, 8, 48]},
+            Expected("times_must_rise", key="test.times", later=8, earlier=24, value=[1, 24, 8, 48]),
+        ),
+        ({"test.times": [1, 24, 24, 48]}, Expected("times_must_rise", key="test.times", later=24)),
+        ({"test.times": [-1, 24, 48, 96]}, Expected("offer_too_low", key="test.times", least=0)),
+        ({"test.duration": 300}, Expected("times_past_duration", key="test.times", last=336.0, highest=300.0)),
+        ({"test.duration": {"max": 0.5}}, Expected("no_time_ends_the_test", key="test.times")),
+        ({"test.times": [1, 24, 48]}, Expected("too_few_times", key="test.readings", usable=3)),
+        ({"test.duration": 4}, Expected("too_few_times", key="test.readings", usable=3)),
+        ({"test.times": {"max": 1e12}}, Expected("too_many_times", key="test.times", count=1000000000000.0, most=1000)),
+        ({"test.times": list(range(1, 1002))}, Expected("too_many_times", key="test.times", count=1001, most=1000)),
+        (
+            {"test.times": {"max": 500}, "test.readings": 101},
+            Expected("too_many_picks", key="test.readings", most_picks=100),
+        ),
+        ({"test.times": {"step": 24}}, Expected("times_without_end", key="test.times")),
+        ({"test.interval": 24}, Expected("times_and_interval", key="test.interval")),
+        ({"test.readings": 0}, Expected("monitoring_with_times", key="test.readings")),
+        ({"test.kind": "step", "test.levels": 5}, Expected("fewer_times_than_steps", key="test.times", steps=5)),
+        ({"test.levels": [{"times": [5, 2]}, {}]}, Expected("times_must_rise", key="test.levels.0.times", later=2)),
+        ({"test.levels": [{"time": [2, 5]}, {}]}, Expected("unknown_level_key", key="test.levels.0.time")),
+        (
+            {"test.kind": "destructive", "test.readings": None, "test.times": {"max": 200}},
+            Expected("too_many_times", key="test.times", count=200.0, most=100),
+        ),
     ],
 )
 def test_times_that_make_no_sense_are_refused(changes, message):
-    with pytest.raises(adt.InputError, match=message):
+    with refused(message):
         bundled("readout_times", changes)
 
 
@@ -341,7 +357,9 @@ def test_readings_that_look_like_times_get_a_warning():
         scenario = bundled("readout_times", {"test.times": None, "test.readings": readings, "test.duration": 364})
         return dict(adt.optimize(scenario).warnings)
 
-    assert "write them as test.times" in warnings([7, 14, 28, 56, 84, 126, 182, 273, 364])["readings_look_like_times"]
+    assert warnings([7, 14, 28, 56, 84, 126, 182, 273, 364])["readings_look_like_times"] == Expected(
+        "readings_look_like_times", key="test.readings"
+    )
     assert "readings_look_like_times" not in warnings([2, 4, 8, 13])
 
 
@@ -370,6 +388,7 @@ for tables in json.load(sys.stdin):
 """
 
 
+@pytest.mark.slow
 def test_the_kernels_run_uncompiled():
     scenarios = [
         bundled("adhesive_life"),

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from model_cases import CASES, MIXED, plan_for
 from scipy import optimize, stats
-from support import PUBLIC_DATA, ROOT, bundled, needs_public_data, plan_of
+from support import PUBLIC_DATA, ROOT, Expected, bundled, needs_public_data, plan_of, refused
 
 import adt_design as adt
 
@@ -91,6 +91,7 @@ def test_repeated_readings_under_the_plain_path_point_to_the_unit_terms():
     assert {"repeated_readings", "better_model"} <= dict(result.warnings).keys()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("truth", [{"correlation": 1}, {"correlation": -1}, {"initial_sd": 0}, {"drift_cv": 0}])
 def test_a_fit_at_the_edge_is_the_highest_point_or_a_clear_error(truth):
     edges = 0
@@ -153,17 +154,23 @@ def test_lives_are_the_crossings_of_paths_without_noise(name, p):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"model.plateau": 0.2}, r"Only 0\.0\d*% of the units ever fail, since the path levels off .* 0\.2, with"),
-        ({"model.drift_cv": 0.6, "target.p": 0.99}, r"Only 95\.22% of the units ever fail, since model.drift_cv"),
-        ({"target": {"kind": "mean"}}, "mean life is infinite"),
-        ({"model.correlation": 1.2}, "model.correlation = 1.2"),
-        ({"model.initial_sd": None}, "Give both model.initial_sd and model.drift_cv"),
-        ({"test.kind": "destructive", "test.interval": None, "test.duration": [1000, 6000]}, "initial_sd"),
-        ({"model.log_drift.intercept": None, "model.sigma": None, "model.life": {"median": 1e5, "scatter": 2}}, "0.26"),
+        ({"model.plateau": 0.2}, Expected("target_never_reached", key="target", target="B10 life")),
+        ({"model.drift_cv": 0.6, "target.p": 0.99}, Expected("target_never_reached", key="target", target="B99 life")),
+        ({"target": {"kind": "mean"}}, Expected("path_has_no_mean", key="target.kind", value="mean")),
+        ({"model.correlation": 1.2}, Expected("invalid_value", key="model.correlation", value=1.2)),
+        ({"model.initial_sd": None}, Expected("correlation_needs_both", key="model.correlation")),
+        (
+            {"test.kind": "destructive", "test.interval": None, "test.duration": [1000, 6000]},
+            Expected("cannot_estimate", names=["sigma", "initial_sd", "correlation"]),
+        ),
+        (
+            {"model.log_drift.intercept": None, "model.sigma": None, "model.life": {"median": 1e5, "scatter": 2}},
+            Expected("scatter_with_own_paths", key="model.life.scatter"),
+        ),
     ],
 )
 def test_what_makes_no_sense_is_refused(changes, message):
-    with pytest.raises(adt.InputError, match=message):
+    with refused(message):
         adt.optimize(bundled("lumen_maintenance", changes))
 
 
@@ -182,7 +189,7 @@ def test_a_plateau_is_found_and_fitted():
     assert (best["model"], best["aic"]) == ("path with plateau", pytest.approx(result.aic))
     short = adt.fit(scenario.replace({"model.plateau": 5, "model.threshold": 20}), data)
     assert short.estimate is None
-    assert "levels off at a change of 0.975" in dict(short.warnings)["no_estimate"]
+    assert dict(short.warnings)["no_estimate"] == Expected("no_usable_estimate", key="target")
 
 
 def test_scatter_that_heat_speeds_up_is_found_and_fitted():
@@ -191,10 +198,11 @@ def test_scatter_that_heat_speeds_up_is_found_and_fitted():
     assert (result.log_likelihood, result.estimate) == pytest.approx((62.208, 247_154), rel=1e-5)
     assert not {"better_model", "unequal_scatter"} & dict(result.warnings).keys()
     plain = adt.fit(scenario, data)
-    assert "wiener with accelerates = time" in dict(plain.warnings)["better_model"]
+    assert dict(plain.warnings)["better_model"] == Expected("better_model", model="wiener with accelerates = time")
     assert plain.models[0]["estimate"] == pytest.approx(247_154, rel=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["mixed_everything", "path_plateau", "inverse_gaussian_time_random_drift"])
 def test_both_reports_are_whole(name):
     kind = "destructive" if name == "path_plateau" else "step" if name in MIXED else "constant"
@@ -224,7 +232,7 @@ def test_a_plateau_counts_once_in_the_share_that_fails_over_steps():
 
 def test_a_life_beyond_the_plateau_is_refused_for_that_reason():
     changes = {"model.plateau": 5, "model.log_drift": {"load": 3}, "model.life": {"median": 5000}}
-    with pytest.raises(adt.InputError, match="levels off at a change of 5"):
+    with refused("life_out_of_reach", key="model.life"):
         adt.Scenario(LEVELS_OFF).replace(changes)
 
 
@@ -233,8 +241,8 @@ def test_readings_at_the_start_are_neither_invented_for_an_earlier_test_nor_drop
     pulled = repeated.replace({"test": {"kind": "destructive", "units": 20, "times": [0, 200, 400]}})
     paths = plan_of("load", (10, (0.3, 400, 4)), (10, (1, 400, 4)))
     pulls = plan_of("load", *((5, (load, time, 1)) for load in (0.5, 1) for time in (0, 200, 400)))
-    with pytest.raises(adt.InputError, match=r'from their start.*test\.kind = "constant"'):
+    with refused("earlier_test_read_otherwise", key="test.kind", first="from their start"):
         adt.optimize(pulled, after=paths)
-    with pytest.raises(adt.InputError, match=r'only once.*test\.kind = "destructive"'):
+    with refused("earlier_test_read_otherwise", key="test.kind", first="only once"):
         adt.optimize(repeated, after=pulls)
     assert adt.optimize(repeated, after=paths).cv_before == pytest.approx(adt.evaluate(repeated, paths).cv)

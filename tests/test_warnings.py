@@ -1,5 +1,5 @@
 import pytest
-from support import bundled, plan_of
+from support import Expected, bundled, plan_of, refused
 
 import adt_design as adt
 
@@ -13,33 +13,32 @@ def warnings(name, changes=None, plan=None):
 
 
 @pytest.mark.parametrize(
-    ("code", "name", "setting", "mended"),
+    ("code", "name", "changes", "key"),
     [
-        ("unresolvable_increments", "led_gamma", "test.resolution", {"test.resolution": 1e-4}),
-        ("fails_during_test", "led_gamma", "test.max_duration", {"test.max_duration": 70}),
-        ("model_unchecked", "adhesive_life", "compromise", {"test.rule": "compromise"}),
-        ("no_acceleration", "connector_inverse_gaussian", "stress.temperature.min", {"stress.temperature.min": 55}),
-        ("too_few_readings", "resistor_two_stress", "test.readings", {"test.readings": 5}),
-        ("imprecise", "weibull_life", "test.units", {"test.units": 1000}),
+        ("unresolvable_increments", "led_gamma", {}, "test.resolution"),
+        ("fails_during_test", "led_gamma", {}, "test.max_degradation"),
+        ("model_unchecked", "adhesive_life", {}, "test.levels"),
+        ("no_acceleration", "connector_inverse_gaussian", {}, "stress.temperature.min"),
+        ("too_few_readings", "resistor_two_stress", {}, "test.min_units_per_level"),
+        ("imprecise", "weibull_life", {}, "goal"),
+        ("few_failures", "weibull_life", {"test.units": 40}, "test.min_failures"),
     ],
 )
-def test_a_warning_names_the_setting_that_mends_it(code, name, setting, mended):
-    assert setting in warnings(name)[code]
-    assert code not in warnings(name, mended)
-
-
-def test_few_failures():
-    assert "test.min_failures = 5" in warnings("weibull_life", {"test.units": 40})["few_failures"]
-    assert "few_failures" not in warnings("weibull_life", {"test.units": 40, "test.min_failures": 5})
+def test_a_warning_has_a_remedy_that_mends_it(code, name, changes, key):
+    record = warnings(name, changes)[code]
+    assert record.key == key
+    assert code not in warnings(name, changes | record.remedies[0])
 
 
 def test_a_test_in_which_almost_nothing_can_fail_says_so():
     changes = {"model.failure_probability.use": 1e-12, "model.failure_probability.max": 1e-6}
-    assert warnings("weibull_life", changes)["few_failures"].startswith("Almost nothing can fail")
+    assert warnings("weibull_life", changes)["few_failures"].code == "almost_no_failures"
 
 
 def test_a_gauge_that_is_too_coarse():
-    assert "too small for the gauge" in warnings("led_gamma_resolution", plan=PUBLISHED_LED)["unresolvable_increments"]
+    assert warnings("led_gamma_resolution", plan=PUBLISHED_LED)["unresolvable_increments"] == Expected(
+        "changes_below_gauge", key="test.resolution"
+    )
     assert "unresolvable_increments" in warnings("display_wiener", {"test.resolution": 0.3, "test.interval": 960})
     assert "unresolvable_increments" not in warnings("display_wiener", {"test.resolution": 1e-3})
 
@@ -50,8 +49,8 @@ def test_neighbouring_levels_do_not_check_the_law():
 
 def test_a_plan_outside_the_scenarios_limits():
     found = warnings("led_gamma", plan=plan_of("current", (60, (20, 50, 5)), (13, (45, 50, 5))))
-    assert "45 mA is above stress.current.max" in found["beyond_max"]
-    assert "costs 3,018.5" in found["over_budget"]
+    assert found["beyond_max"] == Expected("beyond_max", key="stress.current.max", setting="45 mA", stress="current")
+    assert found["over_budget"] == Expected("over_budget", key="goal.budget", cost=3018.5)
 
 
 def test_a_sound_plan_has_none():
@@ -90,16 +89,21 @@ def test_the_limit_on_units_is_stated():
 
 
 def test_a_level_to_spare_needs_a_chamber():
-    assert "lab.chambers to at least 4" in warnings("humidity_chambers")["model_unchecked"]
+    assert warnings("humidity_chambers")["model_unchecked"] == Expected(
+        "model_unchecked", key="test.levels", chambers=4
+    )
 
 
 def test_a_skipped_last_reading_is_said_to_end_the_test_early():
     changes = {"lab.start": "2027-01-11T09:00:00", "test.times": [168, 504, 1008, 2000]}
-    assert "ends at 1,008, and not at 2,000" in warnings("humidity_chambers", changes)["skipped_times"]
+    assert warnings("humidity_chambers", changes)["skipped_times"] == Expected(
+        "skipped_times", key="lab.start", times=[2000.0], early_end=1008.0
+    )
 
 
+@pytest.mark.slow
 def test_no_plan_names_the_floor_on_failures_beside_the_chambers_settings():
-    with pytest.raises(adt.NoPlanError, match=r"also one without test\.min_failures"):
+    with refused("limit_binds", key="test.conditions", kind=adt.NoPlanError):
         warnings("humidity_chambers", {"test.min_failures": 24})
 
 
@@ -107,7 +111,7 @@ def test_the_rule_that_holds_a_level_at_max_is_not_advised_where_units_would_wea
     changes = {"test.max_degradation": 90}
     with pytest.raises(adt.NoPlanError):
         adt.optimize(bundled("lumen_maintenance", changes | {"test.rule": "compromise"}))
-    assert "fix its stress and its share in test.levels" in warnings("lumen_maintenance", changes)["model_unchecked"]
+    assert warnings("lumen_maintenance", changes)["model_unchecked"] == Expected("model_unchecked", key="test.levels")
     levels = [{}, {"temperature": 65, "share": 0.2}, {}]
     assert "model_unchecked" not in warnings("lumen_maintenance", changes | {"test.levels": levels})
 
