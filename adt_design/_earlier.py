@@ -15,6 +15,7 @@ from ._kernels.information import unpack
 from ._kernels.intervals import Intervals
 from ._kernels.jit import Floats
 from ._models.base import Model
+from ._models.observations import Observations
 from ._models.variance import group_information
 from ._wording import earlier_tests as say
 
@@ -41,7 +42,8 @@ class Earlier:
     """The units of each group that could be kept on. A plan does not say which have failed, so it gives them all."""
     written: dict[str, Any]
     """The scenario's tables, before any estimates replaced their planning values."""
-    from_data: bool = False
+    data: Observations | None = None
+    """What it has shown, if more than its plan was given."""
     fitted: bool = False
     """Whether the planning values are now the estimates from the data."""
     observed: tuple[Model, Floats] | None = None
@@ -138,7 +140,7 @@ class Earlier:
 
     def survival(self, model: Model, index: int) -> float:
         """For a group whose units on test are known to have survived, the chance of that; otherwise 1."""
-        if not (self.from_data and model.observes_failures):
+        if not (self.data is not None and model.observes_failures):
             return 1.0
         x, intervals, _ = Batch.of([self.plan.groups[index]], model.stresses)
         return max(1 - float(model.failed_on(model.values(x), intervals)[0, -1]), 1e-9)
@@ -149,16 +151,24 @@ class Earlier:
             return group
         return _continued(self.plan.groups[self.running_for(group).groups[0]], group, group.units)
 
-    def joined(self, plan: Plan) -> Plan:
-        """The earlier test and the plan as one."""
-        groups = [[group] for group in self.plan.groups]
+    def continued(self, plan: Plan) -> list[tuple[int, Group]]:
+        """The earlier groups that the plan keeps on: the place of each, and its whole history."""
+        found = []
         for kept in plan.kept_groups:
             running = self.running_for(kept)
             for index in running.groups:
                 group = self.plan.groups[index]
-                units = max(round(group.units * kept.units / running.units), 1)
-                rest = [group.model_copy(update={"units": group.units - units})] * (units < group.units)
-                groups[index] = [*rest, _continued(group, kept, units)]
+                found.append((index, _continued(group, kept, max(round(group.units * kept.units / running.units), 1))))
+        return found
+
+    def joined(self, plan: Plan) -> Plan:
+        """The earlier test and the plan as one."""
+        groups = [[group] for group in self.plan.groups]
+        for index, kept in self.continued(plan):
+            group = self.plan.groups[index]
+            groups[index] = [kept]
+            if kept.units < group.units:
+                groups[index].insert(0, group.model_copy(update={"units": group.units - kept.units}))
         return Plan(groups=(*(group for parts in groups for group in parts), *plan.new_groups))
 
 

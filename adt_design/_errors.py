@@ -16,6 +16,7 @@ _SCENARIO_TABLES = (
     "cost",
     "goal",
     "uncertainty",
+    "prior",
 )
 _NO_RECORD = Finding()
 """Stands for the record of a message that a user's own code has written."""

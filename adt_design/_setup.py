@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
 from pydantic import Field
 
 from ._constraints import Constraints, MinFailures
@@ -14,16 +15,20 @@ from ._inputs.aims import Cost, Goal, Target, Uncertain, by_level
 from ._inputs.conditions import read_region
 from ._inputs.keys import get_key, set_key
 from ._inputs.lab import Lab, dates_as_text
-from ._inputs.plan import Batch, Plan, PlanLike
+from ._inputs.plan import Batch, Group, Plan, PlanLike
+from ._inputs.prior import PriorTable
 from ._inputs.profile import read_profile
 from ._inputs.section import Count, Section, check_format, plain, refuse
 from ._inputs.stress import read_stresses
 from ._inputs.test import HALFWAY_RULES, Test, TestTable
 from ._inputs.working_time import in_working_time
-from ._models import read_model
+from ._kernels.jit import Floats
+from ._models import read_model, variant, with_only_scale
 from ._models.base import Gauge, Model
+from ._models.prior import read_prior
 from ._models.variance import Inverse, invert
 from ._wording import scenarios as say
+from ._wording.finding import Changes
 
 
 class _Document(Section):
@@ -40,6 +45,7 @@ class _Document(Section):
     uncertainty: dict[str, Uncertain] = Field(
         {}, description='Write, for example, "model.sigma" = { min = 0.5, max = 0.8 }.'
     )
+    prior: dict[str, PriorTable] = Field({}, description='Write, for example, "model.sigma" = { sd = 0.1 }.')
 
 
 class Setup:
@@ -64,7 +70,7 @@ class Setup:
         self.region, self.stresses = read_region(table.conditions, table.forbidden, read_stresses(document.stress))
         self.lab = None if document.lab is None else Lab.read(document.lab, self.time_unit)
         gauge = Gauge(table.resolution or 0.0, reads_start=table.kind != "destructive")
-        self.model = read_model(document.model, self.stresses, gauge)
+        self.model = read_prior(read_model(document.model, self.stresses, gauge), document.prior, document.model)
         if self.target.profile:
             self.model.use = read_profile(self.target.profile, self.stresses)
         kind = table.kind or ("destructive" if self.model.destructive else "constant")
@@ -89,6 +95,11 @@ class Setup:
         """Whether the goal is a pass-or-fail test, which is planned exactly and estimates nothing."""
         goal = self.goal.demonstrate
         return goal is not None and (goal.failures is not None or self.model.estimates_only_scale)
+
+    @property
+    def counting_model(self) -> Model:
+        """The model as a pass-or-fail test takes it, with all but its intercept known."""
+        return with_only_scale(self.model)
 
     @property
     def lowest_level_table(self) -> dict[str, Any]:
@@ -124,10 +135,23 @@ class Setup:
             raise InputError(say.pass_or_fail_has_no(study, remedy))
 
     def model_of(self, table: dict[str, Any]) -> Model:
-        """The model of another table [model], with this scenario's stresses, gauge and use."""
-        model = read_model(table, self.stresses, self.model.gauge)
-        model.use = self.model.use
-        return model
+        """The model of another table [model], with this scenario's stresses, gauge, use and prior."""
+        return variant(self.model, table)
+
+    @property
+    def held_prior(self) -> Changes:
+        """The change that keeps [prior] where it is while the planning values move."""
+        prior = self.model.prior
+        return {"prior": prior.written()} if prior and prior.tables else {}
+
+    def information_in_hand(self, model: Model, kept: tuple[Group, ...] = ()) -> Floats | None:
+        """M₀, packed: the prior's, and an earlier test's with what its `kept` groups will add."""
+        parts = []
+        if model.prior:
+            parts.append(model.prior.information(model))
+        if self.earlier:
+            parts.append(self.earlier.information(model, kept))
+        return np.sum(parts, axis=0) if parts else None
 
     def to_dict(self) -> dict[str, Any]:
         return dict(plain(self.tables))
@@ -152,7 +176,7 @@ class Setup:
         With `stands_for_all`, a plan that cannot estimate the model is refused in the name of all that are on offer.
         """
         model = model or self.model
-        in_hand = self.earlier.information(model, plan.kept_groups) if self.earlier else None
+        in_hand = self.information_in_hand(model, plan.kept_groups)
         return invert(model, batches or plan.batches(self.stresses), stands_for_all, in_hand)
 
     def whole_test(self, plan: Plan) -> Plan:
@@ -177,15 +201,18 @@ class Setup:
         """The default of test.levels."""
         if self.counts_failures:
             return max(map(len, self.lists_by_level.values())) if table.rule != "factorial" else 1
-        terms = [parameter.term for parameter in self.model.estimated if parameter.term]
+        terms = [each.term for each in self.model.written_parameters if each.term and not each.known]
         if table.rule == "factorial":
             return 1 + max((term.count(stress) for term in terms for stress in term), default=1)
         fewest = self.model.fewest_levels(read_once=kind == "destructive" and table.times is None)
         two_are_meant = terms or kind == "step" or 2 in map(len, self.lists_by_level.values())
         fewest = max(fewest, 2 if two_are_meant else 1)
-        # After an earlier test, one free chamber can be enough.
-        fits = self.lab.chambers if self.earlier and self.lab and kind != "step" else None
-        return min(fewest, fits or fewest)
+        if not (self.lab and self.lab.chambers) or kind == "step":
+            return fewest
+        # With information in hand, fewer chambers can be enough.
+        if self.earlier or (self.model.prior and self.model.most_terms <= self.lab.chambers):
+            return min(fewest, self.lab.chambers)
+        return fewest
 
     def _check(self) -> None:
         self.target.check()
@@ -212,7 +239,7 @@ class Setup:
         test = self.test
         if test.rule not in HALFWAY_RULES or test.levels[1].stress or self.counts_failures:
             return
-        slopes = [parameter.quantity for parameter in self.model.estimated if len(parameter.term) == 1]
+        slopes = [parameter.quantity for parameter in self.model.without_prior if len(parameter.term) == 1]
         if len(slopes) > len(set(slopes)):
             refuse("test.rule", test.rule, say.levels_on_one_line())
 

@@ -1,12 +1,14 @@
 """`recommend` on ordinary scenarios and on the bundled ones, judged by simulations of the benchmark's own."""
 
 import json
+import math
 import os
 import statistics
 import subprocess
 import sys
 import time
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import adt_design as adt
@@ -35,6 +37,23 @@ def is_fragile(scenario: adt.Scenario, plan: adt.Plan, surprises: list[dict[str,
     )
 
 
+def _over_the_least(scenario: adt.Scenario, result: adt.Result) -> float | None:
+    """Its error under a bend over the least that a search finds, with one stress and the goal of least variance.
+
+    The posterior variance under a bend is close to that error, so the proven optima for it are the rivals.
+    """
+    stresses = scenario.get("stress")
+    if len(stresses) != 1 or result.extrapolation is None or result.probability is not None:
+        return None
+    least = min(result.extrapolation.cv, result.recommendation.optimum.extrapolation.cv)
+    for bend in (0.18, 0.25, 0.35):
+        rival = adt.optimize(scenario.replace({f"stress.{next(iter(stresses))}.bend": bend}), time_limit=2)
+        with suppress(adt.InputError):
+            found = adt.evaluate(scenario, rival).extrapolation
+            least = min(least, found.cv if found else least)
+    return result.extrapolation.cv / least
+
+
 def on_ordinary(case: dict[str, Any]) -> dict[str, Any]:
     scenario, started = adt.Scenario.from_dict(case["scenario"]), time.perf_counter()
     result = adt.recommend(scenario)
@@ -46,6 +65,7 @@ def on_ordinary(case: dict[str, Any]) -> dict[str, Any]:
         "fragile": is_fragile(scenario, result.plan, case["surprises"]),
         "checks_law": "model_unchecked" not in [warning.code for warning in result.warnings],
         "error_ratio": result.cv / advice.optimum.cv,
+        "bend_ratio": _over_the_least(scenario, result),
         "remedies": mended,
         "plan": result.plan.to_dict(),
     }
@@ -64,11 +84,14 @@ def figures(quick: bool, enumeration: float) -> Iterator[tuple[str, float | None
     cases = ordinary_cases()[:: 12 if quick else 1]
     rows = list(map(on_ordinary, cases))
     name = f"Recommended plans of {len(rows)} ordinary scenarios"
+    ratios = sorted(row["bend_ratio"] for row in rows if row["bend_ratio"])
     counts = {
+        "median error under a bend over the least": (statistics.median(ratios), "<=", 1.07),
+        "the same for nine in ten": (ratios[math.ceil(0.9 * len(ratios)) - 1], "<=", 1.2),
         "fragile": (sum(row["fragile"] for row in rows), "<=", 6),
         "fragile and called sound": (sum(row["fragile"] and row["sound"] for row in rows), "<=", 0),
         "remedies that give no sound plan": (sum(row["remedies"].count(False) for row in rows), "<=", 0),
-        "% that can check their law": (100 * statistics.mean(row["checks_law"] for row in rows), ">=", 85),
+        "% that have a level to spare": (100 * statistics.mean(row["checks_law"] for row in rows), ">=", 85),
         "median standard error over the optimum's": (statistics.median(row["error_ratio"] for row in rows), "<=", 1.15),
     }
     if hasattr(os, "sched_setaffinity"):

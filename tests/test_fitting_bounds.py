@@ -11,7 +11,7 @@ from scipy import integrate, optimize, stats
 from support import ROOT, Expected, plan_of, refused
 
 import adt_design as adt
-from adt_design._fitting.maximize import positive_parameters, spread_parameters
+from adt_design._fitting.maximize import spread_parameters
 from adt_design._models.estimate import log_likelihood_at
 from adt_design._models.target import target_at
 from adt_design._report.fit_text import describe_fit
@@ -124,7 +124,7 @@ def test_each_limit_is_where_a_general_optimizer_finds_the_drop(name, target):
     model, centre, axes = setup.model, result._found.theta, np.linalg.cholesky(result.covariance)
 
     def theta(u):
-        moved = np.where(positive_parameters(model), centre * np.exp(axes @ u / centre), centre + axes @ u)
+        moved = np.where(model.positive_parameters, centre * np.exp(axes @ u / centre), centre + axes @ u)
         return np.where(spread_parameters(model), abs(moved), moved)
 
     def value(u):

@@ -7,9 +7,9 @@ from scipy import integrate, special, stats
 
 import adt_design as adt
 from adt_design._fitting.maximize import Likelihood
+from adt_design._fitting.simulated_test import SimulatedTest, one_run
 from adt_design._kernels.information import unpack
 from adt_design._models.variance import group_information
-from adt_design._studies.simulated_test import SimulatedTest, one_run
 
 every_test = pytest.mark.parametrize(("name", "kind", "inspected"), TESTS)
 

@@ -8,10 +8,10 @@ from support import bundled, plan_of
 import adt_design as adt
 from adt_design._fitting.maximize import Likelihood, Status, maximize
 from adt_design._fitting.repeated import maximize_runs
+from adt_design._fitting.simulated_test import SimulatedTest
 from adt_design._kernels import vectorized
 from adt_design._models.target import target_values
 from adt_design._scenario import setup_of
-from adt_design._studies.simulated_test import SimulatedTest
 
 RUNS = np.arange(100)
 

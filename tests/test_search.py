@@ -69,7 +69,7 @@ class CheckedAgainstSamples:
 @pytest.mark.parametrize("uneven", [False, True])
 def test_no_sampled_plan_beats_the_proven_one(uneven):
     compared = 0
-    for seed in range(200, 280):
+    for seed in range(200, 290):
         optimizer = CheckedAgainstSamples()
         with suppress(adt.InputError, adt.NoPlanError):
             adt.optimize(small_scenario(seed, uneven), optimizer)

@@ -16,8 +16,10 @@ from .._models.estimate import Estimate
 from .._models.observations import Failures, Observations
 from .._models.target import smooth_gradient, target_at
 from .._wording import fits as say
+from .._wording import verdicts
+from .calibration import Calibration
 from .claims import LARGEST_SCORE, LOG_TIME, SCORE, STRESS, claim_that, excess, normal_score
-from .exact import lowest_scale
+from .exact import chance_of_as_few, lowest_scale
 from .maximize import Likelihood
 from .profile import SoughtLimit, find_limits
 
@@ -63,10 +65,19 @@ class Question:
 class Bounder:
     """Answers questions from one fit. `profiled` is False where the estimates do not maximize the likelihood.
 
-    `counted` is True under a goal that allows a number of failures.
+    `counted` is True under a goal that allows a number of failures. `over_prior` has the weights and the models over
+    which an exact bound is averaged, where the shape or the acceleration is known only by a prior.
     """
 
-    def __init__(self, model: Model, data: Observations, found: Estimate, profiled: bool, counted: bool) -> None:
+    def __init__(
+        self,
+        model: Model,
+        data: Observations,
+        found: Estimate,
+        profiled: bool,
+        counted: bool,
+        over_prior: Sequence[tuple[float, Model]] = (),
+    ) -> None:
         self.model = model
         self.data = data
         self.found = found
@@ -74,6 +85,8 @@ class Bounder:
         self.profiled = profiled and found.converged
         self.exact = model.estimates_only_scale
         """Whether lower bounds come from the count of failures."""
+        self.over_prior = over_prior
+        self.calibration = Calibration(model, data, found.theta)
         self.unfinished = False
         """Whether a search for a limit has failed."""
 
@@ -82,10 +95,13 @@ class Bounder:
         claims = [self._claim(question, self.found.theta) for question in questions]
         answers = [Limits(float(claim[each.entry])) for each, claim in zip(questions, claims, strict=True)]
         z = two_sided_z(confidence)
-        roots = [-z, z, *(-_NORMAL.inv_cdf(level) for level in one_sided if not self.exact)]
+        levels = [] if self.exact else list(one_sided)
         asked = [index for index, answer in enumerate(answers) if self.profiled and not math.isnan(answer.estimate)]
         if asked:
-            searches = [self._search(questions[index], claims[index], root) for index in asked for root in roots]
+            searches = []
+            for index in asked:
+                roots = [z, -z, *self.calibration.critical_roots(claims[index], levels)]
+                searches += [self._search(questions[index], claims[index], -root) for root in roots]
             limits, finished = find_limits(Likelihood(self.model, self.data), self.found, searches)
             self.unfinished |= not finished.all()
             for index, (low, high, *bounds) in zip(asked, limits.reshape(len(asked), -1).tolist(), strict=True):
@@ -93,10 +109,31 @@ class Bounder:
                 answers[index].bounds = dict(zip(one_sided, bounds, strict=False))
         if self.exact and isinstance(self.data, Failures):
             for level in one_sided:
-                theta = lowest_scale(self.model, self.data, level, self.counted)
+                theta = lowest_scale(self.model, chance_of_as_few(self.model, self.data, self.counted), level)
                 for question, answer in zip(questions, answers, strict=True):
-                    answer.bounds[level] = float(self._claim(question, theta)[question.entry])
+                    if self.over_prior:
+                        answer.bounds[level] = self._bound_over_prior(self.data, question, level)
+                    else:
+                        answer.bounds[level] = float(self._claim(question, theta)[question.entry])
         return answers
+
+    def _bound_over_prior(self, data: Failures, question: Question, confidence: float) -> float:
+        """The claim under which so few failures are unlikely, on average over the models that just meet it."""
+        if question.stress is not None:
+            return math.nan
+        nodes = [(weight, node, chance_of_as_few(node, data, self.counted)) for weight, node in self.over_prior]
+
+        def chance(theta: Floats) -> float:
+            lives = _claimed_life(
+                self.model, question.target, theta, [self.model.at(theta), *(node for _, node, _ in nodes)]
+            )
+            shifts = np.log(lives[0] / lives[1:])
+            return sum(
+                weight * of_node(node.theta + shift)
+                for (weight, node, of_node), shift in zip(nodes, shifts, strict=True)
+            )
+
+        return float(self._claim(question, lowest_scale(self.model, chance, confidence))[question.entry])
 
     def smooth_error(self, target: Target) -> float:
         """The standard error of ln life, or of the logit of a reliability."""
@@ -107,7 +144,12 @@ class Bounder:
             return float(np.sqrt(gradient @ self.found.covariance @ gradient))
 
     def warnings(self) -> list[Caution]:
-        return [Caution("open_limit", say.open_limit())] if self.unfinished else []
+        warnings = []
+        if self.unfinished:
+            warnings.append(Caution("open_limit", say.open_limit()))
+        if self.calibration.is_rough:
+            warnings.append(Caution("rough_bound", verdicts.rough_bound()))
+        return warnings
 
     @np.errstate(all="ignore")
     def _claim(self, question: Question, theta: Floats) -> Floats:
@@ -162,6 +204,14 @@ class Bounder:
             return math.nan
         nearest = crossings[np.argmin(np.abs(grid[crossings] - 0.5))]
         return float(brentq(lambda x: surplus(np.array([x]))[0], grid[nearest], grid[nearest + 1], xtol=1e-12))
+
+
+def _claimed_life(model: Model, target: Target, theta: Floats, others: list[Model]) -> Floats:
+    """Under each of the other models, the life that the target is about when `model` has the parameters theta."""
+    if target.kind == "reliability":
+        failed = float(model.cdf_and_sf(model.values_in_use(theta), np.asarray(target.time))[0])
+        target = Target(kind="quantile", p=min(max(failed, 1e-300), 1 - 1e-16))
+    return np.array([target_at(each, target, each.values_in_use()) for each in others])
 
 
 def percentile_rows(

@@ -1,6 +1,7 @@
 """Whether the data suit the model, and whether a fit can be trusted."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,12 +13,15 @@ from .._models.observations import UNRESOLVED, Failures, Observations, Readings
 from .._models.parameters import Role
 from .._models.target import mixing_warnings
 from .._wording import fits as say
+from .._wording import verdicts
 from .maximize import correlation_parameters, spread_parameters
 from .observe import Observed
 
 FEW_FAILURES = 10
 LARGE_CV = 0.5
 SIGNIFICANT = 0.01
+_LITTLE_WEAR = 0.2
+"""Of the way to failure."""
 _SPIKE = 10
 """In multiples of a large ordinary change."""
 
@@ -97,26 +101,33 @@ def check_estimate(model: Model, estimate: Estimate, target: Target, error: floa
     return warnings
 
 
-def _sample_size(model: Model, data: Observations) -> tuple[str, str, int]:
-    """The warning's code, and the name and the number of what limits the knowledge of the scatter."""
+class SampleSize(NamedTuple):
+    code: str
+    """That of the warning, if it is small."""
+    noun: str
+    number: int
+
+
+def sample_size(model: Model, data: Observations) -> SampleSize:
+    """Of what limits the knowledge of the scatter."""
     if isinstance(data, Failures):
-        return "few_failures", "failures", int(data.weight[np.isfinite(data.high)].sum())
+        return SampleSize("few_failures", "failures", int(data.weight[np.isfinite(data.high)].sum()))
     if any(parameter.name in model.unit_effects for parameter in model.estimated):
-        return "few_readings", "units", len(data.start_read)
+        return SampleSize("few_readings", "units", len(data.start_read))
     if model.monotone and model.gauge.resolution:
         visible = int((data.changes >= UNRESOLVED * model.gauge.resolution).sum())
-        return "few_readings", "changes that the gauge shows", visible
-    return "few_readings", "changes" if model.observes_changes else "readings", len(data.bound)
+        return SampleSize("few_readings", "changes that the gauge shows", visible)
+    return SampleSize("few_readings", "changes" if model.observes_changes else "readings", len(data.bound))
 
 
 def check_sample_size(model: Model, data: Observations, confidence: float) -> list[Caution]:
     """Flag data that are too few for the chi-square rule, by the coverage that it has in a normal regression."""
     from scipy.special import chdtri, fdtr
 
-    code, noun, count = _sample_size(model, data)
+    code, noun, count = sample_size(model, data)
     spreads = model.count(Role.SPREAD)
     coverage = confidence
-    left = count - (model.most_terms if noun == "units" else len(model.estimated) - spreads)
+    left = count - (model.most_terms if noun == "units" else len(model.without_prior) - spreads)
     if spreads and left > 0:
         coverage = float(fdtr(1, left, left * math.expm1(chdtri(1, 1 - confidence) / count)))
     short = left <= 0 or 1 - coverage > 1.4 * (1 - confidence)
@@ -130,3 +141,29 @@ def check_sample_size(model: Model, data: Observations, confidence: float) -> li
             ),
         )
     ]
+
+
+def check_reach(model: Model, data: Observations) -> list[Caution]:
+    """Flag a life that lies far past the wear that was seen. The model must hold the estimates."""
+    if model.observes_failures:
+        return []
+    layout = data.layout
+    values = model.values(layout.x)[layout.level]
+    with np.errstate(all="ignore"):
+        power = model.time_power(values)
+        worn = (model.damage_rate(values) * (layout.end**power - layout.start**power))[layout.cell]
+        seen = float(np.add.reduceat(worn, layout.first[:-1]).max())
+    if not 0 < seen < _LITTLE_WEAR:
+        return []
+    return [Caution("far_projection", verdicts.far_projection(seen, seen ** (-1 / float(power.max()))))]
+
+
+def law_notes(model: Model, data: Observations) -> list[str]:
+    """That the law could not be checked, where it fits any results at these conditions."""
+    layout = data.layout
+    conditions = len(np.unique(layout.level[layout.end > 0]))
+    coefficients = sum(each.quantity == model.rate_quantity for each in model.without_prior)
+    is_carried = model.use.is_mixed or (layout.x != model.use.x[0]).any()
+    if not (model.acting_stresses and is_carried and conditions <= coefficients):
+        return []
+    return [verdicts.law_not_checked(conditions)]

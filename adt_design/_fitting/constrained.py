@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from .._kernels.jit import Floats, Integers
 from .claims import STRESS, excess, values_under
-from .maximize import Likelihood, correlation_parameters, cosine_of, positive_parameters, spread_parameters
+from .maximize import Likelihood, correlation_parameters, cosine_of, spread_parameters
 
 _MOST_ITERATIONS = 150
 _MOST_HALVINGS = 20
@@ -52,7 +52,7 @@ class Constrained:
         self.likelihood = likelihood
         self.model = likelihood.model
         self.runs = runs
-        self.positive = positive_parameters(self.model)
+        self.positive = self.model.positive_parameters
         self.spread = spread_parameters(self.model)
         self.angle = correlation_parameters(self.model)
         quantities = [self.model.quantities[parameter.quantity] for parameter in self.model.estimated]

@@ -17,7 +17,6 @@ from .maximize import (
     correlation_parameters,
     cosine_of,
     maximize,
-    positive_parameters,
     spread_parameters,
 )
 
@@ -73,11 +72,13 @@ def find_starts(likelihood: Likelihood) -> Floats:
         powers = [1.0, 0.5]
     weights = np.sqrt(data.layout.by_level(np.ones(len(data.layout.cell)))).repeat(len(model.quantities))
     starts = []
+    # A parameter with a prior starts at its planning value, since the data may say nothing of it.
+    is_free = np.array([each in model.without_prior for each in model.estimated])
     for power in powers:
-        rough = (model.guess(data, power) - likelihood.offset).ravel()
+        rough = (model.guess(data, power) - likelihood.offset).ravel() - likelihood.jacobian @ (model.theta * ~is_free)
         start = model.theta.copy()
         for quantity in {parameter.quantity for parameter in model.estimated}:
-            own = np.array([parameter.quantity == quantity for parameter in model.estimated])
+            own = is_free & np.array([parameter.quantity == quantity for parameter in model.estimated])
             rows = np.flatnonzero(np.isfinite(rough) & likelihood.jacobian[:, own].any(axis=1))
             if len(rows):
                 design = likelihood.jacobian[rows][:, own] * weights[rows, None]
@@ -91,7 +92,7 @@ def parameter_intervals(model: Model, theta: Floats, error: Floats, z: float = Z
     """The limits for theta [..., parameter]: symmetric in the logarithm of a number that must be positive, and in the
     arcsine of a correlation.
     """
-    positive = positive_parameters(model)
+    positive = model.positive_parameters
     with np.errstate(all="ignore"):
         factor = np.exp(z * error / theta)
         low = np.where(positive, theta / factor, theta - z * error)

@@ -21,11 +21,9 @@ from .._wording import fits as say
 _MOST_HISTORIES = 200
 
 
-def lowest_scale(model: Model, data: Failures, confidence: float, counted: bool) -> Floats:
-    """The model's one parameter at its lower bound, as theta. `counted` is for a test that was planned as a count."""
+def lowest_scale(model: Model, chance: Callable[[Floats], float], confidence: float) -> Floats:
+    """The model's one parameter at its lower bound, as theta. `chance` is that of `chance_of_as_few`."""
     from scipy.optimize import brentq
-
-    chance = _chance_of_as_few(model, data, counted)
 
     def surplus(value: float) -> float:
         with np.errstate(all="ignore"):
@@ -39,8 +37,11 @@ def lowest_scale(model: Model, data: Failures, confidence: float, counted: bool)
     raise InputError(say.no_time_on_test())
 
 
-def _chance_of_as_few(model: Model, data: Failures, counted: bool) -> Callable[[Floats], float]:
-    """As a function of theta, the chance of a result at least as good as the one that was seen."""
+def chance_of_as_few(model: Model, data: Failures, counted: bool) -> Callable[[Floats], float]:
+    """As a function of theta, the chance of a result at least as good as the one that was seen.
+
+    `counted` is for a test that was planned as a count.
+    """
     from scipy.special import gammaincc
 
     failed = np.isfinite(data.high[0])

@@ -131,9 +131,13 @@ def _describe_target(setup: Setup, bounder: Bounder, request: Request, limits: L
             "value": required,
             "confidence": goal.confidence,
             "lower_bound": lower_bound,
-            # A plan can meet its requirement exactly, and must then not fail by a rounding error.
-            "shown": None if lower_bound is None else lower_bound >= required * (1 - (1e-15 if reliability else 1e-11)),
+            "shown": None if lower_bound is None else meets(target, lower_bound, required),
         }
+
+
+def meets(target: Target, bound: float, required: float) -> bool:
+    # A plan can meet its requirement exactly, and must then not fail by a rounding error.
+    return bound >= required * (1 - (1e-15 if target.kind == "reliability" else 1e-11))
 
 
 def _upside_down(row: dict[str, Any]) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """`fit`: estimates of a scenario's model from test data."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -10,26 +10,33 @@ import numpy as np
 
 from .._errors import Caution, InputError, finding_of
 from .._files import PathLike
-from .._models import OWN_METHODS, estimate_by
+from .._inputs.keys import join_key
+from .._inputs.stress import setting_of
+from .._models import OWN_METHODS, estimate_by, with_only_scale
 from .._models.base import Model
+from .._models.doubling import doubling_warnings
 from .._models.estimate import Estimate
 from .._models.observations import Failures, Observations
 from .._models.target import target_values
 from .._scenario import Scenario, setup_of
 from .._setup import Setup
 from .._wording import fits as say
+from .._wording import verdicts
+from .._wording.finding import Changes
+from .._wording.priors import prior_needs_likelihood
 from .acceleration import acceleration_warnings, describe_acceleration
 from .bounds import Bounder, two_sided_z
-from .checks import check_estimate, check_sample_size, check_spikes, check_trend
-from .comparison import compare_models, comparison_warnings, ratio_tests, start_note
+from .checks import check_estimate, check_reach, check_sample_size, check_spikes, check_trend, law_notes
+from .comparison import check_prior, compare_models, ratio_tests, start_note
 from .estimate import maximum_likelihood
 from .findings import Request, find
-from .labels import Label, check_labels, label_warnings
+from .labels import Label, check_labels, label_rejections
 from .observe import Observed, observe
 from .pilot import Guess, fit_pilot
 from .refit import fit_levels
 from .result import Fit
-from .scatter import check_scatter, scatter_warnings
+from .scatter import check_scatter, scatter_rejections
+from .verdict import Rejection
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -136,6 +143,8 @@ def fit(
         raise InputError(say.unknown_method(method, list(METHODS)))
     guess = None if failure_probability is None else Guess.read(failure_probability, "failure_probability")
     request = Request.read(setup, confidence, p, stress_for)
+    if setup.model.prior and method != "ml":
+        raise InputError(prior_needs_likelihood(method))
     setup, assumed = _as_the_goal_takes_it(setup)
     reading = {
         "columns": columns,
@@ -174,7 +183,7 @@ class _Criticism:
     checks: list[dict[str, Any]] = field(default_factory=list)
     labels: list[Label] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    warnings: list[Caution] = field(default_factory=list)
+    rejections: list[Rejection] = field(default_factory=list)
 
 
 def _read(setup: Setup, data: Any, after: Any, options: dict[str, Any]) -> "Data":
@@ -199,7 +208,7 @@ def _analyse(
     found = _estimate(setup, observed.data, asked, none_failed)
     estimate, variance = _target(setup, found)
     counted = bool(setup.goal.demonstrate and setup.goal.demonstrate.failures is not None)
-    bounder = Bounder(model, observed.data, found, profiled=asked.by_likelihood, counted=counted)
+    bounder = Bounder(model, observed.data, found, asked.by_likelihood, counted, _over_prior(setup_of(scenario), setup))
     findings = find(setup, bounder, request)
     if found.converged and not asked.by_likelihood:
         notes.append(say.bounds_need_likelihood())
@@ -210,15 +219,25 @@ def _analyse(
     if found.converged:
         acceleration = describe_acceleration(model, found, two_sided_z(request.confidence))
         warnings += check_sample_size(model, observed.data, request.confidence)
+        warnings += check_reach(model.at(found.theta), observed.data)
+        notes += law_notes(model, observed.data)
         if estimate is None and variance is None:
             warnings.append(_no_estimate(setup, found))
     if bounder.exact and asked.by_likelihood:
         warnings = [_beside_an_exact_bound(warning) for warning in warnings]
 
-    aic = 2 * (len(found.theta) - bool(asked.guess)) - 2 * found.log_likelihood
+    warnings += doubling_warnings(setup.tables["model"], setup.stresses, _known_settings(model, observed.data))
     criticism = _Criticism()
     if asked.compare and found.converged and asked.method == "ml":
-        criticism = _criticize(setup, read, observed, found, aic)
+        criticism = _criticize(setup, read, observed, found)
+    requirement = findings.requirement
+    standing = []
+    if requirement and requirement["shown"]:
+        standing = [each for each in criticism.rejections if not each.is_answered(setup)]
+        if standing:
+            requirement["shown"] = None
+            requirement["to_settle"] = [each.settlement for each in standing]
+    log_likelihood = _without_prior(model, found)
     return Fit(
         method=asked.method,
         confidence=request.confidence,
@@ -226,7 +245,8 @@ def _analyse(
         estimate=estimate,
         variance=variance,
         cv=math.sqrt(variance) / estimate if estimate and variance is not None else None,
-        aic=aic,
+        aic=2 * (len(found.theta) - bool(asked.guess)) - 2 * log_likelihood,
+        withheld=list(dict.fromkeys(each.warning.code for each in standing)),
         likelihood_interval=findings.likelihood_interval,
         lower_bound=findings.lower_bound,
         unreliability=findings.unreliability,
@@ -239,16 +259,44 @@ def _analyse(
         tests=criticism.tests,
         checks=criticism.checks,
         notes=[*notes, *criticism.notes],
-        warnings=[*warnings, *findings.warnings, *acceleration_warnings(model, acceleration), *criticism.warnings],
+        warnings=[
+            *warnings,
+            *findings.warnings,
+            *acceleration_warnings(model, acceleration),
+            *(each.warning for each in criticism.rejections),
+        ],
         _scenario=scenario,
         _source=setup,
         _found=found,
+        _log_likelihood=log_likelihood,
+        _is_criticized=bool(criticism.rejections),
         _counts=observed.counts(),
         _bounder=bounder,
         _logit_interval=findings.interval,
         _labels=criticism.labels,
         _unit_labels=observed.labels,
     )
+
+
+def _without_prior(model: Model, found: Estimate) -> float:
+    """The log-likelihood of the data alone."""
+    if model.prior is None:
+        return found.log_likelihood
+    return found.log_likelihood + float(np.square(model.prior.scores(model, found.theta)).sum()) / 2
+
+
+def _known_settings(model: Model, data: Observations) -> Iterator[dict[str, float]]:
+    """Those of the data, if the fit takes some acceleration from the scenario."""
+    if any(each.term and each not in model.without_prior for each in model.written_parameters):
+        yield from (setting_of(model.stresses, x) for x in data.layout.x)
+
+
+def _over_prior(written: Setup, counting: Setup) -> list[tuple[float, Model]]:
+    """The nodes of a prior that `_as_the_goal_takes_it` has set aside."""
+    prior = written.model.prior
+    if prior is None or counting.model.prior:
+        return []
+    return [(weight, with_only_scale(node)) for weight, node in prior.quadrature(written.model)]
 
 
 def _estimate(setup: Setup, data: Observations, asked: _Asked, none_failed: bool) -> Estimate:
@@ -260,24 +308,27 @@ def _estimate(setup: Setup, data: Observations, asked: _Asked, none_failed: bool
     return METHODS[asked.method](setup.model, data)
 
 
-def _criticize(setup: Setup, read: "Data", observed: Observed, found: Estimate, aic: float) -> _Criticism:
+def _criticize(setup: Setup, read: "Data", observed: Observed, found: Estimate) -> _Criticism:
     from .unused import unused_labels
 
     model = setup.model
     data = observed.data
-    models = compare_models(setup, observed, found)
-    tests = ratio_tests(setup, data, found)
+    models, by_rivals = compare_models(setup, observed, found)
+    tests, by_terms = ratio_tests(setup, data, found)
     labels = unused_labels(read.unused, observed)
     checks = check_scatter(model, data, fit_levels(model, data, found.theta)) + check_labels(model, data, found, labels)
+    of_prior, by_data = check_prior(setup, data, found)
     notes = []
     if len(models) > 1 and not model.observes_failures:
         notes.append(start_note(model, observed))
-    warnings = [
-        *comparison_warnings(setup, aic, models, tests),
-        *scatter_warnings(model, checks),
-        *label_warnings(checks),
+    rejections = [
+        *by_terms,
+        *by_rivals,
+        *scatter_rejections(setup, data, checks),
+        *label_rejections(model, data, labels, checks),
+        *by_data,
     ]
-    return _Criticism(models, tests, checks, labels, notes, warnings)
+    return _Criticism(models, tests, checks + of_prior, labels, notes, rejections)
 
 
 def _as_the_goal_takes_it(setup: Setup) -> tuple[Setup, list[str]]:
@@ -285,11 +336,15 @@ def _as_the_goal_takes_it(setup: Setup) -> tuple[Setup, list[str]]:
     setup.check_requirement()
     goal = setup.goal.demonstrate
     model = setup.model
-    if goal is None or goal.failures is None or model.estimates_only_scale:
+    is_counted = goal is not None and goal.failures is not None
+    is_ready = model.estimates_only_scale and model.prior is None
+    if is_ready or not (is_counted or model.estimates_only_scale):
         return setup, []
     names = [each.name for each in model.shape_and_acceleration]
-    note = say.shape_taken_as_known(names)
-    return setup.replace({"model.known": names}), [note]
+    changes: Changes = {"model.known": names, "prior": None}
+    changes |= {join_key(["stress", each.name, "bend"]): 0 for each in setup.stresses if each.bend}
+    note = verdicts.bound_is_over_prior() if model.prior else say.shape_taken_as_known(names)
+    return setup.replace(changes), [note]
 
 
 def _beside_an_exact_bound(warning: Caution) -> Caution:

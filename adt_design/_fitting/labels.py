@@ -12,10 +12,12 @@ from .._models.estimate import Estimate
 from .._models.observations import Failures, Observations, Readings
 from .._models.parameters import Role
 from .._wording import fits as say
+from .._wording import verdicts
 from .checks import SIGNIFICANT
 from .maximize import Status
 from .refit import Column, Widened, own_columns, take_units, unit_of_row
 from .residuals import life_scores, reading_scores
+from .verdict import Rejection
 
 MOST_LABELS = 30
 
@@ -172,10 +174,23 @@ def _test_lives(model: Model, data: Failures, theta: Floats, codes: Integers) ->
     return _LabelTest(statistic, len(added), float(fdtrc(len(added), left, statistic)))
 
 
-def label_warnings(checks: list[dict[str, Any]]) -> list[Caution]:
-    advice = {"label": say.pooled_groups(), "mode": say.pooled_modes()}
-    return [
-        Caution("unused_label", say.unused_label(check["subject"], check["p_value"], advice[check["kind"]]))
-        for check in checks
-        if check["kind"] in advice and check["p_value"] < SIGNIFICANT
-    ]
+def label_rejections(
+    model: Model, data: Observations, labels: list[Label], checks: list[dict[str, Any]]
+) -> list[Rejection]:
+    """A label that matters points to a fit of each of its groups. No model of several modes can be fitted."""
+    rejections = []
+    for check in checks:
+        if check["kind"] not in ("label", "mode") or check["p_value"] >= SIGNIFICANT:
+            continue
+        label = next(each for each in labels if each.header == check["subject"])
+        if check["kind"] == "mode":
+            advice = say.pooled_modes()
+            alternatives = []
+            settlement = verdicts.settle_by_mode(label.header)
+        else:
+            advice = say.pooled_groups()
+            alternatives = [(model, take_units(data, label.codes == code)) for code in np.unique(label.codes)]
+            settlement = verdicts.settle_by_label(label.header, label.names)
+        warning = Caution("unused_label", say.unused_label(check["subject"], check["p_value"], advice))
+        rejections.append(Rejection(warning, alternatives, settlement))
+    return rejections

@@ -48,13 +48,8 @@ class Maxima(NamedTuple):
     loose: NDArray[np.bool_]
     """[run, parameter]: those that the data leave undetermined."""
 
-
-def positive_parameters(model: Model) -> NDArray[np.bool_]:
-    """Which of the estimated parameters must lie above 0."""
-    quantities = [model.quantities[parameter.quantity] for parameter in model.estimated]
-    free = (*model.signed, *model.spreads)
-    plain = np.array([not isinstance(each.written, dict) and each.name not in free for each in quantities])
-    return np.asarray(plain & ~correlation_parameters(model))
+    def take(self, runs: np.ndarray) -> "Maxima":
+        return Maxima._make(array[runs] for array in self)
 
 
 def correlation_parameters(model: Model) -> NDArray[np.bool_]:
@@ -71,7 +66,10 @@ def spread_parameters(model: Model) -> NDArray[np.bool_]:
 
 
 class Likelihood:
-    """The log-likelihood and its gradient in the estimated parameters."""
+    """The log-likelihood and its gradient in the estimated parameters, with the logarithm of any prior."""
+
+    prior_errors: Floats | None = None
+    """[run, key]: for a bootstrap, the scores at which each run's prior is centred."""
 
     def __init__(self, model: Model, data: Observations) -> None:
         self.model = model
@@ -87,6 +85,17 @@ class Likelihood:
 
     def __call__(self, theta: Floats, runs: Integers) -> tuple[Floats, Floats]:
         """For theta [n, parameter] on the runs [n] of the data; −inf where theta is impossible."""
+        log_likelihood, gradient = self.of_data(theta, runs)
+        if self.model.prior:
+            scores, jacobian = self.model.prior.linearize(self.model, theta)
+            if self.prior_errors is not None:
+                scores = scores - self.prior_errors[runs]
+            log_likelihood = log_likelihood - np.square(scores).sum(axis=1) / 2
+            gradient = gradient - np.einsum("ns,nsk->nk", scores, jacobian)
+        is_possible = np.isfinite(log_likelihood) & np.isfinite(gradient).all(axis=1)
+        return np.where(is_possible, log_likelihood, -np.inf), gradient
+
+    def of_data(self, theta: Floats, runs: Integers) -> tuple[Floats, Floats]:
         values = self.values(theta)
         if self.pieces:
             with ThreadPoolExecutor(available_cores()) as pool:
@@ -95,9 +104,7 @@ class Likelihood:
         else:
             log_likelihood, gradient = self.model.log_likelihood(self.data, values, runs)
         gradient = np.einsum("nv,vk->nk", gradient.reshape(len(runs), len(self.jacobian)), self.jacobian)
-        return np.where(
-            np.isfinite(log_likelihood) & np.isfinite(gradient).all(axis=1), log_likelihood, -np.inf
-        ), gradient
+        return log_likelihood, gradient
 
 
 def maximize(likelihood: Likelihood, starts: Floats, runs: Integers) -> Maxima:
@@ -114,7 +121,7 @@ class Ascent:
         model = likelihood.model
         self.likelihood = likelihood
         self.runs = runs
-        self.positive = positive_parameters(model)
+        self.positive = model.positive_parameters
         self.angle = np.flatnonzero(correlation_parameters(model))
         quantity = [parameter.quantity for parameter in model.estimated]
         self.logarithm = self.positive | np.array([model.quantities[index].logarithm for index in quantity])

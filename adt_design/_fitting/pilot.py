@@ -16,13 +16,14 @@ from .._errors import Caution, InputError
 from .._inputs.aims import Target
 from .._inputs.section import Number, Positive, Probability, Section
 from .._kernels.jit import Floats
+from .._models import variant
 from .._models.base import Model
 from .._models.estimate import Estimate, blind_directions
 from .._models.observations import Observations
 from .._models.target import Z_95, target_values
 from .._setup import Setup
 from .._wording import observations as say
-from .tables import known_names, plain_table, variant
+from .tables import known_names, plain_table
 
 
 class Guess(Section):

@@ -113,12 +113,12 @@ def _root(highest: Floats | float, attained: Floats) -> Floats:
 
 @np.errstate(all="ignore")
 def signed_roots(likelihood: Likelihood, found: Maxima, runs: Integers, claim: Floats, other_start: Floats) -> Floats:
-    """For each fitted run the root of one claim: above 0 where the estimate is better than claimed.
+    """For each fitted run the root of its claim, or of one for all: above 0 where the estimate is better than claimed.
 
     A claim that seems rejected is tried from the parameters `other_start` too. NaN where no search could meet it.
     """
     every = np.arange(len(runs))
-    claims = np.tile(claim, (len(runs), 1))
+    claims = np.broadcast_to(claim, (len(runs), claim.shape[-1]))
     fits = Constrained(likelihood, found.theta, found.covariance, runs)
     attained, settled, _ = fits.maximize(every, claims, fits.origin)
     if len(again := np.flatnonzero(~settled | (_root(found.log_likelihood, attained) > 1.2))):

@@ -130,15 +130,21 @@ def unit_of_row(layout: Layout) -> Integers:
 
 def take_units(data: Observations, wanted: np.ndarray) -> Observations:
     """The data of the units for which `wanted` is true, with all the levels."""
+    return take_rows(data, wanted[unit_of_row(data.layout)])
+
+
+def take_rows(data: Observations, rows: np.ndarray) -> Observations:
+    """The rows for which `rows` is true, which must be the first of their units."""
     layout = data.layout
-    rows = wanted[unit_of_row(data.layout)]
+    counts = np.add.reduceat(rows.astype(np.int64), layout.first[:-1])
+    units = counts > 0
     cells, cell = np.unique(layout.cell[rows], return_inverse=True)
-    first = np.concatenate(([0], np.cumsum(np.diff(layout.first)[wanted])))
+    first = np.concatenate(([0], np.cumsum(counts[units])))
     part = Layout(first, cell, layout.level[cells], layout.start[cells], layout.end[cells], layout.x)
     if isinstance(data, Failures):
-        return Failures(part, *(np.ascontiguousarray(array[:, wanted]) for array in data[1:]))
+        return Failures(part, *(np.ascontiguousarray(array[:, units]) for array in data[1:]))
     value, previous, log_change, after = (np.ascontiguousarray(array[:, rows]) for array in data[1:5])
-    return Readings(part, value, previous, log_change, after, data.bound[rows], data.start_read[wanted], data.rounded)
+    return Readings(part, value, previous, log_change, after, data.bound[rows], data.start_read[units], data.rounded)
 
 
 def level_of_unit(layout: Layout) -> Integers | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,12 +12,14 @@ from .._errors import Caution, InputError
 from .._files import PathLike, write_atomically
 from .._kernels.jit import Floats
 from .._models.estimate import Estimate
+from .._models.extrapolation import Extrapolation
 from .._models.target import target_interval
 from .._scenario import Scenario, setup_of
 from .._setup import Setup
 from .._wording import fits as say
 from .bounds import Bounder, two_sided_z
 from .estimate import parameter_intervals
+from .extrapolation import extrapolation_of_fit
 from .labels import Label
 from .writing import fitted_scenario, scenario_text
 
@@ -29,6 +32,7 @@ _BOUNDS = (
     "bound_confidence",
     "lower_bound",
     "shown",
+    "withheld",
     "requirement",
     "unreliability",
     "failure_rate",
@@ -64,14 +68,16 @@ class Fit(Tabular):
     likelihood_interval
         The target's two-sided interval, by profile likelihood.
     lower_bound
-        Its one-sided bound, by profile likelihood. It is exact where a life model's intercept is all that is
-        estimated.
+        Its one-sided bound, by profile likelihood, calibrated for a small test. It is exact in a normal regression,
+        and where a life model's intercept is all that is estimated.
     unreliability
         For a reliability, the share that fails, with its limits. It keeps the digits that 1 − R loses.
     failure_rate
         Under a constant hazard, the failures in 10⁹ hours (FIT), with their limits.
     requirement
         What `goal.demonstrate` requires of the target, and the lower bound at its confidence.
+    withheld
+        The codes of the warnings that keep a bound which would pass from counting as shown.
     percentiles
         For each share in `p`, the life by which it has failed, with its limits.
     stress_for
@@ -102,6 +108,7 @@ class Fit(Tabular):
     unreliability: dict[str, Any] | None
     failure_rate: dict[str, Any] | None
     requirement: dict[str, Any] | None
+    withheld: list[str]
     percentiles: list[dict[str, Any]]
     stress_for: dict[str, dict[str, Any]]
     acceleration: dict[str, dict[str, Any]]
@@ -114,6 +121,9 @@ class Fit(Tabular):
     """As it was given."""
     _source: Setup
     _found: Estimate
+    _log_likelihood: float
+    _is_criticized: bool
+    """Whether some check rejects the model."""
     _counts: dict[str, int]
     _bounder: Bounder
     _logit_interval: tuple[float, float] | None
@@ -122,8 +132,16 @@ class Fit(Tabular):
 
     @property
     def shown(self) -> bool | None:
-        """Whether the data show what `goal.demonstrate` requires; None without that goal, or without a bound."""
+        """Whether the data show what `goal.demonstrate` requires; None without that goal, without a bound,
+        or if the verdict is `withheld`.
+        """
         return self.requirement["shown"] if self.requirement else None
+
+    @cached_property
+    def extrapolation(self) -> Extrapolation | None:
+        """What a bend in the law of acceleration would do. None where nothing is extrapolated on trust."""
+        theta = self._found.theta if self.converged else None
+        return extrapolation_of_fit(self._source, self._bounder.data, theta, self.cv)
 
     @property
     def converged(self) -> bool:
@@ -136,8 +154,8 @@ class Fit(Tabular):
 
     @property
     def log_likelihood(self) -> float:
-        """The log-likelihood at the estimates."""
-        return self._found.log_likelihood
+        """The log-likelihood at the estimates, without any prior."""
+        return self._log_likelihood
 
     @property
     def covariance(self) -> Floats:
@@ -221,6 +239,7 @@ class Fit(Tabular):
                     "cv": self.cv,
                     "interval": self.interval,
                     **{name: getattr(self, name) for name in _BOUNDS},
+                    "extrapolation": self.extrapolation and self.extrapolation.to_dict(),
                     "acceleration": self.acceleration,
                     "models": self.models,
                     "tests": self.tests,

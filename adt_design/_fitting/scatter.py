@@ -5,16 +5,21 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import Caution
+from .._errors import Caution, InputError
 from .._inputs.stress import Stress, setting_of
 from .._kernels.jit import Floats
+from .._models import variant
 from .._models.base import Model
 from .._models.observations import Failures, Observations
 from .._models.parameters import Role
+from .._setup import Setup
 from .._wording import fits as say
+from .._wording import verdicts
 from .checks import SIGNIFICANT
 from .maximize import Status
 from .refit import Column, LevelFit, Widened, offset_for, split_by_level
+from .tables import known_names, plain_table, rounded
+from .verdict import Rejection
 
 _FEWEST = 3
 """Failures or readings, for a level to show a scatter."""
@@ -89,16 +94,38 @@ def _expected_statistic(sizes: Floats) -> float:
     return float(total * pooled - sizes @ (digamma((sizes - 1) / 2) - np.log(sizes / 2)))
 
 
-def scatter_warnings(model: Model, checks: list[dict[str, Any]]) -> list[Caution]:
-    warnings = []
+def scatter_rejections(setup: Setup, data: Observations, checks: list[dict[str, Any]]) -> list[Rejection]:
+    """Unequal scatter points to the model that has the widest of it everywhere."""
+    model = setup.model
+    rejections = []
     for check in checks:
-        if check["kind"] == "scatter" and check["p_value"] < SIGNIFICANT:
-            ranked = sorted(check["levels"], key=lambda level: level["estimate"])
-            low, high = (
-                f"{level['estimate']:.3g} at {', '.join(map(Stress.label, model.stresses, level['stress'].values()))}"
-                for level in (ranked[0], ranked[-1])
-            )
-            warnings.append(
-                Caution("unequal_scatter", say.scatter_differs(check["p_value"], check["subject"], low, high))
-            )
-    return warnings
+        if check["kind"] != "scatter" or check["p_value"] >= SIGNIFICANT:
+            continue
+        ranked = sorted(check["levels"], key=lambda level: level["estimate"])
+        low, high = (
+            f"{level['estimate']:.3g} at {', '.join(map(Stress.label, model.stresses, level['stress'].values()))}"
+            for level in (ranked[0], ranked[-1])
+        )
+        warning = Caution("unequal_scatter", say.scatter_differs(check["p_value"], check["subject"], low, high))
+        # A spread may be a precision, as the inverse Gaussian's is, so both ends are tried.
+        tables = [_with_spread(setup, check["subject"], level["estimate"]) for level in (ranked[0], ranked[-1])]
+        try:
+            ends = [variant(model, table) for table in tables]
+        except InputError:
+            rejections.append(Rejection(warning, [], verdicts.settle_by_refitting(None)))
+            continue
+        widest = int(np.argmax([_scatter_of_life(each) for each in ends]))
+        rejections.append(
+            Rejection(warning, [(ends[widest], data)], verdicts.settle_by_refitting({"model": tables[widest]}))
+        )
+    return rejections
+
+
+def _with_spread(setup: Setup, name: str, value: float) -> dict[str, Any]:
+    return rounded(plain_table(setup) | {name: value, "known": [*known_names(setup.model), name]})
+
+
+@np.errstate(all="ignore")
+def _scatter_of_life(model: Model) -> float:
+    values = model.values_in_use()
+    return float(np.nan_to_num(model.quantile(values, 0.5) / model.quantile(values, 0.1), nan=np.inf))

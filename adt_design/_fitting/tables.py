@@ -3,8 +3,8 @@
 from typing import Any
 
 from .._inputs.keys import set_key
+from .._inputs.section import plain
 from .._kernels.jit import Floats
-from .._models import read_model
 from .._models.base import Model
 from .._setup import Setup
 
@@ -14,13 +14,16 @@ _REPLACED = ("life", "shape", "failure_probability")
 
 def plain_table(setup: Setup, theta: Floats | None = None) -> dict[str, Any]:
     """The scenario's [model] with each parameter as a plain number: its planning value, or that in `theta`."""
-    model = setup.model
-    table = {key: value for key, value in setup.get("model").items() if key not in _REPLACED}
-    fitted = {} if theta is None else dict(zip(model.estimated, theta.tolist(), strict=True))
+    return table_of(setup.model if theta is None else setup.model.at(theta), setup.get("model"))
+
+
+def table_of(model: Model, written: dict[str, Any]) -> dict[str, Any]:
+    """The table from which the model was read, with the model's values in it as plain numbers."""
+    table = {key: plain(value) for key, value in written.items() if key not in _REPLACED}
     for index, quantity in enumerate(model.quantities):
         numbers = {
-            parameter.name.removeprefix(f"{quantity.name}."): float(fitted.get(parameter, parameter.value))
-            for parameter in model.parameters
+            parameter.name.removeprefix(f"{quantity.name}."): float(parameter.value)
+            for parameter in model.written_parameters
             if parameter.quantity == index
         }
         if numbers:
@@ -35,8 +38,8 @@ def known_names(model: Model) -> list[str]:
     return [parameter.name for parameter in model.parameters if parameter.known]
 
 
-def variant(model: Model, table: dict[str, Any]) -> Model:
-    """The model of `table`, with the stresses, the gauge and the use of `model`."""
-    other = read_model(table, model.stresses, model.gauge)
-    other.use = model.use
-    return other
+def rounded(value: Any) -> Any:
+    """A table with its numbers short enough to print."""
+    if isinstance(value, dict):
+        return {key: rounded(item) for key, item in value.items()}
+    return float(f"{value:.6g}") if isinstance(value, float) else value

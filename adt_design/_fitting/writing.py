@@ -5,6 +5,7 @@ import math
 import re
 import tomllib
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import compress
 from typing import Any
 
@@ -13,13 +14,14 @@ import numpy as np
 from .._errors import InputError
 from .._files import PathLike, read_encoded
 from .._inputs.keys import get_key, join_key, split_key
+from .._models.base import Model
 from .._models.estimate import Estimate
 from .._scenario import MOST_BYTES, parse_tables
 from .._setup import Setup
 from .._wording import fits as say
 from .checks import vanished_spreads
 from .estimate import parameter_intervals
-from .maximize import correlation_parameters, positive_parameters
+from .maximize import correlation_parameters
 from .tables import plain_table
 
 _LOG = logging.getLogger("adt_design")
@@ -32,7 +34,8 @@ def fitted_scenario(setup: Setup, estimate: Estimate) -> Setup:
     if not estimate.converged:
         raise InputError(say.no_planning_values())
     model = setup.model
-    tables = setup.to_dict()
+    estimate = straightened(model, estimate)
+    tables = setup.to_dict() | setup.held_prior
     tables["model"] = plain_table(setup, np.array([_digits(value, 8) for value in estimate.theta]))
     # A spread of 0 is written by leaving it out.
     optional = [quantity.name for quantity in model.quantities if quantity.default == 0]
@@ -56,6 +59,21 @@ def fitted_scenario(setup: Setup, estimate: Estimate) -> Setup:
         raise InputError(say.estimates_cannot_serve(error)) from None
 
 
+def straightened(model: Model, estimate: Estimate) -> Estimate:
+    """With each fitted bend added to its slope, which keeps the lives in use and at `max`."""
+    if model.prior is None:
+        return estimate
+    carry = np.eye(len(estimate.theta))
+    bends = []
+    for square in model.prior.bend_parameters:
+        bends.append(model.estimated.index(square))
+        if (slope := model.slope_of(square.term[0])) and not slope.known:
+            carry[model.estimated.index(slope), bends[-1]] = 1.0
+    theta = carry @ estimate.theta
+    theta[bends] = 0.0
+    return replace(estimate, theta=theta)
+
+
 def _digits(value: float, count: int) -> float:
     return float(f"{value:.{count}g}")
 
@@ -72,11 +90,11 @@ def _uncertainty(setup: Setup, estimate: Estimate, absent: list[str]) -> dict[st
     model = setup.model
     error = np.sqrt(np.diag(estimate.covariance))
     correlation = np.clip(estimate.covariance / np.outer(error, error), -1, 1)
-    positive = positive_parameters(model)
+    positive = model.positive_parameters
     keys = {
         index: join_key(["model", *each.name.split(".")])
         for index, each in enumerate(model.estimated)
-        if each.name not in absent
+        if each.name not in absent and each in model.written_parameters
     }
     entries: dict[str, Any] = {}
     # A normal would reach past ±1.

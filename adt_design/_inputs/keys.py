@@ -16,6 +16,8 @@ _SUBSCRIPTS = rf"(?:\[(?:-?\d+|{_QUOTED})\])*"
 # Brackets around anything else, and a quote that does not enclose the part, belong to a name such as Temp [C].
 _PART = re.compile(rf"({_QUOTED}|[^.]*?)({_SUBSCRIPTS})(?:\.|\Z)", re.DOTALL)
 
+_FIELDS = {"uncertainty": ("min", "max", "sd", "scale"), "prior": ("mean", "sd", "scale")}
+
 
 def split_key(key: str) -> list[str]:
     """`a.b[0]."c.d"` has the parts a, b, 0 and c.d. Inside quotes, a backslash escapes a quote or a backslash."""
@@ -24,9 +26,9 @@ def split_key(key: str) -> list[str]:
         raise InputError(say.bad_key(key))
     if len(parts) > DEEPEST:
         raise TooLarge(say.key_too_deep(key[:40], len(parts), DEEPEST))
-    if parts[0] == "uncertainty" and len(parts) > 2 and "." not in parts[1]:
-        # The keys of [uncertainty] are dotted paths themselves.
-        field = parts[-1:] if parts[-1] in ("min", "max", "sd", "scale") and len(parts) > 3 else []
+    if parts[0] in _FIELDS and len(parts) > 2 and "." not in parts[1]:
+        # The keys of these two tables are dotted paths themselves.
+        field = parts[-1:] if parts[-1] in _FIELDS[parts[0]] and len(parts) > 3 else []
         return [parts[0], join_key(parts[1 : len(parts) - len(field)]), *field]
     return parts
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -21,6 +21,8 @@ BOLTZMANN = 8.617333262e-5
 # kelvin = (value + offset) × factor
 KELVIN = {"C": (273.15, 1.0), "K": (0.0, 1.0), "F": (459.67, 5 / 9)}
 _RESERVED = ("intercept", "units", "share")
+_LARGEST_BEND = 2
+"""A larger one is a percentage that was meant as a share."""
 _DEFAULT_GRID = np.arange(101) / 100
 
 
@@ -31,6 +33,9 @@ class _StressTable(Section):
     max: Number = Field(description="Give the harshest level at which the failure mechanism stays the same.")
     min: Number | None = Field(None, description="Give the mildest level that the test may use.")
     step: Positive | None = Field(None, description="Give the smallest change that the chamber can be set to.")
+    bend: Annotated[Number, Field(ge=0, le=_LARGEST_BEND)] | None = Field(
+        None, description="Give the share by which the law's constant in use may differ from that at max, such as 0.25."
+    )
 
 
 def temperature_scale(unit: str) -> str | None:
@@ -48,6 +53,7 @@ class Stress:
     max: float
     min: float
     step: float | None
+    bend: float | None = None
     only: tuple[float, ...] = ()
     """The settings that the lab's conditions leave, where they limit them."""
 
@@ -57,9 +63,8 @@ class Stress:
         if not name.strip() or name in _RESERVED or "." in name or "*" in name:
             raise InputError(say.bad_stress_name(key, _RESERVED))
         table = _StressTable.read(written, key)
-        stress = cls(
-            name, table.law, table.unit, table.use, table.max, table.use if table.min is None else table.min, table.step
-        )
+        lowest = table.use if table.min is None else table.min
+        stress = cls(name, table.law, table.unit, table.use, table.max, lowest, table.step, table.bend)
         if stress.law == "arrhenius" and temperature_scale(stress.unit) is None:
             refuse(f"{key}.unit", stress.unit, say.temperature_scale_missing())
         if stress.max <= stress.use:

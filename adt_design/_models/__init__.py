@@ -1,5 +1,7 @@
 """One module a model. A new model needs its module and one line in `_MODULES`."""
 
+from collections.abc import Collection
+from dataclasses import replace
 from importlib import import_module
 from typing import Any
 
@@ -11,6 +13,7 @@ from . import engineering
 from .base import Gauge, Model
 from .estimate import Estimate
 from .observations import Observations
+from .prior import with_prior_of
 
 _MODULES = {
     "gamma": "gamma",
@@ -48,6 +51,23 @@ def read_model(table: dict[str, Any], stresses: tuple[Stress, ...], gauge: Gauge
         forms = ["life", *(quantity.reciprocal for quantity in quantities if quantity.reciprocal)]
         raise UnknownKey(error.table, error.word, error.value, [*error.valid, *forms]) from None
     return model
+
+
+def variant(model: Model, table: dict[str, Any], without: Collection[str] = ()) -> Model:
+    """The model of `table`, with the stresses, the gauge, the use and the prior of `model`, less some keys."""
+    other = read_model(table, model.stresses, model.gauge)
+    other.use = model.use
+    return with_prior_of(other, model, without)
+
+
+def with_only_scale(model: Model) -> Model:
+    """A life model with its shape and its acceleration known."""
+    is_scale = (model.rate_quantity, ())
+    held = model.with_parameters(
+        tuple(replace(each, known=(each.quantity, each.term) != is_scale) for each in model.parameters)
+    )
+    held.prior = None
+    return held
 
 
 def estimate_by(method: str, model: Model, data: Observations) -> Estimate:

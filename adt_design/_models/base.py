@@ -13,11 +13,12 @@ changes of units from their starts, it adds `rivals_for_changes(threshold, predi
 import copy
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._errors import InputError
 from .._inputs.aims import Target
@@ -33,6 +34,9 @@ from .._wording import models as say
 from . import lifetime
 from .observations import Observations, Sample
 from .parameters import ModelTable, Parameter, Quantity, Role, list_parameters
+
+if TYPE_CHECKING:
+    from .prior import Prior
 
 
 @dataclass(frozen=True)
@@ -82,6 +86,7 @@ class Model(ABC):
     """The standard deviations that may turn out 0. The likelihood must accept them with either sign."""
     unit_effects: tuple[str, ...] = ()
     """The spreads of what a unit keeps for life. More units tell more of them, and more readings do not."""
+    prior: "Prior | None" = None
 
     def __init__(
         self, table: ModelTable, quantities: tuple[Quantity, ...], stresses: tuple[Stress, ...], gauge: Gauge
@@ -92,10 +97,26 @@ class Model(ABC):
         self.gauge = gauge
         self.use = Use.at_origin(len(stresses))
         """Where the target is wanted."""
-        self.parameters = list_parameters(quantities, table.known, stresses)
-        self.estimated = tuple(parameter for parameter in self.parameters if not parameter.known)
+        self._set_parameters(list_parameters(quantities, table.known, stresses))
+
+    def _set_parameters(self, parameters: tuple[Parameter, ...]) -> None:
+        self.parameters = parameters
+        self.estimated = tuple(parameter for parameter in parameters if not parameter.known)
         self.theta = np.array([parameter.value for parameter in self.estimated])
         """The planning values of the estimated parameters."""
+
+    def with_parameters(self, parameters: tuple[Parameter, ...]) -> "Model":
+        """The same model with other values, or with further terms."""
+        other = copy.copy(self)
+        other._set_parameters(parameters)
+        return other
+
+    def at(self, theta: Floats) -> "Model":
+        """The same model with these planning values."""
+        values = dict(zip(self.estimated, theta.tolist(), strict=True))
+        return self.with_parameters(
+            tuple(replace(each, value=values.get(each, each.value)) for each in self.parameters)
+        )
 
     @abstractmethod
     def fill_information(self, histories: Histories, out: Floats) -> None:
@@ -168,21 +189,59 @@ class Model(ABC):
         """Those that some term has."""
         return sorted({index for parameter in self.parameters for index in parameter.term})
 
+    def slope_of(self, stress: int) -> Parameter | None:
+        """The stress's own term in the predictor that sets the life, or failing that in another."""
+        slopes = [each for each in self.parameters if each.term == (stress,)]
+        return min(slopes, key=lambda slope: slope.quantity != self.rate_quantity, default=None)
+
+    def has_square(self, stress: int) -> bool:
+        """Whether that predictor has the stress's square too."""
+        slope = self.slope_of(stress)
+        return any(
+            slope and (each.quantity, each.term) == (slope.quantity, (stress, stress)) for each in self.parameters
+        )
+
+    @property
+    def without_prior(self) -> tuple[Parameter, ...]:
+        """The estimated parameters that only the data can fix."""
+        if self.prior is None:
+            return self.estimated
+        return tuple(each for each in self.estimated if each not in self.prior.parameters)
+
+    @property
+    def written_parameters(self) -> tuple[Parameter, ...]:
+        """Those of [model]: all but the bends."""
+        if self.prior is None:
+            return self.parameters
+        return tuple(each for each in self.parameters if each not in self.prior.bend_parameters)
+
+    @property
+    def positive_parameters(self) -> NDArray[np.bool_]:
+        """Which of the estimated parameters must lie above 0."""
+        free = (*self.signed, *self.spreads)
+        quantities = [self.quantities[parameter.quantity] for parameter in self.estimated]
+        return np.array(
+            [
+                not isinstance(each.written, dict) and each.name not in free and each.role is not Role.CORRELATION
+                for each in quantities
+            ]
+        )
+
     @property
     def shape_and_acceleration(self) -> list[Parameter]:
         """Of a life model, all but its intercept: what a pass-or-fail test takes as known."""
-        return [each for each in self.parameters if each.term or not self.quantities[each.quantity].sets_life]
+        return [each for each in self.written_parameters if each.term or not self.quantities[each.quantity].sets_life]
 
     @property
     def most_terms(self) -> int:
-        """The estimated coefficients of the longest predictor: as many different levels fit it exactly."""
-        quantities = [parameter.quantity for parameter in self.estimated]
-        return max(map(quantities.count, quantities))
+        """The coefficients of the longest predictor that the data must fix: as many levels fit it exactly."""
+        quantities = [parameter.quantity for parameter in self.without_prior]
+        return max(map(quantities.count, quantities), default=1)
 
     def fewest_levels(self, read_once: bool) -> int:
         """The fewest levels that can estimate the model. A level that is read once shows a mean and a variance."""
         if read_once:
-            return max(self.most_terms, -(-len(self.estimated) // 2), self.count(Role.SPREAD))
+            return max(self.most_terms, -(-len(self.without_prior) // 2), self.count(Role.SPREAD))
         return self.most_terms
 
     def count(self, role: Role) -> int:
@@ -200,11 +259,15 @@ class Model(ABC):
     @property
     def estimates_only_scale(self) -> bool:
         """Whether it is a life model whose shape and acceleration are known, so that a count of failures bounds it."""
-        return (
-            self.observes_failures
-            and len(self.estimated) == self.count(Role.LOCATION) == 1
-            and not self.estimated[0].term
-        )
+        if not self.observes_failures or (self.prior and self.prior.tables):
+            return False
+        return [(each.quantity, each.term) for each in self.without_prior] == [(self.rate_quantity, ())]
+
+    def is_normal_regression(self, data: Any) -> bool:
+        """Whether the data are a linear regression with normal errors of one unknown variance, in which a claim about
+        the median life is one linear equation. Student's t then gives an exact bound.
+        """
+        return False
 
     def guess_spread(self, log_rate: float, log_distance: float, log_cv: float) -> tuple[float, float]:
         """The logarithms of the rate and of the first spread that roughly give Λ(life) this cv, if a unit that wears

@@ -35,6 +35,9 @@ def log_likelihood_at(model: Model, data: Observations, theta: Floats) -> float:
 def blind_directions(model: Model, x: Floats) -> Floats:
     """[direction, parameter]: changes of the parameters that alter nothing at the stress levels x [level, stress]."""
     design = model.jacobian(x).reshape(-1, len(model.estimated))
+    if model.prior:
+        informed = model.prior.linearize(model, model.theta)[1]
+        design = np.vstack((design, informed / np.linalg.norm(informed, axis=1, keepdims=True)))
     _, sizes, directions = np.linalg.svd(np.linalg.qr(design, mode="r"))
     return np.asarray(directions[(sizes > 1e-9 * sizes[0]).sum() :])
 

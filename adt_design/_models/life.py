@@ -95,7 +95,12 @@ class LifeDistribution(Model):
 
     def fewest_levels(self, read_once: bool) -> int:
         # Units that are inspected once show one number: the share that has failed.
-        return len(self.estimated) if read_once else self.most_terms
+        return max(len(self.without_prior), 1) if read_once else self.most_terms
+
+    def is_normal_regression(self, data: Failures) -> bool:
+        is_timed = (data.low == data.high)[data.weight > 0].all()
+        has_steps = len(data.layout.cell) >= len(data.layout.first)
+        return bool(self.normal and self.count(Role.SPREAD) and is_timed and not has_steps and not self.use.is_mixed)
 
     def effort(self, steps: int, readings: float) -> float:
         return 100.0 + 60.0 * readings if readings else 400.0

@@ -11,7 +11,7 @@ References
 The LED paper, Entropy 17(5), 2015, doi:10.3390/e17052556, section 2.2, for the standardized stress.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
 from typing import Annotated, Any
 
@@ -98,7 +98,7 @@ class Parameter:
     quantity: int
     term: tuple[int, ...]
     """The stresses whose x it multiplies; none for an intercept or a plain number."""
-    value: float
+    value: float = field(compare=False)
     known: bool
 
 

@@ -19,6 +19,7 @@ from .after import EarlierTest, setup_after
 from .costs import cost_breakdown, total_cost
 from .demonstration.assessment import PassOrFail
 from .evidence import Evidence
+from .odds import with_odds
 from .outcomes import level_outcomes
 from .plain_warnings import Facts, list_plain_warnings
 from .result import Result
@@ -58,7 +59,7 @@ def evaluate(scenario: Scenario, plan: PlanLike, *, after: EarlierTest | None = 
     >>> round(adt.evaluate(scenario, {"groups": groups}).cv, 2)
     0.42
     """
-    return evaluate_plan(setup_after(scenario, after), plan)
+    return with_odds(evaluate_plan(setup_after(scenario, after), plan))
 
 
 def evaluate_plan(setup: Setup, plan: PlanLike) -> Result:

@@ -71,7 +71,8 @@ def _first_waits(batch: Batch) -> Floats:
 def chance_of_no_estimate(model: Model, x: Floats, nothing: Floats) -> Floats:
     """[theta, plan], from the stresses x [plan, level, stress] and the chances [theta, plan, level] of nothing."""
     rate = model.rate_quantity
-    design = model.jacobian(x)[..., rate, [parameter.quantity == rate for parameter in model.estimated]]
+    free = model.without_prior
+    design = model.jacobian(x)[..., rate, [each.quantity == rate and each in free for each in model.estimated]]
     levels = nothing.shape[-1]
     terms = design.shape[-1]
     if terms > levels:
@@ -104,7 +105,8 @@ def chance_of_no_spread(model: Model, batch: Batch, thetas: Floats, firsts: Inte
     """
     x, runs, units = batch
     chances = np.zeros((len(thetas), len(firsts)))
-    if not (model.observes_failures and x.shape[1] == 1 and runs.readings.any() and model.count(Role.SPREAD)):
+    needs_spread = any(model.quantities[each.quantity].role is Role.SPREAD for each in model.without_prior)
+    if not (model.observes_failures and x.shape[1] == 1 and runs.readings.any() and needs_spread):
         return chances
     readings = np.add.reduceat(runs.readings, runs.first[:-1])
     few = np.flatnonzero((readings > 0) & (readings <= _FEW_INSPECTIONS))

@@ -24,6 +24,7 @@ from .demonstration.planning import cheapest_plan
 from .evaluation import assess_plan, evaluate_plan
 from .extension import solve_onward
 from .limits import checked
+from .odds import with_odds
 from .result import Result
 from .robustness import robust_plan
 from .rules import with_rule
@@ -87,7 +88,8 @@ def optimize(
     check_time_limit(time_limit)
     setup = setup_after(scenario, after)
     with waiting(time_limit, interruptible=True, progress=progress):
-        return checked(setup, _best_plan(setup, optimizer, seed))
+        result = checked(setup, _best_plan(setup, optimizer, seed))
+    return with_odds(result, seed)
 
 
 def best_plan(setup: Setup, optimizer: Any = "auto", seed: int = 0, progress: bool | None = None) -> Result:

@@ -7,6 +7,7 @@ import numpy as np
 from .._errors import Caution
 from .._inputs.plan import Plan
 from .._inputs.working_time import skipped_in
+from .._models.doubling import doubling_warnings
 from .._setup import Setup
 from .._wording import plan_warnings as say
 from . import remedies
@@ -70,12 +71,16 @@ def broken_limits(facts: Facts) -> list[Caution]:
     return list_breaches(facts.setup, facts.plan, facts.levels, facts.cost)
 
 
+def rule_warnings(facts: Facts) -> list[Caution]:
+    setup = facts.setup
+    return doubling_warnings(setup.tables["model"], setup.stresses, (level.stress for level in facts.levels))
+
+
 def list_plain_warnings(facts: Facts) -> list[Caution]:
     checks = {
         "readings_look_like_times": readings_as_times,
         "doubtful_input": doubtful_input,
         "skipped_times": skipped_times,
     }
-    return [Caution(code, message) for code, check in checks.items() if (message := check(facts))] + broken_limits(
-        facts
-    )
+    found = [Caution(code, message) for code, check in checks.items() if (message := check(facts))]
+    return [*found, *rule_warnings(facts), *broken_limits(facts)]

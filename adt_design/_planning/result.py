@@ -2,12 +2,15 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .._display import FORMAT, Tabular, short_repr, spaced_out, strict
 from .._errors import Caution
 from .._inputs.plan import Plan
+from .._models.extrapolation import Extrapolation
 from .._scenario import Scenario, setup_of
+from .extrapolation import extrapolation_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -269,6 +272,11 @@ class Result(Tabular):
     variance_before: float | None = None
     goal_met: bool | None = None
 
+    @cached_property
+    def extrapolation(self) -> Extrapolation | None:
+        """What a bend in the law of acceleration would do. None where nothing is extrapolated on trust."""
+        return extrapolation_of(setup_of(self.scenario), self.plan, self.cv)
+
     @property
     def cv_before(self) -> float | None:
         """With `after`, the cv if the test stops today."""
@@ -322,6 +330,7 @@ class Result(Tabular):
             "plan": self.plan.to_dict(),
             **{name: getattr(self, name) for name in (*always, *before)},
             **{name: value for name, value in sometimes.items() if value is not None},
+            "extrapolation": self.extrapolation and self.extrapolation.to_dict(),
             "levels": [level.to_dict() for level in self.levels],
             "warnings": [warning._asdict() for warning in self.warnings],
         }

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import InputError
+from .._inputs.prior import correlation_matrix
 from .._kernels.jit import Floats
 from .._setup import Setup
 from .._wording import goals as say
@@ -53,14 +54,7 @@ def _is_normal(setup: Setup) -> NDArray[np.bool_]:
 
 
 def _correlation_root(setup: Setup) -> Floats:
-    keys = list(setup.uncertainty)
-    matrix = np.eye(len(keys))
-    for row, (key, uncertain) in enumerate(setup.uncertainty.items()):
-        for other, value in uncertain.correlation.items():
-            column = keys.index(other)
-            if matrix[row, column] not in (0, value):
-                raise InputError(say.two_correlations(key, other))
-            matrix[row, column] = matrix[column, row] = value
+    matrix = correlation_matrix("uncertainty", {key: each.correlation for key, each in setup.uncertainty.items()})
     values, vectors = np.linalg.eigh(matrix)
     # Correlations that were rounded when written may miss by a little.
     if values[0] < -0.01:
@@ -78,7 +72,7 @@ def _scenarios(setup: Setup, points: Floats) -> list[Setup]:
         else:
             low, high = forward(np.array([uncertain.min, uncertain.max]))
             columns[key] = back(low + (high - low) * (column + 1) / 2)
-    certain = {"goal.robust": None, "uncertainty": None}
+    certain = {"goal.robust": None, "uncertainty": None, **setup.held_prior}
     try:
         return [
             setup.replace({**dict(zip(columns, row, strict=True)), **certain})

@@ -24,7 +24,11 @@ def count_distinct(x: Floats) -> int:
 
 
 def model_unchecked(evidence: Evidence) -> str | None:
-    terms = evidence.setup.model.most_terms
+    model = evidence.setup.model
+    terms = model.most_terms
+    # Whoever writes a bend has said how far the law is trusted.
+    if all(model.stresses[index].bend is not None for index in model.acting_stresses):
+        return None
     # A level that gets only a token of the effort shows nothing either.
     stepped = len(evidence.plan.groups) == 1
     efforts = np.array([level.duration if stepped else level.units * (level.duration > 0) for level in evidence.levels])

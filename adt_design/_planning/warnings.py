@@ -21,7 +21,7 @@ from . import remedies
 from .evidence import Evidence
 from .fragility import plan_chances
 from .gauge import FINE_GAUGE, hidden_shares
-from .plain_warnings import broken_limits, doubtful_input, readings_as_times, skipped_times
+from .plain_warnings import broken_limits, doubtful_input, readings_as_times, rule_warnings, skipped_times
 from .result import LevelOutcome
 from .surprises import usual_surprises
 from .unchecked import model_unchecked, path_unchecked
@@ -159,7 +159,7 @@ def can_be_fitted(setup: Setup, plan: Plan, inverse: Inverse) -> bool:
     def readings(group: Group) -> int:
         return group.units * (1 if setup.model.observes_failures else sum(step.readings for step in group.steps))
 
-    enough = sum(map(readings, setup.whole_test(plan).groups)) >= len(setup.model.estimated)
+    enough = sum(map(readings, setup.whole_test(plan).groups)) >= len(setup.model.without_prior)
     return enough and bool((_leverages(inverse) < [readings(group) + 0.5 for group in plan.new_groups]).all())
 
 
@@ -305,5 +305,5 @@ def list_warnings(evidence: Evidence, whole: Evidence) -> tuple[Caution, ...]:
     """`whole` has any earlier test too."""
     subjects = {code: whole if code in _OF_THE_WHOLE_TEST else evidence for code in _CHECKS}
     found = [Caution(code, text) for code, each in subjects.items() if each.levels and (text := _CHECKS[code](each))]
-    found += [*mixing_warnings(evidence.setup.model), *_rough_probability(whole, found)]
+    found += [*mixing_warnings(evidence.setup.model), *rule_warnings(evidence), *_rough_probability(whole, found)]
     return (*found, *broken_limits(evidence))

@@ -5,7 +5,11 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from .._models.stated import as_stated
+from .._scenario import setup_of
+from .._wording.phrases import listed
 from .briefing import failure_criterion
+from .extrapolation_text import extrapolation_sentences
+from .names import warning_title
 from .words import Table, capitalized, exact_percent, number, percent
 
 if TYPE_CHECKING:
@@ -137,18 +141,32 @@ def verdict(fit: "Fit") -> str:
     aim += f" with {exact_percent(goal.confidence)} confidence"
     if bound is None:
         return f"NOT SHOWN: {aim}. This fit gives no lower bound."
+    if fit.withheld:
+        reasons = listed([warning_title(code).lower() for code in fit.withheld])
+        return f"WITHHELD: {aim}. The lower bound, {show(bound)}, would pass, but a check rejects the model: {reasons}."
     sentence = f"{'SHOWN' if fit.shown else 'NOT SHOWN'}: {aim}. The lower bound is {show(bound)}."
-    doubts = {"lack_of_fit", "better_model", "unequal_scatter", "unused_label"} & dict(fit.warnings).keys()
-    return sentence + " That holds only if the model does, which the warnings put in doubt." * bool(
-        fit.shown and doubts
-    )
+    if fit.shown and fit._is_criticized:
+        sentence += " A check rejects the model, but the model that it points to passes too."
+    if fit.shown and {"rough_bound", "far_projection"} & dict(fit.warnings).keys():
+        sentence += " The warnings put that bound in doubt."
+    return sentence
+
+
+def settlements(fit: "Fit") -> list[str]:
+    """How to settle a verdict that is withheld."""
+    return list((fit.requirement or {}).get("to_settle", ()))
+
+
+def trust_sentences(fit: "Fit") -> list[str]:
+    """The priors, and what a bend would do."""
+    return extrapolation_sentences(setup_of(fit._scenario), fit.extrapolation, fit.estimate, is_fit=True)
 
 
 def assumptions(fit: "Fit") -> list[str]:
     """The failure criterion, and the values that the bounds take as known."""
     model = fit._source.model
     sentences = [] if model.observes_failures else [failure_criterion(fit._source)]
-    stated = [as_stated(model, parameter) for parameter in model.parameters if parameter.known]
+    stated = [as_stated(model, parameter) for parameter in model.written_parameters if parameter.known]
     known = [f"{each.name} {number(each.value)} {each.unit}".rstrip() for each in stated]
     if known:
         sentences.append(f"Taken as known: {', '.join(known)}.")

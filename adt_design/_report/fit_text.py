@@ -2,7 +2,17 @@
 
 from typing import TYPE_CHECKING, Any
 
-from .bounds_text import assumptions, bound_tables, reliability, span, target_lines, verdict
+from .._display import printable
+from .bounds_text import (
+    assumptions,
+    bound_tables,
+    reliability,
+    settlements,
+    span,
+    target_lines,
+    trust_sentences,
+    verdict,
+)
 from .terminal import columns, listing, paragraphs, warning_listing, wrap
 from .words import Table, counted, exact_percent, number
 
@@ -15,6 +25,7 @@ _DETAILS = {"yang_mean": "Yang's mean life", "yang_shape": "Yang's shape of life
 _CHECKS = {
     "scatter": "{} is the same at every level",
     "label": "{} makes no difference",
+    "prior": "{} agrees with the data",
     "mode": "{} is not tied to age or stress",
 }
 
@@ -23,7 +34,9 @@ def describe_fit(fit: "Fit") -> str:
     return paragraphs(
         "\n".join([fit._source.title, opening(fit), *(wrap(each) for each in assumptions(fit))]).strip(),
         "\n".join(target_lines(fit)) if fit.converged or fit._none_failed else NOT_CONVERGED,
-        wrap(verdict(fit)),
+        # A command stays on one line, so that it can be copied.
+        "\n".join([wrap(verdict(fit)), *map(printable, settlements(fit))]),
+        "\n".join(map(wrap, trust_sentences(fit))),
         *map(_show, bound_tables(fit)),
         "" if fit._none_failed else f"{columns(*parameter_table(fit)[:2])}\n  {likelihood_line(fit)}",
         *map(_show, comparison_tables(fit)),

@@ -36,7 +36,13 @@ _FORMS = {
     "doubles_every": "rise in {} that halves the life",
     "at": "{} of the acceleration factor",
 }
-_STRESS_KEYS = {"use": "{} in use", "max": "highest {}", "min": "lowest {}", "step": "step in {}"}
+_STRESS_KEYS = {
+    "use": "{} in use",
+    "max": "highest {}",
+    "min": "lowest {}",
+    "step": "step in {}",
+    "bend": "bend in the law of {}",
+}
 _WARNINGS = {
     "wrong_guess": "The largest risk from wrong guesses",
     "fragile": "The test may give no answer",
@@ -76,6 +82,11 @@ _WARNINGS = {
     "unused_label": "A column that was not used matters",
     "against_trend": "Readings against the trend",
     "no_spread": "A scatter is estimated as 0",
+    "rough_bound": "A bound that cannot be trusted",
+    "far_projection": "Far past the wear that was seen",
+    "prior_conflict": "The data contradict the prior",
+    "rule_differs": "The law is not the rule of doubling",
+    "odds_below_goal": "The goal is less likely than was asked",
 }
 
 
@@ -88,6 +99,8 @@ def key_name(setup: Setup, key: str) -> str:
     table, *parts = split_key(key)
     if known := _KEYS.get(".".join((table, *parts))):
         return known
+    if table == "prior" and len(parts) == 2:
+        return f"{parts[1]} of the prior on the {key_name(setup, parts[0])}"
     if table == "stress" and len(parts) == 2 and parts[1] in _STRESS_KEYS:
         return _STRESS_KEYS[parts[1]].format(parts[0])
     if table == "model" and (quantity := _quantity(setup, parts)):
@@ -109,11 +122,11 @@ def multiple_of_guess(setup: Setup, key: str, value: Any) -> float | None:
     return math.exp(value - planned)
 
 
-def value_name(setup: Setup, key: str, value: Any) -> str:
+def value_name(setup: Setup, key: str, value: Any, as_multiple: bool = True) -> str:
     """A value of the key, in the user's terms."""
     if type(value) not in (int, float):
         return show(value)
-    if multiple := multiple_of_guess(setup, key, value):
+    if as_multiple and (multiple := multiple_of_guess(setup, key, value)):
         return f"×{number(multiple, 3)}"
     table, *parts = split_key(key)
     if table == "model" and parts[:1] == ["life"] and parts[-1] in ("median", "mean", "time"):

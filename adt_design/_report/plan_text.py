@@ -6,6 +6,7 @@ from .._scenario import setup_of
 from .condition_table import condition_table
 from .conditions import time_text
 from .earlier_text import basis_sentence, earlier_sentences
+from .extrapolation_text import extrapolation_sentences
 from .plan_sentences import lab_sentences, plan_sentence
 from .precision_text import precision_sentences
 from .terminal import columns, listing, paragraphs, warning_listing, wrap
@@ -123,7 +124,19 @@ def describe_result(result: "Result") -> str:
             f"{total}\n{columns([], [(name, f'{amount:,.2f}') for name, amount in cost_rows(result)])}".rstrip()
         )
     guess = [basis_sentence(result)] * bool(result.interval)
-    blocks.append("\n".join(map(wrap, [*precision_sentences(result), *guess, *proof_sentences(result)])))
+    blocks.append(
+        "\n".join(
+            map(
+                wrap,
+                [
+                    *precision_sentences(result),
+                    *extrapolation_sentences(setup, result.extrapolation, result.estimate),
+                    *guess,
+                    *proof_sentences(result),
+                ],
+            )
+        )
+    )
     if (advice := result.recommendation) and (result.levels or advice.optimum.levels):
         optimum = f"The optimum: {plan_sentence(setup, advice.optimum.plan)}."
         blocks.append(listing("Against the optimum", [optimum, *advice.reasons]))

@@ -49,8 +49,12 @@ def goal_sentences(result: "Result") -> list[str]:
         asked = goal.demonstrate.probability
     else:
         return []
+    if "no_odds" in dict(result.warnings):
+        return []
     if result.probability is None:
         return ["It has too few readings to fit the model, so it has no chance of meeting the goal."]
     rough = any(warning.code == "rough_probability" for warning in result.warnings)
     basis = "by large-sample theory, which is not to be trusted here" if rough else "by large-sample theory"
+    if setup.earlier and setup.earlier.fitted:
+        basis = "by simulation, allowing for what the data so far leave open"
     return [f"Chance that it {aim}: {roughly(result.probability)} {basis} (asked: {percent(asked)})."]

@@ -40,17 +40,15 @@ class Objective:
     determinant: bool = False
     worst_case: bool = False
     in_hand: Floats | None = None
-    """The packed information of what has already been done, for each point in turn."""
+    """The packed information of the prior and of what has already been done, for each point in turn."""
 
     @classmethod
     def of(cls, points: Sequence[Setup], worst_case: bool = False) -> "Objective":
         """The scenarios' own goal, over one or several sets of planning values."""
         goal = points[0].goal
         models = [point.model for point in points]
-        if each := points[0].earlier:
-            in_hand = np.hstack([each.information(model) for model in models])
-        else:
-            in_hand = None
+        parts = [part for point in points if (part := point.information_in_hand(point.model)) is not None]
+        in_hand = np.hstack(parts) if parts else None
         if points[0].target.kind == "parameters":
             ones = np.ones(len(models))
             gradients = np.zeros((len(models), len(models[0].theta)))

@@ -4,26 +4,20 @@ from collections.abc import Mapping
 from numbers import Integral
 from typing import Any
 
-import numpy as np
-
 from .._errors import InputError
-from .._fitting.estimate import find_starts
-from .._fitting.maximize import Likelihood, Status, maximize
-from .._fitting.repeated import maximize_runs
+from .._fitting.simulated_runs import SimulatedRuns
+from .._inputs.keys import join_key
 from .._inputs.plan import Plan, PlanLike
 from .._inputs.section import refuse
-from .._kernels.jit import Floats, available_cores
-from .._kernels.threads import thread_pool
-from .._models.observations import Failures, Observations
-from .._models.target import planned_target, target_values
+from .._kernels.jit import available_cores
+from .._models.target import planned_target
 from .._planning.after import EarlierTest, setup_after
 from .._planning.evaluation import evaluate_plan
+from .._planning.odds import simulated_test
 from .._scenario import Scenario
 from .._setup import Setup
 from .._wording import studies as say
-from .simulated_bounds import SimulatedBounds
-from .simulated_test import SimulatedTest, one_run
-from .simulation import Outcome, Runs, Simulation
+from .simulation import Simulation
 
 MOST_RUNS = 1_000_000
 
@@ -51,12 +45,13 @@ def simulate(
     seed
         The seed of the simulated units.
     truth
-        Keys of `[model]` whose true values differ from the planning values, such as `{"model.sigma": 0.8}`.
+        Keys of `[model]` whose true values differ from the planning values, such as `{"model.sigma": 0.8}`. Other keys
+        that have a prior, and the bends, are drawn from it in each run.
     workers
         The number of threads, by default one for each core. The result does not depend on it.
     after
-        A test so far, as in `optimize`. Each run then has the earlier test afresh too, since the predicted precision
-        is that of the two together.
+        A test so far, as in `optimize`. Its data stay as they are in every run, and the truth is drawn from what they
+        allow. An earlier test that is given as a plan is run afresh.
 
     Returns
     -------
@@ -80,25 +75,10 @@ def simulate(
     plan = setup.check_plan(plan)
     real = _true_scenario(setup, truth)
     promise = evaluate_plan(setup, plan)
-    workers = workers or available_cores()
     cv = promise.cv
     allowed = promise.allowed_failures
-    test = SimulatedTest(real.model, setup.whole_test(plan), int(seed))
-    true_values = {parameter.name: parameter.value for parameter in real.model.parameters}
-    start = np.array([true_values.get(parameter.name, parameter.value) for parameter in setup.model.estimated])
-
-    def run_batch(index: int) -> Runs:
-        count = min(test.batch_size, runs - index * test.batch_size)
-        data = test.batch(index)
-        if allowed is not None and isinstance(data, Failures):
-            return _count_batch(data, len(start), count, allowed)
-        return _fit_batch(setup, data, start, count)
-
-    # The first batch runs alone, since it may have to compile.
-    batches = [run_batch(0)]
-    with thread_pool(workers) as pool:
-        batches += pool.map(run_batch, range(1, -(-runs // test.batch_size)))
-    outcomes = Runs.joined(batches)
+    test = simulated_test(setup, plan, real, int(seed))
+    outcomes = SimulatedRuns(setup, setup.whole_test(plan), test, runs, workers or available_cores(), allowed)
     return Simulation(
         plan=plan,
         seed=int(seed),
@@ -106,11 +86,8 @@ def simulate(
         true_cv=cv if real is setup else _true_cv(real, plan),
         true_value=None if real.target.kind == "parameters" else planned_target(real.model, real.target)[0],
         _setup=setup,
-        _truth=true_values if real.model.kind == setup.model.kind else {},
-        _test=test,
-        _runs=outcomes,
-        _bounds=SimulatedBounds(setup, test, outcomes.theta, start, workers),
-        _promised=promise.probability,
+        _simulated=outcomes,
+        _promised=None if test.keeps_data else promise.probability,
         allowed_failures=allowed,
     )
 
@@ -136,66 +113,14 @@ def _true_scenario(setup: Setup, truth: Mapping[str, Any] | None) -> Setup:
     for key, value in truth.items():
         if str(key).split(".")[0] != "model":
             refuse(key, value, say.truth_outside_model())
-    real = setup.replace({"uncertainty": None, "goal": None, **truth})
+    changes = {"uncertainty": None, "goal": None, **setup.held_prior, **truth}
+    try:
+        real = setup.replace(changes)
+    except InputError:
+        # A truth of another kind, or with a square of its own, has no place for the prior.
+        straight = {join_key(["stress", each.name, "bend"]): None for each in setup.stresses}
+        real = setup.replace(changes | straight | {"prior": None})
     seen = [(each.model.observes_failures, each.model.observes_changes) for each in (setup, real)]
     if seen[0] != seen[1]:
         refuse("model.kind", real.model.kind, say.truth_of_another_kind(setup.model.kind))
     return real
-
-
-def _unfitted(count: int, size: int, outcome: Outcome) -> Runs:
-    theta, error = np.full((2, count, size), np.nan)
-    return Runs(np.full(count, outcome, dtype=np.int64), theta, error, *np.full((2, count), np.nan))
-
-
-def _count_batch(data: Failures, size: int, count: int, allowed: int) -> Runs:
-    runs = _unfitted(count, size, Outcome.PASSED)
-    runs.outcome[(data.weight * np.isfinite(data.high))[:count].sum(axis=1) > allowed] = Outcome.TOO_MANY_FAILURES
-    return runs
-
-
-def _fit_batch(setup: Setup, data: Observations, start: Floats, count: int) -> Runs:
-    """The first `count` runs of the data. One that breaks the arithmetic is a failed fit, and spares the others."""
-    try:
-        return _fit_runs(setup, data, start, count)
-    except InputError:
-        raise
-    except (ArithmeticError, ValueError):
-        if count == 1:
-            return _unfitted(1, len(start), Outcome.NOT_CONVERGED)
-    return Runs.joined([_fit_batch(setup, one_run(data, run), start, 1) for run in range(count)])
-
-
-def _fit_runs(setup: Setup, data: Observations, start: Floats, count: int) -> Runs:
-    model = setup.model
-    outcome = np.full(count, Outcome.FITTED, dtype=np.int64)
-    if isinstance(data, Failures):
-        outcome[~np.isfinite(data.high[:count]).any(axis=1)] = Outcome.NO_FAILURES
-    elif model.monotone and model.gauge.resolution:
-        outcome[~data.value[:count].any(axis=1)] = Outcome.UNIDENTIFIED
-    tried = np.flatnonzero(outcome == Outcome.FITTED)
-    likelihood = Likelihood(model, data)
-    found, unlimited = maximize_runs(likelihood, start, tried)
-    # A run that strays from the true values gets the start that `fit` would find.
-    if len(strays := np.setdiff1d(np.flatnonzero(found.status == Status.NOT_CONVERGED), unlimited)):
-        starts = np.array([find_starts(Likelihood(model, one_run(data, run)))[0] for run in tried[strays]])
-        for array, again in zip(found, maximize(likelihood, starts, tried[strays]), strict=True):
-            array[strays] = again
-    outcome[tried[found.status == Status.UNIDENTIFIED]] = Outcome.UNIDENTIFIED
-    outcome[tried[found.status == Status.NOT_CONVERGED]] = Outcome.NOT_CONVERGED
-
-    good = found.status == Status.CONVERGED
-    fitted = tried[good]
-    covariance = found.covariance[good]
-    theta, error = np.full((2, count, len(start)), np.nan)
-    estimate, variance = np.full((2, count), np.nan)
-    theta[fitted] = found.theta[good]
-    error[fitted] = np.sqrt(np.einsum("nkk->nk", covariance))
-    if setup.target.kind != "parameters" and len(fitted):
-        estimate[fitted], gradient = target_values(model, setup.target, theta[fitted])
-        with np.errstate(all="ignore"):
-            variance[fitted] = np.einsum("ni,nij,nj->n", gradient, covariance, gradient)
-        unusable = (outcome == Outcome.FITTED) & ~((estimate > 0) & np.isfinite(estimate) & (variance < np.inf))
-        outcome[unusable] = Outcome.NO_ESTIMATE
-        theta[unusable] = error[unusable] = estimate[unusable] = variance[unusable] = np.nan
-    return Runs(outcome, theta, error, estimate, variance)

@@ -2,10 +2,8 @@
 
 import math
 from dataclasses import dataclass
-from enum import IntEnum
 from functools import cached_property
-from statistics import NormalDist
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,42 +11,17 @@ from .._display import FORMAT, Tabular, short_repr, strict, write_csv
 from .._errors import Caution
 from .._files import PathLike
 from .._fitting.estimate import parameter_intervals
+from .._fitting.simulated_runs import Outcome, Runs, SimulatedRuns
+from .._fitting.simulated_test import SimulatedTest
 from .._inputs.plan import Plan
 from .._inputs.section import refuse
-from .._kernels.jit import Floats, Integers
+from .._kernels.jit import Floats
 from .._models.target import Z_95, target_interval
 from .._setup import Setup
 from .._wording import studies as say
-from .simulated_bounds import SimulatedBounds
-from .simulated_test import SimulatedTest
 
 if TYPE_CHECKING:
     import pandas as pd
-
-
-class Outcome(IntEnum):
-    FITTED = 0
-    NO_FAILURES = 1
-    UNIDENTIFIED = 2
-    NOT_CONVERGED = 3
-    NO_ESTIMATE = 4
-    PASSED = 5
-    """This and the next are the outcomes of a pass-or-fail test, which needs no fit."""
-    TOO_MANY_FAILURES = 6
-
-
-class Runs(NamedTuple):
-    """An entry for each run; NaN where it was not fitted."""
-
-    outcome: Integers
-    theta: Floats
-    error: Floats
-    estimate: Floats
-    variance: Floats
-
-    @classmethod
-    def joined(cls, batches: list["Runs"]) -> "Runs":
-        return cls(*map(np.concatenate, zip(*batches, strict=True)))
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -68,7 +41,8 @@ class Simulation(Tabular):
     true_cv
         The same, as it would have been predicted under the true values.
     true_value
-        The target under the true values. None for the target `parameters`.
+        The target under the true values. Where those are drawn, each run is judged by its own.
+        None for the target `parameters`.
     allowed_failures
         The most failures with which a pass-or-fail test passes. None for any other test.
     """
@@ -81,11 +55,16 @@ class Simulation(Tabular):
     allowed_failures: int | None
     _promised: float | None
     """The chance of meeting the goal, as predicted."""
-    _bounds: SimulatedBounds
     _setup: Setup
-    _truth: dict[str, float]
-    _test: SimulatedTest
-    _runs: Runs
+    _simulated: SimulatedRuns
+
+    @property
+    def _runs(self) -> Runs:
+        return self._simulated.fits
+
+    @property
+    def _test(self) -> SimulatedTest:
+        return self._simulated.test
 
     @property
     def runs(self) -> int:
@@ -110,8 +89,11 @@ class Simulation(Tabular):
 
     @cached_property
     def _log_errors(self) -> Floats:
-        estimates = self._runs.estimate
-        return np.log(estimates[np.isfinite(estimates)] / (self.true_value or 1.0))
+        if self.true_value is None:
+            return np.empty(0)
+        with np.errstate(all="ignore"):
+            errors = np.log(self._runs.estimate / self._simulated.true_values)
+        return np.asarray(errors[np.isfinite(errors)])
 
     @property
     def sd_log(self) -> float | None:
@@ -160,7 +142,8 @@ class Simulation(Tabular):
             shares = [each["coverage"] for each in self.parameters.values() if each["coverage"] is not None]
             return float(np.mean(shares)) if shares else None
         low, high = self._intervals.T
-        held = int(((low <= self.true_value) & (self.true_value <= high)).sum())
+        true = self._simulated.true_values
+        held = int(((low <= true) & (true <= high)).sum())
         return held / len(self._log_errors) if len(self._log_errors) else None
 
     @cached_property
@@ -168,18 +151,12 @@ class Simulation(Tabular):
         """The share of 95% likelihood intervals that hold the true value. It takes a further fit of each run."""
         if self.true_value is None or not len(self._log_errors):
             return None
-        return int((np.abs(self._bounds.roots(self.true_value)) <= Z_95).sum()) / len(self._log_errors)
+        return int((np.abs(self._simulated.roots(self._simulated.true_values)) <= Z_95).sum()) / len(self._log_errors)
 
     @cached_property
     def pass_rate(self) -> float | None:
         """The share of all runs that show what `goal.demonstrate` requires; None under another goal."""
-        goal = self._setup.goal.demonstrate
-        if goal is None:
-            return None
-        if self.allowed_failures is not None:
-            return float((self._runs.outcome == Outcome.PASSED).mean())
-        required = goal.required(self._setup.target, self._setup.time_unit)
-        return float((self._bounds.roots(required) >= NormalDist().inv_cdf(goal.confidence)).mean())
+        return self._simulated.goal_share if self._setup.goal.demonstrate else None
 
     @cached_property
     def parameters(self) -> dict[str, dict[str, float | None]]:
@@ -188,10 +165,16 @@ class Simulation(Tabular):
         fitted = self._runs.outcome == Outcome.FITTED
         theta = self._runs.theta[fitted]
         low, high = parameter_intervals(model, theta, self._runs.error[fitted])
+        real = self._test.model
+        truth = {each.name: each.value for each in real.parameters if real.kind == model.kind}
+        by_run = dict(zip((each.name for each in real.estimated), self._simulated.true_theta[fitted].T, strict=True))
         described = {}
         for index, parameter in enumerate(model.estimated):
-            true = self._truth.get(parameter.name)
-            held = None if true is None else (low[:, index] <= true) & (true <= high[:, index])
+            true = truth.get(parameter.name)
+            held = None
+            if true is not None:
+                own = by_run.get(parameter.name, true)
+                held = (low[:, index] <= own) & (own <= high[:, index])
             described[parameter.name] = {
                 "true_value": true,
                 "mean": float(theta[:, index].mean()) if len(theta) else None,
@@ -207,8 +190,9 @@ class Simulation(Tabular):
             return 0.0
         if self._setup.target.kind != "reliability":
             return self.sd_log / self.cv
-        estimates = self._runs.estimate[np.isfinite(self._runs.estimate)].clip(1e-300, 1 - 1e-16)
-        return float((np.log(estimates) - np.log1p(-estimates)).std(ddof=1) * (1 - self.true_value) / self.cv)
+        pairs = np.array([self._runs.estimate, self._simulated.true_values]).clip(1e-300, 1 - 1e-16)
+        errors = np.subtract(*(np.log(pairs) - np.log1p(-pairs)))
+        return float(np.nanstd(errors, ddof=1) * (1 - self.true_value) / self.cv)
 
     @property
     def warnings(self) -> list[Caution]:
@@ -217,7 +201,8 @@ class Simulation(Tabular):
         if self.failed_fits:
             warnings.append(Caution("failed_fits", say.failed_fits(self.runs, self.failed_fit_causes)))
         noise = 2 / math.sqrt(max(self.runs - self.failed_fits, 1))
-        if self._widening > 1.1 + noise / math.sqrt(2):
+        # With data in hand the runs have many truths, and `cv` is that at one of them.
+        if not self._test.keeps_data and self._widening > 1.1 + noise / math.sqrt(2):
             warnings.append(Caution("wider_than_predicted", say.wider_than_predicted(self._widening)))
         if self.sd_log and self.bias_log and abs(self.bias_log) > self.sd_log * (0.25 + noise):
             warnings.append(Caution("biased", say.biased(math.exp(self.bias_log))))

@@ -122,7 +122,8 @@ def imprecise_estimate(error: float) -> str:
 @finding
 def small_sample(noun: str, count: int, knows_coverage: bool, confidence: float, coverage: float) -> str:
     message = (
-        f"The intervals rest on large-sample theory, but the number of {noun} is {count:,}. They may be too narrow"
+        f"The two-sided intervals rest on large-sample theory, but the number of {noun} is {count:,}. They may be too "
+        f"narrow"
     )
     if knows_coverage:
         message += f": a {100 * confidence:.6g}% interval then holds the truth about {coverage:.0%} of the time"

@@ -125,3 +125,13 @@ def share_text(share: float) -> str:
 def command(name: str) -> str:
     """A command of ours, which the report has as an option."""
     return f"the option --{name}" if on_page() else f"`{name}`"
+
+
+def written_as_toml(value: Any) -> str:
+    """As `--set` takes it. Nothing removes the key."""
+    if isinstance(value, dict):
+        pairs = (
+            f"{key if key.isidentifier() else json.dumps(key)}={written_as_toml(item)}" for key, item in value.items()
+        )
+        return f"{{{', '.join(pairs)}}}"
+    return "" if value is None else json.dumps(value, ensure_ascii=False)

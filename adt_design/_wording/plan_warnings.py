@@ -214,13 +214,22 @@ def rough_probability(codes: Sequence[str], has_few_units: bool, could_count_fai
 
 @finding
 def model_unchecked(terms: int, rule_serves: bool, chambers: int | None) -> tuple[str, str]:
-    remedy = "Add a level well apart from the others, and fix its stress and its share in test.levels"
+    remedy = "add a level well apart from the others, and fix its stress and its share in test.levels"
     if rule_serves:
-        remedy = 'Add a middle level with test.rule = "compromise"'
+        remedy = 'add a middle level with test.rule = "compromise"'
     if chambers:
         remedy += f", and raise lab.chambers to at least {chambers}"
     cause = f"The model fits any results at {terms} distinct stresses, so this test cannot show that its law is wrong."
-    return cause, f"{remedy}."
+    return cause, f"To catch a gross fault, though seldom a bend, {remedy}."
+
+
+@finding
+def rule_differs(key: str, stress: str, law: str, setting: str, by_law: float, by_rule: float) -> tuple[str, str]:
+    cause = (
+        f"{key} is met only at stress.{stress}.max, because the law is {law}. At {setting} that law gives an "
+        f"acceleration of ×{by_law:.3g}, and the rule of doubling gives ×{by_rule:.3g}."
+    )
+    return cause, f'If the rule is meant to hold throughout, set stress.{stress}.law = "linear".'
 
 
 @finding
@@ -237,3 +246,21 @@ def skipped_times(
     if open_times:
         where = f" (it is working at {listed([f'{time:,.10g}' for time in open_times])}{unit})"
     return cause, f"Move the times{where} or lab.start, or add to lab.working_days or lab.working_hours."
+
+
+@finding
+def odds_below_goal(chance: float, asked: float, falls_short: float | None) -> tuple[str, str]:
+    cause = (
+        f"Allowing for what the data so far leave open, the chance of meeting the goal is about {chance:.0%}, and "
+        f"{asked:.0%} is asked."
+    )
+    if falls_short is not None and falls_short >= 0.01:
+        cause += f" Those data leave a chance of {falls_short:.0%} that the product itself falls short."
+    return cause, "Test for longer or with more units, or plan again when more data are in."
+
+
+@finding
+def no_odds() -> str:
+    return (
+        "The test is too large to simulate, so there is no chance of meeting the goal that allows for the data so far."
+    )

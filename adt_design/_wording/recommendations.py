@@ -200,13 +200,23 @@ def reads_no_failed_unit() -> str:
 
 
 @finding
-def has_spare_level() -> str:
-    return "It has a level to spare, so the data can show that the law of acceleration is wrong."
+def has_spare_level(chance_seen: float | None) -> str:
+    if chance_seen is not None and chance_seen >= 0.8:
+        return (
+            f"It has a level to spare, which would show a bend of a quarter in the law {chance_seen:.0%} of the time."
+        )
+    return "It has a level to spare. That guards against a gross fault at one level, and will seldom show a bend."
+
+
+@finding
+def error_under_a_bend(bend: float, cv: float, optimum_cv: float) -> str:
+    opening = f"If the law bends by {bend:.0%}, its error is {cv:.1%} in all, and the optimum's is {optimum_cv:.1%}."
+    return f"{opening} The plan was chosen for that." if cv < optimum_cv else opening
 
 
 @finding
 def has_several_times() -> str:
-    return "It reads units at several times, so the data can show that the path has another shape."
+    return "It reads units at several times, so that the shape of the path can be compared with the model's."
 
 
 @finding
@@ -226,7 +236,7 @@ def gauge_assumed(cv: float | None, resolution: float | None) -> str:
 
 @finding
 def has_no_spare_level(reason: str) -> str:
-    return f"It cannot show that the law of acceleration is wrong. {reason}"
+    return f"It has no level to spare, so even a gross fault in the law would go unseen. {reason}"
 
 
 @finding

@@ -152,7 +152,7 @@ class RandomDriftProcess(InverseGaussianProcess):
 
     def fewest_levels(self, read_once: bool) -> int:
         # One reading has a law with three parameters, and two levels can show all that there are.
-        return max(self.most_terms, 1 + (read_once and len(self.estimated) > 3))
+        return max(self.most_terms, 1 + (read_once and len(self.without_prior) > 3))
 
     def effort(self, steps: int, readings: float) -> float:
         return 100.0 * (readings + len(DRAW_NODES) * 15**steps)

@@ -1,6 +1,5 @@
 """What a given pass-or-fail test shows, and how far that rests on the values taken as known."""
 
-import copy
 from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import replace
@@ -35,15 +34,22 @@ class PassOrFail:
         self.requirement = Requirement.of(setup)
         self.goal = self.requirement.goal
         self.units: Integers = np.array([group.units for group in plan.groups])
-        self.ages = self.requirement.ages(plan)
+        self._ages = {
+            node.model: node.ages(plan) for _, node in self.requirement.over_prior or [(1.0, self.requirement)]
+        }
         given = self.goal.failures if allowed is None else allowed
         self.allowed = self._most_failures() if given is None else given
         self.confidence = 1 - self.chance_at(1.0)
-        self.probability = self.chance_at(self.requirement.margin)
+        passing = self.requirement.average(lambda node: node.passing(self.allowed, self.units, self._ages[node.model]))
+        self.probability = float(passing)
 
     def shows_it(self, failures: int) -> bool:
-        risk = self.requirement.risk(failures, self.units, self.ages)
-        return bool(risk <= (1 - self.goal.confidence) * (1 + _ROUNDING))
+        return self._risk(failures, 1.0) <= (1 - self.goal.confidence) * (1 + _ROUNDING)
+
+    def _risk(self, failures: int, multiple: float) -> float:
+        return float(
+            self.requirement.average(lambda node: node.risk(failures, self.units, self._ages[node.model] / multiple))
+        )
 
     def _most_failures(self) -> int:
         """The most that still show the requirement; 0 if not even that does."""
@@ -54,7 +60,7 @@ class PassOrFail:
 
     def chance_at(self, multiple: float) -> float:
         """Of passing, if the true life is this multiple of the required one."""
-        return float(self.requirement.risk(self.allowed, self.units, self.ages / multiple))
+        return self._risk(self.allowed, multiple)
 
     def multiple_for(self, chance: float) -> float | None:
         """The reverse of `chance_at`; None where the test passes or fails whatever the life."""
@@ -90,12 +96,16 @@ class PassOrFail:
             {"life_ratio": multiple, "value": self.target_at(multiple), "probability": self.chance_at(multiple)}
             for multiple in sorted({1.0, margin, *others})
         ]
-        known = {parameter.name: parameter.value for parameter in self.setup.model.shape_and_acceleration}
+        known = {parameter.name: parameter.value for parameter in self._known()}
         return Demonstration(self.confidence, margin, known, list(self._wrong_guesses()), chances)
+
+    def _known(self) -> list[Parameter]:
+        model = self.setup.model
+        return [each for each in model.shape_and_acceleration if each.known or each in model.without_prior]
 
     def _wrong_guesses(self) -> Iterator[WrongGuess]:
         model = self.setup.model
-        for parameter in model.shape_and_acceleration:
+        for parameter in self._known():
             if self.goal.fit is not None and not parameter.term:
                 # A rate in FIT has no meaning under another shape.
                 continue
@@ -107,7 +117,9 @@ class PassOrFail:
             for factor in weaker if parameter.term else _OTHER_SHAPES:
                 changed = _with_value(model, parameter, parameter.value * (1 / factor if inverse else factor))
                 other = Requirement.of(self.setup, changed)
-                confidence = 1 - float(other.risk(self.allowed, self.units, other.ages(self.plan)))
+                confidence = 1 - float(
+                    other.average(lambda node: node.risk(self.allowed, self.units, node.ages(self.plan)))
+                )
                 yield WrongGuess(parameter.name, name, unit, value, value * factor, confidence)
 
     def warnings(self) -> Iterator[Caution]:
@@ -123,8 +135,6 @@ class PassOrFail:
 
 
 def _with_value(model: Model, parameter: Parameter, value: float) -> Model:
-    other = copy.copy(model)
-    other.parameters = tuple(replace(each, value=value) if each is parameter else each for each in model.parameters)
-    other.estimated = tuple(each for each in other.parameters if not each.known)
-    other.theta = np.array([each.value for each in other.estimated])
-    return other
+    return model.with_parameters(
+        tuple(replace(each, value=value) if each == parameter else each for each in model.parameters)
+    )

@@ -1,11 +1,13 @@
 """The chance that a test has at most so many failures.
 
 With the shape and the acceleration known, all that matters of a unit's test is its *age*: the time in use that would
-do the same damage. A product whose life is half as long fails as the planned one does at twice the age.
+do the same damage. A product whose life is half as long fails as the planned one does at twice the age. With a prior
+or a bend, every chance is a mean over the prior.
 """
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -29,15 +31,24 @@ class Requirement:
     """The model's quantities at the use condition."""
     margin: float
     """The planned life over that of a product which only just meets the requirement."""
+    over_prior: tuple[tuple[float, "Requirement"], ...] = ()
+    """Weights and requirements at the nodes of the prior."""
 
     @classmethod
     def of(cls, setup: Setup, model: Model | None = None) -> "Requirement":
         """Under the scenario's model, or another in its place."""
-        goal = setup.goal.demonstrate
         model = model or setup.model
+        setup.check_requirement()
+        nodes = model.prior.quadrature(model) if model.prior else []
+        return replace(
+            cls._at(setup, model), over_prior=tuple((weight, cls._at(setup, node)) for weight, node in nodes)
+        )
+
+    @classmethod
+    def _at(cls, setup: Setup, model: Model) -> "Requirement":
+        goal = setup.goal.demonstrate
         target = setup.target
         assert goal is not None
-        setup.check_requirement()
         values = model.values_in_use()
         with np.errstate(all="ignore"):
             if goal.fit is not None:
@@ -49,6 +60,12 @@ class Requirement:
         if not 1e-100 < margin < 1e100:
             raise InputError(say.lives_too_far_apart())
         return cls(goal, model, values, float(margin))
+
+    def average(self, chance: Callable[["Requirement"], Floats]) -> Floats:
+        """A chance, as its mean over the prior if there is one."""
+        if not self.over_prior:
+            return chance(self)
+        return np.sum([weight * chance(node) for weight, node in self.over_prior], axis=0)
 
     def ages(self, plan: Plan) -> Floats:
         """Of each group."""

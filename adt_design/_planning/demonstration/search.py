@@ -11,6 +11,7 @@ import numpy as np
 
 from ..._constraints import BUDGET_ROUNDING
 from ..._kernels.jit import Floats, Integers
+from ..._models.base import Model
 from ..._search.watch import takes_interrupt, wait_is_over
 from .chances import Requirement
 from .space import FAILURES, TOTAL, Flags, PassOrFailSpace
@@ -95,7 +96,7 @@ class PassOrFailSearch:
             return np.log([model.quantile(in_use, share) for share in shares.clip(1e-300, 1 - 1e-16)])
 
         proportional = abs(np.diff(log_age(-np.expm1(-np.array([0.1, 1.0, 10.0]))), 2)[0]) < 1e-9
-        if goal.probability is None or (self.space.count > 1 and not proportional):
+        if goal.probability is None or self.requirement.over_prior or (self.space.count > 1 and not proportional):
             return low
         while len(rows := np.flatnonzero(low < high)):
             middle = (low[rows] + high[rows]) // 2
@@ -148,11 +149,10 @@ class PassOrFailSearch:
         low, high = space.narrow(low, high)
         low[:, TOTAL] = self._least_totals(low, high)
         low, high = space.narrow(low, high)
-        youngest, oldest = space.ages(low, high)
-        kept = self._passes(low[:, FAILURES], self._dealt(low, high, low[:, TOTAL], youngest), youngest)
+        kept = self._may_pass(low, high)
         low = low[kept]
         high = high[kept]
-        oldest = oldest[kept]
+        oldest = space.ages(self.requirement.model, low, high)[1]
         hopeful = high.copy()
         least = low.copy()
         least[:, space.units] = np.where(space.shares > 0, space.shared(low[:, TOTAL]), low[:, space.units])
@@ -164,13 +164,14 @@ class PassOrFailSearch:
 
     def _least_totals(self, low: Integers, high: Integers) -> Integers:
         """The fewest units with which each box might give the confidence; one more than it holds if none will."""
-        oldest = self.space.ages(low, high)[1]
+        oldest = self._ages(low, high, 1)
         least = low[:, TOTAL].copy()
         most = high[:, TOTAL] + 1
         middle = least.copy()
         while len(rows := np.flatnonzero(least < most)):
-            units = self._dealt(low[rows], high[rows], middle[rows], -oldest[rows])
-            shown = self._shows(low[rows, FAILURES], units, oldest[rows])
+            shown = self._may_show(
+                low[rows], high[rows], middle[rows], {node: ages[rows] for node, ages in oldest.items()}
+            )
             least[rows] = np.where(shown, least[rows], middle[rows] + 1)
             most[rows] = np.where(shown, middle[rows], most[rows])
             middle = np.minimum((least + most) // 2, 2 * least)
@@ -196,21 +197,43 @@ class PassOrFailSearch:
             terms = self.space.count * (1 + failures.max(initial=0)) / 2
         self.effort += 500 + len(failures) * (2 + terms)
 
-    def _shows(self, failures: Integers, units: Integers, ages: Floats) -> Flags:
-        self._count(failures)
-        return self.requirement.risk(failures, units, ages) <= (1 - self.goal.confidence) * (1 + _ROUNDING)
+    def _ages(self, low: Integers, high: Integers, end: int) -> dict[Model, Floats]:
+        """The least (0) or the greatest (1) ages in each box, under each node of the prior."""
+        nodes = [node for _, node in self.requirement.over_prior] or [self.requirement]
+        return {node.model: self.space.ages(node.model, low, high)[end] for node in nodes}
 
-    def _passes(self, failures: Integers, units: Integers, ages: Floats) -> Flags:
-        self._count(failures)
+    def _may_show(self, low: Integers, high: Integers, totals: Integers, oldest: dict[Model, Floats]) -> Flags:
+        """Whether the harshest plan in each box gives the confidence. Each node may have its own, which is safe."""
+
+        def risk(node: Requirement) -> Floats:
+            self._count(low[:, FAILURES])
+            ages = oldest[node.model]
+            return node.risk(low[:, FAILURES], self._dealt(low, high, totals, -ages), ages)
+
+        return self.requirement.average(risk) <= (1 - self.goal.confidence) * (1 + _ROUNDING)
+
+    def _passing(self, low: Integers, high: Integers) -> Floats:
+        """The chance that the mildest plan in each box passes."""
+        youngest = self._ages(low, high, 0)
+
+        def chance(node: Requirement) -> Floats:
+            self._count(low[:, FAILURES])
+            ages = youngest[node.model]
+            return node.passing(low[:, FAILURES], self._dealt(low, high, low[:, TOTAL], ages), ages)
+
+        return self.requirement.average(chance)
+
+    def _may_pass(self, low: Integers, high: Integers) -> Flags:
         if self.goal.probability is None:
-            return np.ones(len(failures), dtype=bool)
-        return self.requirement.passing(failures, units, ages) >= self.goal.probability * (1 - _ROUNDING)
+            self._count(low[:, FAILURES])
+            return np.ones(len(low), dtype=bool)
+        return self._passing(low, high) >= self.goal.probability * (1 - _ROUNDING)
 
     def _valid(self, choices: Integers) -> Integers:
         """Those that are on offer and meet the goal."""
         choices = self.space.narrow(choices, choices.copy())[0]
-        test = choices[:, FAILURES], choices[:, self.space.units], self.space.ages(choices, choices)[0]
-        return choices[self._shows(*test) & self._passes(*test)]
+        shown = self._may_show(choices, choices, choices[:, TOTAL], self._ages(choices, choices, 1))
+        return choices[shown & self._may_pass(choices, choices)]
 
     def _try(self, choices: Integers) -> None:
         choices = self._valid(choices)
@@ -263,7 +286,4 @@ class PassOrFailSearch:
             choices = np.tile(np.asarray(self.best), (size, 1))
             choices[:, variable] = np.arange(size)
             if size > 1 and len(choices := self._valid(choices)):
-                ages = space.ages(choices, choices)[0]
-                self.best = choices[
-                    self.requirement.passing(choices[:, FAILURES], choices[:, space.units], ages).argmax()
-                ]
+                self.best = choices[self._passing(choices, choices).argmax()]

@@ -15,6 +15,7 @@ from ..._inputs.offer import tidy
 from ..._inputs.plan import Group, Plan
 from ..._inputs.test import MOST_UNITS, RATIOS
 from ..._kernels.jit import Floats, Integers
+from ..._models.base import Model
 from ..._search.levels import list_levels
 from ..._setup import Setup
 from ..._wording import searches as say
@@ -184,9 +185,8 @@ class PassOrFailSpace:
     def durations(self, choices: Integers) -> Floats:
         return np.column_stack([endings.durations[choices[:, variable]] for variable, endings in self.schedule_of])
 
-    def ages(self, low: Integers, high: Integers) -> tuple[Floats, Floats]:
+    def ages(self, model: Model, low: Integers, high: Integers) -> tuple[Floats, Floats]:
         """The least and the greatest age [box, level]. Each term of ln life is bounded alone, which is safe."""
-        model = self.setup.model
         ends = np.stack((self.stresses(low), self.stresses(high)))
         logs = np.full((2, len(low), self.count), math.log(model.acceleration(np.zeros(ends.shape[-1]))))
         for parameter in model.parameters:

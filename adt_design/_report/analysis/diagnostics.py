@@ -43,7 +43,7 @@ class Diagnostics:
         self.bound_confidence = fit.bound_confidence
         self.converged = fit.converged
         self.lacks_fit = "lack_of_fit" in dict(fit.warnings)
-        telling = {check["subject"]: check["p_value"] for check in fit.checks if check["kind"] != "scatter"}
+        telling = {check["subject"]: check["p_value"] for check in fit.checks if check["kind"] in ("label", "mode")}
         labels = [label for label in fit._labels if telling.get(label.header, 1.0) < SIGNIFICANT]
         self.label = min(labels, key=lambda label: telling[label.header], default=None)
         """The unused column that best explains the scatter, if any does."""

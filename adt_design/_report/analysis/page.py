@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from ..._fitting.refit import unit_of_row
 from ..._fitting.result import Fit
 from ..._models.observations import Failures
-from ..bounds_text import assumptions, bound_tables, target_lines, target_text, verdict
+from ..bounds_text import assumptions, bound_tables, settlements, target_lines, target_text, trust_sentences, verdict
 from ..fit_text import NOT_CONVERGED, comparison_tables, likelihood_line, opening, parameter_table
 from ..names import warning_title
 from ..rendering import note_failure, picture_address, render
@@ -55,6 +55,8 @@ def analysis_page(fit: Fit) -> tuple[str, dict[str, str]]:
         lines=target_lines(fit) if has_life else [NOT_CONVERGED],
         verdict=verdict(fit),
         shown=fit.shown,
+        to_settle=settlements(fit),
+        extrapolation=trust_sentences(fit),
         warnings=fit.warnings,
         warning_title=warning_title,
         plots=plots,

@@ -34,7 +34,8 @@ def _of_product(setup: Setup) -> Iterator[str]:
             continue
         yield (
             f"The effect of {stress.name} follows {_LAWS[stress.law]} from {stress.label(stress.use)} in use up to "
-            f"{stress.label(stress.max)}, and the product fails in the same way throughout."
+            f"{stress.label(stress.max)}{', but for its bend' if stress.bend else ''}, and the product fails in the "
+            f"same way throughout."
         )
     if setup.target.profile:
         parts = [

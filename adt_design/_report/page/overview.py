@@ -13,6 +13,7 @@ from ..condition_table import condition_table
 from ..conditions import list_conditions, time_text
 from ..demonstration_text import promise_sentences
 from ..earlier_text import earlier_sentences
+from ..extrapolation_text import extrapolation_sentences
 from ..names import warning_title
 from ..plan_sentences import lab_sentences, plan_sentence
 from ..plan_text import cost_rows, proof_sentences, unsound_sentences
@@ -49,6 +50,7 @@ def plan_variables(result: Result) -> dict[str, Any]:
         "lab": lab_sentences(setup, plan),
         "figures": _key_figures(result),
         "summary": [*earlier_sentences(result), *_promise(result), *proof_sentences(result), *given],
+        "extrapolation": extrapolation_sentences(setup, result.extrapolation, result.estimate),
         "guess": _guess(result),
         "against_optimum": _against_optimum(result),
         "warnings": [(warning.code, warning.message) for warning in result.warnings],

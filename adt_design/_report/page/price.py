@@ -1,16 +1,25 @@
 """The page's study of what more money, or more units, would buy."""
 
 import math
+from contextlib import suppress
 from typing import Any
 
+import numpy as np
+
+from ..._errors import InputError, NoPlanError
+from ..._planning.optimization import best_plan
 from ..._planning.result import Result
-from ..._scenario import setup_of
-from ..plots.front import plot_budgets, plot_units
+from ..._scenario import Scenario, setup_of
+from ..._studies.recommending.run import recommend
+from ..._wording.finding import Changes
+from ..plots.front import errors_at_scale, plot_budgets, plot_units
 from ..words import number, percent
 from .section import Section, measure_name, precision_figure
-from .short_search import proof_note, short_sweep
+from .short_search import ShortSearch, proof_note, short_sweep
 
 _MORE = 1.2
+_WORTH_SAYING = 0.94
+"""In variance."""
 _BUDGETS = (2, 1.7, 1.45, _MORE, 1, 0.8, 0.65, 0.5, 0.4, 0.3, 0.2)
 """As multiples of the plan's cost."""
 
@@ -37,20 +46,24 @@ def price_section(result: Result, seed: int) -> Section:
     if len(front) < 3:
         return _by_units(result, "The scenario offers few plans of other costs")
 
-    measure = measure_name(result)
-    own = precision_figure(result.cv, result.variance)
-    sentences = [f"This plan costs {number(result.cost, 4)}, for a {measure} of {own}."]
+    sentences = [f"This plan costs {number(result.cost, 4)}, for {_errors(result)}."]
     if same["plan"] and same["variance"] < 0.99 * result.variance:
         sentences.append(
             f"At the planning values, the same money can buy {precision_figure(same['cv'], same['variance'])}"
             f"{' on paper, with a plan that is not the one to run' * bool(result.recommendation)}."
         )
-    if more["plan"]:
+    larger = f"A budget {_MORE - 1:.0%} larger, {number(more['goal.budget'], 4)},"
+    if result.recommendation:
+        # Like beside like: the optimum at that budget is no more fit to run than it is at this one.
+        if other := _planned_alike(result, {"goal": {"budget": more["goal.budget"]}}, seed):
+            sentences.append(f"{larger} buys a recommended plan with {_errors(other)}.")
+    elif more["plan"]:
         better = more["variance"] < result.variance * (1 - 1e-9)
         gain = (
             f"buys {precision_figure(more['cv'], more['variance'])}" if better else "buys no better plan that was found"
         )
-        sentences.append(f"A budget {_MORE - 1:.0%} larger, {number(more['goal.budget'], 4)}, {gain}.")
+        sentences.append(f"{larger} {gain}.")
+    sentences += _unequal_durations(result, seed)
     caption = f"Each dot is a whole plan, made afresh for its budget at the planning values.{proof_note(result, front)}"
     costs = [row["cost"] for row in front]
     errors = [row["cv"] or row["variance"] for row in front]
@@ -62,10 +75,47 @@ def price_section(result: Result, seed: int) -> Section:
     return Section(sentences, plot_budgets(result, costs, errors), caption, warnings=gaps)
 
 
+def _planned_alike(result: Result, changes: Changes, seed: int) -> Result | None:
+    """The plan of a changed scenario, found as this one was. A recommendation counts only if it is as sound."""
+    with suppress(InputError, NoPlanError):
+        setup = setup_of(result.scenario).replace(changes)
+        if result.recommendation is None:
+            return best_plan(setup, ShortSearch(), seed, progress=False)
+        other = recommend(Scenario(setup), seed, progress=False)
+        if other.recommendation and (other.recommendation.sound or not result.recommendation.sound):
+            return other
+    return None
+
+
+def _errors(result: Result) -> str:
+    text = f"a {measure_name(result)} of {precision_figure(result.cv, result.variance)}"
+    if result.recommendation and result.extrapolation and result.extrapolation.cv:
+        text += f" ({percent(result.extrapolation.cv)} if the law bends)"
+    return text
+
+
+def _unequal_durations(result: Result, seed: int) -> list[str]:
+    """Where chambers or readings cost money, a harsh level that ends early can pay for more units."""
+    setup = setup_of(result.scenario)
+    is_default = setup.test.kind == "constant" and "same_duration" not in setup.tables.get("test", {})
+    if not (is_default and len(result.levels) > 1 and (any(setup.cost.chamber) or any(setup.cost.measurement))):
+        return []
+    other = _planned_alike(
+        result, {"goal": {"budget": setup.goal.budget or result.cost}, "test.same_duration": False}, seed
+    )
+    if other is None or len({level.duration for level in other.levels}) < 2:
+        return []
+    if (other.variance or math.inf) > _WORTH_SAYING * (result.variance or 0.0):
+        return []
+    return [
+        f"If the levels may end at different times (test.same_duration = false), no more money buys {_errors(other)}."
+    ]
+
+
 def _by_units(result: Result, reason: str) -> Section:
-    effect = "halve the generalized variance"
-    if result.cv:
-        effect = f"cut the standard error from {percent(result.cv)} to {percent(result.cv / math.sqrt(2))}"
+    (doubled,) = errors_at_scale(result, np.array([2.0]))
+    before = precision_figure(result.cv, result.variance)
+    effect = f"cut the {measure_name(result)} from {before} to {precision_figure(result.cv and doubled, doubled)}"
     sentences = [f"{reason}, so precision is shown against the number of units.", f"Twice as many would {effect}."]
     lab = setup_of(result.scenario).lab
     caption = "The conditions, their shares of the units and the times stay as they are."

@@ -15,6 +15,7 @@ from ..._inputs.plan import PlanLike
 from ..._inputs.section import refuse
 from ..._planning.after import EarlierTest, setup_after
 from ..._planning.evaluation import evaluate_plan
+from ..._planning.odds import with_odds
 from ..._planning.optimization import best_plan, check_seed
 from ..._planning.result import Result
 from ..._scenario import Scenario, setup_for, setup_of
@@ -112,7 +113,7 @@ def report(
     if isinstance(plan, Fit):
         return _report_on_fit(scenario, plan, output)
     if plan is None:
-        result = best_plan(setup, seed=seed)
+        result = with_odds(best_plan(setup, seed=seed), seed)
     elif (
         isinstance(plan, Result)
         and plan.scenario == Scenario(setup)
@@ -120,7 +121,7 @@ def report(
     ):
         result = plan
     else:
-        result = evaluate_plan(setup, plan)
+        result = with_odds(evaluate_plan(setup, plan), seed)
     if not result.levels:
         raise InputError(say.stop_has_no_report())
 

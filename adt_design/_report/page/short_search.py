@@ -24,7 +24,7 @@ _EFFORT = 1e8
 _EFFORT_FOR_A_FAIR_GAP = 5e8
 
 
-class _ShortSearch:
+class ShortSearch:
     name = "short"
 
     def solve(self, problem: Problem, seed: int) -> Solution | None:
@@ -45,7 +45,7 @@ def short_sweep(setup: Setup, vary: Mapping[str, Any], plan: Plan, seed: int) ->
         vary,
         one_at_a_time=True,
         plan=plan,
-        optimizer=_ShortSearch(),
+        optimizer=ShortSearch(),
         seed=seed,
         workers=1,
         progress=False,

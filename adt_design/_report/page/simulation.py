@@ -2,10 +2,10 @@
 
 import math
 
+from ..._fitting.simulated_test import MOST_ROWS, count_observations
 from ..._planning.result import Result
 from ..._scenario import setup_of
 from ..._studies.simulate import simulate
-from ..._studies.simulated_test import MOST_ROWS, count_observations
 from ..._studies.simulation import Simulation
 from ..plots.simulation import plot_simulation
 from ..words import Table, percent

@@ -102,7 +102,7 @@ def finish(ax: Axes, xlabel: str, ylabel: str, grid: bool = True) -> Figure:
     if grid:
         ax.grid(alpha=0.25, linewidth=0.6)
     legend = ax.get_legend()
-    _keep_as_text(ax.xaxis.label, ax.yaxis.label, *ax.texts, *([*legend.texts, legend.get_title()] if legend else []))
+    keep_as_text(ax.xaxis.label, ax.yaxis.label, *ax.texts, *([*legend.texts, legend.get_title()] if legend else []))
     figure = ax.figure
     return cast(Figure, figure.figure if figure else None)
 
@@ -112,12 +112,12 @@ def name_rows(ax: Axes, names: list[str]) -> None:
     ax.set_yticks(range(len(names)), names)
     ax.set_ylim(len(names) - 0.5, -0.5)
     labels = ax.get_yticklabels()
-    _keep_as_text(*labels)
+    keep_as_text(*labels)
     # Drawing takes a tick's text from the axis again.
     ax.set_yticklabels([label.get_text() for label in labels])
 
 
-def _keep_as_text(*texts: Text) -> None:
+def keep_as_text(*texts: Text) -> None:
     """Switch off mathtext and TeX, and find fonts for the characters that the chosen font lacks."""
     for text in texts:
         text.set(parse_math=False, usetex=False)

@@ -6,9 +6,12 @@ from matplotlib.figure import Figure
 
 from ..._errors import InputError
 from ..._inputs.plan import PlanLike
+from ..._kernels.jit import Floats
+from ..._models.variance import group_information
 from ..._planning.evaluation import evaluate, target_of
 from ..._planning.result import Result
 from ..._scenario import setup_of
+from ..._search.objective import Objective
 from ..._setup import Setup
 from ..._studies.fronts.result import Front
 from ..._wording import commands as say
@@ -75,11 +78,22 @@ def plot_budgets(result: Result, costs: list[float], errors: list[float]) -> Fig
     )
 
 
+def errors_at_scale(result: Result, scale: Floats) -> Floats:
+    """The cv, or the generalized variance, with the units multiplied by each scale. A prior does not grow with them."""
+    setup = setup_of(result.scenario)
+    information = group_information(setup.model, result.plan.batches(setup.stresses)).sum(axis=0)
+    precision = Objective.of([setup.replace({"goal": None})]).precision_with(
+        np.append(1.0, scale)[:, None] * information
+    )
+    ratio = precision[0] / precision[1:]
+    return np.asarray(_error(result) * (ratio if result.cv is None else np.sqrt(ratio)))
+
+
 def plot_units(result: Result) -> Figure:
-    """The same plan with more or fewer units, in the same shares. Its variance is inversely proportional to them."""
+    """The same plan with more or fewer units, in the same shares."""
     ax = axes_for(result, Result, "optimize or evaluate", None)
     scale = np.geomspace(0.25, 3, 80)
-    errors = _error(result) / (scale if result.cv is None else np.sqrt(scale))
+    errors = errors_at_scale(result, scale)
     ax.plot(scale * result.plan.units, errors, color=BLUE, label="the same shares and times")
     ax.plot(result.plan.units, _error(result), label="this plan", **PLAN_MARK)
     return _finish(ax, setup_of(result.scenario), "Units", errors.max())

@@ -11,11 +11,13 @@ from ..._kernels.jit import Floats
 from ..._planning.evaluation import evaluate
 from ..._scenario import setup_of
 from ..._setup import Setup
+from ..._studies.sweeps.points import planning_value
 from ..._studies.sweeps.result import Sweep
 from ..._wording import commands as say
-from ..names import key_name, value_name
+from ..names import key_name, multiple_of_guess, value_name
 from ..words import capitalized
 from .canvas import BLUE, GREY, INK, ORANGE, axes_for, finish, name_rows, plain_ticks, precision_label, short
+from .heat_map import draw_heat_map
 
 MOST_KEYS = 12
 _FEWEST_FOR_CURVE = 4
@@ -25,8 +27,9 @@ _BEST = "best plan for that value"
 def plot_sensitivity(sweep: Sweep, *, ax: Axes | None = None) -> Figure:
     """Plot how the precision moves with each key of a sweep.
 
-    Each key has a bar for its first and its last value, and the key that matters most is on top. In a crossed sweep a
-    bar is a geometric mean over the other keys. One key with four or more numbers gives curves.
+    Each key has a bar for its first and its last value, and the key that matters most is on top. With three or more
+    crossed keys, the others stay at the values nearest to the planning ones. Two crossed keys give a heat map, and one
+    key with four or more numbers gives curves. Every figure is that of a row of the sweep.
 
     Parameters
     ----------
@@ -48,13 +51,21 @@ def plot_sensitivity(sweep: Sweep, *, ax: Axes | None = None) -> Figure:
     >>> figure = adt.plot_sensitivity(study)
     """
     keys = sweep.keys if isinstance(sweep, Sweep) else ()
-    ax = axes_for(sweep, Sweep, "sweep", ax, height=max(2.8, 1.2 + 0.5 * min(len(keys), MOST_KEYS)))
+    ax = axes_for(
+        sweep, Sweep, "sweep", ax, height=max(3.8 if len(keys) == 2 else 2.8, 1.2 + 0.5 * min(len(keys), MOST_KEYS))
+    )
     setup = setup_of(sweep.scenario)
     setup.refuse_pass_or_fail("precision to plot", "Plot the sweep's columns `cost` and `base_confidence` instead.")
     measure = "variance" if setup.target.kind == "parameters" else "cv"
-    lines = {key: _line(sweep, key, measure) for key in keys}
-    if not any(np.isfinite(figures).any() for _, figures in lines.values()):
+    rows = list(sweep.rows())
+    if not any(row[measure] or row[f"base_{measure}"] for row in rows):
         raise InputError(say.sweep_without_plans())
+    offered = sweep._points.values
+    is_crossed = not sweep.one_at_a_time and len(keys) > 1
+    if is_crossed and len(keys) == 2 and min(map(len, offered.values())) > 1:
+        return draw_heat_map(ax, setup, offered, rows, measure)
+    centre = {key: _nearest(offered[key], planning_value(setup, key)) for key in keys if is_crossed}
+    lines = {key: _line(rows, key, centre, measure) for key in keys}
     values, figures = lines[keys[0]]
     if len(keys) == 1 and len(values) >= _FEWEST_FOR_CURVE and all(type(value) in (int, float) for value in values):
         along = np.sort(values)
@@ -65,29 +76,41 @@ def plot_sensitivity(sweep: Sweep, *, ax: Axes | None = None) -> Figure:
         ax.legend(frameon=False, fontsize="small")
         plain_ticks(ax.xaxis)
         plain_ticks(ax.yaxis, percent=measure == "cv")
-        coefficient = ", as a coefficient" * value_name(setup, keys[0], values[0]).startswith("×")
+        coefficient = ", as a coefficient" * bool(multiple_of_guess(setup, keys[0], values[0]))
         return finish(ax, capitalized(short(key_name(setup, keys[0]), 60)) + coefficient, precision_label(setup))
 
     planned = getattr(evaluate(sweep.scenario, sweep.base_plan), measure) if sweep.base_plan else np.nan
-    _draw_bars(ax, setup, lines, planned)
+    middle = "as planned"
+    if any(value != planning_value(setup, key) for key, value in centre.items()):
+        at_centre = (row for row in rows if all(row[key] == value for key, value in centre.items()))
+        planned = next((row[f"base_{measure}"] for row in at_centre), None) or np.nan
+        middle = "nearest to the planning values"
+    _draw_bars(ax, setup, lines, planned, middle)
     plain_ticks(ax.xaxis, percent=measure == "cv")
     figure = finish(ax, precision_label(setup), "")
     ax.yaxis.grid(False)
     return figure
 
 
-def _line(sweep: Sweep, key: str, measure: str) -> tuple[list[Any], Floats]:
+def _nearest(values: list[Any], planned: Any) -> Any:
+    if planned in values:
+        return planned
+    if all(type(value) in (int, float) for value in (*values, planned)):
+        return min(values, key=lambda value: abs(value - planned))
+    return values[len(values) // 2]
+
+
+def _line(rows: list[dict[str, Any]], key: str, centre: dict[str, Any], measure: str) -> tuple[list[Any], Floats]:
     """The key's values, and at each the measure of [the original plan, the best plan]. NaN where there is none."""
-    found: dict[str, tuple[Any, list[Any]]] = {}
-    for row in sweep.rows():
-        if row.get("varied", key) == key:
-            found.setdefault(repr(row[key]), (row[key], []))[1].append((row[f"base_{measure}"], row[measure]))
-    logarithms = (np.ma.masked_invalid(np.log(np.array(pairs, dtype=float))) for _, pairs in found.values())
-    means = [np.exp(each.mean(axis=0).filled(np.nan)) for each in logarithms]
-    return [value for value, _ in found.values()], np.reshape(means, (-1, 2))
+    others = {other: value for other, value in centre.items() if other != key}
+    own = [
+        row for row in rows if row.get("varied", key) == key and all(row[other] == others[other] for other in others)
+    ]
+    figures = np.array([(row[f"base_{measure}"], row[measure]) for row in own], dtype=float)
+    return [row[key] for row in own], figures.reshape(-1, 2)
 
 
-def _draw_bars(ax: Axes, setup: Setup, lines: dict[str, tuple[list[Any], Floats]], planned: float) -> None:
+def _draw_bars(ax: Axes, setup: Setup, lines: dict[str, tuple[list[Any], Floats]], planned: float, middle: str) -> None:
     def swing(key: str) -> tuple[float, ...]:
         ends = np.vstack((lines[key][1][[0, -1]], [planned, planned]))
         return tuple(np.nan_to_num(np.fmax.reduce(ends) / np.fmin.reduce(ends)).round(6))
@@ -100,7 +123,7 @@ def _draw_bars(ax: Axes, setup: Setup, lines: dict[str, tuple[list[Any], Floats]
         ax.barh(rows + shift, kept - planned, 0.36, planned, color=colour, label=f"original plan, {name} value")
         ax.plot(best, rows + shift, "D", color=INK, markersize=3.5, label=_BEST if end else None)
     if np.isfinite(planned):
-        ax.axvline(planned, color=GREY, linewidth=1, label="as planned")
+        ax.axvline(planned, color=GREY, linewidth=1, label=middle)
     ax.use_sticky_edges = False
     if ax.dataLim.x1 > 8 * ax.dataLim.x0:
         ax.set_xscale("log")

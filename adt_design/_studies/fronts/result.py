@@ -231,7 +231,8 @@ class Front(Tabular):
         goal = setup.goal
         cv = estimate and math.sqrt(point.variance) / estimate
         figures = {"cost": point.cost, "variance": point.variance, "cv": cv}
-        if goal.least_cost and cv and estimate:
+        # After data the chance takes a simulation of each plan, which `evaluate` makes.
+        if goal.least_cost and cv and estimate and not (setup.earlier and setup.earlier.fitted):
             fits = can_be_fitted(setup, point.plan, setup.invert(point.plan))
             figures["probability"] = goal.probability_at(cv, estimate) if fits else None
         if goal.robust:

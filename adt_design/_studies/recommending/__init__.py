@@ -1,7 +1,7 @@
 """`recommend`: the plan to run, where `optimize` gives the best on paper.
 
 The optimum minimizes a large-sample variance at guessed values. It may give no estimate if the guesses are wrong, rest
-on a token group, or have no way to show that the model is wrong. Those faults are not concave in M, so nothing here is
+on a token group, or lean on a law that bends. Those faults are not concave in M, so nothing here is
 proven. A local search proposes plans by a merit that has closed forms, and simulation chooses among them.
 
 In the order in which to read them:

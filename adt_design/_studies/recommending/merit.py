@@ -2,13 +2,13 @@
 
     merit = ln(objective) − 0.03 · ln det(M) / k + Σ penalties,
 
-and the lower the better. The objective is the variance or the cost, so a penalty of 0.1 is worth about a tenth of
-either. The small term in det(M) settles ties in favour of the plan that estimates all k parameters best. Each method of
-`Merit` is one penalty:
+and the lower the better. The objective is the cost, or the mean square error if each law bends by a quarter. So a
+penalty of 0.1 is worth about a tenth of either. The small term in det(M) settles ties in favour of the plan that
+estimates all k parameters best. Each method of `Merit` is one penalty:
 
 - the closed chance of no estimate, at the planning values and under the surprises (see `fragility`);
 - groups with too few readings or failures for their leverage;
-- levels that lie too close, get only a token share, or show nothing, so that the law cannot be checked;
+- levels that lie too close, get only a token share, or show nothing, so that even a gross fault in the law goes unseen;
 - too few times to check the path;
 - readings far past failure, and changes that the gauge hides.
 
@@ -25,6 +25,7 @@ from ..._kernels.information import unpack
 from ..._kernels.intervals import by_step
 from ..._kernels.jit import Floats, Integers
 from ..._models.base import Model
+from ..._models.extrapolation import SupposedBends
 from ..._models.parameters import Role
 from ..._planning.fragility import (
     chance_of_no_estimate,
@@ -55,6 +56,9 @@ BREAKS_A_RULE = 1e3
 _MISSING_CHECK = 0.3
 """The penalty for each level or time that a check of the model lacks."""
 _PULL_TIMES = 3
+_LEAST_PULL = 0.02
+_LARGEST_PULL = 0.3
+"""These two are shares of all the units."""
 _CLEAR_WEAR = 3.0
 """In standard errors."""
 _MOST_GAUGE_LOSS = 1.12
@@ -80,6 +84,11 @@ def furthest_damage(setup: Setup) -> float:
     return 1e300
 
 
+def bends_to_weigh(setup: Setup) -> SupposedBends | None:
+    """A least-cost goal is judged by its own standard, which takes the law as written."""
+    return None if setup.goal.least_cost else SupposedBends.of(setup.model, setup.target)
+
+
 def _short(amount: Floats, wanted: Floats | float) -> Floats:
     """A penalty that no likely gain in precision outweighs, and that shrinks as the amount nears what is wanted."""
     lack = np.clip(1 - amount / np.maximum(wanted, 1e-300), 0, 1)
@@ -94,8 +103,13 @@ class Merit:
         thetas: Floats,
         perfect_gauge: Model | None,
         kept: tuple[Group, ...],
+        traces_curves: bool,
     ) -> None:
-        """`thetas` are the planning values and the surprises. `perfect_gauge` is the model if its gauge is assumed."""
+        """`thetas` are the planning values and the surprises. `perfect_gauge` is the model if its gauge is assumed.
+
+        `traces_curves` is for a scenario that offers pull times of its own.
+        """
+        self.traces_curves = traces_curves
         self.problem = problem
         self.space = problem.space
         self.model = problem.space.setup.model
@@ -106,8 +120,12 @@ class Merit:
         self.earlier_x = np.empty((0, len(self.model.stresses)))
         self.earlier_nothing = np.empty((len(thetas), 0))
         """The levels of an earlier test, with the groups that are `kept` on, and their chances of showing nothing."""
-        if earlier := self.space.setup.earlier:
-            self.in_hand = unpack(earlier.information(self.model, kept))
+        setup = self.space.setup
+        if (in_hand := setup.information_in_hand(self.model, kept)) is not None:
+            self.in_hand = unpack(in_hand)
+        self.bends = bends_to_weigh(setup)
+        self.in_hand_with_bends = setup.information_in_hand(self.bends.model, kept) if self.bends else None
+        if earlier := setup.earlier:
             batches = earlier.joined(Plan(groups=kept)).batches(self.model.stresses)
             covariance = _invert(self.in_hand[None])[0]
             self.earlier_x, self.earlier_nothing = nothing_by_level(self.model, batches, thetas, covariance)
@@ -116,15 +134,19 @@ class Merit:
         """The lower the better."""
         objective = self.problem.objective
         plans = PlanBatch(self.problem, choices)
-        by_point = [plans.information(model) for model in objective.models]
+        larger = plans.information(self.bends.model if self.bends else self.model)
+        # The bends come last, so the model's own information is the start of each packed row.
+        size = len(self.model.theta)
+        own = larger[:, : size * (size + 1) // 2]
+        # A robust objective has its own points, and the penalties are at the planning values.
+        by_point = [own if model is self.model else plans.information(model) for model in objective.models]
         precision = objective.precision_with(plans.total(np.concatenate(by_point, axis=1)))
         scores = self.problem.assess(choices, precision)[0]
-        # A robust objective has its own points, and the penalties are at the planning values.
-        is_nominal = objective.models == [self.model]
-        information = unpack(by_point[0] if is_nominal else plans.information(self.model))
+        information = unpack(own)
         with np.errstate(all="ignore"):
             covariance, log_determinant = _invert(plans.total(information) + self.in_hand)
             merit = np.log(scores.objective) - _ALL_PARAMETERS * log_determinant / len(self.model.theta)
+            merit += self._bias(plans.total(larger), covariance)
             each_step = chance_of_nothing(self.model, plans.batch, self.thetas, covariance[plans.plan])
             x, nothing = self._with_earlier_levels(plans.x, plans.by_level(each_step))
             noisy = np.pad(self._lost_in_noise(plans, information), ((0, 0), (len(self.earlier_x), 0)))
@@ -140,6 +162,16 @@ class Merit:
                 merit += self._unseen(plans, precision)
         is_valid = (scores.violation == 0) & np.isfinite(merit)
         return np.where(is_valid, merit, BREAKS_A_RULE + np.minimum(scores.violation, BREAKS_A_RULE))
+
+    def _bias(self, information: Floats, covariance: Floats) -> Floats:
+        """The logarithm of the mean square error under the supposed bends, over the variance."""
+        if self.bends is None:
+            return np.zeros(len(covariance))
+        if self.in_hand_with_bends is not None:
+            information = information + self.in_hand_with_bends
+        biases = self.bends.effects(unpack(information))[0]
+        gradient = self.bends.gradient[: covariance.shape[-1]]
+        return np.asarray(np.log1p(np.square(biases).sum(axis=1) / (gradient @ covariance @ gradient)))
 
     def _with_earlier_levels(self, x: Floats, nothing: Floats) -> tuple[Floats, Floats]:
         earlier_x = np.broadcast_to(self.earlier_x, (len(x), *self.earlier_x.shape))
@@ -261,7 +293,25 @@ class Merit:
         same_condition = same_plan & (plans.batch.x[1:] == plans.batch.x[:-1]).all(axis=(1, 2))
         pulled_again = same_condition & (quarter[:-1] > 0) & (quarter[1:] != quarter[:-1])
         has_none = np.bincount(plans.plan[1:], pulled_again, len(choices)) == 0
-        return np.asarray(penalty + _MISSING_CHECK * has_none)
+        return np.asarray(penalty + _MISSING_CHECK * has_none + self._untraced_curves(plans, choices))
+
+    def _untraced_curves(self, plans: PlanBatch, choices: Integers) -> Floats:
+        """Each condition should be pulled at several times, and no one pull should carry the test."""
+        if not self.traces_curves:
+            return np.zeros(len(choices))
+        times = plans.durations[:, 0]
+        units = plans.batch.units
+        totals = choices[:, TOTAL]
+        is_real = (times > 0) & (units >= _LEAST_PULL * totals[plans.plan])
+        pulls = np.add.reduceat(is_real.astype(int), plans.first_of_level).reshape(len(choices), -1)
+        is_aged = plans.aged_units() > 0
+        affordable = totals // (2 * self.space.setup.constraints.min_units.limit * is_aged.sum(axis=1).clip(min=1))
+        wanted = np.minimum(affordable, _PULL_TIMES)[:, None]
+        missing = (np.maximum(wanted - pulls, 0) * is_aged).sum(axis=1)
+        return np.asarray(
+            _MISSING_CHECK * missing
+            + _short(_LARGEST_PULL * totals / plans.worst(units.astype(float)), 1.0) * (affordable > 1)
+        )
 
     def _past_failure(self, plans: PlanBatch) -> Floats:
         damage = self.model.damage_by(self.model.values(plans.batch.x), plans.durations)[:, -1]

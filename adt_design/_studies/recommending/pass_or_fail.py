@@ -9,6 +9,7 @@ from typing import Any
 
 from ..._constraints import LEAST_GROUP
 from ..._errors import InputError, NoPlanError
+from ..._fitting.simulated_test import MOST_ROWS
 from ..._planning.demonstration.chances import Requirement
 from ..._planning.evaluation import evaluate_plan
 from ..._planning.optimization import best_plan
@@ -17,7 +18,6 @@ from ..._scenario import Scenario
 from ..._setup import Setup
 from ..._wording import recommendations as say
 from ..simulate import simulate
-from ..simulated_test import MOST_ROWS
 from .reasons import price_sentence
 from .remedies import list_remedies
 

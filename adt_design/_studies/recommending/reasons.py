@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 from ..._constraints import LEAST_GROUP
+from ..._models.extrapolation import SUPPOSED_BEND
 from ..._planning.evaluation import evaluate_plan
 from ..._planning.result import Result
 from ..._planning.warnings import MOST_WIDENING
@@ -49,7 +50,11 @@ def list_reasons(setup: Setup, gauged: Setup, result: Result, trial: Trial, opti
     if result.plan == optimum.plan:
         differences: list[str] = [say.is_the_optimum()]
     else:
-        differences = [price_sentence(setup, result, optimum), *_gains(setup, result, trial, optimum, rival)]
+        differences = [
+            price_sentence(setup, result, optimum),
+            *_under_a_bend(setup, result, optimum),
+            *_gains(setup, result, trial, optimum, rival),
+        ]
     return [*differences, *_limits(setup, gauged, result, trial)]
 
 
@@ -64,6 +69,11 @@ def price_sentence(setup: Setup, result: Result, optimum: Result) -> str:
         return say.generalized_variance_ratio(ratio)
     other = _other_levels(result, optimum) if result.cv < optimum.cv else ""
     return say.error_beside_optimum(result.cv, other, optimum.cv)
+
+
+def _under_a_bend(setup: Setup, result: Result, optimum: Result) -> Iterator[str]:
+    if not setup.goal.least_cost and result.extrapolation and optimum.extrapolation:
+        yield say.error_under_a_bend(SUPPOSED_BEND, result.extrapolation.cv or 0.0, optimum.extrapolation.cv or 0.0)
 
 
 def _other_levels(result: Result, optimum: Result) -> str:
@@ -102,7 +112,7 @@ def _gains(setup: Setup, result: Result, trial: Trial, optimum: Result, rival: T
         "too_few_readings": say.has_enough_readings(),
         "unresolvable_increments": say.suits_the_gauge(),
         "fails_during_test": say.reads_no_failed_unit(),
-        "model_unchecked": say.has_spare_level(),
+        "model_unchecked": say.has_spare_level(result.extrapolation.chance_seen if result.extrapolation else None),
         "path_unchecked": say.has_several_times(),
     }
     yield from (sentence for code, sentence in sentences.items() if code in mended)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from ..._planning.after import EarlierTest, setup_after
 from ..._planning.limits import checked
+from ..._planning.odds import with_odds
 from ..._planning.optimization import best_plan, check_seed
 from ..._planning.result import Recommendation, Result
 from ..._scenario import Scenario
@@ -22,8 +23,8 @@ def recommend(
 ) -> Result:
     """Find the plan to run, within all that the scenario fixes or limits.
 
-    The plan gives an estimate even if the guesses are wrong, has no token group, and can show that the model is
-    wrong. Given that, it is as precise, or as cheap, as it can be. Simulation backs it, and no proof.
+    The plan gives an estimate even if the guesses are wrong, and has no token group. Given that, it is as cheap as it
+    can be, or has the least error if the law of acceleration bends. Simulation backs it, and no proof.
 
     Parameters
     ----------
@@ -72,6 +73,8 @@ def recommend(
     checked(setup, result)
     # Its own simulation has answered the warnings that point here.
     warnings = tuple(warning for warning in result.warnings if warning.code not in ("fragile", "rough_probability"))
+    if setup.earlier and setup.earlier.fitted and result.probability is not None:
+        result = replace(result, probability=recommendation.probability)
     return replace(result, optimizer="recommend", gap=None, warnings=warnings, recommendation=recommendation)
 
 
@@ -94,7 +97,7 @@ def _recommend_for_an_estimate(
         return chosen is not None and chosen.trial.sound and other.try_out(chosen.result).sound
 
     return result, Recommendation(
-        optimum=optimum,
+        optimum=with_odds(optimum, seed),
         sound=trial.sound,
         no_estimate=trial.no_estimate,
         no_estimate_if_wrong=trial.no_estimate_if_wrong,

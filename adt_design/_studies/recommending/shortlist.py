@@ -5,7 +5,7 @@ the next `Demands`. Under a least-cost goal the plan may also meet the goal too 
 − 1 for some a, so the allowed variance is multiplied by (z reached / z asked)², and the search runs again.
 
 The candidates are ranked by how often they give no estimate, then by whether they meet the goal, and last by their
-error or their cost.
+cost, or by their error if the law bends.
 """
 
 import math
@@ -67,6 +67,8 @@ class Candidate:
         excess = max(trial.no_estimate / MOST_NO_ESTIMATE / 2, trial.no_estimate_if_wrong / MOST_NO_ESTIMATE_IF_WRONG)
         if result.cv:
             error = max(trial.spread or 0.0, result.cv)
+            if not trial.asked and result.extrapolation and result.extrapolation.cv:
+                error = math.sqrt(error**2 + result.extrapolation.cv**2 - result.cv**2)
         else:
             error = math.sqrt(result.variance or math.inf)
         size = math.sqrt(result.cost) if trial.asked else error
@@ -213,7 +215,8 @@ class Shortlist:
     def _search(
         self, problem: DesignProblem, kept: tuple[Group, ...], demands: Demands, starts: list[Integers]
     ) -> Candidate | None:
-        merit = Merit(problem, demands, self.thetas, None if self.gauged is self.setup else self.setup.model, kept)
+        perfect_gauge = None if self.gauged is self.setup else self.setup.model
+        merit = Merit(problem, demands, self.thetas, perfect_gauge, kept, self.setup.test.has_pulls)
         choice = best_choice(problem, merit, self.seed, starts)
         if choice is None:
             return None

@@ -13,6 +13,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..._fitting.simulated_test import MOST_ROWS, count_observations
 from ..._inputs.plan import Plan
 from ..._kernels.jit import Floats
 from ..._planning.evaluation import evaluate_plan
@@ -21,8 +22,6 @@ from ..._planning.warnings import MOST_WIDENING
 from ..._scenario import Scenario
 from ..._setup import Setup
 from ..simulate import simulate
-from ..simulated_test import MOST_ROWS, count_observations
-from ..simulation import Simulation
 
 MOST_NO_ESTIMATE = 0.01
 MOST_NO_ESTIMATE_IF_WRONG = 0.1
@@ -97,8 +96,7 @@ def _error(share: float, runs: int) -> float:
     return math.sqrt(share * (1 - share) / max(runs, 1))
 
 
-def _kurtosis(estimates: Floats) -> float:
-    logs = np.log(estimates[estimates > 0])
+def _kurtosis(logs: Floats) -> float:
     return float(((logs - logs.mean()) ** 4).mean() / max(logs.var() ** 2, 1e-300))
 
 
@@ -150,15 +148,7 @@ class Simulator:
             simulation.failed_fits / runs,
             spread=simulation.sd_log,
             widening=simulation._widening * (simulation.cv or 0.0) / (promised or 1.0) if has_spread else None,
-            kurtosis=_kurtosis(simulation.estimates) if has_spread else 3.0,
-            probability=self._probability(simulation),
+            kurtosis=_kurtosis(simulation._log_errors) if has_spread else 3.0,
+            probability=simulation._simulated.goal_share,
             asked=aim.probability if aim else None,
         )
-
-    def _probability(self, simulation: Simulation) -> float | None:
-        precision = self.setup.goal.precision
-        if precision is None:
-            return simulation.pass_rate if self.setup.goal.demonstrate else None
-        with np.errstate(all="ignore"):
-            misses = np.abs(np.log(simulation.estimates / (simulation.true_value or 1.0)))
-        return float((misses <= math.log(precision.factor)).mean())

@@ -32,7 +32,7 @@ class RowMaker:
 
     def row(self, changes: dict[str, Any]) -> dict[str, Any]:
         try:
-            setup = self.setup.replace(changes)
+            setup = self.setup.replace(self.setup.held_prior | changes)
         except InputError as error:
             return {"status": "invalid", "message": str(error)}
         row = {**self._kept(setup), **self._best(setup)}

@@ -1,5 +1,6 @@
 """A plan carried out on simulated units, as the lab would see it: rounded readings, inspections and an end."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +13,7 @@ from .._kernels.jit import Floats, Integers
 from .._models.base import Model
 from .._models.observations import Failures, Layout, Observations, Readings, Sample, log_of_change
 from .._wording import studies as say
+from .maximize import Likelihood
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,6 +21,9 @@ if TYPE_CHECKING:
 MOST_ROWS = 2_000_000
 _BATCH_RUNS = 250
 _BATCH_ROWS = 250_000
+
+Draw = Callable[[np.random.Generator, int], Floats]
+"""Gives so many sets of true values: [run, parameter]."""
 
 
 @dataclass(frozen=True)
@@ -58,12 +63,18 @@ def count_observations(model: Model, plan: Plan) -> int:
 class SimulatedTest:
     """Runs come in batches whose size and random numbers depend on the plan and the seed alone."""
 
-    def __init__(self, model: Model, plan: Plan, seed: int) -> None:
+    keeps_data = False
+    """Whether each run is fitted together with real data."""
+
+    def __init__(self, model: Model, plan: Plan, seed: int, draw: Draw | None = None) -> None:
+        """With `draw`, each run has true values of its own."""
         rows = count_observations(model, plan)
         if rows > MOST_ROWS:
             raise InputError(say.run_too_large(rows, MOST_ROWS))
         self.model = model
         self.seed = seed
+        self.draw = draw
+        self._truths: dict[int, Floats] = {}
         self.from_start = model.gauge.reads_start and model.observes_changes
         """Whether readings count from one of each unit at time 0."""
         self.batch_size = min(max(_BATCH_ROWS // rows, 1), _BATCH_RUNS)
@@ -76,13 +87,34 @@ class SimulatedTest:
             np.concatenate([np.tile(each.times[1:], each.units) for each in self.schedules]),
         )
 
+    def truths(self, index: int) -> Floats | None:
+        """θ [run, parameter] of a batch; None if all its runs have the model's own."""
+        if self.draw and index not in self._truths:
+            self._truths[index] = self.draw(np.random.default_rng([self.seed, index, 1]), self.batch_size)
+        return self._truths.get(index)
+
+    def likelihood(self, model: Model, data: Observations) -> Likelihood:
+        """By which a model is fitted to runs of this test."""
+        return Likelihood(model, data)
+
+    def _sample(self, schedule: _SimulatedSchedule, truths: Floats | None, random: np.random.Generator) -> Sample:
+        model = self.model
+        if truths is None:
+            return model.sample(model.values(schedule.x), schedule.times, self.batch_size * schedule.units, random)
+        runs = [
+            model.sample(values, schedule.times, schedule.units, random)
+            for values in model.values(schedule.x, truths[:, None])
+        ]
+        parts: Any = (None if each[0] is None else np.concatenate(each) for each in zip(*runs, strict=True))
+        return Sample(*parts)
+
     def batch(self, index: int) -> Observations:
         random = np.random.default_rng([self.seed, index])
         model = self.model
         groups = []
         with np.errstate(all="ignore"):
             for each in self.schedules:
-                sample = model.sample(model.values(each.x), each.times, self.batch_size * each.units, random)
+                sample = self._sample(each, self.truths(index), random)
                 seen = self._inspect(each, sample.value) if model.observes_failures else self._read(sample, random)
                 groups.append([array.reshape(self.batch_size, -1) for array in seen])
         arrays = [np.concatenate(parts, axis=1) for parts in zip(*groups, strict=True)]

@@ -1,0 +1,74 @@
+"""Whether the odds that are stated in mid-test come true.
+
+python -m benchmarks.odds [--rounds N]
+
+Each round draws a true life, runs a first test, states the odds of a fixed second test, and then runs that test several
+times under the truth. The verdict is that of `fit` on both tests' data.
+"""
+
+import argparse
+import math
+import sys
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import adt_design as adt
+
+from .calibration import TESTS
+
+MOST_DIFFERENCE = 0.07
+_SECOND_TESTS = 3
+_KINDS = {"weibull": "weibull, 16 units at two levels", "gamma": "gamma, 8 readings"}
+_INTERCEPTS = {"weibull": "model.location.intercept", "gamma": "model.log_shape.intercept"}
+
+
+def compare_odds(kind: str, rounds: int) -> dict[str, Any]:
+    tables, first = TESTS[_KINDS[kind]]
+    planned = adt.Scenario.from_dict(tables)
+    goal = {"life": 0.6 * adt.evaluate(planned, first).estimate, "confidence": 0.9, "probability": 0.8}
+    scenario = planned.replace({"goal.demonstrate": goal, "cost.unit": 1})
+    second = {"groups": [group | {"units": 3 * group["units"]} for group in first["groups"]]}
+    random = np.random.default_rng(0)
+    stated, by_theory, met = [], [], []
+    for seed in range(rounds):
+        truth = {_INTERCEPTS[kind]: planned.get(_INTERCEPTS[kind]) + random.normal(0, 0.3)}
+        data = adt.simulate(planned, first, 2, seed, truth=truth).data()
+        result = adt.evaluate(scenario, second, after=data)
+        if "data_not_fitted" in dict(result.warnings) or result.probability is None:
+            continue
+        later = adt.simulate(planned, second, _SECOND_TESTS, 10_000 + seed, truth=truth)
+        verdicts = [adt.fit(scenario, _joined(data, later.data(run)), compare=False).shown for run in range(later.runs)]
+        stated.append(result.probability)
+        by_theory.append(
+            0.5 * math.erfc((1.2816 - math.log(result.estimate / goal["life"]) / result.cv) / math.sqrt(2))
+        )
+        met.append(np.mean([bool(each) for each in verdicts]))
+    is_high = np.array(stated) > np.median(stated)
+    return {
+        "rounds": len(stated),
+        "stated": np.mean(stated),
+        "met": np.mean(met),
+        "stated in the upper half": np.mean(stated, where=is_high),
+        "by large-sample theory there": np.mean(by_theory, where=is_high),
+        "met there": np.mean(met, where=is_high),
+    }
+
+
+def _joined(first: pd.DataFrame, second: pd.DataFrame) -> pd.DataFrame:
+    if "unit" in second:
+        second = second.assign(unit=second.unit + first.unit.max())
+    return pd.concat((first, second))
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--rounds", type=int, default=150)
+    rows = {kind: compare_odds(kind, parser.parse_args().rounds) for kind in _KINDS}
+    print(pd.DataFrame(rows).round(3).to_string())
+    return int(any(abs(row["stated"] - row["met"]) > MOST_DIFFERENCE for row in rows.values()))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
