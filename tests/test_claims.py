@@ -6,6 +6,7 @@ import shlex
 import numpy as np
 import pandas as pd
 import pytest
+import tomlkit
 from scipy import optimize, stats
 from support import ROOT, bundled, plan_of
 
@@ -37,7 +38,7 @@ def test_a_bend_moves_simulated_estimates_by_that_factor_and_a_fit_foresees_it()
     scenario = bundled("bending_law", STRAIGHT)
     plan = plan_of("temperature", (2000, (80, 4032, 24)), (1000, (105, 4032, 24)))
     factor = adt.evaluate(scenario, plan).extrapolation.factor
-    slope = scenario.planning_values["location.temperature"]
+    slope = scenario.parameters["location.temperature"]
     bent = adt.simulate(scenario, plan, 50, truth={"model.location.temperature*temperature": 0.125 * slope})
     assert math.exp(bent.bias_log) == pytest.approx(factor, rel=0.02)
     fit = adt.fit(scenario, adt.simulate(scenario, plan, 2).data())
@@ -109,7 +110,7 @@ def test_the_command_that_is_offered_settles_the_matter(command, tmp_path):
     plan = plan_of("temperature", *((200, (heat, 50_000, 0)) for heat in (65, 85, 105)))
     truth = {"model.location.temperature": -1.5, "model.location.temperature*temperature": -3.0}
     adt.simulate(scenario, plan, 2, truth=truth).write_data(tmp_path / "data.csv")
-    scenario.save(tmp_path / "fans.toml")
+    (tmp_path / "fans.toml").write_text(tomlkit.dumps(scenario.to_dict()))
     fit = adt.fit(scenario, tmp_path / "data.csv")
     assert (fit.shown, fit.withheld[0]) == (None, "lack_of_fit")
     flags = shlex.split(fit.requirement["to_settle"][0].partition("SCENARIO DATA")[2])

@@ -63,7 +63,7 @@ def test_exact_equals_grid(seeds):
     ("name", "changes"),
     [
         ("bending_law", {"test.units": 1000}),
-        ("one_oven", {"test.units": 400}),
+        ("one_oven", {"test.units": 400, "stress.temperature.min": 105}),
         (
             "one_oven",
             {"test.units": 100, "test.levels": 2, "prior": {"model.life.median": {"sd": 0.1, "scale": "log"}}},

@@ -39,6 +39,7 @@ _MOST_ROWS = 4000
 """Of one run. A bootstrap of more would take seconds."""
 _LEAST_FITTED = 0.8
 """The share of the runs that must give a root, for their quantile to be trusted."""
+_NEARLY_ALL = 0.95
 _BANDWIDTH = 0.6
 _FOR_EVER = 1e9
 
@@ -71,7 +72,11 @@ class Calibration:
         if len(found) < 50:
             self.is_rough = True
             return normal
-        return [_smooth_quantile(found, z) for z in normal]
+        calibrated = [_smooth_quantile(found, z) for z in normal]
+        if len(found) >= _NEARLY_ALL * len(roots):
+            return calibrated
+        # The runs that are lost are mostly those with the longest lives, so the rest would flatter the bound.
+        return list(map(max, calibrated, normal))
 
     def _by_students_t(self, confidence: float) -> float:
         from scipy.special import stdtrit
