@@ -11,6 +11,7 @@ from ._display import printable
 from ._errors import InputError, TooLarge
 from ._files import PathLike, read_encoded
 from ._inputs.keys import DEEPEST
+from ._inputs.spelling import read_as_meant, with_plain_spaces
 from ._setup import Setup
 from ._wording import scenarios as say
 
@@ -63,7 +64,7 @@ class Scenario:
     """
 
     def __init__(self, tables: Mapping[str, Any] | Setup) -> None:
-        self._setup = tables if isinstance(tables, Setup) else Setup(tables)
+        self._setup = tables if isinstance(tables, Setup) else read_as_meant(tables, Setup)
         self.title = self._setup.title
         self.time_unit = self._setup.time_unit
 
@@ -122,7 +123,7 @@ class Scenario:
         return cls.load(example_path(name))
 
     def to_dict(self) -> dict[str, Any]:
-        """The tables as they were written."""
+        """The tables as they were written, with words and numbers in their plain spelling."""
         return self._setup.to_dict()
 
     @property
@@ -166,6 +167,11 @@ class Scenario:
         3000
         """
         return Scenario(self._setup.replace(changes))
+
+    def _own_data(self) -> tuple[str, ...]:
+        """The data files of an earlier test."""
+        earlier = self._setup.earlier
+        return earlier.data_files if earlier else ()
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Scenario) and self._setup.tables == other._setup.tables
@@ -214,6 +220,7 @@ def _warn_of_garbling(path: PathLike, text: str, encoding: str) -> None:
 
 
 def parse_tables(text: str, path: PathLike) -> dict[str, Any]:
+    text = with_plain_spaces(text)
     # The parser's memory grows with the square of a key's length.
     if long := _LONG_KEY.search(text):
         number = text.count("\n", 0, long.start()) + 1

@@ -197,7 +197,7 @@ def kept_twice() -> str:
 _PLAIN_CAUSES = {
     "model_type": "it should be a table",
     "dict_type": "it should be a table",
-    "float_type": "it should be a number like 1234.5, with no quotes, commas or unit",
+    "float_type": "it should be a number like 1234.5, with no commas or unit",
     "int_type": "it should be a whole number",
     "tuple_type": "it should be a list",
     "too_short": "it should not be empty",
@@ -249,6 +249,4 @@ def not_toml(path: object, detail: str, line: str) -> str:
         remedy += " If the line looks garbled here, save the file as UTF-8."
     if line.startswith("```"):
         remedy = "Delete the lines of backticks that were pasted with the text."
-    if odd := next((character for character in line if character.isspace() and character not in " \t"), None):
-        remedy = f"That line holds an invisible character, U+{ord(odd):04X}: type a plain space in its place."
     return f"{path} is not valid TOML: {detail}{': ' if line else ''}{line}. {remedy}"
