@@ -7,7 +7,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from ._files import PathLike, write_atomically
+from ._files import PathLike
+from ._outputs import Content, write_output
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -16,12 +17,18 @@ FORMAT = 1
 """The version of the scenario, result and sweep files that this release writes."""
 
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_NOT_IN_XML = re.compile("[\ud800-\udfff\ufffe\uffff]")
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 
 
 def printable(text: str) -> str:
     """`text` with the characters that would steer a terminal spelt out."""
     return _CONTROL.sub(lambda match: match.group().encode("unicode_escape").decode(), text)
+
+
+def workbook_text(text: str) -> str:
+    """`text` without the characters that a workbook cannot hold."""
+    return _NOT_IN_XML.sub("?", printable(text))
 
 
 def spreadsheet_text(cell: Any) -> Any:
@@ -61,10 +68,12 @@ def csv_file(text: str) -> str:
     return text if text.isascii() else f"\ufeff{text}"
 
 
-def write_csv(path: PathLike, frame: "pd.DataFrame") -> str:
+def write_csv(
+    path: PathLike, frame: "pd.DataFrame", own_data: Sequence[PathLike] = (), kind: Content = Content.TABLE
+) -> str:
     """Write the table, and return its text."""
     text = csv_text(frame)
-    write_atomically(path, csv_file(text))
+    write_output(path, csv_file(text), kind, own_data)
     return text
 
 
@@ -108,7 +117,7 @@ class Tabular(ABC):
         """
         text = json.dumps(self.to_dict(), indent=2, allow_nan=False) + "\n"
         if path is not None:
-            write_atomically(path, text)
+            write_output(path, text, Content.JSON, self._own_data())
         return text
 
     def to_csv(self, path: PathLike | None = None) -> str:
@@ -124,7 +133,15 @@ class Tabular(ABC):
         str
             The CSV text.
         """
-        return csv_text(self.to_frame()) if path is None else write_csv(path, self.to_frame())
+        return csv_text(self.to_frame()) if path is None else write_csv(path, self.to_frame(), self._own_data())
+
+    def _own_data(self) -> tuple[str, ...]:
+        """The data files that the result comes from, which it is never written over.
+
+        Those of an earlier test come with its scenario. A result that has others, or no scenario, overrides this.
+        """
+        scenario = getattr(self, "scenario", None)
+        return scenario._own_data() if scenario else ()
 
     def __str__(self) -> str:
         from ._report.summary import summary

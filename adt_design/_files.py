@@ -37,6 +37,15 @@ def read_bytes(path: PathLike, most_bytes: int) -> bytes:
     return content
 
 
+def read_head(path: PathLike, count: int) -> bytes:
+    """The first `count` bytes of a file."""
+    try:
+        with open(path, "rb") as file:
+            return file.read(count)
+    except OSError as error:
+        raise InputError(say.unreadable_file(_is_held(error), path, error.strerror)) from None
+
+
 def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
     """The text with plain line ends, and the name of the encoding that it was in: `encoding`, if that is given."""
     candidates = [encoding] if encoding else [name for mark, name in _MARKS if content.startswith(mark)][:1]
@@ -104,7 +113,10 @@ def _is_held(error: OSError) -> bool:
 
 
 def write_atomically(path: PathLike, content: str | bytes) -> None:
-    """Replace `path` in one step, so that a failure leaves the old file as it was."""
+    """Replace `path` in one step, so that a failure leaves the old file as it was.
+
+    What is written for the user goes through `_outputs.write_output`, which first asks whether it may be replaced.
+    """
     target = Path(os.path.realpath(path))
     draft = target.parent / f".{target.name}.{secrets.token_hex(4)}.tmp"
     data = content.encode() if isinstance(content, str) else content

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from .._errors import InputError
+from .._outputs import Content
 from .._wording import commands as say
 from .common import AsJson, Changes, ScenarioFile, load_scenario
 from .data_flags import reads_data
@@ -62,8 +63,11 @@ def fit(
     given = {name: value for name, value in guess.items() if value is not None}
     if given and None in (failure_probability, by):
         raise InputError(say.half_a_guess())
-    check_outputs({"the data": data, "the file of --after": after}, {"--write": write, "--report": report})
-    check_outputs({"the scenario": scenario}, {"--report": report})
+    inputs = {"the data": data, "the file of --after": after}
+    check_outputs(inputs, {"--write": write}, {"--write": Content.SCENARIO})
+    # Only --write may replace the scenario.
+    inputs |= {"the scenario": scenario, "the file of --write": write}
+    check_outputs(inputs, {"--report": report}, {"--report": Content.PAGE})
     if report and report.suffix.lower() == ".pdf":
         raise InputError(say.fit_report_not_html(report))
 

@@ -31,7 +31,7 @@ def pareto(
     """Show the best precision at every cost, and what more money would buy."""
     loaded = load_scenario(scenario, changes)
     table = TableOutput(as_json, as_csv, output)
-    check_outputs(after_input(after), {"--output": output})
+    check_outputs({**after_input(after), "the scenario": scenario}, {"--output": output})
     from .._studies.fronts import run
 
     front = run.pareto(

@@ -59,7 +59,7 @@ def remaining(
     )
     show(result, as_json)
     if curve:
-        write_csv(curve, result.curve())
+        write_csv(curve, result.curve(), [data])
         tell(f"Wrote {curve}.")
 
 

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from .._errors import InputError
+from .._outputs import Content
 from .._wording import commands as say
 from .after_flag import After, after_input, takes_after
 from .common import Changes, OptionalPlan, ScenarioFile, Seed, load_scenario
@@ -31,15 +32,14 @@ def report(
 ) -> None:
     """Write a plan, its run sheet and its studies as one HTML page."""
     loaded = load_scenario(scenario, changes)
-    check_outputs(
-        {**after_input(after), "the scenario": scenario, "the plan": plan}, {"--output": output, "--run-sheet": sheet}
-    )
+    inputs = {**after_input(after), "the scenario": scenario, "the plan": plan}
+    check_outputs(inputs, {"--output": output}, {"--output": Content.PAGE})
+    check_sheet(sheet, {**inputs, "the file of --output": output})
     from .._report.page.report import report as write_report
     from .._studies.recommending.run import recommend
 
     if output.suffix.lower() == ".pdf":
         raise InputError(say.report_not_html(output))
-    check_sheet(sheet, {})
     if recommended and plan:
         raise InputError(say.recommend_with_a_plan())
     subject, after = (recommend(loaded, seed, after=after), None) if recommended else (plan, after)

@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from .._outputs import Content
+from .._sheet_files import is_workbook
 from .output_files import check_outputs
 from .streams import tell
 
@@ -20,10 +22,8 @@ SheetFile = Annotated[
 def check_sheet(sheet: Path | None, inputs: dict[str, Path | None]) -> None:
     """Refuse the file before the search starts."""
     if sheet:
-        from .._report.sheet_files import protect_results
-
-        check_outputs(inputs, {"--run-sheet": sheet})
-        protect_results(sheet)
+        kind = Content.WORKBOOK_SHEET if is_workbook(sheet) else Content.CSV_SHEET
+        check_outputs(inputs, {"--run-sheet": sheet}, {"--run-sheet": kind})
 
 
 def write_sheet(sheet: Path | None, result: "Result") -> None:
@@ -31,7 +31,6 @@ def write_sheet(sheet: Path | None, result: "Result") -> None:
         tell(f"The plan is to stop the test, so {sheet} was not written.")
     elif sheet:
         from .._report.run_sheet import run_sheet
-        from .._report.sheet_files import is_workbook
 
         rows = run_sheet(result.scenario, result)
         (rows.to_excel if is_workbook(sheet) else rows.to_csv)(sheet)

@@ -9,7 +9,6 @@ import typer
 from .._display import Tabular, printable
 from .._errors import InputError
 from .._wording import commands as say
-from .output_files import check_output
 from .streams import show, tell
 
 AsCsv = Annotated[bool, typer.Option("--csv", help="Print the whole table as CSV.")]
@@ -33,7 +32,6 @@ class TableOutput:
             return
         if self.path.suffix.lower() not in (".csv", ".json") or self.path.is_dir():
             raise InputError(say.output_not_a_table(self.path))
-        check_output("--output", self.path)
 
     def deliver(self, result: Tabular) -> None:
         if self.path:

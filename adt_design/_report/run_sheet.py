@@ -7,19 +7,20 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._display import FORMAT, Tabular, printable, short_repr, strict
+from .._display import FORMAT, Tabular, printable, short_repr, strict, write_csv
 from .._errors import InputError, TooLarge
-from .._files import PathLike, write_atomically
+from .._files import PathLike
 from .._fitting.observe import KEPT_LABEL
 from .._fitting.sheet_actions import BEFORE, CHANGE, DESTROY, HANDLING, INSPECT, LOAD, PULL, READ, WATCH
 from .._inputs.lab import WEEKDAYS
 from .._inputs.plan import Plan, PlanLike
+from .._outputs import Content, guard_output, write_output
 from .._scenario import Scenario, setup_for
 from .._setup import Setup
+from .._sheet_files import CRITERION, HAND_WRITTEN, KEPT_NOTE, TO_FILL_IN
 from .._wording import commands as say
 from .briefing import failure_criterion, filling_in, numbering, pass_rule, result_column
 from .plan_sentences import lab_sentences, plan_sentence
-from .sheet_files import CRITERION, HAND_WRITTEN, TO_FILL_IN, is_workbook, protect_results
 from .stays import Stay, count_rows, list_stays
 from .terminal import paragraphs, wrap
 from .words import counted
@@ -32,7 +33,6 @@ MOST_ROWS = 1_000_000
 MOST_WORKBOOK_ROWS = 100_000
 """These take half a minute to write."""
 _ROWS_PRINTED = 20
-_KEPT = "Its time counts from its own start. Give the earlier data to fit as --after."
 
 
 @dataclass(frozen=True)
@@ -98,8 +98,9 @@ class RunSheet(Tabular):
             labels = dict(zip(stay.units, known or [f"{KEPT_LABEL} {unit}" for unit in stay.units], strict=True))
             frame["unit"] = frame["unit"].astype(object).mask(own, numbers.map(labels))
             frame.loc[own, "time"] += stay.age
-            relabel = not (known or setup.model.observes_failures)
-            frame.loc[own, "notes"] = "Write the unit's own label. " * relabel + _KEPT
+            frame.loc[own, "notes"] = KEPT_NOTE
+            if not (known or setup.model.observes_failures):
+                frame.loc[own, "notes"] = f"Write the unit's own label. {KEPT_NOTE}"
         # Every program that reads CSV bears with another column, and few with a line of text.
         frame.loc[0, CRITERION] = f"{failure_criterion(setup)} {pass_rule(self._allowed_failures)}".strip()
         return frame
@@ -122,9 +123,9 @@ class RunSheet(Tabular):
         InputError
             If the file exists and is not a blank run sheet, since it may hold results.
         """
-        if path is not None:
-            protect_results(path)
-        return super().to_csv(path)
+        if path is None:
+            return super().to_csv()
+        return write_csv(path, self.to_frame(), self._own_data(), Content.CSV_SHEET)
 
     def to_excel(self, path: PathLike) -> None:
         """Write the sheet and its instructions as a workbook.
@@ -141,12 +142,14 @@ class RunSheet(Tabular):
         """
         from .workbook import workbook_bytes
 
-        if not is_workbook(path):
-            raise InputError(say.not_a_workbook_name(path))
+        guard_output(path, Content.WORKBOOK_SHEET, self._own_data())
         if (rows := count_rows(self._stays)) > MOST_WORKBOOK_ROWS:
             raise TooLarge(say.workbook_has_too_many_rows(rows, MOST_WORKBOOK_ROWS))
-        protect_results(path)
-        write_atomically(path, workbook_bytes(self.to_frame().drop(columns=CRITERION), self._instructions()))
+        content = workbook_bytes(self.to_frame().drop(columns=CRITERION), self._instructions())
+        write_output(path, content, Content.WORKBOOK_SHEET, self._own_data())
+
+    def _own_data(self) -> tuple[str, ...]:
+        return Scenario(self._setup)._own_data()
 
     def __repr__(self) -> str:
         return short_repr(self, units=self.plan.units, rows=count_rows(self._stays))

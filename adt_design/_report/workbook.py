@@ -2,7 +2,9 @@
 
 import io
 import re
+import tempfile
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import pandas as pd
@@ -12,13 +14,16 @@ from openpyxl.styles import Alignment, Border, Font, NamedStyle, PatternFill, Si
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.properties import PageSetupProperties
 
-from .._display import printable
+from .._display import workbook_text
+from .._errors import InputError
 from .._fitting.sheet_actions import HANDLING
-from .sheet_files import HAND_WRITTEN, SHEETS, TO_FILL_IN
+from .._sheet_files import HAND_WRITTEN, SHEETS, TO_FILL_IN
+from .._wording import files as say
 
 _WIDTHS = {"date": 18, "action": 19, "value": 14, "failed": 10, "actual_time": 19, "notes": 40}
 _TEXT_WIDTH = 95
-_NOT_IN_XML = re.compile("[\ud800-\udfff\ufffe\uffff]")
+_LIKE_AN_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
+"""A workbook takes _x0041_ for the letter A."""
 
 
 def workbook_bytes(frame: pd.DataFrame, instructions: Sequence[tuple[str, str]]) -> bytes:
@@ -29,11 +34,31 @@ def workbook_bytes(frame: pd.DataFrame, instructions: Sequence[tuple[str, str]])
         sheet.page_setup.orientation = "landscape"
         sheet.page_setup.fitToHeight = 0
         sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
-    _write_rows(rows, frame)
-    _write_instructions(notes, instructions)
     content = io.BytesIO()
-    book.save(content)
+    try:
+        # openpyxl gathers each sheet in a temporary file.
+        _write_rows(rows, frame)
+        rows.close()
+        _write_instructions(notes, instructions)
+        notes.close()
+        book.save(content)
+    except OSError as error:
+        for sheet in (rows, notes):
+            _abandon(sheet)
+        raise InputError(say.temporary_folder_unusable(tempfile.tempdir, error.strerror)) from None
     return content.getvalue()
+
+
+def _abandon(sheet: Any) -> None:
+    """Close and delete a sheet's temporary file. Left open, it would fail again with a traceback as Python exits."""
+    writer = sheet._writer
+    if writer is None:
+        return
+    for stream in filter(None, (sheet._rows, writer)):
+        with suppress(OSError, ValueError):
+            stream.close()
+    with suppress(OSError):
+        writer.cleanup()
 
 
 def _add_styles(book: Any, seconds: bool) -> None:
@@ -44,6 +69,7 @@ def _add_styles(book: Any, seconds: bool) -> None:
         "header": {"fill": PatternFill("solid", fgColor="DCE8F3"), "alignment": Alignment(horizontal="center")},
         "date": {"number_format": "yyyy-mm-dd hh:mm" + ":ss" * seconds},
         "centred": {"alignment": Alignment(horizontal="center")},
+        "unit": {"alignment": Alignment(horizontal="center"), "number_format": "@"},
         "blank": blank,
         "label": {"alignment": wrapped},
         "sentence": {"alignment": wrapped},
@@ -52,11 +78,11 @@ def _add_styles(book: Any, seconds: bool) -> None:
         book.add_named_style(NamedStyle(name, font=Font("Calibri", 11, b=name in ("header", "label")), **settings))
 
 
-def _cell(sheet: Any, value: Any, style: str) -> Any:
-    is_text = isinstance(value, str)
-    cell = WriteOnlyCell(sheet, _NOT_IN_XML.sub("?", printable(value)) or None if is_text else value)
+def _cell(sheet: Any, value: str | None, style: str) -> Any:
+    cell = WriteOnlyCell(sheet)
     cell.style = style
-    if is_text and value:
+    if value:
+        cell.value = _LIKE_AN_ESCAPE.sub("_x005F_", workbook_text(value))
         # openpyxl takes "=…" for a formula, and Excel would as soon as the cell is edited.
         cell.data_type = "s"
         if value.lstrip().startswith(("=", "+", "-", "@")):
@@ -74,14 +100,19 @@ def _write_rows(sheet: Any, frame: pd.DataFrame) -> None:
     sheet.auto_filter.ref = f"A1:{get_column_letter(frame.shape[1])}{len(frame) + 1}"
     sheet.append([_cell(sheet, name, "header") for name in frame.columns])
     styles = ["blank" if name in TO_FILL_IN else "date" if name == "date" else "centred" for name in frame.columns]
-    # A row is written as it is appended, so one styled cell serves a whole column. Its text is never the user's.
+    # A row is written as it is appended, so one styled cell serves a whole column. Only labels are the user's text.
     reading, handling = ([_cell(sheet, None, style) for style in styles] for _ in range(2))
     action = frame.columns.get_loc("action")
     handling[action + 1].style = "centred"
+    unit = frame.columns.get_loc("unit")
+    labels = {label: _cell(sheet, label, "unit") for label in frame["unit"].unique() if isinstance(label, str)}
     for row in frame.astype(object).where(frame.notna() & (frame != ""), None).itertuples(index=False, name=None):
-        cells = handling if row[action] in HANDLING else reading
-        for cell, value in zip(cells, row, strict=True):
-            cell.value = value
+        cells = list(handling if row[action] in HANDLING else reading)
+        for place, value in enumerate(row):
+            if place == unit and value in labels:
+                cells[place] = labels[value]
+            else:
+                cells[place].value = value
         sheet.append(cells)
 
 

@@ -56,6 +56,27 @@ def unwritable_file(is_full: bool, is_held: bool, path: object, strerror: str | 
 
 
 @finding
+def output_replaces_data(path: object) -> str:
+    return f"{path} holds the data that this result comes from, and is left as it is. Choose another file."
+
+
+@finding
+def spreadsheet_ending(path: object, ending: str, suitable: str) -> str:
+    return (
+        f"{path} ends in {ending}, and what would be written is not such a spreadsheet. Choose a name that ends in "
+        f"{suitable}."
+    )
+
+
+@finding
+def temporary_folder_unusable(folder: str | None, strerror: str | None) -> str:
+    return (
+        f"A workbook is put together in the temporary folder{f' {folder}' if folder else ''}, which cannot be written "
+        f"to: {strerror}. Make room there, set TMPDIR to another folder, or write the run sheet as a .csv file."
+    )
+
+
+@finding
 def still_compiling() -> str:
     return "An earlier process is still compiling the search. Until it is done, searches are slower."
 

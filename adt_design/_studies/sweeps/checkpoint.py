@@ -10,7 +10,8 @@ from typing import Any, BinaryIO
 
 from ..._display import FORMAT
 from ..._errors import InputError
-from ..._files import PathLike, check_writable, unwritable
+from ..._files import PathLike, unwritable
+from ..._outputs import Content, guard_output
 from ..._wording import sweeps as say
 
 _OPENING = b'{"kind": "sweep"'
@@ -33,7 +34,7 @@ class Checkpoint:
         self._synced = time.monotonic()
         if Path(path).exists() and not Path(path).is_file():
             raise InputError(say.checkpoint_not_a_file(path))
-        check_writable(path)
+        guard_output(path, Content.JSON)
         with ExitStack() as stack:
             stack.enter_context(_locked(path))
             try:
