@@ -14,12 +14,24 @@ from .._files import PathLike
 from .._inputs.stress import Stress
 from .._setup import Setup
 from .._wording import observations as say
+from .kept_units import label_key, refuse_lost_units
 from .observe import KEPT_LABELS
 from .reading import Data, read_data
 from .reading.labels import read_labels
 from .reading.notes import refuse_rows
 from .reading.steps import last_seen
 from .reading.table import Column, Table
+
+_KEY = "label.key"
+"""A column that no stress can be named after."""
+
+
+def read_alone(setup: Setup, source: PathLike | pd.DataFrame, options: dict[str, Any]) -> Data:
+    """Data with no earlier test, which therefore must not keep on the units of one."""
+    data = read_data(setup, source, **options)
+    if data.is_run_sheet:
+        refuse_lost_units(source, data.is_run_sheet, _numbered(data, 0).drop_duplicates("unit"), has_earlier=False)
+    return data
 
 
 def read_both(
@@ -30,15 +42,14 @@ def read_both(
         raise InputError(say.earlier_data_are_a_plan(earlier))
     first = _read(setup, earlier, options)
     second = _read(setup, later, options)
-    # A survivor's label says less than a path's, which opens with a reading at time 0 if the unit is new.
-    keys = ["label", *(stress.name for stress in setup.stresses if setup.model.observes_failures)]
     old = _numbered(first, 0)
     new = _numbered(second, len(first.frame))
     old["row"] *= -1
     _refuse_repeats(old, new)
     last = old.drop_duplicates("unit", keep="last")
     opening = new.drop_duplicates("unit")
-    pairs = _same_labels(last, opening, keys) if setup.model.gauge.reads_start else _pairs([], [])
+    pairs = _same_units(setup, last, opening) if setup.model.gauge.reads_start else _pairs([], [])
+    refuse_lost_units(later, second.is_run_sheet, opening[~opening["unit"].isin(pairs["later"])], has_earlier=True)
     warnings = [*(Caution(code, say.in_earlier_data(text)) for code, text in first.warnings), *second.warnings]
     if setup.model.observes_failures:
         if len(pairs):
@@ -87,6 +98,24 @@ def _pairs(earlier: Any, later: Any) -> pd.DataFrame:
     return pd.DataFrame({"unit": np.asarray(earlier, dtype=int), "later": np.asarray(later, dtype=int)})
 
 
+def _same_units(setup: Setup, last: pd.DataFrame, opening: pd.DataFrame) -> pd.DataFrame:
+    """The units that go on under their earlier labels. The surest matches are made first."""
+    names = [stress.name for stress in setup.stresses]
+    matches = [["label", *names], [_KEY, *names]]
+    # A survivor's label says less than a path's, which opens with a reading at time 0 if the unit is new.
+    if not setup.model.observes_failures:
+        matches += [["label"], [_KEY]]
+    last = last.assign(**{_KEY: last["label"].map(label_key)})
+    opening = opening.assign(**{_KEY: opening["label"].map(label_key)})
+    found = []
+    for keys in matches:
+        pairs = _same_labels(last, opening, keys)
+        last = last[~last["unit"].isin(pairs["unit"])]
+        opening = opening[~opening["unit"].isin(pairs["later"])]
+        found.append(pairs)
+    return pd.concat(found)
+
+
 def _same_labels(last: pd.DataFrame, opening: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     """The units that agree in those columns, and go on from where they were last seen."""
     last, opening = (each[each["label"] != ""].drop_duplicates(keys, keep=False) for each in (last, opening))
@@ -130,7 +159,9 @@ def _join_lives(old: pd.DataFrame, new: pd.DataFrame, pairs: pd.DataFrame) -> pd
 
 def _join_readings(old: pd.DataFrame, new: pd.DataFrame, pairs: pd.DataFrame) -> pd.DataFrame:
     namesakes = new["label"].isin(old["label"]) & ~new["unit"].isin(pairs["later"])
-    new = new.assign(label=new["label"].mask(namesakes, new["label"] + " (new)"))
+    labels = new["label"].mask(namesakes, new["label"] + " (new)")
+    earlier_labels = pairs.merge(old[["unit", "label"]].drop_duplicates()).set_index("later")["label"]
+    new = new.assign(label=new["unit"].map(earlier_labels.to_dict()).astype(object).fillna(labels))
     frame = pd.concat((old, new))
     order = np.lexsort((frame["time"], frame["label"].factorize()[0]))
     return frame.assign(unit=frame["label"]).iloc[order]

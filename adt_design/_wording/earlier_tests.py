@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from .finding import about, cause_and_advice, finding
-from .phrases import listed
+from .phrases import first_few, listed, rows_named, show
 
 
 @about("test.kind")
@@ -27,6 +27,20 @@ def kept_units_not_on_test(
     return (
         f"The plan keeps on {units:,} units of age {age:.10g} at {stress}, and the earlier test has "
         f"{offers or 'none'} on test. Keep on some of those, in one step at their own stress."
+    )
+
+
+@finding
+def kept_units_do_not_rejoin(labels: Sequence[str], rows: Sequence[int], has_earlier: bool) -> str:
+    names = first_few([show(label) for label in labels[:5]], len(labels))
+    cause = f"Units that the run sheet keeps on have no earlier rows: {names}, in {rows_named(rows)}."
+    if not has_earlier:
+        return f"{cause} Give fit the earlier test's data as `after` (--after), or put both tests in one file."
+    return (
+        f"{cause} They would count as new units. Give "
+        f"each its earlier label, which a spreadsheet may have changed, and count its time from its own start. Check "
+        f"that `after` (--after) is the file that the plan was made after. A new unit keeps its row at time 0, even "
+        f"if that is blank."
     )
 
 
