@@ -53,6 +53,8 @@ class Earlier:
     warnings: tuple[Caution, ...] = ()
     labels: tuple[tuple[str, ...], ...] = ()
     """What the data call the units of each group, where their readings are followed."""
+    data_files: tuple[str, ...] = ()
+    """The files of its data, which no output may replace."""
 
     def check_gauge(self, model: Model, reads_start: bool) -> None:
         """Refuse an earlier test that read its units otherwise than the added one, where that changes what it tells."""

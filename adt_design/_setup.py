@@ -19,6 +19,7 @@ from ._inputs.plan import Batch, Group, Plan, PlanLike
 from ._inputs.prior import PriorTable
 from ._inputs.profile import read_profile
 from ._inputs.section import Count, Section, check_format, plain, refuse
+from ._inputs.spelling import read_as_meant
 from ._inputs.stress import read_stresses
 from ._inputs.test import HALFWAY_RULES, Test, TestTable
 from ._inputs.working_time import in_working_time
@@ -163,7 +164,7 @@ class Setup:
         tables = self.to_dict()
         for key, value in changes.items():
             set_key(tables, key, plain(value))
-        return Setup(tables, self.earlier)
+        return read_as_meant(tables, lambda respelt: Setup(respelt, self.earlier))
 
     def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
         return Setup, (self.tables, self.earlier)

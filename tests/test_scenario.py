@@ -47,7 +47,7 @@ NAN = float("nan")
         ),
         ("led_gamma", {"target.p": None}, Expected("share_missing", key="target.p")),
         ("led_gamma", {"cost.unit": -1}, Expected("invalid_value", key="cost.unit", value=-1)),
-        ("led_gamma", {"cost.unit": "30"}, Expected("invalid_value", key="cost.unit", value="30")),
+        ("led_gamma", {"cost.unit": "3,0"}, Expected("invalid_value", key="cost.unit", value="3,0")),
         ("led_gamma", {"cost.unit": True}, Expected("invalid_value", key="cost.unit", check="float_type")),
         (
             "led_gamma",
@@ -220,11 +220,10 @@ def test_a_file_from_notepad_reads_like_a_clean_one(tmp_path, encoding, line_end
     ("content", "message"),
     [
         ("[goal]\nbudget = 2,000", Expected("not_toml", line="budget = 2,000")),
-        ("budget =\xa05", Expected("not_toml", line="budget =\xa05")),
         ("#" * 2_000_000, Expected("file_too_large", megabytes=1.0)),
         ("", Expected("missing_key", key="model")),
     ],
-    ids=["comma", "no-break space", "huge", "empty"],
+    ids=["comma", "huge", "empty"],
 )
 def test_a_file_that_is_no_scenario(tmp_path, content, message):
     (path := tmp_path / "bad.toml").write_text(content, encoding="utf-8")

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -18,6 +18,7 @@ from .._models.doubling import doubling_warnings
 from .._models.estimate import Estimate
 from .._models.observations import Failures, Observations
 from .._models.target import target_values
+from .._outputs import data_files
 from .._scenario import Scenario, setup_of
 from .._setup import Setup
 from .._wording import fits as say
@@ -157,7 +158,8 @@ def fit(
     }
     read = _read(setup, data, after, reading)
     observed = observe(setup.model, read.frame, baseline, direction)
-    return _analyse(scenario, setup, read, observed, _Asked(method, guess, compare, request), assumed)
+    result = _analyse(scenario, setup, read, observed, _Asked(method, guess, compare, request), assumed)
+    return replace(result, _data_files=data_files(data, after))
 
 
 class _Asked(NamedTuple):
@@ -187,11 +189,10 @@ class _Criticism:
 
 
 def _read(setup: Setup, data: Any, after: Any, options: dict[str, Any]) -> "Data":
-    from .joining import read_both
-    from .reading import read_data
+    from .joining import read_alone, read_both
 
     if after is None:
-        return read_data(setup, data, **options)
+        return read_alone(setup, data, options)
     return read_both(setup, after, data, options)
 
 

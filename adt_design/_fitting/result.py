@@ -9,11 +9,12 @@ import numpy as np
 
 from .._display import FORMAT, Tabular, short_repr, strict
 from .._errors import Caution, InputError
-from .._files import PathLike, write_atomically
+from .._files import PathLike
 from .._kernels.jit import Floats
 from .._models.estimate import Estimate
 from .._models.extrapolation import Extrapolation
 from .._models.target import target_interval
+from .._outputs import Content, write_output
 from .._scenario import Scenario, setup_of
 from .._setup import Setup
 from .._wording import fits as say
@@ -129,6 +130,7 @@ class Fit(Tabular):
     _logit_interval: tuple[float, float] | None
     _labels: list[Label]
     _unit_labels: Sequence[str]
+    _data_files: tuple[str, ...] = ()
 
     @property
     def shown(self) -> bool | None:
@@ -219,7 +221,10 @@ class Fit(Tabular):
         template
             A scenario file whose layout and comments to keep.
         """
-        write_atomically(path, scenario_text(setup_of(self.scenario), template))
+        write_output(path, scenario_text(setup_of(self.scenario), template), Content.SCENARIO, self._own_data())
+
+    def _own_data(self) -> tuple[str, ...]:
+        return self._data_files
 
     def to_dict(self) -> dict[str, Any]:
         """The result in plain values that strict JSON can hold, as `--json` prints it."""

@@ -14,6 +14,7 @@ import numpy as np
 from .._errors import InputError
 from .._files import PathLike, read_encoded
 from .._inputs.keys import get_key, join_key, split_key
+from .._inputs.spelling import with_plain_spaces
 from .._models.base import Model
 from .._models.estimate import Estimate
 from .._scenario import MOST_BYTES, parse_tables
@@ -127,7 +128,7 @@ def scenario_text(setup: Setup, template: PathLike | None) -> bytes:
     if unreadable:
         with open(template, encoding="utf-8-sig", errors="surrogateescape") as file:
             original = file.read().rstrip("\x1a\0")
-    text = _edited(original.rstrip("\n") + "\n", before, after)
+    text = _edited(with_plain_spaces(original).rstrip("\n") + "\n", before, after)
     if text is None:
         _LOG.warning(say.layout_not_kept(template))
         comments = filter(None, _STRING_OR_COMMENT.findall(original))

@@ -14,6 +14,7 @@ from .._fitting.fit import fit
 from .._fitting.observe import observe
 from .._fitting.result import Fit
 from .._models.observations import Observations, Readings
+from .._outputs import data_files
 from .._scenario import Scenario, setup_of
 from .._setup import Setup
 from .._wording import earlier_tests as say
@@ -44,9 +45,8 @@ def _with_estimates(setup: Setup, found: Fit) -> Setup:
     fitted = Setup(setup.tables | {key: estimated[key] for key in ("model", "uncertainty")} | setup.held_prior)
     observed = None
     if not _AT_AN_EDGE & dict(found.warnings).keys():
-        covariance = found.covariance
-        errors = np.sqrt(np.diag(covariance))
-        information = np.linalg.inv(covariance / np.outer(errors, errors)) / np.outer(errors, errors)
+        errors = np.sqrt(np.diag(found.covariance))
+        information = np.linalg.inv(found.covariance / np.outer(errors, errors)) / np.outer(errors, errors)
         packed = information[np.tril_indices(len(errors))]
         # The prior is added again wherever information is summed.
         if fitted.model.prior:
@@ -54,19 +54,20 @@ def _with_estimates(setup: Setup, found: Fit) -> Setup:
         observed = fitted.model, packed
     warnings = tuple(Caution(f"data_{code}", say.in_the_data_so_far(message)) for code, message in found.warnings)
     earlier = _as_carried_out(setup, found._bounder.data, found._unit_labels)
+    earlier = replace(earlier, data_files=found._own_data())
     shown = False if found.withheld else found.shown
     return Setup(fitted.tables, replace(earlier, fitted=True, observed=observed, shown=shown, warnings=warnings))
 
 
 def _with_guesses(setup: Setup, given: Any, options: dict[str, Any], cause: InputError) -> Setup:
     """Data that cannot be fitted yet still count. Those that cannot be read, or that contradict the model, do not."""
-    from .._fitting.reading import read_data
+    from .._fitting.joining import read_alone
 
     model = setup.model
     options = dict(options)
     baseline = options.pop("baseline", None)
     direction = options.pop("direction", None)
-    read = read_data(setup, given, **options)
+    read = read_alone(setup, given, options)
     observed = observe(model, read.frame, baseline, direction)
     if not model.observes_failures:
         check_trend(model, observed)
@@ -75,7 +76,7 @@ def _with_guesses(setup: Setup, given: Any, options: dict[str, Any], cause: Inpu
     warnings = (*read.warnings, *observed.warnings, Caution("data_not_fitted", message))
     shown = False if setup.goal.demonstrate else None
     earlier = _as_carried_out(setup, observed.data, observed.labels)
-    return Setup(setup.tables, replace(earlier, shown=shown, warnings=warnings))
+    return Setup(setup.tables, replace(earlier, shown=shown, warnings=warnings, data_files=data_files(given)))
 
 
 def _as_carried_out(setup: Setup, data: Observations, labels: Sequence[str]) -> Earlier:

@@ -60,6 +60,9 @@ class Region(Tabular):
     setting: float
     share: float
 
+    def _own_data(self) -> tuple[str, ...]:
+        return self.result._own_data()
+
     def to_dict(self) -> dict[str, Any]:
         """The result in plain values that strict JSON can hold, as `--json` prints it."""
         names = ("stress", "share_of", "setting", "share", "settings", "shares", "ratios")

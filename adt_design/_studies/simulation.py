@@ -249,7 +249,10 @@ class Simulation(Tabular):
         run
             The number of the run, counted from 0.
         """
-        write_csv(path, self.data(run))
+        write_csv(path, self.data(run), self._own_data())
+
+    def _own_data(self) -> tuple[str, ...]:
+        return self._setup.earlier.data_files if self._setup.earlier else ()
 
     def to_dict(self) -> dict[str, Any]:
         """The result in plain values that strict JSON can hold, as `--json` prints it."""

@@ -10,6 +10,7 @@ from ..._errors import Caution, InputError
 from ..._files import PathLike
 from ..._inputs.section import plain, refuse
 from ..._models.remaining import choose_forecaster, why_unbounded
+from ..._outputs import data_files
 from ..._scenario import Scenario, setup_of
 from ..._setup import Setup
 from ..._wording import remaining_life as say
@@ -131,7 +132,7 @@ def remaining_life(
             outlooks.append(outlook)
     assumptions.append(say.stress_stays())
     warnings += _doubts(setup, forecasts, inspect_every)
-    return RemainingLife(forecasts, [*read.notes, *assumptions], warnings, outlooks, scenario)
+    return RemainingLife(forecasts, [*read.notes, *assumptions], warnings, outlooks, scenario, data_files(data))
 
 
 def _read_shares(p: Any) -> np.ndarray:

@@ -39,6 +39,10 @@ class RemainingLife(Tabular):
     warnings: list[Caution]
     _outlooks: list[Outlook]
     _scenario: Scenario
+    _data_files: tuple[str, ...]
+
+    def _own_data(self) -> tuple[str, ...]:
+        return self._data_files
 
     def to_dict(self) -> dict[str, Any]:
         """The result in plain values that strict JSON can hold, as `--json` prints it."""

@@ -9,10 +9,11 @@ from matplotlib import style
 
 from ..._display import FORMAT, short_repr
 from ..._errors import InputError
-from ..._files import PathLike, write_atomically
+from ..._files import PathLike
 from ..._fitting.result import Fit
 from ..._inputs.plan import PlanLike
 from ..._inputs.section import refuse
+from ..._outputs import Content, guard_output, write_output
 from ..._planning.after import EarlierTest, setup_after
 from ..._planning.evaluation import evaluate_plan
 from ..._planning.odds import with_odds
@@ -110,6 +111,8 @@ def report(
     check_seed(seed)
     if runs is not None and (not isinstance(runs, Integral) or runs == 1 or not 0 <= int(runs) <= MOST_RUNS):
         refuse("runs", runs, say.bad_report_runs(MOST_RUNS))
+    if output is not None:
+        guard_output(output, Content.PAGE, Scenario(setup)._own_data())
     if isinstance(plan, Fit):
         return _report_on_fit(scenario, plan, output)
     if plan is None:
@@ -143,7 +146,7 @@ def report(
         "report.html.j2", **plan_variables(result), studies=studies, failures=failures, alarms=alarms, seed=seed
     )
     if output is not None:
-        write_atomically(output, html)
+        write_output(output, html, Content.PAGE, result._own_data())
     return Report(html, result, failures)
 
 
@@ -153,5 +156,5 @@ def _report_on_fit(scenario: Scenario, fit: Fit, output: PathLike | None) -> Rep
     with style.context(_STYLE):
         html, failures = analysis_page(fit)
     if output is not None:
-        write_atomically(output, html)
+        write_output(output, html, Content.PAGE, fit._own_data())
     return Report(html, fit, failures)
