@@ -64,7 +64,7 @@ nav:
   - Reference:
       - commands.md
       - Scenarios: [scenario.md, models.md, schedules.md, lab.md, inspection-effects.md]
-      - Planning: [recommend.md, demonstration.md, robust-plans.md, after.md, optimizers.md]
+      - Planning: [recommend.md, extrapolation.md, demonstration.md, robust-plans.md, after.md, optimizers.md]
       - Checking a plan: [results.md, studies.md, simulation.md, report.md]
       - Analysing data: [data-files.md, fitting.md, analysis.md, remaining-life.md]
   - Python API: api.md

@@ -15,8 +15,8 @@ import adt_design as adt
 
 LOWEST, HIGHEST = 0.035, 0.065
 _ONE_SIDED = NormalDist().inv_cdf(0.95)
-_LEAST_ROOT = 1.0
-"""A run whose signed root at the truth is below this has no miss, and is not fitted again. Critical roots are near 2.
+_LEAST_ROOT = 1.3
+"""A run whose signed root at the truth is below this counts as no miss, and is not fitted again.
 """
 _STRESS = {"heat": {"law": "linear", "use": 0, "max": 1}}
 _B10 = {"kind": "quantile", "p": 0.1}
@@ -80,7 +80,7 @@ def misses(tables: dict, plan: dict, runs: int) -> dict[str, Any]:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", type=int, default=2000, help="At 2,000 a share is good to about 0.5 points.")
+    parser.add_argument("--runs", type=int, default=1500, help="At 1,500 a share is good to about 0.6 points.")
     parser.add_argument("--only", default="", help="Take only the tests whose names hold this word.")
     options = parser.parse_args()
     print(

@@ -24,7 +24,7 @@ from .._models.base import Model
 from .._models.observations import Failures, Observations
 from .carried_out import as_carried_out, reads_start
 from .checks import sample_size
-from .claims import LARGEST_SCORE, SCORE
+from .claims import LARGEST_SCORE, SCORE, excess
 from .maximize import Likelihood, Maxima, Status
 from .profile import signed_roots
 from .repeated import maximize_runs
@@ -40,6 +40,9 @@ _MOST_ROWS = 4000
 _LEAST_FITTED = 0.8
 """The share of the runs that must give a root, for their quantile to be trusted."""
 _NEARLY_ALL = 0.95
+_FEWEST_ROOTS = 30
+_HIGH = 0.8
+"""A quantile beyond this normal score needs only the positive roots."""
 _BANDWIDTH = 0.6
 _FOR_EVER = 1e9
 
@@ -61,22 +64,25 @@ class Calibration:
 
     def critical_roots(self, claim: Floats, confidences: list[float]) -> list[float]:
         """For the lower bounds of what the claim is about. It must be true under the estimates."""
-        normal = [NormalDist().inv_cdf(confidence) for confidence in confidences]
         if claim[SCORE] == 0 and self.model.prior is None and self.model.is_normal_regression(self.data):
             return [self._by_students_t(confidence) for confidence in confidences]
-        if self.size > LARGE_SAMPLE or not confidences:
+        normal = [NormalDist().inv_cdf(confidence) for confidence in confidences]
+        if self.size > LARGE_SAMPLE:
             return normal
-        roots = self._roots(claim) if not abs(claim[SCORE]) >= LARGEST_SCORE else np.empty(0)
-        found = np.sort(roots[np.isfinite(roots)])
+        roots = {is_high: self._roots(claim, is_high) for is_high in {z > _HIGH for z in normal}}
+        return [self._by_bootstrap(roots[z > _HIGH], z) for z in normal]
+
+    def _by_bootstrap(self, roots: Floats, z: float) -> float:
+        found = np.sort(roots[~np.isnan(roots)])
         self.is_rough |= len(found) <= _LEAST_FITTED * len(roots)
-        if len(found) < 50:
+        if np.isfinite(found).sum() < _FEWEST_ROOTS:
             self.is_rough = True
-            return normal
-        calibrated = [_smooth_quantile(found, z) for z in normal]
+            return z
+        calibrated = _smooth_quantile(found, z)
         if len(found) >= _NEARLY_ALL * len(roots):
             return calibrated
         # The runs that are lost are mostly those with the longest lives, so the rest would flatter the bound.
-        return list(map(max, calibrated, normal))
+        return max(calibrated, z)
 
     def _by_students_t(self, confidence: float) -> float:
         from scipy.special import stdtrit
@@ -85,12 +91,17 @@ class Calibration:
         t = float(stdtrit(max(degrees, 1), confidence))
         return math.copysign(math.sqrt(self.size * math.log1p(t * t / max(degrees, 1))), t)
 
-    def _roots(self, claim: Floats) -> Floats:
-        if self._fitted is None:
+    def _roots(self, claim: Floats, only_positive: bool) -> Floats:
+        """NaN for a run that has none. With `only_positive` the others are −inf, which saves half of the work."""
+        if abs(claim[SCORE]) >= LARGEST_SCORE or self._fitted is None:
             return np.empty(0)
         likelihood, found = self._fitted
         roots = np.full(len(found.status), np.nan)
         runs = np.flatnonzero(found.status == Status.CONVERGED)
+        if only_positive and len(runs):
+            is_negative = excess(self.model, found.theta[runs], np.tile(claim, (len(runs), 1))) < 0
+            roots[runs[is_negative]] = -np.inf
+            runs = runs[~is_negative]
         if len(runs):
             roots[runs] = signed_roots(likelihood, found.take(runs), runs, claim, self.model.theta)
         return roots
@@ -124,6 +135,8 @@ def _smooth_quantile(ordered: Floats, z: float) -> float:
     from scipy.special import ndtri
 
     scores = ndtri((np.arange(len(ordered)) + 0.5) / len(ordered))
+    scores = scores[np.isfinite(ordered)]
+    ordered = ordered[np.isfinite(ordered)]
     weights = np.exp(-(((scores - np.clip(z, -2, 2)) / _BANDWIDTH) ** 2) / 4)
     slope, intercept = np.polyfit(scores, ordered, 1, w=weights)
     return float(intercept + slope * z)
