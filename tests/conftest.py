@@ -35,6 +35,13 @@ def _share_the_compiling(tmp_path_factory):
             adt.optimize(adt.Scenario.example(name).replace(changes), optimizer)
 
 
+@pytest.fixture(autouse=True)
+def _calibrate_only_where_it_matters(request, monkeypatch):
+    """The bootstrap takes a tenth of a second for each bound, and most tests of a fit are about something else."""
+    if not request.node.get_closest_marker("calibrated"):
+        monkeypatch.setattr("adt_design._fitting.calibration.LARGE_SAMPLE", 0)
+
+
 @dataclass
 class Run:
     status: int

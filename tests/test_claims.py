@@ -12,6 +12,8 @@ from support import ROOT, bundled, plan_of
 
 import adt_design as adt
 
+pytestmark = pytest.mark.calibrated
+
 CASES = ROOT / "tests" / "cases"
 STRAIGHT = {"stress.temperature.bend": None}
 README_PLAN = plan_of("temperature", (56, (80, 4032, 24)), (12, (90, 4032, 24)), (31, (105, 4032, 24)))

@@ -45,6 +45,7 @@ def unwrapped(text):
 
 
 @pytest.mark.slow
+@pytest.mark.calibrated
 @each([page for page in PAGES if {"sh", "python"} & {language for language, _ in blocks(page)}])
 def test_the_code_runs_and_prints_what_is_shown(page, command, tmp_path, monkeypatch):
     def run(block):

@@ -102,9 +102,10 @@ def test_a_lognormal_median_has_its_closed_form_at_any_confidence(confidence):
     logs = np.random.default_rng(0).normal(5, 1, 9)
     scenario = scenario_of("one_condition", {"model.kind": "lognormal", "target.p": 0.5})
     result = adt.fit(scenario, lives(np.exp(logs), 1), confidence=confidence, compare=False)
-    z = stats.norm.ppf([(1 - confidence) / 2, (1 + confidence) / 2, 1 - confidence])
+    z = stats.norm.ppf([(1 - confidence) / 2, (1 + confidence) / 2])
     limits = np.exp(logs.mean() + np.sign(z) * logs.std() * np.sqrt(np.expm1(z**2 / 9)))
-    assert [*result.likelihood_interval, result.lower_bound] == pytest.approx(limits, rel=1e-4)
+    bound = np.exp(logs.mean() - stats.t.ppf(confidence, 8) * logs.std(ddof=1) / 3)
+    assert [*result.likelihood_interval, result.lower_bound] == pytest.approx([*limits, bound], rel=1e-4)
 
 
 @pytest.mark.slow

@@ -169,6 +169,9 @@ def test_a_region_with_few_settings_is_drawn_as_curves():
 def test_sensitivity_ranks_the_keys_and_measures_the_bars(one_at_a_time):
     scenario = bundled("display_wiener")
     vary = {"model.drift.x": [8e-5, 1e-4], "model.sigma": [5e-4, 2e-3]}
+    if not one_at_a_time:
+        # Two crossed keys would get a heat map.
+        vary |= {"model.drift.x": [scenario.get("model.drift.x")], "model.sigma": [5e-4, 1e-3, 2e-3]}
     ax = adt.plot_sensitivity(adt.sweep(scenario, vary, one_at_a_time=one_at_a_time, workers=1)).axes[0]
     assert ax.get_yticklabels()[0].get_text() == "Scatter of the wear\n0.0005 or 0.002"
     # The standard error of a Wiener mean life is proportional to sigma.

@@ -11,6 +11,8 @@ from support import Expected, bundled, plan_of, refused
 
 import adt_design as adt
 
+pytestmark = pytest.mark.calibrated
+
 ENERGY = "model.location.temperature.activation_energy"
 BOLTZMANN = 8.617333262e-5
 

@@ -55,7 +55,9 @@ def test_every_result_has_its_keys_columns_and_attributes():
             for part, entries in before.items():
                 assert [entry for entry in entries if entry not in now[name][part]] == [], (name, part)
         for name in ("optimize", "least_cost", "near_optimal", "robust", "evaluate"):
-            assert now[name]["keys"] == released["outputs"][name]["keys"]
+            assert [key for key in now[name]["keys"] if not key.startswith(".extrapolation")] == released["outputs"][
+                name
+            ]["keys"]
 
 
 @pytest.mark.parametrize(("commit", "name"), entries("plans"))

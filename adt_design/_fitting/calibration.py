@@ -25,6 +25,7 @@ from .._models.observations import Failures, Observations
 from .carried_out import as_carried_out, reads_start
 from .checks import sample_size
 from .claims import LARGEST_SCORE, SCORE, excess
+from .constrained import QUICK
 from .maximize import Likelihood, Maxima, Status
 from .profile import signed_roots
 from .repeated import maximize_runs
@@ -103,7 +104,7 @@ class Calibration:
             roots[runs[is_negative]] = -np.inf
             runs = runs[~is_negative]
         if len(runs):
-            roots[runs] = signed_roots(likelihood, found.take(runs), runs, claim, self.model.theta)
+            roots[runs] = signed_roots(likelihood, found.take(runs), runs, claim, self.model.theta, QUICK)
         return roots
 
     @cached_property

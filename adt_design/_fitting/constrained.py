@@ -15,13 +15,24 @@ from .._kernels.jit import Floats, Integers
 from .claims import STRESS, excess, values_under
 from .maximize import Likelihood, correlation_parameters, cosine_of, spread_parameters
 
-_MOST_ITERATIONS = 150
-_MOST_HALVINGS = 20
-_MOST_SECANTS = 40
 _LONGEST_STEP = 2.0
 """In any logarithm."""
 _SETTLED = 1e-7
 """Twice the gain in log-likelihood that a further step promises."""
+
+
+class Patience(NamedTuple):
+    """The most of each that a search may take."""
+
+    iterations: int
+    halvings: int
+    secants: int
+    restarts: int
+
+
+THOROUGH = Patience(150, 20, 40, 2)
+QUICK = Patience(16, 4, 16, 0)
+"""For a bootstrap, in which a few hard runs would take all the time. It leaves their roots somewhat too large."""
 
 
 class Position(NamedTuple):
@@ -48,7 +59,10 @@ class _End(NamedTuple):
 class Constrained:
     """Fits under claims, near the maxima theta [n, parameter] of the runs [n] of the data."""
 
-    def __init__(self, likelihood: Likelihood, theta: Floats, covariance: Floats, runs: Integers) -> None:
+    def __init__(
+        self, likelihood: Likelihood, theta: Floats, covariance: Floats, runs: Integers, patience: Patience = THOROUGH
+    ) -> None:
+        self.patience = patience
         self.likelihood = likelihood
         self.model = likelihood.model
         self.runs = runs
@@ -58,7 +72,7 @@ class Constrained:
         quantities = [self.model.quantities[parameter.quantity] for parameter in self.model.estimated]
         self.logarithm = self.positive | np.array([quantity.logarithm for quantity in quantities])
         others = np.array([not quantity.sets_life for quantity in quantities])
-        self.ways_back = ((self.spread | self.angle, 12), (others, _MOST_SECANTS))
+        self.ways_back = ((self.spread | self.angle, 12), (others, patience.secants))
         """The parameters that stay put on the way to a claim, and the steps allowed. The first way costs least, but
         may turn back before it arrives. The second only speeds up or slows down the wear."""
         error = np.sqrt(np.einsum("nkk->nk", covariance))
@@ -95,7 +109,7 @@ class Constrained:
         """
         end = self._climb(which, claims, start)
         # What a search has learnt of the curvature can mislead it, so a doubtful one goes on with the fit's own.
-        for _ in range(2):
+        for _ in range(self.patience.restarts):
             if not len(again := np.flatnonzero(~end.sure)):
                 break
             found = np.isfinite(end.log_likelihood[again])
@@ -117,7 +131,7 @@ class Constrained:
         normal = self.normal(which, claims, point)
         settled = np.zeros(len(which), dtype=bool)
         active = np.flatnonzero(np.isfinite(log_likelihood))
-        for _ in range(_MOST_ITERATIONS):
+        for _ in range(self.patience.iterations):
             uphill = gradient[active] - _multiplier(gradient[active], normal[active], metric[active]) * normal[active]
             step = _times(metric[active], uphill)
             gain = _dot(step, uphill)
@@ -206,7 +220,7 @@ class Constrained:
         attained = np.full(len(which), -np.inf)
         gradient = np.zeros(step.shape)
         waiting = np.arange(len(which))
-        for halvings in range(_MOST_HALVINGS):
+        for halvings in range(self.patience.halvings):
             trial = here.point[waiting] + step[waiting] / 2**halvings
             trial = self._restore(which[waiting], claims[waiting], trial, normal[waiting], here.metric[waiting])
             log_likelihood, slope = self._evaluate(which[waiting], trial)

@@ -1,8 +1,9 @@
 """The rest of a test that is under way, simulated many times. The data in hand stay as they are in every run.
 
 The truth of each run is drawn from what those data allow: their likelihood, with a flat prior on the coefficients and
-on the logarithms of the positive numbers. Its normal approximation is poor after a few failures, so each draw from that
-is the start of a short Metropolis chain.
+on the logarithms of the positive numbers. In a life test the coefficients have Jeffreys' prior for counts of failures.
+A flat one would put much of its weight on endless lives at a level that has seen few. The normal approximation is poor
+after a few failures, so each draw from it is the start of a short Metropolis chain.
 
 What a kept unit will show depends on its past. So it is simulated from its start, and its run has the likelihood
 
@@ -13,7 +14,8 @@ in which the ratio is the likelihood of a future given a past like the real one.
 
 import numpy as np
 
-from .._inputs.plan import Group, Plan
+from .._inputs.plan import Batch, Group, Plan
+from .._kernels.intervals import by_step
 from .._kernels.jit import Floats, Integers
 from .._models.base import Model
 from .._models.observations import Failures, Observations
@@ -65,12 +67,13 @@ class _ContinuedLikelihood(Likelihood):
         return real[0] + simulated[0] - past[0], real[1] + simulated[1] - past[1]
 
 
-def posterior(model: Model, data: Observations) -> Draw | None:
-    """Draws from what the data allow; None if they have no maximum near the model's planning values."""
+def posterior(model: Model, data: Observations, plan: Plan) -> Draw | None:
+    """Draws from what the data of this plan allow; None if they have no maximum near the model's planning values."""
     likelihood = Likelihood(model, data)
     found = maximize(likelihood, model.theta[None], np.zeros(1, dtype=np.int64))
     if found.status[0] != Status.CONVERGED:
         return None
+    batches = plan.batches(model.stresses)
     steps = _METROPOLIS_STEPS if len(data.layout.cell) <= _MOST_ROWS else 0
 
     @np.errstate(all="ignore")
@@ -84,14 +87,17 @@ def posterior(model: Model, data: Observations) -> Draw | None:
         def normal() -> Floats:
             return random.standard_normal((count, len(slope))) @ root.T
 
+        def log_posterior(point: Floats) -> Floats:
+            return coordinates.evaluate(same, point)[0] + _log_prior(model, batches, coordinates.theta(same, point)[0])
+
         point = coordinates.point + normal()
         if steps:
             # The usual length of step for a random walk.
             reach = 2.4 / np.sqrt(len(slope))
-            height = coordinates.evaluate(same, point)[0]
+            height = log_posterior(point)
             for _ in range(steps):
                 trial = point + reach * normal()
-                reached = coordinates.evaluate(same, trial)[0]
+                reached = log_posterior(trial)
                 taken = reached - height > np.log(random.random(count))
                 point[taken] = trial[taken]
                 height[taken] = reached[taken]
@@ -102,3 +108,17 @@ def posterior(model: Model, data: Observations) -> Draw | None:
         return np.asarray(theta * signs)
 
     return draw
+
+
+def _log_prior(model: Model, batches: list[Batch], theta: Floats) -> Floats:
+    """Half the logarithm of det Σ (expected failures) · x xᵀ, over the levels; 0 for degradation."""
+    rate = model.rate_quantity
+    columns = [each.quantity == rate and each in model.without_prior for each in model.estimated]
+    if not (model.observes_failures and any(columns)):
+        return np.zeros(len(theta))
+    information = np.zeros((len(theta), sum(columns), sum(columns)))
+    for x, intervals, units in batches:
+        failing = by_step(model.failed_by(model.values(x, theta[:, None, None]), intervals.lengths(x.shape[1])[0]))
+        design = model.jacobian(x)[..., rate, columns]
+        information += np.einsum("ngs,gsi,gsj->nij", failing * units[:, None], design, design)
+    return np.asarray(np.linalg.slogdet(np.nan_to_num(information))[1] / 2)

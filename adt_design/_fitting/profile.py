@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from .._kernels.jit import Floats, Integers
 from .._models.estimate import Estimate
 from .claims import excess
-from .constrained import Constrained, Position
+from .constrained import THOROUGH, Constrained, Patience, Position
 from .maximize import Likelihood, Maxima
 
 _MOST_TRIALS = 60
@@ -112,16 +112,26 @@ def _root(highest: Floats | float, attained: Floats) -> Floats:
 
 
 @np.errstate(all="ignore")
-def signed_roots(likelihood: Likelihood, found: Maxima, runs: Integers, claim: Floats, other_start: Floats) -> Floats:
+def signed_roots(
+    likelihood: Likelihood,
+    found: Maxima,
+    runs: Integers,
+    claim: Floats,
+    other_start: Floats,
+    patience: Patience = THOROUGH,
+) -> Floats:
     """For each fitted run the root of its claim, or of one for all: above 0 where the estimate is better than claimed.
 
     A claim that seems rejected is tried from the parameters `other_start` too. NaN where no search could meet it.
     """
     every = np.arange(len(runs))
     claims = np.broadcast_to(claim, (len(runs), claim.shape[-1]))
-    fits = Constrained(likelihood, found.theta, found.covariance, runs)
+    fits = Constrained(likelihood, found.theta, found.covariance, runs, patience)
     attained, settled, _ = fits.maximize(every, claims, fits.origin)
-    if len(again := np.flatnonzero(~settled | (_root(found.log_likelihood, attained) > 1.2))):
+    is_doubtful = ~settled
+    if patience.restarts:
+        is_doubtful |= _root(found.log_likelihood, attained) > 1.2
+    if len(again := np.flatnonzero(is_doubtful)):
         point = fits.point(again, np.tile(other_start, (len(again), 1)))
         second = fits.maximize(again, claims[again], Position(point, fits.origin.metric[again]))[0]
         attained[again] = np.maximum(attained[again], second)

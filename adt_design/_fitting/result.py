@@ -134,8 +134,9 @@ class Fit(Tabular):
 
     @property
     def shown(self) -> bool | None:
-        """Whether the data show what `goal.demonstrate` requires; None without that goal, without a bound,
-        or if the verdict is `withheld`.
+        """Whether the data show what `goal.demonstrate` requires.
+
+        None without that goal, without a bound, or if the verdict is `withheld`.
         """
         return self.requirement["shown"] if self.requirement else None
 

@@ -35,7 +35,7 @@ def simulated_test(setup: Setup, plan: Plan, real: Setup, seed: int) -> Simulate
     groups = [(group, earlier.plan.groups[index].duration) for index, group in earlier.continued(plan)]
     groups += [(group, 0.0) for group in plan.new_groups]
     if earlier.fitted and real is setup:
-        draw = posterior(setup.model, earlier.data)
+        draw = posterior(setup.model, earlier.data, earlier.plan)
     else:
         draw = _from_prior(setup.model, real)
     return ContinuedTest(real.model, groups, earlier.data, seed, draw)
