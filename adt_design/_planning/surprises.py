@@ -5,6 +5,7 @@ The usual surprises multiply the life in use by 2 or by 1/2, or the logarithm of
 """
 
 from contextlib import suppress
+from functools import lru_cache
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -42,6 +43,8 @@ def list_surprises(setup: Setup, seed: int) -> list[Surprise]:
     return [Surprise(_in_words(setup, point, stated), point.get("model"), point.model) for point in points.values()]
 
 
+# A study evaluates many plans of one scenario, and solving for a stated life is slow.
+@lru_cache(maxsize=8)
 def usual_surprises(setup: Setup, only_slower: bool = False) -> list[Surprise]:
     """With `only_slower`, those under which the test sees less wear than was planned."""
     model = setup.model

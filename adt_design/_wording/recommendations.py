@@ -271,7 +271,7 @@ def levels_are_fixed() -> str:
 
 @finding
 def no_spare_level_found() -> str:
-    return "Within the scenario's limits, no plan with a real share at another level was found that is as fit to run."
+    return "No plan with another level was found that holds up as well and is nearly as precise."
 
 
 @finding

@@ -81,7 +81,7 @@ def recommend(
 def _recommend_for_an_estimate(
     setup: Setup, optimum: Result, seed: int, count: Callable[[], None]
 ) -> tuple[Result, Recommendation]:
-    shortlist = Shortlist(setup, optimum.cost if setup.goal.least_cost else 0.0, seed, count)
+    shortlist = Shortlist(setup, optimum, seed, count)
     best = shortlist.choose()
     result = best.result if best else optimum
     trial = shortlist.try_out(result)
@@ -91,8 +91,7 @@ def _recommend_for_an_estimate(
         rival = shortlist.try_out(optimum, screening=True)
 
     def is_sound(changed: Setup) -> bool:
-        # Only a least-cost goal needs the optimum, whose cost bounds its search.
-        other = Shortlist(changed, best_plan(changed, seed=seed).cost if setup.goal.least_cost else 0.0, seed, count)
+        other = Shortlist(changed, best_plan(changed, seed=seed), seed, count)
         chosen = other.choose()
         return chosen is not None and chosen.trial.sound and other.try_out(chosen.result).sound
 

@@ -45,6 +45,8 @@ _SAFE_WIDENING = 1.12
 """Under a least-cost goal a plan grows until its spread is within this, by two simulation errors."""
 _PRICE_OF_SOUNDNESS = 1.2
 """A sound plan is preferred to one that is only not fragile, unless that is this many times as precise."""
+_PRICE_OF_SPARE_LEVEL = 1.1
+"""The same for a plan that has a level to spare."""
 
 
 @dataclass(frozen=True)
@@ -79,11 +81,12 @@ class Candidate:
 
 
 class Shortlist:
-    def __init__(self, setup: Setup, least_cost: float, seed: int, count: Callable[[], None]) -> None:
-        """`least_cost` is that of the optimum, and `count` marks progress."""
+    def __init__(self, setup: Setup, optimum: Result | None, seed: int, count: Callable[[], None]) -> None:
+        """A least-cost goal needs the optimum, whose cost bounds its search. `count` marks progress."""
         self.setup = setup
         self.gauged = with_gauge(setup)
-        self.least_cost = least_cost
+        self.optimum = optimum
+        self.least_cost = optimum.cost if optimum else 0.0
         self.seed = seed
         self.count = count
         surprises = list_surprises(self.gauged, seed)
@@ -130,14 +133,31 @@ class Shortlist:
             found += self._without_new_units()
             if found and found[0].trial.sound and not found[0].result.levels:
                 return found[0]
-        for searched, problem in enumerate(self._problems() if self.setup.adds_units else ()):
+        problems = self._problems() if self.setup.adds_units else iter(())
+        for searched, problem in enumerate(problems):
             found += self._candidates(problem)
-            # A spare level is given up only for an estimate, or where an earlier test has one.
+            # A spare level is given up for an estimate, for much precision, or where an earlier test has one.
             if self.setup.earlier and not searched and has_spare_level(self.setup, 1):
                 continue
+            if not searched and self._spare_level_is_dear(found):
+                found += self._without_spare_level(problems, found)
             if found and (min(each.rank for each in found)[0] <= 1 or (searched and len(found) > 3)):
                 break
         return min(found, key=lambda candidate: candidate.rank, default=None)
+
+    def _spare_level_is_dear(self, found: list[Candidate]) -> bool:
+        """Whether the best so far has a much larger error under a bend than the optimum has."""
+        if self.setup.goal.least_cost or not (found and self.optimum and self.optimum.extrapolation):
+            return False
+        own = min(found, key=lambda each: each.rank).result.extrapolation
+        return bool(own and (own.cv or 0.0) > _PRICE_OF_SPARE_LEVEL * (self.optimum.extrapolation.cv or math.inf))
+
+    def _without_spare_level(self, problems: Iterator[DesignProblem], found: list[Candidate]) -> list[Candidate]:
+        """The next variant's candidates that are clearly more precise, or safer."""
+        problem = next(problems, None)
+        *safety, size = min(each.rank for each in found)
+        rivals = self._candidates(problem) if problem else []
+        return [each for each in rivals if each.rank < (*safety, size / _PRICE_OF_SPARE_LEVEL)]
 
     def try_out(self, result: Result, screening: bool = False) -> Trial:
         """All screenings share their random numbers. A final trial has fresh ones, which choosing cannot flatter."""
