@@ -10,6 +10,8 @@ if TYPE_CHECKING:
     from ._errors import Caution as Caution
     from ._errors import InputError as InputError
     from ._errors import NoPlanError as NoPlanError
+    from ._fitting.data_reading import DataReading as DataReading
+    from ._fitting.data_reading import read_data as read_data
     from ._fitting.fit import fit as fit
     from ._fitting.remaining import remaining_life as remaining_life
     from ._fitting.remaining.result import RemainingLife as RemainingLife
@@ -64,6 +66,7 @@ __version__ = "0.1.0"
 
 _EXPORTS = {
     "_errors": ["Caution", "InputError", "NoPlanError"],
+    "_fitting.data_reading": ["DataReading", "read_data"],
     "_fitting.fit": ["fit"],
     "_fitting.remaining": ["remaining_life"],
     "_fitting.remaining.result": ["RemainingLife"],

@@ -103,14 +103,14 @@ def test_options_settle_roles_units_and_an_absent_stress(read):
 
 
 def test_a_test_of_a_few_hours_is_doubted(read):
-    assert said(read(PATHS, "unit,hours,value,temperature / a,8.084,1,65"), "--unit time=kh")
-    assert not said(read(PATHS, "unit,hours,value,temperature / a,8084,1,65"), "--unit")
+    assert dict(read(PATHS, "unit,hours,value,temperature / a,8.084,1,65").warnings).keys() == {"short_test"}
+    assert read(PATHS, "unit,hours,value,temperature / a,8084,1,65").warnings == []
 
 
 def test_plain_temperatures_on_a_likely_other_scale_are_read_with_a_warning(read):
     data = read(PATHS, "unit,time,value,temperature / a,100,1,358")
     assert cells(data, "temperature") == [(358,)]
-    assert said(data, "--unit temperature=K")
+    assert Expected("stress_out_of_range", scale="K") == dict(data.warnings)["stress_out_of_range"]
 
 
 def test_a_stress_whose_name_ends_like_a_unit(read):
@@ -174,7 +174,7 @@ def test_baseline_readings_under_each_stress_count_once(read):
     data = read(DESTRUCTIVE, f"DegreesC,Weeks,Newtons,Censoring Indicator / {rows} / 70,2,28,Right")
     assert cells(data, "value", "censored") == [(70, False), (80, False), (70, False), (81, False), (28, True)]
     assert data.frame["unit"].is_unique
-    assert said(data, "2 copies, in rows 4 and 5")
+    assert Expected("starts_repeated", count=2, rows=[4, 5]) == dict(data.warnings)["summary_rows"]
 
 
 def test_destructive_specimens_in_numbered_columns(read):
@@ -297,7 +297,7 @@ PLAIN = "unit,time,value,temperature"
         ),
         (
             PATHS,
-            "unit,Hours,Days,value,temperature / a,24,1,2,65",
+            "unit,Hours,Days,value,temperature / a,24,3,2,65",
             Expected("several_candidates", headers=["Hours", "Days"], role="time", name="Hours"),
         ),
         (PATHS, "unit,Cycles,value,temperature / a,1,1,65", Expected("not_convertible", target="h")),

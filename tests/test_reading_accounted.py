@@ -104,7 +104,7 @@ def test_marking_survivors_as_advised(others):
 def test_statistics_among_lives(label):
     units = EXACT.assign(unit=[f"U{row}" for row in EXACT.index])
     data = read_data(LIFE, pd.concat((units, units[:1].assign(unit=label, time=777))))
-    assert_exact(data, *["summary_rows"] * (len(label) < 4))
+    assert_exact(data, "summary_rows")
 
 
 @pytest.mark.parametrize("labels", [[f"B{row + 1}" for row in EXACT.index], [*"defghijklmnopq"][: len(EXACT)]])

@@ -12,12 +12,12 @@ import adt_design as adt
 CLEAN = {"strength": (STRENGTH, 48_379.6), "life": (LIFE, 1448.82)}
 
 
-def assert_same(result, twin):
+def assert_same(result, twin, *warnings):
     scenario, life = CLEAN[twin]
     clean = adt.fit(scenario, FILES / f"{twin}.csv", compare=False)
     assert result.estimate == pytest.approx(life, rel=4e-6)
     assert (result.estimate, result.variance) == pytest.approx((clean.estimate, clean.variance), rel=1e-7)
-    assert codes(result) == codes(clean)
+    assert codes(result) == [*warnings, *codes(clean)]
 
 
 @pytest.mark.parametrize(
@@ -29,7 +29,6 @@ def assert_same(result, twin):
         ("hidden_sheet.xlsx", "strength", {"sheet": "Data"}),
         ("time_unit_column.csv", "strength", {}),
         ("dates.csv", "strength", {}),
-        ("mean_rows.csv", "strength", {}),
         ("initial_column.csv", "strength", {}),
         ("clock_and_hours.csv", "strength", {}),
         ("unit_of_measure.csv", "strength", {}),
@@ -40,6 +39,13 @@ def assert_same(result, twin):
 )
 def test_a_file_fits_as_its_clean_twin(file, twin, options):
     assert_same(adt.fit(CLEAN[twin][0], FILES / file, compare=False, **options), twin)
+
+
+def test_rows_of_means_are_left_out_with_a_warning_until_they_are_listed():
+    path = FILES / "mean_rows.csv"
+    assert_same(adt.fit(STRENGTH, path, compare=False), "strength", "summary_rows")
+    listed = STRENGTH.replace({"data.skip_rows": adt.read_data(STRENGTH, path).spec["skip_rows"]})
+    assert_same(adt.fit(listed, path, compare=False), "strength")
 
 
 def test_a_hidden_sheet_is_passed_over_with_a_warning_that_reaches_the_user(command):

@@ -57,7 +57,6 @@ SAME = {
     "units row by row": R.assign(
         time=R.time.where(R.time < 100, R.time / 168), Units=np.where(R.time < 100, "h", "wk")
     ),
-    "unit of time under any header": R.assign(time=R.time * 60, Basis="min"),
     "unit of time first": R.assign(time=R.time * 60, time_unit="min")[["time_unit", *R]],
     "unit of time written once": R.assign(time=R.time / 24, **{"Time units": ["days"] + [None] * 53}),
     "unit of a stress": R.assign(temperature=R.temperature * 1.8 + 32, **{"Temp unit": "F"}),
@@ -84,12 +83,6 @@ SAME = {
     "time 0 as a word": R.assign(time=R.time.astype(object).replace(0, "Initial")),
     "baseline beside each reading": LATE.assign(Baseline=100.0),
     "baseline before the times": BY_TIME.rename(columns={0: "As received"}),
-    **{
-        f"summary {label}": pd.concat((R, MEANS.assign(unit=label)))[["time", "value", "temperature", "unit"]]
-        for label in ("Average", "Mean of 3", "Group mean", "Std. Dev.", "Mittelwert")
-    },
-    "summaries of several kinds": pd.concat((R, MEANS.assign(unit="Avg"), MEANS.assign(unit="Max"))),
-    "summary in the margin": pd.concat((R, MEANS.assign(**{"": "Mean"}))),
     "total in the last column": pd.concat((F, pd.DataFrame({"count": [60], "humidity": ["Total"]}))),
     "mean as a column": BY_TIME.assign(**{"Mean value": 99.0}),
     "an operator named Max": R.assign(Operator="Max")[["Operator", *R]],
@@ -163,6 +156,23 @@ def test_a_form_is_read_with_no_flag_and_no_warning(tmp_path, form):
     assert_read_quietly(scenario_of(SAME[form]), save_text(tmp_path, SAME[form]))
 
 
+SUMMARIES = {
+    **{
+        f"summary {label}": pd.concat((R, MEANS.assign(unit=label)))[["time", "value", "temperature", "unit"]]
+        for label in ("Average", "Mean of 3", "Group mean", "Std. Dev.", "Mittelwert")
+    },
+    "summaries of several kinds": pd.concat((R, MEANS.assign(unit="Avg"), MEANS.assign(unit="Max"))),
+    "summary in the margin": pd.concat((R, MEANS.assign(**{"": "Mean"}))),
+}
+
+
+@pytest.mark.parametrize("form", SUMMARIES)
+def test_complete_rows_of_means_are_left_out_with_a_warning(tmp_path, form):
+    data = read_data(STRENGTH, save_text(tmp_path, SUMMARIES[form]))
+    assert_clean(data)
+    assert codes(data) == ["summary_rows"]
+
+
 def test_stresses_merged_over_the_units_of_a_workbook(tmp_path):
     def merge(sheet):
         for cells in ("A1:A2", "B1:D1", "E1:G1", "H1:J1"):
@@ -181,6 +191,7 @@ def test_each_column_keeps_the_decimal_mark_that_it_shows(tmp_path):
 
 
 ASKED = {
+    "unit of time under any header": (R.assign(time=R.time * 60, Basis="min"), Expected("may_give_time_unit"), 0),
     "Unix seconds": (
         R.assign(time=1_772_442_000 + 3600 * R.time),
         Expected("date_serials", least=1772442000.0, largest=1776070800.0),

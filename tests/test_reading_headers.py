@@ -65,11 +65,6 @@ def test_a_unit_on_only_some_headers(tmp_path):
     ("scenario", "lines", "cause"),
     [
         (STRENGTH, "Sample,Temp,Flux 0 h,Vf 0 h,Flux 9 h,Vf 9 h / A,80,100,3,99,3.1", Expected("several_series")),
-        (
-            LIFE,
-            "time,failed,rh,time.1,failed.1,rh.1 / 300,1,75,100,1,90 / 900,0,75,200,1,90",
-            Expected("tables_side_by_side"),
-        ),
         (LIFE, "DUT,RH,168 h,500 h,1000 h / 1,75,P,P,F / 2,90,F,F,F", Expected("column_for_each_inspection")),
     ],
 )
@@ -85,6 +80,12 @@ def test_tables_that_cannot_be_read_as_they_stand(tmp_path, scenario, lines, cau
 def test_a_legend_in_the_header(header):
     flags = 1 - LIVES.Failed if header.startswith(("Event", "Censored")) else LIVES.Failed
     assert_lives(read_data(LIFE, LIVES.drop(columns="Failed").assign(**{header: flags})))
+
+
+def test_tables_side_by_side_as_pandas_heads_them(tmp_path):
+    lines = "time,failed,rh,time.1,failed.1,rh.1 / 300,1,75,100,1,90 / 900,0,75,,,"
+    frame = read_data(LIFE, save_text(tmp_path, lines)).frame
+    assert frame[["time_low", "humidity"]].to_numpy().tolist() == [[300, 75], [900, 75], [100, 90]]
 
 
 def test_a_legend_in_a_title(tmp_path):

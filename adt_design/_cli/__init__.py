@@ -14,6 +14,7 @@ from .example import example
 from .fit import fit
 from .pareto import pareto
 from .plan import evaluate, plan
+from .read import read
 from .recommend import recommend
 from .remaining import remaining
 from .report import report
@@ -36,6 +37,7 @@ app.command()(region)
 app.command()(pareto)
 app.command()(sweep)
 app.command()(simulate)
+app.command()(read)
 app.command()(fit)
 app.command()(remaining)
 app.command()(report)

@@ -1,5 +1,6 @@
 """The flags that say how to read a data file."""
 
+import csv
 import functools
 import inspect
 from collections.abc import Callable
@@ -36,7 +37,12 @@ _FLAGS = {
         list[str] | None,
         _option("--stress", "NAME=VALUE", "The value of a stress that the file lacks, in the scenario's unit."),
     ],
-    "layout": Annotated[str | None, _option("--layout", "LAYOUT", "long, unit-columns or time-columns.")],
+    "where": Annotated[
+        list[str] | None, _option("--where", "COLUMN=A,B", "Use only the rows with one of these values in that column.")
+    ],
+    "layout": Annotated[
+        str | None, _option("--layout", "LAYOUT", "long, unit-columns, time-columns, level-columns or side-by-side.")
+    ],
     "sheet": Annotated[str | None, _option("--sheet", "SHEET", "The workbook's sheet, by name or by number from 1.")],
     "decimal": Annotated[str | None, _option("--decimal", "MARK", "The decimal mark: . or ,")],
     "encoding": Annotated[
@@ -78,6 +84,7 @@ def reading_options(
     columns: list[str] | None = None,
     units: list[str] | None = None,
     stresses: list[str] | None = None,
+    where: list[str] | None = None,
     baseline: float | None = None,
     direction: str | None = None,
     **texts: str | None,
@@ -90,10 +97,16 @@ def reading_options(
         "columns": _pairs(columns, "--column", "value=Microns"),
         "units": _pairs(units, "--unit", "time=weeks"),
         "stresses": {name: parse_value(value) for name, value in values.items()},
+        "where": {name: _values(text) for name, text in _pairs(where, "--where", "Lot=A,B").items()},
         **texts,
     }
     start = {name: value for name, value in (("baseline", baseline), ("direction", direction)) if value is not None}
     return {name: value for name, value in options.items() if value} | start
+
+
+def _values(text: str) -> list[str]:
+    """A value that holds a comma stands in double quotes, as in a CSV file."""
+    return [value.strip() for value in next(csv.reader(text.splitlines(), skipinitialspace=True), [""])]
 
 
 def _pairs(assignments: list[str] | None, flag: str, example: str) -> dict[str, str]:

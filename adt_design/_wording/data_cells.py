@@ -42,12 +42,6 @@ def readings_in_several_units(header: str, present: Iterable[object]) -> str:
 
 
 @finding
-def several_unit_columns(headers: Iterable[object], role: str) -> str:
-    both = quoted(headers)
-    return f"{both} could each give the unit of {role}. Rename one after the column it describes."
-
-
-@finding
 def number_unlike_others() -> tuple[str, str]:
     cause = "a number like the others"
     advice = "Write all the column's numbers in one unit and format, or leave the cell blank if it is missing."
@@ -117,16 +111,12 @@ def number_wanted() -> tuple[str, str]:
 
 @finding
 def unit_blank(header: str) -> tuple[str, str]:
-    cause = f"{show(header)} is blank"
-    advice = "Give the unit."
-    return cause, advice
+    return f"{show(header)} is blank", "Give the unit."
 
 
 @finding
 def unit_wanted(target: str) -> tuple[str, str]:
-    cause = f"a unit like {target}"
-    advice = "Write one that is, and convert the number."
-    return cause, advice
+    return f"a unit like {target}", "Write one that is, and convert the number."
 
 
 @finding
@@ -152,8 +142,8 @@ def unit_after_some(suffix: Any, role: str, target: str) -> tuple[str, str]:
 @finding
 def unit_overruled(header: str, own: str, given: str) -> str:
     return (
-        f"The cells of {show(header)} say {own}, but are read in {given}, as given. Leave out --unit to have them "
-        f"converted."
+        f"{show(header)} is in {own} by the file, but is read in {given}, as given. Leave that out of --unit and "
+        f"[data] to have it converted."
     )
 
 
@@ -243,11 +233,8 @@ def clock_ran_before(least: float, last: float) -> str:
 
 
 @finding
-def last_time(last: float, time_unit: str, is_assumed: bool, is_in_hours: bool) -> str:
-    note = f"The last time is {last:,.6g} {time_unit}".strip() + "."
-    if is_assumed and is_in_hours:
-        note += f" That is under a day: if the file counts thousands of hours, give {flag('unit', 'kh', 'time')}."
-    return note
+def last_time(last: float, time_unit: str) -> str:
+    return f"The last time is {last:,.6g} {time_unit}".strip() + "."
 
 
 @finding
@@ -260,9 +247,7 @@ def remark_names_a_unit(row: int, label: str, time_unit: str) -> str:
 
 @finding
 def time_is_negative(column: str) -> tuple[str, str]:
-    cause = f"{column} is negative"
-    advice = "Count time from the test's start."
-    return cause, advice
+    return f"{column} is negative", "Count time from the test's start."
 
 
 @finding
@@ -275,9 +260,7 @@ def dates_without_a_start(column: str) -> str:
 
 @finding
 def clock_blank(header: str) -> tuple[str, str]:
-    cause = f"{show(header)} is blank"
-    advice = "Fill it in."
-    return cause, advice
+    return f"{show(header)} is blank", "Fill it in."
 
 
 @finding
@@ -309,20 +292,12 @@ def looks_like_a_clock(column: str, time_unit: str) -> str:
 
 
 @finding
-def date_serials(life: bool, in_days: str, column: str, least: float, largest: float, kind: str) -> str:
+def date_serials(life: bool, unit: str, column: str, least: float, largest: float, kind: str, is_refused: bool) -> str:
+    outcome = "" if is_refused else " They are read as elapsed time."
+    start = "add a column named start with the date of the start, and " if life else ""
     return (
-        f"{column} runs from {least:.12g} to {largest:.12g}, which look like {kind}. If they are dates, "
-        f"{'add a column named start with the date of the start, and ' if life else ''}give "
-        f"{flag('unit', 'date', 'time')}; if they are elapsed time, give {flag('unit', in_days, 'time')}."
-    )
-
-
-@finding
-def possible_date_serials(life: bool, in_days: str, column: str, least: float, largest: float, kind: str) -> str:
-    return (
-        f"{column} runs from {least:.12g} to {largest:.12g}, which look like {kind}. They are read as elapsed time. "
-        f"If they are dates, {'add a column named start with the date of the start, and ' if life else ''}give "
-        f"{flag('unit', 'date', 'time')}; if they are elapsed time, give {flag('unit', in_days, 'time')}."
+        f"{column} runs from {least:.12g} to {largest:.12g}, which look like {kind}.{outcome} If they are dates, "
+        f"{start}give {flag('unit', 'date', 'time')}; if they are elapsed time, give {flag('unit', unit, 'time')}."
     )
 
 
@@ -464,11 +439,6 @@ def stress_out_of_range(doubt: str, stress: str, rows: ArrayLike, scale: str | N
 
 
 @finding
-def may_be_on_scale(stress: str, scale: str) -> str:
-    return f"If {stress} is in {scale}, give {flag('unit', scale, stress)}."
-
-
-@finding
 def other_temperature_scale(doubt: str, stress: str, unit: str, scale: str) -> str:
     return (
         f"{doubt}. If it is in {scale}, give {flag('unit', scale, stress)}; if not, give {flag('unit', unit, stress)}."
@@ -488,3 +458,11 @@ def other_scale(doubt: str, stress: str, unit: str, factor: float, stated_unit: 
             label = f"{factor:g} {unit}"
         remedy = f"give {flag('unit', label, stress)}"
     return f"{doubt}, so it seems to be on another scale. If it is, {remedy}; if not, give {confirm}."
+
+
+@finding
+def may_give_time_unit(header: str, unit: str, name: str) -> str:
+    return (
+        f"{show(header)} holds units of time, such as {show(unit)}. If they are those of the times, give "
+        f"{flag('column', name, 'time_unit')}; if not, give {flag('column', '', 'time_unit')}."
+    )

@@ -98,11 +98,6 @@ def stress_from_headings(stress: str, starts: ArrayLike) -> str:
 
 
 @finding
-def stress_from_conditions(stress: str, header: str) -> str:
-    return f"Took {stress} from the conditions in {show(header)}."
-
-
-@finding
 def heading_overruled(row: int, text: str, stress: str) -> str:
     return (
         f"Row {row} has {show(text)}, which may head a block of rows, but gives no {stress}. Every row is taken at "
@@ -146,29 +141,11 @@ def controls_under_a_stress(headers: Iterable[object]) -> str:
 
 
 @finding
-def units_stacked(headers: Iterable[object], settings: Iterable[str]) -> str:
-    return (
-        f"The columns {quoted(headers)} are units, at the {' and '.join(settings)} written over them. They were "
-        f"stacked."
-    )
+def possible_count(header: str, name: str) -> str:
+    return f"{show(header)} may count the units of each row. {_count_or_not(name)}"
 
 
-@finding
-def tables_side_by_side(headers: Iterable[object], name: str) -> str:
-    return (
-        f"{quoted(headers)} seem to be the times of tables that stand side by side. Put those one below another, "
-        f"under one row of headers. Only if the first table is all that you want, give "
-        f"{flag('column', name, 'time')}."
-    )
-
-
-@finding
-def possible_count(header: str, remedy: str) -> str:
-    return f"{show(header)} may count the units of each row. {remedy}"
-
-
-@finding
-def count_or_not(name: str) -> str:
+def _count_or_not(name: str) -> str:
     return f"If it does, give {flag('column', name, 'count')}; if not, give {flag('column', '', 'count')}."
 
 
@@ -244,8 +221,8 @@ def may_be_last_seen(name: str) -> str:
 
 
 @finding
-def may_count_units(remedy: str) -> str:
-    return f"it may count the units of each row. {remedy}"
+def may_count_units(name: str) -> str:
+    return f"it may count the units of each row. {_count_or_not(name)}"
 
 
 @finding
@@ -275,3 +252,63 @@ def may_hold_readings(layout: str) -> str:
 @finding
 def may_hold_more_readings() -> str:
     return f"it may hold more readings. Give each a row of its own, or give {flag('layout', 'unit-columns')}."
+
+
+@finding
+def header_repeated(header: str, names: Iterable[object]) -> str:
+    return f"Several columns have the header {show(header)}. Name one by its number: {quoted(names)}."
+
+
+@finding
+def no_such_value(header: str, value: str, values: Sequence[str]) -> str:
+    return f"No row has {show(value)} under {show(header)}. {suggest(value, values)}"
+
+
+@finding
+def no_row_selected(headers: Sequence[str]) -> str:
+    return f"No row has a wanted value under each of {quoted(headers)}. Widen --where (Python: where)."
+
+
+@finding
+def column_may_be_no_unit(header: str, names: Sequence[str]) -> str:
+    others = ", ".join(map(show, names[:-1]))
+    return (
+        f"{show(header)} stands under a setting, but has neither a header nor numbers like the units'. If it is no "
+        f"unit, write skip_columns = [{', '.join(map(show, names))}] under [data] in the scenario; if it is one, write "
+        f"skip_columns = [{others}]."
+    )
+
+
+@finding
+def blocks_stacked(count: int, roles: Sequence[str]) -> str:
+    taken = f", and took {' and '.join(roles)} from the cells over them" if roles else ""
+    return f"Put {count:,} blocks of columns one below another{taken}."
+
+
+@finding
+def settings_without_caption(row: int, stress: str, settings: Iterable[object]) -> str:
+    return (
+        f"Took {stress} from row {row}, whose {quoted(settings)} are the only numbers over the tables that fit its "
+        f"range. Write their unit after them to be sure."
+    )
+
+
+@finding
+def may_be_actual_time() -> str:
+    return "it may hold truer times. If so, write its unit in its header, and name it as the column for time."
+
+
+@finding
+def possible_time(header: str, name: str) -> str:
+    return (
+        f"No header names the time. If {show(header)} holds it, give {flag('column', name, 'time')}; otherwise name "
+        f"its column in the same way."
+    )
+
+
+@finding
+def summary_columns_left_out(names: Sequence[str]) -> str:
+    return (
+        f"Left out {quoted(names)} as summaries of other columns. To confirm that, write skip_columns = "
+        f"[{', '.join(map(show, names))}] under [data] in the scenario; to fit them, write skip_columns = []."
+    )

@@ -72,7 +72,7 @@ def fewer_cells_than_headers(width: int, rows: ArrayLike) -> str:
 
 @finding
 def roles_not_a_dictionary() -> str:
-    return "give a dictionary whose keys are roles, such as time or a stress's name."
+    return "give a dictionary, whose keys are roles such as time, or for where, headers."
 
 
 @finding
@@ -107,7 +107,7 @@ def unknown_layout(layout: str | None, layouts: Sequence[str]) -> str:
 
 @finding
 def layout_of_lives() -> str:
-    return "life data have a row for each unit or group of units. Leave it out."
+    return "that is a layout of readings, and the model is of lives. Leave it out."
 
 
 @finding
@@ -121,30 +121,25 @@ def data_of_wrong_type(type_name: str) -> str:
 
 
 @finding
-def only_summaries() -> str:
-    return "Every row is a mean, a total or the like. Give the rows that they sum up."
+def layout_taken(layout: str, headers: Sequence[str]) -> str:
+    if layout == "long":
+        return "The layout is a row for each reading."
+    return f"The layout is a column for each {layout.removesuffix('-columns')}: {quoted(headers)}."
 
 
 @finding
-def layout_taken(description: str, layout: str, headers: str) -> str:
-    return f"The layout is {description}{'' if layout == 'long' else ': ' + headers}."
+def roles_taken(headers: Mapping[str, str]) -> str:
+    return f"Took {', '.join(f'{role} from {show(header)}' for role, header in headers.items())}."
 
 
 @finding
-def roles_taken(headers: Mapping[str, str], unit_headers: Mapping[str, str]) -> str:
-    pairs = [f"{role} from {show(header)}" for role, header in headers.items()]
-    pairs += [f"the unit of {role} from {show(header)}" for role, header in unit_headers.items()]
-    return f"Took {', '.join(pairs)}."
+def columns_not_used(headers: Sequence[str]) -> str:
+    return f"Not used: {quoted(headers)}."
 
 
 @finding
-def columns_not_used(headers: str) -> str:
-    return f"Not used: {headers}."
-
-
-@finding
-def stress_given_twice(name: str, headers: str) -> str:
-    return f"{name} is given a value, but has the column {headers} too. Keep one of them."
+def stress_given_twice(name: str, headers: Sequence[str]) -> str:
+    return f"{name} is given a value, but has the column {quoted(headers)} too. Keep one of them."
 
 
 @finding
@@ -284,3 +279,33 @@ def in_data_file(path: str, inner: str, encoding_is_guessed: bool) -> str:
     if encoding_is_guessed and not inner.isascii():
         return f"{path}: {inner} {encoding_guessed()}"
     return f"{path}: {inner}"
+
+
+@finding
+def header_row_empty(row: int) -> str:
+    return f"Row {row} is empty or skipped, so it cannot be the header. Mend header_row under [data], or remove it."
+
+
+@finding
+def no_blocks(layout: str) -> str:
+    return f"The columns do not stand in blocks, as the layout {layout} has them. Leave the layout out."
+
+
+@finding
+def rows_skipped(rows: ArrayLike) -> str:
+    return f"Skipped {rows_named(rows)}, as given."
+
+
+@finding
+def complete_rows_skipped(rows: ArrayLike) -> str:
+    return f"skip_rows leaves out complete data in {rows_named(rows)}. Check that it was written for this file."
+
+
+@finding
+def rows_selected(selected: int, rows: int, headers: Sequence[str]) -> str:
+    return f"Used {selected:,} of {rows:,} rows, by their values under {quoted(headers)}."
+
+
+@finding
+def table_not_for_run_sheet(keys: Sequence[str]) -> str:
+    return f"This is a run sheet, so it was read without the scenario's {', '.join(f'data.{key}' for key in keys)}."

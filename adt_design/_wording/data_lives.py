@@ -24,9 +24,7 @@ def failure_untimed(rows: ArrayLike) -> str:
 
 @finding
 def stress_missing(name: str) -> tuple[str, str]:
-    cause = f"{name} is missing"
-    advice = "Give its value."
-    return cause, advice
+    return f"{name} is missing", "Give its value."
 
 
 @finding
@@ -104,21 +102,17 @@ def or_survivor_column() -> str:
 
 
 @finding
-def marks_a_failure(name: str) -> str:
-    return f"a failure, give {flag('column', name, 'failed')}"
-
-
-@finding
-def marks_a_survivor(name: str) -> str:
-    return f"a survivor, give {flag('column', name, 'censored')}"
-
-
-@finding
-def possible_status(header: str, likelier: str, other: str) -> str:
+def possible_status(header: str, name: str, marks_survivors: bool) -> str:
     return (
         f"No column was found for failed, but {show(header)} may be the status. If a 1 or a yes in it marks "
-        f"{likelier}; if {other}; if every unit failed, give {flag('column', '', 'failed')}."
+        f"{_either_status(name, marks_survivors)}; if every unit failed, give {flag('column', '', 'failed')}."
     )
+
+
+def _either_status(name: str, survivor_first: bool) -> str:
+    failure = f"a failure, give {flag('column', name, 'failed')}"
+    survivor = f"a survivor, give {flag('column', name, 'censored')}"
+    return f"{survivor}; if {failure}" if survivor_first else f"{failure}; if {survivor}"
 
 
 @finding
@@ -207,18 +201,8 @@ def ambiguous_c(header: str) -> str:
 
 
 @finding
-def if_a_failure(header: str) -> str:
-    return f"a failure, give {flag('column', header, 'failed')}"
-
-
-@finding
-def if_a_survivor(header: str) -> str:
-    return f"a survivor, as in JMP, give {flag('column', header, 'censored')}"
-
-
-@finding
-def unexplained_mark(header: str, likelier: str, other: str) -> str:
-    return f"{show(header)} does not say what 1 or true marks. If it marks {likelier}; if {other}."
+def unexplained_mark(header: str, marks_survivors: bool) -> str:
+    return f"{show(header)} does not say what 1 or true marks. If it marks {_either_status(header, marks_survivors)}."
 
 
 @finding

@@ -1,12 +1,14 @@
 """Readings of wear, units' labels, summary rows and run sheets."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 from .finding import finding
 from .phrases import flag, quoted, rows_named, show
+
+_FITTED = "They are fitted as data. Delete any that is not, or list it as skip_rows under [data] in the scenario."
 
 
 @finding
@@ -59,9 +61,7 @@ def censored_readings(count: float) -> str:
 
 @finding
 def stress_missing(stress: str) -> tuple[str, str]:
-    cause = f"{stress} is missing"
-    advice = "Give its value."
-    return cause, advice
+    return f"{stress} is missing", "Give its value."
 
 
 @finding
@@ -112,39 +112,6 @@ def repeated_readings(unit: Any, readings: Any, time: float, rows: ArrayLike, ha
         f"Unit {show(unit)} has {readings} readings at time {time:g}, in {rows_named(rows)}. Keep one, or give "
         f"different units different labels."
     ) + (f" There are {repeats:,} such repeats in all." if has_others else "")
-
-
-@finding
-def means_left_out(rows: ArrayLike, header: str) -> str:
-    return (
-        f"Each of {rows_named(rows)} is its group's mean, and stands out in {show(header)}. They were left out; fill "
-        f"in that column for any that is a unit."
-    )
-
-
-@finding
-def means_fitted(header: str, rows: ArrayLike) -> str:
-    return (
-        f"{show(header)} has no number in {rows_named(rows)}, so those rows may sum up others. They are fitted as "
-        f"data; delete any that is not."
-    )
-
-
-@finding
-def unit_may_be_mean(label: Any, rows: ArrayLike) -> str:
-    whose = "" if label is None else f" of {show(label)}"
-    return (
-        f"The numbers{whose} in {rows_named(rows)} are the means of the others in their groups. They are fitted as "
-        f"data; delete any that is not."
-    )
-
-
-@finding
-def labels_may_be_summaries(header: str, labels: Iterable[object], rows: ArrayLike) -> str:
-    return (
-        f"{show(header)} has {quoted(labels)} at several stresses, so {rows_named(rows)} may sum up others. They are "
-        f"fitted as units; delete any that is not, and number the others."
-    )
 
 
 @finding
@@ -199,9 +166,7 @@ def actual_times_taken(header: str, rows: ArrayLike) -> str:
 
 @finding
 def before_the_start(header: str) -> tuple[str, str]:
-    cause = f"{show(header)} lies before the start of the test"
-    advice = "Check its date, or give the elapsed time."
-    return cause, advice
+    return f"{show(header)} lies before the start of the test", "Check its date, or give the elapsed time."
 
 
 @finding
@@ -303,35 +268,30 @@ def possible_summaries(header: str, labels: Iterable[object], rows: ArrayLike, o
 
 
 @finding
-def fitted_as_units() -> str:
-    return "They are fitted as units"
-
-
-@finding
-def left_out_unless_units() -> str:
-    return "They were left out; relabel any that is a unit"
-
-
-@finding
-def fitted_unless_deleted() -> str:
-    return "They are fitted as units; delete any that is not"
-
-
-@finding
-def fitted_as_data() -> str:
-    return "They are fitted as data; delete any that is not"
-
-
-@finding
-def left_out_unless_data() -> str:
-    return "They were left out; reword any that is data"
-
-
-@finding
-def fitted_unless_numbered() -> str:
-    return "They are fitted as units; delete any that is not, and number the others"
-
-
-@finding
 def remarks_skipped(rows: ArrayLike, cells: Iterable[object]) -> str:
     return f"Skipped remarks or totals in {rows_named(rows)}: {quoted(cells)}."
+
+
+@finding
+def summaries_left_out(header: str, labels: Iterable[object], rows: Sequence[int]) -> str:
+    listed = ", ".join(map(str, rows)) if len(rows) <= 30 else "…"
+    return (
+        f"Left out {rows_named(rows)} as summaries of other rows, with {quoted(labels) or 'a blank'} under "
+        f"{show(header)}. To confirm that, write skip_rows = [{listed}] under [data] in the scenario, as "
+        f"`adt-design read` prints it; to fit them, write skip_rows = []."
+    )
+
+
+@finding
+def summaries_fitted(header: str, labels: Iterable[object], rows: ArrayLike) -> str:
+    return f"{show(header)} has {quoted(labels)} in {rows_named(rows)}, which may sum up other rows. {_FITTED}"
+
+
+@finding
+def rows_are_means(rows: ArrayLike) -> str:
+    return f"The numbers in {rows_named(rows)} are the means of the others in their groups. {_FITTED}"
+
+
+@finding
+def columns_may_be_summaries(headers: Sequence[str]) -> str:
+    return f"{quoted(headers)} may sum up other columns. {_FITTED.replace('skip_rows', 'skip_columns')}"

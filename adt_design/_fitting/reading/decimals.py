@@ -1,15 +1,16 @@
 """The decimal mark of a file. A column that shows a mark of its own keeps it, since programs mix them."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from ..._errors import InputError
 from ..._wording import data_cells as say
+from .columns import Columns
 from .dates import holds_dates
 from .layout import header_times
 from .notes import Notes
 from .numbers import DECIMAL, MARKS
-from .roles import Roles
+from .roles import Holds
 from .table import Column
 
 _DOUBTFUL = re.compile(r"(?m)^.*\d([.,])\d{3}(?!\d).*$")
@@ -25,8 +26,11 @@ def _marks_shown(column: Column) -> list[str]:
     return [mark for mark in MARKS if DECIMAL[mark].search(text)]
 
 
-def _find_decimal(shown: Mapping[Column, list[str]], readings: Sequence[Column], separator: str) -> str:
-    """The mark for the columns that show none. `shown` has the marks of every column of numbers."""
+def find_decimal(columns: Columns) -> str:
+    """The mark for the columns that show none."""
+    shown = _marks(columns)
+    readings = columns.readings
+    separator = columns.table.separator
     witnesses = [column for column in readings if shown[column]] or [column for column in shown if shown[column]]
     marks = {mark for column in witnesses for mark in shown[column]}
     mark = marks.pop() if len(marks) == 1 else _commoner(witnesses)
@@ -71,16 +75,18 @@ def _two_marks(column: Column, doubtful: re.Match[str], witness: Column, mark: s
     )
 
 
-def find_marks(
-    roles: Roles, layout: str, decimal: str | None, separator: str, notes: Notes
-) -> tuple[dict[str, str], str]:
-    """By header, the decimal marks that columns show of their own; and the mark for the others."""
-    numeric = [column for role, column in roles.taken.items() if role not in ("unit", "failed", "censored")]
-    numeric += [header_times(roles.readings)] if layout == "time-columns" else []
-    numeric += [roles.aside["actual time"]] if "actual time" in roles.aside else []
-    shown = {column: _marks_shown(column) for column in dict.fromkeys((*roles.readings, *numeric))}
-    decimal = decimal or _find_decimal(shown, roles.readings, separator)
-    own = {column.header: marks[0] for column, marks in shown.items() if len(marks) == 1 and marks[0] != decimal}
-    if separator or decimal == ",":
+def _marks(columns: Columns) -> dict[Column, list[str]]:
+    numeric = [*columns.readings, *columns.holding(Holds.TIME, Holds.READING, Holds.NUMBER, Holds.SETTING).values()]
+    if columns.layout == "time-columns":
+        numeric.append(header_times(columns.readings))
+    return {column: _marks_shown(column) for column in dict.fromkeys(numeric)}
+
+
+def own_marks(columns: Columns, decimal: str, notes: Notes) -> dict[str, str]:
+    """By header, the marks of the columns that show another than the file's."""
+    own = {
+        column.header: marks[0] for column, marks in _marks(columns).items() if len(marks) == 1 and marks != [decimal]
+    }
+    if columns.table.separator or decimal == ",":
         notes.append(say.decimal_mark(MARKS[decimal], own))
-    return own, decimal
+    return own

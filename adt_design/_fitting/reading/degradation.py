@@ -1,5 +1,7 @@
 """Degradation data: one row for each reading of a unit."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -9,23 +11,24 @@ from ..._kernels.jit import Floats
 from ..._wording import data_readings as say
 from .labels import read_labels, separate_units
 from .layout import header_times
-from .notes import Notes, refuse_rows
+from .notes import Notes, refuse_rows, warn
 from .number_reader import NumberReader
-from .roles import Roles
 from .starts import add_baselines, count_from_first_dates
 from .status import Status, read_status
 from .table import Column, stacking_indices
-from .times import Times, compare_with_dates
+from .times import Times
 
 
 def read_degradation(
-    roles: Roles, layout: str, stresses: dict[str, Floats], read: NumberReader, kind: str
+    read: NumberReader, stresses: dict[str, Floats], carried: dict[str, Any], kind: str
 ) -> pd.DataFrame:
-    times = Times(roles, read)
-    frame = _stack(roles, layout, stresses, times)
+    columns = read.columns
+    layout = columns.layout
+    times = Times(read)
+    frame = _stack(times, stresses, carried)
     if times.from_first_date:
         # A unit's first date counts even if that reading is missing. In a wide layout the date is not its own.
-        own = layout == "long" and "unit" in frame and not roles.stacked
+        own = layout == "long" and "unit" in frame and not columns.table.stacked
         blocks = frame.groupby(["unit", *stresses], observed=True, dropna=False) if own else None
         frame["first_date"] = frame["time"] if blocks is None else blocks["time"].transform("min")
     missing = frame["value"].isna().to_numpy()
@@ -36,7 +39,7 @@ def read_degradation(
         frame = frame[~missing]
     rows = frame["row"].to_numpy()
     refuse_rows(frame["time"].isna().to_numpy(), rows, say.reading_without_time())
-    by_headers = roles.stacked or layout == "unit-columns"
+    by_headers = columns.table.stacked or layout == "unit-columns"
     if kind == "destructive" and by_headers and "unit" in frame and frame.duplicated(["unit", "time", *stresses]).any():
         frame = frame.drop(columns="unit")  # The rows are replicates, so a header names no one unit.
     labelled = "unit" in frame
@@ -47,53 +50,51 @@ def read_degradation(
             unit=pd.Categorical.from_codes(np.arange(len(frame)), np.arange(1, len(frame) + 1).astype(str))
         )
         read.notes.append(say.each_reading_a_unit())
-    frame = _fill_baseline_stress(frame, roles.stresses, read.notes)
+    frame = _fill_baseline_stress(frame, columns.roles.stresses, read.notes)
     if kind == "destructive" or not labelled:
         frame = _count_baseline_once(frame, list(stresses), read.notes)
-    frame = separate_units(frame, roles.stresses, kind, read.notes)
+    frame = separate_units(frame, columns.roles.stresses, kind, read.notes)
     if times.from_first_date:
-        frame = count_from_first_dates(frame, roles, kind, read.notes)
-    if roles.has("baseline"):
-        frame = add_baselines(frame, roles, kind == "destructive" and layout == "long", read.notes)
+        frame = count_from_first_dates(frame, columns, kind, read.notes)
+    if columns.has("baseline"):
+        frame = add_baselines(frame, columns, kind == "destructive" and layout == "long", read.notes)
     if kind == "destructive" and not frame["unit"].is_unique:
         read.notes.append(say.destructive_label_repeats())
-    return frame[["unit", "time", "value", *stresses, "censored", *{"value_after"} & {*frame}, "row"]]
+    return frame[["unit", "time", "value", *stresses, "censored", *carried, "row"]]
 
 
-def _stack(roles: Roles, layout: str, stresses: dict[str, Floats], times: Times) -> pd.DataFrame:
+def _stack(times: Times, stresses: dict[str, Floats], carried: dict[str, Any]) -> pd.DataFrame:
     """The columns of readings, one below another."""
     read = times.read
-    readings = roles.readings
+    columns = read.columns
+    layout = columns.layout
+    readings = columns.readings
     width = len(readings)
     each_row, each_column = stacking_indices(len(read.rows), width)
     data = {"value": read.readings(readings), "row": read.rows[each_row]}
-    data |= {name: values[each_row] for name, values in stresses.items()}
+    data |= {name: values[each_row] for name, values in (stresses | carried).items()}
     if layout == "time-columns":
         data["time"] = times.in_headers(header_times(readings))[each_column]
     else:
-        elapsed = times.of(roles.taken["time"])
-        compare_with_dates(roles, read, elapsed)
-        data["time"] = elapsed[each_row]
-    if roles.has("baseline"):
-        data["baseline"] = read.readings([roles.taken["baseline"]])[each_row]
-    if roles.chosen.get("unit") == "" and layout == "unit-columns":
+        data["time"] = times.of(columns.taken["time"])[each_row]
+    if columns.has("baseline"):
+        data["baseline"] = read.readings([columns.taken["baseline"]])[each_row]
+    if columns.roles.stated.get("unit") == "" and layout == "unit-columns":
         labels = None
     elif layout == "unit-columns":
         labels = read_labels(Column.of(np.array([column.header for column in readings], dtype=object)))[each_column]
-    elif "unit" in roles.taken:
-        labels = read_labels(roles.taken["unit"])[each_row]
+    elif "unit" in columns.taken:
+        labels = read_labels(columns.taken["unit"])[each_row]
     else:
         labels = pd.Categorical.from_codes(each_row, [f"row {row}" for row in read.rows]) if width > 1 else None
     frame = pd.DataFrame(data).assign(censored=False)
     if labels is not None:
         frame["unit"] = labels
     for role in ("censored", "value_after"):
-        if role in roles.taken and width > 1:
-            raise InputError(say.role_needs_long_layout(roles.taken[role].header))
-    if "value_after" in roles.taken:
-        frame["value_after"] = read.readings([roles.taken["value_after"]])
-    if "censored" in roles.taken:
-        status = read_status(roles.taken["censored"], "censored", "censored" in roles.chosen, read.rows)
+        if role in columns.taken and width > 1:
+            raise InputError(say.role_needs_long_layout(columns.taken[role].header))
+    if "censored" in columns.taken:
+        status = read_status(columns.taken["censored"], "censored", read.rows)
         unusable = np.isin(status, (Status.LEFT, Status.INTERVAL))
         refuse_rows(unusable, read.rows, say.reading_censored_below())
         frame["censored"] = status == Status.RIGHT
@@ -129,5 +130,5 @@ def _count_baseline_once(frame: pd.DataFrame, names: list[str], notes: Notes) ->
             copies.extend(block.index)
         seen.add(values)
     if copies:
-        notes.append(say.starts_repeated(len(copies), frame["row"][copies]))
+        warn(notes, "summary_rows", say.starts_repeated(len(copies), frame["row"][copies]))
     return frame.drop(index=copies)

@@ -7,14 +7,16 @@ from dataclasses import replace
 from functools import lru_cache
 
 from .dates import is_date, seconds_in
-from .numbers import suffix_of
+from .numbers import is_number, suffix_of
 from .table import MOST_COLUMNS
-from .units import MULTIPLE, Unit, multiple_factor, plain_multiples, read_unit
+from .units import MULTIPLE, Unit, fits, is_physical, multiple_factor, plain_multiples, read_unit, root_units
 
 _MULTIPLE_IN_HEADER = re.compile(
     r"(?i)(?<![a-z])(hundred|thousand|million|billion)s?(?![a-z])"
     r"|(?:(?<![a-z])x|[×*/(\[]|\bin) ?(10{2,}|1[, ]000)(?!\d)(?:'?s\b)?|(?:[x×*] ?)?(?<!\d)1(?:0\^|e\+?)(\d)(?!\d)"
 )
+SETTING_WORDS = re.compile(r"level|set\w*|point|actual|nominal|value|stress|time|life|rms|dc|ac|\d+")
+"""Words after the name of a stress that are no unit."""
 _TIME_WITHIN = re.compile(r"(?<![\d.,])(\d+(?:[.,]\d+)?)[ _-]?([^\W\d_]+)")
 
 
@@ -27,7 +29,12 @@ def without_multiple(header: str) -> str:
 def header_unit(header: str, wanted: Unit) -> Unit | None:
     """The unit that a header states, which may be the scenario's own, however rare, or only a multiple of it."""
     header = plain_multiples(header)
-    unit = split_header(header)[1]
+    name, unit = split_header(header)
+    if unit and len(unit.label) == 1 and unit.dimension != wanted.dimension:
+        # In "Cycles N" the letter is the quantity's symbol.
+        before = split_header(name)[1]
+        if before and before.dimension == wanted.dimension:
+            return before
     bare = without_multiple(header)
     if unit is not None and unit.known and (bare == header or without_multiple(unit.label) != unit.label):
         rare = len(words(wanted.label).split()) > 1 and unit.dimension != wanted.dimension
@@ -42,6 +49,24 @@ def header_unit(header: str, wanted: Unit) -> Unit | None:
     unit = unit or wanted
     factor = multiple_factor(*multiple.groups())
     return replace(unit, label=f"{factor:.0f} {unit.label}".strip(), size=unit.size * factor)
+
+
+def stated_unit(header: str, role: str, wanted: Unit) -> Unit | None:
+    """The same for the column of a role. Its last word may then be any unit that Pint knows, as in "amplitude_ksi"."""
+    if words(header) == words(role):
+        return None  # The last letter of a stress named "factor_a" is no unit.
+    unit = header_unit(header, wanted)
+    if unit is not None or not is_physical(wanted):
+        return unit
+    parts = re.split(r"[ _,:]+|(?<=[a-z]{3})[.-]", header.replace(" per ", "/"))
+    for tail in (read_unit(parts[-1]), read_unit(parts[-1].partition("/")[2])):
+        word = words(tail.label)
+        if not is_physical(tail) or len(word) < 2 or word in words(role).split() or SETTING_WORDS.fullmatch(word):
+            continue
+        # A symbol of another kind is returned too, so that it is asked about.
+        if fits(tail, wanted) or (len(parts) > 1 and len(word) < 4 and root_units(tail.base)):
+            return tail
+    return None
 
 
 def _mentions(header: str, unit: Unit) -> bool:
@@ -60,7 +85,8 @@ def words(header: str) -> str:
 def split_header(header: str) -> tuple[str, Unit | None]:
     """The words of a header, and the unit that it states: "Temp (°C)", "temp_C", "DegreesC", "Hours Lower"."""
     # ReliaSoft's month is a Monday outside brackets, and its failure or suspension neither Fahrenheit nor seconds.
-    header = plain_multiples(header[:200]).replace("(Mon)", "(months)")
+    header = re.sub(r"(?i)\(mon\)", "(months)", plain_multiples(header[:200]))
+    header = re.sub(r" ?[(\[][-–][)\]]", "", header)  # A dash says that there is no unit.
     header = re.sub(r"(?i)[(\[]?(?<![a-z])F[ _]?(?:or|/)[ _]?S(?![a-z])[)\]]?", "failure or suspension", header)
     if match := re.fullmatch(r"(.*?)[(\[]([^()\[\]]+)[)\]](.*)", header):
         outside = f"{match[1]} {match[3]}"
@@ -72,9 +98,9 @@ def split_header(header: str) -> tuple[str, Unit | None]:
             return words(f"{name} {inside}"), stated
         return words(outside), read_unit(inside)
     # A header without slashes writes kV/mm as kv_mm.
-    header = re.sub(r"(?i)(?<![a-z])([kmμu]?[vn])[ _]([cmμu]?m)$", r"\1/\2", header)
+    header = re.sub(r"(?i)(?<![a-z])([kmμu]?[vn])[ _]([cmμu]?m2?)$", r"\1/\2", header)
     parts = re.sub(r"(?<=[a-z]{3})(?=[A-Z])|(?=°)|[_.:]|,(?!000)|(?<=[a-z])-", " ", header).split()
-    if len(parts) == 1 and len(parts[0]) == 1 and parts[0] not in "CKFV%":
+    if len(parts) == 1 and len(parts[0]) == 1 and parts[0].upper() not in "CKFV%":
         return words(header), None  # A lone y, n or d names a variable.
     for cut in range(len(parts)):
         unit = read_unit(" ".join(parts[cut:]))
@@ -122,3 +148,8 @@ def timed_series(headers: Iterable[str]) -> list[list[str]]:
         if not time_in(header) and (within := time_within(header)):
             series.setdefault(within[1], []).append(header)
     return [each for each in series.values() if len({*each}) > 1]
+
+
+def stem(header: str) -> str:
+    """What the headers of a series share: "LED 2" and "LED B" are both "led #"."""
+    return "#" if is_number(header) else re.sub(r"\d+|\b[a-z]$", "#", header.lower())

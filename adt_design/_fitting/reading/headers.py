@@ -9,30 +9,64 @@ from typing import Any
 import numpy as np
 
 from ..._errors import InputError
+from ..._inputs.data import DataSpec
 from ..._wording import data_files as say
-from .notes import Notes
-from .numbers import holds_numbers, is_number, suffix_of
+from ..._wording import data_readings as say_rows
+from .header_text import words
+from .notes import Notes, warn
+from .numbers import is_number, suffix_of
 from .roles import Roles
-from .settings import find_banner, stacked
-from .summaries import SUMMARY, note_skipped
+from .stacking import find_banner, level_columns, side_by_side, under_banner
+from .summaries import COMMENT, SUMMARY, is_summary_label
 from .table import ERROR, Column, Table, as_text
-from .units import read_unit
+from .units import is_measured, read_unit
 from .units_above import join_split_header, split_corner, take_units
 
 _SEARCHED_ROWS = 150
 
 
-def with_headers(grid: Table, roles: Roles, notes: Notes) -> Table:
-    """The rows below the header, in columns that carry their headers."""
-    top = _top(grid)
+def under_headers(grid: Table, roles: Roles, stated: DataSpec, notes: Notes) -> tuple[Table, dict[str, Any]]:
+    """The file's one table, and the keys of the spec that were settled on the way."""
+    top = _top(grid, stated)
+    banner = None
+    if not roles.life and stated.layout != "side-by-side":
+        banner = find_banner(top, roles)
+    if banner and stated.header_row in (None, grid.rows[banner.last]):
+        notes.append(say.header_rows(grid.rows[banner.first : banner.last + 1]))
+        body = data_rows(grid.take(slice(banner.last + 1, None)), stated, notes, alone_is_remark=True)
+        pairs = zip(banner.headers, body.columns, strict=True)
+        columns = [column.headed(header, number) for number, (header, column) in enumerate(pairs, 1)]
+        table = replace(body, columns=columns, remarks=(*_titles(grid, top, banner.first), *body.remarks))
+        table, skipped = under_banner(table, banner, roles, stated, notes)
+        return table, {"header_row": int(grid.rows[banner.last]), "skip_columns": skipped}
     join_split_header(top, roles)
-    place = _find_header(top, roles.names_a_role)
+    if stated.header_row is None:
+        place = _find_header(top, roles.names_a_role)
+    elif (place := int(np.searchsorted(grid.rows, stated.header_row))) not in top:
+        raise InputError(say.header_row_empty(stated.header_row))
+    table = _with_headers(grid, top, place, roles, stated, notes)
+    table = side_by_side(table, roles, stated, notes) or level_columns(table, roles, stated, notes) or table
+    if stated.layout in ("side-by-side", "level-columns") and not table.stacked:
+        raise InputError(say.no_blocks(str(stated.layout)))
+    return table, {"header_row": int(grid.rows[place])}
+
+
+def holds_run_sheet(table: Table) -> bool:
+    """Whether a DataFrame's headers, or the first of a file's rows, are those of a run sheet."""
+    rows = [[column.header for column in table.columns], *map(table.row, range(min(len(table.rows), 10)))]
+    return any({"action", "actual time"} <= {words(as_text(cell)) for cell in row} for row in rows)
+
+
+def _with_headers(
+    grid: Table, top: dict[int, list[Any]], place: int, roles: Roles, stated: DataSpec, notes: Notes
+) -> Table:
+    """The rows below the header, in columns that carry their headers."""
     headers = [as_text(cell) for cell in top[place]]
     headers[0] = headers[0].removeprefix("# ")
     headers = split_corner(headers, roles)
     repeats = np.logical_and.reduce([(column.cells == column.cell(place))[column.codes] for column in grid.columns])
-    if above := [row for index, row in top.items() if index < place]:
-        headers = take_units(above[-1], headers, roles, notes)
+    if above := tuple((int(grid.rows[index]), row) for index, row in top.items() if index < place):
+        headers = take_units(above[-1][1], headers, roles, notes)
     remarks = _titles(grid, top, place)
     if titles := [row for row, text in remarks if text]:
         notes.append(say.header_row(grid.rows[place], titles))
@@ -46,17 +80,20 @@ def with_headers(grid: Table, roles: Roles, notes: Notes) -> Table:
     keep = np.arange(len(grid.rows)) > place
     if (repeats & keep).any():
         notes.append(say.repeated_headers(grid.rows[repeats & keep]))
-    body = data_rows(grid.take(keep & ~repeats), notes, alone_is_remark=sum(map(bool, headers)) > 1)
+    body = data_rows(grid.take(keep & ~repeats), stated, notes, alone_is_remark=sum(map(bool, headers)) > 1)
     columns = [
         column.headed(header, number)
         for number, (header, column) in enumerate(_line_up(headers, body, notes), 1)
         if header or column.filled.any()
     ]
-    return replace(body, columns=columns, remarks=(*remarks, *body.remarks))
+    return replace(body, columns=columns, remarks=(*remarks, *body.remarks), above=above)
 
 
-def _top(grid: Table) -> dict[int, list[Any]]:
-    return {index: grid.row(index) for index in np.flatnonzero(_cells_filled(grid))[:_SEARCHED_ROWS].tolist()}
+def _top(grid: Table, stated: DataSpec) -> dict[int, list[Any]]:
+    """The rows among which the header is."""
+    filled = np.flatnonzero((_cells_filled(grid) > 0) & ~np.isin(grid.rows, stated.skip_rows or ()))
+    end = _SEARCHED_ROWS + int(np.searchsorted(grid.rows[filled], stated.header_row or 0))
+    return {index: grid.row(index) for index in filled[:end][-2 * _SEARCHED_ROWS :].tolist()}
 
 
 def _titles(grid: Table, top: dict[int, list[Any]], header: int) -> list[tuple[int, str]]:
@@ -64,44 +101,42 @@ def _titles(grid: Table, top: dict[int, list[Any]], header: int) -> list[tuple[i
     return [(number, " ".join(as_text(cell) for cell in row if cell != "")) for number, row in above.items()]
 
 
-def under_banner(grid: Table, roles: Roles, notes: Notes) -> Table | None:
-    """The readings, stacked, if stresses are written over the columns of units."""
-    if roles.life or not (banner := find_banner(top := _top(grid), roles)):
-        return None
-    headers = grid.rows[banner.first : banner.last + 1]
-    notes.append(say.header_rows(headers))
-    body = data_rows(grid.take(slice(banner.last + 1, None)), notes, alone_is_remark=True)
-    columns = [
-        column.headed(header, number)
-        for number, (header, column) in enumerate(zip(banner.headers, body.columns, strict=True), 1)
-    ]
-    remarks = (*_titles(grid, top, banner.first), *body.remarks)
-    return stacked(replace(body, columns=columns, remarks=remarks), banner, roles, notes)
-
-
-def data_rows(table: Table, notes: Notes, alone_is_remark: bool = False) -> Table:
-    """The table without blank rows, remarks and totals."""
+def data_rows(table: Table, stated: DataSpec, notes: Notes, alone_is_remark: bool = False) -> Table:
+    """The table without blank rows, remarks and the rows that the user skips."""
     filled = _cells_filled(table)
     keep = filled > 0
-    if keep.any():
-        if len(blank := table.rows[~keep & (table.rows < table.rows[keep][-1])]):
-            notes.append(say.blank_rows(blank))
-        first = next(column for column in table.columns if column.filled.any())
-        # Among labels, "Max" or "min" may be data. Such rows are judged once the columns have their roles.
-        plain = table.separator == " " or holds_numbers(first)
-        aside = first.matches(SUMMARY) if plain and re.search(r"[^\W\d]", first.text) else np.zeros_like(keep)
-        doubtful = (filled == 1) & first.filled & alone_is_remark
-        if "#" in first.text:
-            aside |= first.matches(re.compile(r"#+ \D"))
-            doubtful |= first.matches(re.compile(r"#\D"))
-            doubtful &= ~first.matches(ERROR)
-        # Beside numbers, "#DIV/0!" or "#A" is a cell of data and no comment.
-        for index in np.flatnonzero(doubtful).tolist():
-            aside[index] |= not any(map(is_number, table.row(index)))
-        if aside.any():
-            note_skipped(first, aside, table.rows, notes)
-            table = replace(table, remarks=tuple(_remark(table, first, at) for at in np.flatnonzero(aside).tolist()))
-        keep &= ~aside
+    if not keep.any():
+        raise InputError(say.no_rows_below_header())
+    if len(blank := table.rows[~keep & (table.rows < table.rows[keep][-1])]):
+        notes.append(say.blank_rows(blank))
+    short = filled < np.median(filled[keep])
+    if (skipped := keep & np.isin(table.rows, stated.skip_rows or ())).any():
+        notes.append(say.rows_skipped(table.rows[skipped]))
+        # The rows may have been numbered for another file.
+        whole = [
+            at for at in np.flatnonzero(skipped & ~short).tolist() if not any(map(is_summary_label, table.row(at)))
+        ]
+        if whole:
+            warn(notes, "summary_rows", say.complete_rows_skipped(table.rows[whole]))
+        keep &= ~skipped
+    first = next(column for column in table.columns if column.filled.any())
+    aside = np.zeros_like(keep)
+    doubtful = (filled == 1) & first.filled & alone_is_remark
+    if table.separator == " " and re.search(r"[^\W\d]", first.text):
+        aside |= first.matches(SUMMARY) & short  # Its cells could not be lined up.
+    if "#" in first.text:
+        doubtful |= first.matches(re.compile(r"#\D"))
+        doubtful &= ~first.matches(ERROR)
+        # A comment with as many cells as a row of data is judged once the columns have their roles.
+        comments = first.matches(COMMENT)
+        aside |= comments & ~np.isin(filled, filled[~comments])
+    # Beside numbers, "#DIV/0!" or "#A" is a cell of data and no comment.
+    for index in np.flatnonzero(doubtful).tolist():
+        aside[index] |= not any(map(is_number, table.row(index)))
+    if (aside := aside & keep).any():
+        notes.append(say_rows.remarks_skipped(table.rows[aside], first.take(aside).cells))
+        table = replace(table, remarks=tuple(_remark(table, first, at) for at in np.flatnonzero(aside).tolist()))
+    keep &= ~aside
     if not keep.any():
         raise InputError(say.no_rows_below_header())
     return table if keep.all() else table.take(keep)
@@ -122,21 +157,28 @@ def _find_header(top: dict[int, list[Any]], names_a_role: Callable[[str], bool])
     cells = {index: [cell for cell in row if cell != ""] for index, row in top.items()}
     usual = median_low([len(row) for row in cells.values() if any(map(is_number, row))] or [1])
 
+    def named(index: int) -> int:
+        row = cells.get(index, [])
+        texts = {cell for cell in row if isinstance(cell, str) and not is_measured(cell)}
+        # Among numbers, "Failed" is a unit's status and no header.
+        if any(not isinstance(cell, str) or is_number(cell) for cell in row):
+            texts = {text for text in texts if not re.match("(?i)fail|cens|susp|surv", text)}
+        return sum(map(names_a_role, texts))
+
     def merit(index: int) -> tuple[bool, int, bool, bool]:
         row = cells[index]
         texts = [cell for cell in row if isinstance(cell, str) and not is_number(cell)]
         only_text = len(texts) == len(row)
-        # Among numbers, "Failed" is a unit's status and no header.
-        # Nor are "24 h" and "80 °C", for all their units.
-        telling = [text for text in texts if suffix_of(text) is None or not read_unit(suffix_of(text)).known]
-        roles = sum(
-            names_a_role(text) for text in {*telling} if only_text or not re.match("(?i)fail|cens|susp|surv", text)
-        )
-        below_a_header = index - 1 in cells and len({*row}) < len(row) and _is_row_of_units(row)
+        roles = named(index)
+        below_a_header = len({*row}) < len(row) and _is_row_of_units(row) and named(index - 1) > 0
         above_a_header = (
             only_text and all(read_unit(text.strip("()[]")).known for text in {*texts}) and len({*row}) == 1 < len(row)
         )
-        if below_a_header or above_a_header or (str(row[0]).startswith("#") and len(row) > usual + 1):
+        # A comment is the header only if no other row of names follows it.
+        following = cells.get(index + 1, [])
+        names_follow = len(following) > 1 and not any(map(is_measured, following)) and not _is_row_of_units(following)
+        is_comment = str(row[0]).startswith("#") and (len(row) > usual + 1 or names_follow)
+        if below_a_header or above_a_header or is_comment:
             roles = 0
         return 2 * len(row) > usual and bool(texts), roles, len(row) >= usual - 1, only_text
 

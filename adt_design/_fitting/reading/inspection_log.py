@@ -11,8 +11,7 @@ from ..sheet_actions import INSPECT, PULL, WATCH
 from .labels import read_labels
 from .notes import refuse_rows, warn
 from .number_reader import NumberReader
-from .roles import Roles
-from .sheet_columns import TIMED
+from .run_sheet import actions
 from .status import Status
 from .table import Mask
 
@@ -25,15 +24,14 @@ class Log(NamedTuple):
     previous: Floats
 
 
-def read_log(
-    roles: Roles, time: Floats, status: np.ndarray, stresses: dict[str, Floats], read: NumberReader
-) -> Log | None:
+def read_log(read: NumberReader, time: Floats, status: np.ndarray, stresses: dict[str, Floats]) -> Log | None:
     """None unless the rows have a run sheet's actions, or show units that are looked at again at the same stress."""
-    if "unit" not in roles.taken or "time_high" in roles.taken:
+    columns = read.columns
+    if "unit" not in columns.taken or "time_high" in columns.taken:
         return None
-    unit = read_labels(roles.taken["unit"]).codes
+    unit = read_labels(columns.taken["unit"]).codes
     rows = pd.DataFrame({"unit": unit, "time": time, "status": status}).sort_values(["unit", "time"], kind="stable")
-    action = np.asarray(read_labels(roles.aside["action"]), dtype=object) if "action" in roles.aside else None
+    action = actions(columns) if "sheet_action" in columns.taken else None
     if action is None:
         repeated = pd.DataFrame(np.column_stack((unit, *stresses.values()))).iloc[rows.index].duplicated()
         survived_before = rows.groupby("unit")["status"].shift() == Status.RIGHT
@@ -50,8 +48,8 @@ def read_log(
     kept = (~after_failure & ~past_last_entry).sort_index().to_numpy()
     found = kept & (status == Status.FAILED) & (True if action is None else np.isin(action, (INSPECT, PULL)))
     inspected = int(found.sum())
-    if timed := roles.aside.get(TIMED):
-        untimed = kept & (status == Status.FAILED) & (action == WATCH) & (timed.numbers[timed.codes] == 0)
+    if read.planned is not None:
+        untimed = kept & (status == Status.FAILED) & (action == WATCH) & read.planned
         if untimed.any():
             warn(read.notes, "untimed_failure", say.failure_untimed(read.rows[untimed]))
         found |= untimed

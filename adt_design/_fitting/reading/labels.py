@@ -1,13 +1,15 @@
 """Which readings belong to one unit."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from ..._errors import InputError
 from ..._inputs.stress import Stress
 from ..._wording import data_readings as say
+from .columns import Columns
 from .notes import Notes, warn
-from .roles import Roles
 from .table import Column, Indices, Mask, are_texts, as_text
 
 
@@ -18,11 +20,12 @@ def read_labels(column: Column) -> pd.Categorical:
     return pd.Categorical.from_codes(codes[column.codes], distinct)
 
 
-def fill_down(roles: Roles, rows_are_units: bool, notes: Notes) -> None:
+def fill_down(columns: Columns, rows_are_units: bool, notes: Notes) -> Columns:
     """Fill the blanks of labels, stresses and times that are written only at the head of each block of rows."""
+    taken = dict(columns.taken)
     heads = None
-    for role in ("unit", *roles.stress_names):
-        if (column := roles.taken.get(role)) is None:
+    for role in ("unit", *columns.roles.stress_names):
+        if (column := columns.taken.get(role)) is None:
             continue
         filled = column.filled
         whole = column.filled_down(regardless=heads is not None and np.array_equal(filled, heads))
@@ -30,16 +33,17 @@ def fill_down(roles: Roles, rows_are_units: bool, notes: Notes) -> None:
         doubtful = whole is column and len(column.cells) > filled.sum() and not (role == "unit" and rows_are_units)
         whole = column.filled_down(regardless=True) if doubtful else whole
         if whole is not column:
-            roles.taken[role] = whole
+            taken[role] = whole
             notes.append(say.filled_down(column.header))
             if doubtful:
-                warn(notes, "filled_down", say.blank_taken_from_above(column.header, roles.rows[~filled]))
+                warn(notes, "filled_down", say.blank_taken_from_above(column.header, columns.rows[~filled]))
         if role == "unit":
             heads = np.diff(whole.codes, prepend=-1) != 0
     # Replicates share a time. Lives do not, and a blank among them is a slip.
-    if not roles.life and (time := roles.taken.get("time")) and (whole := time.filled_down()) is not time:
-        roles.taken["time"] = whole
+    if not columns.roles.life and (time := columns.taken.get("time")) and (whole := time.filled_down()) is not time:
+        taken["time"] = whole
         notes.append(say.filled_down(time.header))
+    return replace(columns, taken=taken)
 
 
 def level_codes(frame: pd.DataFrame, stresses: tuple[Stress, ...]) -> Indices:

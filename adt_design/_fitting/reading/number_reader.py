@@ -1,7 +1,7 @@
 """Columns of cells as numbers in the scenario's units."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -13,47 +13,56 @@ from ..._kernels.jit import Floats
 from ..._wording import data_cells as say
 from ..._wording.finding import Finding
 from ..._wording.phrases import show
+from .columns import Columns
 from .dates import ORDERS, is_date, seconds_in
-from .header_text import header_unit, words
+from .header_text import stated_unit
 from .notes import Notes, note_once, noted, refuse_rows, warn
-from .numbers import DURATION, MARKS, START, is_number, parse
-from .sentinels import OVERLOAD, find_sentinel
-from .table import ERROR, NO_VALUE, NOT_AVAILABLE, Column, Indices, Mask, as_text, is_error
-from .units import Unit, given_unit, read_unit
+from .numbers import DURATION, MARKS, OVERLOAD, START, find_sentinel, is_number, parse
+from .table import ERROR, NO_VALUE, Column, Indices, Mask, as_text, is_error
+from .units import Unit, fits, given_unit, in_terms_of, read_unit
 
 DATE_UNITS = ("date", *ORDERS)
 """What `--unit time=` takes for dates."""
 ELAPSED = "elapsed"
 """What it takes for the scenario's own unit, even if that has no name."""
 
-_PLAIN_WORDS = re.compile(
-    r"\b(\w*(time|zeit|dauer)(s|stamp|points?|punkt|raum|\d+)?"
-    r"|t|age|duration|life|ttf|temps|tiempo|test|elapsed|total|ag(e?ing|ed)|exposure|operating"
-    r"|inspect\w*|fail\w*|to|on|at|in|of|or|number|state|end|start|stop|begin|last|good|low\w*|high|upper|left|right"
-    r"|from|[flrsu]|lo|hi|interval|bound|limit|endpoint|suspension|removal|column|\d+|the|row|headers|actual"
-    r"|ok|seen|known|found|working|alive|running|pass\w*|functional|intact|check\w*|read|out|readout|prev\w*|prior"
-    r"|preceding|until|run|survival|censor\w*|first|point|storage|service|stress|cumulative|poh|nf|t[\dlu])\b"
-)
-_FUNCTION = re.compile(
-    r"(?i)(?<![a-z])(sqrt|square root|ln|lg|log(10|(?= ?\()|(?=[ _](time|life|hours|cycles))))(?![a-z])|√"
-)
 _STATUS_MARKS = ("s", "f", "c", "susp", "cens", "suspended", "censored", "failed")
 
 
 @dataclass(frozen=True)
 class NumberReader:
-    rows: Indices
+    columns: Columns
     decimal: str
     marks: Mapping[str, str]
     """By header, the columns that have the other decimal mark."""
-    time_unit: str
     units: Mapping[str, str]
-    """The file's units as the user gives them, which overrule the headers."""
-    measures: Mapping[str, Column]
-    """The file's units as columns give them."""
+    """The file's units as the spec gives them."""
+    given: Set[str]
+    """The roles whose unit the user has stated, and which raise no doubt."""
     notes: Notes
     self_described: set[str] = field(default_factory=set)
     """The roles whose cells leave no doubt of their unit."""
+    bare: dict[str, Column] = field(default_factory=dict)
+    """By role, a column whose numbers were read without any unit."""
+
+    planned: Mask | None = None
+    """In a run sheet, the rows whose time is still the planned one."""
+
+    @property
+    def rows(self) -> Indices:
+        return self.columns.rows
+
+    @property
+    def time_unit(self) -> str:
+        return self.columns.roles.time_unit.label
+
+    @property
+    def time_is_stated(self) -> bool:
+        """Whether a flag, a header, a column of units or the cells themselves give the unit of time."""
+        time = self.columns.time
+        if "time" in (*self.units, *self.self_described) or "time_unit" in self.columns.taken:
+            return True
+        return time is not None and bool(self.stated(time, "time") or re.search(r"[^\W\d_eE]|:", time.text))
 
     def mark(self, column: Column) -> str:
         return self.marks.get(column.header, self.decimal)
@@ -86,12 +95,6 @@ class NumberReader:
         sentinel = find_sentinel(np.concatenate([values for values, _ in recorded]))
         for column, (values, _) in zip(columns, recorded, strict=True):
             self.refuse_cells(column, values == sentinel, say.logger_code())
-            if lost := [cell for cell in column.cells[column.is_missing] if cell in NOT_AVAILABLE]:
-                warn(
-                    self.notes,
-                    "error_cells",
-                    say.error_cells(self.rows[np.isin(column.cells, lost)[column.codes]], column.subject, lost[0]),
-                )
         return np.concatenate([values[column.codes] for column, (values, _) in zip(columns, recorded, strict=True)])
 
     def times(self, column: Column, open_ended: bool = False, like: Column | None = None) -> Floats:
@@ -123,7 +126,7 @@ class NumberReader:
         return self._measure(column, values, suffixes, stated, "time", self.time_unit)
 
     def stress(self, column: Column, stress: Stress) -> Floats:
-        stated = self.stated(column, stress.name, stress.unit)
+        stated = self.stated(column, stress.name)
         values, suffixes = self._parse(column)
         if read_unit(stress.unit).dimension == "temperature":
             suffixes[suffixes == "°"] = ""  # It names no scale.
@@ -133,13 +136,11 @@ class NumberReader:
             stress.check(float(values[lowest]), f"Row {self.rows[lowest]}: {stress.name}")
         return values
 
-    def stated(self, column: Column, role: str, target: str = "") -> Unit | None:
-        """The unit that a flag or the header gives."""
-        target = self.time_unit if role == "time" else target
+    def stated(self, column: Column, role: str) -> Unit | None:
+        """The unit that the spec or the header gives."""
         if role in self.units:
             return None if self.units[role] in (ELAPSED, *DATE_UNITS) else given_unit(self.units[role])
-        # The last letter of a stress named "factor_a" is no unit.
-        return None if words(column.header) == words(role) else header_unit(column.header, read_unit(target))
+        return stated_unit(column.header, role, self.columns.roles.units[role])
 
     def _parse(self, column: Column) -> tuple[Floats, np.ndarray]:
         values, suffixes = parse(column, self.mark(column))
@@ -200,7 +201,6 @@ class NumberReader:
         self, column: Column, values: Floats, suffixes: np.ndarray, stated: Unit | None, role: str, target: str
     ) -> Floats:
         """For each row. A unit after the number comes before that of the header, and a flag before either."""
-        self._check_function(column, role, target)
         telling = ~column.is_missing & (suffixes != DURATION)
         written = pd.unique(suffixes[telling]) if (suffixes != "").any() else [""]
         by_row = self._row_units(column, stated, role)
@@ -213,12 +213,12 @@ class NumberReader:
                 continue
             if suffix and role in self.units and len(written) == 1:
                 unit = self._overruled(column, read_unit(suffix), stated)
-            elif unit and suffix and len(written) > 1 and unit.dimension != read_unit(target).dimension:
+            elif unit and suffix and len(written) > 1 and not fits(unit, read_unit(target)):
                 self.refuse_cells(column, cells, say.number_wanted())
             if unit is not None:
                 values[cells] = self._convert(values[cells], unit, role, target, column.subject)
             elif not by_row and role not in self.units:
-                self._check_header(column, role, target)
+                self.bare[role] = column
         if (durations := suffixes == DURATION).any():
             values[durations] = self._convert(values[durations], read_unit("s"), role, target, column.subject)
         values = values[column.codes]
@@ -227,7 +227,7 @@ class NumberReader:
             blank = by_row.is_missing[by_row.codes]
             if len(by_row.present) > 1:
                 refuse_rows(bare & blank & (values != 0), self.rows, say.unit_blank(by_row.header))
-                foreign = [given_unit(str(cell)).dimension != read_unit(target).dimension for cell in by_row.cells]
+                foreign = [not fits(given_unit(str(cell)), read_unit(target)) for cell in by_row.cells]
                 wrong = np.array(foreign) & ~by_row.is_missing & bool(target)
                 self.refuse_cells(by_row, wrong, say.unit_wanted(target))
             for code in np.flatnonzero(~by_row.is_missing):
@@ -255,7 +255,7 @@ class NumberReader:
                 continue
             if role == "time" and suffix.lower() in _STATUS_MARKS and (bare or suffix != "s"):
                 self.refuse_cells(column, cells, say.status_after_time(suffix.lower() == "s", suffix))
-            if bare and unit.dimension == assumed.dimension and not (stated or by_row or role in self.units):
+            if bare and fits(unit, assumed) and not (stated or by_row or role in self.units):
                 self.refuse_cells(column, cells, say.unit_after_some(suffix, role, target))
 
     def _overruled(self, column: Column, own: Unit, given: Unit | None) -> Unit | None:
@@ -264,7 +264,7 @@ class NumberReader:
         return given
 
     def _row_units(self, column: Column, stated: Unit | None, role: str) -> Column | None:
-        by_row = self.measures.get(role)
+        by_row = self.columns.taken.get(f"{role}_unit")
         if by_row is None or not len(by_row.present):
             return None
         units = [given_unit(cell) for cell in by_row.present]
@@ -275,29 +275,9 @@ class NumberReader:
             raise InputError(say.unit_contradicted(column.subject, stated.label, by_row.header))
         return by_row
 
-    def _check_function(self, column: Column, role: str, target: str) -> None:
-        """A sheet that was made for a plot may hold the root or the logarithm, with the unit of the plain number."""
-        found = _FUNCTION.search(column.header)
-        if found and role not in self.units and not _FUNCTION.search(f"{role} {target}"):
-            warn(self.notes, "assumed_unit", say.function_in_header(column.subject, role, found[0]))
-
-    def _check_header(self, column: Column, role: str, target: str) -> None:
-        """A word that is left over in a header may be a unit that we do not know."""
-        header = words(column.header)
-        if role == "time":
-            left = _PLAIN_WORDS.sub("", header).split()
-        else:
-            left = header.partition(f"{words(role)} ")[2].split()
-            left = [word for word in left if not re.fullmatch(r"level|set\w*|point|actual|nominal|value|\d+", word)]
-        if left and target:
-            warn(
-                self.notes,
-                "assumed_unit",
-                say.word_may_be_unit(column.subject, target, left, _unit_remedy(role, target)),
-            )
-
     def _convert(self, values: Floats, unit: Unit, role: str, target: str, subject: str) -> Floats:
         wanted = read_unit(target)
+        unit = in_terms_of(unit, wanted)
         if not target and unit.dimension != wanted.dimension:
             if role in self.units:
                 raise InputError(say.no_unit_to_convert_to(role, f"stress.{role}.unit", unit.label))
@@ -309,12 +289,12 @@ class NumberReader:
         if unit.same_as(wanted):
             return values
         if unit.dimension != wanted.dimension:
-            raise InputError(say.not_convertible(subject, unit.label, target, _unit_remedy(role, target)))
+            raise InputError(say.not_convertible(subject, unit.label, target, unit_remedy(role, target)))
         note_once(self.notes, say.converted(unit.dimension, unit.size / wanted.size, role, unit.label, target))
         return unit.convert(values, wanted)
 
 
-def _unit_remedy(role: str, target: str) -> str:
+def unit_remedy(role: str, target: str) -> str:
     if read_unit(target).dimension == "temperature":
         return say.give_the_scale(role)
     return say.give_the_size(target, role)

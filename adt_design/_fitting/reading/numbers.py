@@ -22,7 +22,10 @@ START = re.compile(
 )
 """Words for time 0."""
 
-_SUFFIX = r" ?(?P<suffix>(?:[^\W\d_]|[%°])(?:[^\W\d]|[%°/ .])*)?"
+OVERLOAD = 1e30
+"""Meters write 9.9E37 for an overload."""
+_USUAL_CODES = re.compile(r"-?(9{3,}(\.9+)?|3276[78]|65535)|-99(\.9+)?")
+_SUFFIX = r" ?(?P<suffix>(?:[^\W\d_]|[%°])(?:[^\W\d]|[%°/ .])*(?:(?<=/m)2|(?<=/[cm]m)2)?)?"
 _LOOSE = re.compile(rf"[-+−–]?(?:\d{{1,3}}(?:[ '’.,]\d{{3}})+|\d+|(?=[.,]\d))(?:[.,]\d*)?(?:[eE][-+−]?\d+)?{_SUFFIX}")
 _STRICT = {
     mark: re.compile(
@@ -91,6 +94,11 @@ def finite_numbers(column: Column, decimal: str, most: int | None = None) -> Flo
     return numbers[np.isfinite(numbers)]
 
 
+def rough_numbers(column: Column) -> Floats:
+    """For each row, before the file's decimal mark is known. They serve only as evidence."""
+    return parse(column, "," if DECIMAL[","].search(column.text) else ".")[0][column.codes]
+
+
 def _parse_cell(cell: Any, decimal: str) -> tuple[float, str]:
     if isinstance(cell, timedelta):
         return cell.total_seconds(), DURATION
@@ -105,3 +113,26 @@ def _parse_cell(cell: Any, decimal: str) -> tuple[float, str]:
         return np.nan, ""
     whole = re.sub(r"[ '’.,]", "", match["whole"])
     return float(f"{whole}.{match['fraction'] or 0}{match['exponent'] or ''}"), match["suffix"] or ""
+
+
+def find_sentinel(values: Floats) -> float:
+    """The greatest or least number, if it lies so far from the others that it must be a code; otherwise NaN."""
+    values = values[np.isfinite(values)]
+    if len(values) < 5:
+        return np.nan
+    ends = [values.min(), values.max()]
+    nines = [end for end in ends if _USUAL_CODES.fullmatch(f"{end:.10g}")]
+    for end in ends:
+        rest = values[(values != end) & ~np.isin(values, nines)] if nines else values[values != end]
+        gap, spread = (np.abs(rest - end).min(), np.ptp(rest)) if len(rest) > 3 else (0, 0)
+        if end in nines and gap > 5 * spread > 0:
+            return float(end)
+        # Skewed degradation leaps as far, but then the other readings differ by orders of magnitude too.
+        if (
+            len(rest) > 8
+            and gap > 1e4 * spread > 0
+            and gap > 1e3 * np.abs(rest).max()
+            and spread < 100 * np.median(np.abs(rest))
+        ):
+            return float(end)
+    return np.nan

@@ -9,15 +9,15 @@ from ..._errors import InputError
 from ..._kernels.jit import Floats
 from ..._wording import data_readings as say
 from ..sheet_actions import BEFORE, CHANGE, DESTROY, INSPECT, LOAD, PULL, WATCH
-from .date_columns import holds_calendar
+from .columns import Columns
 from .dates import DAY, instants, is_date, seconds_in
+from .detectors import holds_calendar
+from .header_text import words
 from .notes import refuse_rows, warn
 from .number_reader import ELAPSED, NumberReader
 from .numbers import parse
-from .roles import Roles
-from .sheet_columns import TIMED
 from .status import Status, read_status
-from .table import Column, Mask
+from .table import Column, Mask, as_text
 from .times import date_order, date_orders, read_dates, seconds_per_unit
 from .units import read_unit
 
@@ -25,42 +25,50 @@ _SLACK = 0.02
 """The share of the test's length by which units may be loaded, or their stress changed, off the plan."""
 
 
-def _has_action(roles: Roles, *actions: str) -> Mask:
-    column = roles.aside.get("action")
-    return np.zeros(len(roles.rows), bool) if column is None else np.isin(column.cells, actions)[column.codes]
+def actions(columns: Columns) -> np.ndarray:
+    column = columns.taken["sheet_action"]
+    return np.array([words(as_text(cell)) for cell in column.cells], dtype=object)[column.codes]
 
 
-def follow_run_sheet(roles: Roles, read: NumberReader) -> NumberReader:
+def _has_action(columns: Columns, *wanted: str) -> Mask:
+    return np.isin(actions(columns), wanted) if "sheet_action" in columns.taken else np.zeros(len(columns.rows), bool)
+
+
+def follow_run_sheet(read: NumberReader) -> NumberReader:
     """Put the actual times in place of the planned ones, and drop the rows that carry no reading."""
-    idle = _has_action(roles, LOAD, CHANGE)
-    actual = roles.aside.get("actual time")
-    if "action" in roles.aside and "time" in roles.taken and not holds_calendar(roles.taken["time"]):
-        planned = read.times(roles.taken["time"])
-        timed = _typed_over(roles, planned) | (actual is not None and ~actual.is_missing[actual.codes])
-        roles.aside[TIMED] = Column.of(timed.astype(float))
-        _check_dates(roles, read, planned, timed)
-    if actual is not None and len(actual.present) and "time" in roles.taken:
-        roles.taken["time"] = Column.of(_actual_times(roles, read, actual, idle), "time")
+    columns = read.columns
+    idle = _has_action(columns, LOAD, CHANGE)
+    is_sheet = "sheet_action" in columns.taken
+    actual = columns.taken.get("actual_time")
+    if is_sheet and "time" in columns.taken and not holds_calendar(columns.taken["time"]):
+        planned = read.times(columns.taken["time"])
+        timed = _typed_over(columns, planned) | (actual is not None and ~actual.is_missing[actual.codes])
+        _check_dates(columns, read, planned, timed)
+        read = replace(read, planned=~timed[~idle])
+    if actual is not None and len(actual.present) and "time" in columns.taken:
         # These times are in the scenario's unit, whatever the file's were in.
-        roles.measures.pop("time", None)
-        read = replace(read, units={**read.units, "time": read.time_unit or ELAPSED})
+        taken = {role: column for role, column in columns.taken.items() if role != "time_unit"}
+        columns = replace(
+            columns, taken=taken | {"time": Column.of(_actual_times(columns, read, actual, idle), "time")}
+        )
+        read = replace(read, units={**read.units, "time": read.time_unit or ELAPSED}, given=read.given | {"time"})
     if idle.all():
         raise InputError(say.sheet_without_readings())
     if idle.any():
-        _check_entries(roles, read, idle)
-        read.notes.append(say.idle_rows(roles.rows[idle]))
-        roles.keep(~idle)
-    if roles.life and "action" in roles.aside:
-        refuse_rows(~_has_action(roles, INSPECT, WATCH, PULL), roles.rows, say.unknown_action(INSPECT, WATCH))
-    return replace(read, rows=roles.rows, measures=roles.measures)
+        _check_entries(columns, read, idle)
+        read.notes.append(say.idle_rows(columns.rows[idle]))
+        columns = columns.keep(~idle)
+    if columns.roles.life and is_sheet:
+        refuse_rows(~_has_action(columns, INSPECT, WATCH, PULL), columns.rows, say.unknown_action(INSPECT, WATCH))
+    return replace(read, columns=columns)
 
 
-def _typed_over(roles: Roles, times: Floats) -> Mask:
+def _typed_over(columns: Columns, times: Floats) -> Mask:
     """The watches whose planned end was replaced by a time of failure: no other row has it, and others end later."""
-    watched = _has_action(roles, WATCH)
+    watched = _has_action(columns, WATCH)
     if not watched.any():
         return watched
-    levels = [roles.taken[name].codes for name in roles.stress_names if name in roles.taken] or [
+    levels = [columns.taken[name].codes for name in columns.roles.stress_names if name in columns.taken] or [
         np.zeros(len(times), int)
     ]
     ends = pd.Series(np.where(watched, times, np.nan))
@@ -70,16 +78,16 @@ def _typed_over(roles: Roles, times: Floats) -> Mask:
     return np.asarray(early | (alone & (early.groupby(levels).transform("sum") > 1)))
 
 
-def _check_dates(roles: Roles, read: NumberReader, planned: Floats, timed: Mask) -> None:
+def _check_dates(columns: Columns, read: NumberReader, planned: Floats, timed: Mask) -> None:
     """A date that was typed over the planned one changes nothing, though its writer means it to."""
-    date = roles.aside.get("date")
-    time = roles.taken["time"]
+    date = columns.taken.get("planned_date")
+    time = columns.taken["time"]
     unit = read_unit(read.time_unit)
     if date is None or unit.dimension != "time" or not len(date.present):
         return
     planned = planned * unit.size
     # A unit that is kept from an earlier test has its own clock.
-    units = roles.taken["unit"].codes if "unit" in roles.taken else np.zeros(len(planned), np.intp)
+    units = columns.taken["unit"].codes if "unit" in columns.taken else np.zeros(len(planned), np.intp)
     found = []
     for order in date_orders(read, [date]):
         seconds = instants(date, order, parse(date, read.mark(date))[0])[date.codes]
@@ -92,51 +100,51 @@ def _check_dates(roles: Roles, read: NumberReader, planned: Floats, timed: Mask)
         warn(read.notes, "dates_disagree", say.sheet_times_disagree(date.header, time.header, read.rows[moved]))
 
 
-def _check_entries(roles: Roles, read: NumberReader, idle: Mask) -> None:
+def _check_entries(columns: Columns, read: NumberReader, idle: Mask) -> None:
     entered = np.zeros(len(idle), dtype=bool)
-    for column in roles.readings:
+    for column in columns.readings:
         entered |= ~column.is_missing[column.codes]
-    if "failed" in roles.taken:
-        status = read_status(roles.taken["failed"].take(idle), "failed", True, roles.rows[idle])
+    if "failed" in columns.taken:
+        status = read_status(columns.taken["failed"].take(idle), "failed", columns.rows[idle])
         entered[idle] = ~np.isin(status, (Status.BLANK, Status.RIGHT))
     if (entered & idle).any():
-        warn(read.notes, "unused_entry", say.entries_not_due(roles.rows[entered & idle]))
+        warn(read.notes, "unused_entry", say.entries_not_due(columns.rows[entered & idle]))
 
 
-def _actual_times(roles: Roles, read: NumberReader, actual: Column, idle: Mask) -> Floats:
-    planned = read.times(roles.taken["time"])
+def _actual_times(columns: Columns, read: NumberReader, actual: Column, idle: Mask) -> Floats:
+    planned = read.times(columns.taken["time"])
     refuse_rows(np.isnan(planned), read.rows, say.planned_time_missing())
     clock = np.array([(seconds := seconds_in(cell)) is not None and seconds < DAY for cell in actual.cells])
     read.refuse_cells(actual, clock, say.time_of_day_alone())
-    dated = _dated(roles, read, actual, planned)
+    dated = _dated(columns, read, actual, planned)
     cells = np.where(dated, "", actual.cells)
     numbers = np.where(dated, np.nan, actual.numbers)
-    times = read.times(replace(actual, cells=cells, numbers=numbers), like=roles.taken["time"])
+    times = read.times(replace(actual, cells=cells, numbers=numbers), like=columns.taken["time"])
     if dated.any():
         rows = dated[actual.codes]
-        times[rows] = _since_planned_start(roles, read, actual.take(rows), planned, rows)
+        times[rows] = _since_planned_start(columns, read, actual.take(rows), planned, rows)
     entered = ~np.isnan(times)
     # Whenever a new unit is read, no stress has acted on it.
-    entered &= ~(_has_action(roles, BEFORE, DESTROY) & (planned == 0))
+    entered &= ~(_has_action(columns, BEFORE, DESTROY) & (planned == 0))
     if (entered & ~idle).any():
         read.notes.append(say.actual_times_taken(actual.header, read.rows[entered & ~idle]))
     times = np.where(entered, times, planned)
     refuse_rows(~idle & (times < 0), read.rows, say.before_the_start(actual.header))
-    _check_delays(roles, read, planned, times, idle)
+    _check_delays(columns, read, planned, times, idle)
     return times
 
 
-def _dated(roles: Roles, read: NumberReader, actual: Column, planned: Floats) -> Mask:
+def _dated(columns: Columns, read: NumberReader, actual: Column, planned: Floats) -> Mask:
     """For each distinct cell, whether it is a date, or a date's serial number that has lost its format."""
     dated = np.array([*map(is_date, actual.cells)])
     numbers = parse(actual, read.mark(actual))[0]
-    if "date" in roles.aside:
+    if "planned_date" in columns.taken:
         dated |= (numbers > 2 * planned.max()) & np.isfinite(instants(actual, "dmy", numbers))
     return dated
 
 
-def _since_planned_start(roles: Roles, read: NumberReader, actual: Column, planned: Floats, rows: Mask) -> Floats:
-    date = roles.aside.get("date")
+def _since_planned_start(columns: Columns, read: NumberReader, actual: Column, planned: Floats, rows: Mask) -> Floats:
+    date = columns.taken.get("planned_date")
     if date is None or not len(date.present):
         raise InputError(say.dates_without_start(actual.header, read.rows[rows]))
     size = seconds_per_unit(read, actual)
@@ -148,7 +156,7 @@ def _since_planned_start(roles: Roles, read: NumberReader, actual: Column, plann
         order = date_order(read, [date, actual])
     start = dates[order] - planned * size
     start = np.where(np.isnan(start), np.nanmedian(start), start)[rows]
-    seconds = read_dates(replace(read, rows=read.rows[rows]), actual, order)
+    seconds = read_dates(replace(read, columns=columns.keep(rows)), actual, order)
     # A spreadsheet gives a date alone the time 00:00, which is believed only beside other times of day.
     clockless = np.array([isinstance(cell, str) and ":" not in cell for cell in actual.cells])
     bare = (seconds % DAY == 0) & (clockless[actual.codes] | (not (seconds % DAY).any()))
@@ -158,10 +166,10 @@ def _since_planned_start(roles: Roles, read: NumberReader, actual: Column, plann
     return np.asarray((seconds + bare * of_day - start) / size)
 
 
-def _check_delays(roles: Roles, read: NumberReader, planned: Floats, times: Floats, idle: Mask) -> None:
+def _check_delays(columns: Columns, read: NumberReader, planned: Floats, times: Floats, idle: Mask) -> None:
     length = planned.max()
     moved = (np.abs(times - planned) > _SLACK * length) & (
-        _has_action(roles, LOAD) | (idle & ~np.isin(times, times[~idle]))
+        _has_action(columns, LOAD) | (idle & ~np.isin(times, times[~idle]))
     )
     if moved.any():
         warn(read.notes, "off_schedule", say.loaded_off_plan(read.rows[moved]))

@@ -5,13 +5,13 @@ import pandas as pd
 
 from ..._errors import InputError
 from ..._wording import data_readings as say
+from .columns import Columns
 from .notes import Notes, warn
-from .roles import Roles
 
 
-def add_baselines(frame: pd.DataFrame, roles: Roles, read_once: bool, notes: Notes) -> pd.DataFrame:
+def add_baselines(frame: pd.DataFrame, columns: Columns, read_once: bool, notes: Notes) -> pd.DataFrame:
     """A reading at time 0 from the column `baseline`, for each unit that has none. The rows come sorted by unit."""
-    header = roles.taken["baseline"].header
+    header = columns.taken["baseline"].header
     unit = frame["unit"].factorize()[0]
     opens = np.diff(unit, prepend=-1) != 0
     first = frame[opens].assign(baseline=frame["baseline"].groupby(unit).first().to_numpy())
@@ -27,7 +27,7 @@ def add_baselines(frame: pd.DataFrame, roles: Roles, read_once: bool, notes: Not
         return frame
     level = late["baseline"].abs().median()
     gap = (late["baseline"] - late["value"]).abs().median()
-    if "baseline" not in roles.chosen and gap > max(level / 2, 3 * np.ptp(frame["value"].to_numpy())):
+    if "baseline" not in columns.roles.stated and gap > max(level / 2, 3 * np.ptp(frame["value"].to_numpy())):
         raise InputError(say.starts_on_another_scale(header))
     notes.append(say.starts_taken(header))
     added = late.assign(time=0.0, value=late["baseline"], censored=False)
@@ -35,7 +35,7 @@ def add_baselines(frame: pd.DataFrame, roles: Roles, read_once: bool, notes: Not
     return both.iloc[np.argsort(pd.Index(frame["unit"][opens]).get_indexer(both["unit"]), kind="stable")]
 
 
-def count_from_first_dates(frame: pd.DataFrame, roles: Roles, kind: str, notes: Notes) -> pd.DataFrame:
+def count_from_first_dates(frame: pd.DataFrame, columns: Columns, kind: str, notes: Notes) -> pd.DataFrame:
     """Times that count from the file's first date, made to count from each unit's."""
     if frame["unit"].is_unique or kind == "destructive":
         warn(notes, "assumed_start", say.common_start())
@@ -44,6 +44,10 @@ def count_from_first_dates(frame: pd.DataFrame, roles: Roles, kind: str, notes: 
     notes.append(say.own_first_dates())
     if (late := first > 0.01 * frame["time"].max()).any():
         warn(notes, "assumed_start", say.late_starters(frame["unit"][late].unique()))
-    if kind != "step" and roles.stresses and frame.groupby("unit")[roles.stress_names].nunique().max(axis=None) > 1:
+    if (
+        kind != "step"
+        and columns.roles.stresses
+        and frame.groupby("unit")[columns.roles.stress_names].nunique().max(axis=None) > 1
+    ):
         warn(notes, "assumed_start", say.label_through_stresses())
     return frame.assign(time=frame["time"] - first)

@@ -81,16 +81,25 @@ def speaks_of_survival(header: str) -> bool:
     return re.fullmatch(pattern, words(header)) is not None
 
 
-def holds_status_words(column: Column, role: str, life: bool) -> bool:
-    """Whether the cells alone show the role. Beside readings, "pass" and "fail" say nothing of censoring."""
-    if role != ("failed" if life else "censored") or len(column.present) > 20:
+def holds_status_words(column: Column, must_name_censoring: bool) -> bool:
+    """Whether the cells alone show a status. Beside readings or intervals, "pass" and "fail" may be anything's."""
+    if len(column.present) > 20:
         return False
     texts = {*map(_word, column.present)}
-    telling = any(len(text) > 1 for text in texts) if life else bool(texts & {"right", "censored", "right censored"})
+    if must_name_censoring:
+        telling = bool(texts & {"right", "censored", "right censored", "suspended", "interval"})
+    else:
+        telling = any(len(text) > 1 for text in texts)
     return telling and texts <= {*_WORDS} and bool(texts - {"left", "right"})
 
 
-def read_status(column: Column, role: str, chosen: bool, rows: Indices) -> NDArray[np.int_]:
+def is_unexplained(column: Column) -> bool:
+    """Whether it holds a 1 or a yes under a header that does not say what that marks."""
+    is_unclear = bool({*words(column.header).split()} & {*_UNCLEAR}) and not role_by_header(column.header)
+    return is_unclear and any(_word(cell) in _FLAGS for cell in column.present)
+
+
+def read_status(column: Column, role: str, rows: Indices) -> NDArray[np.int_]:
     """The status of each row. `role`, failed or censored, says what a 1 or a yes means; words speak for themselves."""
     texts = [_word(cell) for cell in column.cells]
     flags = _FLAGS | ({"f": False} if "t" in texts or (role == "censored" and {*texts} <= {"f", ""}) else {})
@@ -100,11 +109,6 @@ def read_status(column: Column, role: str, chosen: bool, rows: Indices) -> NDArr
     for index in np.flatnonzero(~column.is_missing):
         text = texts[index]
         if text in flags:
-            if not (chosen or role_by_header(column.header)) and {*words(column.header).split()} & {*_UNCLEAR}:
-                failure = say.if_a_failure(column.header)
-                survivor = say.if_a_survivor(column.header)
-                likelier, other = (survivor, failure) if role == "censored" else (failure, survivor)
-                raise InputError(say.unexplained_mark(column.header, likelier, other))
             statuses[index] = Status.FAILED if flags[text] == (role == "failed") else Status.RIGHT
         elif text in _WORDS:
             statuses[index] = _WORDS[text]

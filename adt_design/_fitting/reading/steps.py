@@ -12,12 +12,12 @@ from ..._inputs.schedule import Schedule
 from ..._kernels.jit import Floats
 from ..._setup import Setup
 from ..._wording import data_lives as say
+from .columns import Columns
 from .header_text import words
 from .labels import level_codes
 from .notes import Notes, refuse_rows, warn
 from .numbers import parse
-from .roles import Roles
-from .synonyms import NUMBER
+from .roles import NUMBER
 from .table import Indices
 
 _STEP_NUMBER = re.compile(
@@ -66,28 +66,28 @@ def last_seen(frame: pd.DataFrame) -> Floats:
     return np.asarray(frame["time_high"].where(np.isfinite(frame["time_high"]), frame["time_low"]), dtype=float)
 
 
-def _check_step_numbers(frame: pd.DataFrame, step: Indices, roles: Roles) -> None:
+def _check_step_numbers(frame: pd.DataFrame, step: Indices, columns: Columns) -> None:
     """Where the time alone tells the stress, it must count from the start of the test."""
-    time = roles.taken.get("time")
-    if time and "time" not in roles.chosen and "step" in words(time.header).split():
-        raise InputError(say.time_restarts(time.header, roles.name(time)))
-    for column in roles.free:
-        if roles.stacked or not _STEP_NUMBER.fullmatch(words(column.header)):
+    time = columns.taken.get("time")
+    if time and "time" not in columns.roles.stated and "step" in words(time.header).split():
+        raise InputError(say.time_restarts(time.header, columns.name(time)))
+    for column in columns.free:
+        if columns.table.stacked or not _STEP_NUMBER.fullmatch(words(column.header)):
             continue
         rows = frame["row"].to_numpy()
-        numbers = parse(column, ".")[0][column.codes[np.searchsorted(roles.rows, rows)]]
+        numbers = parse(column, ".")[0][column.codes[np.searchsorted(columns.rows, rows)]]
         first = 0 if (numbers == 0).any() else 1
         refuse_rows(np.isfinite(numbers) & (numbers != step + first), rows, say.time_outside_steps(column.header))
 
 
-def complete_steps(frame: pd.DataFrame, setup: Setup, roles: Roles, notes: Notes) -> pd.DataFrame:
+def complete_steps(frame: pd.DataFrame, setup: Setup, columns: Columns, notes: Notes) -> pd.DataFrame:
     """The data of a step test, with a row for each step that a unit entered. Stresses that are NaN are filled in."""
     steps = fixed_steps(setup)
     life = setup.model.observes_failures
     end = last_seen(frame) if life else frame["time"].to_numpy()
     unwritten = [stress.name for stress in setup.stresses if frame[stress.name].isna().all()]
     if steps and unwritten:
-        _check_step_numbers(frame, steps.at(end), roles)
+        _check_step_numbers(frame, steps.at(end), columns)
         frame = frame.assign(**{name: steps.stresses[name][steps.at(end)] for name in unwritten})
         notes.append(say.stresses_from_steps(unwritten))
     level = level_codes(frame, setup.stresses)

@@ -1,171 +1,257 @@
-"""Rows and columns that sum up others: means, totals and the like, which must not be fitted as units."""
+"""Rows and columns that sum up others: means, totals and the like, which must not be fitted as units.
+
+A word never suffices, since a maker may be called Mean Well and a grade "average". It takes evidence too, from the
+row's place or from its numbers.
+"""
 
 import re
+from collections.abc import Iterator, Sequence
 
 import numpy as np
+import pandas as pd
 
+from ..._kernels.jit import Floats
 from ..._wording import data_readings as say
-from .header_text import words
+from ..._wording.finding import Finding
+from .columns import Columns
 from .notes import Notes, warn
-from .roles import Roles
-from .synonyms import PLACE
+from .numbers import holds_numbers, rough_numbers
+from .roles import Holds
 from .table import Column, Indices, Mask, as_text
 
 _SURE = (
     r"(grand |sub)?totals?|means?|averages?|avg|median|std?\.? ?(dev|err)\w*|standard (deviation|error)|variance"
     r"|mittelwert|durchschnitt|summe|gesamt|stabw|standardabweichung|moyenne|promedio"
-    r"|totale|totaal|gemiddelde|[eé]cart[ -]type|среднее|итого|平均值?|合[计計]"
-    r"|geo(metric)? ?mean|summary|x\u0304|x[ -]?bar|mt[tb]f|[bl]\d\d? life|char(acteristic|\.)? life"
+    r"|totale|totaal|gemiddelde|[eé]cart[ -]type|среднее|итого|平均值?|合[计計]|summary|x\u0304|x[ -]?bar"
 )
 # These are also names, initials and units.
-_UNSURE = r"sum|ave|min(imum)?|max(imum)?|s\.?d|std?|moy|sem|%?rsd|cv( ?%| \(%\))?|range|count|mw"
-_UNSURE += r"|all|overall|ø|(\d\d ?% ?)?ci|((lower|upper) )?(spec )?limit|spec|med(?=\.)|[lu][sc]l|target"
-_STEMS = "tot mean av med st var mi durch sum ges moy max sd s.d sem cv range count mw all ø ci spec x\u0304"
-_STEMS += " bar mtt mtb life limit lsl usl lcl ucl target gem cart сред итог 平均 合"
-_STATISTIC = re.compile(r"(?im)^(?:[μσηβn]|mu|sigma|eta|beta|shape|scale|[blt](?:0?[.,]1|1|5|10|50|63(?:[.,]2)?|90))$")
-"""These also stand in series of labels, such as B1 to B12."""
-_MOST_LABELS = 20_000
+_UNSURE = r"sum|ave|min(imum)?|max(imum)?|s\.?d|std?|moy|sem|%?rsd|cv( ?%| \(%\))?|range|count|mw|all|overall|ø|med\."
+# The numbers cannot confirm these.
+_ESTIMATES = (
+    r"geo(metric)? ?mean|mt[tb]f|[bl]\d\d? life|char(acteristic|\.)? life|(\d\d ?% ?)?ci|[lu][sc]l|target"
+    r"|((lower|upper) )?(spec )?limit|spec"
+)
+_SYMBOLS = r"[μσηβn]|mu|sigma|eta|beta|shape|scale|[blt](0?[.,]1|1|5|10|50|63([.,]2)?|90)"
 
-SUMMARY = re.compile(rf"(?i)({_SURE}|{_UNSURE})\.?:?$")
+SUMMARY = re.compile(rf"(?i)({_SURE}|{_UNSURE}|{_ESTIMATES})\.?:?$")
 """A cell that is such a word and no more."""
-_WITHIN = re.compile(rf"(?i)(.*[\W_])?({_SURE})(?![^\W\d_])")
-_NUMBERED = re.compile(r"(?i)(?!.*(?:\b(?:of|von|de|n|at|all)\b|=))(\D*)(\d+)$")
-"""Such as "Total-3" or "Mean Well 2", which may as well be a unit, and unlike "Mean of 3"."""
-_SURELY = re.compile(rf"(?i)({_SURE})\.?:?$")
+_EXACT = re.compile(rf"(?i)({_SURE}|{_UNSURE}|{_ESTIMATES}|{_SYMBOLS})\.?:?$")
+_ESTIMATE = re.compile(rf"(?i)({_ESTIMATES}|{_SYMBOLS})\.?:?$")
+COMMENT = re.compile(r"#+ \D")
+_WITHIN = re.compile(rf"(?i)(.*[\W_])?({_SURE}|mt[tb]f)(?![^\W\d_])")
+_MARK = re.compile(rf"(?i){_EXACT.pattern[4:]}|{_WITHIN.pattern[4:]}|{COMMENT.pattern}")
+_NO_DIGITS = dict.fromkeys(map(ord, "0123456789"), "1")
+_MOST_ROWS = 20_000
+"""Longer files come from loggers, which write no unlabelled means between the rows."""
 
 
 def sums_up(label: str) -> bool:
-    """Whether a header or a unit's label is such as "SD", "Mean of 3" or "80 C average"."""
+    """Whether a header or a label is such as "SD", "Mean of 3" or "80 C average"."""
     return bool(SUMMARY.match(label) or _WITHIN.match(label))
 
 
-def _may_have_any(column: Column) -> bool:
-    """A quick look, which spares a long column the patterns."""
-    text = column.text.lower()
-    return text.islower() and any(stem in text for stem in _STEMS.split())
+def is_summary_label(cell: object) -> bool:
+    return isinstance(cell, str) and _MARK.match(cell) is not None
 
 
-def _statistics(column: Column) -> Mask:
-    """The rows whose label is such as B10, n or μ, and unlike the other labels."""
-    found = np.zeros(len(column.cells), dtype=bool)
-    labels = {*_STATISTIC.findall(column.text)}
-    others = [as_text(cell) for cell in column.present if cell not in labels]
-    if not others and column.filled.all():
-        return found[column.codes]
-    letters = {label[0].lower() for label in others if re.fullmatch(r"[A-Za-z]\d+", label)}
-    for label in labels:
-        if label[-1].isdigit():
-            # B1 or T5 alone is as likely a unit as a statistic.
-            round_ = any(len(each) > 2 and each[-1].isdigit() for each in labels)
-            in_series = label[0].lower() in letters or len(letters) > 1 or not round_
-        elif len(label) == 1:
-            in_series = any(len(each) == 1 and each.isalpha() and each.isascii() == label.isascii() for each in others)
-        else:
-            in_series = any(each.lower() in ("alpha", "gamma", "delta") for each in others)
-        found |= (column.cells == label) & (not in_series)
-    return found[column.codes]
+def _marked(column: Column) -> Mask:
+    """The rows whose cell has such a word."""
+    if len(column.cells) > _MOST_ROWS:
+        # The labels of a long column differ mostly in their digits, so a few shapes stand for them all.
+        shapes = {*column.text.translate(_NO_DIGITS).split("\n")}
+        if not any(sums_up(shape) or COMMENT.match(shape) for shape in shapes):
+            return np.zeros(len(column.codes), dtype=bool)
+    return column.matches(_MARK)
 
 
-def _in_alphabet(column: Column) -> Mask:
-    """The rows whose label follows another, as SD follows SC."""
-    labels = {*column.cells[column.is_text]}
-    following = {label[:-1] + chr(ord(label[-1]) + 1) for label in labels if "A" <= label[-1].upper() < "Z"}
-    return np.array([cell in following for cell in column.cells])[column.codes]
-
-
-def worded_rows(unit: Column) -> Mask:
-    """The rows that have words where most others have numbered labels."""
-    if len(unit.cells) > _MOST_LABELS:
-        return np.zeros(len(unit.codes), dtype=bool)
-    worded = np.array([not re.search(r"\d", as_text(cell)) for cell in unit.cells]) & ~unit.is_missing
-    return worded[unit.codes] & (3 * worded.sum() <= len(unit.present))
-
-
-def _strangers(roles: Roles, unit: Column, rows: Mask) -> Mask:
-    """Those of the rows that are worded, and have no stress of their own."""
-    for name in roles.stress_names:
-        rows = rows & (name not in roles.taken or ~roles.taken[name].filled)
-    return rows & worded_rows(unit) if rows.any() else rows
-
-
-def _incomplete(roles: Roles, *others: str) -> Mask:
-    """The rows that lack their time, their status, or a cell of the other roles."""
-    needed = [each.filled for role, each in roles.taken.items() if role in ("time", "time_low", "failed", *others)]
-    return np.asarray(~np.logical_and.reduce([np.ones(len(roles.rows), dtype=bool), *needed]))
-
-
-def _numbered_units(roles: Roles, unit: Column, rows: Mask) -> Mask:
-    """Those of the rows that are complete, and whose label's number is not that of a stress or of a batch."""
-    stresses = [roles.taken[name] for name in roles.stress_names if name in roles.taken]
-    settings = {
-        number
-        for each in stresses
-        for cell in each.take(rows).present
-        for number in re.findall(r"\d+", as_text(cell))[:1]
-    }
-    own = np.zeros(len(unit.cells), dtype=bool)
-    for code in np.unique(unit.codes[rows]):
-        label = _NUMBERED.match(as_text(unit.cells[code]))
-        own[code] = label is not None and label[2] not in settings and not PLACE.search(words(label[1]))
-    return rows & own[unit.codes] & ~_incomplete(roles, *roles.stress_names)
-
-
-def summary_rows(roles: Roles, notes: Notes) -> Mask:
+def summary_rows(columns: Columns, notes: Notes) -> Mask:
     """The rows to leave out, in whichever column their label stands."""
-
-    def warn_of(column: Column, rows: Mask, outcome: str) -> None:
-        warn(
-            notes,
-            "summary_rows",
-            say.possible_summaries(column.header, column.take(rows).cells, roles.rows[rows], outcome),
-        )
-
-    found = np.zeros(len(roles.rows), dtype=bool)
-    unit = roles.taken.get("unit")
-    for column in filter(_may_have_any, dict.fromkeys((*roles.taken.values(), *roles.readings))):
-        whole = column.filled_down() if column is unit else column
-        sure = whole.matches(_WITHIN)
-        alone = whole.matches(SUMMARY)
-        if column is unit and alone.any():
-            alone &= ~_in_alphabet(whole)
-        if column is unit and (sure | alone).all():
-            warn_of(column, sure | alone, say.fitted_as_units())
+    found = np.zeros(len(columns.rows), dtype=bool)
+    unit = columns.taken.get("unit")
+    for column in dict.fromkeys((*columns.taken.values(), *columns.readings, *columns.free)):
+        whole = column.filled_down() if column is unit and not columns.roles.life else column
+        marked = _marked(whole) & ~found
+        if column in columns.free and not marked.any() and len(found) <= _MOST_ROWS and holds_numbers(column):
+            marked = ~column.filled & ~found  # A mean has no number in a column that counts the replicates.
+        if not marked.any() or marked.all():
             continue
-        if column is unit and alone.any() and not sure.any():
-            warn_of(column, alone, say.left_out_unless_units())
-        if column is unit and sure.any() and (numbered := sure & whole.matches(_NUMBERED)).any():
-            if (units := _numbered_units(roles, whole, numbered)).any():
-                warn_of(whole, units, say.fitted_unless_deleted())
-                sure &= ~units
-            if (numbered & ~units).any():
-                warn_of(whole, numbered & ~units, say.left_out_unless_units())
-        note_skipped(whole, sure | alone, roles.rows, notes)
-        found |= sure | alone
-    # A free column that is filled throughout holds properties of the units, such as their type.
-    for column in [unit] if unit else [each for each in roles.free if not (each.named and each.filled.all())]:
-        if len(column.cells) > _MOST_LABELS or not _STATISTIC.search(column.text):
-            continue
-        whole = column.filled_down() if column is unit and not roles.life else column
-        if (marked := _statistics(whole) & ~found).any():
-            warn_of(whole, marked, say.left_out_unless_units())
-            found |= marked
-    for column in filter(_may_have_any, roles.free):
-        unlabelled = np.ones(len(found), dtype=bool) if unit is None else ~unit.filled
-        incomplete = _incomplete(roles)
-        sure = column.matches(_SURELY if column.named else _WITHIN) & ~found
-        marked = sure | (column.matches(SUMMARY) & ~found & (sure.any() | (incomplete & unlabelled)))
-        dropped = marked & unlabelled & ~marked.all()
-        if (kept := marked & ~dropped).any():
-            warn_of(column, kept, say.fitted_as_data())
-        if column.named and (unsure := dropped & ~incomplete).any():
-            warn_of(column, unsure, say.left_out_unless_data())
-        note_skipped(column, dropped, roles.rows, notes)
-        found |= dropped
-    if unit and (strange := _strangers(roles, unit, ~found)).any():
-        warn_of(unit, strange, say.fitted_unless_numbered())
+        complete = _complete(columns, marked, strictly=column not in columns.free)
+        if column is unit:
+            rows = marked & (~complete | whole.matches(COMMENT) | _by_label(columns, whole, marked))
+        elif column in columns.free:
+            rows = marked & ((~complete & column.filled) | _by_numbers(columns, whole, marked, least=3))
+        else:
+            # A word in place of a number or a status is no datum. Among conditions, it may be part of one.
+            rows = marked & (holds_numbers(column) | column.matches(SUMMARY) | column.matches(COMMENT))
+            complete = np.zeros_like(rows)
+        # In a table that was stacked, a row of the file can be left out only as a whole.
+        rows &= ~np.isin(columns.rows, columns.rows[~rows]) if columns.table.stacked else True
+        if (rows & complete).any():
+            labels = whole.take(rows).present
+            warn(
+                notes,
+                "summary_rows",
+                say.summaries_left_out(column.header, labels, np.unique(columns.rows[rows]).tolist()),
+            )
+        elif rows.any():
+            notes.append(say.remarks_skipped(columns.rows[rows], whole.take(rows).cells))
+        found |= rows
     return found
 
 
-def note_skipped(column: Column, skipped: Mask, rows: Indices, notes: Notes) -> None:
-    if skipped.any():
-        notes.append(say.remarks_skipped(rows[skipped], column.take(skipped).cells))
+def _complete(columns: Columns, marked: Mask, strictly: bool) -> Mask:
+    """The rows that have each cell which the unmarked rows all have. A blank may otherwise mean "as above"."""
+    roles = ["time", "failed", "count", *columns.roles.stress_names] if strictly else ["time", "failed"]
+    cells = [columns.taken[role].filled for role in roles if role in columns.taken]
+    if "survivor_time" in columns.taken:
+        cells = cells[1:]
+    times = [column.filled for column in columns.holding(Holds.TIME).values()]
+    cells += [np.logical_or.reduce(times)] if times else []
+    return np.logical_and.reduce([np.ones_like(marked), *(each for each in cells if each[~marked].all())])
+
+
+def _by_label(columns: Columns, unit: Column, marked: Mask) -> Mask:
+    """Those of the rows with a marked label that their numbers or their place confirm."""
+    exact = unit.matches(_EXACT) & marked
+    sizes = np.bincount(unit.codes)[unit.codes]
+    # Each group has its summary, under the same word, while a unit belongs to one group.
+    sure = _by_numbers(columns, unit, marked, least=1) | (exact & (sizes >= 2 * sizes[~marked].max()))
+    block = np.cumsum(~marked)
+    sure |= exact & np.isin(block, block[sure])
+    stresses = [column.filled for column in columns.holding(Holds.SETTING).values()]
+    unplaced = ~np.logical_and.reduce([np.ones_like(marked), *stresses])
+    at_the_foot = block == block[-1]
+    stems = {re.sub(r"\d+|^.$", "", as_text(cell)) for cell in unit.take(~marked).present}
+    stranger = np.array([re.sub(r"\d+|^.$", "", as_text(cell)) not in stems for cell in unit.cells])[unit.codes]
+    if len(stems) == 1 and not (marked & ~at_the_foot & ~sure & stranger).any():
+        sure |= marked & at_the_foot & stranger & (unit.matches(_ESTIMATE) | unplaced)
+    return sure
+
+
+def _cells(columns: Columns) -> tuple[Floats, Indices]:
+    """The lives or the readings, with a row for each row of the table, and the group in which each is compared."""
+    sources = columns.readings or ([columns.time] if columns.time else [])
+    keys = [*columns.holding(Holds.SETTING).values()]
+    if not columns.roles.life and columns.time:
+        keys.append(columns.time)
+    keys = [key.filled_down(regardless=True) for key in keys]
+    codes = pd.DataFrame({place: pd.factorize(key.cells)[0][key.codes] for place, key in enumerate(keys)})
+    group = codes.groupby(list(codes)).ngroup().to_numpy() if keys else np.zeros(len(columns.rows), dtype=int)
+    if headings := [row for row, _ in columns.table.remarks]:
+        group = group * (len(headings) + 1) + np.searchsorted(headings, columns.rows)
+    values = np.column_stack([rough_numbers(column) for column in sources] or [np.full(len(group), np.nan)])
+    return values, group[:, None] * values.shape[1] + np.arange(values.shape[1])
+
+
+def _by_numbers(columns: Columns, column: Column, marked: Mask, least: int) -> Mask:
+    values, groups = _cells(columns)
+    width = values.shape[1]
+    labels = np.where(marked, column.codes, -1)
+    if column in columns.free and not column.filled[~marked].any():
+        least = 1  # The word stands in the margin.
+    each = np.repeat(labels, width)
+    found = _statistics(values.ravel(), groups.ravel(), each, least)
+    # One row may also sum up whole columns.
+    of_all = _statistics(values.ravel(), groups.ravel() % width, each, least)
+    found += [label for label in of_all if np.count_nonzero(labels == label) == 1]
+    return np.isin(labels, found)
+
+
+def _statistics(values: Floats, groups: Indices, labels: Indices, least: int) -> list[int]:
+    """The labels whose numbers are all one statistic of the unlabelled (−1) numbers in their groups.
+
+    `least` numbers must show it, or three if they could be ties with the others.
+    """
+    values = np.where(np.isfinite(values), values, np.nan)
+    others = pd.Series(values[labels < 0]).groupby(groups[labels < 0])
+    table = others.agg(["mean", "median", "sum", "std", "sem", "min", "max"]).assign(sd=others.std(ddof=0))
+    own = (labels >= 0) & ~np.isnan(values)
+    table = table.reindex(groups[own])
+    slack = 0.51 * pd.Series(_last_digit(values[own])).groupby(labels[own]).transform("min").to_numpy()
+    agrees = table.sub(values[own], axis=0).abs().le(slack, axis=0).set_axis(labels[own])
+    telling = pd.Series((table["max"] - table["min"]).to_numpy() > slack, labels[own]).groupby(level=0).sum()
+    agreed = agrees.groupby(level=0).all()
+    computed = agreed.drop(columns=["median", "min", "max"]).any(axis=1)
+    return list(agreed.index[(computed & (telling >= least)) | (agreed.any(axis=1) & (telling >= 3))])
+
+
+def _last_digit(values: Floats) -> Floats:
+    """The place to which each number is rounded."""
+    step = np.full(len(values), 1e-9)
+    for digits in range(8, -1, -1):
+        step[np.abs(values - values.round(digits)) < 1e-11] = 10.0**-digits
+    return step
+
+
+def summary_columns(units: Sequence[Column], levels: Indices | None = None) -> list[Column]:
+    """Those among the columns of units that are statistics of the others at their level or of all, or are limits."""
+    marked = np.array([sums_up(column.header) for column in units], dtype=bool)
+    if not marked.any() or marked.all():
+        return []
+    values = np.column_stack([rough_numbers(column) for column in units])
+    labels = np.tile(np.where(marked, np.arange(len(units)), -1), len(values))
+    sure = np.zeros_like(marked)
+    for level in (np.zeros(len(units), dtype=int), *([] if levels is None else [levels])):
+        groups = np.arange(len(values))[:, None] * len(units) + level
+        sure[_statistics(values.ravel(), groups.ravel(), labels, least=1)] = True
+    exact = np.array([bool(SUMMARY.match(column.header)) for column in units])
+    constant = np.array([len(column.present) == 1 for column in units])
+    block = np.cumsum(~marked)
+    sure |= exact & (constant | np.isin(block, block[sure]))
+    return [column for column, is_sure in zip(units, sure, strict=True) if is_sure]
+
+
+def possible_summaries(columns: Columns) -> Iterator[Finding]:
+    """Rows that were fitted, and have a summary's label, its place or its numbers."""
+    unit = columns.taken.get("unit")
+    if columns.layout == "unit-columns" and (
+        headers := [c.header for c in columns.readings if SUMMARY.match(c.header)]
+    ):
+        yield say.columns_may_be_summaries(headers)
+    if len(columns.rows) > _MOST_ROWS:
+        if unit and (rows := _marked(unit) & unit.matches(SUMMARY)).any():
+            yield say.summaries_fitted(unit.header, unit.take(rows).cells, columns.rows[rows])
+        return
+    values, groups = _cells(columns)
+    order = np.argsort(groups[:, 0], kind="stable")
+    last, first = (np.isin(np.arange(len(order)), order[end]) for end in _ends(groups[order, 0]))
+    for column in filter(None, (unit, *columns.free)):
+        rows = column.matches(_WITHIN) if column is not unit else _odd_labels(columns, column)
+        is_exact = column is unit and (rows & column.matches(SUMMARY)).any()
+        if rows.any() and (is_exact or (first | last)[rows].all()):
+            yield say.summaries_fitted(column.header, column.take(rows).cells, columns.rows[rows])
+            return
+    for edge in (last, first):
+        labels = np.repeat(np.where(edge, 0, -1), values.shape[1])
+        if edge.sum() > 1 and not edge.all() and _are_means(values.ravel(), groups.ravel(), labels == 0):
+            yield say.rows_are_means(columns.rows[edge])
+            return
+
+
+def _ends(groups: Indices) -> tuple[Mask, Mask]:
+    return np.diff(groups, append=-1) != 0, np.diff(groups, prepend=-1) != 0
+
+
+def _odd_labels(columns: Columns, unit: Column) -> Mask:
+    """The rows with a summary's word, or with any word among numbered labels that has no one stress of its own."""
+    texts = [as_text(cell) for cell in unit.cells]
+    following = {text[:-1] + chr(ord(text[-1]) + 1) for text in texts if "A" <= text[-1:].upper() < "Z"}
+    odd = np.array([sums_up(text) and text not in following for text in texts])  # SD follows SC.
+    worded = np.array([not re.search(r"\d", text) for text in texts]) & ~unit.is_missing
+    for role in columns.holding(Holds.SETTING) if 3 * worded.sum() <= len(unit.present) else ():
+        stress = next((c for c in columns.table.columns if c.header == columns.taken[role].header), None)
+        if stress is not None:
+            pairs = np.unique([unit.codes[stress.filled], stress.codes[stress.filled]], axis=1)
+            levels = np.bincount(pairs[0], minlength=len(texts))
+            odd |= worded & ((levels == 0) | (levels > levels[~worded].max(initial=0)))
+    return odd[unit.codes]
+
+
+def _are_means(values: Floats, groups: Indices, edge: Mask) -> bool:
+    """Whether those numbers are the means of their groups, more often than chance could make them."""
+    numbers = pd.Series(np.where(np.isfinite(values), values, np.nan)).groupby(groups)
+    spread = numbers.transform("std").to_numpy()
+    slack = _last_digit(np.nan_to_num(values, posinf=0, neginf=0)) / 2
+    telling = edge & (numbers.transform("count").to_numpy() >= 3) & (spread > 4 * slack)
+    means = telling & (np.abs(values - numbers.transform("mean").to_numpy()) <= slack)
+    return bool(means.sum() >= max(2, 0.8 * telling.sum()) and np.log10(slack[means] / spread[means]).sum() < -5)

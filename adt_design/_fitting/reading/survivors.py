@@ -1,15 +1,15 @@
 """Survivors that life data tell of only in words, in a title, a footer or a note."""
 
 import re
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
 from ..._wording import data_lives as say
+from ..._wording.finding import Finding
 from ..._wording.phrases import show
-from .notes import Notes, warn
-from .roles import Roles
-from .table import Table
+from .columns import Columns
 
 SURVIVAL = re.compile(
     r"(?i)surviv|suspen[ds]|censor|\bunfailed|\brun[ -]?outs?\b|\bintact|\bwithdrawn"
@@ -30,21 +30,24 @@ _NUMBER_OF_UNITS = re.compile(
 _LEFT_OUT = re.compile(r"(?i)\bnot (listed|shown|included|entered|recorded)|\bomitted|\b(further|additional)\b")
 
 
-def check_survivors(frame: pd.DataFrame, table: Table, roles: Roles, notes: Notes) -> None:
+def unlisted_survivors(frame: pd.DataFrame, columns: Columns) -> Iterator[Finding]:
     """Survivors that have no row make the life look shorter than it is."""
+    table = columns.table
     texts = [(f"Row {row}", text) for row, text in (*table.remarks[:100], *table.remarks[100:][-100:])]
     alive = np.isinf(frame["time_high"].to_numpy())
     if not alive.any():
         texts += [
-            (show(each.header), cell) for each in roles.free for cell in (each.header, *each.cells[each.is_text][:100])
+            (show(each.header), cell)
+            for each in columns.free
+            for cell in (each.header, *each.cells[each.is_text][:100])
         ]
     for place, text in texts:
-        if _tells_of_more(text[:500], frame, alive, roles):
-            warn(notes, "unlisted_survivors", say.survivors_in_a_remark(alive.any(), place, text))
+        if _tells_of_more(text[:500], frame, alive, columns):
+            yield say.survivors_in_a_remark(alive.any(), place, text)
             return
 
 
-def _tells_of_more(text: str, frame: pd.DataFrame, alive: np.ndarray, roles: Roles) -> bool:
+def _tells_of_more(text: str, frame: pd.DataFrame, alive: np.ndarray, columns: Columns) -> bool:
     if not alive.any():
         return bool(SURVIVAL.search(_DENIAL.sub("", text)) or _CUT_SHORT.search(text))
     if not SURVIVAL.search(text):
@@ -53,6 +56,6 @@ def _tells_of_more(text: str, frame: pd.DataFrame, alive: np.ndarray, roles: Rol
     known = set()
     for rows in (frame, frame[alive]):
         known.add(rows["count"].sum())
-        for by in (roles.stress_names, [*roles.stress_names, "time_low"]):
+        for by in (columns.roles.stress_names, [*columns.roles.stress_names, "time_low"]):
             known.update(rows.groupby(by)["count"].sum() if by else ())
     return bool(_LEFT_OUT.search(text) or {*map(int, _NUMBER_OF_UNITS.findall(text))} - known)

@@ -2,8 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import timedelta
 from functools import cached_property
 from typing import Any
@@ -112,6 +112,8 @@ class Column:
     letters: str = ""
     """A workbook's name for the column."""
     hidden: bool = False
+    place: int = 0
+    """Where it stands in the file's rows, from 0."""
 
     @classmethod
     def of(cls, values: Any, header: str = "") -> "Column":
@@ -148,7 +150,7 @@ class Column:
 
     def headed(self, header: str, number: int) -> "Column":
         """The column under that header, or where the file gives none, under its number."""
-        return replace(self, header=header or f"column {number}", named=bool(header))
+        return replace(self, header=header or f"column {number}", named=bool(header), place=number - 1)
 
     @property
     def mention(self) -> str:
@@ -233,8 +235,12 @@ class Table:
     """Whether the last line begins with a quote, as the row names that R writes do."""
     remarks: tuple[tuple[int, str], ...] = ()
     """The titles, comments and headings that were skipped, each after its row."""
-    stacked: bool = False
-    """Whether the file's columns of units were already put one below another."""
+    above: tuple[tuple[int, list[Any]], ...] = ()
+    """The cells of the rows above the header, each after its row."""
+    stacked: str = ""
+    """The file's layout, if its blocks of columns were put one below another."""
+    made: Mapping[str, str] = field(default_factory=dict)
+    """By role, the headers of the columns that this made, and that the file does not have."""
 
     def take(self, keep: Any) -> "Table":
         return replace(self, columns=[column.take(keep) for column in self.columns], rows=self.rows[keep])

@@ -1,8 +1,14 @@
-"""Units of time and stress: reading their names, and converting between them."""
+"""Units of time and stress: reading their names, and converting between them.
+
+Times, temperatures and the commonest symbols are known here. Pint is slow to load and takes C for coulombs, so it is
+asked only about two other units that differ.
+"""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import product
 from typing import Any
 
 from ..._inputs.stress import KELVIN, temperature_scale
@@ -50,8 +56,8 @@ MULTIPLE = r"(?:[x×*] ?)?(?:(hundred|thousand|million|billion)s?+|(10+|1[, ]000
 _COUNTED = "(?i:hours|hrs|cycles|revolutions|revs)"
 _SPELLINGS = {
     "million": r"(?i:mio\.?|mill\.|millionen|millones|milioni|(?<!\d)1[,. ']000[,. ']000)|(?<=s_)e6"
-    rf"|M(?= {_COUNTED})",
-    "thousand": rf"(?i:tsd\.?|tausend|milliers)|(?<=[(\[])['’]?000['’]?s?|(?<=s_)e3|k(?= {_COUNTED})",
+    rf"|[Mm](?= {_COUNTED})",
+    "thousand": rf"(?i:tsd\.?|tausend|milliers)|(?<=[(\[])['’]?000['’]?s?|(?<=s_)e3|[Kk](?= {_COUNTED})",
 }
 _LABEL = re.compile(r"[A-Za-z]{1,3}(?<!x)(10+| 100?)")
 """S10 is the tenth specimen, and not ten seconds."""
@@ -67,6 +73,8 @@ class Unit:
     size: float = 1.0
     offset: float = 0.0
     known: bool = True
+    base: str = ""
+    """The unit that `size` counts, as Pint would be asked for it."""
 
     def same_as(self, other: "Unit") -> bool:
         if self.label.casefold() == other.label.casefold() and (self.label.isupper() or self.label.islower()):
@@ -118,9 +126,9 @@ def given_unit(label: str) -> Unit:
 def _simple(text: str) -> Unit:
     if text.count("/") == 1:
         above, below = map(_simple, text.split("/"))
-        return Unit(
-            text, f"{above.dimension}/{below.dimension}", above.size / below.size, 0, above.known and below.known
-        )
+        dimension = f"{above.dimension}/{below.dimension}"
+        known = above.known and below.known
+        return Unit(text, dimension, above.size / below.size, 0, known, f"{above.base}/{below.base}")
     word = text.lower()
     if word == "fraction":
         return Unit(text, "%", 100.0)
@@ -137,15 +145,55 @@ def _simple(text: str) -> Unit:
         stems = {word.removeprefix(prefix), word.removeprefix(prefix).removesuffix("s")} - {"m"}
         for names, seconds in SECONDS.items():
             if stems & {*names.split()}:
-                return Unit(text, "time", seconds * factor)
+                return Unit(text, "time", seconds * factor, base="s")
         for symbol, names in _NAMES.items():
             if stems & {*names.split()}:
-                return Unit(text, symbol, factor)
+                return Unit(text, symbol, factor, base=symbol)
     for symbol in _NAMES:
         prefix = text[: -len(symbol)]
+        if symbol in ("cycles", "revolutions"):
+            prefix = prefix.upper()  # Nobody counts thousandths of a cycle.
+        elif prefix not in _SYMBOL_PREFIXES and len(symbol) > 1:
+            prefix = prefix.swapcase()
         if word.endswith(symbol.lower()) and prefix in _SYMBOL_PREFIXES:
-            return Unit(text, symbol, _SYMBOL_PREFIXES[prefix])
-    return Unit(text, f"? {word.removesuffix('s')}", known=False)
+            return Unit(text, symbol, _SYMBOL_PREFIXES[prefix], base=symbol)
+    return Unit(text, f"? {word.removesuffix('s')}", known=False, base=text)
+
+
+def is_physical(unit: Unit) -> bool:
+    """Whether Pint may know other units of its kind."""
+    plain = re.fullmatch(r"[^\W\d_]{1,20}(\^?\d)?([/*·. -][^\W\d_]{1,20}(\^?\d)?){0,2}", unit.base)
+    return plain is not None and unit.dimension not in ("time", "cycles", "revolutions")
+
+
+def in_terms_of(unit: Unit, wanted: Unit) -> Unit:
+    """The unit with its size in the dimension of `wanted`, or as it is if it is of another kind."""
+    if unit.dimension == wanted.dimension or (unit.known and wanted.known):
+        return unit
+    if is_physical(unit) and is_physical(wanted):
+        for (size, root), (own_size, own_root) in product(root_units(unit.base), root_units(wanted.base)):
+            if root == own_root:
+                return replace(unit, dimension=wanted.dimension, size=unit.size * size / own_size)
+    return unit
+
+
+def fits(unit: Unit, wanted: Unit) -> bool:
+    return in_terms_of(unit, wanted).dimension == wanted.dimension
+
+
+@lru_cache(maxsize=256)
+def root_units(base: str) -> list[tuple[float, Any]]:
+    """What Pint makes of it, as written and in small letters. Root units keep radians, so rpm never passes for Hz."""
+    import pint
+
+    text = re.sub(r"\^?(\d)", r"**\1", re.sub("[·. -]", "*", base))
+    found = []
+    for parts in product(*(dict.fromkeys((part, part.lower())) for part in re.split("(/)", text))):
+        with suppress(pint.PintError, ValueError):
+            size, root = pint.get_application_registry().get_root_units("".join(parts))
+            if size is not None:
+                found.append((float(size), root))
+    return found
 
 
 def is_measured(cell: Any) -> bool:

@@ -19,7 +19,7 @@ def unit_in(cell: Any, roles: Roles) -> Unit | None:
         return None
     if (unit := read_unit(cell.strip("()[]:"))).known:
         return unit
-    stated = header_unit(cell, roles.time_unit) if roles.is_synonym("time", cell) else None
+    stated = header_unit(cell, roles.time_unit) if roles.is_usual("time", cell) else None
     return stated if stated and stated.known else None
 
 
@@ -43,7 +43,7 @@ def split_corner(headers: list[str], roles: Roles) -> list[str]:
         if not (parts and roles.may_be_time(parts[3]) and any(map(time_in, headers[place + 1 :]))):
             continue
         # "Exposure / h" is a time with its unit, and the numbers beside it are labels.
-        named = any(roles.is_synonym(role, parts[1]) for role in ("unit", *roles.stress_names))
+        named = any(roles.is_usual(role, parts[1]) for role in ("unit", *roles.stress_names))
         if named or (parts[2] == "\\" and not roles.may_be_time(parts[1])):
             unit = header_unit(parts[3], roles.time_unit)
             rest = [f"{each} {unit.label}" if unit and is_number(each) else each for each in headers[place + 1 :]]
@@ -89,9 +89,9 @@ def take_units(above: list[Any], headers: list[str], roles: Roles, notes: Notes)
 
 
 def _fits(unit: Unit, header: str, roles: Roles) -> bool:
-    dimensions = {role: roles.time_unit.dimension for role in roles.plain if role.startswith("time")}
+    dimensions = {role: roles.time_unit.dimension for role in roles.named if role.startswith("time")}
     dimensions |= {stress.name: read_unit(stress.unit).dimension for stress in roles.stresses}
     return bool(header) and any(
-        unit.dimension == dimension and (roles.chosen.get(role) == header or roles.is_synonym(role, header))
+        unit.dimension == dimension and (roles.stated.get(role) == header or roles.is_usual(role, header))
         for role, dimension in dimensions.items()
     )

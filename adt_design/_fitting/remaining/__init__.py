@@ -39,6 +39,7 @@ def remaining_life(
     sheet: str | int | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    where: Mapping[str, Any] | None = None,
 ) -> RemainingLife:
     """Forecast the life that units in service have left, from their own readings.
 
@@ -76,6 +77,8 @@ def remaining_life(
         How the file is written, as in `fit`.
     sheet
         The workbook's sheet, by name or by number from 1.
+    where
+        The values that a row must have, by header, as in `fit`.
 
     Returns
     -------
@@ -111,9 +114,10 @@ def remaining_life(
         sheet=sheet,
         decimal=decimal,
         encoding=encoding,
+        where=where,
     )
     warnings += read.warnings
-    histories = read_histories(model, read.frame, baseline, direction, read.notes, warnings)
+    histories = read_histories(model, read.frame, *setup.data.start(baseline, direction), read.notes, warnings)
     count = sum(len(history.time) if every_reading else 1 for history in histories.values())
     if count > MOST_FORECASTS:
         raise InputError(say.too_many_forecasts(count, MOST_FORECASTS))

@@ -162,7 +162,7 @@ def _is_diary(head: list[list[Any]], counts: list[int]) -> bool:
         return False
     running = [row[0] for row in figures] == list(range(1, len(figures) + 1))
     return running and not any(
-        _LIFE.is_synonym(role, str(cell)) for role in ("unit", "failed") for row in head for cell in row
+        _LIFE.is_usual(role, str(cell)) for role in ("unit", "failed") for row in head for cell in row
     )
 
 

@@ -1,0 +1,290 @@
+"""What is looked at once the data are read. A check can only warn: it changes nothing, and stops nothing."""
+
+import re
+from collections.abc import Callable, Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from ..._errors import Caution
+from ..._setup import Setup
+from ..._wording import data_cells as say
+from ..._wording import data_columns, data_lives
+from ..._wording.finding import Finding
+from .dates import DAY, ORDERS, holds_dates, holds_times_of_day, instants, seconds_in
+from .detectors import holds_clock
+from .header_text import SETTING_WORDS, stated_unit, words
+from .life import statuses
+from .notes import Notes, noted
+from .number_reader import unit_remedy
+from .parser import Parsed
+from .questions import far_stresses, near, other_temperature_scale, times_like_dates
+from .roles import Holds
+from .status import Status, holds_flags, role_by_legend, speaks_of_survival
+from .summaries import possible_summaries
+from .survivors import unlisted_survivors
+from .table import NOT_AVAILABLE
+from .units import given_unit, read_unit
+from .unused import unused_columns
+
+Findings = Iterator[Finding]
+
+_PLAIN_WORDS = re.compile(
+    r"\b(\w*(time|zeit|dauer)(s|stamp|points?|punkt|raum|\d+)?"
+    r"|t|age|duration|life|ttf|temps|tiempo|test|elapsed|total|ag(e?ing|ed)|exposure|operating"
+    r"|inspect\w*|fail\w*|to|on|at|in|of|or|number|state|end|start|stop|begin|last|good|low\w*|high|upper|left|right"
+    r"|from|[flrsu]|lo|hi|interval|bound|limit|endpoint|suspension|removal|column|\d+|the|row|headers|actual"
+    r"|ok|seen|known|found|working|alive|running|pass\w*|functional|intact|check\w*|read|out|readout|prev\w*|prior"
+    r"|preceding|until|run|survival|censor\w*|first|point|storage|service|stress|cumulative|poh|nf|t[\dlu])\b"
+)
+_FUNCTION = re.compile(
+    r"(?i)(?<![a-z])(sqrt|square root|ln|lg|log(10|(?= ?\()|(?=[ _](time|life|hours|cycles))))(?![a-z])|√"
+)
+_PLURAL = re.compile(r"(?i)[a-z]{3,}s|tage|wochen|monate|jahre|minuten|stunden")
+_AMOUNT = re.compile(r"(?i).*\d|two|three|four|five|six|seven|eight|nine|ten|twelve|few|several|many|some|working")
+_INSPECTION = re.compile(r"\b(inspect\w*|read ?(out|point)|check\w*|found)\b")
+_DATE_OR_TIME = re.compile(r"(reading |measurement |test )?(date|time|datum|timestamp|date time)")
+
+
+def run_checks(parsed: Parsed) -> Notes:
+    """The warnings, and a note of the last time, since only the user can know that a unit of time is wrong."""
+    checks = (*_ALL, *(_LIFE if parsed.columns.roles.life else _DEGRADATION))
+    found: Notes = [Caution(code, finding) for code, check in checks for finding in check(parsed)]
+    return [*dict.fromkeys(found), say.last_time(_times(parsed).max(), parsed.setup.time_unit)]
+
+
+def _times(parsed: Parsed) -> np.ndarray:
+    times = parsed.frame[[name for name in ("time", "time_low", "time_high") if name in parsed.frame]].to_numpy()
+    return np.asarray(times[np.isfinite(times)])
+
+
+def _time_is_sure(parsed: Parsed) -> bool:
+    return "time" in (*parsed.read.given, *parsed.read.self_described)
+
+
+def _summaries(parsed: Parsed) -> Findings:
+    if parsed.stated.skip_rows is None:
+        yield from possible_summaries(parsed.columns)
+
+
+def _hidden_columns(parsed: Parsed) -> Findings:
+    used = dict.fromkeys((*parsed.columns.taken.values(), *parsed.columns.readings))
+    if hidden := [column.header for column in used if column.hidden]:
+        yield data_columns.hidden_columns(hidden)
+
+
+def _error_cells(parsed: Parsed) -> Findings:
+    columns = parsed.columns
+    for column in dict.fromkeys((*columns.readings, *columns.holding(Holds.READING).values())):
+        if lost := [cell for cell in column.cells[column.is_missing] if cell in NOT_AVAILABLE]:
+            yield say.error_cells(columns.rows[np.isin(column.cells, lost)[column.codes]], column.subject, lost[0])
+
+
+def _far_stresses(parsed: Parsed) -> Findings:
+    for stress, aged, doubt in far_stresses(parsed.frame, parsed.columns):
+        values = aged[stress.name].to_numpy()
+        scale = other_temperature_scale(stress, values, parsed.read)
+        yield say.stress_out_of_range(doubt, stress.name, aged["row"][~near(stress, values)], scale)
+
+
+def _overruled_headers(parsed: Parsed) -> Findings:
+    """The scenario's units may have been written for another file."""
+    columns = parsed.columns
+    for role, label in parsed.setup.data.units.items():
+        column = columns.time if role == "time" else columns.taken.get(role)
+        own = column and stated_unit(column.header, role, columns.roles.units[role])
+        given = given_unit(label)
+        if (
+            column
+            and own
+            and own.known
+            and given.known
+            and not own.same_as(given)
+            and parsed.stated.units.get(role) == label
+        ):
+            yield say.unit_overruled(column.header, own.label, label)
+
+
+def _words_in_headers(parsed: Parsed) -> Findings:
+    """A header may name a unit that we do not know, or a root or a logarithm that was made for a plot."""
+    columns = parsed.columns
+    for role, column in columns.holding(Holds.TIME, Holds.SETTING).items():
+        role = role if role in columns.roles.stress_names else "time"
+        target = columns.roles.units[role].label
+        if role in parsed.read.given:
+            continue
+        if (function := _FUNCTION.search(column.header)) and not _FUNCTION.search(f"{role} {target}"):
+            yield say.function_in_header(column.subject, role, function[0])
+    for role, column in parsed.read.bare.items():
+        target = columns.roles.units[role].label
+        header = words(column.header)
+        if role == "time":
+            left = _PLAIN_WORDS.sub("", header).split()
+        else:
+            left = [
+                word for word in header.partition(f"{words(role)} ")[2].split() if not SETTING_WORDS.fullmatch(word)
+            ]
+        if left and target and len(header) > 1:
+            yield say.word_may_be_unit(column.subject, target, left, unit_remedy(role, target))
+
+
+def _units_in_titles(parsed: Parsed) -> Findings:
+    """A title or a comment such as "times in days" is too loose to act on, and too telling to pass over."""
+    own = parsed.columns.roles.time_unit
+    if "time" not in parsed.read.bare:
+        return
+    for row, text in parsed.columns.table.remarks[:100]:
+        for label in _possible_units(text[:300]):
+            unit = read_unit(label)
+            if unit.dimension == own.dimension == "time" and not unit.same_as(own):
+                yield say.remark_names_a_unit(row, label, own.label)
+                return
+
+
+def _possible_units(text: str) -> list[str]:
+    found = re.findall(r"(?i)(?:\bin\b|\bunits?\b[ :=]*|[(\[:=]) ?([^\W\d_]+)\b", text)
+    parts = re.findall(r"[^\s()\[\],:;/\\-]+", text)
+    if all(read_unit(part).known for part in parts):
+        return found + [part for part in parts if len(part) > 1 or part.islower()]
+    # "Days on test" names a unit, and "aged for 50 days" a length of time.
+    return found + [
+        part for before, part in pairwise(["", *parts]) if _PLURAL.fullmatch(part) and not _AMOUNT.fullmatch(before)
+    ]
+
+
+def _short_test(parsed: Parsed) -> Findings:
+    unit = parsed.columns.roles.time_unit
+    last = _times(parsed).max()
+    in_hours = unit.dimension == "time" and unit.size == 3600
+    if in_hours and 0 < last < 24 and not (_time_is_sure(parsed) or _may_be_short(parsed.setup)):
+        yield say.times_may_be_hours(last, unit.label)
+
+
+def _may_be_short(setup: Setup) -> bool:
+    """Whether the scenario itself plans a test of a few days at most."""
+    for schedule in setup.test.schedules:
+        interval = schedule.interval
+        readings = schedule.readings
+        longest = interval.highest * readings.highest if interval and readings else np.inf
+        if min(longest, schedule.duration.highest if schedule.duration else np.inf, *schedule.times[-1:]) <= 100:
+            return True
+    return False
+
+
+def _times_like_dates(parsed: Parsed) -> Findings:
+    if finding := times_like_dates(parsed.read, is_refused=False):
+        yield finding
+
+
+def _times_of_day(parsed: Parsed) -> Findings:
+    """The time looks like a clock's, or counts whole days beside one."""
+    columns = parsed.columns
+    time = columns.time
+    if time is None or "time" in parsed.read.given or columns.has("start"):
+        return
+    if holds_clock(time) and min(seconds_in(cell) or 0 for cell in time.present) > 0:
+        yield say.looks_like_a_clock(time.subject, parsed.read.time_unit)
+    stated = parsed.read.stated(time, "time")
+    if not stated or stated.size < DAY or (_times(parsed) * columns.roles.time_unit.size % DAY).any():
+        return
+    for column in columns.free:
+        if _DATE_OR_TIME.fullmatch(words(column.header)) and holds_times_of_day(column) and len(column.present) > 1:
+            yield say.clock_not_used(time.header, column.header)
+
+
+def _dates_beside_times(parsed: Parsed) -> Findings:
+    """Dates beside the elapsed time are not needed, but they can show that it is on another scale."""
+    columns = parsed.columns
+    unit = columns.roles.time_unit
+    times = parsed.frame["time"].to_numpy()
+    span = np.ptp(times) * unit.size
+    if unit.dimension != "time" or "time" in parsed.read.given or not span or columns.time is None:
+        return
+    ends = [int(np.argmax(columns.rows == row)) for row in parsed.frame["row"].iloc[[times.argmin(), times.argmax()]]]
+    for column in columns.free:
+        if _DATE_OR_TIME.fullmatch(words(column.header)) and holds_dates(column):
+            spans = [each for order in ORDERS if (each := np.ptp(instants(column.take(ends), order))) > 0]
+            if spans and all(each > 5 * span + DAY or span > 5 * (each + DAY) for each in spans):
+                yield say.spans_disagree(columns.time.header, span / DAY, column.header, spans[0] / DAY)
+
+
+def _late_start(parsed: Parsed) -> Findings:
+    times = _times(parsed)
+    if not _time_is_sure(parsed) and 0 < 5 * np.ptp(times) < times.min() and not parsed.frame["unit"].is_unique:
+        yield say.clock_ran_before(times.min(), times.max())
+
+
+def _readings_as_shares(parsed: Parsed) -> Findings:
+    """Readings that fall from 1 and stay above 0 are shares, and cannot reach a threshold that is in percent."""
+    threshold = parsed.setup.tables["model"].get("threshold")
+    values = parsed.frame["value"].to_numpy()
+    if not isinstance(threshold, int | float) or threshold <= 2 or values.min() < 0 or values.max() > 1.1:
+        return
+    new = parsed.frame["time"].to_numpy() == parsed.frame["time"].min()
+    if not new.all() and values[new].mean() > max(0.9, values[~new].mean()):
+        yield say.readings_look_like_shares(threshold)
+
+
+def _inverted_status(parsed: Parsed) -> Findings:
+    """A header such as "Pass", or a legend, may give 1 the other meaning than it is read with."""
+    columns = parsed.columns
+    remarks = columns.table.remarks
+    for role, other in (("failed", "censored"), ("censored", "failed")):
+        column = columns.taken.get(role)
+        if column is None or not holds_flags(column):
+            continue
+        if role == "failed" and speaks_of_survival(column.header):
+            yield data_lives.status_as_given(column.header, columns.name(column))
+        texts = [column.header, *(text[:500] for _, text in (*remarks[:100], *remarks[-100:]))]
+        if legend := next((text for text in texts if role_by_legend(text) == other), None):
+            yield data_lives.legend_disagrees(column.header, role, legend, columns.name(column), other)
+
+
+def _piled_up_failures(parsed: Parsed) -> Findings:
+    """Where no column gives the status, rows that pile up at the last time may be those that outlived the test."""
+    columns = parsed.columns
+    if {"failed", "censored"} & {*columns.taken, *columns.roles.stated} or {"time_low", "time_high"} & {*columns.taken}:
+        return
+    time = parsed.frame["time_low"].to_numpy()
+    last = time == time.max()
+    if last.sum() >= 3 and last.sum() > np.unique(time[~last], return_counts=True)[1].max(initial=0):
+        yield data_lives.survivors_unmarked(parsed.frame["row"][last])
+
+
+def _found_failures(parsed: Parsed) -> Findings:
+    """The time at which a failure was found is not the time at which it happened."""
+    columns = parsed.columns
+    column = columns.taken.get("time")
+    if column is None or {"time_low", "time_high"} & {*columns.taken} or noted(parsed.read.notes, "log_of_checks"):
+        return
+    if _INSPECTION.search(words(column.header)) and (statuses(columns) == Status.FAILED).any():
+        yield data_lives.failures_may_be_inspected(column.header)
+
+
+Check = tuple[str, Callable[[Parsed], Findings]]
+"""A warning's code, and what finds it."""
+
+_ALL: tuple[Check, ...] = (
+    ("summary_rows", _summaries),
+    ("stress_out_of_range", _far_stresses),
+    ("unit_overruled", _overruled_headers),
+    ("assumed_unit", _words_in_headers),
+    ("assumed_unit", _units_in_titles),
+    ("short_test", _short_test),
+    ("times_like_dates", _times_like_dates),
+    ("time_of_day", _times_of_day),
+    ("unused_column", lambda parsed: unused_columns(parsed.frame, parsed.read)),
+    ("hidden_columns", _hidden_columns),
+)
+_LIFE: tuple[Check, ...] = (
+    ("inverted_status", _inverted_status),
+    ("assumed_failed", _piled_up_failures),
+    ("assumed_exact", _found_failures),
+    ("unlisted_survivors", lambda parsed: unlisted_survivors(parsed.frame, parsed.columns)),
+)
+_DEGRADATION: tuple[Check, ...] = (
+    ("error_cells", _error_cells),
+    ("readings_off_scale", _readings_as_shares),
+    ("late_start", _late_start),
+    ("dates_disagree", _dates_beside_times),
+)

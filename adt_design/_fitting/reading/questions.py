@@ -1,0 +1,174 @@
+"""Doubts that are too grave for a warning. Each stops the reading until a flag or `[data]` settles it."""
+
+import numpy as np
+import pandas as pd
+
+from ..._errors import InputError
+from ..._inputs.stress import Stress
+from ..._kernels.jit import Floats
+from ..._wording import data_cells as say
+from ..._wording import data_columns, data_lives
+from ..._wording.finding import Finding
+from .columns import Columns
+from .dates import serial_kind
+from .detectors import described_by, holds_calendar, holds_measures
+from .header_text import split_header, words
+from .number_reader import ELAPSED, NumberReader
+from .numbers import finite_numbers, holds_numbers
+from .roles import PLACE
+from .status import holds_flags, is_unexplained, speaks_of_survival
+from .table import Column, Mask
+from .units import read_unit
+
+_FACTORS = (100, 0.01, 1000, 0.001, 1e6, 1e-6)
+_MAY_COUNT = {"number", "num", "n", "count", "counts", "frequency", "weight", "weights", "units", "failures", "anzahl"}
+_MAY_COUNT |= {"size", "specimens", "samples", "devices", "pcs", "qty", "quantity", "replicates"}
+
+
+def ask_about_columns(read: NumberReader) -> None:
+    for question in (_meaning_of_flags, _status, _counts, _units_in_cells, _serial_dates):
+        if finding := question(read):
+            raise InputError(finding)
+
+
+def _meaning_of_flags(read: NumberReader) -> Finding | None:
+    columns = read.columns
+    for role in ("failed", "censored"):
+        if (column := columns.taken.get(role)) is None or role in columns.roles.stated:
+            continue
+        if is_unexplained(column):
+            return data_lives.unexplained_mark(column.header, role == "censored")
+        # In "Sample size 20, Failures 1", the 1 is no status of twenty units.
+        size = columns.taken.get("count")
+        may_be_tally = words(column.header) == "failures" and holds_numbers(column)
+        if size and may_be_tally and words(size.header) != "count" and (read.numbers(size) > 1).any():
+            return data_lives.failures_out_of(column.header, size.header)
+    return None
+
+
+def _status(read: NumberReader) -> Finding | None:
+    """Without a status every row is a failure, which is assumed only if no other column could say otherwise."""
+    columns = read.columns
+    settled = {"failed", "censored"} & {*columns.taken, *columns.roles.stated} or "time_high" in columns.taken
+    if not columns.roles.life or settled or "time" not in columns.taken or "time_low" in columns.taken:
+        return None
+    # Many different numbers are no status, and nor are those of a measurement.
+    rivals = [
+        column
+        for column in columns.free
+        if not holds_numbers(column) or holds_flags(column) or (column.named and not split_header(column.header)[1])
+    ]
+    if flags := sorted(filter(holds_flags, rivals), key=lambda column: not speaks_of_survival(column.header)):
+        return data_lives.possible_status(flags[0].header, columns.name(flags[0]), speaks_of_survival(flags[0].header))
+    if rivals:
+        raise columns.missing("failed", data_lives.or_survivor_column())
+    return None
+
+
+def _counts(read: NumberReader) -> Finding | None:
+    columns = read.columns
+    for column in columns.free if columns.is_open("count") else ():
+        header = words(column.header)
+        # "Lot size" counts units, and "Lot number" does not.
+        hints = {*header.split()} - ({"number", "num"} if PLACE.search(header) else set())
+        measured = hints & {"size", "frequency", "weight"} and split_header(column.header)[1]
+        if _MAY_COUNT & hints and holds_numbers(column) and not measured:
+            return data_columns.possible_count(column.header, columns.name(column))
+    return None
+
+
+def _units_in_cells(read: NumberReader) -> Finding | None:
+    """Units of measure in a column that has no role: those of the readings, or perhaps those of the time."""
+    columns = read.columns
+    own = columns.roles.time_unit
+    for column in (each for each in columns.free if 0 < len(each.present) <= 8 and each.is_text.any()):
+        units = [read_unit(str(cell)) for cell in column.present]
+        if holds_measures(column, columns):
+            if len({(unit.dimension, unit.size) for unit in units}) > 1 and described_by(column, columns) == "value":
+                return say.readings_in_several_units(column.header, column.present)
+        elif all(unit.dimension == own.dimension == "time" for unit in units) and not read.time_is_stated:
+            others = [unit.label for unit in units if len(unit.label) > 1 or unit.label in "hd"]
+            if others and not all(map(own.same_as, units)) and "time_unit" not in columns.roles.stated:
+                return say.may_give_time_unit(column.header, others[0], columns.name(column))
+    return None
+
+
+def _serial_dates(read: NumberReader) -> Finding | None:
+    column = read.columns.time
+    if read.columns.roles.life or column is None or read.stated(column, "time"):
+        return None
+    return times_like_dates(read, is_refused=True)
+
+
+def times_like_dates(read: NumberReader, is_refused: bool) -> Finding | None:
+    columns = read.columns
+    column = columns.time
+    if column is None or "time" in read.given or columns.has("start") or holds_calendar(column):
+        return None
+    if not serial_kind(finite_numbers(column, read.mark(column), 20)):
+        return None
+    numbers = finite_numbers(column, read.mark(column))
+    kind = serial_kind(numbers)
+    # Lives that merely fall among such numbers spread more widely than the dates of one test.
+    if kind is None or np.ptp(numbers) > 0.1 * numbers.min():
+        return None
+    unit = (read.stated(column, "time") or columns.roles.time_unit).label or ELAPSED
+    return say.date_serials(columns.roles.life, unit, column.subject, numbers.min(), numbers.max(), kind, is_refused)
+
+
+def near(stress: Stress, values: Floats) -> Mask:
+    """Within half the scenario's range of it, both as written and on the law's scale."""
+    low = min(stress.use, stress.min)
+    slack = (stress.max - stress.use) / 2
+    with np.errstate(all="ignore"):
+        on_the_law = stress.standardize(values) >= stress.standardize(low) - 0.5 if stress.law == "power" else True
+    return (values >= low - slack) & (values <= stress.max + slack) & on_the_law
+
+
+def far_stresses(frame: pd.DataFrame, columns: Columns) -> list[tuple[Stress, pd.DataFrame, Finding]]:
+    """Each stress that leaves the scenario's range, with the rows of aged units and the words for that."""
+    found = []
+    aged = frame["time"].to_numpy() > 0 if "time" in frame else np.ones(len(frame), dtype=bool)
+    for stress in columns.roles.stresses if aged.any() else ():
+        values = frame[stress.name].to_numpy()[aged]
+        if not near(stress, np.array([values.min(), values.max()])).all():
+            column = columns.taken.get(stress.name)
+            subject = column.mention if column else stress.name
+            lowest = min(stress.use, stress.min)
+            doubt = say.far_from_the_scenario(subject, values.min(), values.max(), lowest, stress.max, stress.unit)
+            found.append((stress, frame[aged], doubt))
+    return found
+
+
+def other_temperature_scale(stress: Stress, values: Floats, read: NumberReader) -> str | None:
+    """The scale on which bare temperatures would lie within the scenario's range."""
+    column = read.columns.taken.get(stress.name)
+    own = read_unit(stress.unit)
+    if column is None or own.dimension != "temperature" or read.stated(column, stress.name):
+        return None
+    if column.text.lower() != column.text.upper():
+        return None
+    return next((scale for scale in "KCF" if near(stress, read_unit(scale).convert(values, own)).all()), None)
+
+
+def ask_about_scales(frame: pd.DataFrame, read: NumberReader) -> None:
+    """Refuse stresses that make sense only on another scale."""
+    for stress, aged, doubt in far_stresses(frame, read.columns):
+        column: Column | None = read.columns.taken.get(stress.name)
+        if column is None or stress.name in read.given:
+            continue
+        values = aged[stress.name].to_numpy()
+        own = read_unit(stress.unit)
+        if own.dimension == "temperature":
+            scale = other_temperature_scale(stress, values, read)
+            if scale and words(column.header) != words(stress.name):
+                raise InputError(say.other_temperature_scale(doubt, stress.name, stress.unit, scale))
+            continue
+        low, high = sorted((abs(min(stress.use, stress.min)), abs(stress.max)))
+        factors = [factor for factor in _FACTORS if near(stress, values * factor).all()]
+        is_far = np.abs(values).max() < low / 10 or np.abs(values).min() > 10 * high
+        if factors and is_far and not near(stress, values).any():
+            factor = next((each for each in factors if (each in (100, 0.01)) == (own.dimension == "%")), factors[0])
+            stated = read.stated(column, stress.name)
+            other_unit = stated.label if stated and not stated.same_as(own) else None
+            raise InputError(say.other_scale(doubt, stress.name, stress.unit, factor, other_unit))
