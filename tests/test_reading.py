@@ -277,7 +277,7 @@ PLAIN = "unit,time,value,temperature"
         ),
         (PATHS, f"{PLAIN} / a,-1,1,65", Expected("time_is_negative", rows=[2])),
         (PATHS, f"{PLAIN} / a,,1,65", Expected("reading_without_time", rows=[2])),
-        (PATHS, f"{PLAIN} / a,1,1,65 / a,2,1,65 / a,3,1,", Expected("stress_missing", stress="temperature", rows=[4])),
+        (PATHS, f"{PLAIN} / a,1,1,65 / a,2,1,65 / a,3,1,", Expected("stress_missing", name="temperature", rows=[4])),
         (PATHS, f"{PLAIN} / a,1,1,-300", Expected("below_absolute_zero", key="Row 2: temperature")),
         (PATHS, f"{PLAIN} / a,1,,65", Expected("every_reading_missing")),
         (

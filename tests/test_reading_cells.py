@@ -326,7 +326,7 @@ def one_changed(frame, column, entry, row=8):
             Expected("no_column", role="failed", headers=["time", "humidity", "column 3"]),
         ),
         (R.assign(time_unit="fortnights"), Expected("not_convertible", unit="fortnights")),
-        (named(R, time="Thousands of shifts"), Expected("no_column", role="time")),
+        (named(R, time="Thousands of shifts"), Expected("possible_time")),
         (LATE.assign(value=100 - LATE.value, Initial=470), Expected("starts_on_another_scale")),
         (
             [[None, None, "80 C", None, None, "100 C", None, None, "120 C"], *rows_of(BY_UNIT)],

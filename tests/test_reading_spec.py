@@ -46,6 +46,12 @@ def test_a_file_gives_its_life(scenario, file, options, life):
     assert codes(read_data(scenario, CASES / file, **options)) == doubts.get(file, [])
 
 
+def test_a_gap_beside_a_makers_name_is_a_slip():
+    data = pd.read_csv(CASES / "maker_in_label.csv")
+    with refused("time_missing", rows=[1]):
+        read_data(OVEN, data.assign(time=data["time"].mask(data.index == 0)))
+
+
 def test_x_and_y_are_asked_about():
     with refused("possible_time", header="X") as error:
         adt.fit(LAMP, CASES / "x_and_y.csv")
@@ -67,6 +73,40 @@ def test_other_units(time_unit, unit, headers, expected):
     scenario = FATIGUE.replace({"time_unit": time_unit, "stress.stress": stress})
     frame = read_data(scenario, pd.DataFrame([[10, 100]], columns=headers)).frame
     assert frame.loc[0, ["time_low", "stress"]].tolist() == pytest.approx(expected, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "Stress,Unit,Cycles / 100,ksi,10",
+        "Stress,,Cycles / 100,ksi,10",
+        "ksi, / Stress,Cycles / 100,10",
+        "Stress,Cycles / [ksi],[cycles] / 100,10",
+        "Stress,Cycles / 100 ksi,10",
+        "ksi stress,Cycles / 100,10",
+        "Stress (1000 psi),Cycles / 100,10",
+    ],
+)
+def test_a_rare_unit_wherever_it_stands(tmp_path, lines):
+    assert read_data(FATIGUE, save_text(tmp_path, lines)).frame["stress"].tolist() == [pytest.approx(689.4757)]
+
+
+def test_a_title_that_names_the_unit_of_a_stress(tmp_path):
+    path = save_text(tmp_path, "Stresses in ksi / Stress,Cycles / 100,10")
+    (warning,) = read_data(FATIGUE, path).warnings
+    assert read_data(FATIGUE, path, **advice(warning.message)[0]).frame["stress"][0] == pytest.approx(689.4757)
+
+
+def test_tables_side_by_side_in_different_units(tmp_path):
+    frame = read_data(
+        OVEN, save_text(tmp_path, "140 C,,160 C, / Hours,Status,Days,Status / 310,F,10,F / 500,S,,")
+    ).frame
+    assert frame[["time_low", "temperature"]].to_numpy().tolist() == [[310, 140], [500, 140], [240, 160]]
+
+
+def test_one_status_cannot_serve_several_levels(tmp_path):
+    with refused("status_beside_levels"):
+        read_data(OVEN, save_text(tmp_path, "140 C,160 C,censored / 3100,1100,0 / 5000,1200,1"))
 
 
 def test_revolutions_a_minute_are_not_taken_for_radians():

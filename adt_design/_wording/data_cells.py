@@ -238,11 +238,9 @@ def last_time(last: float, time_unit: str) -> str:
 
 
 @finding
-def remark_names_a_unit(row: int, label: str, time_unit: str) -> str:
-    return (
-        f"Row {row} speaks of {label}, but the times are read in {time_unit}. If they are in {label}, give "
-        f"{flag('unit', label, 'time')}."
-    )
+def remark_names_a_unit(row: int, label: str, own: str, role: str) -> str:
+    remedy = flag("unit", label, role)
+    return f"Row {row} speaks of {label}, but {role} is read in {own}. If it is in {label}, give {remedy}."
 
 
 @finding

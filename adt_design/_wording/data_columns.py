@@ -312,3 +312,8 @@ def summary_columns_left_out(names: Sequence[str]) -> str:
         f"Left out {quoted(names)} as summaries of other columns. To confirm that, write skip_columns = "
         f"[{', '.join(map(show, names))}] under [data] in the scenario; to fit them, write skip_columns = []."
     )
+
+
+@finding
+def status_beside_levels(header: str) -> str:
+    return f"{show(header)} stands beside the lives of several levels. Give each its own two columns, time and status."

@@ -60,11 +60,6 @@ def censored_readings(count: float) -> str:
 
 
 @finding
-def stress_missing(stress: str) -> tuple[str, str]:
-    return f"{stress} is missing", "Give its value."
-
-
-@finding
 def stress_blank_at_start(stress: str, rows: ArrayLike) -> str:
     return f"{stress} is blank at time 0, where it has no effect, in {rows_named(rows)}."
 

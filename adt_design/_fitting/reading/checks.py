@@ -24,7 +24,7 @@ from .status import Status, holds_flags, role_by_legend, speaks_of_survival
 from .summaries import possible_summaries
 from .survivors import unlisted_survivors
 from .table import NOT_AVAILABLE
-from .units import given_unit, read_unit
+from .units import fits, given_unit, read_unit
 from .unused import unused_columns
 
 Findings = Iterator[Finding]
@@ -130,15 +130,15 @@ def _words_in_headers(parsed: Parsed) -> Findings:
 
 def _units_in_titles(parsed: Parsed) -> Findings:
     """A title or a comment such as "times in days" is too loose to act on, and too telling to pass over."""
-    own = parsed.columns.roles.time_unit
-    if "time" not in parsed.read.bare:
-        return
-    for row, text in parsed.columns.table.remarks[:100]:
-        for label in _possible_units(text[:300]):
-            unit = read_unit(label)
-            if unit.dimension == own.dimension == "time" and not unit.same_as(own):
-                yield say.remark_names_a_unit(row, label, own.label)
-                return
+    for role in parsed.read.bare:
+        own = parsed.columns.roles.units[role]
+        for row, text in parsed.columns.table.remarks[:100]:
+            units = map(read_unit, _possible_units(text[:300]))
+            if role != "time":
+                units = map(read_unit, re.findall(r"(?:\bin |[(\[])([^\W\d_]{2,4}(?:/\w+)?)\b", text[:300]))
+            if unit := next((unit for unit in units if fits(unit, own) and not unit.same_as(own)), None):
+                yield say.remark_names_a_unit(row, unit.label, own.label, role)
+                break
 
 
 def _possible_units(text: str) -> list[str]:

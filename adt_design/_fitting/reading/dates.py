@@ -23,6 +23,8 @@ _DATE = re.compile(
 _RUN_TOGETHER = re.compile(r"(\d\d?)([A-Za-z]{3})(\d{4})(?:[: ](?=\d)|$)")
 """As JMP and SAS write a date: 02Mar2026:09:00:00."""
 _DURATION = re.compile(r"(?i)(?:(\d+) ?d(?:ays?)?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))? ?([AP]M)?")
+_MAY_BE_DATE = re.compile(r"\d\D+\d+\D+\d|\d[^\d.]+\d|[^\W\d]{3}")
+"""A quick look, which spares plain numbers the patterns above."""
 _EPOCH = datetime(1970, 1, 1)
 # The numbers that stand for the years from about 1990 to 2050, and what one of them is in seconds since 1970.
 _SERIALS = {
@@ -51,9 +53,9 @@ def seconds_in(cell: Any) -> float | None:
 
 
 def is_date(cell: Any) -> bool:
-    return isinstance(cell, date) or (
-        isinstance(cell, str) and any(_written(cell, order) is not None for order in ORDERS)
-    )
+    if not isinstance(cell, str):
+        return isinstance(cell, date)
+    return _MAY_BE_DATE.search(cell) is not None and any(_written(cell, order) is not None for order in ORDERS)
 
 
 def holds_dates(column: Column) -> bool:

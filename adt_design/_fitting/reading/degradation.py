@@ -8,12 +8,13 @@ import pandas as pd
 from ..._errors import InputError
 from ..._inputs.stress import Stress
 from ..._kernels.jit import Floats
+from ..._wording import data_lives
 from ..._wording import data_readings as say
+from .columns import Columns
 from .labels import read_labels, separate_units
 from .layout import header_times
 from .notes import Notes, refuse_rows, warn
 from .number_reader import NumberReader
-from .starts import add_baselines, count_from_first_dates
 from .status import Status, read_status
 from .table import Column, stacking_indices
 from .times import Times
@@ -109,7 +110,7 @@ def _fill_baseline_stress(frame: pd.DataFrame, stresses: tuple[Stress, ...], not
         blank = frame[stress.name].isna()
         if blank.any():
             rows = frame["row"].to_numpy()
-            refuse_rows((blank & (frame["time"] > 0)).to_numpy(), rows, say.stress_missing(stress.name))
+            refuse_rows((blank & (frame["time"] > 0)).to_numpy(), rows, data_lives.stress_missing(stress.name))
             following = frame.groupby("unit", observed=True)[stress.name].bfill()
             frame = frame.assign(**{stress.name: following.fillna(stress.use)})
             notes.append(say.stress_blank_at_start(stress.name, rows[blank]))
@@ -132,3 +133,47 @@ def _count_baseline_once(frame: pd.DataFrame, names: list[str], notes: Notes) ->
     if copies:
         warn(notes, "summary_rows", say.starts_repeated(len(copies), frame["row"][copies]))
     return frame.drop(index=copies)
+
+
+def add_baselines(frame: pd.DataFrame, columns: Columns, read_once: bool, notes: Notes) -> pd.DataFrame:
+    """A reading at time 0 from the column `baseline`, for each unit that has none. The rows come sorted by unit."""
+    header = columns.taken["baseline"].header
+    unit = frame["unit"].factorize()[0]
+    opens = np.diff(unit, prepend=-1) != 0
+    first = frame[opens].assign(baseline=frame["baseline"].groupby(unit).first().to_numpy())
+    first = first[first["baseline"].notna()]
+    late = first[first["time"] > 0]
+    differs = (first["time"] == 0) & ~np.isclose(first["baseline"], first["value"])
+    if (read_once and len(late)) or differs.any():
+        warn(notes, "unused_column", say.start_column_not_used(read_once, header))
+    if read_once or not len(late):
+        return frame
+    if frame["baseline"].groupby(unit).nunique().max() > 1:
+        warn(notes, "unused_column", say.starts_differ(header))
+        return frame
+    level = late["baseline"].abs().median()
+    gap = (late["baseline"] - late["value"]).abs().median()
+    if "baseline" not in columns.roles.stated and gap > max(level / 2, 3 * np.ptp(frame["value"].to_numpy())):
+        raise InputError(say.starts_on_another_scale(header))
+    notes.append(say.starts_taken(header))
+    added = late.assign(time=0.0, value=late["baseline"], censored=False)
+    both = pd.concat((added.drop(columns="value_after", errors="ignore"), frame))
+    return both.iloc[np.argsort(pd.Index(frame["unit"][opens]).get_indexer(both["unit"]), kind="stable")]
+
+
+def count_from_first_dates(frame: pd.DataFrame, columns: Columns, kind: str, notes: Notes) -> pd.DataFrame:
+    """Times that count from the file's first date, made to count from each unit's."""
+    if frame["unit"].is_unique or kind == "destructive":
+        warn(notes, "assumed_start", say.common_start())
+        return frame
+    first = frame.groupby("unit", sort=False)["first_date"].transform("min")
+    notes.append(say.own_first_dates())
+    if (late := first > 0.01 * frame["time"].max()).any():
+        warn(notes, "assumed_start", say.late_starters(frame["unit"][late].unique()))
+    if (
+        kind != "step"
+        and columns.roles.stresses
+        and frame.groupby("unit")[columns.roles.stress_names].nunique().max(axis=None) > 1
+    ):
+        warn(notes, "assumed_start", say.label_through_stresses())
+    return frame.assign(time=frame["time"] - first)

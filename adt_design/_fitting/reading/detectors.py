@@ -9,7 +9,7 @@ import numpy as np
 
 from ..sheet_actions import ACTIONS
 from .columns import SHEET_NOTES, Columns
-from .dates import holds_dates, holds_times_of_day, serial_kind
+from .dates import holds_dates, holds_times_of_day, seconds_in, serial_kind
 from .header_text import header_unit, lettered, split_header, stated_unit, timed_series, words
 from .numbers import START, finite_numbers, holds_numbers, rough_numbers, suffix_of
 from .roles import HIGH, LOW, NUMBER, START_AND_END, is_plain
@@ -188,7 +188,7 @@ def _holds_times_of(column: Column, word: str) -> bool:
 def hints(columns: Columns) -> Proposals:
     """A legend in a header, a header such as "Motor no.", or words such as "suspended" in the cells."""
     life = columns.roles.life
-    has_intervals = "time_high" in columns.taken or bool(_named(columns, "time_high"))
+    has_intervals = "time_high" in columns.taken or (life and bool(_named(columns, "time_high")))
     for column in _ordinary(columns):
         if life and (role := role_by_header(column.header)) and holds_flags(column):
             yield Proposal(Evidence.LEGEND, role, column)
@@ -254,6 +254,9 @@ def first_readings(columns: Columns) -> Proposals:
     found = [column for column in found if not (roles.may_be_time(column.header) or "time" in words(column.header))]
     others = [columns.taken["value"]] if "value" in columns.taken else [each for each in numeric if each not in found]
     by_rows = columns.time is None or bool({"unit", "value"} & {*columns.taken})
+    for column in columns.free if columns.time and not roles.life else ():
+        if is_plain("start", column.header) and len(column.present) and seconds_in(column.present[0]) is not None:
+            yield Proposal(Evidence.PLAIN_NAME, "start", column)
     for column in found:
         if is_plain("start", column.header) and columns.time and _holds_clock_readings(column, columns.time, others):
             yield Proposal(Evidence.PLAIN_NAME, "start", column)
@@ -284,13 +287,21 @@ def conditions(columns: Columns) -> Proposals:
 def holds_measures(column: Column, columns: Columns) -> bool:
     """Whether the cells are units of measure, as databases export them. A "Unit" that holds MPa has no labels."""
     cells = column.present
-    if not 0 < len(cells) <= 8 or holds_numbers(column) or not all(isinstance(cell, str) for cell in cells):
+    if (
+        not 0 < len(cells) == column.is_text.sum() <= 8
+        or not re.search(r"[^\W\d]|%", column.text)
+        or holds_numbers(column)
+    ):
         return False
     header = words(column.header)
     units = [read_unit(cell) for cell in cells]
     alike = all(unit.known for unit in units) and len({unit.dimension for unit in units}) == 1
     # One letter, such as A, C or F, is more often a label or a status.
     telling = alike and any(len(cell) > 1 or cell in "%hd" for cell in cells)
+    if not column.named or header in ("unit", "units"):
+        before = _before(column, columns).header
+        if all(columns.roles.stress_unit(before, cell) for cell in cells):
+            return True
     if not column.named:
         dimensions = ["time", *(unit.dimension for unit in columns.roles.units.values())]
         of_time = [unit for unit in units if unit.dimension == "time" and len(unit.label) > 1]

@@ -20,6 +20,7 @@ SETTING_WORDS = re.compile(r"level|set\w*|point|actual|nominal|value|stress|time
 _TIME_WITHIN = re.compile(r"(?<![\d.,])(\d+(?:[.,]\d+)?)[ _-]?([^\W\d_]+)")
 
 
+@lru_cache(maxsize=MOST_COLUMNS)
 def without_multiple(header: str) -> str:
     """ "Life (thousands)" is "Life", and "Millions of revolutions" is "revolutions"."""
     rest = _MULTIPLE_IN_HEADER.sub(lambda match: match[0][0] * (match[0][0] in "(["), plain := plain_multiples(header))
@@ -59,12 +60,12 @@ def stated_unit(header: str, role: str, wanted: Unit) -> Unit | None:
     if unit is not None or not is_physical(wanted):
         return unit
     parts = re.split(r"[ _,:]+|(?<=[a-z]{3})[.-]", header.replace(" per ", "/"))
-    for tail in (read_unit(parts[-1]), read_unit(parts[-1].partition("/")[2])):
+    for tail in (read_unit(parts[-1]), read_unit(parts[-1].partition("/")[2]), read_unit(parts[0])):
         word = words(tail.label)
         if not is_physical(tail) or len(word) < 2 or word in words(role).split() or SETTING_WORDS.fullmatch(word):
             continue
         # A symbol of another kind is returned too, so that it is asked about.
-        if fits(tail, wanted) or (len(parts) > 1 and len(word) < 4 and root_units(tail.base)):
+        if fits(tail, wanted) or (tail.label != parts[0] and len(word) < 4 and root_units(tail.base)):
             return tail
     return None
 
@@ -122,6 +123,7 @@ def lettered(headers: Iterable[str]) -> set[str]:
     return {header for run in runs if run <= every for header in run}
 
 
+@lru_cache(maxsize=MOST_COLUMNS)
 def time_in(header: str) -> str | None:
     """The time that a header gives, with its unit if it has one: "500", "500 h", "t=500", "Week 2", a date."""
     if is_date(header) or seconds_in(header) is not None:

@@ -14,7 +14,7 @@ from ..._wording import data_files as say
 from ..._wording import data_readings as say_rows
 from .header_text import words
 from .notes import Notes, warn
-from .numbers import is_number, suffix_of
+from .numbers import holds_numbers, is_number, suffix_of
 from .roles import Roles
 from .stacking import find_banner, level_columns, side_by_side, under_banner
 from .summaries import COMMENT, SUMMARY, is_summary_label
@@ -109,27 +109,25 @@ def data_rows(table: Table, stated: DataSpec, notes: Notes, alone_is_remark: boo
         raise InputError(say.no_rows_below_header())
     if len(blank := table.rows[~keep & (table.rows < table.rows[keep][-1])]):
         notes.append(say.blank_rows(blank))
-    short = filled < np.median(filled[keep])
     if (skipped := keep & np.isin(table.rows, stated.skip_rows or ())).any():
         notes.append(say.rows_skipped(table.rows[skipped]))
         # The rows may have been numbered for another file.
-        whole = [
-            at for at in np.flatnonzero(skipped & ~short).tolist() if not any(map(is_summary_label, table.row(at)))
-        ]
+        full = skipped & np.isin(filled, filled[keep & ~skipped])
+        whole = [at for at in np.flatnonzero(full).tolist() if not any(map(is_summary_label, table.row(at)))]
         if whole:
             warn(notes, "summary_rows", say.complete_rows_skipped(table.rows[whole]))
         keep &= ~skipped
     first = next(column for column in table.columns if column.filled.any())
-    aside = np.zeros_like(keep)
     doubtful = (filled == 1) & first.filled & alone_is_remark
-    if table.separator == " " and re.search(r"[^\W\d]", first.text):
-        aside |= first.matches(SUMMARY) & short  # Its cells could not be lined up.
+    marked = np.zeros_like(keep)
+    if (table.separator == " " or holds_numbers(first)) and re.search(r"[^\W\d]", first.text):
+        marked |= first.matches(SUMMARY)
     if "#" in first.text:
+        marked |= first.matches(COMMENT)
         doubtful |= first.matches(re.compile(r"#\D"))
         doubtful &= ~first.matches(ERROR)
-        # A comment with as many cells as a row of data is judged once the columns have their roles.
-        comments = first.matches(COMMENT)
-        aside |= comments & ~np.isin(filled, filled[~comments])
+    # A total or a comment with as many cells as a row of data is judged once the columns have their roles.
+    aside = marked & ~np.isin(filled, filled[~marked]) if marked.any() else marked
     # Beside numbers, "#DIV/0!" or "#A" is a cell of data and no comment.
     for index in np.flatnonzero(doubtful).tolist():
         aside[index] |= not any(map(is_number, table.row(index)))
@@ -155,37 +153,38 @@ def _cells_filled(table: Table) -> np.ndarray:
 
 def _find_header(top: dict[int, list[Any]], names_a_role: Callable[[str], bool]) -> int:
     cells = {index: [cell for cell in row if cell != ""] for index, row in top.items()}
+    texts = {index: [c for c in row if isinstance(c, str) and not is_number(c)] for index, row in cells.items()}
     usual = median_low([len(row) for row in cells.values() if any(map(is_number, row))] or [1])
 
     def named(index: int) -> int:
         row = cells.get(index, [])
-        texts = {cell for cell in row if isinstance(cell, str) and not is_measured(cell)}
-        # Among numbers, "Failed" is a unit's status and no header.
-        if any(not isinstance(cell, str) or is_number(cell) for cell in row):
-            texts = {text for text in texts if not re.match("(?i)fail|cens|susp|surv", text)}
-        return sum(map(names_a_role, texts))
+        # "24 h" and "80 °C" are no headers of roles. Nor, among numbers, is a unit's status such as "Failed".
+        only_text = len(texts.get(index, [])) == len(row)
+        telling = {text for text in texts.get(index, []) if only_text or not re.match("(?i)fail|cens|susp|surv", text)}
+        return sum(names_a_role(text) for text in telling if not read_unit(suffix_of(text) or "").known)
 
     def merit(index: int) -> tuple[bool, int, bool, bool]:
         row = cells[index]
-        texts = [cell for cell in row if isinstance(cell, str) and not is_number(cell)]
-        only_text = len(texts) == len(row)
+        only_text = len(texts[index]) == len(row)
         roles = named(index)
         below_a_header = len({*row}) < len(row) and _is_row_of_units(row) and named(index - 1) > 0
         above_a_header = (
-            only_text and all(read_unit(text.strip("()[]")).known for text in {*texts}) and len({*row}) == 1 < len(row)
+            only_text and all(read_unit(text.strip("()[]")).known for text in {*row}) and len({*row}) == 1 < len(row)
         )
         # A comment is the header only if no other row of names follows it.
-        following = cells.get(index + 1, [])
-        names_follow = len(following) > 1 and not any(map(is_measured, following)) and not _is_row_of_units(following)
-        is_comment = str(row[0]).startswith("#") and (len(row) > usual + 1 or names_follow)
+        is_comment = str(row[0]).startswith("#") and (len(row) > usual + 1 or _holds_names(cells.get(index + 1, [])))
         if below_a_header or above_a_header or is_comment:
             roles = 0
-        return 2 * len(row) > usual and bool(texts), roles, len(row) >= usual - 1, only_text
+        return 2 * len(row) > usual and bool(texts[index]), roles, len(row) >= usual - 1, only_text
 
     best = max(cells, key=merit, default=None)
     if best is None or not merit(best)[0]:
         raise InputError(say.no_header())
     return best
+
+
+def _holds_names(row: list[Any]) -> bool:
+    return len(row) > 1 and not any(map(is_measured, row)) and not _is_row_of_units(row)
 
 
 def _is_row_of_units(row: list[Any]) -> bool:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
 from ..._errors import InputError
 from ..._inputs.data import DataSpec
@@ -13,7 +14,7 @@ from .dates import holds_dates
 from .detectors import Evidence, Proposal, Proposals, holds_measures
 from .header_text import split_header, stem, time_in, time_within, timed_series, words
 from .numbers import START, holds_numbers
-from .roles import PLACE
+from .roles import PLACE, Holds
 from .summaries import SUMMARY, summary_columns, sums_up
 from .table import HEADER_ROW, Column, as_text
 
@@ -112,8 +113,9 @@ def last_labels(columns: Columns) -> Proposals:
     if columns.layout == "time-columns":
         timed = {*_timed(columns)}
         worded = [column for column in left if column not in timed and not holds_numbers(column)]
-        # Each row is a unit whatever it is called, so only labels that tell all rows apart are of use.
-        found = [column for column in worded if len(column.present) == len(column.codes)][:1]
+        # Labels tell apart the rows of each stress level.
+        levels = [column.filled_down().codes for column in columns.holding(Holds.SETTING).values()]
+        found = [each for each in worded if not pd.MultiIndex.from_arrays([each.codes, *levels]).has_duplicates][:1]
     else:
         found = [column for column in left if _holds_labels(column)]
     if len(found) == 1 and (len(left) > 1 or "value" in columns.taken):

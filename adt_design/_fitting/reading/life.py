@@ -1,7 +1,7 @@
 """Life data: for each row, the interval in which its units failed."""
 
 import re
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,13 +10,14 @@ from ..._errors import InputError
 from ..._kernels.jit import Floats
 from ..._wording import data_lives as say
 from ..observe import KEPT_LABELS
+from ..sheet_actions import INSPECT, PULL, WATCH
 from .columns import Columns
 from .header_text import time_in, words
-from .inspection_log import read_log
 from .labels import level_codes, read_labels
-from .notes import Notes, refuse_rows
+from .notes import Notes, refuse_rows, warn
 from .number_reader import NumberReader
 from .roles import LAST_SEEN
+from .run_sheet import actions
 from .status import Status, read_status
 from .steps import last_seen
 from .table import NOT_AVAILABLE, Column, Mask
@@ -156,3 +157,46 @@ def _link_steps(frame: pd.DataFrame, columns: Columns, kind: str, notes: Notes) 
         return frame.drop(columns="unit")
     example = steps[label == broken[0]]
     raise InputError(say.rows_are_not_steps(example["unit"].iloc[0], example["row"]))
+
+
+class Log(NamedTuple):
+    kept: Mask
+    """False after a unit's failure, and after its last entry."""
+    found: Mask
+    """Failures that were found at an inspection, and so happened since `previous`."""
+    previous: Floats
+
+
+def read_log(read: NumberReader, time: Floats, status: np.ndarray, stresses: dict[str, Floats]) -> Log | None:
+    """None unless the rows have a run sheet's actions, or show units that are looked at again at the same stress."""
+    columns = read.columns
+    if "unit" not in columns.taken or "time_high" in columns.taken:
+        return None
+    if len(columns.taken["unit"].present) == len(time) and "sheet_action" not in columns.taken:
+        return None
+    unit = read_labels(columns.taken["unit"]).codes
+    rows = pd.DataFrame({"unit": unit, "time": time, "status": status}).sort_values(["unit", "time"], kind="stable")
+    action = actions(columns) if "sheet_action" in columns.taken else None
+    if action is None:
+        repeated = pd.DataFrame(np.column_stack((unit, *stresses.values()))).iloc[rows.index].duplicated()
+        survived_before = rows.groupby("unit")["status"].shift() == Status.RIGHT
+        if not (repeated & survived_before).any():
+            return None
+    entered = rows["status"] != Status.BLANK
+    failed = ~rows["status"].isin((Status.BLANK, Status.RIGHT))
+    after_failure = failed.groupby(rows["unit"]).cumsum() > failed
+    revived = (after_failure & (rows["status"] == Status.RIGHT)).sort_index().to_numpy()
+    refuse_rows(revived, read.rows, say.works_again())
+    # A unit with no entry at all keeps its rows, so that it is asked for and not lost.
+    entries = entered.groupby(rows["unit"])
+    past_last_entry = ~entered & (entries.cumsum() == entries.transform("sum")) & entries.transform("any")
+    kept = (~after_failure & ~past_last_entry).sort_index().to_numpy()
+    found = kept & (status == Status.FAILED) & (True if action is None else np.isin(action, (INSPECT, PULL)))
+    inspected = int(found.sum())
+    if read.planned is not None:
+        untimed = kept & (status == Status.FAILED) & (action == WATCH) & read.planned
+        if untimed.any():
+            warn(read.notes, "untimed_failure", say.failure_untimed(read.rows[untimed]))
+        found |= untimed
+    read.notes.append(say.log_of_checks(inspected, int((~kept).sum())))
+    return Log(kept, found, rows.groupby("unit")["time"].shift(fill_value=0.0).sort_index().to_numpy())

@@ -54,12 +54,12 @@ def parse_table(table: Table, spec: DataSpec, stated: DataSpec, roles: Roles, se
     decimal = spec.decimal or "."
     marks = own_marks(columns, decimal, notes)
     read = NumberReader(columns, decimal, marks, spec.units, {*stated.units}, notes)
-    ask_about_columns(read)
     read = follow_run_sheet(read)
     columns = read.columns
     if "unit" in columns.taken:
         read.refuse_errors(columns.taken["unit"])
     stresses = _stresses(read, spec, setup)
+    ask_about_columns(read)
     if roles.life:
         frame = read_life(read, stresses, _carried(read), kind)
     else:

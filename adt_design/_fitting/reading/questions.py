@@ -52,17 +52,19 @@ def _status(read: NumberReader) -> Finding | None:
     settled = {"failed", "censored"} & {*columns.taken, *columns.roles.stated} or "time_high" in columns.taken
     if not columns.roles.life or settled or "time" not in columns.taken or "time_low" in columns.taken:
         return None
-    # Many different numbers are no status, and nor are those of a measurement.
     rivals = [
-        column
-        for column in columns.free
-        if not holds_numbers(column) or holds_flags(column) or (column.named and not split_header(column.header)[1])
+        column for column in columns.free if not holds_numbers(column) or holds_flags(column) or _may_hold_codes(column)
     ]
     if flags := sorted(filter(holds_flags, rivals), key=lambda column: not speaks_of_survival(column.header)):
         return data_lives.possible_status(flags[0].header, columns.name(flags[0]), speaks_of_survival(flags[0].header))
     if rivals:
         raise columns.missing("failed", data_lives.or_survivor_column())
     return None
+
+
+def _may_hold_codes(column: Column) -> bool:
+    """Numbers with a unit of measure are no status, and nor are many different ones under no header."""
+    return not split_header(column.header)[1] if column.named else len(column.present) <= 2
 
 
 def _counts(read: NumberReader) -> Finding | None:

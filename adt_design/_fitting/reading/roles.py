@@ -9,7 +9,7 @@ from ..._errors import InputError
 from ..._inputs.stress import Stress
 from ..._wording import data_columns as say
 from .header_text import header_unit, split_header, time_in, without_multiple, words
-from .units import read_unit
+from .units import Unit, fits, in_terms_of, read_unit
 
 _TIME = r"(time|times|t|age|duration|life|lifetime|ttf|dauer|zeit|temps|tiempo)"
 _TIME_WORDS = (
@@ -122,6 +122,12 @@ class Roles:
         for role in self.stated:
             if role not in self.by_name:
                 raise InputError(say.unknown_role(role, list(self.by_name)))
+        own_unit = f"( {re.escape(words(time_unit))})?"
+        self._patterns = {
+            role.name: re.compile(f"({role.usual}){own_unit if role.holds == Holds.TIME else ''}")
+            for role in every
+            if role.usual
+        }
         self._headers: dict[str, bool] = {}
 
     def _usual(self, stress: Stress) -> str:
@@ -134,22 +140,19 @@ class Roles:
 
     def is_usual(self, name: str, header: str) -> bool:
         """Whether the header is a usual one for the role."""
-        role = self.by_name.get(name)
-        if role is None or role.usual is None:
+        if name not in self._patterns:
             return False
         bare, unit = split_header(without_multiple(header))
-        pattern = role.usual
-        if role.holds == Holds.SETTING:
+        holds = self.by_name[name].holds
+        if holds == Holds.SETTING:
             texts = [bare, words(header), words(header.lower())]
-        elif role.holds in (Holds.TIME, Holds.READING):
+        elif holds == Holds.TIME and unit and unit.dimension == "temperature":
+            texts = []  # As in "T (°C)".
+        elif holds in (Holds.TIME, Holds.READING):
             texts = [bare]
         else:
             texts = [words(header)]
-        if role.holds == Holds.TIME:
-            if unit and unit.dimension == "temperature":
-                return False  # As in "T (°C)".
-            pattern = f"({pattern})( {re.escape(words(self.time_unit.label))})?"
-        return any(re.fullmatch(pattern, text) for text in texts)
+        return any(map(self._patterns[name].fullmatch, texts))
 
     def has_unit(self, name: str, header: str) -> bool:
         """Whether the header states a unit that the time or the stress could have."""
@@ -164,6 +167,14 @@ class Roles:
         if stated is None or time_in(header):
             return False
         return stated.dimension in ("time", "cycles", self.time_unit.dimension)
+
+    def stress_unit(self, header: str, cell: str) -> Unit | None:
+        """The unit that a cell names, however rare, if the header is that of a stress which could have it."""
+        unit = read_unit(cell.strip("()[]"))
+        for name in self.stress_names if len(unit.label) > 1 else ():
+            if (self.stated.get(name) == header or self.is_usual(name, header)) and fits(unit, self.units[name]):
+                return in_terms_of(unit, self.units[name])
+        return None
 
     def may_be(self, name: str, header: str) -> bool:
         return is_plain(name, header) or self.is_usual(name, header) or self.has_unit(name, header)

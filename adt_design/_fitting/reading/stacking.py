@@ -91,10 +91,10 @@ def under_banner(
     start = min(next(place for place, cell in enumerate(cells) if cell != "") for _, cells in banner.settings.values())
     times = [column for column in times if column.place <= start] or times
     times = [column for column in table.columns if column.header.casefold() == times[-1].header.casefold()]
-    rest = [column for column in _not_skipped(table, stated) if column not in times and column.filled.any()]
+    rest = [column for column in _others(_not_skipped(table, stated), times) if column.filled.any()]
     levels = {column: tuple(cells[column.place] for _, cells in banner.settings.values()) for column in rest}
     units = [column for column in rest if "" not in levels[column] and holds_numbers(column)]
-    shared = [column for column in rest if column not in units]
+    shared = _others(rest, units)
     bare = [each.header for each in shared if holds_numbers(each) and not roles.names_a_role(each.header)]
     if (bare := [header for header in bare if not sums_up(header)]) or not units:
         raise InputError(say.no_stress_above(bare))
@@ -148,7 +148,7 @@ def side_by_side(table: Table, roles: Roles, stated: DataSpec, notes: Notes) -> 
     blocks = _repeated_blocks(columns, roles)
     if stated.layout not in (None, "side-by-side") or (picks_one and not stated.layout) or not blocks:
         return None
-    shared = [column for column in columns if not any(column in block for block in blocks)]
+    shared = _others(columns, [column for block in blocks for column in block])
     blocks = [block for block in blocks if any(column.filled.any() for column in block)]
     headers = [column.header for column in (*blocks[0], *shared)]
     made = _settings_above(table, blocks, headers, roles, notes)
@@ -159,18 +159,31 @@ def side_by_side(table: Table, roles: Roles, stated: DataSpec, notes: Notes) -> 
         titles += [[block[-1].header for block in blocks], [f"table {place + 1}" for place in range(len(blocks))]]
         distinct = (each for each in titles if len({*each} - {""}) == len(each) and not is_number(each[0]))
         made["unit"] = "unit", next(distinct)
+    place = next(place for place, column in enumerate(blocks[0]) if roles.may_be_time(_name(column)))
+    units = [header_unit(block[place].header, roles.time_unit) for block in blocks]
+    if len({_name(block[place]) for block in blocks}) > 1:
+        made["time_unit"] = "time_unit", [unit.label for unit in units if unit]
+        blocks[0][place] = replace(blocks[0][place], header="time")
     return _stacked(table, blocks, made, shared, "side-by-side", notes)
 
 
+def _name(column: Column) -> str:
+    """ "Time 2" and "time.1" repeat "Time"."""
+    return re.sub(r"[ ._#]*\d+$", "", column.header).casefold() if column.named else ""
+
+
 def _repeated_blocks(columns: list[Column], roles: Roles) -> list[list[Column]]:
-    """Each column of times with the neighbours that they all have. "Time 2" and "time.1" repeat "Time"."""
-    names = [re.sub(r"[ ._#]*\d+$", "", column.header).casefold() if column.named else "" for column in columns]
+    """Each column of times with the neighbours that they all have."""
+    names = list(map(_name, columns))
     places: dict[str, list[int]] = {}
     for place, name in enumerate(names):
         places.setdefault(name, []).append(place)
     times = next((each for name, each in places.items() if name and len(each) > 1 and roles.may_be_time(name)), None)
     if times is None:
-        return []
+        # Each table may count its times in a unit of its own.
+        times = [place for place, name in enumerate(names) if name and roles.may_be_time(name)]
+        if len(times) < 2 or not all(header_unit(columns[time].header, roles.time_unit) for time in times):
+            return []
 
     def repeats(offset: int) -> bool:
         inside = times[0] + offset >= 0 and times[-1] + offset < len(names)
@@ -228,6 +241,9 @@ def level_columns(table: Table, roles: Roles, stated: DataSpec, notes: Notes) ->
     units = {header_unit(SETTING.sub("", columns[place].header), roles.time_unit) for place in places}
     if len(units) != 1 or any(roles.may_be_time(column.header) for column in shared):
         return None
+    for column in shared:
+        if any(roles.is_usual(role, column.header) for role in ("failed", "censored")):
+            raise InputError(say.status_beside_levels(column.header))
     unit = units.pop()
     header = f"time ({unit.label})" if unit else "time"
     made = {name: (caption, [cells[place] for place in places]) for name, (caption, cells) in bands.items()}
@@ -237,8 +253,12 @@ def level_columns(table: Table, roles: Roles, stated: DataSpec, notes: Notes) ->
 
 
 def _not_skipped(table: Table, stated: DataSpec) -> list[Column]:
-    skipped = {find(table, header, "skip_columns") for header in stated.skip_columns or ()}
-    return [column for column in table.columns if column not in skipped]
+    return _others(table.columns, [find(table, header, "skip_columns") for header in stated.skip_columns or ()])
+
+
+def _others(columns: list[Column], these: list[Column]) -> list[Column]:
+    left_out = {*these}
+    return [column for column in columns if column not in left_out]
 
 
 def _stacked(

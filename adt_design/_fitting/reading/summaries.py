@@ -54,13 +54,15 @@ def is_summary_label(cell: object) -> bool:
     return isinstance(cell, str) and _MARK.match(cell) is not None
 
 
+def _shapes(column: Column) -> set[str]:
+    """The cells of a long column differ mostly in their digits, so that a few shapes stand for them all."""
+    return {*column.text.translate(_NO_DIGITS).split("\n")}
+
+
 def _marked(column: Column) -> Mask:
     """The rows whose cell has such a word."""
-    if len(column.cells) > _MOST_ROWS:
-        # The labels of a long column differ mostly in their digits, so a few shapes stand for them all.
-        shapes = {*column.text.translate(_NO_DIGITS).split("\n")}
-        if not any(sums_up(shape) or COMMENT.match(shape) for shape in shapes):
-            return np.zeros(len(column.codes), dtype=bool)
+    if not any(_MARK.match(shape) or re.fullmatch(r"(?i)[blt]1{1,2}([.,]1)?", shape) for shape in _shapes(column)):
+        return np.zeros(len(column.codes), dtype=bool)
     return column.matches(_MARK)
 
 
@@ -77,7 +79,10 @@ def summary_rows(columns: Columns, notes: Notes) -> Mask:
             continue
         complete = _complete(columns, marked, strictly=column not in columns.free)
         if column is unit:
-            rows = marked & (~complete | whole.matches(COMMENT) | _by_label(columns, whole, marked))
+            rows = marked & (whole.matches(COMMENT) | _by_label(columns, whole, marked))
+            # A word that complete rows have too is part of a name, and a gap beside it is a slip.
+            rows |= marked & ~complete & (whole.matches(_EXACT) | (rows | ~complete)[marked].all())
+            complete |= ~whole.matches(_EXACT)
         elif column in columns.free:
             rows = marked & ((~complete & column.filled) | _by_numbers(columns, whole, marked, least=3))
         else:
@@ -112,6 +117,10 @@ def _complete(columns: Columns, marked: Mask, strictly: bool) -> Mask:
 
 def _by_label(columns: Columns, unit: Column, marked: Mask) -> Mask:
     """Those of the rows with a marked label that their numbers or their place confirm."""
+    stems = {re.sub(r"\d+|^.$", "", as_text(cell)) for cell in unit.take(~marked).present}
+    # B10 is no percentile among B8 and B9.
+    stranger = np.array([re.sub(r"\d+|^.$", "", as_text(cell)) not in stems for cell in unit.cells])[unit.codes]
+    marked = marked & stranger
     exact = unit.matches(_EXACT) & marked
     sizes = np.bincount(unit.codes)[unit.codes]
     # Each group has its summary, under the same word, while a unit belongs to one group.
@@ -121,10 +130,8 @@ def _by_label(columns: Columns, unit: Column, marked: Mask) -> Mask:
     stresses = [column.filled for column in columns.holding(Holds.SETTING).values()]
     unplaced = ~np.logical_and.reduce([np.ones_like(marked), *stresses])
     at_the_foot = block == block[-1]
-    stems = {re.sub(r"\d+|^.$", "", as_text(cell)) for cell in unit.take(~marked).present}
-    stranger = np.array([re.sub(r"\d+|^.$", "", as_text(cell)) not in stems for cell in unit.cells])[unit.codes]
-    if len(stems) == 1 and not (marked & ~at_the_foot & ~sure & stranger).any():
-        sure |= marked & at_the_foot & stranger & (unit.matches(_ESTIMATE) | unplaced)
+    if len(stems) == 1 and not (marked & ~at_the_foot & ~sure).any():
+        sure |= marked & at_the_foot & (unit.matches(_ESTIMATE) | unplaced)
     return sure
 
 
@@ -160,19 +167,21 @@ def _by_numbers(columns: Columns, column: Column, marked: Mask, least: int) -> M
 def _statistics(values: Floats, groups: Indices, labels: Indices, least: int) -> list[int]:
     """The labels whose numbers are all one statistic of the unlabelled (−1) numbers in their groups.
 
-    `least` numbers must show it, or three if they could be ties with the others.
+    `least` numbers must show a mean, two another statistic, and three one that a tie with the others could give.
     """
     values = np.where(np.isfinite(values), values, np.nan)
     others = pd.Series(values[labels < 0]).groupby(groups[labels < 0])
     table = others.agg(["mean", "median", "sum", "std", "sem", "min", "max"]).assign(sd=others.std(ddof=0))
+    table = table.assign(range=table["max"] - table["min"], cv=100 * table["std"] / table["mean"])
     own = (labels >= 0) & ~np.isnan(values)
     table = table.reindex(groups[own])
     slack = 0.51 * pd.Series(_last_digit(values[own])).groupby(labels[own]).transform("min").to_numpy()
     agrees = table.sub(values[own], axis=0).abs().le(slack, axis=0).set_axis(labels[own])
-    telling = pd.Series((table["max"] - table["min"]).to_numpy() > slack, labels[own]).groupby(level=0).sum()
+    telling = pd.Series(table["range"].to_numpy() > slack, labels[own]).groupby(level=0).sum()
     agreed = agrees.groupby(level=0).all()
     computed = agreed.drop(columns=["median", "min", "max"]).any(axis=1)
-    return list(agreed.index[(computed & (telling >= least)) | (agreed.any(axis=1) & (telling >= 3))])
+    needed = np.select([agreed["mean"], computed], [least, max(least, 2)], 3)
+    return list(agreed.index[agreed.any(axis=1) & (telling >= needed)])
 
 
 def _last_digit(values: Floats) -> Floats:
@@ -208,14 +217,17 @@ def possible_summaries(columns: Columns) -> Iterator[Finding]:
         headers := [c.header for c in columns.readings if SUMMARY.match(c.header)]
     ):
         yield say.columns_may_be_summaries(headers)
-    if len(columns.rows) > _MOST_ROWS:
-        if unit and (rows := _marked(unit) & unit.matches(SUMMARY)).any():
+    if len(columns.rows) * max(len(columns.readings), 1) > _MOST_ROWS:
+        if unit and _marked(unit).any() and (rows := unit.matches(SUMMARY)).any():
             yield say.summaries_fitted(unit.header, unit.take(rows).cells, columns.rows[rows])
         return
     values, groups = _cells(columns)
     order = np.argsort(groups[:, 0], kind="stable")
-    last, first = (np.isin(np.arange(len(order)), order[end]) for end in _ends(groups[order, 0]))
+    last = np.diff(groups[order, 0], append=-1)[np.argsort(order)] != 0
+    first = np.diff(groups[order, 0], prepend=-1)[np.argsort(order)] != 0
     for column in filter(None, (unit, *columns.free)):
+        if not (_marked(column).any() or (column is unit and any("1" not in shape for shape in _shapes(column)))):
+            continue
         rows = column.matches(_WITHIN) if column is not unit else _odd_labels(columns, column)
         is_exact = column is unit and (rows & column.matches(SUMMARY)).any()
         if rows.any() and (is_exact or (first | last)[rows].all()):
@@ -226,10 +238,6 @@ def possible_summaries(columns: Columns) -> Iterator[Finding]:
         if edge.sum() > 1 and not edge.all() and _are_means(values.ravel(), groups.ravel(), labels == 0):
             yield say.rows_are_means(columns.rows[edge])
             return
-
-
-def _ends(groups: Indices) -> tuple[Mask, Mask]:
-    return np.diff(groups, append=-1) != 0, np.diff(groups, prepend=-1) != 0
 
 
 def _odd_labels(columns: Columns, unit: Column) -> Mask:

@@ -53,7 +53,11 @@ def split_corner(headers: list[str], roles: Roles) -> list[str]:
 
 def take_units(above: list[Any], headers: list[str], roles: Roles, notes: Notes) -> list[str]:
     """The headers with the units that `above` gives them. The cells that were used are blanked in it."""
-    units = {place: unit for place, cell in enumerate(above) if (unit := unit_in(cell, roles))}
+    found = (
+        unit_in(cell, roles) or roles.stress_unit(header, str(cell))
+        for cell, header in zip(above, headers, strict=True)
+    )
+    units = {place: unit for place, unit in enumerate(found) if unit}
     filled = [cell for cell in above if cell != ""]
     if not units or any(is_number(cell) or as_text(cell).lower().startswith("max") for cell in filled):
         return headers
