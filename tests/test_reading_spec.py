@@ -52,6 +52,11 @@ def test_a_gap_beside_a_makers_name_is_a_slip():
         read_data(OVEN, data.assign(time=data["time"].mask(data.index == 0)))
 
 
+def test_one_row_of_totals_below_all_the_readings():
+    totals = READINGS[["time", "value", "temperature"]].sum().round(3).to_frame().T.assign(unit="Total")
+    assert_clean(read_data(STRENGTH, pd.concat((READINGS, totals))))
+
+
 def test_x_and_y_are_asked_about():
     with refused("possible_time", header="X") as error:
         adt.fit(LAMP, CASES / "x_and_y.csv")

@@ -167,7 +167,7 @@ def _by_numbers(columns: Columns, column: Column, marked: Mask, least: int) -> M
 def _statistics(values: Floats, groups: Indices, labels: Indices, least: int) -> list[int]:
     """The labels whose numbers are all one statistic of the unlabelled (−1) numbers in their groups.
 
-    `least` numbers must show a mean, two another statistic, and three one that a tie with the others could give.
+    `least` numbers must show a mean or a sum, two a spread, and three a statistic that a tie could give.
     """
     values = np.where(np.isfinite(values), values, np.nan)
     others = pd.Series(values[labels < 0]).groupby(groups[labels < 0])
@@ -180,7 +180,7 @@ def _statistics(values: Floats, groups: Indices, labels: Indices, least: int) ->
     telling = pd.Series(table["range"].to_numpy() > slack, labels[own]).groupby(level=0).sum()
     agreed = agrees.groupby(level=0).all()
     computed = agreed.drop(columns=["median", "min", "max"]).any(axis=1)
-    needed = np.select([agreed["mean"], computed], [least, max(least, 2)], 3)
+    needed = np.select([agreed["mean"] | agreed["sum"], computed], [least, max(least, 2)], 3)
     return list(agreed.index[agreed.any(axis=1) & (telling >= needed)])
 
 
