@@ -19,7 +19,7 @@ def unit_in(cell: Any, roles: Roles) -> Unit | None:
         return None
     if (unit := read_unit(cell.strip("()[]:"))).known:
         return unit
-    stated = header_unit(cell, roles.time_unit) if roles.is_synonym("time", cell) else None
+    stated = header_unit(cell, roles.time_unit) if roles.is_usual("time", cell) else None
     return stated if stated and stated.known else None
 
 
@@ -43,7 +43,7 @@ def split_corner(headers: list[str], roles: Roles) -> list[str]:
         if not (parts and roles.may_be_time(parts[3]) and any(map(time_in, headers[place + 1 :]))):
             continue
         # "Exposure / h" is a time with its unit, and the numbers beside it are labels.
-        named = any(roles.is_synonym(role, parts[1]) for role in ("unit", *roles.stress_names))
+        named = any(roles.is_usual(role, parts[1]) for role in ("unit", *roles.stress_names))
         if named or (parts[2] == "\\" and not roles.may_be_time(parts[1])):
             unit = header_unit(parts[3], roles.time_unit)
             rest = [f"{each} {unit.label}" if unit and is_number(each) else each for each in headers[place + 1 :]]
@@ -53,7 +53,11 @@ def split_corner(headers: list[str], roles: Roles) -> list[str]:
 
 def take_units(above: list[Any], headers: list[str], roles: Roles, notes: Notes) -> list[str]:
     """The headers with the units that `above` gives them. The cells that were used are blanked in it."""
-    units = {place: unit for place, cell in enumerate(above) if (unit := unit_in(cell, roles))}
+    found = (
+        unit_in(cell, roles) or roles.stress_unit(header, str(cell))
+        for cell, header in zip(above, headers, strict=True)
+    )
+    units = {place: unit for place, unit in enumerate(found) if unit}
     filled = [cell for cell in above if cell != ""]
     if not units or any(is_number(cell) or as_text(cell).lower().startswith("max") for cell in filled):
         return headers
@@ -89,9 +93,9 @@ def take_units(above: list[Any], headers: list[str], roles: Roles, notes: Notes)
 
 
 def _fits(unit: Unit, header: str, roles: Roles) -> bool:
-    dimensions = {role: roles.time_unit.dimension for role in roles.plain if role.startswith("time")}
+    dimensions = {role: roles.time_unit.dimension for role in roles.named if role.startswith("time")}
     dimensions |= {stress.name: read_unit(stress.unit).dimension for stress in roles.stresses}
     return bool(header) and any(
-        unit.dimension == dimension and (roles.chosen.get(role) == header or roles.is_synonym(role, header))
+        unit.dimension == dimension and (roles.stated.get(role) == header or roles.is_usual(role, header))
         for role, dimension in dimensions.items()
     )
