@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from ._inputs.plan import Plan as Plan
     from ._inputs.plan import PlanLike as PlanLike
     from ._inputs.plan import Step as Step
+    from ._models.extrapolation import Extrapolation as Extrapolation
     from ._planning.after import EarlierTest as EarlierTest
     from ._planning.comparison import Comparison as Comparison
     from ._planning.comparison import compare as compare
@@ -72,6 +73,7 @@ _EXPORTS = {
     "_fitting.remaining.result": ["RemainingLife"],
     "_fitting.result": ["Fit"],
     "_inputs.plan": ["Group", "Plan", "PlanLike", "Step"],
+    "_models.extrapolation": ["Extrapolation"],
     "_planning.after": ["EarlierTest"],
     "_planning.comparison": ["Comparison", "compare"],
     "_planning.evaluation": ["evaluate"],

@@ -8,6 +8,7 @@ _SCENARIO_TABLES = (
     "format",
     "title",
     "time_unit",
+    "data",
     "stress",
     "model",
     "target",

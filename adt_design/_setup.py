@@ -13,6 +13,7 @@ from ._earlier import Earlier
 from ._errors import InputError
 from ._inputs.aims import Cost, Goal, Target, Uncertain, by_level
 from ._inputs.conditions import read_region
+from ._inputs.data import DataSpec
 from ._inputs.keys import get_key, set_key
 from ._inputs.lab import Lab, dates_as_text
 from ._inputs.plan import Batch, Group, Plan, PlanLike
@@ -43,6 +44,7 @@ class _Document(Section):
     lab: dict[str, Any] | None = Field(None, description="Write a table [lab] with chambers and slots.")
     cost: Cost = Field(default_factory=Cost)
     goal: Goal = Field(default_factory=Goal)
+    data: DataSpec = Field(default_factory=DataSpec)
     uncertainty: dict[str, Uncertain] = Field(
         {}, description='Write, for example, "model.sigma" = { min = 0.5, max = 0.8 }.'
     )
@@ -62,6 +64,7 @@ class Setup:
         self.target = document.target
         self.cost = document.cost
         self.goal = document.goal
+        self.data = document.data
         self.uncertainty = document.uncertainty
         table = TestTable.read(document.test, "test")
         self.extends = table.extend

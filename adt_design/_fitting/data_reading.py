@@ -10,6 +10,7 @@ from .._display import FORMAT, Tabular, printable, short_repr, strict
 from .._errors import Caution
 from .._files import PathLike
 from .._inputs.section import plain
+from .._outputs import data_files
 from .._scenario import Scenario, setup_of
 
 if TYPE_CHECKING:
@@ -36,6 +37,10 @@ class DataReading(Tabular):
     notes: list[str]
     warnings: list[Caution]
     _frame: "pd.DataFrame"
+    _data_files: tuple[str, ...]
+
+    def _own_data(self) -> tuple[str, ...]:
+        return self._data_files
 
     def to_dict(self) -> dict[str, Any]:
         """The result in plain values that strict JSON can hold, as `--json` prints it."""
@@ -147,4 +152,4 @@ def read_data(
     frame = read.frame.drop(columns="row").replace(np.inf, np.nan)
     if "censored" in frame:
         frame["censored"] = frame["censored"].astype(int)
-    return DataReading(plain(read.spec.to_dict()), read.notes, read.warnings, frame)
+    return DataReading(plain(read.spec.to_dict()), read.notes, read.warnings, frame, data_files(data))

@@ -69,6 +69,7 @@ def fit(
     sheet: str | int | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    where: Mapping[str, Any] | None = None,
     after: "PathLike | pd.DataFrame | None" = None,
 ) -> Fit:
     """Estimate the scenario's model from the data of a pilot or a finished test.
@@ -107,13 +108,15 @@ def fit(
     stresses
         The value of each stress that the file lacks, in the scenario's unit.
     layout
-        "long", "unit-columns" or "time-columns".
+        "long", "unit-columns", "time-columns", "level-columns" or "side-by-side".
     sheet
         The workbook's sheet, by name or by number from 1.
     decimal
         The decimal mark, "." or ",".
     encoding
         The text's encoding, such as "cp1251".
+    where
+        The values that a row must have, by header, such as `{"Lot": ["A", "B"]}`.
     after
         The data of an earlier test, to fit together with these. Units that were kept on are joined to their earlier
         rows. The arguments from `columns` on then apply to each of the two that is not a run sheet.
@@ -155,9 +158,10 @@ def fit(
         "sheet": sheet,
         "decimal": decimal,
         "encoding": encoding,
+        "where": where,
     }
     read = _read(setup, data, after, reading)
-    observed = observe(setup.model, read.frame, baseline, direction)
+    observed = observe(setup.model, read.frame, *setup.data.start(baseline, direction))
     result = _analyse(scenario, setup, read, observed, _Asked(method, guess, compare, request), assumed)
     return replace(result, _data_files=data_files(data, after))
 

@@ -68,7 +68,7 @@ def _with_guesses(setup: Setup, given: Any, options: dict[str, Any], cause: Inpu
     baseline = options.pop("baseline", None)
     direction = options.pop("direction", None)
     read = read_alone(setup, given, options)
-    observed = observe(model, read.frame, baseline, direction)
+    observed = observe(model, read.frame, *setup.data.start(baseline, direction))
     if not model.observes_failures:
         check_trend(model, observed)
         model.check_data(observed.data)
