@@ -50,7 +50,7 @@ class Constraint:
     """What a plan must fit, for a limit that can be `loosened`."""
 
     def impose(self, rules: Any) -> None:
-        """Write the limit into the search's record of rules."""
+        """Write the limit into the search's record of rules, which counts units in sets of `labels`."""
 
     def breach(self, assessed: Assessed) -> str | None:
         """How the plan breaks the limit, and the remedy; None if it keeps it."""
@@ -137,7 +137,7 @@ class MaxUnits(Constraint):
     code = "too_many_units"
 
     def impose(self, rules: Any) -> None:
-        rules["max_units"] = self.limit
+        rules["max_units"] = self.limit / rules["labels"]
 
     def breach(self, assessed: Assessed) -> str | None:
         if (units := assessed.plan.units) <= self.limit:
@@ -153,7 +153,7 @@ class MinUnits(Constraint):
     code = "small_group"
 
     def impose(self, rules: Any) -> None:
-        rules["min_units"] = self.limit
+        rules["min_units"] = math.ceil(self.limit / rules["labels"])
 
     def breach(self, assessed: Assessed) -> str | None:
         fewest = min({group.units for group in assessed.plan.groups} - self.exempt, default=self.limit)
@@ -172,7 +172,7 @@ class MinFailures(Constraint):
     code = "below_min_failures"
 
     def impose(self, rules: Any) -> None:
-        rules["min_failures"][: len(self.limits)] = self.limits
+        rules["min_failures"][: len(self.limits)] = np.divide(self.limits, rules["labels"])
         rules["counts_failures"] |= any(self.limits)
 
     def breach(self, assessed: Assessed) -> str | None:
@@ -249,10 +249,11 @@ class MaxDegradation(Constraint):
         return self.model.start_in_use()
 
     def latest(self, x: Floats) -> Floats:
-        """The time at which the median path passes the limit, at the stresses x [..., stress]."""
+        """The time at which the median path of some label passes the limit, at the stresses x [..., stress]."""
         distinct, which = np.unique(x.reshape(math.prod(x.shape[:-1]), x.shape[-1]), axis=0, return_inverse=True)
-        times = self.model.median_passage(self.model.values(distinct), self.limit or 0.0)
-        return np.where(times > 0, times * (1 + ROUNDING), np.inf)[which.ravel()].reshape(x.shape[:-1])
+        times = np.array([one.median_passage(one.values(distinct), self.limit or 0.0) for one in self.model.each_label(x)])
+        soonest = np.where(times > 0, times * (1 + ROUNDING), np.inf).min(axis=0)
+        return np.asarray(soonest[which.ravel()].reshape(x.shape[:-1]))
 
     def impose(self, rules: Any) -> None:
         if self.limit is not None:
@@ -303,7 +304,7 @@ class Chambers(Constraint):
         if self.lab:
             rules["has_lab"] = True
             rules["chambers"] = self.lab.chambers or 10**9
-            rules["slots"] = self.lab.slots or 10**9
+            rules["slots"] = self.lab.slots // rules["labels"] if self.lab.slots else 10**9
 
     def breach(self, assessed: Assessed) -> str | None:
         if not (self.lab and self.lab.chambers) or (taken := len(self.lab.load(assessed.plan))) <= self.lab.chambers:

@@ -133,7 +133,7 @@ class Earlier:
     def further_information(self, model: Model, running: Running, schedules: Intervals) -> Floats:
         """[schedule, packed]: what all those units add, on each schedule of one step that counts from today."""
         total = np.zeros(1)
-        places = running.groups[:_MOST_HISTORIES]
+        places = running.groups[: _MOST_HISTORIES * model.label_count]
         for index in places:
             x, so_far, _ = Batch.of([self.plan.groups[index]], model.stresses)
             longer = model.information(x.repeat(schedules.schedules, axis=0), so_far.followed_by(schedules))
@@ -145,7 +145,7 @@ class Earlier:
         if not (self.data is not None and model.observes_failures):
             return 1.0
         x, intervals, _ = Batch.of([self.plan.groups[index]], model.stresses)
-        return max(1 - float(model.failed_on(model.values(x), intervals)[0, -1]), 1e-9)
+        return max(1 - float(model.failed_on(x, intervals)[0, -1]), 1e-9)
 
     def history(self, group: Group) -> Group:
         """A group of a plan as its units live it: one that is kept on begins with what they have been through."""
@@ -177,4 +177,4 @@ class Earlier:
 def _continued(group: Group, kept: Group, units: int) -> Group:
     step = kept.steps[0]
     times = step.times and tuple(group.duration + time for time in step.times)
-    return Group(units=units, steps=(*group.steps, step.model_copy(update={"times": times})))
+    return group.model_copy(update={"units": units, "steps": (*group.steps, step.model_copy(update={"times": times}))})

@@ -10,6 +10,7 @@ _SCENARIO_TABLES = (
     "time_unit",
     "data",
     "stress",
+    "factor",
     "model",
     "target",
     "test",

@@ -14,6 +14,7 @@ from ._errors import InputError
 from ._inputs.aims import Cost, Goal, Target, Uncertain, by_level
 from ._inputs.conditions import read_region
 from ._inputs.data import DataSpec
+from ._inputs.factor import Factor, in_sets, read_factor
 from ._inputs.keys import get_key, set_key
 from ._inputs.lab import Lab, dates_as_text
 from ._inputs.plan import Batch, Group, Plan, PlanLike
@@ -29,6 +30,7 @@ from ._models import read_model, variant, with_only_scale
 from ._models.base import Gauge, Model
 from ._models.prior import read_prior
 from ._models.variance import Inverse, invert
+from ._wording import factors
 from ._wording import scenarios as say
 from ._wording.finding import Changes
 
@@ -38,6 +40,7 @@ class _Document(Section):
     title: str = Field("", description="Write it in quotes.")
     time_unit: str = Field("", description='Write a label in quotes, such as "h".')
     stress: dict[str, Any] = Field({}, description="Add a table [stress.NAME] for each stress.")
+    factor: dict[str, Any] = Field({}, description='Add a table such as [factor.supplier], with labels = ["A", "B"].')
     model: dict[str, Any] = Field(description="Add a table [model] with the planning values.")
     target: Target = Field(description="Add a table [target] that says what the test is to estimate.")
     test: dict[str, Any] = Field({})
@@ -72,9 +75,12 @@ class Setup:
         """Whether the units of an earlier test may be kept on, and whether there are any others."""
         table = table if self.adds_units else table.model_copy(update={"units": None})
         self.region, self.stresses = read_region(table.conditions, table.forbidden, read_stresses(document.stress))
-        self.lab = None if document.lab is None else Lab.read(document.lab, self.time_unit)
+        self.factor = read_factor(document.factor, self.stresses)
+        self.lab = None if document.lab is None else Lab.read(document.lab, self.time_unit, self.factor)
         gauge = Gauge(table.resolution or 0.0, reads_start=table.kind != "destructive")
-        self.model = read_prior(read_model(document.model, self.stresses, gauge), document.prior, document.model)
+        model = read_model(document.model, self.stresses, gauge, self.factor)
+        self.model = read_prior(model, document.prior, document.model)
+        self.model.target_labels = self.target.labels_in(self.factor)
         if self.target.profile:
             self.model.use = read_profile(self.target.profile, self.stresses)
         kind = table.kind or ("destructive" if self.model.destructive else "constant")
@@ -93,6 +99,19 @@ class Setup:
             self.test, self.skipped = in_working_time(self.test, self.calendar, table.max_duration or math.inf)
         self.constraints = Constraints.read(table, self.goal, self.model, self.region, self.lab, self.test)
         self._check()
+
+    @property
+    def target_name(self) -> str:
+        """Such as "B10 life", with the labels that it is about."""
+        name = self.target.name(self.time_unit)
+        if self.factor is None or self.target.kind == "parameters":
+            return name
+        return factors.target_of_labels(name, self.factor.name, [self.factor.labels[k] for k in self.model.target_labels])
+
+    @property
+    def target_unit(self) -> str:
+        """A reliability and a ratio have none."""
+        return "" if self.target.kind == "reliability" or self.target.ratio else self.time_unit
 
     @property
     def counts_failures(self) -> bool:
@@ -125,12 +144,12 @@ class Setup:
         """Refuse a `demonstrate` goal by which `fit` can judge data, but which sets no precision to plan for."""
         self.check_requirement()
         goal = self.goal.demonstrate
-        if goal is None or self.counts_failures or (goal.life and goal.probability):
+        if goal is None or self.counts_failures or (goal.least and goal.probability):
             return
         refuse(
             "goal.demonstrate",
             goal.model_dump(exclude_none=True),
-            say.goal_sets_no_precision(goal.life is None, self.model.observes_failures),
+            say.goal_sets_no_precision(goal.least is None, self.model.observes_failures),
         )
 
     def refuse_pass_or_fail(self, study: str, remedy: str) -> None:
@@ -227,6 +246,8 @@ class Setup:
         if self.test.rule == "near_optimal" and (self.goal.least_cost or self.goal.robust):
             refuse("test.rule", "near_optimal", say.near_optimal_needs_least_variance())
         self._check_middle_level()
+        if self.factor:
+            self._check_labels(self.factor)
         if self.extends and self.test.kind == "destructive":
             refuse("test.extend", True, say.destructive_cannot_extend())
         if self.goal.robust and not self.uncertainty:
@@ -239,11 +260,20 @@ class Setup:
                 refuse(key, planned, say.uncertain_not_a_number())
             uncertain.check(f'uncertainty."{key}"', planned, self.uncertainty)
 
+    def _check_labels(self, factor: Factor) -> None:
+        if self.counts_failures:
+            refuse("goal.demonstrate.failures", self.get("goal.demonstrate.failures"), factors.pass_or_fail_with_labels())
+        for total in self.test.units.listed:
+            factor.check_units(int(total), "test.units")
+        in_sets(self.test.units, len(factor.labels))
+        for index, level in enumerate(self.test.levels):
+            factor.check_units(level.units or 0, f"test.levels.{index}.units")
+
     def _check_middle_level(self) -> None:
         test = self.test
         if test.rule not in HALFWAY_RULES or test.levels[1].stress or self.counts_failures:
             return
-        slopes = [parameter.quantity for parameter in self.model.without_prior if len(parameter.term) == 1]
+        slopes = [quantity for quantity, term in self.model.free_terms if len(term) == 1]
         if len(slopes) > len(set(slopes)):
             refuse("test.rule", test.rule, say.levels_on_one_line())
 
@@ -262,6 +292,8 @@ class Setup:
                         raise InputError(say.plan_stress_missing(key, stress.name).about(f"{key}.{stress.name}"))
                     stress.check(step.stress[stress.name], f"{key}.{stress.name}")
             self.model.check_group(group, f"plan.groups.{group_index}")
+            if self.factor and group.age is None:
+                self.factor.check_units(group.units, f"plan.groups.{group_index}.units")
         if not (self.earlier or plan.groups):
             refuse("plan.groups", [], say.plan_is_empty())
         if not self.earlier and plan.kept_groups:

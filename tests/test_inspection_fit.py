@@ -177,4 +177,4 @@ def test_the_chance_of_failing_in_the_test_allows_for_the_inspections():
         level, highest = path[-1] * random.beta(3, 2, 5000), np.maximum(highest, path.max(axis=0))
         expected.append((highest >= 7.5).mean())
     intervals = Intervals.even(np.array([[2.0, 1.0]]), np.array([[2, 1]]))
-    assert model.failed_on(values[None], intervals)[0] == pytest.approx(expected[1:], abs=0.03)
+    assert model.failed_with_readings(values[None], intervals)[0] == pytest.approx(expected[1:], abs=0.03)

@@ -172,4 +172,5 @@ def _to_the_end(group: Group) -> Group:
     *earlier, last = group.steps
     if last.readings:
         return group
-    return Group(units=group.units, steps=(*earlier, last.model_copy(update={"duration": last.duration * _FOR_EVER})))
+    endless = last.model_copy(update={"duration": last.duration * _FOR_EVER})
+    return group.model_copy(update={"steps": (*earlier, endless)})

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._earlier import STILL_ON_TEST
 from .._errors import InputError, TooLarge
-from .._inputs.plan import Group, Plan, steps_of
+from .._inputs.plan import Group, GroupOfLabel, Plan, steps_of
 from .._inputs.stress import setting_of
 from .._kernels.intervals import Intervals
 from .._models.base import Model
@@ -128,6 +128,8 @@ def _group(model: Model, layout: Layout, rows: _Rows, units: int, watched: bool)
         levels, ends, readings = (column[np.roll(opens, -1)] for column in (levels, ends, readings))
         opens = np.full(len(ends), True)
     intervals = Intervals(np.array([0, len(ends)]), opens.cumsum() - 1, np.append(0.0, ends[:-1]), ends, readings)
-    return Group(
-        units=units, steps=steps_of(intervals, 0, [setting_of(model.stresses, x) for x in layout.x[levels[opens]]])
-    )
+    x = layout.x[levels[opens]]
+    steps = steps_of(intervals, 0, [setting_of(model.stresses, level) for level in x])
+    if model.factor:
+        return GroupOfLabel(units=units, steps=steps, label=int(x[0, -1]))
+    return Group(units=units, steps=steps)

@@ -168,7 +168,7 @@ class Constrained:
 
     def normal(self, which: Integers, claims: Floats, point: Floats) -> Floats:
         """The gradient of the claims' excess. Where a tail has underflowed, that of the typical life stands in."""
-        moving = np.flatnonzero(self.model.jacobian(claims[:, STRESS:]).any(axis=(0, 1)))
+        moving = np.flatnonzero(self.model.for_labels().jacobian(claims[:, STRESS:]).any(axis=(0, 1)))
         difference = self.difference[which]
         shifts = np.eye(point.shape[1])[moving, None, :] * difference
         theta = self.theta(which, point + np.stack((shifts, -shifts)))

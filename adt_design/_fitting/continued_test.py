@@ -118,7 +118,7 @@ def _log_prior(model: Model, batches: list[Batch], theta: Floats) -> Floats:
         return np.zeros(len(theta))
     information = np.zeros((len(theta), sum(columns), sum(columns)))
     for x, intervals, units in batches:
-        failing = by_step(model.failed_by(model.values(x, theta[:, None, None]), intervals.lengths(x.shape[1])[0]))
+        failing = by_step(model.failed_at(x, intervals.lengths(x.shape[1])[0], theta[:, None, None]))
         design = model.jacobian(x)[..., rate, columns]
         information += np.einsum("ngs,gsi,gsj->nij", failing * units[:, None], design, design)
     return np.asarray(np.linalg.slogdet(np.nan_to_num(information))[1] / 2)

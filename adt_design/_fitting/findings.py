@@ -95,7 +95,7 @@ def find(setup: Setup, bounder: Bounder, request: Request) -> Findings:
         findings.stress_for[stress.name] = {"life": request.life, **row}
         if row["estimate"] is None and bounder.found.converged:
             findings.warnings.append(
-                Caution("no_such_stress", say.stress_never_reaches_life(stress.name, target.label(""), request.life))
+                Caution("no_such_stress", say.stress_never_reaches_life(stress.name, target.name(""), request.life))
             )
     findings.warnings += bounder.warnings()
     return findings

@@ -394,5 +394,5 @@ def _no_estimate(setup: Setup, found: Estimate) -> Caution:
     is_linear = any(
         each.sets_life and not each.logarithm and isinstance(each.written, dict) for each in model.quantities
     )
-    target = f"{setup.target.label(setup.time_unit)} {setup.target.place}"
+    target = f"{setup.target_name} {setup.target.place}"
     return Caution("no_estimate", say.no_usable_estimate(target, cause, is_linear))

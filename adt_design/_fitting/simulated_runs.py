@@ -11,7 +11,7 @@ from .._inputs.plan import Plan
 from .._kernels.jit import Floats, Integers
 from .._kernels.threads import thread_pool
 from .._models.observations import Failures, Observations
-from .._models.target import target_at, target_values
+from .._models.target import target_under, target_values
 from .._setup import Setup
 from .calibration import RUNS, Calibration
 from .claims import claim_that
@@ -79,7 +79,7 @@ class SimulatedRuns:
         """[run]: the target; NaN where the truth has none."""
         model = self.test.model
         theta = self.true_theta if self.test.draw else model.theta
-        return np.broadcast_to(target_at(model, self.setup.target, model.values_in_use(theta)), self.count)
+        return np.broadcast_to(target_under(model, self.setup.target, theta), self.count)
 
     @cached_property
     def goal_share(self) -> float | None:
@@ -110,7 +110,7 @@ class SimulatedRuns:
         example = SimulatedTest(setup.model.at(theta), self.whole, seed=0)
         example.batch_size = 1
         calibration = Calibration(setup.model, example.batch(0), theta, self.whole, min(max(self.count, 500), RUNS))
-        return calibration.critical_roots(claim_that(setup.target, value, setup.model.use), [confidence])[0]
+        return calibration.critical_roots(claim_that(setup.target, value, setup.model), [confidence])[0]
 
     def roots(self, values: Floats) -> Floats:
         """For each run, the signed root of the claim that the target is its value; NaN where it cannot be found.
@@ -121,7 +121,7 @@ class SimulatedRuns:
         size = self.test.batch_size
         usable = np.isfinite(self.fits.theta[:, 0]) & (values > 0) & np.isfinite(values)
         distinct, which = np.unique(np.where(usable, values, 0.5), return_inverse=True)
-        claims = np.array([claim_that(self.setup.target, value, model.use) for value in distinct])[which]
+        claims = np.array([claim_that(self.setup.target, value, model) for value in distinct])[which]
 
         def of_batch(index: int) -> Floats:
             own = slice(index * size, (index + 1) * size)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import InputError
-from .._inputs.plan import Batch, Group, Plan
+from .._inputs.plan import Batch, Group, GroupOfLabel, Plan
 from .._kernels.jit import Floats, Integers
 from .._models.base import Model
 from .._models.observations import Failures, Layout, Observations, Readings, Sample, log_of_change
@@ -56,6 +56,13 @@ class _SimulatedSchedule:
         )
 
 
+def _by_label(group: Group, model: Model) -> list[Group]:
+    if model.factor is None or isinstance(group, GroupOfLabel):
+        return [group]
+    sizes = map(len, np.array_split(np.arange(group.units), model.label_count))
+    return [GroupOfLabel(units=size, steps=group.steps, label=label) for label, size in enumerate(sizes) if size]
+
+
 def count_observations(model: Model, plan: Plan) -> int:
     return sum(group.units * (1 if model.observes_failures else step.readings) for group, step in plan.levels())
 
@@ -78,7 +85,7 @@ class SimulatedTest:
         self.from_start = model.gauge.reads_start and model.observes_changes
         """Whether readings count from one of each unit at time 0."""
         self.batch_size = min(max(_BATCH_ROWS // rows, 1), _BATCH_RUNS)
-        self.schedules = [_SimulatedSchedule.of(group, model) for group in plan.groups]
+        self.schedules = [_SimulatedSchedule.of(part, model) for group in plan.groups for part in _by_label(group, model)]
         lengths = np.repeat([len(each.x) for each in self.schedules], [each.units for each in self.schedules])
         self.layout = Layout.of(
             np.concatenate(([0], np.cumsum(lengths))),
@@ -166,7 +173,9 @@ class SimulatedTest:
         start = layout.start[layout.cell]
         end = layout.end[layout.cell]
         stress = np.concatenate([np.tile(each.stress, (each.units, 1)) for each in self.schedules])
-        stresses = {each.name: stress[:, index] for index, each in enumerate(self.model.stresses)}
+        stresses: dict[str, Any] = {each.name: stress[:, index] for index, each in enumerate(self.model.stresses)}
+        if factor := self.model.factor:
+            stresses[factor.name] = np.array(factor.labels, dtype=object)[layout.x[layout.row_level, -1].astype(int)]
         if isinstance(data, Failures):
             return self._life_frame(data, unit, start, end, stresses)
         columns = {"value": data.value[0]} | ({} if np.isnan(data.after).all() else {"value_after": data.after[0]})

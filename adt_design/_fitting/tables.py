@@ -24,10 +24,16 @@ def table_of(model: Model, written: dict[str, Any]) -> dict[str, Any]:
         numbers = {
             parameter.name.removeprefix(f"{quantity.name}."): float(parameter.value)
             for parameter in model.written_parameters
-            if parameter.quantity == index
+            if parameter.quantity == index and parameter.label is None
         }
         if numbers:
             set_key(table, quantity.name, numbers if isinstance(quantity.written, dict) else numbers[quantity.name])
+    for parameter in model.parameters:
+        if parameter.label is not None:
+            name, term, label = parameter.keys
+            if not isinstance(table[name], dict):
+                table[name] = {"intercept": table[name]}
+            table[name].setdefault(term, {})[label] = float(parameter.value)
     names = {each.name for each in model.parameters} | {each.name for each in model.quantities}
     if not names.issuperset(table.get("known", ())):
         table["known"] = known_names(model)

@@ -93,7 +93,7 @@ def _uncertainty(setup: Setup, estimate: Estimate, absent: list[str]) -> dict[st
     correlation = np.clip(estimate.covariance / np.outer(error, error), -1, 1)
     positive = model.positive_parameters
     keys = {
-        index: join_key(["model", *each.name.split(".")])
+        index: join_key(["model", *each.keys])
         for index, each in enumerate(model.estimated)
         if each.name not in absent and each in model.written_parameters
     }
@@ -107,6 +107,7 @@ def _uncertainty(setup: Setup, estimate: Estimate, absent: list[str]) -> dict[st
         parameter = model.estimated[index]
         quantity = model.quantities[parameter.quantity]
         linear_rate = isinstance(quantity.written, dict) and not quantity.logarithm and not parameter.term
+        linear_rate &= parameter.label is None
         entry: dict[str, Any] = {"sd": _digits(error[index], 6)}
         if value > 0 and (positive[index] or linear_rate or parameter.name in model.spreads):
             entry = {"sd": _digits(min(error[index] / value, _WIDEST_LOG_SD), 6), "scale": "log"}

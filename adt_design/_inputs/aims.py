@@ -7,8 +7,11 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from .._errors import InputError
+from .._wording import factors
 from .._wording import goals as say
 from .._wording.phrases import unit_for
+from .data import Texts
+from .factor import Factor
 from .section import Count, NonNegative, Number, Positive, Probability, Section, Whole, refuse
 from .time_units import seconds_in
 
@@ -45,6 +48,8 @@ class Target(Section):
     profile: tuple[dict[str, Number], ...] | None = Field(
         None, min_length=1, description="List the conditions of use: [{ share = 0.6, temperature = 25 }, …]."
     )
+    label: dict[str, Texts] | None = Field(None, description='Write, for example, label = { supplier = "B" }.')
+    ratio: dict[str, Texts] | None = Field(None, description='Write, for example, ratio = { supplier = ["B", "A"] }.')
 
     @property
     def where(self) -> str:
@@ -60,7 +65,34 @@ class Target(Section):
         if self.kind == "reliability" and self.time is None:
             raise InputError(say.target_time_missing())
 
-    def label(self, time_unit: str) -> str:
+    def labels_in(self, factor: Factor | None) -> tuple[int, ...]:
+        """The place of the label that it is about, or those of a ratio's two."""
+        if self.label is not None and self.ratio is not None:
+            raise InputError(factors.label_and_ratio())
+        if self.ratio is not None:
+            key = "target.ratio"
+            written = self.ratio
+            example = '{ supplier = ["B", "A"] }'
+        elif self.label is not None:
+            key = "target.label"
+            written = self.label
+            example = '{ supplier = "B" }'
+        else:
+            return ()
+        if len(written) != 1 or (self.label and any(len(labels) != 1 for labels in written.values())):
+            refuse(key, written, factors.one_factor_in_target(example))
+        ((name, labels),) = written.items()
+        if factor is None or name != factor.name:
+            refuse(key, written, factors.target_needs_factor(name, factor and factor.name))
+        if self.ratio and not len(labels) == len(set(labels)) == 2:
+            refuse(f"{key}.{name}", labels, factors.ratio_needs_two_labels())
+        if self.ratio and self.kind not in ("quantile", "mean"):
+            refuse("target.kind", self.kind, factors.ratio_needs_a_life())
+        if self.kind == "parameters":
+            refuse("target.kind", self.kind, factors.label_needs_an_estimate())
+        return tuple(factor.index(label, f"{key}.{name}") for label in labels)
+
+    def name(self, time_unit: str) -> str:
         if self.kind == "quantile":
             return f"B{100 * (self.p or 0):.6g} life"
         if self.kind == "reliability":
@@ -105,9 +137,10 @@ class Precision(Section):
 
 
 class Demonstrate(Section):
-    """A requirement, which is one of `life`, `reliability` and `fit`, and the confidence with which to show it."""
+    """A requirement, which is one of `life`, `ratio`, `reliability` and `fit`, and the confidence to show it with."""
 
     life: Positive | None = Field(None, description="Give the life that the test should show.")
+    ratio: Positive | None = Field(None, description="Give the ratio of two lives that the test should show, such as 1.")
     reliability: Probability | None = Field(
         None, description="Give the reliability that the test should show at target.time as a fraction, such as 0.99."
     )
@@ -118,30 +151,39 @@ class Demonstrate(Section):
     )
     failures: Whole | None = Field(None, description="Give the most failures that a passing test may have, such as 0.")
 
+    @property
+    def least(self) -> float | None:
+        """The life or the ratio of lives that is to be shown."""
+        return self.life or self.ratio
+
     def required(self, target: Target, time_unit: str) -> float:
         """The least value of the target that meets the requirement: a life, or a reliability."""
         if self.fit is None:
-            return self.life or self.reliability or math.nan
+            return self.least or self.reliability or math.nan
         mean = 1e9 / self.fit / hours_in(time_unit)
         if target.kind == "reliability":
             return math.exp(-(target.time or 0.0) / mean)
         return mean * (-math.log1p(-(target.p or 0.0)) if target.kind == "quantile" else 1.0)
 
     def probability_at(self, cv: float, estimate: float) -> float | None:
-        """The large-sample chance of showing `life`; None for another requirement, or where failures are counted."""
-        if self.life is None or self.failures is not None:
+        """The large-sample chance of showing `least`; None for another requirement, or where failures are counted."""
+        if self.least is None or self.failures is not None:
             return None
-        return _NORMAL.cdf(math.log(estimate / self.life) / cv - _NORMAL.inv_cdf(self.confidence))
+        return _NORMAL.cdf(math.log(estimate / self.least) / cv - _NORMAL.inv_cdf(self.confidence))
 
     def largest_cv(self, estimate: float) -> float:
-        if self.life is None or self.probability is None:
+        if self.least is None or self.probability is None:
             raise InputError(say.demonstration_incomplete())
-        return math.log(estimate / self.life) / (_NORMAL.inv_cdf(self.confidence) + _NORMAL.inv_cdf(self.probability))
+        return math.log(estimate / self.least) / (_NORMAL.inv_cdf(self.confidence) + _NORMAL.inv_cdf(self.probability))
 
     def check(self, target: Target) -> None:
         written = self.model_dump(exclude_none=True)
-        if sum(name in written for name in ("life", "reliability", "fit")) != 1:
+        if sum(name in written for name in ("life", "ratio", "reliability", "fit")) != 1:
             refuse("goal.demonstrate", written, say.one_requirement())
+        if self.ratio and not target.ratio:
+            refuse("goal.demonstrate.ratio", self.ratio, factors.ratio_goal_needs_ratio_target())
+        if target.ratio and not self.ratio:
+            refuse("goal.demonstrate", written, factors.ratio_target_needs_ratio_goal())
         if self.life is not None and target.kind == "reliability":
             refuse("target.kind", target.kind, say.life_goal_needs_life())
         if self.reliability is not None and target.kind != "reliability":

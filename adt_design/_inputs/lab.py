@@ -12,6 +12,8 @@ from pydantic import Field
 
 from .._errors import InputError
 from .._wording import conditions as say
+from .._wording import factors
+from .factor import Factor
 from .plan import Plan
 from .section import Count, Number, Section, refuse
 from .time_units import seconds_in
@@ -95,14 +97,20 @@ class Chamber(NamedTuple):
 class Lab:
     chambers: int | None
     slots: int | None
+    """Those that can be filled with equal numbers of each label."""
     calendar: Calendar | None
 
     @classmethod
-    def read(cls, written: Any, time_unit: str) -> "Lab":
+    def read(cls, written: Any, time_unit: str, factor: Factor | None) -> "Lab":
         table = _LabTable.read(written, "lab")
+        slots = table.slots
+        if slots and factor:
+            if slots < len(factor.labels):
+                refuse("lab.slots", slots, factors.slots_below_labels(len(factor.labels)))
+            slots -= slots % len(factor.labels)
         if table.start is None and (table.working_days or table.working_hours or table.closed):
             raise InputError(say.start_date_missing())
-        return cls(table.chambers, table.slots, None if table.start is None else _read_calendar(table, time_unit))
+        return cls(table.chambers, slots, None if table.start is None else _read_calendar(table, time_unit))
 
     def load(self, plan: Plan) -> list[Chamber]:
         """The chambers that a plan takes. Groups at one constant condition share.

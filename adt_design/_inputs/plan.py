@@ -102,6 +102,12 @@ class Group(_Sparse):
         return sum(step.duration for step in self.steps)
 
 
+class GroupOfLabel(Group):
+    """Units that all have one label, as data may show them. No plan of a user's has such a group."""
+
+    label: int
+
+
 def _fault_in_times(times: tuple[float, ...], start: float, end: float, readings: int) -> str | None:
     if len(times) > MOST_TIMES:
         return say.too_many_step_times(len(times), MOST_TIMES)
@@ -148,7 +154,7 @@ class Batch(NamedTuple):
     """Groups with the same number of steps, as arrays."""
 
     x: NDArray[np.float64]
-    """The standardized stress: [group, step, stress]."""
+    """The standardized stress: [group, step, stress]. Groups of one label have that as a further column."""
     intervals: Intervals
     """A schedule for each group."""
     units: NDArray[np.int64]
@@ -158,14 +164,15 @@ class Batch(NamedTuple):
         x = np.empty((len(groups), len(groups[0].steps), len(stresses)))
         for index, stress in enumerate(stresses):
             x[..., index] = stress.standardize([[step.stress[stress.name] for step in group.steps] for group in groups])
+        if labels := [group.label for group in groups if isinstance(group, GroupOfLabel)]:
+            x = np.dstack((x, np.array(labels)[:, None] + np.zeros(x.shape[:2])))
         return cls(x, intervals_of(groups), np.array([group.units for group in groups], dtype=np.int64))
 
 
 def stresses_of(batches: Sequence[Batch], stresses: int) -> NDArray[np.float64]:
     """x [level, stress], for every step of every group."""
-    return np.concatenate(
-        [np.empty((0, stresses)), *(each.x.reshape(len(each.x) * each.x.shape[1], stresses) for each in batches)]
-    )
+    levels = [each.x[..., :stresses].reshape(len(each.x) * each.x.shape[1], stresses) for each in batches]
+    return np.concatenate([np.empty((0, stresses)), *levels])
 
 
 class Plan(Section):
@@ -308,7 +315,8 @@ class Plan(Section):
         list of Batch
             One for each run of groups with the same number of steps.
         """
-        return [Batch.of(list(run), stresses) for _, run in groupby(self.new_groups, lambda group: len(group.steps))]
+        runs = groupby(self.new_groups, lambda group: (len(group.steps), type(group)))
+        return [Batch.of(list(run), stresses) for _, run in runs]
 
     def levels(self) -> Iterator[tuple[Group, Step]]:
         """Every step with its group, in the order of a result's `levels`."""

@@ -20,7 +20,7 @@ BOLTZMANN = 8.617333262e-5
 
 # kelvin = (value + offset) × factor
 KELVIN = {"C": (273.15, 1.0), "K": (0.0, 1.0), "F": (459.67, 5 / 9)}
-_RESERVED = ("intercept", "units", "share")
+RESERVED_NAMES = ("intercept", "units", "share")
 _LARGEST_BEND = 2
 """A larger one is a percentage that was meant as a share."""
 _DEFAULT_GRID = np.arange(101) / 100
@@ -60,8 +60,8 @@ class Stress:
     @classmethod
     def read(cls, name: str, written: Any) -> "Stress":
         key = f"stress.{name}"
-        if not name.strip() or name in _RESERVED or "." in name or "*" in name:
-            raise InputError(say.bad_stress_name(key, _RESERVED))
+        if not name.strip() or name in RESERVED_NAMES or "." in name or "*" in name:
+            raise InputError(say.bad_stress_name(key, RESERVED_NAMES))
         table = _StressTable.read(written, key)
         lowest = table.use if table.min is None else table.min
         stress = cls(name, table.law, table.unit, table.use, table.max, lowest, table.step, table.bend)
@@ -145,8 +145,8 @@ class Stress:
 
 
 def setting_of(stresses: tuple[Stress, ...], x: NDArray[np.float64]) -> dict[str, float]:
-    """A level in the user's units."""
-    return {each.name: float(f"{each.value_at(value):.10g}") for each, value in zip(stresses, x, strict=True)}
+    """A level in the user's units, without any label that follows its stresses."""
+    return {each.name: float(f"{each.value_at(x[index]):.10g}") for index, each in enumerate(stresses)}
 
 
 def read_stresses(written: dict[str, Any]) -> tuple[Stress, ...]:

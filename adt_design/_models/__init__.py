@@ -6,12 +6,14 @@ from importlib import import_module
 from typing import Any
 
 from .._errors import InputError
+from .._inputs.factor import Factor
 from .._inputs.section import UnknownKey, refuse
 from .._inputs.stress import Stress
 from .._wording import models as say
 from . import engineering
 from .base import Gauge, Model
 from .estimate import Estimate
+from .labels import split_label_terms, with_labels
 from .observations import Observations
 from .prior import with_prior_of
 
@@ -28,7 +30,9 @@ _MODULES = {
 OWN_METHODS = {"least_squares": "wiener.least_squares", "em": "inspection.em"}
 
 
-def read_model(table: dict[str, Any], stresses: tuple[Stress, ...], gauge: Gauge) -> Model:
+def read_model(
+    table: dict[str, Any], stresses: tuple[Stress, ...], gauge: Gauge, factor: Factor | None = None
+) -> Model:
     """The model that the table [model] describes."""
     kind = table.get("kind")
     if kind is None:
@@ -37,6 +41,9 @@ def read_model(table: dict[str, Any], stresses: tuple[Stress, ...], gauge: Gauge
         refuse("model.kind", kind, say.unknown_model(kind, list(_MODULES)))
     module = import_module(f"{__name__}.{_MODULES[kind]}")
     quantities = module.quantities(kind)
+    if factor:
+        first, terms = split_label_terms(table, quantities, factor)
+        return with_labels(read_model(first, stresses, gauge), factor, terms, table.get("known", []))
     if not engineering.is_plain(table, quantities):
         return engineering.translate(table, quantities, stresses, lambda plain: read_model(plain, stresses, gauge))
     if kind == "wiener" and table.keys() - module.WienerTable.model_fields.keys():
@@ -54,9 +61,10 @@ def read_model(table: dict[str, Any], stresses: tuple[Stress, ...], gauge: Gauge
 
 
 def variant(model: Model, table: dict[str, Any], without: Collection[str] = ()) -> Model:
-    """The model of `table`, with the stresses, the gauge, the use and the prior of `model`, less some keys."""
-    other = read_model(table, model.stresses, model.gauge)
+    """The model of `table`, with all else as in `model`, but for some keys of its prior."""
+    other = read_model(table, model.stresses, model.gauge, model.factor)
     other.use = model.use
+    other.target_labels = model.target_labels
     return with_prior_of(other, model, without)
 
 

@@ -3,6 +3,10 @@
 A model's formulas are written in its *quantities*, such as a log shape or a sigma. Each quantity is linear in the
 parameters, with weights that depend on the standardized stress x. Arrays of `values` hold them on the last axis.
 
+With a factor (labels.py), x may have one more column, which holds the place of each unit's label. Without that column
+it stands for a group that holds all the labels in equal numbers. Its information and its failures are then means over
+the labels, and its values are those of the target's label, or else the labels' mean.
+
 A module has `build(table, stresses, gauge)` and `quantities(kind)`. Planning needs `fill_information`, `cdf_and_sf` and
 `damage_rate`. Fitting and simulation need `fill_likelihood`, `guess` and `sample`; observations.py describes their
 arrays. To be ranked by AIC against a fitted `model`, whose [model] is `table`, a module adds
@@ -22,6 +26,7 @@ from numpy.typing import NDArray
 
 from .._errors import InputError
 from .._inputs.aims import Target
+from .._inputs.factor import Factor
 from .._inputs.plan import Group
 from .._inputs.profile import Use
 from .._inputs.section import refuse
@@ -87,6 +92,9 @@ class Model(ABC):
     unit_effects: tuple[str, ...] = ()
     """The spreads of what a unit keeps for life. More units tell more of them, and more readings do not."""
     prior: "Prior | None" = None
+    factor: Factor | None = None
+    target_labels: tuple[int, ...] = ()
+    """The label whose life is wanted, or the two of a ratio. With none, it is the geometric mean over all."""
 
     def __init__(
         self, table: ModelTable, quantities: tuple[Quantity, ...], stresses: tuple[Stress, ...], gauge: Gauge
@@ -117,6 +125,22 @@ class Model(ABC):
         return self.with_parameters(
             tuple(replace(each, value=values.get(each, each.value)) for each in self.parameters)
         )
+
+    @property
+    def label_count(self) -> int:
+        return len(self.factor.labels) if self.factor else 1
+
+    def for_labels(self, *labels: int) -> "Model":
+        """The same model with these as its `target_labels`."""
+        other = copy.copy(self)
+        other.target_labels = labels
+        return other
+
+    def each_label(self, x: Floats | None = None) -> list["Model"]:
+        """A model for each label that the units at x have in equal numbers. One serves if x has their labels."""
+        if self.factor is None or (x is not None and x.shape[-1] > len(self.stresses)):
+            return [self]
+        return [self.for_labels(label) for label in range(self.label_count)]
 
     @abstractmethod
     def fill_information(self, histories: Histories, out: Floats) -> None:
@@ -191,15 +215,14 @@ class Model(ABC):
 
     def slope_of(self, stress: int) -> Parameter | None:
         """The stress's own term in the predictor that sets the life, or failing that in another."""
-        slopes = [each for each in self.parameters if each.term == (stress,)]
+        slopes = [each for each in self.parameters if each.term == (stress,) and each.label is None]
         return min(slopes, key=lambda slope: slope.quantity != self.rate_quantity, default=None)
 
     def has_square(self, stress: int) -> bool:
         """Whether that predictor has the stress's square too."""
         slope = self.slope_of(stress)
-        return any(
-            slope and (each.quantity, each.term) == (slope.quantity, (stress, stress)) for each in self.parameters
-        )
+        square = slope and (slope.quantity, (stress, stress), None)
+        return any((each.quantity, each.term, each.label) == square for each in self.parameters)
 
     @property
     def without_prior(self) -> tuple[Parameter, ...]:
@@ -219,13 +242,11 @@ class Model(ABC):
     def positive_parameters(self) -> NDArray[np.bool_]:
         """Which of the estimated parameters must lie above 0."""
         free = (*self.signed, *self.spreads)
-        quantities = [self.quantities[parameter.quantity] for parameter in self.estimated]
-        return np.array(
-            [
-                not isinstance(each.written, dict) and each.name not in free and each.role is not Role.CORRELATION
-                for each in quantities
-            ]
-        )
+        is_positive = [
+            not isinstance(each.written, dict) and each.name not in free and each.role is not Role.CORRELATION
+            for each in self.quantities
+        ]
+        return np.array([is_positive[each.quantity] and each.label is None for each in self.estimated])
 
     @property
     def shape_and_acceleration(self) -> list[Parameter]:
@@ -233,15 +254,20 @@ class Model(ABC):
         return [each for each in self.written_parameters if each.term or not self.quantities[each.quantity].sets_life]
 
     @property
+    def free_terms(self) -> set[tuple[int, tuple[int, ...]]]:
+        """The quantity and the term of each value that the data must fix for one label."""
+        return {(each.quantity, each.term) for each in self.without_prior}
+
+    @property
     def most_terms(self) -> int:
         """The coefficients of the longest predictor that the data must fix: as many levels fit it exactly."""
-        quantities = [parameter.quantity for parameter in self.without_prior]
+        quantities = [quantity for quantity, _ in self.free_terms]
         return max(map(quantities.count, quantities), default=1)
 
     def fewest_levels(self, read_once: bool) -> int:
         """The fewest levels that can estimate the model. A level that is read once shows a mean and a variance."""
         if read_once:
-            return max(self.most_terms, -(-len(self.without_prior) // 2), self.count(Role.SPREAD))
+            return max(self.most_terms, -(-len(self.free_terms) // 2), self.count(Role.SPREAD))
         return self.most_terms
 
     def count(self, role: Role) -> int:
@@ -259,7 +285,7 @@ class Model(ABC):
     @property
     def estimates_only_scale(self) -> bool:
         """Whether it is a life model whose shape and acceleration are known, so that a count of failures bounds it."""
-        if not self.observes_failures or (self.prior and self.prior.tables):
+        if not self.observes_failures or self.factor or (self.prior and self.prior.tables):
             return False
         return [(each.quantity, each.term) for each in self.without_prior] == [(self.rate_quantity, ())]
 
@@ -329,7 +355,7 @@ class Model(ABC):
         """The derivatives of the quantities in the estimated parameters: [..., quantity, parameter]."""
         jacobian = np.zeros((*x.shape[:-1], len(self.quantities), len(self.estimated)))
         for index, parameter in enumerate(self.estimated):
-            jacobian[..., parameter.quantity, index] = _weight(x, parameter.term)
+            jacobian[..., parameter.quantity, index] = self._weight(x, parameter)
         return jacobian
 
     def offset(self, x: Floats) -> Floats:
@@ -338,8 +364,22 @@ class Model(ABC):
         offset[...] = [quantity.default if quantity.written is None else 0.0 for quantity in self.quantities]
         for parameter in self.parameters:
             if parameter.known:
-                offset[..., parameter.quantity] += parameter.value * _weight(x, parameter.term)
+                offset[..., parameter.quantity] += parameter.value * self._weight(x, parameter)
         return offset
+
+    def _weight(self, x: Floats, parameter: Parameter) -> Floats | float:
+        weight: Floats | float
+        if parameter.label is None:
+            weight = 1.0
+        elif x.shape[-1] > len(self.stresses):
+            weight = (x[..., -1] == parameter.label).astype(float)
+        elif len(self.target_labels) == 1:
+            weight = float(parameter.label in self.target_labels)
+        else:
+            weight = 1 / self.label_count
+        for stress in parameter.term:
+            weight = weight * x[..., stress]
+        return weight
 
     def values(self, x: Floats, theta: Floats | None = None) -> Floats:
         """The quantities at standardized stress x [..., stress], under the planning values or `theta`."""
@@ -387,7 +427,8 @@ class Model(ABC):
     def information(self, x: Floats, intervals: Intervals) -> Floats:
         """The packed information of one unit on each schedule, at the stresses x [schedule, step, stress]."""
         each = np.arange(len(x))
-        return self.information_on(Histories(*self.linearize(x), intervals, each, each))
+        by_label = [self.information_on(Histories(*one.linearize(x), intervals, each, each)) for one in self.each_label(x)]
+        return _mean(by_label)
 
     def information_on(self, histories: Histories) -> Floats:
         size = len(self.estimated)
@@ -395,7 +436,15 @@ class Model(ABC):
         self.fill_information(histories, out)
         return out
 
-    def failed_on(self, values: Floats, intervals: Intervals) -> Floats:
+    def failed_at(self, x: Floats, durations: Floats, theta: Floats | None = None) -> Floats:
+        """`failed_by` for groups at the stresses x [..., step, stress]."""
+        return _mean([self.failed_by(one.values(x, theta), durations) for one in self.each_label(x)])
+
+    def failed_on(self, x: Floats, intervals: Intervals) -> Floats:
+        """`failed_at` for groups that are read on schedules: x [schedule, step, stress]."""
+        return _mean([self.failed_with_readings(one.values(x), intervals) for one in self.each_label(x)])
+
+    def failed_with_readings(self, values: Floats, intervals: Intervals) -> Floats:
         """`failed_by` for units that are read on schedules: values [schedule, step, quantity]."""
         return self.failed_by(values, intervals.lengths(values.shape[1])[0])
 
@@ -422,6 +471,10 @@ class Model(ABC):
     def growth(self, values: Floats, durations: Floats) -> Floats:
         """That of Λ(t) in each step. Takes as `failed_by`."""
         return by_step(durations.cumsum(axis=-1) ** self.time_power(values))
+
+    def most_damage(self, x: Floats, durations: Floats) -> Floats:
+        """`damage_by` for groups at the stresses x [..., step, stress], of the label that wears most."""
+        return np.asarray(np.max([self.damage_by(one.values(x), durations) for one in self.each_label(x)], axis=0))
 
     def level_at(self, values: Floats, damage: Floats) -> Floats:
         """A typical unit's level at so much of `damage_by`, in the terms of `threshold`."""
@@ -461,8 +514,7 @@ class Model(ABC):
             return np.asarray((rates[..., 1] / rates[..., 0]) ** (1 / self.time_power(values)[..., 1]))
 
 
-def _weight(x: Floats, term: tuple[int, ...]) -> Floats | float:
-    weight: Floats | float = x[..., term[0]] if term else 1.0
-    for stress in term[1:]:
-        weight = weight * x[..., stress]
-    return weight
+def _mean(by_label: list[Floats]) -> Floats:
+    if len(by_label) == 1:
+        return by_label[0]
+    return np.asarray(np.mean(by_label, axis=0))

@@ -33,7 +33,11 @@ class Form(NamedTuple):
             return np.abs(own) if self.parameter.name in model.spreads else own
         if self.name == "reciprocal":
             return 1 / own
+        # The forms of [model] describe the first label.
+        model = model.for_labels(0)
         x = np.zeros(len(model.stresses))
+        if self.name == "life_ratio":
+            return np.exp(-self._log_speed(model, own, model.values(x, theta)))
         if self.name in _LAW_OF_FORM:
             return self._effect_of_stress(model, own, model.values(x, theta))
         if self.name in ("use", "max"):
@@ -45,15 +49,18 @@ class Form(NamedTuple):
             return model.quantile(values, 0.9) / model.quantile(values, 0.1)
         return model.quantile(values, self.neighbour or 0.5)
 
-    def _effect_of_stress(self, model: Model, coefficient: Floats, in_use: Floats) -> Floats:
+    def _log_speed(self, model: Model, coefficient: Floats, in_use: Floats) -> Floats:
+        """The logarithm of how many times sooner the coefficient makes a unit wear out."""
         quantity = model.quantities[self.parameter.quantity]
-        stress = model.stresses[self.parameter.term[0]]
         if quantity.role is Role.LOCATION:
-            log_factor = -coefficient
-        elif quantity.logarithm:
-            log_factor = coefficient / model.time_power(in_use)
-        else:
-            log_factor = np.log1p(coefficient / in_use[..., self.parameter.quantity]) / model.time_power(in_use)
+            return -coefficient
+        if quantity.logarithm:
+            return coefficient / model.time_power(in_use)
+        return np.log1p(coefficient / in_use[..., self.parameter.quantity]) / model.time_power(in_use)
+
+    def _effect_of_stress(self, model: Model, coefficient: Floats, in_use: Floats) -> Floats:
+        stress = model.stresses[self.parameter.term[0]]
+        log_factor = self._log_speed(model, coefficient, in_use)
         if self.name == "activation_energy":
             return log_factor * BOLTZMANN / stress.span
         if self.name == "exponent":
@@ -74,6 +81,9 @@ def find_form(model: Model, parts: list[str]) -> Form | None:
             return Form(by_name[quantity.name], "reciprocal")
     last = parts[-1]
     slope = by_name.get(".".join(parts[:-1]))
+    if slope and slope.label is not None:
+        sets_life = slope.quantity == model.rate_quantity and not slope.term
+        return Form(slope, last) if sets_life and last == "life_ratio" else None
     if slope and len(slope.term) == 1 and last in _LAW_OF_FORM:
         return Form(slope, last) if _LAW_OF_FORM[last] in ("", model.stresses[slope.term[0]].law) else None
     of_rate = [each for each in model.parameters if each.quantity == model.rate_quantity]

@@ -100,6 +100,13 @@ class Parameter:
     """The stresses whose x it multiplies; none for an intercept or a plain number."""
     value: float = field(compare=False)
     known: bool
+    label: int | None = None
+    """The place of the one label whose difference it is."""
+
+    @property
+    def keys(self) -> list[str]:
+        """The parts of its name. The last may be a label, which may hold a full stop."""
+        return self.name.split(".", 2)
 
 
 def list_parameters(

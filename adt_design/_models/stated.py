@@ -5,10 +5,12 @@ of the acceleration at `max`: −b in ln life, and b / time_power in the logarit
 """
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 from .._inputs.stress import BOLTZMANN
 from .base import Model
+from .forms import Form
 from .parameters import Parameter, Role
 
 
@@ -22,6 +24,8 @@ class StatedValue(NamedTuple):
 
 def as_stated(model: Model, parameter: Parameter) -> StatedValue:
     quantity = model.quantities[parameter.quantity]
+    if parameter.label is not None:
+        return _effect_of_label(model, parameter)
     if parameter.term:
         return _effect_of_stress(model, parameter)
     if quantity.reciprocal:
@@ -31,6 +35,20 @@ def as_stated(model: Model, parameter: Parameter) -> StatedValue:
     if model.observes_failures:
         return StatedValue(f"{quantity.name} of ln life", "", parameter.value)
     return StatedValue(quantity.label, "", parameter.value)
+
+
+def _effect_of_label(model: Model, parameter: Parameter) -> StatedValue:
+    assert model.factor
+    label = f"{model.factor.name} {parameter.keys[2]}"
+    if parameter.quantity == model.rate_quantity and not parameter.term:
+        own = model.with_parameters(tuple(replace(each, known=False) for each in model.parameters))
+        ratio = Form(replace(parameter, known=False), "life_ratio").value(own, own.theta)
+        return StatedValue(f"life ratio of {label}", "", float(ratio))
+    if not parameter.term:
+        return StatedValue(f"difference of {label} in the {model.quantities[parameter.quantity].label}", "", parameter.value)
+    term = "*".join(model.stresses[index].name for index in parameter.term)
+    stated = _effect_of_stress(model, replace(parameter, name=term))
+    return stated._replace(name=f"difference of {label} in the {stated.name}")
 
 
 def _effect_of_stress(model: Model, parameter: Parameter) -> StatedValue:

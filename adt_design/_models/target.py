@@ -29,12 +29,44 @@ _STEPS = {"quantile": 1e-5, "mean": 1e-5, "reliability": 1e-6}
 
 def target_values(model: Model, target: Target, theta: Floats) -> tuple[Floats, Floats]:
     """The estimate [...] and its gradient [..., parameter] for each theta [..., parameter]; NaN where there is none."""
-    return _linearize(model, target, theta, smooth=False)
+    parts = _parts(model)
+    if len(parts) == 1:
+        return _linearize(model, target, theta, smooth=False)
+    log_estimate = gradient = np.zeros(())
+    with np.errstate(all="ignore"):
+        for power, one in parts:
+            value, slope = _linearize(one, target, theta, smooth=False)
+            log_estimate = log_estimate + power * np.log(value)
+            gradient = gradient + power * slope / value[..., None]
+        estimate = np.exp(log_estimate)
+        return estimate, estimate[..., None] * gradient
+
+
+def target_under(model: Model, target: Target, theta: Floats) -> Floats:
+    """The estimate alone."""
+    parts = _parts(model)
+    with np.errstate(all="ignore"):
+        return np.asarray(np.prod([target_at(one, target, one.values_in_use(theta)) ** power for power, one in parts], 0))
+
+
+def _parts(model: Model) -> list[tuple[float, Model]]:
+    """The target is a product of powers of the labels' own."""
+    labels = model.target_labels
+    if len(labels) == 1:
+        return [(1.0, model)]
+    if labels:
+        return [(1.0, model.for_labels(labels[0])), (-1.0, model.for_labels(labels[1]))]
+    return [(1 / model.label_count, one) for one in model.each_label()]
 
 
 def smooth_gradient(model: Model, target: Target, theta: Floats) -> Floats:
     """The gradient of the logarithm of a life, or of the logit of a reliability, which lasts far into the tails."""
-    return _linearize(model, target, theta, smooth=True)[1]
+    if len(_parts(model)) == 1:
+        return _linearize(model, target, theta, smooth=True)[1]
+    estimate, gradient = target_values(model, target, theta)
+    slope = estimate * (1 - estimate) if target.kind == "reliability" else estimate
+    with np.errstate(all="ignore"):
+        return gradient / slope[..., None]
 
 
 def target_at(model: Model, target: Target, values: Floats) -> Floats:
@@ -101,12 +133,12 @@ def planned_target(model: Model, target: Target) -> tuple[float, Floats]:
     if 0 < estimate < 1e140 and 1e-140 < size < 1e140:
         return float(estimate), gradient
     if cause := model.why_no_life(model.values_in_use(), target):
-        raise InputError(say.target_never_reached(target.label(""), cause))
+        raise InputError(say.target_never_reached(target.name(""), cause))
     if target.kind == "reliability" and not size > 1e-140:
         raise InputError(say.reliability_at_limit(target.time, float(estimate)))
     if size == 0:
         raise InputError(say.target_is_known())
-    raise InputError(say.target_not_finite(target.label("")))
+    raise InputError(say.target_not_finite(target.name("")))
 
 
 def mixing_warnings(model: Model, theta: Floats | None = None) -> list[Caution]:

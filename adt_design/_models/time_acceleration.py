@@ -37,13 +37,20 @@ class TimeAcceleration(Model):
 
     def jacobian(self, x: Floats) -> Floats:
         jacobian = super().jacobian(x)
-        jacobian[..., _LAST, :] = super().jacobian(np.zeros(x.shape[-1]))[_DRIFT]
+        jacobian[..., _LAST, :] = super().jacobian(self._in_use(x))[..., _DRIFT, :]
         return jacobian
 
     def offset(self, x: Floats) -> Floats:
         offset = super().offset(x)
-        offset[..., _LAST] = super().offset(np.zeros(x.shape[-1]))[_DRIFT]
+        offset[..., _LAST] = super().offset(self._in_use(x))[..., _DRIFT]
         return offset
+
+    def _in_use(self, x: Floats) -> Floats:
+        """The same units, with any labels that they have, at the use condition."""
+        is_label = np.arange(x.shape[-1]) >= len(self.stresses)
+        if is_label.any():
+            return np.asarray(x * is_label)
+        return np.zeros(x.shape[-1])
 
     @np.errstate(all="ignore")
     def _on_the_clock(self, values: Floats) -> tuple[Floats, Floats, Floats]:
@@ -87,7 +94,7 @@ class TimeAcceleration(Model):
         else:
             log_drift = np.log(values[:, _DRIFT])
         if (seen := np.isfinite(log_drift)).any():
-            x = data.layout.x[seen]
+            x = data.layout.x[seen, : len(self.stresses)]
             slopes = np.linalg.lstsq(x - x.mean(axis=0), log_drift[seen])[0]
             values[:, _SPREAD] *= np.exp(-self.spread_power * x.mean(axis=0) @ slopes)
         return values

@@ -75,6 +75,6 @@ def failure_probabilities(model: Model, batches: Sequence[Batch]) -> Floats:
     """For each level, the probability that a unit which starts the test fails while at it."""
     by_level = [np.empty(0)]
     for batch in batches:
-        failed = np.maximum.accumulate(model.failed_on(model.values(batch.x), batch.intervals), axis=1)
+        failed = np.maximum.accumulate(model.failed_on(batch.x, batch.intervals), axis=1)
         by_level.append(by_step(failed).ravel())
     return np.concatenate(by_level)

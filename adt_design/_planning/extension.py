@@ -344,7 +344,7 @@ def _can_be_kept(setup: Setup, group: Group, durations: Floats, furthest_damage:
         return np.full(len(durations), True)
     steps = intervals.lengths(x.shape[1])[0].repeat(len(durations), axis=0)
     steps[:, -1] += durations
-    within = model.damage_by(model.values(x), steps)[:, -1] <= furthest_damage
+    within = model.most_damage(x, steps)[:, -1] <= furthest_damage
     return np.asarray(within & setup.constraints.max_degradation.allows(x, steps))
 
 

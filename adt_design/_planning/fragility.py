@@ -4,6 +4,9 @@ A fit needs something to show at enough levels to fix the law of acceleration. A
 no unit fails, or if all have failed by its first inspection, and a level of a process that only grows if no unit's
 change reaches the gauge. Those chances are closed. A drift that is lost in noise is judged by its standard error.
 Lives that are seen at only a few inspections may also leave their spread unknown.
+
+With a factor, all the units together must fix the terms that the labels share, and each label's units its own. Those
+chances are combined as if they were independent.
 """
 
 import functools
@@ -25,7 +28,20 @@ _FEW_INSPECTIONS = 8
 
 
 def chance_of_nothing(model: Model, batch: Batch, thetas: Floats, covariance: Floats) -> Floats:
-    """[theta, group, step]: that a step shows nothing. `covariance` has that of each group's plan."""
+    """[label, theta, group, step]: that a step shows nothing. `covariance` has that of each group's plan."""
+    stresses = len(model.stresses)
+    by_label = []
+    for label, one in enumerate(model.each_label()):
+        if batch.x.shape[-1] > stresses:
+            units = batch.units * (batch.x[:, 0, stresses] == label)
+        else:
+            units = batch.units // model.label_count
+        own = Batch(batch.x[..., :stresses], batch.intervals, units)
+        by_label.append(np.where(units[:, None] > 0, _nothing_of_one_label(one, own, thetas, covariance), 1.0))
+    return np.array(by_label)
+
+
+def _nothing_of_one_label(model: Model, batch: Batch, thetas: Floats, covariance: Floats) -> Floats:
     values = model.values(batch.x, thetas[:, None, None])
     durations, readings = batch.intervals.lengths(batch.x.shape[1])
     with np.errstate(all="ignore"):
@@ -69,10 +85,24 @@ def _first_waits(batch: Batch) -> Floats:
 
 
 def chance_of_no_estimate(model: Model, x: Floats, nothing: Floats) -> Floats:
-    """[theta, plan], from the stresses x [plan, level, stress] and the chances [theta, plan, level] of nothing."""
-    rate = model.rate_quantity
-    free = model.without_prior
-    design = model.jacobian(x)[..., rate, [each.quantity == rate and each in free for each in model.estimated]]
+    """[theta, plan], from the stresses x [plan, level, stress] and the chances [label, theta, plan, level]."""
+    free = [each for each in model.without_prior if each.quantity == model.rate_quantity]
+    shared = [each.term for each in free if each.label is None]
+    own = list(dict.fromkeys(each.term for each in free if each.label is not None))
+    chances = _chance_of_loose_terms(shared, x, nothing.prod(axis=0))
+    if not own:
+        return chances
+    all_are_fixed = np.prod(1 - _chance_of_loose_terms(own, x, nothing), axis=0)
+    if set(shared) <= set(own):
+        return np.asarray(1 - all_are_fixed)
+    return np.asarray(1 - all_are_fixed * (1 - chances))
+
+
+def _chance_of_loose_terms(of_rate: list[tuple[int, ...]], x: Floats, nothing: Floats) -> Floats:
+    """That the levels which show something cannot fix these terms."""
+    design = np.empty((*x.shape[:-1], len(of_rate)))
+    for index, term in enumerate(of_rate):
+        design[..., index] = x[..., list(term)].prod(axis=-1)
     levels = nothing.shape[-1]
     terms = design.shape[-1]
     if terms > levels:
@@ -92,9 +122,12 @@ def chance_of_no_wear(model: Model, thetas: Floats, covariance: Floats) -> Float
         return np.zeros((len(thetas), len(covariance)))
     from scipy.special import ndtr
 
-    gradient = model.jacobian_in_use(model.theta)[rate]
-    with np.errstate(all="ignore"):
-        return np.asarray(ndtr(-model.values_in_use(thetas)[:, rate, None] / np.sqrt(gradient @ covariance @ gradient)))
+    by_label = []
+    for one in model.each_label():
+        gradient = one.jacobian_in_use(model.theta)[rate]
+        with np.errstate(all="ignore"):
+            by_label.append(ndtr(-one.values_in_use(thetas)[:, rate, None] / np.sqrt(gradient @ covariance @ gradient)))
+    return np.asarray(np.max(by_label, axis=0))
 
 
 def chance_of_no_spread(model: Model, batch: Batch, thetas: Floats, firsts: Integers) -> Floats:
@@ -146,18 +179,19 @@ def plan_chances(model: Model, batches: list[Batch], inverse: Inverse, thetas: F
     """The chance that one plan gives no estimate, under each of `thetas`."""
     covariance = (inverse.root @ inverse.root.T)[None]
     x, nothing = nothing_by_level(model, batches, thetas, covariance)
-    if (most := nothing.sum(axis=1)).max() < 1e-4:
+    if (most := nothing.sum(axis=(0, 2))).max() < 1e-4:
         chances = most + chance_of_no_wear(model, thetas, covariance)[:, 0]
     else:
-        chances = chance_of_no_estimate(model, x[None], nothing[:, None])[:, 0]
+        chances = chance_of_no_estimate(model, x[None], nothing[:, :, None])[:, 0]
     if len(batches) == 1:
         chances = np.maximum(chances, chance_of_no_spread(model, batches[0], thetas, np.zeros(1, np.int64))[:, 0])
     return np.asarray(chances)
 
 
 def nothing_by_level(model: Model, batches: list[Batch], thetas: Floats, covariance: Floats) -> tuple[Floats, Floats]:
-    """The distinct stresses of one plan [level, stress], and the chances [theta, level] that they show nothing."""
-    chances = [chance_of_nothing(model, batch, thetas, covariance).reshape(len(thetas), -1) for batch in batches]
+    """The distinct stresses of one plan [level, stress], and the chances [label, theta, level] of nothing."""
+    shape = model.label_count, len(thetas), -1
+    chances = [chance_of_nothing(model, batch, thetas, covariance).reshape(shape) for batch in batches]
     places: dict[bytes, list[int]] = {}
     for index, level in enumerate(x := stresses_of(batches, len(model.stresses))):
         places.setdefault(level.tobytes(), []).append(index)
@@ -167,9 +201,9 @@ def nothing_by_level(model: Model, batches: list[Batch], thetas: Floats, covaria
         combine = np.multiply
     else:
         combine = np.minimum
-    nothing = np.concatenate(chances, 1)
-    by_level = [combine.reduce(nothing[:, alike], axis=1) for alike in places.values()]
-    return x[[alike[0] for alike in places.values()]], np.array(by_level).T
+    nothing = np.concatenate(chances, axis=-1)
+    by_level = [combine.reduce(nothing[..., alike], axis=-1) for alike in places.values()]
+    return x[[alike[0] for alike in places.values()]], np.stack(by_level, axis=-1)
 
 
 def fewer_than(count: int, nothing: Floats) -> Floats:

@@ -22,8 +22,12 @@ def with_resolution(model: Model, resolution: float) -> Model:
 def hidden_shares(model: Model, batch: Batch, resolution: float) -> Floats:
     """[group, step]: the share of the increments that lie below the resolution.
 
-    Even readings count as if each saw the same growth of Λ.
+    Even readings count as if each saw the same growth of Λ. With a factor it is that of the label that shows least.
     """
+    return np.asarray(np.max([_hidden_shares(one, batch, resolution) for one in model.each_label(batch.x)], axis=0))
+
+
+def _hidden_shares(model: Model, batch: Batch, resolution: float) -> Floats:
     runs = batch.intervals
     steps = batch.x.shape[1]
     group = np.repeat(np.arange(len(batch.x)), np.diff(runs.first))

@@ -50,13 +50,14 @@ def _more_money(setup: Setup, factor: float) -> Changes:
 
 def more_units(setup: Setup, factor: float) -> Changes:
     tables = _level_tables(setup)
+    size = setup.model.label_count
     changes = Changes()
     if len(tables) > 1 and any("units" in table for table in list(tables.values())[1:]):
         # Pinned groups must still add up to the total.
         factor = math.ceil(factor)
     for key, table in tables.items():
         for name in ("units", "max_units"):
-            changes |= _scaled(table, f"{key}.{name}", lambda units: math.ceil(units * factor))
+            changes |= _scaled(table, f"{key}.{name}", lambda units: size * math.ceil(units * factor / size))
     return changes | _more_money(setup, factor) | _more_chambers(setup, factor)
 
 

@@ -110,8 +110,14 @@ def _lasting(setup: Setup, table: dict[str, Any], factor: float) -> dict[str, An
     if quantity.logarithm:
         predictor["intercept"] += float(np.log(slowing)) * (1 if quantity.role is Role.LOCATION else -1)
     else:
-        table[quantity.name] = {term: value / slowing for term, value in predictor.items()}
+        table[quantity.name] = _divided(predictor, slowing)
     return table
+
+
+def _divided(coefficients: Any, divisor: float) -> Any:
+    if isinstance(coefficients, dict):
+        return {key: _divided(value, divisor) for key, value in coefficients.items()}
+    return coefficients / divisor
 
 
 def _scaled(setup: Setup, predictor: dict[str, Any], stress: str, factor: float) -> Any:

@@ -13,10 +13,11 @@ from .._inputs.schedule import MOST_READINGS
 from .._inputs.test import MOST_UNITS
 from .._kernels.information import unpack
 from .._kernels.jit import Floats
-from .._models.target import mixing_warnings
+from .._models.target import mixing_warnings, target_under
 from .._models.variance import Inverse, group_information
 from .._setup import Setup
 from .._wording import plan_warnings as say
+from .._wording.factors import verdict_is_on_the_worst
 from . import remedies
 from .evidence import Evidence
 from .fragility import plan_chances
@@ -139,7 +140,7 @@ def _fails_before_inspection(evidence: Evidence) -> str | None:
         if not level.readings or (index and evidence.levels[index - 1].group == level.group):
             continue
         time = level.times[0] if level.times else level.duration / level.readings
-        share = model.failed_by(model.values(x[None]), np.array([time])).item()
+        share = model.failed_at(x[None], np.array([time])).item()
         # A single inspection tells most where well over half have failed.
         if share > (0.5 if level.readings > 1 else 0.9):
             return say.fails_before_inspection(evidence.pull(level), share).about(
@@ -240,6 +241,17 @@ def _understated_error(evidence: Evidence) -> str | None:
     return say.understated_error(widening)
 
 
+def _mean_of_labels(evidence: Evidence) -> str | None:
+    setup = evidence.setup
+    model = setup.model
+    if not (setup.factor and setup.goal.demonstrate) or model.target_labels:
+        return None
+    own = [target_under(one, setup.target, model.theta) for one in model.each_label()]
+    worst = setup.factor.labels[int(np.argmin(own))]
+    warning = verdict_is_on_the_worst(setup.factor.name, worst)
+    return warning.about("target.label", {"target.label": {setup.factor.name: worst}})
+
+
 def _search_limit(evidence: Evidence) -> str | None:
     test = evidence.setup.test
     sizes = (
@@ -269,6 +281,7 @@ _CHECKS: dict[str, Callable[[Evidence], str | None]] = {
     "fails_during_test": _fails_during_test,
     "imprecise": _imprecise,
     "understated_error": _understated_error,
+    "mean_of_labels": _mean_of_labels,
     "path_unchecked": path_unchecked,
     "model_unchecked": model_unchecked,
     "skipped_times": skipped_times,

@@ -73,7 +73,7 @@ def target_text(fit: "Fit") -> TargetText:
 def target_lines(fit: "Fit") -> list[str]:
     setup = fit._source
     text = target_text(fit)
-    label = capitalized(setup.target.label(setup.time_unit))
+    label = capitalized(setup.target_name)
     sure = exact_percent(fit.confidence)
     lines = []
     if text.estimate:
@@ -128,7 +128,7 @@ def verdict(fit: "Fit") -> str:
         return ""
     required = requirement["value"]
     bound = requirement["lower_bound"]
-    label = setup.target.label(setup.time_unit)
+    label = setup.target_name
 
     def show(value: float) -> str:
         # Enough digits to tell a near miss from the requirement.
@@ -192,7 +192,7 @@ def bound_tables(fit: "Fit", percentiles: Sequence[dict] | None = None) -> list[
     asked = [(stress, fit.stress_for[stress.name]) for stress in setup.stresses if stress.name in fit.stress_for]
     if asked:
         life = f"{asked[0][1]['life']:,.10g} {setup.time_unit}".rstrip()
-        heading = f"Stress at which the {setup.target.label(setup.time_unit)} is {life}"
+        heading = f"Stress at which the {setup.target_name} is {life}"
         rows = [(f"{stress.name}, {stress.unit}".rstrip(", "), *cells(row)) for stress, row in asked]
         others = ", with the others as in use" * (len(setup.stresses) > 1)
         tables.append(Table(("stress", "estimate", *limits), rows, heading=heading + others))

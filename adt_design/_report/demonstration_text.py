@@ -26,7 +26,7 @@ def chance_text(chance: float) -> str:
 def measure_label(setup: Setup) -> str:
     """What the requirement is about, such as "B10 life"."""
     goal = setup.goal.demonstrate
-    return "failure rate" if goal and goal.fit else setup.target.label(setup.time_unit)
+    return "failure rate" if goal and goal.fit else setup.target_name
 
 
 def measure_text(setup: Setup, value: float, digits: int = 3) -> str:

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 
 
 def target_value_text(setup: Setup, value: float | None) -> str:
+    if setup.target.ratio:
+        return number(value, 3)
     return number(value, 5) if setup.target.kind == "reliability" else time_text(setup, value, 4)
 
 
@@ -27,7 +29,7 @@ def precision_sentences(result: "Result") -> list[str]:
     amount = partial(target_value_text, setup)
     low, high = map(amount, result.interval)
     return [
-        f"Expected {setup.target.label(setup.time_unit)} {setup.target.where}: {amount(result.estimate)}, "
+        f"Expected {setup.target_name} {setup.target.where}: {amount(result.estimate)}, "
         f"with a standard error of {amount(result.standard_error)} ({percent(result.cv)}).",
         f"95% range of the estimate: {low} to {high}.",
         *goal_sentences(result),
@@ -44,8 +46,8 @@ def goal_sentences(result: "Result") -> list[str]:
     if goal.precision:
         aim = f"falls within a factor of {goal.precision.factor:g} of the truth"
         asked = goal.precision.probability
-    elif goal.demonstrate and goal.demonstrate.life and goal.demonstrate.probability:
-        aim = f"shows {amount(goal.demonstrate.life)} with {percent(goal.demonstrate.confidence)} confidence"
+    elif goal.demonstrate and goal.demonstrate.least and goal.demonstrate.probability:
+        aim = f"shows {amount(goal.demonstrate.least)} with {percent(goal.demonstrate.confidence)} confidence"
         asked = goal.demonstrate.probability
     else:
         return []

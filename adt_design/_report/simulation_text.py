@@ -45,7 +45,7 @@ def _target(simulation: "Simulation") -> str:
     percentiles = simulation.percentiles
     if simulation.true_value is None:
         return ""
-    label = setup.target.label(setup.time_unit)
+    label = setup.target_name
     reliability = setup.target.kind == "reliability"
     unit, digits = ("", 6) if reliability else (f" {setup.time_unit}".rstrip(), 4)
     bias = None if simulation.bias_log is None else math.expm1(simulation.bias_log)

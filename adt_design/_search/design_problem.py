@@ -183,7 +183,8 @@ class DesignProblem(Problem):
             readings = len(intervals.readings)
         else:
             readings = intervals.readings.sum()
-        return len(models) * len(x) * max(models[0].effort(x.shape[1], readings / len(x)), 1.0) / len(choices)
+        histories = len(models) * self.space.labels * len(x)
+        return histories * max(models[0].effort(x.shape[1], readings / len(x)), 1.0) / len(choices)
 
     @cached_property
     def typical_effort(self) -> float:

@@ -68,7 +68,7 @@ def _follow_one_direction(models: list[Model]) -> bool:
     slopes = np.zeros((len(models), len(models[0].quantities), len(models[0].stresses)))
     for index, model in enumerate(models):
         for parameter in model.parameters:
-            if len(parameter.term) > 1:
+            if len(parameter.term) + (parameter.label is not None) > 1:
                 return False
             slopes[index, parameter.quantity, list(parameter.term)] = parameter.value
     rows = slopes.reshape(-1, slopes.shape[-1])

@@ -56,8 +56,9 @@ class Objective:
         estimates, gradients = map(
             np.array, zip(*(planned_target(point.model, point.target) for point in points), strict=True)
         )
-        if goal.demonstrate and goal.demonstrate.life >= estimates.min():
-            raise NoPlanError(say.requirement_above_planned_life(goal.demonstrate.life, estimates.min()))
+        if goal.demonstrate and goal.demonstrate.least >= estimates.min():
+            key = "goal.demonstrate.ratio" if goal.demonstrate.ratio else "goal.demonstrate.life"
+            raise NoPlanError(say.requirement_above_planned_life(goal.demonstrate.least, estimates.min(), key))
         scales = np.array(
             [(goal.largest_cv(estimate) * estimate) ** 2 if goal.least_cost else 1.0 for estimate in estimates]
         )

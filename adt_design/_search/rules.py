@@ -33,6 +33,8 @@ RULES = record_type(
     ("visits_ties", "?"),
     # The layout of a choice.
     ("levels", "i8"),
+    # What the search calls a unit is a set of one unit of each label. Its prices and its limits are per set.
+    ("labels", "i8"),
     ("groups", "i8"),
     ("stresses", "i8"),
     ("stepped", "?"),

@@ -6,6 +6,8 @@ A plan becomes the vector of whole numbers
 
 This module finds the range of each of those but the schedules, which a subclass adds, and writes the prices, the shares
 and the limits into the record `rules`.
+
+With a factor, the vector counts sets of one unit of each label. So the labels are no variable of the search.
 """
 
 import math
@@ -17,6 +19,7 @@ import numpy as np
 from .._constraints import BUDGET_ROUNDING
 from .._errors import InputError, NoPlanError, TooLarge
 from .._inputs.aims import by_level
+from .._inputs.factor import in_sets
 from .._inputs.offer import tidy
 from .._inputs.plan import Batch, Group, Plan, steps_of
 from .._inputs.test import MOST_UNITS, RATIOS
@@ -65,6 +68,7 @@ class PlanSpace(ABC):
         self.groups = 1 if self.stepped else self.count
         self.first_schedule = UNITS + self.groups
         self.rules = rules = record(RULES)
+        rules["labels"] = self.labels = setup.model.label_count
         rules["levels"] = self.count
         rules["groups"] = self.groups
         rules["stresses"] = len(setup.stresses)
@@ -123,9 +127,9 @@ class PlanSpace(ABC):
         cost = self.setup.cost
         count = self.count
         rules["budget"] = min(self.budget * (1 + BUDGET_ROUNDING), 1e300)
-        rules["unit_cost"] = cost.unit
+        rules["unit_cost"] = self.unit_cost = self.labels * cost.unit
         rules["operation_cost"] = cost.operation
-        self.measurement = by_level(cost.measurement, count, "cost.measurement")
+        self.measurement = [self.labels * price for price in by_level(cost.measurement, count, "cost.measurement")]
         rules["measurement_cost"][:count] = self.measurement
         chamber = by_level(cost.chamber, count, "cost.chamber")
         rules["lab_chamber_cost"][:count] = chamber
@@ -146,28 +150,27 @@ class PlanSpace(ABC):
         return sum(prices) if self.stepped else min(prices)
 
     def _fewest_in_group(self, group: int) -> int:
-        return self.setup.constraints.min_units.limit
+        return int(self.rules["min_units"])
 
     def _lay_out_units(self) -> tuple[Variable, list[Variable], Integers]:
         """The total, each group's units, and the totals on offer where they are a list."""
         rules = self.rules
         test = self.test
-        offer = self.test.units
-        cost = self.setup.cost
+        offer = in_sets(self.test.units, self.labels)
         pinned: list[int | None]
         if self.stepped:
             pinned = [None]
         else:
-            pinned = [level.units for level in test.crossed]
+            pinned = [level.units and level.units // self.labels for level in test.crossed]
         fewest = [units or self._fewest_in_group(group) for group, units in enumerate(pinned)]
         most = min(offer.highest, float(rules["max_units"]), sum(fewest) if all(pinned) else math.inf)
         if rules["has_lab"] and not rules["reads_once"] and (room := rules["chambers"] * rules["slots"]) < 10**9:
             # Where the units on offer do not fit, the search says so, and the limit that binds can then be named.
             most = min(most, max(int(room), offer.lowest, sum(fewest)))
         reading_price = self._least_reading_price()
-        if most == math.inf and not (self.budget < math.inf and (cost.unit or reading_price)):
+        if most == math.inf and not (self.budget < math.inf and (self.unit_cost or reading_price)):
             raise InputError(say.units_unbounded())
-        most = int(min(most, MOST_UNITS))
+        most = int(min(most, MOST_UNITS / self.labels))
         start = int(offer.lowest)
         step = int(offer.step or 1)
         if test.rule in RATIOS and not (self.stepped or offer.listed or offer.step):
@@ -182,8 +185,8 @@ class PlanSpace(ABC):
         else:
             least = max(start, sum(fewest) + (start - sum(fewest)) % step)
         if least > most or (offer.listed and not len(totals)):
-            raise NoPlanError(say.no_total_on_offer(all(pinned), sum(fewest)))
-        if price := cost.unit + reading_price:
+            raise NoPlanError(say.no_total_on_offer(all(pinned), self.labels * sum(fewest)))
+        if price := self.unit_cost + reading_price:
             most = max(least, int(min(most, self.budget * (1 + 1e-9) / price)))
         rules["total_start"] = start
         rules["total_step"] = step
@@ -244,14 +247,15 @@ class PlanSpace(ABC):
         """Roughly the cost of the smallest plan."""
         cost = self.setup.cost
         durations = [shortest_length(self.setup, each)[1] for each in self.test.schedules]
-        units = self.fewest_units * (cost.unit + self._least_reading_price())
+        units = self.fewest_units * (self.unit_cost + self._least_reading_price())
         return float(units + np.dot(self.chamber, durations) + cost.operation * max(durations))
 
     def batch(self, choices: Integers) -> tuple[Batch, Integers]:
         """The units of the plans as models see them, and where each group of each plan begins among those."""
         x = self.x[self.x_starts + choices[:, self.stress_variables]]
         x = x.reshape(len(choices) * self.groups, self.count // self.groups, x.shape[-1])
-        return Batch(x, self._intervals(choices), choices[:, UNITS : self.first_schedule].ravel()), np.arange(len(x))
+        units = self.labels * choices[:, UNITS : self.first_schedule].ravel()
+        return Batch(x, self._intervals(choices), units), np.arange(len(x))
 
     def failing(self, choices: Integers) -> Floats:
         """Each level's probability of failure [plan, level], where the rules need it."""
@@ -259,7 +263,7 @@ class PlanSpace(ABC):
             return np.zeros((len(choices), self.count))
         model = self.setup.model
         ((x, intervals, units), firsts) = self.batch(choices)
-        failing = by_step(model.failed_on(model.values(x), intervals)) * units[:, None]
+        failing = by_step(model.failed_on(x, intervals)) * units[:, None]
         return (np.add.reduceat(failing, firsts) / np.add.reduceat(units, firsts)[:, None]).reshape(len(choices), -1)
 
     def latest(self, choices: Integers) -> Floats:

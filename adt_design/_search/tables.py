@@ -117,7 +117,8 @@ class Tables(ABC):
         steps = self.space.count if self.whole else 1
         # Most stresses of a whole step test fall somewhere, and are never computed.
         computed = self.columns / prod(range(1, steps + 1))
-        return computed * (len(self.models) * self.models[0].effort(steps, readings) + self.packed) / 1e9
+        effort = len(self.models) * self.space.labels * self.models[0].effort(steps, readings)
+        return computed * (effort + self.packed) / 1e9
 
     def _common_buffers(self) -> tuple[Integers, Floats, Floats]:
         columns = np.empty(self.columns * len(self.first_column), np.int64)
@@ -195,8 +196,9 @@ class Tables(ABC):
         return x[used], used
 
     @cached_property
-    def _linearized(self) -> list[tuple[Floats, Floats]]:
-        return [model.linearize(self._stresses[0]) for model in self.models]
+    def _linearized(self) -> list[list[tuple[Floats, Floats]]]:
+        """By point and by label."""
+        return [[one.linearize(self._stresses[0]) for one in model.each_label()] for model in self.models]
 
     @cached_property
     def _latest(self) -> Floats:
@@ -211,8 +213,17 @@ class Tables(ABC):
         """[history, packed], for the used columns `stress` on the schedules `schedule`."""
         out = np.zeros((len(self.models), len(stress), self.packed // len(self.models)))
         for point, information in enumerate(out):
-            self._add_information(point, Histories(*self._linearized[point], intervals, stress, schedule), information)
+            self._fill_set(point, intervals, stress, schedule, information)
         return out[0] if len(out) == 1 else np.concatenate(out, axis=1)
+
+    def _fill_set(self, point: int, intervals: Intervals, stress: Integers, schedule: Integers, out: Floats) -> None:
+        """The information of one unit of each label, into `out`, which starts at 0."""
+        first, *others = (Histories(*each, intervals, stress, schedule) for each in self._linearized[point])
+        self._add_information(point, first, out)
+        for histories in others:
+            own = np.zeros(out.shape)
+            self._add_information(point, histories, own)
+            out += own
 
     def _add_information(self, point: int, histories: Histories, out: Floats) -> None:
         """In pieces, so that a slow table can be stopped."""
@@ -244,8 +255,7 @@ class Tables(ABC):
             if len(self.models) == 1 and len(columns) == self.columns:
                 # In place, since fresh memory costs about as much as the information itself.
                 information = table.reshape(-1, self.packed)[start * rows :][: len(stress)]
-                histories = Histories(*self._linearized[0], intervals, stress, schedule[: len(stress)])
-                self._add_information(0, histories, information)
+                self._fill_set(0, intervals, stress, schedule[: len(stress)], information)
             else:
                 information = self._information(intervals, stress, schedule[: len(stress)])
                 table[columns[stress[::rows]]] = information.reshape(-1, rows, self.packed)
@@ -261,6 +271,5 @@ class Tables(ABC):
         model = self.space.setup.model
         x, columns = self._stresses
         table = np.zeros((self.columns, *durations.shape))
-        values = np.broadcast_to(model.values(x)[:, None], (len(x), *durations.shape, len(model.quantities)))
-        table[columns] = by_step(model.failed_by(values, np.broadcast_to(durations, values.shape[:-1])))
+        table[columns] = by_step(model.failed_at(x[:, None], np.broadcast_to(durations, (len(x), *durations.shape))))
         return table

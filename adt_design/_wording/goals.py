@@ -33,7 +33,7 @@ def demonstration_incomplete() -> str:
 
 @finding
 def one_requirement() -> str:
-    return "give one requirement: life, reliability or fit (failures in 10⁹ h)."
+    return "give one requirement: life, ratio, reliability or fit (failures in 10⁹ h)."
 
 
 @about("goal.demonstrate.life")

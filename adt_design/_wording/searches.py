@@ -215,11 +215,10 @@ def no_schedule() -> str:
     )
 
 
-@about("goal.demonstrate.life")
 @finding
-def requirement_above_planned_life(life: float | None, planned: float) -> str:
+def requirement_above_planned_life(life: float | None, planned: float, key: str = "goal.demonstrate.life") -> str:
     return (
-        f"goal.demonstrate.life = {life:g} is not below the {planned:.5g} that the planning values give, so no test "
+        f"{key} = {life:g} is not below the {planned:.5g} that the planning values give, so no test "
         f"can be expected to show it. Require less, or improve the product."
     )
 

@@ -163,7 +163,7 @@ class InspectedWiener(Model):
     def mean_life(self, values: Floats) -> Floats:
         return self.uninspected.mean_life(self._without_inspection(values))
 
-    def failed_on(self, values: Floats, intervals: Intervals) -> Floats:
+    def failed_with_readings(self, values: Floats, intervals: Intervals) -> Floats:
         """The chance under those inspections, from a seeded simulation."""
         return np.array([self._failed_on(own, *intervals.spelt_out(index)) for index, own in enumerate(values)])
 

@@ -135,12 +135,14 @@ class DegradationPath(Model):
         # Each level shows one point of the path, and the variance there.
         scatter = self.count(Role.SPREAD) + self.count(Role.CORRELATION)
         if read_once:
-            return max(len(self.without_prior) - scatter, scatter, 1)
+            return max(len(self.free_terms) - scatter, scatter, 1)
         return self.most_terms
 
     def is_normal_regression(self, data: Readings) -> bool:
-        names = {each.name for each in self.estimated}
-        is_line = not self.levels_off and names <= {"initial", "log_drift.intercept", "sigma"}
+        if any(each.term for each in self.estimated):
+            return False
+        names = {each.keys[0] for each in self.estimated}
+        is_line = not self.levels_off and names <= {"initial", "log_drift", "sigma"}
         return self.destructive and is_line and "sigma" in names and not data.bound.any()
 
     def margin(self, values: Floats) -> Floats:

@@ -48,6 +48,7 @@ def add_likelihood(
     layout = data.layout
     most = 0
     drifts = np.empty(values.shape[1])
+    origins = np.empty(values.shape[1])
     for unit in range(len(data.start_read)):
         most = max(most, layout.first[unit + 1] - layout.first[unit])
     wears = np.empty(len(layout.level))
@@ -58,8 +59,9 @@ def add_likelihood(
         in_plain = gradient[n, 0]
         covariance = unit_covariance(plain)
         noise = plain[SIGMA] ** 2
-        origin = math.log(plain[INITIAL]) if log_transform else plain[INITIAL]
         for level in range(len(drifts)):
+            initial = values[n, level, INITIAL]
+            origins[level] = math.log(initial) if log_transform else initial
             drifts[level] = math.exp(values[n, level, DRIFT])
         for cell in range(len(wears)):
             start = layout.start[cell]
@@ -70,11 +72,14 @@ def add_likelihood(
             else:
                 growth, slopes[cell] = clock_between(start, end, plain[POWER])
             wears[cell] = drifts[layout.level[cell]] * growth
-        total = in_origin = in_noise = in_plateau = in_power = in_start = in_both = in_rate = 0.0
+        total = in_noise = in_plateau = in_power = in_start = in_both = in_rate = 0.0
         plateau = plain[PLATEAU]
         for unit in range(len(data.start_read)):
             first = layout.first[unit]
             count = layout.first[unit + 1] - layout.first[unit]
+            # The start may depend on the unit's label, which is part of its level.
+            opening = layout.level[layout.cell[first]]
+            origin = origins[opening]
             wear = 0.0
             for row in range(count):
                 wear += wears[layout.cell[first + row]]
@@ -95,7 +100,7 @@ def add_likelihood(
             in_start += in_covariance[0]
             in_both = in_both + in_covariance[1] + in_covariance[2]
             in_rate += in_covariance[3]
-            in_wear = 0.0
+            in_wear = in_origin = 0.0
             for row in range(count - 1, -1, -1):
                 cell = layout.cell[first + row]
                 in_mean = rows[row, _IN_MEAN]
@@ -109,8 +114,8 @@ def add_likelihood(
                 in_plateau += in_change * rows[row, _BY_PLATEAU]
                 in_power += in_wear * wears[cell] * slopes[cell]
                 gradient[n, layout.level[cell], DRIFT] += in_wear * wears[cell]
+            gradient[n, opening, INITIAL] += in_origin / values[n, opening, INITIAL] if log_transform else in_origin
         out[n] += total
-        in_plain[INITIAL] += in_origin / plain[INITIAL] if log_transform else in_origin
         in_plain[SIGMA] += 2 * plain[SIGMA] * in_noise
         in_plain[PLATEAU] += in_plateau
         in_plain[POWER] += in_power

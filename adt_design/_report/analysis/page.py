@@ -133,7 +133,7 @@ def _figures(fit: Fit) -> list[tuple[str, str, str]]:
     setup = fit._source
     interval = "likelihood interval" if text.likelihood_interval else "interval"
     figures = [
-        (capitalized(setup.target.label(setup.time_unit)), text.estimate, setup.target.place),
+        (capitalized(setup.target_name), text.estimate, setup.target.place),
         (f"{exact_percent(fit.confidence)} {interval}", text.likelihood_interval or text.interval, "two-sided"),
         ("Lower bound", text.lower_bound, f"one-sided, {exact_percent(fit.bound_confidence)} confidence"),
     ]

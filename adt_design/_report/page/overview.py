@@ -106,14 +106,14 @@ def _key_figures(result: Result) -> list[tuple[str, str, str]]:
         figures.append(("Failures allowed", f"{result.allowed_failures:,}", "for the test to pass"))
         return [*figures, ("Chance of passing", percent(result.probability), "if the guesses are right")]
     name = measure_name(result).capitalize()
-    target = setup.target.label(setup.time_unit)
+    target = setup.target_name
     return [*figures, (name, precision_figure(result.cv, result.variance), f"of the {target}")]
 
 
 def _promise(result: Result) -> list[str]:
     """What the test will tell. The life itself is left to `_guess`, so that it is not taken for a result."""
     setup = setup_of(result.scenario)
-    target = setup.target.label(setup.time_unit)
+    target = setup.target_name
     if result.allowed_failures is not None:
         # The rest has sections of its own.
         return promise_sentences(result)
@@ -134,7 +134,7 @@ def _guess(result: Result) -> str:
     if result.estimate is None:
         return ""
     amount = partial(target_value_text, setup)
-    target = f"{setup.target.label(setup.time_unit)} {setup.target.where}"
+    target = f"{setup.target_name} {setup.target.where}"
     if setup.earlier and setup.earlier.fitted:
         return f"The plan was made on the estimate so far, that the {target} is {amount(result.estimate)}."
     text = f"The plan was made on the guess that the {target} is {amount(result.estimate)}. No test has shown that yet."

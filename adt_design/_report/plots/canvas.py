@@ -69,7 +69,7 @@ def with_unit(label: str, unit: str) -> str:
 def precision_label(setup: Setup) -> str:
     if setup.target.kind == "parameters":
         return "Generalized variance"
-    target = short(setup.target.label(setup.time_unit), 34)
+    target = short(setup.target_name, 34)
     return ("\n" if len(target) > 14 else " ").join(("Standard error of the", target))
 
 

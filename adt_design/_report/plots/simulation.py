@@ -91,7 +91,7 @@ def _draw_estimates(ax: Axes, simulation: Simulation, truth: float, notes: list[
         ax.set_xticks(*_reliability_ticks(back(np.linspace(low, high, 11)[1::2])))
         ax.set_xticks([], minor=True)
         ax.set_xlim(back(low), back(high))
-    name = f"Estimated {setup.target.label(setup.time_unit)}"
+    name = f"Estimated {setup.target_name}"
     return with_unit(name, "" if reliability else setup.time_unit), "Runs"
 
 

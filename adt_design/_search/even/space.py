@@ -43,7 +43,7 @@ class EvenPlans(PlanSpace):
         by_step = cost.operation if self.stepped else 0.0
         time = [price + by_step for price in self.chamber]
         readings, duration = shortest_length(self.setup, self.test.schedule)
-        fixed = cost.unit * fewest
+        fixed = self.unit_cost * fewest
         longest = self.setup.constraints.max_duration.limit
         overall = 0.0 if self.stepped else cost.operation
         if shared:

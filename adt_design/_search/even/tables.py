@@ -183,7 +183,7 @@ class EvenTables(Tables):
         failing = np.zeros((1, 1, 1))
         if self.space.counts_failures:
             model = self.space.setup.model
-            failed = model.failed_by(model.values(x)[stress], durations[schedule])
+            failed = model.failed_at(x[stress], durations[schedule])
             failing = self._scattered(by_step(failed), len(start), schedule, columns[stress])
         return EvenTable(
             self.layout,

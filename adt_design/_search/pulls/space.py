@@ -78,7 +78,7 @@ class PullPlans(PlanSpace):
             if shares_last:
                 variable = shared = shared or variable
             self.rules["length_variable"][level] = variable
-            fewest = self.setup.constraints.min_units.limit * every_time
+            fewest = int(self.rules["min_units"]) * every_time
             most = self.units[level].high
             pulls += [Variable(fewest, most if time or takes_new[level] else fewest, COUNT, level) for time in own]
         self.first_pull = self.first_schedule + len(lasts) + np.cumsum([0, *map(len, times)])
@@ -110,7 +110,7 @@ class PullPlans(PlanSpace):
         level = self.rules["group_of"][pull]
         x = self.x[self.x_starts + choices[:, self.stress_variables]][plan, level]
         firsts = np.flatnonzero(np.diff(plan * self.count + level, prepend=-1))
-        return Batch(x[:, None], self._intervals(choices), choices[plan, pull]), firsts
+        return Batch(x[:, None], self._intervals(choices), self.labels * choices[plan, pull]), firsts
 
 
 class PullTables(Tables):

@@ -107,7 +107,7 @@ class TimetablePlans(PlanSpace):
             fewest = min(group.low for group in self.units)
         else:
             fewest = self.fewest_units
-        return Prices(cost.unit * self.fewest_units, fewest * min(self.measurement), min(self.chamber) + cost.operation)
+        return Prices(self.unit_cost * self.fewest_units, fewest * min(self.measurement), min(self.chamber) + cost.operation)
 
     def _lengths(self, schedule: Schedule) -> Lengths:
         lengths = list_lengths(self.setup, schedule, self._prices, self.budget, self._longest, self.coarse)
@@ -181,7 +181,7 @@ class TimetablePlans(PlanSpace):
         sizes = [math.prod(map(len, row)) for row in self.levels.settings]
         columns = math.prod(self.levels.sizes) if self.stepped else max(sizes)
         readings = float(grid.counts[-1]) if grid.picks or self.stepped else 1.0
-        effort = columns / math.factorial(grid.steps) * model.effort(grid.steps, readings) / 1e9
+        effort = columns / math.factorial(grid.steps) * self.labels * model.effort(grid.steps, readings) / 1e9
         size = 4 * columns * len(model.estimated) * (len(model.estimated) + 1)
         if schedules * effort > _MOST_LISTING_SECONDS or schedules * max(size, 32 * grid.counts[-1]) > MOST_BYTES:
             return grid

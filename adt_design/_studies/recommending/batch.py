@@ -33,15 +33,15 @@ class PlanBatch:
         x, intervals, units = self.batch
         return units[:, None] * model.information(x[self._distinct], intervals.take(self._distinct))[self._which]
 
-    def total(self, amounts: Floats) -> Floats:
+    def total(self, amounts: Floats | Integers) -> Floats:
         return np.add.reduceat(amounts, self.firsts)
 
     def worst(self, amounts: Floats) -> Floats:
         return np.maximum.reduceat(amounts, self.firsts)
 
     def by_level(self, nothing: Floats) -> Floats:
-        """[theta, plan, level], from the chances [theta, group, step] that nothing shows."""
-        return np.minimum.reduceat(nothing, self.first_of_level, axis=1).reshape(len(nothing), len(self.x), -1)
+        """[label, theta, plan, level], from the chances [label, theta, group, step] that nothing shows."""
+        return np.minimum.reduceat(nothing, self.first_of_level, axis=2).reshape(*nothing.shape[:2], len(self.x), -1)
 
     def aged_units(self) -> Floats:
         """[plan, level]"""

@@ -38,7 +38,6 @@ from ..._planning.fragility import (
 from ..._planning.gauge import hidden_shares
 from ..._planning.warnings import FEW_FAILURES
 from ..._search.design_problem import DesignProblem
-from ..._search.rules import TOTAL
 from ..._setup import Setup
 from .batch import PlanBatch
 
@@ -118,7 +117,7 @@ class Merit:
         self.perfect_gauge = perfect_gauge
         self.in_hand: Floats = np.zeros((1, 1))
         self.earlier_x = np.empty((0, len(self.model.stresses)))
-        self.earlier_nothing = np.empty((len(thetas), 0))
+        self.earlier_nothing = np.empty((self.model.label_count, len(thetas), 0))
         """The levels of an earlier test, with the groups that are `kept` on, and their chances of showing nothing."""
         setup = self.space.setup
         if (in_hand := setup.information_in_hand(self.model, kept)) is not None:
@@ -153,8 +152,8 @@ class Merit:
             merit += self._fragility(plans, x, nothing, covariance)
             merit += self._thin_groups(plans, information, covariance)
             merit += self._unchecked_law(plans)
-            merit += self._no_spare_level(x, np.maximum(nothing[0], noisy))
-            merit += self._unchecked_path(plans, choices)
+            merit += self._no_spare_level(x, np.maximum(nothing[:, 0].prod(axis=0), noisy))
+            merit += self._unchecked_path(plans)
             if self.model.observes_failures:
                 merit += self._few_failures(plans)
             else:
@@ -175,8 +174,8 @@ class Merit:
 
     def _with_earlier_levels(self, x: Floats, nothing: Floats) -> tuple[Floats, Floats]:
         earlier_x = np.broadcast_to(self.earlier_x, (len(x), *self.earlier_x.shape))
-        earlier_nothing = self.earlier_nothing[:, None].repeat(len(x), axis=1)
-        return np.concatenate((earlier_x, x), axis=1), np.concatenate((earlier_nothing, nothing), axis=2)
+        earlier_nothing = self.earlier_nothing[:, :, None].repeat(len(x), axis=2)
+        return np.concatenate((earlier_x, x), axis=1), np.concatenate((earlier_nothing, nothing), axis=3)
 
     def _lost_in_noise(self, plans: PlanBatch, information: Floats) -> Floats:
         """[plan, level]: from 1 where a level's own readings show no wear, to 0 where they show it clearly."""
@@ -236,7 +235,7 @@ class Merit:
         leverage = np.einsum("gij,gji->g", information, covariance[plans.plan])
         data = plans.readings.sum(axis=1)
         if self.model.observes_failures:
-            data = self.model.failed_by(self.model.values(plans.batch.x), plans.durations)[:, -1]
+            data = self.model.failed_at(plans.batch.x, plans.durations)[:, -1]
         lack = 1 - plans.batch.units * data / (self.demands.readings_a_parameter * leverage + 1e-300)
         return np.asarray((0.3 if self.model.observes_failures else 3.0) * plans.worst(np.maximum(lack, 0)))
 
@@ -270,19 +269,19 @@ class Merit:
         penalty += _short(np.where(effort > 0, effort, np.inf).min(axis=1), least_effort)
         return penalty
 
-    def _unchecked_path(self, plans: PlanBatch, choices: Integers) -> Floats:
+    def _unchecked_path(self, plans: PlanBatch) -> Floats:
         """A path's shape shows only at several times, and its start only in new units."""
         if self.model.observes_failures:
-            return np.zeros(len(choices))
+            return np.zeros(len(plans.x))
         if self.model.gauge.reads_start:
             return _MISSING_CHECK * plans.worst(np.maximum(_PULL_TIMES - plans.readings.sum(axis=1), 0))
         times = plans.durations[:, 0]
         last = plans.worst(times)[plans.plan]
         # Pulls in the same quarter of the test count as one, and units that are read new are quarter 0.
         quarter = np.ceil(4 * times / last - 1e-9).astype(int)
-        units = np.zeros((len(choices), 5))
+        units = np.zeros((len(plans.x), 5))
         np.add.at(units, (plans.plan, quarter), plans.batch.units)
-        has_real_share = units >= 0.05 * choices[:, TOTAL, None]
+        has_real_share = units >= 0.05 * plans.total(plans.batch.units)[:, None]
         penalty = _MISSING_CHECK * np.maximum(_PULL_TIMES - has_real_share[:, 1:].sum(axis=1), 0)
         # Each pull is a visit to the lab, so needless ones cost a little.
         penalty += 0.02 * np.bincount(plans.plan) / 3
@@ -292,18 +291,18 @@ class Merit:
         same_plan = plans.plan[1:] == plans.plan[:-1]
         same_condition = same_plan & (plans.batch.x[1:] == plans.batch.x[:-1]).all(axis=(1, 2))
         pulled_again = same_condition & (quarter[:-1] > 0) & (quarter[1:] != quarter[:-1])
-        has_none = np.bincount(plans.plan[1:], pulled_again, len(choices)) == 0
-        return np.asarray(penalty + _MISSING_CHECK * has_none + self._untraced_curves(plans, choices))
+        has_none = np.bincount(plans.plan[1:], pulled_again, len(plans.x)) == 0
+        return np.asarray(penalty + _MISSING_CHECK * has_none + self._untraced_curves(plans))
 
-    def _untraced_curves(self, plans: PlanBatch, choices: Integers) -> Floats:
+    def _untraced_curves(self, plans: PlanBatch) -> Floats:
         """Each condition should be pulled at several times, and no one pull should carry the test."""
         if not self.traces_curves:
-            return np.zeros(len(choices))
+            return np.zeros(len(plans.x))
         times = plans.durations[:, 0]
         units = plans.batch.units
-        totals = choices[:, TOTAL]
+        totals = plans.total(units)
         is_real = (times > 0) & (units >= _LEAST_PULL * totals[plans.plan])
-        pulls = np.add.reduceat(is_real.astype(int), plans.first_of_level).reshape(len(choices), -1)
+        pulls = np.add.reduceat(is_real.astype(int), plans.first_of_level).reshape(len(plans.x), -1)
         is_aged = plans.aged_units() > 0
         affordable = totals // (2 * self.space.setup.constraints.min_units.limit * is_aged.sum(axis=1).clip(min=1))
         wanted = np.minimum(affordable, _PULL_TIMES)[:, None]
@@ -314,7 +313,7 @@ class Merit:
         )
 
     def _past_failure(self, plans: PlanBatch) -> Floats:
-        damage = self.model.damage_by(self.model.values(plans.batch.x), plans.durations)[:, -1]
+        damage = self.model.most_damage(plans.batch.x, plans.durations)[:, -1]
         # Wear grows so fast with stress that these readings can seem worth more than any other penalty.
         return 4 * _short(furthest_damage(self.space.setup) / plans.worst(damage), 1.0)
 
@@ -322,7 +321,7 @@ class Merit:
         """Worth a little precision, in a test that has failures to spare."""
         if len(self.earlier_x):
             return np.zeros(len(plans.x))
-        failing = by_step(self.model.failed_by(self.model.values(plans.batch.x), plans.durations))
+        failing = by_step(self.model.failed_at(plans.batch.x, plans.durations))
         failures = np.add.reduceat(failing * plans.batch.units[:, None], plans.first_of_level).reshape(len(plans.x), -1)
         spare = np.clip(failures.mean(axis=1) / FEW_FAILURES - 2, 0, 1)
         return 0.08 * spare * _short(failures.min(axis=1), FEW_FAILURES)

@@ -22,7 +22,7 @@ def _smallest_group(result: Result) -> int:
 def _most_damage(setup: Setup, result: Result) -> float:
     model = setup.model
     batches = setup.histories(result.plan).batches(setup.stresses)
-    damages = (model.damage_by(model.values(x), runs.lengths(x.shape[1])[0]).max() for x, runs, _ in batches)
+    damages = (model.most_damage(x, runs.lengths(x.shape[1])[0]).max() for x, runs, _ in batches)
     if model.observes_failures:
         return 0.0
     return float(max(damages, default=0.0))

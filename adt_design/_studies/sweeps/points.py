@@ -146,7 +146,9 @@ def _relative(setup: Setup, key: str, percents: list[float]) -> list[float]:
     if not _is_number(planned) or planned == 0:
         refuse(key, planned, say.percentage_needs_a_number())
     values = [_tidy(planned * (1 + percent / 100)) if percent else planned for percent in percents]
-    return [round(value) if split_key(key)[-1] in _COUNTS and math.isfinite(value) else value for value in values]
+    name = split_key(key)[-1]
+    grain = setup.model.label_count if name == "units" else 1
+    return [grain * round(value / grain) if name in _COUNTS and math.isfinite(value) else value for value in values]
 
 
 def _from_table(key: str, table: dict[str, Any]) -> list[float]:
