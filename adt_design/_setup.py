@@ -76,6 +76,8 @@ class Setup:
         table = table if self.adds_units else table.model_copy(update={"units": None})
         self.region, self.stresses = read_region(table.conditions, table.forbidden, read_stresses(document.stress))
         self.factor = read_factor(document.factor, self.stresses)
+        self.label_column = self.factor and self.factor.name
+        """The column of the data that holds each unit's label."""
         self.lab = None if document.lab is None else Lab.read(document.lab, self.time_unit, self.factor)
         gauge = Gauge(table.resolution or 0.0, reads_start=table.kind != "destructive")
         model = read_model(document.model, self.stresses, gauge, self.factor)
@@ -99,14 +101,15 @@ class Setup:
             self.test, self.skipped = in_working_time(self.test, self.calendar, table.max_duration or math.inf)
         self.constraints = Constraints.read(table, self.goal, self.model, self.region, self.lab, self.test)
         self._check()
-
-    @property
-    def target_name(self) -> str:
+        labels = [self.factor.labels[place] for place in self.model.target_labels] if self.factor else []
+        self.target_name = self.name_of_target(self.factor, labels)
         """Such as "B10 life", with the labels that it is about."""
+
+    def name_of_target(self, factor: Factor | None, labels: Sequence[str]) -> str:
         name = self.target.name(self.time_unit)
-        if self.factor is None or self.target.kind == "parameters":
+        if factor is None or self.target.kind == "parameters":
             return name
-        return factors.target_of_labels(name, self.factor.name, [self.factor.labels[k] for k in self.model.target_labels])
+        return factors.target_of_labels(name, factor.name, labels)
 
     @property
     def target_unit(self) -> str:
@@ -175,6 +178,12 @@ class Setup:
         if self.earlier:
             parts.append(self.earlier.information(model, kept))
         return np.sum(parts, axis=0) if parts else None
+
+    def changed(self, **attributes: Any) -> "Setup":
+        """A copy with other attributes and the same tables, for a fit's own use."""
+        other = object.__new__(Setup)
+        vars(other).update(vars(self) | attributes)
+        return other
 
     def to_dict(self) -> dict[str, Any]:
         return dict(plain(self.tables))

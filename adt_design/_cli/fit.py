@@ -8,6 +8,7 @@ import typer
 from .._errors import InputError
 from .._outputs import Content
 from .._wording import commands as say
+from .._wording.factors import pool_at_without_by
 from .common import AsJson, Changes, ScenarioFile, load_scenario
 from .data_flags import reads_data
 from .output_files import check_outputs
@@ -28,7 +29,17 @@ def fit(
         float | None,
         typer.Option(metavar="P", help="For a pilot at one level: a guess of the share that fails in use."),
     ] = None,
-    by: Annotated[float | None, typer.Option(metavar="TIME", help="The time by which that share fails.")] = None,
+    by: Annotated[
+        str | None,
+        typer.Option(
+            metavar="COLUMN",
+            help="The column of lots, suppliers or designs, to bound each of them. Beside --failure-probability, it "
+            "is the time by which that share fails.",
+        ),
+    ] = None,
+    pool_at: Annotated[
+        float | None, typer.Option(metavar="P", help="The p-value above which --by pools a set of terms; 0.25.")
+    ] = None,
     within: Annotated[
         float | None, typer.Option(metavar="FACTOR", help="How far that guess may be off; 10 by default.")
     ] = None,
@@ -59,10 +70,15 @@ def fit(
 ) -> None:
     """Estimate the scenario's model from the data of a pilot or a finished test."""
     loaded = load_scenario(scenario, changes)
-    guess = {"use": failure_probability, "by": by, "within": within}
+    time = _as_number(by)
+    column = by if time is None else None
+    guess = {"use": failure_probability, "by": time, "within": within}
     given = {name: value for name, value in guess.items() if value is not None}
-    if given and None in (failure_probability, by):
+    if given and None in (failure_probability, time):
         raise InputError(say.half_a_guess())
+    if pool_at is not None and column is None:
+        raise InputError(pool_at_without_by())
+    pooling = {} if pool_at is None else {"pool_at": pool_at}
     inputs = {"the data": data, "the file of --after": after}
     check_outputs(inputs, {"--write": write}, {"--write": Content.SCENARIO})
     # Only --write may replace the scenario.
@@ -83,6 +99,8 @@ def fit(
         p=_read_shares(shares or []),
         stress_for=stress_for,
         after=after,
+        by=column,
+        **pooling,
         **reading,
     )
     show(result, as_json)
@@ -94,6 +112,13 @@ def fit(
     if write:
         result.write(write, template=scenario)
         tell(f"Wrote {write}.")
+
+
+def _as_number(text: str | None) -> float | None:
+    try:
+        return float(text or "")
+    except ValueError:
+        return None
 
 
 def _read_shares(given: list[str]) -> list[float]:

@@ -14,7 +14,7 @@ from .._kernels.jit import Floats
 from .._models.base import Model
 from .._models.estimate import Estimate
 from .._models.observations import Failures, Observations
-from .._models.target import smooth_gradient, target_at
+from .._models.target import smooth_gradient, target_at, target_under
 from .._wording import fits as say
 from .._wording import verdicts
 from .calibration import Calibration
@@ -54,6 +54,8 @@ class Question:
     target: Target
     stress: int | None = None
     life: float = 1.0
+    labels: tuple[int, ...] = ()
+    """One label, or the two of a ratio, in place of the model's `target_labels`."""
 
     @property
     def entry(self) -> int:
@@ -92,7 +94,7 @@ class Bounder:
 
     def answer(self, questions: Sequence[Question], confidence: float, one_sided: Sequence[float] = ()) -> list[Limits]:
         """For each question the interval of this confidence, and the lower bounds of those in `one_sided`."""
-        claims = [self._claim(question, self.found.theta) for question in questions]
+        claims = [self.claim(question, self.found.theta) for question in questions]
         answers = [Limits(float(claim[each.entry])) for each, claim in zip(questions, claims, strict=True)]
         z = two_sided_z(confidence)
         levels = [] if self.exact else list(one_sided)
@@ -101,7 +103,7 @@ class Bounder:
             searches = []
             for index in asked:
                 roots = [z, -z, *self.calibration.critical_roots(claims[index], levels)]
-                searches += [self._search(questions[index], claims[index], -root) for root in roots]
+                searches += [self.search(questions[index], claims[index], -root) for root in roots]
             limits, finished = find_limits(Likelihood(self.model, self.data), self.found, searches)
             self.unfinished |= not finished.all()
             for index, (low, high, *bounds) in zip(asked, limits.reshape(len(asked), -1).tolist(), strict=True):
@@ -114,7 +116,7 @@ class Bounder:
                     if self.over_prior:
                         answer.bounds[level] = self._bound_over_prior(self.data, question, level)
                     else:
-                        answer.bounds[level] = float(self._claim(question, theta)[question.entry])
+                        answer.bounds[level] = float(self.claim(question, theta)[question.entry])
         return answers
 
     def _bound_over_prior(self, data: Failures, question: Question, confidence: float) -> float:
@@ -133,7 +135,7 @@ class Bounder:
                 for (weight, node, of_node), shift in zip(nodes, shifts, strict=True)
             )
 
-        return float(self._claim(question, lowest_scale(self.model, chance, confidence))[question.entry])
+        return float(self.claim(question, lowest_scale(self.model, chance, confidence))[question.entry])
 
     def smooth_error(self, target: Target) -> float:
         """The standard error of ln life, or of the logit of a reliability."""
@@ -152,11 +154,11 @@ class Bounder:
         return warnings
 
     @np.errstate(all="ignore")
-    def _claim(self, question: Question, theta: Floats) -> Floats:
+    def claim(self, question: Question, theta: Floats) -> Floats:
         """The claim that is true under theta, with NaN as its entry if there is none."""
-        model = self.model
+        model = self.model.for_labels(*question.labels or self.model.target_labels)
         target = question.target
-        claim = claim_that(target, 0.5 if target.kind == "reliability" else question.life, model.use)
+        claim = claim_that(target, 0.5 if target.kind == "reliability" else question.life, model)
         if not np.isfinite(theta).all():
             claim[question.entry] = np.nan
         elif question.stress is not None:
@@ -166,11 +168,11 @@ class Bounder:
         elif target.kind == "reliability":
             claim[SCORE] = normal_score(*model.cdf_and_sf(model.values_in_use(theta), np.exp(claim[LOG_TIME])))
         else:
-            life = float(target_at(model, target, model.values_in_use(theta)))
+            life = float(target_under(model, target, theta))
             claim[LOG_TIME] = math.log(life) if 0 < life < math.inf else np.nan
         return claim
 
-    def _search(self, question: Question, claim: Floats, z: float) -> SoughtLimit:
+    def search(self, question: Question, claim: Floats, z: float) -> SoughtLimit:
         if question.stress is not None:
             edges = self._stress_range(question.stress)
         elif question.entry == SCORE:

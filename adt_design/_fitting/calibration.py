@@ -24,10 +24,11 @@ from .._models.base import Model
 from .._models.observations import Failures, Observations
 from .carried_out import as_carried_out, reads_start
 from .checks import sample_size
-from .claims import LARGEST_SCORE, SCORE, excess
+from .claims import LABEL, LARGEST_SCORE, LOG_TIME, OTHER_LABEL, SCORE, excess, log_life
 from .constrained import QUICK
 from .maximize import Likelihood, Maxima, Status
 from .profile import signed_roots
+from .refit import take_units
 from .repeated import maximize_runs
 from .simulated_test import SimulatedTest, count_observations
 
@@ -46,6 +47,8 @@ _HIGH = 0.8
 """A quantile beyond this normal score needs only the positive roots."""
 _BANDWIDTH = 0.6
 _FOR_EVER = 1e9
+_MOST_CALIBRATED = 4
+"""Labels, each with a bootstrap of its own."""
 
 
 class Calibration:
@@ -60,6 +63,8 @@ class Calibration:
         self.plan = plan
         self.runs = runs
         self.size = sample_size(model, data).number
+        self.sizes_by_label = _sizes_by_label(model, data)
+        self._known: dict[tuple[bytes, bool], Floats] = {}
         self.is_rough = False
         """Whether some bound has needed a calibration that could not be made well."""
 
@@ -68,10 +73,24 @@ class Calibration:
         if claim[SCORE] == 0 and self.model.prior is None and self.model.is_normal_regression(self.data):
             return [self._by_students_t(confidence) for confidence in confidences]
         normal = [NormalDist().inv_cdf(confidence) for confidence in confidences]
-        if self.size > LARGE_SAMPLE:
+        if self.sizes_by_label.min() > LARGE_SAMPLE:
             return normal
-        roots = {is_high: self._roots(claim, is_high) for is_high in {z > _HIGH for z in normal}}
-        return [self._by_bootstrap(roots[z > _HIGH], z) for z in normal]
+        claim = self._stand_in(claim)
+        for is_high in {z > _HIGH for z in normal}:
+            if (claim.tobytes(), is_high) not in self._known:
+                self._known[claim.tobytes(), is_high] = self._roots(claim, is_high)
+        return [self._by_bootstrap(self._known[claim.tobytes(), z > _HIGH], z) for z in normal]
+
+    def _stand_in(self, claim: Floats) -> Floats:
+        """Of many labels, the like claim about the one with the least data serves for all. Each would take as long."""
+        if len(self.sizes_by_label) <= _MOST_CALIBRATED or not claim[LABEL] >= 0:
+            return claim
+        like = claim.copy()
+        like[LABEL] = np.argmin(np.where(np.arange(len(self.sizes_by_label)) == claim[OTHER_LABEL], np.inf, self.sizes_by_label))
+        labels = [label for label in like[[LABEL, OTHER_LABEL]] if label >= 0]
+        lives = [log_life(self.model, self.model.theta[None], like[None], np.array([label]))[0] for label in labels]
+        like[LOG_TIME] = lives[0] - sum(lives[1:])
+        return like
 
     def _by_bootstrap(self, roots: Floats, z: float) -> float:
         found = np.sort(roots[~np.isnan(roots)])
@@ -129,6 +148,14 @@ class Calibration:
             return likelihood, maximize_runs(likelihood, model.theta, np.arange(runs))[0]
         except (InputError, ArithmeticError, ValueError):
             return None
+
+
+def _sizes_by_label(model: Model, data: Observations) -> Floats:
+    if model.factor is None:
+        return np.array([sample_size(model, data).number])
+    layout = data.layout
+    labels = layout.x[layout.row_level[layout.first[:-1]], -1]
+    return np.array([sample_size(model, take_units(data, labels == label)).number for label in np.unique(labels)])
 
 
 def _smooth_quantile(ordered: Floats, z: float) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 from .._errors import Caution, InputError
 from .._inputs.aims import Target
 from .._models.base import Model
-from .._models.estimate import Estimate
+from .._models.estimate import Estimate, count_conditions
 from .._models.observations import UNRESOLVED, Failures, Observations, Readings
 from .._models.parameters import Role
 from .._models.target import mixing_warnings
@@ -161,9 +161,9 @@ def check_reach(model: Model, data: Observations) -> list[Caution]:
 def law_notes(model: Model, data: Observations) -> list[str]:
     """That the law could not be checked, where it fits any results at these conditions."""
     layout = data.layout
-    conditions = len(np.unique(layout.level[layout.end > 0]))
-    coefficients = sum(each.quantity == model.rate_quantity for each in model.without_prior)
-    is_carried = model.use.is_mixed or (layout.x != model.use.x[0]).any()
+    conditions = count_conditions(model, layout.x[np.unique(layout.level[layout.end > 0])])
+    coefficients = sum(quantity == model.rate_quantity for quantity, _ in model.free_terms)
+    is_carried = model.use.is_mixed or (layout.x[:, : len(model.stresses)] != model.use.x[0]).any()
     if not (model.acting_stresses and is_carried and conditions <= coefficients):
         return []
     return [verdicts.law_not_checked(conditions)]

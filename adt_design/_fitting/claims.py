@@ -20,6 +20,8 @@ from .._models.base import Model
 LOG_TIME, SCORE, LABEL, OTHER_LABEL, STRESS = range(5)
 LARGEST_SCORE = 37.0
 """Beyond it, the smaller tail is lost to floating point."""
+_MEAN_RELIABILITY = -1.0
+"""As a claim's label, it says that the geometric mean is of the labels' reliabilities, and not of their lives."""
 
 
 def normal_score(failed: Floats | float, survived: Floats | float) -> Floats:
@@ -33,6 +35,8 @@ def claim_that(target: Target, value: float, model: Model) -> Floats:
     """The claim that the target has this value in use, for the model's `target_labels`."""
     where = [*(*model.target_labels, np.nan, np.nan)[:2], *model.use.x[0] * (np.nan if model.use.is_mixed else 1.0)]
     if target.kind == "reliability":
+        if model.factor and not model.target_labels:
+            where[0] = _MEAN_RELIABILITY
         return np.array([math.log(target.time or 1.0), float(normal_score(1 - value, value)), *where])
     score = math.nan if target.kind == "mean" or target.p is None else float(normal_score(target.p, 1 - target.p))
     return np.array([math.log(value), score, *where])
@@ -44,7 +48,7 @@ def values_under(model: Model, theta: Floats, claims: Floats, labels: Floats | N
     is_mixed = np.isnan(x).any(axis=1, keepdims=True)
     conditions = np.broadcast_to(model.use.x, (len(x), *model.use.x.shape))
     if model.factor:
-        labels = np.nan_to_num(claims[:, LABEL]) if labels is None else labels
+        labels = np.fmax(claims[:, LABEL], 0.0) if labels is None else labels
         x = np.column_stack((x, labels))
         conditions = np.dstack((conditions, labels[:, None] + np.zeros(conditions.shape[:2])))
     values = model.values(x, theta)
@@ -60,8 +64,9 @@ def excess(model: Model, theta: Floats, claims: Floats) -> Floats:
         return _excess_of_one(model, theta, claims)
     theta = np.broadcast_to(theta, (*theta.shape[:-2], len(claims), theta.shape[-1]))
     kinds = np.isfinite(claims[:, [LABEL, OTHER_LABEL]]).sum(axis=1)
+    kinds[claims[:, LABEL] == _MEAN_RELIABILITY] = 3
     out = np.empty(theta.shape[:-1])
-    for kind, of_kind in enumerate((_excess_of_mean, _excess_of_one, _excess_of_ratio)):
+    for kind, of_kind in enumerate((_excess_of_mean, _excess_of_one, _excess_of_ratio, _excess_of_mean_reliability)):
         if (own := kinds == kind).any():
             out[..., own] = of_kind(model, theta[..., own, :], claims[own])
     return out
@@ -80,16 +85,22 @@ def _excess_of_one(model: Model, theta: Floats, claims: Floats) -> Floats:
 
 
 def _excess_of_ratio(model: Model, theta: Floats, claims: Floats) -> Floats:
-    over, under = (_log_life(model, theta, claims, claims[:, entry]) for entry in (LABEL, OTHER_LABEL))
+    over, under = (log_life(model, theta, claims, claims[:, entry]) for entry in (LABEL, OTHER_LABEL))
     return over - under - claims[:, LOG_TIME]
 
 
 def _excess_of_mean(model: Model, theta: Floats, claims: Floats) -> Floats:
     labels = [np.full(len(claims), float(label)) for label in range(model.label_count)]
-    return np.asarray(np.mean([_log_life(model, theta, claims, each) for each in labels], axis=0) - claims[:, LOG_TIME])
+    return np.asarray(np.mean([log_life(model, theta, claims, each) for each in labels], axis=0) - claims[:, LOG_TIME])
 
 
-def _log_life(model: Model, theta: Floats, claims: Floats, labels: Floats) -> Floats:
+def _excess_of_mean_reliability(model: Model, theta: Floats, claims: Floats) -> Floats:
+    by_label = [values_under(model, theta, claims, np.full(len(claims), label)) for label in range(model.label_count)]
+    log_survived = np.log1p(-model.cdf_and_sf(np.array(by_label), np.exp(claims[:, LOG_TIME]))[0]).mean(axis=0)
+    return normal_score(-np.expm1(log_survived), np.exp(log_survived)) - claims[:, SCORE]
+
+
+def log_life(model: Model, theta: Floats, claims: Floats, labels: Floats) -> Floats:
     """Of the quantile or the mean that each claim is about."""
     from scipy.special import ndtr
 

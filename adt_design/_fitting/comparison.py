@@ -112,7 +112,9 @@ def _shared_predictor(model: Model, data: Observations) -> tuple[dict[str, float
         design = np.column_stack([data.layout.x[:, list(each)].prod(axis=1) for each in (*kept, term)])
         if np.linalg.matrix_rank(design, rtol=1e-9) > len(kept):
             kept.append(term)
-    return {_term_name(model, term): 0.0 for term in kept}, kept == terms
+    predictor: dict[str, Any] = {_term_name(model, term): 0.0 for term in kept}
+    predictor |= {each.keys[1]: {} for each in model.parameters if each.label and each.quantity == model.rate_quantity}
+    return predictor, kept == terms
 
 
 def _held_terms(setup: Setup) -> dict[str, Any]:
@@ -164,7 +166,7 @@ def ratio_tests(setup: Setup, data: Observations, own: Estimate) -> tuple[list[d
     for term in [*combinations(acting, 2), *((index, index) for index in acting)]:
         table: dict[str, Any] = {**plain_table(setup), "known": known_names(model)}
         present = [parameter for parameter in model.written_parameters if parameter.term == term]
-        if any(parameter not in model.without_prior for parameter in present):
+        if any(parameter not in model.without_prior or parameter.label for parameter in present):
             continue
         for parameter in present:
             name = model.quantities[parameter.quantity].name

@@ -7,7 +7,7 @@ from .._models.estimate import blind_directions
 from .._models.extrapolation import Extrapolation, SupposedBends
 from .._models.observations import Failures, Observations
 from .._setup import Setup
-from .maximize import Ascent, Likelihood
+from .maximize import Likelihood, observed_information
 
 
 @np.errstate(all="ignore")
@@ -25,8 +25,5 @@ def extrapolation_of_fit(
     bends = SupposedBends.of(model.at(theta), setup.target)
     if bends is None:
         return None
-    first = np.zeros(1, dtype=np.int64)
-    ascent = Ascent(Likelihood(bends.model, data), bends.model.theta[None], first)
-    slope = ascent.theta(first, ascent.point)[1][0]
-    information = ascent.information(first, central=True)[0] / np.outer(slope, slope)
-    return bends.describe(information, cv, layout.x[np.unique(layout.level[layout.end > 0])])
+    information = observed_information(Likelihood(bends.model, data), bends.model.theta)
+    return bends.describe(information, cv, layout.x[np.unique(layout.level[layout.end > 0]), : len(model.stresses)])

@@ -16,6 +16,7 @@ from .._inputs.stress import Stress
 from .._kernels.jit import Floats
 from .._setup import Setup
 from .._wording import fits as say
+from .._wording.factors import not_for_a_ratio
 from .bounds import Bounder, Limits, Question, describe, known, pair, percentile_rows, two_sided_z
 
 _MOST_PERCENTILES = 100
@@ -47,6 +48,8 @@ class Request:
                 refuse("stress_for", stress_for, say.target_is_no_life())
             if not setup.model.acting_stresses:
                 refuse("stress_for", stress_for, say.no_stress_acts())
+        if setup.target.ratio and (shares or stress_for):
+            refuse("p" if shares else "stress_for", list(shares) or stress_for, not_for_a_ratio())
         goal = setup.goal.demonstrate
         return cls(
             float(confidence or 0.95),
@@ -54,6 +57,11 @@ class Request:
             tuple(map(float, shares)),
             None if stress_for is None else float(stress_for),
         )
+
+    def levels(self, setup: Setup) -> list[float]:
+        """The confidences of the lower bounds that are needed, with that of a verdict last."""
+        goal = setup.goal.demonstrate
+        return list(dict.fromkeys([self.one_sided, *([goal.confidence] if goal else [])]))
 
 
 def _between(value: Any, low: float, high: float) -> bool:
@@ -77,15 +85,11 @@ class Findings:
 
 def find(setup: Setup, bounder: Bounder, request: Request) -> Findings:
     target = setup.target
-    goal = setup.goal.demonstrate
-    findings = Findings()
     own = [] if target.kind == "parameters" else [Question(target)]
     shares = [Question(Target(kind="quantile", p=share)) for share in request.shares]
     stresses = [Question(target, index, request.life) for index in setup.model.acting_stresses] if request.life else []
-    levels = list(dict.fromkeys([request.one_sided, *([goal.confidence] if goal else [])]))
-    answers = bounder.answer([*own, *shares, *stresses], request.confidence, levels)
-    if own:
-        _describe_target(setup, bounder, request, answers.pop(0), findings)
+    answers = bounder.answer([*own, *shares, *stresses], request.confidence, request.levels(setup))
+    findings = describe_target(setup, bounder, request, answers.pop(0)) if own else Findings()
     findings.percentiles = percentile_rows(
         bounder, request.shares, answers[: len(shares)], request.confidence, request.one_sided
     )
@@ -105,9 +109,10 @@ def _stress_values(stress: Stress, x: Floats) -> Floats:
     return np.where(np.isinf(x), x, stress.value_at(x))
 
 
-def _describe_target(setup: Setup, bounder: Bounder, request: Request, limits: Limits, findings: Findings) -> None:
+def describe_target(setup: Setup, bounder: Bounder, request: Request, limits: Limits) -> Findings:
     from scipy.special import expit, log_ndtr, ndtr
 
+    findings = Findings()
     target = setup.target
     goal = setup.goal.demonstrate
     reliability = target.kind == "reliability"
@@ -121,7 +126,7 @@ def _describe_target(setup: Setup, bounder: Bounder, request: Request, limits: L
         failing = describe(limits, lambda score: ndtr(-score), request.one_sided)
         findings.interval = pair(expit(logits))
         findings.unreliability = _upside_down(failing) | {"interval": pair(expit(-logits[::-1]))}
-    if setup.model.constant_hazard and (hours := _hours(setup)):
+    if setup.model.constant_hazard and not target.ratio and (hours := _hours(setup)):
         findings.failure_rate = _upside_down(describe(limits, partial(_fit_rate, target, hours), request.one_sided))
     if goal:
         required = goal.required(target, setup.time_unit)
@@ -133,6 +138,7 @@ def _describe_target(setup: Setup, bounder: Bounder, request: Request, limits: L
             "lower_bound": lower_bound,
             "shown": None if lower_bound is None else meets(target, lower_bound, required),
         }
+    return findings
 
 
 def meets(target: Target, bound: float, required: float) -> bool:

@@ -23,6 +23,7 @@ from .._scenario import Scenario, setup_of
 from .._setup import Setup
 from .._wording import fits as say
 from .._wording import verdicts
+from .._wording.factors import labels_need_likelihood
 from .._wording.finding import Changes
 from .._wording.priors import prior_needs_likelihood
 from .acceleration import acceleration_warnings, describe_acceleration
@@ -30,7 +31,9 @@ from .bounds import Bounder, two_sided_z
 from .checks import check_estimate, check_reach, check_sample_size, check_spikes, check_trend, law_notes
 from .comparison import check_prior, compare_models, ratio_tests, start_note
 from .estimate import maximum_likelihood
-from .findings import Request, find
+from .factor.bounds import ByLabel, bound_labels
+from .factor.labelled import POOL_AT, Labelled, factor_name, label_data
+from .findings import Request, describe_target, find
 from .labels import Label, check_labels, label_rejections
 from .observe import Observed, observe
 from .pilot import Guess, fit_pilot
@@ -71,6 +74,8 @@ def fit(
     encoding: str | None = None,
     where: Mapping[str, Any] | None = None,
     after: "PathLike | pd.DataFrame | None" = None,
+    by: str | None = None,
+    pool_at: float = POOL_AT,
 ) -> Fit:
     """Estimate the scenario's model from the data of a pilot or a finished test.
 
@@ -120,6 +125,11 @@ def fit(
     after
         The data of an earlier test, to fit together with these. Units that were kept on are joined to their earlier
         rows. The arguments from `columns` on then apply to each of the two that is not a run sheet.
+    by
+        The column that names each unit's lot, supplier or design. Tests then decide which terms those labels share,
+        and each gets a bound of its own.
+    pool_at
+        With `by`, the p-value above which a set of terms is pooled.
 
     Returns
     -------
@@ -160,9 +170,18 @@ def fit(
         "encoding": encoding,
         "where": where,
     }
+    asked = _Asked(method, guess, compare, request)
+    start = setup.data.start(baseline, direction)
+    if by is not None:
+        setup = _reading_labels(setup, factor_name(setup, by, pool_at), by)
+    if setup.label_column and not asked.by_likelihood:
+        raise InputError(labels_need_likelihood())
     read = _read(setup, data, after, reading)
-    observed = observe(setup.model, read.frame, *setup.data.start(baseline, direction))
-    result = _analyse(scenario, setup, read, observed, _Asked(method, guess, compare, request), assumed)
+    if setup.label_column:
+        labelled = label_data(setup, setup.label_column, read.frame, start, None if by is None else pool_at)
+        result = _analyse(scenario, labelled.setup, read, labelled.observed, asked, assumed, labelled)
+    else:
+        result = _analyse(scenario, setup, read, observe(setup.model, read.frame, *start), asked, assumed, None)
     return replace(result, _data_files=data_files(data, after))
 
 
@@ -192,6 +211,12 @@ class _Criticism:
     rejections: list[Rejection] = field(default_factory=list)
 
 
+def _reading_labels(setup: Setup, name: str, header: str) -> Setup:
+    if setup.factor or name == header:
+        return setup.changed(label_column=name)
+    return setup.changed(label_column=name, data=setup.data.overruled_by({"columns": {name: header}}))
+
+
 def _read(setup: Setup, data: Any, after: Any, options: dict[str, Any]) -> "Data":
     from .joining import read_alone, read_both
 
@@ -201,7 +226,13 @@ def _read(setup: Setup, data: Any, after: Any, options: dict[str, Any]) -> "Data
 
 
 def _analyse(
-    scenario: Scenario, setup: Setup, read: "Data", observed: Observed, asked: _Asked, assumed: list[str]
+    scenario: Scenario,
+    setup: Setup,
+    read: "Data",
+    observed: Observed,
+    asked: _Asked,
+    assumed: list[str],
+    labelled: Labelled | None,
 ) -> Fit:
     """Estimate, bound and criticize. `assumed` has the notes on what the goal takes as known."""
     model = setup.model
@@ -211,10 +242,21 @@ def _analyse(
     notes = [*read.notes, *observed.notes, *assumed]
 
     found = _estimate(setup, observed.data, asked, none_failed)
-    estimate, variance = _target(setup, found)
     counted = bool(setup.goal.demonstrate and setup.goal.demonstrate.failures is not None)
     bounder = Bounder(model, observed.data, found, asked.by_likelihood, counted, _over_prior(setup_of(scenario), setup))
-    findings = find(setup, bounder, request)
+    by_label = None
+    if labelled:
+        by_label = bound_labels(labelled, bounder, request)
+        setup = _about_labels(labelled, by_label)
+        model = bounder.model = setup.model
+        warnings += labelled.warnings
+    has_no_estimate = bool(by_label and by_label.chosen != by_label.fitted)
+    if by_label and has_no_estimate:
+        estimate = variance = None
+        findings = describe_target(setup, bounder, request, by_label.limits)
+    else:
+        estimate, variance = _target(setup, found)
+        findings = find(setup, bounder, request)
     if found.converged and not asked.by_likelihood:
         notes.append(say.bounds_need_likelihood())
 
@@ -226,7 +268,7 @@ def _analyse(
         warnings += check_sample_size(model, observed.data, request.confidence)
         warnings += check_reach(model.at(found.theta), observed.data)
         notes += law_notes(model, observed.data)
-        if estimate is None and variance is None:
+        if estimate is None and variance is None and not has_no_estimate:
             warnings.append(_no_estimate(setup, found))
     if bounder.exact and asked.by_likelihood:
         warnings = [_beside_an_exact_bound(warning) for warning in warnings]
@@ -238,7 +280,9 @@ def _analyse(
     requirement = findings.requirement
     standing = []
     if requirement and requirement["shown"]:
-        standing = [each for each in criticism.rejections if not each.is_answered(setup)]
+        # The model that a check points to says nothing of a label that was left out.
+        can_answer = not (labelled and labelled.left_out)
+        standing = [each for each in criticism.rejections if not (can_answer and each.is_answered(setup))]
         if standing:
             requirement["shown"] = None
             requirement["to_settle"] = [each.settlement for each in standing]
@@ -263,6 +307,9 @@ def _analyse(
         models=criticism.models,
         tests=criticism.tests,
         checks=criticism.checks,
+        labels=by_label and by_label.labels,
+        ratios=by_label and by_label.ratios,
+        pooling=labelled and labelled.pooling,
         notes=[*notes, *criticism.notes],
         warnings=[
             *warnings,
@@ -275,12 +322,24 @@ def _analyse(
         _found=found,
         _log_likelihood=log_likelihood,
         _is_criticized=bool(criticism.rejections),
-        _counts=observed.counts(),
+        _counts=observed.counts(model),
+        _labelled=labelled,
         _bounder=bounder,
         _logit_interval=findings.interval,
         _labels=criticism.labels,
         _unit_labels=observed.labels,
     )
+
+
+def _about_labels(labelled: Labelled, by_label: ByLabel) -> Setup:
+    """The fitted scenario with its target narrowed to the label on which the verdict rests."""
+    setup = labelled.setup
+    whole = labelled.whole
+    if whole.factor is None:
+        return setup
+    places = map(setup.factor.labels.index, by_label.fitted) if setup.factor else ()
+    name = whole.name_of_target(whole.factor, by_label.chosen)
+    return setup.changed(model=setup.model.for_labels(*places), target=whole.target, goal=whole.goal, target_name=name)
 
 
 def _without_prior(model: Model, found: Estimate) -> float:
@@ -299,7 +358,7 @@ def _known_settings(model: Model, data: Observations) -> Iterator[dict[str, floa
 def _over_prior(written: Setup, counting: Setup) -> list[tuple[float, Model]]:
     """The nodes of a prior that `_as_the_goal_takes_it` has set aside."""
     prior = written.model.prior
-    if prior is None or counting.model.prior:
+    if prior is None or counting.model.prior or not counting.model.estimates_only_scale:
         return []
     return [(weight, with_only_scale(node)) for weight, node in prior.quadrature(written.model)]
 

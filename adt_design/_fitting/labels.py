@@ -19,8 +19,6 @@ from .refit import Column, Widened, own_columns, take_units, unit_of_row
 from .residuals import life_scores, reading_scores
 from .verdict import Rejection
 
-MOST_LABELS = 30
-
 
 class Label(NamedTuple):
     """An unused column that sorts the units into a few groups."""
@@ -188,9 +186,9 @@ def label_rejections(
             alternatives = []
             settlement = verdicts.settle_by_mode(label.header)
         else:
-            advice = say.pooled_groups()
+            advice = say.pooled_groups(label.header, model.factor is None)
             alternatives = [(model, take_units(data, label.codes == code)) for code in np.unique(label.codes)]
-            settlement = verdicts.settle_by_label(label.header, label.names)
+            settlement = verdicts.settle_by_label(label.header, label.names, model.factor is None)
         warning = Caution("unused_label", say.unused_label(check["subject"], check["p_value"], advice))
         rejections.append(Rejection(warning, alternatives, settlement))
     return rejections

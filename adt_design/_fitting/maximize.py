@@ -130,6 +130,8 @@ class Ascent:
         self.point = np.where(self.positive, np.log(starts), starts / self.scale)
         self.point[:, self.angle] = np.arcsin(starts[:, self.angle])
         self.difference = np.full(starts.shape, 1e-5)
+        self.labels = np.array([-1 if each.label is None else each.label for each in model.estimated])
+        self.moved_together = _moved_together(model)
         self.log_likelihood, self.gradient = self.evaluate(np.arange(len(runs)), self.point)
 
     def theta(self, which: Integers, point: Floats) -> tuple[Floats, Floats]:
@@ -150,10 +152,16 @@ class Ascent:
         point = self.point[which]
         size = self.point.shape[1]
         columns = np.empty((len(which), size, size))
-        for index, direction in enumerate(np.eye(size)):
-            shift = self.difference[which, index, None]
-            behind = self.evaluate(which, point - shift * direction)[1] if central else self.gradient[which]
-            columns[:, index] = (behind - self.evaluate(which, point + shift * direction)[1]) / (shift * (1 + central))
+        for together in self.moved_together:
+            shifts = np.zeros(point.shape)
+            shifts[:, together] = self.difference[which][:, together]
+            behind = self.evaluate(which, point - shifts)[1] if central else self.gradient[which]
+            fall = behind - self.evaluate(which, point + shifts)[1]
+            columns[:, together] = fall[:, None] / (shifts[:, together, None] * (1 + central))
+        if len(self.moved_together) < size:
+            # A label's own parameters meet no other label's, and the shared ones have measured how they meet these.
+            labels = self.labels
+            columns = np.where(labels[:, None] == labels, columns, 0.0) + _mirrored(columns, labels < 0)
         columns[~np.isfinite(columns)] = 0.0
         # Later differences stay well within a standard error, however sharp the likelihood is.
         self.difference[which] = np.clip(1e-3 / np.sqrt(np.abs(np.einsum("nkk->nk", columns))), 1e-11, 1e-5)
@@ -226,6 +234,30 @@ class Ascent:
         covariance[status != Status.CONVERGED] = np.nan
         covariance *= (sign * slope)[:, :, None] * (sign * slope)[:, None, :]
         return Maxima(sign * theta, covariance, self.log_likelihood, status, loose)
+
+
+def _moved_together(model: Model) -> list[list[int]]:
+    """The parameters of each difference. Labels have no data in common, so one serves the same term of them all."""
+    is_joined = bool(model.prior and any(each.label is not None for each in model.prior.parameters))
+    groups: dict[object, list[int]] = {}
+    for index, each in enumerate(model.estimated):
+        key = index if each.label is None or is_joined else (each.quantity, each.term)
+        groups.setdefault(key, []).append(index)
+    return list(groups.values())
+
+
+def _mirrored(columns: Floats, is_shared: NDArray[np.bool_]) -> Floats:
+    """The entries between shared parameters and the others, on both sides of the diagonal."""
+    between = np.where(is_shared[:, None] & ~is_shared, columns, 0.0)
+    return np.asarray(between + between.transpose(0, 2, 1))
+
+
+def observed_information(likelihood: Likelihood, theta: Floats) -> Floats:
+    """Of the first run, in the parameters themselves."""
+    first = np.zeros(1, dtype=np.int64)
+    ascent = Ascent(likelihood, theta[None], first)
+    slope = ascent.theta(first, ascent.point)[1][0]
+    return np.asarray(ascent.information(first, central=True)[0] / np.outer(slope, slope))
 
 
 def newton(information: Floats, gradient: Floats) -> tuple[Floats, Floats, Floats, Floats]:

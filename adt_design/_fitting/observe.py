@@ -8,11 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import Caution, InputError
+from .._inputs.factor import Factor
 from .._kernels.jit import Floats, Integers
 from .._models.base import Model
+from .._models.estimate import count_conditions
 from .._models.observations import UNRESOLVED, Failures, Layout, Observations, Readings, log_of_change
 from .._wording import observations as say
 from .._wording.data_cells import in_rows
+from .._wording.factors import label_not_in_factor
 from .._wording.finding import Finding
 
 if TYPE_CHECKING:
@@ -48,9 +51,9 @@ class Observed:
         changes = data._replace(value=level, previous=previous, log_change=log_of_change(level - previous))
         return changes._replace(bound=sign * data.bound, start_read=~data.start_read)
 
-    def counts(self) -> dict[str, int]:
+    def counts(self, model: Model) -> dict[str, int]:
         data = self.data
-        levels = len(self.data.layout.x)
+        levels = count_conditions(model, data.layout.x)
         if isinstance(data, Failures):
             failures = int(data.weight[np.isfinite(data.high)].sum())
             return {"units": int(data.weight.sum()), "failures": failures, "levels": levels}
@@ -118,7 +121,18 @@ class _Units:
         for stress in model.stresses:
             stress.check(float(self.frame[stress.name].min()), f"In the data, {stress.name}")
         columns = [stress.standardize(self.column(stress.name)) for stress in model.stresses]
+        if model.factor:
+            columns.append(self._places(model.factor))
         return np.column_stack([np.empty((len(self.order), 0)), *columns])
+
+    def _places(self, factor: Factor) -> Floats:
+        """That of each row's label among the factor's."""
+        codes, labels = self.frame[factor.name].factorize()
+        codes = codes[self.order]
+        for code, label in enumerate(labels):
+            if label not in factor.labels:
+                self.refuse(codes == code, label_not_in_factor(label, factor.name, factor.labels))
+        return np.array([factor.labels.index(label) for label in labels], dtype=float)[codes]
 
     def refuse(self, wrong: NDArray[np.bool_], fault: Finding) -> None:
         if wrong.any():

@@ -18,9 +18,11 @@ from .._outputs import Content, write_output
 from .._scenario import Scenario, setup_of
 from .._setup import Setup
 from .._wording import fits as say
+from .._wording.factors import no_estimates_for_labels
 from .bounds import Bounder, two_sided_z
 from .estimate import parameter_intervals
 from .extrapolation import extrapolation_of_fit
+from .factor.labelled import Labelled
 from .labels import Label
 from .writing import fitted_scenario, scenario_text
 
@@ -91,6 +93,13 @@ class Fit(Tabular):
         Likelihood-ratio tests of interaction and curvature.
     checks
         Tests that the scatter is the same at every level, and that no unused column explains it.
+    labels
+        With `by` or a factor, each label's `estimate`, `lower_bound` and `likelihood_interval`. Unless the target
+        names a label or a ratio, the fit's own are those of the label with the lowest bound.
+    ratios
+        The same for each other label's life over the first's.
+    pooling
+        With `by`, the `tests` of each set of terms, and the sets that are `pooled` or the labels' `own`.
     notes
         How the data were read, and what was assumed.
     warnings
@@ -116,6 +125,9 @@ class Fit(Tabular):
     models: list[dict[str, Any]]
     tests: list[dict[str, Any]]
     checks: list[dict[str, Any]]
+    labels: dict[str, dict[str, Any]] | None = None
+    ratios: dict[str, dict[str, Any]] | None = None
+    pooling: dict[str, Any] | None = None
     notes: list[str]
     warnings: list[Caution]
     _scenario: Scenario
@@ -130,6 +142,7 @@ class Fit(Tabular):
     _logit_interval: tuple[float, float] | None
     _labels: list[Label]
     _unit_labels: Sequence[str]
+    _labelled: Labelled | None = None
     _data_files: tuple[str, ...] = ()
 
     @property
@@ -143,6 +156,8 @@ class Fit(Tabular):
     @cached_property
     def extrapolation(self) -> Extrapolation | None:
         """What a bend in the law of acceleration would do. None where nothing is extrapolated on trust."""
+        if self._labelled and self._labelled.left_out and self.estimate is None:
+            return None
         theta = self._found.theta if self.converged else None
         return extrapolation_of_fit(self._source, self._bounder.data, theta, self.cv)
 
@@ -210,6 +225,8 @@ class Fit(Tabular):
         """The scenario with the estimates as its planning values and their errors as its [uncertainty]."""
         if self._none_failed:
             raise InputError(say.bound_without_estimate())
+        if self._labelled and self._labelled.left_out:
+            raise InputError(no_estimates_for_labels(self._labelled.left_out))
         return Scenario(fitted_scenario(self._source, self._found))
 
     def write(self, path: PathLike, *, template: PathLike | None = None) -> None:
@@ -245,6 +262,7 @@ class Fit(Tabular):
                     "cv": self.cv,
                     "interval": self.interval,
                     **{name: getattr(self, name) for name in _BOUNDS},
+                    **{name: getattr(self, name) for name in ("labels", "ratios", "pooling") if getattr(self, name)},
                     "extrapolation": self.extrapolation and self.extrapolation.to_dict(),
                     "acceleration": self.acceleration,
                     "models": self.models,

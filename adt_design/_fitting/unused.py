@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from .._inputs.factor import MOST_LABELS
 from .._models.observations import Failures
-from .labels import MOST_LABELS, Label
+from .labels import Label
 from .observe import Observed
 from .reading.labels import read_labels
 from .reading.table import Table

@@ -6,6 +6,8 @@ Each such check points to another model. The verdict stands if that one shows th
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from .._errors import Caution
 from .._models.base import Model
 from .._models.estimate import Estimate
@@ -39,7 +41,8 @@ def _shows_requirement(setup: Setup, model: Model, data: Observations) -> bool:
         best.theta[0], best.covariance[0], float(best.log_likelihood[0]), best.status[0] == Status.CONVERGED
     )
     bounder = Bounder(model, data, found, profiled=True, counted=goal.failures is not None)
-    (limits,) = bounder.answer([Question(target)], goal.confidence, [goal.confidence])
-    entry = limits.bounds.get(goal.confidence, math.nan)
+    judged = [model] if target.label or target.ratio else model.each_label()
+    answers = bounder.answer([Question(target, labels=one.target_labels) for one in judged], goal.confidence, [goal.confidence])
+    entry = float(np.min([limits.bounds.get(goal.confidence, math.nan) for limits in answers]))
     bound = float(ndtr(entry)) if target.kind == "reliability" else math.exp(min(entry, 700))
     return meets(target, bound, goal.required(target, setup.time_unit))

@@ -42,10 +42,17 @@ def blind_directions(model: Model, x: Floats) -> Floats:
     return np.asarray(directions[(sizes > 1e-9 * sizes[0]).sum() :])
 
 
+def count_conditions(model: Model, x: Floats) -> int:
+    """Among the distinct levels x [level, stress], which count a condition once for each label."""
+    if model.factor is None:
+        return len(x)
+    return len({level.tobytes() for level in x[:, : len(model.stresses)]})
+
+
 def check_design(model: Model, x: Floats) -> None:
     blind = blind_directions(model, x)
     if not len(blind):
         return
     involved = np.abs(blind).max(axis=0) > 1e-6
     names = [parameter.name for parameter, hidden in zip(model.estimated, involved, strict=True) if hidden]
-    raise InputError(say.too_few_levels_to_fit(len(x), bool(len(blind) == 1 and len(x) == 1 and x.any()), names))
+    raise InputError(say.too_few_levels_to_fit(count_conditions(model, x), bool(len(blind) == 1 and len(x) == 1 and x.any()), names))

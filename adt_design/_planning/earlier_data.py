@@ -19,7 +19,7 @@ from .._scenario import Scenario, setup_of
 from .._setup import Setup
 from .._wording import earlier_tests as say
 
-_FITTED_UNDER = ("time_unit", "stress", "model", "prior", "target", "goal")
+_FITTED_UNDER = ("time_unit", "stress", "factor", "model", "prior", "target", "goal")
 _AT_AN_EDGE = {"no_spread", "correlation_at_limit"}
 """Under these warnings the observed information is not that of the model which goes on."""
 

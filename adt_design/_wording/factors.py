@@ -148,3 +148,103 @@ def target_of_labels(target: str, factor: str, labels: Sequence[str]) -> str:
     if labels:
         return f"{target} ({factor} {labels[0]})"
     return f"{target} (geometric mean over {factor})"
+
+
+@finding
+def bad_label_column() -> str:
+    return 'Give the header of the column that holds the labels, such as "Lot".'
+
+
+@finding
+def bad_pool_at() -> str:
+    return "Give the p-value above which labels are pooled, from 0 to 1, such as 0.25."
+
+
+@finding
+def pool_at_without_by() -> str:
+    return "--pool-at sets the tests of --by. Add --by with the column that holds the labels."
+
+
+@about("factor")
+@finding
+def by_beside_factor(column: str, factor: str) -> str:
+    return (
+        f'The scenario has the factor {factor}, and a fit can have only one, so it cannot also be by "{column}". '
+        "Remove [factor] with its terms, or select rows with --where."
+    )
+
+
+@finding
+def too_many_labels_in_data(column: str, count: int, most: int) -> str:
+    return f'The column "{column}" has {count:,} labels, and the limit is {most}. Group them, or select some with --where.'
+
+
+@finding
+def one_label_in_data(column: str, labels: Sequence[str]) -> str:
+    return f'The column "{column}" holds only {_quoted(labels)}, so there is nothing to compare. Fit without --by.'
+
+
+@finding
+def label_missing(factor: str) -> str:
+    return f"the {factor} is blank. Write its label in, or leave the row out with --where."
+
+
+@finding
+def label_not_in_factor(label: str, factor: str, labels: Sequence[str]) -> str:
+    return (
+        f'{factor} is "{label}", but its labels are {_quoted(labels)}. Mend the cell, add the label to '
+        f"[factor.{factor}], or select rows with --where."
+    )
+
+
+@finding
+def factor_named_like_a_role(name: str) -> str:
+    return f'A factor cannot be called "{name}", which is a column of the data already. Rename it, or its column.'
+
+
+@finding
+def labels_confounded(factor: str) -> str:
+    return (
+        f"Each label of {factor} was tested at stresses of its own, so the data cannot tell a difference between the "
+        "labels from the effect of stress. Test some labels side by side, or make the acceleration known."
+    )
+
+
+@finding
+def labels_need_likelihood() -> str:
+    return "Labels are fitted by maximum likelihood alone. Use the method ml, with no guess of failure_probability."
+
+
+@finding
+def not_for_a_ratio() -> str:
+    return "The target is a ratio of two lives. Ask this of one label, with target.label in place of target.ratio."
+
+
+@about("prior")
+@finding
+def prior_is_on_first_label(label: str) -> str:
+    return (
+        f'[prior] describes the first label, "{label}", and this needs a model without it. List another label first, '
+        "or remove [prior]."
+    )
+
+
+@finding
+def label_not_estimated(factor: str, labels: Sequence[str], is_life: bool) -> tuple[str, str]:
+    lack = "failures" if is_life else "wear"
+    cause = (
+        f"The life of {factor} {_quoted(labels)} cannot be estimated, for want of {lack} at enough levels. The "
+        "parameters and the plots are those of the other labels. A verdict on the worst label still counts all."
+    )
+    return cause, "Test those units for longer, or at a harsher level."
+
+
+@finding
+def no_estimates_for_labels(labels: Sequence[str]) -> str:
+    return f"There is no estimate for {_quoted(labels)} to plan with. Select the other labels with --where."
+
+
+@about("target.label")
+@finding
+def remaining_life_needs_label(factor: str, label: str) -> str:
+    return f'Say which {factor} these units are, such as target.label = {{ {factor} = "{label}" }}.'

@@ -1,6 +1,7 @@
 """What a fit refuses, notes and warns of."""
 
 import math
+import shlex
 from collections.abc import Sequence
 from typing import Any
 
@@ -253,8 +254,11 @@ def bound_needs_known_shape(others: Sequence[str], inner: str, can_bound: bool) 
 
 
 @finding
-def pooled_groups() -> str:
-    return "The fit pools its groups, so it overstates the life of the worst one. Fit each group by itself."
+def pooled_groups(header: str, can_be_factor: bool) -> str:
+    cause = "The fit pools its groups, so it overstates the life of the worst one."
+    if can_be_factor:
+        return f"{cause} Fit them with --by {shlex.quote(header)}."
+    return f"{cause} Fit each group by itself, with --where."
 
 
 @finding

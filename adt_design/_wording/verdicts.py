@@ -50,7 +50,9 @@ def settle_by_refitting(changes: dict[str, Any] | None) -> str:
 
 
 @finding
-def settle_by_label(header: str, names: Sequence[str]) -> str:
+def settle_by_label(header: str, names: Sequence[str], can_be_factor: bool) -> str:
+    if can_be_factor:
+        return f"To settle it, give each group its own bound: adt-design fit SCENARIO DATA --by {shlex.quote(header)}"
     return (
         f"To settle it, fit each of {quoted(names)} by itself, and take the lowest bound: adt-design fit SCENARIO DATA "
         f"--where {shlex.quote(f'{header}={names[0]}')}"

@@ -11,7 +11,7 @@ from ..._kernels.jit import Floats
 from ..._wording import data_lives
 from ..._wording import data_readings as say
 from .columns import Columns
-from .labels import read_labels, separate_units
+from .labels import read_labels, separate_units, within_factor
 from .layout import header_times
 from .notes import Notes, refuse_rows, warn
 from .number_reader import NumberReader
@@ -40,6 +40,7 @@ def read_degradation(
         frame = frame[~missing]
     rows = frame["row"].to_numpy()
     refuse_rows(frame["time"].isna().to_numpy(), rows, say.reading_without_time())
+    frame = within_factor(frame, columns.roles.factor)
     by_headers = columns.table.stacked or layout == "unit-columns"
     if kind == "destructive" and by_headers and "unit" in frame and frame.duplicated(["unit", "time", *stresses]).any():
         frame = frame.drop(columns="unit")  # The rows are replicates, so a header names no one unit.

@@ -8,8 +8,9 @@ import pandas as pd
 from ..._errors import InputError
 from ..._inputs.stress import Stress
 from ..._wording import data_readings as say
+from ..._wording.factors import label_missing
 from .columns import Columns
-from .notes import Notes, warn
+from .notes import Notes, refuse_rows, warn
 from .table import Column, Indices, Mask, are_texts, as_text
 
 
@@ -24,7 +25,7 @@ def fill_down(columns: Columns, rows_are_units: bool, notes: Notes) -> Columns:
     """Fill the blanks of labels, stresses and times that are written only at the head of each block of rows."""
     taken = dict(columns.taken)
     heads = None
-    for role in ("unit", *columns.roles.stress_names):
+    for role in ("unit", *columns.roles.stress_names, *filter(None, [columns.roles.factor])):
         if (column := columns.taken.get(role)) is None:
             continue
         filled = column.filled
@@ -44,6 +45,20 @@ def fill_down(columns: Columns, rows_are_units: bool, notes: Notes) -> Columns:
         taken["time"] = whole
         notes.append(say.filled_down(time.header))
     return replace(columns, taken=taken)
+
+
+def within_factor(frame: pd.DataFrame, factor: str | None) -> pd.DataFrame:
+    """Every row needs its label, and units of different labels are different units even if they share a name."""
+    if factor is None:
+        return frame
+    refuse_rows(frame[factor].isna().to_numpy(), frame["row"].to_numpy(), label_missing(factor))
+    if "unit" not in frame:
+        return frame
+    is_reused = frame.groupby("unit", observed=True)[factor].transform("nunique") > 1
+    if not is_reused.any():
+        return frame
+    names = frame["unit"].astype(object)
+    return frame.assign(unit=pd.Categorical(names.mask(is_reused, names + " (" + frame[factor].astype(str) + ")")))
 
 
 def level_codes(frame: pd.DataFrame, stresses: tuple[Stress, ...]) -> Indices:

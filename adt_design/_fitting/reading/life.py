@@ -13,7 +13,7 @@ from ..observe import KEPT_LABELS
 from ..sheet_actions import INSPECT, PULL, WATCH
 from .columns import Columns
 from .header_text import time_in, words
-from .labels import level_codes, read_labels
+from .labels import level_codes, read_labels, within_factor
 from .notes import Notes, refuse_rows, warn
 from .number_reader import NumberReader
 from .roles import LAST_SEEN
@@ -44,7 +44,7 @@ def read_life(read: NumberReader, stresses: dict[str, Floats], carried: dict[str
         raise InputError(say.every_count_zero())
     if not count.all():
         read.notes.append(say.zero_counts(rows[count == 0]))
-    frame = frame[kept & (count > 0)]
+    frame = within_factor(frame[kept & (count > 0)], columns.roles.factor)
     return _link_steps(frame, columns, kind, read.notes) if "unit" in frame else frame
 
 

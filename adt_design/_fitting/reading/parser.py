@@ -59,6 +59,8 @@ def parse_table(table: Table, spec: DataSpec, stated: DataSpec, roles: Roles, se
     if "unit" in columns.taken:
         read.refuse_errors(columns.taken["unit"])
     stresses = _stresses(read, spec, setup)
+    if roles.factor and roles.factor not in columns.taken:
+        raise columns.missing(roles.factor)
     ask_about_columns(read)
     if roles.life:
         frame = read_life(read, stresses, _carried(read), kind)

@@ -102,7 +102,7 @@ def _read(setup: Setup, table: Table, stated: DataSpec, roles: Roles, notes: Not
 
 def _roles(setup: Setup, stated: DataSpec) -> Roles:
     headers = dict.fromkeys(stated.stresses, "") | stated.columns
-    return Roles(setup.stresses, setup.model.observes_failures, setup.time_unit, headers)
+    return Roles(setup.stresses, setup.model.observes_failures, setup.time_unit, headers, setup.label_column)
 
 
 def _flags(options: Mapping[str, Any]) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from enum import Enum, auto
 from ..._errors import InputError
 from ..._inputs.stress import Stress
 from ..._wording import data_columns as say
+from ..._wording.factors import factor_named_like_a_role
 from .header_text import header_unit, split_header, time_in, without_multiple, words
 from .units import Unit, fits, in_terms_of, read_unit
 
@@ -100,7 +101,11 @@ ROLES = (
 class Roles:
     """The roles that one scenario's data can have, and the headers that the user has stated for some."""
 
-    def __init__(self, stresses: tuple[Stress, ...], life: bool, time_unit: str, stated: Mapping[str, str]) -> None:
+    def __init__(
+        self, stresses: tuple[Stress, ...], life: bool, time_unit: str, stated: Mapping[str, str], factor: str | None
+    ) -> None:
+        self.factor = factor
+        """The role of the column that holds each unit's label."""
         self.life = life
         self.stresses = stresses
         self.stress_names = [stress.name for stress in stresses]
@@ -114,6 +119,10 @@ class Roles:
             if name == "row" or any(role.name == name and role.usual for role in own):
                 raise InputError(say.stress_named_like_a_role(name))
         every = [Role(stress.name, Holds.SETTING, self._usual(stress)) for stress in self.stresses]
+        if factor:
+            if factor in ("row", *self.stress_names, *(role.name for role in own)):
+                raise InputError(factor_named_like_a_role(factor))
+            every.append(Role(factor, Holds.LABEL, re.escape(words(factor)), carried=True))
         every += [role for role in own if role.name not in self.stress_names]
         every += [Role(f"{name}_unit", Holds.LABEL) for name in self.stress_names]
         self.by_name = {role.name: role for role in every}
