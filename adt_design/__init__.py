@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from ._planning.result import Robustness as Robustness
     from ._report.analysis.acceleration import plot_acceleration as plot_acceleration
     from ._report.analysis.degradation import plot_degradation as plot_degradation
+    from ._report.analysis.labels import plot_labels as plot_labels
     from ._report.analysis.probability import plot_probability as plot_probability
     from ._report.analysis.residuals import plot_residuals as plot_residuals
     from ._report.page.report import Report as Report
@@ -82,6 +83,7 @@ _EXPORTS = {
     "_planning.result": ["Demonstration", "LevelOutcome", "Recommendation", "Result", "Robustness"],
     "_report.analysis.acceleration": ["plot_acceleration"],
     "_report.analysis.degradation": ["plot_degradation"],
+    "_report.analysis.labels": ["plot_labels"],
     "_report.analysis.probability": ["plot_probability"],
     "_report.analysis.residuals": ["plot_residuals"],
     "_report.page.report": ["Report", "report"],

@@ -251,7 +251,9 @@ class MaxDegradation(Constraint):
     def latest(self, x: Floats) -> Floats:
         """The time at which the median path of some label passes the limit, at the stresses x [..., stress]."""
         distinct, which = np.unique(x.reshape(math.prod(x.shape[:-1]), x.shape[-1]), axis=0, return_inverse=True)
-        times = np.array([one.median_passage(one.values(distinct), self.limit or 0.0) for one in self.model.each_label(x)])
+        times = np.array(
+            [one.median_passage(one.values(distinct), self.limit or 0.0) for one in self.model.each_label(x)]
+        )
         soonest = np.where(times > 0, times * (1 + ROUNDING), np.inf).min(axis=0)
         return np.asarray(soonest[which.ravel()].reshape(x.shape[:-1]))
 

@@ -271,7 +271,9 @@ class Setup:
 
     def _check_labels(self, factor: Factor) -> None:
         if self.counts_failures:
-            refuse("goal.demonstrate.failures", self.get("goal.demonstrate.failures"), factors.pass_or_fail_with_labels())
+            refuse(
+                "goal.demonstrate.failures", self.get("goal.demonstrate.failures"), factors.pass_or_fail_with_labels()
+            )
         for total in self.test.units.listed:
             factor.check_units(int(total), "test.units")
         in_sets(self.test.units, len(factor.labels))

@@ -86,7 +86,9 @@ class Calibration:
         if len(self.sizes_by_label) <= _MOST_CALIBRATED or not claim[LABEL] >= 0:
             return claim
         like = claim.copy()
-        like[LABEL] = np.argmin(np.where(np.arange(len(self.sizes_by_label)) == claim[OTHER_LABEL], np.inf, self.sizes_by_label))
+        like[LABEL] = np.argmin(
+            np.where(np.arange(len(self.sizes_by_label)) == claim[OTHER_LABEL], np.inf, self.sizes_by_label)
+        )
         labels = [label for label in like[[LABEL, OTHER_LABEL]] if label >= 0]
         lives = [log_life(self.model, self.model.theta[None], like[None], np.array([label]))[0] for label in labels]
         like[LOG_TIME] = lives[0] - sum(lives[1:])

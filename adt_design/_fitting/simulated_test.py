@@ -85,7 +85,9 @@ class SimulatedTest:
         self.from_start = model.gauge.reads_start and model.observes_changes
         """Whether readings count from one of each unit at time 0."""
         self.batch_size = min(max(_BATCH_ROWS // rows, 1), _BATCH_RUNS)
-        self.schedules = [_SimulatedSchedule.of(part, model) for group in plan.groups for part in _by_label(group, model)]
+        self.schedules = [
+            _SimulatedSchedule.of(part, model) for group in plan.groups for part in _by_label(group, model)
+        ]
         lengths = np.repeat([len(each.x) for each in self.schedules], [each.units for each in self.schedules])
         self.layout = Layout.of(
             np.concatenate(([0], np.cumsum(lengths))),

@@ -42,7 +42,9 @@ def _shows_requirement(setup: Setup, model: Model, data: Observations) -> bool:
     )
     bounder = Bounder(model, data, found, profiled=True, counted=goal.failures is not None)
     judged = [model] if target.label or target.ratio else model.each_label()
-    answers = bounder.answer([Question(target, labels=one.target_labels) for one in judged], goal.confidence, [goal.confidence])
+    answers = bounder.answer(
+        [Question(target, labels=one.target_labels) for one in judged], goal.confidence, [goal.confidence]
+    )
     entry = float(np.min([limits.bounds.get(goal.confidence, math.nan) for limits in answers]))
     bound = float(ndtr(entry)) if target.kind == "reliability" else math.exp(min(entry, 700))
     return meets(target, bound, goal.required(target, setup.time_unit))

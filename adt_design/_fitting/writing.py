@@ -191,7 +191,9 @@ def _put(holder: Any, path: tuple, value: Any) -> None:
     import tomlkit
 
     *parents, key = path
-    has_heading = parents in ([], ["stress"], ["factor"], ["uncertainty"]) and not isinstance(holder, tomlkit.items.InlineTable)
+    has_heading = parents in ([], ["stress"], ["factor"], ["uncertainty"]) and not isinstance(
+        holder, tomlkit.items.InlineTable
+    )
     if value is None:
         del holder[key]
     elif isinstance(value, dict) and has_heading and key not in holder:

@@ -140,7 +140,9 @@ class Demonstrate(Section):
     """A requirement, which is one of `life`, `ratio`, `reliability` and `fit`, and the confidence to show it with."""
 
     life: Positive | None = Field(None, description="Give the life that the test should show.")
-    ratio: Positive | None = Field(None, description="Give the ratio of two lives that the test should show, such as 1.")
+    ratio: Positive | None = Field(
+        None, description="Give the ratio of two lives that the test should show, such as 1."
+    )
     reliability: Probability | None = Field(
         None, description="Give the reliability that the test should show at target.time as a fraction, such as 0.99."
     )

@@ -427,7 +427,9 @@ class Model(ABC):
     def information(self, x: Floats, intervals: Intervals) -> Floats:
         """The packed information of one unit on each schedule, at the stresses x [schedule, step, stress]."""
         each = np.arange(len(x))
-        by_label = [self.information_on(Histories(*one.linearize(x), intervals, each, each)) for one in self.each_label(x)]
+        by_label = [
+            self.information_on(Histories(*one.linearize(x), intervals, each, each)) for one in self.each_label(x)
+        ]
         return _mean(by_label)
 
     def information_on(self, histories: Histories) -> Floats:

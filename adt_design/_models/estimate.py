@@ -55,4 +55,6 @@ def check_design(model: Model, x: Floats) -> None:
         return
     involved = np.abs(blind).max(axis=0) > 1e-6
     names = [parameter.name for parameter, hidden in zip(model.estimated, involved, strict=True) if hidden]
-    raise InputError(say.too_few_levels_to_fit(count_conditions(model, x), bool(len(blind) == 1 and len(x) == 1 and x.any()), names))
+    raise InputError(
+        say.too_few_levels_to_fit(count_conditions(model, x), bool(len(blind) == 1 and len(x) == 1 and x.any()), names)
+    )

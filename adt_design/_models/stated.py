@@ -45,7 +45,9 @@ def _effect_of_label(model: Model, parameter: Parameter) -> StatedValue:
         ratio = Form(replace(parameter, known=False), "life_ratio").value(own, own.theta)
         return StatedValue(f"life ratio of {label}", "", float(ratio))
     if not parameter.term:
-        return StatedValue(f"difference of {label} in the {model.quantities[parameter.quantity].label}", "", parameter.value)
+        return StatedValue(
+            f"difference of {label} in the {model.quantities[parameter.quantity].label}", "", parameter.value
+        )
     term = "*".join(model.stresses[index].name for index in parameter.term)
     stated = _effect_of_stress(model, replace(parameter, name=term))
     return stated._replace(name=f"difference of {label} in the {stated.name}")

@@ -46,7 +46,9 @@ def target_under(model: Model, target: Target, theta: Floats) -> Floats:
     """The estimate alone."""
     parts = _parts(model)
     with np.errstate(all="ignore"):
-        return np.asarray(np.prod([target_at(one, target, one.values_in_use(theta)) ** power for power, one in parts], 0))
+        return np.asarray(
+            np.prod([target_at(one, target, one.values_in_use(theta)) ** power for power, one in parts], 0)
+        )
 
 
 def _parts(model: Model) -> list[tuple[float, Model]]:

@@ -65,7 +65,7 @@ def target_text(fit: "Fit") -> TargetText:
             for key, value in (("estimate", fit.estimate), ("upper_bound", fit.lower_bound))
         )
         return TargetText(estimate, next(intervals), next(intervals), bound)
-    unit = f" {fit._source.time_unit}".rstrip()
+    unit = f" {fit._source.target_unit}".rstrip()
     texts = (amount(fit.estimate), span(fit.likelihood_interval), span(fit.interval), amount(fit.lower_bound))
     return TargetText(*("" if text == "-" else f"{text}{unit}" for text in texts))
 
@@ -79,7 +79,8 @@ def target_lines(fit: "Fit") -> list[str]:
     if text.estimate:
         lines.append(f"{label} {fit._source.target.place}: {text.estimate}")
     elif text.lower_bound:
-        lines.append(f"{label} {fit._source.target.place}: no unit failed, so it has a lower bound and no estimate")
+        cause = "no unit failed, so it has" if fit._none_failed else "these data give"
+        lines.append(f"{label} {fit._source.target.place}: {cause} a lower bound and no estimate")
     if text.likelihood_interval:
         lines.append(f"{sure} likelihood interval {text.likelihood_interval}")
     if text.lower_bound:
@@ -134,7 +135,7 @@ def verdict(fit: "Fit") -> str:
         # Enough digits to tell a near miss from the requirement.
         near = bound is not None and abs(bound - required) < 1e-3 * required
         if setup.target.kind != "reliability":
-            return f"{number(value, 8 if near else 4)} {setup.time_unit}".rstrip()
+            return f"{number(value, 8 if near else 4)} {setup.target_unit}".rstrip()
         return reliability(value, max(1 - value, 1e-16))
 
     aim = f"a {label} of at least {show(required)}" + (f" ({number(goal.fit)} FIT)" if goal.fit else "")
@@ -173,6 +174,15 @@ def assumptions(fit: "Fit") -> list[str]:
     return sentences
 
 
+def label_in_use(fit: "Fit") -> str:
+    """Such as " (supplier B)": the label whose percentiles are given."""
+    labelled = fit._labelled
+    if labelled is None or labelled.whole.factor is None:
+        return ""
+    fitted = [label for label in labelled.factor.labels if label not in labelled.left_out]
+    return f" ({labelled.factor.name} {fitted[(fit._source.model.target_labels or (0,))[0]]})"
+
+
 def bound_tables(fit: "Fit", percentiles: Sequence[dict] | None = None) -> list[Table]:
     """The percentiles, which are the fit's own unless others are given, and the stresses for a life."""
     setup = fit._source
@@ -187,7 +197,8 @@ def bound_tables(fit: "Fit", percentiles: Sequence[dict] | None = None) -> list[
         return amount(row["estimate"]), span(row.get(key)), amount(row["lower_bound"])
 
     if rows := [(exact_percent(row["p"]), *cells(row)) for row in percentiles or fit.percentiles]:
-        heading = f"Percentiles of life {setup.target.place}" + (f", {setup.time_unit}" if setup.time_unit else "")
+        heading = f"Percentiles of life {setup.target.place}{label_in_use(fit)}"
+        heading += f", {setup.time_unit}" if setup.time_unit else ""
         tables.append(Table(("failed", "life", *limits), rows, heading=heading))
     asked = [(stress, fit.stress_for[stress.name]) for stress in setup.stresses if stress.name in fit.stress_for]
     if asked:

@@ -39,6 +39,8 @@ def _bend_sentence(setup: Setup, found: Extrapolation, estimate: float | None, i
         what = "share that fails"
         factor = math.exp(min(math.log(factor) * estimate / (1 - estimate), 300))
     bend = f"if the {constant} changes by {SUPPOSED_BEND:.0%} between {stress.label(stress.max)} and use"
+    if setup.target.ratio:
+        bend += ", alike for both labels"
     if factor < _NEGLIGIBLE:
         return f"{opening}; {bend}, the {what} hardly moves."
     effect = f"the {what} is off by a factor of {number(factor, 3)}"

@@ -13,6 +13,7 @@ from .bounds_text import (
     trust_sentences,
     verdict,
 )
+from .label_text import label_sentences, label_tables
 from .terminal import columns, listing, paragraphs, warning_listing, wrap
 from .words import Table, counted, exact_percent, number
 
@@ -36,6 +37,8 @@ def describe_fit(fit: "Fit") -> str:
         "\n".join(target_lines(fit)) if fit.converged or fit._none_failed else NOT_CONVERGED,
         # A command stays on one line, so that it can be copied.
         "\n".join([wrap(verdict(fit)), *map(printable, settlements(fit))]),
+        wrap(" ".join(label_sentences(fit))),
+        *map(_show, label_tables(fit)),
         "\n".join(map(wrap, trust_sentences(fit))),
         *map(_show, bound_tables(fit)),
         "" if fit._none_failed else f"{columns(*parameter_table(fit)[:2])}\n  {likelihood_line(fit)}",

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from .._inputs.keys import split_key
+from .._models.labels import parts_of
 from .._models.parameters import Quantity
 from .._setup import Setup
 from .._wording.phrases import show
@@ -86,6 +87,8 @@ _WARNINGS = {
     "far_projection": "Far past the wear that was seen",
     "prior_conflict": "The data contradict the prior",
     "rule_differs": "The law is not the rule of doubling",
+    "mean_of_labels": "The verdict will be on the worst label",
+    "label_not_estimated": "A label has no estimate",
     "odds_below_goal": "The goal is less likely than was asked",
 }
 
@@ -147,6 +150,12 @@ def _model_name(setup: Setup, quantity: Quantity, inner: list[str]) -> str:
         varies = isinstance(quantity.written, dict) and len(quantity.written) > 1
         place = quantity.name.rpartition(".")[2]
         return f"{quantity.label} in use" if varies else quantity.label + f" ({place})" * place.isdecimal()
+    if setup.factor and setup.factor.name in (parts := parts_of(inner[0])):
+        label = " ".join([setup.factor.name, *inner[1:2]])
+        if inner[2:] == ["life_ratio"]:
+            return f"life ratio of {label}"
+        stresses = " and ".join(part for part in parts if part != setup.factor.name)
+        return f"{quantity.label} of {label}" + (f" at the highest {stresses}" if stresses else "")
     stress = " and ".join(name.strip() for name in inner[0].split("*"))
     form = inner[-1]
     if len(inner) > 1:

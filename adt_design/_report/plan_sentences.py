@@ -88,8 +88,10 @@ def plan_sentence(setup: Setup, plan: Plan, brief: bool = False) -> str:
 
 
 def lab_sentences(setup: Setup, plan: Plan) -> list[str]:
-    """The chambers and the dates; nothing without [lab]."""
+    """The labels, the chambers and the dates; nothing without [factor] or [lab]."""
     sentences = []
+    if setup.factor and plan.new_groups:
+        sentences.append(f"Every group has equal numbers of {setup.factor.name} {listed(setup.factor.labels)}.")
     if (lab := setup.lab) and (lab.chambers or lab.slots) and plan.new_groups:
         taken = len(lab.load(plan))
         chambers = counted(taken, "chamber")

@@ -47,7 +47,7 @@ def _target(simulation: "Simulation") -> str:
         return ""
     label = setup.target_name
     reliability = setup.target.kind == "reliability"
-    unit, digits = ("", 6) if reliability else (f" {setup.time_unit}".rstrip(), 4)
+    unit, digits = ("", 6) if reliability else (f" {setup.target_unit}".rstrip(), 4)
     bias = None if simulation.bias_log is None else math.expm1(simulation.bias_log)
     rows = [
         ("spread (sd of ln estimate)", percent(simulation.cv), percent(simulation.sd_log)),

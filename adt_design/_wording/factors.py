@@ -70,7 +70,7 @@ def label_term_not_a_table(label: str) -> str:
 
 @finding
 def first_label_has_no_difference(label: str) -> str:
-    return f'The model\'s own values describe "{label}", the first label. Give only the others\' differences from it.'
+    return f"The model's own values describe \"{label}\", the first label. Give only the others' differences from it."
 
 
 @finding
@@ -120,7 +120,7 @@ def label_needs_an_estimate() -> str:
 
 @finding
 def ratio_goal_needs_ratio_target() -> str:
-    return 'A ratio can be shown only of a target that is one. Add, for example, ratio = { NAME = ["B", "A"] } to [target].'
+    return 'The target is no ratio. Add, for example, ratio = { NAME = ["B", "A"] } to [target].'
 
 
 @finding
@@ -176,7 +176,9 @@ def by_beside_factor(column: str, factor: str) -> str:
 
 @finding
 def too_many_labels_in_data(column: str, count: int, most: int) -> str:
-    return f'The column "{column}" has {count:,} labels, and the limit is {most}. Group them, or select some with --where.'
+    return (
+        f'The column "{column}" has {count:,} labels, and the limit is {most}. Group them, or select some with --where.'
+    )
 
 
 @finding
@@ -248,3 +250,8 @@ def no_estimates_for_labels(labels: Sequence[str]) -> str:
 @finding
 def remaining_life_needs_label(factor: str, label: str) -> str:
     return f'Say which {factor} these units are, such as target.label = {{ {factor} = "{label}" }}.'
+
+
+@finding
+def no_labels_to_plot() -> str:
+    return "This fit has no labels. Fit with by=, or give the scenario a [factor]."

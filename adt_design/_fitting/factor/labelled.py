@@ -85,7 +85,8 @@ def label_data(setup: Setup, name: str, frame: "pd.DataFrame", start: Start, poo
         return Labelled(factor, whole, whole, observe(whole.model, frame, *start), (), pooling, frame, start)
     model = whole.model
     found = None if model.observes_failures else best_maximum(model, observed.data)
-    kept = [factor.labels[place] for place in estimable_labels(model, observed.data, showing_levels(model, observed.data, found))]
+    showing = showing_levels(model, observed.data, found)
+    kept = [factor.labels[place] for place in estimable_labels(model, observed.data, showing)]
     if len(kept) in (0, len(factor.labels)):
         return Labelled(factor, whole, whole, observed, (), pooling, frame, start)
     fitted = only_labels(whole, kept)

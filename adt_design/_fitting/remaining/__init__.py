@@ -14,6 +14,8 @@ from ..._outputs import data_files
 from ..._scenario import Scenario, setup_of
 from ..._setup import Setup
 from ..._wording import remaining_life as say
+from ..._wording.factors import remaining_life_needs_label
+from ..factor.variants import only_labels
 from ..reading import read_data
 from .histories import read_histories
 from .result import RemainingLife
@@ -97,7 +99,7 @@ def remaining_life(
       unit      B10      B50
     0    A  23000.0  52000.0
     """
-    setup = setup_of(scenario)
+    setup = _of_one_label(setup_of(scenario))
     shares = _read_shares(p)
     assumptions = list[str]()
     warnings = list[Caution]()
@@ -137,6 +139,14 @@ def remaining_life(
     assumptions.append(say.stress_stays())
     warnings += _doubts(setup, forecasts, inspect_every)
     return RemainingLife(forecasts, [*read.notes, *assumptions], warnings, outlooks, scenario, data_files(data))
+
+
+def _of_one_label(setup: Setup) -> Setup:
+    if setup.factor is None:
+        return setup
+    if not setup.target.label:
+        raise InputError(remaining_life_needs_label(setup.factor.name, setup.factor.labels[0]))
+    return only_labels(setup, setup.target.label[setup.factor.name])
 
 
 def _read_shares(p: Any) -> np.ndarray:

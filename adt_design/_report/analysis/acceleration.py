@@ -1,5 +1,7 @@
 """Life, or the rate of wear, against stress: the fitted law beside what each level shows by itself."""
 
+from itertools import cycle
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -16,6 +18,7 @@ from .axes import stress_axis
 from .diagnostics import Diagnostics, add_legend, start_plot, stress_index, thinned
 
 _MOST_USES = 8
+_DASHES = ("-", "--", ":", "-.")
 
 
 def plot_acceleration(fit: Fit, *, stress: str | None = None, ax: Axes | None = None) -> Figure:
@@ -53,25 +56,33 @@ def plot_acceleration(fit: Fit, *, stress: str | None = None, ax: Axes | None = 
     grid = stress_axis(ax, own, np.append(x[:, index], model.use.x[:, index]), 0.0)
 
     def along(places: Floats) -> Floats:
-        return np.where(np.arange(x.shape[1]) == index, places[:, None], 0.0)
+        return np.where(np.arange(len(model.stresses)) == index, places[:, None], 0.0)
 
     def life_or_rate(values: Floats) -> Floats:
         return model.quantile(values, 0.5) if model.observes_failures else model.damage_rate(values)
 
     with np.errstate(all="ignore"):
         law = model.values(along(grid), diagnostics.theta)
-        carried = life_or_rate(model.values(along(x[:, index]), diagnostics.theta)) / life_or_rate(
+        # Each level keeps its label.
+        moved = np.hstack((along(x[:, index]), x[:, len(model.stresses) :]))
+        carried = life_or_rate(model.values(moved, diagnostics.theta)) / life_or_rate(
             model.values(x, diagnostics.theta)
         )
     typical = "median" if model.observes_failures else "rate"
     logarithmic = model.quantities[model.rate_quantity].logarithm
     ax.set_yscale("log" if logarithmic else "linear")
-    if isinstance(diagnostics.data, Failures):
+    if model.factor:
+        for label, one, dashes in zip(model.factor.labels, model.each_label(), cycle(_DASHES), strict=False):
+            name = f"{typical}, {short(label, 16)}" if model.label_count <= len(_DASHES) else "_"
+            line = life_or_rate(one.values(along(grid), diagnostics.theta))
+            ax.plot(own.value_at(grid), line, linestyle=dashes, color=GREY, label=name)
+    elif model.observes_failures:
         for share, dashes in ((0.9, ":"), (0.5, "-"), (0.1, "--")):
             ax.plot(own.value_at(grid), model.quantile(law, share), dashes, color=GREY, label=f"{share:.0%} failed")
-        _draw_lives(ax, diagnostics, diagnostics.data, own.value_at(x[:, index]), carried)
     else:
         ax.plot(own.value_at(grid), life_or_rate(law), color=GREY, label="fitted law")
+    if isinstance(diagnostics.data, Failures):
+        _draw_lives(ax, diagnostics, diagnostics.data, own.value_at(x[:, index]), carried)
     if diagnostics.without_harshest is not None:
         milder = life_or_rate(model.values(along(grid), diagnostics.without_harshest))
         name = f"{typical}, fitted without\n{diagnostics.level_name(diagnostics.order[-1])}"

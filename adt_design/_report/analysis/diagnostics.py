@@ -22,6 +22,7 @@ from ..._kernels.jit import Floats, Integers
 from ..._models.estimate import blind_directions
 from ..._models.observations import Failures, Readings
 from ..._wording import commands as say
+from ..bounds_text import label_in_use
 from ..conditions import setting_text
 from ..plots.canvas import GREY, LEVELS, axes_for, short
 
@@ -36,7 +37,8 @@ class Diagnostics:
         self.setup = fit._source
         self.bounder = fit._bounder
         self.theta = fit._found.theta
-        self.model = self.setup.model
+        self.model = self.setup.model.for_labels(*self.setup.model.target_labels[:1])
+        self.in_use = f"in use{short(label_in_use(fit), 24)}"
         self.data = self.bounder.data
         self.layout = self.bounder.data.layout
         self.confidence = fit.confidence
@@ -46,7 +48,9 @@ class Diagnostics:
         telling = {check["subject"]: check["p_value"] for check in fit.checks if check["kind"] in ("label", "mode")}
         labels = [label for label in fit._labels if telling.get(label.header, 1.0) < SIGNIFICANT]
         self.label = min(labels, key=lambda label: telling[label.header], default=None)
-        """The unused column that best explains the scatter, if any does."""
+        """The factor, or else the unused column that best explains the scatter, if any does."""
+        if fit._labelled:
+            self.label = fit._labelled.marks
         with np.errstate(all="ignore"):
             self.order = np.argsort(self.model.acceleration(self.layout.x, self.theta), kind="stable")
         """The levels from mild to harsh."""
@@ -59,7 +63,7 @@ class Diagnostics:
         # The first failure among many units lies below the usual shares.
         first = [0.3 / units] if isinstance(self.data, Failures) and (units := self.data.weight.sum()) > 300 else []
         shares = sorted({*SHARES, *own, *first})
-        questions = [Question(Target(kind="quantile", p=share)) for share in shares]
+        questions = [Question(Target(kind="quantile", p=share), labels=self.model.target_labels) for share in shares]
         answers = self.bounder.answer(questions, self.confidence, [self.bound_confidence])
         return percentile_rows(self.bounder, shares, answers, self.confidence, self.bound_confidence)
 
@@ -82,7 +86,11 @@ class Diagnostics:
         return reading_scores(self.model, self.data, self.theta) if isinstance(self.data, Readings) else np.empty(0)
 
     def level_name(self, level: int) -> str:
-        return short(setting_text(self.setup, setting_of(self.model.stresses, self.layout.x[level])), 30) or "the test"
+        x = self.layout.x[level]
+        parts = [short(setting_text(self.setup, setting_of(self.model.stresses, x)), 30)]
+        if self.model.factor:
+            parts.append(short(self.model.factor.labels[int(x[-1])], 16))
+        return ", ".join(filter(None, parts)) or "the test"
 
     def name_levels(self, ax: Axes, **style: Any) -> None:
         for level in self.order[spaced(len(self.order), MOST_NAMED)]:

@@ -12,12 +12,14 @@ from ..._fitting.result import Fit
 from ..._models.observations import Failures
 from ..bounds_text import assumptions, bound_tables, settlements, target_lines, target_text, trust_sentences, verdict
 from ..fit_text import NOT_CONVERGED, comparison_tables, likelihood_line, opening, parameter_table
+from ..label_text import label_sentences, label_tables
 from ..names import warning_title
 from ..rendering import note_failure, picture_address, render
 from ..words import Table, capitalized, exact_percent, number
 from .acceleration import plot_acceleration
 from .degradation import plot_degradation
 from .diagnostics import MOST_POINTS, Diagnostics, diagnostics_of
+from .labels import plot_labels
 from .probability import plot_probability, pools_levels
 from .residuals import plot_residuals
 
@@ -61,7 +63,8 @@ def analysis_page(fit: Fit) -> tuple[str, dict[str, str]]:
         warning_title=warning_title,
         plots=plots,
         failures=failures,
-        bounds=bound_tables(fit, fit.percentiles or usual),
+        bounds=[*label_tables(fit), *bound_tables(fit, fit.percentiles or usual)],
+        labels=label_sentences(fit),
         parameters=parameter_table(fit) if not fit._none_failed else None,
         likelihood=likelihood_line(fit),
         comparisons=comparison_tables(fit),
@@ -91,6 +94,9 @@ def _list_plots(fit: Fit, diagnostics: Diagnostics) -> Iterator[_Plot]:
     if not fit.converged:
         yield _Plot("Life in use", "No unit failed. The life lies to the right of this line.", plot_probability)
         return
+    if fit._labelled and fit._labelled.whole.factor:
+        caption = "Each label has the scatter of all. Its own data set its life."
+        yield _Plot(f"Each {fit._labelled.factor.name}", caption, plot_labels)
     if life:
         how = (
             "Each life is shown as the age in use that the fit makes equivalent. The points should follow the line."

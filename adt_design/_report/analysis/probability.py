@@ -130,7 +130,7 @@ def _draw_use(ax: Axes, diagnostics: Diagnostics) -> list[float]:
     life = np.array([row["estimate"] for row in rows], dtype=float)
     key = "likelihood_interval" if diagnostics.bounder.profiled else "interval"
     low, high = np.array([row[key] or (np.nan, np.nan) for row in rows]).clip(1e-200, 1e200).T
-    ax.plot(life, shares, color=INK, linewidth=2, label="in use")
+    ax.plot(life, shares, color=INK, linewidth=2, label=diagnostics.in_use)
     name = f"{exact_percent(diagnostics.confidence)} limits"
     ax.fill_betweenx(shares, low, high, color=GREY, alpha=0.18, linewidth=0, label=name)
     if not len(life := life[in_view & np.isfinite(life)]):
@@ -142,7 +142,7 @@ def _draw_use(ax: Axes, diagnostics: Diagnostics) -> list[float]:
 
 def _draw_requirement(ax: Axes, fit: Fit) -> list[float]:
     target = fit._source.target
-    if fit.requirement is None or target.kind == "mean":
+    if fit.requirement is None or target.kind == "mean" or target.ratio:
         return []
     value = fit.requirement["value"]
     time, share = (target.time or 1.0, 1 - value) if target.kind == "reliability" else (value, target.p or 0.5)

@@ -37,6 +37,8 @@ def _of_product(setup: Setup) -> Iterator[str]:
             f"{stress.label(stress.max)}{', but for its bend' if stress.bend else ''}, and the product fails in the "
             f"same way throughout."
         )
+    if setup.factor:
+        yield f"The labels of {setup.factor.name} differ only in the terms that the model gives them."
     if setup.target.profile:
         parts = [
             f"{percent(share)} at {setting_text(setup, setting_of(model.stresses, x))}"
@@ -57,9 +59,9 @@ def _of_product(setup: Setup) -> Iterator[str]:
 
 
 def _parameter_name(setup: Setup, parameter: Parameter) -> str:
-    if parameter.term:
+    if parameter.term and parameter.label is None:
         return f"the effect of {listed([setup.stresses[index].name for index in dict.fromkeys(parameter.term)])}"
-    return f"the {key_name(setup, join_key(['model', *parameter.name.split('.')]))}"
+    return f"the {key_name(setup, join_key(['model', *parameter.keys]))}"
 
 
 def _of_gauge(model: Model) -> Iterator[str]:

@@ -92,7 +92,7 @@ def _draw_estimates(ax: Axes, simulation: Simulation, truth: float, notes: list[
         ax.set_xticks([], minor=True)
         ax.set_xlim(back(low), back(high))
     name = f"Estimated {setup.target_name}"
-    return with_unit(name, "" if reliability else setup.time_unit), "Runs"
+    return with_unit(name, setup.target_unit), "Runs"
 
 
 def _reliability_ticks(places: Floats) -> tuple[list[float], list[str]]:

@@ -107,7 +107,9 @@ class TimetablePlans(PlanSpace):
             fewest = min(group.low for group in self.units)
         else:
             fewest = self.fewest_units
-        return Prices(self.unit_cost * self.fewest_units, fewest * min(self.measurement), min(self.chamber) + cost.operation)
+        return Prices(
+            self.unit_cost * self.fewest_units, fewest * min(self.measurement), min(self.chamber) + cost.operation
+        )
 
     def _lengths(self, schedule: Schedule) -> Lengths:
         lengths = list_lengths(self.setup, schedule, self._prices, self.budget, self._longest, self.coarse)

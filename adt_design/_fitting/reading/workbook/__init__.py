@@ -31,7 +31,7 @@ from .appearance import Appearance, letters
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _HEAD_ROWS = 200
-_LIFE = Roles((), True, "", {})
+_LIFE = Roles((), True, "", {}, None)
 
 
 @dataclass
