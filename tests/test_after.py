@@ -221,7 +221,8 @@ def test_a_recommendation_builds_on_what_is_in_hand(name):
     scenario = scenario.replace({"test": {"kind": kind, "units": 12, **schedule}, "stress.heat.step": 0.1})
     result = adt.recommend(scenario, after=earlier)
     assert (result.recommendation.sound, result.plan.units) == (True, 12)
-    assert result.cv < min(result.cv_before, 1.3 * result.recommendation.optimum.cv)
+    assert result.cv < result.cv_before
+    assert result.extrapolation.cv < 1.3 * result.recommendation.optimum.extrapolation.cv
     assert adt.report(scenario, result, runs=20).failures == {}
 
 

@@ -96,6 +96,12 @@ class SimulatedRuns:
             return float((roots >= self._critical_root(goal.confidence)).mean())
         return None
 
+    @property
+    def falls_short(self) -> float | None:
+        """The share of the runs whose true value is below a required life."""
+        goal = self.setup.goal.demonstrate
+        return float(np.mean(self.true_values < goal.life)) if goal and goal.life else None
+
     def _critical_root(self, confidence: float) -> float:
         """As `fit` would calibrate it for a typical run. It changes little from one run to the next."""
         setup = self.setup

@@ -7,8 +7,6 @@ import math
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
 from .._errors import Caution
 from .._fitting.continued_test import ContinuedTest, posterior
 from .._fitting.simulated_runs import SimulatedRuns
@@ -73,7 +71,5 @@ def with_odds(result: Result, seed: int = 0) -> Result:
     chance = runs.goal_share or 0.0
     warnings = [warning for warning in result.warnings if warning.code != "rough_probability"]
     if aim.probability and chance < aim.probability - 2 * math.sqrt(chance * (1 - chance) / count):
-        required = setup.goal.demonstrate and setup.goal.demonstrate.life
-        falls_short = float(np.mean(runs.true_values < required)) if required else None
-        warnings.append(Caution("odds_below_goal", say.odds_below_goal(chance, aim.probability, falls_short)))
+        warnings.append(Caution("odds_below_goal", say.odds_below_goal(chance, aim.probability, runs.falls_short)))
     return replace(result, probability=chance, warnings=tuple(warnings))

@@ -297,3 +297,19 @@ def can_stop() -> str:
 @finding
 def is_the_optimum() -> str:
     return "It is the optimum itself: nothing within the scenario's limits is fitter to run."
+
+
+@finding
+def odds_are_limited(cost_multiple: float, falls_short: float | None) -> str:
+    cause = "The data so far leave much open."
+    if falls_short is not None and falls_short >= 0.01:
+        cause = f"The data so far leave a chance of {falls_short:.0%} that the product itself falls short."
+    return (
+        f"{cause} No plan with those odds was found at up to {cost_multiple} times the optimum's cost. You can go on "
+        "with this one, and plan again when more data are in."
+    )
+
+
+@finding
+def lower_odds() -> str:
+    return "lower odds"

@@ -94,6 +94,13 @@ def _errors(result: Result) -> str:
     return text
 
 
+def _squared_error(result: Result) -> float:
+    """That by which the plan was chosen."""
+    if result.recommendation and result.extrapolation and result.extrapolation.cv and result.estimate:
+        return (result.extrapolation.cv * result.estimate) ** 2
+    return result.variance or math.inf
+
+
 def _unequal_durations(result: Result, seed: int) -> list[str]:
     """Where chambers or readings cost money, a harsh level that ends early can pay for more units."""
     setup = setup_of(result.scenario)
@@ -105,7 +112,7 @@ def _unequal_durations(result: Result, seed: int) -> list[str]:
     )
     if other is None or len({level.duration for level in other.levels}) < 2:
         return []
-    if (other.variance or math.inf) > _WORTH_SAYING * (result.variance or 0.0):
+    if _squared_error(other) > _WORTH_SAYING * _squared_error(result):
         return []
     return [
         f"If the levels may end at different times (test.same_duration = false), no more money buys {_errors(other)}."

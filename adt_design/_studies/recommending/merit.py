@@ -75,6 +75,7 @@ class Demands:
     """That a group needs for each parameter that rests on it; in a life test, failures."""
     late_failures: float = 0.0
     """The share of step tests that are taken to give no estimate where failures first show as the first step ends."""
+    weighs_bends: bool = True
 
 
 def furthest_damage(setup: Setup) -> float:
@@ -123,7 +124,7 @@ class Merit:
         setup = self.space.setup
         if (in_hand := setup.information_in_hand(self.model, kept)) is not None:
             self.in_hand = unpack(in_hand)
-        self.bends = bends_to_weigh(setup)
+        self.bends = bends_to_weigh(setup) if demands.weighs_bends else None
         self.in_hand_with_bends = setup.information_in_hand(self.bends.model, kept) if self.bends else None
         if earlier := setup.earlier:
             batches = earlier.joined(Plan(groups=kept)).batches(self.model.stresses)

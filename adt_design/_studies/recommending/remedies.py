@@ -4,6 +4,7 @@ Soundness grows with the size of a test, so the least factor on a ladder from 1.
 probe is a whole recommendation.
 """
 
+import math
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -15,6 +16,8 @@ from ..._wording import recommendations as say
 from ..._wording.finding import Changes
 
 _FACTORS = (1.25, 1.5, 2, 3, 4, 6, 10, 16, 32)
+_ODDS_MARGIN = 0.03
+"""About what a plan needs to spare, for a fresh simulation to bear it out."""
 
 
 def list_remedies(setup: Setup, is_sound: Callable[[Setup], bool]) -> list[Remedy]:
@@ -30,6 +33,16 @@ def list_remedies(setup: Setup, is_sound: Callable[[Setup], bool]) -> list[Remed
     ways = {"more units": more_units, "more time": more_time}
     remedies = [remedy for words, way in ways.items() if (remedy := _least(setup, words, way, is_sound))]
     return remedies or list(filter(None, [_least(setup, say.more_units_and_time(), both, is_sound)]))
+
+
+def lower_odds(setup: Setup, reached: float, is_sound: Callable[[Setup], bool]) -> list[Remedy]:
+    """After data, the highest round odds below those that were reached for which there is a sound plan."""
+    key = "goal.precision.probability" if setup.goal.precision else "goal.demonstrate.probability"
+    highest = math.floor(20 * (reached - _ODDS_MARGIN))
+    for twentieths in range(highest, max(highest - 2, 0), -1):
+        if _helps(setup, changes := {key: twentieths / 20}, is_sound):
+            return [_remedy(say.lower_odds(), changes)]
+    return []
 
 
 def _least(

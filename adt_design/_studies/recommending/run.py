@@ -14,8 +14,8 @@ from ..._wording import recommendations as say
 from ..progress import progress_bar
 from .pass_or_fail import recommend_pass_or_fail
 from .reasons import list_reasons, list_shortcomings
-from .remedies import list_remedies
-from .shortlist import Shortlist
+from .remedies import list_remedies, lower_odds
+from .shortlist import MOST_COST_AFTER_DATA, Shortlist
 
 
 def recommend(
@@ -82,19 +82,24 @@ def _recommend_for_an_estimate(
     setup: Setup, optimum: Result, seed: int, count: Callable[[], None]
 ) -> tuple[Result, Recommendation]:
     shortlist = Shortlist(setup, optimum, seed, count)
-    best = shortlist.choose()
-    result = best.result if best else optimum
-    trial = shortlist.try_out(result)
+    result, trial = shortlist.choose() or (optimum, shortlist.try_out(optimum))
     if result.plan == optimum.plan:
         rival = trial
     else:
         rival = shortlist.try_out(optimum, screening=True)
 
     def is_sound(changed: Setup) -> bool:
-        other = Shortlist(changed, best_plan(changed, seed=seed), seed, count)
-        chosen = other.choose()
-        return chosen is not None and chosen.trial.sound and other.try_out(chosen.result).sound
+        chosen = Shortlist(changed, best_plan(changed, seed=seed), seed, count).choose()
+        return chosen is not None and chosen[1].sound
 
+    shortcomings = list_shortcomings(trial)
+    if trial.sound:
+        remedies = []
+    elif shortlist.after_data and not trial.fragile:
+        shortcomings.append(say.odds_are_limited(MOST_COST_AFTER_DATA, trial.falls_short))
+        remedies = lower_odds(setup, trial.probability or 0.0, is_sound)
+    else:
+        remedies = list_remedies(setup, is_sound)
     return result, Recommendation(
         optimum=with_odds(optimum, seed),
         sound=trial.sound,
@@ -104,7 +109,7 @@ def _recommend_for_an_estimate(
         runs=trial.runs,
         sd_log=trial.spread,
         probability=trial.probability,
-        shortcomings=list_shortcomings(trial),
+        shortcomings=shortcomings,
         reasons=list_reasons(setup, shortlist.gauged, result, trial, optimum, rival),
-        remedies=[] if trial.sound else list_remedies(setup, is_sound),
+        remedies=remedies,
     )

@@ -32,11 +32,15 @@ from ..._search.objective import Objective
 from ..._search.plans import plan_space
 from ..._setup import Setup
 from .evolve import best_choice
-from .merit import Demands, Merit, furthest_damage
+from .merit import Demands, Merit, bends_to_weigh, furthest_damage
 from .trial import MOST_NO_ESTIMATE, MOST_NO_ESTIMATE_IF_WRONG, Simulator, Trial
 from .variants import has_spare_level, list_variants, with_gauge
 
 _DEMANDS = (Demands(0.004, 0.05, 3.0), Demands(0.0005, 0.01, 8.0, 0.1), Demands(1e-5, 0.001, 20.0, 0.5))
+_AS_IF_STRAIGHT = replace(_DEMANDS[0], weighs_bends=False)
+"""A last resort: the milder levels that a bend asks for may be what keeps a plan from being sound."""
+MOST_COST_AFTER_DATA = 4
+"""Over the optimum's. No test makes up for a product that falls short, so the last points of the odds cost without end."""
 _SCREENING_RUNS = (300, 1000)
 """At first, and at most."""
 _FINAL_RUNS = (600, 3000)
@@ -87,6 +91,8 @@ class Shortlist:
         self.gauged = with_gauge(setup)
         self.optimum = optimum
         self.least_cost = optimum.cost if optimum else 0.0
+        self.after_data = bool(setup.earlier and setup.earlier.fitted)
+        self._cost_multiples = (MOST_COST_AFTER_DATA,) if self.after_data else (40, 8)
         self.seed = seed
         self.count = count
         surprises = list_surprises(self.gauged, seed)
@@ -126,13 +132,32 @@ class Shortlist:
             objective = replace(objective, scales=objective.scales * share)
         return found
 
-    def choose(self) -> Candidate | None:
-        """The best in screening. None if the search finds no plan at all."""
+    def choose(self) -> tuple[Result, Trial] | None:
+        """The plan to run, with its final trial. None if the search finds no plan at all.
+
+        Screening cannot tell plans apart whose spread is near its limit. So if that is all that the best one fails
+        by, the runner-up gets a final trial too.
+        """
+        ranked = sorted({id(each.result): each for each in self._screen()}.values(), key=lambda each: each.rank)
+        if not ranked:
+            return None
+        best, *others = ranked
+        trial = self.try_out(best.result)
+        if others and not (trial.keeps_its_promise or trial.fragile):
+            *safety, size = best.rank
+            if (
+                others[0].rank < (*safety, size * _PRICE_OF_SOUNDNESS)
+                and (second := self.try_out(others[0].result)).sound
+            ):
+                return others[0].result, second
+        return best.result, trial
+
+    def _screen(self) -> list[Candidate]:
         found: list[Candidate] = []
         if self.setup.earlier:
             found += self._without_new_units()
             if found and found[0].trial.sound and not found[0].result.levels:
-                return found[0]
+                return found[:1]
         problems = self._problems() if self.setup.adds_units else iter(())
         for searched, problem in enumerate(problems):
             found += self._candidates(problem)
@@ -143,7 +168,7 @@ class Shortlist:
                 found += self._without_spare_level(problems, found)
             if found and (min(each.rank for each in found)[0] <= 1 or (searched and len(found) > 3)):
                 break
-        return min(found, key=lambda candidate: candidate.rank, default=None)
+        return found
 
     def _spare_level_is_dear(self, found: list[Candidate]) -> bool:
         """Whether the best so far has a much larger error under a bend than the optimum has."""
@@ -184,7 +209,7 @@ class Shortlist:
                 return
             least = variant.constraints.min_units.limit
             # A least-cost goal needs some budget to bound the plans, and a sound one may cost far more than the least.
-            for multiple in (40, 8, 2) if goal.least_cost else (math.inf,):
+            for multiple in (*self._cost_multiples, 2) if goal.least_cost else (math.inf,):
                 budget = goal.budget or math.inf
                 try:
                     if goal.least_cost:
@@ -216,7 +241,7 @@ class Shortlist:
     def _candidates(self, problem: DesignProblem) -> list[Candidate]:
         found: list[Candidate] = []
         beside, kept = self._beside_the_kept(problem)
-        for demands in _DEMANDS:
+        for demands in (*_DEMANDS, _AS_IF_STRAIGHT) if bends_to_weigh(self.setup) else _DEMANDS:
             for _ in range(_MOST_TIGHTENINGS):
                 candidate = self._search(beside, kept, demands, [each.choice for each in found])
                 if candidate is None:
@@ -228,7 +253,8 @@ class Shortlist:
                 objective = problem.objective
                 problem = DesignProblem(problem.space, replace(objective, scales=objective.scales * share))
                 beside, kept = self._beside_the_kept(problem)
-            if found[-1].trial.sound:
+            # Stricter demands do not raise the odds after data.
+            if found[-1].trial.sound or (self.after_data and not found[-1].trial.fragile):
                 break
         return found
 

@@ -48,6 +48,8 @@ class Trial:
     probability: float | None = None
     """The share of the runs that meet the goal, where a failed fit is a miss."""
     asked: float | None = None
+    falls_short: float | None = None
+    """The share of the runs in which the product itself does not meet a requirement."""
 
     @property
     def fragile(self) -> bool:
@@ -141,7 +143,8 @@ class Simulator:
     def _as_planned(self, plan: Plan, seed: int, runs: int) -> Trial:
         simulation = simulate(self.scenario, plan, runs, seed)
         promised = evaluate_plan(self.setup, plan).cv
-        has_spread = promised and simulation.cv and simulation.sd_log
+        # With data in hand the runs have many truths, and the promise is that at one of them.
+        has_spread = promised and simulation.cv and simulation.sd_log and not simulation._test.keeps_data
         aim = self.setup.goal.precision or self.setup.goal.demonstrate
         return Trial(
             runs,
@@ -151,4 +154,5 @@ class Simulator:
             kurtosis=_kurtosis(simulation._log_errors) if has_spread else 3.0,
             probability=simulation._simulated.goal_share,
             asked=aim.probability if aim else None,
+            falls_short=simulation._simulated.falls_short,
         )
