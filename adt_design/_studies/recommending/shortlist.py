@@ -40,7 +40,7 @@ _DEMANDS = (Demands(0.004, 0.05, 3.0), Demands(0.0005, 0.01, 8.0, 0.1), Demands(
 _AS_IF_STRAIGHT = replace(_DEMANDS[0], weighs_bends=False)
 """A last resort: the milder levels that a bend asks for may be what keeps a plan from being sound."""
 MOST_COST_AFTER_DATA = 4
-"""Over the optimum's. No test makes up for a product that falls short, so the last points of the odds cost without end."""
+"""Over the optimum's. No test makes up for a product that falls short, so high odds can cost without end."""
 _SCREENING_RUNS = (300, 1000)
 """At first, and at most."""
 _FINAL_RUNS = (600, 3000)
