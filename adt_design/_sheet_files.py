@@ -8,6 +8,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from . import _unit_headers as by_unit
 from ._errors import InputError
 from ._files import PathLike, decode
 
@@ -31,6 +32,7 @@ _SEPARATORS = ",;\t|"
 _MOST_TITLE_ROWS = 100
 _BEFORE_TIME = {"date", "weekday", "chamber", "unit"}
 _UNIT_NUMBER = re.compile(r"\d*(\.0)?")
+_SETTINGS = re.compile(r"'?[-+.,\de]+( then [-+.\de]+)*", re.IGNORECASE)
 _ATTACHMENT = re.compile("comments|drawings|media", re.IGNORECASE)
 
 
@@ -49,7 +51,7 @@ def separator_of_sheet(head: bytes) -> str | None:
     text = head.replace(b"\0", b"").decode("ascii", errors="ignore")
     for line in text.splitlines()[:_MOST_TITLE_ROWS]:
         for separator in _SEPARATORS:
-            if _is_header(line.split(separator)):
+            if is_header(line.split(separator)):
                 return separator
     return None
 
@@ -58,21 +60,34 @@ def _names(row: Row) -> list[str]:
     return [str(cell).strip().strip('"').lower().replace(" ", "_") for cell in row]
 
 
-def _is_header(row: Row) -> bool:
+def is_header(row: Row) -> bool:
+    """That of either form."""
     names = set(_names(row))
-    return bool(names & {"action", "actual_time"} and names & {"unit", "time", "value", "failed"})
+    is_long = names & {"action", "actual_time"} and names & {"unit", "time", "value", "failed"}
+    return bool(is_long) or by_unit.is_header(row)
 
 
 def sheet_columns(rows: Iterable[Row], wanted: Sequence[str]) -> Iterator[list[Any]]:
     """The cells in the `wanted` columns of each row under a run sheet's header. A cell that is absent is ""."""
     remaining = iter(rows)
-    header = next(filter(_is_header, islice(remaining, _MOST_TITLE_ROWS)), None)
+    header = next(filter(is_header, islice(remaining, _MOST_TITLE_ROWS)), None)
     if header is None:
         return
     names = _names(header)
+    has_unit_rows = by_unit.is_header(header)
     for row in remaining:
         cells = dict(zip(names, row, strict=False))
+        if has_unit_rows:
+            cells |= _as_in_the_long_form(header, row)
         yield [cells.get(name, "") for name in wanted]
+
+
+def _as_in_the_long_form(header: Row, row: Row) -> dict[str, str]:
+    """The action and the note that tell a unit that is kept on from a new one."""
+    ages = [cell for name, cell in zip(header, row, strict=False) if by_unit.split(name)[0] == by_unit.AGE]
+    if any(re.search(r"\d", str(age)) for age in ages):
+        return {"action": "read", "notes": KEPT_NOTE}
+    return {"action": "load"}
 
 
 def tables_in(content: bytes) -> Iterator[Iterable[Row]]:
@@ -103,16 +118,17 @@ def _is_blank_workbook(content: bytes) -> bool:
     from python_calamine import CalamineError, CalamineWorkbook
 
     try:
-        if tuple(CalamineWorkbook.from_filelike(io.BytesIO(content)).sheet_names) != SHEETS:
+        names = tuple(CalamineWorkbook.from_filelike(io.BytesIO(content)).sheet_names)
+        if names not in (SHEETS, (*SHEETS, by_unit.SHEET)):
             return False
         # A comment or a picture is in no cell. An .xls or .ods file fails here, and was saved by the lab in any case.
         parts = ZipFile(io.BytesIO(content)).namelist()
         if "xl/workbook.xml" not in parts or any(map(_ATTACHMENT.search, parts)):
             return False
-        rows, instructions = tables_in(content)
+        rows, instructions, *units = tables_in(content)
     except (CalamineError, BadZipFile):
         return False
-    return _is_blank(rows) and _are_blank_instructions(list(instructions))
+    return all(map(_is_blank, [rows, *units])) and _are_blank_instructions(list(instructions))
 
 
 def _are_blank_instructions(rows: list[Row]) -> bool:
@@ -125,6 +141,8 @@ def _are_blank_instructions(rows: list[Row]) -> bool:
 def _is_blank(table: Iterable[Row]) -> bool:
     rows = iter(table)
     header = list(next(rows, []))
+    if by_unit.is_header(header):
+        return _are_blank_units(header, list(rows))
     if not {"unit", "time", "action"} <= set(header):
         return False
     unit = header.index("unit")
@@ -142,4 +160,34 @@ def _is_blank(table: Iterable[Row]) -> bool:
         # The sheet gives new units numbers, over which the lab may have written its own labels.
         if len(row) > unit and KEPT_NOTE not in entries and not _UNIT_NUMBER.fullmatch(str(row[unit])):
             return False
+    return True
+
+
+def _are_blank_units(header: list[Any], rows: list[Row]) -> bool:
+    """The form with a row for each unit."""
+    names = [by_unit.split(cell)[0] for cell in header]
+    if names[:2] != [by_unit.UNIT, by_unit.SERIAL] or by_unit.POSITION not in names:
+        return False
+    if any(len(row) != len(header) for row in rows):
+        return False
+    position = names.index(by_unit.POSITION)
+    # The factor's is the only column before the position that has a name of the user's.
+    if len([name for name in names[2:position] if name != by_unit.CHAMBER]) > 1:
+        return False
+    for number, row in enumerate(rows):
+        cells = dict(zip(names, row, strict=True))
+        is_unit = row[0] != by_unit.ACTUAL_TIME
+        is_renamed = is_unit and not cells.get(by_unit.AGE) and not _UNIT_NUMBER.fullmatch(str(row[0]))
+        if is_renamed or row[1] != "":
+            return False
+        for place in range(position + 1, len(names)):
+            name = names[place]
+            if name in by_unit.SCHEDULE or (name == CRITERION and number == 0):
+                continue
+            if is_unit and place < names.index(by_unit.END):
+                is_as_written = _SETTINGS.fullmatch(str(row[place])) is not None
+            else:
+                is_as_written = row[place] in ("", by_unit.NOT_DUE)
+            if not is_as_written:
+                return False
     return True

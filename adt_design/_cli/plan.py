@@ -7,7 +7,7 @@ import typer
 
 from .after_flag import After, after_input, takes_after
 from .common import AsJson, Changes, OptimizerName, ScenarioFile, Seed, load_scenario
-from .sheet_output import SheetFile, check_sheet, write_sheet
+from .sheet_output import SheetFile, SheetForm, check_sheet, write_sheet
 from .streams import show
 
 
@@ -22,16 +22,17 @@ def plan(
         float | None, typer.Option(metavar="SECONDS", help="Stop then, with the best plan so far. So does Ctrl-C.")
     ] = None,
     sheet: SheetFile = None,
+    form: SheetForm = None,
     after: After = None,
 ) -> None:
     """Find the best plan for a scenario."""
     loaded = load_scenario(scenario, changes)
-    check_sheet(sheet, {**after_input(after), "the scenario": scenario})
+    check_sheet(sheet, form, {**after_input(after), "the scenario": scenario})
     from .._planning.optimization import optimize
 
     result = optimize(loaded, optimizer, seed, after=after, time_limit=time_limit)
     show(result, as_json)
-    write_sheet(sheet, result)
+    write_sheet(sheet, form, result, seed)
 
 
 @takes_after
@@ -41,13 +42,15 @@ def evaluate(
     changes: Changes = None,
     as_json: AsJson = False,
     sheet: SheetFile = None,
+    form: SheetForm = None,
+    seed: Annotated[int, typer.Option(min=0, help="The seed of the run sheet's random order.")] = 0,
     after: After = None,
 ) -> None:
     """Give the cost and the precision of a plan that you have."""
     loaded = load_scenario(scenario, changes)
-    check_sheet(sheet, {**after_input(after), "the scenario": scenario, "the plan": plan})
+    check_sheet(sheet, form, {**after_input(after), "the scenario": scenario, "the plan": plan})
     from .._planning import evaluation
 
     result = evaluation.evaluate(loaded, plan, after=after)
     show(result, as_json)
-    write_sheet(sheet, result)
+    write_sheet(sheet, form, result, seed)

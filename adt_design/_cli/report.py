@@ -11,7 +11,7 @@ from .._wording import commands as say
 from .after_flag import After, after_input, takes_after
 from .common import Changes, OptionalPlan, ScenarioFile, Seed, load_scenario
 from .output_files import check_outputs
-from .sheet_output import SheetFile, check_sheet, write_sheet
+from .sheet_output import SheetFile, SheetForm, check_sheet, write_sheet
 from .streams import tell
 
 
@@ -21,6 +21,7 @@ def report(
     output: Annotated[Path, typer.Option(metavar="FILE", help="The HTML file to write.", show_default=False)],
     plan: OptionalPlan = None,
     sheet: SheetFile = None,
+    form: SheetForm = None,
     runs: Annotated[
         int | None,
         typer.Option(metavar="N", help="Simulated tests: by default 1000, or fewer for a large plan. 0 for none."),
@@ -34,7 +35,7 @@ def report(
     loaded = load_scenario(scenario, changes)
     inputs = {**after_input(after), "the scenario": scenario, "the plan": plan}
     check_outputs(inputs, {"--output": output}, {"--output": Content.PAGE})
-    check_sheet(sheet, {**inputs, "the file of --output": output})
+    check_sheet(sheet, form, {**inputs, "the file of --output": output})
     from .._report.page.report import report as write_report
     from .._studies.recommending.run import recommend
 
@@ -45,4 +46,4 @@ def report(
     subject, after = (recommend(loaded, seed, after=after), None) if recommended else (plan, after)
     result = write_report(loaded, subject, output=output, runs=runs, seed=seed, after=after).result
     tell(f"Wrote {output}.")
-    write_sheet(sheet, result)
+    write_sheet(sheet, form, result, seed)

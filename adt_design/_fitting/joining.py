@@ -56,7 +56,7 @@ def read_both(
             warnings.append(
                 Caution("same_labels", say.same_labels(opening["row"][opening["unit"].isin(pairs["later"])]))
             )
-        pairs = pd.concat((pairs, _stand_ins(last[~last["unit"].isin(pairs["unit"])], opening, setup.stresses)))
+        pairs = pd.concat((pairs, _stand_ins(last[~last["unit"].isin(pairs["unit"])], opening, setup)))
         frame = _join_lives(old, new, pairs.merge(last[["unit", "time_low"]]))
     else:
         frame = _join_readings(old, new, pairs)
@@ -129,8 +129,20 @@ def _same_labels(last: pd.DataFrame, opening: pd.DataFrame, keys: list[str]) -> 
     return _pairs(both["unit"][goes_on], both["unit later"][goes_on])
 
 
-def _stand_ins(last: pd.DataFrame, opening: pd.DataFrame, stresses: tuple[Stress, ...]) -> pd.DataFrame:
-    """A survivor for each unit that a run sheet calls "kept". Those of one condition are all alike."""
+def _stand_ins(last: pd.DataFrame, opening: pd.DataFrame, setup: Setup) -> pd.DataFrame:
+    """A survivor for each unit that a run sheet calls "kept", of its own label if there is a factor."""
+    column = setup.label_column
+    if not column:
+        return _alike_stand_ins(last, opening, setup.stresses)
+    pairs = [
+        _alike_stand_ins(last[last[column].astype(object) == label], own, setup.stresses)
+        for label, own in opening.groupby(column, observed=True)
+    ]
+    return pd.concat(pairs)
+
+
+def _alike_stand_ins(last: pd.DataFrame, opening: pd.DataFrame, stresses: tuple[Stress, ...]) -> pd.DataFrame:
+    """Those of one condition are all alike."""
     kept = opening[opening["label"].str.fullmatch(KEPT_LABELS)]
     refuse_rows((kept["count"] != 1).to_numpy(), kept["row"].to_numpy(), say.kept_row_has_a_count())
     names = [stress.name for stress in stresses]

@@ -3,26 +3,33 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from .._display import FORMAT, Tabular, printable, short_repr, strict, write_csv
+from .. import _unit_headers as headers
+from .._display import FORMAT, Tabular, csv_text, printable, short_repr, strict, write_csv
 from .._errors import InputError, TooLarge
 from .._files import PathLike
-from .._fitting.observe import KEPT_LABEL
+from .._fitting.reading.sheet_labels import spreadsheet_key
 from .._fitting.sheet_actions import BEFORE, CHANGE, DESTROY, HANDLING, INSPECT, LOAD, PULL, READ, WATCH
 from .._inputs.lab import WEEKDAYS
 from .._inputs.plan import Plan, PlanLike
+from .._inputs.section import refuse
 from .._outputs import Content, guard_output, write_output
+from .._planning.optimization import check_seed
 from .._scenario import Scenario, setup_for
 from .._setup import Setup
-from .._sheet_files import CRITERION, HAND_WRITTEN, KEPT_NOTE, TO_FILL_IN
+from .._sheet_files import CRITERION, HAND_WRITTEN, KEPT_NOTE, SHEETS, TO_FILL_IN
 from .._wording import commands as say
-from .briefing import failure_criterion, filling_in, numbering, pass_rule, result_column
+from .._wording.unit_form import unknown_form
+from .briefing import failure_criterion, filling_in, filling_in_by_unit, numbering, pass_rule, request, result_column
+from .placement import Placement, place_units
 from .plan_sentences import lab_sentences, plan_sentence
 from .stays import Stay, count_rows, list_stays
 from .terminal import paragraphs, wrap
+from .unit_form import UnitForm, is_preferred, obstacle, unit_form
 from .words import counted
 
 if TYPE_CHECKING:
@@ -33,6 +40,8 @@ MOST_ROWS = 1_000_000
 MOST_WORKBOOK_ROWS = 100_000
 """These take half a minute to write."""
 _ROWS_PRINTED = 20
+FORMS = ("long", "units")
+Form = Literal["long", "units"]
 
 
 @dataclass(frozen=True)
@@ -51,6 +60,7 @@ class RunSheet(Tabular):
     _setup: Setup = field(compare=False)
     _stays: list[Stay] = field(compare=False)
     _allowed_failures: int | None = field(compare=False)
+    _seed: int = 0
 
     def to_dict(self) -> dict[str, Any]:
         """The plan, and the units, times and chambers of each level, in plain values."""
@@ -71,8 +81,47 @@ class RunSheet(Tabular):
         rule = {} if self._allowed_failures is None else {"allowed_failures": self._allowed_failures}
         return dict(strict({"format": FORMAT, "plan": self.plan.to_dict(), "levels": levels, **rule}))
 
-    def to_frame(self) -> "pd.DataFrame":
-        """A row for each unit at each of its times, in the order of the work, with columns left to fill in."""
+    def to_frame(self, form: Form = "long") -> "pd.DataFrame":
+        """The sheet as a table, with columns left to fill in.
+
+        Parameters
+        ----------
+        form
+            "long" has a row for each unit at each of its times, in the order of the work. "units" has a row for each
+            unit, with its position in its chamber.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The rows.
+
+        Raises
+        ------
+        InputError
+            If the plan has too many times for a row for each unit.
+        """
+        _check_form(form)
+        criterion = f"{failure_criterion(self._setup)} {pass_rule(self._allowed_failures)}".strip()
+        if form == "long":
+            frame = self._long_form()
+        else:
+            frame = self._unit_form().frame
+            told = (f"{name}: {text}" for name, text in filling_in_by_unit(self._setup, self._stays))
+            criterion = " ".join([criterion, *told])
+        # Every program that reads CSV bears with another column, and few with a line of text.
+        frame[CRITERION] = np.array([criterion] + [""] * (len(frame) - 1), dtype=object)
+        return frame.astype({CRITERION: object})
+
+    @cached_property
+    def _placement(self) -> Placement:
+        return place_units(self._setup, self.plan, self._stays, self._seed)
+
+    def _unit_form(self) -> UnitForm:
+        if fault := obstacle(self._setup, self._stays):
+            raise InputError(fault)
+        return unit_form(self._setup, self._stays, self._placement)
+
+    def _long_form(self) -> "pd.DataFrame":
         import pandas as pd
 
         setup = self._setup
@@ -87,31 +136,36 @@ class RunSheet(Tabular):
             frame.insert(0, "date", dates)
             frame.insert(1, "weekday", np.array(WEEKDAYS)[dates.dt.day_of_week])
         frame[result_column(setup)] = np.nan
-        for name in ("actual_time", "notes", CRITERION):
+        for name in ("actual_time", "notes"):
             frame[name] = pd.Series("", frame.index, dtype=object)
         numbers = frame["unit"]
+        if setup.factor:
+            labels = numbers.map(self._placement.labels).astype(object).fillna("")
+            frame.insert(frame.columns.get_loc("action"), self._long_header("factor", setup.factor.name), labels)
         for stay in (stay for stay in self._stays if stay.age):
             # `fit` joins these rows to the earlier ones by each unit's label and its own clock.
-            assert setup.earlier
             own = numbers.isin(stay.units)
-            known = setup.earlier.labels_of(self.plan.groups[stay.group - 1])
-            labels = dict(zip(stay.units, known or [f"{KEPT_LABEL} {unit}" for unit in stay.units], strict=True))
-            frame["unit"] = frame["unit"].astype(object).mask(own, numbers.map(labels))
+            frame["unit"] = frame["unit"].astype(object).mask(own, numbers.map(self._placement.names))
             frame.loc[own, "time"] += stay.age
-            frame.loc[own, "notes"] = KEPT_NOTE
-            if not (known or setup.model.observes_failures):
-                frame.loc[own, "notes"] = f"Write the unit's own label. {KEPT_NOTE}"
-        # Every program that reads CSV bears with another column, and few with a line of text.
-        frame.loc[0, CRITERION] = f"{failure_criterion(setup)} {pass_rule(self._allowed_failures)}".strip()
+            frame.loc[own, "notes"] = f"{request(setup, self._placement, stay.units[0])} {KEPT_NOTE}".strip()
         return frame
 
-    def to_csv(self, path: PathLike | None = None) -> str:
+    def _long_header(self, table: str, name: str) -> str:
+        """That of a stress or of the factor, which must not pass for one of the sheet's own."""
+        own = ["unit", "time", "action", CRITERION, *TO_FILL_IN]
+        if self._setup.lab:
+            own += ["date", "weekday", "chamber"]
+        return f"{table}.{name}" if name in own else name
+
+    def to_csv(self, path: PathLike | None = None, form: Form = "long") -> str:
         """The sheet as CSV.
 
         Parameters
         ----------
         path
             A file to write it to as well.
+        form
+            "long" or "units", as in `to_frame`.
 
         Returns
         -------
@@ -123,17 +177,26 @@ class RunSheet(Tabular):
         InputError
             If the file exists and is not a blank run sheet, since it may hold results.
         """
+        frame = self.to_frame(form)
+        if factor := self._setup.factor:
+            header = (
+                self._long_header("factor", factor.name) if form == "long" else headers.own_name("factor", factor.name)
+            )
+            frame[header] = frame[header].replace(_kept_apart(factor.labels))
         if path is None:
-            return super().to_csv()
-        return write_csv(path, self.to_frame(), self._own_data(), Content.CSV_SHEET)
+            return csv_text(frame)
+        return write_csv(path, frame, self._own_data(), Content.CSV_SHEET)
 
-    def to_excel(self, path: PathLike) -> None:
+    def to_excel(self, path: PathLike, form: Form | None = None) -> None:
         """Write the sheet and its instructions as a workbook.
 
         Parameters
         ----------
         path
             The .xlsx file.
+        form
+            The first sheet always has the long form. "units" adds a sheet with a row for each unit, and "long" does
+            not. By default it is added if it is much the shorter, or if the scenario has a factor.
 
         Raises
         ------
@@ -142,10 +205,14 @@ class RunSheet(Tabular):
         """
         from .workbook import workbook_bytes
 
+        if form is None:
+            form = "units" if is_preferred(self._setup, self._stays) else "long"
+        _check_form(form)
         guard_output(path, Content.WORKBOOK_SHEET, self._own_data())
         if (rows := count_rows(self._stays)) > MOST_WORKBOOK_ROWS:
             raise TooLarge(say.workbook_has_too_many_rows(rows, MOST_WORKBOOK_ROWS))
-        content = workbook_bytes(self.to_frame().drop(columns=CRITERION), self._instructions())
+        by_unit = self._unit_form() if form == "units" else None
+        content = workbook_bytes(self._long_form(), self._instructions(form), by_unit)
         write_output(path, content, Content.WORKBOOK_SHEET, self._own_data())
 
     def _own_data(self) -> tuple[str, ...]:
@@ -155,7 +222,7 @@ class RunSheet(Tabular):
         return short_repr(self, units=self.plan.units, rows=count_rows(self._stays))
 
     def __str__(self) -> str:
-        frame = self.to_frame().drop(columns=[CRITERION, *TO_FILL_IN], errors="ignore")
+        frame = self._long_form().drop(columns=list(TO_FILL_IN), errors="ignore")
         stated = [wrap(f"{label}: {text}", "", "  ") for label, text in self._briefing() if text]
         size = f"{counted(len(frame), 'row')}; to_csv and to_excel write them all, with columns to fill in."
         return printable(paragraphs("\n".join(stated), frame.to_string(index=False, max_rows=_ROWS_PRINTED), size))
@@ -164,17 +231,7 @@ class RunSheet(Tabular):
         """The columns of a stay's rows: its readings, and in a chamber the loading or the change of stress."""
         setup = self._setup
         units = np.array(stay.units)
-        own = ("date", "weekday", "chamber") * bool(setup.lab) + (
-            "unit",
-            "time",
-            "action",
-            result_column(setup),
-            CRITERION,
-        )
-        stresses = {
-            f"stress.{name}" if name in (*own, *TO_FILL_IN) else name: stay.step.stress[name]
-            for name in (stress.name for stress in setup.stresses)
-        }
+        stresses = {self._long_header("stress", each.name): stay.step.stress[each.name] for each in setup.stresses}
         chambers = np.zeros(len(units), dtype=int)
         for chamber, held in stay.chambers:
             chambers[held.start - units[0] : held.stop - units[0]] = chamber
@@ -216,12 +273,13 @@ class RunSheet(Tabular):
             ("Units", numbering(setup, plan)),
         ]
 
-    def _instructions(self) -> list[tuple[str, str]]:
+    def _instructions(self, form: Form) -> list[tuple[str, str]]:
         setup = self._setup
         units = [f"{stress.name} is in {stress.unit}" for stress in setup.stresses if stress.unit]
         time = f"time counts from the start{f', in {setup.time_unit}' if setup.time_unit else ''}"
         stated = [
             *self._briefing(),
+            *(self._unit_instructions() if form == "units" else ()),
             (
                 "The rows",
                 f"Work from the top down, and fill in the yellow cells. The column {'; '.join([time, *units])}.",
@@ -235,6 +293,26 @@ class RunSheet(Tabular):
         blanks = HAND_WRITTEN if setup.model.observes_failures else HAND_WRITTEN[:-1]
         return [*((label, text) for label, text in stated if text), *((label, "") for label in blanks)]
 
+    def _unit_instructions(self) -> list[tuple[str, str]]:
+        choice = f'Fill in one of the two: "{headers.SHEET}" or "{SHEETS[0]}". If both have results, they must agree.'
+        return [
+            ("Two forms", choice),
+            (f'Sheet "{headers.SHEET}"', "It has a row for each unit. Fill in the yellow cells."),
+            *filling_in_by_unit(self._setup, self._stays),
+            (f'Sheet "{SHEETS[0]}"', "It has a row for each unit at each of its times."),
+        ]
+
+
+def _check_form(form: Any) -> None:
+    if not isinstance(form, str) or form not in FORMS:
+        refuse("form", form, unknown_form(form, FORMS))
+
+
+def _kept_apart(labels: tuple[str, ...]) -> dict[str, str]:
+    """With an apostrophe, the labels that a spreadsheet would make one of as it opens CSV, such as 1.1 and 1.10."""
+    keys = [spreadsheet_key(label) for label in labels]
+    return {label: f"'{label}" for label, key in zip(labels, keys, strict=True) if keys.count(key) > 1}
+
 
 def _allowed_failures(setup: Setup, plan: Plan) -> int | None:
     from .._planning.evaluation import evaluate_plan
@@ -246,7 +324,7 @@ def _allowed_failures(setup: Setup, plan: Plan) -> int | None:
     return None
 
 
-def run_sheet(scenario: Scenario, plan: PlanLike) -> RunSheet:
+def run_sheet(scenario: Scenario, plan: PlanLike, *, seed: int = 0) -> RunSheet:
     """List every reading of every unit of a plan, with columns for the lab to fill in.
 
     Parameters
@@ -255,6 +333,8 @@ def run_sheet(scenario: Scenario, plan: PlanLike) -> RunSheet:
         The scenario. Its `[lab]` adds chambers and dates.
     plan
         A `Plan`, a result, the dictionary of either, or the path of its JSON file.
+    seed
+        The seed of the random order that gives each unit its position, and its label if there is a factor.
 
     Returns
     -------
@@ -269,7 +349,10 @@ def run_sheet(scenario: Scenario, plan: PlanLike) -> RunSheet:
     >>> sheet
     <RunSheet units=19, rows=513>
     >>> sheet.to_excel("run_sheet.xlsx")
+    >>> list(sheet.to_frame("units"))[:4]
+    ['unit', 'serial number', 'position', 'current (mA)']
     """
+    check_seed(seed)
     setup = setup_for(scenario, plan)
     checked = setup.check_plan(plan)
     if not checked.groups:
@@ -278,4 +361,6 @@ def run_sheet(scenario: Scenario, plan: PlanLike) -> RunSheet:
     if (rows := count_rows(stays)) > MOST_ROWS:
         raise TooLarge(say.run_sheet_too_long(rows, MOST_ROWS))
     allowed = getattr(plan, "allowed_failures", None) if getattr(plan, "scenario", None) == scenario else None
-    return RunSheet(checked, setup, stays, _allowed_failures(setup, checked) if allowed is None else allowed)
+    if allowed is None:
+        allowed = _allowed_failures(setup, checked)
+    return RunSheet(checked, setup, stays, allowed, seed)

@@ -81,10 +81,10 @@ def run_sheet(columns: Columns) -> Proposals:
     for role, header in (("sheet_action", "action"), ("planned_date", "date"), ("actual_time", "actual time")):
         if header in own and (is_sheet or (role == "planned_date" and "actual_time" in columns.taken)):
             yield Proposal(Evidence.PATTERN, role, own[header])
-    # A run sheet writes this where a stress has the name of one of its own columns.
-    for name in columns.roles.stress_names:
+    # A run sheet writes this where a stress or the factor has the name of one of its own columns.
+    for name in filter(None, [*columns.roles.stress_names, columns.roles.factor]):
         for column in columns.free:
-            if column.header.casefold() == f"stress.{name}".casefold():
+            if column.header.casefold() in (f"stress.{name}".casefold(), f"factor.{name}".casefold()):
                 yield Proposal(Evidence.PATTERN, name, column)
 
 

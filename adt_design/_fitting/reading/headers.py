@@ -10,6 +10,7 @@ import numpy as np
 
 from ..._errors import InputError
 from ..._inputs.data import DataSpec
+from ..._unit_headers import is_header
 from ..._wording import data_files as say
 from ..._wording import data_readings as say_rows
 from .header_text import words
@@ -54,7 +55,7 @@ def under_headers(grid: Table, roles: Roles, stated: DataSpec, notes: Notes) -> 
 def holds_run_sheet(table: Table) -> bool:
     """Whether a DataFrame's headers, or the first of a file's rows, are those of a run sheet."""
     rows = [[column.header for column in table.columns], *map(table.row, range(min(len(table.rows), 10)))]
-    return any({"action", "actual time"} <= {words(as_text(cell)) for cell in row} for row in rows)
+    return any({"action", "actual time"} <= {words(as_text(cell)) for cell in row} or is_header(row) for row in rows)
 
 
 def _with_headers(

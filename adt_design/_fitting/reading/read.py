@@ -23,8 +23,10 @@ from .numbers import MARKS
 from .parser import parse_table
 from .resolver import resolve
 from .roles import Roles
+from .sheet_labels import with_own_labels
 from .sources import from_file, from_frame
 from .table import MOST_BYTES, Table
+from .unit_form import as_long_form, read_either_form
 
 _LIFE_LAYOUTS = ("long", "level-columns", "side-by-side")
 _DEGRADATION_LAYOUTS = ("long", "unit-columns", "time-columns", "side-by-side")
@@ -62,10 +64,21 @@ def read_data(setup: Setup, source: PathLike | pd.DataFrame, **options: Any) -> 
         if saved.header_row:
             saved = saved.changed(header_row=None, skip_rows=None)  # They count the rows of a file.
         stated = _stated(setup, saved, flags, holds_run_sheet(table), notes)
+        table = as_long_form(table, setup, stated, notes) or table
         return _read(setup, data_rows(table, stated, notes), stated, _roles(setup, stated), notes)
     if not isinstance(source, str | os.PathLike):
         raise InputError(say.data_of_wrong_type(type(source).__name__))
     content = read_bytes(source, MOST_BYTES)
+
+    def read_sheet(sheet: str) -> Data:
+        return _read_file(setup, source, content, flags | {"sheet": sheet}, [])
+
+    if "sheet" not in flags and (data := read_either_form(setup, str(source), content, read_sheet)):
+        return data
+    return _read_file(setup, source, content, flags, notes)
+
+
+def _read_file(setup: Setup, source: PathLike, content: bytes, flags: dict[str, Any], notes: Notes) -> Data:
     is_run_sheet = False
     if setup.data.to_dict():
         with suppress(InputError):
@@ -73,7 +86,9 @@ def read_data(setup: Setup, source: PathLike | pd.DataFrame, **options: Any) -> 
     stated = _stated(setup, setup.data, flags, is_run_sheet, notes)
     roles = _roles(setup, stated)
     try:
-        table, found = under_headers(from_file(content, stated.sheet, stated.encoding, notes), roles, stated, notes)
+        grid = from_file(content, stated.sheet, stated.encoding, notes)
+        spelt_out = as_long_form(grid, setup, stated, notes)
+        table, found = (spelt_out, {}) if spelt_out else under_headers(grid, roles, stated, notes)
         for note in noted(notes, "sheet_read"):
             found["sheet"] = note.figures["sheet"]
         if noted(notes, "encoding_guessed"):
@@ -85,6 +100,7 @@ def read_data(setup: Setup, source: PathLike | pd.DataFrame, **options: Any) -> 
 
 
 def _read(setup: Setup, table: Table, stated: DataSpec, roles: Roles, notes: Notes) -> Data:
+    table = with_own_labels(table, setup.factor)
     spec = resolve(table, stated, roles, setup, notes)
     parsed = parse_table(table, spec, stated, roles, setup, notes)
     notes += run_checks(parsed)

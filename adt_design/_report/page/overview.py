@@ -6,9 +6,10 @@ from typing import Any
 from ..._display import csv_file
 from ..._planning.result import Result
 from ..._scenario import setup_of
+from ..._unit_headers import own_name
 from ..._wording.finding import cause_and_advice, for_the_page
 from ..._wording.phrases import unit_for
-from ..briefing import failure_criterion, numbering, pass_rule
+from ..briefing import failure_criterion, filling_in_by_unit, numbering, pass_rule
 from ..condition_table import condition_table
 from ..conditions import list_conditions, time_text
 from ..demonstration_text import promise_sentences
@@ -20,18 +21,22 @@ from ..plan_text import cost_rows, proof_sentences, unsound_sentences
 from ..precision_text import goal_sentences, target_value_text
 from ..rendering import data_address
 from ..run_sheet import MOST_ROWS, run_sheet
-from ..stays import count_rows, list_stays
+from ..stays import Stay, count_rows, list_stays
+from ..unit_form import is_preferred
 from ..words import Table, capitalized, counted, number, percent
 from .assumptions import list_assumptions, scenario_values
 from .instructions import list_cards, list_visits
 from .section import measure_name, precision_figure
+from .unit_tables import unit_tables
 
 MOST_CONDITIONS = 40
 MOST_EMBEDDED_ROWS = 10_000
 _MOST_CONDITIONS_IN_A_SENTENCE = 6
+_MOST_VISITS_BESIDE_UNITS = 12
+"""Beyond that, the boxes with their dates are much the shorter."""
 
 
-def plan_variables(result: Result) -> dict[str, Any]:
+def plan_variables(result: Result, seed: int) -> dict[str, Any]:
     """The template's variables."""
     setup = setup_of(result.scenario)
     plan = result.plan
@@ -71,14 +76,36 @@ def plan_variables(result: Result) -> dict[str, Any]:
         "criterion": f"{failure_criterion(setup)} {pass_rule(result.allowed_failures)}".strip(),
         "asks_for_check": setup.model.observes_failures,
         "cards": list_cards(setup, conditions[:MOST_CONDITIONS], stays),
-        "visits": list_visits(setup, stays),
-        "csv": data_address("text/csv", csv_file(run_sheet(result.scenario, result).to_csv()))
-        if rows <= MOST_EMBEDDED_ROWS
-        else None,
+        **_sheet_variables(result, stays, seed),
         "csv_note": f"The option --run-sheet writes {counted(rows, 'row')} to fill in, as CSV or as an Excel workbook."
         if rows <= MOST_ROWS
         else f"As CSV this sheet would have {rows:,} rows, and the limit is {MOST_ROWS:,}.",
     }
+
+
+def _sheet_variables(result: Result, stays: list[Stay], seed: int) -> dict[str, Any]:
+    """The tables and the files to fill in."""
+    setup = setup_of(result.scenario)
+    visits = list_visits(setup, stays)
+    variables = {"visits": visits, "csv": None, "unit_csv": None, "unit_tables": [], "filling_in": []}
+    rows = count_rows(stays)
+    by_unit = is_preferred(setup, stays)
+    units = sum(group.units for group in result.plan.groups)
+    if rows > MOST_ROWS or (units if by_unit else rows) > MOST_EMBEDDED_ROWS:
+        return variables
+    sheet = run_sheet(result.scenario, result, seed=seed)
+    if rows <= MOST_EMBEDDED_ROWS:
+        variables["csv"] = data_address("text/csv", csv_file(sheet.to_csv()))
+    if not by_unit:
+        return variables
+    variables["unit_csv"] = data_address("text/csv", csv_file(sheet.to_csv(form="units")))
+    label_header = own_name("factor", setup.factor.name) if setup.factor else None
+    if tables := unit_tables(sheet._unit_form(), label_header):
+        variables["unit_tables"] = tables
+        variables["filling_in"] = filling_in_by_unit(setup, stays)
+        if len(visits) > _MOST_VISITS_BESIDE_UNITS:
+            variables["visits"] = []
+    return variables
 
 
 def _kind(result: Result) -> str:

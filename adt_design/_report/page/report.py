@@ -143,7 +143,7 @@ def report(
         studies.append((anchor, heading, section, pictures))
 
     html = render(
-        "report.html.j2", **plan_variables(result), studies=studies, failures=failures, alarms=alarms, seed=seed
+        "report.html.j2", **plan_variables(result, seed), studies=studies, failures=failures, alarms=alarms, seed=seed
     )
     if output is not None:
         write_output(output, html, Content.PAGE, result._own_data())
