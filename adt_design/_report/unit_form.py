@@ -17,8 +17,9 @@ from .stays import Stay, count_rows
 if TYPE_CHECKING:
     import pandas as pd
 
-MOST_TIMES = 250
-"""Columns of readings, or times of inspection that one cell lists."""
+MOST_READING_COLUMNS = 250
+MOST_LISTED = 1_000
+"""Times of inspection in one cell, which holds 32,767 characters."""
 MOST_CELLS = 1_000_000
 _MUCH_SHORTER = 3
 _ROWS_ON_A_PAGE = 40
@@ -38,9 +39,12 @@ def _count_units(stays: list[Stay]) -> int:
 def obstacle(setup: Setup, stays: list[Stay]) -> Finding | None:
     """Why the plan cannot be written in this form."""
     times = len(reading_times(setup, stays))
-    listed = max(len(stay.step.times or ()) for stay in stays)
-    if max(times, listed) > MOST_TIMES:
-        return say.too_many_times_for_unit_form(max(times, listed), MOST_TIMES)
+    if times > MOST_READING_COLUMNS:
+        return say.too_many_times_for_unit_form(times, MOST_READING_COLUMNS)
+    groups = groupby(stays, lambda stay: stay.group)
+    listed = max(sum(len(stay.step.times or (stay.end,)) for stay in steps) for _, steps in groups)
+    if listed > MOST_LISTED:
+        return say.too_many_times_for_unit_form(listed, MOST_LISTED)
     if (cells := times * _count_units(stays)) > MOST_CELLS:
         return say.too_many_cells_for_unit_form(cells, MOST_CELLS)
     if not (setup.model.observes_failures or times) and any(stay.visits > 1 or not stay.first for stay in stays):

@@ -27,6 +27,7 @@ from .unit_form import UnitForm
 
 _WIDTHS = {"date": 18, "action": 19, "value": 14, "failed": 10, "actual_time": 19, "notes": 40}
 _ENTRY_WIDTHS = {Entry.SERIAL: 18, Entry.OUTCOME: 12, Entry.TIME: 17, Entry.READING: 13, Entry.NOTE: 32}
+_WIDEST = 36
 _MOST_COLUMNS_ON_A_PAGE = 16
 _TEXT_WIDTH = 95
 _LIKE_AN_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
@@ -84,6 +85,8 @@ def _add_styles(book: Any, seconds: bool) -> None:
         "centred": {"alignment": Alignment(horizontal="center")},
         "unit": {"alignment": Alignment(horizontal="center"), "number_format": "@"},
         "blank": blank,
+        # Other alignments let a long text run on over the blank cells beside it.
+        "cut short": {"alignment": Alignment(horizontal="fill"), "number_format": "@"},
         "blank text": {**blank, "number_format": "@"},
         "tall header": {
             "fill": PatternFill("solid", fgColor="DCE8F3"),
@@ -156,7 +159,7 @@ def _write_units(sheet: Any, form: UnitForm) -> None:
     for place, (name, entry) in enumerate(zip(frame.columns, entries, strict=True), 1):
         letter = get_column_letter(place)
         longest = max(len(_shown(cell)) for cell in [*name.split(), *frame[name].unique()])
-        sheet.column_dimensions[letter].width = _ENTRY_WIDTHS[entry] if entry else min(longest + 4, 45)
+        sheet.column_dimensions[letter].width = _ENTRY_WIDTHS[entry] if entry else min(longest + 4, _WIDEST)
         if rule := _validation(entry, letter, last_unit):
             sheet.data_validations.append(rule)
     sheet.sheet_properties.tabColor = "F2C200"
@@ -185,7 +188,9 @@ def _unit_cell(sheet: Any, value: Any, entry: Entry | None) -> Any:
     if entry and value != headers.NOT_DUE:
         return _cell(sheet, value, "blank text" if entry in (Entry.SERIAL, Entry.NOTE) else "blank")
     if isinstance(value, str):
-        return _cell(sheet, value, "centred" if entry else "unit")
+        if entry:
+            return _cell(sheet, value, "centred")
+        return _cell(sheet, value, "cut short" if len(value) > _WIDEST + 4 else "unit")
     cell = _cell(sheet, None, "date" if isinstance(value, datetime) else "centred")
     cell.value = value
     return cell

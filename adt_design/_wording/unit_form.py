@@ -210,8 +210,11 @@ def form_without_readings() -> str:
 
 
 @finding
-def cells_have_slipped(rows: ArrayLike) -> str:
-    return f"There are more cells than headers in {rows_named(rows)}. Put quotes around a cell that has a comma in it."
+def cells_have_slipped() -> str:
+    return (
+        "A row has more cells than the header, so its entries may have slipped. Write decimals with a point, and put "
+        "quotes around a note that has a comma in it."
+    )
 
 
 @finding

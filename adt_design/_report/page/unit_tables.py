@@ -10,6 +10,7 @@ from ..words import number
 
 MOST_CELLS = 6_000
 _MOST_READINGS = 7
+_ON_THE_CARDS = (headers.START_DATE, headers.INSPECTIONS)
 
 
 class Header(NamedTuple):
@@ -25,14 +26,15 @@ class UnitTable(NamedTuple):
 
 
 def unit_tables(form: UnitForm, label_header: str | None) -> list[UnitTable]:
-    """A table for each chamber, or each condition. None at all if they would be too long to print."""
+    """A table for each chamber, or each condition. The list is empty if they would be too long to print."""
     frame = form.frame
     if len(frame) * len(form.entries) > MOST_CELLS:
         return []
     rows: list[dict[str, Any]] = frame.to_dict("records")
     late = [rows.pop()] if rows[-1][headers.UNIT] == headers.ACTUAL_TIME else []
     own = [headers.UNIT, headers.POSITION, label_header, *form.entries]
-    planned = [name for name in frame if name not in own and headers.split(name)[0] != headers.START_DATE]
+    left_out = [name for name in frame if headers.split(name)[0] in _ON_THE_CARDS]
+    planned = [name for name in frame if name not in (*own, *left_out)]
     is_pulled = headers.VALUE in frame
     by = [name for name in planned if _parts_the_tables(name, is_pulled, headers.CHAMBER in frame)]
     tables = []
@@ -55,8 +57,7 @@ def _tables_of(
 ) -> list[UnitTable]:
     shared = [name for name in planned if len({row[name] for row in rows}) == 1]
     caption = " · ".join(f"{name}: {_text(rows[0][name])}" for name in shared if rows[0][name] is not None)
-    dated = [name for name in form.frame if headers.split(name)[0] == headers.START_DATE]
-    names = [name for name in form.frame if name not in (*shared, *dated)]
+    names = [name for name in form.frame if name not in shared and headers.split(name)[0] not in _ON_THE_CARDS]
     names = [name for name in names if name in form.entries or any(row[name] is not None for row in rows)]
     readings = [name for name in names if headers.VALUE_AT.fullmatch(name)]
     due = [name for name in readings if any(row[name] != headers.NOT_DUE for row in rows)]

@@ -104,7 +104,7 @@ def _looks(written: str, ends: tuple[float, ...]) -> Looks | None:
 
 
 def _times_in_step(text: str, start: float, end: float) -> list[float]:
-    """None at all if the text is not understood. Every step ends with a look."""
+    """The list is empty if the text is not understood. Every step ends with a look."""
     times: list[float] = []
     if text.startswith(headers.EVERY):
         interval = plain_number(text.removeprefix(headers.EVERY))

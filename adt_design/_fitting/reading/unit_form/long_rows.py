@@ -67,19 +67,10 @@ def _under_header(grid: Table, stated: DataSpec, notes: Notes) -> Table | None:
         for number, (title, column) in enumerate(zip(titles, body.columns, strict=True), 1)
         if title or column.filled.any()
     ]
-    table = replace(body, columns=columns)
-    if grid.ragged and not titles[-1]:
-        _refuse_slipped_cells(table)
-    return table
-
-
-def _refuse_slipped_cells(table: Table) -> None:
-    """A comma within a number moves the rest of its row, and so puts a number under the notes or beyond them."""
-    for column in table.columns:
-        if not column.named or headers.split(column.header)[0] == headers.CRITERION:
-            slipped = column.filled & ((np.arange(len(table.rows)) > 0) | (not column.named))
-            if slipped.any():
-                raise InputError(say.cells_have_slipped(table.rows[slipped]))
+    # A comma within a number would move the rest of its row under the wrong headers.
+    if grid.ragged and grid.separator == "," and not titles[-1]:
+        raise InputError(say.cells_have_slipped())
+    return replace(body, columns=columns)
 
 
 def _check_units(form: Form, setup: Setup) -> None:
