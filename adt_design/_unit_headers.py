@@ -38,7 +38,9 @@ EVERY = "every "
 AT = "at "
 AND = " / "
 
-VALUE_AT = re.compile(r"(?i)value at (?P<time>\d[\d.,]*(?:e[-+]?\d+)?) ?(?P<unit>.*?)(?: ?\(\d{4}-\d\d-\d\d\))?")
+VALUE_AT = re.compile(
+    r"(?i)value at (?P<time>\d[\d.,]*(?:e[-+]?\d+)?) ?(?P<unit>.*?)(?: ?\((?P<day>\d{4}-\d\d-\d\d)\))?"
+)
 _WITH_UNIT = re.compile(r"(?s)(.*?)(?: ?\((.*)\))?")
 
 

@@ -333,3 +333,27 @@ def test_a_filled_in_form_is_an_earlier_test(tmp_path):
     path = as_workbook(sheet, tmp_path / "a.xlsx", short=short)
     by_form, by_rows = (adt.evaluate(scenario, sheet.plan, after=source) for source in (path, long))
     assert by_form.variance == pytest.approx(by_rows.variance, rel=1e-6)
+
+
+def test_labels_that_were_changed_while_loading_are_not_passed_over(tmp_path):
+    scenario, sheet, long, _ = prepared("watched", ["A", "B"])
+    loading = sheet.to_frame("units")
+    loading.at[0, "serial number"] = "S1"
+    loading.at[0, "supplier"] = "A" if loading.at[0, "supplier"] == "B" else "B"
+    with refused("labels_differ", units=[str(loading.at[0, "unit"])]):
+        adt.fit(scenario, as_workbook(sheet, tmp_path / "a.xlsx", long=long, short=loading))
+
+
+def test_readings_under_a_header_that_was_typed_over_get_a_warning():
+    scenario, _, _, short = prepared("readings")
+    reading = adt.read_data(scenario, short.rename(columns={header(short, "value at 3000"): "3010"}))
+    assert "readings_without_time" in [warning.message.code for warning in reading.warnings]
+
+
+def test_units_that_are_kept_on_from_a_plan_ask_for_their_labels():
+    scenario, plan = study("watched", ["A", "B"])
+    kept = {"units": 12, "age": 1000, "steps": [{"stress": {"temperature": 105}, "duration": 336}]}
+    form = adt.run_sheet(scenario, adt.evaluate(scenario, {"groups": [kept]}, after=plan)).to_frame("units")
+    assert (set(form["supplier"]), set(form["notes"])) == ({None}, {"Write its supplier."})
+    with refused("planned_cell_blank", header="supplier"):
+        adt.read_data(scenario, form.assign(outcome="survived"))

@@ -1,7 +1,9 @@
 """The run sheet with a row for each unit: what it says, where it puts the units, and what keeps it safe."""
 
 import csv
+import re
 import zipfile
+from html import unescape
 
 import openpyxl
 import pandas as pd
@@ -10,6 +12,7 @@ from support import REFERENCE, SCENARIOS, bundled, plan_of, refused
 from unit_form_cases import KINDS, ODD_LABELS, as_csv, filled_in, study
 
 import adt_design as adt
+from adt_design._inputs.lab import Chamber, Lab
 
 
 def units_of(sheet):
@@ -212,3 +215,46 @@ def test_a_released_workbook_is_blank_once_its_results_are_cleared(name, tmp_pat
     book.save(tmp_path / "a.xlsx")
     sheet.to_excel(tmp_path / "a.xlsx")
     assert "Units" in openpyxl.load_workbook(tmp_path / "a.xlsx")
+
+
+def page_of(monkeypatch, scenario, plan, seed=0):
+    monkeypatch.setattr("adt_design._report.page.report.list_studies", lambda *_: [])
+    return adt.report(scenario, plan, seed=seed).html
+
+
+def rows_on(page):
+    tables = re.findall(r'(?s)<table class="form">.*?<tbody>(.*?)</tbody>', page)
+    return [
+        [unescape(cell) for cell in re.findall("<td>(.*?)</td>", row)] for row in "".join(tables).split("</tr>")[:-1]
+    ]
+
+
+def test_the_page_has_the_same_rows_as_the_sheet_with_labels_as_text(monkeypatch):
+    scenario, plan = study("inspected", ODD_LABELS)
+    page = page_of(monkeypatch, scenario, plan, seed=5)
+    frame = adt.run_sheet(scenario, plan, seed=5).to_frame("units")
+    assert [[row[0], *row[2:4]] for row in rows_on(page)] == frame[["unit", "supplier", "position"]].astype(
+        str
+    ).values.tolist()
+    assert "<b>" not in page
+
+
+def test_the_page_cuts_many_readings_to_the_width_of_paper(monkeypatch):
+    rows = rows_on(
+        page_of(monkeypatch, bundled("led_gamma"), plan_of("current", (2, (10, 182, 26)), (2, (40, 182, 26))))
+    )
+    assert max(map(len, rows)) == 10
+    assert sum(row.count("") for row in rows if row[0] == "1") == 27 + 1
+
+
+def test_the_page_of_a_short_sheet_is_as_it_was(monkeypatch):
+    assert rows_on(page_of(monkeypatch, *study("watched"))) == []
+
+
+def test_units_that_share_a_chamber_show_their_own_settings(monkeypatch):
+    scenario, plan = study("inspected once", ["A", "B"])
+    monkeypatch.setattr(Lab, "load", lambda *_: [Chamber(((0, 6), (1, 6), (2, 6)), 1)])
+    frame = adt.run_sheet(scenario, plan).to_frame("units")
+    assert frame["position"].tolist() == list(range(1, 19))
+    assert frame.sort_values("unit")["temperature (C)"].tolist() == [90] * 12 + [105] * 6
+    assert [float(row[4]) for row in rows_on(page_of(monkeypatch, scenario, plan))] == frame["temperature (C)"].tolist()

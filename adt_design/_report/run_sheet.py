@@ -12,13 +12,11 @@ from .. import _unit_headers as headers
 from .._display import FORMAT, Tabular, csv_text, printable, short_repr, strict, write_csv
 from .._errors import InputError, TooLarge
 from .._files import PathLike
-from .._fitting.reading.sheet_labels import spreadsheet_key
 from .._fitting.sheet_actions import BEFORE, CHANGE, DESTROY, HANDLING, INSPECT, LOAD, PULL, READ, WATCH
 from .._inputs.lab import WEEKDAYS
 from .._inputs.plan import Plan, PlanLike
 from .._inputs.section import refuse
 from .._outputs import Content, guard_output, write_output
-from .._planning.optimization import check_seed
 from .._scenario import Scenario, setup_for
 from .._setup import Setup
 from .._sheet_files import CRITERION, HAND_WRITTEN, KEPT_NOTE, SHEETS, TO_FILL_IN
@@ -310,6 +308,8 @@ def _check_form(form: Any) -> None:
 
 def _kept_apart(labels: tuple[str, ...]) -> dict[str, str]:
     """With an apostrophe, the labels that a spreadsheet would make one of as it opens CSV, such as 1.1 and 1.10."""
+    from .._fitting.reading.sheet_labels import spreadsheet_key
+
     keys = [spreadsheet_key(label) for label in labels]
     return {label: f"'{label}" for label, key in zip(labels, keys, strict=True) if keys.count(key) > 1}
 
@@ -352,6 +352,8 @@ def run_sheet(scenario: Scenario, plan: PlanLike, *, seed: int = 0) -> RunSheet:
     >>> list(sheet.to_frame("units"))[:4]
     ['unit', 'serial number', 'position', 'current (mA)']
     """
+    from .._planning.optimization import check_seed
+
     check_seed(seed)
     setup = setup_for(scenario, plan)
     checked = setup.check_plan(plan)

@@ -26,7 +26,13 @@ from .._wording import files as say
 from .unit_form import UnitForm
 
 _WIDTHS = {"date": 18, "action": 19, "value": 14, "failed": 10, "actual_time": 19, "notes": 40}
-_ENTRY_WIDTHS = {Entry.SERIAL: 18, Entry.OUTCOME: 12, Entry.TIME: 17, Entry.READING: 13, Entry.NOTE: 32}
+_ENTRY_WIDTHS: dict[Entry | None, int] = {
+    Entry.SERIAL: 18,
+    Entry.OUTCOME: 12,
+    Entry.TIME: 17,
+    Entry.READING: 13,
+    Entry.NOTE: 32,
+}
 _WIDEST = 36
 _MOST_COLUMNS_ON_A_PAGE = 16
 _TEXT_WIDTH = 95
@@ -159,7 +165,7 @@ def _write_units(sheet: Any, form: UnitForm) -> None:
     for place, (name, entry) in enumerate(zip(frame.columns, entries, strict=True), 1):
         letter = get_column_letter(place)
         longest = max(len(_shown(cell)) for cell in [*name.split(), *frame[name].unique()])
-        sheet.column_dimensions[letter].width = _ENTRY_WIDTHS[entry] if entry else min(longest + 4, _WIDEST)
+        sheet.column_dimensions[letter].width = max(_ENTRY_WIDTHS.get(entry, 0), min(longest + 4, _WIDEST))
         if rule := _validation(entry, letter, last_unit):
             sheet.data_validations.append(rule)
     sheet.sheet_properties.tabColor = "F2C200"
@@ -167,6 +173,7 @@ def _write_units(sheet: Any, form: UnitForm) -> None:
     sheet.sheet_format.customHeight = True
     sheet.row_dimensions[1].height = 48
     sheet.freeze_panes = "C2"
+    sheet.print_area = f"A1:{get_column_letter(frame.shape[1])}{len(frame) + 1}"
     sheet.print_title_rows = "1:1"
     if frame.shape[1] > _MOST_COLUMNS_ON_A_PAGE:
         sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=False)

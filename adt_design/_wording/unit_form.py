@@ -237,6 +237,19 @@ def results_in_one_form() -> str:
     return "One of them has results, and the other has none."
 
 
+@finding
+def labels_differ() -> str:
+    return "They give different labels."
+
+
+@finding
+def readings_without_time(columns: Sequence[str]) -> str:
+    return (
+        f"The numbers under {quoted(columns)} stand among the readings, and are not used. If they are readings, give "
+        'them a header such as "value at 168".'
+    )
+
+
 def _record(row: dict[str, Any]) -> str:
     told = dict(row)
     parts = []

@@ -15,6 +15,7 @@ _ON_THE_CARDS = (headers.START_DATE, headers.INSPECTIONS)
 
 class Header(NamedTuple):
     text: str
+    day: str
     is_entry: bool
 
 
@@ -73,9 +74,15 @@ def _tables_of(
 
 
 def _table(form: UnitForm, caption: str, names: list[str], rows: list[dict[str, Any]]) -> UnitTable:
-    header = [Header(name, name in form.entries) for name in names]
+    header = [_header(name, name in form.entries) for name in names]
     cells = [[_text(row[name]) for name in names] for row in rows]
     return UnitTable(caption, header, cells)
+
+
+def _header(name: str, is_entry: bool) -> Header:
+    if reading := headers.VALUE_AT.fullmatch(name):
+        return Header(f"value at {number(float(reading['time']), 6)} {reading['unit']}", reading["day"] or "", True)
+    return Header(name, "", is_entry)
 
 
 def _text(value: Any) -> str:

@@ -18,7 +18,7 @@ from ...sheet_actions import HANDLING
 from ..labels import read_labels
 from ..sheet_labels import spreadsheet_key
 from ..sources import from_file
-from ..table import Table, as_text
+from ..table import Column, Table, as_text
 from .form import header_place
 
 if TYPE_CHECKING:
@@ -40,11 +40,13 @@ def read_either_form(setup: Setup, path: str, content: bytes, read: Callable[[st
         grids = {name: from_file(content, name, None, []) for name in (_LONG, headers.SHEET)}
     except InputError:
         return None  # A sheet is empty or unreadable, which the usual reading copes with or explains.
-    if header_place(grids[headers.SHEET]) is None:
+    long_form, unit_form = (_under_header(grid) for grid in grids.values())
+    if long_form is None or unit_form is None or header_place(grids[headers.SHEET]) is None:
         return None
-    long, short = (_units_with_results(grid) for grid in grids.values())
-    if long is None or short is None:
-        return None
+    long = _units_with_results(long_form)
+    short = _units_with_results(unit_form)
+    if long and not short and (moved := _relabelled(setup, long_form, unit_form)):
+        raise InputError(say.forms_disagree(path, moved, _LONG, headers.SHEET, say.labels_differ()))
     alone = (long.keys() ^ short.keys()) - {headers.ACTUAL_TIME}
     if long and short and alone:
         only = [unit for key, unit in (long | short).items() if key in alone]
@@ -69,25 +71,44 @@ def _sheet_names(content: bytes) -> list[str]:
     return []
 
 
-def _units_with_results(grid: Table) -> dict[str, str] | None:
-    """Their names by key, in either form. None if the sheet has lost its header."""
+def _under_header(grid: Table) -> dict[str, Column] | None:
+    """The columns of either form, by their names. None if the sheet has lost its header."""
     top = range(min(len(grid.rows), _MOST_TITLE_ROWS))
     place = next((place for place in top if is_header(grid.row(place))), None)
     if place is None:
         return None
-    titles = grid.row(place)
     body = grid.take(slice(place + 1, None))
-    columns = {headers.split(title)[0]: column for title, column in zip(titles, body.columns, strict=True)}
-    if headers.UNIT not in columns:
-        return None
-    entered = np.zeros(len(body.rows), dtype=bool)
-    for title, column in zip(titles, body.columns, strict=True):
-        if headers.is_result(title) or headers.split(title)[0] in _LONG_RESULTS:
+    columns = {headers.split(title)[0]: column for title, column in zip(grid.row(place), body.columns, strict=True)}
+    return columns if headers.UNIT in columns else None
+
+
+def _units_with_results(columns: dict[str, Column]) -> dict[str, str]:
+    """Their names by key."""
+    entered = np.zeros(len(columns[headers.UNIT].codes), dtype=bool)
+    for name, column in columns.items():
+        if headers.is_result(name) or name in _LONG_RESULTS:
             entered |= ~column.is_missing[column.codes]
     if action := columns.get("action"):
         entered &= ~np.isin(action.cells[action.codes], HANDLING)
     units = map(as_text, columns[headers.UNIT].take(entered).cells)
     return {spreadsheet_key(unit): unit for unit in units}
+
+
+def _relabelled(setup: Setup, long_form: dict[str, Column], unit_form: dict[str, Column]) -> list[str]:
+    """The units whose labels differ, if the form without results has served to load them, as serial numbers show."""
+    serials = unit_form.get(headers.SERIAL)
+    if setup.factor is None or serials is None or not serials.filled.any():
+        return []
+    name = headers.split(setup.factor.name)[0]
+    found = []
+    for columns in (long_form, unit_form):
+        labels = columns.get(f"factor.{name}") or columns.get(name)
+        if labels is None:
+            return []
+        units = columns[headers.UNIT]
+        pairs = zip(units.cells[units.codes], labels.cells[labels.codes], strict=True)
+        found.append({as_text(unit): as_text(label) for unit, label in pairs})
+    return [unit for unit, label in found[1].items() if found[0].get(unit, label) != label]
 
 
 def _agreed(setup: Setup, path: str, read: Callable[[str], "Data"]) -> "Data":

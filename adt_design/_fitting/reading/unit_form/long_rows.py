@@ -44,7 +44,7 @@ def as_long_form(grid: Table, setup: Setup, stated: DataSpec, notes: Notes) -> T
     if setup.model.observes_failures:
         rows = life_rows(form, ends, setup.calendar, notes)
     elif form.reading_columns:
-        rows = reading_rows(form, ends, table.take(is_late), setup.calendar)
+        rows = reading_rows(form, ends, table.take(is_late), setup.calendar, notes)
     else:
         rows = pull_rows(form, ends, setup.calendar, notes)
     if not rows:

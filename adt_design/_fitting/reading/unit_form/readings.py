@@ -12,6 +12,7 @@ from ...._wording import unit_form as say
 from ...sheet_actions import BEFORE, DESTROY, READ
 from ..dates import DAY
 from ..notes import Notes
+from ..numbers import holds_numbers
 from ..table import Column, Table, as_text
 from .clock import calendars, orders, read_times, seconds_at
 from .form import Form
@@ -45,9 +46,11 @@ def _moved_pulls(form: Form, ends: list[list[float]], actual: list[float], lab: 
     return list(min(found, key=len))
 
 
-def reading_rows(form: Form, ends: list[list[float]], late: Table, lab: Calendar | None) -> list[Row]:
+def reading_rows(form: Form, ends: list[list[float]], late: Table, lab: Calendar | None, notes: Notes) -> list[Row]:
     """`late` has the row of actual times, if there is one."""
     columns = form.reading_columns
+    if strays := _stray_headers(form):
+        notes.append(Caution("unused_column", say.readings_without_time(strays)))
     actual = _actual_times(form, late, lab)
     times = [time for time, _ in columns]
     rows = []
@@ -62,6 +65,16 @@ def reading_rows(form: Form, ends: list[list[float]], late: Table, lab: Calendar
                 form.refuse([place], say.no_reading_at_change())
             rows.append(Row(place, step, time, READ if time else BEFORE, cell, when))
     return rows
+
+
+def _stray_headers(form: Form) -> list[str]:
+    """Those of the numbers that stand where readings do, as when a header has been typed over."""
+    columns = form.table.columns
+    start = columns.index(form.needed(headers.END))
+    notes = form.column(headers.NOTES)
+    stop = columns.index(notes) if notes else len(columns)
+    others = [column for column in columns[start + 1 : stop] if not headers.is_result(column.header)]
+    return [column.header for column in others if holds_numbers(column)]
 
 
 def _actual_times(form: Form, late: Table, lab: Calendar | None) -> list[float]:
