@@ -41,7 +41,8 @@ def place_units(setup: Setup, plan: Plan, stays: list[Stay], seed: int) -> Place
         if stay.age:
             _name_kept_units(setup, group, stay.units, placement)
             continue
-        for chamber, units in stay.chambers or [(_condition(group), stay.units)]:
+        loads: list[tuple[Hashable, range]] = [*stay.chambers] or [(_condition(group), stay.units)]
+        for chamber, units in loads:
             blocks = [units[start : start + size] for start in range(0, len(units), size)]
             if setup.factor:
                 for block in blocks:

@@ -154,7 +154,10 @@ def survivor_seen_at_another_time() -> str:
 
 @finding
 def failure_without_time() -> str:
-    return 'The failure has no time. Under "outcome time", write when it happened, or the inspection that found it.'
+    return (
+        'The failure has no time. Under "outcome time", write when it happened, or the inspection that found it. If a '
+        'watched unit failed unnoticed, write when it was found, and fill in "last seen working".'
+    )
 
 
 @finding
@@ -280,7 +283,7 @@ def forms_disagree(path: str, units: Sequence[str], first: str, second: str, inn
 
 
 @finding
-def in_one_of_two_forms(inner: Finding, sheet: str, sheets: Sequence[str]) -> str:
+def in_one_of_two_forms(inner: str, sheet: str, sheets: Sequence[str]) -> str:
     return (
         f"{inner} That is in the sheet {show(sheet)}. Both {quoted(sheets)} have results, so both are read. To read "
         f"only one, add {flag('sheet', sheets[-1])}."

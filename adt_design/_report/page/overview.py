@@ -87,7 +87,7 @@ def _sheet_variables(result: Result, stays: list[Stay], seed: int) -> dict[str, 
     """The tables and the files to fill in."""
     setup = setup_of(result.scenario)
     visits = list_visits(setup, stays)
-    variables = {"visits": visits, "csv": None, "unit_csv": None, "unit_tables": [], "filling_in": []}
+    variables: dict[str, Any] = {"visits": visits, "csv": None, "unit_csv": None, "unit_tables": [], "filling_in": []}
     rows = count_rows(stays)
     by_unit = is_preferred(setup, stays)
     units = sum(group.units for group in result.plan.groups)

@@ -91,7 +91,7 @@ class Form:
         """`wrong` is for each distinct cell."""
         rows = wrong[column.codes]
         if rows.any():
-            self.refuse(rows, say.cell_not_understood(column.header, as_text(column.cell(rows.argmax())), wanted))
+            self.refuse(rows, say.cell_not_understood(column.header, as_text(column.cell(int(rows.argmax()))), wanted))
 
     def times(self, column: Column) -> Floats:
         """For each distinct cell, the number in it. NaN if it has none, or has a unit that is not the form's."""

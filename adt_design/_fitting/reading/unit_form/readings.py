@@ -35,7 +35,7 @@ def _moved_pulls(form: Form, ends: list[list[float]], actual: list[float], lab: 
     dates = form.column(headers.PULL_DATE)
     if dates is None:
         return []
-    found = []
+    found: list[list[int]] = []
     for order in orders(form, lab):
         days = seconds_at(dates, order) // DAY
         due = [
@@ -43,7 +43,7 @@ def _moved_pulls(form: Form, ends: list[list[float]], actual: list[float], lab: 
             for calendar, own in zip(calendars(form, order), ends, strict=True)
         ]
         found.append(np.flatnonzero((days != due) & dates.filled & np.isnan(actual)).tolist())
-    return list(min(found, key=len))
+    return min(found, key=len)
 
 
 def reading_rows(form: Form, ends: list[list[float]], late: Table, lab: Calendar | None, notes: Notes) -> list[Row]:
