@@ -78,7 +78,7 @@ class Setup:
         self.factor = read_factor(document.factor, self.stresses)
         self.label_column = self.factor and self.factor.name
         """The column of the data that holds each unit's label."""
-        self.lab = None if document.lab is None else Lab.read(document.lab, self.time_unit, self.factor)
+        self.lab = Lab.read(document.lab, self.time_unit, self.stresses, self.factor)
         gauge = Gauge(table.resolution or 0.0, reads_start=table.kind != "destructive")
         model = read_model(document.model, self.stresses, gauge, self.factor)
         self.model = read_prior(model, document.prior, document.model)
@@ -239,7 +239,7 @@ class Setup:
         fewest = self.model.fewest_levels(read_once=kind == "destructive" and table.times is None)
         two_are_meant = terms or kind == "step" or 2 in map(len, self.lists_by_level.values())
         fewest = max(fewest, 2 if two_are_meant else 1)
-        if not (self.lab and self.lab.chambers) or kind == "step":
+        if not (self.lab and self.lab.chambers) or self.lab.per_unit or kind == "step":
             return fewest
         # With information in hand, fewer chambers can be enough.
         if self.earlier or (self.model.prior and self.model.most_terms <= self.lab.chambers):

@@ -17,6 +17,7 @@ from .._inputs.keys import get_key, join_key, split_key
 from .._inputs.spelling import with_plain_spaces
 from .._models.base import Model
 from .._models.estimate import Estimate
+from .._models.parameters import Parameter
 from .._scenario import MOST_BYTES, parse_tables
 from .._setup import Setup
 from .._wording import fits as say
@@ -87,13 +88,20 @@ def _is_written(tables: dict[str, Any], key: str) -> bool:
     return True
 
 
+def _key_of(model: Model, parameter: Parameter) -> str:
+    """A plain number that differs by label is written as a table, with an intercept."""
+    has_labels = any(each.quantity == parameter.quantity and each.label for each in model.parameters)
+    is_plain = len(parameter.keys) == 1
+    return join_key(["model", *parameter.keys, *(["intercept"] if has_labels and is_plain else [])])
+
+
 def _uncertainty(setup: Setup, estimate: Estimate, absent: list[str]) -> dict[str, Any]:
     model = setup.model
     error = np.sqrt(np.diag(estimate.covariance))
     correlation = np.clip(estimate.covariance / np.outer(error, error), -1, 1)
     positive = model.positive_parameters
     keys = {
-        index: join_key(["model", *each.keys])
+        index: _key_of(model, each)
         for index, each in enumerate(model.estimated)
         if each.name not in absent and each in model.written_parameters
     }

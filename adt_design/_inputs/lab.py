@@ -14,8 +14,9 @@ from .._errors import InputError
 from .._wording import conditions as say
 from .._wording import factors
 from .factor import Factor
-from .plan import Plan
+from .plan import Plan, Step
 from .section import Count, Number, Section, refuse
+from .stress import Stress
 from .time_units import seconds_in
 
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
@@ -99,10 +100,16 @@ class Lab:
     slots: int | None
     """Those that can be filled with equal numbers of each label."""
     calendar: Calendar | None
+    per_unit: frozenset[str]
+    """The stresses that a chamber does not set."""
 
     @classmethod
-    def read(cls, written: Any, time_unit: str, factor: Factor | None) -> "Lab":
-        table = _LabTable.read(written, "lab")
+    def read(cls, written: Any, time_unit: str, stresses: Sequence[Stress], factor: Factor | None) -> "Lab | None":
+        """A stress that is set on each unit implies a lab, with as many chambers as are wanted."""
+        per_unit = frozenset(stress.name for stress in stresses if stress.per_unit)
+        if written is None and not per_unit:
+            return None
+        table = _LabTable.read(written or {}, "lab")
         slots = table.slots
         if slots and factor:
             if slots < len(factor.labels):
@@ -110,19 +117,22 @@ class Lab:
             slots -= slots % len(factor.labels)
         if table.start is None and (table.working_days or table.working_hours or table.closed):
             raise InputError(say.start_date_missing())
-        return cls(table.chambers, slots, None if table.start is None else _read_calendar(table, time_unit))
+        return cls(table.chambers, slots, None if table.start is None else _read_calendar(table, time_unit), per_unit)
 
     def load(self, plan: Plan) -> list[Chamber]:
-        """The chambers that a plan takes. Groups at one constant condition share.
+        """The chambers that a plan takes. Groups at one constant condition share, whatever is set on each unit.
 
         Units that are read new need none, and those that are kept on have theirs already.
         """
         conditions: dict[Any, list[int]] = {}
         for index, group in enumerate(plan.groups):
             if group.duration > 0 and group.age is None:
-                steps = [(sorted(step.stress.items()), step.duration * (len(group.steps) > 1)) for step in group.steps]
+                steps = [(self._set_by_chamber(step), step.duration * (len(group.steps) > 1)) for step in group.steps]
                 conditions.setdefault(repr(steps), []).append(index)
         return [chamber for groups in conditions.values() for chamber in self._pack(plan, groups)]
+
+    def _set_by_chamber(self, step: Step) -> list[tuple[str, float]]:
+        return sorted((name, value) for name, value in step.stress.items() if name not in self.per_unit)
 
     def _pack(self, plan: Plan, groups: Sequence[int]) -> list[Chamber]:
         loads: list[list[tuple[int, int]]] = []

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from pydantic import Field
+from pydantic import Field, StrictBool
 
 from .._errors import InputError
 from .._wording import conditions as say
@@ -36,6 +36,9 @@ class _StressTable(Section):
     bend: Annotated[Number, Field(ge=0, le=_LARGEST_BEND)] | None = Field(
         None, description="Give the share by which the law's constant in use may differ from that at max, such as 0.25."
     )
+    per_unit: StrictBool = Field(
+        False, description="Write true for a stress that is set on each unit, and not by its chamber."
+    )
 
 
 def temperature_scale(unit: str) -> str | None:
@@ -54,6 +57,8 @@ class Stress:
     min: float
     step: float | None
     bend: float | None = None
+    per_unit: bool = False
+    """Whether it is set on each unit, so that units with other values of it can share a chamber."""
     only: tuple[float, ...] = ()
     """The settings that the lab's conditions leave, where they limit them."""
 
@@ -64,7 +69,7 @@ class Stress:
             raise InputError(say.bad_stress_name(key, RESERVED_NAMES))
         table = _StressTable.read(written, key)
         lowest = table.use if table.min is None else table.min
-        stress = cls(name, table.law, table.unit, table.use, table.max, lowest, table.step, table.bend)
+        stress = cls(name, table.law, table.unit, table.use, table.max, lowest, table.step, table.bend, table.per_unit)
         if stress.law == "arrhenius" and temperature_scale(stress.unit) is None:
             refuse(f"{key}.unit", stress.unit, say.temperature_scale_missing())
         if stress.max <= stress.use:

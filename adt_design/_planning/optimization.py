@@ -127,7 +127,10 @@ def _best_demonstration(setup: Setup, optimizer: Optimizer | None) -> Result:
     if not isinstance(optimizer, Exact | Grid | Genetic | None):
         refuse("optimizer", type(optimizer).__name__, say.pass_or_fail_has_own_search())
     found = cheapest_plan(setup)
-    return replace(evaluate_plan(setup, found.plan), optimizer=Exact.name, gap=0.0 if found.proven else None)
+    # That search gives each level its own chambers, so it may pass over a plan that shares some.
+    could_share = setup.lab and setup.lab.per_unit and setup.test.level_count > 1 and setup.test.kind != "step"
+    gap = 0.0 if found.proven and not could_share else None
+    return replace(evaluate_plan(setup, found.plan), optimizer=Exact.name, gap=gap)
 
 
 def check_seed(seed: Any) -> None:

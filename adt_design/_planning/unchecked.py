@@ -49,7 +49,7 @@ def _way_to_a_spare_level(evidence: Evidence) -> str:
     )
     chambers = None
     lab = setup.lab
-    if lab and lab.chambers and setup.test.kind != "step":
+    if lab and lab.chambers and not lab.per_unit and setup.test.kind != "step":
         is_full = lab.slots and evidence.plan.units > (lab.chambers - 1) * lab.slots
         if lab.chambers <= terms or is_full:
             chambers = max(terms, lab.chambers) + 1

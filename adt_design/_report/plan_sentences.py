@@ -92,13 +92,15 @@ def lab_sentences(setup: Setup, plan: Plan) -> list[str]:
     sentences = []
     if setup.factor and plan.new_groups:
         sentences.append(f"Every group has equal numbers of {setup.factor.name} {listed(setup.factor.labels)}.")
-    if (lab := setup.lab) and (lab.chambers or lab.slots) and plan.new_groups:
+    if (lab := setup.lab) and (lab.chambers or lab.slots or lab.per_unit) and plan.new_groups:
         taken = len(lab.load(plan))
         chambers = counted(taken, "chamber")
         if lab.chambers and lab.chambers > 1 and taken <= lab.chambers:
             chambers = f"{taken:,} of the lab's {lab.chambers:,} chambers"
         slots = f", with up to {counted(lab.slots, 'unit')} in {'it' if taken == 1 else 'each'}" if lab.slots else ""
         sentences.append(f"{'The new units take' if plan.kept_groups else 'It takes'} {chambers}{slots}.")
+        if lab.per_unit:
+            sentences.append(f"Each unit has its own {listed(sorted(lab.per_unit))}.")
     if setup.calendar and plan.groups:
         sentences.append(f"It runs from {setup.calendar.label(0)} to {setup.calendar.label(plan.duration)}.")
     return sentences

@@ -32,6 +32,8 @@ from .schedules import failing_range, splits_early
 from .settings import set_latest
 from .work import Buffers, Work
 
+_PER_UNIT_WIDTH = 0.05
+
 
 @kernel
 def _split_layout(space: Space, low: Integers, high: Integers) -> tuple[int, int]:
@@ -59,6 +61,9 @@ def _split_layout(space: Space, low: Integers, high: Integers) -> tuple[int, int
             variable = rules.stress_variable[level, stress]
             start = rules.x_start[level, stress]
             width = 0.5 * (space.x[start + high[variable]] - space.x[start + low[variable]]) + 1e-300
+            if rules.per_unit[stress] and rules.levels > rules.chambers:
+                # The chambers rule nothing out until the other stresses are settled.
+                width *= _PER_UNIT_WIDTH
             if low[variable] < high[variable] and width > widest:
                 chosen = variable
                 split = (low[variable] + high[variable]) // 2

@@ -2,7 +2,8 @@
 
 A condition with n units takes ⌈n / slots⌉ chambers, and each is paid for until its last unit leaves. Loading the
 longest stays first gives the least cost. The number and the cost both rise with the units and the times, and fall as
-levels share a condition. So a box's low corner gives the least of each.
+levels share a condition. So a box's low corner gives the least of each, if all levels that may still share a condition
+are taken to. A condition is the values of the stresses that are not `per_unit`.
 """
 
 import math
@@ -14,21 +15,32 @@ from .schedules import least_lengths, list_loads
 from .work import Work
 
 
+@inlined_kernel
+def _may_meet(space: Space, low: Integers, high: Integers, level: int, other: int) -> bool:
+    """Whether two levels can have the same value of every stress that a chamber sets."""
+    meets = True
+    for stress in range(space.rules.stresses):
+        above = stress_at(space, low, level, stress) - stress_at(space, high, other, stress)
+        below = stress_at(space, low, other, stress) - stress_at(space, high, level, stress)
+        meets &= space.rules.per_unit[stress] != 0 or max(above, below) < 1e-12
+    return meets
+
+
 @kernel
-def _condition_of(space: Space, low: Integers, high: Integers, level: int) -> int:
-    """The first level with the same stresses. While those are open, all levels may turn out to share them."""
+def find_conditions(space: Space, work: Work, low: Integers, high: Integers) -> int:
+    """Give levels that may share a chamber the same `work.condition`, and count the conditions."""
     rules = space.rules
-    if not rules.levels_may_share_stress:
-        return level
-    if not fixed(low, high, rules.first_stress, len(low)):
-        return 0
-    for other in range(level):
-        distance = 0.0
-        for stress in range(rules.stresses):
-            distance += abs(stress_at(space, low, level, stress) - stress_at(space, low, other, stress))
-        if distance < 1e-12:
-            return other
-    return level
+    count = rules.levels
+    for level in range(rules.levels):
+        work.condition[level] = level
+        for other in range(level if rules.shares_chambers else 0):
+            joined = work.condition[other]
+            if joined != work.condition[level] and _may_meet(space, low, high, level, other):
+                count -= 1
+                for each in range(level):
+                    if work.condition[each] == joined:
+                        work.condition[each] = level
+    return count
 
 
 @kernel
@@ -76,9 +88,8 @@ def further_cost(space: Space, work: Work, low: Integers, high: Integers) -> flo
         chambers = 0
         cost = 0.0
         loads = list_loads(space, work, low, high)
-        settled = not rules.levels_may_share_stress or fixed(low, high, rules.first_stress, len(low))
-        for level in range(rules.levels):
-            work.condition[level] = _condition_of(space, low, high, level)
+        settled = not rules.shares_chambers or fixed(low, high, rules.first_stress, len(low))
+        find_conditions(space, work, low, high)
         for level in range(rules.levels):
             taken, price = _pack(space, work, loads, level, settled)
             chambers += taken

@@ -42,12 +42,14 @@ def _narrow_share(rules: Rules, low: Integers, high: Integers, group: int, least
 @kernel
 def _narrow_to_chambers(rules: Rules, low: Integers, high: Integers) -> None:
     """A group can have the chambers that the others leave."""
+    high[TOTAL] = min(high[TOTAL], rules.chambers * rules.slots)
+    if rules.shares_chambers:
+        return
     spare = rules.chambers
     for variable in range(UNITS, UNITS + rules.groups):
         spare -= chambers_for(rules, low[variable])
     for variable in range(UNITS, UNITS + rules.groups):
         high[variable] = min(high[variable], (spare + chambers_for(rules, low[variable])) * rules.slots)
-    high[TOTAL] = min(high[TOTAL], rules.chambers * rules.slots)
 
 
 @kernel

@@ -8,7 +8,7 @@ the money allows, in the proportions that were proposed: with those fixed, preci
 import math
 
 from .._kernels.jit import Floats, Integers, inlined_kernel, kernel
-from .chambers import plan_cost
+from .chambers import find_conditions, plan_cost
 from .costs import schedule_cost
 from .knapsack import share_out
 from .narrowing import keeps_rules, narrow_units
@@ -63,6 +63,51 @@ def repair_stresses(space: Space, work: Work, choice: Integers, low: Integers, h
     if space.rules.condition_count or space.rules.box_count:
         repair_settings(space, work, choice, low, high)
         _swap_into_order(space, choice, low, high)
+    if space.rules.has_per_unit:
+        _share_chambers(space, work, choice, low, high)
+        _swap_into_order(space, choice, low, high)
+
+
+@inlined_kernel
+def _way_to(space: Space, choice: Integers, low: Integers, high: Integers, level: int, other: int) -> float:
+    """How far a level is from the chamber of another; infinite if it cannot go there."""
+    rules = space.rules
+    distance = 0.0
+    for stress in range(rules.stresses):
+        gap = abs(stress_at(space, choice, level, stress) - stress_at(space, choice, other, stress))
+        if gap < 1e-12 or rules.per_unit[stress]:
+            continue
+        own = rules.stress_variable[level, stress]
+        is_alike = rules.x_start[level, stress] == rules.x_start[other, stress]
+        is_on_offer = is_alike and low[own] <= choice[rules.stress_variable[other, stress]] <= high[own]
+        distance += gap if is_on_offer else math.inf
+    return distance
+
+
+@kernel
+def _share_chambers(space: Space, work: Work, choice: Integers, low: Integers, high: Integers) -> None:
+    """Join the nearest conditions until the lab has a chamber for each."""
+    rules = space.rules
+    for _ in range(rules.levels):
+        if find_conditions(space, work, choice, choice) <= rules.chambers:
+            return
+        nearest = math.inf
+        leaving = host = -1
+        for level in range(rules.levels):
+            for other in range(rules.levels):
+                # Of two that are equally near, the first level stays, since it is the nearest to use.
+                distance = _way_to(space, choice, low, high, level, other) + (1e-9 if level == 0 else 0.0)
+                if work.condition[level] != work.condition[other] and distance < nearest:
+                    nearest = distance
+                    leaving = work.condition[level]
+                    host = other
+        if host < 0:
+            return
+        for level in range(rules.levels):
+            if work.condition[level] == leaving and _way_to(space, choice, low, high, level, host) < math.inf:
+                for stress in range(rules.stresses):
+                    if not rules.per_unit[stress] and rules.x_start[level, stress] == rules.x_start[host, stress]:
+                        choice[rules.stress_variable[level, stress]] = choice[rules.stress_variable[host, stress]]
 
 
 @kernel
@@ -140,7 +185,8 @@ def repair_units(
         fewest[TOTAL] = largest[TOTAL] = total
         if not narrow_units(space, work, fewest, largest):
             break
-        if rules.has_lab and not rules.reads_once and rules.chambers * rules.slots < total + rules.groups * rules.slots:
+        has_own_chambers = rules.has_lab and not (rules.reads_once or rules.shares_chambers)
+        if has_own_chambers and rules.chambers * rules.slots < total + rules.groups * rules.slots:
             _deal_chambers(rules, work, fewest, largest)
         share_out(total, choice, work, fewest, largest, UNITS, rules.first_schedule)
         deal_units(space, work, choice, low, high)

@@ -79,6 +79,10 @@ RULES = record_type(
     ("box_count", "i8"),
     ("forbidden", "f8", (MOST_BOXES, MOST_STRESSES, 2)),
     ("has_lab", "?"),
+    # Whether levels can share a chamber, by having the same stresses or by differing only in those that are `per_unit`.
+    ("shares_chambers", "?"),
+    ("per_unit", "i1", MOST_STRESSES),
+    ("has_per_unit", "?"),
     ("chambers", "i8"),
     ("slots", "i8"),
     # `chamber_cost` charges each level one chamber, or nothing where levels may share one. These are the real prices.

@@ -134,7 +134,11 @@ class PlanSpace(ABC):
         chamber = by_level(cost.chamber, count, "cost.chamber")
         rules["lab_chamber_cost"][:count] = chamber
         rules["least_chamber_cost"] = min(chamber)
-        may_share = self.setup.lab and self.levels.may_share_stress
+        per_unit = [stress.per_unit and not self.stepped for stress in self.setup.stresses]
+        rules["per_unit"][: len(per_unit)] = per_unit
+        rules["has_per_unit"] = any(per_unit)
+        may_share = bool(self.setup.lab and (self.levels.may_share_stress or any(per_unit)))
+        rules["shares_chambers"] = may_share
         # Levels that may share a chamber are charged for it in `chambers`, once their stresses are known.
         self.chamber = [0.0] * count if may_share else chamber
         rules["chamber_cost"][:count] = self.chamber

@@ -9,6 +9,7 @@ estimates all k parameters best. Each method of `Merit` is one penalty:
 - the closed chance of no estimate, at the planning values and under the surprises (see `fragility`);
 - groups with too few readings or failures for their leverage;
 - levels that lie too close, get only a token share, or show nothing, so that even a gross fault in the law goes unseen;
+- too few values of a stress that costs no chamber;
 - too few times to check the path;
 - readings far past failure, and changes that the gauge hides.
 
@@ -54,6 +55,9 @@ BREAKS_A_RULE = 1e3
 """The least merit of a plan that does."""
 _MISSING_CHECK = 0.3
 """The penalty for each level or time that a check of the model lacks."""
+_LEAST_GAP = 0.15
+_LEAST_RANGE = 0.6
+"""These two are shares of the range of a stress that is set on each unit."""
 _PULL_TIMES = 3
 _LEAST_PULL = 0.02
 _LARGEST_PULL = 0.3
@@ -153,6 +157,7 @@ class Merit:
             merit += self._fragility(plans, x, nothing, covariance)
             merit += self._thin_groups(plans, information, covariance)
             merit += self._unchecked_law(plans)
+            merit += self._unused_range(plans)
             merit += self._no_spare_level(x, np.maximum(nothing[:, 0].prod(axis=0), noisy))
             merit += self._unchecked_path(plans)
             if self.model.observes_failures:
@@ -268,6 +273,18 @@ class Merit:
             least_effort = _LEAST_UNITS * effort.mean(axis=1)
         penalty += _short(distances.min(axis=0), wanted)
         penalty += _short(np.where(effort > 0, effort, np.inf).min(axis=1), least_effort)
+        return penalty
+
+    def _unused_range(self, plans: PlanBatch) -> Floats:
+        """A stress that is set on each unit should have three values over much of its range, which cost no chamber."""
+        penalty = np.zeros(len(plans.x))
+        for index, stress in enumerate(self.model.stresses):
+            if not stress.per_unit or index not in self.model.acting_stresses or plans.x.shape[1] < 2:
+                continue
+            x = np.sort(plans.x[..., index], axis=1)
+            whole = np.ptp(stress.standardize(stress.settings()))
+            values = 1 + (np.diff(x, axis=1) > _LEAST_GAP * whole).sum(axis=1)
+            penalty += _MISSING_CHECK * (values < 3) + _short(np.ptp(x, axis=1), _LEAST_RANGE * min(whole, 1.0))
         return penalty
 
     def _unchecked_path(self, plans: PlanBatch) -> Floats:

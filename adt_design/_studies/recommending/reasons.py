@@ -140,7 +140,8 @@ def _limits(setup: Setup, gauged: Setup, result: Result, trial: Trial) -> Iterat
 
 def _why_no_spare_level(setup: Setup) -> str:
     lab = setup.lab
-    if lab and lab.chambers and lab.chambers <= setup.model.most_terms and setup.test.kind != "step":
+    needs_chamber = lab and not lab.per_unit and setup.test.kind != "step"
+    if lab and needs_chamber and lab.chambers and lab.chambers <= setup.model.most_terms:
         return say.no_spare_chamber()
     if "levels" in setup.tables.get("test", {}):
         return say.levels_are_written()

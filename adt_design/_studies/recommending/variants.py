@@ -72,6 +72,10 @@ def _level_variants(setup: Setup) -> list[Changes]:
     if test.kind == "destructive" and not test.has_pulls and not setup.model.observes_failures:
         # Here a level is one group with one time, so it takes one more to check the path as well as the law.
         return [{"test.levels": levels + 2}, {"test.levels": levels + 1}, {}]
+    free = sum(stress.per_unit for stress in setup.stresses) if test.kind != "step" and test.rule == "optimal" else 0
+    if free and len(setup.stresses) > 1:
+        # Another value of such a stress costs no chamber, so its law gets a level to spare of its own.
+        return [{"test.levels": levels + 1 + free}, {"test.levels": levels + 1}, {}]
     return [{"test.levels": levels + 1}, {}]
 
 
