@@ -18,7 +18,19 @@ os.environ["ADT_DESIGN_COMPILE"] = "wait"
 import adt_design as adt
 from tests.published import bundled
 
-from . import baseline, first_run, fitting, hard_searches, mixed_fit, planning, quality, recommending, simulation, sweep
+from . import (
+    baseline,
+    first_run,
+    fitting,
+    hard_searches,
+    labels,
+    mixed_fit,
+    planning,
+    quality,
+    recommending,
+    simulation,
+    sweep,
+)
 
 # What is measured, ours, the baseline, their ratio, and the target.
 Figure = tuple[str, float | None, float | None, float, str, float]
@@ -156,6 +168,7 @@ def main() -> int:
     optimizers = planning.optimizers_side_by_side(quick)
     show("Speed: the optimizers side by side", optimizers)
     figures = [*planning_figures(quick, max(row["exact s"] for row in optimizers)), *scaling_figures(quick)]
+    figures += labels.figures(quick)
     figures += first_run_figures(quick)
     if find_spec("surpyval"):
         figures += surpyval_figures(quick)

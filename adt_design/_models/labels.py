@@ -54,6 +54,8 @@ def split_label_terms(
         rest = {name: value for name, value in predictor.items() if name not in own}
         if own and quantity.role is Role.START and rest.keys() == {"intercept"}:
             first[quantity.name] = rest["intercept"]
+        elif own and not rest:
+            del first[quantity.name]
         else:
             first[quantity.name] = rest
     if isinstance(table.get("known"), list):
