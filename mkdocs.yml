@@ -59,11 +59,13 @@ nav:
           - LED lumen maintenance: recipes/lumen-maintenance.md
           - Battery calendar ageing: recipes/battery-ageing.md
           - A stability study: recipes/stability.md
+          - recipes/three-lots.md
+          - recipes/two-suppliers.md
           - recipes/mission-profile.md
           - recipes/under-way.md
   - Reference:
       - commands.md
-      - Scenarios: [scenario.md, models.md, schedules.md, lab.md, inspection-effects.md]
+      - Scenarios: [scenario.md, models.md, schedules.md, lab.md, factors.md, inspection-effects.md]
       - Planning: [recommend.md, extrapolation.md, demonstration.md, robust-plans.md, after.md, optimizers.md]
       - Checking a plan: [results.md, studies.md, simulation.md, report.md]
       - Analysing data: [data-files.md, fitting.md, analysis.md, remaining-life.md]

@@ -76,7 +76,7 @@ class Setup:
         table = table if self.adds_units else table.model_copy(update={"units": None})
         self.region, self.stresses = read_region(table.conditions, table.forbidden, read_stresses(document.stress))
         self.factor = read_factor(document.factor, self.stresses)
-        self.label_column = self.factor and self.factor.name
+        self.label_column = self.factor.name if self.factor else None
         """The column of the data that holds each unit's label."""
         self.lab = Lab.read(document.lab, self.time_unit, self.stresses, self.factor)
         gauge = Gauge(table.resolution or 0.0, reads_start=table.kind != "destructive")
@@ -234,7 +234,7 @@ class Setup:
         if self.counts_failures:
             return max(map(len, self.lists_by_level.values())) if table.rule != "factorial" else 1
         terms = [each.term for each in self.model.written_parameters if each.term and not each.known]
-        if table.rule == "factorial":
+        if table.rule == "factorial" and self.stresses:
             return 1 + max((term.count(stress) for term in terms for stress in term), default=1)
         fewest = self.model.fewest_levels(read_once=kind == "destructive" and table.times is None)
         two_are_meant = terms or kind == "step" or 2 in map(len, self.lists_by_level.values())

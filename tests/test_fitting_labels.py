@@ -117,7 +117,7 @@ def test_the_interval_of_a_ratio_is_that_of_a_profile_by_scipy():
     result = adt.fit(scenario, data, compare=False)
     assert result.likelihood_interval == result.ratios["B"]["likelihood_interval"]
     for limit in result.likelihood_interval:
-        attained = _highest(lambda *rest, shift=math.log(limit): _log_likelihood(data, *rest, shift), [5.6, -2.2, -0.5])
+        attained = _highest(lambda *rest, at=limit: _log_likelihood(data, *rest, math.log(at)), [5.6, -2.2, -0.5])
         assert 2 * (result.log_likelihood - attained) == pytest.approx(stats.chi2.ppf(0.95, 1), abs=0.01)
 
 
@@ -145,7 +145,7 @@ def test_every_model_finds_each_label(name, kind, inspected):
 
 
 def _with_survivors(label, time):
-    scenario, data = lives()
+    data = lives()[1]
     survivors = pd.DataFrame({"time": time, "failed": 0, "count": 5, "heat": [0.3, 1.0], "lot": label})
     return data, pd.concat((data, survivors))
 

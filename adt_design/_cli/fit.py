@@ -78,7 +78,7 @@ def fit(
         raise InputError(say.half_a_guess())
     if pool_at is not None and column is None:
         raise InputError(pool_at_without_by())
-    pooling = {} if pool_at is None else {"pool_at": pool_at}
+    pooling: dict[str, Any] = {} if pool_at is None else {"pool_at": pool_at}
     inputs = {"the data": data, "the file of --after": after}
     check_outputs(inputs, {"--write": write}, {"--write": Content.SCENARIO})
     # Only --write may replace the scenario.

@@ -307,9 +307,9 @@ def _analyse(
         models=criticism.models,
         tests=criticism.tests,
         checks=criticism.checks,
-        labels=by_label and by_label.labels,
-        ratios=by_label and by_label.ratios,
-        pooling=labelled and labelled.pooling,
+        labels=by_label.labels if by_label else None,
+        ratios=by_label.ratios if by_label else None,
+        pooling=labelled.pooling if labelled else None,
         notes=[*notes, *criticism.notes],
         warnings=[
             *warnings,

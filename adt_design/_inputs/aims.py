@@ -83,7 +83,7 @@ class Target(Section):
             refuse(key, written, factors.one_factor_in_target(example))
         ((name, labels),) = written.items()
         if factor is None or name != factor.name:
-            refuse(key, written, factors.target_needs_factor(name, factor and factor.name))
+            refuse(key, written, factors.target_needs_factor(name, factor.name if factor else None))
         if self.ratio and not len(labels) == len(set(labels)) == 2:
             refuse(f"{key}.{name}", labels, factors.ratio_needs_two_labels())
         if self.ratio and self.kind not in ("quantile", "mean"):

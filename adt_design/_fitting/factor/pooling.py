@@ -12,7 +12,7 @@ which in a normal regression is exactly the F of the analysis of covariance.
 
 References
 ----------
-ICH Q1E, Evaluation for Stability Data, 2003, appendix B.2.2.
+ICH Q1E, Evaluation for Stability Data, known at second hand: see docs/credits.md.
 """
 
 from typing import Any, NamedTuple

@@ -38,7 +38,7 @@ class Diagnostics:
         self.bounder = fit._bounder
         self.theta = fit._found.theta
         self.model = self.setup.model.for_labels(*self.setup.model.target_labels[:1])
-        self.in_use = f"in use{short(label_in_use(fit), 24)}"
+        self.in_use = short(f"in use{label_in_use(fit)}", 30)
         self.data = self.bounder.data
         self.layout = self.bounder.data.layout
         self.confidence = fit.confidence
@@ -87,10 +87,11 @@ class Diagnostics:
 
     def level_name(self, level: int) -> str:
         x = self.layout.x[level]
-        parts = [short(setting_text(self.setup, setting_of(self.model.stresses, x)), 30)]
-        if self.model.factor:
-            parts.append(short(self.model.factor.labels[int(x[-1])], 16))
-        return ", ".join(filter(None, parts)) or "the test"
+        setting = short(setting_text(self.setup, setting_of(self.model.stresses, x)), 30) or "the test"
+        if self.model.factor is None:
+            return setting
+        label = short(self.model.factor.labels[int(x[-1])], 16)
+        return f"{setting}, {label}" if self.model.stresses else label
 
     def name_levels(self, ax: Axes, **style: Any) -> None:
         for level in self.order[spaced(len(self.order), MOST_NAMED)]:

@@ -95,7 +95,7 @@ def _list_plots(fit: Fit, diagnostics: Diagnostics) -> Iterator[_Plot]:
         yield _Plot("Life in use", "No unit failed. The life lies to the right of this line.", plot_probability)
         return
     if fit._labelled and fit._labelled.whole.factor:
-        caption = "Each label has the scatter of all. Its own data set its life."
+        caption = "Labels share some terms, so their errors are linked. To compare two, use their ratio under Bounds."
         yield _Plot(f"Each {fit._labelled.factor.name}", caption, plot_labels)
     if life:
         how = (
@@ -120,6 +120,8 @@ def _list_plots(fit: Fit, diagnostics: Diagnostics) -> Iterator[_Plot]:
         caption = (
             "Diamonds are what each level shows by itself. One that is far from the solid grey line breaks the law."
         )
+        if model.factor:
+            caption = "Diamonds are what each label shows at each level by itself. The lines are the labels' laws."
         caption += " The data are carried by the fit to the use condition of the other stresses." * several
         if diagnostics.without_harshest is not None:
             caption += " The blue line leaves out the harshest level, to show how much that sways the life in use."
