@@ -66,7 +66,7 @@ class Calibration:
     def critical_roots(self, claim: Floats, confidences: list[float]) -> list[float]:
         """For the lower bounds of what the claim is about. It must be true under the estimates."""
         if claim[SCORE] == 0 and self.model.prior is None and self.model.is_normal_regression(self.data):
-            return [self._by_students_t(confidence) for confidence in confidences]
+            return [self._by_students_t(confidence, len(self.model.estimated) - 1) for confidence in confidences]
         normal = [NormalDist().inv_cdf(confidence) for confidence in confidences]
         if self.size > LARGE_SAMPLE:
             return normal
@@ -80,15 +80,19 @@ class Calibration:
             self.is_rough = True
             return z
         calibrated = _smooth_quantile(found, z)
+        if any(each.name in self.model.unit_effects for each in self.model.estimated) and z > 0:
+            # Units that happen to be alike would be simulated as alike. So the bound is at least that of a
+            # regression on each unit's own rate.
+            return max(calibrated, self._by_students_t(NormalDist().cdf(z), self.model.most_terms))
         if len(found) >= _NEARLY_ALL * len(roots):
             return calibrated
         # The runs that are lost are mostly those with the longest lives, so the rest would flatter the bound.
         return max(calibrated, z)
 
-    def _by_students_t(self, confidence: float) -> float:
+    def _by_students_t(self, confidence: float, coefficients: int) -> float:
         from scipy.special import stdtrit
 
-        degrees = self.size - (len(self.model.estimated) - 1)
+        degrees = self.size - coefficients
         t = float(stdtrit(max(degrees, 1), confidence))
         return math.copysign(math.sqrt(self.size * math.log1p(t * t / max(degrees, 1))), t)
 
@@ -98,12 +102,23 @@ class Calibration:
             return np.empty(0)
         likelihood, found = self._fitted
         roots = np.full(len(found.status), np.nan)
-        runs = np.flatnonzero(found.status == Status.CONVERGED)
-        if only_positive and len(runs):
-            is_negative = excess(self.model, found.theta[runs], np.tile(claim, (len(runs), 1))) < 0
-            roots[runs[is_negative]] = -np.inf
-            runs = runs[~is_negative]
-        if len(runs):
+        is_converged = found.status == Status.CONVERGED
+        self.is_rough |= bool(is_converged.mean() <= _LEAST_FITTED)
+        surplus = excess(self.model, found.theta, np.tile(claim, (len(roots), 1)))
+        is_sought = is_converged
+        if only_positive:
+            roots[is_converged & (surplus < 0)] = -np.inf
+            is_sought = is_converged & ~(surplus < 0)
+        if isinstance(self.data, Failures) and len(above := np.flatnonzero(is_converged & (surplus > 0))):
+            # Where a level sees no failure the estimate runs away, but the root is still finite and is among the
+            # highest. Its search starts from an ordinary run's estimates.
+            is_endless = (found.status == Status.UNIDENTIFIED) & (surplus > 0)
+            found = found.take(np.arange(len(roots)))
+            ordinary = above[np.argsort(surplus[above])[len(above) // 2]]
+            found.theta[is_endless] = found.theta[ordinary]
+            found.covariance[is_endless] = found.covariance[ordinary]
+            is_sought = is_sought | is_endless
+        if len(runs := np.flatnonzero(is_sought)):
             roots[runs] = signed_roots(likelihood, found.take(runs), runs, claim, self.model.theta, QUICK)
         return roots
 
