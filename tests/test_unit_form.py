@@ -12,7 +12,6 @@ from support import REFERENCE, SCENARIOS, bundled, plan_of, refused
 from unit_form_cases import KINDS, ODD_LABELS, as_csv, filled_in, study
 
 import adt_design as adt
-from adt_design._inputs.lab import Chamber, Lab
 
 
 def units_of(sheet):
@@ -253,7 +252,7 @@ def test_the_page_of_a_short_sheet_is_as_it_was(monkeypatch):
 
 def test_units_that_share_a_chamber_show_their_own_settings(monkeypatch):
     scenario, plan = study("inspected once", ["A", "B"])
-    monkeypatch.setattr(Lab, "load", lambda *_: [Chamber(((0, 6), (1, 6), (2, 6)), 1)])
+    scenario = scenario.replace({"stress.temperature.per_unit": True, "lab.slots": 18})
     frame = adt.run_sheet(scenario, plan).to_frame("units")
     assert frame["position"].tolist() == list(range(1, 19))
     assert frame.sort_values("unit")["temperature (C)"].tolist() == [90] * 12 + [105] * 6
