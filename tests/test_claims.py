@@ -94,7 +94,7 @@ def test_lots_that_differ_withhold_the_verdict():
     assert fit.lower_bound > 24
     page = adt.report(case("lots"), fit).html
     assert '<p class="warning">WITHHELD' in page
-    assert "--where Batch=L1" in page
+    assert "--by Batch" in page
     # The worst lot lasts 18 months.
     easier = fit_case("lots", {"goal.demonstrate.life": 12})
     assert (easier.shown, easier.withheld) == (True, [])

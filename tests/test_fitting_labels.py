@@ -155,7 +155,8 @@ def _with_survivors(label, time):
 def test_a_label_with_no_failures_spares_the_others_and_is_judged(label, time, shown):
     without, data = _with_survivors(label, time)
     scenario = WEIBULL.replace({"goal.demonstrate": {"life": 30, "confidence": 0.9}})
-    result, others = (adt.fit(scenario, each, by="lot", pool_at=0.05) for each in (data, without))
+    result = adt.fit(scenario, data, by="lot", pool_at=0.05)
+    others = adt.fit(scenario.replace({"factor.lot.labels": ["A", "B"]}), without)
     for key in ("estimate", "lower_bound"):
         assert [result.labels[name][key] for name in "AB"] == pytest.approx(column(others.labels, key), rel=1e-4)
     assert (result.labels[label]["estimate"], result.shown, others.shown) == (None, shown, True)

@@ -64,6 +64,7 @@ def pool(setup: Setup, factor: Factor, data: Observations, pool_at: float) -> Po
     kept = all_own(setup, factor)
     larger = kept.model
     higher = _highest(larger, data)
+    all_show = len(np.unique(data.layout.x[showing_levels(larger, data), -1])) == len(factor.labels)
     tests = []
     pooled = []
     for name in list(own):
@@ -74,10 +75,14 @@ def pool(setup: Setup, factor: Factor, data: Observations, pool_at: float) -> Po
         candidate = with_own_terms(setup, factor, fewer)
         lower = _highest(candidate.model, data)
         test = _test(name, larger, candidate.model, data, higher - lower)
-        if name == LIFE and not test["df"]:
+        if name == LIFE and not all_show:
+            # A label that has shown nothing would pass any test, and then be judged by the others' data.
+            test["pooled"] = False
+        elif name == LIFE and not test["df"]:
             raise InputError(say.labels_confounded(factor.name))
-        # Stress terms that no label's data could tell apart are shared for want of anything better.
-        test["pooled"] = not test["df"] or (test["p_value"] or 0.0) > pool_at
+        else:
+            # Stress terms that no label's data could tell apart are shared for want of anything better.
+            test["pooled"] = not test["df"] or (test["p_value"] or 0.0) > pool_at
         tests.append(test)
         if not test["pooled"]:
             break
