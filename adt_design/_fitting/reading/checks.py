@@ -54,7 +54,8 @@ def run_checks(parsed: Parsed) -> Notes:
 
 
 def _times(parsed: Parsed) -> np.ndarray:
-    times = parsed.frame[[name for name in ("time", "time_low", "time_high") if name in parsed.frame]].to_numpy()
+    frame = parsed.frame
+    times = np.concatenate([frame[name].to_numpy() for name in ("time", "time_low", "time_high") if name in frame])
     return np.asarray(times[np.isfinite(times)])
 
 

@@ -60,7 +60,7 @@ def is_date(cell: Any) -> bool:
 
 def holds_dates(column: Column) -> bool:
     sample = column.present[:20]
-    return 2 * sum(map(is_date, sample)) > len(sample)
+    return not column.is_plain and 2 * sum(map(is_date, sample)) > len(sample)
 
 
 def holds_times_of_day(column: Column) -> bool:

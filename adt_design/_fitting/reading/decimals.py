@@ -23,7 +23,7 @@ def _marks_shown(column: Column) -> list[str]:
     if not ("." in column.text or "," in column.text) or holds_dates(column):
         return []
     text = _DATE.sub("", column.text) if ":" in column.text or _DATE.search(column.text[:10_000]) else column.text
-    return [mark for mark in MARKS if DECIMAL[mark].search(text)]
+    return [mark for mark in MARKS if mark in text and DECIMAL[mark].search(text)]
 
 
 def find_decimal(columns: Columns) -> str:

@@ -83,7 +83,7 @@ def _stack(times: Times, stresses: dict[str, Floats], carried: dict[str, Any]) -
     if columns.roles.stated.get("unit") == "" and layout == "unit-columns":
         labels = None
     elif layout == "unit-columns":
-        labels = read_labels(Column.of(np.array([column.header for column in readings], dtype=object)))[each_column]
+        labels = read_labels(Column.listing([column.header for column in readings]))[each_column]
     elif "unit" in columns.taken:
         labels = read_labels(columns.taken["unit"])[each_row]
     else:

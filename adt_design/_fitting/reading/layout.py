@@ -147,4 +147,4 @@ def counts_rows(column: Column) -> bool:
 def header_times(readings: Sequence[Column]) -> Column:
     """The times that stand as headers, as a column of their own."""
     times = [time_in(column.header) or (time_within(column.header) or [None])[0] for column in readings]
-    return Column.of(np.array(times, dtype=object), HEADER_ROW)
+    return Column.listing(times, HEADER_ROW)

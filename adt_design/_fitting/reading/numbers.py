@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._kernels.jit import Floats
-from .table import Column, FormattedNumber, is_error
+from .table import SAMPLE, Column, FormattedNumber, is_error
 
 MARKS = {".": "point", ",": "comma"}
 DURATION = "h:mm:ss"
@@ -61,8 +61,9 @@ def is_number(cell: Any) -> bool:
 
 def holds_numbers(column: Column) -> bool:
     """Whether the column is mostly numbers. A few words in it, or a spreadsheet's errors, are named later."""
-    sample = column.present[:50]
-    return len(sample) > 0 and 2 * sum(suffix_of(cell) is not None or is_error(cell) for cell in sample) >= len(sample)
+    sample = column.present[:SAMPLE]
+    numbers = (suffix_of(cell) is not None or is_error(cell) for cell in sample)
+    return column.is_plain or 2 * sum(numbers) >= len(sample) > 0
 
 
 def measured_mark(cells: Sequence[str]) -> str | None:

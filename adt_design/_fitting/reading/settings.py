@@ -53,7 +53,7 @@ def under_headings(headings: dict[int, str], rows: np.ndarray, stress: Stress, n
     if not headings or not np.array_equal(np.unique(block), np.arange(len(starts))):
         return None
     notes.append(say.stress_from_headings(stress.name, starts))
-    return Column.of(np.array([headings[row] for row in starts], dtype=object), stress.name).take(block)
+    return Column.listing([headings[row] for row in starts], stress.name).take(block)
 
 
 def conditions_in(column: Column, stress: Stress, roles: Roles) -> Column | None:
@@ -63,7 +63,7 @@ def conditions_in(column: Column, stress: Stress, roles: Roles) -> Column | None
     settings = [setting_in(cell, stress, roles) for cell in column.cells]
     if not all(settings):
         return None
-    return Column.of(np.array(settings, dtype=object), stress.name).take(column.codes)
+    return Column.listing(settings, stress.name).take(column.codes)
 
 
 def check_headings(table: Table, stress: Stress, roles: Roles, notes: Notes, given: bool) -> None:
@@ -102,6 +102,8 @@ def settings_in_row(row: list[Any], roles: Roles) -> dict[str, tuple[str, list[A
         # After "Sample, Temp", numbers are the times of a column for each time.
         leading = [cell for _, cell in filled[:2] if not (isinstance(cell, str) and roles.may_be_time(cell))][:1]
         caption = next((cell for cell in leading if isinstance(cell, str) and _names(stress, cell, roles)), "")
+        if not caption and any(suffix_of(cell) == "" for _, cell in filled):
+            continue
         cells = {
             place: cell if caption and is_number(cell) else setting_in(cell, stress, roles) for place, cell in filled
         }

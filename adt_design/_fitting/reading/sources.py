@@ -19,6 +19,7 @@ from .units import is_measured
 from .workbook import SIGNATURES, from_workbook
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "vertical bars", ",": "commas", " ": "spaces"}
+_GLUED = re.compile(r"\d[\t;|]|[\t;|]\d|\d[ ,]+-?\d")
 _SAMPLE_LINES = 200
 _HEAD_ROWS = 400
 
@@ -81,7 +82,7 @@ def _find_separator(lines: list[str]) -> str:
 
 
 def _is_glued(cell: str) -> bool:
-    return re.search(r"\d[\t;|]|[\t;|]\d|\d[ ,]+-?\d", cell) is not None and not is_measured(cell)
+    return _GLUED.search(cell) is not None and not is_measured(cell)
 
 
 def _from_text(text: str) -> Table:
@@ -180,4 +181,4 @@ def _read_csv(content: bytes, separator: str, **options: Any) -> list[Column]:
         low_memory=False,
         **{"dtype": object, "na_filter": False} | options,
     )
-    return [Column.of(frame[name].to_numpy()[1:]) for name in frame]
+    return [Column.of(values.to_numpy()[1:]) for _, values in frame.items()]

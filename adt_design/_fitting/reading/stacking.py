@@ -218,7 +218,7 @@ def _settings_above(
         # Numbers without a caption are its settings if they differ, and no other row's lie in its range.
         fitting = []
         for row, cells in table.above:
-            numbers = rough_numbers(Column.of(np.array(_over(blocks, cells), dtype=object)))
+            numbers = rough_numbers(Column.listing(_over(blocks, cells)))
             if np.ptp(numbers) > 0 and ((numbers >= min(stress.use, stress.min)) & (numbers <= stress.max)).all():
                 fitting.append((row, _over(blocks, cells)))
         if len(fitting) == 1 and all(fitting[0][1] != cells for _, cells in made.values()):
@@ -267,7 +267,7 @@ def _stacked(
     """The blocks one below another, without the rows in which a block is empty."""
     each_row, each_block = stacking_indices(len(table.rows), len(blocks))
     own = [Column.stack(parts) for parts in zip(*blocks, strict=True)]
-    columns = [Column.of(np.array(cells, dtype=object), header).take(each_block) for header, cells in made.values()]
+    columns = [Column.listing(cells, header).take(each_block) for header, cells in made.values()]
     columns += [*own, *(column.take(each_row) for column in shared)]
     notes.append(say.blocks_stacked(len(blocks), list(made)))
     headers = {role: header for role, (header, _) in made.items()}

@@ -83,7 +83,7 @@ def speaks_of_survival(header: str) -> bool:
 
 def holds_status_words(column: Column, must_name_censoring: bool) -> bool:
     """Whether the cells alone show a status. Beside readings or intervals, "pass" and "fail" may be anything's."""
-    if len(column.present) > 20:
+    if column.is_plain or len(column.present) > 20:
         return False
     texts = {*map(_word, column.present)}
     if must_name_censoring:

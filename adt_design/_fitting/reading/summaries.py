@@ -56,6 +56,8 @@ def is_summary_label(cell: object) -> bool:
 
 def _shapes(column: Column) -> set[str]:
     """The cells of a long column differ mostly in their digits, so that a few shapes stand for them all."""
+    if not column.text.encode().translate(None, b"0123456789.,-\n"):
+        return set()  # Bare numbers hold no word.
     return {*column.text.translate(_NO_DIGITS).split("\n")}
 
 
@@ -141,11 +143,9 @@ def _cells(columns: Columns) -> tuple[Floats, Indices]:
     keys = [*columns.holding(Holds.SETTING).values()]
     if not columns.roles.life and columns.time:
         keys.append(columns.time)
-    keys = [key.filled_down(regardless=True) for key in keys]
-    codes = pd.DataFrame({place: pd.factorize(key.cells)[0][key.codes] for place, key in enumerate(keys)})
-    group = codes.groupby(list(codes)).ngroup().to_numpy() if keys else np.zeros(len(columns.rows), dtype=int)
-    if headings := [row for row, _ in columns.table.remarks]:
-        group = group * (len(headings) + 1) + np.searchsorted(headings, columns.rows)
+    group = np.searchsorted([row for row, _ in columns.table.remarks], columns.rows)
+    for key in (each.filled_down(regardless=True) for each in keys):
+        group = pd.factorize(group * len(key.cells) + pd.factorize(key.cells)[0][key.codes])[0]
     values = np.column_stack([rough_numbers(column) for column in sources] or [np.full(len(group), np.nan)])
     return values, group[:, None] * values.shape[1] + np.arange(values.shape[1])
 
@@ -257,9 +257,13 @@ def _odd_labels(columns: Columns, unit: Column) -> Mask:
 
 def _are_means(values: Floats, groups: Indices, edge: Mask) -> bool:
     """Whether those numbers are the means of their groups, more often than chance could make them."""
-    numbers = pd.Series(np.where(np.isfinite(values), values, np.nan)).groupby(groups)
-    spread = numbers.transform("std").to_numpy()
-    slack = _last_digit(np.nan_to_num(values, posinf=0, neginf=0)) / 2
-    telling = edge & (numbers.transform("count").to_numpy() >= 3) & (spread > 4 * slack)
-    means = telling & (np.abs(values - numbers.transform("mean").to_numpy()) <= slack)
+    read = np.isfinite(values)
+    values = values[read]
+    groups = groups[read]
+    size = np.bincount(groups)[groups]
+    gap = np.abs(values - np.bincount(groups, values)[groups] / size)
+    spread = np.sqrt(np.bincount(groups, gap**2)[groups] / np.maximum(size - 1, 1))
+    slack = _last_digit(values) / 2
+    telling = edge[read] & (size >= 3) & (spread > 4 * slack)
+    means = telling & (gap <= slack)
     return bool(means.sum() >= max(2, 0.8 * telling.sum()) and np.log10(slack[means] / spread[means]).sum() < -5)

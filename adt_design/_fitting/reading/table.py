@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
 from functools import cached_property
@@ -21,6 +21,8 @@ MOST_ROWS = 2_000_000
 MOST_CELLS = 40_000_000
 MOST_COLUMNS = 20_000
 MOST_BYTES = 300_000_000
+SAMPLE = 50
+"""So many distinct cells show what a column holds."""
 
 Mask = NDArray[np.bool_]
 Indices = NDArray[np.intp]
@@ -35,6 +37,7 @@ HEADER_ROW = "the row of headers"
 NO_VALUE = "#NO VALUE!"
 """Stands for a formula that the workbook holds no result of."""
 ERROR = re.compile(r"#[¡¿]?[^\W\d][\w/. ]*[!?]$|#{3,}$|#GETTING_DATA$|(Err|Fehler): ?\d+$")
+_PLAIN_NUMBERS = re.compile(r"(?:-?\d++(?:[.,]\d++)?+(?:\n|$))+")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\xad"))
 
 
@@ -120,16 +123,24 @@ class Column:
         # Labels repeat, and pandas would make room for as many as there are rows.
         codes, distinct = pd.factorize(values, size_hint=1024 if values.dtype == object else None)
         if distinct.dtype.kind == "f":
-            numbers = np.append(np.asarray(distinct, dtype=float), np.nan)
+            numbers = np.asarray(distinct, dtype=float)
             cells = numbers.astype(object)
-            cells[-1] = ""
         elif _are_plain_texts(texts := np.asarray(distinct, dtype=object)):
-            cells = np.array([*map(str.strip, texts), ""], dtype=object)
+            cells = np.array([*map(str.strip, texts)], dtype=object)
             numbers = np.full(len(cells), np.nan)
         else:
-            cells = np.array([*map(clean, distinct.tolist()), ""], dtype=object)
+            cells = np.fromiter(map(clean, distinct.tolist()), dtype=object)
             numbers = np.array([cell if isinstance(cell, int | float) else np.nan for cell in cells], dtype=float)
-        return cls(header, cells, numbers, codes % len(cells)).take(slice(None))
+        if codes.min(initial=0) >= 0:
+            return cls(header, cells, numbers, codes)
+        # pandas gives a missing cell the code −1.
+        return cls(
+            header, np.append(cells, np.array([""], object)), np.append(numbers, np.nan), codes % (len(cells) + 1)
+        )
+
+    @classmethod
+    def listing(cls, cells: Iterable[Any], header: str = "") -> "Column":
+        return cls.of(np.fromiter(cells, dtype=object), header)
 
     @classmethod
     def stack(cls, parts: Sequence["Column"]) -> "Column":
@@ -174,7 +185,9 @@ class Column:
     @cached_property
     def filled(self) -> Mask:
         """For each row, whether anything is written in it."""
-        return ~self._non_numbers_that({""}.__contains__)[self.codes]
+        filled = ~np.isnan(self.numbers)
+        filled[~filled] = self.cells[~filled] != ""
+        return filled[self.codes]
 
     @cached_property
     def is_missing(self) -> Mask:
@@ -195,16 +208,16 @@ class Column:
     def present(self) -> NDArray[np.object_]:
         return self.cells[~self.is_missing]
 
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether the first cells are all bare numbers. One search then spares each cell the patterns for the rest."""
+        return _PLAIN_NUMBERS.fullmatch("\n".join(map(str, self.present[:SAMPLE]))) is not None
+
     def matches(self, pattern: re.Pattern[str]) -> Mask:
         """For each row, whether its cell is text that begins with `pattern`."""
         found = np.zeros(len(self.cells), dtype=bool)
         found[self.is_text] = [pattern.match(cell) is not None for cell in self.cells[self.is_text]]
         return found[self.codes]
-
-    @property
-    def repeats_a_cell(self) -> bool:
-        """Whether a filled cell has the same one below it."""
-        return bool((self.filled[1:] & (self.codes[1:] == self.codes[:-1])).any())
 
     def filled_down(self, regardless: bool = False) -> "Column":
         """The column with blanks taken from above, if it is written only at the head of each block of rows."""
@@ -212,14 +225,11 @@ class Column:
         if len(filled) < 2 or not filled[0] or filled.all():
             return self
         # Blocks of one row put filled cells side by side, but never the same one twice.
-        blocks = not (filled[1:] & filled[:-1]).any() or (
-            not self.repeats_a_cell and 3 * (~filled).sum() >= len(filled)
-        )
-        return (
-            self.take(np.maximum.accumulate(np.where(filled, np.arange(len(filled)), 0)))
-            if blocks or regardless
-            else self
-        )
+        repeats = (filled[1:] & (self.codes[1:] == self.codes[:-1])).any()
+        in_blocks = not (filled[1:] & filled[:-1]).any() or (not repeats and 3 * (~filled).sum() >= len(filled))
+        if not (in_blocks or regardless):
+            return self
+        return self.take(np.maximum.accumulate(np.where(filled, np.arange(len(filled)), 0)))
 
 
 @dataclass(frozen=True)
