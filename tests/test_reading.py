@@ -144,7 +144,7 @@ def test_a_column_for_each_time(read, times):
 
 def test_named_units_in_columns_need_the_layout(read):
     lines = "time,Left,Middle,temperature / 10,1.5,2.5,65"
-    with refused("several_value_columns"):
+    with refused("several_candidates", role="value", may_be_units=True):
         read(PATHS, lines)
     assert cells(read(PATHS, lines, layout="unit-columns"), "unit", "value") == [("Left", 1.5), ("Middle", 2.5)]
 
@@ -276,10 +276,10 @@ PLAIN = "unit,time,value,temperature"
             Expected("repeated_readings", time=5.0, rows=[3, 4]),
         ),
         (PATHS, f"{PLAIN} / a,-1,1,65", Expected("time_is_negative", rows=[2])),
-        (PATHS, f"{PLAIN} / a,,1,65", Expected("reading_without_time", rows=[2])),
-        (PATHS, f"{PLAIN} / a,1,1,65 / a,2,1,65 / a,3,1,", Expected("stress_missing", name="temperature", rows=[4])),
+        (PATHS, f"{PLAIN} / a,,1,65", Expected("cell_missing", role="time", rows=[2])),
+        (PATHS, f"{PLAIN} / a,1,1,65 / a,2,1,65 / a,3,1,", Expected("cell_missing", role="temperature", rows=[4])),
         (PATHS, f"{PLAIN} / a,1,1,-300", Expected("below_absolute_zero", key="Row 2: temperature")),
-        (PATHS, f"{PLAIN} / a,1,,65", Expected("every_reading_missing")),
+        (PATHS, f"{PLAIN} / a,1,,65", Expected("column_without_data", role="value")),
         (
             PATHS,
             "unit,time,value / a,1,1",
@@ -304,7 +304,7 @@ PLAIN = "unit,time,value,temperature"
         (
             PATHS,
             "unit,time,value,temp / a,1,1,358",
-            Expected("other_temperature_scale", stress="temperature", scale="K"),
+            Expected("stress_out_of_range", stress="temperature", scale="K"),
         ),
         (
             PATHS,
@@ -328,7 +328,7 @@ PLAIN = "unit,time,value,temperature"
             "time,failed,temperature / #DIV/0!,1,80 / 5,1,80",
             Expected("formula_in_cell", rows=[2], cell="#DIV/0!"),
         ),
-        (LIFE, "time,failed,Weight,temperature / 5,1,3,80", Expected("possible_count", header="Weight")),
+        (LIFE, "time,failed,Weight,temperature / 5,1,3,80", Expected("may_have_role", role="count", header="Weight")),
         (LIFE, "start,stop,event,temperature / 0,5,1,80", Expected("no_column", role="time")),
         (LIFE, "time,failed,censored,temperature / 5,1,1,80", Expected("statuses_disagree", rows=[2])),
         (LIFE, "time,status,temperature / 5,1,80", Expected("unexplained_mark", header="status")),
@@ -351,11 +351,11 @@ def test_bad_or_doubtful_data_are_refused_by_name(read, scenario, lines, message
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"columns": {"valeu": "value"}}, Expected("unknown_role")),
+        ({"columns": {"valeu": "value"}}, Expected("unknown_role", option="column", role="valeu")),
         ({"columns": {"value": "tiem"}}, Expected("no_such_column")),
         ({"columns": {"value": "time", "time": "time"}}, Expected("column_for_two_roles")),
         ({"columns": ["value"]}, Expected("roles_not_a_dictionary", key="columns")),
-        ({"units": {"value": "mm"}}, Expected("role_takes_no_unit")),
+        ({"units": {"value": "mm"}}, Expected("unknown_role", option="unit", role="value")),
         ({"units": {"time": "furlongs"}}, Expected("not_convertible")),
         ({"stresses": {"temperature": "hot"}}, Expected("bad_stress_value", key="temperature")),
         ({"stresses": {"temperature": 80}}, Expected("stress_given_twice")),

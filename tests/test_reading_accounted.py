@@ -156,7 +156,7 @@ def test_a_heading_without_a_setting(tmp_path, heading):
     refusal(
         STRENGTH,
         save_text(tmp_path, blocks("At 80 °C", "At 100 °C", heading)),
-        Expected("heading_not_used", stress="temperature"),
+        Expected("heading_not_used", is_refused=True, stress="temperature"),
     )
     assert_read_quietly(STRENGTH, save_text(tmp_path, blocks("At 80 °C", "At 100 °C", "temperature = 120")))
     path = save_text(tmp_path, blocks("At 80 °C", "At 80 °C", heading))
@@ -244,5 +244,5 @@ def test_survivors_with_a_column_of_their_own(tmp_path, failure, survivor, hours
     refusal(
         LIFE,
         apart.assign(**{survivor: apart[survivor].mask(apart.index == SURVIVED.idxmax())}),
-        Expected("time_missing", rows=[6]),
+        Expected("cell_missing", role="time", rows=[6]),
     )

@@ -80,7 +80,7 @@ def test_a_file_is_asked_about_and_the_first_advice_gives_the_clean_fit(file, tw
     ("file", "twin", "cause"),
     [
         ("error_cells.xlsx", "life", Expected("formula_in_cell", rows=[3, 4], cell="#REF!")),
-        ("overload.csv", "strength", Expected("overload_code", rows=[13])),
+        ("overload.csv", "strength", Expected("logger_code", blank_is_a_survivor=False, rows=[13])),
     ],
 )
 def test_a_file_is_refused_by_its_cells(file, twin, cause):

@@ -191,7 +191,11 @@ def test_each_column_keeps_the_decimal_mark_that_it_shows(tmp_path):
 
 
 ASKED = {
-    "unit of time under any header": (R.assign(time=R.time * 60, Basis="min"), Expected("may_give_time_unit"), 0),
+    "unit of time under any header": (
+        R.assign(time=R.time * 60, Basis="min"),
+        Expected("may_have_role", role="time_unit"),
+        0,
+    ),
     "Unix seconds": (
         R.assign(time=1_772_442_000 + 3600 * R.time),
         Expected("date_serials", least=1772442000.0, largest=1776070800.0),
@@ -203,9 +207,9 @@ ASKED = {
         0,
     ),
     "dates without marks": (dated("%Y%m%d", "time"), Expected("date_serials", least=20260302.0, largest=20260413.0), 0),
-    "counts named after a place": (named(F, count="Lot size"), Expected("possible_count"), 0),
+    "counts named after a place": (named(F, count="Lot size"), Expected("may_have_role", role="count"), 0),
     "a baseline under another name": (BY_TIME.rename(columns={0: "Reference"}), Expected("times_or_units"), 2),
-    "counts under another name": (named(F, count="Weight"), Expected("possible_count"), 0),
+    "counts under another name": (named(F, count="Weight"), Expected("may_have_role", role="count"), 0),
     "a header that a shell would change": (
         R.assign(Other=R.time / 7).rename(columns={"value": 'Gap in $"'}),
         Expected("several_candidates"),
@@ -213,7 +217,7 @@ ASKED = {
     ),
     "Fahrenheit": (
         named(R.assign(temperature=R.temperature * 1.8 + 32), temperature="Temp"),
-        Expected("other_temperature_scale", scale="F"),
+        Expected("stress_out_of_range", scale="F"),
         0,
     ),
     "fractions under a header that says percent": (
@@ -310,10 +314,10 @@ def one_changed(frame, column, entry, row=8):
     [
         (one_changed(R, "value", -999), Expected("logger_code", rows=[10])),
         (one_changed(R, "value", 9999.9), Expected("logger_code", rows=[10])),
-        (one_changed(R, "temperature", 9.91e37), Expected("overload_code", rows=[10])),
+        (one_changed(R, "temperature", 9.91e37), Expected("logger_code", blank_is_a_survivor=False, rows=[10])),
         (one_changed(R, "value", ">100"), Expected("survivor_mark_in_cell", rows=[10])),
-        (one_changed(R, "value", "99,5"), Expected("stray_decimal_mark", mark_name="point", rows=[10])),
-        (F.fillna(99_999), Expected("survivor_code", rows=[7])),
+        (one_changed(R, "value", "99,5"), Expected("other_decimal_mark", mark_name="point", rows=[10])),
+        (F.fillna(99_999), Expected("logger_code", blank_is_a_survivor=True, rows=[7])),
         (one_changed(F, "time_high", "?"), Expected("time_wanted", rows=[10])),
         (one_changed(dated("%Y-%m-%d"), "Date", "2026-02-30"), Expected("date_wanted", rows=[10])),
         (R.assign(value_unit=["V", "mV"] * 27), Expected("readings_in_several_units")),
@@ -405,7 +409,7 @@ def test_filling_down_past_a_block_of_one_row(tmp_path, lines, expected, warned)
 
 
 def test_a_forgotten_stress_is_not_filled_down(tmp_path):
-    with refused("stress_missing", name="humidity", rows=[6]):
+    with refused("cell_missing", role="humidity", rows=[6]):
         read_data(LIFE, save_text(tmp_path, "time,humidity / 50,75 / 60,90 / 70,75 / 80,90 / 90, / 95,90"))
 
 

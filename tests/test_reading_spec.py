@@ -48,7 +48,7 @@ def test_a_file_gives_its_life(scenario, file, options, life):
 
 def test_a_gap_beside_a_makers_name_is_a_slip():
     data = pd.read_csv(CASES / "maker_in_label.csv")
-    with refused("time_missing", rows=[1]):
+    with refused("cell_missing", role="time", rows=[1]):
         read_data(OVEN, data.assign(time=data["time"].mask(data.index == 0)))
 
 

@@ -84,7 +84,10 @@ def test_a_cell_without_a_number_is_no_blank(tmp_path, frame, cell, entry, cause
             Expected("number_unlike_others", rows=[43]),
         ),
         ({"time": lambda time: (time + 1, "yyyy-mm-dd")}, Expected("test_date_wanted")),
-        ({"time": lambda time: timedelta(hours=time) if time < 1000 else time / 24}, Expected("duration_wanted")),
+        (
+            {"time": lambda time: timedelta(hours=time) if time < 1000 else time / 24},
+            Expected("number_unlike_others", column='"time"'),
+        ),
     ],
 )
 def test_formats_that_hide_the_meaning_are_refused(tmp_path, columns, cause):

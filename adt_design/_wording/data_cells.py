@@ -34,10 +34,10 @@ def decimal_mark(mark_name: str, own: Iterable[object]) -> str:
 
 
 @finding
-def readings_in_several_units(header: str, present: Iterable[object]) -> str:
+def readings_in_several_units(headers: Iterable[object], units: Iterable[object]) -> str:
     return (
-        f"{show(header)} gives the readings in {quoted(present)}, and readings are never converted. Keep the rows of "
-        f"one quantity, in the unit of model.threshold."
+        f"By {quoted(headers)}, the readings are in {quoted(unit or 'no unit' for unit in units)}. They are never "
+        f"converted: keep one quantity, written in one format and in the unit of model.threshold."
     )
 
 
@@ -54,16 +54,9 @@ def suffix_dropped(usual: Any) -> str:
 
 
 @finding
-def readings_in_several_formats(formats: Sequence[str]) -> str:
-    listing = " and ".join(formats)
-    return f"The readings have {listing}. Write them all in one unit and format."
-
-
-@finding
-def logger_code() -> tuple[str, str]:
-    cause = "like the other readings"
-    advice = "It looks like a logger's code for an overload or a gap. Leave the cell blank if it is missing."
-    return cause, advice
+def logger_code(blank_is_a_survivor: bool) -> tuple[str, str]:
+    meaning = "a survivor" if blank_is_a_survivor else "an overload or a gap"
+    return "a measurement", f"It looks like a code for {meaning}. {_write_a_number(blank_is_a_survivor)}"
 
 
 @finding
@@ -73,45 +66,8 @@ def error_cells(row_numbers: ArrayLike, column: str, lost: Any) -> str:
 
 
 @finding
-def survivor_code() -> tuple[str, str]:
-    return "like the other times", "It looks like a code for a survivor. If it is, leave the cell blank."
-
-
-@finding
-def duration_wanted() -> tuple[str, str]:
-    return "a duration like the others", "Write all the column's times in one way."
-
-
-@about("time_unit")
-@finding
-def durations_not_countable(column: str, time_unit: str) -> str:
-    return (
-        f"{column} holds durations, which cannot be counted in the scenario's time_unit, {show(time_unit)}. Write "
-        f"one such as time_unit = "
-        f'"h".'
-    )
-
-
-@finding
-def overload_code() -> tuple[str, str]:
-    cause = "a measurement"
-    advice = "It looks like a meter's code for an overload. Write the true number, or leave a reading blank."
-    return cause, advice
-
-
-@finding
-def other_decimal_mark() -> tuple[str, str]:
-    return "like the others", "The column has two decimal marks, a point and a comma: write all its numbers with one."
-
-
-@finding
-def number_wanted() -> tuple[str, str]:
-    return "a number", "Write a number, or leave the cell blank if it is missing."
-
-
-@finding
-def unit_blank(header: str) -> tuple[str, str]:
-    return f"{show(header)} is blank", "Give the unit."
+def other_decimal_mark(mark_name: str) -> tuple[str, str]:
+    return "a number like the others", f"They have a decimal {mark_name}: write this one as they are."
 
 
 @finding
@@ -148,8 +104,8 @@ def unit_overruled(header: str, own: str, given: str) -> str:
 
 
 @finding
-def unit_contradicted(column: str, stated: str, header: str) -> str:
-    return f"{column} is in {stated} by its header, but {show(header)} says otherwise. Mend the one that is wrong."
+def unit_contradicted(header: str, stated: str, other: Any) -> str:
+    return f"{show(header)} is in {stated} by its header, but {show(other)} says otherwise. Mend the one that is wrong."
 
 
 @finding
@@ -161,13 +117,19 @@ def function_in_header(column: str, role: str, found: str) -> str:
 
 
 @finding
-def word_may_be_unit(column: str, target: str, left: Sequence[str], remedy: str) -> str:
-    return f"{column} is read in {target}, but {show(' '.join(left))} may be another unit. " + remedy
+def word_may_be_unit(column: str, word: str, role: str, target: str, is_temperature: bool) -> str:
+    remedy = _give_the_unit(role, target, is_temperature)
+    return f"{column} is read in {target}, but {show(word)} may be another unit. {remedy}"
 
 
 @finding
-def no_unit_to_convert_to(role: str, stress_key: str, unit: str) -> str:
-    key = "time_unit" if role == "time" else stress_key
+def may_name_time_unit(header: str, target: str) -> str:
+    return f"{show(header)} is not used, but may name the unit of time. {_give_the_unit('time', target, False)}"
+
+
+@finding
+def no_unit_to_convert_to(role: str, unit: str) -> str:
+    key = "time_unit" if role == "time" else f"stress.{role}.unit"
     return f"The scenario has no {key} to convert {show(unit)} to. Write one in it."
 
 
@@ -177,15 +139,10 @@ def left_in_its_unit(subject: str, unit: str, role: str) -> str:
 
 
 @finding
-def several_units_and_none(role: str) -> str:
-    return f"The file gives {role} in several units, and the scenario has none. Write one in it."
-
-
-@finding
-def not_convertible(subject: str, unit: str, target: str, remedy: str) -> str:
+def not_convertible(subject: str, unit: str, role: str, target: str, is_temperature: bool) -> str:
     return (
         f"{subject} is in {show(unit)}, which cannot be converted to the scenario's {show(target)}. Change the "
-        f"scenario's unit, or say what the file's is. {remedy}"
+        f"scenario's unit, or say what the file's is. {_give_the_unit(role, target, is_temperature)}"
     )
 
 
@@ -195,13 +152,9 @@ def converted(dimension: str, ratio: float, role: str, unit: str, target: str) -
     return f"Converted {role} from {unit} to {target or 'plain numbers'}{factor}."
 
 
-@finding
-def give_the_scale(role: str) -> str:
-    return f"Give C, F or K with {flag('unit', 'SCALE', role)}."
-
-
-@finding
-def give_the_size(target: str, role: str) -> str:
+def _give_the_unit(role: str, target: str, is_temperature: bool) -> str:
+    if is_temperature:
+        return f"Give C, F or K with {flag('unit', 'SCALE', role)}."
     return (
         f"Give its size with {flag('unit', f'NUMBER {target}', role)}, or, only if the numbers are in {target} as "
         f"they stand, {flag('unit', target, role)}."
@@ -219,9 +172,10 @@ def readings_look_like_shares(threshold: float) -> str:
 
 @finding
 def times_may_be_hours(last: float, time_unit: str) -> str:
-    note = f"The last time is {last:,.6g} {time_unit}".strip() + "."
-    note += f" That is under a day: if the file counts thousands of hours, give {flag('unit', 'kh', 'time')}."
-    return f"{note} If it counts hours, give {flag('unit', time_unit, 'time')}."
+    return (
+        f"{last_time(last, time_unit)} That is under a day: if the file counts thousands of hours, give "
+        f"{flag('unit', 'kh', 'time')}. If it counts hours, give {flag('unit', time_unit, 'time')}."
+    )
 
 
 @finding
@@ -257,26 +211,6 @@ def dates_without_a_start(column: str) -> str:
 
 
 @finding
-def clock_blank(header: str) -> tuple[str, str]:
-    return f"{show(header)} is blank", "Fill it in."
-
-
-@finding
-def clock_added(header: str) -> str:
-    return f"Added the time of day in {show(header)} to the dates."
-
-
-@finding
-def start_missing() -> tuple[str, str]:
-    return "The start is missing", "Give its date."
-
-
-@finding
-def counted_from_dates(header: str) -> str:
-    return f"Counted time from the dates in {show(header)}."
-
-
-@finding
 def only_one_date(column: str) -> str:
     return f"{column} holds only one date. Give the time since the start of the test."
 
@@ -308,11 +242,10 @@ def header_times_are_shared() -> str:
 
 @about("time_unit")
 @finding
-def dates_not_countable(column: str, time_unit: str) -> str:
+def times_not_countable(column: str, time_unit: str) -> str:
     return (
-        f"{column} holds dates, which cannot be counted in the scenario's time_unit, {show(time_unit)}. Write one "
-        f"such as time_unit = "
-        f'"h", or give the elapsed time in a column.'
+        f"{column} holds dates or durations, which cannot be counted in the scenario's time_unit, {show(time_unit)}. "
+        f'Write one such as time_unit = "h", or give the elapsed time as numbers.'
     )
 
 
@@ -353,16 +286,6 @@ def spans_disagree(header: str, days: float, column_header: str, other_days: flo
 
 
 @finding
-def unit_above_disagrees(above: Any, header: str) -> str:
-    return f"{show(above)} stands over {show(header)}, and the header's own unit was used. Mend the one that is wrong."
-
-
-@finding
-def units_above() -> str:
-    return "The row above the headers gives units."
-
-
-@finding
 def in_rows(rows: ArrayLike, inner: Finding) -> str:
     """The cause of `inner` is a clause."""
     return f"{inner.cause} in {rows_named(rows)}. {inner.advice}"
@@ -384,11 +307,6 @@ def formula_in_cell(wanted: str, is_computed: bool) -> tuple[str, str]:
     if is_computed:
         return wanted, "It is a spreadsheet's error: mend the formula, or type its value."
     return wanted, "It is a formula that was never computed: open the workbook in a spreadsheet, and save it again."
-
-
-@finding
-def stray_decimal_mark(mark_name: str) -> tuple[str, str]:
-    return "a number", f"The column's other numbers have a decimal {mark_name}: write this one as they are."
 
 
 @finding
@@ -419,9 +337,18 @@ def date_for_a_number() -> tuple[str, str]:
 
 @finding
 def no_number(blank_is_a_survivor: bool) -> tuple[str, str]:
+    return "a number", _write_a_number(blank_is_a_survivor)
+
+
+def _write_a_number(blank_is_a_survivor: bool) -> str:
     if blank_is_a_survivor:
-        return "a number", "Write a number, or leave the cell blank for a survivor."
-    return "a number", "Write a number. Only a missing reading may be blank."
+        return "Write a number, or leave the cell blank for a survivor."
+    return "Write a number. Only a missing reading may be blank."
+
+
+@finding
+def cell_missing(role: str) -> tuple[str, str]:
+    return f"The {role} is missing", "Fill it in."
 
 
 @finding
@@ -430,17 +357,11 @@ def far_from_the_scenario(column: str, least: float, most: float, lowest: float,
 
 
 @finding
-def stress_out_of_range(doubt: str, stress: str, rows: ArrayLike, scale: str | None) -> str:
+def stress_out_of_range(doubt: str, stress: str, unit: str, rows: ArrayLike, scale: str | None) -> str:
     if scale:
-        return f"{doubt}. If it is in {scale}, give {flag('unit', scale, stress)}."
+        confirm = flag("unit", unit, stress)
+        return f"{doubt}. If it is in {scale}, give {flag('unit', scale, stress)}; if not, give {confirm}."
     return f"{doubt}. Check {rows_named(rows)}, or widen [stress.{stress}]."
-
-
-@finding
-def other_temperature_scale(doubt: str, stress: str, unit: str, scale: str) -> str:
-    return (
-        f"{doubt}. If it is in {scale}, give {flag('unit', scale, stress)}; if not, give {flag('unit', unit, stress)}."
-    )
 
 
 @finding
@@ -456,11 +377,3 @@ def other_scale(doubt: str, stress: str, unit: str, factor: float, stated_unit: 
             label = f"{factor:g} {unit}"
         remedy = f"give {flag('unit', label, stress)}"
     return f"{doubt}, so it seems to be on another scale. If it is, {remedy}; if not, give {confirm}."
-
-
-@finding
-def may_give_time_unit(header: str, unit: str, name: str) -> str:
-    return (
-        f"{show(header)} holds units of time, such as {show(unit)}. If they are those of the times, give "
-        f"{flag('column', name, 'time_unit')}; if not, give {flag('column', '', 'time_unit')}."
-    )

@@ -7,15 +7,18 @@ from numpy.typing import ArrayLike
 from .finding import finding
 from .phrases import flag, quoted, rows_named, show, suggest
 
+_UNITS_AS_COLUMNS = f"; if each column is a unit, give {flag('layout', 'unit-columns')}"
+_DOES = {
+    "count": "count the units of each row",
+    "baseline": "hold the readings at time 0",
+    "time_low": "hold the last time that each unit was seen working",
+    "time_unit": "hold the unit of the times",
+}
+
 
 @finding
 def no_header_is_a_time() -> str:
     return 'No header is a time. Write times such as 500 or "500 h" above the readings.'
-
-
-@finding
-def times_as_headers() -> str:
-    return '; if each time has a column, write headers such as "500 h" or "7 days"'
 
 
 @finding
@@ -36,38 +39,42 @@ def times_or_units(timed: Sequence[str], others: Sequence[str], starts_at_zero: 
 
 
 @finding
-def several_value_columns(headers: Iterable[object], header: str) -> str:
-    return (
-        f"{quoted(headers)} could each hold the readings. Choose one, as with {flag('column', header, 'value')}; if "
-        f"each is a unit, give {flag('layout', 'unit-columns')}."
-    )
-
-
-@finding
-def units_as_rows_or_columns() -> str:
-    return (
-        f"; if each row is a unit of its own, give {flag('column', '', 'unit')}; if each column is, give "
-        f"{flag('layout', 'unit-columns')}"
-    )
-
-
-@finding
 def stress_named_like_a_role(stress: str) -> str:
     return f"[stress.{stress}] has the name of another column of data. Rename the stress."
 
 
 @finding
-def unknown_role(role: str, names: Sequence[str]) -> str:
-    return f"--column (Python: columns): {show(role)} is no role. {suggest(role, names)}"
+def several_candidates(headers: Iterable[object], role: str, name: str, may_be_units: bool) -> str:
+    return (
+        f"{quoted(headers)} could each be the column for {role}. Choose one, as with "
+        f"{flag('column', name, role)}{_UNITS_AS_COLUMNS if may_be_units else ''}."
+    )
 
 
 @finding
-def several_candidates(headers: Iterable[object], role: str, name: str) -> str:
-    return f"{quoted(headers)} could each be the column for {role}. Choose one, as with {flag('column', name, role)}."
+def may_have_role(header: str, name: str, role: str) -> str:
+    return (
+        f"{show(header)} is not used, but may {_DOES.get(role, f'hold the {role}')}. If it does, give "
+        f"{flag('column', name, role)}; if not, give {flag('column', '', role)}."
+    )
 
 
 @finding
-def no_column(role: str, headers: Iterable[object], otherwise: str) -> str:
+def no_column(role: str, headers: Iterable[object], is_stress: bool, life: bool) -> str:
+    otherwise = ""
+    if is_stress:
+        otherwise = f"; if the whole test ran at one value, give {flag('stress', 'VALUE', role)}"
+    elif role == "time" and life:
+        otherwise = ", or the ends of an interval as time_low and time_high"
+    elif role == "time":
+        otherwise = '; if each time has a column, write headers such as "500 h" or "7 days"'
+    elif role == "unit":
+        otherwise = f"; if each row is a unit of its own, give {flag('column', '', role)}{_UNITS_AS_COLUMNS}"
+    elif role == "failed":
+        otherwise = (
+            f", or with {flag('column', 'HEADER', 'censored')} if a 1 in it marks a survivor; if every unit failed, "
+            f"give {flag('column', '', role)}"
+        )
     return (
         f"No column was found for {role} among {quoted(headers)}. Name it with "
         f"{flag('column', 'HEADER', role)}{otherwise}."
@@ -93,34 +100,24 @@ def role_in_doubt(header: str, role: str, both: str) -> str:
 
 
 @finding
-def stress_from_headings(stress: str, starts: ArrayLike) -> str:
-    return f"Took {stress} from the headings in {rows_named(starts)}."
+def stress_from_headings(stress: str) -> str:
+    return f"Took {stress} from the headings over the blocks of rows."
 
 
 @finding
-def heading_overruled(row: int, text: str, stress: str) -> str:
+def heading_not_used(row: int, text: str, stress: str, is_refused: bool) -> str:
+    outcome = "" if is_refused else " The rows below it are taken at that of the block above."
     return (
-        f"Row {row} has {show(text)}, which may head a block of rows, but gives no {stress}. Every row is taken at "
-        f"the one given. If the rows differ in it, give it a column."
+        f"Row {row} has {show(text)}, which may head a block of rows, but gives no {stress}.{outcome} Write its "
+        f"setting in its place, as {show(f'{stress} = NUMBER')}, or delete the row if it is only a remark."
     )
 
 
 @finding
-def heading_not_used(row: int, text: str, stress: str) -> str:
-    example = show(f"{stress} = NUMBER")
+def pooled_levels(name: str, rows: ArrayLike, headings: Iterable[object]) -> str:
     return (
-        f"Row {row} has {show(text)}, which may head a block of rows, but gives no {stress}. Write its setting in "
-        f"its place, as {example}, or delete the row if it is only a remark."
-    )
-
-
-@finding
-def heading_not_read(row: int, text: str, stress: str) -> str:
-    example = show(f"{stress} = NUMBER")
-    return (
-        f"Row {row} has {show(text)}, which may head a block of rows, but gives no {stress}. The rows below it are "
-        f"taken at that of the block above. Write its setting in its place, as {example}, or delete the row if it is "
-        f"only a remark."
+        f"Every row is taken at one {name}, but blocks of rows are headed {quoted(headings)} in {rows_named(rows)}. "
+        f"If the rows differ in it, give it a column."
     )
 
 
@@ -140,18 +137,8 @@ def controls_under_a_stress(headers: Iterable[object]) -> str:
     )
 
 
-@finding
-def possible_count(header: str, name: str) -> str:
-    return f"{show(header)} may count the units of each row. {_count_or_not(name)}"
-
-
-def _count_or_not(name: str) -> str:
-    return f"If it does, give {flag('column', name, 'count')}; if not, give {flag('column', '', 'count')}."
-
-
-@finding
-def column_in_doubt(header: str, inner: str) -> str:
-    return f"{show(header)} is not used, but {inner}"
+def _unused(header: str) -> str:
+    return f"{show(header)} is not used, but it"
 
 
 @finding
@@ -163,95 +150,65 @@ def hidden_columns(hidden: Iterable[object]) -> str:
 
 
 @finding
-def may_exclude_rows() -> str:
-    return "it may mark rows to leave out. All rows are fitted: delete those that should not be."
+def may_exclude_rows(header: str) -> str:
+    return f"{_unused(header)} may mark rows to leave out. All rows are fitted: delete those that should not be."
 
 
 @finding
-def may_be_modes() -> str:
-    return "it may tell modes of failure apart, and all are fitted as one. To fit one, mark the others censored."
-
-
-@finding
-def may_be_time_unit(time_unit: str) -> str:
-    size = flag("unit", f"NUMBER {time_unit}", "time")
-    return f"it may give the unit of time. If it does, give its size with {size}."
-
-
-@finding
-def may_be_spread_of_means() -> str:
-    return "it shows that each reading may be a mean. Each row is fitted as one unit: give their own readings."
-
-
-@finding
-def numbers_without_header() -> str:
-    return "it holds numbers under no header. Give it one, or delete it."
-
-
-@finding
-def may_be_rest_of_time(header: str) -> str:
-    return f"it may be the rest of the time in {show(header)}. If it is, add the two up."
-
-
-@finding
-def may_be_a_stress() -> str:
-    return "it may be a stress, and its levels are pooled. Add it to the scenario, or fit each level alone."
-
-
-@finding
-def may_be_entry(name: str) -> str:
+def may_be_modes(header: str) -> str:
     return (
-        f"it may be the time at which each unit came under test, and all are fitted as watched from time 0. If it is "
-        f"a clock's reading at the start, give {flag('column', name, 'start')}; if it opens the interval of failure, "
-        f"name the two ends time_low and time_high."
+        f"{_unused(header)} may tell modes of failure apart, and all are fitted as one. To fit one, mark the others "
+        f"censored."
     )
 
 
 @finding
-def may_count_survivors() -> str:
-    return "it may count survivors. Give them rows of their own, with their number as the count."
+def numbers_without_header(header: str) -> str:
+    return f"{_unused(header)} holds numbers under no header. Give it one, or delete it."
 
 
 @finding
-def may_be_last_seen(name: str) -> str:
+def may_be_rest_of_time(header: str, time_header: str) -> str:
+    return f"{_unused(header)} may be the rest of the time in {show(time_header)}. If it is, add the two up."
+
+
+@finding
+def may_be_a_stress(header: str) -> str:
+    return f"{_unused(header)} may be a stress, and its levels are pooled. Add it to the scenario, or fit each alone."
+
+
+@finding
+def may_be_entry(header: str, name: str) -> str:
     return (
-        f"it may be the last time that each unit was seen working, and failures are fitted as exact. If it is, give "
-        f"{flag('column', name, 'time_low')}."
+        f"{_unused(header)} may be the time at which each unit came under test, and all are fitted as watched from "
+        f"time 0. If it is a clock's reading at the start, give {flag('column', name, 'start')}; if it opens the "
+        f"interval of failure, name the two ends time_low and time_high."
     )
 
 
 @finding
-def may_count_units(name: str) -> str:
-    return f"it may count the units of each row. {_count_or_not(name)}"
+def may_count_survivors(header: str) -> str:
+    return f"{_unused(header)} may count survivors. Give them rows of their own, with their number as the count."
 
 
 @finding
-def may_end_an_interval() -> str:
-    return "it may be an end of an interval. If so, name the two ends time_low and time_high."
+def may_end_an_interval(header: str) -> str:
+    return f"{_unused(header)} may be an end of an interval. If so, name the two ends time_low and time_high."
 
 
 @finding
-def may_be_starts(name: str) -> str:
-    return f"it may hold the readings at time 0. If it does, give {flag('column', name, 'baseline')}."
+def readings_may_be_means(header: str) -> str:
+    return f"{_unused(header)} shows that each reading may be a mean. A row is fitted as one unit: give each its own."
 
 
 @finding
-def may_count_readings() -> str:
-    return "it may count the units behind each reading. Each row is fitted as one unit: give their own readings."
-
-
-@finding
-def may_hold_readings(layout: str) -> str:
+def may_hold_readings(header: str, layout: str) -> str:
+    remedy = "give it a header like the other units'"
     if layout == "time-columns":
-        kind = "its time"
-    else:
-        kind = "a header like the other units'"
-    return f"it may hold readings. If it does, give it {kind}."
-
-
-@finding
-def may_hold_more_readings() -> str:
-    return f"it may hold more readings. Give each a row of its own, or give {flag('layout', 'unit-columns')}."
+        remedy = "give it its time"
+    elif layout == "long":
+        remedy = f"give each a row of its own{_UNITS_AS_COLUMNS}"
+    return f"{_unused(header)} may hold readings. If it does, {remedy}."
 
 
 @finding
@@ -294,8 +251,8 @@ def settings_without_caption(row: int, stress: str, settings: Iterable[object]) 
 
 
 @finding
-def may_be_actual_time() -> str:
-    return "it may hold truer times. If so, write its unit in its header, and name it as the column for time."
+def may_be_actual_time(header: str) -> str:
+    return f"{_unused(header)} may hold truer times. If so, put its unit in its header, and name it as the time."
 
 
 @finding

@@ -6,12 +6,13 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from .finding import finding
-from .phrases import flag, quoted, rows_named, show, suggest
+from .phrases import flag, listed, quoted, rows_named, show, suggest
 
 
 @finding
-def header_row(row: Any, titles: ArrayLike) -> str:
-    return f"The header is row {row}; skipped {rows_named(titles)} above it."
+def header_row(rows: ArrayLike, titles: Sequence[int]) -> str:
+    skipped = f"; skipped {rows_named(titles)} above it" if titles else ""
+    return f"The header is {rows_named(rows)}{skipped}."
 
 
 @finding
@@ -20,13 +21,14 @@ def units_row(row: Any) -> str:
 
 
 @finding
-def repeated_headers(rows: ArrayLike) -> str:
-    return f"Skipped the header's repeats in {rows_named(rows)}."
+def unknown_role(option: str, role: Any, names: Sequence[str]) -> str:
+    argument = "stresses" if option == "stress" else f"{option}s"
+    return f"--{option} (Python: {argument}) cannot be given for {show(role)}. {suggest(role, names)}"
 
 
 @finding
-def header_rows(headers: ArrayLike) -> str:
-    return f"The headers are in {rows_named(headers)}."
+def repeated_headers(rows: ArrayLike) -> str:
+    return f"Skipped the header's repeats in {rows_named(rows)}."
 
 
 @finding
@@ -76,18 +78,8 @@ def roles_not_a_dictionary() -> str:
 
 
 @finding
-def role_takes_no_unit(name: Any, stresses: Sequence[str]) -> str:
-    return f"--unit (Python: units): {show(name)} takes no unit. {suggest(name, ['time', *stresses])}"
-
-
-@finding
 def bad_unit() -> str:
     return 'write a unit, such as "h", "1000 h" or "F".'
-
-
-@finding
-def not_a_stress(name: Any, by_name: Sequence[str]) -> str:
-    return f"--stress (Python: stresses): {show(name)} is no stress. {suggest(name, by_name)}"
 
 
 @finding
@@ -101,13 +93,8 @@ def stress_value_and_column() -> str:
 
 
 @finding
-def unknown_layout(layout: str | None, layouts: Sequence[str]) -> str:
-    return suggest(layout, layouts)
-
-
-@finding
-def layout_of_lives() -> str:
-    return "that is a layout of readings, and the model is of lives. Leave it out."
+def unknown_layout(layouts: Sequence[str]) -> str:
+    return f"the layouts of this model's data are {listed(layouts)}."
 
 
 @finding
@@ -143,21 +130,8 @@ def stress_given_twice(name: str, headers: Sequence[str]) -> str:
 
 
 @finding
-def pooled_levels(name: str, rows: ArrayLike, headings: Iterable[object]) -> str:
-    return (
-        f"Every row is taken at one {name}, but {rows_named(rows)} name {quoted(headings)}. If the rows differ in "
-        f"it, give it a column."
-    )
-
-
-@finding
 def stress_as_given(setting: str) -> str:
     return f"Every row is at {setting}, as given."
-
-
-@finding
-def or_one_value(name: str) -> str:
-    return f"; if the whole test ran at one value, give {flag('stress', 'VALUE', name)}"
 
 
 @finding
@@ -309,3 +283,8 @@ def rows_selected(selected: int, rows: int, headers: Sequence[str]) -> str:
 @finding
 def table_not_for_run_sheet(keys: Sequence[str]) -> str:
     return f"This is a run sheet, so it was read without the scenario's {', '.join(f'data.{key}' for key in keys)}."
+
+
+@finding
+def column_without_data(role: str) -> str:
+    return f"No row has a {role} that can be used. Check that the right column was taken for it."

@@ -23,16 +23,6 @@ def failure_untimed(rows: ArrayLike) -> str:
 
 
 @finding
-def stress_missing(name: str) -> tuple[str, str]:
-    return f"{name} is missing", "Give its value."
-
-
-@finding
-def every_count_zero() -> str:
-    return "Every count is 0. Check that the right column holds the numbers of units."
-
-
-@finding
 def zero_counts(rows: ArrayLike) -> str:
     return f"Left out {rows_named(rows)}, where the count is 0."
 
@@ -48,14 +38,6 @@ def failures_out_of(header: str, size_header: str) -> str:
         f"{show(header)} may be a number of failures out of {show(size_header)}. If it is, give failures and "
         f"survivors rows of their own, with a status and a count. If a 1 means that all of a row's units failed, "
         f"give {flag('column', header, 'failed')}."
-    )
-
-
-@finding
-def status_as_given(header: str, name: str) -> str:
-    return (
-        f"A 1 or a yes in {show(header)} is read as a failure, as given. If it marks a survivor, give "
-        f"{flag('column', name, 'censored')} instead."
     )
 
 
@@ -94,14 +76,6 @@ def survivors_unmarked(rows: ArrayLike) -> str:
 
 
 @finding
-def or_survivor_column() -> str:
-    survivor = flag("column", "HEADER", "censored")
-    return (
-        f", or with {survivor} if a 1 in it marks a survivor; if every unit failed, give {flag('column', '', 'failed')}"
-    )
-
-
-@finding
 def possible_status(header: str, name: str, marks_survivors: bool) -> str:
     return (
         f"No column was found for failed, but {show(header)} may be the status. If a 1 or a yes in it marks "
@@ -124,18 +98,8 @@ def column_for_each_inspection(timed: Iterable[object]) -> str:
 
 
 @finding
-def or_interval_ends() -> str:
-    return ", or the ends of an interval as time_low and time_high"
-
-
-@finding
 def time_wanted() -> tuple[str, str]:
     return "a time", "Write the time. Leave it blank only if the interval is open."
-
-
-@finding
-def time_missing() -> tuple[str, str]:
-    return "The time is missing", "Give the time of failure, or the last time seen."
 
 
 @finding
@@ -166,11 +130,6 @@ def survivor_with_two_times() -> tuple[str, str]:
 @finding
 def failed_at_time_zero() -> tuple[str, str]:
     return "A unit failed at time 0", "A life model cannot give that: remove it, or give its time."
-
-
-@finding
-def unit_missing() -> tuple[str, str]:
-    return "The unit is missing", "Give its label."
 
 
 @finding

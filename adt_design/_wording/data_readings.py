@@ -8,27 +8,14 @@ from numpy.typing import ArrayLike
 from .finding import finding
 from .phrases import flag, quoted, rows_named, show
 
-_FITTED = "They are fitted as data. Delete any that is not, or list it as skip_rows under [data] in the scenario."
+
+def _fitted(key: str) -> str:
+    return f"They are fitted as data. Delete any that is not, or list it as {key} under [data] in the scenario."
 
 
 @finding
-def every_reading_missing() -> str:
-    return "Every reading is missing. Check that the right column holds the values."
-
-
-@finding
-def missing_readings(missing: float, is_plural: int, rows: ArrayLike) -> str:
-    return f"Left out {missing:,} missing reading{'s' if is_plural else ''}, in {rows_named(rows)}."
-
-
-@finding
-def reading_without_time() -> tuple[str, str]:
-    return "A reading has no time", "Give its time."
-
-
-@finding
-def reading_without_unit() -> tuple[str, str]:
-    return "A reading has no unit", "Give its unit's label."
+def missing_readings(missing: float, rows: ArrayLike) -> str:
+    return f"Left out {missing:,} missing reading{'s' if missing > 1 else ''}, in {rows_named(rows)}."
 
 
 @finding
@@ -199,18 +186,10 @@ def start_column_not_used(read_once: bool, header: str) -> str:
     if read_once:
         cause = "a destructive test reads each unit once"
     else:
-        cause = "units have other readings at time 0"
+        cause = "a unit has several readings at time 0, in this column or in a row of its own"
     return (
         f"{show(header)} may hold the readings of new units, but is not used where {cause}. If the readings should "
         f"count from it, subtract it from them or divide them by it."
-    )
-
-
-@finding
-def starts_differ(header: str) -> str:
-    return (
-        f"{show(header)} may hold the readings at time 0, but changes from row to row of a unit, and is not used. "
-        f"Give each unit one."
     )
 
 
@@ -221,11 +200,6 @@ def starts_on_another_scale(header: str) -> str:
         f"are changes from it, give {flag('column', '', 'baseline')} and --baseline with the reading of a new unit; "
         f"if it does hold them, give {flag('column', header, 'baseline')}."
     )
-
-
-@finding
-def starts_taken(header: str) -> str:
-    return f"Took the readings at time 0 from {show(header)}."
 
 
 @finding
@@ -258,11 +232,6 @@ def label_through_stresses() -> str:
 
 
 @finding
-def possible_summaries(header: str, labels: Iterable[object], rows: ArrayLike, outcome: str) -> str:
-    return f"{show(header)} has {quoted(labels)} in {rows_named(rows)}, so those rows may sum up others. {outcome}."
-
-
-@finding
 def remarks_skipped(rows: ArrayLike, cells: Iterable[object]) -> str:
     return f"Skipped remarks or totals in {rows_named(rows)}: {quoted(cells)}."
 
@@ -278,15 +247,12 @@ def summaries_left_out(header: str, labels: Iterable[object], rows: Sequence[int
 
 
 @finding
-def summaries_fitted(header: str, labels: Iterable[object], rows: ArrayLike) -> str:
-    return f"{show(header)} has {quoted(labels)} in {rows_named(rows)}, which may sum up other rows. {_FITTED}"
+def summaries_fitted(labels: Iterable[object], header: str, rows: Sequence[int]) -> str:
+    """The labels are those of columns if there are no rows."""
+    place = f"under {show(header)} in {rows_named(rows)}" if rows else "among the headers"
+    return f"{quoted(labels)} {place} may sum up other units. {_fitted('skip_rows' if rows else 'skip_columns')}"
 
 
 @finding
 def rows_are_means(rows: ArrayLike) -> str:
-    return f"The numbers in {rows_named(rows)} are the means of the others in their groups. {_FITTED}"
-
-
-@finding
-def columns_may_be_summaries(headers: Sequence[str]) -> str:
-    return f"{quoted(headers)} may sum up other columns. {_FITTED.replace('skip_rows', 'skip_columns')}"
+    return f"The numbers in {rows_named(rows)} are the means of the others in their groups. {_fitted('skip_rows')}"

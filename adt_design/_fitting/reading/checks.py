@@ -1,7 +1,7 @@
 """What is looked at once the data are read. A check can only warn: it changes nothing, and stops nothing."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -9,25 +9,26 @@ import numpy as np
 from ..._errors import Caution
 from ..._setup import Setup
 from ..._wording import data_cells as say
-from ..._wording import data_columns, data_lives
+from ..._wording import data_columns, data_files, data_lives, data_readings
 from ..._wording.finding import Finding
 from .dates import DAY, ORDERS, holds_dates, holds_times_of_day, instants, seconds_in
 from .detectors import holds_clock
 from .header_text import SETTING_WORDS, stated_unit, words
 from .life import statuses
-from .notes import Notes, noted
-from .number_reader import unit_remedy
+from .notes import noted
 from .parser import Parsed
-from .questions import far_stresses, near, other_temperature_scale, times_like_dates
-from .roles import Holds
+from .questions import far_stresses, times_like_dates
+from .roles import Holds, Roles
+from .settings import pooled_headings
 from .status import Status, holds_flags, role_by_legend, speaks_of_survival
 from .summaries import possible_summaries
 from .survivors import unlisted_survivors
 from .table import NOT_AVAILABLE
-from .units import fits, given_unit, read_unit
+from .units import fits, given_unit, is_physical, read_unit
 from .unused import unused_columns
 
 Findings = Iterator[Finding]
+Check = Callable[[Parsed], Iterable[Finding]]
 
 _PLAIN_WORDS = re.compile(
     r"\b(\w*(time|zeit|dauer)(s|stamp|points?|punkt|raum|\d+)?"
@@ -46,11 +47,19 @@ _INSPECTION = re.compile(r"\b(inspect\w*|read ?(out|point)|check\w*|found)\b")
 _DATE_OR_TIME = re.compile(r"(reading |measurement |test )?(date|time|datum|timestamp|date time)")
 
 
-def run_checks(parsed: Parsed) -> Notes:
-    """The warnings, and a note of the last time, since only the user can know that a unit of time is wrong."""
+def run_checks(parsed: Parsed) -> tuple[list[str], list[Caution]]:
+    """The plain notes, and the warnings."""
     checks = (*_ALL, *(_LIFE if parsed.columns.roles.life else _DEGRADATION))
-    found: Notes = [Caution(code, finding) for code, check in checks for finding in check(parsed)]
-    return [*dict.fromkeys(found), say.last_time(_times(parsed).max(), parsed.setup.time_unit)]
+    warned = {finding: code for code, check in checks for finding in check(parsed)}
+    notes: list[str] = [note for note in dict.fromkeys(parsed.read.notes) if note not in warned]
+    # Only the user can know that a unit of time is wrong.
+    notes.append(say.last_time(_times(parsed).max(), parsed.setup.time_unit))
+    return notes, [Caution(code, finding) for finding, code in warned.items()]
+
+
+def _if_noted(*kinds: Callable[..., Finding]) -> Check:
+    """The check for what only an earlier stage could see, such as the rows that it left out."""
+    return lambda parsed: noted(parsed.read.notes, *(kind.__name__ for kind in kinds))
 
 
 def _times(parsed: Parsed) -> np.ndarray:
@@ -64,8 +73,17 @@ def _time_is_sure(parsed: Parsed) -> bool:
 
 
 def _summaries(parsed: Parsed) -> Findings:
+    if parsed.spec.skip_columns and parsed.stated.skip_columns is None:
+        yield data_columns.summary_columns_left_out(parsed.spec.skip_columns)
     if parsed.stated.skip_rows is None:
         yield from possible_summaries(parsed.columns)
+
+
+def _pooled_levels(parsed: Parsed) -> Findings:
+    roles = parsed.columns.roles
+    for stress in roles.stresses:
+        if stress.name in parsed.spec.stresses and (headings := pooled_headings(parsed.columns.table, stress, roles)):
+            yield data_columns.pooled_levels(stress.name, list(headings), list(headings.values()))
 
 
 def _hidden_columns(parsed: Parsed) -> Findings:
@@ -81,13 +99,6 @@ def _error_cells(parsed: Parsed) -> Findings:
             yield say.error_cells(columns.rows[np.isin(column.cells, lost)[column.codes]], column.subject, lost[0])
 
 
-def _far_stresses(parsed: Parsed) -> Findings:
-    for stress, aged, doubt in far_stresses(parsed.frame, parsed.columns):
-        values = aged[stress.name].to_numpy()
-        scale = other_temperature_scale(stress, values, parsed.read)
-        yield say.stress_out_of_range(doubt, stress.name, aged["row"][~near(stress, values)], scale)
-
-
 def _overruled_headers(parsed: Parsed) -> Findings:
     """The scenario's units may have been written for another file."""
     columns = parsed.columns
@@ -95,14 +106,8 @@ def _overruled_headers(parsed: Parsed) -> Findings:
         column = columns.time if role == "time" else columns.taken.get(role)
         own = column and stated_unit(column.header, role, columns.roles.units[role])
         given = given_unit(label)
-        if (
-            column
-            and own
-            and own.known
-            and given.known
-            and not own.same_as(given)
-            and parsed.stated.units.get(role) == label
-        ):
+        is_in_force = parsed.stated.units.get(role) == label
+        if column and own and own.known and given.known and is_in_force and not own.same_as(given):
             yield say.unit_overruled(column.header, own.label, label)
 
 
@@ -112,21 +117,24 @@ def _words_in_headers(parsed: Parsed) -> Findings:
     for role, column in columns.holding(Holds.TIME, Holds.SETTING).items():
         role = role if role in columns.roles.stress_names else "time"
         target = columns.roles.units[role].label
-        if role in parsed.read.given:
-            continue
-        if (function := _FUNCTION.search(column.header)) and not _FUNCTION.search(f"{role} {target}"):
+        function = _FUNCTION.search(column.header)
+        if function and role not in parsed.read.given and not _FUNCTION.search(f"{role} {target}"):
             yield say.function_in_header(column.subject, role, function[0])
     for role, column in parsed.read.bare.items():
-        target = columns.roles.units[role].label
-        header = words(column.header)
-        if role == "time":
-            left = _PLAIN_WORDS.sub("", header).split()
-        else:
-            left = [
-                word for word in header.partition(f"{words(role)} ")[2].split() if not SETTING_WORDS.fullmatch(word)
-            ]
-        if left and target and len(header) > 1:
-            yield say.word_may_be_unit(column.subject, target, left, unit_remedy(role, target))
+        own = columns.roles.units[role]
+        left = _odd_words(words(column.header), role, columns.roles)
+        if left and own.label and len(words(column.header)) > 1:
+            yield say.word_may_be_unit(column.subject, " ".join(left), role, own.label, own.is_temperature)
+
+
+def _odd_words(header: str, role: str, roles: Roles) -> list[str]:
+    """A stress's unit follows its name, or whatever else the lab calls it, as in "amplitude_psig"."""
+    if role == "time":
+        return _PLAIN_WORDS.sub("", header).split()
+    name = words(role)
+    if name not in header and is_physical(roles.units[role]) and not roles.is_usual(role, header):
+        name = header.partition(" ")[0]
+    return [word for word in header.partition(f"{name} ")[2].split() if not SETTING_WORDS.fullmatch(word)]
 
 
 def _units_in_titles(parsed: Parsed) -> Findings:
@@ -170,11 +178,6 @@ def _may_be_short(setup: Setup) -> bool:
         if min(longest, schedule.duration.highest if schedule.duration else np.inf, *schedule.times[-1:]) <= 100:
             return True
     return False
-
-
-def _times_like_dates(parsed: Parsed) -> Findings:
-    if finding := times_like_dates(parsed.read, is_refused=False):
-        yield finding
 
 
 def _times_of_day(parsed: Parsed) -> Findings:
@@ -234,9 +237,9 @@ def _inverted_status(parsed: Parsed) -> Findings:
         column = columns.taken.get(role)
         if column is None or not holds_flags(column):
             continue
-        if role == "failed" and speaks_of_survival(column.header):
-            yield data_lives.status_as_given(column.header, columns.name(column))
         texts = [column.header, *(text[:500] for _, text in (*remarks[:100], *remarks[-100:]))]
+        if role == "failed" and speaks_of_survival(column.header):
+            yield data_lives.legend_disagrees(column.header, role, column.header, columns.name(column), other)
         if legend := next((text for text in texts if role_by_legend(text) == other), None):
             yield data_lives.legend_disagrees(column.header, role, legend, columns.name(column), other)
 
@@ -262,28 +265,46 @@ def _found_failures(parsed: Parsed) -> Findings:
         yield data_lives.failures_may_be_inspected(column.header)
 
 
-Check = tuple[str, Callable[[Parsed], Findings]]
-"""A warning's code, and what finds it."""
-
-_ALL: tuple[Check, ...] = (
+# Every warning of the reader: its code, and what finds it.
+_ALL: tuple[tuple[str, Check], ...] = (
+    ("hidden_sheet", _if_noted(data_files.hidden_sheets)),
+    ("unused_sheet", _if_noted(data_files.other_sheets)),
+    ("unchecked_workbook", _if_noted(data_files.old_workbook_format)),
+    ("hidden_rows", _if_noted(data_files.hidden_rows)),
+    ("hidden_columns", _hidden_columns),
+    ("summary_rows", _if_noted(data_files.complete_rows_skipped, data_readings.summaries_left_out)),
     ("summary_rows", _summaries),
-    ("stress_out_of_range", _far_stresses),
+    ("filled_down", _if_noted(data_readings.blank_taken_from_above)),
+    ("assumed_stress", _if_noted(data_columns.controls_under_a_stress, data_columns.settings_without_caption)),
+    ("assumed_stress", _if_noted(data_columns.heading_not_used)),
+    ("pooled_levels", _pooled_levels),
+    ("stress_out_of_range", lambda parsed: (finding for finding, _ in far_stresses(parsed.frame, parsed.read))),
+    ("no_steps", _if_noted(data_lives.no_unit_steps)),
+    ("unit_overruled", _if_noted(say.unit_overruled)),
     ("unit_overruled", _overruled_headers),
+    ("assumed_unit", _if_noted(say.unit_contradicted)),
     ("assumed_unit", _words_in_headers),
     ("assumed_unit", _units_in_titles),
     ("short_test", _short_test),
-    ("times_like_dates", _times_like_dates),
+    ("times_like_dates", lambda parsed: filter(None, [times_like_dates(parsed.read)])),
     ("time_of_day", _times_of_day),
+    ("dates_disagree", _if_noted(data_readings.sheet_times_disagree)),
+    ("off_schedule", _if_noted(data_readings.loaded_off_plan, data_readings.actual_time_far_off)),
+    ("unused_entry", _if_noted(data_readings.entries_not_due)),
     ("unused_column", lambda parsed: unused_columns(parsed.frame, parsed.read)),
-    ("hidden_columns", _hidden_columns),
 )
-_LIFE: tuple[Check, ...] = (
+_LIFE: tuple[tuple[str, Check], ...] = (
     ("inverted_status", _inverted_status),
     ("assumed_failed", _piled_up_failures),
     ("assumed_exact", _found_failures),
+    ("untimed_failure", _if_noted(data_lives.failure_untimed)),
     ("unlisted_survivors", lambda parsed: unlisted_survivors(parsed.frame, parsed.columns)),
 )
-_DEGRADATION: tuple[Check, ...] = (
+_DEGRADATION: tuple[tuple[str, Check], ...] = (
+    ("summary_rows", _if_noted(data_readings.starts_repeated)),
+    ("unused_column", _if_noted(data_readings.start_column_not_used)),
+    ("assumed_start", _if_noted(data_readings.common_start, data_readings.late_starters)),
+    ("assumed_start", _if_noted(data_readings.label_through_stresses)),
     ("error_cells", _error_cells),
     ("readings_off_scale", _readings_as_shares),
     ("late_start", _late_start),

@@ -9,6 +9,7 @@ import numpy as np
 from ..._errors import InputError
 from ..._inputs.data import DataSpec
 from ..._wording import data_columns as say
+from ..._wording.finding import Finding
 from .header_text import split_header, words
 from .numbers import parse
 from .roles import Holds, Roles
@@ -68,8 +69,13 @@ class Columns:
             readings=[kept[column] for column in self.readings],
         )
 
-    def missing(self, role: str, otherwise: str = "") -> InputError:
-        return InputError(say.no_column(role, [column.header for column in self.table.columns], otherwise))
+    def missing(self, role: str) -> InputError:
+        headers = [column.header for column in self.table.columns]
+        return InputError(say.no_column(role, headers, role in self.roles.stress_names, self.roles.life))
+
+    def may_have(self, role: str, column: Column) -> Finding:
+        """The doubt whether an unused column has the role, with the flags that settle it."""
+        return say.may_have_role(column.header, self.name(column), role)
 
     def name(self, column: Column) -> str:
         """What to type for the column. A shell would change a header with quotes or a $ in it."""

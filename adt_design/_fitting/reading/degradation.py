@@ -8,12 +8,13 @@ import pandas as pd
 from ..._errors import InputError
 from ..._inputs.stress import Stress
 from ..._kernels.jit import Floats
-from ..._wording import data_lives
 from ..._wording import data_readings as say
+from ..._wording.data_cells import cell_missing
+from ..._wording.data_files import column_without_data
 from .columns import Columns
 from .labels import read_labels, separate_units
 from .layout import header_times
-from .notes import Notes, refuse_rows, warn
+from .notes import Notes, noted, refuse_rows
 from .number_reader import NumberReader
 from .status import Status, read_status
 from .table import Column, stacking_indices
@@ -34,29 +35,28 @@ def read_degradation(
         frame["first_date"] = frame["time"] if blocks is None else blocks["time"].transform("min")
     missing = frame["value"].isna().to_numpy()
     if missing.all():
-        raise InputError(say.every_reading_missing())
+        raise InputError(column_without_data("value"))
     if missing.any():
-        read.notes.append(say.missing_readings(missing.sum(), int(missing.sum() > 1), frame["row"][missing]))
+        read.notes.append(say.missing_readings(missing.sum(), frame["row"][missing]))
         frame = frame[~missing]
     rows = frame["row"].to_numpy()
-    refuse_rows(frame["time"].isna().to_numpy(), rows, say.reading_without_time())
+    refuse_rows(frame["time"].isna().to_numpy(), rows, cell_missing("time"))
     by_headers = columns.table.stacked or layout == "unit-columns"
     if kind == "destructive" and by_headers and "unit" in frame and frame.duplicated(["unit", "time", *stresses]).any():
         frame = frame.drop(columns="unit")  # The rows are replicates, so a header names no one unit.
     labelled = "unit" in frame
     if labelled:
-        refuse_rows(frame["unit"].isna().to_numpy(), rows, say.reading_without_unit())
+        refuse_rows(frame["unit"].isna().to_numpy(), rows, cell_missing("unit"))
     else:
-        frame = frame.assign(
-            unit=pd.Categorical.from_codes(np.arange(len(frame)), np.arange(1, len(frame) + 1).astype(str))
-        )
+        places = np.arange(len(frame))
+        frame = frame.assign(unit=pd.Categorical.from_codes(places, (places + 1).astype(str)))
         read.notes.append(say.each_reading_a_unit())
     frame = _fill_baseline_stress(frame, columns.roles.stresses, read.notes)
     if kind == "destructive" or not labelled:
         frame = _count_baseline_once(frame, list(stresses), read.notes)
     frame = separate_units(frame, columns.roles.stresses, kind, read.notes)
     if times.from_first_date:
-        frame = count_from_first_dates(frame, columns, kind, read.notes)
+        frame = count_from_first_dates(frame, kind, read.notes)
     if columns.has("baseline"):
         frame = add_baselines(frame, columns, kind == "destructive" and layout == "long", read.notes)
     if kind == "destructive" and not frame["unit"].is_unique:
@@ -110,7 +110,7 @@ def _fill_baseline_stress(frame: pd.DataFrame, stresses: tuple[Stress, ...], not
         blank = frame[stress.name].isna()
         if blank.any():
             rows = frame["row"].to_numpy()
-            refuse_rows((blank & (frame["time"] > 0)).to_numpy(), rows, data_lives.stress_missing(stress.name))
+            refuse_rows((blank & (frame["time"] > 0)).to_numpy(), rows, cell_missing(stress.name))
             following = frame.groupby("unit", observed=True)[stress.name].bfill()
             frame = frame.assign(**{stress.name: following.fillna(stress.use)})
             notes.append(say.stress_blank_at_start(stress.name, rows[blank]))
@@ -131,7 +131,7 @@ def _count_baseline_once(frame: pd.DataFrame, names: list[str], notes: Notes) ->
             copies.extend(block.index)
         seen.add(values)
     if copies:
-        warn(notes, "summary_rows", say.starts_repeated(len(copies), frame["row"][copies]))
+        notes.append(say.starts_repeated(len(copies), frame["row"][copies]))
     return frame.drop(index=copies)
 
 
@@ -144,36 +144,29 @@ def add_baselines(frame: pd.DataFrame, columns: Columns, read_once: bool, notes:
     first = first[first["baseline"].notna()]
     late = first[first["time"] > 0]
     differs = (first["time"] == 0) & ~np.isclose(first["baseline"], first["value"])
-    if (read_once and len(late)) or differs.any():
-        warn(notes, "unused_column", say.start_column_not_used(read_once, header))
-    if read_once or not len(late):
-        return frame
-    if frame["baseline"].groupby(unit).nunique().max() > 1:
-        warn(notes, "unused_column", say.starts_differ(header))
+    varies = len(late) > 0 and frame["baseline"].groupby(unit).nunique().max() > 1
+    if (read_once and len(late)) or differs.any() or varies:
+        notes.append(say.start_column_not_used(read_once, header))
+    if read_once or varies or not len(late):
         return frame
     level = late["baseline"].abs().median()
     gap = (late["baseline"] - late["value"]).abs().median()
     if "baseline" not in columns.roles.stated and gap > max(level / 2, 3 * np.ptp(frame["value"].to_numpy())):
         raise InputError(say.starts_on_another_scale(header))
-    notes.append(say.starts_taken(header))
     added = late.assign(time=0.0, value=late["baseline"], censored=False)
     both = pd.concat((added.drop(columns="value_after", errors="ignore"), frame))
     return both.iloc[np.argsort(pd.Index(frame["unit"][opens]).get_indexer(both["unit"]), kind="stable")]
 
 
-def count_from_first_dates(frame: pd.DataFrame, columns: Columns, kind: str, notes: Notes) -> pd.DataFrame:
+def count_from_first_dates(frame: pd.DataFrame, kind: str, notes: Notes) -> pd.DataFrame:
     """Times that count from the file's first date, made to count from each unit's."""
     if frame["unit"].is_unique or kind == "destructive":
-        warn(notes, "assumed_start", say.common_start())
+        notes.append(say.common_start())
         return frame
     first = frame.groupby("unit", sort=False)["first_date"].transform("min")
     notes.append(say.own_first_dates())
     if (late := first > 0.01 * frame["time"].max()).any():
-        warn(notes, "assumed_start", say.late_starters(frame["unit"][late].unique()))
-    if (
-        kind != "step"
-        and columns.roles.stresses
-        and frame.groupby("unit")[columns.roles.stress_names].nunique().max(axis=None) > 1
-    ):
-        warn(notes, "assumed_start", say.label_through_stresses())
+        notes.append(say.late_starters(frame["unit"][late].unique()))
+    if kind != "step" and noted(notes, "stepped_units"):
+        notes.append(say.label_through_stresses())
     return frame.assign(time=frame["time"] - first)

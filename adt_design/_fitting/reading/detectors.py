@@ -13,7 +13,7 @@ from .dates import holds_dates, holds_times_of_day, seconds_in, serial_kind
 from .header_text import header_unit, lettered, split_header, stated_unit, timed_series, words
 from .numbers import START, finite_numbers, holds_numbers, rough_numbers, suffix_of
 from .roles import HIGH, LOW, NUMBER, START_AND_END, is_plain
-from .settings import conditions_in, from_headings, under_headings
+from .settings import conditions_in, under_headings
 from .status import holds_flags, holds_status_words, role_by_header
 from .table import Column, as_text
 from .units import fits, is_physical, read_unit
@@ -116,8 +116,7 @@ def names(columns: Columns) -> Proposals:
 
 def _under_headings(columns: Columns) -> list[str]:
     """The stresses that stand over the blocks of rows, and so take no column on slight evidence."""
-    headings = [(each, from_headings(columns.table, each, columns.roles)) for each in columns.roles.stresses]
-    return [stress.name for stress, each in headings if under_headings(each, columns.rows, stress, [])]
+    return [each.name for each in columns.roles.stresses if under_headings(columns.table, each, columns.roles)]
 
 
 def _evidence_of_time(columns: Columns, header: str, is_usual: bool) -> Evidence:

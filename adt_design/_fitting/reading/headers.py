@@ -13,7 +13,7 @@ from ..._inputs.data import DataSpec
 from ..._wording import data_files as say
 from ..._wording import data_readings as say_rows
 from .header_text import words
-from .notes import Notes, warn
+from .notes import Notes
 from .numbers import holds_numbers, is_number, suffix_of
 from .roles import Roles
 from .stacking import find_banner, level_columns, side_by_side, under_banner
@@ -32,7 +32,7 @@ def under_headers(grid: Table, roles: Roles, stated: DataSpec, notes: Notes) -> 
     if not roles.life and stated.layout != "side-by-side":
         banner = find_banner(top, roles)
     if banner and stated.header_row in (None, grid.rows[banner.last]):
-        notes.append(say.header_rows(grid.rows[banner.first : banner.last + 1]))
+        notes.append(say.header_row(grid.rows[banner.first : banner.last + 1], []))
         body = data_rows(grid.take(slice(banner.last + 1, None)), stated, notes, alone_is_remark=True)
         pairs = zip(banner.headers, body.columns, strict=True)
         columns = [column.headed(header, number) for number, (header, column) in enumerate(pairs, 1)]
@@ -66,7 +66,10 @@ def _with_headers(
     headers = split_corner(headers, roles)
     repeats = np.logical_and.reduce([(column.cells == column.cell(place))[column.codes] for column in grid.columns])
     if above := tuple((int(grid.rows[index]), row) for index, row in top.items() if index < place):
-        headers = take_units(above[-1][1], headers, roles, notes)
+        bare = headers
+        headers = take_units(above[-1][1], bare, roles, notes)
+        if headers != bare:
+            notes.append(say.units_row(above[-1][0]))
     remarks = _titles(grid, top, place)
     if titles := [row for row, text in remarks if text]:
         notes.append(say.header_row(grid.rows[place], titles))
@@ -115,7 +118,7 @@ def data_rows(table: Table, stated: DataSpec, notes: Notes, alone_is_remark: boo
         full = skipped & np.isin(filled, filled[keep & ~skipped])
         whole = [at for at in np.flatnonzero(full).tolist() if not any(map(is_summary_label, table.row(at)))]
         if whole:
-            warn(notes, "summary_rows", say.complete_rows_skipped(table.rows[whole]))
+            notes.append(say.complete_rows_skipped(table.rows[whole]))
         keep &= ~skipped
     first = next(column for column in table.columns if column.filled.any())
     doubtful = (filled == 1) & first.filled & alone_is_remark

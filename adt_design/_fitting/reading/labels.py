@@ -9,7 +9,7 @@ from ..._errors import InputError
 from ..._inputs.stress import Stress
 from ..._wording import data_readings as say
 from .columns import Columns
-from .notes import Notes, warn
+from .notes import Notes
 from .table import Column, Indices, Mask, are_texts, as_text
 
 
@@ -34,9 +34,10 @@ def fill_down(columns: Columns, rows_are_units: bool, notes: Notes) -> Columns:
         whole = column.filled_down(regardless=True) if doubtful else whole
         if whole is not column:
             taken[role] = whole
-            notes.append(say.filled_down(column.header))
             if doubtful:
-                warn(notes, "filled_down", say.blank_taken_from_above(column.header, columns.rows[~filled]))
+                notes.append(say.blank_taken_from_above(column.header, columns.rows[~filled]))
+            else:
+                notes.append(say.filled_down(column.header))
         if role == "unit":
             heads = np.diff(whole.codes, prepend=-1) != 0
     # Replicates share a time. Lives do not, and a blank among them is a slip.

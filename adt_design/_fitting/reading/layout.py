@@ -48,7 +48,7 @@ def readings_in(columns: Columns, layout: str) -> list[Column]:
         shared = [each for each in _units(columns) if 1 < len(each.present) <= len(columns.rows) / 2]
         if len(shared) == 1:
             raise InputError(say.possible_time(shared[0].header, columns.name(shared[0])))
-        raise columns.missing("time", say.times_as_headers())
+        raise columns.missing("time")
     if layout == "unit-columns":
         # A column of words under a unit's header is an error to be named, and no column to pass over.
         stems = {stem(column.header) for column in _units(columns) if not START.match(column.header)}
@@ -127,8 +127,6 @@ def last_readings(columns: Columns) -> Proposals:
     numeric = [column for column in _left(columns) if holds_numbers(column)]
     found = [column for column in numeric if len(column.present) > 1 and not counts_rows(column)] or numeric
     if columns.is_open("value") and "time" in columns.taken:
-        if len(found) > 1 and "unit" not in columns.taken:
-            raise InputError(say.several_value_columns([column.header for column in found], columns.name(found[0])))
         yield from (Proposal(Evidence.HINT, "value", column) for column in found)
 
 

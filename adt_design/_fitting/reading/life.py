@@ -9,12 +9,14 @@ import pandas as pd
 from ..._errors import InputError
 from ..._kernels.jit import Floats
 from ..._wording import data_lives as say
+from ..._wording.data_cells import cell_missing
+from ..._wording.data_files import column_without_data
 from ..observe import KEPT_LABELS
 from ..sheet_actions import INSPECT, PULL, WATCH
 from .columns import Columns
 from .header_text import time_in, words
 from .labels import level_codes, read_labels
-from .notes import Notes, refuse_rows, warn
+from .notes import Notes, refuse_rows
 from .number_reader import NumberReader
 from .roles import LAST_SEEN
 from .run_sheet import actions
@@ -35,13 +37,13 @@ def read_life(read: NumberReader, stresses: dict[str, Floats], carried: dict[str
         refuse_rows(~whole, rows, say.count_not_whole())
     for name, values in stresses.items():
         if name in columns.taken:
-            refuse_rows(np.isnan(values), rows, say.stress_missing(name))
+            refuse_rows(np.isnan(values), rows, cell_missing(name))
     frame = pd.DataFrame({"time_low": low, "time_high": high, "count": count.astype(np.int64), **stresses, **carried})
     frame["row"] = rows
     if "unit" in columns.taken:
         frame.insert(0, "unit", read_labels(columns.taken["unit"]))
     if not count.any():
-        raise InputError(say.every_count_zero())
+        raise InputError(column_without_data("count"))
     if not count.all():
         read.notes.append(say.zero_counts(rows[count == 0]))
     frame = frame[kept & (count > 0)]
@@ -70,7 +72,7 @@ def _time_columns(columns: Columns) -> dict[str, Column]:
     if columns.time is None:
         if len(timed := [column.header for column in columns.free if time_in(column.header)]) > 2:
             raise InputError(say.column_for_each_inspection(timed))
-        raise columns.missing("time", say.or_interval_ends())
+        raise columns.missing("time")
     return taken
 
 
@@ -98,7 +100,7 @@ def _intervals(read: NumberReader, stresses: dict[str, Floats]) -> tuple[Floats,
     if "time_low" not in taken and "time_high" in taken:
         low, time = time, low  # Beside the end of an interval, a plain time is its start.
     single = np.isnan(low) & np.isnan(high)
-    refuse_rows(single & np.isnan(time), rows, say.time_missing())
+    refuse_rows(single & np.isnan(time), rows, cell_missing("time"))
     log = read_log(read, time, status, stresses)
     kept = log.kept if log else np.ones(len(rows), dtype=bool)
     blank = kept & single & (status == Status.BLANK)
@@ -136,7 +138,7 @@ def _link_steps(frame: pd.DataFrame, columns: Columns, kind: str, notes: Notes) 
         # A run sheet's stand-in must not pass for a new unit.
         stands_in = "sheet_action" in columns.taken and frame["unit"].cat.categories.str.fullmatch(KEPT_LABELS).any()
         return frame if stands_in and (label >= 0).all() else frame.drop(columns="unit")
-    refuse_rows(label < 0, frame["row"].to_numpy(), say.unit_missing())
+    refuse_rows(label < 0, frame["row"].to_numpy(), cell_missing("unit"))
     end = last_seen(frame)
     order = np.lexsort((end, label))
     steps = frame.iloc[order]
@@ -196,7 +198,7 @@ def read_log(read: NumberReader, time: Floats, status: np.ndarray, stresses: dic
     if read.planned is not None:
         untimed = kept & (status == Status.FAILED) & (action == WATCH) & read.planned
         if untimed.any():
-            warn(read.notes, "untimed_failure", say.failure_untimed(read.rows[untimed]))
+            read.notes.append(say.failure_untimed(read.rows[untimed]))
         found |= untimed
     read.notes.append(say.log_of_checks(inspected, int((~kept).sum())))
     return Log(kept, found, rows.groupby("unit")["time"].shift(fill_value=0.0).sort_index().to_numpy())

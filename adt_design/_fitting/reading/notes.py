@@ -1,26 +1,16 @@
-"""What the reader has to say of a file: notes on how it was read, warnings, and refusals of rows."""
+"""What the reader has to say of a file: notes on how it was read, and refusals of rows."""
 
-from ..._errors import Caution, InputError
+from ..._errors import InputError
 from ..._wording.data_cells import in_rows
 from ..._wording.finding import Finding
 from .table import Indices, Mask
 
-Notes = list[Finding | Caution]
-"""How a file was read. What could change the answer is a `Caution`."""
+Notes = list[Finding]
+"""What was done in reading a file. The table in `checks.py` says which of them are warnings."""
 
 
-def warn(notes: Notes, code: str, message: Finding) -> None:
-    note_once(notes, Caution(code, message))
-
-
-def note_once(notes: Notes, note: Finding | Caution) -> None:
-    if note not in notes:
-        notes.append(note)
-
-
-def noted(notes: Notes, code: str) -> list[Finding]:
-    """The plain notes that have this code."""
-    return [note for note in notes if isinstance(note, Finding) and note.code == code]
+def noted(notes: Notes, *codes: str) -> list[Finding]:
+    return [note for note in notes if note.code in codes]
 
 
 def refuse_rows(wrong: Mask, rows: Indices, fault: Finding) -> None:

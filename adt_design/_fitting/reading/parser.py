@@ -10,8 +10,8 @@ from ..._errors import InputError
 from ..._inputs.data import DataSpec
 from ..._kernels.jit import Floats
 from ..._setup import Setup
+from ..._wording import data_columns, data_lives
 from ..._wording import data_files as say
-from ..._wording import data_lives
 from .columns import Columns, bind, find, selected_rows
 from .decimals import own_marks
 from .degradation import read_degradation
@@ -19,13 +19,13 @@ from .header_text import split_header
 from .labels import fill_down, read_labels
 from .layout import readings_in
 from .life import read_life
-from .notes import Notes, warn
+from .notes import Notes
 from .number_reader import NumberReader
 from .numbers import holds_numbers
 from .questions import ask_about_columns, ask_about_scales
 from .roles import Holds, Roles
 from .run_sheet import follow_run_sheet
-from .settings import check_headings, conditions_in, from_headings, under_headings
+from .settings import bare_headings, conditions_in, under_headings
 from .steps import complete_steps, fixed_steps
 from .table import Column, Table
 from .times import Times
@@ -37,6 +37,7 @@ class Parsed:
     columns: Columns
     read: NumberReader
     setup: Setup
+    spec: DataSpec
     stated: DataSpec
 
 
@@ -67,7 +68,7 @@ def parse_table(table: Table, spec: DataSpec, stated: DataSpec, roles: Roles, se
     if kind == "step":
         frame = complete_steps(frame, setup, columns, notes)
     ask_about_scales(frame, read)
-    return Parsed(frame, columns, read, setup, stated)
+    return Parsed(frame, columns, read, setup, spec, stated)
 
 
 def _bound(table: Table, spec: DataSpec, roles: Roles, notes: Notes) -> Columns:
@@ -88,19 +89,17 @@ def _bound(table: Table, spec: DataSpec, roles: Roles, notes: Notes) -> Columns:
 def _with_headings(columns: Columns, spec: DataSpec, notes: Notes) -> Columns:
     """With a column for each stress that stands only over blocks of rows."""
     roles = columns.roles
-    for stress in (each for each in roles.stresses if each.name not in columns.taken):
-        name = stress.name
-        headings = from_headings(columns.table, stress, roles)
-        if name in spec.stresses:
-            if clash := [column.header for column in columns.free if roles.is_usual(name, column.header)]:
-                raise InputError(say.stress_given_twice(name, clash))
-            if headings:
-                warn(notes, "pooled_levels", say.pooled_levels(name, [*headings], headings.values()))
-            else:
-                check_headings(columns.table, stress, roles, notes, given=True)
-        elif column := under_headings(headings, columns.rows, stress, notes):
-            check_headings(columns.table, stress, roles, notes, given=False)
-            columns = columns.giving(name, column)
+    for stress in roles.stresses:
+        if stress.name in columns.taken or stress.name in spec.stresses:
+            continue
+        if column := under_headings(columns.table, stress, roles):
+            columns = columns.giving(stress.name, column)
+            notes.append(data_columns.stress_from_headings(stress.name))
+            # A heading that gives no setting must not pass for part of the block above.
+            for row, text, is_heading in bare_headings(columns.table, roles):
+                notes.append(data_columns.heading_not_used(row, text, stress.name, is_refused=is_heading))
+                if is_heading:
+                    raise InputError(notes[-1])
     return columns
 
 
@@ -125,6 +124,8 @@ def _stresses(read: NumberReader, spec: DataSpec, setup: Setup) -> dict[str, Flo
     for stress in setup.stresses:
         name = stress.name
         if name in spec.stresses:
+            if clash := [column.header for column in columns.free if columns.roles.is_usual(name, column.header)]:
+                raise InputError(say.stress_given_twice(name, clash))
             values[name] = np.full(len(read.rows), float(spec.stresses[name]))
             read.notes.append(say.stress_as_given(stress.label(spec.stresses[name])))
         elif name in columns.taken:
@@ -135,7 +136,7 @@ def _stresses(read: NumberReader, spec: DataSpec, setup: Setup) -> dict[str, Flo
         elif columns.roles.life and fixed_steps(setup):
             values[name] = np.full(len(read.rows), np.nan)  # The schedule tells it, once the times are known.
         else:
-            raise columns.missing(name, say.or_one_value(name))
+            raise columns.missing(name)
     return values
 
 

@@ -1,5 +1,7 @@
 """Doubts that are too grave for a warning. Each stops the reading until a flag or `[data]` settles it."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
@@ -7,9 +9,8 @@ from ..._errors import InputError
 from ..._inputs.stress import Stress
 from ..._kernels.jit import Floats
 from ..._wording import data_cells as say
-from ..._wording import data_columns, data_lives
+from ..._wording import data_lives
 from ..._wording.finding import Finding
-from .columns import Columns
 from .dates import serial_kind
 from .detectors import described_by, holds_calendar, holds_measures
 from .header_text import split_header, words
@@ -18,15 +19,16 @@ from .numbers import finite_numbers, holds_numbers
 from .roles import PLACE
 from .status import holds_flags, is_unexplained, speaks_of_survival
 from .table import Column, Mask
-from .units import read_unit
+from .units import Unit, read_unit
 
-_FACTORS = (100, 0.01, 1000, 0.001, 1e6, 1e-6)
+_PERCENT = (100.0, 0.01)
+_PREFIXES = (1e3, 1e-3, 1e6, 1e-6)
 _MAY_COUNT = {"number", "num", "n", "count", "counts", "frequency", "weight", "weights", "units", "failures", "anzahl"}
 _MAY_COUNT |= {"size", "specimens", "samples", "devices", "pcs", "qty", "quantity", "replicates"}
 
 
 def ask_about_columns(read: NumberReader) -> None:
-    for question in (_meaning_of_flags, _status, _counts, _units_in_cells, _serial_dates):
+    for question in (_meaning_of_flags, _status, _counts):
         if finding := question(read):
             raise InputError(finding)
 
@@ -58,7 +60,7 @@ def _status(read: NumberReader) -> Finding | None:
     if flags := sorted(filter(holds_flags, rivals), key=lambda column: not speaks_of_survival(column.header)):
         return data_lives.possible_status(flags[0].header, columns.name(flags[0]), speaks_of_survival(flags[0].header))
     if rivals:
-        raise columns.missing("failed", data_lives.or_survivor_column())
+        raise columns.missing("failed")
     return None
 
 
@@ -75,7 +77,7 @@ def _counts(read: NumberReader) -> Finding | None:
         hints = {*header.split()} - ({"number", "num"} if PLACE.search(header) else set())
         measured = hints & {"size", "frequency", "weight"} and split_header(column.header)[1]
         if _MAY_COUNT & hints and holds_numbers(column) and not measured:
-            return data_columns.possible_count(column.header, columns.name(column))
+            return columns.may_have("count", column)
     return None
 
 
@@ -87,22 +89,16 @@ def _units_in_cells(read: NumberReader) -> Finding | None:
         units = [read_unit(str(cell)) for cell in column.present]
         if holds_measures(column, columns):
             if len({(unit.dimension, unit.size) for unit in units}) > 1 and described_by(column, columns) == "value":
-                return say.readings_in_several_units(column.header, column.present)
-        elif all(unit.dimension == own.dimension == "time" for unit in units) and not read.time_is_stated:
-            others = [unit.label for unit in units if len(unit.label) > 1 or unit.label in "hd"]
-            if others and not all(map(own.same_as, units)) and "time_unit" not in columns.roles.stated:
-                return say.may_give_time_unit(column.header, others[0], columns.name(column))
+                return say.readings_in_several_units([column.header], column.present)
+        elif all(unit.dimension == own.dimension == "time" for unit in units) and "time" in read.bare:
+            is_telling = any(len(unit.label) > 1 or unit.label in "hd" for unit in units)
+            if is_telling and not all(map(own.same_as, units)) and columns.is_open("time_unit"):
+                return columns.may_have("time_unit", column)
     return None
 
 
-def _serial_dates(read: NumberReader) -> Finding | None:
-    column = read.columns.time
-    if read.columns.roles.life or column is None or read.stated(column, "time"):
-        return None
-    return times_like_dates(read, is_refused=True)
-
-
-def times_like_dates(read: NumberReader, is_refused: bool) -> Finding | None:
+def times_like_dates(read: NumberReader) -> Finding | None:
+    """Lives, and times under a header with a unit, are more likely to be what they seem, and are only warned of."""
     columns = read.columns
     column = columns.time
     if column is None or "time" in read.given or columns.has("start") or holds_calendar(column):
@@ -114,7 +110,9 @@ def times_like_dates(read: NumberReader, is_refused: bool) -> Finding | None:
     # Lives that merely fall among such numbers spread more widely than the dates of one test.
     if kind is None or np.ptp(numbers) > 0.1 * numbers.min():
         return None
-    unit = (read.stated(column, "time") or columns.roles.time_unit).label or ELAPSED
+    stated = read.stated(column, "time")
+    is_refused = not (columns.roles.life or stated)
+    unit = (stated or columns.roles.time_unit).label or ELAPSED
     return say.date_serials(columns.roles.life, unit, column.subject, numbers.min(), numbers.max(), kind, is_refused)
 
 
@@ -127,50 +125,47 @@ def near(stress: Stress, values: Floats) -> Mask:
     return (values >= low - slack) & (values <= stress.max + slack) & on_the_law
 
 
-def far_stresses(frame: pd.DataFrame, columns: Columns) -> list[tuple[Stress, pd.DataFrame, Finding]]:
-    """Each stress that leaves the scenario's range, with the rows of aged units and the words for that."""
-    found = []
+def far_stresses(frame: pd.DataFrame, read: NumberReader) -> Iterator[tuple[Finding, bool]]:
+    """A finding for each stress that leaves the scenario's range, and whether it makes sense only on another scale."""
     aged = frame["time"].to_numpy() > 0 if "time" in frame else np.ones(len(frame), dtype=bool)
-    for stress in columns.roles.stresses if aged.any() else ():
-        values = frame[stress.name].to_numpy()[aged]
-        if not near(stress, np.array([values.min(), values.max()])).all():
-            column = columns.taken.get(stress.name)
-            subject = column.mention if column else stress.name
-            lowest = min(stress.use, stress.min)
-            doubt = say.far_from_the_scenario(subject, values.min(), values.max(), lowest, stress.max, stress.unit)
-            found.append((stress, frame[aged], doubt))
-    return found
+    for stress in read.columns.roles.stresses if aged.any() else ():
+        name = stress.name
+        values = frame[name].to_numpy()[aged]
+        if near(stress, np.array([values.min(), values.max()])).all():
+            continue
+        column = read.columns.taken.get(name)
+        own = read.columns.roles.units[name]
+        lowest = min(stress.use, stress.min)
+        subject = column.mention if column else name
+        doubt = say.far_from_the_scenario(subject, values.min(), values.max(), lowest, stress.max, stress.unit)
+        scale = None
+        if own.is_temperature and name in read.bare:
+            scale = next((each for each in "KCF" if near(stress, read_unit(each).convert(values, own)).all()), None)
+        elif column and name not in read.given and not own.is_temperature and (factor := _factor(stress, values, own)):
+            stated = read.stated(column, name)
+            other_unit = stated.label if stated and not stated.same_as(own) else None
+            yield say.other_scale(doubt, name, stress.unit, factor, other_unit), True
+        rows = frame["row"].to_numpy()[aged][~near(stress, values)]
+        is_grave = bool(scale and column and words(column.header) != words(name))
+        yield say.stress_out_of_range(doubt, name, stress.unit, rows, scale), is_grave
 
 
-def other_temperature_scale(stress: Stress, values: Floats, read: NumberReader) -> str | None:
-    """The scale on which bare temperatures would lie within the scenario's range."""
-    column = read.columns.taken.get(stress.name)
-    own = read_unit(stress.unit)
-    if column is None or own.dimension != "temperature" or read.stated(column, stress.name):
+def _factor(stress: Stress, values: Floats, own: Unit) -> float | None:
+    """The power of ten that brings values from far off into the scenario's range."""
+    low, high = sorted((abs(min(stress.use, stress.min)), abs(stress.max)))
+    is_far = np.abs(values).max() < low / 10 or np.abs(values).min() > 10 * high
+    if not is_far or near(stress, values).any():
         return None
-    if column.text.lower() != column.text.upper():
-        return None
-    return next((scale for scale in "KCF" if near(stress, read_unit(scale).convert(values, own)).all()), None)
+    factors = _PERCENT + _PREFIXES if own.dimension == "%" else _PREFIXES + _PERCENT
+    return next((factor for factor in factors if near(stress, values * factor).all()), None)
 
 
 def ask_about_scales(frame: pd.DataFrame, read: NumberReader) -> None:
-    """Refuse stresses that make sense only on another scale."""
-    for stress, aged, doubt in far_stresses(frame, read.columns):
-        column: Column | None = read.columns.taken.get(stress.name)
-        if column is None or stress.name in read.given:
-            continue
-        values = aged[stress.name].to_numpy()
-        own = read_unit(stress.unit)
-        if own.dimension == "temperature":
-            scale = other_temperature_scale(stress, values, read)
-            if scale and words(column.header) != words(stress.name):
-                raise InputError(say.other_temperature_scale(doubt, stress.name, stress.unit, scale))
-            continue
-        low, high = sorted((abs(min(stress.use, stress.min)), abs(stress.max)))
-        factors = [factor for factor in _FACTORS if near(stress, values * factor).all()]
-        is_far = np.abs(values).max() < low / 10 or np.abs(values).min() > 10 * high
-        if factors and is_far and not near(stress, values).any():
-            factor = next((each for each in factors if (each in (100, 0.01)) == (own.dimension == "%")), factors[0])
-            stated = read.stated(column, stress.name)
-            other_unit = stated.label if stated and not stated.same_as(own) else None
-            raise InputError(say.other_scale(doubt, stress.name, stress.unit, factor, other_unit))
+    """Once the numbers are read, refuse those that may be on another scale."""
+    if finding := _units_in_cells(read):
+        raise InputError(finding)
+    if (finding := times_like_dates(read)) and finding.figures["is_refused"]:
+        raise InputError(finding)
+    for finding, is_grave in far_stresses(frame, read):
+        if is_grave:
+            raise InputError(finding)

@@ -62,7 +62,7 @@ def read_data(setup: Setup, source: PathLike | pd.DataFrame, **options: Any) -> 
         if saved.header_row:
             saved = saved.changed(header_row=None, skip_rows=None)  # They count the rows of a file.
         stated = _stated(setup, saved, flags, holds_run_sheet(table), notes)
-        return _read(setup, data_rows(table, stated, notes), stated, _roles(setup, stated), notes)
+        return _read(setup, data_rows(table, stated, notes), stated, {}, _roles(setup, stated), notes)
     if not isinstance(source, str | os.PathLike):
         raise InputError(say.data_of_wrong_type(type(source).__name__))
     content = read_bytes(source, MOST_BYTES)
@@ -78,21 +78,20 @@ def read_data(setup: Setup, source: PathLike | pd.DataFrame, **options: Any) -> 
             found["sheet"] = note.figures["sheet"]
         if noted(notes, "encoding_guessed"):
             found["encoding"] = noted(notes, "read_as_text")[0].figures["found"]
-        return _read(setup, table, stated.changed(**found), roles, notes)
+        return _read(setup, table, stated, found, roles, notes)
     except InputError as error:
         is_guessed = bool(noted(notes, "encoding_guessed"))
         raise InputError(say.in_data_file(str(source), finding_of(error), is_guessed)) from None
 
 
-def _read(setup: Setup, table: Table, stated: DataSpec, roles: Roles, notes: Notes) -> Data:
-    spec = resolve(table, stated, roles, setup, notes)
+def _read(setup: Setup, table: Table, stated: DataSpec, found: dict[str, Any], roles: Roles, notes: Notes) -> Data:
+    """`found` has the keys of the spec that were settled in finding the table."""
+    spec = resolve(table, stated.changed(**found), roles, setup, notes)
     parsed = parse_table(table, spec, stated, roles, setup, notes)
-    notes += run_checks(parsed)
     columns = parsed.columns
     return Data(
         parsed.frame.reset_index(drop=True),
-        [note for note in notes if not isinstance(note, Caution)],
-        [note for note in notes if isinstance(note, Caution)],
+        *run_checks(parsed),
         Table(list(columns.free), columns.rows),
         Table([columns.taken["unit"]], columns.rows) if "unit" in columns.taken else None,
         "sheet_action" in columns.taken and "actual_time" in columns.taken,
@@ -128,23 +127,20 @@ def _stated(setup: Setup, saved: DataSpec, flags: dict[str, Any], is_run_sheet: 
     by_name = {stress.name: stress for stress in setup.stresses}
     for name, unit in stated.units.items():
         if name != "time" and name not in by_name:
-            raise InputError(say.role_takes_no_unit(name, list(by_name)))
+            raise InputError(say.unknown_role("unit", name, ["time", *by_name]))
         if not isinstance(unit, str) or not unit.strip():
             refuse(f"The unit of {name}", unit, say.bad_unit())
     for name, value in stated.stresses.items():
         if name not in by_name:
-            raise InputError(say.not_a_stress(name, list(by_name)))
+            raise InputError(say.unknown_role("stress", name, list(by_name)))
         if not isinstance(value, Real) or not math.isfinite(value):
             refuse(name, value, say.bad_stress_value())
         if stated.columns.get(name) or name in stated.units:
             refuse(name, value, say.stress_value_and_column())
         by_name[name].check(float(value), name)
-    life = setup.model.observes_failures
-    layouts = _LIFE_LAYOUTS if life else _DEGRADATION_LAYOUTS
-    if life and stated.layout in ("unit-columns", "time-columns"):
-        refuse("layout", stated.layout, say.layout_of_lives())
+    layouts = _LIFE_LAYOUTS if setup.model.observes_failures else _DEGRADATION_LAYOUTS
     if stated.layout not in (None, *layouts):
-        refuse("layout", stated.layout, say.unknown_layout(stated.layout, layouts))
+        refuse("layout", stated.layout, say.unknown_layout(layouts))
     decimal = next((mark for mark, name in MARKS.items() if name == stated.decimal), stated.decimal)
     if decimal not in (None, *MARKS):
         refuse("decimal", decimal, say.bad_decimal_mark())

@@ -16,7 +16,7 @@ from .decimals import find_decimal
 from .detectors import Detector, Evidence, holds_calendar, holds_clock
 from .header_text import split_header, stated_unit, words
 from .layout import last_labels, last_readings, propose_layout, readings_in
-from .notes import Notes, warn
+from .notes import Notes
 from .numbers import holds_numbers, rough_numbers
 from .roles import Holds, Roles
 from .steps import fixed_steps
@@ -44,9 +44,7 @@ def resolve(table: Table, stated: DataSpec, roles: Roles, setup: Setup, notes: N
     skip_columns = stated.skip_columns
     if not roles.life:
         layout, summaries = propose_layout(columns, stated)
-        if summaries:
-            skip_columns = [name_in(table, column) for column in summaries]
-            warn(notes, "summary_rows", say.summary_columns_left_out(skip_columns))
+        skip_columns = [name_in(table, column) for column in summaries] or skip_columns
         columns = _with_readings(columns, layout, summaries, read_once=setup.test.kind == "destructive")
     columns = _decide(columns, detectors.measures)
     if not (roles.life and fixed_steps(setup)):
@@ -103,7 +101,8 @@ def _the_one(columns: Columns, role: str, candidates: list[Column]) -> Column:
     finest = min(candidates, key=lambda column: getattr(split_header(column.header)[1], "size", math.inf))
     if not all(restates(column, finest) for column in candidates):
         headers = [column.header for column in candidates]
-        raise InputError(say.several_candidates(headers, role, columns.name(candidates[0])))
+        may_be_units = role == "value" and "unit" not in columns.taken
+        raise InputError(say.several_candidates(headers, role, columns.name(candidates[0]), may_be_units))
     return finest
 
 
@@ -140,7 +139,7 @@ def _with_readings(columns: Columns, layout: str, summaries: Sequence[Column], r
         columns = _decide(columns, last_readings)
     columns = columns.laid_out(layout, readings_in(columns, layout))
     if layout == "long" and columns.is_open("unit") and not read_once:
-        raise columns.missing("unit", say.units_as_rows_or_columns())
+        raise columns.missing("unit")
     return columns
 
 

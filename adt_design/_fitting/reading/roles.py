@@ -8,6 +8,7 @@ from enum import Enum, auto
 from ..._errors import InputError
 from ..._inputs.stress import Stress
 from ..._wording import data_columns as say
+from ..._wording import data_files
 from .header_text import header_unit, split_header, time_in, without_multiple, words
 from .units import Unit, fits, in_terms_of, read_unit
 
@@ -121,7 +122,7 @@ class Roles:
         """Those that a header alone can show."""
         for role in self.stated:
             if role not in self.by_name:
-                raise InputError(say.unknown_role(role, list(self.by_name)))
+                raise InputError(data_files.unknown_role("column", role, list(self.by_name)))
         own_unit = f"( {re.escape(words(time_unit))})?"
         self._patterns = {
             role.name: re.compile(f"({role.usual}){own_unit if role.holds == Holds.TIME else ''}")
@@ -146,7 +147,7 @@ class Roles:
         holds = self.by_name[name].holds
         if holds == Holds.SETTING:
             texts = [bare, words(header), words(header.lower())]
-        elif holds == Holds.TIME and unit and unit.dimension == "temperature":
+        elif holds == Holds.TIME and unit and unit.is_temperature:
             texts = []  # As in "T (°C)".
         elif holds in (Holds.TIME, Holds.READING):
             texts = [bare]

@@ -13,12 +13,12 @@ from .columns import Columns
 from .dates import DAY, instants, is_date, seconds_in
 from .detectors import holds_calendar
 from .header_text import words
-from .notes import refuse_rows, warn
+from .notes import refuse_rows
 from .number_reader import ELAPSED, NumberReader
 from .numbers import parse
 from .status import Status, read_status
 from .table import Column, Mask, as_text
-from .times import date_order, date_orders, read_dates, seconds_per_unit
+from .times import date_order, date_orders, read_dates
 from .units import read_unit
 
 _SLACK = 0.02
@@ -97,7 +97,7 @@ def _check_dates(columns: Columns, read: NumberReader, planned: Floats, timed: M
         slack = 4 * DAY if unit.size > 28 * DAY else 3660 if np.nansum(seconds % DAY) else DAY - 1
         found.append((shift > slack + 1e-5 * planned) & ~timed)
     if (moved := min(found, key=np.count_nonzero)).any():
-        warn(read.notes, "dates_disagree", say.sheet_times_disagree(date.header, time.header, read.rows[moved]))
+        read.notes.append(say.sheet_times_disagree(date.header, time.header, read.rows[moved]))
 
 
 def _check_entries(columns: Columns, read: NumberReader, idle: Mask) -> None:
@@ -108,7 +108,7 @@ def _check_entries(columns: Columns, read: NumberReader, idle: Mask) -> None:
         status = read_status(columns.taken["failed"].take(idle), "failed", columns.rows[idle])
         entered[idle] = ~np.isin(status, (Status.BLANK, Status.RIGHT))
     if (entered & idle).any():
-        warn(read.notes, "unused_entry", say.entries_not_due(columns.rows[entered & idle]))
+        read.notes.append(say.entries_not_due(columns.rows[entered & idle]))
 
 
 def _actual_times(columns: Columns, read: NumberReader, actual: Column, idle: Mask) -> Floats:
@@ -147,7 +147,7 @@ def _since_planned_start(columns: Columns, read: NumberReader, actual: Column, p
     date = columns.taken.get("planned_date")
     if date is None or not len(date.present):
         raise InputError(say.dates_without_start(actual.header, read.rows[rows]))
-    size = seconds_per_unit(read, actual)
+    size = read.seconds_per_unit(actual)
     # In the right order of day and month, every row points to the same start.
     dates = {order: read_dates(read, date, order) for order in date_orders(read, [date, actual])}
     spreads = {order: np.nanstd(each - planned * size) for order, each in dates.items()}
@@ -172,6 +172,6 @@ def _check_delays(columns: Columns, read: NumberReader, planned: Floats, times: 
         _has_action(columns, LOAD) | (idle & ~np.isin(times, times[~idle]))
     )
     if moved.any():
-        warn(read.notes, "off_schedule", say.loaded_off_plan(read.rows[moved]))
+        read.notes.append(say.loaded_off_plan(read.rows[moved]))
     if (late := ~idle & (times > 3 * length)).any():
-        warn(read.notes, "off_schedule", say.actual_time_far_off(read.rows[late]))
+        read.notes.append(say.actual_time_far_off(read.rows[late]))

@@ -1,16 +1,14 @@
 """Stresses without a column of their own: over the columns of units, over blocks of rows, or within conditions."""
 
 import re
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from ..._errors import InputError
 from ..._inputs.stress import Stress
-from ..._wording import data_columns as say
 from .dates import is_date, seconds_in
 from .header_text import split_header
-from .notes import Notes, warn
 from .numbers import START, is_number, suffix_of
 from .roles import Roles
 from .summaries import sums_up
@@ -46,13 +44,13 @@ def from_headings(table: Table, stress: Stress, roles: Roles) -> dict[int, str]:
     return found if len({*found.values()}) > 1 else {}
 
 
-def under_headings(headings: dict[int, str], rows: np.ndarray, stress: Stress, notes: Notes) -> Column | None:
+def under_headings(table: Table, stress: Stress, roles: Roles) -> Column | None:
     """A column of the heading above each row. None unless each heading has rows, and each row a heading."""
+    headings = from_headings(table, stress, roles)
     starts = sorted(headings)
-    block = np.searchsorted(starts, rows) - 1
+    block = np.searchsorted(starts, table.rows) - 1
     if not headings or not np.array_equal(np.unique(block), np.arange(len(starts))):
         return None
-    notes.append(say.stress_from_headings(stress.name, starts))
     return Column.listing([headings[row] for row in starts], stress.name).take(block)
 
 
@@ -66,8 +64,8 @@ def conditions_in(column: Column, stress: Stress, roles: Roles) -> Column | None
     return Column.listing(settings, stress.name).take(column.codes)
 
 
-def check_headings(table: Table, stress: Stress, roles: Roles, notes: Notes, given: bool) -> None:
-    """A heading that gives no setting must not pass for part of the block above. `given` is for a flag's stress."""
+def bare_headings(table: Table, roles: Roles) -> Iterator[tuple[int, str, bool]]:
+    """The remarks between rows of data that give no setting: their row, their text, and whether they head a block."""
     if not table.remarks:
         return
     rows = np.unique(table.rows)
@@ -76,16 +74,17 @@ def check_headings(table: Table, stress: Stress, roles: Roles, notes: Notes, giv
     remarks = list(zip(blocks, table.remarks, strict=True))
     settled = {block for block, (_, text) in remarks if any(setting_in(text, each, roles) for each in roles.stresses)}
     for block, (row, text) in remarks:
-        if block in settled or block in (0, len(rows)) or (sums_up(text) and not UNSTRESSED.search(text)):
-            continue
-        if given:
-            if settled or UNSTRESSED.search(text):
-                warn(notes, "pooled_levels", say.heading_overruled(row, text, stress.name))
-                return
-        elif UNSTRESSED.search(text) or (rows[block] - rows[block - 1] > 2 and not text.startswith("#")):
-            raise InputError(say.heading_not_used(row, text, stress.name))
-        else:
-            warn(notes, "assumed_stress", say.heading_not_read(row, text, stress.name))
+        is_control = UNSTRESSED.search(text) is not None
+        if 0 < block < len(rows) and block not in settled and (is_control or not sums_up(text)):
+            yield row, text, is_control or (rows[block] - rows[block - 1] > 2 and not text.startswith("#"))
+
+
+def pooled_headings(table: Table, stress: Stress, roles: Roles) -> dict[int, str]:
+    """By row, the headings which show that the rows are not all at the one value that a flag gives."""
+    if headings := from_headings(table, stress, roles):
+        return headings
+    has_settings = any(setting_in(text, each, roles) for _, text in table.remarks for each in roles.stresses)
+    return {row: text for row, text, _ in bare_headings(table, roles) if has_settings or UNSTRESSED.search(text)}
 
 
 def is_time(cell: Any) -> bool:

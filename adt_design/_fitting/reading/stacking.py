@@ -13,7 +13,7 @@ from ..._inputs.data import DataSpec
 from ..._wording import data_columns as say
 from .columns import find, name_in
 from .header_text import header_unit, lettered, split_header, stem
-from .notes import Notes, warn
+from .notes import Notes
 from .numbers import holds_numbers, is_number, rough_numbers
 from .roles import Roles
 from .settings import SETTING, UNSTRESSED, is_time, settings_in_row
@@ -103,13 +103,11 @@ def under_banner(
         summaries = summary_columns(units, pd.Series([levels[column] for column in units]).factorize()[0])
         skipped = [name_in(table, column) for column in summaries] or None
         units = [column for column in units if column not in summaries]
-        if skipped:
-            warn(notes, "summary_rows", say.summary_columns_left_out(skipped))
         if _is_unlike(units[-1], units[:-1]):
             raise InputError(say.column_may_be_no_unit(units[-1].header, [*(skipped or ()), name_in(table, units[-1])]))
     controls = [place for place, column in enumerate(units) if UNSTRESSED.search(column.header)]
     if controls and controls[0] and levels[units[controls[0]]] == levels[units[controls[0] - 1]]:
-        warn(notes, "assumed_stress", say.controls_under_a_stress([units[place].header for place in controls]))
+        notes.append(say.controls_under_a_stress([units[place].header for place in controls]))
     blocks = [
         [
             next((time for time in reversed(times) if time.place < column.place), times[0]),
@@ -224,7 +222,7 @@ def _settings_above(
         if len(fitting) == 1 and all(fitting[0][1] != cells for _, cells in made.values()):
             row, settings = fitting[0]
             made[stress.name] = stress.name, settings
-            warn(notes, "assumed_stress", say.settings_without_caption(row, stress.name, settings))
+            notes.append(say.settings_without_caption(row, stress.name, settings))
     return made
 
 

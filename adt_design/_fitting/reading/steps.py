@@ -15,7 +15,7 @@ from ..._wording import data_lives as say
 from .columns import Columns
 from .header_text import words
 from .labels import level_codes
-from .notes import Notes, refuse_rows, warn
+from .notes import Notes, refuse_rows
 from .numbers import parse
 from .roles import NUMBER
 from .table import Indices
@@ -105,7 +105,7 @@ def complete_steps(frame: pd.DataFrame, setup: Setup, columns: Columns, notes: N
             refuse_rows(~agrees, frame["row"].to_numpy(), say.stress_off_schedule())
             notes.append(say.earlier_steps_added())
             return _with_earlier_steps(frame, unit, steps, step)
-    warn(notes, "no_steps", say.no_unit_steps(life))
+    notes.append(say.no_unit_steps(life))
     return frame
 
 

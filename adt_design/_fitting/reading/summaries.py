@@ -14,7 +14,7 @@ from ..._kernels.jit import Floats
 from ..._wording import data_readings as say
 from ..._wording.finding import Finding
 from .columns import Columns
-from .notes import Notes, warn
+from .notes import Notes
 from .numbers import holds_numbers, rough_numbers
 from .roles import Holds
 from .table import Column, Indices, Mask, as_text
@@ -94,12 +94,8 @@ def summary_rows(columns: Columns, notes: Notes) -> Mask:
         # In a table that was stacked, a row of the file can be left out only as a whole.
         rows &= ~np.isin(columns.rows, columns.rows[~rows]) if columns.table.stacked else True
         if (rows & complete).any():
-            labels = whole.take(rows).present
-            warn(
-                notes,
-                "summary_rows",
-                say.summaries_left_out(column.header, labels, np.unique(columns.rows[rows]).tolist()),
-            )
+            numbers = np.unique(columns.rows[rows]).tolist()
+            notes.append(say.summaries_left_out(column.header, whole.take(rows).present, numbers))
         elif rows.any():
             notes.append(say.remarks_skipped(columns.rows[rows], whole.take(rows).cells))
         found |= rows
@@ -213,13 +209,12 @@ def summary_columns(units: Sequence[Column], levels: Indices | None = None) -> l
 def possible_summaries(columns: Columns) -> Iterator[Finding]:
     """Rows that were fitted, and have a summary's label, its place or its numbers."""
     unit = columns.taken.get("unit")
-    if columns.layout == "unit-columns" and (
-        headers := [c.header for c in columns.readings if SUMMARY.match(c.header)]
-    ):
-        yield say.columns_may_be_summaries(headers)
+    headers = [column.header for column in columns.readings if SUMMARY.match(column.header)]
+    if headers and columns.layout == "unit-columns":
+        yield say.summaries_fitted(headers, "", [])
     if len(columns.rows) * max(len(columns.readings), 1) > _MOST_ROWS:
         if unit and _marked(unit).any() and (rows := unit.matches(SUMMARY)).any():
-            yield say.summaries_fitted(unit.header, unit.take(rows).cells, columns.rows[rows])
+            yield say.summaries_fitted(unit.take(rows).cells, unit.header, columns.rows[rows].tolist())
         return
     values, groups = _cells(columns)
     order = np.argsort(groups[:, 0], kind="stable")
@@ -231,7 +226,7 @@ def possible_summaries(columns: Columns) -> Iterator[Finding]:
         rows = column.matches(_WITHIN) if column is not unit else _odd_labels(columns, column)
         is_exact = column is unit and (rows & column.matches(SUMMARY)).any()
         if rows.any() and (is_exact or (first | last)[rows].all()):
-            yield say.summaries_fitted(column.header, column.take(rows).cells, columns.rows[rows])
+            yield say.summaries_fitted(column.take(rows).cells, column.header, columns.rows[rows].tolist())
             return
     for edge in (last, first):
         labels = np.repeat(np.where(edge, 0, -1), values.shape[1])

@@ -10,12 +10,11 @@ from ..._kernels.jit import Floats
 from ..._wording import data_cells as say
 from .dates import DAY, ORDERS, instants, seconds_in
 from .detectors import holds_calendar
-from .notes import note_once, refuse_rows
+from .notes import refuse_rows
 from .number_reader import DATE_UNITS, NumberReader
 from .numbers import parse
 from .roles import Holds
 from .table import Column
-from .units import read_unit
 
 _EARLIEST = -20 * 365.25 * DAY
 """1950. A spreadsheet shows a plain number as a date soon after 1900."""
@@ -51,18 +50,16 @@ class Times:
         seconds = read_dates(read, column, order)
         if (clock := columns.taken.get("time_of_day")) is not None and not np.nansum(seconds % DAY):
             of_day = np.array([seconds_in(cell) for cell in clock.cells], dtype=float)[clock.codes]
-            refuse_rows(np.isnan(of_day) & ~np.isnan(seconds), read.rows, say.clock_blank(clock.header))
+            refuse_rows(np.isnan(of_day) & ~np.isnan(seconds), read.rows, say.cell_missing("time_of_day"))
             seconds += of_day
-            note_once(read.notes, say.clock_added(clock.header))
         if start is not None:
             origin = read_dates(read, start, order)
-            refuse_rows(np.isnan(origin), read.rows, say.start_missing())
-            note_once(read.notes, say.counted_from_dates(start.header))
-            return (seconds - origin) / seconds_per_unit(read, column)
+            refuse_rows(np.isnan(origin), read.rows, say.cell_missing("start"))
+            return (seconds - origin) / read.seconds_per_unit(column)
         if np.isnan(seconds).all() or np.nanmin(seconds) == np.nanmax(seconds):
             raise InputError(say.only_one_date(column.subject))
         self.from_first_date = True
-        return np.asarray((seconds - np.nanmin(seconds)) / seconds_per_unit(read, column))
+        return np.asarray((seconds - np.nanmin(seconds)) / read.seconds_per_unit(column))
 
     def in_headers(self, column: Column) -> Floats:
         """The times of `header_times`."""
@@ -76,13 +73,6 @@ class Times:
         times = above.of(column)
         self.from_first_date = above.from_first_date
         return times
-
-
-def seconds_per_unit(read: NumberReader, column: Column) -> float:
-    unit = read_unit(read.time_unit)
-    if unit.dimension != "time":
-        raise InputError(say.dates_not_countable(column.subject, read.time_unit))
-    return unit.size
 
 
 def date_orders(read: NumberReader, columns: list[Column]) -> list[str]:

@@ -76,6 +76,10 @@ class Unit:
     base: str = ""
     """The unit that `size` counts, as Pint would be asked for it."""
 
+    @property
+    def is_temperature(self) -> bool:
+        return self.dimension == "temperature"
+
     def same_as(self, other: "Unit") -> bool:
         if self.label.casefold() == other.label.casefold() and (self.label.isupper() or self.label.islower()):
             return True  # Headers in one letter case write mA as MA or ma.
@@ -84,7 +88,7 @@ class Unit:
     def convert(self, values: Floats, target: "Unit") -> Floats:
         converted = (values + self.offset) * (self.size / target.size) - target.offset
         # Without rounding, 185 F would be a level apart from 85 C.
-        return converted.round(9) if self.dimension == "temperature" else converted
+        return converted.round(9) if self.is_temperature else converted
 
 
 @lru_cache(maxsize=MOST_COLUMNS)

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..._wording import data_cells as say
 from .header_text import header_unit, split_header, time_in
-from .notes import Notes, warn
+from .notes import Notes
 from .numbers import is_number, suffix_of
 from .roles import Roles
 from .table import as_text
@@ -85,10 +85,9 @@ def take_units(above: list[Any], headers: list[str], roles: Roles, notes: Notes)
         if (own := split_header(header)[1]) is None:
             headers[place] = f"{header} {unit.label}" if is_number(header) else f"{header} ({unit.label})"
         elif not own.same_as(unit):
-            warn(notes, "assumed_unit", say.unit_above_disagrees(above[source], header))
+            notes.append(say.unit_contradicted(header, own.label, above[source]))
     for place in used:
         above[place] = ""
-    notes.append(say.units_above())
     return headers
 
 

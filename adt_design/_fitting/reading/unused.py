@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..._kernels.jit import Floats
 from ..._wording import data_columns as say
+from ..._wording.data_cells import may_name_time_unit
 from ..._wording.finding import Finding
 from .columns import Columns
 from .detectors import holds_measures
@@ -30,81 +31,69 @@ _EXCLUDES = re.compile(r"\b(exclud\w*|includ\w*|omit\w*|ignore\w*|(in)?valid|out
 
 
 def unused_columns(frame: pd.DataFrame, read: NumberReader) -> Iterator[Finding]:
+    for column in read.columns.free:
+        if len(column.present) and (doubt := _by_header(column, read) or _by_numbers(column, frame, read)):
+            yield doubt
+
+
+def _by_header(column: Column, read: NumberReader) -> Finding | None:
     columns = read.columns
-    for column in columns.free:
-        if len(column.present) and (doubt := _possible_role(column, frame, columns, columns.layout, read)):
-            yield say.column_in_doubt(column.header, doubt)
-
-
-def _possible_role(
-    column: Column, frame: pd.DataFrame, columns: Columns, layout: str, read: NumberReader
-) -> str | None:
     header = words(column.header)
     varies = len(column.present) > 1
     if _EXCLUDES.search(header) and len(column.cells) > 1:
-        return say.may_exclude_rows()
+        return say.may_exclude_rows(column.header)
     if columns.roles.life and varies and re.search(r"\b(mode|cause|mechanism)s?\b", header):
-        return say.may_be_modes()
-    if columns.roles.life and not varies and _may_be_unit_of_time(column, read):
-        return say.may_be_time_unit(read.time_unit)
+        return say.may_be_modes(column.header)
+    if columns.roles.life and not varies and "time" in read.bare and holds_measures(column, columns):
+        unit = read_unit(column.present[0])
+        if not (unit.known or any(map(unit.same_as, columns.roles.units.values()))):
+            return may_name_time_unit(column.header, read.time_unit)
     if header == "actual time" and "time" in columns.taken and "time" not in columns.roles.stated:
-        return say.may_be_actual_time()
-    if layout == "long" and _SPREAD.search(header) and any(sums_up(each.header) for each in columns.readings):
-        return say.may_be_spread_of_means()
+        return say.may_be_actual_time(column.header)
+    if columns.layout == "long" and _SPREAD.search(header) and any(sums_up(each.header) for each in columns.readings):
+        return say.readings_may_be_means(column.header)
+    return None
+
+
+def _by_numbers(column: Column, frame: pd.DataFrame, read: NumberReader) -> Finding | None:
+    columns = read.columns
+    header = words(column.header)
     if not holds_numbers(column) or (sums_up(column.header) and not columns.roles.life) or counts_rows(column):
         return None
     if is_error(column.header) or not (column.named or PLACE.search(header)):
-        return say.numbers_without_header()
+        return say.numbers_without_header(column.header)
     numbers = finite_numbers(column, read.mark(column), 1000)
-    if len(numbers) and _completes_the_time(column, numbers, columns, read):
-        return say.may_be_rest_of_time(columns.taken["time"].header)
-    if "time" in columns.taken and restates(column, columns.taken["time"]):
+    time = columns.taken.get("time")
+    if time and len(numbers) and _completes_the_time(column, numbers, time, read):
+        return say.may_be_rest_of_time(column.header, time.header)
+    if not len(numbers) or (time and restates(column, time)):
         return None
-    if layout == "unit-columns" and PLACE.fullmatch(header) and (numbers % 1).any():
-        return say.may_hold_readings(layout)
-    if PLACE.search(header) or not len(numbers):
+    if columns.layout == "unit-columns" and PLACE.fullmatch(header) and (numbers % 1).any():
+        return say.may_hold_readings(column.header, columns.layout)
+    if PLACE.search(header):
         return None
-    doubt = (
-        _possible_role_in_life(column, numbers, frame, read)
-        if columns.roles.life
-        else _possible_role_in_readings(column, numbers, frame, columns, layout)
-    )
     unit = split_header(column.header)[1]
-    stress = _STRESS.search(header) or (unit and unit.dimension == "temperature")
+    if not (_STRESS.search(header) or (unit and unit.is_temperature)):
+        return (_role_in_life if columns.roles.life else _role_in_readings)(column, numbers, frame, read)
     # A second column of a stress that the scenario has, or a room's temperature that wavers, is only a record.
     known = any(columns.roles.is_usual(name, word) for name in columns.roles.stress_names for word in header.split())
     known |= bool(re.search(r"\b(room|lab)\b", header))
-    if stress and not known and 2 * len(numbers) <= len(column.codes) and np.ptp(numbers) > 0.1 * np.abs(numbers).max():
-        return say.may_be_a_stress()
-    return None if stress else doubt
-
-
-def _may_be_unit_of_time(column: Column, read: NumberReader) -> bool:
-    """Whether a column of units names one that we do not know, while nothing states that of the time."""
-    if not holds_measures(column, read.columns) or read.time_is_stated:
-        return False
-    unit = read_unit(column.present[0])
-    return not (unit.known or any(map(unit.same_as, read.columns.roles.units.values())))
+    if not known and 2 * len(numbers) <= len(column.codes) and np.ptp(numbers) > 0.1 * np.abs(numbers).max():
+        return say.may_be_a_stress(column.header)
+    return None
 
 
 def _whole(numbers: Floats) -> bool:
     return bool((numbers >= 0).all() and (numbers % 1 == 0).all() and numbers.max() > 1)
 
 
-def _share_of_time_unit(column: Column, columns: Columns, read: NumberReader) -> float:
-    """The size of the column's unit of time in that of the time; NaN unless both headers state one."""
-    own = split_header(column.header)[1]
-    time = columns.taken.get("time")
-    unit = read.stated(time, "time") if time else None
-    return own.size / unit.size if own and unit and own.dimension == unit.dimension == "time" else np.nan
-
-
-def _completes_the_time(column: Column, numbers: Floats, columns: Columns, read: NumberReader) -> bool:
+def _completes_the_time(column: Column, numbers: Floats, time: Column, read: NumberReader) -> bool:
     """Whether the column is as the minutes beside whole hours."""
-    share = _share_of_time_unit(column, columns, read)
-    if not (share < 1 and len(numbers) > 1 and numbers.max() * share < 1) or split_header(column.header)[0]:
+    name, own = split_header(column.header)
+    unit = read.stated(time, "time")
+    if name or len(numbers) < 2 or not (own and unit and own.dimension == unit.dimension == "time"):
         return False
-    return not (finite_numbers(columns.taken["time"], read.mark(columns.taken["time"]), 1000) % 1).any()
+    return max(numbers.max(), 1) * own.size < unit.size and not (finite_numbers(time, read.mark(time), 1000) % 1).any()
 
 
 def _precedes_the_time(column: Column, columns: Columns, read: NumberReader) -> bool:
@@ -125,43 +114,38 @@ def _may_count(column: Column, frame: pd.DataFrame, columns: Columns) -> bool:
     return bool(2 * single.sum() >= len(exact) or exact["time_low"].duplicated().any())
 
 
-def _possible_role_in_life(column: Column, numbers: Floats, frame: pd.DataFrame, read: NumberReader) -> str | None:
+def _role_in_life(column: Column, numbers: Floats, frame: pd.DataFrame, read: NumberReader) -> Finding | None:
     columns = read.columns
     header = words(column.header)
     if re.search(r"\b(start|entry|entered|truncat\w*|prior)\b", header) and numbers.any():
-        return say.may_be_entry(columns.name(column))
+        return say.may_be_entry(column.header, columns.name(column))
     if _SURVIVORS.search(header) and _whole(numbers):
-        return say.may_count_survivors()
+        return say.may_count_survivors(column.header)
     if _precedes_the_time(column, columns, read):
-        return say.may_be_last_seen(columns.name(column))
+        return columns.may_have("time_low", column)
     # A row with a serial number is one unit.
     serial = "unit" in columns.taken and re.match(r"(serial|s ?n)\b", words(columns.taken["unit"].header))
     unit = split_header(column.header)[1]
     if columns.is_open("count") and not (serial or unit) and _whole(numbers) and _may_count(column, frame, columns):
-        return say.may_count_units(columns.name(column))
+        return columns.may_have("count", column)
     is_alone = "time_high" not in columns.taken and "time" not in columns.roles.stated
     if is_alone and columns.roles.may_be_time(column.header) and (not unit or fits(unit, columns.roles.time_unit)):
-        return say.may_end_an_interval()
+        return say.may_end_an_interval(column.header)
     return None
 
 
-def _possible_role_in_readings(
-    column: Column, numbers: Floats, frame: pd.DataFrame, columns: Columns, layout: str
-) -> str | None:
+def _role_in_readings(column: Column, numbers: Floats, frame: pd.DataFrame, read: NumberReader) -> Finding | None:
+    columns = read.columns
     header = words(column.header)
     # Under any header, a few numbers of the readings' size may be the start that the units lack.
     level = frame["value"].iloc[0]
     lacking = frame["time"].min() > 0 and len(numbers) <= frame["unit"].nunique() < len(frame)
     is_alike = lacking and np.abs(numbers - level).min() < 0.2 * abs(level)
     if (START.match(header) or is_alike) and "baseline" not in columns.roles.stated:
-        return say.may_be_starts(columns.name(column))
+        return columns.may_have("baseline", column)
     if re.fullmatch(r"n|counts?|qty|quantity|freq|sample size|(number|no) of \w+", header) and _whole(numbers):
-        return say.may_count_readings()
-    if layout != "long":
-        return say.may_hold_readings(layout)
-    value = columns.readings[0]
-    if "value" not in columns.roles.stated and re.sub(r"[ _.#]*$", "", stem(column.header)) == re.sub(
-        r"[ _.#]*$", "", stem(value.header)
-    ):
-        return say.may_hold_more_readings()
+        return say.readings_may_be_means(column.header)
+    stems = {stem(each.header).rstrip(" _.#") for each in (column, columns.readings[0])}
+    if columns.layout != "long" or (len(stems) == 1 and "value" not in columns.roles.stated):
+        return say.may_hold_readings(column.header, columns.layout)
     return None

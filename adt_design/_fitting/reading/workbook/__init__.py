@@ -20,7 +20,7 @@ import pandas as pd
 from ...._errors import InputError
 from ...._wording import data_files as say
 from ..dates import is_date
-from ..notes import Notes, warn
+from ..notes import Notes
 from ..numbers import is_number
 from ..roles import Roles
 from ..survivors import SURVIVAL
@@ -131,10 +131,10 @@ def _choose(sheets: list[_Sheet], notes: Notes) -> _Sheet:
     if len(found) > 1:
         raise InputError(say.several_sheets([sheet.name for sheet in found], found[0].name))
     if hidden := [sheet.name for sheet in tables if sheet is not found[0]]:
-        warn(notes, "hidden_sheet", say.hidden_sheets(found[0].name, hidden))
+        notes.append(say.hidden_sheets(found[0].name, hidden))
     others = [sheet for sheet in sheets if sheet is not found[0] and sheet not in tables]
     if short := [sheet.name for sheet in others if _holds_a_row(sheet)]:
-        warn(notes, "unused_sheet", say.other_sheets(found[0].name, short))
+        notes.append(say.other_sheets(found[0].name, short))
     return found[0]
 
 
@@ -183,6 +183,6 @@ def _holds_data(sheet: _Sheet) -> bool:
 
 def _warn_of_the_unseen(appearance: Appearance | None, cells: np.ndarray, notes: Notes) -> None:
     if appearance is None:
-        warn(notes, "unchecked_workbook", say.old_workbook_format())
+        notes.append(say.old_workbook_format())
     elif hidden := [row + 1 for row in appearance.hidden_rows if row < len(cells) and (cells[row] != "").any()]:
-        warn(notes, "hidden_rows", say.hidden_rows(hidden))
+        notes.append(say.hidden_rows(hidden))
