@@ -191,7 +191,7 @@ def test_the_ends_of_an_interval_share_a_unit():
 @pytest.mark.parametrize("header", ["Pass", "OK", "Working", "Still running"])
 def test_a_column_that_marks_survivors(header):
     frame = EXACT.drop(columns="failed").assign(**{header: 1 - EXACT.failed})
-    survivor, failure, _ = advice(refusal(LIFE, frame, Expected("possible_status")))
+    survivor, failure, _ = advice(refusal(LIFE, frame, Expected("possible_status", is_taken=False)))
     assert_exact(read_data(LIFE, frame, **survivor))
     assert codes(read_data(LIFE, frame, **failure)) == ["inverted_status"]
 
@@ -246,3 +246,64 @@ def test_survivors_with_a_column_of_their_own(tmp_path, failure, survivor, hours
         apart.assign(**{survivor: apart[survivor].mask(apart.index == SURVIVED.idxmax())}),
         Expected("cell_missing", role="time", rows=[6]),
     )
+
+
+@pytest.mark.parametrize("label", ["MTTF", "B10", "B10 life", "eta"])
+def test_a_whole_path_is_no_estimate_of_life(label):
+    assert_clean(read_data(STRENGTH, READINGS.replace({"P9": label})))
+    assert_clean(read_data(STRENGTH, WIDE.replace({"P9": label})))
+    estimate = READINGS[-1:].assign(unit=label, time=48_000, value=80)
+    data = read_data(STRENGTH, pd.concat((READINGS, estimate)))
+    assert_clean(data)
+    assert codes(data) == ["summary_rows"]
+
+
+def test_only_the_start_of_a_line_makes_a_comment(tmp_path):
+    labelled = READINGS.replace({"P9": "# Spare"})
+    assert_read_quietly(STRENGTH, save_text(tmp_path, labelled[["time", "unit", "value", "temperature"]]))
+    path = save_text(tmp_path, labelled[["unit", "time", "value", "temperature"]])
+    data = read_data(STRENGTH, path)
+    assert (data.frame["unit"].nunique(), codes(data)) == (8, ["summary_rows"])
+    assert_read_quietly(STRENGTH, path, skip_rows=[])
+    with refused("no_number", cell="# redo", rows=[54]):
+        read_data(STRENGTH, READINGS.assign(value=[*READINGS.value[:-1], "# redo"]))
+
+
+@pytest.mark.parametrize("label", ["#N/A", "NA", "None"])
+def test_a_word_for_a_gap_may_name_a_whole_path(tmp_path, label):
+    for rows in (READINGS, WIDE):
+        assert_read_quietly(STRENGTH, save_text(tmp_path, rows.replace({"P4": label})))
+    headers = ["time", *WIDE.unit.replace({"P4": label})]
+    assert_read_quietly(STRENGTH, save_text(tmp_path, [[None, *SETTINGS], headers, *BY_UNIT]))
+    for lost in (READINGS.index == 20, READINGS.unit.isin(["P4", "P5"])):
+        with refused("cell_missing", role="unit"):
+            read_data(STRENGTH, READINGS.assign(unit=READINGS.unit.mask(lost, label)))
+
+
+def test_a_unit_above_a_header_that_has_its_own(tmp_path):
+    rows = rows_of(READINGS[["unit", "time", "value", "temperature"]].rename(columns={"time": "Time (h)"}))
+    data = read_data(STRENGTH, save_text(tmp_path, [[None, "days"], *rows]))
+    assert_clean(data)
+    assert data.warnings == [("assumed_unit", Expected("unit_contradicted", stated="h", other="days"))]
+
+
+def test_rows_that_only_their_numbers_show_to_be_means():
+    means = READINGS.groupby(["temperature", "time"], as_index=False).value.mean().round(3)
+    data = read_data(STRENGTH, pd.concat((READINGS, means.assign(unit=means.temperature.map("Q{}".format)))))
+    assert data.warnings == [("summary_rows", Expected("rows_are_means"))]
+
+
+def test_a_label_that_goes_on_at_another_stress_by_its_dates():
+    rows = {"unit": "a", "Date": map(after, [0, 24, 48, 72]), "value": [100, 99, 98, 96]}
+    data = read_data(STRENGTH, pd.DataFrame(rows).assign(temperature=[80, 80, 100, 100]))
+    assert data.warnings == [("assumed_start", Expected("label_through_stresses"))]
+
+
+def test_units_that_the_scenario_cannot_count():
+    lives = pd.DataFrame({"time": ["5 h", "7 h"], "humidity": 75})
+    unitless = LIFE.replace({"time_unit": None})
+    assert read_data(unitless, lives).frame["time_low"].tolist() == [5, 7]
+    with refused("no_unit_to_convert_to", role="time"):
+        read_data(unitless, pd.DataFrame({"time_low": ["5 h"], "time_high": "7 d", "humidity": 75}))
+    with refused("times_not_countable", key="time_unit"):
+        read_data(LIFE.replace({"time_unit": "cycles"}), lives.assign(time=["50:00", "70:00"]))

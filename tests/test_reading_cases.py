@@ -65,7 +65,7 @@ def test_a_forecast_passes_the_warnings_on():
     ("file", "twin", "cause"),
     [
         ("summary_sheet.xlsx", "strength", Expected("several_sheets", sheets=["Raw", "Summary"], name="Raw")),
-        ("two_decimal_marks.csv", "strength", Expected("two_decimal_marks", mark_name="point", other_mark="comma")),
+        ("two_decimal_marks.csv", "strength", Expected("two_decimal_marks", mark=".")),
         ("date_serials.csv", "strength", Expected("date_serials")),
         ("humidity_as_fraction.csv", "life", Expected("other_scale", stress="humidity")),
     ],

@@ -289,7 +289,7 @@ def test_lives_from_the_dates_of_start_and_end(tmp_path):
 
 def test_the_first_advice_on_a_column_named_censor_is_what_jmp_means(tmp_path):
     path = save_text(tmp_path, "Hours,Censor,Freq,humidity / 5,0,2,75 / 9,1,3,75")
-    with refused("unexplained_mark") as error:
+    with refused("possible_status", is_taken=True) as error:
         read_data(LIFE, path)
     assert read_data(LIFE, path, **advice(error.value)[0]).frame["time_high"].tolist() == [5, np.inf]
 

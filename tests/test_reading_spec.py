@@ -8,7 +8,7 @@ import tomllib
 import pandas as pd
 import pytest
 from lab_files import LIFE, READINGS, STRENGTH, advice, assert_clean, codes, rows_of, save_text
-from support import ROOT, read_data, refused
+from support import ROOT, Expected, read_data, refused
 
 import adt_design as adt
 from adt_design._fitting.reading import roles
@@ -94,6 +94,19 @@ def test_other_units(time_unit, unit, headers, expected):
 )
 def test_a_rare_unit_wherever_it_stands(tmp_path, lines):
     assert read_data(FATIGUE, save_text(tmp_path, lines)).frame["stress"].tolist() == [pytest.approx(689.4757)]
+
+
+@pytest.mark.parametrize("header", ["amplitude_psig", "stress_psig", "Peak amplitude barg"])
+def test_an_unknown_word_after_a_stress_may_be_its_unit(header):
+    frame = pd.DataFrame({"cycles": [10, 20], header: [500, 600]})
+    columns = {"stress": header}
+    assert read_data(FATIGUE, frame, columns=columns).warnings == [
+        ("assumed_unit", Expected("word_may_be_unit", role="stress", target="MPa"))
+    ]
+    assert read_data(FATIGUE, frame, columns=columns, units={"stress": "MPa"}).warnings == []
+    assert (
+        read_data(FATIGUE, frame.rename(columns={header: "Amplitude"}), columns={"stress": "Amplitude"}).warnings == []
+    )
 
 
 def test_a_title_that_names_the_unit_of_a_stress(tmp_path):

@@ -18,13 +18,12 @@ def doubtful_mark(column: str, doubtful: str) -> str:
 
 
 @finding
-def two_decimal_marks(
-    column: str, mark_name: str, other_column: str, other_mark: str, doubtful: str, other: str, mark: str
-) -> str:
+def two_decimal_marks(column: str, mark: str, other_column: str, doubtful: str) -> str:
+    other = "," if mark == "." else "."
     return (
-        f"The file may have two decimal marks: {column} has a decimal {mark_name}, and {other_column} has a "
-        f"{other_mark} in {show(doubtful)}. If that is a decimal {other_mark}, give {flag('decimal', other)}; if it "
-        f"groups thousands, give {flag('decimal', mark)}."
+        f"The file may have two decimal marks: {column} has {show(mark)}, and {other_column} has {show(other)} in "
+        f"{show(doubtful)}. If that is a decimal mark, give {flag('decimal', other)}; if it groups thousands, give "
+        f"{flag('decimal', mark)}."
     )
 
 

@@ -17,11 +17,6 @@ _DOES = {
 
 
 @finding
-def no_header_is_a_time() -> str:
-    return 'No header is a time. Write times such as 500 or "500 h" above the readings.'
-
-
-@finding
 def several_series(names: Iterable[object]) -> str:
     return f"{quoted(names)} each begin a series of readings over time. Keep the columns of one quantity."
 
@@ -274,3 +269,8 @@ def summary_columns_left_out(names: Sequence[str]) -> str:
 @finding
 def status_beside_levels(header: str) -> str:
     return f"{show(header)} stands beside the lives of several levels. Give each its own two columns, time and status."
+
+
+@finding
+def no_header_is_a_time() -> str:
+    return 'No header is a time. Write times such as 500 or "500 h" above the readings.'

@@ -73,18 +73,8 @@ def fewer_cells_than_headers(width: int, rows: ArrayLike) -> str:
 
 
 @finding
-def roles_not_a_dictionary() -> str:
-    return "give a dictionary, whose keys are roles such as time, or for where, headers."
-
-
-@finding
 def bad_unit() -> str:
     return 'write a unit, such as "h", "1000 h" or "F".'
-
-
-@finding
-def bad_stress_value() -> str:
-    return "give a number in the scenario's unit."
 
 
 @finding

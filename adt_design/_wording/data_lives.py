@@ -76,17 +76,12 @@ def survivors_unmarked(rows: ArrayLike) -> str:
 
 
 @finding
-def possible_status(header: str, name: str, marks_survivors: bool) -> str:
-    return (
-        f"No column was found for failed, but {show(header)} may be the status. If a 1 or a yes in it marks "
-        f"{_either_status(name, marks_survivors)}; if every unit failed, give {flag('column', '', 'failed')}."
-    )
-
-
-def _either_status(name: str, survivor_first: bool) -> str:
+def possible_status(header: str, name: str, survivor_first: bool, is_taken: bool) -> str:
     failure = f"a failure, give {flag('column', name, 'failed')}"
     survivor = f"a survivor, give {flag('column', name, 'censored')}"
-    return f"{survivor}; if {failure}" if survivor_first else f"{failure}; if {survivor}"
+    either = f"{survivor}; if {failure}" if survivor_first else f"{failure}; if {survivor}"
+    neither = "" if is_taken else f"; if every unit failed, give {flag('column', '', 'failed')}"
+    return f"{show(header)} may be the status, but does not say what 1 or yes marks. If it marks {either}{neither}."
 
 
 @finding
@@ -157,11 +152,6 @@ def ambiguous_c(header: str) -> str:
         f'{show(header)} has only "C" and "S", and C may mean complete or censored. Write F for a failure and S for '
         f"a survivor."
     )
-
-
-@finding
-def unexplained_mark(header: str, marks_survivors: bool) -> str:
-    return f"{show(header)} does not say what 1 or true marks. If it marks {_either_status(header, marks_survivors)}."
 
 
 @finding

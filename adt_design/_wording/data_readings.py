@@ -203,24 +203,16 @@ def starts_on_another_scale(header: str) -> str:
 
 
 @finding
-def common_start() -> str:
-    return (
-        "All units are taken to have started on the file's first date. Otherwise add a column named start, with the "
-        "date on which each unit went on test."
-    )
-
-
-@finding
 def own_first_dates() -> str:
     return "Counted time from each unit's first date."
 
 
 @finding
-def late_starters(labels: Iterable[object]) -> str:
-    return (
-        f"The units {quoted(labels)} are first read later than others, and are taken to have started then. Otherwise "
-        f"add a column named start, with the date on which each unit went on test."
-    )
+def starts_assumed(late: Sequence[str]) -> str:
+    doubt = "All units are taken to have started on the file's first date."
+    if late:
+        doubt = f"The units {quoted(late)} are first read later than others, and are taken to have started then."
+    return f"{doubt} Otherwise add a column named start, with the date on which each unit went on test."
 
 
 @finding

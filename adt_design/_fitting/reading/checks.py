@@ -246,8 +246,7 @@ def _inverted_status(parsed: Parsed) -> Findings:
 
 def _piled_up_failures(parsed: Parsed) -> Findings:
     """Where no column gives the status, rows that pile up at the last time may be those that outlived the test."""
-    columns = parsed.columns
-    if {"failed", "censored"} & {*columns.taken, *columns.roles.stated} or {"time_low", "time_high"} & {*columns.taken}:
+    if not noted(parsed.read.notes, "every_row_a_failure") or {"failed", "censored"} & {*parsed.stated.columns}:
         return
     time = parsed.frame["time_low"].to_numpy()
     last = time == time.max()
@@ -303,8 +302,7 @@ _LIFE: tuple[tuple[str, Check], ...] = (
 _DEGRADATION: tuple[tuple[str, Check], ...] = (
     ("summary_rows", _if_noted(data_readings.starts_repeated)),
     ("unused_column", _if_noted(data_readings.start_column_not_used)),
-    ("assumed_start", _if_noted(data_readings.common_start, data_readings.late_starters)),
-    ("assumed_start", _if_noted(data_readings.label_through_stresses)),
+    ("assumed_start", _if_noted(data_readings.starts_assumed, data_readings.label_through_stresses)),
     ("error_cells", _error_cells),
     ("readings_off_scale", _readings_as_shares),
     ("late_start", _late_start),

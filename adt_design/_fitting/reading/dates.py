@@ -112,17 +112,12 @@ def _written(text: str, order: str) -> float | None:
         return None
     first, mark, second, third, clock, sign, hours, minutes = match.groups()
     if first.isdigit() and len(first) == 4:
-        year = first
-        month = second
-        day = third
-    elif not first.isdigit() or (second.isdigit() and mark != "." and order == "mdy"):
-        month = first
-        day = second
-        year = third
-    else:
-        day = first
-        month = second
-        year = third
+        order = "ymd"
+    elif not first.isdigit():
+        order = "mdy"
+    elif mark == "." or not second.isdigit():
+        order = "dmy"
+    year, month, day = ((first, second, third)[order.index(part)] for part in "ymd")
     if len(year) not in (2, 4) or (mark == " " and month.isdigit()):
         return None
     with suppress(ValueError, KeyError):

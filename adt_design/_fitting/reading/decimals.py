@@ -44,7 +44,8 @@ def find_decimal(columns: Columns) -> str:
         if witnesses:
             grouping = _groups_thousands(column) or any(_GROUPED.search(each.text) for each in witnesses)
             if not (grouping or (between_commas and doubtful[1] == ",")):
-                raise _two_marks(column, doubtful, next(each for each in witnesses if mark in shown[each]), mark)
+                witness = next(each for each in witnesses if mark in shown[each])
+                raise InputError(say.two_decimal_marks(witness.mention, mark, column.mention, doubtful[0]))
             continue
         if between_commas or (separator == "," and _groups_thousands(column)):
             continue
@@ -66,13 +67,6 @@ def _groups_thousands(column: Column) -> bool:
         return False
     # A program that writes 0 without decimals would not write 1.500 for 1.5.
     return min(grouped) <= 20 * max(plain) or (max(plain) == 0 and any(number % 10 == 0 for number in grouped))
-
-
-def _two_marks(column: Column, doubtful: re.Match[str], witness: Column, mark: str) -> InputError:
-    other = doubtful[1]
-    return InputError(
-        say.two_decimal_marks(witness.mention, MARKS[mark], column.mention, MARKS[other], doubtful[0], other, mark)
-    )
 
 
 def _marks(columns: Columns) -> dict[Column, list[str]]:

@@ -80,17 +80,14 @@ def _stack(times: Times, stresses: dict[str, Floats], carried: dict[str, Any]) -
         data["time"] = times.of(columns.taken["time"])[each_row]
     if columns.has("baseline"):
         data["baseline"] = read.readings([columns.taken["baseline"]])[each_row]
-    if columns.roles.stated.get("unit") == "" and layout == "unit-columns":
-        labels = None
-    elif layout == "unit-columns":
-        labels = read_labels(Column.listing([column.header for column in readings]))[each_column]
-    elif "unit" in columns.taken:
-        labels = read_labels(columns.taken["unit"])[each_row]
-    else:
-        labels = pd.Categorical.from_codes(each_row, [f"row {row}" for row in read.rows]) if width > 1 else None
     frame = pd.DataFrame(data).assign(censored=False)
-    if labels is not None:
-        frame["unit"] = labels
+    if layout == "unit-columns":
+        if columns.roles.stated.get("unit") != "":
+            frame["unit"] = read_labels(Column.listing(each.header for each in readings), of_paths=True)[each_column]
+    elif "unit" in columns.taken:
+        frame["unit"] = read_labels(columns.taken["unit"], of_paths=True)[each_row]
+    elif width > 1:
+        frame["unit"] = pd.Categorical.from_codes(each_row, [f"row {row}" for row in read.rows])
     for role in ("censored", "value_after"):
         if role in columns.taken and width > 1:
             raise InputError(say.role_needs_long_layout(columns.taken[role].header))
@@ -161,12 +158,12 @@ def add_baselines(frame: pd.DataFrame, columns: Columns, read_once: bool, notes:
 def count_from_first_dates(frame: pd.DataFrame, kind: str, notes: Notes) -> pd.DataFrame:
     """Times that count from the file's first date, made to count from each unit's."""
     if frame["unit"].is_unique or kind == "destructive":
-        notes.append(say.common_start())
+        notes.append(say.starts_assumed(late=[]))
         return frame
     first = frame.groupby("unit", sort=False)["first_date"].transform("min")
     notes.append(say.own_first_dates())
     if (late := first > 0.01 * frame["time"].max()).any():
-        notes.append(say.late_starters(frame["unit"][late].unique()))
+        notes.append(say.starts_assumed(list(frame["unit"][late].unique())))
     if kind != "step" and noted(notes, "stepped_units"):
         notes.append(say.label_through_stresses())
     return frame.assign(time=frame["time"] - first)

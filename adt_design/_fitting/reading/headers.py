@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 from statistics import median_low
 from typing import Any
 
@@ -17,6 +18,7 @@ from .notes import Notes
 from .numbers import holds_numbers, is_number, suffix_of
 from .roles import Roles
 from .stacking import find_banner, level_columns, side_by_side, under_banner
+from .status import STATUS_WORDS
 from .summaries import COMMENT, SUMMARY, is_summary_label
 from .table import ERROR, Column, Table, as_text
 from .units import is_measured, read_unit
@@ -41,7 +43,7 @@ def under_headers(grid: Table, roles: Roles, stated: DataSpec, notes: Notes) -> 
         return table, {"header_row": int(grid.rows[banner.last]), "skip_columns": skipped}
     join_split_header(top, roles)
     if stated.header_row is None:
-        place = _find_header(top, roles.names_a_role)
+        place = _find_header(top, cache(roles.names_a_role))
     elif (place := int(np.searchsorted(grid.rows, stated.header_row))) not in top:
         raise InputError(say.header_row_empty(stated.header_row))
     table = _with_headers(grid, top, place, roles, stated, notes)
@@ -94,19 +96,29 @@ def _with_headers(
 
 def _top(grid: Table, stated: DataSpec) -> dict[int, list[Any]]:
     """The rows among which the header is."""
-    filled = np.flatnonzero((_cells_filled(grid) > 0) & ~np.isin(grid.rows, stated.skip_rows or ()))
+    filled = np.flatnonzero((grid.cells_filled > 0) & ~np.isin(grid.rows, stated.skip_rows or ()))
     end = _SEARCHED_ROWS + int(np.searchsorted(grid.rows[filled], stated.header_row or 0))
     return {index: grid.row(index) for index in filled[:end][-2 * _SEARCHED_ROWS :].tolist()}
 
 
 def _titles(grid: Table, top: dict[int, list[Any]], header: int) -> list[tuple[int, str]]:
-    above = {int(grid.rows[index]): row for index, row in top.items() if index < header}
-    return [(number, " ".join(as_text(cell) for cell in row if cell != "")) for number, row in above.items()]
+    return [(int(grid.rows[index]), _as_line(row)) for index, row in top.items() if index < header]
+
+
+def _as_line(row: list[Any]) -> str:
+    return " ".join(as_text(cell) for cell in row if cell != "")
+
+
+def _remark(table: Table, index: int) -> tuple[int, str]:
+    text = as_text(table.first.cell(index))
+    if text.startswith("#"):  # Its commas have parted it into cells.
+        text = _as_line(table.row(index))
+    return int(table.rows[index]), text
 
 
 def data_rows(table: Table, stated: DataSpec, notes: Notes, alone_is_remark: bool = False) -> Table:
     """The table without blank rows, remarks and the rows that the user skips."""
-    filled = _cells_filled(table)
+    filled = table.cells_filled
     keep = filled > 0
     if not keep.any():
         raise InputError(say.no_rows_below_header())
@@ -120,7 +132,7 @@ def data_rows(table: Table, stated: DataSpec, notes: Notes, alone_is_remark: boo
         if whole:
             notes.append(say.complete_rows_skipped(table.rows[whole]))
         keep &= ~skipped
-    first = next(column for column in table.columns if column.filled.any())
+    first = table.first
     doubtful = (filled == 1) & first.filled & alone_is_remark
     marked = np.zeros_like(keep)
     if (table.separator == " " or holds_numbers(first)) and re.search(r"[^\W\d]", first.text):
@@ -136,22 +148,11 @@ def data_rows(table: Table, stated: DataSpec, notes: Notes, alone_is_remark: boo
         aside[index] |= not any(map(is_number, table.row(index)))
     if (aside := aside & keep).any():
         notes.append(say_rows.remarks_skipped(table.rows[aside], first.take(aside).cells))
-        table = replace(table, remarks=tuple(_remark(table, first, at) for at in np.flatnonzero(aside).tolist()))
+        table = replace(table, remarks=tuple(_remark(table, at) for at in np.flatnonzero(aside).tolist()))
     keep &= ~aside
     if not keep.any():
         raise InputError(say.no_rows_below_header())
     return table if keep.all() else table.take(keep)
-
-
-def _remark(table: Table, first: Column, index: int) -> tuple[int, str]:
-    text = as_text(first.cell(index))
-    if text.startswith("#"):  # Its commas have parted it into cells.
-        text = " ".join(as_text(cell) for cell in table.row(index) if cell != "")
-    return int(table.rows[index]), text
-
-
-def _cells_filled(table: Table) -> np.ndarray:
-    return sum((column.filled for column in table.columns), np.zeros(len(table.rows), dtype=int))
 
 
 def _find_header(top: dict[int, list[Any]], names_a_role: Callable[[str], bool]) -> int:
@@ -163,7 +164,7 @@ def _find_header(top: dict[int, list[Any]], names_a_role: Callable[[str], bool])
         row = cells.get(index, [])
         # "24 h" and "80 °C" are no headers of roles. Nor, among numbers, is a unit's status such as "Failed".
         only_text = len(texts.get(index, [])) == len(row)
-        telling = {text for text in texts.get(index, []) if only_text or not re.match("(?i)fail|cens|susp|surv", text)}
+        telling = {text for text in texts.get(index, []) if only_text or words(text) not in STATUS_WORDS}
         return sum(names_a_role(text) for text in telling if not read_unit(suffix_of(text) or "").known)
 
     def merit(index: int) -> tuple[bool, int, bool, bool]:
@@ -210,12 +211,12 @@ def _line_up(headers: list[str], body: Table, notes: Notes) -> list[tuple[str, C
         notes.append(say.row_names())
         headers = ["", *headers[:-1]]
         beyond = []
-        width = width + 1
+        width += 1
     if body.ragged and beyond:
         rows = body.rows[np.logical_or.reduce([column.filled for column in beyond])]
         stray = beyond[0].cell(int(beyond[0].filled.argmax()))
         raise InputError(say.more_cells_than_headers(rows, stray))
-    if body.separator == " " and (short := _cells_filled(body) < width).any():
+    if body.separator == " " and (short := body.cells_filled < width).any():
         raise InputError(say.fewer_cells_than_headers(width, body.rows[short]))
     return list(zip(headers, columns, strict=True))
 

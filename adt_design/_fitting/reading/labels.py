@@ -13,9 +13,15 @@ from .notes import Notes
 from .table import Column, Indices, Mask, are_texts, as_text
 
 
-def read_labels(column: Column) -> pd.Categorical:
+def read_labels(column: Column, of_paths: bool = False) -> pd.Categorical:
     labels = column.cells.copy() if are_texts(column.cells) else np.array([*map(as_text, column.cells)], dtype=object)
-    labels[column.is_missing] = None
+    missing = column.is_missing.copy()
+    if of_paths and missing.any() and not missing.all():
+        # A word such as NA or #N/A names a unit if it stands on one whole path, and is otherwise a gap.
+        rows = np.bincount(column.codes)
+        is_whole = (rows >= np.median(rows[~missing])) & (rows <= rows[~missing].max())
+        missing[missing & is_whole] = [not any(map(str.isalpha, label)) for label in labels[missing & is_whole]]
+    labels[missing] = None
     codes, distinct = pd.factorize(labels)
     return pd.Categorical.from_codes(codes[column.codes], distinct)
 
@@ -24,26 +30,22 @@ def fill_down(columns: Columns, rows_are_units: bool, notes: Notes) -> Columns:
     """Fill the blanks of labels, stresses and times that are written only at the head of each block of rows."""
     taken = dict(columns.taken)
     heads = None
-    for role in ("unit", *columns.roles.stress_names):
-        if (column := columns.taken.get(role)) is None:
-            continue
-        filled = column.filled
-        whole = column.filled_down(regardless=heads is not None and np.array_equal(filled, heads))
-        # A few blanks among cells that all differ may be short blocks, or slips.
-        doubtful = whole is column and len(column.cells) > filled.sum() and not (role == "unit" and rows_are_units)
-        whole = column.filled_down(regardless=True) if doubtful else whole
-        if whole is not column:
-            taken[role] = whole
-            if doubtful:
-                notes.append(say.blank_taken_from_above(column.header, columns.rows[~filled]))
-            else:
-                notes.append(say.filled_down(column.header))
-        if role == "unit":
-            heads = np.diff(whole.codes, prepend=-1) != 0
     # Replicates share a time. Lives do not, and a blank among them is a slip.
-    if not columns.roles.life and (time := columns.taken.get("time")) and (whole := time.filled_down()) is not time:
-        taken["time"] = whole
-        notes.append(say.filled_down(time.header))
+    times = [] if columns.roles.life else ["time"]
+    for role in filter(taken.__contains__, ("unit", *columns.roles.stress_names, *times)):
+        column = taken[role]
+        filled = column.filled
+        follows_units = role != "time" and heads is not None and np.array_equal(filled, heads)
+        taken[role] = column.filled_down(regardless=follows_units)
+        may_differ = role == "time" or (role == "unit" and rows_are_units)
+        if taken[role] is not column:
+            notes.append(say.filled_down(column.header))
+        elif filled[0] and not filled.all() and len(column.cells) > filled.sum() and not may_differ:
+            # A few blanks among cells that all differ may be short blocks, or slips.
+            taken[role] = column.filled_down(regardless=True)
+            notes.append(say.blank_taken_from_above(column.header, columns.rows[~filled]))
+        if role == "unit":
+            heads = np.diff(taken[role].codes, prepend=-1) != 0
     return replace(columns, taken=taken)
 
 

@@ -17,6 +17,7 @@ from .dates import ORDERS, is_date, seconds_in
 from .header_text import stated_unit
 from .notes import Notes, noted, refuse_rows
 from .numbers import DURATION, MARKS, OVERLOAD, START, find_sentinel, is_number, parse
+from .status import STATUS_WORDS
 from .table import NO_VALUE, Column, Indices, Mask, as_text, is_error
 from .units import Unit, fits, given_unit, in_terms_of, read_unit
 
@@ -24,8 +25,6 @@ DATE_UNITS = ("date", *ORDERS)
 """What `--unit time=` takes for dates."""
 ELAPSED = "elapsed"
 """What it takes for the scenario's own unit, even if that has no name."""
-
-_STATUS_MARKS = ("s", "f", "c", "susp", "cens", "suspended", "censored", "failed")
 
 
 @dataclass(frozen=True)
@@ -43,7 +42,6 @@ class NumberReader:
     """The roles whose cells leave no doubt of their unit."""
     bare: dict[str, Column] = field(default_factory=dict)
     """By role, a column whose numbers were read without any unit."""
-
     planned: Mask | None = None
     """In a run sheet, the rows whose time is still the planned one."""
 
@@ -233,7 +231,7 @@ class NumberReader:
             cells = suffixes == suffix
             if unit.same_as(assumed) or not values[cells].any():
                 continue
-            if role == "time" and suffix.lower() in _STATUS_MARKS and (bare or suffix != "s"):
+            if role == "time" and suffix.lower() in STATUS_WORDS and (bare or suffix != "s"):
                 self.refuse_cells(column, cells, say.status_after_time(suffix.lower() == "s", suffix))
             if bare and fits(unit, assumed) and not (stated or role in self.units or self.columns.has(f"{role}_unit")):
                 self.refuse_cells(column, cells, say.unit_after_some(suffix, role, assumed.label))

@@ -39,7 +39,7 @@ def _meaning_of_flags(read: NumberReader) -> Finding | None:
         if (column := columns.taken.get(role)) is None or role in columns.roles.stated:
             continue
         if is_unexplained(column):
-            return data_lives.unexplained_mark(column.header, role == "censored")
+            return data_lives.possible_status(column.header, columns.name(column), role == "censored", is_taken=True)
         # In "Sample size 20, Failures 1", the 1 is no status of twenty units.
         size = columns.taken.get("count")
         may_be_tally = words(column.header) == "failures" and holds_numbers(column)
@@ -54,11 +54,10 @@ def _status(read: NumberReader) -> Finding | None:
     settled = {"failed", "censored"} & {*columns.taken, *columns.roles.stated} or "time_high" in columns.taken
     if not columns.roles.life or settled or "time" not in columns.taken or "time_low" in columns.taken:
         return None
-    rivals = [
-        column for column in columns.free if not holds_numbers(column) or holds_flags(column) or _may_hold_codes(column)
-    ]
+    rivals = list(filter(_may_hold_codes, columns.free))
     if flags := sorted(filter(holds_flags, rivals), key=lambda column: not speaks_of_survival(column.header)):
-        return data_lives.possible_status(flags[0].header, columns.name(flags[0]), speaks_of_survival(flags[0].header))
+        header = flags[0].header
+        return data_lives.possible_status(header, columns.name(flags[0]), speaks_of_survival(header), is_taken=False)
     if rivals:
         raise columns.missing("failed")
     return None
@@ -66,6 +65,8 @@ def _status(read: NumberReader) -> Finding | None:
 
 def _may_hold_codes(column: Column) -> bool:
     """Numbers with a unit of measure are no status, and nor are many different ones under no header."""
+    if holds_flags(column) or not holds_numbers(column):
+        return True
     return not split_header(column.header)[1] if column.named else len(column.present) <= 2
 
 

@@ -1,11 +1,9 @@
 """From a file or a DataFrame to plain columns: cells, the spec, the parser, then the checks."""
 
-import math
 import os
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from numbers import Real
 from typing import Any
 
 import pandas as pd
@@ -15,6 +13,7 @@ from ..._files import PathLike, read_bytes
 from ..._inputs.data import DataSpec
 from ..._inputs.section import plain, refuse
 from ..._setup import Setup
+from ..._sheet_files import HEAD_BYTES, holds_workbook, separator_of_sheet
 from ..._wording import data_files as say
 from .checks import run_checks
 from .headers import data_rows, holds_run_sheet, under_headers
@@ -67,7 +66,7 @@ def read_data(setup: Setup, source: PathLike | pd.DataFrame, **options: Any) -> 
         raise InputError(say.data_of_wrong_type(type(source).__name__))
     content = read_bytes(source, MOST_BYTES)
     is_run_sheet = False
-    if setup.data.to_dict():
+    if setup.data.to_dict() and (holds_workbook(content) or separator_of_sheet(content[:HEAD_BYTES])):
         with suppress(InputError):
             is_run_sheet = holds_run_sheet(from_file(content, flags.get("sheet"), flags.get("encoding"), []))
     stated = _stated(setup, setup.data, flags, is_run_sheet, notes)
@@ -106,13 +105,11 @@ def _roles(setup: Setup, stated: DataSpec) -> Roles:
 
 def _flags(options: Mapping[str, Any]) -> dict[str, Any]:
     flags = {key: value for key, value in options.items() if value is not None}
-    for key in ("columns", "units", "stresses", "where"):
-        if not isinstance(flags.get(key, {}), Mapping):
-            refuse(key, flags[key], say.roles_not_a_dictionary())
-    flags["columns"] = {role: "" if name is None else str(name) for role, name in flags.get("columns", {}).items()}
-    # The others have messages of their own, which name the flags.
-    typed = {key: plain(flags[key]) for key in flags if key in ("where", "header_row", "skip_rows", "skip_columns")}
-    return flags | DataSpec.read(typed, "").to_dict()
+    if isinstance(columns := flags.get("columns"), Mapping):
+        flags["columns"] = {role: "" if name is None else str(name) for role, name in columns.items()}
+    # These are checked where they are used, by messages that name the flags.
+    later = ("sheet", "encoding", "decimal", "layout", "baseline", "direction")
+    return flags | DataSpec.read({key: plain(flags[key]) for key in flags if key not in later}, "").to_dict()
 
 
 def _stated(setup: Setup, saved: DataSpec, flags: dict[str, Any], is_run_sheet: bool, notes: Notes) -> DataSpec:
@@ -128,16 +125,14 @@ def _stated(setup: Setup, saved: DataSpec, flags: dict[str, Any], is_run_sheet: 
     for name, unit in stated.units.items():
         if name != "time" and name not in by_name:
             raise InputError(say.unknown_role("unit", name, ["time", *by_name]))
-        if not isinstance(unit, str) or not unit.strip():
+        if not unit.strip():
             refuse(f"The unit of {name}", unit, say.bad_unit())
     for name, value in stated.stresses.items():
         if name not in by_name:
             raise InputError(say.unknown_role("stress", name, list(by_name)))
-        if not isinstance(value, Real) or not math.isfinite(value):
-            refuse(name, value, say.bad_stress_value())
         if stated.columns.get(name) or name in stated.units:
             refuse(name, value, say.stress_value_and_column())
-        by_name[name].check(float(value), name)
+        by_name[name].check(value, name)
     layouts = _LIFE_LAYOUTS if setup.model.observes_failures else _DEGRADATION_LAYOUTS
     if stated.layout not in (None, *layouts):
         refuse("layout", stated.layout, say.unknown_layout(layouts))

@@ -129,7 +129,6 @@ class Roles:
             for role in every
             if role.usual
         }
-        self._headers: dict[str, bool] = {}
 
     def _usual(self, stress: Stress) -> str:
         own = "temperature" if stress.law == "arrhenius" else words(stress.name)
@@ -155,6 +154,10 @@ class Roles:
             texts = [words(header)]
         return any(map(self._patterns[name].fullmatch, texts))
 
+    def is_named(self, name: str, header: str) -> bool:
+        """Whether the user or a usual name gives the header the role."""
+        return bool(header) and (self.stated.get(name) == header or self.is_usual(name, header))
+
     def has_unit(self, name: str, header: str) -> bool:
         """Whether the header states a unit that the time or the stress could have."""
         if name != "time":
@@ -173,7 +176,7 @@ class Roles:
         """The unit that a cell names, however rare, if the header is that of a stress which could have it."""
         unit = read_unit(cell.strip("()[]"))
         for name in self.stress_names if len(unit.label) > 1 else ():
-            if (self.stated.get(name) == header or self.is_usual(name, header)) and fits(unit, self.units[name]):
+            if self.is_named(name, header) and fits(unit, self.units[name]):
                 return in_terms_of(unit, self.units[name])
         return None
 
@@ -187,10 +190,7 @@ class Roles:
 
     def names_a_role(self, header: str) -> bool:
         """Whether a cell reads like a header."""
-        if header not in self._headers:
-            named = any(self.may_be(name, header) for name in self.named)
-            self._headers[header] = named or header in self.stated.values()
-        return self._headers[header]
+        return header in self.stated.values() or any(self.may_be(name, header) for name in self.named)
 
 
 def is_plain(name: str, header: str) -> bool:

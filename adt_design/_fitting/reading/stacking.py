@@ -33,22 +33,19 @@ class Banner(NamedTuple):
     first: int
     last: int
     headers: list[str]
-    settings: dict[str, tuple[str, list[Any]]]
+    settings: Settings
     """For each stress, a header for it and the setting over each column, which is "" before the first."""
 
 
 def find_banner(top: dict[int, list[Any]], roles: Roles) -> Banner | None:
     places = list(top)[:_SEARCHED_ROWS]
-    bands = {place: band for place in places if (band := settings_in_row(top[place], roles))}
-    if not bands:
-        return None
-    first = last = places.index(min(bands))
-    while last + 1 < len(places) and places[last + 1] in bands:
-        last += 1
-    if last + 1 == len(places):
+    bands = [settings_in_row(top[place], roles) for place in places]
+    first = next((index for index, band in enumerate(bands) if band), len(bands))
+    last = next((index for index in range(first, len(bands)) if not bands[index]), 0) - 1
+    if last < 0:
         return None
     rows = [top[place] for place in places[first : last + 1]]
-    settings = {name: each for place in places[first : last + 1] for name, each in bands[place].items()}
+    settings = {name: each for band in bands[first : last + 1] for name, each in band.items()}
     below = top[places[last + 1]]
     margin = min(next(place for place, cell in enumerate(row) if cell != "") for row in (*rows, below))
     captions = {caption for caption, _ in settings.values()}
@@ -108,18 +105,13 @@ def under_banner(
     controls = [place for place, column in enumerate(units) if UNSTRESSED.search(column.header)]
     if controls and controls[0] and levels[units[controls[0]]] == levels[units[controls[0] - 1]]:
         notes.append(say.controls_under_a_stress([units[place].header for place in controls]))
-    blocks = [
-        [
-            next((time for time in reversed(times) if time.place < column.place), times[0]),
-            replace(column, header="value"),
-        ]
-        for column in units
-    ]
+    to_the_left = np.searchsorted([time.place for time in times], [column.place for column in units]) - 1
+    pairs = zip(to_the_left.clip(min=0), units, strict=True)
+    blocks = [[times[place], replace(column, header="value")] for place, column in pairs]
     made: Settings = {"unit": ("unit", [column.header for column in units])}
     for name, (caption, cells) in banner.settings.items():
         made[name] = caption, [cells[column.place] for column in units]
-    stacked = _stacked(table, blocks, made, shared, "unit-columns", notes)
-    return replace(stacked, made={**stacked.made, "value": "value"}), skipped
+    return _stacked(replace(table, made={"value": "value"}), blocks, made, shared, "unit-columns", notes), skipped
 
 
 def _is_unlike(last: Column, units: Sequence[Column]) -> bool:
@@ -246,8 +238,7 @@ def level_columns(table: Table, roles: Roles, stated: DataSpec, notes: Notes) ->
     header = f"time ({unit.label})" if unit else "time"
     made = {name: (caption, [cells[place] for place in places]) for name, (caption, cells) in bands.items()}
     blocks = [[replace(columns[place], header=header)] for place in places]
-    stacked = _stacked(table, blocks, made, shared, "level-columns", notes)
-    return replace(stacked, made={**stacked.made, "time": header})
+    return _stacked(replace(table, made={"time": header}), blocks, made, shared, "level-columns", notes)
 
 
 def _not_skipped(table: Table, stated: DataSpec) -> list[Column]:
@@ -268,7 +259,7 @@ def _stacked(
     columns = [Column.listing(cells, header).take(each_block) for header, cells in made.values()]
     columns += [*own, *(column.take(each_row) for column in shared)]
     notes.append(say.blocks_stacked(len(blocks), list(made)))
-    headers = {role: header for role, (header, _) in made.items()}
+    headers = {role: header for role, (header, _) in made.items()} | dict(table.made)
     stacked = replace(table, columns=columns, rows=table.rows[each_row], stacked=layout, made=headers)
     filled = np.logical_or.reduce([column.filled for column in own])
     return stacked if filled.all() else stacked.take(filled)

@@ -22,7 +22,7 @@ class Status(IntEnum):
     INTERVAL = 5
 
 
-_WORDS = {
+STATUS_WORDS = {
     word: status
     for status, listing in {
         Status.FAILED: "failed,fail,fails,failure,f,event,dead,died,broken,ng,ausgefallen",
@@ -60,7 +60,7 @@ def role_by_legend(text: str) -> str | None:
     # Alone, the 1 of "Board 1: OK" is a number and no code.
     paired = re.search(r"\b0 ?:", text) and re.search(r"\b1 ?:", text)
     for digit, phrase in _LEGEND.findall(text.replace(":", "=") if paired else text):
-        status = _WORDS.get(words(phrase)) or _WORDS.get(words(phrase.split()[0]))
+        status = STATUS_WORDS.get(words(phrase)) or STATUS_WORDS.get(words(phrase.split()[0]))
         if status in (Status.FAILED, Status.EXACT, Status.RIGHT):
             roles.add("failed" if (status == Status.RIGHT) == (digit == "0") else "censored")
     return roles.pop() if len(roles) == 1 else None
@@ -90,7 +90,7 @@ def holds_status_words(column: Column, must_name_censoring: bool) -> bool:
         telling = bool(texts & {"right", "censored", "right censored", "suspended", "interval"})
     else:
         telling = any(len(text) > 1 for text in texts)
-    return telling and texts <= {*_WORDS} and bool(texts - {"left", "right"})
+    return telling and texts <= {*STATUS_WORDS} and bool(texts - {"left", "right"})
 
 
 def is_unexplained(column: Column) -> bool:
@@ -110,8 +110,8 @@ def read_status(column: Column, role: str, rows: Indices) -> NDArray[np.int_]:
         text = texts[index]
         if text in flags:
             statuses[index] = Status.FAILED if flags[text] == (role == "failed") else Status.RIGHT
-        elif text in _WORDS:
-            statuses[index] = _WORDS[text]
+        elif text in STATUS_WORDS:
+            statuses[index] = STATUS_WORDS[text]
         else:
             raise InputError(say.unknown_status(column.header, column.cells[index], rows[column.codes == index]))
     return statuses[column.codes]

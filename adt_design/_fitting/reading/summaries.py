@@ -27,19 +27,20 @@ _SURE = (
 # These are also names, initials and units.
 _UNSURE = r"sum|ave|min(imum)?|max(imum)?|s\.?d|std?|moy|sem|%?rsd|cv( ?%| \(%\))?|range|count|mw|all|overall|ø|med\."
 # The numbers cannot confirm these.
-_ESTIMATES = (
-    r"geo(metric)? ?mean|mt[tb]f|[bl]\d\d? life|char(acteristic|\.)? life|(\d\d ?% ?)?ci|[lu][sc]l|target"
-    r"|((lower|upper) )?(spec )?limit|spec"
-)
-_SYMBOLS = r"[μσηβn]|mu|sigma|eta|beta|shape|scale|[blt](0?[.,]1|1|5|10|50|63([.,]2)?|90)"
+_ESTIMATES = r"geo(metric)? ?mean|(\d\d ?% ?)?ci|[lu][sc]l|target|((lower|upper) )?(spec )?limit|spec"
+_LIFE_ESTIMATES = r"mt[tb]f|[bl]\d\d? life|char(acteristic|\.)? life"
+_SYMBOLS = r"[μσn]|mu|sigma"
+_LIFE_SYMBOLS = r"[ηβ]|eta|beta|shape|scale|[blt](0?[.,]1|1|5|10|50|63([.,]2)?|90)"
 
-SUMMARY = re.compile(rf"(?i)({_SURE}|{_UNSURE}|{_ESTIMATES})\.?:?$")
+SUMMARY = re.compile(rf"(?i)({_SURE}|{_UNSURE}|{_ESTIMATES}|{_LIFE_ESTIMATES})\.?:?$")
 """A cell that is such a word and no more."""
-_EXACT = re.compile(rf"(?i)({_SURE}|{_UNSURE}|{_ESTIMATES}|{_SYMBOLS})\.?:?$")
-_ESTIMATE = re.compile(rf"(?i)({_ESTIMATES}|{_SYMBOLS})\.?:?$")
 COMMENT = re.compile(r"#+ \D")
+"""How a line begins that is commented out."""
+_ESTIMATE = re.compile(rf"(?i)({_ESTIMATES}|{_SYMBOLS})\.?:?$")
+_OF_LIFE = re.compile(rf"(?i)({_LIFE_ESTIMATES}|{_LIFE_SYMBOLS})\.?:?$")
+_EXACT = re.compile(rf"{SUMMARY.pattern}|({_SYMBOLS}|{_LIFE_SYMBOLS})\.?:?$")
 _WITHIN = re.compile(rf"(?i)(.*[\W_])?({_SURE}|mt[tb]f)(?![^\W\d_])")
-_MARK = re.compile(rf"(?i){_EXACT.pattern[4:]}|{_WITHIN.pattern[4:]}|{COMMENT.pattern}")
+_MARK = re.compile(rf"{_EXACT.pattern}|{_WITHIN.pattern[4:]}")
 _NO_DIGITS = dict.fromkeys(map(ord, "0123456789"), "1")
 _MOST_ROWS = 20_000
 """Longer files come from loggers, which write no unlabelled means between the rows."""
@@ -51,7 +52,7 @@ def sums_up(label: str) -> bool:
 
 
 def is_summary_label(cell: object) -> bool:
-    return isinstance(cell, str) and _MARK.match(cell) is not None
+    return isinstance(cell, str) and bool(_MARK.match(cell) or COMMENT.match(cell))
 
 
 def _shapes(column: Column) -> set[str]:
@@ -74,14 +75,17 @@ def summary_rows(columns: Columns, notes: Notes) -> Mask:
     unit = columns.taken.get("unit")
     for column in dict.fromkeys((*columns.taken.values(), *columns.readings, *columns.free)):
         whole = column.filled_down() if column is unit and not columns.roles.life else column
-        marked = _marked(whole) & ~found
+        # Only the start of a line makes a comment. Stacking has moved the columns from their places.
+        may_be_first = column is columns.table.first or columns.table.stacked
+        comments = whole.matches(COMMENT) if may_be_first and "#" in column.text else np.zeros_like(found)
+        marked = (_marked(whole) | comments) & ~found
         if column in columns.free and not marked.any() and len(found) <= _MOST_ROWS and holds_numbers(column):
             marked = ~column.filled & ~found  # A mean has no number in a column that counts the replicates.
         if not marked.any() or marked.all():
             continue
         complete = _complete(columns, marked, strictly=column not in columns.free)
         if column is unit:
-            rows = marked & (whole.matches(COMMENT) | _by_label(columns, whole, marked))
+            rows = marked & (comments | _by_label(columns, whole, marked))
             # A word that complete rows have too is part of a name, and a gap beside it is a slip.
             rows |= marked & ~complete & (whole.matches(_EXACT) | (rows | ~complete)[marked].all())
             complete |= ~whole.matches(_EXACT)
@@ -89,7 +93,7 @@ def summary_rows(columns: Columns, notes: Notes) -> Mask:
             rows = marked & ((~complete & column.filled) | _by_numbers(columns, whole, marked, least=3))
         else:
             # A word in place of a number or a status is no datum. Among conditions, it may be part of one.
-            rows = marked & (holds_numbers(column) | column.matches(SUMMARY) | column.matches(COMMENT))
+            rows = marked & (holds_numbers(column) | column.matches(SUMMARY) | comments)
             complete = np.zeros_like(rows)
         # In a table that was stacked, a row of the file can be left out only as a whole.
         rows &= ~np.isin(columns.rows, columns.rows[~rows]) if columns.table.stacked else True
@@ -129,7 +133,10 @@ def _by_label(columns: Columns, unit: Column, marked: Mask) -> Mask:
     unplaced = ~np.logical_and.reduce([np.ones_like(marked), *stresses])
     at_the_foot = block == block[-1]
     if len(stems) == 1 and not (marked & ~at_the_foot & ~sure).any():
-        sure |= marked & at_the_foot & (unit.matches(_ESTIMATE) | unplaced)
+        # An estimate of life is one number, so among readings it is never as long as a path.
+        readings = np.bincount(unit.codes, np.isfinite(_cells(columns)[0]).sum(axis=1))[unit.codes]
+        is_path = (readings >= np.median(readings[~marked])) & (not columns.roles.life)
+        sure |= marked & at_the_foot & (unit.matches(_ESTIMATE) | (unit.matches(_OF_LIFE) & ~is_path) | unplaced)
     return sure
 
 

@@ -255,5 +255,15 @@ class Table:
     def take(self, keep: Any) -> "Table":
         return replace(self, columns=[column.take(keep) for column in self.columns], rows=self.rows[keep])
 
+    @cached_property
+    def first(self) -> Column:
+        """The first column that holds anything."""
+        return next((column for column in self.columns if column.filled.any()), self.columns[0])
+
+    @cached_property
+    def cells_filled(self) -> np.ndarray:
+        """For each row, the number of its cells in which anything is written."""
+        return sum((column.filled for column in self.columns), np.zeros(len(self.rows), dtype=np.intp))
+
     def row(self, index: int) -> list[Any]:
         return [column.cell(index) for column in self.columns]

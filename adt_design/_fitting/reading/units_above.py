@@ -92,9 +92,5 @@ def take_units(above: list[Any], headers: list[str], roles: Roles, notes: Notes)
 
 
 def _fits(unit: Unit, header: str, roles: Roles) -> bool:
-    dimensions = {role: roles.time_unit.dimension for role in roles.named if role.startswith("time")}
-    dimensions |= {stress.name: read_unit(stress.unit).dimension for stress in roles.stresses}
-    return bool(header) and any(
-        unit.dimension == dimension and (roles.stated.get(role) == header or roles.is_usual(role, header))
-        for role, dimension in dimensions.items()
-    )
+    wanted = {role: roles.time_unit for role in roles.named if role.startswith("time")} | roles.units
+    return any(unit.dimension == own.dimension and roles.is_named(role, header) for role, own in wanted.items())
