@@ -66,7 +66,9 @@ def _with_headers(
     headers = [as_text(cell) for cell in top[place]]
     headers[0] = headers[0].removeprefix("# ")
     headers = split_corner(headers, roles)
-    repeats = np.logical_and.reduce([(column.cells == column.cell(place))[column.codes] for column in grid.columns])
+    repeats = np.ones(len(grid.rows), dtype=bool)
+    for column in grid.columns:
+        repeats[repeats] = column.cells[column.codes[repeats]] == column.cell(place)
     if above := tuple((int(grid.rows[index]), row) for index, row in top.items() if index < place):
         bare = headers
         headers = take_units(above[-1][1], bare, roles, notes)

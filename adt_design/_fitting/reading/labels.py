@@ -63,7 +63,8 @@ def separate_units(frame: pd.DataFrame, stresses: tuple[Stress, ...], kind: str,
     time = frame["time"].to_numpy()
     rows = frame["row"].to_numpy()
     block = pd.factorize(label * (level.max() + 1) + level)[0]
-    first = np.unique(block, return_index=True)[1]
+    # Blocks are numbered as they appear, so each begins where the highest number so far goes up.
+    first = np.flatnonzero(np.diff(np.maximum.accumulate(block), prepend=-1))
     reused = np.bincount(label[first]) > 1
     if reused.any():
         read_once = (np.bincount(label[first]) == np.bincount(label)) & (kind == "destructive")
@@ -81,6 +82,9 @@ def separate_units(frame: pd.DataFrame, stresses: tuple[Stress, ...], kind: str,
     unit = pd.factorize(names if split.any() else label)[0]
     if stepped := (np.bincount(unit[first]) > 1).sum():
         notes.append(say.stepped_units(stepped))
+    steps = np.diff(unit)
+    if ((steps > 0) | ((steps == 0) & (np.diff(time) > 0))).all():
+        return frame.assign(unit=names)  # Most files come sorted.
     order = np.lexsort((time, unit))
     twice = np.flatnonzero((np.diff(unit[order]) == 0) & (np.diff(time[order]) == 0))
     if len(twice):

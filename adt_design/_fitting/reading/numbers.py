@@ -82,7 +82,8 @@ def parse(column: Column, decimal: str) -> tuple[Floats, NDArray[np.object_]]:
     left = np.isnan(values) & ~column.is_missing
     if column.text and not _NOT_PLAIN[decimal].search(column.text):
         with suppress(ValueError):
-            values[column.is_text] = list(map(float, column.text.replace(",", ".").split("\n")))
+            texts = column.cells[column.is_text] if decimal == "." else column.text.replace(",", ".").split("\n")
+            values[column.is_text] = np.array(texts, dtype=object).astype(float)
             left &= ~column.is_text
     if left.any():
         values[left], suffixes[left] = zip(*(_parse_cell(cell, decimal) for cell in column.cells[left]), strict=True)
