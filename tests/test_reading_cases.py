@@ -65,7 +65,7 @@ def test_a_forecast_passes_the_warnings_on():
     ("file", "twin", "cause"),
     [
         ("summary_sheet.xlsx", "strength", Expected("several_sheets", sheets=["Raw", "Summary"], name="Raw")),
-        ("two_decimal_marks.csv", "strength", Expected("two_decimal_marks", mark_name="point", other_mark="comma")),
+        ("two_decimal_marks.csv", "strength", Expected("two_decimal_marks", mark=".")),
         ("date_serials.csv", "strength", Expected("date_serials")),
         ("humidity_as_fraction.csv", "life", Expected("other_scale", stress="humidity")),
     ],
@@ -80,7 +80,7 @@ def test_a_file_is_asked_about_and_the_first_advice_gives_the_clean_fit(file, tw
     ("file", "twin", "cause"),
     [
         ("error_cells.xlsx", "life", Expected("formula_in_cell", rows=[3, 4], cell="#REF!")),
-        ("overload.csv", "strength", Expected("overload_code", rows=[13])),
+        ("overload.csv", "strength", Expected("logger_code", blank_is_a_survivor=False, rows=[13])),
     ],
 )
 def test_a_file_is_refused_by_its_cells(file, twin, cause):

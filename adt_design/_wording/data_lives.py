@@ -23,16 +23,6 @@ def failure_untimed(rows: ArrayLike) -> str:
 
 
 @finding
-def stress_missing(name: str) -> tuple[str, str]:
-    return f"{name} is missing", "Give its value."
-
-
-@finding
-def every_count_zero() -> str:
-    return "Every count is 0. Check that the right column holds the numbers of units."
-
-
-@finding
 def zero_counts(rows: ArrayLike) -> str:
     return f"Left out {rows_named(rows)}, where the count is 0."
 
@@ -48,14 +38,6 @@ def failures_out_of(header: str, size_header: str) -> str:
         f"{show(header)} may be a number of failures out of {show(size_header)}. If it is, give failures and "
         f"survivors rows of their own, with a status and a count. If a 1 means that all of a row's units failed, "
         f"give {flag('column', header, 'failed')}."
-    )
-
-
-@finding
-def status_as_given(header: str, name: str) -> str:
-    return (
-        f"A 1 or a yes in {show(header)} is read as a failure, as given. If it marks a survivor, give "
-        f"{flag('column', name, 'censored')} instead."
     )
 
 
@@ -94,25 +76,12 @@ def survivors_unmarked(rows: ArrayLike) -> str:
 
 
 @finding
-def or_survivor_column() -> str:
-    survivor = flag("column", "HEADER", "censored")
-    return (
-        f", or with {survivor} if a 1 in it marks a survivor; if every unit failed, give {flag('column', '', 'failed')}"
-    )
-
-
-@finding
-def possible_status(header: str, name: str, marks_survivors: bool) -> str:
-    return (
-        f"No column was found for failed, but {show(header)} may be the status. If a 1 or a yes in it marks "
-        f"{_either_status(name, marks_survivors)}; if every unit failed, give {flag('column', '', 'failed')}."
-    )
-
-
-def _either_status(name: str, survivor_first: bool) -> str:
+def possible_status(header: str, name: str, survivor_first: bool, is_taken: bool) -> str:
     failure = f"a failure, give {flag('column', name, 'failed')}"
     survivor = f"a survivor, give {flag('column', name, 'censored')}"
-    return f"{survivor}; if {failure}" if survivor_first else f"{failure}; if {survivor}"
+    either = f"{survivor}; if {failure}" if survivor_first else f"{failure}; if {survivor}"
+    neither = "" if is_taken else f"; if every unit failed, give {flag('column', '', 'failed')}"
+    return f"{show(header)} may be the status, but does not say what 1 or yes marks. If it marks {either}{neither}."
 
 
 @finding
@@ -124,18 +93,8 @@ def column_for_each_inspection(timed: Iterable[object]) -> str:
 
 
 @finding
-def or_interval_ends() -> str:
-    return ", or the ends of an interval as time_low and time_high"
-
-
-@finding
 def time_wanted() -> tuple[str, str]:
     return "a time", "Write the time. Leave it blank only if the interval is open."
-
-
-@finding
-def time_missing() -> tuple[str, str]:
-    return "The time is missing", "Give the time of failure, or the last time seen."
 
 
 @finding
@@ -169,11 +128,6 @@ def failed_at_time_zero() -> tuple[str, str]:
 
 
 @finding
-def unit_missing() -> tuple[str, str]:
-    return "The unit is missing", "Give its label."
-
-
-@finding
 def label_is_one_unit() -> str:
     return "Rows with one label are of one unit, with times from the start of the test."
 
@@ -198,11 +152,6 @@ def ambiguous_c(header: str) -> str:
         f'{show(header)} has only "C" and "S", and C may mean complete or censored. Write F for a failure and S for '
         f"a survivor."
     )
-
-
-@finding
-def unexplained_mark(header: str, marks_survivors: bool) -> str:
-    return f"{show(header)} does not say what 1 or true marks. If it marks {_either_status(header, marks_survivors)}."
 
 
 @finding

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 from statistics import median_low
 from typing import Any
 
@@ -14,10 +15,11 @@ from ..._unit_headers import is_header
 from ..._wording import data_files as say
 from ..._wording import data_readings as say_rows
 from .header_text import words
-from .notes import Notes, warn
+from .notes import Notes
 from .numbers import holds_numbers, is_number, suffix_of
 from .roles import Roles
 from .stacking import find_banner, level_columns, side_by_side, under_banner
+from .status import STATUS_WORDS
 from .summaries import COMMENT, SUMMARY, is_summary_label
 from .table import ERROR, Column, Table, as_text
 from .units import is_measured, read_unit
@@ -33,7 +35,7 @@ def under_headers(grid: Table, roles: Roles, stated: DataSpec, notes: Notes) -> 
     if not roles.life and stated.layout != "side-by-side":
         banner = find_banner(top, roles)
     if banner and stated.header_row in (None, grid.rows[banner.last]):
-        notes.append(say.header_rows(grid.rows[banner.first : banner.last + 1]))
+        notes.append(say.header_row(grid.rows[banner.first : banner.last + 1], []))
         body = data_rows(grid.take(slice(banner.last + 1, None)), stated, notes, alone_is_remark=True)
         pairs = zip(banner.headers, body.columns, strict=True)
         columns = [column.headed(header, number) for number, (header, column) in enumerate(pairs, 1)]
@@ -42,7 +44,7 @@ def under_headers(grid: Table, roles: Roles, stated: DataSpec, notes: Notes) -> 
         return table, {"header_row": int(grid.rows[banner.last]), "skip_columns": skipped}
     join_split_header(top, roles)
     if stated.header_row is None:
-        place = _find_header(top, roles.names_a_role)
+        place = _find_header(top, cache(roles.names_a_role))
     elif (place := int(np.searchsorted(grid.rows, stated.header_row))) not in top:
         raise InputError(say.header_row_empty(stated.header_row))
     table = _with_headers(grid, top, place, roles, stated, notes)
@@ -65,9 +67,14 @@ def _with_headers(
     headers = [as_text(cell) for cell in top[place]]
     headers[0] = headers[0].removeprefix("# ")
     headers = split_corner(headers, roles)
-    repeats = np.logical_and.reduce([(column.cells == column.cell(place))[column.codes] for column in grid.columns])
+    repeats = np.ones(len(grid.rows), dtype=bool)
+    for column in grid.columns:
+        repeats[repeats] = column.cells[column.codes[repeats]] == column.cell(place)
     if above := tuple((int(grid.rows[index]), row) for index, row in top.items() if index < place):
-        headers = take_units(above[-1][1], headers, roles, notes)
+        bare = headers
+        headers = take_units(above[-1][1], bare, roles, notes)
+        if headers != bare:
+            notes.append(say.units_row(above[-1][0]))
     remarks = _titles(grid, top, place)
     if titles := [row for row, text in remarks if text]:
         notes.append(say.header_row(grid.rows[place], titles))
@@ -92,19 +99,29 @@ def _with_headers(
 
 def _top(grid: Table, stated: DataSpec) -> dict[int, list[Any]]:
     """The rows among which the header is."""
-    filled = np.flatnonzero((_cells_filled(grid) > 0) & ~np.isin(grid.rows, stated.skip_rows or ()))
+    filled = np.flatnonzero((grid.cells_filled > 0) & ~np.isin(grid.rows, stated.skip_rows or ()))
     end = _SEARCHED_ROWS + int(np.searchsorted(grid.rows[filled], stated.header_row or 0))
     return {index: grid.row(index) for index in filled[:end][-2 * _SEARCHED_ROWS :].tolist()}
 
 
 def _titles(grid: Table, top: dict[int, list[Any]], header: int) -> list[tuple[int, str]]:
-    above = {int(grid.rows[index]): row for index, row in top.items() if index < header}
-    return [(number, " ".join(as_text(cell) for cell in row if cell != "")) for number, row in above.items()]
+    return [(int(grid.rows[index]), _as_line(row)) for index, row in top.items() if index < header]
+
+
+def _as_line(row: list[Any]) -> str:
+    return " ".join(as_text(cell) for cell in row if cell != "")
+
+
+def _remark(table: Table, index: int) -> tuple[int, str]:
+    text = as_text(table.first.cell(index))
+    if text.startswith("#"):  # Its commas have parted it into cells.
+        text = _as_line(table.row(index))
+    return int(table.rows[index]), text
 
 
 def data_rows(table: Table, stated: DataSpec, notes: Notes, alone_is_remark: bool = False) -> Table:
     """The table without blank rows, remarks and the rows that the user skips."""
-    filled = _cells_filled(table)
+    filled = table.cells_filled
     keep = filled > 0
     if not keep.any():
         raise InputError(say.no_rows_below_header())
@@ -116,9 +133,9 @@ def data_rows(table: Table, stated: DataSpec, notes: Notes, alone_is_remark: boo
         full = skipped & np.isin(filled, filled[keep & ~skipped])
         whole = [at for at in np.flatnonzero(full).tolist() if not any(map(is_summary_label, table.row(at)))]
         if whole:
-            warn(notes, "summary_rows", say.complete_rows_skipped(table.rows[whole]))
+            notes.append(say.complete_rows_skipped(table.rows[whole]))
         keep &= ~skipped
-    first = next(column for column in table.columns if column.filled.any())
+    first = table.first
     doubtful = (filled == 1) & first.filled & alone_is_remark
     marked = np.zeros_like(keep)
     if (table.separator == " " or holds_numbers(first)) and re.search(r"[^\W\d]", first.text):
@@ -134,22 +151,11 @@ def data_rows(table: Table, stated: DataSpec, notes: Notes, alone_is_remark: boo
         aside[index] |= not any(map(is_number, table.row(index)))
     if (aside := aside & keep).any():
         notes.append(say_rows.remarks_skipped(table.rows[aside], first.take(aside).cells))
-        table = replace(table, remarks=tuple(_remark(table, first, at) for at in np.flatnonzero(aside).tolist()))
+        table = replace(table, remarks=tuple(_remark(table, at) for at in np.flatnonzero(aside).tolist()))
     keep &= ~aside
     if not keep.any():
         raise InputError(say.no_rows_below_header())
     return table if keep.all() else table.take(keep)
-
-
-def _remark(table: Table, first: Column, index: int) -> tuple[int, str]:
-    text = as_text(first.cell(index))
-    if text.startswith("#"):  # Its commas have parted it into cells.
-        text = " ".join(as_text(cell) for cell in table.row(index) if cell != "")
-    return int(table.rows[index]), text
-
-
-def _cells_filled(table: Table) -> np.ndarray:
-    return sum((column.filled for column in table.columns), np.zeros(len(table.rows), dtype=int))
 
 
 def _find_header(top: dict[int, list[Any]], names_a_role: Callable[[str], bool]) -> int:
@@ -161,7 +167,7 @@ def _find_header(top: dict[int, list[Any]], names_a_role: Callable[[str], bool])
         row = cells.get(index, [])
         # "24 h" and "80 °C" are no headers of roles. Nor, among numbers, is a unit's status such as "Failed".
         only_text = len(texts.get(index, [])) == len(row)
-        telling = {text for text in texts.get(index, []) if only_text or not re.match("(?i)fail|cens|susp|surv", text)}
+        telling = {text for text in texts.get(index, []) if only_text or words(text) not in STATUS_WORDS}
         return sum(names_a_role(text) for text in telling if not read_unit(suffix_of(text) or "").known)
 
     def merit(index: int) -> tuple[bool, int, bool, bool]:
@@ -208,12 +214,12 @@ def _line_up(headers: list[str], body: Table, notes: Notes) -> list[tuple[str, C
         notes.append(say.row_names())
         headers = ["", *headers[:-1]]
         beyond = []
-        width = width + 1
+        width += 1
     if body.ragged and beyond:
         rows = body.rows[np.logical_or.reduce([column.filled for column in beyond])]
         stray = beyond[0].cell(int(beyond[0].filled.argmax()))
         raise InputError(say.more_cells_than_headers(rows, stray))
-    if body.separator == " " and (short := _cells_filled(body) < width).any():
+    if body.separator == " " and (short := body.cells_filled < width).any():
         raise InputError(say.fewer_cells_than_headers(width, body.rows[short]))
     return list(zip(headers, columns, strict=True))
 

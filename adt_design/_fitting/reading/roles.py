@@ -8,6 +8,7 @@ from enum import Enum, auto
 from ..._errors import InputError
 from ..._inputs.stress import Stress
 from ..._wording import data_columns as say
+from ..._wording import data_files
 from ..._wording.factors import factor_named_like_a_role
 from .header_text import header_unit, split_header, time_in, without_multiple, words
 from .units import Unit, fits, in_terms_of, read_unit
@@ -130,14 +131,13 @@ class Roles:
         """Those that a header alone can show."""
         for role in self.stated:
             if role not in self.by_name:
-                raise InputError(say.unknown_role(role, list(self.by_name)))
+                raise InputError(data_files.unknown_role("column", role, list(self.by_name)))
         own_unit = f"( {re.escape(words(time_unit))})?"
         self._patterns = {
             role.name: re.compile(f"({role.usual}){own_unit if role.holds == Holds.TIME else ''}")
             for role in every
             if role.usual
         }
-        self._headers: dict[str, bool] = {}
 
     def _usual(self, stress: Stress) -> str:
         own = "temperature" if stress.law == "arrhenius" else words(stress.name)
@@ -155,13 +155,17 @@ class Roles:
         holds = self.by_name[name].holds
         if holds == Holds.SETTING:
             texts = [bare, words(header), words(header.lower())]
-        elif holds == Holds.TIME and unit and unit.dimension == "temperature":
+        elif holds == Holds.TIME and unit and unit.is_temperature:
             texts = []  # As in "T (°C)".
         elif holds in (Holds.TIME, Holds.READING):
             texts = [bare]
         else:
             texts = [words(header)]
         return any(map(self._patterns[name].fullmatch, texts))
+
+    def is_named(self, name: str, header: str) -> bool:
+        """Whether the user or a usual name gives the header the role."""
+        return bool(header) and (self.stated.get(name) == header or self.is_usual(name, header))
 
     def has_unit(self, name: str, header: str) -> bool:
         """Whether the header states a unit that the time or the stress could have."""
@@ -181,7 +185,7 @@ class Roles:
         """The unit that a cell names, however rare, if the header is that of a stress which could have it."""
         unit = read_unit(cell.strip("()[]"))
         for name in self.stress_names if len(unit.label) > 1 else ():
-            if (self.stated.get(name) == header or self.is_usual(name, header)) and fits(unit, self.units[name]):
+            if self.is_named(name, header) and fits(unit, self.units[name]):
                 return in_terms_of(unit, self.units[name])
         return None
 
@@ -195,10 +199,7 @@ class Roles:
 
     def names_a_role(self, header: str) -> bool:
         """Whether a cell reads like a header."""
-        if header not in self._headers:
-            named = any(self.may_be(name, header) for name in self.named)
-            self._headers[header] = named or header in self.stated.values()
-        return self._headers[header]
+        return header in self.stated.values() or any(self.may_be(name, header) for name in self.named)
 
 
 def is_plain(name: str, header: str) -> bool:

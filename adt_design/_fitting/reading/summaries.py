@@ -14,7 +14,7 @@ from ..._kernels.jit import Floats
 from ..._wording import data_readings as say
 from ..._wording.finding import Finding
 from .columns import Columns
-from .notes import Notes, warn
+from .notes import Notes
 from .numbers import holds_numbers, rough_numbers
 from .roles import Holds
 from .table import Column, Indices, Mask, as_text
@@ -27,19 +27,20 @@ _SURE = (
 # These are also names, initials and units.
 _UNSURE = r"sum|ave|min(imum)?|max(imum)?|s\.?d|std?|moy|sem|%?rsd|cv( ?%| \(%\))?|range|count|mw|all|overall|ø|med\."
 # The numbers cannot confirm these.
-_ESTIMATES = (
-    r"geo(metric)? ?mean|mt[tb]f|[bl]\d\d? life|char(acteristic|\.)? life|(\d\d ?% ?)?ci|[lu][sc]l|target"
-    r"|((lower|upper) )?(spec )?limit|spec"
-)
-_SYMBOLS = r"[μσηβn]|mu|sigma|eta|beta|shape|scale|[blt](0?[.,]1|1|5|10|50|63([.,]2)?|90)"
+_ESTIMATES = r"geo(metric)? ?mean|(\d\d ?% ?)?ci|[lu][sc]l|target|((lower|upper) )?(spec )?limit|spec"
+_LIFE_ESTIMATES = r"mt[tb]f|[bl]\d\d? life|char(acteristic|\.)? life"
+_SYMBOLS = r"[μσn]|mu|sigma"
+_LIFE_SYMBOLS = r"[ηβ]|eta|beta|shape|scale|[blt](0?[.,]1|1|5|10|50|63([.,]2)?|90)"
 
-SUMMARY = re.compile(rf"(?i)({_SURE}|{_UNSURE}|{_ESTIMATES})\.?:?$")
+SUMMARY = re.compile(rf"(?i)({_SURE}|{_UNSURE}|{_ESTIMATES}|{_LIFE_ESTIMATES})\.?:?$")
 """A cell that is such a word and no more."""
-_EXACT = re.compile(rf"(?i)({_SURE}|{_UNSURE}|{_ESTIMATES}|{_SYMBOLS})\.?:?$")
-_ESTIMATE = re.compile(rf"(?i)({_ESTIMATES}|{_SYMBOLS})\.?:?$")
 COMMENT = re.compile(r"#+ \D")
+"""How a line begins that is commented out."""
+_ESTIMATE = re.compile(rf"(?i)({_ESTIMATES}|{_SYMBOLS})\.?:?$")
+_OF_LIFE = re.compile(rf"(?i)({_LIFE_ESTIMATES}|{_LIFE_SYMBOLS})\.?:?$")
+_EXACT = re.compile(rf"{SUMMARY.pattern}|({_SYMBOLS}|{_LIFE_SYMBOLS})\.?:?$")
 _WITHIN = re.compile(rf"(?i)(.*[\W_])?({_SURE}|mt[tb]f)(?![^\W\d_])")
-_MARK = re.compile(rf"(?i){_EXACT.pattern[4:]}|{_WITHIN.pattern[4:]}|{COMMENT.pattern}")
+_MARK = re.compile(rf"{_EXACT.pattern}|{_WITHIN.pattern[4:]}")
 _NO_DIGITS = dict.fromkeys(map(ord, "0123456789"), "1")
 _MOST_ROWS = 20_000
 """Longer files come from loggers, which write no unlabelled means between the rows."""
@@ -51,11 +52,13 @@ def sums_up(label: str) -> bool:
 
 
 def is_summary_label(cell: object) -> bool:
-    return isinstance(cell, str) and _MARK.match(cell) is not None
+    return isinstance(cell, str) and bool(_MARK.match(cell) or COMMENT.match(cell))
 
 
 def _shapes(column: Column) -> set[str]:
     """The cells of a long column differ mostly in their digits, so that a few shapes stand for them all."""
+    if not column.text.encode().translate(None, b"0123456789.,-\n"):
+        return set()  # Bare numbers hold no word.
     return {*column.text.translate(_NO_DIGITS).split("\n")}
 
 
@@ -72,14 +75,17 @@ def summary_rows(columns: Columns, notes: Notes) -> Mask:
     unit = columns.taken.get("unit")
     for column in dict.fromkeys((*columns.taken.values(), *columns.readings, *columns.free)):
         whole = column.filled_down() if column is unit and not columns.roles.life else column
-        marked = _marked(whole) & ~found
+        # Only the start of a line makes a comment. Stacking has moved the columns from their places.
+        may_be_first = column is columns.table.first or columns.table.stacked
+        comments = whole.matches(COMMENT) if may_be_first and "#" in column.text else np.zeros_like(found)
+        marked = (_marked(whole) | comments) & ~found
         if column in columns.free and not marked.any() and len(found) <= _MOST_ROWS and holds_numbers(column):
             marked = ~column.filled & ~found  # A mean has no number in a column that counts the replicates.
         if not marked.any() or marked.all():
             continue
         complete = _complete(columns, marked, strictly=column not in columns.free)
         if column is unit:
-            rows = marked & (whole.matches(COMMENT) | _by_label(columns, whole, marked))
+            rows = marked & (comments | _by_label(columns, whole, marked))
             # A word that complete rows have too is part of a name, and a gap beside it is a slip.
             rows |= marked & ~complete & (whole.matches(_EXACT) | (rows | ~complete)[marked].all())
             complete |= ~whole.matches(_EXACT)
@@ -87,17 +93,13 @@ def summary_rows(columns: Columns, notes: Notes) -> Mask:
             rows = marked & ((~complete & column.filled) | _by_numbers(columns, whole, marked, least=3))
         else:
             # A word in place of a number or a status is no datum. Among conditions, it may be part of one.
-            rows = marked & (holds_numbers(column) | column.matches(SUMMARY) | column.matches(COMMENT))
+            rows = marked & (holds_numbers(column) | column.matches(SUMMARY) | comments)
             complete = np.zeros_like(rows)
         # In a table that was stacked, a row of the file can be left out only as a whole.
         rows &= ~np.isin(columns.rows, columns.rows[~rows]) if columns.table.stacked else True
         if (rows & complete).any():
-            labels = whole.take(rows).present
-            warn(
-                notes,
-                "summary_rows",
-                say.summaries_left_out(column.header, labels, np.unique(columns.rows[rows]).tolist()),
-            )
+            numbers = np.unique(columns.rows[rows]).tolist()
+            notes.append(say.summaries_left_out(column.header, whole.take(rows).present, numbers))
         elif rows.any():
             notes.append(say.remarks_skipped(columns.rows[rows], whole.take(rows).cells))
         found |= rows
@@ -131,7 +133,10 @@ def _by_label(columns: Columns, unit: Column, marked: Mask) -> Mask:
     unplaced = ~np.logical_and.reduce([np.ones_like(marked), *stresses])
     at_the_foot = block == block[-1]
     if len(stems) == 1 and not (marked & ~at_the_foot & ~sure).any():
-        sure |= marked & at_the_foot & (unit.matches(_ESTIMATE) | unplaced)
+        # An estimate of life is one number, so among readings it is never as long as a path.
+        readings = np.bincount(unit.codes, np.isfinite(_cells(columns)[0]).sum(axis=1))[unit.codes]
+        is_path = (readings >= np.median(readings[~marked])) & (not columns.roles.life)
+        sure |= marked & at_the_foot & (unit.matches(_ESTIMATE) | (unit.matches(_OF_LIFE) & ~is_path) | unplaced)
     return sure
 
 
@@ -141,11 +146,9 @@ def _cells(columns: Columns) -> tuple[Floats, Indices]:
     keys = [*columns.holding(Holds.SETTING).values()]
     if not columns.roles.life and columns.time:
         keys.append(columns.time)
-    keys = [key.filled_down(regardless=True) for key in keys]
-    codes = pd.DataFrame({place: pd.factorize(key.cells)[0][key.codes] for place, key in enumerate(keys)})
-    group = codes.groupby(list(codes)).ngroup().to_numpy() if keys else np.zeros(len(columns.rows), dtype=int)
-    if headings := [row for row, _ in columns.table.remarks]:
-        group = group * (len(headings) + 1) + np.searchsorted(headings, columns.rows)
+    group = np.searchsorted([row for row, _ in columns.table.remarks], columns.rows)
+    for key in (each.filled_down(regardless=True) for each in keys):
+        group = pd.factorize(group * len(key.cells) + pd.factorize(key.cells)[0][key.codes])[0]
     values = np.column_stack([rough_numbers(column) for column in sources] or [np.full(len(group), np.nan)])
     return values, group[:, None] * values.shape[1] + np.arange(values.shape[1])
 
@@ -213,13 +216,12 @@ def summary_columns(units: Sequence[Column], levels: Indices | None = None) -> l
 def possible_summaries(columns: Columns) -> Iterator[Finding]:
     """Rows that were fitted, and have a summary's label, its place or its numbers."""
     unit = columns.taken.get("unit")
-    if columns.layout == "unit-columns" and (
-        headers := [c.header for c in columns.readings if SUMMARY.match(c.header)]
-    ):
-        yield say.columns_may_be_summaries(headers)
+    headers = [column.header for column in columns.readings if SUMMARY.match(column.header)]
+    if headers and columns.layout == "unit-columns":
+        yield say.summaries_fitted(headers, "", [])
     if len(columns.rows) * max(len(columns.readings), 1) > _MOST_ROWS:
         if unit and _marked(unit).any() and (rows := unit.matches(SUMMARY)).any():
-            yield say.summaries_fitted(unit.header, unit.take(rows).cells, columns.rows[rows])
+            yield say.summaries_fitted(unit.take(rows).cells, unit.header, columns.rows[rows].tolist())
         return
     values, groups = _cells(columns)
     order = np.argsort(groups[:, 0], kind="stable")
@@ -231,7 +233,7 @@ def possible_summaries(columns: Columns) -> Iterator[Finding]:
         rows = column.matches(_WITHIN) if column is not unit else _odd_labels(columns, column)
         is_exact = column is unit and (rows & column.matches(SUMMARY)).any()
         if rows.any() and (is_exact or (first | last)[rows].all()):
-            yield say.summaries_fitted(column.header, column.take(rows).cells, columns.rows[rows])
+            yield say.summaries_fitted(column.take(rows).cells, column.header, columns.rows[rows].tolist())
             return
     for edge in (last, first):
         labels = np.repeat(np.where(edge, 0, -1), values.shape[1])
@@ -257,9 +259,13 @@ def _odd_labels(columns: Columns, unit: Column) -> Mask:
 
 def _are_means(values: Floats, groups: Indices, edge: Mask) -> bool:
     """Whether those numbers are the means of their groups, more often than chance could make them."""
-    numbers = pd.Series(np.where(np.isfinite(values), values, np.nan)).groupby(groups)
-    spread = numbers.transform("std").to_numpy()
-    slack = _last_digit(np.nan_to_num(values, posinf=0, neginf=0)) / 2
-    telling = edge & (numbers.transform("count").to_numpy() >= 3) & (spread > 4 * slack)
-    means = telling & (np.abs(values - numbers.transform("mean").to_numpy()) <= slack)
+    read = np.isfinite(values)
+    values = values[read]
+    groups = groups[read]
+    size = np.bincount(groups)[groups]
+    gap = np.abs(values - np.bincount(groups, values)[groups] / size)
+    spread = np.sqrt(np.bincount(groups, gap**2)[groups] / np.maximum(size - 1, 1))
+    slack = _last_digit(values) / 2
+    telling = edge[read] & (size >= 3) & (spread > 4 * slack)
+    means = telling & (gap <= slack)
     return bool(means.sum() >= max(2, 0.8 * telling.sum()) and np.log10(slack[means] / spread[means]).sum() < -5)

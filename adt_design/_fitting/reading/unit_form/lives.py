@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from .... import _unit_headers as headers
-from ...._errors import Caution
 from ...._inputs.lab import Calendar
 from ...._inputs.plan import MOST_READINGS
 from ...._kernels.jit import Floats
@@ -193,4 +192,4 @@ def _check_working_hours(form: Form, assumed: dict[int, float], lab: Calendar | 
         if (calendar := own[place]) and not replace(lab, start=calendar.start, seconds=calendar.seconds).is_open(time):
             closed.append(place)
     if closed:
-        notes.append(Caution("off_schedule", form.about(closed, say.seen_while_closed())))
+        notes.append(form.about(closed, say.seen_while_closed()))

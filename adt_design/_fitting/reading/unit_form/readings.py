@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from .... import _unit_headers as headers
-from ...._errors import Caution
 from ...._inputs.lab import Calendar
 from ...._wording import unit_form as say
 from ...sheet_actions import BEFORE, DESTROY, READ
@@ -24,7 +23,7 @@ def pull_rows(form: Form, ends: list[list[float]], lab: Calendar | None, notes: 
     planned = [np.array(own[-1:]) for own in ends]
     actual = read_times(form, form.column(headers.ACTUAL_TIME), planned, lab).tolist()
     if moved := _moved_pulls(form, ends, actual, lab):
-        notes.append(Caution("dates_disagree", form.about(moved, say.pull_date_not_used())))
+        notes.append(form.about(moved, say.pull_date_not_used()))
     return [
         Row(place, len(own) - 1, own[-1], DESTROY, values.cell(place), actual[place]) for place, own in enumerate(ends)
     ]
@@ -50,7 +49,7 @@ def reading_rows(form: Form, ends: list[list[float]], late: Table, lab: Calendar
     """`late` has the row of actual times, if there is one."""
     columns = form.reading_columns
     if strays := _stray_headers(form):
-        notes.append(Caution("unused_column", say.readings_without_time(strays)))
+        notes.append(say.readings_without_time(strays))
     actual = _actual_times(form, late, lab)
     times = [time for time, _ in columns]
     rows = []
