@@ -4,7 +4,6 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -65,29 +64,6 @@ def is_header(row: Row) -> bool:
     names = set(_names(row))
     is_long = names & {"action", "actual_time"} and names & {"unit", "time", "value", "failed"}
     return bool(is_long) or by_unit.is_header(row)
-
-
-def sheet_columns(rows: Iterable[Row], wanted: Sequence[str]) -> Iterator[list[Any]]:
-    """The cells in the `wanted` columns of each row under a run sheet's header. A cell that is absent is ""."""
-    remaining = iter(rows)
-    header = next(filter(is_header, islice(remaining, _MOST_TITLE_ROWS)), None)
-    if header is None:
-        return
-    names = _names(header)
-    has_unit_rows = by_unit.is_header(header)
-    for row in remaining:
-        cells = dict(zip(names, row, strict=False))
-        if has_unit_rows:
-            cells |= _as_in_the_long_form(header, row)
-        yield [cells.get(name, "") for name in wanted]
-
-
-def _as_in_the_long_form(header: Row, row: Row) -> dict[str, str]:
-    """The action and the note that tell a unit that is kept on from a new one."""
-    ages = [cell for name, cell in zip(header, row, strict=False) if by_unit.split(name)[0] == by_unit.AGE]
-    if any(re.search(r"\d", str(age)) for age in ages):
-        return {"action": "read", "notes": KEPT_NOTE}
-    return {"action": "load"}
 
 
 def tables_in(content: bytes) -> Iterator[Iterable[Row]]:

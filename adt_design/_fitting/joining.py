@@ -30,7 +30,7 @@ def read_alone(setup: Setup, source: PathLike | pd.DataFrame, options: dict[str,
     """Data with no earlier test, which therefore must not keep on the units of one."""
     data = read_data(setup, source, **options)
     if data.is_run_sheet:
-        refuse_lost_units(source, data.is_run_sheet, _numbered(data, 0).drop_duplicates("unit"), has_earlier=False)
+        refuse_lost_units(data.table, _numbered(data, 0).drop_duplicates("unit"), has_earlier=False)
     return data
 
 
@@ -49,7 +49,7 @@ def read_both(
     last = old.drop_duplicates("unit", keep="last")
     opening = new.drop_duplicates("unit")
     pairs = _same_units(setup, last, opening) if setup.model.gauge.reads_start else _pairs([], [])
-    refuse_lost_units(later, second.is_run_sheet, opening[~opening["unit"].isin(pairs["later"])], has_earlier=True)
+    refuse_lost_units(second.table, opening[~opening["unit"].isin(pairs["later"])], has_earlier=True)
     warnings = [*(Caution(code, say.in_earlier_data(text)) for code, text in first.warnings), *second.warnings]
     if setup.model.observes_failures:
         if len(pairs):

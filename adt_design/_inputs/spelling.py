@@ -90,6 +90,9 @@ def _places(table: dict[str, Any], key: str) -> Iterator[_Place]:
             yield table, name
         elif key != part:
             yield from _places(value, key.removeprefix(f"{part}."))
+        elif "intercept" in value:
+            # A plain number that differs by label is refused under its own name.
+            yield value, "intercept"
 
 
 def _respelt(value: Any) -> Any:

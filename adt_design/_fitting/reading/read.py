@@ -51,6 +51,8 @@ class Data:
     is_run_sheet: bool
     spec: DataSpec
     """All that was stated or decided."""
+    table: Table
+    """Every row below the header, even those that gave no data."""
 
 
 def read_data(setup: Setup, source: PathLike | pd.DataFrame, **options: Any) -> Data:
@@ -111,6 +113,7 @@ def _read(setup: Setup, table: Table, stated: DataSpec, found: dict[str, Any], r
         Table([columns.taken["unit"]], columns.rows) if "unit" in columns.taken else None,
         "sheet_action" in columns.taken and "actual_time" in columns.taken,
         spec,
+        table,
     )
 
 

@@ -13,6 +13,7 @@ from ...._inputs.data import DataSpec
 from ...._inputs.stress import Stress
 from ...._kernels.jit import Floats
 from ...._setup import Setup
+from ...._sheet_files import KEPT_NOTE
 from ...._wording import unit_form as say
 from ..columns import selected_rows
 from ..headers import data_rows
@@ -143,7 +144,11 @@ def _table(form: Form, rows: list[Row], ends: list[list[float]], setup: Setup, s
         "failed" if setup.model.observes_failures else "value": np.array(results, dtype=object),
         "actual_time": np.array(actual) + age,
     }
-    columns = [_spelt_out(form, column, place, np.array(steps), ends) for column in _carried(form, setup, stated)]
+    if age.any():
+        # That is how the long form tells a unit that is kept on from a new one.
+        made["notes"] = np.where(age > 0, KEPT_NOTE, "").astype(object)
+    carried = [column for column in _carried(form, setup, stated) if column.header not in made]
+    columns = [_spelt_out(form, column, place, np.array(steps), ends) for column in carried]
     columns += [Column.of(cells, header) for header, cells in made.items()]
     columns = [replace(column, place=index) for index, column in enumerate(columns)]
     return replace(form.table, columns=columns, rows=form.table.rows[place], ragged=False)
