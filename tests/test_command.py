@@ -142,3 +142,11 @@ def test_an_input_is_protected_under_another_name(command, tmp_path):
     run = command("fit", LED, data, "--write", alias)
     assert run.status == 2
     assert "would replace the data" in run.err
+
+
+def test_a_fit_is_the_first_call_of_a_fresh_process():
+    """Other tests have imported the reader already, which would hide a circular import."""
+    files = [SCENARIOS / f"three_lots.{ending}" for ending in ("toml", "csv")]
+    code = "import sys, adt_design as adt; print(*adt.fit(adt.Scenario.load(sys.argv[1]), sys.argv[2]).labels)"
+    done = subprocess.run([sys.executable, "-c", code, *files], capture_output=True, text=True)
+    assert done.stdout == "L1 L2 L3\n", done.stderr

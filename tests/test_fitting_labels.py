@@ -12,6 +12,7 @@ from scipy import optimize, stats
 from support import PUBLIC_DATA, ROOT, bundled, needs_public_data, plan_of, refused
 
 import adt_design as adt
+from adt_design._fitting.bounds import Question
 
 CASES = ROOT / "tests" / "cases"
 LOTS = adt.Scenario.load(CASES / "claims" / "lots.toml")
@@ -276,3 +277,18 @@ def test_the_bound_of_a_ratio_misses_one_time_in_twenty():
     doubtful = np.flatnonzero(simulation._simulated.roots(np.full(800, 1.3)) > 1.3)
     missed = sum(adt.fit(scenario, simulation.data(int(run)), compare=False).lower_bound > 1.3 for run in doubtful)
     assert 0.035 <= missed / 800 <= 0.065
+
+
+@pytest.mark.slow
+@pytest.mark.calibrated
+@pytest.mark.parametrize("name", ["gamma", "wiener_drift_cv", "inverse_gaussian"])
+def test_the_bound_of_a_ratio_of_processes_misses_one_time_in_twenty(name):
+    scenario = labelled(name, "constant", ratio={"lot": ["B", "A"]})
+    simulation = adt.simulate(scenario, plan_of("heat", (6, (0.5, 80, 2)), (4, (1, 80, 2))), 2000, seed=1)
+    result = adt.fit(scenario, simulation.data(), compare=False)
+    bounder = result._bounder
+    (critical,) = bounder.calibration.critical_roots(
+        bounder.claim(Question(result._source.target), result._found.theta), [0.95]
+    )
+    roots = simulation._simulated.roots(np.full(2000, simulation.true_value))
+    assert 0.035 <= np.mean(roots > critical) <= 0.065

@@ -22,6 +22,7 @@ from .._inputs.plan import Group, Plan
 from .._kernels.jit import Floats
 from .._models.base import Model
 from .._models.observations import Failures, Observations
+from .._models.parameters import Role
 from .carried_out import as_carried_out, reads_start
 from .checks import sample_size
 from .claims import LABEL, LARGEST_SCORE, LOG_TIME, OTHER_LABEL, SCORE, excess, log_life
@@ -75,6 +76,9 @@ class Calibration:
         normal = [NormalDist().inv_cdf(confidence) for confidence in confidences]
         if self.sizes_by_label.min() > LARGE_SAMPLE:
             return normal
+        if self.model.is_process and claim[OTHER_LABEL] >= 0:
+            # A bootstrap would solve for two lives at every step. The ratio is close to a contrast in a regression.
+            return [self._by_students_t(each, self.model.count(Role.RATE)) for each in confidences]
         claim = self._stand_in(claim)
         for is_high in {z > _HIGH for z in normal}:
             if (claim.tobytes(), is_high) not in self._known:

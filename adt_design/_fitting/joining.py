@@ -14,11 +14,12 @@ from .._files import PathLike
 from .._inputs.stress import Stress
 from .._setup import Setup
 from .._wording import observations as say
-from .kept_units import label_key, refuse_lost_units
+from .kept_units import refuse_lost_units
 from .observe import KEPT_LABELS
 from .reading import Data, read_data
 from .reading.labels import read_labels
 from .reading.notes import refuse_rows
+from .reading.sheet_labels import label_key
 from .reading.steps import last_seen
 from .reading.table import Column, Table
 

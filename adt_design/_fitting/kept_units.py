@@ -1,32 +1,17 @@
 """The units that a run sheet keeps on from an earlier test, and their labels once a spreadsheet has had them."""
 
-import re
-from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 
-from .._display import workbook_text
 from .._errors import InputError
 from .._sheet_files import KEPT_NOTE
 from .._wording import earlier_tests as say
 from .observe import KEPT_LABELS
 from .reading.header_text import words
+from .reading.sheet_labels import label_key
 from .reading.table import Table
 from .sheet_actions import READ
-
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?", re.ASCII | re.IGNORECASE)
-
-
-def label_key(label: Any) -> str:
-    """What is the same in a label before and after its way through a run sheet and a spreadsheet.
-
-    A CSV sheet puts an apostrophe before -40C-1, a workbook spells out control characters, and Excel makes 7 of 007.
-    """
-    text = workbook_text(str(label)).strip().lstrip("'").strip()
-    if not _NUMBER.fullmatch(text):
-        return text
-    return str(Decimal(text).normalize())
 
 
 class _Roll(NamedTuple):

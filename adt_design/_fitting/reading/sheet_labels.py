@@ -1,13 +1,16 @@
 """A factor's labels in a run sheet, as the scenario spells them, whatever a spreadsheet has made of them."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
+from decimal import Decimal
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
+from ..._display import workbook_text
 from ..._inputs.factor import Factor
-from ..kept_units import label_key
 from .headers import holds_run_sheet
 from .table import Column, Mask, Table, as_text, clean
 
@@ -17,6 +20,20 @@ class _Labels(Column):
     def is_missing(self) -> Mask:
         """A label may be "none" or "NA"."""
         return np.asarray(self.cells == "", dtype=bool)
+
+
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?", re.ASCII | re.IGNORECASE)
+
+
+def label_key(label: Any) -> str:
+    """What is the same in a label before and after its way through a run sheet and a spreadsheet.
+
+    A CSV sheet puts an apostrophe before -40C-1, a workbook spells out control characters, and Excel makes 7 of 007.
+    """
+    text = workbook_text(str(label)).strip().lstrip("'").strip()
+    if not _NUMBER.fullmatch(text):
+        return text
+    return str(Decimal(text).normalize())
 
 
 def spreadsheet_key(label: str) -> str:
