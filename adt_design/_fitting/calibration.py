@@ -76,10 +76,12 @@ class Calibration:
         normal = [NormalDist().inv_cdf(confidence) for confidence in confidences]
         if self.sizes_by_label.min() > LARGE_SAMPLE:
             return normal
-        if self.model.is_process and claim[OTHER_LABEL] >= 0:
-            # A bootstrap would solve for two lives at every step. The ratio is close to a contrast in a regression.
+        is_target = tuple(claim[[LABEL, OTHER_LABEL]]) == self.model.target_labels
+        if self.model.is_process and claim[OTHER_LABEL] >= 0 and not is_target:
+            # A bootstrap solves for two lives at every step, which is too slow for a ratio that was not asked for.
             return [self._by_students_t(each, self.model.count(Role.RATE)) for each in confidences]
-        claim = self._stand_in(claim)
+        if not is_target:
+            claim = self._stand_in(claim)
         for is_high in {z > _HIGH for z in normal}:
             if (claim.tobytes(), is_high) not in self._known:
                 self._known[claim.tobytes(), is_high] = self._roots(claim, is_high)
