@@ -40,7 +40,9 @@ def test_the_second_round_of_adhesive_life():
     assert "cv_before" not in adt.optimize(bundled("adhesive_life")).to_dict()
 
 
-@pytest.mark.parametrize("seed", range(23, 70))
+@pytest.mark.parametrize(
+    "seed", [*range(26, 40), *(pytest.param(k, marks=pytest.mark.slow) for k in (23, 24, 25, *range(40, 70)))]
+)
 def test_exact_equals_grid_and_has_the_variance_of_both_tests(seed):
     scenario, pick = small_scenario(seed, uneven=seed % 2 == 1), random.Random(seed).choice
     setup = scenario._setup
@@ -65,6 +67,7 @@ def test_exact_equals_grid_and_has_the_variance_of_both_tests(seed):
 
 @pytest.mark.parametrize("name", ["weibull", "gamma_time_power", "mixed"])
 @pytest.mark.parametrize("goal", ["budget", "precision"])
+@pytest.mark.slow
 def test_the_best_way_to_go_on_is_that_of_plain_enumeration(name, goal):
     earlier = plan_of("heat", (6, (0.5, 40, 2)), (4, (1.0, 40, 2)))
     test = {"levels": 1, "units": {"max": 4}, "interval": 20, "readings": [1, 3], "extend": True}

@@ -138,6 +138,7 @@ def test_the_optimum_is_that_of_a_plain_enumeration():
         ("path_log", "destructive", {"ratio": B_OVER_A}),
     ],
 )
+@pytest.mark.slow
 def test_simulation_bears_out_the_promise(name, kind, target):
     scenario = labelled(name, kind, own_slopes=kind != "step", **target)
     simulation = adt.simulate(scenario, plan_for(name, kind, units=600), runs=500)

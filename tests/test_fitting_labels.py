@@ -151,7 +151,7 @@ def _with_survivors(label, time):
     return data, pd.concat((data, survivors))
 
 
-@pytest.mark.parametrize("label", ["0", "C"])
+@pytest.mark.parametrize("label", ["0", pytest.param("C", marks=pytest.mark.slow)])
 @pytest.mark.parametrize(("time", "shown"), [(1, False), (300, True)])
 def test_a_label_with_no_failures_spares_the_others_and_is_judged(label, time, shown):
     without, data = _with_survivors(label, time)

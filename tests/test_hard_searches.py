@@ -171,6 +171,7 @@ def step_test(seed):
 
 
 @pytest.mark.parametrize("in_hand", [False, True])
+@pytest.mark.slow
 def test_running_to_the_limit_loses_no_plan(monkeypatch, in_hand):
     monkeypatch.setattr(endings, "_LEAST_SECONDS", 0)
     shortened = 0

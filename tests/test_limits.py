@@ -45,6 +45,7 @@ def test_offering_more_never_gives_a_worse_optimum():
     assert gains >= 100
 
 
+@pytest.mark.slow
 def test_exact_equals_grid_where_the_features_cross():
     compared = 0
     for seed in range(200, 260):

@@ -74,6 +74,7 @@ def test_exact_equals_grid(seeds):
         ("stability_pulls", {"stress.temperature.bend": 0.25, "stress.temperature.min": 25, "test.conditions": None}),
     ],
 )
+@pytest.mark.slow
 def test_the_simulated_error_is_the_promised_one(name, changes):
     scenario = bundled(name, changes)
     result = adt.optimize(scenario)

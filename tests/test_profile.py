@@ -74,6 +74,7 @@ def test_a_mix_that_is_far_from_the_models_law_is_warned_of():
 
 
 @pytest.mark.parametrize("name", ["weibull", "wiener_time", "mixed"])
+@pytest.mark.slow
 def test_simulation_and_fits_bear_out_the_promise(name):
     scenario, plan = mission(name), usual_plan(name, 60)
     simulation = adt.simulate(scenario, plan, runs=1000)
@@ -101,6 +102,7 @@ def test_a_pass_or_fail_test_shows_the_life_over_the_profile():
     assert adt.optimize(scenario).plan.units == np.ceil(50 * stats.chi2.ppf(0.9, 2) / 2 / factor)
 
 
+@pytest.mark.slow
 def test_recommendations_and_reports_speak_of_the_profile():
     scenario = bundled("mission_profile")
     result = adt.recommend(scenario)

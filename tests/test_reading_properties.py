@@ -149,6 +149,7 @@ def stray_column(draw, length):
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.slow
 def test_an_unused_column_never_changes_the_data(tmp_path, layout):
     outcomes = Counter()
     for seed in range(30):
@@ -187,6 +188,7 @@ def test_renaming_the_units_never_changes_the_data(tmp_path, layout):
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.slow
 def test_the_letter_case_of_headers_never_changes_the_data(tmp_path, layout):
     outcomes = Counter()
     for seed in SEEDS:
@@ -235,6 +237,7 @@ def test_a_complete_row_is_never_dropped_without_a_warning(tmp_path, layout):
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.slow
 def test_a_stated_unit_is_used_or_asked_about(tmp_path, layout):
     outcomes = Counter()
     for seed, load_unit in enumerate([*MEGAPASCALS] * 2):

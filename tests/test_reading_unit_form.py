@@ -24,7 +24,7 @@ def codes(reading):
     return [warning.code for warning in reading.warnings]
 
 
-@pytest.mark.parametrize("labels", [None, ODD_LABELS])
+@pytest.mark.parametrize("labels", [pytest.param(None, marks=pytest.mark.slow), ODD_LABELS])
 @pytest.mark.parametrize("kind", KINDS)
 def test_either_form_gives_the_same_data(kind, labels, tmp_path):
     scenario, sheet, long, short = prepared(kind, labels)
@@ -289,6 +289,7 @@ def kept_on(kind, labels, folder):
 
 @pytest.mark.parametrize("labels", [None, ODD_LABELS])
 @pytest.mark.parametrize("kind", ["watched", "inspected", "readings"])
+@pytest.mark.slow
 def test_kept_units_rejoin_by_either_form(kind, labels, tmp_path):
     scenario, earlier, sheet = kept_on(kind, labels, tmp_path)
     long, short = filled_in(sheet, scenario, seed=1)

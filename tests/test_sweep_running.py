@@ -103,6 +103,7 @@ def test_a_cluster_gives_the_same_rows(alone, client, tmp_path, kill):
     assert (tmp_path / "killed").exists() == kill
 
 
+@pytest.mark.slow
 def test_the_command_takes_a_scheduler(alone, client, command):
     vary = ["--vary", "goal.budget=50,400,600", "--vary", "model.log_shape.current=5:7.9:0.1"]
     assert command("sweep", LED, *vary, "--scheduler", client.scheduler.address, "--csv").out == alone.to_csv()

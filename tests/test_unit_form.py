@@ -159,6 +159,7 @@ def test_the_command_writes_either_form_with_its_seed(command, tmp_path):
 
 @pytest.mark.parametrize("labels", [None, ODD_LABELS])
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.slow
 def test_a_blank_sheet_is_replaced_also_after_a_spreadsheet_has_saved_it(kind, labels, tmp_path):
     sheet = adt.run_sheet(*study(kind, labels))
     other = adt.run_sheet(*study("watched"))

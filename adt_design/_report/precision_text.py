@@ -47,7 +47,10 @@ def goal_sentences(result: "Result") -> list[str]:
         aim = f"falls within a factor of {goal.precision.factor:g} of the truth"
         asked = goal.precision.probability
     elif goal.demonstrate and goal.demonstrate.least and goal.demonstrate.probability:
-        aim = f"shows {amount(goal.demonstrate.least)} with {percent(goal.demonstrate.confidence)} confidence"
+        least = amount(goal.demonstrate.least)
+        if goal.demonstrate.ratio:
+            least = f"a ratio of at least {least}"
+        aim = f"shows {least} with {percent(goal.demonstrate.confidence)} confidence"
         asked = goal.demonstrate.probability
     else:
         return []
