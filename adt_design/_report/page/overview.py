@@ -152,7 +152,8 @@ def _promise(result: Result) -> list[str]:
     opening = f"The test estimates the {target} {setup.target.where}, with a standard error of {percent(result.cv)}."
     if setup.target.kind != "reliability":
         low, high = (number(end / result.estimate, 3) for end in result.interval)
-        opening += f" Of 100 such tests, 95 would give between {low} and {high} times the true life."
+        truth = "ratio" if setup.target.ratio else "life"
+        opening += f" Of 100 such tests, 95 would give between {low} and {high} times the true {truth}."
     return [opening, *sentences]
 
 

@@ -120,8 +120,9 @@ def _points_of(steps: Integers, step: int, most: int = 300) -> Integers:
 
 
 def _draw_failures(ax: Axes, model: Model, group: Group, colours: Floats) -> None:
-    values, times, steps = _grid(model, group)
-    failed = np.append(0.0, model.failed_by(values, np.diff(times)))
+    _, times, steps = _grid(model, group)
+    x = Batch.of([group], model.stresses).x[0]
+    failed = np.append(0.0, model.failed_at(x[steps], np.diff(times)))
     for step, colour in enumerate(colours):
         points = _points_of(steps, step)
         ax.plot(times[points], failed[points], color=colour, linewidth=2, marker="o", markevery=[-1])
