@@ -19,6 +19,8 @@ import adt_design as adt
 from adt_design._kernels import uncompiled
 from adt_design._kernels.jit import Kernel, kernel, record, record_type
 
+pytestmark = pytest.mark.slow
+
 # It stands for the search, and compiles in a moment.
 TOY = """
 from adt_design._kernels import entry
@@ -245,7 +247,6 @@ def test_an_index_out_of_bounds_is_not_left_to_compiled_code():
     assert values[0] == 0
 
 
-@pytest.mark.slow
 def test_uncompiled_searches_in_threads_give_the_same_plans(monkeypatch):
     scenarios = [
         bundled("capacitor_demonstration"),

@@ -22,6 +22,8 @@ from adt_design._search.objective import Objective
 from adt_design._search.optimizers import local
 from adt_design._search.optimizers.branch_and_bound import BranchAndBound
 
+pytestmark = pytest.mark.slow
+
 ONE_STRESS = sorted(name for name, case in CASES.items() if case["stress"] == HEAT)
 
 
@@ -85,7 +87,6 @@ def partly_done(problem, seed):
     return problem
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("in_hand", [False, True])
 def test_the_edges_bound_what_enumeration_finds(monkeypatch, in_hand):
     ratios = []
@@ -171,7 +172,6 @@ def step_test(seed):
 
 
 @pytest.mark.parametrize("in_hand", [False, True])
-@pytest.mark.slow
 def test_running_to_the_limit_loses_no_plan(monkeypatch, in_hand):
     monkeypatch.setattr(endings, "_LEAST_SECONDS", 0)
     shortened = 0
@@ -199,7 +199,6 @@ def test_a_step_test_ends_once_nothing_is_left_to_fail(monkeypatch):
 
 
 # The best cv that earlier, much longer searches found.
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "known", "most_gap"),
     [

@@ -9,6 +9,8 @@ from pathlib import Path
 import pytest
 from packaging.requirements import Requirement
 
+pytestmark = pytest.mark.slow
+
 CALLEE = "from adt_design._kernels.jit import kernel\n@kernel\ndef inner(x):\n    return x + {}\n"
 CALLER = """
 import logging
@@ -40,12 +42,10 @@ def run(tmp_path):
     return run_with
 
 
-@pytest.mark.slow
 def test_an_upgrade_of_a_callee_or_a_constant_recompiles(run):
     assert [run(), run(), run(addend=2), run(addend=2, factor=7)] == [(20, True), (20, False), (30, True), (21, True)]
 
 
-@pytest.mark.slow
 def test_a_damaged_cache_is_made_again(run, tmp_path):
     run()
     (path,) = tmp_path.glob("cache/*/*.kernel")

@@ -11,6 +11,8 @@ from lab_files import save_text
 
 import adt_design as adt
 
+pytestmark = pytest.mark.slow
+
 STRESS = {"law": "power", "unit": "MPa", "use": 100, "max": 700}
 COMMON = {"time_unit": "h", "stress": {"load": STRESS}, "target": {"kind": "quantile", "p": 0.1}}
 LIVES = adt.Scenario.from_dict(COMMON | {"model": {"kind": "weibull", "sigma": 0.5, "location": {"intercept": 9}}})
@@ -149,7 +151,6 @@ def stray_column(draw, length):
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
-@pytest.mark.slow
 def test_an_unused_column_never_changes_the_data(tmp_path, layout):
     outcomes = Counter()
     for seed in range(30):
@@ -188,7 +189,6 @@ def test_renaming_the_units_never_changes_the_data(tmp_path, layout):
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
-@pytest.mark.slow
 def test_the_letter_case_of_headers_never_changes_the_data(tmp_path, layout):
     outcomes = Counter()
     for seed in SEEDS:
@@ -237,7 +237,6 @@ def test_a_complete_row_is_never_dropped_without_a_warning(tmp_path, layout):
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
-@pytest.mark.slow
 def test_a_stated_unit_is_used_or_asked_about(tmp_path, layout):
     outcomes = Counter()
     for seed, load_unit in enumerate([*MEGAPASCALS] * 2):

@@ -11,6 +11,8 @@ from unit_form_cases import KINDS, ODD_LABELS, as_csv, as_workbook, data_in, fil
 
 import adt_design as adt
 
+pytestmark = pytest.mark.slow
+
 NEVER = np.inf
 
 
@@ -289,7 +291,6 @@ def kept_on(kind, labels, folder):
 
 @pytest.mark.parametrize("labels", [None, ODD_LABELS])
 @pytest.mark.parametrize("kind", ["watched", "inspected", "readings"])
-@pytest.mark.slow
 def test_kept_units_rejoin_by_either_form(kind, labels, tmp_path):
     scenario, earlier, sheet = kept_on(kind, labels, tmp_path)
     long, short = filled_in(sheet, scenario, seed=1)

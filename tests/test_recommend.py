@@ -13,6 +13,8 @@ import adt_design as adt
 from adt_design._planning.remedies import more_time, more_units
 from adt_design._planning.surprises import list_surprises
 
+pytestmark = pytest.mark.slow
+
 FRAGILE = 25
 ORDINARY = [json.loads(line) for line in (REFERENCE / "ordinary.jsonl").read_text("utf-8").splitlines()]
 SHELF_LIFE = {
@@ -73,7 +75,6 @@ def test_the_text_and_the_json(command):
     assert adt.recommend(bundled("adhesive_life")).to_dict() == written
 
 
-@pytest.mark.slow
 def test_with_nothing_sound_it_says_so_first_and_its_remedies_work():
     scenario = bundled("weibull_life", {"test.units": 12})
     result = adt.recommend(scenario)
@@ -86,7 +87,6 @@ def test_with_nothing_sound_it_says_so_first_and_its_remedies_work():
     assert printed.index("No sound plan") < printed.index("Plan:")
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "kind"),
     [("weibull", "step"), ("lognormal", "destructive"), ("wiener_log_drift", "step"), ("gamma", "constant")],
@@ -208,7 +208,6 @@ FEW_INSPECTIONS = {
 }
 
 
-@pytest.mark.slow
 def test_it_picks_inspections_that_show_the_spread_of_life():
     result = adt.recommend(adt.Scenario(FEW_INSPECTIONS))
     assert result.recommendation.sound
@@ -235,7 +234,6 @@ def heated(test, lab=None, kind=None):
     return adt.Scenario(tables | ({"lab": lab} if lab else {}))
 
 
-@pytest.mark.slow
 def test_a_step_test_is_inspected_so_that_failures_show_before_the_stress_rises():
     test = {"kind": "step", "levels": 2, "units": 40, "times": {"min": 4, "max": 60, "step": 4}, "readings": 8}
     scenario = heated(test, kind={"kind": "lognormal", "sigma": 0.7})

@@ -12,6 +12,8 @@ from support import SCENARIOS, bundled, plan_of, refused
 
 import adt_design as adt
 
+pytestmark = pytest.mark.slow
+
 START = dt.datetime(2027, 3, 1, 9)
 
 

@@ -18,6 +18,8 @@ from adt_design._planning.demonstration import search as demonstration
 from adt_design._search import design_problem, progress, tables, watch
 from adt_design._search.optimizers import grid
 
+pytestmark = pytest.mark.slow
+
 HARD = ROOT / "tests" / "hard_scenarios"
 STEPS = {"test.kind": "step", "test.levels": 3, "goal.budget": 1200}
 PASS_OR_FAIL = {
@@ -124,7 +126,6 @@ def test_a_slow_model_is_stopped_within_a_batch(clock, monkeypatch, optimizer):
     assert sum(histories) < 100
 
 
-@pytest.mark.slow
 def test_a_robust_plan_shares_the_limit_among_its_searches(clock):
     scenario = bundled("led_gamma", ROBUST)
     best, start = adt.optimize(scenario), clock()
@@ -219,7 +220,6 @@ def test_a_long_search_shows_its_best_plan_on_a_terminal(monkeypatch, capsys):
     assert capsys.readouterr().out == ""
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(("is_terminal", "seconds", "show"), [(False, 0, None), (True, 1e6, None), (True, 0, False)])
 def test_a_search_is_silent_in_a_pipe_or_if_short_or_if_asked(monkeypatch, is_terminal, seconds, show):
     monkeypatch.setattr(progress, "_SILENT_SECONDS", seconds)

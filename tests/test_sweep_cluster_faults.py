@@ -12,6 +12,8 @@ import adt_design as adt
 from adt_design._studies.running import cluster as running
 from adt_design._studies.running import connection
 
+pytestmark = pytest.mark.slow
+
 distributed = pytest.importorskip("distributed")
 
 VARY = {"goal.budget": "300:590:10"}
@@ -92,7 +94,6 @@ def test_a_worker_without_the_package_is_named_and_stays_up(cluster, fails):
             worker.kill()
 
 
-@pytest.mark.slow
 def test_the_last_worker_is_lost(cluster, fails, impatient, monkeypatch):
     cluster.scale(1)
     cluster.wait_for_workers(1, timeout=60)
@@ -105,7 +106,6 @@ def test_a_worker_that_comes_late_is_waited_for(cluster, whole, monkeypatch):
     assert adt.sweep(whole.scenario, VARY, client=cluster.scheduler_address).to_csv() == whole.to_csv()
 
 
-@pytest.mark.slow
 def test_a_scheduler_that_stops_answering(cluster, fails, impatient, monkeypatch):
     cluster.scale(1)
     cluster.wait_for_workers(1, timeout=60)

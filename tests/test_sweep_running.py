@@ -17,6 +17,8 @@ from support import SCENARIOS, Expected, bundled, refused
 import adt_design as adt
 from adt_design._studies.sweeps.checkpoint import Checkpoint
 
+pytestmark = pytest.mark.slow
+
 LED = SCENARIOS / "led_gamma.toml"
 VARY = {"goal.budget": [50, 400, 600], "model.log_shape.current": "5:7.9:0.1"}
 posix = pytest.mark.skipif(os.name != "posix", reason="needs signals and file locks")
@@ -79,7 +81,6 @@ def indices(path):
     return [json.loads(line)["index"] for line in Path(path).read_text().split("\n")[1:-1]]
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("kill", [False, True])
 def test_two_processes_give_the_same_rows(alone, tmp_path, kill):
     watched = Watched(tmp_path, kill)
@@ -92,7 +93,6 @@ def test_two_processes_give_the_same_rows(alone, tmp_path, kill):
     assert (tmp_path / "killed").exists() == kill
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("kill", [False, True])
 def test_a_cluster_gives_the_same_rows(alone, client, tmp_path, kill):
     watched = Watched(tmp_path, kill)
@@ -103,7 +103,6 @@ def test_a_cluster_gives_the_same_rows(alone, client, tmp_path, kill):
     assert (tmp_path / "killed").exists() == kill
 
 
-@pytest.mark.slow
 def test_the_command_takes_a_scheduler(alone, client, command):
     vary = ["--vary", "goal.budget=50,400,600", "--vary", "model.log_shape.current=5:7.9:0.1"]
     assert command("sweep", LED, *vary, "--scheduler", client.scheduler.address, "--csv").out == alone.to_csv()
@@ -253,7 +252,6 @@ def test_other_and_damaged_files_are_left_alone(tmp_path):
         assert path.read_text() == content
 
 
-@pytest.mark.slow
 @posix
 def test_the_command_resumes_after_ctrl_c_and_after_a_kill(alone, command, tmp_path):
     output, partial = tmp_path / "table.csv", tmp_path / "table.csv.partial"
